@@ -31,7 +31,7 @@ pub(crate) fn route_length(route: &[GeoPoint]) -> Kilometres {
 pub(crate) enum Position {
     Globe(GeoPoint),
     /// Good for drawing only, with y upwards: it gives no lengths and no disk can hit it.
-    Sketch {
+    Schematic {
         x: f64,
         y: f64,
     },

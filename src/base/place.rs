@@ -4,20 +4,20 @@ use std::fmt;
 use std::sync::Arc;
 
 /// A named text: a file, a sheet of a workbook, or a `--set` option.
-pub(crate) struct Source {
+pub(crate) struct SourceText {
     pub name: String,
     /// Empty where there is no text to quote, as in a workbook.
     pub text: String,
 }
 
-impl Source {
+impl SourceText {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
         Arc::new(Self { name: name.into(), text: text.into() })
     }
 }
 
 #[derive(Clone, Copy, Default)]
-enum Spot {
+enum Location {
     #[default]
     Whole,
     Offset(u32),
@@ -27,27 +27,27 @@ enum Spot {
 /// A spot in a source. Lines are only counted when it is shown, so it is cheap to keep.
 #[derive(Clone, Default)]
 pub(crate) struct Place {
-    source: Option<Arc<Source>>,
-    spot: Spot,
+    source: Option<Arc<SourceText>>,
+    spot: Location,
 }
 
 /// How many characters are quoted on each side of the spot.
 const QUOTED_CHARACTERS: usize = 70;
 
 impl Place {
-    pub fn whole(source: &Arc<Source>) -> Self {
-        Self { source: Some(source.clone()), spot: Spot::Whole }
+    pub fn whole(source: &Arc<SourceText>) -> Self {
+        Self { source: Some(source.clone()), spot: Location::Whole }
     }
 
     /// A byte offset into the source's text.
-    pub fn offset(source: &Arc<Source>, offset: usize) -> Self {
+    pub fn offset(source: &Arc<SourceText>, offset: usize) -> Self {
         let offset = source.text.floor_char_boundary(offset.min(u32::MAX as usize));
-        Self { source: Some(source.clone()), spot: Spot::Offset(offset as u32) }
+        Self { source: Some(source.clone()), spot: Location::Offset(offset as u32) }
     }
 
     /// A row of a sheet, counted from 1.
-    pub fn row(source: &Arc<Source>, row: usize) -> Self {
-        Self { source: Some(source.clone()), spot: Spot::Row(row as u32) }
+    pub fn row(source: &Arc<SourceText>, row: usize) -> Self {
+        Self { source: Some(source.clone()), spot: Location::Row(row as u32) }
     }
 
     pub fn is_known(&self) -> bool {
@@ -56,7 +56,9 @@ impl Place {
 
     /// The line's number, and its text before and after the spot.
     fn line(&self) -> Option<(usize, &str, &str)> {
-        let (Some(source), Spot::Offset(offset)) = (&self.source, self.spot) else { return None };
+        let (Some(source), Location::Offset(offset)) = (&self.source, self.spot) else {
+            return None;
+        };
         let (before, after) = source.text.split_at(offset as usize);
         let start = before.rfind('\n').map_or(0, |at| at + 1);
         let number = before.bytes().filter(|&byte| byte == b'\n').count() + 1;
@@ -82,7 +84,7 @@ impl fmt::Display for Place {
         write!(out, "{}", source.name)?;
         match (self.spot, self.line()) {
             (_, Some((line, before, _))) => write!(out, ":{line}:{}", before.chars().count() + 1),
-            (Spot::Row(row), _) => write!(out, ", row {row}"),
+            (Location::Row(row), _) => write!(out, ", row {row}"),
             _ => Ok(()),
         }
     }

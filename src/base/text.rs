@@ -11,7 +11,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::error::{Error, Note, Result};
 use super::limits::FILE_BYTES;
-use super::place::{Place, Source};
+use super::place::{Place, SourceText};
 
 /// How much of a file's start is searched for signs of its encoding.
 const HEAD_BYTES: usize = 4096;
@@ -61,7 +61,7 @@ fn read_within_limit(path: &Path, file: impl Read, stated: u64) -> Result<Vec<u8
 }
 
 pub(crate) struct Decoded {
-    pub source: Arc<Source>,
+    pub source: Arc<SourceText>,
     /// Says which code page was taken, where the file did not.
     pub guess: Option<Note>,
 }
@@ -70,7 +70,7 @@ pub(crate) struct Decoded {
 /// The text has `\n` for every line end and its accents composed.
 pub(crate) fn decode(name: &str, bytes: Vec<u8>, chosen: Option<&str>) -> Result<Decoded> {
     let refuse = |cause: &str, cure: &str| {
-        Error::input(cause, cure).at(&Place::whole(&Source::new(name, "")))
+        Error::input(cause, cure).at(&Place::whole(&SourceText::new(name, "")))
     };
     if bytes.starts_with(&[0xff, 0xfe, 0, 0]) || bytes.starts_with(&[0, 0, 0xfe, 0xff]) {
         return Err(refuse("the text is in UTF-32", "save it as UTF-8"));
@@ -103,7 +103,7 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>, chosen: Option<&str>) -> Result
     if text.contains('\0') {
         return Err(refuse("this is not a text file", "save or export it as UTF-8 text"));
     }
-    let source = Source::new(name, tidy(text));
+    let source = SourceText::new(name, tidy(text));
     if damaged {
         let offset = source.text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
         return Err(Error::input(

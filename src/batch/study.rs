@@ -11,14 +11,14 @@ use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::text::is_standard_input;
 use crate::report::sweep::Coordinate;
-use crate::scenario::{Case, Scenario, Sweep, SweepValue};
+use crate::scenario::{Case, ParameterSweep, Scenario, SweepValue};
 use crate::study::Options;
 
 pub(crate) struct Study {
     pub manifest: Manifest,
     scenario: Scenario,
     /// A scenario without `[sweep]` is one point.
-    sweep: Option<Sweep>,
+    sweep: Option<ParameterSweep>,
 }
 
 impl Study {
@@ -37,7 +37,7 @@ impl Study {
         let file = Path::new(&source.file);
         // A file that cannot be read is best reported by the reader, which knows where it is named.
         let identity = Identity::new(scenario.fingerprint()?, file, options).or_else(|error| {
-            let points = sweep.as_ref().map_or(1, Sweep::len);
+            let points = sweep.as_ref().map_or(1, ParameterSweep::len);
             (0..points).try_for_each(|point| {
                 build(&scenario, sweep.as_ref(), point, &Control::new()).map(drop)
             })?;
@@ -49,7 +49,7 @@ impl Study {
             settings: Settings::of(options),
             goal: Goal::of(options),
             shards: 1,
-            points: sweep.as_ref().map_or(1, Sweep::len),
+            points: sweep.as_ref().map_or(1, ParameterSweep::len),
             axes: study_axes,
             identity,
         };
@@ -101,7 +101,7 @@ impl Study {
 
 fn build(
     scenario: &Scenario,
-    sweep: Option<&Sweep>,
+    sweep: Option<&ParameterSweep>,
     point: usize,
     control: &Control,
 ) -> Result<Case> {

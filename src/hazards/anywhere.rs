@@ -6,10 +6,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::disk::Atlas;
+use super::disk::NetworkGeometry;
 use super::faces::Arrangement;
-use super::reach::{Patch, drop_hidden_caps, patches};
-use super::region::{Cell, Region};
+use super::reach::{BufferPatch, drop_hidden_caps, patches};
+use super::region::{LatLonCell, Region};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::geo::EARTH_RADIUS;
@@ -40,16 +40,16 @@ pub(crate) struct Footprints {
     /// The largest share first.
     pub sets: Vec<Footprint>,
     /// `None` if the shares are exact.
-    pub grid: Option<Grid>,
+    pub grid: Option<SamplingGrid>,
 }
 
-pub(crate) struct Grid {
+pub(crate) struct SamplingGrid {
     pub resolution: Kilometres,
     /// With each cell touching only what all its centres do, and with it touching what any does.
     pub bounds: [Vec<Footprint>; 2],
 }
 
-impl Atlas {
+impl NetworkGeometry {
     /// Once `control` halts, it makes do with the coarsest grid.
     pub fn footprints(
         &self,
@@ -83,32 +83,38 @@ impl Atlas {
         budget: usize,
         control: &Control,
     ) -> Result<Option<Footprints>> {
-        let (whole, patches) = (Cell::of(region)?, patches(&self.arcs));
+        let (whole, patches) = (LatLonCell::of(region)?, patches(&self.arcs));
         let reach = Some(radius.get() / EARTH_RADIUS.get());
         let reach = reach.filter(|&reach| reach < std::f64::consts::PI).unwrap_or(f64::INFINITY);
         // A region smaller than the disk needs cells on its own scale.
         let finest = resolution.unwrap_or(SMALLEST_CELL) * reach.min(whole.size());
         let is_exact = resolution.is_none();
-        let mut survey =
-            Survey { reach, finest, is_exact, budget, control: control.clone(), ..<_>::default() };
+        let mut survey = Subdivision {
+            reach,
+            finest,
+            is_exact,
+            budget,
+            control: control.clone(),
+            ..<_>::default()
+        };
         if survey.visit(whole, &Vec::from_iter(&patches)).is_none() {
             return Ok(None);
         }
         let [sets, least, most] = survey.areas.map(|areas| areas.shares_of(whole.area()));
         let resolution = Kilometres::of(finest * EARTH_RADIUS.get());
-        let grid = (!is_exact).then_some(Grid { resolution, bounds: [least, most] });
+        let grid = (!is_exact).then_some(SamplingGrid { resolution, bounds: [least, most] });
         Ok(Some(Footprints { sets, grid }))
     }
 }
 
 /// The area from which each set of elements is touched.
 #[derive(Default)]
-struct Areas {
+struct FootprintAreas {
     by_set: FxHashMap<Vec<ElementId>, f64>,
     members: u64,
 }
 
-impl Areas {
+impl FootprintAreas {
     /// Adds to the set that the two lists make up, and gives its size.
     fn add(&mut self, some: &[ElementId], others: &[ElementId], area: f64) -> usize {
         let mut set = [some, others].concat();
@@ -133,7 +139,7 @@ impl Areas {
 }
 
 #[derive(Default)]
-struct Survey {
+struct Subdivision {
     reach: f64,
     finest: f64,
     is_exact: bool,
@@ -142,13 +148,13 @@ struct Survey {
     /// What every centre in the current cell touches.
     touched: Vec<ElementId>,
     /// As they are taken; and on a grid, with the least and the most that each cell may touch.
-    areas: [Areas; 3],
+    areas: [FootprintAreas; 3],
     work: usize,
     next_look: usize,
     sampled_cells: u32,
 }
 
-impl Survey {
+impl Subdivision {
     /// Gives none once it has to stop.
     fn spend(&mut self, work: usize) -> Option<()> {
         self.work = self.work.saturating_add(work);
@@ -161,7 +167,7 @@ impl Survey {
         (self.work <= self.budget && self.areas[0].members <= room).then_some(())
     }
 
-    fn visit(&mut self, cell: Cell, candidates: &[&Patch]) -> Option<()> {
+    fn visit(&mut self, cell: LatLonCell, candidates: &[&BufferPatch]) -> Option<()> {
         self.spend(candidates.len() + 4)?;
         let (middle, slack) = (cell.point(0.5, 0.5), cell.radius());
         let inherited = self.touched.len();
@@ -195,10 +201,10 @@ impl Survey {
         Some(())
     }
 
-    fn add_faces(&mut self, cell: Cell, patches: &[&Patch]) -> Option<()> {
+    fn add_faces(&mut self, cell: LatLonCell, patches: &[&BufferPatch]) -> Option<()> {
         self.spend(4 * patches.len().pow(2))?;
         let arrangement = Arrangement::new(cell, patches, self.reach);
-        let mut faces = Areas::default();
+        let mut faces = FootprintAreas::default();
         let mut untouched = 0.0;
         for slab in 0..arrangement.slabs() {
             let mut work = 0;
@@ -216,12 +222,12 @@ impl Survey {
 
     /// The points come from an evenly spread sequence. Cell centres would all err to the same side
     /// of a route that runs along the grid.
-    fn add_sample(&mut self, cell: Cell, undecided: &[&Patch]) {
+    fn add_sample(&mut self, cell: LatLonCell, undecided: &[&BufferPatch]) {
         const PLASTIC_NUMBER: f64 = 1.324_717_957_244_746;
         self.sampled_cells += u32::from(!undecided.is_empty());
         let turn = f64::from(self.sampled_cells) / PLASTIC_NUMBER;
         let point = cell.point(turn.fract(), (turn / PLASTIC_NUMBER).fract());
-        let touches = |patch: &&&Patch| patch.arc.angle_to(point) <= self.reach;
+        let touches = |patch: &&&BufferPatch| patch.arc.angle_to(point) <= self.reach;
         let sampled: Vec<_> = undecided.iter().filter(touches).map(|it| it.element).collect();
         let possible: Vec<_> = undecided.iter().map(|patch| patch.element).collect();
         for (areas, more) in self.areas.iter_mut().zip([&sampled[..], &[], &possible]) {
@@ -230,7 +236,7 @@ impl Survey {
     }
 }
 
-fn are_few(patches: &[&Patch]) -> bool {
+fn are_few(patches: &[&BufferPatch]) -> bool {
     let mut places = Vec::new();
     patches.iter().all(|patch| {
         places.extend((!places.contains(&patch.place)).then_some(patch.place));

@@ -6,7 +6,7 @@
 //! With equal members there is one event: the usual beta factor.
 
 use super::extremes::Extremes;
-use super::rain::Outage;
+use super::rain::RainOutage;
 use crate::base::units::{Hours, Probability};
 use crate::model::{ElementId, Failure, Network, Risk, Role};
 
@@ -113,11 +113,11 @@ pub(crate) fn add_rain_zone(
     network: &mut Network,
     extremes: &mut Extremes,
     id: &str,
-    outages: &[(ElementId, Outage)],
+    outages: &[(ElementId, RainOutage)],
     correlation: Probability,
     repair: Option<Hours>,
 ) {
-    let common = |outage: Outage| outage.range().map(|outage| outage.and(correlation));
+    let common = |outage: RainOutage| outage.range().map(|outage| outage.and(correlation));
     let mut shares = Vec::with_capacity(outages.len());
     for &(link, outage) in outages {
         let alone = |outage: Probability| remainder(outage, outage.and(correlation));

@@ -1,6 +1,6 @@
 //! Regional events: which nodes and link routes a disk on the globe touches.
 
-use super::sphere::{Arc, Vector};
+use super::sphere::{GreatCircleArc, Vector};
 use crate::base::geo::{EARTH_RADIUS, GeoPoint, Position};
 use crate::base::units::Kilometres;
 use crate::model::{ElementId, Network, Role};
@@ -12,16 +12,16 @@ pub(crate) struct Disk {
 }
 
 /// Where a network's elements lie.
-pub(crate) struct Atlas {
+pub(crate) struct NetworkGeometry {
     /// In the order of the elements. A node is an arc of no length.
-    pub(super) arcs: Vec<(ElementId, Arc)>,
+    pub(super) arcs: Vec<(ElementId, GreatCircleArc)>,
     /// The nodes without coordinates, and the links whose way is not wholly known.
     pub unseen: Vec<ElementId>,
     /// Every point of a node or a route.
     pub points: Vec<GeoPoint>,
 }
 
-impl Atlas {
+impl NetworkGeometry {
     pub fn of(network: &Network) -> Self {
         let point_of = |node: ElementId| match network.elements[node].role {
             Role::Node(Some(Position::Globe(point))) => Some(point),
@@ -42,7 +42,7 @@ impl Atlas {
             for leg in way.windows(2) {
                 // Of a link with one known end, that end at least can be hit.
                 if let (Some(start), Some(end)) = (leg[0].or(leg[1]), leg[1].or(leg[0])) {
-                    atlas.arcs.push((id, Arc::new(start.into(), end.into())));
+                    atlas.arcs.push((id, GreatCircleArc::new(start.into(), end.into())));
                 }
             }
         }
@@ -59,7 +59,7 @@ impl Atlas {
 
     pub fn touched_by(&self, disk: Disk) -> Vec<ElementId> {
         let (centre, reach) = (Vector::from(disk.centre), disk.radius.get() / EARTH_RADIUS.get());
-        let touches = |arc: &Arc| {
+        let touches = |arc: &GreatCircleArc| {
             centre.chord_to(arc.start) <= reach + arc.angle && arc.angle_to(centre) <= reach
         };
         let mut touched: Vec<_> =

@@ -7,8 +7,8 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::circle::{Circle, Meridian};
-use super::reach::Patch;
-use super::region::Cell;
+use super::reach::BufferPatch;
+use super::region::LatLonCell;
 use super::sphere::Vector;
 use crate::model::ElementId;
 
@@ -18,7 +18,7 @@ const THINNEST: f64 = 4e-15;
 const MARGIN: f64 = 1e-7;
 
 pub(super) struct Arrangement {
-    cell: Cell,
+    cell: LatLonCell,
     circles: Vec<Circle>,
     /// Each patch's element, and its borders: an index in `circles`, and whether it is inside.
     patches: Vec<(ElementId, Vec<(usize, bool)>)>,
@@ -35,7 +35,7 @@ struct Crossing {
 }
 
 /// A line from the west of a slab to its east.
-struct Edge {
+struct FaceBoundary {
     middle_lat: f64,
     length: f64,
     /// The area of the slab to the south of it, plus a constant.
@@ -44,7 +44,7 @@ struct Edge {
 
 impl Arrangement {
     /// `patches` are in the order of their elements.
-    pub fn new(cell: Cell, patches: &[&Patch], reach: f64) -> Self {
+    pub fn new(cell: LatLonCell, patches: &[&BufferPatch], reach: f64) -> Self {
         let (mut circles, mut exposed, mut listed) = (Vec::new(), Vec::new(), Vec::new());
         for patch in patches {
             let borders = patch.borders(reach).into_iter().map(|border| {
@@ -74,7 +74,7 @@ impl Arrangement {
         let (mut touched, mut next) = (Vec::new(), Vec::new());
         self.touched(&inside, &mut touched);
         let mut south = self.parallel(self.cell.south, sides);
-        let mut close = |touched: &[ElementId], north: Edge| {
+        let mut close = |touched: &[ElementId], north: FaceBoundary| {
             let outline = south.length + north.length + (north.middle_lat - south.middle_lat);
             if north.area - south.area > THINNEST * outline {
                 visit(touched, north.area - south.area);
@@ -126,14 +126,14 @@ impl Arrangement {
         (sign, FRAC_PI_2 + sign * lat)
     }
 
-    fn parallel(&self, lat: f64, [west, east]: [f64; 2]) -> Edge {
+    fn parallel(&self, lat: f64, [west, east]: [f64; 2]) -> FaceBoundary {
         let (sign, angle) = self.measured_from_pole(lat);
         let area = sign * 2.0 * (angle / 2.0).sin().powi(2) * (east - west);
-        Edge { middle_lat: lat, length: (east - west) * lat.cos(), area }
+        FaceBoundary { middle_lat: lat, length: (east - west) * lat.cos(), area }
     }
 
     /// The area is that of the triangle between its ends and the pole, and of its own bulge.
-    fn arc(&self, crossing: Crossing, sides: [f64; 2]) -> Edge {
+    fn arc(&self, crossing: Crossing, sides: [f64; 2]) -> FaceBoundary {
         let (circle, outwards) =
             (&self.circles[crossing.circle], if crossing.enters { -1.0 } else { 1.0 });
         let [(start, one), (end, other)] = sides.map(Meridian::at).map(|meridian| {
@@ -147,12 +147,16 @@ impl Arrangement {
         let (sine, cosine) = (sides[1] - sides[0]).sin_cos();
         let triangle = 2.0 * (product * sine).atan2(1.0 + product * cosine);
         let area = one.0 * triangle + outwards * circle.segment_area(start, end);
-        Edge { middle_lat: crossing.lat, length: start.chord_to(end), area }
+        FaceBoundary { middle_lat: crossing.lat, length: start.chord_to(end), area }
     }
 }
 
 /// The cell's own, and those within it at which the order of the circles can change.
-fn longitudes(cell: Cell, circles: &[Circle], corners: impl Iterator<Item = Vector>) -> Vec<f64> {
+fn longitudes(
+    cell: LatLonCell,
+    circles: &[Circle],
+    corners: impl Iterator<Item = Vector>,
+) -> Vec<f64> {
     let parallels = [cell.south, cell.north()].map(|lat| Circle::beside(Vector::NORTH_POLE, lat));
     let crossings = circles.iter().enumerate().flat_map(|(at, circle)| {
         circles[..at].iter().chain(&parallels).filter_map(|other| circle.crossings(other)).flatten()

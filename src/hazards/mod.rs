@@ -15,7 +15,7 @@ mod tests;
 
 pub(crate) use anywhere::{Footprint, Footprints};
 pub(crate) use common::{CommonCause, add_rain_zone};
-pub(crate) use disk::{Atlas, Disk};
+pub(crate) use disk::{Disk, NetworkGeometry};
 pub(crate) use extremes::{Changes, Extremes};
-pub(crate) use rain::{Hop, Outage, Polarisation, Validity};
+pub(crate) use rain::{MicrowaveHop, Polarisation, RainOutage, RainValidity};
 pub(crate) use region::Region;

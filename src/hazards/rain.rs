@@ -28,14 +28,14 @@ pub(crate) enum Polarisation {
 }
 
 /// A sum of bell curves and a line, over log10 of the frequency.
-struct Curve {
+struct CoefficientCurve {
     /// Height, centre and width: a, b and c in P.838-3.
     bells: &'static [[f64; 3]],
     slope: f64,
     offset: f64,
 }
 
-const LOG_K_HORIZONTAL: Curve = Curve {
+const LOG_K_HORIZONTAL: CoefficientCurve = CoefficientCurve {
     bells: &[
         [-5.3398, -0.10008, 1.13098],
         [-0.35351, 1.2697, 0.454],
@@ -45,7 +45,7 @@ const LOG_K_HORIZONTAL: Curve = Curve {
     slope: -0.18961,
     offset: 0.71147,
 };
-const LOG_K_VERTICAL: Curve = Curve {
+const LOG_K_VERTICAL: CoefficientCurve = CoefficientCurve {
     bells: &[
         [-3.80595, 0.56934, 0.81061],
         [-3.44965, -0.22911, 0.51059],
@@ -55,7 +55,7 @@ const LOG_K_VERTICAL: Curve = Curve {
     slope: -0.16398,
     offset: 0.63297,
 };
-const ALPHA_HORIZONTAL: Curve = Curve {
+const ALPHA_HORIZONTAL: CoefficientCurve = CoefficientCurve {
     bells: &[
         [-0.14318, 1.82442, -0.55187],
         [0.29591, 0.77564, 0.19822],
@@ -66,7 +66,7 @@ const ALPHA_HORIZONTAL: Curve = Curve {
     slope: 0.67849,
     offset: -1.95537,
 };
-const ALPHA_VERTICAL: Curve = Curve {
+const ALPHA_VERTICAL: CoefficientCurve = CoefficientCurve {
     bells: &[
         [-0.07771, 2.3384, -0.76284],
         [0.56727, 0.95545, 0.54039],
@@ -78,7 +78,7 @@ const ALPHA_VERTICAL: Curve = Curve {
     offset: 0.83433,
 };
 
-impl Curve {
+impl CoefficientCurve {
     fn at(&self, frequency_ghz: f64) -> f64 {
         let log = frequency_ghz.log10();
         let bell = |&[height, centre, width]: &[f64; 3]| {
@@ -90,7 +90,7 @@ impl Curve {
 
 /// One microwave path, in its climate.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Hop {
+pub(crate) struct MicrowaveHop {
     pub frequency_ghz: Amount,
     pub length: Kilometres,
     pub polarisation: Polarisation,
@@ -101,7 +101,7 @@ pub(crate) struct Hop {
 
 /// Where an outage lies against the range of the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Validity {
+pub(crate) enum RainValidity {
     Within,
     /// The true outage is less than the 0.001% given.
     Below,
@@ -111,24 +111,24 @@ pub(crate) enum Validity {
 
 /// The share of the time that rain takes a hop down.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Outage {
+pub(crate) struct RainOutage {
     /// Outside the model's range, the nearest end of it.
     pub taken: Probability,
-    pub validity: Validity,
+    pub validity: RainValidity,
 }
 
-impl Outage {
+impl RainOutage {
     /// The least and the most that it may truly be.
     pub fn range(self) -> [Probability; 2] {
         match self.validity {
-            Validity::Within => [self.taken; 2],
-            Validity::Below => [Probability::ZERO, self.taken],
-            Validity::Above => [self.taken, Probability::ONE],
+            RainValidity::Within => [self.taken; 2],
+            RainValidity::Below => [Probability::ZERO, self.taken],
+            RainValidity::Above => [self.taken, Probability::ONE],
         }
     }
 }
 
-impl Hop {
+impl MicrowaveHop {
     /// k and alpha: rain of R mm/h takes k R^alpha dB from each kilometre.
     fn coefficients(&self) -> (f64, f64) {
         let (log_k, alpha) = match self.polarisation {
@@ -155,14 +155,14 @@ impl Hop {
         self.frequency_ghz.get() > USUAL_GHZ || self.length.get() > USUAL_KM
     }
 
-    pub fn outage(&self) -> Result<Outage> {
+    pub fn outage(&self) -> Result<RainOutage> {
         let frequency = self.frequency_ghz.get();
         if !FREQUENCIES_GHZ.contains(&frequency) {
             let cause = format!("{} GHz is outside the rain model's range", number(frequency));
             return Err(Error::input(cause, "give a `frequency_ghz` from 1 to 1000"));
         }
         if self.rain_rate_mm_h.get() == 0.0 || self.length.get() == 0.0 {
-            return Ok(Outage { taken: Probability::ZERO, validity: Validity::Within });
+            return Ok(RainOutage { taken: Probability::ZERO, validity: RainValidity::Within });
         }
         let c0 = 0.12 + 0.4 * (frequency / 10.0).log10().max(0.0).powf(0.8);
         let c1 = 0.07f64.powf(c0) * 0.12f64.powf(1.0 - c0);
@@ -173,11 +173,11 @@ impl Hop {
         let excess = (self.fade_margin_db.get() / (self.attenuation_db() * c1)).log10();
         let root = ((c2 * c2 - 4.0 * c3 * excess).sqrt() - c2) / (2.0 * c3);
         let (taken, validity) = match 10f64.powf(root - 2.0) {
-            outage if outage >= CEILING.get() => (CEILING, Validity::Above),
-            outage if outage > FLOOR.get() => (Probability::of(outage), Validity::Within),
-            _ => (FLOOR, Validity::Below),
+            outage if outage >= CEILING.get() => (CEILING, RainValidity::Above),
+            outage if outage > FLOOR.get() => (Probability::of(outage), RainValidity::Within),
+            _ => (FLOOR, RainValidity::Below),
         };
-        Ok(Outage { taken, validity })
+        Ok(RainOutage { taken, validity })
     }
 }
 
@@ -189,15 +189,21 @@ mod tests {
     fn matches_the_itur_package() {
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/reference/rain.csv");
         let mut reader = csv::Reader::from_path(path).unwrap();
-        type Row = (Amount, Kilometres, Amount, Polarisation, Amount, [f64; 4]);
-        let rows: Vec<Row> = reader.deserialize().map(Result::unwrap).collect();
+        type ReferenceHop = (Amount, Kilometres, Amount, Polarisation, Amount, [f64; 4]);
+        let rows: Vec<ReferenceHop> = reader.deserialize().map(Result::unwrap).collect();
         assert_eq!(rows.len(), 10);
         for (frequency_ghz, length, rain_rate_mm_h, polarisation, fade_margin_db, expected) in rows
         {
-            let hop = Hop { frequency_ghz, length, polarisation, fade_margin_db, rain_rate_mm_h };
-            let ((k, alpha), Outage { taken: outage, validity }) =
+            let hop = MicrowaveHop {
+                frequency_ghz,
+                length,
+                polarisation,
+                fade_margin_db,
+                rain_rate_mm_h,
+            };
+            let ((k, alpha), RainOutage { taken: outage, validity }) =
                 (hop.coefficients(), hop.outage().unwrap());
-            assert_eq!(validity, Validity::Within);
+            assert_eq!(validity, RainValidity::Within);
             for (found, expected) in
                 [k, alpha, hop.attenuation_db(), outage.get()].iter().zip(expected)
             {

@@ -6,14 +6,14 @@ use std::f64::consts::FRAC_PI_2;
 use rustc_hash::FxHashMap;
 
 use super::circle::Circle;
-use super::sphere::{Arc, Vector};
+use super::sphere::{GreatCircleArc, Vector};
 use crate::model::ElementId;
 
 /// A cap or a strip.
-pub(super) struct Patch {
+pub(super) struct BufferPatch {
     pub element: ElementId,
     /// Of no length for a cap.
-    pub arc: Arc,
+    pub arc: GreatCircleArc,
     /// The same for patches that lie in the same place.
     pub place: usize,
     /// A centre that is not in both these directions is nearer to another patch of the element.
@@ -29,33 +29,34 @@ pub(super) struct Border {
 }
 
 /// `arcs` has each element's legs in their order, and the patches keep the order of the elements.
-pub(super) fn patches(arcs: &[(ElementId, Arc)]) -> Vec<Patch> {
+pub(super) fn patches(arcs: &[(ElementId, GreatCircleArc)]) -> Vec<BufferPatch> {
     let (mut patches, mut places) = (Vec::new(), FxHashMap::default());
     for legs in arcs.chunk_by(|a, b| a.0 == b.0) {
-        let mut add = |arc: Arc, nearest_towards| {
+        let mut add = |arc: GreatCircleArc, nearest_towards| {
             let mut ends = [arc.start, arc.end].map(|end| end.0.map(f64::to_bits));
             ends.sort_unstable();
             let next = places.len();
             let place = *places.entry(ends).or_insert(next);
-            patches.push(Patch { element: legs[0].0, arc, place, nearest_towards });
+            patches.push(BufferPatch { element: legs[0].0, arc, place, nearest_towards });
         };
         let (mut onwards, mut last) = (Vector::ZERO, None);
         for (_, leg) in legs {
             let [forwards, backwards] = leg.inwards();
-            add(Arc::new(leg.start, leg.start), [onwards, -forwards]);
+            add(GreatCircleArc::new(leg.start, leg.start), [onwards, -forwards]);
             if leg.pole.is_some() {
                 add(*leg, [forwards, backwards]);
             }
             (onwards, last) = (-backwards, (leg.end != leg.start).then_some(leg.end));
         }
-        last.into_iter().for_each(|end| add(Arc::new(end, end), [onwards, Vector::ZERO]));
+        last.into_iter()
+            .for_each(|end| add(GreatCircleArc::new(end, end), [onwards, Vector::ZERO]));
     }
     patches
 }
 
 /// Leaves out each cap to whose centre another of the same element is nearer, from every point
 /// within the angle `radius` of `point`. That thins out a route with many small bends.
-pub(super) fn drop_hidden_caps(patches: &mut Vec<&Patch>, point: Vector, radius: f64) {
+pub(super) fn drop_hidden_caps(patches: &mut Vec<&BufferPatch>, point: Vector, radius: f64) {
     let mut kept = Vec::with_capacity(patches.len());
     for own in patches.chunk_by(|a, b| a.element == b.element) {
         let centres = own.iter().map(|patch| patch.arc.start);
@@ -68,7 +69,7 @@ pub(super) fn drop_hidden_caps(patches: &mut Vec<&Patch>, point: Vector, radius:
     *patches = kept;
 }
 
-impl Patch {
+impl BufferPatch {
     /// Whether it may be its element's nearest to some point within the angle `radius` of `point`.
     pub fn may_be_nearest(&self, point: Vector, radius: f64) -> bool {
         self.nearest_towards.iter().all(|way| way.dot(point) >= -radius)

@@ -45,14 +45,14 @@ impl Region {
 
 /// In radians.
 #[derive(Clone, Copy)]
-pub(super) struct Cell {
+pub(super) struct LatLonCell {
     pub south: f64,
     pub west: f64,
     pub height: f64,
     pub width: f64,
 }
 
-impl Cell {
+impl LatLonCell {
     pub fn of(region: Region) -> Result<Self> {
         let (south, west) = (region.south.get().to_radians(), region.west.get().to_radians());
         let height = region.north.get().to_radians() - south;

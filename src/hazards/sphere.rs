@@ -95,7 +95,7 @@ fn angle_of(chord: f64) -> f64 {
 
 /// The shorter way between two points, which may be the same.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Arc {
+pub(super) struct GreatCircleArc {
     pub start: Vector,
     pub end: Vector,
     pub angle: f64,
@@ -104,7 +104,7 @@ pub(super) struct Arc {
     pub pole: Option<Vector>,
 }
 
-impl Arc {
+impl GreatCircleArc {
     pub fn new(start: Vector, end: Vector) -> Self {
         let normal = start.normal_to(end);
         let pole = (normal.length() > 1e-8).then(|| normal * normal.length().recip());

@@ -6,9 +6,9 @@ use std::f64::consts::{PI, TAU};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::region::Cell;
-use super::sphere::{Arc, Vector};
-use super::{Atlas, Footprint, Region};
+use super::region::LatLonCell;
+use super::sphere::{GreatCircleArc, Vector};
+use super::{Footprint, NetworkGeometry, Region};
 use crate::base::control::Control;
 use crate::base::geo::EARTH_RADIUS;
 use crate::base::units::{Kilometres, Latitude, Longitude};
@@ -24,13 +24,15 @@ fn vector((lat, lon): Degrees) -> Vector {
 }
 
 /// An element for each route; a route of one point is a node.
-fn atlas(routes: &[impl AsRef<[Degrees]>]) -> Atlas {
+fn atlas(routes: &[impl AsRef<[Degrees]>]) -> NetworkGeometry {
     let mut arcs = Vec::new();
     for (index, route) in routes.iter().map(AsRef::as_ref).enumerate() {
         let ends = route.iter().zip(route.iter().skip(usize::from(route.len() > 1)));
-        arcs.extend(ends.map(|(&a, &b)| (ElementId::new(index), Arc::new(vector(a), vector(b)))));
+        arcs.extend(
+            ends.map(|(&a, &b)| (ElementId::new(index), GreatCircleArc::new(vector(a), vector(b)))),
+        );
     }
-    Atlas { arcs, unseen: Vec::new(), points: Vec::new() }
+    NetworkGeometry { arcs, unseen: Vec::new(), points: Vec::new() }
 }
 
 fn region([south, north, west, east]: [f64; 4]) -> Region {
@@ -42,7 +44,7 @@ fn km(reach: f64) -> Kilometres {
     Kilometres::of(reach * EARTH_RADIUS.get())
 }
 
-fn exact(atlas: &Atlas, bounds: [f64; 4], reach: f64) -> Vec<Footprint> {
+fn exact(atlas: &NetworkGeometry, bounds: [f64; 4], reach: f64) -> Vec<Footprint> {
     let found = atlas.footprints(region(bounds), km(reach), &Control::new()).unwrap();
     assert!(found.grid.is_none());
     found.sets
@@ -78,7 +80,7 @@ fn a_site_and_a_span_are_touched_from_a_cap_and_a_strip_anywhere_on_the_globe() 
         spans.iter().flat_map(|span| [1.6e-7, 1e-4, 0.02, 0.8].map(|it| (span, it)))
     {
         let sets = exact(&atlas(&[&span[..1], &span[..]]), GLOBE, reach);
-        let strip = 2.0 * reach.sin() * Arc::new(vector(span[0]), vector(span[1])).angle;
+        let strip = 2.0 * reach.sin() * GreatCircleArc::new(vector(span[0]), vector(span[1])).angle;
         let tolerance = 1e-12 + 1e-14 / reach;
         assert_near(share(&sets, &[0]), cap(reach) / (2.0 * TAU), tolerance);
         assert_near(share(&sets, &[1]), (cap(reach) + strip) / (2.0 * TAU), tolerance);
@@ -169,7 +171,7 @@ fn the_shares_are_those_of_disks_dropped_at_random() {
         for (set, share) in exact(&atlas, bounds, reach) {
             counts.entry(set).or_default().0 = share.get() * f64::from(DROPS);
         }
-        let cell = Cell::of(region(bounds)).unwrap();
+        let cell = LatLonCell::of(region(bounds)).unwrap();
         for _ in 0..DROPS {
             let lat = random.random_range(cell.south.sin()..cell.north().sin()).asin();
             let centre = Vector::at(lat, cell.west + cell.width * random.random::<f64>());

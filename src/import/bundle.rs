@@ -15,12 +15,12 @@ const OTHERS: [&str; 9] =
     ["geojson", "json", "gml", "graphml", "xml", "xlsx", "xls", "ods", "edges"];
 
 /// A file that has been read, under the name that messages give it.
-pub(super) struct Member {
+pub(super) struct BundleFile {
     pub path: PathBuf,
     pub bytes: Vec<u8>,
 }
 
-impl Member {
+impl BundleFile {
     pub fn read(path: PathBuf) -> Result<Self> {
         Ok(Self { bytes: read_bytes(&path)?, path })
     }
@@ -28,11 +28,11 @@ impl Member {
 
 pub(super) enum Bundle {
     /// They serve as the sheets of a workbook do.
-    Tables(Vec<Member>),
+    Tables(Vec<BundleFile>),
     /// One file, perhaps with OFDS's file of nodes beside it.
-    Network(Member, Option<Member>),
+    Network(BundleFile, Option<BundleFile>),
     /// The files of a map's layers, and the tables that lie beside them.
-    Map(Vec<Member>, Vec<Member>),
+    Map(Vec<BundleFile>, Vec<BundleFile>),
 }
 
 impl Bundle {
@@ -43,7 +43,7 @@ impl Bundle {
             let cause = format!("its files are larger than the limit of {} MiB", FILE_BYTES >> 20);
             return Err(Error::input(cause, "name the file of links, not the folder"));
         }
-        Ok(Self::of(paths.into_iter().map(Member::read).collect::<Result<_>>()?))
+        Ok(Self::of(paths.into_iter().map(BundleFile::read).collect::<Result<_>>()?))
     }
 
     fn of_zip(name: &str, bytes: &[u8]) -> Result<Self> {
@@ -53,28 +53,29 @@ impl Bundle {
         let unpack = |entry: PathBuf| {
             let entry = entry.to_string_lossy();
             let path = format!("{name}/{entry}").into();
-            Ok(Member { path, bytes: archive::unpack(&mut zip, &entry)? })
+            Ok(BundleFile { path, bytes: archive::unpack(&mut zip, &entry)? })
         };
         Ok(Self::of(entries.into_iter().map(unpack).collect::<Result<_>>()?))
     }
 
-    pub fn of_file(file: Member) -> Result<Self> {
+    pub fn of_file(file: BundleFile) -> Result<Self> {
         map::check_format(&file.path)?;
         if is_zip(&file.bytes) && !is_workbook(&file.bytes) {
             return Self::of_zip(&name_of(&file.path), &file.bytes);
         }
-        let companions = map::companions(&file.path).into_iter().map(Member::read);
+        let companions = map::companions(&file.path).into_iter().map(BundleFile::read);
         Ok(Self::of([Ok(file)].into_iter().chain(companions).collect::<Result<_>>()?))
     }
 
-    fn of(mut members: Vec<Member>) -> Self {
-        let is_pair = |spans: &Member| nodes_for(&spans.path).is_some() && members.len() == 2;
+    fn of(mut members: Vec<BundleFile>) -> Self {
+        let is_pair = |spans: &BundleFile| nodes_for(&spans.path).is_some() && members.len() == 2;
         let are_layers = members.len() > 1
             && members.iter().all(|member| has_extension(&member.path, &["geojson"]))
             && !is_pair(&members[0]);
         if are_layers || members.iter().any(map::is_map) {
-            let is_table =
-                |member: &mut Member| has_extension(&member.path, &TABLES) && !map::is_map(member);
+            let is_table = |member: &mut BundleFile| {
+                has_extension(&member.path, &TABLES) && !map::is_map(member)
+            };
             let tables = members.extract_if(.., is_table).collect();
             return Self::Map(members, tables);
         }

@@ -2,21 +2,21 @@
 
 use std::sync::Arc;
 
-use super::table::Table;
+use super::table::InputTable;
 use crate::base::error::{Note, Result};
-use crate::base::place::Source;
+use crate::base::place::SourceText;
 
 /// Longitude and latitude, or x and y.
-pub(super) type Point = [f64; 2];
+pub(super) type MapPoint = [f64; 2];
 
 /// A point, or a route in one or more parts.
-pub(super) type Shape = Vec<Vec<Point>>;
+pub(super) type MapShape = Vec<Vec<MapPoint>>;
 
 /// Elements of one kind.
 pub(super) struct Records {
-    pub table: Table,
+    pub table: InputTable,
     /// One for each row, or none if the format keeps no geometry beside the attributes.
-    pub shapes: Vec<Shape>,
+    pub shapes: Vec<MapShape>,
     /// The coordinate system of the shapes from each of these rows on, as the file names it.
     /// The name is empty where the format should give one and the file does not.
     pub systems: Vec<(usize, Option<String>)>,
@@ -27,11 +27,11 @@ pub(super) struct Records {
 }
 
 impl Records {
-    pub fn new(source: &Arc<Source>) -> Self {
-        Self { by_hand: false, ..Self::by_hand(Table::new(source)) }
+    pub fn new(source: &Arc<SourceText>) -> Self {
+        Self { by_hand: false, ..Self::by_hand(InputTable::new(source)) }
     }
 
-    pub fn by_hand(table: Table) -> Self {
+    pub fn by_hand(table: InputTable) -> Self {
         Self { table, shapes: Vec::new(), systems: Vec::new(), only_ends: false, by_hand: true }
     }
 
@@ -43,7 +43,7 @@ impl Records {
 
 /// What a file says of its coordinates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Frame {
+pub(super) enum StatedCoordinates {
     /// Only the names of the attributes tell.
     Unstated,
     Degrees,
@@ -55,14 +55,14 @@ pub(super) enum Frame {
     Projected,
 }
 
-pub(super) struct Draft {
+pub(super) struct TopologyDraft {
     pub name: Option<String>,
     pub nodes: Records,
     pub links: Records,
     pub demands: Records,
     pub services: Option<Records>,
     pub risks: Option<Records>,
-    pub frame: Frame,
+    pub frame: StatedCoordinates,
     pub directed: bool,
     /// The file says that its parallel links are meant.
     pub multigraph: bool,
@@ -79,8 +79,8 @@ pub(super) struct Draft {
     pub notes: Vec<Note>,
 }
 
-impl Draft {
-    pub fn new(source: &Arc<Source>) -> Self {
+impl TopologyDraft {
+    pub fn new(source: &Arc<SourceText>) -> Self {
         Self {
             name: None,
             nodes: Records::new(source),
@@ -88,7 +88,7 @@ impl Draft {
             demands: Records::new(source),
             services: None,
             risks: None,
-            frame: Frame::Unstated,
+            frame: StatedCoordinates::Unstated,
             directed: false,
             multigraph: false,
             lists_all_nodes: false,

@@ -3,11 +3,11 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::table::{Dimension, Header};
+use super::table::{ColumnHeader, UnitDimension};
 
 /// What the rows of a table are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum RecordKind {
     Link,
     Node,
     Service,
@@ -29,7 +29,8 @@ macro_rules! fields {
         /// The names of the columns or attributes to read. An empty name reads none.
         #[derive(Clone, Debug, Default, PartialEq, Deserialize, JsonSchema)]
         #[serde(deny_unknown_fields)]
-        pub(crate) struct Columns {
+        #[schemars(rename = "Columns")]
+        pub(crate) struct ColumnMapping {
             $($(#[$doc])* #[serde(rename = $key)] pub $member: Option<String>,)*
             /// The shared-risk groups that the element is in: one column or several.
             pub risk: Option<Vec<String>>,
@@ -48,7 +49,7 @@ macro_rules! fields {
             }
         }
 
-        impl Columns {
+        impl ColumnMapping {
             pub(super) fn mapped(&self, field: Field) -> Option<&[String]> {
                 match field {
                     $(Field::$field => self.$member.as_ref().map(std::slice::from_ref),)*
@@ -129,7 +130,7 @@ fields! {
     RiskUnavailability risk_unavailability "risk_unavailability",
 }
 
-impl Kind {
+impl RecordKind {
     pub fn noun(self) -> &'static str {
         match self {
             Self::Link => "link",
@@ -140,7 +141,7 @@ impl Kind {
     }
 
     /// Whether a header is a usual name of a column of this kind of table.
-    pub fn knows(self, header: &Header) -> bool {
+    pub fn knows(self, header: &ColumnHeader) -> bool {
         // A single letter is likelier to be a node.
         header.whole.len() > 1 && Field::ALL.iter().any(|field| field.is_usually(self, header))
     }
@@ -174,17 +175,17 @@ impl Field {
     ];
 
     /// What the field measures, if it is a number that can carry a unit.
-    pub fn dimension(self) -> Option<Dimension> {
+    pub fn dimension(self) -> Option<UnitDimension> {
         match self {
-            Self::Length => Some(Dimension::Length),
-            Self::Mtbf | Self::Mttr => Some(Dimension::Time),
+            Self::Length => Some(UnitDimension::Length),
+            Self::Mtbf | Self::Mttr => Some(UnitDimension::Time),
             Self::Lat | Self::Lon | Self::FromLat | Self::FromLon | Self::ToLat | Self::ToLon => {
-                Some(Dimension::Angle)
+                Some(UnitDimension::Angle)
             }
             Self::Unavailability
             | Self::Availability
             | Self::UnavailabilityPerKm
-            | Self::RiskUnavailability => Some(Dimension::Share),
+            | Self::RiskUnavailability => Some(UnitDimension::Share),
             _ => None,
         }
     }

@@ -9,15 +9,15 @@ use quick_xml::events::{BytesStart, Event};
 
 use crate::base::error::{Error, Result};
 use crate::base::limits::NESTING;
-use crate::base::place::{Place, Source};
+use crate::base::place::{Place, SourceText};
 use crate::base::text::composed;
 
-pub(super) struct Tag {
+pub(super) struct XmlTag {
     start: BytesStart<'static>,
     pub spot: usize,
 }
 
-impl Tag {
+impl XmlTag {
     /// Without its namespace.
     pub fn name(&self) -> &str {
         self.start.local_name().into_inner()
@@ -32,25 +32,25 @@ impl Tag {
     }
 }
 
-pub(super) enum Piece {
-    Open(Tag),
+pub(super) enum XmlEvent {
+    Open(XmlTag),
     Text(String),
     /// The end of an element, or of the document.
     Close,
 }
 
-pub(super) struct Xml<R> {
+pub(super) struct XmlReader<R> {
     reader: Reader<R>,
     buffer: Vec<u8>,
-    source: Arc<Source>,
+    source: Arc<SourceText>,
     /// Where in the source the reader started.
     start: usize,
     depth: usize,
 }
 
-impl<'a> Xml<&'a [u8]> {
+impl<'a> XmlReader<&'a [u8]> {
     /// Starts after the declaration, whose encoding has been dealt with.
-    pub fn of(source: &'a Arc<Source>) -> Self {
+    pub fn of(source: &'a Arc<SourceText>) -> Self {
         let declaration = source.text.trim_start().strip_prefix("<?xml");
         let rest = declaration.and_then(|rest| rest.split_once("?>"));
         let start = rest.map_or(0, |(_, rest)| source.text.len() - rest.len());
@@ -58,15 +58,15 @@ impl<'a> Xml<&'a [u8]> {
     }
 }
 
-impl<R: BufRead> Xml<R> {
-    pub fn new(input: R, source: &Arc<Source>) -> Self {
+impl<R: BufRead> XmlReader<R> {
+    pub fn new(input: R, source: &Arc<SourceText>) -> Self {
         let mut reader = Reader::from_reader(input);
         reader.config_mut().expand_empty_elements = true;
         reader.config_mut().allow_dangling_amp = true;
         Self { reader, buffer: Vec::new(), source: source.clone(), start: 0, depth: 0 }
     }
 
-    pub fn piece(&mut self) -> Result<Piece> {
+    pub fn piece(&mut self) -> Result<XmlEvent> {
         loop {
             let spot = self.start + self.reader.buffer_position() as usize;
             self.buffer.clear();
@@ -74,7 +74,7 @@ impl<R: BufRead> Xml<R> {
                 Ok(Event::Start(_)) if self.depth == NESTING => too_deep(),
                 Ok(Event::Start(start)) => {
                     self.depth += 1;
-                    return Ok(Piece::Open(Tag { start: start.into_owned(), spot }));
+                    return Ok(XmlEvent::Open(XmlTag { start: start.into_owned(), spot }));
                 }
                 Ok(Event::Eof) if self.depth > 0 => Error::input(
                     "the file ends before all its tags are closed",
@@ -82,12 +82,12 @@ impl<R: BufRead> Xml<R> {
                 ),
                 Ok(Event::End(_) | Event::Eof) => {
                     self.depth = self.depth.saturating_sub(1);
-                    return Ok(Piece::Close);
+                    return Ok(XmlEvent::Close);
                 }
-                Ok(Event::Text(text)) => return Ok(Piece::Text(text.to_string())),
-                Ok(Event::CData(text)) => return Ok(Piece::Text(text.to_string())),
+                Ok(Event::Text(text)) => return Ok(XmlEvent::Text(text.to_string())),
+                Ok(Event::CData(text)) => return Ok(XmlEvent::Text(text.to_string())),
                 Ok(Event::GeneralRef(name)) => {
-                    return Ok(Piece::Text(unescaped(&format!("&{};", &*name)).into_owned()));
+                    return Ok(XmlEvent::Text(unescaped(&format!("&{};", &*name)).into_owned()));
                 }
                 Ok(Event::DocType(text)) if text.contains("<!ENTITY") => Error::input(
                     "the file declares entities, which are not expanded",
@@ -103,12 +103,12 @@ impl<R: BufRead> Xml<R> {
     }
 
     /// The next element inside the open one, which the caller must read to its end.
-    pub fn child(&mut self) -> Result<Option<Tag>> {
+    pub fn child(&mut self) -> Result<Option<XmlTag>> {
         loop {
             match self.piece()? {
-                Piece::Open(tag) => return Ok(Some(tag)),
-                Piece::Text(_) => {}
-                Piece::Close => return Ok(None),
+                XmlEvent::Open(tag) => return Ok(Some(tag)),
+                XmlEvent::Text(_) => {}
+                XmlEvent::Close => return Ok(None),
             }
         }
     }
@@ -116,14 +116,14 @@ impl<R: BufRead> Xml<R> {
     /// Reads the open element to its end and gives its own text. `inner` reads each child.
     pub fn text_around(
         &mut self,
-        inner: &mut dyn FnMut(&mut Self, Tag) -> Result<()>,
+        inner: &mut dyn FnMut(&mut Self, XmlTag) -> Result<()>,
     ) -> Result<String> {
         let mut text = String::new();
         loop {
             match self.piece()? {
-                Piece::Open(tag) => inner(self, tag)?,
-                Piece::Text(more) => text.push_str(&more),
-                Piece::Close => return Ok(composed(text)),
+                XmlEvent::Open(tag) => inner(self, tag)?,
+                XmlEvent::Text(more) => text.push_str(&more),
+                XmlEvent::Close => return Ok(composed(text)),
             }
         }
     }

@@ -2,17 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use super::bundle::{self, Bundle, Member};
-use super::draft::{Draft, Records};
-use super::fields::{Field, Kind};
+use super::bundle::{self, Bundle, BundleFile};
+use super::draft::{Records, TopologyDraft};
+use super::fields::{Field, RecordKind};
 use super::map;
 use super::recognise::{format_of, read_links};
-use super::section::{FileSection, Format};
-use super::sheets::Unread;
+use super::section::{FileSection, TopologyFormat};
+use super::sheets::UnreadSheets;
 use super::syntax::{self, gnpy_sheet, netbox, ofds};
-use super::table::{self, Header, Known, Sheet, Table, matrix};
+use super::table::{self, ColumnHeader, HeaderPredicate, InputTable, Sheet, matrix};
 use crate::base::error::{Error, Note, Result};
-use crate::base::place::{Place, Source};
+use crate::base::place::{Place, SourceText};
 use crate::base::text::{Decoded, decode, is_standard_input, name_of};
 
 impl FileSection {
@@ -38,18 +38,20 @@ fn nodes_beside(spans: &Path) -> Option<PathBuf> {
     bundle::nodes_for(spans).filter(|path| path.is_file())
 }
 
-pub(super) fn draft(section: &FileSection, folder: &Path) -> Result<Draft> {
+pub(super) fn draft(section: &FileSection, folder: &Path) -> Result<TopologyDraft> {
     let maps =
         [&section.columns, &section.node_columns, &section.service_columns, &section.risk_columns];
     let mapped = maps.iter().flat_map(|map| Field::ALL.iter().filter_map(|&f| map.mapped(f)));
-    let mapped: Vec<_> = mapped.flatten().map(|name| Header::new(name).whole).collect();
-    let known = |header: &Header| {
+    let mapped: Vec<_> = mapped.flatten().map(|name| ColumnHeader::new(name).whole).collect();
+    let known = |header: &ColumnHeader| {
         mapped.iter().any(|name| !name.is_empty() && header.is(name))
-            || [Kind::Link, Kind::Node, Kind::Service, Kind::Risk].iter().any(|k| k.knows(header))
+            || [RecordKind::Link, RecordKind::Node, RecordKind::Service, RecordKind::Risk]
+                .iter()
+                .any(|k| k.knows(header))
             || ofds::knows(header)
     };
     let (sheets, notes) = Default::default();
-    let mut opener = Opener { section, folder, known: &known, sheets, nodes: None, notes };
+    let mut opener = SectionReader { section, folder, known: &known, sheets, nodes: None, notes };
     let mut draft = opener.main_file()?;
     opener.add_nodes(&mut draft)?;
     draft.services = opener.side_table(&section.services, &["services"])?;
@@ -65,25 +67,25 @@ pub(super) fn draft(section: &FileSection, folder: &Path) -> Result<Draft> {
     Ok(draft)
 }
 
-struct Opener<'a> {
+struct SectionReader<'a> {
     section: &'a FileSection,
     folder: &'a Path,
-    known: Known<'a>,
-    sheets: Unread,
+    known: HeaderPredicate<'a>,
+    sheets: UnreadSheets,
     /// A file of nodes that came in one bundle with the main file.
-    nodes: Option<Member>,
+    nodes: Option<BundleFile>,
     notes: Vec<Note>,
 }
 
-impl Opener<'_> {
-    fn main_file(&mut self) -> Result<Draft> {
+impl SectionReader<'_> {
+    fn main_file(&mut self) -> Result<TopologyDraft> {
         let path = located(self.folder, &self.section.file);
         let name = name_of(&path);
-        let whole = Place::whole(&Source::new(&name, ""));
+        let whole = Place::whole(&SourceText::new(&name, ""));
         let bundle = if path.is_dir() {
             Bundle::of_folder(&path)
         } else {
-            Bundle::of_file(Member::read(path)?)
+            Bundle::of_file(BundleFile::read(path)?)
         };
         let draft = bundle.and_then(|bundle| match bundle {
             Bundle::Map(..) if self.section.sheet.is_some() => {
@@ -105,25 +107,25 @@ impl Opener<'_> {
         draft.map_err(|error| error.at(&whole))
     }
 
-    fn as_sheets(&self, files: Vec<Member>) -> Unread {
+    fn as_sheets(&self, files: Vec<BundleFile>) -> UnreadSheets {
         let encoding = self.section.encoding.as_deref();
-        let sheet = |Member { path, bytes }| Sheet {
+        let sheet = |BundleFile { path, bytes }| Sheet {
             name: path.file_stem().unwrap_or_default().to_string_lossy().into(),
             table: table::table_of(&name_of(&path), bytes, encoding, self.known),
         };
-        Unread(files.into_iter().map(sheet).collect())
+        UnreadSheets(files.into_iter().map(sheet).collect())
     }
 
-    fn tables(&mut self, name: &str, files: Vec<Member>) -> Result<Draft> {
+    fn tables(&mut self, name: &str, files: Vec<BundleFile>) -> Result<TopologyDraft> {
         self.sheets = self.as_sheets(files);
         let links = self.sheets.take_links(self.section)?;
         self.table_of_links(name, links)
     }
 
-    fn network_file(&mut self, Member { path, bytes }: Member) -> Result<Draft> {
+    fn network_file(&mut self, BundleFile { path, bytes }: BundleFile) -> Result<TopologyDraft> {
         let name = name_of(&path);
         let links = if table::is_workbook(&bytes) {
-            self.sheets = Unread(table::read_workbook(&name, &bytes, self.known)?);
+            self.sheets = UnreadSheets(table::read_workbook(&name, &bytes, self.known)?);
             self.sheets.take_links(self.section)?
         } else if self.section.sheet.is_some() {
             return Err(Error::input("this is not a workbook", "remove `network.sheet`"));
@@ -131,11 +133,11 @@ impl Opener<'_> {
             let Decoded { source, guess } = decode(&name, bytes, self.section.encoding.as_deref())?;
             self.notes.extend(guess);
             match self.section.format.or_else(|| format_of(&path, &source.text)) {
-                Some(Format::Gml) => return syntax::gml::read(&source),
-                Some(Format::Sndlib) => return syntax::sndlib::read(&source),
-                Some(Format::Xml) => return syntax::read_xml(&source),
-                Some(Format::Json) => return syntax::read_json(&source),
-                Some(Format::Table | Format::EdgeList) | None => {
+                Some(TopologyFormat::Gml) => return syntax::gml::read(&source),
+                Some(TopologyFormat::Sndlib) => return syntax::sndlib::read(&source),
+                Some(TopologyFormat::Xml) => return syntax::read_xml(&source),
+                Some(TopologyFormat::Json) => return syntax::read_json(&source),
+                Some(TopologyFormat::Table | TopologyFormat::EdgeList) | None => {
                     read_links(&source, self.section, self.known)?
                 }
             }
@@ -144,8 +146,8 @@ impl Opener<'_> {
     }
 
     /// Sees to the layouts that matrices and particular tools give a table.
-    fn table_of_links(&mut self, name: &str, mut links: Table) -> Result<Draft> {
-        let mut draft = Draft::new(&Source::new(name, ""));
+    fn table_of_links(&mut self, name: &str, mut links: InputTable) -> Result<TopologyDraft> {
+        let mut draft = TopologyDraft::new(&SourceText::new(name, ""));
         if let Some((unfolded, note)) = matrix::unfold(&links)? {
             (links, draft.is_matrix) = (unfolded, true);
             self.notes.push(note);
@@ -177,14 +179,14 @@ impl Opener<'_> {
                     format!("name a file, or one of {}", self.sheets.names(12)),
                 ))
             }
-            None => self.side_file(Member::read(path)?).map(Some),
+            None => self.side_file(BundleFile::read(path)?).map(Some),
         }
     }
 
     /// A table, or the points of a map.
-    fn side_file(&mut self, file: Member) -> Result<Records> {
-        let whole = Place::whole(&Source::new(name_of(&file.path), ""));
-        let Member { path, bytes } = match Bundle::of_file(file).map_err(|e| e.at(&whole))? {
+    fn side_file(&mut self, file: BundleFile) -> Result<Records> {
+        let whole = Place::whole(&SourceText::new(name_of(&file.path), ""));
+        let BundleFile { path, bytes } = match Bundle::of_file(file).map_err(|e| e.at(&whole))? {
             Bundle::Network(file, _) => file,
             Bundle::Tables(_) => {
                 return Err(Error::input("it holds several tables", "name one").at(&whole));
@@ -197,7 +199,7 @@ impl Opener<'_> {
             }
         };
         let (name, encoding) = (name_of(&path), self.section.encoding.as_deref());
-        if format_of(&path, "") != Some(Format::Json) {
+        if format_of(&path, "") != Some(TopologyFormat::Json) {
             return table::table_of(&name, bytes, encoding, self.known).map(Records::by_hand);
         }
         let Decoded { source, guess } = decode(&name, bytes, encoding)?;
@@ -205,7 +207,7 @@ impl Opener<'_> {
         Ok(syntax::read_json(&source)?.nodes)
     }
 
-    fn add_nodes(&mut self, draft: &mut Draft) -> Result<()> {
+    fn add_nodes(&mut self, draft: &mut TopologyDraft) -> Result<()> {
         let has_nodes = !draft.nodes.table.is_empty();
         let mut nodes = self.side_table(&self.section.nodes, &["nodes", "sites"])?;
         if nodes.is_some() && has_nodes && !draft.is_ofds {
@@ -231,7 +233,7 @@ impl Opener<'_> {
             return Ok(Some(Records::by_hand(table)));
         }
         let beside = nodes_beside(&self.folder.join(&self.section.file)).filter(|_| is_ofds);
-        let Some(file) = beside.map(Member::read).transpose()?.or(self.nodes.take()) else {
+        let Some(file) = beside.map(BundleFile::read).transpose()?.or(self.nodes.take()) else {
             return Ok(None);
         };
         self.notes.push(Note::new(format!("the nodes are taken from {}", file.path.display())));

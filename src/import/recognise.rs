@@ -3,19 +3,22 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::fields::{Field, Kind};
-use super::section::{FileSection, Format};
+use super::fields::{Field, RecordKind};
+use super::section::{FileSection, TopologyFormat};
 use super::syntax::edge_list;
-use super::table::{Grid, HEAD_LINES, Header, Known, Line, Table, delimited, is_number, matrix};
+use super::table::{
+    ColumnHeader, HEAD_LINES, HeaderPredicate, InputTable, Line, TableBuilder, delimited,
+    is_number, matrix,
+};
 use crate::base::error::Result;
 use crate::base::limits::check_elements;
-use crate::base::place::{Place, Source};
+use crate::base::place::{Place, SourceText};
 
 /// How many lines are searched for what marks a format.
 const MARKING_LINES: usize = 200;
 
 /// The format by the content, or else by the name. `None` is a table or an edge list.
-pub(super) fn format_of(path: &Path, text: &str) -> Option<Format> {
+pub(super) fn format_of(path: &Path, text: &str) -> Option<TopologyFormat> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let text = text.trim_start();
     let opens = |word: &str, bracket: char| {
@@ -31,23 +34,23 @@ pub(super) fn format_of(path: &Path, text: &str) -> Option<Format> {
     };
     match extension.as_str() {
         "csv" | "tsv" => None,
-        _ if text.starts_with('<') => Some(Format::Xml),
-        _ if text.starts_with(['{', '[']) => Some(Format::Json),
-        "gml" => Some(Format::Gml),
-        "graphml" | "xml" => Some(Format::Xml),
-        "json" | "geojson" => Some(Format::Json),
-        _ if text.starts_with("?SNDlib") || opens("NODES", '(') => Some(Format::Sndlib),
-        _ if opens("graph", '[') => Some(Format::Gml),
+        _ if text.starts_with('<') => Some(TopologyFormat::Xml),
+        _ if text.starts_with(['{', '[']) => Some(TopologyFormat::Json),
+        "gml" => Some(TopologyFormat::Gml),
+        "graphml" | "xml" => Some(TopologyFormat::Xml),
+        "json" | "geojson" => Some(TopologyFormat::Json),
+        _ if text.starts_with("?SNDlib") || opens("NODES", '(') => Some(TopologyFormat::Sndlib),
+        _ if opens("graph", '[') => Some(TopologyFormat::Gml),
         _ => None,
     }
 }
 
 /// Reads lines of links, with a header or without, parted by a separator or by spaces.
 pub(super) fn read_links(
-    source: &Arc<Source>,
+    source: &Arc<SourceText>,
     section: &FileSection,
-    known: Known,
-) -> Result<Table> {
+    known: HeaderPredicate,
+) -> Result<InputTable> {
     // Counting first refuses too long a list before any of it is stored.
     let filled = source.text.lines().filter(|line| line.contains(char::is_alphanumeric)).count();
     check_elements(filled as f64).map_err(|error| error.at(&Place::whole(source)))?;
@@ -61,7 +64,7 @@ pub(super) fn read_links(
         matrix::check_not_bare_matrix(&head, is_whole).map_err(|e| e.at(&Place::whole(source)))?;
     }
     let has_header = match section.format {
-        Some(format) => format == Format::Table,
+        Some(format) => format == TopologyFormat::Table,
         None => {
             section.columns.from.is_some()
                 || matrix::starts_named_matrix(&head)
@@ -69,8 +72,8 @@ pub(super) fn read_links(
         }
     };
     let mut table = match (has_header, is_spaced) {
-        (true, true) => Grid::of(source, known, edge_list::lines(&source.text)),
-        (true, false) => Grid::of(source, known, separated()),
+        (true, true) => TableBuilder::of(source, known, edge_list::lines(&source.text)),
+        (true, false) => TableBuilder::of(source, known, separated()),
         (false, true) => edge_list::read(source, edge_list::lines(&source.text)),
         (false, false) => edge_list::read(source, separated()),
     }?;
@@ -83,7 +86,7 @@ fn head_of<'a>(lines: impl Iterator<Item = Result<Line<'a>>>) -> Vec<Line<'a>> {
 }
 
 /// Whether spaces part the cells, given the first lines as the separator and as spaces part them.
-fn is_spaced(parted: &[Line], spaced: &[Line], separator: char, known: Known) -> bool {
+fn is_spaced(parted: &[Line], spaced: &[Line], separator: char, known: HeaderPredicate) -> bool {
     let is_parted = |line: &Line| line.values.len() > 1;
     if parted.iter().all(|line| !is_parted(line) && line.known_names(known) == 0) {
         return true;
@@ -108,7 +111,7 @@ fn has_header(head: &[Line], is_spaced: bool) -> bool {
             || ends.any(|e| line.texts().take(2).any(|own| own == e))
     };
     let names = |line: &Line, field: Field| {
-        let is_field = |header: &Header| field.is_usually(Kind::Link, header);
+        let is_field = |header: &ColumnHeader| field.is_usually(RecordKind::Link, header);
         line.known_names(&|header| header.whole.len() > 1 && is_field(header)) > 0
     };
     let is_header = |line: &Line| {

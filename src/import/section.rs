@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::fields::Columns;
+use super::fields::ColumnMapping;
 use super::table::DecimalMark;
 use crate::base::units::Kilometres;
 
@@ -16,7 +16,7 @@ pub(crate) struct FileSection {
     /// The topology file, table of links or folder of tables, relative to the scenario.
     pub file: PathBuf,
     /// The format of `file`, where its content and name do not tell.
-    pub format: Option<Format>,
+    pub format: Option<TopologyFormat>,
     /// The sheet of a workbook that holds the links.
     pub sheet: Option<String>,
     /// The layers or KML folders of a map that are read. The default is all.
@@ -30,16 +30,16 @@ pub(crate) struct FileSection {
     pub risks: Option<String>,
     /// Which column or attribute of the links holds what.
     #[serde(default)]
-    pub columns: Columns,
+    pub columns: ColumnMapping,
     /// Which column or attribute of the nodes holds what.
     #[serde(default)]
-    pub node_columns: Columns,
+    pub node_columns: ColumnMapping,
     /// Which column of the services holds what.
     #[serde(default)]
-    pub service_columns: Columns,
+    pub service_columns: ColumnMapping,
     /// Which column of the shared-risk groups holds what.
     #[serde(default)]
-    pub risk_columns: Columns,
+    pub risk_columns: ColumnMapping,
     /// The nodes that customers are served from; any one of them will do.
     #[serde(default)]
     pub source: Vec<String>,
@@ -78,7 +78,8 @@ pub(crate) struct FileSection {
 /// The format of a topology file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Format {
+#[schemars(rename = "Format")]
+pub(crate) enum TopologyFormat {
     Gml,
     /// GraphML or SNDlib's XML.
     Xml,

@@ -1,19 +1,19 @@
 //! Which sheet of a workbook, or which table of a folder, holds what.
 
-use super::fields::{Field, Kind};
+use super::fields::{Field, RecordKind};
 use super::section::FileSection;
 use super::syntax::ofds;
-use super::table::{Header, Sheet, Table, matrix};
+use super::table::{ColumnHeader, InputTable, Sheet, matrix};
 use crate::base::error::{Error, Result};
 use crate::base::words::some_of;
 
 /// The sheets that have not been taken yet.
 #[derive(Default)]
-pub(super) struct Unread(pub Vec<Sheet>);
+pub(super) struct UnreadSheets(pub Vec<Sheet>);
 
-impl Unread {
+impl UnreadSheets {
     /// The sheet with the first of these names that any has.
-    pub fn take(&mut self, names: &[&str]) -> Option<Result<Table>> {
+    pub fn take(&mut self, names: &[&str]) -> Option<Result<InputTable>> {
         let is_named = |sheet: &Sheet, name: &str| {
             sheet.name.trim().to_lowercase() == name.trim().to_lowercase()
         };
@@ -22,7 +22,7 @@ impl Unread {
     }
 
     /// The first sheet whose table passes the test.
-    pub fn take_if(&mut self, test: fn(&Table) -> bool) -> Option<Table> {
+    pub fn take_if(&mut self, test: fn(&InputTable) -> bool) -> Option<InputTable> {
         let at = self.0.iter().position(|sheet| sheet.table.as_ref().is_ok_and(test))?;
         self.0.remove(at).table.ok()
     }
@@ -31,7 +31,7 @@ impl Unread {
         some_of(self.0.iter().map(|sheet| &sheet.name), most)
     }
 
-    pub fn take_links(&mut self, section: &FileSection) -> Result<Table> {
+    pub fn take_links(&mut self, section: &FileSection) -> Result<InputTable> {
         if let Some(name) = &section.sheet {
             return self.take(&[name]).unwrap_or_else(|| {
                 let cure = format!("set `network.sheet` to one of {}", self.names(12));
@@ -48,11 +48,11 @@ impl Unread {
             let mut others = named.into_iter().flatten().map(String::as_str).chain(["services"]);
             others.any(|name| sheet.name.eq_ignore_ascii_case(name))
         };
-        let has_ends = |table: &Table| {
-            let mapped = section.columns.from.as_deref().map(Header::new);
+        let has_ends = |table: &InputTable| {
+            let mapped = section.columns.from.as_deref().map(ColumnHeader::new);
             table.columns().any(|(_, column)| match &mapped {
                 Some(mapped) => column.header.is(&mapped.whole),
-                None => Field::From.is_usually(Kind::Link, &column.header),
+                None => Field::From.is_usually(RecordKind::Link, &column.header),
             })
         };
         let could_be = |sheet: &Sheet| !is_other(sheet) && sheet.table.as_ref().is_ok_and(has_ends);

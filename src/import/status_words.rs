@@ -3,7 +3,7 @@
 use super::table::words_of;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Status {
+pub(super) enum ServiceStatus {
     InService,
     /// Not built yet, broken, or no longer in use.
     OutOfService,
@@ -42,7 +42,7 @@ const OTHER_NAMES: &str = "plan planning design designed projected reserved orde
 const WORKS: &str = "upgrade maintenance replacement expansion extension relocation retirement";
 
 /// The first phrase that is known decides, so that `Active (upgrade planned)` is in service.
-pub(super) fn status_of(text: &str) -> Status {
+pub(super) fn status_of(text: &str) -> ServiceStatus {
     let mut words = words_of(text);
     words.truncate(40);
     for start in 0..words.len() {
@@ -61,16 +61,16 @@ pub(super) fn status_of(text: &str) -> Status {
                 || matches!(&words[end..], [last] if is_among(DENIALS, last));
             match (is_in, is_among(OUT_OF_SERVICE, &phrase), is_negated) {
                 (true, _, false) if may_be_later(&phrase, &words[end..]) => {
-                    return Status::NotUnderstood;
+                    return ServiceStatus::NotUnderstood;
                 }
-                (true, _, false) => return Status::InService,
-                (true, _, true) | (_, true, false) => return Status::OutOfService,
-                (_, true, true) => return Status::NotUnderstood,
+                (true, _, false) => return ServiceStatus::InService,
+                (true, _, true) | (_, true, false) => return ServiceStatus::OutOfService,
+                (_, true, true) => return ServiceStatus::NotUnderstood,
                 (false, false, _) => {}
             }
         }
     }
-    Status::NotUnderstood
+    ServiceStatus::NotUnderstood
 }
 
 fn is_among(list: &str, phrase: &str) -> bool {
@@ -98,5 +98,7 @@ pub(super) fn status_in(layer: &str) -> Option<String> {
     let plain = "planned proposed future construction decommissioned abandoned";
     words.retain(|word| !is_among(OTHER_NAMES, word));
     let plain = words.iter().find(|word| is_among(plain, word)).cloned();
-    plain.or_else(|| Some(words.join(" ")).filter(|name| status_of(name) == Status::OutOfService))
+    plain.or_else(|| {
+        Some(words.join(" ")).filter(|name| status_of(name) == ServiceStatus::OutOfService)
+    })
 }

@@ -1,17 +1,17 @@
 //! The names that each field usually goes by.
 
-use super::fields::{Field, Kind};
-use super::table::Header;
+use super::fields::{Field, RecordKind};
+use super::table::ColumnHeader;
 
 const RISK_NAMES: &str = "risk risks riskid riskgroup riskgroups sharedrisk sharedrisks \
     sharedriskgroup sharedriskgroups srlg srlgs srlgid srg srgs duct ducts ductid conduit \
     conduits conduitid trench trenchid";
 
 impl Field {
-    /// The usual names in tiers, as [`Header`] spells them. A name in an
+    /// The usual names in tiers, as [`ColumnHeader`] spells them. A name in an
     /// earlier tier wins. There are none if rows of that kind have no such field.
-    pub fn usual_names(self, kind: Kind) -> &'static [&'static str] {
-        use Kind::{Link, Node, Risk, Service};
+    pub fn usual_names(self, kind: RecordKind) -> &'static [&'static str] {
+        use RecordKind::{Link, Node, Risk, Service};
         match (self, kind) {
             (Self::Id, Link) => {
                 &["id linkid edgeid spanid segmentid", "link edge span segment cableid"]
@@ -105,12 +105,12 @@ impl Field {
         }
     }
 
-    pub fn is_usually(self, kind: Kind, header: &Header) -> bool {
+    pub fn is_usually(self, kind: RecordKind, header: &ColumnHeader) -> bool {
         self.usual_names(kind).iter().any(|names| self.is_called(header, names))
     }
 
     /// Whether a header is one of the `names` of a tier.
-    pub fn is_called(self, header: &Header, names: &str) -> bool {
+    pub fn is_called(self, header: &ColumnHeader, names: &str) -> bool {
         let is_own_unit = header.unit.is_some_and(|unit| Some(unit.dimension) == self.dimension());
         let spelt = match self {
             // Several groups may stand in `srlg1`, `srlg2` and so on.

@@ -1,12 +1,12 @@
 //! A table's rows as a plot: exact values, formulas, intervals and printed numbers together.
 
-use super::table::{Record, Table, distinct, missing};
+use super::table::{PaperRecord, PaperTable, distinct, missing};
 use crate::base::error::Result;
-use crate::report::plot::{Axis, Mark, Plot, Point, Series, Spacing};
+use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark, Spacing};
 
 /// What the x axis shows.
 #[derive(Clone, Copy)]
-pub(super) enum Across {
+pub(super) enum XAxis {
     /// A swept number; the exact values are joined by lines.
     Key(&'static str),
     /// The values of some keys together; the exact values are bars.
@@ -19,44 +19,44 @@ pub(super) struct Chart {
     pub title: String,
     /// The rows to show. Each combination of the keys that still vary gets a colour.
     pub filter: String,
-    pub across: Across,
-    pub x: Axis,
-    pub y: Axis,
+    pub across: XAxis,
+    pub x: PlotAxis,
+    pub y: PlotAxis,
 }
 
 /// What a mark stands for, and where a record has that value.
-type Layer = (&'static str, Mark, fn(&Record) -> Option<f64>);
+type ChartLayer = (&'static str, SeriesMark, fn(&PaperRecord) -> Option<f64>);
 
 impl Chart {
-    pub fn svg(self, table: &Table) -> Result<String> {
+    pub fn svg(self, table: &PaperTable) -> Result<String> {
         let records: Vec<_> = table.select(&self.filter).collect();
         if records.is_empty() {
             return Err(missing("rows", &self.filter));
         }
         let (on_x, exact_mark) = match &self.across {
-            Across::Key(key) | Across::Measure { along: key, .. } => (&[*key][..], Mark::Line),
-            Across::Categories(keys) => (*keys, Mark::Bars),
+            XAxis::Key(key) | XAxis::Measure { along: key, .. } => (&[*key][..], SeriesMark::Line),
+            XAxis::Categories(keys) => (*keys, SeriesMark::Bars),
         };
         let varies = |key: &&str| records.iter().any(|r| r.text_of(key) != records[0].text_of(key));
         let keys = table.keys().into_iter().chain(["measure", "subject"]);
         let curve_keys: Vec<_> = keys.filter(varies).filter(|key| !on_x.contains(key)).collect();
         let categories = distinct(records.iter().map(|record| label(record, on_x)));
-        let x_of = |record: &Record| match self.across {
-            Across::Key(key) => record.value_of(key)?.number,
-            Across::Categories(_) => {
+        let x_of = |record: &PaperRecord| match self.across {
+            XAxis::Key(key) => record.value_of(key)?.number,
+            XAxis::Categories(_) => {
                 categories.iter().position(|name| *name == label(record, on_x)).map(|at| at as f64)
             }
-            Across::Measure { measure, .. } => {
+            XAxis::Measure { measure, .. } => {
                 let filter = format!("measure={measure}");
                 table.select(&filter).find(|other| other.point == record.point)?.row.exact
             }
         };
 
-        let layers: [Layer; 4] = [
+        let layers: [ChartLayer; 4] = [
             ("exact", exact_mark, |record| record.row.exact),
-            ("formula", Mark::Rings, Record::formula),
-            ("simulated, 95%", Mark::Dots, |record| record.row.estimate),
-            ("printed", Mark::Crosses, |record| record.printed),
+            ("formula", SeriesMark::Rings, PaperRecord::formula),
+            ("simulated, 95%", SeriesMark::Dots, |record| record.row.estimate),
+            ("printed", SeriesMark::Crosses, |record| record.printed),
         ];
         let curves = distinct(records.iter().map(|record| label(record, &curve_keys)));
         let (mut series, mut key) = (Vec::new(), Vec::new());
@@ -65,19 +65,29 @@ impl Chart {
                 let own = records.iter().filter(|record| label(record, &curve_keys) == *curve);
                 let points = own.filter_map(|record| {
                     let interval = record.row.lower.zip(record.row.upper);
-                    let interval = interval.filter(|_| mark == Mark::Dots);
-                    Some(Point { x: x_of(record)?, y: value(record)?, interval })
+                    let interval = interval.filter(|_| mark == SeriesMark::Dots);
+                    Some(DataPoint { x: x_of(record)?, y: value(record)?, interval })
                 });
                 let name = if mark == exact_mark { curve.clone() } else { String::new() };
-                series.push(Series { name, mark, group: Some(group), points: points.collect() });
+                series.push(DataSeries {
+                    name,
+                    mark,
+                    group: Some(group),
+                    points: points.collect(),
+                });
             }
             if records.iter().any(|record| value(record).is_some()) {
-                key.push(Series { name: meaning.into(), mark, group: None, points: Vec::new() });
+                key.push(DataSeries {
+                    name: meaning.into(),
+                    mark,
+                    group: None,
+                    points: Vec::new(),
+                });
             }
         }
         series.extend(key);
         let mut x = self.x;
-        if exact_mark == Mark::Bars {
+        if exact_mark == SeriesMark::Bars {
             x.spacing = Spacing::Categories(categories);
         }
         Ok(Plot { title: self.title, x, y: self.y, series }.svg())
@@ -85,7 +95,7 @@ impl Chart {
 }
 
 /// The values of some keys, each in the papers' own notation where they have one.
-fn label(record: &Record, keys: &[&str]) -> String {
+fn label(record: &PaperRecord, keys: &[&str]) -> String {
     let named = keys.iter().filter_map(|&key| {
         let value = record.text_of(key)?;
         Some(match key {

@@ -15,9 +15,9 @@ use std::path::{Path, PathBuf};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::study::{Options, Share};
-use page::Chapter;
+use page::PaperResults;
 use papers::PAPERS;
-use session::Session;
+use session::Reproduction;
 
 const PAGE: &str = "README.md";
 const PRECISION: f64 = 0.01;
@@ -29,7 +29,7 @@ const BUDGET: f64 = 0.01;
 pub(crate) fn reproduce(folder: &Path, control: &Control) -> Result<Option<PathBuf>> {
     prepare(folder)?;
     let options = options()?;
-    let mut session = Session::new(folder, &options, control);
+    let mut session = Reproduction::new(folder, &options, control);
     control.expect_more(PAPERS.iter().map(|paper| paper.points).sum());
     let mut chapters = Vec::new();
     for paper in &PAPERS {
@@ -38,7 +38,7 @@ pub(crate) fn reproduce(folder: &Path, control: &Control) -> Result<Option<PathB
             outcome => outcome?,
         }
         let (exhibits, findings) = (take(&mut session.exhibits), take(&mut session.findings));
-        chapters.push(Chapter { paper, exhibits, findings });
+        chapters.push(PaperResults { paper, exhibits, findings });
     }
     session.write(PAGE, &page::page(&chapters, &options))?;
     Ok(Some(folder.join(PAGE)))

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::papers::Paper;
-use super::session::{Exhibit, Finding, Standing};
-use super::table::Record;
+use super::session::{Agreement, Exhibit, Finding};
+use super::table::PaperRecord;
 use super::wording::percent;
 use crate::base::words::grouped;
 use crate::study::{Options, Verdict};
@@ -12,13 +12,13 @@ use crate::study::{Options, Verdict};
 pub(super) const TITLE: &str = "# Five papers, reproduced and checked";
 
 /// What was found of one paper.
-pub(super) struct Chapter {
+pub(super) struct PaperResults {
     pub paper: &'static Paper,
     pub exhibits: Vec<Exhibit>,
     pub findings: Vec<Finding>,
 }
 
-pub(super) fn page(chapters: &[Chapter], options: &Options) -> String {
+pub(super) fn page(chapters: &[PaperResults], options: &Options) -> String {
     let exhibits = chapters.iter().flat_map(|chapter| &chapter.exhibits);
     // Converted rows would count the same trials twice.
     let filter = "measure=unavailability,failure_impact,lost_pairs";
@@ -29,9 +29,9 @@ pub(super) fn page(chapters: &[Chapter], options: &Options) -> String {
          scenarios in `scenarios/papers/`.\n`docs/templates.md` says which of their values are \
          assumptions."
             .into(),
-        format!("## Where the papers are off\n\n{}", findings(chapters, Standing::Off)),
-        format!("## What holds\n\n{}", findings(chapters, Standing::Holds)),
-        format!("## What depends on unpublished data\n\n{}", findings(chapters, Standing::Open)),
+        format!("## Where the papers are off\n\n{}", findings(chapters, Agreement::Off)),
+        format!("## What holds\n\n{}", findings(chapters, Agreement::Holds)),
+        format!("## What depends on unpublished data\n\n{}", findings(chapters, Agreement::Open)),
         format!("## Every formula\n\n{}", verdicts(&records, options)),
         format!("## The simulation\n\n{}", coverage(&records, options)),
         format!("## Files\n\n{}\n", files(chapters)),
@@ -39,7 +39,7 @@ pub(super) fn page(chapters: &[Chapter], options: &Options) -> String {
     .join("\n\n")
 }
 
-fn findings(chapters: &[Chapter], standing: Standing) -> String {
+fn findings(chapters: &[PaperResults], standing: Agreement) -> String {
     let lines = chapters.iter().flat_map(|chapter| {
         let chosen = chapter.findings.iter().filter(move |finding| finding.standing == standing);
         chosen.map(|Finding { text, evidence, .. }| {
@@ -50,7 +50,7 @@ fn findings(chapters: &[Chapter], standing: Standing) -> String {
     lines.collect::<Vec<_>>().join("\n")
 }
 
-fn verdicts(records: &[&Record], options: &Options) -> String {
+fn verdicts(records: &[&PaperRecord], options: &Options) -> String {
     let mut by_name: BTreeMap<(&str, Option<u32>), Vec<_>> = BTreeMap::new();
     for formula in records.iter().filter_map(|record| record.row.formulas.first()) {
         let stem = formula.name.trim_end_matches(|letter: char| letter.is_ascii_digit());
@@ -76,7 +76,7 @@ fn verdicts(records: &[&Record], options: &Options) -> String {
     )
 }
 
-fn coverage(records: &[&Record], options: &Options) -> String {
+fn coverage(records: &[&PaperRecord], options: &Options) -> String {
     let compared = records.iter().map(|record| &record.row).filter_map(|row| {
         let (exact, lower, upper) = (row.exact?, row.lower?, row.upper?);
         // The slack is for intervals that have shrunk to a point, up to rounding.
@@ -93,7 +93,7 @@ fn coverage(records: &[&Record], options: &Options) -> String {
     )
 }
 
-fn files(chapters: &[Chapter]) -> String {
+fn files(chapters: &[PaperResults]) -> String {
     let sections = chapters.iter().map(|chapter| {
         let lines = chapter.exhibits.iter().map(|Exhibit { name, title, plots, .. }| {
             let plots = plots.iter().map(|stem| {

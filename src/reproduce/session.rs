@@ -5,7 +5,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::chart::Chart;
-use super::table::{Record, Table, missing};
+use super::table::{PaperRecord, PaperTable, missing};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::files::write_atomically;
@@ -16,14 +16,14 @@ use crate::study::{self, Options};
 
 /// A file under `scenarios/`, carried in the binary.
 #[derive(Clone, Copy)]
-pub(super) struct Source {
+pub(super) struct EmbeddedScenario {
     pub path: &'static str,
     pub text: &'static str,
 }
 
 macro_rules! source {
     ($path:literal) => {
-        $crate::reproduce::session::Source {
+        $crate::reproduce::session::EmbeddedScenario {
             path: concat!("scenarios/", $path, ".toml"),
             text: include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios/", $path, ".toml")),
         }
@@ -33,7 +33,7 @@ pub(super) use source;
 
 pub(super) type SweepPoint = (Vec<(String, SweepValue)>, Scenario);
 
-impl Source {
+impl EmbeddedScenario {
     /// The points of its sweep, or the scenario alone if it has none.
     pub fn points(self) -> Result<Vec<SweepPoint>> {
         let scenario = Scenario::parse_named(self.path, self.text, Path::new(""))?;
@@ -49,13 +49,13 @@ pub(super) struct Exhibit {
     /// The stem of its CSV file.
     pub name: &'static str,
     pub title: &'static str,
-    pub table: Table,
+    pub table: PaperTable,
     /// The stem of each of its plots.
     pub plots: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Standing {
+pub(super) enum Agreement {
     Off,
     Holds,
     /// It differs here, but that may be down to data that the paper does not give.
@@ -64,13 +64,13 @@ pub(super) enum Standing {
 
 /// A sentence for the page of results, with its numbers from the run.
 pub(super) struct Finding {
-    pub standing: Standing,
+    pub standing: Agreement,
     pub text: String,
     /// The file that shows it.
     pub evidence: &'static str,
 }
 
-pub(super) struct Session<'a> {
+pub(super) struct Reproduction<'a> {
     folder: &'a Path,
     options: &'a Options,
     control: &'a Control,
@@ -80,7 +80,7 @@ pub(super) struct Session<'a> {
     pub findings: Vec<Finding>,
 }
 
-impl<'a> Session<'a> {
+impl<'a> Reproduction<'a> {
     pub fn new(folder: &'a Path, options: &'a Options, control: &'a Control) -> Self {
         Self { folder, options, control, points: 0, exhibits: Vec::new(), findings: Vec::new() }
     }
@@ -89,10 +89,10 @@ impl<'a> Session<'a> {
     /// No subjects means all.
     pub fn run(
         &mut self,
-        sources: &[Source],
+        sources: &[EmbeddedScenario],
         measures: &[&str],
         subjects: &[&str],
-    ) -> Result<Table> {
+    ) -> Result<PaperTable> {
         let points: Vec<_> = sources.iter().map(|source| source.points()).collect::<Result<_>>()?;
         let points: Vec<_> = points.into_iter().flatten().collect();
         let first = self.points;
@@ -107,21 +107,21 @@ impl<'a> Session<'a> {
             let (stream, muted) = (first + at as u64, self.control.muted());
             let rows = study::run_point(&case, self.options, stream, &NoLedger, &muted).rows;
             self.control.advance(1);
-            let record = |row| Record { point: point.clone(), row, printed: None };
+            let record = |row| PaperRecord { point: point.clone(), row, printed: None };
             Ok(rows.into_iter().map(record).collect())
         };
         let records: Vec<Vec<_>> = points.par_iter().enumerate().map(run).collect::<Result<_>>()?;
         if self.control.is_cancelled() {
             return Err(Error::system("the run was interrupted", "run the same command again"));
         }
-        Ok(Table { records: records.concat() })
+        Ok(PaperTable { records: records.concat() })
     }
 
     /// Writes a table, and a plot for each chart with that stem.
     pub fn publish(
         &mut self,
         (name, title): (&'static str, &'static str),
-        table: &Table,
+        table: &PaperTable,
         charts: impl IntoIterator<Item = (impl Into<String>, Chart)>,
     ) -> Result<()> {
         self.write(&format!("{name}.csv"), &table.csv())?;
@@ -142,15 +142,15 @@ impl<'a> Session<'a> {
     }
 
     pub fn is_off(&mut self, evidence: &'static str, text: String) {
-        self.findings.push(Finding { standing: Standing::Off, text, evidence });
+        self.findings.push(Finding { standing: Agreement::Off, text, evidence });
     }
 
     pub fn holds(&mut self, evidence: &'static str, text: String) {
-        self.findings.push(Finding { standing: Standing::Holds, text, evidence });
+        self.findings.push(Finding { standing: Agreement::Holds, text, evidence });
     }
 
     pub fn is_open(&mut self, evidence: &'static str, text: String) {
-        self.findings.push(Finding { standing: Standing::Open, text, evidence });
+        self.findings.push(Finding { standing: Agreement::Open, text, evidence });
     }
 }
 

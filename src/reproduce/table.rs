@@ -8,7 +8,7 @@ use crate::study::{Row, Share, Verdict};
 
 /// One row of the results at one point of a sweep.
 #[derive(Clone)]
-pub(super) struct Record {
+pub(super) struct PaperRecord {
     /// The swept keys, without their table's name.
     pub point: Vec<(String, SweepValue)>,
     pub row: Row,
@@ -16,7 +16,7 @@ pub(super) struct Record {
     pub printed: Option<f64>,
 }
 
-impl Record {
+impl PaperRecord {
     pub fn value_of(&self, key: &str) -> Option<&SweepValue> {
         self.point.iter().find(|(name, _)| name == key).map(|(_, value)| value)
     }
@@ -71,12 +71,12 @@ impl Record {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Table {
-    pub records: Vec<Record>,
+pub(super) struct PaperTable {
+    pub records: Vec<PaperRecord>,
 }
 
-impl Table {
-    pub fn select<'a>(&'a self, filter: &str) -> impl Iterator<Item = &'a Record> {
+impl PaperTable {
+    pub fn select<'a>(&'a self, filter: &str) -> impl Iterator<Item = &'a PaperRecord> {
         self.records.iter().filter(move |record| record.matches(filter))
     }
 
@@ -88,7 +88,7 @@ impl Table {
         }
     }
 
-    pub fn one(&self, filter: &str) -> Result<&Record> {
+    pub fn one(&self, filter: &str) -> Result<&PaperRecord> {
         Ok(&self.records[self.position(filter)?])
     }
 
@@ -109,7 +109,7 @@ impl Table {
     /// Adds each unavailability again, as the measure that `convert` makes of it.
     pub fn add_converted(&mut self, measure: &'static str, convert: fn(f64) -> f64) {
         let converted =
-            |record: &Record| record.converted(measure, convert, |_, u| Some(convert(u)));
+            |record: &PaperRecord| record.converted(measure, convert, |_, u| Some(convert(u)));
         let added: Vec<_> = self.select("measure=unavailability").map(converted).collect();
         self.records.extend(added);
     }

@@ -1,15 +1,15 @@
 //! From a scenario to the model that it describes.
 
-use super::census::Census;
+use super::census::GraphCounts;
 use super::common_causes::add_common_causes;
 use super::decode::decode;
 use super::disks::add_disks;
-use super::draft::Draft;
-use super::elements::{Pass, add_topology};
-use super::failures::Catalogue;
+use super::draft::NetworkDraft;
+use super::elements::{ElementPass, add_topology};
+use super::failures::FailureCatalogue;
 use super::formulas::add_formulas;
 use super::keys::Document;
-use super::lengths::Lengths;
+use super::lengths::LinkLengths;
 use super::names::no_element;
 use super::parameters::Parameters;
 use super::pieces::note_pieces;
@@ -65,10 +65,10 @@ impl Scenario {
         let document: Document = decode(&self.root, &parameters)?;
         let amendments: Document = decode(&self.amendments, &parameters)?;
         let passes = [
-            Pass { document: &document, root: &self.root, only_amends: false },
-            Pass { document: &amendments, root: &self.amendments, only_amends: true },
+            ElementPass { document: &document, root: &self.root, only_amends: false },
+            ElementPass { document: &amendments, root: &self.amendments, only_amends: true },
         ];
-        let mut draft = Draft::default();
+        let mut draft = NetworkDraft::default();
         let (mut formulas, figures) = self.start_from_template(&mut draft, &document)?;
         let topology = document.network.as_ref().map(|section| self.origin.topology(section));
         let topology = topology.transpose().map_err(|error| self.at_network_file(error))?;
@@ -90,7 +90,7 @@ impl Scenario {
         }
         let model = compile(&mut draft)?;
         add_formulas(&mut formulas, &document.formula, &self.root, &model.rows)?;
-        let Draft { mut notes, caveats, extremes, repeated_labels, .. } = draft;
+        let NetworkDraft { mut notes, caveats, extremes, repeated_labels, .. } = draft;
         if self.is_encoding_guessed {
             let summary = "the scenario is not UTF-8, so its accents are a guess: save it as UTF-8";
             notes.push(Note::new(summary));
@@ -117,7 +117,7 @@ impl Scenario {
 
     fn start_from_template(
         &self,
-        draft: &mut Draft,
+        draft: &mut NetworkDraft,
         document: &Document,
     ) -> Result<(Vec<Formula>, Vec<Figure>)> {
         let (Some(template), Some(item)) = (&document.template, self.root.get("template")) else {
@@ -136,14 +136,14 @@ impl Scenario {
 
     fn add_failures(
         &self,
-        draft: &mut Draft,
+        draft: &mut NetworkDraft,
         document: &Document,
         control: &Control,
     ) -> Result<()> {
         let is_bare = self.origin.is_bare;
         let default_length = document.defaults.link.as_ref().and_then(|link| link.length_km);
-        let mut lengths = Lengths::measure(&mut draft.network, default_length, is_bare);
-        let mut catalogue = Catalogue::new(document, &self.root, is_bare)?;
+        let mut lengths = LinkLengths::measure(&mut draft.network, default_length, is_bare);
+        let mut catalogue = FailureCatalogue::new(document, &self.root, is_bare)?;
         catalogue.apply(draft, &mut lengths)?;
         add_stretches(draft)?;
         add_disks(draft, &mut catalogue, document, &self.root, &self.origin, control)?;
@@ -156,8 +156,8 @@ impl Scenario {
 
     fn add_measures(
         &self,
-        draft: &mut Draft,
-        [own, amendments]: &[Pass<'_>; 2],
+        draft: &mut NetworkDraft,
+        [own, amendments]: &[ElementPass<'_>; 2],
         file_services: &[ServiceEntry],
     ) -> Result<()> {
         let measures = &own.document.measures;
@@ -200,7 +200,7 @@ impl Scenario {
 }
 
 /// Takes the network out of the draft.
-fn compile(draft: &mut Draft) -> Result<Model> {
+fn compile(draft: &mut NetworkDraft) -> Result<Model> {
     let (network, places) = draft.take_network();
     Model::compile(network).map_err(|error| {
         // A cycle's message starts with one of its elements.
@@ -211,8 +211,8 @@ fn compile(draft: &mut Draft) -> Result<Model> {
     })
 }
 
-fn note_shape(draft: &mut Draft) {
-    let census = Census::of(&draft.network);
+fn note_shape(draft: &mut NetworkDraft) {
+    let census = GraphCounts::of(&draft.network);
     draft.note(&census.self_loops, |count| {
         format!("the network has {}, which no service can use", counted(count, "self loop"))
     });
@@ -220,7 +220,7 @@ fn note_shape(draft: &mut Draft) {
 }
 
 /// A file's reader has looked at its nodes already, and knows whether they were typed.
-fn note_spelling(draft: &mut Draft, with_nodes: bool) {
+fn note_spelling(draft: &mut NetworkDraft, with_nodes: bool) {
     let network = &draft.network;
     let name = |id: ElementId| &*network.elements[id].name;
     draft.notes.extend(lookalikes(network.nodes().filter(|_| with_nodes).map(name), "nodes"));

@@ -3,7 +3,7 @@
 use crate::base::sets::DisjointSets;
 use crate::model::{ElementId, Link, Network};
 
-pub(crate) struct Census {
+pub(crate) struct GraphCounts {
     pub nodes: usize,
     pub links: usize,
     pub self_loops: Vec<ElementId>,
@@ -13,7 +13,7 @@ pub(crate) struct Census {
     leaders: Vec<usize>,
 }
 
-impl Census {
+impl GraphCounts {
     pub fn of(network: &Network) -> Self {
         let mut sets = DisjointSets::new(network.elements.len());
         let mut self_loops = Vec::new();

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::draft::Draft;
+use super::draft::NetworkDraft;
 use super::elements::tables;
 use super::keys::CommonCauseKeys;
-use super::tree::Item;
+use super::tree::TomlItem;
 use crate::base::error::{Error, Note, Result};
 use crate::base::units::Probability;
 use crate::base::words::{counted, some_of};
@@ -13,14 +13,14 @@ use crate::hazards::CommonCause;
 use crate::model::{ElementId, Failure};
 
 /// A member's failure as it was before the first group took a share of it, and its betas so far.
-type Shared = BTreeMap<ElementId, (Failure, f64)>;
+type OriginalFailures = BTreeMap<ElementId, (Failure, f64)>;
 
 pub(super) fn add_common_causes(
-    draft: &mut Draft,
+    draft: &mut NetworkDraft,
     groups: &[CommonCauseKeys],
-    root: &Item,
+    root: &TomlItem,
 ) -> Result<()> {
-    let mut shared = Shared::new();
+    let mut shared = OriginalFailures::new();
     for (keys, item) in tables(groups, root, "common_cause") {
         add_group(draft, keys, item, &mut shared)
             .map_err(|error| error.within(format!("common cause `{}`", keys.id)).at(&item.place))?;
@@ -29,10 +29,10 @@ pub(super) fn add_common_causes(
 }
 
 fn add_group(
-    draft: &mut Draft,
+    draft: &mut NetworkDraft,
     keys: &CommonCauseKeys,
-    item: &Item,
-    shared: &mut Shared,
+    item: &TomlItem,
+    shared: &mut OriginalFailures,
 ) -> Result<()> {
     draft.reserve(&keys.id, item.place_of("id"))?;
     let listed = draft.listed(None, &keys.members, item, "members")?;
@@ -56,7 +56,11 @@ fn add_group(
     Ok(())
 }
 
-fn note_members(draft: &mut Draft, keys: &CommonCauseKeys, members: &[(ElementId, Failure)]) {
+fn note_members(
+    draft: &mut NetworkDraft,
+    keys: &CommonCauseKeys,
+    members: &[(ElementId, Failure)],
+) {
     let id = &keys.id;
     let (idle, failing): (Vec<_>, Vec<_>) =
         members.iter().copied().partition(|member| member.1.unavailability == Probability::ZERO);

@@ -10,22 +10,25 @@ use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
 use super::names::unknown;
 use super::parameters::Parameters;
-use super::tree::{Entry, Item, Value};
+use super::tree::{TomlEntry, TomlItem, TomlValue};
 use crate::base::error::{Error, Result};
 use crate::base::place::Place;
 use crate::base::units::CURE_SEPARATOR;
 use crate::base::words::{number, some_of};
 
-pub(super) fn decode<T: DeserializeOwned>(item: &Item, parameters: &Parameters<'_>) -> Result<T> {
+pub(super) fn decode<T: DeserializeOwned>(
+    item: &TomlItem,
+    parameters: &Parameters<'_>,
+) -> Result<T> {
     T::deserialize(Decoder { item, parameters }).map_err(|fault| fault.error.at(&item.place))
 }
 
 /// The tables of a section, each decoded when it is reached, and with its item.
 pub(super) fn decode_each<'a, T: DeserializeOwned>(
-    root: &'a Item,
+    root: &'a TomlItem,
     section: &'a str,
     parameters: &Parameters<'_>,
-) -> impl Iterator<Item = Result<(T, &'a Item)>> {
+) -> impl Iterator<Item = Result<(T, &'a TomlItem)>> {
     root.items_of(section).iter().map(move |item| {
         let keys = T::deserialize(Decoder { item, parameters });
         Ok((keys.map_err(|fault| fault.under(section).error.at(&item.place))?, item))
@@ -33,15 +36,15 @@ pub(super) fn decode_each<'a, T: DeserializeOwned>(
 }
 
 #[derive(Debug)]
-struct Fault {
+struct DecodeError {
     error: Error,
     /// Whether the cause names its key already.
     names_key: bool,
 }
 
-type Outcome<T> = Result<T, Fault>;
+type DecodeResult<T> = Result<T, DecodeError>;
 
-impl Fault {
+impl DecodeError {
     fn at(self, place: &Place) -> Self {
         Self { error: self.error.at(place), ..self }
     }
@@ -54,21 +57,21 @@ impl Fault {
     }
 }
 
-impl From<Error> for Fault {
+impl From<Error> for DecodeError {
     fn from(error: Error) -> Self {
         Self { error, names_key: false }
     }
 }
 
-impl fmt::Display for Fault {
+impl fmt::Display for DecodeError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.error.fmt(out)
     }
 }
 
-impl std::error::Error for Fault {}
+impl std::error::Error for DecodeError {}
 
-impl de::Error for Fault {
+impl de::Error for DecodeError {
     fn custom<T: fmt::Display>(message: T) -> Self {
         let message = message.to_string();
         let parts = message.split_once(CURE_SEPARATOR);
@@ -102,28 +105,28 @@ impl de::Error for Fault {
 
 #[derive(Clone, Copy)]
 struct Decoder<'a> {
-    item: &'a Item,
+    item: &'a TomlItem,
     parameters: &'a Parameters<'a>,
 }
 
 impl<'a> Decoder<'a> {
-    fn of(self, item: &'a Item) -> Self {
+    fn of(self, item: &'a TomlItem) -> Self {
         Self { item, ..self }
     }
 
-    fn read<'de, S: DeserializeSeed<'de>>(self, seed: S) -> Outcome<S::Value> {
+    fn read<'de, S: DeserializeSeed<'de>>(self, seed: S) -> DecodeResult<S::Value> {
         seed.deserialize(self).map_err(|fault| fault.at(&self.item.place))
     }
 
-    fn mismatch(self, wanted: &str, cure: &str) -> Fault {
+    fn mismatch(self, wanted: &str, cure: &str) -> DecodeError {
         Error::input(format!("expected {wanted}, found {}", self.item.value.describe()), cure)
             .into()
     }
 
-    fn whole(self, least: i128, most: i128) -> Outcome<i128> {
+    fn whole(self, least: i128, most: i128) -> DecodeResult<i128> {
         let real = self.parameters.number(self.item)?;
         let whole = match self.item.value {
-            Value::Whole(whole) => Some(whole.into()),
+            TomlValue::Whole(whole) => Some(whole.into()),
             // An expression such as "0.07 * 100" misses its whole number by a rounding error.
             _ => ((real - real.round()).abs() < 1e-9).then_some(real.round() as i128),
         };
@@ -139,23 +142,23 @@ impl<'a> Decoder<'a> {
 
 macro_rules! whole_numbers {
     ($($method:ident $visit:ident $type:ty,)*) => {$(
-        fn $method<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {
             visitor.$visit(self.whole(<$type>::MIN.into(), <$type>::MAX.into())? as $type)
         }
     )*};
 }
 
 impl<'de> de::Deserializer<'de> for Decoder<'_> {
-    type Error = Fault;
+    type Error = DecodeError;
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {
         match &self.item.value {
-            Value::Switch(switch) => visitor.visit_bool(*switch),
-            Value::Whole(whole) => visitor.visit_i64(*whole),
-            Value::Real(real) => visitor.visit_f64(*real),
-            Value::Text(text) => visitor.visit_str(text),
-            Value::List(_) => self.deserialize_seq(visitor),
-            Value::Table(_) => self.deserialize_map(visitor),
+            TomlValue::Switch(switch) => visitor.visit_bool(*switch),
+            TomlValue::Whole(whole) => visitor.visit_i64(*whole),
+            TomlValue::Real(real) => visitor.visit_f64(*real),
+            TomlValue::Text(text) => visitor.visit_str(text),
+            TomlValue::List(_) => self.deserialize_seq(visitor),
+            TomlValue::Table(_) => self.deserialize_map(visitor),
         }
     }
 
@@ -164,50 +167,54 @@ impl<'de> de::Deserializer<'de> for Decoder<'_> {
         deserialize_u64 visit_u64 u64, deserialize_i32 visit_i32 i32, deserialize_i64 visit_i64 i64,
     }
 
-    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {
         visitor.visit_f64(self.parameters.number(self.item)?)
     }
 
-    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {
         match self.item.value {
-            Value::Switch(switch) => visitor.visit_bool(switch),
+            TomlValue::Switch(switch) => visitor.visit_bool(switch),
             _ => Err(self.mismatch("true or false", "write one of them, without quotes")),
         }
     }
 
-    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {
         let text =
             self.item.name().ok_or_else(|| self.mismatch("text", "give one name, in quotes"));
         visitor.visit_string(text?)
     }
 
-    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {
         self.deserialize_string(visitor)
     }
 
-    fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {
         self.deserialize_string(visitor)
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {
         visitor.visit_some(self)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        visitor: V,
+    ) -> DecodeResult<V::Value> {
         visitor.visit_newtype_struct(self)
     }
 
-    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        visitor.visit_seq(Items { decoder: self, items: self.item.items().iter() })
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {
+        visitor.visit_seq(ListAccess { decoder: self, items: self.item.items().iter() })
     }
 
-    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        let Value::Table(entries) = &self.item.value else {
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {
+        let TomlValue::Table(entries) = &self.item.value else {
             return Err(
                 self.mismatch("a table", "write { key = value }, or a [section] of its own")
             );
         };
-        visitor.visit_map(Entries { decoder: self, entries })
+        visitor.visit_map(TableAccess { decoder: self, entries })
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -215,7 +222,7 @@ impl<'de> de::Deserializer<'de> for Decoder<'_> {
         _: &str,
         _: &[&str],
         visitor: V,
-    ) -> Outcome<V::Value> {
+    ) -> DecodeResult<V::Value> {
         self.deserialize_map(visitor)
     }
 
@@ -224,61 +231,67 @@ impl<'de> de::Deserializer<'de> for Decoder<'_> {
         _: &str,
         variants: &[&str],
         visitor: V,
-    ) -> Outcome<V::Value> {
-        if matches!(self.item.value, Value::Table(_)) && self.item.get("kind").is_none() {
+    ) -> DecodeResult<V::Value> {
+        if matches!(self.item.value, TomlValue::Table(_)) && self.item.get("kind").is_none() {
             let cure = format!("add it, with one of {}", some_of(variants, variants.len()));
             return Err(Error::input("the key `kind` is missing", cure).into());
         }
         visitor.visit_enum(self)
     }
 
-    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {
         visitor.visit_unit()
     }
 
     serde::forward_to_deserialize_any! { i8 i16 f32 char bytes byte_buf unit unit_struct tuple tuple_struct }
 }
 
-struct Items<'a> {
+struct ListAccess<'a> {
     decoder: Decoder<'a>,
-    items: std::slice::Iter<'a, Item>,
+    items: std::slice::Iter<'a, TomlItem>,
 }
 
-impl<'de> de::SeqAccess<'de> for Items<'_> {
-    type Error = Fault;
+impl<'de> de::SeqAccess<'de> for ListAccess<'_> {
+    type Error = DecodeError;
 
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Outcome<Option<S::Value>> {
+    fn next_element_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> DecodeResult<Option<S::Value>> {
         self.items.next().map(|item| self.decoder.of(item).read(seed)).transpose()
     }
 }
 
-struct Entries<'a> {
+struct TableAccess<'a> {
     decoder: Decoder<'a>,
-    entries: &'a [Entry],
+    entries: &'a [TomlEntry],
 }
 
-impl<'de> de::MapAccess<'de> for Entries<'_> {
-    type Error = Fault;
+impl<'de> de::MapAccess<'de> for TableAccess<'_> {
+    type Error = DecodeError;
 
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Outcome<Option<S::Value>> {
-        let read = |entry: &Entry| {
-            let key = seed.deserialize(StrDeserializer::<Fault>::new(&entry.key));
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> DecodeResult<Option<S::Value>> {
+        let read = |entry: &TomlEntry| {
+            let key = seed.deserialize(StrDeserializer::<DecodeError>::new(&entry.key));
             key.map_err(|fault| fault.at(&entry.key_place))
         };
         self.entries.first().map(read).transpose()
     }
 
-    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Outcome<S::Value> {
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> DecodeResult<S::Value> {
         let entry = self.entries.split_off_first().expect("serde reads a key before its value");
         self.decoder.of(&entry.item).read(seed).map_err(|fault| fault.under(&entry.key))
     }
 }
 
 impl<'de> de::EnumAccess<'de> for Decoder<'_> {
-    type Error = Fault;
+    type Error = DecodeError;
     type Variant = Self;
 
-    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Outcome<(S::Value, Self)> {
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> DecodeResult<(S::Value, Self)> {
         let variant = match self.item.get("kind") {
             Some(kind) => self.of(kind).read(seed).map_err(|fault| fault.under("kind")),
             None => self.read(seed),
@@ -288,23 +301,23 @@ impl<'de> de::EnumAccess<'de> for Decoder<'_> {
 }
 
 impl<'de> de::VariantAccess<'de> for Decoder<'_> {
-    type Error = Fault;
+    type Error = DecodeError;
 
-    fn unit_variant(self) -> Outcome<()> {
+    fn unit_variant(self) -> DecodeResult<()> {
         self.item.name().map(drop).ok_or_else(|| self.mismatch("text", "give one name, in quotes"))
     }
 
-    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Outcome<S::Value> {
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> DecodeResult<S::Value> {
         let mut keys = self.item.clone();
         keys.remove("kind");
         Decoder { item: &keys, parameters: self.parameters }.read(seed)
     }
 
-    fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Outcome<V::Value> {
+    fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> DecodeResult<V::Value> {
         de::Deserializer::deserialize_seq(self, visitor)
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, _: &[&str], visitor: V) -> Outcome<V::Value> {
+    fn struct_variant<V: Visitor<'de>>(self, _: &[&str], visitor: V) -> DecodeResult<V::Value> {
         de::Deserializer::deserialize_map(self, visitor)
     }
 }

@@ -1,19 +1,19 @@
 //! Regional events, from `[[disk]]` and `[[hazard_map]]`.
 
-use super::draft::Draft;
+use super::draft::NetworkDraft;
 use super::elements::tables;
-use super::failures::Catalogue;
+use super::failures::FailureCatalogue;
 use super::keys::{DiskKeys, Document, HazardMapKeys};
-use super::source::Origin;
+use super::source::SharedInputs;
 use super::tables::MapEvent;
-use super::tree::Item;
+use super::tree::TomlItem;
 use crate::base::control::Control;
 use crate::base::error::{Error, Note, Result};
 use crate::base::geo::GeoPoint;
 use crate::base::limits::check_elements;
 use crate::base::units::{Kilometres, Probability};
 use crate::base::words::{counted, rounded};
-use crate::hazards::{Atlas, Disk, Footprint, Footprints, Region};
+use crate::hazards::{Disk, Footprint, Footprints, NetworkGeometry, Region};
 use crate::model::{ElementId, Failure, Risk, Role};
 
 /// Positions are rounded to about a nanometre, which would show in the area of a smaller disk.
@@ -22,17 +22,17 @@ const SMALLEST_FALLING_DISK: Kilometres = Kilometres::of(1e-6);
 const MOST_LEGS_OVERDUE: usize = 20_000_000;
 
 pub(super) fn add_disks(
-    draft: &mut Draft,
-    catalogue: &mut Catalogue,
+    draft: &mut NetworkDraft,
+    catalogue: &mut FailureCatalogue,
     document: &Document,
-    root: &Item,
-    origin: &Origin,
+    root: &TomlItem,
+    origin: &SharedInputs,
     control: &Control,
 ) -> Result<()> {
     let Some(first) = root.items_of("disk").iter().chain(root.items_of("hazard_map")).next() else {
         return Ok(());
     };
-    let atlas = Atlas::of(&draft.network);
+    let atlas = NetworkGeometry::of(&draft.network);
     if atlas.is_empty() {
         return Err(Error::input(
             "a disk can hit nothing, since the network has no coordinates",
@@ -43,7 +43,7 @@ pub(super) fn add_disks(
     draft.note(&atlas.unseen, |count| {
         format!("disks may miss {}, for lack of coordinates", counted(count, "element"))
     });
-    let mut events = Events { draft, catalogue, atlas, control, members: 0, legs_overdue: 0 };
+    let mut events = DiskEvents { draft, catalogue, atlas, control, members: 0, legs_overdue: 0 };
     for (keys, item) in tables(&document.disk, root, "disk") {
         let added = events.add_disk(keys, item);
         added.map_err(|error| error.within(format!("disk `{}`", keys.id)).at(&item.place))?;
@@ -56,10 +56,10 @@ pub(super) fn add_disks(
     Ok(())
 }
 
-struct Events<'a> {
-    draft: &'a mut Draft,
-    catalogue: &'a mut Catalogue,
-    atlas: Atlas,
+struct DiskEvents<'a> {
+    draft: &'a mut NetworkDraft,
+    catalogue: &'a mut FailureCatalogue,
+    atlas: NetworkGeometry,
     control: &'a Control,
     /// Of all events so far, which count against the limit on elements.
     members: usize,
@@ -67,7 +67,7 @@ struct Events<'a> {
     legs_overdue: usize,
 }
 
-impl Events<'_> {
+impl DiskEvents<'_> {
     fn add(
         &mut self,
         name: String,
@@ -97,7 +97,7 @@ impl Events<'_> {
         self.draft.notes.push(Note::new(summary));
     }
 
-    fn add_disk(&mut self, keys: &DiskKeys, item: &Item) -> Result<()> {
+    fn add_disk(&mut self, keys: &DiskKeys, item: &TomlItem) -> Result<()> {
         self.draft.reserve(&keys.id, item.place_of("id"))?;
         let failure = self.catalogue.of_event(&keys.failure())?;
         if keys.radius_km.get() == 0.0 {
@@ -171,7 +171,7 @@ impl Events<'_> {
         };
         let width = rounded(grid.resolution.get(), 2);
         self.warn(format!("disk `{}` is taken on a grid of {width} km: {why}", keys.id));
-        let Draft { network, extremes, .. } = self.draft;
+        let NetworkDraft { network, extremes, .. } = self.draft;
         extremes.replace(
             network,
             first,
@@ -180,7 +180,12 @@ impl Events<'_> {
         Ok(())
     }
 
-    fn add_map(&mut self, keys: &HazardMapKeys, item: &Item, origin: &Origin) -> Result<()> {
+    fn add_map(
+        &mut self,
+        keys: &HazardMapKeys,
+        item: &TomlItem,
+        origin: &SharedInputs,
+    ) -> Result<()> {
         self.draft.reserve(&keys.id, item.place_of("id"))?;
         let map = origin.hazard_map(&keys.file)?;
         self.draft.notes.extend(map.notes.iter().cloned());

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::index::NameIndex;
 use super::keys::RadioKeys;
 use super::names::{ambiguous, no_element, noun_of};
-use super::tree::Item;
+use super::tree::TomlItem;
 use crate::base::caveats::Caveats;
 use crate::base::error::{Error, Note, Result};
 use crate::base::limits::check_elements;
@@ -18,27 +18,27 @@ use crate::hazards::Extremes;
 use crate::model::{ElementId, Failure, Link, Network, Role};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Author {
+pub(super) enum DeclaredBy {
     Template,
     File,
     Scenario,
 }
 
 /// An element's failure data, before types and defaults are applied.
-pub(super) struct Stated {
+pub(super) struct StatedFailure {
     pub failure: SharedFailureData,
     /// Who brought the element in.
-    pub author: Author,
+    pub author: DeclaredBy,
     /// Whether the form of `failure` is still the one from a topology file.
     pub is_file_data: bool,
     pub place: Place,
 }
 
 #[derive(Default)]
-pub(super) struct Draft {
+pub(super) struct NetworkDraft {
     pub network: Network,
     /// By element. A template's elements have none until they are amended.
-    pub stated: Vec<Option<Stated>>,
+    pub stated: Vec<Option<StatedFailure>>,
     pub repeated_labels: Vec<(String, Vec<String>)>,
     /// What links say of their microwave radios.
     pub radios: BTreeMap<ElementId, RadioKeys>,
@@ -57,7 +57,7 @@ pub(super) struct Draft {
     parallels: FxHashMap<String, usize>,
 }
 
-impl Draft {
+impl NetworkDraft {
     pub fn make_room(&mut self, elements: usize) {
         self.network.elements.reserve(elements);
         self.stated.reserve(elements);
@@ -114,7 +114,7 @@ impl Draft {
         &mut self,
         noun: Option<&str>,
         names: &[String],
-        table: &Item,
+        table: &TomlItem,
         key: &str,
     ) -> Result<Vec<ElementId>> {
         if names.is_empty() {
@@ -122,7 +122,7 @@ impl Draft {
             return Err(error.at(table.place_of(key)));
         }
         let mut seen = FxHashSet::default();
-        let look_up = |(name, item): (&String, &Item)| {
+        let look_up = |(name, item): (&String, &TomlItem)| {
             let id = self.named(noun, name).map_err(|error| error.at(&item.place))?;
             if seen.insert(id) {
                 return Ok(id);
@@ -148,7 +148,7 @@ impl Draft {
         &mut self,
         name: impl Into<String>,
         role: Role,
-        author: Author,
+        author: DeclaredBy,
         place: &Place,
     ) -> Result<ElementId> {
         let name = name.into();
@@ -157,12 +157,12 @@ impl Draft {
             .map_err(|error| error.at(place))?;
         let id = self.network.add(name, Failure::NEVER, role);
         let stated = self.stated_mut(id, place);
-        (stated.author, stated.is_file_data) = (author, author == Author::File);
+        (stated.author, stated.is_file_data) = (author, author == DeclaredBy::File);
         Ok(id)
     }
 
     /// Refuses a label that stands for several nodes, rather than make one more.
-    pub fn add_node(&mut self, name: &str, author: Author, place: &Place) -> Result<ElementId> {
+    pub fn add_node(&mut self, name: &str, author: DeclaredBy, place: &Place) -> Result<ElementId> {
         match self.repeated_labels.binary_search_by(|(label, _)| label.as_str().cmp(name)) {
             Ok(at) => Err(ambiguous(name, &self.repeated_labels[at].1).at(place)),
             Err(_) => self.add(name, Role::Node(None), author, place),
@@ -170,7 +170,7 @@ impl Draft {
     }
 
     /// The node at a link's end, which comes to exist by being named.
-    pub fn end(&mut self, name: &str, author: Author, place: &Place) -> Result<ElementId> {
+    pub fn end(&mut self, name: &str, author: DeclaredBy, place: &Place) -> Result<ElementId> {
         match self.meant_by(name) {
             Some(id) if matches!(self.network.elements[id].role, Role::Node(_)) => Ok(id),
             Some(_) => self.named(Some("node"), name).map_err(|error| error.at(place)),
@@ -195,19 +195,19 @@ impl Draft {
         }
     }
 
-    pub fn stated(&self, id: ElementId) -> Option<&Stated> {
+    pub fn stated(&self, id: ElementId) -> Option<&StatedFailure> {
         self.stated.get(id.index())?.as_ref()
     }
 
-    pub fn author(&self, id: ElementId) -> Author {
-        self.stated(id).map_or(Author::Template, |stated| stated.author)
+    pub fn author(&self, id: ElementId) -> DeclaredBy {
+        self.stated(id).map_or(DeclaredBy::Template, |stated| stated.author)
     }
 
-    pub fn stated_mut(&mut self, id: ElementId, place: &Place) -> &mut Stated {
+    pub fn stated_mut(&mut self, id: ElementId, place: &Place) -> &mut StatedFailure {
         self.stated.resize_with(self.network.elements.len(), || None);
         self.stated[id.index()].get_or_insert_with(|| {
             let (failure, place) = (SharedFailureData::default(), place.clone());
-            Stated { failure, author: Author::Template, is_file_data: false, place }
+            StatedFailure { failure, author: DeclaredBy::Template, is_file_data: false, place }
         })
     }
 
@@ -219,7 +219,7 @@ impl Draft {
         for needs in network.elements.iter().filter_map(|element| element.requires.as_ref()) {
             needs.for_each_element(&mut |id| required.extend([id]));
         }
-        let could_cycle = |(id, stated): (ElementId, Option<Stated>)| {
+        let could_cycle = |(id, stated): (ElementId, Option<StatedFailure>)| {
             let element = &network.elements[id];
             let depends = required.contains(&id) || matches!(element.role, Role::Risk(_));
             stated.filter(|_| depends).map(|stated| (element.name.clone(), stated.place))

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::decode::decode_each;
-use super::draft::{Author, Draft, duplicate};
+use super::draft::{DeclaredBy, NetworkDraft, duplicate};
 use super::forms::{check_one_form, forms};
 use super::keys::{Document, LinkKeys, NodeKeys, RadioKeys};
 use super::names::noun_of;
 use super::parameters::Parameters;
 use super::requires;
-use super::tree::Item;
+use super::tree::TomlItem;
 use crate::base::error::{Error, Note, Result};
 use crate::base::geo::{GeoPoint, Position};
 use crate::base::units::Probability;
@@ -22,19 +22,19 @@ use crate::model::{ElementId, Link, Requirement, Risk, Role};
 /// The tables of a section, each as typed keys and as the item that knows their places.
 pub(super) fn tables<'a, K>(
     keys: &'a [K],
-    root: &'a Item,
+    root: &'a TomlItem,
     section: &str,
-) -> impl Iterator<Item = (&'a K, &'a Item)> + use<'a, K> {
+) -> impl Iterator<Item = (&'a K, &'a TomlItem)> + use<'a, K> {
     keys.iter().zip(root.items_of(section))
 }
 
 /// The draft must be empty, so that a node's position in the file is its id.
-pub(super) fn add_topology(draft: &mut Draft, topology: &Arc<Topology>) -> Result<()> {
+pub(super) fn add_topology(draft: &mut NetworkDraft, topology: &Arc<Topology>) -> Result<()> {
     let Topology { nodes, links, groups, .. } = &**topology;
     draft.notes.extend(topology.notes.iter().cloned());
     draft.make_room(nodes.len() + links.len() + groups.len());
     for node in nodes {
-        let id = draft.add(&node.id, Role::Node(node.position), Author::File, &node.place)?;
+        let id = draft.add(&node.id, Role::Node(node.position), DeclaredBy::File, &node.place)?;
         draft.stated_mut(id, &node.place).failure = node.failure.clone();
     }
     let link_ids = links.iter().filter_map(|link| link.id.as_deref());
@@ -48,7 +48,7 @@ pub(super) fn add_topology(draft: &mut Draft, topology: &Arc<Topology>) -> Resul
         let link = Link { from, to, one_way: entry.one_way, length: entry.length, route };
         let name = entry.id.as_deref().map(String::from);
         let name = name.unwrap_or_else(|| draft.default_id(&link, |id| reserved.contains(id)));
-        let id = draft.add(name, Role::Link(link), Author::File, &entry.place)?;
+        let id = draft.add(name, Role::Link(link), DeclaredBy::File, &entry.place)?;
         draft.stated_mut(id, &entry.place).failure = entry.failure.clone();
     }
     for group in groups {
@@ -56,7 +56,7 @@ pub(super) fn add_topology(draft: &mut Draft, topology: &Arc<Topology>) -> Resul
             group.nodes.iter().copied().chain(group.links.iter().map(|at| nodes.len() + at));
         let members = members.map(ElementId::new).collect();
         let risk = Role::Risk(Risk { members, hit_probability: Probability::ONE });
-        let id = draft.add(&group.id, risk, Author::File, &group.place)?;
+        let id = draft.add(&group.id, risk, DeclaredBy::File, &group.place)?;
         draft.stated_mut(id, &group.place).failure = group.failure.clone().into();
     }
     for stretch in &topology.stretches {
@@ -70,28 +70,32 @@ pub(super) fn add_topology(draft: &mut Draft, topology: &Arc<Topology>) -> Resul
 }
 
 /// One pass over a document's elements: the scenario's own, or those that overrides amend.
-pub(super) struct Pass<'a> {
+pub(super) struct ElementPass<'a> {
     pub document: &'a Document,
-    pub root: &'a Item,
+    pub root: &'a TomlItem,
     /// Overrides may only amend, so that a misspelt id is refused and not added.
     pub only_amends: bool,
 }
 
 /// By element: where the pass has dealt with it.
-type Seen<'a> = Vec<Option<&'a Item>>;
+type VisitedTables<'a> = Vec<Option<&'a TomlItem>>;
 
-impl Pass<'_> {
-    pub fn add_elements(&self, draft: &mut Draft, parameters: &Parameters<'_>) -> Result<()> {
+impl ElementPass<'_> {
+    pub fn add_elements(
+        &self,
+        draft: &mut NetworkDraft,
+        parameters: &Parameters<'_>,
+    ) -> Result<()> {
         let (document, root) = (self.document, self.root);
         let inherited = draft.network.elements.len();
-        let mut seen = Seen::default();
+        let mut seen = VisitedTables::default();
         let mut requiring = Vec::new();
         draft.make_room(root.items_of("node").len() + root.items_of("link").len());
         for table in decode_each(root, "node", parameters) {
             let (keys, item): (NodeKeys, _) = table?;
             let id = match self.amended(draft, &seen, "node", &keys.id, item)? {
                 Some(id) => id,
-                None => draft.add_node(&keys.id, Author::Scenario, item.place_of("id"))?,
+                None => draft.add_node(&keys.id, DeclaredBy::Scenario, item.place_of("id"))?,
             };
             place_node(draft, id, &keys, item)?;
             state(draft, &mut seen, id, &keys.failure(), item)?;
@@ -102,7 +106,7 @@ impl Pass<'_> {
         for item in root.items_of("link") {
             let mut end = |key| {
                 let named = item.get(key).and_then(|end| Some((end.name()?, &end.place)));
-                named.map(|(name, place)| draft.end(&name, Author::Scenario, place)).transpose()
+                named.map(|(name, place)| draft.end(&name, DeclaredBy::Scenario, place)).transpose()
             };
             ends.push((end("from")?, end("to")?));
         }
@@ -121,7 +125,9 @@ impl Pass<'_> {
         for (keys, item) in tables(&document.part, root, "part") {
             let id = match self.amended(draft, &seen, "part", &keys.id, item)? {
                 Some(id) => id,
-                None => draft.add(&keys.id, Role::Part, Author::Scenario, item.place_of("id"))?,
+                None => {
+                    draft.add(&keys.id, Role::Part, DeclaredBy::Scenario, item.place_of("id"))?
+                }
             };
             state(draft, &mut seen, id, &keys.failure(), item)?;
             requiring.extend(keys.requires.clone().map(|text| (id, text, item)));
@@ -138,7 +144,12 @@ impl Pass<'_> {
                 }
                 None => {
                     let risk = Risk { members: Vec::new(), hit_probability: Probability::ONE };
-                    draft.add(&keys.id, Role::Risk(risk), Author::Scenario, item.place_of("id"))?
+                    draft.add(
+                        &keys.id,
+                        Role::Risk(risk),
+                        DeclaredBy::Scenario,
+                        item.place_of("id"),
+                    )?
                 }
             };
             if let (Role::Risk(risk), Some(chance)) =
@@ -159,11 +170,11 @@ impl Pass<'_> {
     /// The element that a table amends, or none if the table adds one.
     fn amended(
         &self,
-        draft: &mut Draft,
-        seen: &Seen<'_>,
+        draft: &mut NetworkDraft,
+        seen: &VisitedTables<'_>,
         noun: &str,
         name: &str,
-        item: &Item,
+        item: &TomlItem,
     ) -> Result<Option<ElementId>> {
         let place = item.place_of("id");
         let found = if noun == "node" { draft.meant_by(name) } else { draft.find(name) };
@@ -180,7 +191,7 @@ impl Pass<'_> {
             draft.notes.push(Note::new(summary).into_warning());
         }
         match found {
-            Some(id) if !self.only_amends && draft.author(id) == Author::Scenario => Ok(None),
+            Some(id) if !self.only_amends && draft.author(id) == DeclaredBy::Scenario => Ok(None),
             None if !self.only_amends => Ok(None),
             _ => draft.named(Some(noun), name).map(Some).map_err(|error| error.at(place)),
         }
@@ -188,11 +199,11 @@ impl Pass<'_> {
 
     fn link(
         &self,
-        draft: &mut Draft,
-        seen: &Seen<'_>,
+        draft: &mut NetworkDraft,
+        seen: &VisitedTables<'_>,
         keys: &LinkKeys,
         (from, to): (Option<ElementId>, Option<ElementId>),
-        item: &Item,
+        item: &TomlItem,
     ) -> Result<ElementId> {
         let names_an_end = keys.from.is_some() || keys.to.is_some();
         let amended = keys.id.as_ref().map(|name| self.amended(draft, seen, "link", name, item));
@@ -208,7 +219,7 @@ impl Pass<'_> {
                 return Err(Error::input(cause, "name the nodes at both its ends").at(&item.place));
             }
         };
-        if draft.author(id) == Author::Template
+        if draft.author(id) == DeclaredBy::Template
             && keys.length_km.is_some()
             && !keys.failure().has_form()
         {
@@ -238,7 +249,7 @@ impl Pass<'_> {
     }
 
     /// Runs last, since a group may contain any other risk.
-    pub fn add_members(&self, draft: &mut Draft) -> Result<()> {
+    pub fn add_members(&self, draft: &mut NetworkDraft) -> Result<()> {
         for (keys, item) in tables(&self.document.risk, self.root, "risk") {
             let Some(names) = &keys.members else { continue };
             let id = draft.named(None, &keys.id)?;
@@ -262,26 +273,31 @@ impl Pass<'_> {
 }
 
 fn add_link(
-    draft: &mut Draft,
+    draft: &mut NetworkDraft,
     from: ElementId,
     to: ElementId,
     keys: &LinkKeys,
-    item: &Item,
+    item: &TomlItem,
 ) -> Result<ElementId> {
     let link = Link { from, to, one_way: false, length: None, route: Box::default() };
     let name = keys.id.clone().unwrap_or_else(|| draft.default_id(&link, |_| false));
     let plain = name.rsplit_once('#').filter(|_| keys.id.is_none());
     let twin = plain.and_then(|(plain, _)| draft.find(plain));
-    if let Some(twin) = twin.filter(|&twin| draft.author(twin) != Author::Scenario) {
+    if let Some(twin) = twin.filter(|&twin| draft.author(twin) != DeclaredBy::Scenario) {
         draft.notes.push(Note::new(format!(
             "`{name}` is added beside {}; to amend that one, give its `id`",
             draft.describe(twin)
         )));
     }
-    draft.add(name, Role::Link(link), Author::Scenario, item.place_of("id"))
+    draft.add(name, Role::Link(link), DeclaredBy::Scenario, item.place_of("id"))
 }
 
-fn place_node(draft: &mut Draft, id: ElementId, keys: &NodeKeys, item: &Item) -> Result<()> {
+fn place_node(
+    draft: &mut NetworkDraft,
+    id: ElementId,
+    keys: &NodeKeys,
+    item: &TomlItem,
+) -> Result<()> {
     let Role::Node(position) = &mut draft.network.elements[id].role else { return Ok(()) };
     let known = match *position {
         Some(Position::Globe(point)) => Some(point),
@@ -300,11 +316,11 @@ fn place_node(draft: &mut Draft, id: ElementId, keys: &NodeKeys, item: &Item) ->
 
 /// Lays a table's failure data over what the element has.
 fn state<'a>(
-    draft: &mut Draft,
-    seen: &mut Seen<'a>,
+    draft: &mut NetworkDraft,
+    seen: &mut VisitedTables<'a>,
     id: ElementId,
     data: &FailureData,
-    item: &'a Item,
+    item: &'a TomlItem,
 ) -> Result<()> {
     seen.resize(seen.len().max(id.index() + 1), None);
     seen[id.index()] = Some(item);
@@ -320,7 +336,11 @@ fn state<'a>(
 }
 
 /// Parses `text`, the `requires` of `table`.
-pub(super) fn requirement(draft: &mut Draft, text: &str, table: &Item) -> Result<Box<Requirement>> {
+pub(super) fn requirement(
+    draft: &mut NetworkDraft,
+    text: &str,
+    table: &TomlItem,
+) -> Result<Box<Requirement>> {
     let parsed = requires::parse(text, &mut |name| draft.named(None, name));
     parsed.map(Box::new).map_err(|error| error.within("`requires`").at(table.place_of("requires")))
 }

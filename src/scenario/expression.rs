@@ -45,7 +45,7 @@ fn choose(all: f64, chosen: f64) -> f64 {
 pub(super) type Lookup<'a> = dyn FnMut(&str) -> Result<f64> + 'a;
 
 pub(super) fn evaluate(text: &str, lookup: &mut Lookup<'_>) -> Result<f64> {
-    let mut parser = Parser { cursor: Cursor::new(text, EXAMPLE), lookup };
+    let mut parser = ExpressionParser { cursor: Cursor::new(text, EXAMPLE), lookup };
     let value = parser.sum()?;
     parser.cursor.expect_end()?;
     Ok(value)
@@ -69,12 +69,12 @@ fn is_name_letter(letter: char) -> bool {
     letter.is_alphanumeric() || letter == '_'
 }
 
-struct Parser<'a, 'b> {
+struct ExpressionParser<'a, 'b> {
     cursor: Cursor<'a>,
     lookup: &'a mut Lookup<'b>,
 }
 
-impl Parser<'_, '_> {
+impl ExpressionParser<'_, '_> {
     fn sum(&mut self) -> Result<f64> {
         let mut value = self.product()?;
         loop {

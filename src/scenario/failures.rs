@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::draft::{Author, Draft, Stated};
+use super::draft::{DeclaredBy, NetworkDraft, StatedFailure};
 use super::forms::{check_one_form, failure_of, forms, is_per_km};
 use super::keys::{Document, FailureKeys, LinkDefaults};
-use super::lengths::Lengths;
+use super::lengths::LinkLengths;
 use super::names::{noun_of, unknown};
-use super::tree::Item;
+use super::tree::TomlItem;
 use crate::base::error::{Error, Note, Result};
 use crate::base::units::{Fit, Hours};
 use crate::base::words::{counted, some_of};
@@ -18,7 +18,7 @@ use crate::model::{ElementId, Failure, Role};
 const ASSUMED_FIT: Fit = Fit::of(100.0);
 const ASSUMED_REPAIR: Hours = Hours::of(12.0);
 
-pub(super) struct Catalogue {
+pub(super) struct FailureCatalogue {
     types: BTreeMap<String, FailureData>,
     /// By the sort of element.
     defaults: BTreeMap<&'static str, FailureData>,
@@ -32,8 +32,8 @@ pub(super) struct Catalogue {
     assumed_repairs: Vec<ElementId>,
 }
 
-impl Catalogue {
-    pub fn new(document: &Document, root: &Item, is_bare: bool) -> Result<Self> {
+impl FailureCatalogue {
+    pub fn new(document: &Document, root: &TomlItem, is_bare: bool) -> Result<Self> {
         let table = |section: &str, key: &str| root.get(section).unwrap_or(root).place_of(key);
         let mut types = BTreeMap::new();
         for (name, keys) in &document.types {
@@ -76,7 +76,7 @@ impl Catalogue {
         })
     }
 
-    pub fn apply(&mut self, draft: &mut Draft, lengths: &mut Lengths) -> Result<()> {
+    pub fn apply(&mut self, draft: &mut NetworkDraft, lengths: &mut LinkLengths) -> Result<()> {
         for id in draft.network.element_ids().take(draft.stated.len()) {
             if draft.stated(id).is_none() {
                 continue;
@@ -94,14 +94,14 @@ impl Catalogue {
 
     fn failure(
         &mut self,
-        draft: &mut Draft,
-        lengths: &mut Lengths,
+        draft: &mut NetworkDraft,
+        lengths: &mut LinkLengths,
         id: ElementId,
     ) -> Result<Failure> {
         let element = &draft.network.elements[id];
         let Some(stated) = draft.stated(id) else { return Ok(element.failure) };
         let mut data = self.own_data(stated)?;
-        if stated.author == Author::Template {
+        if stated.author == DeclaredBy::Template {
             let Failure { unavailability, repair } = element.failure;
             let unavailability = Some(unavailability);
             data = data.laid_over(&FailureData {
@@ -148,7 +148,7 @@ impl Catalogue {
         Ok(data.laid_over(&self.without_type(&default, !data.has_form())?))
     }
 
-    fn own_data(&mut self, stated: &Stated) -> Result<FailureData> {
+    fn own_data(&mut self, stated: &StatedFailure) -> Result<FailureData> {
         let mut data = FailureData::clone(&stated.failure);
         // In a file, a type may be a mere description, or stand beside figures that outrank it.
         if stated.is_file_data
@@ -209,7 +209,7 @@ impl Catalogue {
     }
 
     /// Says what was assumed, and what was given to no purpose.
-    pub fn report(mut self, draft: &mut Draft) {
+    pub fn report(mut self, draft: &mut NetworkDraft) {
         let (fit, hours) = (ASSUMED_FIT.get(), ASSUMED_REPAIR.get());
         for (elements, noun, unit, key) in [
             (&self.assumed_links, "link", "FIT/km", "link.fit_per_km"),

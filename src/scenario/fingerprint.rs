@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::decode::decode;
 use super::parameters::Parameters;
 use super::source::Scenario;
-use super::tree::Item;
+use super::tree::TomlItem;
 use crate::base::error::Result;
 use crate::import::FileSection;
 
@@ -50,7 +50,7 @@ impl Scenario {
         }
         let maps = self.root.items_of("hazard_map").iter();
         files.extend(
-            maps.filter_map(|map| map.get("file").and_then(Item::name))
+            maps.filter_map(|map| map.get("file").and_then(TomlItem::name))
                 .map(|file| folder.join(file)),
         );
         Ok(())

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::elements::tables;
 use super::keys::FormulaKeys;
 use super::names::unknown;
-use super::tree::Item;
+use super::tree::TomlItem;
 use crate::base::error::{Error, Result};
 use crate::base::words::some_of;
 use crate::model::{Formula, LARGEST_PIECE, Measure, Row};
@@ -14,7 +14,7 @@ use crate::model::{Formula, LARGEST_PIECE, Measure, Row};
 pub(super) fn add_formulas(
     formulas: &mut Vec<Formula>,
     own: &[FormulaKeys],
-    root: &Item,
+    root: &TomlItem,
     rows: &[Row],
 ) -> Result<()> {
     let by_name: FxHashMap<_, _> =
@@ -49,7 +49,7 @@ fn only_row<'a>(
     rows: &'a [Row],
     measure: &str,
     subject: Option<&str>,
-    item: &Item,
+    item: &TomlItem,
 ) -> Result<&'a Row> {
     let mut candidates: Vec<_> =
         rows.iter().filter(|row| row.measure.as_str() == measure).collect();

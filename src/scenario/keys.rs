@@ -271,7 +271,7 @@ pub(super) struct Measures {
     /// The exponent of the failure impact. The default is 2.
     pub alpha: Option<Alpha>,
     /// Which ordered pairs D counts.
-    pub pairs: Option<Pairs>,
+    pub pairs: Option<PairsSetting>,
 }
 
 /// An approximation of your own, to be judged.
@@ -325,7 +325,7 @@ impl JsonSchema for Number {
     }
 }
 
-pub(super) enum Pairs {
+pub(super) enum PairsSetting {
     Off,
     Nodes(PairNodes),
     Customers,
@@ -342,7 +342,7 @@ pub(super) struct PairNodes {
     pub via: Option<Vec<String>>,
 }
 
-impl JsonSchema for Pairs {
+impl JsonSchema for PairsSetting {
     fn schema_name() -> Cow<'static, str> {
         "Pairs".into()
     }
@@ -353,7 +353,7 @@ impl JsonSchema for Pairs {
     }
 }
 
-impl<'de> Deserialize<'de> for Pairs {
+impl<'de> Deserialize<'de> for PairsSetting {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         from.deserialize_any(PairsVisitor)
     }
@@ -367,20 +367,20 @@ impl PairsVisitor {
 }
 
 impl<'de> de::Visitor<'de> for PairsVisitor {
-    type Value = Pairs;
+    type Value = PairsSetting;
 
     fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(Self::FORMS)
     }
 
-    fn visit_bool<E>(self, on: bool) -> Result<Pairs, E> {
-        Ok(if on { Pairs::Nodes(PairNodes::default()) } else { Pairs::Off })
+    fn visit_bool<E>(self, on: bool) -> Result<PairsSetting, E> {
+        Ok(if on { PairsSetting::Nodes(PairNodes::default()) } else { PairsSetting::Off })
     }
 
-    fn visit_str<E: de::Error>(self, word: &str) -> Result<Pairs, E> {
+    fn visit_str<E: de::Error>(self, word: &str) -> Result<PairsSetting, E> {
         match word {
-            "customers" => Ok(Pairs::Customers),
-            "services" => Ok(Pairs::Services),
+            "customers" => Ok(PairsSetting::Customers),
+            "services" => Ok(PairsSetting::Services),
             _ => Err(E::custom(format!(
                 "unknown value `{word}`{CURE_SEPARATOR}give {}",
                 Self::FORMS
@@ -388,7 +388,7 @@ impl<'de> de::Visitor<'de> for PairsVisitor {
         }
     }
 
-    fn visit_map<A: de::MapAccess<'de>>(self, keys: A) -> Result<Pairs, A::Error> {
-        PairNodes::deserialize(MapAccessDeserializer::new(keys)).map(Pairs::Nodes)
+    fn visit_map<A: de::MapAccess<'de>>(self, keys: A) -> Result<PairsSetting, A::Error> {
+        PairNodes::deserialize(MapAccessDeserializer::new(keys)).map(PairsSetting::Nodes)
     }
 }

@@ -1,6 +1,6 @@
 //! How long links are, where they do not say.
 
-use super::draft::{Author, Draft};
+use super::draft::{DeclaredBy, NetworkDraft};
 use crate::base::error::{Error, Result};
 use crate::base::geo::{Position, route_length};
 use crate::base::units::Kilometres;
@@ -11,7 +11,7 @@ use crate::model::{ElementId, Link, Network, Role};
 const LAST_RESORT: Kilometres = Kilometres::of(100.0);
 
 /// Hands out lengths, and remembers which of them rest on an assumption.
-pub(super) struct Lengths {
+pub(super) struct LinkLengths {
     /// For links that have no length, with the rule that gave it.
     fallback: Option<(Kilometres, String)>,
     is_default: bool,
@@ -30,7 +30,7 @@ fn great_circle(network: &Network, link: &Link) -> Option<Kilometres> {
     Some(point(link.from)?.distance_to(point(link.to)?))
 }
 
-impl Lengths {
+impl LinkLengths {
     /// Gives each link without a length that of its route, or else of the great circle.
     pub fn measure(network: &mut Network, default: Option<Kilometres>, is_bare: bool) -> Self {
         let mut straight = vec![false; network.elements.len()];
@@ -70,9 +70,9 @@ impl Lengths {
     }
 
     /// The length of a link whose failures depend on it; none for any other element.
-    pub fn take(&mut self, draft: &mut Draft, id: ElementId) -> Result<Option<Kilometres>> {
+    pub fn take(&mut self, draft: &mut NetworkDraft, id: ElementId) -> Result<Option<Kilometres>> {
         // In a network written by hand, a missing length is more likely a slip than a gap in the data.
-        let may_estimate = self.is_default || draft.author(id) == Author::File;
+        let may_estimate = self.is_default || draft.author(id) == DeclaredBy::File;
         let Role::Link(link) = &mut draft.network.elements[id].role else { return Ok(None) };
         match (link.length, &self.fallback) {
             (Some(length), _) if std::mem::take(&mut self.straight[id.index()]) => {
@@ -102,7 +102,7 @@ impl Lengths {
         Ok(link.length)
     }
 
-    pub fn report(self, draft: &mut Draft) {
+    pub fn report(self, draft: &mut NetworkDraft) {
         draft.note(&self.taken_straight, |count| {
             format!(
                 "lengths from coordinates, for {}: the great circle, which real routes exceed",

@@ -38,9 +38,9 @@ mod toml_text;
 mod tree;
 
 pub(crate) use build::Case;
-pub(crate) use census::Census;
+pub(crate) use census::GraphCounts;
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use names::noun_of;
 pub(crate) use schema::json_schema;
 pub use source::Scenario;
-pub(crate) use sweep::{Sweep, SweepValue};
+pub(crate) use sweep::{ParameterSweep, SweepValue};

@@ -4,10 +4,10 @@ use super::expression::names_in;
 use super::forms::FORMS;
 use super::names::unknown;
 use super::source::{Scenario, composed};
-use super::tree::{Item, Value};
+use super::tree::{TomlItem, TomlValue};
 use crate::base::error::{Error, Result};
 use crate::base::limits::NESTING;
-use crate::base::place::{Place, Source};
+use crate::base::place::{Place, SourceText};
 
 /// The lists whose tables can amend what a file or a template brings in.
 const AMENDING: [&str; 5] = ["node", "link", "part", "risk", "service"];
@@ -21,7 +21,7 @@ impl Scenario {
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let place = option_place(format!("--set {key}={value}"));
         let key = composed(key.trim());
-        self.put(&key, Item::parse_value(&composed(value), &place))?;
+        self.put(&key, TomlItem::parse_value(&composed(value), &place))?;
         self.pinned.push(key);
         Ok(())
     }
@@ -30,7 +30,7 @@ impl Scenario {
     /// served from.
     pub(crate) fn between(&mut self, from: Option<&str>, to: Option<&str>) -> Result<()> {
         let node = |flag, name| {
-            Item::from_text(&composed(name), &option_place(format!("--{flag} {name}")))
+            TomlItem::from_text(&composed(name), &option_place(format!("--{flag} {name}")))
         };
         let Some(from) = from.map(|name| node("from", name)) else {
             let alone = || Error::input("--to needs --from", "name the nodes at both ends");
@@ -48,8 +48,8 @@ impl Scenario {
             }
             return self.put("network.source", from);
         };
-        let mut pair = Item::empty_table(&from.place);
-        pair.insert("id", Item::from_text("pair", &from.place))?;
+        let mut pair = TomlItem::empty_table(&from.place);
+        pair.insert("id", TomlItem::from_text("pair", &from.place))?;
         pair.insert("from", from)?;
         pair.insert("to", to)?;
         self.is_one_pair = true;
@@ -70,7 +70,7 @@ impl Scenario {
         Ok(self)
     }
 
-    pub(super) fn put(&mut self, key: &str, value: Item) -> Result<()> {
+    pub(super) fn put(&mut self, key: &str, value: TomlItem) -> Result<()> {
         let place = value.place.clone();
         if key.split('.').count() > NESTING {
             let cause = format!("the key has more than the limit of {NESTING} parts");
@@ -94,19 +94,19 @@ impl Scenario {
                 vec![rest]
             }
             "sweep" => vec![unquoted(rest)],
-            "types" if matches!(value.value, Value::Table(_)) => vec![unquoted(rest)],
+            "types" if matches!(value.value, TomlValue::Table(_)) => vec![unquoted(rest)],
             "types" => {
                 rest.rsplit_once('.').map_or(vec![rest], |(name, key)| vec![unquoted(name), key])
             }
             _ => rest.split('.').collect(),
         };
         let has_forms = matches!(section, "defaults" | "types");
-        put_below(self.root.slot(section, Item::empty_table(&place))?, &path, value, has_forms)
+        put_below(self.root.slot(section, TomlItem::empty_table(&place))?, &path, value, has_forms)
     }
 
     /// A parameter may be new only if an expression names it: else it is surely misspelt.
     fn check_parameter(&self, name: &str) -> Result<()> {
-        let known = self.root.get("parameters").map_or(&[][..], Item::entries);
+        let known = self.root.get("parameters").map_or(&[][..], TomlItem::entries);
         let names_it = |text: &str| text.contains(name) && names_in(text).iter().any(|n| n == name);
         if known.iter().any(|entry| &*entry.key == name)
             || self.root.has_text(&names_it)
@@ -119,14 +119,14 @@ impl Scenario {
     }
 
     /// `rest` is an id, which may have dots, and then a key.
-    fn put_in_list(&mut self, section: &str, rest: &str, value: Item) -> Result<()> {
+    fn put_in_list(&mut self, section: &str, rest: &str, value: TomlItem) -> Result<()> {
         let id_key = if section == "formula" { "name" } else { "id" };
         let (id, path) = split_id(rest).ok_or_else(|| {
             let cure = format!("write {section}.ID.KEY=VALUE");
             Error::input(format!("`{section}.{rest}` does not name both an id and a key"), cure)
         })?;
-        let id_of = |table: &Item| table.get(id_key).and_then(Item::name);
-        let position = |tree: &Item| {
+        let id_of = |table: &TomlItem| table.get(id_key).and_then(TomlItem::name);
+        let position = |tree: &TomlItem| {
             tree.items_of(section).iter().position(|table| id_of(table).as_deref() == Some(id))
         };
         let (tree, index) = match position(&self.root) {
@@ -141,11 +141,11 @@ impl Scenario {
                 return Err(unknown(section, id, known.iter().map(String::as_str), &otherwise));
             }
         };
-        let empty = Item::new(Value::List(<_>::default()), &value.place);
+        let empty = TomlItem::new(TomlValue::List(<_>::default()), &value.place);
         let tables = tree.slot(section, empty)?.items_mut();
         if index.is_none() {
-            let mut table = Item::empty_table(&value.place);
-            table.insert(id_key, Item::from_text(id, &value.place))?;
+            let mut table = TomlItem::empty_table(&value.place);
+            table.insert(id_key, TomlItem::from_text(id, &value.place))?;
             tables.push(table);
         }
         let index = index.unwrap_or(tables.len() - 1);
@@ -154,7 +154,7 @@ impl Scenario {
 }
 
 fn option_place(option: String) -> Place {
-    Place::whole(&Source::new(option, ""))
+    Place::whole(&SourceText::new(option, ""))
 }
 
 fn unquoted(key: &str) -> &str {
@@ -174,10 +174,15 @@ fn split_id(rest: &str) -> Option<(&str, Vec<&str>)> {
 }
 
 /// With `has_rivals`, the new key takes the place of those that cannot stand beside it.
-fn put_below(mut table: &mut Item, path: &[&str], value: Item, has_rivals: bool) -> Result<()> {
+fn put_below(
+    mut table: &mut TomlItem,
+    path: &[&str],
+    value: TomlItem,
+    has_rivals: bool,
+) -> Result<()> {
     let Some((key, parents)) = path.split_last() else { return Ok(()) };
     for parent in parents {
-        table = table.slot(parent, Item::empty_table(&value.place))?;
+        table = table.slot(parent, TomlItem::empty_table(&value.place))?;
     }
     let rivals: &[&str] = match *key {
         _ if !has_rivals => &[],

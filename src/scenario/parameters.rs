@@ -6,26 +6,26 @@ use rustc_hash::FxHashMap;
 
 use super::expression::{evaluate, is_name, names_in};
 use super::names::unknown;
-use super::tree::{Entry, Item, Value};
+use super::tree::{TomlEntry, TomlItem, TomlValue};
 use crate::base::error::{Error, Result};
 use crate::base::words::some_of;
 
 pub(super) struct Parameters<'a> {
-    entries: &'a [Entry],
+    entries: &'a [TomlEntry],
     positions: FxHashMap<&'a str, usize>,
     values: Vec<Option<f64>>,
     used: Vec<Cell<bool>>,
 }
 
 impl<'a> Parameters<'a> {
-    pub fn of(root: &'a Item) -> Result<Self> {
+    pub fn of(root: &'a TomlItem) -> Result<Self> {
         let table = root.get("parameters");
-        if let Some(table) = table.filter(|table| !matches!(table.value, Value::Table(_))) {
+        if let Some(table) = table.filter(|table| !matches!(table.value, TomlValue::Table(_))) {
             let cause = format!("`parameters` is {}, not a table", table.value.describe());
             return Err(Error::input(cause, "write [parameters], then `name = value` lines")
                 .at(&table.place));
         }
-        let entries = table.map_or(&[][..], Item::entries);
+        let entries = table.map_or(&[][..], TomlItem::entries);
         if let Some(entry) = entries.iter().find(|entry| !is_name(&entry.key)) {
             return Err(Error::input(
                 format!("no expression could name the parameter `{}`", entry.key),
@@ -65,7 +65,7 @@ impl<'a> Parameters<'a> {
                     path.push((Some(next), self.named_by(next)));
                 }
                 (None, Some(ready)) => {
-                    let Entry { key, item, .. } = &self.entries[ready];
+                    let TomlEntry { key, item, .. } = &self.entries[ready];
                     let within = |error: Error| error.within(format_args!("parameter `{key}`"));
                     self.values[ready] = Some(self.number(item).map_err(within)?);
                     path.pop();
@@ -77,16 +77,16 @@ impl<'a> Parameters<'a> {
     }
 
     fn named_by(&self, position: usize) -> Vec<usize> {
-        let Value::Text(text) = &self.entries[position].item.value else { return Vec::new() };
+        let TomlValue::Text(text) = &self.entries[position].item.value else { return Vec::new() };
         names_in(text).iter().filter_map(|name| self.positions.get(&**name).copied()).collect()
     }
 
     /// The value of a number or an expression, which is never NaN.
-    pub fn number(&self, item: &Item) -> Result<f64> {
+    pub fn number(&self, item: &TomlItem) -> Result<f64> {
         let value = match &item.value {
-            Value::Whole(whole) => Ok(*whole as f64),
-            Value::Real(real) => Ok(*real),
-            Value::Text(text) => evaluate(text, &mut |name| self.value_of(name)),
+            TomlValue::Whole(whole) => Ok(*whole as f64),
+            TomlValue::Real(real) => Ok(*real),
+            TomlValue::Text(text) => evaluate(text, &mut |name| self.value_of(name)),
             other => Err(Error::input(
                 format!("expected a number, found {}", other.describe()),
                 "give a number, or an expression in quotes",

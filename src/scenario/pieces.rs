@@ -1,14 +1,14 @@
 //! A network that is in pieces with nothing failed, and the rows for its largest piece.
 
-use super::census::Census;
-use super::draft::Draft;
+use super::census::GraphCounts;
+use super::draft::NetworkDraft;
 use super::services::new_service;
 use crate::base::error::Note;
 use crate::base::words::{counted, grouped, some_of};
 use crate::model::{Connection, ElementId, LARGEST_PIECE, Network, PairRule, Service};
 
 /// Says how many pieces there are: first of all, if something is measured across them.
-pub(super) fn note_pieces(draft: &mut Draft, census: &Census) {
+pub(super) fn note_pieces(draft: &mut NetworkDraft, census: &GraphCounts) {
     let [(first, size), smaller @ ..] = &census.pieces[..] else { return };
     if smaller.is_empty() {
         return;
@@ -41,7 +41,7 @@ pub(super) fn note_pieces(draft: &mut Draft, census: &Census) {
     draft.notes.push(Note::new(warning).into_warning());
 }
 
-fn is_split(service: &Service, census: &Census) -> bool {
+fn is_split(service: &Service, census: &GraphCounts) -> bool {
     let are_apart = |one, other| census.piece_of(one) != census.piece_of(other);
     match &service.connection {
         Connection::Among(nodes) => nodes.windows(2).any(|pair| are_apart(pair[0], pair[1])),

@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::draft::Draft;
+use super::draft::NetworkDraft;
 use super::elements::tables;
 use super::keys::{RadioKeys, RainKeys};
-use super::lengths::Lengths;
-use super::tree::Item;
+use super::lengths::LinkLengths;
+use super::tree::TomlItem;
 use crate::base::error::{Error, Note, Result};
 use crate::base::units::Probability;
 use crate::base::words::{counted, number, rounded};
-use crate::hazards::{Hop, Outage, Validity, add_rain_zone};
+use crate::hazards::{MicrowaveHop, RainOutage, RainValidity, add_rain_zone};
 use crate::model::ElementId;
 
 const CORRELATION: &str =
@@ -18,10 +18,10 @@ const CORRELATION: &str =
 const MULTIPATH: &str = "multipath fading is not included";
 
 pub(super) fn add_rain(
-    draft: &mut Draft,
-    lengths: &mut Lengths,
+    draft: &mut NetworkDraft,
+    lengths: &mut LinkLengths,
     zones: &[RainKeys],
-    root: &Item,
+    root: &TomlItem,
 ) -> Result<()> {
     let mut zone_of = BTreeMap::new();
     for (keys, item) in tables(zones, root, "rain") {
@@ -45,10 +45,10 @@ pub(super) fn add_rain(
 }
 
 fn add_zone<'a>(
-    draft: &mut Draft,
-    lengths: &mut Lengths,
+    draft: &mut NetworkDraft,
+    lengths: &mut LinkLengths,
     keys: &'a RainKeys,
-    item: &Item,
+    item: &TomlItem,
     zone_of: &mut BTreeMap<ElementId, &'a str>,
 ) -> Result<()> {
     draft.reserve(&keys.id, item.place_of("id"))?;
@@ -62,10 +62,10 @@ fn add_zone<'a>(
             return Err(blame(Error::input(cause, "keep it in one zone")));
         }
         let hop = hop(draft, lengths, keys, link).map_err(blame)?;
-        let outage @ Outage { validity, .. } = hop.outage().map_err(blame)?;
+        let outage @ RainOutage { validity, .. } = hop.outage().map_err(blame)?;
         outages.push((link, outage));
-        below.extend((validity == Validity::Below).then_some(link));
-        above.extend((validity == Validity::Above).then_some(link));
+        below.extend((validity == RainValidity::Below).then_some(link));
+        above.extend((validity == RainValidity::Above).then_some(link));
         untested.extend(hop.is_extrapolated().then_some(link));
     }
     for (links, warning) in [
@@ -92,11 +92,11 @@ fn add_zone<'a>(
         );
         draft.notes.push(Note::new(summary));
     }
-    let describe = |&(link, outage): &(ElementId, Outage)| {
+    let describe = |&(link, outage): &(ElementId, RainOutage)| {
         let limit = match outage.validity {
-            Validity::Within => "",
-            Validity::Below => "at most ",
-            Validity::Above => "at least ",
+            RainValidity::Within => "",
+            RainValidity::Below => "at most ",
+            RainValidity::Above => "at least ",
         };
         format!("{}: {limit}{}", draft.network.elements[link].name, rounded(outage.taken.get(), 3))
     };
@@ -107,19 +107,24 @@ fn add_zone<'a>(
         number(keys.rain_rate_mm_h.get())
     );
     draft.notes.push(Note::listing(summary, outages.iter().map(describe).collect()));
-    let Draft { network, extremes, .. } = draft;
+    let NetworkDraft { network, extremes, .. } = draft;
     add_rain_zone(network, extremes, &keys.id, &outages, correlation, keys.mttr_hours);
     Ok(())
 }
 
-fn hop(draft: &mut Draft, lengths: &mut Lengths, zone: &RainKeys, link: ElementId) -> Result<Hop> {
+fn hop(
+    draft: &mut NetworkDraft,
+    lengths: &mut LinkLengths,
+    zone: &RainKeys,
+    link: ElementId,
+) -> Result<MicrowaveHop> {
     let RainKeys { frequency_ghz, polarisation, fade_margin_db, rain_rate_mm_h, .. } = *zone;
     let own = draft.radios.get(&link).copied().unwrap_or_default();
     let radio = own.or(RadioKeys { frequency_ghz, polarisation, fade_margin_db });
     let missing = |key: &str| {
         Error::input(format!("it has no `{key}`"), "give it to the link, or to the whole zone")
     };
-    Ok(Hop {
+    Ok(MicrowaveHop {
         frequency_ghz: radio.frequency_ghz.ok_or_else(|| missing("frequency_ghz"))?,
         polarisation: radio.polarisation.ok_or_else(|| missing("polarisation"))?,
         fade_margin_db: radio.fade_margin_db.ok_or_else(|| missing("fade_margin_db"))?,

@@ -11,18 +11,18 @@ const EXAMPLE: &str = "write it like \"a & (b | c) & atleast(2, d, e, f)\", \
 pub(super) type Lookup<'a> = dyn FnMut(&str) -> Result<ElementId> + 'a;
 
 pub(super) fn parse(text: &str, lookup: &mut Lookup<'_>) -> Result<Requirement> {
-    let mut parser = Parser { cursor: Cursor::new(text, EXAMPLE), lookup };
+    let mut parser = RequirementParser { cursor: Cursor::new(text, EXAMPLE), lookup };
     let requirement = parser.any()?;
     parser.cursor.expect_end()?;
     Ok(requirement)
 }
 
-struct Parser<'a, 'b> {
+struct RequirementParser<'a, 'b> {
     cursor: Cursor<'a>,
     lookup: &'a mut Lookup<'b>,
 }
 
-impl Parser<'_, '_> {
+impl RequirementParser<'_, '_> {
     fn separated(
         &mut self,
         separator: &str,

@@ -2,11 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::draft::Draft;
-use super::elements::{Pass, requirement, tables};
-use super::keys::{PairNodes, Pairs, ServiceKeys};
+use super::draft::NetworkDraft;
+use super::elements::{ElementPass, requirement, tables};
+use super::keys::{PairNodes, PairsSetting, ServiceKeys};
 use super::names::unknown;
-use super::tree::Item;
+use super::tree::TomlItem;
 use crate::base::error::{Error, Note, Result};
 use crate::base::limits::check_elements;
 use crate::base::words::counted;
@@ -17,7 +17,7 @@ pub(super) fn new_service(name: &str, customers: u64, connection: Connection) ->
     Service { name: name.into(), customers, connection, requires: None, listed: true }
 }
 
-fn check_name(draft: &Draft, name: &str) -> Result<()> {
+fn check_name(draft: &NetworkDraft, name: &str) -> Result<()> {
     if name.trim().is_empty() {
         return Err(Error::input("a service's id is empty", "give it a name"));
     }
@@ -29,7 +29,7 @@ fn check_name(draft: &Draft, name: &str) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn add_file_services(draft: &mut Draft, entries: &[ServiceEntry]) -> Result<()> {
+pub(super) fn add_file_services(draft: &mut NetworkDraft, entries: &[ServiceEntry]) -> Result<()> {
     let mut taken = FxHashSet::default();
     for entry in entries {
         let mut add = || {
@@ -49,7 +49,7 @@ pub(super) fn add_file_services(draft: &mut Draft, entries: &[ServiceEntry]) -> 
 }
 
 /// Beside real customers it counts none, so that it leaves their losses as they are.
-pub(super) fn add_everyone(draft: &mut Draft) {
+pub(super) fn add_everyone(draft: &mut NetworkDraft) {
     let network = &mut draft.network;
     if network.services.iter().all(|service| service.name != "everyone") {
         let (customers, all) = (network.services.is_empty().into(), network.nodes().collect());
@@ -61,7 +61,7 @@ fn duplicate() -> Error {
     Error::input("duplicate id", "give each service an id of its own")
 }
 
-pub(super) fn add_services(pass: &Pass<'_>, draft: &mut Draft) -> Result<()> {
+pub(super) fn add_services(pass: &ElementPass<'_>, draft: &mut NetworkDraft) -> Result<()> {
     if pass.document.service.is_empty() {
         return Ok(());
     }
@@ -95,7 +95,12 @@ pub(super) fn add_services(pass: &Pass<'_>, draft: &mut Draft) -> Result<()> {
     Ok(())
 }
 
-fn amend(draft: &mut Draft, index: usize, keys: &ServiceKeys, item: &Item) -> Result<()> {
+fn amend(
+    draft: &mut NetworkDraft,
+    index: usize,
+    keys: &ServiceKeys,
+    item: &TomlItem,
+) -> Result<()> {
     let connection = connection(draft, index, keys, item)?;
     let requires = keys.requires.as_ref().map(|text| requirement(draft, text, item)).transpose()?;
     let service = &mut draft.network.services[index];
@@ -114,10 +119,10 @@ fn amend(draft: &mut Draft, index: usize, keys: &ServiceKeys, item: &Item) -> Re
 
 /// The connection that the keys ask for, if they speak of one.
 fn connection(
-    draft: &mut Draft,
+    draft: &mut NetworkDraft,
     index: usize,
     keys: &ServiceKeys,
-    item: &Item,
+    item: &TomlItem,
 ) -> Result<Option<Connection>> {
     if let Some(names) = &keys.connect {
         let refuse = |cause, cure| Err(Error::input(cause, cure).at(item.place_of("connect")));
@@ -159,12 +164,16 @@ fn connection(
 }
 
 /// `item` is the value of `measures.pairs`.
-pub(super) fn set_pairs(draft: &mut Draft, pairs: &Pairs, item: &Item) -> Result<()> {
+pub(super) fn set_pairs(
+    draft: &mut NetworkDraft,
+    pairs: &PairsSetting,
+    item: &TomlItem,
+) -> Result<()> {
     let rule = match pairs {
-        Pairs::Off => None,
-        Pairs::Nodes(nodes) => Some(node_rule(draft, nodes, item)?),
-        Pairs::Customers => Some(PairRule::Customers { granted: Vec::new() }),
-        Pairs::Services => Some(PairRule::Services),
+        PairsSetting::Off => None,
+        PairsSetting::Nodes(nodes) => Some(node_rule(draft, nodes, item)?),
+        PairsSetting::Customers => Some(PairRule::Customers { granted: Vec::new() }),
+        PairsSetting::Services => Some(PairRule::Services),
     };
     let services = &draft.network.services;
     let has_two_ends = |service: &&Service| match &service.connection {
@@ -174,8 +183,8 @@ pub(super) fn set_pairs(draft: &mut Draft, pairs: &Pairs, item: &Item) -> Result
         Connection::None => false,
     };
     let usable = match pairs {
-        Pairs::Services => services.iter().filter(has_two_ends).count(),
-        Pairs::Customers => services.len(),
+        PairsSetting::Services => services.iter().filter(has_two_ends).count(),
+        PairsSetting::Customers => services.len(),
         _ => usize::MAX,
     };
     if usable == 0 {
@@ -190,7 +199,7 @@ pub(super) fn set_pairs(draft: &mut Draft, pairs: &Pairs, item: &Item) -> Result
     Ok(())
 }
 
-fn node_rule(draft: &mut Draft, keys: &PairNodes, item: &Item) -> Result<PairRule> {
+fn node_rule(draft: &mut NetworkDraft, keys: &PairNodes, item: &TomlItem) -> Result<PairRule> {
     let mut listed = |names: &Option<Vec<String>>, key| {
         names.as_ref().map(|names| draft.listed(Some("node"), names, item, key)).transpose()
     };

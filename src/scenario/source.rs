@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::tables::{HazardMap, read_hazard_map};
-use super::tree::Item;
+use super::tree::TomlItem;
 use crate::base::error::Result;
-use crate::base::place::{Place, Source};
+use crate::base::place::{Place, SourceText};
 use crate::base::text::{self, Decoded, decode, is_standard_input, name_of, read_bytes};
 use crate::entry::Topology;
 use crate::import::{self, FileSection};
@@ -18,20 +18,20 @@ use crate::import::{self, FileSection};
 /// It is cheap to clone. Its keys are checked when it is run or solved, after all overrides.
 #[derive(Clone)]
 pub struct Scenario {
-    pub(super) root: Item,
+    pub(super) root: TomlItem,
     /// Overrides of elements that have no table of their own in `root`, in the same layout.
-    pub(super) amendments: Item,
+    pub(super) amendments: TomlItem,
     /// Whether `--from` and `--to` have replaced the services.
     pub(super) is_one_pair: bool,
     pub(super) has_lost_formulas: bool,
     pub(super) is_encoding_guessed: bool,
     /// The keys that were overridden, which a sweep then leaves alone.
     pub(super) pinned: Vec<String>,
-    pub(super) origin: Arc<Origin>,
+    pub(super) origin: Arc<SharedInputs>,
 }
 
 /// What all copies of a scenario share.
-pub(super) struct Origin {
+pub(super) struct SharedInputs {
     /// The name of a scenario that gives none.
     pub title: String,
     /// What paths are relative to.
@@ -60,13 +60,13 @@ impl Scenario {
         if is_scenario {
             let Decoded { source, guess } = decode(&name, read_bytes(path)?, None)?;
             let folder = path.parent().unwrap_or(Path::new(""));
-            let scenario = Self::new(Item::parse_document(&source)?, &title, folder, false);
+            let scenario = Self::new(TomlItem::parse_document(&source)?, &title, folder, false);
             return Ok(Self { is_encoding_guessed: guess.is_some(), ..scenario });
         }
-        let place = Place::whole(&Source::new(&*name, ""));
-        let mut root = Item::empty_table(&place);
-        root.slot("network", Item::empty_table(&place))?
-            .insert("file", Item::from_text(&path.to_string_lossy(), &place))?;
+        let place = Place::whole(&SourceText::new(&*name, ""));
+        let mut root = TomlItem::empty_table(&place);
+        root.slot("network", TomlItem::empty_table(&place))?
+            .insert("file", TomlItem::from_text(&path.to_string_lossy(), &place))?;
         Ok(Self::new(root, &title, Path::new(""), true))
     }
 
@@ -76,21 +76,21 @@ impl Scenario {
     }
 
     pub(crate) fn parse_named(name: &str, text: &str, folder: &Path) -> Result<Self> {
-        let source = Source::new(name, composed(text.trim_start_matches('\u{feff}')));
-        Ok(Self::new(Item::parse_document(&source)?, name, folder, false))
+        let source = SourceText::new(name, composed(text.trim_start_matches('\u{feff}')));
+        Ok(Self::new(TomlItem::parse_document(&source)?, name, folder, false))
     }
 
     /// A scenario that was put together in code.
     pub(crate) fn from_table(table: toml::Table) -> Self {
-        let root = Item::from_toml(table.into(), &Place::default());
+        let root = TomlItem::from_toml(table.into(), &Place::default());
         Self::new(root, "scenario", Path::new(""), false)
     }
 
-    fn new(root: Item, title: &str, folder: &Path, is_bare: bool) -> Self {
+    fn new(root: TomlItem, title: &str, folder: &Path, is_bare: bool) -> Self {
         let (title, folder) = (title.into(), folder.into());
         let (topology, hazard_maps) = Default::default();
-        let origin = Arc::new(Origin { title, folder, is_bare, topology, hazard_maps });
-        let amendments = Item::empty_table(&root.place);
+        let origin = Arc::new(SharedInputs { title, folder, is_bare, topology, hazard_maps });
+        let amendments = TomlItem::empty_table(&root.place);
         Self {
             root,
             amendments,
@@ -109,7 +109,7 @@ impl fmt::Debug for Scenario {
     }
 }
 
-impl Origin {
+impl SharedInputs {
     pub fn topology(&self, section: &FileSection) -> Result<Arc<Topology>> {
         let mut last = self.topology.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, topology)) = last.as_ref().filter(|(read, _)| read == section) {

@@ -1,6 +1,6 @@
 //! Stretches where routes run together, each made a shared risk.
 
-use super::draft::Draft;
+use super::draft::NetworkDraft;
 use crate::base::error::Result;
 use crate::base::units::{Hours, Probability};
 use crate::model::{Failure, Risk, Role};
@@ -8,7 +8,7 @@ use crate::model::{Failure, Risk, Role};
 /// Moves the failures that fall on each stretch from its links to an event that takes them all
 /// down, so that each link is down as often as before. Where the links' rates differ, the lowest
 /// is the common one.
-pub(super) fn add_stretches(draft: &mut Draft) -> Result<()> {
+pub(super) fn add_stretches(draft: &mut NetworkDraft) -> Result<()> {
     let stretches = std::mem::take(&mut draft.stretches);
     if stretches.is_empty() {
         return Ok(());

@@ -8,7 +8,7 @@ use super::keys::{RangeKeys, RangeScale};
 use super::parameters::Parameters;
 use super::source::Scenario;
 use super::tables::read_points;
-use super::tree::{Item, Value};
+use super::tree::{TomlItem, TomlValue};
 use crate::base::error::{Error, Result};
 use crate::base::limits::SWEEP_POINTS;
 use crate::base::place::Place;
@@ -19,16 +19,16 @@ const FILE: &str = "file";
 
 /// Every combination of the axes' values. The last axis changes fastest.
 #[derive(Clone)]
-pub(crate) struct Sweep {
+pub(crate) struct ParameterSweep {
     base: Scenario,
     keys: Vec<String>,
-    axes: Vec<Axis>,
+    axes: Vec<ParameterAxis>,
     /// The axis of each key.
     axis_of: Vec<usize>,
 }
 
 #[derive(Clone)]
-enum Axis {
+enum ParameterAxis {
     Range {
         from: f64,
         to: f64,
@@ -37,7 +37,7 @@ enum Axis {
         place: Place,
     },
     /// A value for each of the axis's keys at each step: one for a list, several for a table.
-    Rows(Arc<Vec<Vec<Item>>>),
+    Rows(Arc<Vec<Vec<TomlItem>>>),
 }
 
 /// A key's value at one point.
@@ -49,7 +49,7 @@ pub(crate) struct SweepValue {
     pub number: Option<f64>,
 }
 
-impl Axis {
+impl ParameterAxis {
     fn len(&self) -> usize {
         match self {
             Self::Range { steps, .. } => *steps,
@@ -57,7 +57,7 @@ impl Axis {
         }
     }
 
-    fn values(&self, step: usize) -> Vec<Item> {
+    fn values(&self, step: usize) -> Vec<TomlItem> {
         match self {
             Self::Rows(rows) => rows[step].clone(),
             &Self::Range { from, to, steps, is_log, ref place } => {
@@ -72,7 +72,7 @@ impl Axis {
                     _ if between(from, to).abs() < 1e-14 * (to - from).abs() => 0.0,
                     _ => tidy(between(from, to)),
                 };
-                vec![Item::new(Value::Real(value), place)]
+                vec![TomlItem::new(TomlValue::Real(value), place)]
             }
         }
     }
@@ -80,7 +80,7 @@ impl Axis {
 
 impl Scenario {
     /// The sweep, if there is one. An axis whose key was overridden is left out.
-    pub(crate) fn sweep(&self) -> Result<Option<Sweep>> {
+    pub(crate) fn sweep(&self) -> Result<Option<ParameterSweep>> {
         let Some(table) = self.root.get("sweep") else { return Ok(None) };
         if table.entries().is_empty() {
             let cure = "give it lines such as \"parameters.u\" = [1e-4, 1e-3]";
@@ -89,7 +89,8 @@ impl Scenario {
         let mut base = self.clone();
         base.root.remove("sweep");
         base.pinned.clear();
-        let mut sweep = Sweep { base, keys: Vec::new(), axes: Vec::new(), axis_of: Vec::new() };
+        let mut sweep =
+            ParameterSweep { base, keys: Vec::new(), axes: Vec::new(), axis_of: Vec::new() };
         let parameters = Parameters::of(&self.root)?;
         for (key, item) in dotted_entries(table) {
             if !self.pinned.contains(&key) {
@@ -107,31 +108,34 @@ impl Scenario {
     fn axis(
         &self,
         key: &str,
-        item: &Item,
+        item: &TomlItem,
         parameters: &Parameters<'_>,
-    ) -> Result<(Vec<String>, Axis)> {
+    ) -> Result<(Vec<String>, ParameterAxis)> {
         if let Some(path) = self.sweep_file().filter(|_| key == FILE) {
             let (keys, rows) = read_points(&path)?;
             if let Some(key) = keys.iter().find(|key| self.pinned.contains(key)) {
                 let cause = format!("`{key}` is both overridden and a column of the table");
                 return Err(Error::input(cause, "leave out the override or the column"));
             }
-            return Ok((keys, Axis::Rows(Arc::new(rows))));
+            return Ok((keys, ParameterAxis::Rows(Arc::new(rows))));
         }
         let axis = match &item.value {
-            Value::Table(_) => range(&decode(item, parameters)?, item)?,
-            _ => Axis::Rows(Arc::new(item.items().iter().map(|item| vec![item.clone()]).collect())),
+            TomlValue::Table(_) => range(&decode(item, parameters)?, item)?,
+            _ => ParameterAxis::Rows(Arc::new(
+                item.items().iter().map(|item| vec![item.clone()]).collect(),
+            )),
         };
         Ok((vec![key.into()], axis))
     }
 }
 
 /// The entries with their whole dotted keys, whether or not those were written in quotes.
-fn dotted_entries(table: &Item) -> Vec<(String, &Item)> {
+fn dotted_entries(table: &TomlItem) -> Vec<(String, &TomlItem)> {
     let mut found = Vec::new();
     for entry in table.entries() {
         let inner = entry.item.entries();
-        let is_value = |item: &Item| !matches!(item.value, Value::List(_) | Value::Table(_));
+        let is_value =
+            |item: &TomlItem| !matches!(item.value, TomlValue::List(_) | TomlValue::Table(_));
         if inner.is_empty() || inner.iter().any(|entry| is_value(&entry.item)) {
             found.push((entry.key.to_string(), &entry.item));
         } else {
@@ -142,7 +146,7 @@ fn dotted_entries(table: &Item) -> Vec<(String, &Item)> {
     found
 }
 
-fn range(keys: &RangeKeys, item: &Item) -> Result<Axis> {
+fn range(keys: &RangeKeys, item: &TomlItem) -> Result<ParameterAxis> {
     let RangeKeys { from, to, steps, scale } = *keys;
     let is_log = scale == Some(RangeScale::Log);
     if !from.is_finite() || !to.is_finite() {
@@ -157,11 +161,11 @@ fn range(keys: &RangeKeys, item: &Item) -> Result<Axis> {
         return Err(Error::input("too few steps to reach `to`", cure).at(item.place_of("steps")));
     }
     let steps = steps.min(SWEEP_POINTS + 1) as usize;
-    Ok(Axis::Range { from, to, steps, is_log, place: item.place.clone() })
+    Ok(ParameterAxis::Range { from, to, steps, is_log, place: item.place.clone() })
 }
 
-impl Sweep {
-    fn add(&mut self, (keys, axis): (Vec<String>, Axis)) -> Result<()> {
+impl ParameterSweep {
+    fn add(&mut self, (keys, axis): (Vec<String>, ParameterAxis)) -> Result<()> {
         if axis.len() == 0 {
             return Err(Error::input("it has no values", "give at least one"));
         }
@@ -192,15 +196,15 @@ impl Sweep {
 
     /// The number of points, which is at least 1.
     pub fn len(&self) -> usize {
-        self.axes.iter().map(Axis::len).product()
+        self.axes.iter().map(ParameterAxis::len).product()
     }
 
     /// Whether the key at this position of [`Self::keys`] runs over a log range.
     pub fn is_logarithmic(&self, key: usize) -> bool {
-        matches!(self.axes[self.axis_of[key]], Axis::Range { is_log: true, .. })
+        matches!(self.axes[self.axis_of[key]], ParameterAxis::Range { is_log: true, .. })
     }
 
-    fn items(&self, index: usize) -> impl Iterator<Item = Item> {
+    fn items(&self, index: usize) -> impl Iterator<Item = TomlItem> {
         let mut stride = self.len();
         self.axes.iter().flat_map(move |axis| {
             stride /= axis.len();
@@ -210,12 +214,12 @@ impl Sweep {
 
     /// Each key's value at a point.
     pub fn values(&self, index: usize) -> Vec<SweepValue> {
-        let describe = |item: Item| match item.value {
-            Value::Whole(whole) => {
+        let describe = |item: TomlItem| match item.value {
+            TomlValue::Whole(whole) => {
                 SweepValue { text: whole.to_string(), number: Some(whole as f64) }
             }
-            Value::Real(real) => SweepValue { text: number(real), number: Some(real) },
-            Value::Text(text) => SweepValue { text: text.into(), number: None },
+            TomlValue::Real(real) => SweepValue { text: number(real), number: Some(real) },
+            TomlValue::Text(text) => SweepValue { text: text.into(), number: None },
             other => SweepValue { text: other.written(), number: None },
         };
         self.items(index).map(describe).collect()

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::tree::{Item, Value};
+use super::tree::{TomlItem, TomlValue};
 use crate::base::error::{Error, Note, Result};
 use crate::base::geo::GeoPoint;
 use crate::base::place::Place;
@@ -10,7 +10,7 @@ use crate::base::units::{Amount, Hours, Kilometres, Latitude, Longitude, Probabi
 use crate::base::words::some_of;
 use crate::entry::FailureData;
 use crate::hazards::Disk;
-use crate::import::table::{Cell, ColumnId, Dimension, Row, Table, read_table};
+use crate::import::table::{ColumnId, InputCell, InputRow, InputTable, UnitDimension, read_table};
 
 pub(super) struct HazardMap {
     pub events: Vec<MapEvent>,
@@ -26,20 +26,20 @@ pub(super) struct MapEvent {
 }
 
 /// Finds columns by name, and remembers which were asked for.
-struct Columns<'a> {
-    table: &'a Table,
+struct ColumnFinder<'a> {
+    table: &'a InputTable,
     used: Vec<ColumnId>,
 }
 
 /// A column of numbers, which the table may lack.
-struct Numbers<'a> {
-    table: &'a Table,
+struct NumberColumn<'a> {
+    table: &'a InputTable,
     column: Option<ColumnId>,
     name: &'static str,
-    dimension: Option<Dimension>,
+    dimension: Option<UnitDimension>,
 }
 
-impl<'a> Columns<'a> {
+impl<'a> ColumnFinder<'a> {
     fn find(&mut self, names: &[&str]) -> Result<Option<ColumnId>> {
         self.table.find(names).inspect(|column| self.used.extend(column))
     }
@@ -47,8 +47,8 @@ impl<'a> Columns<'a> {
     fn numbers(
         &mut self,
         names: &[&'static str],
-        dimension: Option<Dimension>,
-    ) -> Result<Numbers<'a>> {
+        dimension: Option<UnitDimension>,
+    ) -> Result<NumberColumn<'a>> {
         let column = self.find(names)?;
         if let Some(found) = column.map(|column| self.table.column(column)) {
             let fits = found.header.unit.is_none_or(|unit| Some(unit.dimension) == dimension);
@@ -58,7 +58,7 @@ impl<'a> Columns<'a> {
                 return Err(Error::input(cause, cure).at(&self.table.place()));
             }
         }
-        Ok(Numbers { table: self.table, column, name: names[0], dimension })
+        Ok(NumberColumn { table: self.table, column, name: names[0], dimension })
     }
 
     fn note_unused(&self) -> Option<Note> {
@@ -69,17 +69,17 @@ impl<'a> Columns<'a> {
     }
 }
 
-impl Numbers<'_> {
-    fn optional<T>(&self, row: Row<'_>, check: fn(f64) -> Result<T>) -> Result<Option<T>> {
+impl NumberColumn<'_> {
+    fn optional<T>(&self, row: InputRow<'_>, check: fn(f64) -> Result<T>) -> Result<Option<T>> {
         let cell = self.column.and_then(|column| row.get(column));
-        let read = |cell: Cell<'_>| {
+        let read = |cell: InputCell<'_>| {
             let unit = self.dimension.and(self.table.column(cell.column()).header.unit);
             check(cell.measure(self.dimension, unit)?).map_err(|error| cell.blame(error))
         };
         cell.filter(|cell| !cell.is_placeholder()).map(read).transpose()
     }
 
-    fn required<T>(&self, row: Row<'_>, check: fn(f64) -> Result<T>) -> Result<T> {
+    fn required<T>(&self, row: InputRow<'_>, check: fn(f64) -> Result<T>) -> Result<T> {
         self.optional(row, check)?.ok_or_else(|| {
             let cure =
                 "give each event `lat`, `lon`, `radius_km`, `events_per_year` and `duration_hours`";
@@ -95,19 +95,19 @@ pub(super) fn read_hazard_map(path: &Path) -> Result<HazardMap> {
             Error::input("the table has no events", "add a row for each").at(&table.place())
         );
     }
-    let mut columns = Columns { table: &table, used: Vec::new() };
+    let mut columns = ColumnFinder { table: &table, used: Vec::new() };
     let id = columns
         .find(&["id"])?
         .map_or_else(|| columns.find(&["name", "event"]), |id| Ok(Some(id)))?;
-    let lat = columns.numbers(&["lat", "latitude"], Some(Dimension::Angle))?;
-    let lon = columns.numbers(&["lon", "longitude", "long", "lng"], Some(Dimension::Angle))?;
-    let radius = columns.numbers(&["radius_km", "radius"], Some(Dimension::Length))?;
+    let lat = columns.numbers(&["lat", "latitude"], Some(UnitDimension::Angle))?;
+    let lon = columns.numbers(&["lon", "longitude", "long", "lng"], Some(UnitDimension::Angle))?;
+    let radius = columns.numbers(&["radius_km", "radius"], Some(UnitDimension::Length))?;
     let rate = columns.numbers(&["events_per_year", "rate_per_year", "annual_rate"], None)?;
     let duration =
-        columns.numbers(&["duration_hours", "duration", "mttr"], Some(Dimension::Time))?;
-    let unavailability = columns.numbers(&["unavailability"], Some(Dimension::Share))?;
-    let chance = columns.numbers(&["hit_probability"], Some(Dimension::Share))?;
-    let event = |row: Row<'_>| {
+        columns.numbers(&["duration_hours", "duration", "mttr"], Some(UnitDimension::Time))?;
+    let unavailability = columns.numbers(&["unavailability"], Some(UnitDimension::Share))?;
+    let chance = columns.numbers(&["hit_probability"], Some(UnitDimension::Share))?;
+    let event = |row: InputRow<'_>| {
         let centre = GeoPoint {
             lat: lat.required(row, Latitude::new)?,
             lon: lon.required(row, Longitude::new)?,
@@ -140,10 +140,10 @@ pub(super) fn read_hazard_map(path: &Path) -> Result<HazardMap> {
 }
 
 /// The dotted keys in a table's header, and each row's values for them.
-pub(super) fn read_points(path: &Path) -> Result<(Vec<String>, Vec<Vec<Item>>)> {
+pub(super) fn read_points(path: &Path) -> Result<(Vec<String>, Vec<Vec<TomlItem>>)> {
     let table = read_table(path, &[])?;
     let columns = table.filled_columns();
-    let point = |row: Row<'_>| -> Result<Vec<Item>> {
+    let point = |row: InputRow<'_>| -> Result<Vec<TomlItem>> {
         let blank = |column| {
             let cause = format!("a point has no value for `{}`", table.column(column).name);
             Error::input(cause, "fill in every cell").at(&row.place())
@@ -169,17 +169,17 @@ fn key_of(header: &str) -> String {
     parts.join(".")
 }
 
-fn value_of(cell: Cell<'_>) -> Result<Item> {
+fn value_of(cell: InputCell<'_>) -> Result<TomlItem> {
     cell.check()?;
     let (text, place) = (cell.text(), cell.place());
     let is_numeral = text.chars().all(|letter| letter.is_ascii_digit() || "+-.,".contains(letter));
     let value = match cell.number() {
-        Ok(real) if real.fract() == 0.0 && real.abs() < 1e15 => Value::Whole(real as i64),
-        Ok(real) => Value::Real(real),
+        Ok(real) if real.fract() == 0.0 && real.abs() < 1e15 => TomlValue::Whole(real as i64),
+        Ok(real) => TomlValue::Real(real),
         Err(error) if is_numeral && text.contains(['.', ',']) => return Err(error),
-        Err(_) if text.eq_ignore_ascii_case("true") => Value::Switch(true),
-        Err(_) if text.eq_ignore_ascii_case("false") => Value::Switch(false),
-        Err(_) => return Ok(Item::parse_value(text, &place)),
+        Err(_) if text.eq_ignore_ascii_case("true") => TomlValue::Switch(true),
+        Err(_) if text.eq_ignore_ascii_case("false") => TomlValue::Switch(false),
+        Err(_) => return Ok(TomlItem::parse_value(text, &place)),
     };
-    Ok(Item::new(value, &place))
+    Ok(TomlItem::new(value, &place))
 }

@@ -9,17 +9,17 @@ use rustc_hash::FxHashSet;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::tree::{Entry, Item, Value};
+use super::tree::{TomlEntry, TomlItem, TomlValue};
 use crate::base::error::{Error, Result};
-use crate::base::place::{Place, Source};
+use crate::base::place::{Place, SourceText};
 
 /// The least size of a piece.
 const PIECE_BYTES: usize = 1 << 15;
 
-impl Item {
-    pub fn parse_document(source: &Arc<Source>) -> Result<Self> {
+impl TomlItem {
+    pub fn parse_document(source: &Arc<SourceText>) -> Result<Self> {
         let entries = in_pieces(source, PIECE_BYTES).map_or_else(|| at_once(source), Ok)?;
-        Ok(Self { value: Value::Table(Arc::new(entries)), place: Place::whole(source) })
+        Ok(Self { value: TomlValue::Table(Arc::new(entries)), place: Place::whole(source) })
     }
 
     /// A value from an option or a cell: TOML if it is that, else text.
@@ -27,25 +27,25 @@ impl Item {
         let text = text.trim();
         let parsed = DeValue::parse(text).ok();
         let converted =
-            parsed.and_then(|value| Converter::new(&|_| place.clone()).item(value).ok());
+            parsed.and_then(|value| TomlConverter::new(&|_| place.clone()).item(value).ok());
         converted.unwrap_or_else(|| Self::from_text(text, place))
     }
 }
 
-fn at_once(source: &Arc<Source>) -> Result<Vec<Entry>> {
+fn at_once(source: &Arc<SourceText>) -> Result<Vec<TomlEntry>> {
     let table = DeTable::parse(&source.text).map_err(|error| {
         let offset = error.span().map_or(0, |span| span.start);
         let cause = format!("this is not valid TOML: {}", error.message().trim());
         Error::input(cause, syntax_cure(&source.text, offset)).at(&Place::offset(source, offset))
     })?;
-    Converter::new(&|offset| Place::offset(source, offset)).entries(table.into_inner())
+    TomlConverter::new(&|offset| Place::offset(source, offset)).entries(table.into_inner())
 }
 
 /// None if the text has a mistake, or its pieces share more than lists of tables. A cut inside a
 /// string or an array leaves that unclosed, which is a mistake too.
-fn in_pieces(source: &Arc<Source>, least: usize) -> Option<Vec<Entry>> {
+fn in_pieces(source: &Arc<SourceText>, least: usize) -> Option<Vec<TomlEntry>> {
     let text = &source.text;
-    let (mut entries, mut start) = (Vec::<Entry>::new(), 0);
+    let (mut entries, mut start) = (Vec::<TomlEntry>::new(), 0);
     // The keys whose lists were written with `[[key]]`, which alone may go on.
     let mut open_lists = FxHashSet::default();
     while start < text.len() {
@@ -63,7 +63,7 @@ fn in_pieces(source: &Arc<Source>, least: usize) -> Option<Vec<Entry>> {
         let lists: Vec<Arc<str>> = lists.map(|(key, _)| (**key.get_ref()).into()).collect();
         let locate = |offset| Place::offset(source, start + offset);
         let earlier = entries.len();
-        for mut entry in Converter::new(&locate).entries(table).ok()? {
+        for mut entry in TomlConverter::new(&locate).entries(table).ok()? {
             match entries[..earlier].iter_mut().find(|known| known.key == entry.key) {
                 None => entries.push(entry),
                 Some(known) if open_lists.contains(&entry.key) && lists.contains(&entry.key) => {
@@ -94,44 +94,46 @@ fn syntax_cure(text: &str, offset: usize) -> &'static str {
     }
 }
 
-struct Converter<'a> {
+struct TomlConverter<'a> {
     locate: &'a dyn Fn(usize) -> Place,
     /// Every table of a list has the same few keys.
     keys: FxHashSet<Arc<str>>,
 }
 
-impl<'a> Converter<'a> {
+impl<'a> TomlConverter<'a> {
     fn new(locate: &'a dyn Fn(usize) -> Place) -> Self {
         Self { locate, keys: FxHashSet::default() }
     }
 
-    fn item(&mut self, value: Spanned<DeValue<'_>>) -> Result<Item> {
+    fn item(&mut self, value: Spanned<DeValue<'_>>) -> Result<TomlItem> {
         let place = (self.locate)(value.span().start);
         let too_large =
             || Error::input("this number is too large", "give a smaller one").at(&place);
         let value = match value.into_inner() {
-            DeValue::Boolean(switch) => Value::Switch(switch),
-            DeValue::Integer(whole) => Value::Whole(
+            DeValue::Boolean(switch) => TomlValue::Switch(switch),
+            DeValue::Integer(whole) => TomlValue::Whole(
                 i64::from_str_radix(whole.as_str(), whole.radix()).map_err(|_| too_large())?,
             ),
-            DeValue::Float(real) => Value::Real(real.as_str().parse().map_err(|_| too_large())?),
-            DeValue::String(text) => Value::Text(text.into()),
-            DeValue::Datetime(date) => Value::Text(date.to_string().into()),
-            DeValue::Array(list) => Value::List(Arc::new(
+            DeValue::Float(real) => {
+                TomlValue::Real(real.as_str().parse().map_err(|_| too_large())?)
+            }
+            DeValue::String(text) => TomlValue::Text(text.into()),
+            DeValue::Datetime(date) => TomlValue::Text(date.to_string().into()),
+            DeValue::Array(list) => TomlValue::List(Arc::new(
                 list.into_iter().map(|value| self.item(value)).collect::<Result<_>>()?,
             )),
-            DeValue::Table(table) => Value::Table(Arc::new(self.entries(table)?)),
+            DeValue::Table(table) => TomlValue::Table(Arc::new(self.entries(table)?)),
         };
-        Ok(Item { value, place })
+        Ok(TomlItem { value, place })
     }
 
-    fn entries(&mut self, table: DeTable<'_>) -> Result<Vec<Entry>> {
+    fn entries(&mut self, table: DeTable<'_>) -> Result<Vec<TomlEntry>> {
         let mut pairs: Vec<_> = table.into_iter().collect();
         pairs.sort_by_key(|(key, _)| key.span().start);
         let mut entries = Vec::with_capacity(pairs.len());
         for (key, value) in pairs {
             let key_place = (self.locate)(key.span().start);
-            entries.push(Entry {
+            entries.push(TomlEntry {
                 key: self.shared(key.get_ref()),
                 key_place,
                 item: self.item(value)?,
@@ -164,7 +166,7 @@ mod tests {
             (format!("{link}[[node]]\n[link.more]\nx = 1\n"), false),
             (format!("[types.a]\n{link}[types.b]\n"), false),
         ] {
-            let source = Source::new("s.toml", &*text);
+            let source = SourceText::new("s.toml", &*text);
             let pieces = in_pieces(&source, 1);
             assert_eq!(pieces.is_some(), is_split, "{text}");
             if let Some(pieces) = pieces {

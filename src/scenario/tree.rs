@@ -9,86 +9,86 @@ use crate::base::place::Place;
 use crate::base::words::number;
 
 #[derive(Clone, Debug)]
-pub(super) enum Value {
+pub(super) enum TomlValue {
     Switch(bool),
     Whole(i64),
     Real(f64),
     Text(Box<str>),
-    List(Arc<Vec<Item>>),
+    List(Arc<Vec<TomlItem>>),
     /// In the order of the file.
-    Table(Arc<Vec<Entry>>),
+    Table(Arc<Vec<TomlEntry>>),
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Item {
-    pub value: Value,
+pub(super) struct TomlItem {
+    pub value: TomlValue,
     pub place: Place,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Entry {
+pub(super) struct TomlEntry {
     pub key: Arc<str>,
     pub key_place: Place,
-    pub item: Item,
+    pub item: TomlItem,
 }
 
-impl Item {
-    pub fn new(value: Value, place: &Place) -> Self {
+impl TomlItem {
+    pub fn new(value: TomlValue, place: &Place) -> Self {
         Self { value, place: place.clone() }
     }
 
     pub fn empty_table(place: &Place) -> Self {
-        Self::new(Value::Table(Arc::default()), place)
+        Self::new(TomlValue::Table(Arc::default()), place)
     }
 
     pub fn from_text(text: &str, place: &Place) -> Self {
-        Self::new(Value::Text(text.into()), place)
+        Self::new(TomlValue::Text(text.into()), place)
     }
 
     pub fn from_toml(value: toml::Value, place: &Place) -> Self {
         let value = match value {
-            toml::Value::Boolean(switch) => Value::Switch(switch),
-            toml::Value::Integer(whole) => Value::Whole(whole),
-            toml::Value::Float(real) => Value::Real(real),
-            toml::Value::String(text) => Value::Text(text.into()),
-            toml::Value::Datetime(date) => Value::Text(date.to_string().into()),
-            toml::Value::Array(list) => Value::List(Arc::new(
+            toml::Value::Boolean(switch) => TomlValue::Switch(switch),
+            toml::Value::Integer(whole) => TomlValue::Whole(whole),
+            toml::Value::Float(real) => TomlValue::Real(real),
+            toml::Value::String(text) => TomlValue::Text(text.into()),
+            toml::Value::Datetime(date) => TomlValue::Text(date.to_string().into()),
+            toml::Value::Array(list) => TomlValue::List(Arc::new(
                 list.into_iter().map(|value| Self::from_toml(value, place)).collect(),
             )),
             toml::Value::Table(table) => {
-                let entries = table.into_iter().map(|(key, value)| Entry {
+                let entries = table.into_iter().map(|(key, value)| TomlEntry {
                     key: key.into(),
                     key_place: place.clone(),
                     item: Self::from_toml(value, place),
                 });
-                Value::Table(Arc::new(entries.collect()))
+                TomlValue::Table(Arc::new(entries.collect()))
             }
         };
         Self::new(value, place)
     }
 
     /// A table's entries; none for anything else.
-    pub fn entries(&self) -> &[Entry] {
+    pub fn entries(&self) -> &[TomlEntry] {
         match &self.value {
-            Value::Table(entries) => entries,
+            TomlValue::Table(entries) => entries,
             _ => &[],
         }
     }
 
-    pub fn get(&self, key: &str) -> Option<&Item> {
+    pub fn get(&self, key: &str) -> Option<&TomlItem> {
         self.entries().iter().find(|entry| &*entry.key == key).map(|entry| &entry.item)
     }
 
     /// A list's items. Anything else is a list of one.
-    pub fn items(&self) -> &[Item] {
+    pub fn items(&self) -> &[TomlItem] {
         match &self.value {
-            Value::List(items) => items,
+            TomlValue::List(items) => items,
             _ => std::slice::from_ref(self),
         }
     }
 
-    pub fn items_of(&self, key: &str) -> &[Item] {
-        self.get(key).map_or(&[], Item::items)
+    pub fn items_of(&self, key: &str) -> &[TomlItem] {
+        self.get(key).map_or(&[], TomlItem::items)
     }
 
     /// Where a key's value is, or else this table.
@@ -99,38 +99,42 @@ impl Item {
     /// Text, or a whole number used as a name.
     pub fn name(&self) -> Option<String> {
         match &self.value {
-            Value::Text(text) => Some(text.to_string()),
-            Value::Whole(whole) => Some(whole.to_string()),
+            TomlValue::Text(text) => Some(text.to_string()),
+            TomlValue::Whole(whole) => Some(whole.to_string()),
             _ => None,
         }
     }
 
     /// A list's items, after making anything else a list of one.
-    pub fn items_mut(&mut self) -> &mut Vec<Item> {
-        if !matches!(self.value, Value::List(_)) {
-            self.value = Value::List(Arc::new(vec![self.clone()]));
+    pub fn items_mut(&mut self) -> &mut Vec<TomlItem> {
+        if !matches!(self.value, TomlValue::List(_)) {
+            self.value = TomlValue::List(Arc::new(vec![self.clone()]));
         }
-        let Value::List(items) = &mut self.value else { unreachable!("just made a list") };
+        let TomlValue::List(items) = &mut self.value else { unreachable!("just made a list") };
         Arc::make_mut(items)
     }
 
     /// A key's value, which is `fresh` if the key is new. Fails unless this is a table.
-    pub fn slot(&mut self, key: &str, fresh: Item) -> Result<&mut Item> {
+    pub fn slot(&mut self, key: &str, fresh: TomlItem) -> Result<&mut TomlItem> {
         let entries = match &mut self.value {
-            Value::Table(entries) => Arc::make_mut(entries),
+            TomlValue::Table(entries) => Arc::make_mut(entries),
             other => {
                 let cause = format!("there is no key `{key}` inside {}", other.describe());
                 return Err(Error::input(cause, "give the whole value anew").at(&fresh.place));
             }
         };
         let index = entries.iter().position(|entry| &*entry.key == key).unwrap_or_else(|| {
-            entries.push(Entry { key: key.into(), key_place: fresh.place.clone(), item: fresh });
+            entries.push(TomlEntry {
+                key: key.into(),
+                key_place: fresh.place.clone(),
+                item: fresh,
+            });
             entries.len() - 1
         });
         Ok(&mut entries[index].item)
     }
 
-    pub fn insert(&mut self, key: &str, item: Item) -> Result<()> {
+    pub fn insert(&mut self, key: &str, item: TomlItem) -> Result<()> {
         let slot = self.slot(key, item.clone())?;
         *slot = item;
         Ok(())
@@ -138,7 +142,7 @@ impl Item {
 
     pub fn remove(&mut self, key: &str) {
         if self.get(key).is_some()
-            && let Value::Table(entries) = &mut self.value
+            && let TomlValue::Table(entries) = &mut self.value
         {
             Arc::make_mut(entries).retain(|entry| &*entry.key != key);
         }
@@ -147,9 +151,9 @@ impl Item {
     /// Whether any text in the tree passes the test.
     pub fn has_text(&self, test: &impl Fn(&str) -> bool) -> bool {
         match &self.value {
-            Value::Text(text) => test(text),
-            Value::List(items) => items.iter().any(|item| item.has_text(test)),
-            Value::Table(entries) => entries.iter().any(|entry| entry.item.has_text(test)),
+            TomlValue::Text(text) => test(text),
+            TomlValue::List(items) => items.iter().any(|item| item.has_text(test)),
+            TomlValue::Table(entries) => entries.iter().any(|entry| entry.item.has_text(test)),
             _ => false,
         }
     }
@@ -158,10 +162,10 @@ impl Item {
     pub fn flatten(&self, path: &str, pairs: &mut Vec<(String, String)>) {
         let below = |key: &str| if path.is_empty() { key.into() } else { format!("{path}.{key}") };
         match &self.value {
-            Value::Table(entries) => {
+            TomlValue::Table(entries) => {
                 entries.iter().for_each(|entry| entry.item.flatten(&below(&entry.key), pairs));
             }
-            Value::List(items) if items.iter().any(|item| !item.entries().is_empty()) => {
+            TomlValue::List(items) if items.iter().any(|item| !item.entries().is_empty()) => {
                 for (index, item) in items.iter().enumerate() {
                     item.flatten(&format!("{path}[{}]", index + 1), pairs);
                 }
@@ -171,7 +175,7 @@ impl Item {
     }
 }
 
-impl Value {
+impl TomlValue {
     /// As TOML, in one spelling for each value.
     pub fn written(&self) -> String {
         match self {
@@ -185,7 +189,7 @@ impl Value {
             }
             Self::Table(entries) => {
                 let write =
-                    |entry: &Entry| format!("{} = {}", entry.key, entry.item.value.written());
+                    |entry: &TomlEntry| format!("{} = {}", entry.key, entry.item.value.written());
                 format!("{{ {} }}", entries.iter().map(write).collect::<Vec<_>>().join(", "))
             }
         }

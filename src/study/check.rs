@@ -5,7 +5,7 @@ use serde::{Serialize, Serializer};
 use crate::base::error::{Note, Result};
 use crate::base::geo::Position;
 use crate::model::{Element, Network, Role};
-use crate::scenario::{Census, Scenario, Sweep};
+use crate::scenario::{GraphCounts, ParameterSweep, Scenario};
 
 const FORMAT: u32 = 1;
 /// How many elements are built, over all the points of a sweep that are tried: a second's worth.
@@ -60,7 +60,7 @@ pub(crate) struct Remark {
 pub(crate) fn check(scenario: &Scenario) -> Result<Summary> {
     let case = scenario.build()?;
     let network = case.model.network;
-    let census = Census::of(&network);
+    let census = GraphCounts::of(&network);
     let count = |wanted: fn(&Role) -> bool| {
         network.elements.iter().filter(|element: &&Element| wanted(&element.role)).count()
     };
@@ -72,7 +72,7 @@ pub(crate) fn check(scenario: &Scenario) -> Result<Summary> {
         scenario: case.name,
         nodes: census.nodes,
         links: census.links,
-        parallel_links: Census::parallel_links(&network),
+        parallel_links: GraphCounts::parallel_links(&network),
         self_loops: census.self_loops.len(),
         connected_components: census.pieces.len(),
         nodes_without_coordinates: census.nodes
@@ -102,7 +102,7 @@ fn summaries<S: Serializer>(remarks: &[Remark], out: S) -> Result<S::Ok, S::Erro
 }
 
 /// Builds every point of a small sweep, and points spread evenly over a large one.
-fn try_points(sweep: &Sweep, elements: usize) -> Result<SweepSummary> {
+fn try_points(sweep: &ParameterSweep, elements: usize) -> Result<SweepSummary> {
     let points = sweep.len();
     let points_checked = (SWEEP_ELEMENTS / (elements + 100)).max(2).min(points);
     for step in 0..points_checked {

@@ -126,7 +126,7 @@ impl Design {
         failure: Failure,
         (x, y): (f64, f64),
     ) -> ElementId {
-        self.network.add(name, failure, Role::Node(Some(Position::Sketch { x, y })))
+        self.network.add(name, failure, Role::Node(Some(Position::Schematic { x, y })))
     }
 
     /// A link that works both ways.

@@ -4,16 +4,18 @@ use super::direction::says_one_way;
 use crate::base::error::{Error, Result};
 use crate::base::words::{nearest, some_of};
 use crate::import::draft::Records;
-use crate::import::fields::{Columns, Field, Kind};
-use crate::import::table::{Cell, ColumnId, Dimension, Header, Row, Table, Unit, words_of};
+use crate::import::fields::{ColumnMapping, Field, RecordKind};
+use crate::import::table::{
+    ColumnHeader, ColumnId, InputCell, InputRow, InputTable, InputUnit, UnitDimension, words_of,
+};
 
-pub(super) struct Finder<'a> {
+pub(super) struct FieldFinder<'a> {
     pub records: &'a Records,
-    pub kind: Kind,
-    pub mapping: &'a Columns,
+    pub kind: RecordKind,
+    pub mapping: &'a ColumnMapping,
 }
 
-impl Finder<'_> {
+impl FieldFinder<'_> {
     /// The columns of each field, in the order of [`Field::ALL`].
     pub fn columns(&self) -> Result<Vec<Vec<ColumnId>>> {
         let mut columns = vec![vec![]; Field::ALL.len()];
@@ -34,7 +36,7 @@ impl Finder<'_> {
         }
         // Beside other failure data, `reliability` may well be a score or a mission's chance.
         let forms = Field::FORMS.map(|field| &columns[field as usize][..]).concat();
-        let has_two_forms = |row: Row| {
+        let has_two_forms = |row: InputRow| {
             row.cells().filter(|c| forms.contains(&c.column()) && !c.is_placeholder()).count() > 1
         };
         if forms.len() > 1 && self.table().rows().any(has_two_forms) {
@@ -50,7 +52,7 @@ impl Finder<'_> {
         Ok(columns)
     }
 
-    fn table(&self) -> &Table {
+    fn table(&self) -> &InputTable {
         &self.records.table
     }
 
@@ -62,15 +64,16 @@ impl Finder<'_> {
             .columns()
             .filter(|(_, c)| names.contains(&&*c.header.whole))
             .take(names.len());
-        named.map(|(id, _)| id).filter(|id| self.kind == Kind::Link && !taken.contains(id)).find(
-            |&id| {
+        named
+            .map(|(id, _)| id)
+            .filter(|id| self.kind == RecordKind::Link && !taken.contains(id))
+            .find(|&id| {
                 let mut cells = self.values(id).peekable();
                 cells.peek().is_some() && cells.all(|cell| says_one_way(cell).is_some())
-            },
-        )
+            })
     }
 
-    fn values(&self, column: ColumnId) -> impl Iterator<Item = Cell<'_>> {
+    fn values(&self, column: ColumnId) -> impl Iterator<Item = InputCell<'_>> {
         self.table()
             .all_cells()
             .filter(move |cell| cell.column() == column && !cell.is_placeholder())
@@ -91,11 +94,12 @@ impl Finder<'_> {
             })
         };
         let named = units().find(|&(_, owner)| {
-            !owner.is_empty() && (owner == own || field.is_usually(self.kind, &Header::new(owner)))
+            !owner.is_empty()
+                && (owner == own || field.is_usually(self.kind, &ColumnHeader::new(owner)))
         });
         // A bare `unit` may be a business unit, or belong to another column.
         let fits = |&(id, owner): &(ColumnId, &str)| {
-            let unit = self.values(id).next().and_then(|cell| Unit::in_brackets(cell.text()));
+            let unit = self.values(id).next().and_then(|cell| InputUnit::in_brackets(cell.text()));
             ["", "time"].contains(&owner) && unit.is_some_and(|unit| unit.dimension == dimension)
         };
         let bare = || units().take(16).filter(fits);
@@ -110,10 +114,11 @@ impl Finder<'_> {
             let cause = format!("a {} has no `{}`", self.kind.noun(), field.key());
             return Err(Error::input(cause, format!("remove `{key}`")));
         }
-        let spelt = Header::new(name).whole;
+        let spelt = ColumnHeader::new(name).whole;
         let mut found: Vec<_> = table.columns().filter(|(_, c)| c.name == name).collect();
         if found.is_empty() {
-            found = table.columns().filter(|(_, c)| Header::new(&c.name).is(&spelt)).collect();
+            found =
+                table.columns().filter(|(_, c)| ColumnHeader::new(&c.name).is(&spelt)).collect();
         }
         let error = match found[..] {
             [(_, column)] if is_per_other_length(field, &column.name) => Error::input(
@@ -185,17 +190,17 @@ fn is_per_other_length(field: Field, name: &str) -> bool {
     let words = words_of(&name.replace('/', " per "));
     let is_other = |pair: &[String]| {
         let word = pair[1].trim_start_matches(|c: char| c.is_ascii_digit());
-        let unit =
-            Unit::named(word).filter(|unit| unit.dimension == Dimension::Length && word != "in");
+        let unit = InputUnit::named(word)
+            .filter(|unit| unit.dimension == UnitDimension::Length && word != "in");
         let is_multiple = pair.iter().any(|word| word.starts_with("10"));
         unit.is_some_and(|unit| match is_per_km {
-            true => unit != Unit::KILOMETRE || is_multiple,
+            true => unit != InputUnit::KILOMETRE || is_multiple,
             false => words.iter().any(|word| word == "per"),
         })
     };
     Field::FORMS.contains(&field) && words.windows(2).any(is_other)
 }
 
-pub(super) fn names_of(table: &Table) -> String {
+pub(super) fn names_of(table: &InputTable) -> String {
     format!("the columns {}", some_of(table.columns().map(|(_, c)| &c.name), 12))
 }

@@ -1,16 +1,16 @@
 //! Which way a link works, by a column of its own or by the arrows that it is drawn with.
 
-use super::layout::Layout;
-use super::link::Link;
+use super::layout::TableLayout;
+use super::link::ImportedLink;
 use crate::base::error::{Note, Result};
 use crate::base::words::counted;
-use crate::import::draft::Draft;
+use crate::import::draft::TopologyDraft;
 use crate::import::fields::Field;
 use crate::import::section::FileSection;
-use crate::import::table::{Cell, Row, words_of};
+use crate::import::table::{InputCell, InputRow, words_of};
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Direction {
+pub(super) struct StatedDirection {
     /// What the row says, which outranks what the file says of the whole graph.
     pub one_way: Option<bool>,
     /// Its one arrow points at its source.
@@ -18,7 +18,7 @@ pub(super) struct Direction {
 }
 
 /// Whether a word such as Gephi's `Directed` says one-way.
-pub(super) fn says_one_way(cell: Cell) -> Option<bool> {
+pub(super) fn says_one_way(cell: InputCell) -> Option<bool> {
     // Digits and long texts are common, and never such words.
     let text = Some(cell.text()).filter(|text| (4..20).contains(&text.len()))?;
     match words_of(text).concat().as_str() {
@@ -28,25 +28,33 @@ pub(super) fn says_one_way(cell: Cell) -> Option<bool> {
     }
 }
 
-pub(super) fn of<'a>(layout: &Layout<'a>, row: Row<'a>, draft: &Draft) -> Result<Direction> {
+pub(super) fn of<'a>(
+    layout: &TableLayout<'a>,
+    row: InputRow<'a>,
+    draft: &TopologyDraft,
+) -> Result<StatedDirection> {
     for (field, yes) in [(Field::OneWay, true), (Field::TwoWay, false)] {
         if let Some(cell) = layout.cell(row, field)? {
             let one_way = says_one_way(cell).map_or_else(|| cell.flag().map(|is| is == yes), Ok)?;
-            return Ok(Direction { one_way: Some(one_way), is_reversed: false });
+            return Ok(StatedDirection { one_way: Some(one_way), is_reversed: false });
         }
     }
     if !draft.draws_arrows {
-        return Ok(Direction::default());
+        return Ok(StatedDirection::default());
     }
     // `none` is a placeholder, so only the arrows that are drawn are found.
     let arrows = [Field::SourceArrow, Field::TargetArrow];
     let [at_source, at_target] = arrows.map(|end| layout.cells(row, end).next().is_some());
     let is_reversed = at_source && !at_target && draft.directed;
-    Ok(Direction { one_way: (at_source == at_target).then_some(false), is_reversed })
+    Ok(StatedDirection { one_way: (at_source == at_target).then_some(false), is_reversed })
 }
 
 /// Says how many links are one-way, why, and how to overrule that.
-pub(super) fn notes(links: &[Link], layout: &Layout, section: &FileSection) -> Vec<Note> {
+pub(super) fn notes(
+    links: &[ImportedLink],
+    layout: &TableLayout,
+    section: &FileSection,
+) -> Vec<Note> {
     let count = |stated| links.iter().filter(|l| l.one_way && l.stated_one_way == stated).count();
     let (by_graph, by_row) = (count(None), count(Some(true)));
     let mut notes = Vec::new();

@@ -1,8 +1,8 @@
 //! Stated lengths, held against the routes and the places of the ends.
 
-use super::layout::Layout;
-use super::link::Link;
-use super::nodes::Nodes;
+use super::layout::TableLayout;
+use super::link::ImportedLink;
+use super::nodes::ImportedNodes;
 use super::positions::on_globe;
 use super::routes::Surface;
 use crate::base::error::Note;
@@ -19,21 +19,21 @@ const CREDIBLE: std::ops::RangeInclusive<f64> = 0.75..=100.0;
 const SITE_ERROR_KM: [f64; 2] = [0.25, 1.6];
 
 /// A stated length that does not fit.
-struct Misfit {
+struct LengthMismatch {
     name: String,
     stated: f64,
     drawn: f64,
 }
 
-fn items(misfits: &[Misfit]) -> Vec<String> {
-    let item = |Misfit { name, stated, drawn }: &Misfit| {
+fn items(misfits: &[LengthMismatch]) -> Vec<String> {
+    let item = |LengthMismatch { name, stated, drawn }: &LengthMismatch| {
         format!("{name}: {} km against {} km", rounded(*stated, 3), rounded(*drawn, 3))
     };
     misfits.iter().map(item).collect()
 }
 
 /// "2 links", with the first as an example, and what that suggests.
-fn warning(misfits: &[Misfit], sentence: impl Fn(String, &str) -> String) -> Option<Note> {
+fn warning(misfits: &[LengthMismatch], sentence: impl Fn(String, &str) -> String) -> Option<Note> {
     let items = items(misfits);
     let summary = sentence(counted(items.len(), "link"), items.first()?);
     let hint = match median(misfits.iter().map(|misfit| misfit.stated / misfit.drawn)) {
@@ -70,8 +70,8 @@ fn rounding(length: f64) -> f64 {
 /// Replaces each length that cannot be its route's, unless the user `vouches` for the unit.
 /// With `leaves_metres`, lengths that are all far too large are left to a later check.
 pub(super) fn check_routes(
-    links: &mut [Link],
-    layout: &Layout,
+    links: &mut [ImportedLink],
+    layout: &TableLayout,
     vouches: bool,
     leaves_metres: bool,
 ) -> Vec<Note> {
@@ -106,7 +106,7 @@ pub(super) fn check_routes(
         {
             continue;
         }
-        let misfit = Misfit { name: pieces[0].row.place().to_string(), stated, drawn };
+        let misfit = LengthMismatch { name: pieces[0].row.place().to_string(), stated, drawn };
         // Among sound lengths, one that fits its ends points to a stray point in the route.
         let route = &pieces[0].route;
         let direct = Surface::Globe.distance(route[0], route[route.len() - 1]);
@@ -139,7 +139,7 @@ pub(super) fn check_routes(
 }
 
 /// Warns of lengths that the great circle between the ends rules out, and replaces those of 0.
-pub(super) fn check_ends(links: &mut [Link], nodes: &Nodes) -> Vec<Note> {
+pub(super) fn check_ends(links: &mut [ImportedLink], nodes: &ImportedNodes) -> Vec<Note> {
     let (mut zero, mut short, mut long) = (Vec::new(), Vec::new(), Vec::new());
     for link in links {
         let [from, to] = link.ends.map(|end| &nodes.all[end]);
@@ -163,7 +163,7 @@ pub(super) fn check_ends(links: &mut [Link], nodes: &Nodes) -> Vec<Note> {
             continue;
         };
         let name = [from, to].map(|node| node.label.unwrap_or(&node.key)).join("-");
-        misfits.push(Misfit { name, stated, drawn: direct });
+        misfits.push(LengthMismatch { name, stated, drawn: direct });
     }
     let kept = |misfits, how: &str| {
         warning(misfits, |count, first| {

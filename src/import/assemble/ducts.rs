@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::link::Link;
-use super::naming::Taken;
-use super::routes::{Run, Surface, runs};
+use super::link::ImportedLink;
+use super::naming::UsedIds;
+use super::routes::{ParallelRun, Surface, runs};
 use crate::base::error::{Error, Note, Result};
 use crate::base::units::{Kilometres, Probability};
 use crate::base::words::{counted, number, rounded};
@@ -25,20 +25,24 @@ pub(super) struct Overlaps {
     chosen: Option<Kilometres>,
     within: f64,
     /// None if too many routes crowd together.
-    runs: Option<Vec<Vec<Run>>>,
+    runs: Option<Vec<Vec<ParallelRun>>>,
     /// The length of each route, and whether it is a straight line.
     routes: Vec<(f64, bool)>,
 }
 
 impl Overlaps {
-    pub fn find(links: &[Link], surface: Option<Surface>, chosen: Option<Kilometres>) -> Self {
+    pub fn find(
+        links: &[ImportedLink],
+        surface: Option<Surface>,
+        chosen: Option<Kilometres>,
+    ) -> Self {
         let within = chosen.map_or(OFFERED_KM, Kilometres::get);
         let is_wanted = within > 0.0 && links.iter().any(|link| !link.route.is_empty());
         let Some(surface) = surface.filter(|_| is_wanted) else {
             return Self { chosen, within, runs: Some(Vec::new()), routes: Vec::new() };
         };
         let describe =
-            |link: &Link| (surface.length(&link.route), surface.is_straight(&link.route));
+            |link: &ImportedLink| (surface.length(&link.route), surface.is_straight(&link.route));
         let routes = links.iter().map(describe).collect();
         Self {
             chosen,
@@ -48,7 +52,7 @@ impl Overlaps {
         }
     }
 
-    pub fn add_to(self, topology: &mut Topology, taken: &mut Taken) -> Result<Vec<Note>> {
+    pub fn add_to(self, topology: &mut Topology, taken: &mut UsedIds) -> Result<Vec<Note>> {
         let crowded =
             format!("very many routes run within {} km of each other", number(self.within));
         match (self.chosen, &self.runs) {
@@ -86,7 +90,7 @@ impl Overlaps {
     }
 
     /// Speaks of the pairs that are in no shared-risk group together.
-    fn offer(&self, runs: &[Vec<Run>], topology: &Topology) -> Vec<Note> {
+    fn offer(&self, runs: &[Vec<ParallelRun>], topology: &Topology) -> Vec<Note> {
         let mut groups = vec![BTreeSet::new(); runs.len()];
         for (at, group) in topology.groups.iter().enumerate().filter(|_| !runs.is_empty()) {
             group.links.iter().for_each(|&link| _ = groups[link].insert(at));
@@ -146,7 +150,7 @@ fn name_of(topology: &Topology, link: usize) -> String {
 }
 
 /// Each set of links that run together somewhere, with the kilometres on which just they do.
-fn stretches(runs: &[Vec<Run>], within: f64) -> Option<BTreeMap<Vec<usize>, f64>> {
+fn stretches(runs: &[Vec<ParallelRun>], within: f64) -> Option<BTreeMap<Vec<usize>, f64>> {
     let (mut lengths, mut allowance) = (BTreeMap::<Vec<usize>, f64>::new(), MEMBERS);
     for (link, runs) in runs.iter().enumerate() {
         let bounds = runs.iter().flat_map(|run| run.along.map(|along| (along, run.other)));

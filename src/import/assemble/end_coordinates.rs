@@ -1,11 +1,11 @@
 //! Tables of links whose rows give the coordinates of both ends.
 
-use super::layout::Layout;
+use super::layout::TableLayout;
 use crate::base::error::Result;
-use crate::import::draft::{Draft, Frame, Point, Shape};
-use crate::import::fields::{Field, Kind};
+use crate::import::draft::{MapPoint, MapShape, StatedCoordinates, TopologyDraft};
+use crate::import::fields::{Field, RecordKind};
 use crate::import::section::FileSection;
-use crate::import::table::{Header, Row};
+use crate::import::table::{ColumnHeader, InputRow};
 
 const ENDS: [Field; 2] = [Field::From, Field::To];
 /// What else an end is called in the name of a coordinate.
@@ -16,11 +16,11 @@ const DEGREES: [&str; 2] = ["longitude long lng lon", "latitude lat"];
 const GRID: [&str; 2] = ["easting x", "northing y"];
 
 /// Whether there are such columns, as `lat_a` or `To longitude`. They are given their fields.
-pub(super) fn find(draft: &mut Draft, section: &FileSection) -> bool {
+pub(super) fn find(draft: &mut TopologyDraft, section: &FileSection) -> bool {
     let is_mapped = FIELDS.concat().iter().any(|&field| section.columns.mapped(field).is_some());
     if find_axes(draft, DEGREES) || is_mapped {
-        if draft.frame == Frame::Unstated {
-            draft.frame = Frame::Degrees;
+        if draft.frame == StatedCoordinates::Unstated {
+            draft.frame = StatedCoordinates::Degrees;
         }
         return true;
     }
@@ -28,10 +28,10 @@ pub(super) fn find(draft: &mut Draft, section: &FileSection) -> bool {
     draft.links.by_hand && draft.nodes.table.is_empty() && find_axes(draft, GRID)
 }
 
-fn find_axes(draft: &mut Draft, axes: [&str; 2]) -> bool {
+fn find_axes(draft: &mut TopologyDraft, axes: [&str; 2]) -> bool {
     let table = &mut draft.links.table;
     let find = |end: usize, axis: &str| {
-        let is_wanted = |header: &Header| {
+        let is_wanted = |header: &ColumnHeader| {
             [&header.whole, &header.stem].iter().any(|name| names_both(name, end, axis))
         };
         table.columns().find(|(_, column)| is_wanted(&column.header)).map(|(id, _)| id)
@@ -48,17 +48,17 @@ fn names_both(name: &str, end: usize, axis: &str) -> bool {
     places.any(|(at, word)| {
         let rest = [&name[..at], &name[at + word.len()..]].concat();
         END_WORDS[end].split(' ').any(|word| word == rest)
-            || ENDS[end].is_usually(Kind::Link, &Header::new(&rest))
+            || ENDS[end].is_usually(RecordKind::Link, &ColumnHeader::new(&rest))
     })
 }
 
 /// The line between the ends, if both are known.
-pub(super) fn straight_line<'a>(layout: &Layout<'a>, row: Row<'a>) -> Result<Shape> {
+pub(super) fn straight_line<'a>(layout: &TableLayout<'a>, row: InputRow<'a>) -> Result<MapShape> {
     let mut line = Vec::new();
     for [lon, lat] in FIELDS {
         layout.require(lon).and(layout.require(lat))?;
         let point = layout.quantity(row, lon, Ok)?.zip(layout.quantity(row, lat, Ok)?);
-        line.extend(point.map(Point::from).filter(|&point| point != [0.0; 2]));
+        line.extend(point.map(MapPoint::from).filter(|&point| point != [0.0; 2]));
     }
-    Ok(if line.len() == 2 { vec![line] } else { Shape::new() })
+    Ok(if line.len() == 2 { vec![line] } else { MapShape::new() })
 }

@@ -2,35 +2,35 @@
 
 use std::collections::BTreeSet;
 
-use super::layout::Layout;
-use super::nodes::Nodes;
+use super::layout::TableLayout;
+use super::nodes::ImportedNodes;
 use crate::base::error::{Note, Result};
 use crate::base::words::counted;
-use crate::import::draft::Draft;
+use crate::import::draft::TopologyDraft;
 use crate::import::fields::Field;
 use crate::import::section::{FileSection, LeftOut};
-use crate::import::table::{Cell, Row, without_fraction};
+use crate::import::table::{InputCell, InputRow, without_fraction};
 
 const ENDS: [Field; 2] = [Field::From, Field::To];
 
 pub(super) struct NamedEnds<'a, 'b> {
-    layout: &'b Layout<'a>,
+    layout: &'b TableLayout<'a>,
     must_exist: bool,
     /// Ends are places in the list of nodes.
     are_positions: bool,
     skips_dangling: bool,
-    dangling: Vec<Row<'a>>,
+    dangling: Vec<InputRow<'a>>,
     /// Rows whose ends are both merged with the cells above.
-    stacked: Vec<Row<'a>>,
+    stacked: Vec<InputRow<'a>>,
     /// Numbers that were matched in another spelling, and whether a list of nodes vouches for it.
     respelt: BTreeSet<(String, bool)>,
 }
 
 impl<'a, 'b> NamedEnds<'a, 'b> {
     pub fn new(
-        layout: &'b Layout<'a>,
-        nodes: &Nodes,
-        draft: &Draft,
+        layout: &'b TableLayout<'a>,
+        nodes: &ImportedNodes,
+        draft: &TopologyDraft,
         section: &FileSection,
     ) -> Self {
         let rows = || layout.table().rows();
@@ -53,13 +53,14 @@ impl<'a, 'b> NamedEnds<'a, 'b> {
     /// None for a link that lacks an end and is left out.
     pub fn of(
         &mut self,
-        row: Row<'a>,
+        row: InputRow<'a>,
         is_reversed: bool,
-        nodes: &mut Nodes<'a>,
+        nodes: &mut ImportedNodes<'a>,
     ) -> Result<Option<[usize; 2]>> {
         // `NA` is a site only if the nodes list it.
-        let is_name =
-            |cell: &Cell| !cell.is_placeholder() || matches!(nodes.find(cell.text()), Ok(Some(_)));
+        let is_name = |cell: &InputCell| {
+            !cell.is_placeholder() || matches!(nodes.find(cell.text()), Ok(Some(_)))
+        };
         let [from, to] = ENDS.map(|end| Ok(self.layout.cell(row, end)?.filter(is_name)));
         let (from, to) = match (from?, to?) {
             (Some(from), Some(to)) => (from, to),
@@ -74,7 +75,7 @@ impl<'a, 'b> NamedEnds<'a, 'b> {
         Ok(Some(if is_reversed { [to, from] } else { [from, to] }))
     }
 
-    fn node(&mut self, cell: Cell<'a>, nodes: &mut Nodes<'a>) -> Result<usize> {
+    fn node(&mut self, cell: InputCell<'a>, nodes: &mut ImportedNodes<'a>) -> Result<usize> {
         if let Some(at) = self.are_positions.then(|| position(cell)).flatten() {
             return Ok(at);
         }
@@ -129,6 +130,6 @@ impl<'a, 'b> NamedEnds<'a, 'b> {
     }
 }
 
-fn position(cell: Cell) -> Option<usize> {
+fn position(cell: InputCell) -> Option<usize> {
     cell.is_typed().then(|| cell.text().parse().ok())?
 }

@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::groups::{key_of, names_in};
-use super::layout::Layout;
-use super::link::Link;
+use super::layout::TableLayout;
+use super::link::ImportedLink;
 use crate::base::error::Note;
 use crate::base::words::{counted, some_of};
 use crate::entry::{FailureData, GroupEntry};
@@ -72,12 +72,12 @@ fn is_code(word: &str) -> bool {
 }
 
 /// A table with a row for each link and group must not pass for parallel links.
-pub(super) fn of_rows<'a>(links: &[Link<'a>], layout: &Layout<'a>) -> Option<Note> {
+pub(super) fn of_rows<'a>(links: &[ImportedLink<'a>], layout: &TableLayout<'a>) -> Option<Note> {
     if !layout.has(Field::Risk) || layout.has(Field::Id) || !layout.records.by_hand {
         return None;
     }
     // A row that lists several groups shows that the table needs no second row for them.
-    let only_group = |link: &Link<'a>| {
+    let only_group = |link: &ImportedLink<'a>| {
         let mut names = layout.cells(link.row, Field::Risk).flat_map(names_in);
         names.next().filter(|_| names.next().is_none()).map(key_of)
     };

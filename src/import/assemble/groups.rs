@@ -3,14 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use super::group_doubts;
-use super::layout::Layout;
-use super::naming::Taken;
+use super::layout::TableLayout;
+use super::naming::UsedIds;
 use crate::base::error::{Error, Note, Result};
 use crate::base::units::Probability;
 use crate::base::words::counted;
 use crate::entry::{FailureData, GroupEntry};
-use crate::import::fields::{Field, Kind};
-use crate::import::table::{Cell, Row, list_items, plain_number, without_fraction};
+use crate::import::fields::{Field, RecordKind};
+use crate::import::table::{InputCell, InputRow, list_items, plain_number, without_fraction};
 
 #[derive(Default)]
 pub(super) struct Groups<'a> {
@@ -22,7 +22,12 @@ pub(super) struct Groups<'a> {
 
 impl<'a> Groups<'a> {
     /// Puts the node or link at `position` into the groups that its row names.
-    pub fn enrol(&mut self, layout: &Layout<'a>, row: Row<'a>, position: usize) -> Result<()> {
+    pub fn enrol(
+        &mut self,
+        layout: &TableLayout<'a>,
+        row: InputRow<'a>,
+        position: usize,
+    ) -> Result<()> {
         let unavailability = layout.quantity(row, Field::RiskUnavailability, Probability::new)?;
         for cell in layout.cells(row, Field::Risk) {
             let header = &layout.table().column(cell.column()).header.whole;
@@ -37,8 +42,11 @@ impl<'a> Groups<'a> {
                     self.families.push(family);
                 }
                 let group = &mut self.entries[index];
-                let members =
-                    if layout.kind == Kind::Node { &mut group.nodes } else { &mut group.links };
+                let members = if layout.kind == RecordKind::Node {
+                    &mut group.nodes
+                } else {
+                    &mut group.links
+                };
                 if members.last() != Some(&position) {
                     members.push(position);
                 }
@@ -54,8 +62,8 @@ impl<'a> Groups<'a> {
     /// Gives the groups their ids, and the failure data in the table of `risks`.
     pub fn finish(
         mut self,
-        risks: Option<&Layout>,
-        taken: &mut Taken,
+        risks: Option<&TableLayout>,
+        taken: &mut UsedIds,
         notes: &mut Vec<Note>,
     ) -> Result<Vec<GroupEntry>> {
         let mut names = vec![""; self.entries.len()];
@@ -106,7 +114,7 @@ impl<'a> Groups<'a> {
 }
 
 /// The groups that a cell names. Under `Shared duct`, "no" names none.
-pub(super) fn names_in(cell: Cell<'_>) -> Vec<&str> {
+pub(super) fn names_in(cell: InputCell<'_>) -> Vec<&str> {
     if cell.is_whole_with_comma() {
         return vec![cell.text()];
     }
@@ -132,7 +140,7 @@ pub(super) fn key_of(name: &str) -> &str {
     plain_number(name).unwrap_or(name)
 }
 
-fn give_failure(group: &mut GroupEntry, failure: FailureData, row: Row) -> Result<()> {
+fn give_failure(group: &mut GroupEntry, failure: FailureData, row: InputRow) -> Result<()> {
     if group.failure != FailureData::default() && group.failure != failure {
         return Err(Error::input(
             format!("the group `{}` has other failure data at {}", group.id, group.place),

@@ -1,18 +1,18 @@
 //! Which column holds which field, and reading a row by its fields.
 
-use super::columns::{Finder, names_of};
+use super::columns::{FieldFinder, names_of};
 use crate::base::error::{Error, Result};
 use crate::base::units::{Amount, Fit, Hours, Probability};
 use crate::entry::FailureData;
-use crate::import::draft::{Records, Shape};
-use crate::import::fields::{Columns, Field, Kind};
-use crate::import::table::{Cell, ColumnId, Dimension, Row, Table, Unit};
+use crate::import::draft::{MapShape, Records};
+use crate::import::fields::{ColumnMapping, Field, RecordKind};
+use crate::import::table::{ColumnId, InputCell, InputRow, InputTable, InputUnit, UnitDimension};
 
 /// A table whose columns have been given their meaning.
-pub(super) struct Layout<'a> {
+pub(super) struct TableLayout<'a> {
     pub records: &'a Records,
-    pub kind: Kind,
-    mapping: &'a Columns,
+    pub kind: RecordKind,
+    mapping: &'a ColumnMapping,
     /// The columns of each field, in the order of [`Field::ALL`].
     columns: Vec<Vec<ColumnId>>,
     /// Columns of numbers, each with the column of its units.
@@ -20,10 +20,10 @@ pub(super) struct Layout<'a> {
     has_failure_data: bool,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> TableLayout<'a> {
     /// Refuses a spreadsheet's error in any column that is read.
-    pub fn new(records: &'a Records, kind: Kind, mapping: &'a Columns) -> Result<Self> {
-        let finder = Finder { records, kind, mapping };
+    pub fn new(records: &'a Records, kind: RecordKind, mapping: &'a ColumnMapping) -> Result<Self> {
+        let finder = FieldFinder { records, kind, mapping };
         let columns = finder.columns()?;
         let with_unit = |(&field, columns): (&Field, &Vec<ColumnId>)| {
             let numbers = *columns.first()?;
@@ -45,7 +45,7 @@ impl<'a> Layout<'a> {
             || self.units.iter().any(|&(_, units)| units == column)
     }
 
-    pub fn table(&self) -> &'a Table {
+    pub fn table(&self) -> &'a InputTable {
         &self.records.table
     }
 
@@ -84,22 +84,22 @@ impl<'a> Layout<'a> {
         .at(&self.table().place()))
     }
 
-    fn written(&self, row: Row<'a>, field: Field) -> impl Iterator<Item = Cell<'a>> {
+    fn written(&self, row: InputRow<'a>, field: Field) -> impl Iterator<Item = InputCell<'a>> {
         let columns = &self.columns[field as usize];
         let cells = (!columns.is_empty()).then(|| row.cells()).into_iter().flatten();
         cells.filter(|cell| columns.contains(&cell.column()))
     }
 
     /// The values of a field. "n/a" and the like are none.
-    pub fn cells(&self, row: Row<'a>, field: Field) -> impl Iterator<Item = Cell<'a>> {
+    pub fn cells(&self, row: InputRow<'a>, field: Field) -> impl Iterator<Item = InputCell<'a>> {
         let names_node = matches!(field, Field::From | Field::To)
-            || self.kind == Kind::Node && matches!(field, Field::Id | Field::Label);
-        let is_none = if names_node { Cell::is_no_name } else { Cell::is_placeholder };
+            || self.kind == RecordKind::Node && matches!(field, Field::Id | Field::Label);
+        let is_none = if names_node { InputCell::is_no_name } else { InputCell::is_placeholder };
         self.written(row, field).filter(move |&cell| !is_none(cell))
     }
 
     /// The one value of a field.
-    pub fn cell(&self, row: Row<'a>, field: Field) -> Result<Option<Cell<'a>>> {
+    pub fn cell(&self, row: InputRow<'a>, field: Field) -> Result<Option<InputCell<'a>>> {
         if !self.has(field) {
             return Ok(None);
         }
@@ -111,17 +111,17 @@ impl<'a> Layout<'a> {
         }
     }
 
-    pub fn needed(&self, row: Row<'a>, field: Field) -> Result<Cell<'a>> {
+    pub fn needed(&self, row: InputRow<'a>, field: Field) -> Result<InputCell<'a>> {
         self.cell(row, field)?.ok_or_else(|| self.lacks(row, field))
     }
 
     /// The refusal of a row that has no value for a field.
-    pub fn lacks(&self, row: Row<'a>, field: Field) -> Error {
+    pub fn lacks(&self, row: InputRow<'a>, field: Field) -> Error {
         let name = self.column(field).map_or(field.key(), |id| &self.table().column(id).name);
         let noun = self.kind.noun();
         let mut cause = format!("this {noun} has no `{name}`");
         let mut cure = format!("give it one, or remove the {noun}");
-        if self.kind == Kind::Link {
+        if self.kind == RecordKind::Link {
             cure += "; `network.leave_out = \"dangling\"` passes over all that lack an end";
         }
         if let Some(cell) = self.written(row, field).next() {
@@ -133,8 +133,8 @@ impl<'a> Layout<'a> {
         Error::input(cause, cure).at(&row.place())
     }
 
-    pub fn flag(&self, row: Row<'a>, field: Field) -> Result<Option<bool>> {
-        self.cell(row, field)?.map(Cell::flag).transpose()
+    pub fn flag(&self, row: InputRow<'a>, field: Field) -> Result<Option<bool>> {
+        self.cell(row, field)?.map(InputCell::flag).transpose()
     }
 
     /// Whether the table gives a column's unit, in its header or row by row.
@@ -142,16 +142,16 @@ impl<'a> Layout<'a> {
         self.header_unit(column, field).is_some() || self.units.iter().any(|pair| pair.0 == column)
     }
 
-    fn header_unit(&self, column: ColumnId, field: Field) -> Option<Unit> {
+    fn header_unit(&self, column: ColumnId, field: Field) -> Option<InputUnit> {
         let unit = self.table().column(column).header.unit;
         unit.filter(|unit| Some(unit.dimension) == field.dimension())
     }
 
     /// The unit of lengths that a name such as `Mileage` implies, or else the table's title.
-    pub fn implied_unit(&self, column: ColumnId) -> Option<Unit> {
+    pub fn implied_unit(&self, column: ColumnId) -> Option<InputUnit> {
         match &self.table().column(column).header.stem {
-            name if name.ends_with("mileage") => Some(Unit::MILE),
-            name if name.ends_with("footage") => Some(Unit::FOOT),
+            name if name.ends_with("mileage") => Some(InputUnit::MILE),
+            name if name.ends_with("footage") => Some(InputUnit::FOOT),
             _ => self.table().title_unit,
         }
     }
@@ -159,11 +159,11 @@ impl<'a> Layout<'a> {
     /// The unit that a cell's row gives it, or else its header, or else the user.
     pub fn unit(
         &self,
-        row: Row<'a>,
-        cell: Cell,
+        row: InputRow<'a>,
+        cell: InputCell,
         field: Field,
-        chosen: Option<Unit>,
-    ) -> Result<Option<Unit>> {
+        chosen: Option<InputUnit>,
+    ) -> Result<Option<InputUnit>> {
         let general = self.header_unit(cell.column(), field).or(chosen);
         let Some(&(_, units)) = self.units.iter().find(|pair| pair.0 == cell.column()) else {
             return Ok(general);
@@ -175,7 +175,7 @@ impl<'a> Layout<'a> {
             let cause = format!("its unit in `{}` is missing", self.table().column(units).name);
             return Err(cell.blame(Error::input(cause, "fill it in")));
         };
-        let unit = Unit::in_brackets(named.text());
+        let unit = InputUnit::in_brackets(named.text());
         unit.filter(|unit| Some(unit.dimension) == field.dimension()).map(Some).ok_or_else(|| {
             let cause = format!("`{:.40}` is no known unit of `{}`", named.text(), field.key());
             named.blame(Error::input(cause, "write one such as km, m, mi or ft, or h, min or days"))
@@ -185,7 +185,7 @@ impl<'a> Layout<'a> {
     /// A number in the base unit of its field, made by `check`.
     pub fn quantity<T>(
         &self,
-        row: Row<'a>,
+        row: InputRow<'a>,
         field: Field,
         check: fn(f64) -> Result<T>,
     ) -> Result<Option<T>> {
@@ -193,7 +193,7 @@ impl<'a> Layout<'a> {
         let header = &self.table().column(cell.column()).header;
         let unit = self.unit(row, cell, field, None)?;
         let has_other_unit = unit.is_none() && (header.has_remark || header.unit.is_some());
-        if field.dimension() == Some(Dimension::Time) && has_other_unit && !cell.has_unit() {
+        if field.dimension() == Some(UnitDimension::Time) && has_other_unit && !cell.has_unit() {
             return Err(cell.blame(Error::input(
                 "the unit in the header is not known",
                 "end the header with (min), (hours), (days) or (years)",
@@ -206,7 +206,7 @@ impl<'a> Layout<'a> {
         check(value).map(Some).map_err(|error| cell.blame(error))
     }
 
-    pub fn failure(&self, row: Row<'a>) -> Result<FailureData> {
+    pub fn failure(&self, row: InputRow<'a>) -> Result<FailureData> {
         if !self.has_failure_data {
             return Ok(FailureData::default());
         }
@@ -229,19 +229,19 @@ impl<'a> Layout<'a> {
         Ok(data)
     }
 
-    pub fn shape(&self, row: Row<'a>) -> Shape {
+    pub fn shape(&self, row: InputRow<'a>) -> MapShape {
         self.records.shapes.get(row.index()).cloned().unwrap_or_default()
     }
 }
 
 /// Catches an availability that is a hundred times too large or too small.
-fn check_percentage(value: f64, unit: Option<Unit>) -> Result<()> {
+fn check_percentage(value: f64, unit: Option<InputUnit>) -> Result<()> {
     match unit {
         None if value > 50.0 && value <= 100.0 => Err(Error::input(
             format!("{value} is not a probability"),
             "if it is a percentage, write % after it or (%) in the header",
         )),
-        Some(Unit::PERCENT) if value > 0.0 && value <= 0.01 => Err(Error::input(
+        Some(InputUnit::PERCENT) if value > 0.0 && value <= 0.01 => Err(Error::input(
             "the header says %, but this looks like a share of 1",
             "take the % out of the header; a cell formatted as a percentage needs none",
         )),

@@ -1,11 +1,11 @@
 //! One link of a file, with its ends found.
 
 use crate::base::units::Kilometres;
-use crate::import::draft::Point;
-use crate::import::table::Row;
+use crate::import::draft::MapPoint;
+use crate::import::table::InputRow;
 
-pub(super) struct Link<'a> {
-    pub row: Row<'a>,
+pub(super) struct ImportedLink<'a> {
+    pub row: InputRow<'a>,
     /// Which piece of a branching or split route it is, from 0.
     pub part: usize,
     /// How much of a route that has been split it is.
@@ -18,5 +18,5 @@ pub(super) struct Link<'a> {
     pub stated_one_way: Option<bool>,
     pub one_way: bool,
     pub length: Option<Kilometres>,
-    pub route: Vec<Point>,
+    pub route: Vec<MapPoint>,
 }

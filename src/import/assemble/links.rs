@@ -2,29 +2,29 @@
 
 use rustc_hash::FxHashSet;
 
-use super::direction::{self, Direction};
+use super::direction::{self, StatedDirection};
 use super::distances;
 use super::ends::NamedEnds;
-use super::layout::Layout;
-use super::link::Link;
-use super::nodes::Nodes;
+use super::layout::TableLayout;
+use super::link::ImportedLink;
+use super::nodes::ImportedNodes;
 use super::routes::{self, Surface};
 use crate::base::error::{Error, Note, Result};
 use crate::base::limits::check_elements;
 use crate::base::units::Kilometres;
 use crate::base::words::{counted, rounded};
-use crate::import::draft::Draft;
+use crate::import::draft::TopologyDraft;
 use crate::import::fields::Field;
 use crate::import::section::{FileSection, LengthUnit};
-use crate::import::table::{Cell, Dimension, Row, Unit};
+use crate::import::table::{InputCell, InputRow, InputUnit, UnitDimension};
 
 pub(super) fn read<'a>(
-    layout: &Layout<'a>,
-    nodes: &mut Nodes<'a>,
-    draft: &Draft,
+    layout: &TableLayout<'a>,
+    nodes: &mut ImportedNodes<'a>,
+    draft: &TopologyDraft,
     section: &FileSection,
     notes: &mut Vec<Note>,
-) -> Result<Vec<Link<'a>>> {
+) -> Result<Vec<ImportedLink<'a>>> {
     if layout.records.shapes.is_empty() && !layout.has(Field::Geometry) {
         layout.require(Field::From)?;
         layout.require(Field::To)?;
@@ -34,10 +34,11 @@ pub(super) fn read<'a>(
     let (surface, is_to_scale) = routes::surface_of(draft, section);
     let mut named_ends = NamedEnds::new(layout, nodes, draft, section);
     for row in layout.table().rows() {
-        let Direction { one_way: stated_one_way, is_reversed } = direction::of(layout, row, draft)?;
+        let StatedDirection { one_way: stated_one_way, is_reversed } =
+            direction::of(layout, row, draft)?;
         let one_way = stated_one_way.or(section.directed).unwrap_or(draft.directed);
         let length = length_of(layout, row, section.length_unit)?;
-        let link = |part, ends, length, route| Link {
+        let link = |part, ends, length, route| ImportedLink {
             row,
             part,
             share: 1.0,
@@ -59,7 +60,7 @@ pub(super) fn read<'a>(
         } else {
             let lengths = routes::shares(length, &pieces, surface);
             for (part, (route, length)) in pieces.into_iter().zip(lengths).enumerate() {
-                links.push(Link { is_loose: true, ..link(part, [0, 0], length, route) });
+                links.push(ImportedLink { is_loose: true, ..link(part, [0, 0], length, route) });
             }
         }
         check_elements((links.len() + nodes.all.len()) as f64).map_err(|e| e.at(&row.place()))?;
@@ -73,7 +74,7 @@ pub(super) fn read<'a>(
     }
     if draft.lists_all_nodes && !links.iter().any(|link| link.is_loose) {
         // Programs write a graph's links in any order, and a seeded run must not depend on it.
-        links.sort_by_key(|&Link { ends: [from, to], .. }| (from.min(to), from.max(to)));
+        links.sort_by_key(|&ImportedLink { ends: [from, to], .. }| (from.min(to), from.max(to)));
     }
     if surface == Surface::Globe && !layout.records.shapes.is_empty() && !layout.records.only_ends {
         let is_fibre_length = draft.is_ofds && !layout.is_mapped(Field::Length);
@@ -90,16 +91,16 @@ pub(super) fn read<'a>(
 }
 
 fn length_of<'a>(
-    layout: &Layout<'a>,
-    row: Row<'a>,
+    layout: &TableLayout<'a>,
+    row: InputRow<'a>,
     chosen: Option<LengthUnit>,
 ) -> Result<Option<Kilometres>> {
     let Some(cell) = layout.cell(row, Field::Length)? else { return Ok(None) };
     let chosen = chosen.map(|unit| match unit {
-        LengthUnit::Km => Unit::KILOMETRE,
-        LengthUnit::M => Unit::METRE,
-        LengthUnit::Mi => Unit::MILE,
-        LengthUnit::Ft => Unit::FOOT,
+        LengthUnit::Km => InputUnit::KILOMETRE,
+        LengthUnit::M => InputUnit::METRE,
+        LengthUnit::Mi => InputUnit::MILE,
+        LengthUnit::Ft => InputUnit::FOOT,
     });
     let chosen = chosen.or_else(|| layout.implied_unit(cell.column()));
     let unit = layout.unit(row, cell, Field::Length, chosen)?;
@@ -107,7 +108,7 @@ fn length_of<'a>(
     {
         return Err(cell.blame(Error::input("the unit in the header is not known", CHOOSE_UNIT)));
     }
-    let length = cell.measure(Some(Dimension::Length), unit)?;
+    let length = cell.measure(Some(UnitDimension::Length), unit)?;
     Kilometres::new(length).map(Some).map_err(|error| cell.blame(error))
 }
 
@@ -117,12 +118,12 @@ const CHOOSE_UNIT: &str = "set `network.length_unit` to \"km\", \"m\", \"mi\" or
 
 /// Says so where lengths have no unit, and refuses those that the map shows not to be kilometres.
 pub(super) fn check_length_unit<'a>(
-    links: &[Link<'a>],
-    layout: &Layout<'a>,
+    links: &[ImportedLink<'a>],
+    layout: &TableLayout<'a>,
     detour: Option<f64>,
 ) -> Result<Option<Note>> {
     let mut cells = links.iter().flat_map(|link| layout.cells(link.row, Field::Length));
-    let is_bare = |cell: &Cell| !layout.states_unit(cell.column(), Field::Length);
+    let is_bare = |cell: &InputCell| !layout.states_unit(cell.column(), Field::Length);
     let Some(cell) = cells.find(|cell| is_bare(cell) && !cell.has_unit()) else { return Ok(None) };
     let name = &layout.table().column(cell.column()).name;
     let median = || distances::median(links.iter().filter_map(|link| Some(link.length?.get())));
@@ -152,9 +153,9 @@ pub(super) fn check_length_unit<'a>(
 }
 
 /// A column that was never filled in would make every link perfect.
-pub(super) fn check_zero_lengths(links: &[Link], layout: &Layout) -> Option<Note> {
+pub(super) fn check_zero_lengths(links: &[ImportedLink], layout: &TableLayout) -> Option<Note> {
     let name = &layout.table().column(layout.column(Field::Length)?).name;
-    let is_zero = |link: &Link| link.length.is_some_and(|length| length.get() == 0.0);
+    let is_zero = |link: &ImportedLink| link.length.is_some_and(|length| length.get() == 0.0);
     let summary = format!(
         "`{name}` is 0 for every link, as if never filled in or its formulas never calculated, so none fails by its length; fill it in, or set `{}` to \"\"",
         layout.key(Field::Length)
@@ -163,7 +164,11 @@ pub(super) fn check_zero_lengths(links: &[Link], layout: &Layout) -> Option<Note
 }
 
 /// A list of the distances between all pairs of sites is a matrix in another form.
-pub(super) fn check_all_pairs(links: &[Link], layout: &Layout, nodes: usize) -> Option<Note> {
+pub(super) fn check_all_pairs(
+    links: &[ImportedLink],
+    layout: &TableLayout,
+    nodes: usize,
+) -> Option<Note> {
     let pairs = nodes * nodes.saturating_sub(1) / 2;
     // Four sites may well have a cable between each two.
     if nodes < 5 || links.len() < pairs || !layout.records.by_hand || !layout.has(Field::Length) {
@@ -179,11 +184,11 @@ pub(super) fn check_all_pairs(links: &[Link], layout: &Layout, nodes: usize) -> 
 }
 
 /// OFDS asks for `fibreLength` in kilometres, but its own example is in metres.
-pub(super) fn check_fibre_length(links: &mut [Link], detour: Option<f64>) -> Option<Note> {
+pub(super) fn check_fibre_length(links: &mut [ImportedLink], detour: Option<f64>) -> Option<Note> {
     detour.filter(|&detour| detour > 100.0)?;
     for link in links {
         let length = link.length.filter(|_| link.route.is_empty());
-        link.length = length.map(|length| Kilometres::of(Unit::METRE.convert(length.get())));
+        link.length = length.map(|length| Kilometres::of(InputUnit::METRE.convert(length.get())));
     }
     let summary = "`fibreLength` is far too large to be kilometres, as OFDS has it: it is taken \
         as metres where a span has no route to give its length; `network.length_unit` overrules this";

@@ -2,40 +2,45 @@
 
 use rustc_hash::FxHashSet;
 
-use super::layout::Layout;
+use super::layout::TableLayout;
 use super::positions::NEAREST_LAND_DEGREES;
 use super::{end_coordinates, positions, project};
 use crate::base::error::{Note, Result};
 use crate::base::words::counted;
-use crate::import::draft::{Draft, Records, Shape};
-use crate::import::fields::{Columns, Field, Kind};
+use crate::import::draft::{MapShape, Records, TopologyDraft};
+use crate::import::fields::{ColumnMapping, Field, RecordKind};
 use crate::import::map::wkt;
 use crate::import::section::{Coordinates, FileSection};
-use crate::import::table::{Cell, Header, Row, Table};
+use crate::import::table::{ColumnHeader, InputCell, InputRow, InputTable};
 
 /// How many rows are searched for geometry in a column of any name.
 const SAMPLED_ROWS: usize = 20;
 
 /// Gives the nodes and links their shapes, in degrees if their place on Earth is known.
-pub(in crate::import) fn locate(draft: &mut Draft, section: &FileSection) -> Result<()> {
-    if find_geometry(&mut draft.links.table, Kind::Link, &section.columns) {
-        draft.notes.extend(read_shapes(&mut draft.links, Kind::Link, &section.columns, false)?);
+pub(in crate::import) fn locate(draft: &mut TopologyDraft, section: &FileSection) -> Result<()> {
+    if find_geometry(&mut draft.links.table, RecordKind::Link, &section.columns) {
+        draft.notes.extend(read_shapes(
+            &mut draft.links,
+            RecordKind::Link,
+            &section.columns,
+            false,
+        )?);
         take_sites_from_links(draft, section)?;
     }
     if draft.links.shapes.is_empty() && end_coordinates::find(draft, section) {
         draft.links.only_ends = true;
-        read_shapes(&mut draft.links, Kind::Link, &section.columns, false)?;
+        read_shapes(&mut draft.links, RecordKind::Link, &section.columns, false)?;
     }
-    let is_crs = |column: &Header| Field::Crs.is_usually(Kind::Node, column);
+    let is_crs = |column: &ColumnHeader| Field::Crs.is_usually(RecordKind::Node, column);
     let has_crs = section.crs.is_some()
         || section.node_columns.crs.is_some()
         || draft.nodes.table.columns().any(|(_, column)| is_crs(&column.header))
         || !draft.nodes.systems.is_empty()
         || project::is_off_globe(draft.links.shapes.iter());
-    if find_geometry(&mut draft.nodes.table, Kind::Node, &section.node_columns) || has_crs {
+    if find_geometry(&mut draft.nodes.table, RecordKind::Node, &section.node_columns) || has_crs {
         draft.notes.extend(read_shapes(
             &mut draft.nodes,
-            Kind::Node,
+            RecordKind::Node,
             &section.node_columns,
             has_crs,
         )?);
@@ -48,20 +53,22 @@ pub(in crate::import) fn locate(draft: &mut Draft, section: &FileSection) -> Res
 }
 
 /// Whether the table has a column of geometry. One is also known by what it holds.
-fn find_geometry(table: &mut Table, kind: Kind, mapping: &Columns) -> bool {
+fn find_geometry(table: &mut InputTable, kind: RecordKind, mapping: &ColumnMapping) -> bool {
     if let Some(name) = &mapping.geometry {
         return !name.is_empty();
     }
     let usual = table.columns().filter(|(_, c)| Field::Geometry.is_usually(kind, &c.header));
     let usual: Vec<_> = usual.map(|(id, _)| id).collect();
-    let is_geometry = |cell: &Cell| {
+    let is_geometry = |cell: &InputCell| {
         wkt::read(cell.text()).ok().flatten().is_some_and(|(geometry, _)| match kind {
-            Kind::Link => !geometry.lines.is_empty(),
-            Kind::Node | Kind::Service | Kind::Risk => !geometry.points.is_empty(),
+            RecordKind::Link => !geometry.lines.is_empty(),
+            RecordKind::Node | RecordKind::Service | RecordKind::Risk => {
+                !geometry.points.is_empty()
+            }
         })
     };
-    let sample = table.rows().take(SAMPLED_ROWS).flat_map(Row::cells).filter(is_geometry);
-    let Some(found) = sample.map(Cell::column).min_by_key(|id| !usual.contains(id)) else {
+    let sample = table.rows().take(SAMPLED_ROWS).flat_map(InputRow::cells).filter(is_geometry);
+    let Some(found) = sample.map(InputCell::column).min_by_key(|id| !usual.contains(id)) else {
         return !usual.is_empty();
     };
     usual.into_iter().for_each(|other| table.read_as(other, ""));
@@ -73,11 +80,11 @@ fn find_geometry(table: &mut Table, kind: Kind, mapping: &Columns) -> bool {
 /// Warns of other text among geometry.
 fn read_shapes(
     records: &mut Records,
-    kind: Kind,
-    mapping: &Columns,
+    kind: RecordKind,
+    mapping: &ColumnMapping,
     has_crs: bool,
 ) -> Result<Option<Note>> {
-    let layout = Layout::new(records, kind, mapping)?;
+    let layout = TableLayout::new(records, kind, mapping)?;
     let (mut shapes, mut systems) = (Vec::new(), Vec::<(usize, Option<String>)>::new());
     let (mut unread, mut has_geometry) = (Vec::new(), false);
     for row in layout.table().rows() {
@@ -85,7 +92,7 @@ fn read_shapes(
         if let (true, Some(cell)) = (shape.is_empty(), layout.cells(row, Field::Geometry).next()) {
             match wkt::read(cell.text()).map_err(|error| cell.blame(error))? {
                 Some((found, srid)) => {
-                    let has_lines = kind == Kind::Link && !found.lines.is_empty();
+                    let has_lines = kind == RecordKind::Link && !found.lines.is_empty();
                     shape = if has_lines { found.lines } else { vec![found.points] };
                     (crs, has_geometry) = (srid, true);
                 }
@@ -119,17 +126,17 @@ fn read_shapes(
 }
 
 /// A GIS exports the points and the lines of a layer to one table.
-fn take_sites_from_links(draft: &mut Draft, section: &FileSection) -> Result<()> {
-    let is_point = |shape: &Shape| matches!(&shape[..], [only] if only.len() == 1);
+fn take_sites_from_links(draft: &mut TopologyDraft, section: &FileSection) -> Result<()> {
+    let is_point = |shape: &MapShape| matches!(&shape[..], [only] if only.len() == 1);
     if !draft.nodes.table.is_empty() || !draft.links.shapes.iter().any(is_point) {
         return Ok(());
     }
-    let layout = Layout::new(&draft.links, Kind::Link, &section.columns)?;
+    let layout = TableLayout::new(&draft.links, RecordKind::Link, &section.columns)?;
     let is_site =
         |row| is_point(&layout.shape(row)) && layout.cells(row, Field::To).next().is_none();
     let are_sites: Vec<_> = layout.table().rows().map(is_site).collect();
     let part = |wanted: bool| -> Result<Records> {
-        let (all, mut table) = (&draft.links, Table::joined(&draft.links.table, [])?);
+        let (all, mut table) = (&draft.links, InputTable::joined(&draft.links.table, [])?);
         table.retain_rows(|row| are_sites[row.index()] == wanted);
         let rows = || (0..are_sites.len()).filter(|&row| are_sites[row] == wanted);
         let shapes = rows().map(|row| all.shapes[row].clone()).collect();
@@ -141,11 +148,11 @@ fn take_sites_from_links(draft: &mut Draft, section: &FileSection) -> Result<()>
 }
 
 /// A GIS gives each layer an `id`, and leaves it at 0 or counts from 1 in each.
-fn pass_over_repeated_ids(draft: &mut Draft, section: &FileSection) -> Result<()> {
+fn pass_over_repeated_ids(draft: &mut TopologyDraft, section: &FileSection) -> Result<()> {
     if draft.nodes.by_hand || draft.nodes.shapes.is_empty() || section.node_columns.id.is_some() {
         return Ok(());
     }
-    let nodes = Layout::new(&draft.nodes, Kind::Node, &section.node_columns)?;
+    let nodes = TableLayout::new(&draft.nodes, RecordKind::Node, &section.node_columns)?;
     let Some(column) = nodes.column(Field::Id) else { return Ok(()) };
     let ids: Vec<_> =
         nodes.table().rows().flat_map(|row| nodes.cells(row, Field::Id).next()).collect();
@@ -153,12 +160,12 @@ fn pass_over_repeated_ids(draft: &mut Draft, section: &FileSection) -> Result<()
     if distinct.len() == ids.len() {
         return Ok(());
     }
-    let links = Layout::new(&draft.links, Kind::Link, &section.columns)?;
+    let links = TableLayout::new(&draft.links, RecordKind::Link, &section.columns)?;
     let mut ends = links.table().rows().flat_map(|row| links.cells(row, Field::To));
     if !ends.any(|end| distinct.contains(end.text())) {
         let summary =
             format!("the sites' `{}` repeats, so it is no id", nodes.table().column(column).name);
-        let columns: FxHashSet<_> = ids.into_iter().map(Cell::column).collect();
+        let columns: FxHashSet<_> = ids.into_iter().map(InputCell::column).collect();
         drop(ends);
         columns.into_iter().for_each(|column| draft.nodes.table.read_as(column, ""));
         draft.notes.push(Note::new(summary));

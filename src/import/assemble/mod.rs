@@ -26,25 +26,25 @@ pub(super) use locate::locate;
 
 use self::ducts::Overlaps;
 use self::groups::Groups;
-use self::layout::Layout;
-use self::link::Link;
-use self::naming::{NodeIds, Taken};
-use self::nodes::Nodes;
-use self::positions::Space;
+use self::layout::TableLayout;
+use self::link::ImportedLink;
+use self::naming::{NodeIds, UsedIds};
+use self::nodes::ImportedNodes;
+use self::positions::CoordinateSpace;
 use self::services::Services;
 use self::status::Statuses;
-use super::draft::Draft;
-use super::fields::{Field, Kind};
+use super::draft::TopologyDraft;
+use super::fields::{Field, RecordKind};
 use super::section::{FileSection, LeftOut};
 use crate::base::error::{Error, Note, Result};
 use crate::base::words::counted;
 use crate::entry::{LinkEntry, NodeEntry, ServiceEntry, Topology};
 
-pub(super) fn assemble(draft: &Draft, section: &FileSection) -> Result<Topology> {
-    let node_layout = Layout::new(&draft.nodes, Kind::Node, &section.node_columns)?;
-    let link_layout = Layout::new(&draft.links, Kind::Link, &section.columns)?;
+pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<Topology> {
+    let node_layout = TableLayout::new(&draft.nodes, RecordKind::Node, &section.node_columns)?;
+    let link_layout = TableLayout::new(&draft.links, RecordKind::Link, &section.columns)?;
     let mut notes = draft.notes.clone();
-    let mut nodes = Nodes::read(&node_layout)?;
+    let mut nodes = ImportedNodes::read(&node_layout)?;
     notes.extend(nodes.forget_null_island(&node_layout, draft.frame, section.coordinates));
     let mut links = links::read(&link_layout, &mut nodes, draft, section, &mut notes)?;
     if nodes.all.is_empty() {
@@ -54,13 +54,14 @@ pub(super) fn assemble(draft: &Draft, section: &FileSection) -> Result<Topology>
     let (frame, chosen) = (draft.frame, section.coordinates);
     let space = positions::space_of(&nodes, &links, &node_layout, frame, chosen, &mut notes)?;
     if section.length_unit.is_none() {
-        let detour = (space == Space::Globe).then(|| positions::detour(&nodes, &links)).flatten();
+        let detour =
+            (space == CoordinateSpace::Globe).then(|| positions::detour(&nodes, &links)).flatten();
         notes.extend(match draft.is_ofds && !link_layout.is_mapped(Field::Length) {
             true => links::check_fibre_length(&mut links, detour),
             false => links::check_length_unit(&links, &link_layout, detour)?,
         });
     }
-    if space == Space::Globe {
+    if space == CoordinateSpace::Globe {
         notes.extend(distances::check_ends(&mut links, &nodes));
     }
     notes.extend(links::check_zero_lengths(&links, &link_layout));
@@ -68,7 +69,7 @@ pub(super) fn assemble(draft: &Draft, section: &FileSection) -> Result<Topology>
         notes.extend(links::check_all_pairs(&links, &link_layout, nodes.all.len()));
     }
     let marked = mark_nodes(&mut nodes, &node_layout, section, &mut notes)?;
-    let mut taken = Taken::default();
+    let mut taken = UsedIds::default();
     let NodeIds { ids, repeated_labels } =
         naming::node_ids(&nodes, &node_layout, &mut taken, &mut notes);
     for (what, members, key) in marked {
@@ -79,7 +80,7 @@ pub(super) fn assemble(draft: &Draft, section: &FileSection) -> Result<Topology>
     notes.extend(sift_planned(&mut links, &link_layout, &ids, section));
     notes.extend(status::check_any([&link_layout, &node_layout], section));
     routes::drop_idle_junctions(&mut nodes, &links);
-    let mut twins = reverse::Twins::default();
+    let mut twins = reverse::ReverseRows::default();
     notes.extend(reverse::merge(
         &mut links,
         &link_layout,
@@ -105,7 +106,7 @@ pub(super) fn assemble(draft: &Draft, section: &FileSection) -> Result<Topology>
             groups.enrol(&link_layout, twin, topology.links.len())?;
             failure = failure.laid_over(&link_layout.failure(twin)?);
         }
-        let route = link.route.iter().filter(|_| space == Space::Globe);
+        let route = link.route.iter().filter(|_| space == CoordinateSpace::Globe);
         topology.links.push(LinkEntry {
             id: id.map(String::into_boxed_str),
             ends: link.ends.map(|end| kept_before[end]),
@@ -132,27 +133,30 @@ pub(super) fn assemble(draft: &Draft, section: &FileSection) -> Result<Topology>
         }
         topology.nodes.push(entry);
     }
-    let risks = draft.risks.as_ref().map(|r| Layout::new(r, Kind::Risk, &section.risk_columns));
+    let risks =
+        draft.risks.as_ref().map(|r| TableLayout::new(r, RecordKind::Risk, &section.risk_columns));
     let risks = risks.transpose()?;
     topology.groups = groups.finish(risks.as_ref(), &mut taken, &mut notes)?;
     notes.extend(overlaps.add_to(&mut topology, &mut taken)?);
     let services = Services::new(&nodes, &ids);
     topology.services = gather_services(services, &node_layout, draft, section, &mut notes)?;
-    notes.extend([&link_layout, &node_layout].into_iter().chain(&risks).flat_map(Layout::notes));
+    notes.extend(
+        [&link_layout, &node_layout].into_iter().chain(&risks).flat_map(TableLayout::notes),
+    );
     Ok(Topology { notes, ..topology })
 }
 
 /// Nodes of a special sort: how to describe them, which they are, and how to leave them out.
-type Marked = (&'static str, Vec<usize>, Option<LeftOut>);
+type MarkedNodes = (&'static str, Vec<usize>, Option<LeftOut>);
 
 const PLANNED: &str = "marked as planned or out of service";
 
 fn mark_nodes<'a>(
-    nodes: &mut Nodes<'a>,
-    layout: &Layout<'a>,
+    nodes: &mut ImportedNodes<'a>,
+    layout: &TableLayout<'a>,
     section: &FileSection,
     notes: &mut Vec<Note>,
-) -> Result<[Marked; 3]> {
+) -> Result<[MarkedNodes; 3]> {
     let mut statuses = Statuses::new(layout, section);
     let mut marked = [
         ("marked as external", vec![], Some(LeftOut::External)),
@@ -174,8 +178,8 @@ fn mark_nodes<'a>(
 }
 
 fn sift_planned<'a>(
-    links: &mut Vec<Link<'a>>,
-    layout: &Layout<'a>,
+    links: &mut Vec<ImportedLink<'a>>,
+    layout: &TableLayout<'a>,
     node_ids: &[String],
     section: &FileSection,
 ) -> Vec<Note> {
@@ -210,8 +214,8 @@ fn marked_note(
 
 fn gather_services(
     mut services: Services,
-    node_layout: &Layout,
-    draft: &Draft,
+    node_layout: &TableLayout,
+    draft: &TopologyDraft,
     section: &FileSection,
     notes: &mut Vec<Note>,
 ) -> Result<Vec<ServiceEntry>> {
@@ -227,7 +231,7 @@ fn gather_services(
     }
     let demands = section.demands.then_some((&draft.demands, true));
     for (records, are_demands) in demands.into_iter().chain(draft.services.iter().zip([false])) {
-        let layout = Layout::new(records, Kind::Service, &section.service_columns)?;
+        let layout = TableLayout::new(records, RecordKind::Service, &section.service_columns)?;
         notes.extend(services.add_rows(&layout, &section.source, are_demands)?);
         notes.extend(layout.notes());
     }

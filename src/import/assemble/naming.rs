@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::layout::Layout;
-use super::link::Link;
-use super::nodes::{Node, Nodes};
+use super::layout::TableLayout;
+use super::link::ImportedLink;
+use super::nodes::{ImportedNode, ImportedNodes};
 use crate::base::error::{Error, Note, Result};
 use crate::base::spelling::lookalikes;
 use crate::base::words::{counted, some_of};
@@ -15,13 +15,13 @@ use crate::import::table::without_fraction;
 
 /// The ids given out so far.
 #[derive(Default)]
-pub(super) struct Taken<'a> {
+pub(super) struct UsedIds<'a> {
     ids: FxHashSet<Cow<'a, str>>,
     /// Ids known to differ, which are only indexed if a link or a group has an id to compare.
     unindexed: Vec<Cow<'a, str>>,
 }
 
-impl<'a> Taken<'a> {
+impl<'a> UsedIds<'a> {
     fn ids(&mut self) -> &mut FxHashSet<Cow<'a, str>> {
         self.ids.extend(std::mem::take(&mut self.unindexed));
         &mut self.ids
@@ -54,9 +54,9 @@ pub(super) struct NodeIds {
 
 /// A node's id is its label; "label@key" if that is repeated; and its key if it has none.
 pub(super) fn node_ids<'a>(
-    nodes: &Nodes<'a>,
-    layout: &Layout,
-    taken: &mut Taken<'a>,
+    nodes: &ImportedNodes<'a>,
+    layout: &TableLayout,
+    taken: &mut UsedIds<'a>,
     notes: &mut Vec<Note>,
 ) -> NodeIds {
     let listed = || nodes.all.iter().filter(|node| node.row.is_some());
@@ -65,10 +65,10 @@ pub(super) fn node_ids<'a>(
         || !layout.has(Field::Id)
         || layout.is_mapped(Field::Label)
         || listed().all(|node| is_serial(&node.key));
-    let label_of = |node: &Node<'a>| node.label.filter(|_| by_label);
+    let label_of = |node: &ImportedNode<'a>| node.label.filter(|_| by_label);
     let has_labels = nodes.all.iter().any(|node| label_of(node).is_some());
     let shared = nodes.repeated_labels();
-    let own_id = |node: &Node<'a>| match label_of(node) {
+    let own_id = |node: &ImportedNode<'a>| match label_of(node) {
         Some(label) => (!shared.contains(label)).then(|| label.into()),
         None => (!has_labels).then(|| node.key.clone()),
     };
@@ -112,7 +112,7 @@ pub(super) fn node_ids<'a>(
 }
 
 /// The node's other name: its key if it goes by its label, or else its label.
-pub(super) fn alias(node: &Node, id: &str) -> Option<String> {
+pub(super) fn alias(node: &ImportedNode, id: &str) -> Option<String> {
     let plain = || Some(without_fraction(id)).filter(|&plain| plain != id);
     let label = node.label.filter(|&label| label != id).or_else(plain).or(node.respelt);
     if node.key == id { label } else { Some(&*node.key) }.map(String::from)
@@ -126,9 +126,9 @@ fn is_serial(key: &str) -> bool {
 
 /// The ids that the file gives its links, where they can serve.
 pub(super) fn link_ids(
-    links: &[Link],
-    layout: &Layout,
-    taken: &mut Taken,
+    links: &[ImportedLink],
+    layout: &TableLayout,
+    taken: &mut UsedIds,
     notes: &mut Vec<Note>,
 ) -> Result<Vec<Option<String>>> {
     let field = if layout.has(Field::Id) { Field::Id } else { Field::Label };

@@ -5,32 +5,32 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::layout::Layout;
+use super::layout::TableLayout;
 use super::positions::NEAREST_LAND_DEGREES;
 use crate::base::error::{Error, Note, Result};
 use crate::base::place::Place;
 use crate::base::words::{counted, nearest, some_of};
-use crate::import::draft::{Frame, Point};
+use crate::import::draft::{MapPoint, StatedCoordinates};
 use crate::import::fields::Field;
 use crate::import::section::Coordinates;
-use crate::import::table::{Row, plain_number, without_fraction};
+use crate::import::table::{InputRow, plain_number, without_fraction};
 
-pub(super) struct Node<'a> {
+pub(super) struct ImportedNode<'a> {
     /// What the file's links call it.
     pub key: Cow<'a, str>,
     pub label: Option<&'a str>,
     /// Its number as a link spells it, such as `1` for `01`.
     pub respelt: Option<&'a str>,
-    pub point: Option<Point>,
+    pub point: Option<MapPoint>,
     /// Its row, unless only links speak of it.
-    pub row: Option<Row<'a>>,
+    pub row: Option<InputRow<'a>>,
     pub place: Place,
     pub left_out: bool,
 }
 
 #[derive(Default)]
-pub(super) struct Nodes<'a> {
-    pub all: Vec<Node<'a>>,
+pub(super) struct ImportedNodes<'a> {
+    pub all: Vec<ImportedNode<'a>>,
     /// How many of the last ones were added where routes meet.
     pub junctions: usize,
     by_key: FxHashMap<Cow<'a, str>, usize>,
@@ -40,8 +40,8 @@ pub(super) struct Nodes<'a> {
     by_number: FxHashMap<Box<str>, Option<usize>>,
 }
 
-impl<'a> Nodes<'a> {
-    pub fn read(layout: &Layout<'a>) -> Result<Self> {
+impl<'a> ImportedNodes<'a> {
+    pub fn read(layout: &TableLayout<'a>) -> Result<Self> {
         let has_shapes = !layout.records.shapes.is_empty() || layout.has(Field::Geometry);
         if !layout.has(Field::Label) && !has_shapes {
             layout.require(Field::Id)?;
@@ -61,7 +61,7 @@ impl<'a> Nodes<'a> {
             };
             let point = super::positions::point_of(layout, row)?;
             let place = row.place();
-            nodes.add(Node {
+            nodes.add(ImportedNode {
                 key,
                 label,
                 respelt: None,
@@ -76,7 +76,7 @@ impl<'a> Nodes<'a> {
 
     /// Adds a node that has no row of its own.
     pub fn imply(&mut self, key: Cow<'a, str>, place: Place) -> Result<usize> {
-        self.add(Node {
+        self.add(ImportedNode {
             key,
             label: None,
             respelt: None,
@@ -89,7 +89,7 @@ impl<'a> Nodes<'a> {
 
     /// For each node, how many before it are not left out.
     pub fn kept_before(&self) -> Vec<u32> {
-        let count = |kept: &mut u32, node: &Node| {
+        let count = |kept: &mut u32, node: &ImportedNode| {
             Some(std::mem::replace(kept, *kept + u32::from(!node.left_out)))
         };
         self.all.iter().scan(0, count).collect()
@@ -104,7 +104,7 @@ impl<'a> Nodes<'a> {
         key
     }
 
-    fn add(&mut self, node: Node<'a>) -> Result<usize> {
+    fn add(&mut self, node: ImportedNode<'a>) -> Result<usize> {
         let index = self.all.len();
         match self.by_key.entry(node.key.clone()) {
             Entry::Vacant(free) => free.insert(index),
@@ -175,18 +175,18 @@ impl<'a> Nodes<'a> {
     /// Takes away the position 0, 0, which programs write for one that is not known.
     pub fn forget_null_island(
         &mut self,
-        layout: &Layout,
-        frame: Frame,
+        layout: &TableLayout,
+        frame: StatedCoordinates,
         chosen: Option<Coordinates>,
     ) -> Option<Note> {
-        if chosen == Some(Coordinates::Sketch) || frame == Frame::Pixels {
+        if chosen == Some(Coordinates::Sketch) || frame == StatedCoordinates::Pixels {
             return None;
         }
         let are_degrees =
             chosen.is_some() || !layout.records.shapes.is_empty() || layout.has(Field::Lon);
         let others = || self.all.iter().filter_map(|node| node.point).filter(|&p| p != [0.0; 2]);
         // Nodes out at sea, or near it at whole degrees, belong to a made-up grid.
-        let reach = |point: Point| {
+        let reach = |point: MapPoint| {
             if point.iter().all(|n| n.fract() == 0.0) { 10.0 } else { NEAREST_LAND_DEGREES }
         };
         let is_grid = others().any(|[x, y]| x.hypot(y) < reach([x, y]));

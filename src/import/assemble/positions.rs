@@ -1,15 +1,15 @@
 //! Coordinates, and whether they are degrees.
 
-use super::layout::Layout;
-use super::link::Link;
-use super::nodes::Nodes;
+use super::layout::TableLayout;
+use super::link::ImportedLink;
+use super::nodes::ImportedNodes;
 use crate::base::error::{Error, Note, Result};
 use crate::base::geo::{GeoPoint, Position};
 use crate::base::units::{Latitude, Longitude};
-use crate::import::draft::{Frame, Point};
+use crate::import::draft::{MapPoint, StatedCoordinates};
 use crate::import::fields::Field;
 use crate::import::section::Coordinates;
-use crate::import::table::{Dimension, Row};
+use crate::import::table::{InputRow, UnitDimension};
 
 /// How long a real link is, at the least and the most, for each kilometre between its ends.
 const USUAL_DETOUR: std::ops::RangeInclusive<f64> = 0.9..=2.5;
@@ -17,11 +17,14 @@ const USUAL_DETOUR: std::ops::RangeInclusive<f64> = 0.9..=2.5;
 /// How far the nearest land is from the position 0, 0.
 pub(super) const NEAREST_LAND_DEGREES: f64 = 4.5;
 
-pub(super) fn on_globe([lon, lat]: Point) -> Option<GeoPoint> {
+pub(super) fn on_globe([lon, lat]: MapPoint) -> Option<GeoPoint> {
     Some(GeoPoint { lat: Latitude::new(lat).ok()?, lon: Longitude::new(lon).ok()? })
 }
 
-pub(super) fn point_of<'a>(layout: &Layout<'a>, row: Row<'a>) -> Result<Option<Point>> {
+pub(super) fn point_of<'a>(
+    layout: &TableLayout<'a>,
+    row: InputRow<'a>,
+) -> Result<Option<MapPoint>> {
     if let Some(&point) = layout.shape(row).iter().flatten().next() {
         return Ok(Some(point));
     }
@@ -42,11 +45,11 @@ pub(super) fn point_of<'a>(layout: &Layout<'a>, row: Row<'a>) -> Result<Option<P
 }
 
 /// A `pos` that is a list of numbers, or Graphviz's "x,y".
-fn listed_point<'a>(layout: &Layout<'a>, row: Row<'a>) -> Result<Option<Point>> {
+fn listed_point<'a>(layout: &TableLayout<'a>, row: InputRow<'a>) -> Result<Option<MapPoint>> {
     let mut cells = layout.cells(row, Field::Pos);
     let Some(first) = cells.next() else { return Ok(None) };
     if let Some(second) = cells.next() {
-        let angle = Some(Dimension::Angle);
+        let angle = Some(UnitDimension::Angle);
         return Ok(Some([first.measure(angle, None)?, second.measure(angle, None)?]));
     }
     let numbers = first.text().trim_matches(['(', ')', '[', ']', '!']).split_once(',');
@@ -56,17 +59,17 @@ fn listed_point<'a>(layout: &Layout<'a>, row: Row<'a>) -> Result<Option<Point>> 
 
 /// What the coordinates of a file turned out to be.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Space {
+pub(super) enum CoordinateSpace {
     Globe,
     Sketch { y_is_down: bool },
 }
 
-impl Space {
-    pub fn position(self, [x, y]: Point) -> Option<Position> {
+impl CoordinateSpace {
+    pub fn position(self, [x, y]: MapPoint) -> Option<Position> {
         match self {
             Self::Globe => on_globe([x, y]).map(Position::Globe),
             Self::Sketch { y_is_down } => {
-                Some(Position::Sketch { x, y: if y_is_down { 0.0 - y } else { y } })
+                Some(Position::Schematic { x, y: if y_is_down { 0.0 - y } else { y } })
             }
         }
     }
@@ -74,13 +77,13 @@ impl Space {
 
 /// Takes coordinates for degrees only where the user, the format, their names or the lengths say so.
 pub(super) fn space_of(
-    nodes: &Nodes,
-    links: &[Link],
-    layout: &Layout,
-    frame: Frame,
+    nodes: &ImportedNodes,
+    links: &[ImportedLink],
+    layout: &TableLayout,
+    frame: StatedCoordinates,
     chosen: Option<Coordinates>,
     notes: &mut Vec<Note>,
-) -> Result<Space> {
+) -> Result<CoordinateSpace> {
     let on_nodes = || nodes.all.iter().filter_map(|node| Some((node.point?, node.place.clone())));
     let on_routes = links.iter().flat_map(|l| l.route.iter().map(|&point| (point, l.row.place())));
     let (mut count, mut outside, mut first_outside) = (0, 0, None);
@@ -94,9 +97,10 @@ pub(super) fn space_of(
     let from_graphics = !layout.has(Field::Lon)
         && (layout.column(Field::X))
             .is_some_and(|x| layout.table().column(x).header.whole == "graphicsx");
-    let is_pixels = from_graphics || matches!(frame, Frame::Pixels | Frame::DegreesOrPixels);
-    let sketch = Space::Sketch { y_is_down: is_pixels };
-    let is_named = frame == Frame::Degrees
+    let is_pixels = from_graphics
+        || matches!(frame, StatedCoordinates::Pixels | StatedCoordinates::DegreesOrPixels);
+    let sketch = CoordinateSpace::Sketch { y_is_down: is_pixels };
+    let is_named = frame == StatedCoordinates::Degrees
         || layout.has(Field::Lon)
         || layout.has(Field::Geometry)
         || links.iter().any(|link| !link.route.is_empty());
@@ -105,12 +109,12 @@ pub(super) fn space_of(
     let reason = match (chosen, first_outside) {
         _ if count == 0 => return Ok(sketch),
         (Some(Coordinates::Sketch), _) => return Ok(sketch),
-        (Some(Coordinates::Degrees), None) => return Ok(Space::Globe),
+        (Some(Coordinates::Degrees), None) => return Ok(CoordinateSpace::Globe),
         (Some(Coordinates::Degrees), Some((point, place))) => {
             return Err(not_degrees(point).at(&place));
         }
-        _ if frame == Frame::Pixels => "the file says that they are pixels",
-        _ if frame == Frame::Projected => return Ok(sketch),
+        _ if frame == StatedCoordinates::Pixels => "the file says that they are pixels",
+        _ if frame == StatedCoordinates::Projected => return Ok(sketch),
         (None, Some((point, place))) if is_named && outside * 2 < count && !all_lengths => {
             return Err(not_degrees(point).at(&place));
         }
@@ -129,16 +133,16 @@ pub(super) fn space_of(
             return Ok(sketch);
         }
         _ if fits_the_plane(nodes, links) => "the lengths are distances in their plane",
-        _ if is_named => return Ok(Space::Globe),
+        _ if is_named => return Ok(CoordinateSpace::Globe),
         // Lengths prove nothing here: some collections work them out from pixels as if from degrees.
         _ if is_whole() => {
             "all are whole numbers, as pixels are; if they are longitude and latitude, set \
              `network.coordinates` to \"degrees\""
         }
         _ if detour(nodes, links).is_some_and(|d| USUAL_DETOUR.contains(&d)) => {
-            return Ok(Space::Globe);
+            return Ok(CoordinateSpace::Globe);
         }
-        _ if frame != Frame::DegreesOrPixels => {
+        _ if frame != StatedCoordinates::DegreesOrPixels => {
             "nothing says that they are degrees; if they are longitude and latitude, set \
              `network.coordinates` to \"degrees\""
         }
@@ -147,14 +151,14 @@ pub(super) fn space_of(
                 "the coordinates are taken as longitude and latitude; if they are pixels, set \
                  `network.coordinates` to \"sketch\"",
             ));
-            return Ok(Space::Globe);
+            return Ok(CoordinateSpace::Globe);
         }
     };
     notes.push(Note::new(format!("the coordinates serve for drawing only, since {reason}")));
     Ok(sketch)
 }
 
-fn not_degrees([lon, lat]: Point) -> Error {
+fn not_degrees([lon, lat]: MapPoint) -> Error {
     Error::input(
         format!("longitude {lon} and latitude {lat} is no place on Earth"),
         "mend it, or set `network.coordinates` to \"sketch\" if the coordinates are not degrees",
@@ -162,22 +166,25 @@ fn not_degrees([lon, lat]: Point) -> Error {
 }
 
 /// Each stated length, with the points at the link's ends if they differ.
-fn measured(nodes: &Nodes, links: &[Link]) -> impl Iterator<Item = (f64, [Point; 2])> {
+fn measured(
+    nodes: &ImportedNodes,
+    links: &[ImportedLink],
+) -> impl Iterator<Item = (f64, [MapPoint; 2])> {
     links.iter().filter_map(|link| {
         let [from, to] = link.ends.map(|end| nodes.all[end].point);
         Some((link.length?.get(), [from?, to?])).filter(|_| from != to)
     })
 }
 
-fn fits_the_plane(nodes: &Nodes, links: &[Link]) -> bool {
-    let fits = |(length, [from, to]): (f64, [Point; 2])| {
+fn fits_the_plane(nodes: &ImportedNodes, links: &[ImportedLink]) -> bool {
+    let fits = |(length, [from, to]): (f64, [MapPoint; 2])| {
         (length / (from[0] - to[0]).hypot(from[1] - to[1]) - 1.0).abs() < 0.01
     };
     measured(nodes, links).nth(1).is_some() && measured(nodes, links).all(fits)
 }
 
 /// The median of a stated length over the great-circle distance between the link's ends.
-pub(super) fn detour(nodes: &Nodes, links: &[Link]) -> Option<f64> {
+pub(super) fn detour(nodes: &ImportedNodes, links: &[ImportedLink]) -> Option<f64> {
     let mut ratios: Vec<f64> = measured(nodes, links)
         .filter_map(|(length, [a, b])| Some(length / on_globe(a)?.distance_to(on_globe(b)?).get()))
         .collect();

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::positions::on_globe;
 use crate::base::error::{Error, Note, Result};
-use crate::import::draft::{Draft, Frame, Point, Records, Shape};
+use crate::import::draft::{MapPoint, MapShape, Records, StatedCoordinates, TopologyDraft};
 use crate::import::map::crs::{Conversion, Crs, CrsKind};
 use crate::import::section::{Coordinates, FileSection};
 
@@ -19,7 +19,7 @@ const ADDED_POINTS: usize = 1_000_000;
 const CURE: &str = "set `network.crs` to their system, such as \"EPSG:32633\"";
 
 /// The rows of the nodes or of the links that are said to be in one system.
-struct Part {
+struct CrsGroup {
     are_links: bool,
     rows: Vec<usize>,
     /// Without a name if the file should state one and does not.
@@ -29,7 +29,7 @@ struct Part {
 
 /// What is done to a part's coordinates.
 #[derive(Clone, Copy)]
-enum Treatment<'a> {
+enum Reprojection<'a> {
     Degrees,
     Convert(&'a Crs, &'a Conversion),
     Plane {
@@ -40,12 +40,12 @@ enum Treatment<'a> {
 }
 
 /// Whether most points lie outside the range of degrees.
-pub(super) fn is_off_globe<'a>(shapes: impl Iterator<Item = &'a Shape>) -> bool {
+pub(super) fn is_off_globe<'a>(shapes: impl Iterator<Item = &'a MapShape>) -> bool {
     let votes = shapes.flatten().flatten().map(|&p| if on_globe(p).is_some() { -1 } else { 1 });
     votes.reduce(|sum: i64, vote| sum + vote).is_some_and(|sum| sum >= 0)
 }
 
-pub(super) fn to_degrees(draft: &mut Draft, section: &FileSection) -> Result<()> {
+pub(super) fn to_degrees(draft: &mut TopologyDraft, section: &FileSection) -> Result<()> {
     let whole = draft.links.table.place();
     match (section.crs.as_deref().map(Crs::parse), section.coordinates) {
         (Some(_), Some(Coordinates::Sketch)) => {
@@ -66,7 +66,8 @@ pub(super) fn to_degrees(draft: &mut Draft, section: &FileSection) -> Result<()>
     let mut notes = Vec::new();
     let treatments: Vec<_> =
         parts.iter().map(|part| treatment(part, &parts, draft, &mut notes)).collect();
-    let is_flat = |one: &Treatment| matches!(one, Treatment::Plane { .. } | Treatment::Leave);
+    let is_flat =
+        |one: &Reprojection| matches!(one, Reprojection::Plane { .. } | Reprojection::Leave);
     if treatments.iter().any(is_flat) && !treatments.iter().all(is_flat) {
         let cause = "some coordinates have a place on Earth, and others are in an unknown system";
         return Err(Error::input(cause, CURE).at(&whole));
@@ -76,10 +77,10 @@ pub(super) fn to_degrees(draft: &mut Draft, section: &FileSection) -> Result<()>
         let records = if part.are_links { &mut draft.links } else { &mut draft.nodes };
         apply(treatment, records, &part.rows, &mut allowance)?;
         draft.frame = match treatment {
-            Treatment::Degrees if part.crs.is_none() => draft.frame,
-            Treatment::Degrees | Treatment::Convert(..) => Frame::Degrees,
-            Treatment::Plane { .. } => Frame::Projected,
-            Treatment::Leave => draft.frame,
+            Reprojection::Degrees if part.crs.is_none() => draft.frame,
+            Reprojection::Degrees | Reprojection::Convert(..) => StatedCoordinates::Degrees,
+            Reprojection::Plane { .. } => StatedCoordinates::Projected,
+            Reprojection::Leave => draft.frame,
         };
     }
     if section.crs.is_some() && parts.is_empty() {
@@ -90,7 +91,7 @@ pub(super) fn to_degrees(draft: &mut Draft, section: &FileSection) -> Result<()>
     Ok(())
 }
 
-fn parts_of(records: &Records, are_links: bool, section: &FileSection) -> Result<Vec<Part>> {
+fn parts_of(records: &Records, are_links: bool, section: &FileSection) -> Result<Vec<CrsGroup>> {
     let mut by_system = BTreeMap::<_, Vec<usize>>::new();
     for (row, shape) in records.shapes.iter().enumerate() {
         if shape.iter().any(|part| !part.is_empty()) {
@@ -108,29 +109,29 @@ fn parts_of(records: &Records, are_links: bool, section: &FileSection) -> Result
         let is_sound = !is_off_globe
             && stated.as_ref().is_some_and(|crs| matches!(crs.kind, CrsKind::Degrees))
             && chosen.as_ref().is_some_and(|crs| matches!(crs.kind, CrsKind::Projected(_)));
-        Part { are_links, rows, crs: chosen.filter(|_| !is_sound).or(stated), is_off_globe }
+        CrsGroup { are_links, rows, crs: chosen.filter(|_| !is_sound).or(stated), is_off_globe }
     };
     Ok(by_system.into_iter().map(part).collect())
 }
 
 fn treatment<'a>(
-    part: &'a Part,
-    parts: &'a [Part],
-    draft: &Draft,
+    part: &'a CrsGroup,
+    parts: &'a [CrsGroup],
+    draft: &TopologyDraft,
     notes: &mut Vec<Note>,
-) -> Treatment<'a> {
-    let own = |part: &'a Part| match (part.crs.as_ref()?, part.is_off_globe) {
+) -> Reprojection<'a> {
+    let own = |part: &'a CrsGroup| match (part.crs.as_ref()?, part.is_off_globe) {
         (crs @ Crs { kind: CrsKind::Geographic(way), .. }, false)
         | (crs @ Crs { kind: CrsKind::Projected(way), .. }, true) => Some((crs, way)),
         _ => None,
     };
     if let Some((crs, way)) = own(part) {
         notes.push(Note::new(format!("coordinates converted from `{}`", crs.name)));
-        return Treatment::Convert(crs, way);
+        return Reprojection::Convert(crs, way);
     }
     let doubt = match &part.crs {
         Some(Crs { kind: CrsKind::Degrees, .. }) | None if !part.is_off_globe => {
-            return Treatment::Degrees;
+            return Reprojection::Degrees;
         }
         Some(Crs { name, kind }) if !name.is_empty() => match kind {
             CrsKind::Degrees | CrsKind::Geographic(_) | CrsKind::Projected(_) => {
@@ -147,29 +148,30 @@ fn treatment<'a>(
     let of_others = parts.iter().filter(|other| other.is_off_globe).find_map(own);
     let (treatment, taken) = match (part.crs.as_ref().map(|crs| &crs.kind), of_others) {
         (Some(&CrsKind::Plane { metres_per_unit }), _) => {
-            (Treatment::Plane { metres_per_unit }, "lengths are measured in its plane".into())
+            (Reprojection::Plane { metres_per_unit }, "lengths are measured in its plane".into())
         }
         _ if !part.is_off_globe => {
-            (Treatment::Degrees, "they are taken as longitude and latitude".into())
+            (Reprojection::Degrees, "they are taken as longitude and latitude".into())
         }
         (_, Some((crs, way))) => {
-            (Treatment::Convert(crs, way), format!("`{}` is taken, as for the others", crs.name))
+            (Reprojection::Convert(crs, way), format!("`{}` is taken, as for the others", crs.name))
         }
         _ if points().flatten().any(|number| number.abs() >= GRID_COORDINATE) => {
             let taken = "lengths are measured as if they were metres on the ground";
-            (Treatment::Plane { metres_per_unit: 1.0 }, taken.into())
+            (Reprojection::Plane { metres_per_unit: 1.0 }, taken.into())
         }
-        _ if points().all(|&[x, y]| on_globe([y, x]).is_some()) => {
-            (Treatment::Leave, "they give no lengths, and seem to have the latitude first".into())
-        }
-        _ => (Treatment::Leave, "they give no lengths".to_owned()),
+        _ if points().all(|&[x, y]| on_globe([y, x]).is_some()) => (
+            Reprojection::Leave,
+            "they give no lengths, and seem to have the latitude first".into(),
+        ),
+        _ => (Reprojection::Leave, "they give no lengths".to_owned()),
     };
     notes.push(Note::new(format!("{doubt}: {taken}; if that is wrong, {CURE}")).into_warning());
     treatment
 }
 
 fn apply(
-    treatment: Treatment,
+    treatment: Reprojection,
     records: &mut Records,
     rows: &[usize],
     allowance: &mut usize,
@@ -177,15 +179,15 @@ fn apply(
     for &row in rows {
         for line in &mut records.shapes[row] {
             match treatment {
-                Treatment::Degrees | Treatment::Leave => {}
-                Treatment::Plane { metres_per_unit } => {
+                Reprojection::Degrees | Reprojection::Leave => {}
+                Reprojection::Plane { metres_per_unit } => {
                     let scale = |number: f64| (number * metres_per_unit).clamp(f64::MIN, f64::MAX);
                     line.iter_mut().for_each(|point| *point = point.map(scale));
                 }
                 // A site at 0, 0 has no known place in any system.
-                Treatment::Convert(..) if line[..] == [[0.0; 2]] => {}
-                Treatment::Convert(crs, way) => {
-                    let convert = |point @ [x, y]: Point| {
+                Reprojection::Convert(..) if line[..] == [[0.0; 2]] => {}
+                Reprojection::Convert(crs, way) => {
+                    let convert = |point @ [x, y]: MapPoint| {
                         way.to_degrees(point).ok_or_else(|| {
                             let cause = format!("{x}, {y} is no place in `{}`", crs.name);
                             let place = records.table.rows().nth(row).map(|row| row.place());
@@ -204,7 +206,7 @@ fn apply(
     Ok(())
 }
 
-fn densified(line: &[Point], allowance: &mut usize) -> Vec<Point> {
+fn densified(line: &[MapPoint], allowance: &mut usize) -> Vec<MapPoint> {
     let mut dense = Vec::from_iter(line.first().copied());
     for leg in line.windows(2) {
         let step = [0, 1].map(|axis| leg[1][axis] - leg[0][axis]);

@@ -5,21 +5,21 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::groups;
-use super::layout::Layout;
-use super::link::Link;
+use super::layout::TableLayout;
+use super::link::ImportedLink;
 use crate::base::error::{Error, Note, Result};
 use crate::base::words::counted;
 use crate::import::fields::Field;
 use crate::import::section::ReverseLinks;
-use crate::import::table::Row;
+use crate::import::table::InputRow;
 
 const KEY: &str = "`network.reverse_links`";
 
 /// The second rows of the links that were merged, by the index of the first.
-pub(super) type Twins<'a> = FxHashMap<usize, Row<'a>>;
+pub(super) type ReverseRows<'a> = FxHashMap<usize, InputRow<'a>>;
 
 /// What two rows for one link agree on: its length, its groups and its failure data.
-fn description<'a>(link: &Link<'a>, layout: &Layout<'a>) -> Result<String> {
+fn description<'a>(link: &ImportedLink<'a>, layout: &TableLayout<'a>) -> Result<String> {
     let names = layout.cells(link.row, Field::Risk).flat_map(groups::names_in);
     let risks = BTreeSet::from_iter(names.map(groups::key_of));
     let length = link.length.map(|length| length.get().to_bits());
@@ -28,9 +28,9 @@ fn description<'a>(link: &Link<'a>, layout: &Layout<'a>) -> Result<String> {
 
 /// Pairs each link with one that runs the other way: (the earlier, the later, whether they agree).
 fn pairs_among<'a>(
-    links: &[Link<'a>],
+    links: &[ImportedLink<'a>],
     candidates: &mut [usize],
-    layout: &Layout<'a>,
+    layout: &TableLayout<'a>,
 ) -> Result<Vec<(usize, usize, bool)>> {
     let corridor = |&at: &usize| {
         let [from, to] = links[at].ends;
@@ -70,13 +70,13 @@ fn pairs_among<'a>(
 
 /// Merges twins where the user says so, or where every link has one that is just like it.
 pub(super) fn merge<'a>(
-    links: &mut Vec<Link<'a>>,
-    layout: &Layout<'a>,
+    links: &mut Vec<ImportedLink<'a>>,
+    layout: &TableLayout<'a>,
     chosen: Option<ReverseLinks>,
     multigraph: bool,
-    twins: &mut Twins<'a>,
+    twins: &mut ReverseRows<'a>,
 ) -> Result<Option<Note>> {
-    let is_candidate = |link: &Link| {
+    let is_candidate = |link: &ImportedLink| {
         link.ends[0] != link.ends[1] && (link.stated_one_way != Some(true) || chosen.is_some())
     };
     let mut candidates: Vec<_> = (0..links.len()).filter(|&at| is_candidate(&links[at])).collect();

@@ -2,18 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
-use super::layout::Layout;
-use super::nodes::Nodes;
+use super::layout::TableLayout;
+use super::nodes::ImportedNodes;
 use crate::base::error::{Error, Note, Result};
 use crate::base::limits::CUSTOMERS;
 use crate::base::text::composed;
 use crate::base::words::{counted, grouped, number};
 use crate::entry::ServiceEntry;
 use crate::import::fields::Field;
-use crate::import::table::{Row, list_items};
+use crate::import::table::{InputRow, list_items};
 
 pub(super) struct Services<'a> {
-    nodes: &'a Nodes<'a>,
+    nodes: &'a ImportedNodes<'a>,
     node_ids: &'a [String],
     by_id: Option<FxHashMap<&'a str, usize>>,
     uses: FxHashMap<String, usize>,
@@ -21,7 +21,7 @@ pub(super) struct Services<'a> {
 }
 
 impl<'a> Services<'a> {
-    pub fn new(nodes: &'a Nodes<'a>, node_ids: &'a [String]) -> Self {
+    pub fn new(nodes: &'a ImportedNodes<'a>, node_ids: &'a [String]) -> Self {
         Self { nodes, node_ids, by_id: None, uses: FxHashMap::default(), entries: Vec::new() }
     }
 
@@ -53,7 +53,7 @@ impl<'a> Services<'a> {
     /// One service for each row. Demands are amounts of traffic, so they are rounded.
     pub fn add_rows(
         &mut self,
-        layout: &Layout,
+        layout: &TableLayout,
         sources: &[String],
         are_demands: bool,
     ) -> Result<Option<Note>> {
@@ -90,7 +90,7 @@ impl<'a> Services<'a> {
     }
 
     /// One service for each node with customers.
-    pub fn add_customers(&mut self, layout: &Layout, sources: &[String]) -> Result<()> {
+    pub fn add_customers(&mut self, layout: &TableLayout, sources: &[String]) -> Result<()> {
         let from = self.sources(sources)?;
         for (node, id) in self.nodes.all.iter().zip(self.node_ids).filter(|(n, _)| !n.left_out) {
             let count = node.row.map(|row| customers(layout, row)).transpose()?.flatten();
@@ -145,7 +145,7 @@ fn not_customers(count: f64) -> Error {
     )
 }
 
-fn customers<'a>(layout: &Layout<'a>, row: Row<'a>) -> Result<Option<u64>> {
+fn customers<'a>(layout: &TableLayout<'a>, row: InputRow<'a>) -> Result<Option<u64>> {
     let Some(cell) = layout.cell(row, Field::Customers)? else { return Ok(None) };
     let count = cell.count()?;
     let whole = if count.fract() == 0.0 { in_range(count) } else { Err(not_customers(count)) };

@@ -2,30 +2,30 @@
 
 use std::collections::BTreeMap;
 
-use super::layout::Layout;
+use super::layout::TableLayout;
 use crate::base::error::Note;
 use crate::base::words::{counted, grouped, some_of};
 use crate::import::fields::Field;
 use crate::import::section::{FileSection, LeftOut};
-use crate::import::status_words::{Status, status_of};
-use crate::import::table::{Cell, ColumnId, Row};
+use crate::import::status_words::{ServiceStatus, status_of};
+use crate::import::table::{ColumnId, InputCell, InputRow};
 
 /// The Topology Zoo's free text, of which only the marks of planned links are statuses.
 const REMARKS: [&str; 3] = ["linklabel", "linknote", "linktype"];
 
 /// The statuses of one table, with how often each was met.
 pub(super) struct Statuses<'a, 'b> {
-    layout: &'b Layout<'a>,
+    layout: &'b TableLayout<'a>,
     section: &'b FileSection,
-    found: BTreeMap<(ColumnId, &'a str), (Status, u64)>,
+    found: BTreeMap<(ColumnId, &'a str), (ServiceStatus, u64)>,
 }
 
 impl<'a, 'b> Statuses<'a, 'b> {
-    pub fn new(layout: &'b Layout<'a>, section: &'b FileSection) -> Self {
+    pub fn new(layout: &'b TableLayout<'a>, section: &'b FileSection) -> Self {
         Self { layout, section, found: BTreeMap::new() }
     }
 
-    pub fn is_out_of_service(&mut self, row: Row<'a>) -> bool {
+    pub fn is_out_of_service(&mut self, row: InputRow<'a>) -> bool {
         let (layout, section) = (self.layout, self.section);
         let mut is_out = false;
         for field in [Field::Status, Field::InService] {
@@ -33,7 +33,7 @@ impl<'a, 'b> Statuses<'a, 'b> {
                 let entry = self.found.entry((cell.column(), cell.text()));
                 let (status, count) = entry.or_insert_with(|| (judge(cell, field, section), 0));
                 *count += 1;
-                is_out |= *status == Status::OutOfService;
+                is_out |= *status == ServiceStatus::OutOfService;
             }
         }
         is_out
@@ -47,13 +47,13 @@ impl<'a, 'b> Statuses<'a, 'b> {
         for (&(column, text), &(status, count)) in &self.found {
             let is_remark = REMARKS.contains(&&*table.column(column).header.whole);
             let fate = match status {
-                Status::OutOfService if leaves_out => "not in service, left out",
-                Status::OutOfService => "not in service, kept",
+                ServiceStatus::OutOfService if leaves_out => "not in service, left out",
+                ServiceStatus::OutOfService => "not in service, kept",
                 _ if is_remark => continue,
-                Status::InService => "in service, kept",
-                Status::NotUnderstood => "not understood, kept",
+                ServiceStatus::InService => "in service, kept",
+                ServiceStatus::NotUnderstood => "not understood, kept",
             };
-            unknown.extend((status == Status::NotUnderstood).then_some(text));
+            unknown.extend((status == ServiceStatus::NotUnderstood).then_some(text));
             let is_flag = self.layout.column(Field::InService) == Some(column);
             let owner = if is_flag { format!("{} ", table.column(column).name) } else { "".into() };
             items.push(format!("{owner}`{text:.60}` ({}): {fate}", grouped(count)));
@@ -80,8 +80,8 @@ impl<'a, 'b> Statuses<'a, 'b> {
 }
 
 /// Warns where what is planned is to be left out, and nothing has a status.
-pub(super) fn check_any(layouts: [&Layout; 2], section: &FileSection) -> Option<Note> {
-    let has_status = |layout: &Layout| {
+pub(super) fn check_any(layouts: [&TableLayout; 2], section: &FileSection) -> Option<Note> {
+    let has_status = |layout: &TableLayout| {
         let is_filled =
             |field| layout.table().rows().any(|row| layout.cells(row, field).next().is_some());
         is_filled(Field::Status) || is_filled(Field::InService)
@@ -92,15 +92,15 @@ pub(super) fn check_any(layouts: [&Layout; 2], section: &FileSection) -> Option<
         .then(|| Note::new(summary).into_warning())
 }
 
-fn judge(cell: Cell, field: Field, section: &FileSection) -> Status {
+fn judge(cell: InputCell, field: Field, section: &FileSection) -> ServiceStatus {
     let text = cell.text();
     let is_among =
         |list: &[String]| list.iter().any(|own| own.to_lowercase() == text.to_lowercase());
     match cell.flag() {
-        _ if is_among(&section.out_of_service) => Status::OutOfService,
-        _ if is_among(&section.in_service) => Status::InService,
-        Ok(true) if field == Field::InService => Status::InService,
-        Ok(false) if field == Field::InService => Status::OutOfService,
+        _ if is_among(&section.out_of_service) => ServiceStatus::OutOfService,
+        _ if is_among(&section.in_service) => ServiceStatus::InService,
+        Ok(true) if field == Field::InService => ServiceStatus::InService,
+        Ok(false) if field == Field::InService => ServiceStatus::OutOfService,
         _ => status_of(text),
     }
 }

@@ -1,10 +1,10 @@
 //! What to say of the columns that were given no meaning.
 
-use super::layout::Layout;
+use super::layout::TableLayout;
 use crate::base::error::Note;
 use crate::base::words::some_of;
-use crate::import::fields::{Field, Kind};
-use crate::import::table::{Dimension, Header, words_of};
+use crate::import::fields::{Field, RecordKind};
+use crate::import::table::{ColumnHeader, UnitDimension, words_of};
 
 /// Parts of the names of columns that hold failure data.
 const FAILURE_WORDS: [&str; 11] = [
@@ -19,7 +19,7 @@ const DUCT_WORDS: [&str; 6] = ["duct", "ducts", "conduit", "conduits", "trench",
 const NAME_WORDS: [&str; 8] = ["id", "ids", "name", "ref", "no", "number", "code", "shared"];
 const RISK_WORDS: [&str; 3] = ["srlg", "sharedrisk", "riskgroup"];
 
-impl Layout<'_> {
+impl TableLayout<'_> {
     /// What was assumed of the table, and which of its columns were not used.
     pub fn notes(&self) -> Vec<Note> {
         let (table, noun) = (self.table(), self.kind.noun());
@@ -48,7 +48,7 @@ impl Layout<'_> {
     }
 
     /// Whether a column seems to hold what no other column gives, and the user has not turned off.
-    fn seems_to_matter(&self, name: &str, header: &Header) -> bool {
+    fn seems_to_matter(&self, name: &str, header: &ColumnHeader) -> bool {
         let lacks = |fields: &[Field]| fields.iter().all(|&f| !self.has(f) && !self.is_mapped(f));
         let says = |words: &[&str]| words.iter().any(|word| header.whole.contains(word));
         let words = words_of(name);
@@ -56,16 +56,19 @@ impl Layout<'_> {
         let is_failure =
             says(&FAILURE_WORDS) || says(&["cutrate", "faultrate"]) || has(&SHORT_FAILURE_WORDS);
         let is_risk = says(&RISK_WORDS) || has(&DUCT_WORDS) && has(&NAME_WORDS);
-        let is_length = (header.unit.is_some_and(|unit| unit.dimension == Dimension::Length)
+        let is_length = (header.unit.is_some_and(|unit| unit.dimension == UnitDimension::Length)
             || has(&LENGTH_WORDS))
             && !says(&["per", "db", "loss", "atten", "height", "depth", "diam", "cost"]);
         let has_routes = !self.records.shapes.is_empty() || self.has(Field::Geometry);
-        self.kind != Kind::Service
+        self.kind != RecordKind::Service
             && (is_failure && lacks(&Field::FORMS)
                 || says(&["mttr", "repair", "restor", "timetofix"])
                     && lacks(&[Field::Mttr])
                     && !says(&["cost", "crew"])
-                || self.kind != Kind::Risk && is_risk && lacks(&[Field::Risk])
-                || self.kind == Kind::Link && is_length && !has_routes && lacks(&[Field::Length]))
+                || self.kind != RecordKind::Risk && is_risk && lacks(&[Field::Risk])
+                || self.kind == RecordKind::Link
+                    && is_length
+                    && !has_routes
+                    && lacks(&[Field::Length]))
     }
 }

@@ -1,15 +1,15 @@
 //! Numbers in a binary file, whose counts are not trusted.
 
 use crate::base::error::{Error, Result};
-use crate::import::draft::Point;
+use crate::import::draft::MapPoint;
 
 /// The bytes that are still to be read.
-pub(super) struct Bytes<'a> {
+pub(super) struct ByteReader<'a> {
     pub rest: &'a [u8],
     pub is_big_endian: bool,
 }
 
-impl<'a> Bytes<'a> {
+impl<'a> ByteReader<'a> {
     pub fn little_endian(rest: &'a [u8]) -> Self {
         Self { rest, is_big_endian: false }
     }
@@ -43,7 +43,7 @@ impl<'a> Bytes<'a> {
     }
 
     /// Points of `dimensions` numbers each. One that is not a number is an empty point.
-    pub fn points(&mut self, count: usize, dimensions: usize) -> Result<Vec<Point>> {
+    pub fn points(&mut self, count: usize, dimensions: usize) -> Result<Vec<MapPoint>> {
         let all = self.take(count, 8 * dimensions)?;
         let mut points = Vec::with_capacity(count);
         for rest in all.chunks(8 * dimensions) {

@@ -3,7 +3,7 @@
 use proj4rs::Proj;
 
 use crate::base::limits::NESTING;
-use crate::import::draft::Point;
+use crate::import::draft::MapPoint;
 
 const WGS_84: &str = "+proj=longlat +datum=WGS84";
 /// NAD27 is defined by grids, which are not shipped. This is its mean shift in the United States.
@@ -42,7 +42,7 @@ impl Conversion {
         Some(Self { from_and_to: Box::new([from, Proj::from_proj_string(WGS_84).ok()?]), scale })
     }
 
-    pub fn to_degrees(&self, [x, y]: Point) -> Option<Point> {
+    pub fn to_degrees(&self, [x, y]: MapPoint) -> Option<MapPoint> {
         if !(x.abs() < LARGEST_COORDINATE && y.abs() < LARGEST_COORDINATE) {
             return None;
         }
@@ -172,8 +172,9 @@ fn with_datum_shift(definition: &str) -> Option<&'static str> {
     let probe = [own.false_easting() + 1e5, own.false_northing() + 1e5];
     let place = |proj: Proj| Conversion::new(proj, 1.0)?.to_degrees(probe);
     let (wanted, here) = (parameters(&own), place(own)?);
-    let is_near =
-        |[lon, lat]: Point| ((lon - here[0]) * lat.to_radians().cos()).hypot(lat - here[1]) < 0.01;
+    let is_near = |[lon, lat]: MapPoint| {
+        ((lon - here[0]) * lat.to_radians().cos()).hypot(lat - here[1]) < 0.01
+    };
     let is_alike = |listed: &&str| {
         let Ok(other) = Proj::from_proj_string(listed) else { return false };
         parameters(&other).iter().zip(wanted).all(|(a, b)| (a - b).abs() < 0.1)

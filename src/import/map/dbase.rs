@@ -2,16 +2,16 @@
 
 use encoding_rs::Encoding;
 
-use super::binary::{Bytes, damaged};
+use super::binary::{ByteReader, damaged};
 use crate::base::error::{Note, Result};
 use crate::base::text::{composed, guess_encoding, named_encoding};
-use crate::import::table::Table;
+use crate::import::table::InputTable;
 
 const DESCRIPTOR_BYTES: usize = 32;
 const END_OF_DESCRIPTORS: u8 = 0x0d;
 const LANGUAGE_DRIVER: usize = 29;
 
-struct Field {
+struct DbaseField {
     name: String,
     /// `C` for text, `N` and `F` for numbers, `L` for yes or no, `D` for a date.
     sort: u8,
@@ -19,7 +19,7 @@ struct Field {
 }
 
 pub(super) struct Dbase<'a> {
-    fields: Vec<Field>,
+    fields: Vec<DbaseField>,
     pub records: Vec<&'a [u8]>,
     encoding: &'static Encoding,
     /// Says which code page was taken, where no file did.
@@ -34,13 +34,13 @@ impl<'a> Dbase<'a> {
         chosen: Option<&str>,
         code_page: &str,
     ) -> Result<Self> {
-        let mut header = Bytes::little_endian(bytes);
+        let mut header = ByteReader::little_endian(bytes);
         header.take(1, 4)?;
         let (count, header_bytes, record_bytes) = (header.u32()?, header.u16()?, header.u16()?);
         if header_bytes < DESCRIPTOR_BYTES || record_bytes == 0 {
             return Err(damaged("it has no dBase header"));
         }
-        let mut file = Bytes::little_endian(bytes);
+        let mut file = ByteReader::little_endian(bytes);
         let header = file.take(1, header_bytes)?;
         let body = file.take(count, record_bytes)?;
         let (descriptors, _) = header[DESCRIPTOR_BYTES..].as_chunks::<DESCRIPTOR_BYTES>();
@@ -53,7 +53,7 @@ impl<'a> Dbase<'a> {
             None => encoding_of_driver(header[LANGUAGE_DRIVER])
                 .map_or_else(|| guess_encoding(name, body), |encoding| (encoding, None)),
         };
-        let field = |descriptor: &[u8; DESCRIPTOR_BYTES]| Field {
+        let field = |descriptor: &[u8; DESCRIPTOR_BYTES]| DbaseField {
             name: text_of(&descriptor[..11], encoding),
             sort: descriptor[11],
             width: descriptor[16].into(),
@@ -77,9 +77,9 @@ impl<'a> Dbase<'a> {
     }
 
     /// Adds a record's values to the last row.
-    pub fn store(&self, record: &[u8], table: &mut Table, spot: usize) -> Result<()> {
-        let mut values = Bytes::little_endian(&record[1..]);
-        for Field { name, sort, width } in &self.fields {
+    pub fn store(&self, record: &[u8], table: &mut InputTable, spot: usize) -> Result<()> {
+        let mut values = ByteReader::little_endian(&record[1..]);
+        for DbaseField { name, sort, width } in &self.fields {
             let text = text_of(values.take(1, *width)?, self.encoding);
             let is_number = matches!(sort, b'N' | b'F');
             let is_null = is_number && text.starts_with('*') || *sort == b'L' && text == "?";

@@ -2,26 +2,26 @@
 
 use crate::base::error::{Note, Result};
 use crate::base::words::counted;
-use crate::import::draft::{Draft, Point, Shape};
-use crate::import::table::Table;
+use crate::import::draft::{MapPoint, MapShape, TopologyDraft};
+use crate::import::table::InputTable;
 
 /// What there is of a feature's geometry, without its areas, heights and measures.
 #[derive(Default)]
 pub(in crate::import) struct Geometry {
-    pub points: Vec<Point>,
-    pub lines: Shape,
+    pub points: Vec<MapPoint>,
+    pub lines: MapShape,
 }
 
 impl Geometry {
     /// A line needs two points.
-    pub fn add_line(&mut self, line: Vec<Point>) {
+    pub fn add_line(&mut self, line: Vec<MapPoint>) {
         self.lines.extend((line.len() > 1).then_some(line));
     }
 }
 
 /// Collects the features of one layer.
 pub(in crate::import) struct Features {
-    pub draft: Draft,
+    pub draft: TopologyDraft,
     /// What the name of the layer or folder says of all that is in it.
     pub status: Option<String>,
     skipped: usize,
@@ -29,7 +29,7 @@ pub(in crate::import) struct Features {
 
 impl Features {
     /// `crs` is the coordinate system as the file states it; empty if it should and does not.
-    pub fn new(mut draft: Draft, crs: &str) -> Self {
+    pub fn new(mut draft: TopologyDraft, crs: &str) -> Self {
         draft.nodes.systems.push((0, Some(crs.to_owned())));
         draft.links.systems.push((0, Some(crs.to_owned())));
         Self { draft, status: None, skipped: 0 }
@@ -42,7 +42,7 @@ impl Features {
         Geometry { points, lines }: Geometry,
         has_ends: bool,
         spot: usize,
-        mut attributes: impl FnMut(&mut Table) -> Result<()>,
+        mut attributes: impl FnMut(&mut InputTable) -> Result<()>,
     ) -> Result<()> {
         let (records, shapes) = if !lines.is_empty() || points.is_empty() && has_ends {
             (&mut self.draft.links, vec![lines])
@@ -61,7 +61,7 @@ impl Features {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Draft {
+    pub fn finish(mut self) -> TopologyDraft {
         if self.skipped > 0 {
             let count = counted(self.skipped, "feature");
             let summary = format!("skipped {count} with neither a point nor a line");

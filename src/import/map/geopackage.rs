@@ -4,17 +4,17 @@ use rusqlite::limits::Limit;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, MAIN_DB};
 
-use super::binary::{Bytes, damaged};
+use super::binary::{ByteReader, damaged};
 use super::features::{Features, Geometry, names_an_end};
 use super::layers::Layers;
 use super::wkb;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{FILE_BYTES, check_elements};
-use crate::base::place::{Place, Source};
+use crate::base::place::{Place, SourceText};
 use crate::base::text::composed;
-use crate::import::draft::Draft;
+use crate::import::draft::TopologyDraft;
 use crate::import::status_words::status_in;
-use crate::import::table::Table;
+use crate::import::table::InputTable;
 
 pub(super) const SQLITE: &[u8] = b"SQLite format 3\0";
 /// The header's two bytes that are 2 in a database with a write-ahead log, and else 1.
@@ -31,7 +31,7 @@ const LAYERS: &str = "
     LEFT JOIN gpkg_spatial_ref_sys s ON s.srs_id = g.srs_id
     WHERE g.column_name IS NOT NULL OR lower(c.table_name) IN ('links', 'edges', 'spans')";
 
-struct Layer {
+struct GeoPackageLayer {
     table: String,
     geometry_column: Option<String>,
     crs: String,
@@ -42,8 +42,8 @@ pub(super) fn read(name: &str, bytes: Vec<u8>, layers: &mut Layers) -> Result<()
     let database = open(bytes).map_err(damaged)?;
     for layer in list_layers(&database)? {
         if layers.wants(&layer.table) {
-            let source = Source::new(format!("{name}, layer `{}`", layer.table), "");
-            let draft = read_layer(&database, &layer, Draft::new(&source), &mut allowance);
+            let source = SourceText::new(format!("{name}, layer `{}`", layer.table), "");
+            let draft = read_layer(&database, &layer, TopologyDraft::new(&source), &mut allowance);
             layers.add(&layer.table, draft.map_err(|error| error.at(&Place::whole(&source)))?);
         }
     }
@@ -67,7 +67,7 @@ fn open(mut bytes: Vec<u8>) -> rusqlite::Result<Connection> {
     Ok(database)
 }
 
-fn list_layers(database: &Connection) -> Result<Vec<Layer>> {
+fn list_layers(database: &Connection) -> Result<Vec<GeoPackageLayer>> {
     let has = |table| {
         let query = "SELECT 1 FROM sqlite_master WHERE name = ?1";
         database.prepare(query).and_then(|mut query| query.exists([table])).map_err(damaged)
@@ -88,7 +88,7 @@ fn list_layers(database: &Connection) -> Result<Vec<Layer>> {
             }
             _ => String::new(),
         };
-        Ok(Layer { table: text(0)?, geometry_column: row.get(1)?, crs })
+        Ok(GeoPackageLayer { table: text(0)?, geometry_column: row.get(1)?, crs })
     };
     let list = || database.prepare(LAYERS)?.query_map([], layer)?.collect::<rusqlite::Result<_>>();
     let layers: Vec<_> =
@@ -105,10 +105,10 @@ fn list_layers(database: &Connection) -> Result<Vec<Layer>> {
 /// `allowance` is how many more bytes of geometry may be read: a view can repeat its rows.
 fn read_layer(
     database: &Connection,
-    layer: &Layer,
-    draft: Draft,
+    layer: &GeoPackageLayer,
+    draft: TopologyDraft,
     allowance: &mut u64,
-) -> Result<Draft> {
+) -> Result<TopologyDraft> {
     let query = format!("SELECT * FROM \"{}\"", layer.table.replace('"', "\"\""));
     let mut query = database.prepare(&query).map_err(|reason| {
         let cure = "save it as a plain layer, or leave it out of `network.layers`";
@@ -151,7 +151,7 @@ fn column_names(database: &Connection, table: &str) -> rusqlite::Result<Vec<Stri
     database.prepare(query)?.query_map([table], |row| row.get(0))?.collect()
 }
 
-fn store(name: &str, value: ValueRef, table: &mut Table, spot: usize) -> Result<()> {
+fn store(name: &str, value: ValueRef, table: &mut InputTable, spot: usize) -> Result<()> {
     match value {
         ValueRef::Integer(number) => table.set(name, &number.to_string(), true, spot),
         ValueRef::Real(number) => table.set(name, &number.to_string(), true, spot),
@@ -164,7 +164,7 @@ fn store(name: &str, value: ValueRef, table: &mut Table, spot: usize) -> Result<
 
 /// Well-known binary, after a header whose flags give the size of a bounding box.
 fn geometry(blob: &[u8]) -> Result<Geometry> {
-    let mut bytes = Bytes::little_endian(blob);
+    let mut bytes = ByteReader::little_endian(blob);
     let &[b'G', b'P', _version, flags, ..] = bytes.take(1, 8)? else {
         return Err(damaged("this is not a GeoPackage's geometry"));
     };

@@ -6,13 +6,13 @@ use super::binary::ascii_of;
 use super::features::{Features, Geometry, names_an_end};
 use super::layers::Layers;
 use crate::base::error::{Error, Result};
-use crate::base::place::Source;
+use crate::base::place::SourceText;
 use crate::base::text::composed;
-use crate::import::draft::{Draft, Point};
-use crate::import::fields::{Field, Kind};
-use crate::import::markup::{Piece, Tag, Xml, unescaped};
+use crate::import::draft::{MapPoint, TopologyDraft};
+use crate::import::fields::{Field, RecordKind};
+use crate::import::markup::{XmlEvent, XmlReader, XmlTag, unescaped};
 use crate::import::status_words::status_in;
-use crate::import::table::Header;
+use crate::import::table::ColumnHeader;
 
 /// How much of a file is searched for its outermost tag.
 const HEAD_BYTES: usize = 4096;
@@ -26,31 +26,33 @@ pub(super) fn is_kml(bytes: &[u8]) -> bool {
 
 /// A document or a folder. It is as the one around it until it gives its own name.
 #[derive(Clone)]
-struct Folder {
+struct KmlFolder {
     name: String,
     is_wanted: bool,
     status: Option<String>,
 }
 
-struct Reader<'a, 'b> {
-    xml: Xml<&'a [u8]>,
+struct KmlReader<'a, 'b> {
+    xml: XmlReader<&'a [u8]>,
     features: Features,
     layers: &'a mut Layers<'b>,
     network_links: Vec<String>,
 }
 
 /// Gives the addresses of the other files that the document links to.
-pub(super) fn read(source: &Arc<Source>, layers: &mut Layers) -> Result<Vec<String>> {
-    let (features, is_wanted) = (Features::new(Draft::new(source), "CRS84"), layers.wants_all());
-    let mut reader = Reader { xml: Xml::of(source), features, layers, network_links: Vec::new() };
-    reader.container(Folder { name: String::new(), is_wanted, status: None }, false)?;
+pub(super) fn read(source: &Arc<SourceText>, layers: &mut Layers) -> Result<Vec<String>> {
+    let (features, is_wanted) =
+        (Features::new(TopologyDraft::new(source), "CRS84"), layers.wants_all());
+    let mut reader =
+        KmlReader { xml: XmlReader::of(source), features, layers, network_links: Vec::new() };
+    reader.container(KmlFolder { name: String::new(), is_wanted, status: None }, false)?;
     reader.layers.add(&source.name, reader.features.finish());
     Ok(reader.network_links)
 }
 
-impl Reader<'_, '_> {
+impl KmlReader<'_, '_> {
     /// The name of the whole document says nothing of a status, as one `is_inner` may.
-    fn container(&mut self, mut folder: Folder, is_inner: bool) -> Result<()> {
+    fn container(&mut self, mut folder: KmlFolder, is_inner: bool) -> Result<()> {
         while let Some(tag) = self.xml.child()? {
             match tag.name() {
                 "kml" | "Document" | "Folder" => {
@@ -87,7 +89,7 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    fn placemark(&mut self, placemark: &Tag, folder: &str) -> Result<()> {
+    fn placemark(&mut self, placemark: &XmlTag, folder: &str) -> Result<()> {
         let (mut geometry, mut data) = (Geometry::default(), Vec::new());
         let (mut name, mut description) = (String::new(), String::new());
         while let Some(tag) = self.xml.child()? {
@@ -121,9 +123,9 @@ impl Reader<'_, '_> {
         let mut text = String::new();
         loop {
             match self.xml.piece()? {
-                Piece::Open(_) => text.extend(["\n", &self.description()?]),
-                Piece::Text(more) => text.push_str(&more),
-                Piece::Close => return Ok(composed(text)),
+                XmlEvent::Open(_) => text.extend(["\n", &self.description()?]),
+                XmlEvent::Text(more) => text.push_str(&more),
+                XmlEvent::Close => return Ok(composed(text)),
             }
         }
     }
@@ -146,7 +148,7 @@ impl Reader<'_, '_> {
     }
 
     /// Reads the open element, and passes over it unless it is a point or a line.
-    fn geometry(&mut self, tag: &Tag, geometry: &mut Geometry) -> Result<()> {
+    fn geometry(&mut self, tag: &XmlTag, geometry: &mut Geometry) -> Result<()> {
         match tag.name() {
             "Point" => geometry.points.extend(self.points()?),
             "LineString" | "LinearRing" | "Track" => geometry.add_line(self.points()?),
@@ -160,7 +162,7 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    fn points(&mut self) -> Result<Vec<Point>> {
+    fn points(&mut self) -> Result<Vec<MapPoint>> {
         let mut points = Vec::new();
         while let Some(tag) = self.xml.child()? {
             let text = self.xml.text()?;
@@ -184,7 +186,7 @@ impl Reader<'_, '_> {
 }
 
 /// Points written as "lon,lat" or "lon,lat,height". Google Earth allows spaces beside the commas.
-fn tuples(text: &str) -> Option<Vec<Point>> {
+fn tuples(text: &str) -> Option<Vec<MapPoint>> {
     let tight = text.split(',').map(str::trim).collect::<Vec<_>>().join(",");
     let point = |tuple: &str| {
         let mut numbers = tuple.trim_end_matches(',').split(',');
@@ -225,9 +227,10 @@ fn labelled_lines(html: &str) -> Vec<(String, String)> {
     }
     let attribute = |line: &str| {
         let (key, value) = line.split_once([':', '='])?;
-        let (key, header) = (key.trim(), Header::new(key));
-        let is_usually =
-            |field: &Field| [Kind::Link, Kind::Node].iter().any(|&k| field.is_usually(k, &header));
+        let (key, header) = (key.trim(), ColumnHeader::new(key));
+        let is_usually = |field: &Field| {
+            [RecordKind::Link, RecordKind::Node].iter().any(|&k| field.is_usually(k, &header))
+        };
         let is_label = (1..=30).contains(&key.len()) && !key.contains(|c: char| c.is_ascii_digit());
         let mut on_failures =
             Field::FORMS.iter().chain(&[Field::Mttr, Field::Risk, Field::Status, Field::InService]);

@@ -2,15 +2,15 @@
 
 use crate::base::error::{Error, Note, Result};
 use crate::base::words::{counted, some_of};
-use crate::import::draft::{Draft, Records};
-use crate::import::table::Table;
+use crate::import::draft::{Records, TopologyDraft};
+use crate::import::table::InputTable;
 
 /// The layers that have been read, and the names of all that were met.
 pub(super) struct Layers<'a> {
     /// What `network.layers` names. If it names none, all are read.
     chosen: &'a [String],
     met: Vec<String>,
-    drafts: Vec<Draft>,
+    drafts: Vec<TopologyDraft>,
     contents: Vec<String>,
 }
 
@@ -32,14 +32,14 @@ impl<'a> Layers<'a> {
         self.wants_all() || self.chosen.iter().any(|chosen| is_same(chosen, name))
     }
 
-    pub fn add(&mut self, name: &str, draft: Draft) {
+    pub fn add(&mut self, name: &str, draft: TopologyDraft) {
         let [sites, routes] = [(&draft.nodes, "site"), (&draft.links, "route")]
             .map(|(records, noun)| counted(records.table.rows().len(), noun));
         self.contents.push(format!("{name}: {sites}, {routes}"));
         self.drafts.push(draft);
     }
 
-    pub fn merged(mut self) -> Result<Draft> {
+    pub fn merged(mut self) -> Result<TopologyDraft> {
         let is_met = |chosen: &&String| self.met.iter().any(|name| is_same(chosen, name));
         let missing = self.chosen.iter().find(|chosen| !is_met(chosen));
         if missing.is_some() || self.drafts.is_empty() {
@@ -73,7 +73,7 @@ fn joined(mut layers: Vec<Records>) -> Result<Records> {
     if layers.is_empty() {
         return Ok(all);
     }
-    all.table = Table::joined(&all.table, layers.iter().map(|layer| &layer.table))?;
+    all.table = InputTable::joined(&all.table, layers.iter().map(|layer| &layer.table))?;
     for layer in layers {
         let before = all.shapes.len();
         all.systems.extend(layer.systems.into_iter().map(|(row, crs)| (before + row, crs)));

@@ -14,12 +14,12 @@ pub(super) mod wkt;
 use std::path::{Path, PathBuf};
 
 use self::layers::Layers;
-use super::bundle::{Member, has_extension};
-use super::draft::Draft;
+use super::bundle::{BundleFile, has_extension};
+use super::draft::TopologyDraft;
 use super::section::FileSection;
 use super::syntax;
 use crate::base::error::{Error, Note, Result};
-use crate::base::place::{Place, Source};
+use crate::base::place::{Place, SourceText};
 use crate::base::text::{Decoded, decode, name_of};
 use crate::base::words::some_of;
 
@@ -49,7 +49,7 @@ pub(super) fn check_format(path: &Path) -> Result<()> {
 }
 
 /// Whether `read` is for this file, be it only to say what is wrong with it.
-pub(super) fn is_map(Member { path, bytes }: &Member) -> bool {
+pub(super) fn is_map(BundleFile { path, bytes }: &BundleFile) -> bool {
     has_extension(path, &LAYERS)
         || has_extension(path, &COMPANIONS)
         || bytes.starts_with(shapefile::FILE_CODE)
@@ -67,7 +67,7 @@ pub(super) fn companions(shp: &Path) -> Vec<PathBuf> {
 }
 
 /// Reads the layers of all the files as one map.
-pub(super) fn read(files: Vec<Member>, section: &FileSection) -> Result<Draft> {
+pub(super) fn read(files: Vec<BundleFile>, section: &FileSection) -> Result<TopologyDraft> {
     let (companions, mains): (Vec<_>, Vec<_>) =
         files.into_iter().partition(|file| has_extension(&file.path, &COMPANIONS));
     if let ([], [lone, ..]) = (&mains[..], &companions[..]) {
@@ -82,9 +82,9 @@ pub(super) fn read(files: Vec<Member>, section: &FileSection) -> Result<Draft> {
     let paths: Vec<_> = mains.iter().map(|file| lowered(&file.path)).collect();
     let (encoding, mut layers) = (section.encoding.as_deref(), Layers::new(&section.layers));
     let (mut notes, mut elsewhere) = (Vec::new(), Vec::new());
-    for Member { path, bytes } in mains {
+    for BundleFile { path, bytes } in mains {
         let (name, stem) = (name_of(&path), path.file_stem().unwrap_or_default().to_string_lossy());
-        let whole = Place::whole(&Source::new(&name, ""));
+        let whole = Place::whole(&SourceText::new(&name, ""));
         if has_extension(&path, &["shp"]) || bytes.starts_with(shapefile::FILE_CODE) {
             if layers.wants(&stem) {
                 let beside =

@@ -1,15 +1,15 @@
 //! Shapefiles: geometry in a `.shp`, attributes in a `.dbf` and the coordinate system in a `.prj`.
 
-use super::binary::{Bytes, ascii_of, damaged};
+use super::binary::{ByteReader, ascii_of, damaged};
 use super::dbase::Dbase;
 use super::features::{Features, Geometry, names_an_end};
 use crate::base::error::{Error, Note, Result};
 use crate::base::limits::check_elements;
-use crate::base::place::{Place, Source};
-use crate::import::draft::Draft;
-use crate::import::fields::{Field, Kind};
+use crate::base::place::{Place, SourceText};
+use crate::import::draft::TopologyDraft;
+use crate::import::fields::{Field, RecordKind};
 use crate::import::status_words::status_in;
-use crate::import::table::Table;
+use crate::import::table::InputTable;
 
 /// How a `.shp` and a `.shx` start.
 pub(super) const FILE_CODE: &[u8] = &[0, 0, 0x27, 0x0a];
@@ -24,8 +24,8 @@ pub(super) fn read<'a>(
     shp: &[u8],
     beside: impl Fn(&str) -> Option<&'a [u8]>,
     encoding: Option<&str>,
-) -> Result<Draft> {
-    let source = Source::new(name, "");
+) -> Result<TopologyDraft> {
+    let source = SourceText::new(name, "");
     let whole = Place::whole(&source);
     let [crs, code_page] =
         ["prj", "cpg"].map(|ending| ascii_of(beside(ending).unwrap_or_default()));
@@ -47,7 +47,7 @@ pub(super) fn read<'a>(
         .at(&whole));
     }
     let has_ends = table.field_names().any(names_an_end);
-    let mut features = Features::new(Draft::new(&source), &crs);
+    let mut features = Features::new(TopologyDraft::new(&source), &crs);
     features.status = status_in(layer);
     for (row, (shape, &values)) in (1..).zip(records.into_iter().zip(&table.records)) {
         if !Dbase::is_deleted(values) {
@@ -57,13 +57,13 @@ pub(super) fn read<'a>(
     }
     let mut draft = features.finish();
     draft.notes.extend(table.guess);
-    draft.notes.extend(restore_names(&mut draft.nodes.table, Kind::Node));
-    draft.notes.extend(restore_names(&mut draft.links.table, Kind::Link));
+    draft.notes.extend(restore_names(&mut draft.nodes.table, RecordKind::Node));
+    draft.notes.extend(restore_names(&mut draft.links.table, RecordKind::Link));
     Ok(draft)
 }
 
 /// Reads a name that was cut short, such as `unavailabi`, as the usual name that it starts.
-fn restore_names(table: &mut Table, kind: Kind) -> Vec<Note> {
+fn restore_names(table: &mut InputTable, kind: RecordKind) -> Vec<Note> {
     let usual = Field::ALL.iter().flat_map(|field| field.usual_names(kind));
     let usual = usual.flat_map(|names| names.split(' '));
     let cut = table.columns().filter(|(_, column)| {
@@ -89,7 +89,7 @@ fn records<'a>(shp: &'a [u8], index: Option<&[u8]>) -> Result<Vec<&'a [u8]>> {
         return Err(damaged("it does not start as a shapefile does"));
     }
     let from = |rest, offset| {
-        let mut bytes = Bytes { rest, is_big_endian: true };
+        let mut bytes = ByteReader { rest, is_big_endian: true };
         bytes.take(1, offset).map(|_| bytes)
     };
     // Offsets and lengths count pairs of bytes.
@@ -98,7 +98,7 @@ fn records<'a>(shp: &'a [u8], index: Option<&[u8]>) -> Result<Vec<&'a [u8]>> {
     let (mut records, mut next, mut total) = (Vec::new(), HEADER_BYTES, 0);
     loop {
         let start = match entries.as_mut().map(Iterator::next) {
-            Some(Some(rest)) => Bytes { rest, is_big_endian: true }.u32()?.saturating_mul(2),
+            Some(Some(rest)) => ByteReader { rest, is_big_endian: true }.u32()?.saturating_mul(2),
             None if next < end => next,
             Some(None) | None => return Ok(records),
         };
@@ -114,7 +114,7 @@ fn records<'a>(shp: &'a [u8], index: Option<&[u8]>) -> Result<Vec<&'a [u8]>> {
 }
 
 fn geometry(record: &[u8]) -> Result<Geometry> {
-    let (mut bytes, mut geometry) = (Bytes::little_endian(record), Geometry::default());
+    let (mut bytes, mut geometry) = (ByteReader::little_endian(record), Geometry::default());
     // Types with heights are 10 more, and those with measures 20. Both follow the points.
     match bytes.u32()? {
         1 | 11 | 21 => geometry.points = bytes.points(1, 2)?,
@@ -126,7 +126,7 @@ fn geometry(record: &[u8]) -> Result<Geometry> {
         3 | 13 | 23 => {
             bytes.take(1, BOX_BYTES)?;
             let (parts, count) = (bytes.u32()?, bytes.u32()?);
-            let mut starts = Bytes::little_endian(bytes.take(parts, 4)?);
+            let mut starts = ByteReader::little_endian(bytes.take(parts, 4)?);
             let mut bounds = (0..parts).map(|_| starts.u32()).collect::<Result<Vec<_>>>()?;
             bounds.push(count);
             let points = bytes.points(count, 2)?;

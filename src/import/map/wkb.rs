@@ -1,6 +1,6 @@
 //! Well-known binary, in ISO's form and in PostGIS's extended one.
 
-use super::binary::{Bytes, damaged};
+use super::binary::{ByteReader, damaged};
 use super::features::Geometry;
 use crate::base::error::Result;
 use crate::base::limits::NESTING;
@@ -14,7 +14,7 @@ const HAS_SRID: usize = 1 << 29;
 /// The geometry, and the SRID if it has one.
 pub(super) fn read(bytes: &[u8]) -> Result<(Geometry, Option<usize>)> {
     let mut geometry = Geometry::default();
-    let srid = add(&mut Bytes::little_endian(bytes), &mut geometry, 0)?;
+    let srid = add(&mut ByteReader::little_endian(bytes), &mut geometry, 0)?;
     Ok((geometry, srid))
 }
 
@@ -31,7 +31,7 @@ pub(super) fn from_hex(text: &str) -> Option<Vec<u8>> {
     is_geometry.then(|| (0..digits.len() / 2).map(byte).collect())?
 }
 
-fn add(bytes: &mut Bytes, geometry: &mut Geometry, depth: usize) -> Result<Option<usize>> {
+fn add(bytes: &mut ByteReader, geometry: &mut Geometry, depth: usize) -> Result<Option<usize>> {
     if depth == NESTING {
         return Err(too_deep());
     }
@@ -43,7 +43,8 @@ fn add(bytes: &mut Bytes, geometry: &mut Geometry, depth: usize) -> Result<Optio
     let dimensions = 2
         + usize::from(flagged & HAS_Z != 0 || matches!(code / 1000, 1 | 3))
         + usize::from(flagged & HAS_M != 0 || matches!(code / 1000, 2 | 3));
-    let line = |bytes: &mut Bytes| bytes.u32().and_then(|count| bytes.points(count, dimensions));
+    let line =
+        |bytes: &mut ByteReader| bytes.u32().and_then(|count| bytes.points(count, dimensions));
     match code % 1000 {
         1 => geometry.points.extend(bytes.points(1, dimensions)?),
         // A line string, or a string of arcs, which is taken as straight between its points.

@@ -3,7 +3,7 @@
 use super::features::Geometry;
 use super::wkb;
 use crate::base::error::{Error, Result};
-use crate::import::draft::Point;
+use crate::import::draft::MapPoint;
 use crate::import::syntax::geojson;
 
 const POINTS: [&str; 2] = ["POINT", "MULTIPOINT"];
@@ -74,7 +74,7 @@ fn parse(text: &str) -> Option<Geometry> {
     open.is_empty().then_some(geometry)
 }
 
-fn point(text: &str) -> Option<Point> {
+fn point(text: &str) -> Option<MapPoint> {
     let mut numbers = text.split_whitespace().map(|word| word.parse::<f64>().ok());
     let point = [numbers.next()??, numbers.next()??];
     point.iter().all(|number| number.is_finite()).then_some(point)

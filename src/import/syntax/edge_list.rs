@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits::COLUMNS;
-use crate::base::place::Source;
-use crate::import::table::{Line, Table, is_number};
+use crate::base::place::SourceText;
+use crate::import::table::{InputTable, Line, is_number};
 
 const FORM: &str = "write two nodes to a line, with quotation marks around a name that has \
     spaces, or start the file with a header such as `from,to,length_km`";
@@ -33,10 +33,10 @@ pub(in crate::import) fn lines(text: &str) -> impl Iterator<Item = Result<Line<'
 }
 
 pub(in crate::import) fn read<'a>(
-    source: &Arc<Source>,
+    source: &Arc<SourceText>,
     lines: impl Iterator<Item = Result<Line<'a>>>,
-) -> Result<Table> {
-    let mut table = Table::new(source);
+) -> Result<InputTable> {
+    let mut table = InputTable::new(source);
     let mut has_lengths = false;
     for line in lines {
         let line = line?;

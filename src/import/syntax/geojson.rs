@@ -4,18 +4,24 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::json::{Json, Object};
+use super::json::{Json, JsonObject};
 use super::ofds;
 use crate::base::error::Result;
-use crate::base::place::Source;
-use crate::import::draft::{Draft, Frame, Point, Records, Shape};
+use crate::base::place::SourceText;
+use crate::import::draft::{MapPoint, MapShape, Records, StatedCoordinates, TopologyDraft};
 use crate::import::map::features::{Features, Geometry, names_an_end};
-use crate::import::table::Table;
+use crate::import::table::InputTable;
 
 /// Reads a `FeatureCollection`, or the one `Feature` that `whole` is.
-pub(super) fn read(whole: Json, top: &Object, source: &Arc<Source>) -> Result<Draft> {
-    let mut all =
-        Features::new(Draft { frame: Frame::Degrees, ..Draft::new(source) }, &crs_of(top)?);
+pub(super) fn read(
+    whole: Json,
+    top: &JsonObject,
+    source: &Arc<SourceText>,
+) -> Result<TopologyDraft> {
+    let mut all = Features::new(
+        TopologyDraft { frame: StatedCoordinates::Degrees, ..TopologyDraft::new(source) },
+        &crs_of(top)?,
+    );
     all.draft.describe("name", &top.text("name").unwrap_or_default())?;
     let features = top.get("features").map_or(Ok(vec![whole]), Json::items)?;
     let mut embedded = Vec::new();
@@ -26,7 +32,7 @@ pub(super) fn read(whole: Json, top: &Object, source: &Arc<Source>) -> Result<Dr
         let mut properties = feature
             .get("properties")
             .or(feature.get("attributes"))
-            .map_or(Ok(Object(vec![])), Json::object)?;
+            .map_or(Ok(JsonObject(vec![])), Json::object)?;
         if let (None, Some(id)) = (properties.get("id"), feature.get("id")) {
             properties.0.push(("id".into(), id));
         }
@@ -40,7 +46,7 @@ pub(super) fn read(whole: Json, top: &Object, source: &Arc<Source>) -> Result<Dr
         let has_ends =
             properties.0.iter().any(|(k, _)| names_an_end(k) && properties.get(k).is_some());
         if sort.as_deref() == Some("node") && geometry.points.is_empty() {
-            add(&mut all.draft.nodes, json, &properties, Shape::new())?;
+            add(&mut all.draft.nodes, json, &properties, MapShape::new())?;
         } else {
             let properties = with_ends_by_id(&properties, &mut embedded)?;
             all.add(geometry, has_ends, json.spot(), |table| store(&properties, table))?;
@@ -52,13 +58,17 @@ pub(super) fn read(whole: Json, top: &Object, source: &Arc<Source>) -> Result<Dr
 }
 
 /// Reads an OFDS network, or a package that holds one.
-pub(super) fn read_ofds(top: &Object, source: &Arc<Source>) -> Result<Draft> {
+pub(super) fn read_ofds(top: &JsonObject, source: &Arc<SourceText>) -> Result<TopologyDraft> {
     let networks = top.items("networks")?;
     if let Some(last) = networks.last() {
         ofds::check_one_network(networks.len()).map_err(|error| error.at(&last.place()))?;
         return read_ofds(&last.object()?, source);
     }
-    let draft = Draft { frame: Frame::Degrees, is_ofds: true, ..Draft::new(source) };
+    let draft = TopologyDraft {
+        frame: StatedCoordinates::Degrees,
+        is_ofds: true,
+        ..TopologyDraft::new(source)
+    };
     let mut draft = Features::new(draft, &crs_of(top)?).finish();
     draft.describe("name", &top.text("name").unwrap_or_default())?;
     for node in top.items("nodes")? {
@@ -75,21 +85,21 @@ pub(super) fn read_ofds(top: &Object, source: &Arc<Source>) -> Result<Draft> {
     Ok(draft)
 }
 
-fn add(records: &mut Records, json: Json, properties: &Object, shape: Shape) -> Result<()> {
+fn add(records: &mut Records, json: Json, properties: &JsonObject, shape: MapShape) -> Result<()> {
     records.table.begin_row(json.spot())?;
     records.shapes.push(shape);
     store(properties, &mut records.table)
 }
 
-fn store(properties: &Object, table: &mut Table) -> Result<()> {
+fn store(properties: &JsonObject, table: &mut InputTable) -> Result<()> {
     properties.0.iter().try_for_each(|(key, value)| value.store(key, table))
 }
 
 /// An end that is a whole node is stored by its id, and the node joins the `embedded` ones.
 fn with_ends_by_id<'a>(
-    properties: &Object<'a>,
+    properties: &JsonObject<'a>,
     embedded: &mut Vec<Json<'a>>,
-) -> Result<Object<'a>> {
+) -> Result<JsonObject<'a>> {
     let mut members = properties.0.clone();
     for (key, value) in &mut members {
         if matches!(&**key, "start" | "end")
@@ -99,7 +109,7 @@ fn with_ends_by_id<'a>(
             embedded.push(std::mem::replace(value, id));
         }
     }
-    Ok(Object(members))
+    Ok(JsonObject(members))
 }
 
 fn add_ofds_node(nodes: &mut Records, node: Json) -> Result<()> {
@@ -127,7 +137,7 @@ fn add_embedded(nodes: &mut Records, embedded: Vec<Json>) -> Result<()> {
 
 /// A geometry that stands by itself, as in a cell of a table.
 pub(in crate::import) fn read_geometry(text: &str) -> Result<Geometry> {
-    geometry(Some(Json::parse(&Source::new("", text))?))
+    geometry(Some(Json::parse(&SourceText::new("", text))?))
 }
 
 fn geometry(json: Option<Json>) -> Result<Geometry> {
@@ -153,7 +163,7 @@ fn geometry(json: Option<Json>) -> Result<Geometry> {
         let short = || coordinates.error("a position needs two numbers", "write [lon, lat]");
         numbers.first_chunk().copied().ok_or_else(short)
     };
-    let line = |list: &Vec<Vec<f64>>| list.iter().map(point).collect::<Result<Vec<Point>>>();
+    let line = |list: &Vec<Vec<f64>>| list.iter().map(point).collect::<Result<Vec<MapPoint>>>();
     match sort.as_str() {
         "point" => found.points.push(point(&coordinates.decode("two numbers in brackets")?)?),
         "multipoint" => {
@@ -164,7 +174,7 @@ fn geometry(json: Option<Json>) -> Result<Geometry> {
         }
         "multilinestring" => {
             let lines: Vec<_> = coordinates.decode("lists of [lon, lat] in numbers")?;
-            found.lines.extend(lines.iter().map(line).collect::<Result<Shape>>()?);
+            found.lines.extend(lines.iter().map(line).collect::<Result<MapShape>>()?);
         }
         _ => {}
     }
@@ -173,7 +183,7 @@ fn geometry(json: Option<Json>) -> Result<Geometry> {
 }
 
 /// GeoJSON is in degrees, unless it names another reference system as its first version could.
-fn crs_of(top: &Object) -> Result<String> {
+fn crs_of(top: &JsonObject) -> Result<String> {
     let mut crs = top.get("crs").or(top.get("spatialReference"));
     for keys in [&["properties"][..], &["name", "code", "urn", "href", "latestWkid", "wkid", "wkt"]]
     {

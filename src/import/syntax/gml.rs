@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use super::scanner::{Scanner, Token};
 use crate::base::error::Result;
-use crate::base::place::Source;
-use crate::import::draft::Draft;
+use crate::base::place::SourceText;
+use crate::import::draft::TopologyDraft;
 use crate::import::markup::unescaped;
-use crate::import::table::Table;
+use crate::import::table::InputTable;
 
 const PAIRS: &str = "write each key and then its value, as in `label \"Oslo\"`";
 
-enum Value<'a> {
+enum GmlValue<'a> {
     /// Its pairs come next.
     List,
     Text {
@@ -21,38 +21,38 @@ enum Value<'a> {
     },
 }
 
-pub(in crate::import) fn read(source: &Arc<Source>) -> Result<Draft> {
+pub(in crate::import) fn read(source: &Arc<SourceText>) -> Result<TopologyDraft> {
     let mut scanner = Scanner::new(source, 0, *b"[]");
     let (mut draft, mut draws_arrows) = (None, false);
     while let Some((key, value, spot)) = pair(&mut scanner)? {
         match value {
-            Value::List if !key.eq_ignore_ascii_case("graph") => scanner.skip_list()?,
-            Value::List if draft.is_none() => draft = Some(graph(&mut scanner, source)?),
-            Value::List => {
+            GmlValue::List if !key.eq_ignore_ascii_case("graph") => scanner.skip_list()?,
+            GmlValue::List if draft.is_none() => draft = Some(graph(&mut scanner, source)?),
+            GmlValue::List => {
                 scanner.spot = spot;
                 return Err(scanner.error("this is a second graph", "keep one graph to a file"));
             }
             // yEd calls every graph directed, and writes only the arrows that are there.
-            Value::Text { text, .. } => {
+            GmlValue::Text { text, .. } => {
                 draws_arrows |= key.eq_ignore_ascii_case("creator") && text == "yFiles";
             }
         }
     }
-    let draft = draft.map(|draft| Draft { draws_arrows, ..draft });
+    let draft = draft.map(|draft| TopologyDraft { draws_arrows, ..draft });
     draft.ok_or_else(|| scanner.error("there is no `graph [ ... ]`", "check that this is GML"))
 }
 
-fn graph(scanner: &mut Scanner, source: &Arc<Source>) -> Result<Draft> {
-    let mut draft = Draft { lists_all_nodes: true, ..Draft::new(source) };
+fn graph(scanner: &mut Scanner, source: &Arc<SourceText>) -> Result<TopologyDraft> {
+    let mut draft = TopologyDraft { lists_all_nodes: true, ..TopologyDraft::new(source) };
     while let Some((key, value, spot)) = pair(scanner)? {
         let table = match value {
-            Value::List if key.eq_ignore_ascii_case("node") => &mut draft.nodes.table,
-            Value::List if key.eq_ignore_ascii_case("edge") => &mut draft.links.table,
-            Value::List => {
+            GmlValue::List if key.eq_ignore_ascii_case("node") => &mut draft.nodes.table,
+            GmlValue::List if key.eq_ignore_ascii_case("edge") => &mut draft.links.table,
+            GmlValue::List => {
                 scanner.skip_list()?;
                 continue;
             }
-            Value::Text { text, .. } => {
+            GmlValue::Text { text, .. } => {
                 draft.describe(key, &text)?;
                 continue;
             }
@@ -64,16 +64,16 @@ fn graph(scanner: &mut Scanner, source: &Arc<Source>) -> Result<Draft> {
 }
 
 /// Reads a list into the last row. A list inside it gives names such as `graphics.x`.
-fn attributes(scanner: &mut Scanner, prefix: &str, table: &mut Table) -> Result<()> {
+fn attributes(scanner: &mut Scanner, prefix: &str, table: &mut InputTable) -> Result<()> {
     while let Some((key, value, spot)) = pair(scanner)? {
         match value {
-            Value::List => attributes(scanner, &format!("{prefix}{key:.100}."), table)?,
+            GmlValue::List => attributes(scanner, &format!("{prefix}{key:.100}."), table)?,
             // networkx marks a list of one item this way.
-            Value::Text { text, .. } if text == "_networkx_list_start" => {}
-            Value::Text { text, typed } if prefix.is_empty() => {
+            GmlValue::Text { text, .. } if text == "_networkx_list_start" => {}
+            GmlValue::Text { text, typed } if prefix.is_empty() => {
                 table.set(key, &text, typed, spot)?
             }
-            Value::Text { text, typed } => {
+            GmlValue::Text { text, typed } => {
                 table.set(&[prefix, key].concat(), &text, typed, spot)?
             }
         }
@@ -82,7 +82,7 @@ fn attributes(scanner: &mut Scanner, prefix: &str, table: &mut Table) -> Result<
 }
 
 /// The next key, its value and where it stands, unless the list ends.
-fn pair<'a>(scanner: &mut Scanner<'a>) -> Result<Option<(&'a str, Value<'a>, usize)>> {
+fn pair<'a>(scanner: &mut Scanner<'a>) -> Result<Option<(&'a str, GmlValue<'a>, usize)>> {
     let key = match scanner.token()? {
         Token::Close | Token::End => return Ok(None),
         Token::Word(key) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => key,
@@ -90,17 +90,17 @@ fn pair<'a>(scanner: &mut Scanner<'a>) -> Result<Option<(&'a str, Value<'a>, usi
     };
     let spot = scanner.spot;
     let value = match scanner.token()? {
-        Token::Open => Value::List,
+        Token::Open => GmlValue::List,
         Token::Word(word) => {
             let typed =
                 word.bytes().all(|byte| byte.is_ascii_digit()) || word.parse::<f64>().is_ok();
-            Value::Text { text: word.into(), typed }
+            GmlValue::Text { text: word.into(), typed }
         }
         Token::Quoted(text) if text.contains('"') => {
             let text = unescaped(text).replace("\\\"", "\"");
-            Value::Text { text: text.into(), typed: false }
+            GmlValue::Text { text: text.into(), typed: false }
         }
-        Token::Quoted(text) => Value::Text { text: unescaped(text), typed: false },
+        Token::Quoted(text) => GmlValue::Text { text: unescaped(text), typed: false },
         Token::Close | Token::End => {
             return Err(scanner.error(format!("`{key:.40}` has no value"), PAIRS));
         }

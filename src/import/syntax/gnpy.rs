@@ -9,15 +9,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::json::{Json, Object};
+use super::json::{Json, JsonObject};
 use crate::base::error::{Note, Result};
-use crate::base::place::Source;
+use crate::base::place::SourceText;
 use crate::base::words::counted;
-use crate::import::draft::Draft;
-use crate::import::table::{Dimension, Table, Unit};
+use crate::import::draft::TopologyDraft;
+use crate::import::table::{InputTable, InputUnit, UnitDimension};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Sort {
+enum GnpyKind {
     Fibre,
     /// An amplifier or a splice.
     InLine,
@@ -26,26 +26,26 @@ enum Sort {
     Site,
 }
 
-struct Element<'a> {
+struct GnpyElement<'a> {
     json: Json<'a>,
     uid: Cow<'a, str>,
-    sort: Sort,
+    sort: GnpyKind,
     kilometres: f64,
     next: Vec<usize>,
     /// In either direction, each once.
     neighbours: Vec<usize>,
 }
 
-impl Element<'_> {
+impl GnpyElement<'_> {
     fn ends_lines(&self) -> bool {
-        matches!(self.sort, Sort::Transceiver | Sort::Site) || self.neighbours.len() > 2
+        matches!(self.sort, GnpyKind::Transceiver | GnpyKind::Site) || self.neighbours.len() > 2
     }
 }
 
 /// The network inside the wrappers of GNPy's YANG and API forms, if there is one.
-pub(super) fn network_in<'a>(object: &Object<'a>) -> Result<Option<Object<'a>>> {
+pub(super) fn network_in<'a>(object: &JsonObject<'a>) -> Result<Option<JsonObject<'a>>> {
     if object.get("elements").is_some() && object.get("connections").is_some() {
-        return Ok(Some(Object(object.0.clone())));
+        return Ok(Some(JsonObject(object.0.clone())));
     }
     let is_wrapper = |key: &str| key.starts_with("gnpy-") || key == "topology";
     for (_, inner) in object.0.iter().filter(|(key, inner)| is_wrapper(key) && inner.is_object()) {
@@ -56,13 +56,14 @@ pub(super) fn network_in<'a>(object: &Object<'a>) -> Result<Option<Object<'a>>> 
     Ok(None)
 }
 
-pub(super) fn read(top: &Object, source: &Arc<Source>) -> Result<Draft> {
-    let mut draft = Draft { directed: true, multigraph: true, ..Draft::new(source) };
+pub(super) fn read(top: &JsonObject, source: &Arc<SourceText>) -> Result<TopologyDraft> {
+    let mut draft =
+        TopologyDraft { directed: true, multigraph: true, ..TopologyDraft::new(source) };
     draft.describe("name", &top.text("network_name").unwrap_or_default())?;
     let elements = connected_elements(top)?;
     // A transceiver at a ROADM is a part of that site.
-    let is_node = |element: &Element| match element.neighbours[..] {
-        [only] if element.sort == Sort::Transceiver => elements[only].sort != Sort::Site,
+    let is_node = |element: &GnpyElement| match element.neighbours[..] {
+        [only] if element.sort == GnpyKind::Transceiver => elements[only].sort != GnpyKind::Site,
         _ => element.ends_lines(),
     };
     // For two nodes, the lengths of the lines from the earlier one and of those to it.
@@ -92,7 +93,7 @@ pub(super) fn read(top: &Object, source: &Arc<Source>) -> Result<Draft> {
          as its spans together; transceivers at a ROADM are a part of it",
     ));
     let loose =
-        elements.iter().zip(is_used).filter(|(e, is_used)| e.sort == Sort::Fibre && !is_used);
+        elements.iter().zip(is_used).filter(|(e, is_used)| e.sort == GnpyKind::Fibre && !is_used);
     let loose: Vec<_> = loose.map(|(element, _)| element.uid.to_string()).collect();
     if let Some(example) = loose.first() {
         let count = counted(loose.len(), "fibre");
@@ -102,7 +103,7 @@ pub(super) fn read(top: &Object, source: &Arc<Source>) -> Result<Draft> {
     Ok(draft)
 }
 
-fn connected_elements<'a>(top: &Object<'a>) -> Result<Vec<Element<'a>>> {
+fn connected_elements<'a>(top: &JsonObject<'a>) -> Result<Vec<GnpyElement<'a>>> {
     let mut elements =
         top.items("elements")?.into_iter().map(element).collect::<Result<Vec<_>>>()?;
     let mut by_uid = FxHashMap::default();
@@ -129,7 +130,7 @@ fn connected_elements<'a>(top: &Object<'a>) -> Result<Vec<Element<'a>>> {
             list.sort_unstable();
             list.dedup();
         }
-        if element.sort == Sort::Fibre && element.ends_lines() {
+        if element.sort == GnpyKind::Fibre && element.ends_lines() {
             let cause =
                 format!("the fibre `{}` is connected to more than two elements", element.uid);
             return Err(element.json.error(cause, "put a ROADM where the line branches"));
@@ -138,33 +139,33 @@ fn connected_elements<'a>(top: &Object<'a>) -> Result<Vec<Element<'a>>> {
     Ok(elements)
 }
 
-fn element(json: Json) -> Result<Element> {
+fn element(json: Json) -> Result<GnpyElement> {
     let members = json.object()?;
     let uid = members.text("uid").ok_or_else(|| json.error("this has no `uid`", "give it one"))?;
     let sort = match members.text("type").unwrap_or_default().trim().to_lowercase().as_str() {
-        "fiber" | "ramanfiber" => Sort::Fibre,
-        "edfa" | "fused" | "multiband_amplifier" => Sort::InLine,
-        "transceiver" => Sort::Transceiver,
-        _ if params(&members)?.get("length").is_some() => Sort::Fibre,
-        _ => Sort::Site,
+        "fiber" | "ramanfiber" => GnpyKind::Fibre,
+        "edfa" | "fused" | "multiband_amplifier" => GnpyKind::InLine,
+        "transceiver" => GnpyKind::Transceiver,
+        _ if params(&members)?.get("length").is_some() => GnpyKind::Fibre,
+        _ => GnpyKind::Site,
     };
-    let kilometres = if sort == Sort::Fibre { fibre_length(json, &members)? } else { 0.0 };
-    Ok(Element { json, uid, sort, kilometres, next: Vec::new(), neighbours: Vec::new() })
+    let kilometres = if sort == GnpyKind::Fibre { fibre_length(json, &members)? } else { 0.0 };
+    Ok(GnpyElement { json, uid, sort, kilometres, next: Vec::new(), neighbours: Vec::new() })
 }
 
 /// Early versions kept a fibre's length among its metadata.
-fn params<'a>(element: &Object<'a>) -> Result<Object<'a>> {
+fn params<'a>(element: &JsonObject<'a>) -> Result<JsonObject<'a>> {
     let params = element.get("params").or(element.get("metadata"));
-    params.map_or(Ok(Object(Vec::new())), Json::object)
+    params.map_or(Ok(JsonObject(Vec::new())), Json::object)
 }
 
-fn fibre_length(json: Json, members: &Object) -> Result<f64> {
+fn fibre_length(json: Json, members: &JsonObject) -> Result<f64> {
     let params = params(members)?;
     let length = params.text("length").and_then(|text| text.parse().ok());
     let unit = params.text("length_units").or(params.text("units"));
-    let unit = unit.map_or(Some(Unit::KILOMETRE), |name| Unit::named(&name));
+    let unit = unit.map_or(Some(InputUnit::KILOMETRE), |name| InputUnit::named(&name));
     match (length, unit) {
-        (Some(length @ 0.0..), Some(unit)) if unit.dimension == Dimension::Length => {
+        (Some(length @ 0.0..), Some(unit)) if unit.dimension == UnitDimension::Length => {
             Ok(unit.convert(length))
         }
         _ => Err(json.error(
@@ -175,7 +176,7 @@ fn fibre_length(json: Json, members: &Object) -> Result<f64> {
 }
 
 /// The elements from `first` on, as far as the line goes. With two neighbours each, none comes twice.
-fn follow(elements: &[Element], start: usize, first: usize) -> Vec<usize> {
+fn follow(elements: &[GnpyElement], start: usize, first: usize) -> Vec<usize> {
     let (mut line, mut before, mut at) = (vec![first], start, first);
     while !elements[at].ends_lines()
         && let Some(&next) = elements[at].next.iter().find(|&&next| next != before && next != at)
@@ -186,7 +187,7 @@ fn follow(elements: &[Element], start: usize, first: usize) -> Vec<usize> {
     line
 }
 
-fn add_node(nodes: &mut Table, element: &Element) -> Result<()> {
+fn add_node(nodes: &mut InputTable, element: &GnpyElement) -> Result<()> {
     nodes.begin_row(element.json.spot())?;
     nodes.set("id", &element.uid, false, element.json.spot())?;
     let mut place = element.json.object()?;
@@ -198,7 +199,11 @@ fn add_node(nodes: &mut Table, element: &Element) -> Result<()> {
 }
 
 /// Pairs the lines each way, the longest first. Those left over work one way.
-fn add_links(links: &mut Table, ends: [&Element; 2], mut lengths: [Vec<f64>; 2]) -> Result<()> {
+fn add_links(
+    links: &mut InputTable,
+    ends: [&GnpyElement; 2],
+    mut lengths: [Vec<f64>; 2],
+) -> Result<()> {
     lengths.iter_mut().for_each(|lengths| lengths.sort_by(f64::total_cmp));
     loop {
         let ([from, to], length, is_two_way) = match lengths.each_mut().map(Vec::pop) {

@@ -2,10 +2,10 @@
 
 use crate::base::error::Note;
 use crate::base::words::counted;
-use crate::import::draft::Draft;
-use crate::import::table::{ColumnId, Row};
+use crate::import::draft::TopologyDraft;
+use crate::import::table::{ColumnId, InputRow};
 
-pub(in crate::import) fn adapt(draft: &mut Draft) {
+pub(in crate::import) fn adapt(draft: &mut TopologyDraft) {
     let table = &mut draft.links.table;
     let called = |name: &str| -> Vec<ColumnId> {
         table.columns().filter(|(_, column)| column.header.is(name)).map(|(id, _)| id).collect()
@@ -16,7 +16,7 @@ pub(in crate::import) fn adapt(draft: &mut Draft) {
         return;
     }
     if let [east, west] = distances[..] {
-        let differs = |row: &Row| {
+        let differs = |row: &InputRow| {
             row.get(east).zip(row.get(west)).is_some_and(|(east, west)| east.text() != west.text())
         };
         let differing = table.rows().filter(differs).count();

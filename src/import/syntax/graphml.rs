@@ -5,32 +5,32 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::error::{Error, Note, Result};
-use crate::base::place::Source;
+use crate::base::place::SourceText;
 use crate::base::words::counted;
-use crate::import::draft::Draft;
-use crate::import::markup::{Tag, Xml};
+use crate::import::draft::TopologyDraft;
+use crate::import::markup::{XmlReader, XmlTag};
 
 /// A declared attribute.
-struct Key {
+struct GraphmlKey {
     name: String,
     is_number: bool,
 }
 
 /// An attribute of one element: its name, its text and whether that is a typed number.
-type Value = (String, String, bool);
+type GraphmlAttribute = (String, String, bool);
 
-struct Reader {
-    draft: Draft,
-    keys: FxHashMap<String, Key>,
-    node_defaults: Vec<Value>,
-    edge_defaults: Vec<Value>,
+struct GraphmlReader {
+    draft: TopologyDraft,
+    keys: FxHashMap<String, GraphmlKey>,
+    node_defaults: Vec<GraphmlAttribute>,
+    edge_defaults: Vec<GraphmlAttribute>,
     groups: usize,
 }
 
 /// Reads what follows the tag `<graphml>`.
-pub(super) fn read(xml: &mut Xml<&[u8]>, source: &Arc<Source>) -> Result<Draft> {
-    let draft = Draft { lists_all_nodes: true, ..Draft::new(source) };
-    let mut reader = Reader {
+pub(super) fn read(xml: &mut XmlReader<&[u8]>, source: &Arc<SourceText>) -> Result<TopologyDraft> {
+    let draft = TopologyDraft { lists_all_nodes: true, ..TopologyDraft::new(source) };
+    let mut reader = GraphmlReader {
         draft,
         keys: FxHashMap::default(),
         node_defaults: vec![],
@@ -59,11 +59,11 @@ pub(super) fn read(xml: &mut Xml<&[u8]>, source: &Arc<Source>) -> Result<Draft> 
     }
     let is_arrow = |name: &str| name == "graphics.targetArrow";
     let draws_arrows = reader.draft.links.table.columns().any(|(_, column)| is_arrow(&column.name));
-    Ok(Draft { draws_arrows, ..reader.draft })
+    Ok(TopologyDraft { draws_arrows, ..reader.draft })
 }
 
-impl Reader {
-    fn key(&mut self, xml: &mut Xml<&[u8]>, tag: &Tag) -> Result<()> {
+impl GraphmlReader {
+    fn key(&mut self, xml: &mut XmlReader<&[u8]>, tag: &XmlTag) -> Result<()> {
         let id = tag.attribute("id").unwrap_or_default();
         let name = format!("{:.100}", tag.attribute("attr.name").as_ref().unwrap_or(&id));
         let is_number = tag.attribute("attr.type").is_some_and(|sort| sort != "string");
@@ -80,11 +80,11 @@ impl Reader {
                 self.edge_defaults.extend(value("edge"));
             }
         }
-        self.keys.insert(id, Key { name, is_number });
+        self.keys.insert(id, GraphmlKey { name, is_number });
         Ok(())
     }
 
-    fn graph(&mut self, xml: &mut Xml<&[u8]>, is_outermost: bool) -> Result<()> {
+    fn graph(&mut self, xml: &mut XmlReader<&[u8]>, is_outermost: bool) -> Result<()> {
         while let Some(tag) = xml.child()? {
             match tag.name() {
                 "node" | "edge" => self.element(xml, &tag)?,
@@ -107,7 +107,7 @@ impl Reader {
         Ok(())
     }
 
-    fn element(&mut self, xml: &mut Xml<&[u8]>, tag: &Tag) -> Result<()> {
+    fn element(&mut self, xml: &mut XmlReader<&[u8]>, tag: &XmlTag) -> Result<()> {
         let (mut values, mut is_group) = (Vec::new(), false);
         while let Some(child) = xml.child()? {
             match child.name() {
@@ -147,7 +147,12 @@ impl Reader {
         Ok(())
     }
 
-    fn data(&self, xml: &mut Xml<&[u8]>, tag: &Tag, values: &mut Vec<Value>) -> Result<()> {
+    fn data(
+        &self,
+        xml: &mut XmlReader<&[u8]>,
+        tag: &XmlTag,
+        values: &mut Vec<GraphmlAttribute>,
+    ) -> Result<()> {
         let id = tag.attribute("key").unwrap_or_default();
         let text = xml.text_around(&mut |xml, inner| graphics(xml, &inner, values))?;
         let key = self.keys.get(&id);
@@ -160,7 +165,11 @@ impl Reader {
 }
 
 /// Takes the label, the position and the arrows from yEd's markup.
-fn graphics(xml: &mut Xml<&[u8]>, tag: &Tag, values: &mut Vec<Value>) -> Result<()> {
+fn graphics(
+    xml: &mut XmlReader<&[u8]>,
+    tag: &XmlTag,
+    values: &mut Vec<GraphmlAttribute>,
+) -> Result<()> {
     if tag.name() == "Geometry" {
         let coordinate = |axis| Some((format!("graphics.{axis}"), tag.attribute(axis)?, true));
         values.extend(["x", "y"].into_iter().filter_map(coordinate));

@@ -11,22 +11,22 @@ use serde_json::value::RawValue;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits::NESTING;
-use crate::base::place::{Place, Source};
+use crate::base::place::{Place, SourceText};
 use crate::base::text::composed;
 use crate::import::markup::too_deep;
-use crate::import::table::Table;
+use crate::import::table::InputTable;
 
 #[derive(Clone, Copy)]
 pub(super) struct Json<'a> {
-    source: &'a Arc<Source>,
+    source: &'a Arc<SourceText>,
     /// A part of the source's text that is one valid value.
     raw: &'a str,
 }
 
 /// An object's members in the file's order, repeated keys included.
-pub(super) struct Object<'a>(pub Vec<(Cow<'a, str>, Json<'a>)>);
+pub(super) struct JsonObject<'a>(pub Vec<(Cow<'a, str>, Json<'a>)>);
 
-impl<'a> Object<'a> {
+impl<'a> JsonObject<'a> {
     /// The member with that key, in any letter case, unless it is null.
     pub fn get(&self, key: &str) -> Option<Json<'a>> {
         let member = self.0.iter().find(|(name, _)| name.eq_ignore_ascii_case(key));
@@ -44,7 +44,7 @@ impl<'a> Object<'a> {
 }
 
 impl<'a> Json<'a> {
-    pub fn parse(source: &'a Arc<Source>) -> Result<Self> {
+    pub fn parse(source: &'a Arc<SourceText>) -> Result<Self> {
         if let Some(offset) = first_too_deep(&source.text) {
             return Err(too_deep().at(&Place::offset(source, offset)));
         }
@@ -93,11 +93,12 @@ impl<'a> Json<'a> {
         })
     }
 
-    pub fn object(self) -> Result<Object<'a>> {
-        let Members(members) = self.decode("an object")?;
-        let member =
-            |(Key(key), raw): (Key<'a>, &'a RawValue)| (key, Self { raw: raw.get(), ..self });
-        Ok(Object(members.into_iter().map(member).collect()))
+    pub fn object(self) -> Result<JsonObject<'a>> {
+        let JsonMembers(members) = self.decode("an object")?;
+        let member = |(JsonKey(key), raw): (JsonKey<'a>, &'a RawValue)| {
+            (key, Self { raw: raw.get(), ..self })
+        };
+        Ok(JsonObject(members.into_iter().map(member).collect()))
     }
 
     pub fn items(self) -> Result<Vec<Self>> {
@@ -116,7 +117,7 @@ impl<'a> Json<'a> {
     }
 
     /// Adds the value to the last row: a list as several cells, an object as `name.key`.
-    pub fn store(self, name: &str, table: &mut Table) -> Result<()> {
+    pub fn store(self, name: &str, table: &mut InputTable) -> Result<()> {
         if self.is_object() {
             let members = self.object()?.0;
             members.iter().try_for_each(|(key, v)| v.store(&format!("{name:.100}.{key}"), table))
@@ -157,7 +158,7 @@ fn first_too_deep(text: &str) -> Option<usize> {
 }
 
 /// The source with quotation marks around each `NaN` and `Infinity`, which Python writes bare.
-pub(super) fn with_python_numbers(source: &Arc<Source>) -> Arc<Source> {
+pub(super) fn with_python_numbers(source: &Arc<SourceText>) -> Arc<SourceText> {
     let words = ["NaN", "Infinity", "-Infinity"];
     let old = &source.text;
     if !words[..2].iter().any(|word| old.contains(word)) {
@@ -171,21 +172,21 @@ pub(super) fn with_python_numbers(source: &Arc<Source>) -> Arc<Source> {
             copied = offset + word.len();
         }
     }
-    Source::new(&*source.name, text + &old[copied..])
+    SourceText::new(&*source.name, text + &old[copied..])
 }
 
 #[derive(Deserialize)]
-struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
+struct JsonKey<'a>(#[serde(borrow)] Cow<'a, str>);
 
-struct Members<'a>(Vec<(Key<'a>, &'a RawValue)>);
+struct JsonMembers<'a>(Vec<(JsonKey<'a>, &'a RawValue)>);
 
-impl<'a> Deserialize<'a> for Members<'a> {
+impl<'a> Deserialize<'a> for JsonMembers<'a> {
     fn deserialize<D: Deserializer<'a>>(from: D) -> Result<Self, D::Error> {
         from.deserialize_map(Self(Vec::new()))
     }
 }
 
-impl<'a> Visitor<'a> for Members<'a> {
+impl<'a> Visitor<'a> for JsonMembers<'a> {
     type Value = Self;
 
     fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {

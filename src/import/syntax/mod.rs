@@ -16,15 +16,15 @@ mod sndlib_xml;
 
 use std::sync::Arc;
 
-use self::json::{Json, Object};
-use super::draft::Draft;
-use super::markup::Xml;
+use self::json::{Json, JsonObject};
+use super::draft::TopologyDraft;
+use super::markup::XmlReader;
 use crate::base::error::{Error, Result};
-use crate::base::place::Source;
+use crate::base::place::SourceText;
 
 /// Reads GraphML or SNDlib's XML, whichever the outermost tag says.
-pub(super) fn read_xml(source: &Arc<Source>) -> Result<Draft> {
-    let mut xml = Xml::of(source);
+pub(super) fn read_xml(source: &Arc<SourceText>) -> Result<TopologyDraft> {
+    let mut xml = XmlReader::of(source);
     let root = xml.child()?;
     let draft = match root.as_ref().map(|root| root.name()) {
         Some("graphml") => graphml::read(&mut xml, source)?,
@@ -45,10 +45,10 @@ pub(super) fn read_xml(source: &Arc<Source>) -> Result<Draft> {
 }
 
 /// Reads GeoJSON, OFDS, GNPy, NetBox or node-link JSON, whichever the outermost keys say.
-pub(super) fn read_json(source: &Arc<Source>) -> Result<Draft> {
+pub(super) fn read_json(source: &Arc<SourceText>) -> Result<TopologyDraft> {
     let source = &json::with_python_numbers(source);
     let whole = Json::parse(source)?;
-    let top = if whole.is_list() { Object(Vec::new()) } else { whole.object()? };
+    let top = if whole.is_list() { JsonObject(Vec::new()) } else { whole.object()? };
     if let Some(cables) = netbox::cables_in(whole, &top)? {
         return netbox::read(&top, cables, source);
     }

@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
-use super::json::{Json, Object};
+use super::json::{Json, JsonObject};
 use crate::base::error::{Error, Note, Result};
-use crate::base::place::Source;
+use crate::base::place::SourceText;
 use crate::base::words::counted;
-use crate::import::draft::Draft;
-use crate::import::fields::Columns;
-use crate::import::table::{ColumnId, Row, Table};
+use crate::import::draft::TopologyDraft;
+use crate::import::fields::ColumnMapping;
+use crate::import::table::{ColumnId, InputRow, InputTable};
 
 /// The cables in an answer of the API, or in a bare list of them.
-pub(super) fn cables_in<'a>(whole: Json<'a>, top: &Object<'a>) -> Result<Option<Vec<Json<'a>>>> {
+pub(super) fn cables_in<'a>(
+    whole: Json<'a>,
+    top: &JsonObject<'a>,
+) -> Result<Option<Vec<Json<'a>>>> {
     let list = top.get("results").unwrap_or(whole);
     if !list.is_list() {
         return Ok(None);
@@ -19,16 +22,20 @@ pub(super) fn cables_in<'a>(whole: Json<'a>, top: &Object<'a>) -> Result<Option<
     let cables = list.items()?;
     let first = cables.first().filter(|first| first.is_object()).map(|first| first.object());
     let has_ends =
-        |first: Object| first.get("a_terminations").or(first.get("termination_a")).is_some();
+        |first: JsonObject| first.get("a_terminations").or(first.get("termination_a")).is_some();
     Ok(first.transpose()?.is_some_and(has_ends).then_some(cables))
 }
 
-pub(super) fn read(top: &Object, cables: Vec<Json>, source: &Arc<Source>) -> Result<Draft> {
+pub(super) fn read(
+    top: &JsonObject,
+    cables: Vec<Json>,
+    source: &Arc<SourceText>,
+) -> Result<TopologyDraft> {
     if let Some(page) = top.get("next").or(top.get("previous")) {
         let cure = "ask for all of them with `?limit=0`, or join the `results` of every page";
         return Err(page.error("this is only one page of the cables", cure));
     }
-    let mut draft = Draft::new(source);
+    let mut draft = TopologyDraft::new(source);
     let table = &mut draft.links.table;
     for json in cables {
         table.begin_row(json.spot())?;
@@ -48,7 +55,7 @@ pub(super) fn read(top: &Object, cables: Vec<Json>, source: &Arc<Source>) -> Res
             }
         }
     }
-    adapt_table(&mut draft, &Columns::default())?;
+    adapt_table(&mut draft, &ColumnMapping::default())?;
     Ok(draft)
 }
 
@@ -60,7 +67,7 @@ fn member<'a>(json: Json<'a>, path: &[&str]) -> Result<Option<Json<'a>>> {
 }
 
 /// A side is the device, circuit or power panel that its ports belong to.
-fn store_side(ports: Json, side: &str, table: &mut Table) -> Result<()> {
+fn store_side(ports: Json, side: &str, table: &mut InputTable) -> Result<()> {
     let column = table.column_named(&format!("{side}_device"))?;
     for port in if ports.is_list() { ports.items()? } else { vec![ports] } {
         if let Some(sort) = member(port, &["object_type"])? {
@@ -82,7 +89,10 @@ fn store_side(ports: Json, side: &str, table: &mut Table) -> Result<()> {
 }
 
 /// Makes the devices the ends, and leaves out the cables that carry no traffic.
-pub(in crate::import) fn adapt_table(draft: &mut Draft, mapping: &Columns) -> Result<()> {
+pub(in crate::import) fn adapt_table(
+    draft: &mut TopologyDraft,
+    mapping: &ColumnMapping,
+) -> Result<()> {
     let table = &mut draft.links.table;
     let called = |names: &[&str]| -> Option<ColumnId> {
         let mut columns = table.columns();
@@ -117,7 +127,7 @@ pub(in crate::import) fn adapt_table(draft: &mut Draft, mapping: &Columns) -> Re
             .at(&table.place()));
         }
     }
-    let is_traffic = |row: Row| {
+    let is_traffic = |row: InputRow| {
         !sorts.iter().filter_map(|&column| row.get(column?)).any(|cell| {
             let sort = cell.text().to_lowercase();
             let sort = sort.trim_start_matches("dcim.");

@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
-use super::json::{Json, Object};
+use super::json::{Json, JsonObject};
 use crate::base::error::Result;
-use crate::base::place::Source;
-use crate::import::draft::Draft;
-use crate::import::table::Table;
+use crate::base::place::SourceText;
+use crate::import::draft::TopologyDraft;
+use crate::import::table::InputTable;
 
-pub(super) fn read(top: &Object, links: Json, source: &Arc<Source>) -> Result<Draft> {
-    let mut draft = Draft { may_number_nodes: true, ..Draft::new(source) };
+pub(super) fn read(
+    top: &JsonObject,
+    links: Json,
+    source: &Arc<SourceText>,
+) -> Result<TopologyDraft> {
+    let mut draft = TopologyDraft { may_number_nodes: true, ..TopologyDraft::new(source) };
     let graph = top.get("graph").filter(|graph| graph.is_object()).map(Json::object).transpose()?;
     for (key, value) in top.0.iter().chain(graph.iter().flat_map(|graph| &graph.0)) {
         if key == "demands" && value.is_object() {
@@ -45,7 +49,7 @@ pub(super) fn read(top: &Object, links: Json, source: &Arc<Source>) -> Result<Dr
 }
 
 /// Stores an element's members, and says whether it has an id.
-fn attributes(element: Json, table: &mut Table) -> Result<bool> {
+fn attributes(element: Json, table: &mut InputTable) -> Result<bool> {
     let members = element.object()?;
     for (key, value) in &members.0 {
         match &**key {
@@ -62,7 +66,7 @@ fn attributes(element: Json, table: &mut Table) -> Result<bool> {
 }
 
 /// TopoHub's `{ source: { target: value } }`.
-fn demands(matrix: Json, table: &mut Table) -> Result<()> {
+fn demands(matrix: Json, table: &mut InputTable) -> Result<()> {
     for (from, row) in matrix.object()?.0.into_iter().filter(|(_, row)| row.is_object()) {
         for (to, value) in row.object()?.0 {
             table.begin_row(value.spot())?;

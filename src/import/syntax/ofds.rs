@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use crate::base::error::{Error, Result};
-use crate::import::draft::{Records, Shape};
-use crate::import::table::{Cell, Header, Row, Table};
+use crate::import::draft::{MapShape, Records};
+use crate::import::table::{ColumnHeader, InputCell, InputRow, InputTable};
 
 pub(super) fn check_one_network(networks: usize) -> Result<()> {
     if networks <= 1 {
@@ -17,20 +17,20 @@ pub(super) fn check_one_network(networks: usize) -> Result<()> {
 }
 
 /// Whether a header is one of the standard's paths, such as `spans/0/start`.
-pub(in crate::import) fn knows(header: &Header) -> bool {
+pub(in crate::import) fn knows(header: &ColumnHeader) -> bool {
     header.whole.contains("spans0") || header.whole.contains("nodes0")
 }
 
-fn has_path(table: &Table, paths: [&str; 2]) -> bool {
+fn has_path(table: &InputTable, paths: [&str; 2]) -> bool {
     table.columns().any(|(_, column)| paths.iter().any(|path| column.name.contains(path)))
 }
 
 /// The tables of the spans' providers and the like have paths under `spans/0/` too.
-pub(in crate::import) fn holds_spans(table: &Table) -> bool {
+pub(in crate::import) fn holds_spans(table: &InputTable) -> bool {
     has_path(table, ["spans/0/start", "spans/0/route"])
 }
 
-pub(in crate::import) fn holds_nodes(table: &Table) -> bool {
+pub(in crate::import) fn holds_nodes(table: &InputTable) -> bool {
     has_path(table, ["nodes/0/name", "nodes/0/location"])
 }
 
@@ -47,13 +47,14 @@ pub(in crate::import) fn unflatten(records: &mut Records, prefix: &str) -> Resul
     for (column, name) in names {
         if name == "id" || name == "networks/0/id" {
             let ids = table.rows().filter_map(|row| row.get(column));
-            let ids: FxHashSet<_> = ids.filter(|id| id.check().is_ok()).map(Cell::text).collect();
+            let ids: FxHashSet<_> =
+                ids.filter(|id| id.check().is_ok()).map(InputCell::text).collect();
             check_one_network(ids.len()).map_err(|error| error.at(&table.place()))?;
         }
         let path = name.split_once(prefix).map_or("", |(_, path)| path);
         let is_coordinates = matches!(path, "route/coordinates" | "location/coordinates");
         if is_coordinates {
-            let shape = |row: Row| row.get(column).map_or(Ok(Shape::new()), listed_shape);
+            let shape = |row: InputRow| row.get(column).map_or(Ok(MapShape::new()), listed_shape);
             records.shapes = table.rows().map(shape).collect::<Result<_>>()?;
         }
         table.read_as(column, if is_coordinates { "geometry" } else { path });
@@ -63,14 +64,14 @@ pub(in crate::import) fn unflatten(records: &mut Records, prefix: &str) -> Resul
 }
 
 /// The standard's first versions wrote a point as `lon;lat` and a route as `lon,lat;lon,lat`.
-fn listed_shape(cell: Cell) -> Result<Shape> {
+fn listed_shape(cell: InputCell) -> Result<MapShape> {
     let point = |text: &str| {
         let number = |text: &str| text.trim().parse().ok().filter(|value: &f64| value.is_finite());
         let mut numbers = text.split([',', ';']).map(number);
         Some([numbers.next()??, numbers.next()??])
     };
     let points = match cell.text() {
-        _ if cell.is_placeholder() => return Ok(Shape::new()),
+        _ if cell.is_placeholder() => return Ok(MapShape::new()),
         route if route.contains(',') => route.split(';').map(point).collect(),
         single => point(single).map(|point| vec![point]),
     };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits::NESTING;
-use crate::base::place::{Place, Source};
+use crate::base::place::{Place, SourceText};
 use crate::import::markup::too_deep;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub(super) enum Token<'a> {
 }
 
 pub(super) struct Scanner<'a> {
-    source: &'a Arc<Source>,
+    source: &'a Arc<SourceText>,
     brackets: [u8; 2],
     next: usize,
     /// Where each bracket that is still open stands.
@@ -27,7 +27,7 @@ pub(super) struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(source: &'a Arc<Source>, start: usize, brackets: [u8; 2]) -> Self {
+    pub fn new(source: &'a Arc<SourceText>, start: usize, brackets: [u8; 2]) -> Self {
         Self { source, brackets, next: start, open: Vec::new(), spot: start }
     }
 

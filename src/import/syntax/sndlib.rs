@@ -4,21 +4,24 @@ use std::sync::Arc;
 
 use super::scanner::{Scanner, Token};
 use crate::base::error::{Error, Result};
-use crate::base::place::Source;
-use crate::import::draft::{Draft, Frame};
-use crate::import::table::Table;
+use crate::base::place::SourceText;
+use crate::import::draft::{StatedCoordinates, TopologyDraft};
+use crate::import::table::InputTable;
 
 const NODE: &str = "write a node as `Alder ( 10.50 52.25 )`";
 const LINK: &str = "write a link as `L1 ( Alder Birch ) 0.00 0.00 0.00 0.00 ( )`";
 const DEMAND: &str = "write a demand as `D1 ( Alder Birch ) 1 120.00 UNLIMITED`";
 const SECTION: &str = "write a section as `NODES ( ... )`";
 
-pub(in crate::import) fn read(source: &Arc<Source>) -> Result<Draft> {
+pub(in crate::import) fn read(source: &Arc<SourceText>) -> Result<TopologyDraft> {
     let signature = source.text.trim_start().strip_prefix('?').unwrap_or("");
     let start = signature.find('\n').map_or(0, |end| source.text.len() - signature.len() + end);
     let mut scanner = Scanner::new(source, start, *b"()");
-    let mut draft =
-        Draft { frame: Frame::DegreesOrPixels, lists_all_nodes: true, ..Draft::new(source) };
+    let mut draft = TopologyDraft {
+        frame: StatedCoordinates::DegreesOrPixels,
+        lists_all_nodes: true,
+        ..TopologyDraft::new(source)
+    };
     let mut has_links = false;
     while let Some(section) = name(&mut scanner, SECTION)? {
         expect(&mut scanner, Token::Open, SECTION)?;
@@ -39,7 +42,7 @@ pub(in crate::import) fn read(source: &Arc<Source>) -> Result<Draft> {
     Ok(draft)
 }
 
-fn nodes(scanner: &mut Scanner, table: &mut Table) -> Result<()> {
+fn nodes(scanner: &mut Scanner, table: &mut InputTable) -> Result<()> {
     while begin_entry(scanner, table, NODE)? {
         if scanner.is_at_list() {
             scanner.token()?;
@@ -53,7 +56,7 @@ fn nodes(scanner: &mut Scanner, table: &mut Table) -> Result<()> {
     Ok(())
 }
 
-fn links(scanner: &mut Scanner, table: &mut Table) -> Result<()> {
+fn links(scanner: &mut Scanner, table: &mut InputTable) -> Result<()> {
     while begin_entry(scanner, table, LINK)? {
         ends(scanner, table, LINK)?;
         for column in ["capacity", "capacityCost", "routingCost", "setupCost"] {
@@ -68,7 +71,7 @@ fn links(scanner: &mut Scanner, table: &mut Table) -> Result<()> {
     Ok(())
 }
 
-fn demands(scanner: &mut Scanner, table: &mut Table) -> Result<()> {
+fn demands(scanner: &mut Scanner, table: &mut InputTable) -> Result<()> {
     while begin_entry(scanner, table, DEMAND)? {
         ends(scanner, table, DEMAND)?;
         let _routing_unit = figure(scanner, DEMAND)?;
@@ -84,14 +87,14 @@ fn demands(scanner: &mut Scanner, table: &mut Table) -> Result<()> {
 }
 
 /// Starts a row with the next id, unless the section ends.
-fn begin_entry(scanner: &mut Scanner, table: &mut Table, form: &str) -> Result<bool> {
+fn begin_entry(scanner: &mut Scanner, table: &mut InputTable, form: &str) -> Result<bool> {
     let Some(id) = name(scanner, form)? else { return Ok(false) };
     table.begin_row(scanner.spot)?;
     table.set("id", id, false, scanner.spot)?;
     Ok(true)
 }
 
-fn ends(scanner: &mut Scanner, table: &mut Table, form: &str) -> Result<()> {
+fn ends(scanner: &mut Scanner, table: &mut InputTable, form: &str) -> Result<()> {
     expect(scanner, Token::Open, form)?;
     for end in ["source", "target"] {
         let node = name(scanner, form)?.ok_or_else(|| misplaced(scanner, form))?;

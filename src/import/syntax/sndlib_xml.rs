@@ -3,27 +3,30 @@
 use std::sync::Arc;
 
 use crate::base::error::Result;
-use crate::base::place::Source;
-use crate::import::draft::{Draft, Frame};
-use crate::import::markup::Xml;
-use crate::import::table::Table;
+use crate::base::place::SourceText;
+use crate::import::draft::{StatedCoordinates, TopologyDraft};
+use crate::import::markup::XmlReader;
+use crate::import::table::InputTable;
 
 /// Reads what follows the tag `<network>`.
-pub(super) fn read(xml: &mut Xml<&[u8]>, source: &Arc<Source>) -> Result<Draft> {
-    let mut draft =
-        Draft { frame: Frame::DegreesOrPixels, lists_all_nodes: true, ..Draft::new(source) };
+pub(super) fn read(xml: &mut XmlReader<&[u8]>, source: &Arc<SourceText>) -> Result<TopologyDraft> {
+    let mut draft = TopologyDraft {
+        frame: StatedCoordinates::DegreesOrPixels,
+        lists_all_nodes: true,
+        ..TopologyDraft::new(source)
+    };
     sections(xml, &mut draft)?;
     Ok(draft)
 }
 
-fn sections(xml: &mut Xml<&[u8]>, draft: &mut Draft) -> Result<()> {
+fn sections(xml: &mut XmlReader<&[u8]>, draft: &mut TopologyDraft) -> Result<()> {
     while let Some(tag) = xml.child()? {
         match tag.name() {
             "networkStructure" => sections(xml, draft)?,
             "nodes" => {
                 match tag.attribute("coordinatesType").map(|sort| sort.to_lowercase()).as_deref() {
-                    Some("geographical") => draft.frame = Frame::Degrees,
-                    Some("pixel") => draft.frame = Frame::Pixels,
+                    Some("geographical") => draft.frame = StatedCoordinates::Degrees,
+                    Some("pixel") => draft.frame = StatedCoordinates::Pixels,
                     _ => {}
                 }
                 entries(xml, &mut draft.nodes.table)?;
@@ -36,7 +39,7 @@ fn sections(xml: &mut Xml<&[u8]>, draft: &mut Draft) -> Result<()> {
     Ok(())
 }
 
-fn entries(xml: &mut Xml<&[u8]>, table: &mut Table) -> Result<()> {
+fn entries(xml: &mut XmlReader<&[u8]>, table: &mut InputTable) -> Result<()> {
     while let Some(tag) = xml.child()? {
         table.begin_row(tag.spot)?;
         table.set("id", &tag.attribute("id").unwrap_or_default(), false, tag.spot)?;
@@ -45,7 +48,7 @@ fn entries(xml: &mut Xml<&[u8]>, table: &mut Table) -> Result<()> {
     Ok(())
 }
 
-fn values(xml: &mut Xml<&[u8]>, table: &mut Table) -> Result<()> {
+fn values(xml: &mut XmlReader<&[u8]>, table: &mut InputTable) -> Result<()> {
     while let Some(tag) = xml.child()? {
         if tag.name() == "coordinates" {
             values(xml, table)?;

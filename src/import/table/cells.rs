@@ -5,12 +5,12 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::header::{Header, Unit};
-use super::number::{DecimalMark, Marks};
-use super::rows::{Cell, Row};
+use super::header::{ColumnHeader, InputUnit};
+use super::number::{DecimalMark, ProvenMarks};
+use super::rows::{InputCell, InputRow};
 use crate::base::error::{Error, Note, Result};
 use crate::base::limits::{COLUMNS, FILE_BYTES, check_elements};
-use crate::base::place::{Place, Source};
+use crate::base::place::{Place, SourceText};
 use crate::base::words::{grouped, some_of};
 
 /// What each value counts for, beside its text, against the limit on size.
@@ -29,8 +29,8 @@ impl ColumnId {
 pub(crate) struct Column {
     /// As the file spells it.
     pub name: String,
-    pub header: Header,
-    pub(super) marks: OnceLock<Marks>,
+    pub header: ColumnHeader,
+    pub(super) marks: OnceLock<ProvenMarks>,
     pub(super) commas_are_decimal: OnceLock<bool>,
     pub(super) read_thousands: AtomicBool,
 }
@@ -53,28 +53,28 @@ pub(super) struct StoredRow {
 }
 
 /// Only cells that hold something are stored, so a sparse sheet costs no more than its content.
-pub(crate) struct Table {
-    source: Arc<Source>,
+pub(crate) struct InputTable {
+    source: Arc<SourceText>,
     /// Further files or layers, each with the spot at which its own begin.
-    later_sources: Vec<(usize, Arc<Source>)>,
+    later_sources: Vec<(usize, Arc<SourceText>)>,
     columns: Vec<Column>,
     by_name: FxHashMap<String, ColumnId>,
     pub(super) text: String,
     pub(super) cells: Vec<StoredCell>,
     pub(super) rows: Vec<StoredRow>,
-    pub(super) marks: OnceLock<Marks>,
+    pub(super) marks: OnceLock<ProvenMarks>,
     /// The mark that the user chose.
     pub decimal: Option<DecimalMark>,
     /// Semicolons part the cells, as they do where 1.234 is a thousand and more.
     pub doubts_points: bool,
     /// The unit of lengths that a title row gives.
-    pub title_unit: Option<Unit>,
+    pub title_unit: Option<InputUnit>,
     notes: Vec<Note>,
 }
 
-impl Table {
+impl InputTable {
     /// Spots are offsets into the source's text, or row numbers if it has none.
-    pub fn new(source: &Arc<Source>) -> Self {
+    pub fn new(source: &Arc<SourceText>) -> Self {
         Self {
             source: source.clone(),
             later_sources: Vec::new(),
@@ -127,15 +127,19 @@ impl Table {
     }
 
     /// Drops the rows that fail the test.
-    pub fn retain_rows(&mut self, keep: impl Fn(Row) -> bool) {
+    pub fn retain_rows(&mut self, keep: impl Fn(InputRow) -> bool) {
         self.retain(keep, |_, _| true);
     }
 
-    pub fn drop_cells(&mut self, is_dropped: impl Fn(Row, Cell) -> bool) {
+    pub fn drop_cells(&mut self, is_dropped: impl Fn(InputRow, InputCell) -> bool) {
         self.retain(|_| true, |row, cell| !is_dropped(row, cell));
     }
 
-    fn retain(&mut self, keep: impl Fn(Row) -> bool, keep_cell: impl Fn(Row, Cell) -> bool) {
+    fn retain(
+        &mut self,
+        keep: impl Fn(InputRow) -> bool,
+        keep_cell: impl Fn(InputRow, InputCell) -> bool,
+    ) {
         let (mut text, mut cells, mut rows) = (String::new(), Vec::new(), Vec::new());
         for row in self.rows().filter(|&row| keep(row)) {
             rows.push(StoredRow { first_cell: cells.len() as u32, ..self.rows[row.index] });
@@ -156,7 +160,7 @@ impl Table {
         self.by_name.insert(name.to_owned(), id);
         self.columns.push(Column {
             name: name.to_owned(),
-            header: Header::new(name),
+            header: ColumnHeader::new(name),
             marks: OnceLock::new(),
             commas_are_decimal: OnceLock::new(),
             read_thousands: AtomicBool::new(false),
@@ -171,7 +175,7 @@ impl Table {
 
     /// Makes a column go by another name, or by none that is usual, while keeping its spelling.
     pub fn read_as(&mut self, column: ColumnId, name: &str) {
-        self.columns[usize::from(column.0)].header = Header::new(name);
+        self.columns[usize::from(column.0)].header = ColumnHeader::new(name);
     }
 
     pub fn begin_row(&mut self, spot: usize) -> Result<()> {
@@ -255,7 +259,7 @@ impl Table {
 
     /// The one column that has any of these names, whatever its letter case, spaces and unit.
     pub fn find(&self, names: &[&str]) -> Result<Option<ColumnId>> {
-        let spelt: Vec<_> = names.iter().map(|name| Header::new(name).whole).collect();
+        let spelt: Vec<_> = names.iter().map(|name| ColumnHeader::new(name).whole).collect();
         let found: Vec<_> =
             self.columns().filter(|(_, c)| spelt.iter().any(|name| c.header.is(name))).collect();
         if found.len() > 1 {
@@ -280,12 +284,12 @@ impl Table {
         self.rows.is_empty()
     }
 
-    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
-        (0..self.rows.len()).map(|index| Row { table: self, index })
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = InputRow<'_>> + Clone {
+        (0..self.rows.len()).map(|index| InputRow { table: self, index })
     }
 
-    pub fn all_cells(&self) -> impl Iterator<Item = Cell<'_>> {
-        (0..self.cells.len()).map(|index| Cell { table: self, index })
+    pub fn all_cells(&self) -> impl Iterator<Item = InputCell<'_>> {
+        (0..self.cells.len()).map(|index| InputCell { table: self, index })
     }
 }
 

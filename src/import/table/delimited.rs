@@ -2,27 +2,27 @@
 
 use std::sync::Arc;
 
-use super::cells::{Table, too_many_columns, trimmed};
-use super::grid::{Grid, HEAD_LINES};
-use super::line::{Known, Line};
+use super::cells::{InputTable, too_many_columns, trimmed};
+use super::grid::{HEAD_LINES, TableBuilder};
+use super::line::{HeaderPredicate, Line};
 use crate::base::error::{Error, Result};
 use crate::base::limits::COLUMNS;
-use crate::base::place::{Place, Source};
+use crate::base::place::{Place, SourceText};
 
 /// The later one wins a tie: a comma is the likeliest to be inside a value.
 const SEPARATORS: [u8; 4] = *b",|;\t";
 /// How much of the text the separators are tried on.
 const HEAD_BYTES: usize = 1 << 18;
 
-pub(crate) fn read(source: &Arc<Source>, known: Known) -> Result<Table> {
+pub(crate) fn read(source: &Arc<SourceText>, known: HeaderPredicate) -> Result<InputTable> {
     let (separator, start) = separator_of(&source.text, known);
-    let mut table = Grid::of(source, known, lines(source, start, separator))?;
+    let mut table = TableBuilder::of(source, known, lines(source, start, separator))?;
     table.doubts_points = separator == b';';
     Ok(table)
 }
 
 /// The separator, and where the table starts after Excel's `sep=` line.
-pub(crate) fn separator_of(text: &str, known: Known) -> (u8, usize) {
+pub(crate) fn separator_of(text: &str, known: HeaderPredicate) -> (u8, usize) {
     let first = text.lines().next().unwrap_or("");
     if let Some((word, rest)) = first.trim_start_matches('"').split_once('=')
         && word.eq_ignore_ascii_case("sep")
@@ -30,7 +30,7 @@ pub(crate) fn separator_of(text: &str, known: Known) -> (u8, usize) {
     {
         return (separator, first.len());
     }
-    let head = Source::new("", &text[..text.floor_char_boundary(HEAD_BYTES)]);
+    let head = SourceText::new("", &text[..text.floor_char_boundary(HEAD_BYTES)]);
     let merit = |&separator: &u8| {
         let lines: Vec<_> = lines(&head, 0, separator).flatten().take(HEAD_LINES).collect();
         let parted = || lines.iter().filter(|line| line.values.len() > 1);
@@ -42,7 +42,7 @@ pub(crate) fn separator_of(text: &str, known: Known) -> (u8, usize) {
 
 /// The lines that are not empty, from the offset `start` on.
 pub(crate) fn lines<'a>(
-    source: &'a Arc<Source>,
+    source: &'a Arc<SourceText>,
     start: usize,
     separator: u8,
 ) -> impl Iterator<Item = Result<Line<'a>>> {

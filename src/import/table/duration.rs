@@ -1,6 +1,6 @@
 //! Times in several parts: `4:30`, `1 day, 12:00:00`, `4h 30m` and `PT4H30M`.
 
-use super::header::{Dimension, Unit};
+use super::header::{InputUnit, UnitDimension};
 
 /// The time in hours. A clock's first part is taken for hours.
 pub(super) fn hours(text: &str) -> Option<f64> {
@@ -20,7 +20,9 @@ pub(super) fn hours(text: &str) -> Option<f64> {
             "" if last_size == 1.0 => 1.0 / 60.0,
             // By itself, `6 m` could be months.
             "m" | "M" if iso.is_some() || last_size.is_finite() => 1.0 / 60.0,
-            _ => Unit::named(word).filter(|unit| unit.dimension == Dimension::Time)?.convert(1.0),
+            _ => InputUnit::named(word)
+                .filter(|unit| unit.dimension == UnitDimension::Time)?
+                .convert(1.0),
         };
         if size >= last_size {
             return None;

@@ -2,7 +2,7 @@
 
 use calamine::{Data, Dimensions};
 
-use super::merges::Merge;
+use super::merges::MergedRange;
 use super::number_format::{NumberFormat, time};
 use crate::base::text::composed;
 
@@ -32,8 +32,8 @@ pub(super) fn text_of(value: &Data, format: Option<&NumberFormat>) -> (String, b
     (text, false)
 }
 
-pub(super) fn merge_of(Dimensions { start, end }: Dimensions) -> Merge {
-    Merge {
+pub(super) fn merge_of(Dimensions { start, end }: Dimensions) -> MergedRange {
+    MergedRange {
         row: start.0 as usize + 1,
         column: start.1 as usize,
         height: end.0.saturating_sub(start.0) as usize + 1,

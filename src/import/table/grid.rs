@@ -3,21 +3,21 @@
 use std::sync::Arc;
 
 use super::absence::{could_be_code, is_placeholder};
-use super::cells::{ColumnId, Table};
+use super::cells::{ColumnId, InputTable};
 use super::header::length_unit_in;
-use super::line::{Known, Line};
-use super::two_rows::{Heading, Main, headings, is_second_row};
+use super::line::{HeaderPredicate, Line};
+use super::two_rows::{Heading, MainRow, headings, is_second_row};
 use crate::base::error::{Error, Note, Result};
-use crate::base::place::Source;
+use crate::base::place::SourceText;
 use crate::base::words::counted;
 
 /// How many lines that are not empty are searched for the header.
 pub(crate) const HEAD_LINES: usize = 50;
 
 /// Builds a table from lines, which it takes one at a time so that none is held twice.
-pub(crate) struct Grid<'a> {
-    table: Table,
-    known: Known<'a>,
+pub(crate) struct TableBuilder<'a> {
+    table: InputTable,
+    known: HeaderPredicate<'a>,
     head: Vec<Line<'a>>,
     /// Its one or two rows, once it is chosen.
     header: Vec<Line<'a>>,
@@ -25,18 +25,18 @@ pub(crate) struct Grid<'a> {
     remarks: Vec<String>,
 }
 
-impl<'a> Grid<'a> {
-    pub fn new(source: &Arc<Source>, known: Known<'a>) -> Self {
-        let table = Table::new(source);
+impl<'a> TableBuilder<'a> {
+    pub fn new(source: &Arc<SourceText>, known: HeaderPredicate<'a>) -> Self {
+        let table = InputTable::new(source);
         Self { table, known, head: vec![], header: vec![], by_position: vec![], remarks: vec![] }
     }
 
     /// The table that the lines make.
     pub fn of(
-        source: &Arc<Source>,
-        known: Known<'a>,
+        source: &Arc<SourceText>,
+        known: HeaderPredicate<'a>,
         mut lines: impl Iterator<Item = Result<Line<'a>>>,
-    ) -> Result<Table> {
+    ) -> Result<InputTable> {
         let mut grid = Self::new(source, known);
         lines.try_for_each(|line| grid.add(line?))?;
         grid.finish()
@@ -53,7 +53,7 @@ impl<'a> Grid<'a> {
         if self.head.len() == HEAD_LINES { self.choose_header() } else { Ok(()) }
     }
 
-    pub fn finish(mut self) -> Result<Table> {
+    pub fn finish(mut self) -> Result<InputTable> {
         if self.header.is_empty() {
             self.choose_header()?;
         }
@@ -92,8 +92,8 @@ impl<'a> Grid<'a> {
         let blank = Line::default();
         let upper = head[..at].last().filter(|line| !line.has_number() && !line.is_comment());
         let columns = match second {
-            Some(second) => headings(header, second, Main::Upper, self.known),
-            None => headings(upper.unwrap_or(&blank), header, Main::Lower, self.known),
+            Some(second) => headings(header, second, MainRow::Upper, self.known),
+            None => headings(upper.unwrap_or(&blank), header, MainRow::Lower, self.known),
         };
         for Heading { position, name, with_unit } in columns {
             let column = self.table.add_column(&name)?;

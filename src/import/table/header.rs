@@ -5,7 +5,7 @@ use crate::base::spelling::unaccented;
 use crate::base::units::HOURS_PER_YEAR;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Dimension {
+pub(crate) enum UnitDimension {
     /// In kilometres.
     Length,
     /// In hours.
@@ -17,36 +17,36 @@ pub(crate) enum Dimension {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Unit {
-    pub dimension: Dimension,
+pub(crate) struct InputUnit {
+    pub dimension: UnitDimension,
     factor: f64,
     power_of_ten: i32,
 }
 
-impl Unit {
-    pub const PERCENT: Self = Self::new(Dimension::Share, 1.0, -2);
-    pub const KILOMETRE: Self = Self::new(Dimension::Length, 1.0, 0);
-    pub const METRE: Self = Self::new(Dimension::Length, 1.0, -3);
-    pub const MILE: Self = Self::new(Dimension::Length, 1.609_344, 0);
-    pub const FOOT: Self = Self::new(Dimension::Length, 0.3048, -3);
+impl InputUnit {
+    pub const PERCENT: Self = Self::new(UnitDimension::Share, 1.0, -2);
+    pub const KILOMETRE: Self = Self::new(UnitDimension::Length, 1.0, 0);
+    pub const METRE: Self = Self::new(UnitDimension::Length, 1.0, -3);
+    pub const MILE: Self = Self::new(UnitDimension::Length, 1.609_344, 0);
+    pub const FOOT: Self = Self::new(UnitDimension::Length, 0.3048, -3);
 
-    const fn new(dimension: Dimension, factor: f64, power_of_ten: i32) -> Self {
+    const fn new(dimension: UnitDimension, factor: f64, power_of_ten: i32) -> Self {
         Self { dimension, factor, power_of_ten }
     }
 
     pub fn named(word: &str) -> Option<Self> {
-        let hours = |factor| Self::new(Dimension::Time, factor, 0);
+        let hours = |factor| Self::new(UnitDimension::Time, factor, 0);
         let word: String = unaccented(word).take(20).flat_map(char::to_lowercase).collect();
         Some(match word.as_str() {
             "km" | "kms" | "kilometres" | "kilometers" | "kilometre" | "kilometer"
             | "kilometros" | "км" => Self::KILOMETRE,
             "m" | "metres" | "meters" | "metre" | "meter" | "metros" | "metri" | "mtr" | "mts"
             | "м" => Self::METRE,
-            "cm" | "centimetres" | "centimeters" => Self::new(Dimension::Length, 1.0, -5),
+            "cm" | "centimetres" | "centimeters" => Self::new(UnitDimension::Length, 1.0, -5),
             "mi" | "mile" | "miles" => Self::MILE,
             "ft" | "feet" | "foot" => Self::FOOT,
-            "kft" => Self::new(Dimension::Length, 0.3048, 0),
-            "in" | "inch" | "inches" => Self::new(Dimension::Length, 0.0254, -3),
+            "kft" => Self::new(UnitDimension::Length, 0.3048, 0),
+            "in" | "inch" | "inches" => Self::new(UnitDimension::Length, 0.0254, -3),
             "s" | "sec" | "secs" | "second" | "seconds" => hours(1.0 / 3600.0),
             "min" | "mins" | "minute" | "minutes" | "minuten" | "minutos" => hours(1.0 / 60.0),
             "h" | "hr" | "hrs" | "hour" | "hours" | "stunden" | "heures" | "horas" => hours(1.0),
@@ -57,9 +57,9 @@ impl Unit {
                 hours(HOURS_PER_YEAR)
             }
             "%" | "pct" | "percent" => Self::PERCENT,
-            "‰" => Self::new(Dimension::Share, 1.0, -3),
-            "ppm" => Self::new(Dimension::Share, 1.0, -6),
-            "°" | "deg" | "degrees" => Self::new(Dimension::Angle, 1.0, 0),
+            "‰" => Self::new(UnitDimension::Share, 1.0, -3),
+            "ppm" => Self::new(UnitDimension::Share, 1.0, -6),
+            "°" | "deg" | "degrees" => Self::new(UnitDimension::Angle, 1.0, 0),
             _ => return None,
         })
     }
@@ -83,22 +83,23 @@ impl Unit {
 
 /// A column's name without letter case, accents, spaces or punctuation.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Header {
+pub(crate) struct ColumnHeader {
     /// All of it: "lengthkm" for "Length (km)".
     pub whole: String,
     /// Without a last word that is a unit, or a remark in brackets: "length".
     pub stem: String,
-    pub unit: Option<Unit>,
+    pub unit: Option<InputUnit>,
     /// Whether it ends with something in brackets that is no known unit.
     pub has_remark: bool,
 }
 
-impl Header {
+impl ColumnHeader {
     pub fn new(name: &str) -> Self {
         let mut words = words_of(name);
         let whole = words.concat();
         // At the end of a name, `in` is seldom inches.
-        let unit = words.last().filter(|&word| word != "in").and_then(|word| Unit::named(word));
+        let unit =
+            words.last().filter(|&word| word != "in").and_then(|word| InputUnit::named(word));
         let bracket = name.find(['(', '[']);
         if let Some(bracket) = bracket {
             let remark = words_of(&name[bracket..]);
@@ -121,14 +122,14 @@ impl Header {
 }
 
 /// The unit in a title such as "All lengths are in metres" or "Distances (miles)".
-pub(super) fn length_unit_in(title: &str) -> Option<Unit> {
+pub(super) fn length_unit_in(title: &str) -> Option<InputUnit> {
     let nouns = ["length", "distanc", "lange", "entfernung", "longueur", "longitud"];
     let fillers =
         ["are", "is", "given", "measured", "shown", "all", "matrix", "table", "unit", "in", "en"];
     let words = words_of(title);
     let noun = words.iter().position(|word| nouns.iter().any(|noun| word.starts_with(noun)))?;
     let next = words[noun + 1..].iter().find(|word| !fillers.contains(&word.as_str()))?;
-    Unit::named(next).filter(|unit| unit.dimension == Dimension::Length)
+    InputUnit::named(next).filter(|unit| unit.dimension == UnitDimension::Length)
 }
 
 /// Lower-case words, parted at punctuation and at the capitals of camel case.

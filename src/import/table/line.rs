@@ -3,17 +3,17 @@
 use std::borrow::Cow;
 
 use super::cells::trimmed;
-use super::header::Header;
+use super::header::ColumnHeader;
 use super::number::is_number;
 
 /// Says whether a cell is a column name that the caller knows.
-pub(crate) type Known<'a> = &'a dyn Fn(&Header) -> bool;
+pub(crate) type HeaderPredicate<'a> = &'a dyn Fn(&ColumnHeader) -> bool;
 
 /// A longer text is a remark or a route, and no name.
 pub(super) const NAME_BYTES: usize = 200;
 
-pub(super) fn is_known(text: &str, known: Known) -> bool {
-    text.len() < NAME_BYTES && known(&Header::new(text))
+pub(super) fn is_known(text: &str, known: HeaderPredicate) -> bool {
+    text.len() < NAME_BYTES && known(&ColumnHeader::new(text))
 }
 
 /// Whether a text names a row or a column of sums.
@@ -23,7 +23,7 @@ pub(super) fn is_sum(text: &str) -> bool {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Value<'a> {
+pub(crate) struct LineCell<'a> {
     /// Counted from 0.
     pub position: usize,
     pub text: Cow<'a, str>,
@@ -38,7 +38,7 @@ pub(crate) struct Value<'a> {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Line<'a> {
     pub spot: usize,
-    pub values: Vec<Value<'a>>,
+    pub values: Vec<LineCell<'a>>,
     /// How many cells its separators make, blank ones included. In a sheet it is 0.
     pub width: usize,
 }
@@ -47,12 +47,12 @@ impl<'a> Line<'a> {
     pub fn push(&mut self, position: usize, text: impl Into<Cow<'a, str>>, typed: bool) {
         let text = text.into();
         if !trimmed(&text).is_empty() {
-            self.values.push(Value { position, text, typed, width: 1, is_inherited: false });
+            self.values.push(LineCell { position, text, typed, width: 1, is_inherited: false });
         }
     }
 
     /// The last value at or before a position.
-    pub fn nearest(&self, position: usize) -> Option<&Value<'a>> {
+    pub fn nearest(&self, position: usize) -> Option<&LineCell<'a>> {
         self.values[..self.values.partition_point(|value| value.position <= position)].last()
     }
 
@@ -60,7 +60,7 @@ impl<'a> Line<'a> {
         self.nearest(position).filter(|value| value.position == position).map(|v| trimmed(&v.text))
     }
 
-    pub fn known_names(&self, known: Known) -> usize {
+    pub fn known_names(&self, known: HeaderPredicate) -> usize {
         self.texts().filter(|text| is_known(text, known)).count()
     }
 

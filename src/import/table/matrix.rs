@@ -3,12 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::absence::is_placeholder;
-use super::cells::{ColumnId, Table};
-use super::header::Unit;
+use super::cells::{ColumnId, InputTable};
+use super::header::InputUnit;
 use super::line::{Line, is_sum};
 use super::names::plain_number;
 use super::number::is_number;
-use super::rows::{Cell, Row};
+use super::rows::{InputCell, InputRow};
 use crate::base::error::{Error, Note, Result};
 use crate::base::words::counted;
 
@@ -77,18 +77,18 @@ pub(crate) fn check_not_bare_matrix(head: &[Line], is_whole: bool) -> Result<()>
     Ok(())
 }
 
-pub(crate) fn is_matrix(table: &Table) -> bool {
-    Sites::of(table).is_some()
+pub(crate) fn is_matrix(table: &InputTable) -> bool {
+    MatrixSites::of(table).is_some()
 }
 
 /// The links of a table that is a matrix, and a warning that it was taken so.
-pub(crate) fn unfold(table: &Table) -> Result<Option<(Table, Note)>> {
-    let Some(Sites { corner, by_name }) = Sites::of(table) else { return Ok(None) };
+pub(crate) fn unfold(table: &InputTable) -> Result<Option<(InputTable, Note)>> {
+    let Some(MatrixSites { corner, by_name }) = MatrixSites::of(table) else { return Ok(None) };
     let name_of = |site: ColumnId| &*table.column(site).name;
     // (the earlier site, the later one, whether it is below the diagonal, the entry)
     let mut entries = Vec::new();
     for row in table.rows() {
-        let name = row.get(corner).map_or("", Cell::text);
+        let name = row.get(corner).map_or("", InputCell::text);
         let from = match by_name.get(key_of(name)) {
             Some(&from) => from,
             None if is_sum(name) => continue,
@@ -107,7 +107,7 @@ pub(crate) fn unfold(table: &Table) -> Result<Option<(Table, Note)>> {
     }
     entries.sort_by_key(|&(from, to, is_below, _)| (from, to, is_below));
     let is_triangle = entries.windows(2).all(|pair| pair[0].2 == pair[1].2);
-    let is_mark = |cell: Cell| cell.flag().is_ok();
+    let is_mark = |cell: InputCell| cell.flag().is_ok();
     let has_lengths = !entries.iter().all(|entry| is_mark(entry.3));
     if has_lengths && entries.iter().all(|entry| entry.3.number().is_ok_and(|value| value <= 1.0)) {
         let cause = "this is a square matrix, and its numbers look like probabilities or weights";
@@ -115,7 +115,7 @@ pub(crate) fn unfold(table: &Table) -> Result<Option<(Table, Note)>> {
     }
     let mut links = table.like();
     let unit = table.column(corner).name.rsplit([' ', '_']).next().unwrap_or_default();
-    let length = match Unit::in_brackets(unit) {
+    let length = match InputUnit::in_brackets(unit) {
         Some(_) => format!("length {unit}"),
         None => "length".into(),
     };
@@ -147,20 +147,20 @@ pub(crate) fn unfold(table: &Table) -> Result<Option<(Table, Note)>> {
     Ok(Some((links, note)))
 }
 
-struct Sites<'a> {
+struct MatrixSites<'a> {
     /// The column of the rows' names.
     corner: ColumnId,
     by_name: FxHashMap<&'a str, ColumnId>,
 }
 
-impl<'a> Sites<'a> {
+impl<'a> MatrixSites<'a> {
     /// None unless most columns have a row of their name.
-    fn of(table: &'a Table) -> Option<Self> {
+    fn of(table: &'a InputTable) -> Option<Self> {
         let corner = table.rows().next()?.cells().next()?.column();
         let others = table.columns().filter(|&(id, column)| id != corner && !is_sum(&column.name));
         let by_name: FxHashMap<_, _> = others.map(|(id, c)| (key_of(&c.name), id)).collect();
         let rows = Some(table.rows()).filter(|rows| rows.len() < 2 * by_name.len())?;
-        let own_column = |row: Row| by_name.get(key_of(row.get(corner)?.text())).copied();
+        let own_column = |row: InputRow| by_name.get(key_of(row.get(corner)?.text())).copied();
         let matched = FxHashSet::from_iter(rows.filter_map(own_column)).len();
         (matched > 1 && matched * 2 > by_name.len()).then_some(Self { corner, by_name })
     }

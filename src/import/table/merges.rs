@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::line::{Line, Value};
+use super::line::{Line, LineCell};
 
 /// A block of merged cells. Rows count from 1, and columns from 0.
 #[derive(Clone, Copy)]
-pub(super) struct Merge {
+pub(super) struct MergedRange {
     pub row: usize,
     pub column: usize,
     pub height: usize,
@@ -14,16 +14,16 @@ pub(super) struct Merge {
 }
 
 #[derive(Default)]
-pub(super) struct Merges<'a> {
+pub(super) struct MergedRanges<'a> {
     /// By their first row and column.
-    waiting: BTreeMap<(usize, usize), Merge>,
+    waiting: BTreeMap<(usize, usize), MergedRange>,
     /// Those that reach the current row, by their first column.
-    open: BTreeMap<usize, (Merge, Value<'a>)>,
+    open: BTreeMap<usize, (MergedRange, LineCell<'a>)>,
 }
 
-impl<'a> Merges<'a> {
+impl<'a> MergedRanges<'a> {
     /// A block has to be added before its first row is.
-    pub fn add(&mut self, merge: Merge) {
+    pub fn add(&mut self, merge: MergedRange) {
         self.waiting.insert((merge.row, merge.column), merge);
     }
 
@@ -46,7 +46,7 @@ impl<'a> Merges<'a> {
     }
 
     /// The values that reach down into a row.
-    pub fn inherited_by(&self, row: usize) -> impl Iterator<Item = &Value<'a>> {
+    pub fn inherited_by(&self, row: usize) -> impl Iterator<Item = &LineCell<'a>> {
         self.open.values().filter(move |(merge, _)| merge.row < row).map(|(_, value)| value)
     }
 }

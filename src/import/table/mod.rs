@@ -24,28 +24,28 @@ mod xlsx;
 use std::io::BufReader;
 use std::path::Path;
 
-pub(crate) use cells::{ColumnId, Table};
-pub(super) use grid::{Grid, HEAD_LINES};
+pub(crate) use cells::{ColumnId, InputTable};
+pub(super) use grid::{HEAD_LINES, TableBuilder};
 pub(super) use header::words_of;
-pub(crate) use header::{Dimension, Header, Unit};
-pub(super) use line::{Known, Line};
+pub(crate) use header::{ColumnHeader, InputUnit, UnitDimension};
+pub(super) use line::{HeaderPredicate, Line};
 pub(super) use names::{list_items, plain_number, without_fraction};
 pub(crate) use number::DecimalMark;
 pub(super) use number::is_number;
-pub(crate) use rows::{Cell, Row};
+pub(crate) use rows::{InputCell, InputRow};
 pub(super) use workbook::{Sheet, is_workbook};
 
 use super::archive;
-use super::markup::Xml;
+use super::markup::XmlReader;
 use crate::base::error::{Error, Note, Result};
-use crate::base::place::{Place, Source};
+use crate::base::place::{Place, SourceText};
 use crate::base::text::{decode, name_of, read_bytes};
 
 /// Reads a CSV or TSV file, or the first sheet of a workbook. The header is the row that has some
 /// of the `expected` names, or else the first wide row.
-pub(crate) fn read_table(path: &Path, expected: &[&str]) -> Result<Table> {
-    let expected: Vec<_> = expected.iter().map(|name| Header::new(name).whole).collect();
-    let known = |header: &Header| expected.iter().any(|name| header.is(name));
+pub(crate) fn read_table(path: &Path, expected: &[&str]) -> Result<InputTable> {
+    let expected: Vec<_> = expected.iter().map(|name| ColumnHeader::new(name).whole).collect();
+    let known = |header: &ColumnHeader| expected.iter().any(|name| header.is(name));
     table_of(&name_of(path), read_bytes(path)?, None, &known)
 }
 
@@ -53,8 +53,8 @@ pub(super) fn table_of(
     name: &str,
     bytes: Vec<u8>,
     encoding: Option<&str>,
-    known: Known,
-) -> Result<Table> {
+    known: HeaderPredicate,
+) -> Result<InputTable> {
     let (mut table, note) = if is_workbook(&bytes) {
         let mut sheets = read_workbook(name, &bytes, known)?;
         let first = sheets.remove(0);
@@ -69,10 +69,14 @@ pub(super) fn table_of(
 }
 
 /// The sheets that hold anything, of which there is at least one.
-pub(super) fn read_workbook(name: &str, bytes: &[u8], known: Known) -> Result<Vec<Sheet>> {
-    let source = Source::new(name, "");
+pub(super) fn read_workbook(
+    name: &str,
+    bytes: &[u8],
+    known: HeaderPredicate,
+) -> Result<Vec<Sheet>> {
+    let source = SourceText::new(name, "");
     let read = || {
-        let mut sheets = workbook::Sheets::new(name, known);
+        let mut sheets = workbook::SheetCollector::new(name, known);
         if bytes.starts_with(workbook::OLD_OFFICE) {
             xls::read(bytes, &mut sheets)?;
         } else {
@@ -81,7 +85,7 @@ pub(super) fn read_workbook(name: &str, bytes: &[u8], known: Known) -> Result<Ve
                 let cause = "the workbook is in Excel's binary format, xlsb";
                 return Err(Error::input(cause, "save it as xlsx, ods or CSV"));
             } else if let Ok(content) = archive.by_name("content.xml") {
-                ods::read(&mut Xml::new(BufReader::new(content), &source), &mut sheets)?;
+                ods::read(&mut XmlReader::new(BufReader::new(content), &source), &mut sheets)?;
             }
             if archive.index_for_name("content.xml").is_none() {
                 xlsx::read(bytes, &mut archive, &mut sheets)?;

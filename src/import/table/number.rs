@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::header::Unit;
+use super::header::InputUnit;
 
 /// The sign between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
@@ -14,7 +14,7 @@ pub(crate) enum DecimalMark {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Reading {
+pub(super) enum ParsedNumber {
     /// With the decimal mark that it proves, if any.
     Sure(f64, Option<DecimalMark>),
     /// Such as 1,234, whose one mark may part thousands instead.
@@ -26,14 +26,14 @@ pub(crate) fn is_number(text: &str) -> bool {
 }
 
 /// A finite number, and the unit written after it.
-pub(super) fn parse(text: &str) -> Option<(Reading, Option<Unit>)> {
+pub(super) fn parse(text: &str) -> Option<(ParsedNumber, Option<InputUnit>)> {
     if let Some(reading) = plain(text) {
         return Some((reading, None));
     }
     let digits = text.trim_end_matches(|c: char| c.is_alphabetic() || matches!(c, '%' | '‰' | '°'));
     let unit = match &text[digits.len()..] {
         "" => None,
-        word => Some(Unit::named(word)?),
+        word => Some(InputUnit::named(word)?),
     };
     let digits = digits.trim();
     let (sign, digits) = match digits.strip_prefix(['-', '\u{2212}']) {
@@ -48,7 +48,7 @@ pub(super) fn parse(text: &str) -> Option<(Reading, Option<Unit>)> {
         value.is_finite().then_some(value)
     };
     let Some(last) = mantissa.rfind(['.', ',']) else {
-        return Some((Reading::Sure(value(mantissa, "")?, None), unit));
+        return Some((ParsedNumber::Sure(value(mantissa, "")?, None), unit));
     };
     let (whole, fraction) = (&mantissa[..last], &mantissa[last + 1..]);
     let (letter, mark, other) = match mantissa.as_bytes()[last] {
@@ -60,22 +60,22 @@ pub(super) fn parse(text: &str) -> Option<(Reading, Option<Unit>)> {
         && !whole.starts_with('0')
         && exponent.is_empty();
     let reading = if whole.contains(letter) {
-        Reading::Sure(value(mantissa, "")?, Some(other))
+        ParsedNumber::Sure(value(mantissa, "")?, Some(other))
     } else if could_group {
         let (as_decimal, as_thousands) = (value(whole, fraction)?, value(mantissa, "")?);
-        Reading::Either { mark, as_decimal, as_thousands }
+        ParsedNumber::Either { mark, as_decimal, as_thousands }
     } else {
-        Reading::Sure(value(whole, fraction)?, Some(mark))
+        ParsedNumber::Sure(value(whole, fraction)?, Some(mark))
     };
     Some((reading, unit))
 }
 
 /// The commonest case, quickly: digits, perhaps with a point that cannot part thousands.
-fn plain(text: &str) -> Option<Reading> {
+fn plain(text: &str) -> Option<ParsedNumber> {
     let fraction = text.bytes().rev().position(|byte| byte == b'.');
     let is_plain = text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
     let value = (is_plain && fraction != Some(3)).then(|| text.parse::<f64>().ok())??;
-    value.is_finite().then_some(Reading::Sure(value, fraction.map(|_| DecimalMark::Point)))
+    value.is_finite().then_some(ParsedNumber::Sure(value, fraction.map(|_| DecimalMark::Point)))
 }
 
 /// The digits of a whole number, if one sign parts them in threes or nothing does.
@@ -92,12 +92,12 @@ fn ungrouped(whole: &str) -> Option<String> {
 
 /// Which decimal marks some numbers prove.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Marks {
+pub(super) struct ProvenMarks {
     pub point: bool,
     pub comma: bool,
 }
 
-impl Marks {
+impl ProvenMarks {
     pub fn only(self) -> Option<DecimalMark> {
         match (self.point, self.comma) {
             (true, false) => Some(DecimalMark::Point),

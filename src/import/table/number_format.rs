@@ -1,6 +1,6 @@
 //! A spreadsheet's number as it is shown: with the unit, zeros or letters of its format.
 
-use super::header::Unit;
+use super::header::InputUnit;
 
 /// What a format adds to a number. Rounding is left out, so that no digit is lost.
 #[derive(Clone, Debug, Default)]
@@ -67,7 +67,7 @@ impl NumberFormat {
         let suffix = self.suffix.trim_end();
         // In `1.2k`, the suffix undoes the scale.
         let is_scaled =
-            self.scale != 0 && (suffix.is_empty() || Unit::in_brackets(suffix).is_some());
+            self.scale != 0 && (suffix.is_empty() || InputUnit::in_brackets(suffix).is_some());
         let value = match is_scaled {
             true => format!("{value}e{}", self.scale).parse().unwrap_or(f64::NAN),
             false => value,

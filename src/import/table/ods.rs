@@ -8,15 +8,15 @@ use std::io::BufRead;
 use super::absence::{NOT_CALCULATED, as_error_value};
 use super::duration;
 use super::line::Line;
-use super::merges::Merge;
-use super::number::{self, Reading};
+use super::merges::MergedRange;
+use super::number::{self, ParsedNumber};
 use super::number_format::{NumberFormat, time};
-use super::workbook::Sheets;
+use super::workbook::SheetCollector;
 use crate::base::error::Result;
 use crate::base::text::composed;
-use crate::import::markup::{Piece, Tag, Xml};
+use crate::import::markup::{XmlEvent, XmlReader, XmlTag};
 
-pub(super) fn read<R: BufRead>(xml: &mut Xml<R>, sheets: &mut Sheets) -> Result<()> {
+pub(super) fn read<R: BufRead>(xml: &mut XmlReader<R>, sheets: &mut SheetCollector) -> Result<()> {
     while let Some(tag) = xml.child()? {
         if tag.name() == "table" {
             sheets.begin(&tag.attribute("table:name").unwrap_or_default());
@@ -28,11 +28,15 @@ pub(super) fn read<R: BufRead>(xml: &mut Xml<R>, sheets: &mut Sheets) -> Result<
     Ok(())
 }
 
-fn repeats(tag: &Tag, attribute: &str) -> usize {
+fn repeats(tag: &XmlTag, attribute: &str) -> usize {
     tag.attribute(attribute).and_then(|count| count.parse::<u32>().ok()).map_or(1, |n| n as usize)
 }
 
-fn rows<R: BufRead>(xml: &mut Xml<R>, sheets: &mut Sheets, passed: &mut usize) -> Result<()> {
+fn rows<R: BufRead>(
+    xml: &mut XmlReader<R>,
+    sheets: &mut SheetCollector,
+    passed: &mut usize,
+) -> Result<()> {
     while let Some(tag) = xml.child()? {
         if tag.name() != "table-row" {
             rows(xml, sheets, passed)?;
@@ -49,7 +53,7 @@ fn rows<R: BufRead>(xml: &mut Xml<R>, sheets: &mut Sheets, passed: &mut usize) -
                 let [height, width] = ["table:number-rows-spanned", "table:number-columns-spanned"]
                     .map(|attribute| repeats(&cell, attribute));
                 if height > 1 || width > 1 {
-                    let merge = |column| Merge { row: *passed + 1, column, height, width };
+                    let merge = |column| MergedRange { row: *passed + 1, column, height, width };
                     (position..position + copies).for_each(|column| sheets.merge(merge(column)));
                 }
             }
@@ -64,7 +68,7 @@ fn rows<R: BufRead>(xml: &mut Xml<R>, sheets: &mut Sheets, passed: &mut usize) -
 }
 
 /// The cell's text, and whether that is a typed number.
-fn value<R: BufRead>(xml: &mut Xml<R>, cell: &Tag) -> Result<(String, bool)> {
+fn value<R: BufRead>(xml: &mut XmlReader<R>, cell: &XmlTag) -> Result<(String, bool)> {
     let mut shown = String::new();
     paragraphs(xml, &mut shown)?;
     let has_paragraph = !shown.is_empty();
@@ -102,8 +106,10 @@ fn format_of(shown: &str, value: f64) -> NumberFormat {
     };
     let numeral = &shown[first..=last];
     let readings = match number::parse(numeral) {
-        Some((Reading::Sure(number, _), _)) => [number; 2],
-        Some((Reading::Either { as_decimal, as_thousands, .. }, _)) => [as_decimal, as_thousands],
+        Some((ParsedNumber::Sure(number, _), _)) => [number; 2],
+        Some((ParsedNumber::Either { as_decimal, as_thousands, .. }, _)) => {
+            [as_decimal, as_thousands]
+        }
         None => [value; 2],
     };
     // Metres are often shown as kilometres. Rounding never makes a number a thousand times smaller.
@@ -121,12 +127,12 @@ fn format_of(shown: &str, value: f64) -> NumberFormat {
     }
 }
 
-fn paragraphs<R: BufRead>(xml: &mut Xml<R>, text: &mut String) -> Result<()> {
+fn paragraphs<R: BufRead>(xml: &mut XmlReader<R>, text: &mut String) -> Result<()> {
     loop {
         match xml.piece()? {
-            Piece::Text(more) => text.push_str(&more),
-            Piece::Open(tag) if tag.name() == "annotation" => xml.skip()?,
-            Piece::Open(tag) => {
+            XmlEvent::Text(more) => text.push_str(&more),
+            XmlEvent::Open(tag) if tag.name() == "annotation" => xml.skip()?,
+            XmlEvent::Open(tag) => {
                 match tag.name() {
                     "p" | "line-break" => text.push('\n'),
                     "s" | "tab" => text.push(' '),
@@ -134,7 +140,7 @@ fn paragraphs<R: BufRead>(xml: &mut Xml<R>, text: &mut String) -> Result<()> {
                 }
                 paragraphs(xml, text)?;
             }
-            Piece::Close => return Ok(()),
+            XmlEvent::Close => return Ok(()),
         }
     }
 }

@@ -1,17 +1,17 @@
 //! The rows and cells of a table, for reading.
 
 use super::absence;
-use super::cells::{ColumnId, StoredCell, Table};
+use super::cells::{ColumnId, InputTable, StoredCell};
 use crate::base::error::{Error, Result};
 use crate::base::place::Place;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Row<'a> {
-    pub(super) table: &'a Table,
+pub(crate) struct InputRow<'a> {
+    pub(super) table: &'a InputTable,
     pub(super) index: usize,
 }
 
-impl<'a> Row<'a> {
+impl<'a> InputRow<'a> {
     pub fn index(self) -> usize {
         self.index
     }
@@ -21,30 +21,30 @@ impl<'a> Row<'a> {
     }
 
     /// The cells that are not blank. A list gives several in one column.
-    pub fn cells(self) -> impl Iterator<Item = Cell<'a>> {
+    pub fn cells(self) -> impl Iterator<Item = InputCell<'a>> {
         let Self { table, index } = self;
         let end = table.rows.get(index + 1).map_or(table.cells.len(), |r| r.first_cell as usize);
-        (table.rows[index].first_cell as usize..end).map(move |index| Cell { table, index })
+        (table.rows[index].first_cell as usize..end).map(move |index| InputCell { table, index })
     }
 
     /// The cell in that column, unless it is blank.
-    pub fn get(self, column: ColumnId) -> Option<Cell<'a>> {
+    pub fn get(self, column: ColumnId) -> Option<InputCell<'a>> {
         self.cells().find(|cell| cell.column() == column)
     }
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Cell<'a> {
-    pub(super) table: &'a Table,
+pub(crate) struct InputCell<'a> {
+    pub(super) table: &'a InputTable,
     pub(super) index: usize,
 }
 
-impl<'a> Cell<'a> {
+impl<'a> InputCell<'a> {
     fn stored(self) -> StoredCell {
         self.table.cells[self.index]
     }
 
-    pub(super) fn table(self) -> &'a Table {
+    pub(super) fn table(self) -> &'a InputTable {
         self.table
     }
 

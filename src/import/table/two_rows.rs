@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::absence::is_placeholder;
-use super::header::{Header, Unit};
-use super::line::{Known, Line, NAME_BYTES, Value, is_known};
+use super::header::{ColumnHeader, InputUnit};
+use super::line::{HeaderPredicate, Line, LineCell, NAME_BYTES, is_known};
 use super::number::is_number;
 
 /// A column of the header.
@@ -19,14 +19,15 @@ pub(super) struct Heading {
 
 /// Which of the two rows was taken for the header by its names.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Main {
+pub(super) enum MainRow {
     Upper,
     Lower,
 }
 
 /// A unit, or anything in brackets.
 fn is_qualifier(text: &str) -> bool {
-    Unit::in_brackets(text).is_some() || text.starts_with(['(', '[']) && text.ends_with([')', ']'])
+    InputUnit::in_brackets(text).is_some()
+        || text.starts_with(['(', '[']) && text.ends_with([')', ']'])
 }
 
 fn says_nothing(text: &str) -> bool {
@@ -39,7 +40,7 @@ pub(super) fn is_second_row(
     header: &Line,
     line: &Line,
     after: Option<&Line>,
-    known: Known,
+    known: HeaderPredicate,
 ) -> bool {
     if line.has_number() || line.is_comment() || line.texts().all(is_placeholder) {
         return false;
@@ -51,7 +52,7 @@ pub(super) fn is_second_row(
     let starts_blank = line.text_at(first).is_none_or(|text| is_filler((first, text)));
     let is_unit_of_number = |(at, text): (usize, &str)| {
         at > 1
-            && Unit::in_brackets(text).is_some()
+            && InputUnit::in_brackets(text).is_some()
             && after.and_then(|after| after.text_at(at)).is_some_and(is_number)
     };
     let completes = |&(at, text): &(usize, &str)| {
@@ -67,10 +68,15 @@ pub(super) fn is_second_row(
 }
 
 /// The columns that two rows name together. The other row counts only where it adds to the main one.
-pub(super) fn headings(upper: &Line, lower: &Line, main: Main, known: Known) -> Vec<Heading> {
+pub(super) fn headings(
+    upper: &Line,
+    lower: &Line,
+    main: MainRow,
+    known: HeaderPredicate,
+) -> Vec<Heading> {
     let mut uses = FxHashMap::<&str, usize>::default();
     lower.texts().for_each(|text| *uses.entry(text).or_default() += 1);
-    let is_upper = main == Main::Upper;
+    let is_upper = main == MainRow::Upper;
     let heading = |position: usize| {
         let named = |name: &str| Heading { position, name: name.into(), with_unit: None };
         let right_above = upper.text_at(position);
@@ -94,7 +100,7 @@ pub(super) fn headings(upper: &Line, lower: &Line, main: Main, known: Known) -> 
                 true => Heading { with_unit: Some(with_unit), ..named(above) },
                 false => named(own),
             }
-        } else if right_above.and_then(Unit::in_brackets).is_some() && !is_upper {
+        } else if right_above.and_then(InputUnit::in_brackets).is_some() && !is_upper {
             Heading { with_unit: Some(with_unit(own, above)), ..named(own) }
         } else if is_known(&both, known) && (is_upper || is_repeated || !is_known(own, known)) {
             named(&both)
@@ -109,12 +115,12 @@ pub(super) fn headings(upper: &Line, lower: &Line, main: Main, known: Known) -> 
 }
 
 /// The last name at or before a position. A long text is a remark.
-fn heading_over<'a>(line: &'a Line, position: usize) -> Option<&'a Value<'a>> {
+fn heading_over<'a>(line: &'a Line, position: usize) -> Option<&'a LineCell<'a>> {
     line.nearest(position).filter(|value| value.text.len() < NAME_BYTES)
 }
 
 fn with_unit(name: &str, unit: &str) -> String {
-    if Header::new(name).unit.is_some() {
+    if ColumnHeader::new(name).unit.is_some() {
         return name.into();
     }
     let stem = name.split(['(', '[']).next().unwrap_or(name);

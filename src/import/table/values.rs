@@ -3,25 +3,29 @@
 use std::sync::atomic::Ordering;
 
 use super::duration;
-use super::header::{Dimension, Unit};
+use super::header::{InputUnit, UnitDimension};
 use super::names::without_fraction;
-use super::number::{self, DecimalMark, Marks, Reading};
-use super::rows::Cell;
+use super::number::{self, DecimalMark, ParsedNumber, ProvenMarks};
+use super::rows::InputCell;
 use crate::base::error::{Error, Result};
 
-impl Cell<'_> {
+impl InputCell<'_> {
     /// A number without a unit. A percentage, marked in the cell or its header, becomes a share.
     pub fn number(self) -> Result<f64> {
         let header = self.table().column(self.column()).header.unit;
-        self.measure(Some(Dimension::Share), header.filter(|u| u.dimension == Dimension::Share))
+        self.measure(
+            Some(UnitDimension::Share),
+            header.filter(|u| u.dimension == UnitDimension::Share),
+        )
     }
 
     /// A number in the base unit of `dimension`, from the cell's own unit or else `unit`.
-    pub fn measure(self, dimension: Option<Dimension>, unit: Option<Unit>) -> Result<f64> {
-        let fits = |own: &Option<Unit>| own.is_none_or(|own| Some(own.dimension) == dimension);
+    pub fn measure(self, dimension: Option<UnitDimension>, unit: Option<InputUnit>) -> Result<f64> {
+        let fits = |own: &Option<InputUnit>| own.is_none_or(|own| Some(own.dimension) == dimension);
         let Some((reading, own)) = self.reading(dimension).filter(|(_, own)| fits(own)) else {
             self.check()?;
-            let time = duration::hours(self.text()).filter(|_| dimension == Some(Dimension::Time));
+            let time =
+                duration::hours(self.text()).filter(|_| dimension == Some(UnitDimension::Time));
             if let Some(hours) = time {
                 return self.check_clock(unit).map(|()| hours);
             }
@@ -31,11 +35,11 @@ impl Cell<'_> {
             )));
         };
         let value = match reading {
-            Reading::Sure(value, _) => value,
-            Reading::Either { mark, as_decimal, as_thousands } => {
+            ParsedNumber::Sure(value, _) => value,
+            ParsedNumber::Either { mark, as_decimal, as_thousands } => {
                 // No angle or share runs into the thousands.
-                let is_small = dimension == Some(Dimension::Angle)
-                    || own.or(unit).is_some_and(|unit| unit == Unit::PERCENT);
+                let is_small = dimension == Some(UnitDimension::Angle)
+                    || own.or(unit).is_some_and(|unit| unit == InputUnit::PERCENT);
                 match if is_small { Some(mark) } else { self.decimal_mark(mark) } {
                     Some(decimal) if decimal == mark => as_decimal,
                     Some(_) => as_thousands,
@@ -47,7 +51,7 @@ impl Cell<'_> {
     }
 
     /// `4:30` is hours and minutes, unless the column's unit puts that in doubt.
-    fn check_clock(self, unit: Option<Unit>) -> Result<()> {
+    fn check_clock(self, unit: Option<InputUnit>) -> Result<()> {
         let header = &self.table().column(self.column()).header.whole;
         let is_other = unit.is_some_and(|unit| unit.convert(1.0) != 1.0)
             || header.ends_with("mmss") && !header.ends_with("hmmss");
@@ -63,7 +67,7 @@ impl Cell<'_> {
     /// A number of things. Since it has no fraction, 1,234 is over a thousand.
     pub fn count(self) -> Result<f64> {
         match self.reading(None) {
-            Some((Reading::Either { as_decimal, as_thousands, .. }, None))
+            Some((ParsedNumber::Either { as_decimal, as_thousands, .. }, None))
                 if as_decimal.fract() != 0.0 && self.table().decimal.is_none() =>
             {
                 Ok(as_thousands)
@@ -100,21 +104,24 @@ impl Cell<'_> {
         }
     }
 
-    fn reading(self, dimension: Option<Dimension>) -> Option<(Reading, Option<Unit>)> {
+    fn reading(
+        self,
+        dimension: Option<UnitDimension>,
+    ) -> Option<(ParsedNumber, Option<InputUnit>)> {
         let text = self.text();
         if !self.is_typed() {
             return number::parse(text);
         }
         let sure = |digits: &str| {
             let value = digits.parse().ok().filter(|value: &f64| value.is_finite());
-            value.map(|value| Reading::Sure(value, None))
+            value.map(|value| ParsedNumber::Sure(value, None))
         };
         if let Some(reading) = sure(text) {
             return Some((reading, None));
         }
         // What a number format adds to a count or a rate, as in `100 FIT`, only repeats the header.
         let (digits, suffix) = text.split_at(text.find(|c| !"0123456789.-".contains(c))?);
-        let unit = Unit::in_brackets(suffix);
+        let unit = InputUnit::in_brackets(suffix);
         let is_per_km = |text: &str| text.contains("km");
         let header = &self.table().column(self.column()).header.whole;
         let is_repeat = dimension.is_none() && (is_per_km(header) || !is_per_km(suffix));
@@ -148,12 +155,12 @@ impl Cell<'_> {
     }
 }
 
-fn proven_marks<'a>(cells: impl Iterator<Item = Cell<'a>>) -> Marks {
-    let mut marks = Marks::default();
+fn proven_marks<'a>(cells: impl Iterator<Item = InputCell<'a>>) -> ProvenMarks {
+    let mut marks = ProvenMarks::default();
     for cell in cells.filter(|cell| cell.text().contains(['.', ','])) {
         match cell.reading(None) {
-            Some((Reading::Sure(_, Some(DecimalMark::Point)), _)) => marks.point = true,
-            Some((Reading::Sure(_, Some(DecimalMark::Comma)), _)) => marks.comma = true,
+            Some((ParsedNumber::Sure(_, Some(DecimalMark::Point)), _)) => marks.point = true,
+            Some((ParsedNumber::Sure(_, Some(DecimalMark::Comma)), _)) => marks.comma = true,
             _ => {}
         }
     }

@@ -4,42 +4,42 @@ use std::io::Cursor;
 
 use zip::ZipArchive;
 
-use super::cells::{CELL_BYTES, Table, too_many_columns};
-use super::grid::Grid;
-use super::line::{Known, Line, Value};
-use super::merges::{Merge, Merges};
+use super::cells::{CELL_BYTES, InputTable, too_many_columns};
+use super::grid::TableBuilder;
+use super::line::{HeaderPredicate, Line, LineCell};
+use super::merges::{MergedRange, MergedRanges};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{COLUMNS, FILE_BYTES};
-use crate::base::place::Source;
+use crate::base::place::SourceText;
 use crate::import::archive::is_zip;
 
 /// A sheet that is no table is only at fault if it is wanted.
 pub(crate) struct Sheet {
     pub name: String,
-    pub table: Result<Table>,
+    pub table: Result<InputTable>,
 }
 
 /// Collects the sheets as a reader goes through them.
-pub(super) struct Sheets<'a> {
+pub(super) struct SheetCollector<'a> {
     file: &'a str,
-    known: Known<'a>,
+    known: HeaderPredicate<'a>,
     done: Vec<Sheet>,
-    open: Option<(String, Result<Grid<'a>>)>,
+    open: Option<(String, Result<TableBuilder<'a>>)>,
     line: Line<'a>,
-    merges: Merges<'a>,
+    merges: MergedRanges<'a>,
     spent: u64,
 }
 
-impl<'a> Sheets<'a> {
-    pub fn new(file: &'a str, known: Known<'a>) -> Self {
+impl<'a> SheetCollector<'a> {
+    pub fn new(file: &'a str, known: HeaderPredicate<'a>) -> Self {
         let (done, line, merges) = Default::default();
         Self { file, known, done, open: None, line, merges, spent: 0 }
     }
 
     pub fn begin(&mut self, name: &str) {
         self.close();
-        let source = Source::new(format!("{}, sheet `{name}`", self.file), "");
-        self.open = Some((name.to_owned(), Ok(Grid::new(&source, self.known))));
+        let source = SourceText::new(format!("{}, sheet `{name}`", self.file), "");
+        self.open = Some((name.to_owned(), Ok(TableBuilder::new(&source, self.known))));
     }
 
     /// Counts `times` cells that reach to column `width` against the limits, before they are built.
@@ -55,7 +55,7 @@ impl<'a> Sheets<'a> {
         if self.spent > FILE_BYTES { Err(too_large()) } else { Ok(()) }
     }
 
-    pub fn merge(&mut self, merge: Merge) {
+    pub fn merge(&mut self, merge: MergedRange) {
         self.merges.add(merge);
     }
 
@@ -94,7 +94,7 @@ impl<'a> Sheets<'a> {
         self.spend_bytes(cost)?;
         // A row with nothing of its own only makes the one above taller.
         if !line.values.is_empty() {
-            let inherited = |value: &Value<'a>| Value { is_inherited: true, ..value.clone() };
+            let inherited = |value: &LineCell<'a>| LineCell { is_inherited: true, ..value.clone() };
             line.values.extend(self.merges.inherited_by(line.spot).map(inherited));
             line.values.sort_by_key(|value| value.position);
         }
@@ -103,9 +103,9 @@ impl<'a> Sheets<'a> {
 
     fn close(&mut self) {
         self.end_row();
-        self.merges = Merges::default();
+        self.merges = MergedRanges::default();
         if let Some((name, grid)) = self.open.take() {
-            self.done.push(Sheet { name, table: grid.and_then(Grid::finish) });
+            self.done.push(Sheet { name, table: grid.and_then(TableBuilder::finish) });
         }
     }
 

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::absence::NOT_CALCULATED;
 use super::excel::{merge_of, text_of};
 use super::number_format::NumberFormat;
-use super::workbook::{Sheets, damaged, too_large};
+use super::workbook::{SheetCollector, damaged, too_large};
 use crate::base::error::{Error, Result};
 use crate::base::limits::FILE_BYTES;
 
@@ -31,7 +31,7 @@ const OPEN_WITH_A_NUMBER: [u16; 5] = [0x0017, 0x0022, 0x0042, 0x00e5, START_OF_P
 /// The version that Excel has written since 1997.
 const BIFF8: u16 = 0x0600;
 
-pub(super) fn read(bytes: &[u8], sheets: &mut Sheets) -> Result<()> {
+pub(super) fn read(bytes: &[u8], sheets: &mut SheetCollector) -> Result<()> {
     let stream = workbook_stream(bytes)?;
     let (formats, starts) = formats_and_sheets(&stream);
     if records(&stream).any(|(sort, _)| sort == PASSWORD) {
@@ -56,7 +56,7 @@ pub(super) fn read(bytes: &[u8], sheets: &mut Sheets) -> Result<()> {
         sheets.begin(&sheet.name);
         let merges = book.merge_cells_by_sheet_name(&sheet.name).map_err(damaged)?;
         merges.into_iter().for_each(|merge| sheets.merge(merge_of(merge)));
-        let Details { styles, not_calculated } = details(stream.get(start..).unwrap_or(&[]));
+        let CellDetails { styles, not_calculated } = details(stream.get(start..).unwrap_or(&[]));
         let range = book.worksheet_range(&sheet.name).map_err(damaged)?;
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {
@@ -147,15 +147,15 @@ fn formats_and_sheets(stream: &[u8]) -> (Vec<NumberFormat>, Vec<usize>) {
 
 /// By row and column.
 #[derive(Default)]
-struct Details {
+struct CellDetails {
     styles: FxHashMap<(usize, usize), usize>,
     not_calculated: FxHashSet<(usize, usize)>,
 }
 
-fn details(sheet: &[u8]) -> Details {
+fn details(sheet: &[u8]) -> CellDetails {
     /// The result of a formula that gives empty text, which libraries write for every formula.
     const EMPTY_TEXT: [u8; 8] = [3, 0, 0, 0, 0, 0, 0xff, 0xff];
-    let (mut details, mut has_results) = (Details::default(), false);
+    let (mut details, mut has_results) = (CellDetails::default(), false);
     for (sort, data) in records(sheet) {
         let [row, column] = [0, 2].map(|at| usize::from(word(data, at)));
         let cells = match sort {

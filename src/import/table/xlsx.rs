@@ -8,15 +8,15 @@ use rustc_hash::FxHashSet;
 use super::absence::NOT_CALCULATED;
 use super::excel::{merge_of, text_of};
 use super::number_format::NumberFormat;
-use super::workbook::{Sheets, damaged};
+use super::workbook::{SheetCollector, damaged};
 use crate::base::error::Result;
-use crate::base::place::Source;
+use crate::base::place::SourceText;
 use crate::import::archive::Archive;
-use crate::import::markup::Xml;
+use crate::import::markup::XmlReader;
 
-type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
+type XlsxWorkbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
-pub(super) fn read(bytes: &[u8], archive: &mut Archive, sheets: &mut Sheets) -> Result<()> {
+pub(super) fn read(bytes: &[u8], archive: &mut Archive, sheets: &mut SheetCollector) -> Result<()> {
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let is_stale = asks_to_be_calculated(archive)?;
     let worksheets =
@@ -47,7 +47,7 @@ pub(super) fn read(bytes: &[u8], archive: &mut Archive, sheets: &mut Sheets) -> 
 /// Libraries that write formulas but cannot work them out leave that to whoever opens the file.
 fn asks_to_be_calculated(archive: &mut Archive) -> Result<bool> {
     let Ok(entry) = archive.by_name("xl/workbook.xml") else { return Ok(false) };
-    let mut xml = Xml::new(BufReader::new(entry), &Source::new("xl/workbook.xml", ""));
+    let mut xml = XmlReader::new(BufReader::new(entry), &SourceText::new("xl/workbook.xml", ""));
     xml.child().map_err(damaged)?;
     while let Some(tag) = xml.child().map_err(damaged)? {
         if tag.name() == "calcPr" {
@@ -59,7 +59,11 @@ fn asks_to_be_calculated(archive: &mut Archive) -> Result<bool> {
 }
 
 /// The formulas that were saved with no result, or with the 0 that stands in for one.
-fn not_calculated(book: &mut Book, name: &str, is_stale: bool) -> Result<FxHashSet<(u32, u32)>> {
+fn not_calculated(
+    book: &mut XlsxWorkbook,
+    name: &str,
+    is_stale: bool,
+) -> Result<FxHashSet<(u32, u32)>> {
     let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
     let (mut found, mut zeros, mut with_results) =
         (FxHashSet::default(), Vec::new(), FxHashSet::default());

@@ -113,6 +113,6 @@ fn yed_gives_labels_inside_groups() {
     );
     let topology = read("n.graphml", &text, "");
     assert_eq!(node_ids(&topology), ["R&D", "<B>"]);
-    let position = crate::base::geo::Position::Sketch { x: 1.5, y: -2.0 };
+    let position = crate::base::geo::Position::Schematic { x: 1.5, y: -2.0 };
     assert_eq!(topology.nodes[0].position, Some(position));
 }

@@ -11,14 +11,14 @@ use super::*;
 use crate::base::geo::Position;
 
 #[derive(Clone, Debug)]
-struct Network {
+struct RandomNetwork {
     /// A name, a longitude and a latitude.
     nodes: Vec<(String, f64, f64)>,
     /// Ends in order, and an amount.
     links: Vec<(usize, usize, u32)>,
 }
 
-fn networks(names: &'static str) -> impl Strategy<Value = Network> {
+fn networks(names: &'static str) -> impl Strategy<Value = RandomNetwork> {
     let nodes = prop::collection::vec((names, -180.0..180.0, -90.0..90.0), 1..12);
     let links = prop::collection::vec((any::<Index>(), any::<Index>(), 1..1000_u32), 1..25);
     (nodes, links).prop_map(|(mut nodes, links)| {
@@ -29,11 +29,11 @@ fn networks(names: &'static str) -> impl Strategy<Value = Network> {
         };
         let mut links: Vec<_> = links.into_iter().map(ends).collect();
         links.sort_unstable();
-        Network { nodes, links }
+        RandomNetwork { nodes, links }
     })
 }
 
-fn assert_same(network: &Network, topology: &Topology) {
+fn assert_same(network: &RandomNetwork, topology: &Topology) {
     let nodes = topology.nodes.iter().map(|node| match node.position {
         Some(Position::Globe(point)) => (node.id.clone(), point.lon.get(), point.lat.get()),
         other => panic!("{other:?}"),

@@ -9,7 +9,7 @@ use crate::base::words::rounded;
 use crate::model::Measure;
 use crate::report::csv::word;
 use crate::report::phrases::{self, Quoted, quoted_unavailability};
-use crate::report::plot::{Axis, Mark, Plot, Point, Series};
+use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::report::results::shown_rows;
 use crate::study::{Judgement, Results, Row};
 
@@ -193,28 +193,28 @@ fn downtime_plot(rows: &[&Row]) -> Markup {
     let minutes = |unavailability: f64| unavailability * HOURS_PER_YEAR * 60.0;
     let series = |name: &str, mark, group, value: &dyn Fn(&Row) -> Option<f64>| {
         let point = |(at, row): (usize, &&&Row)| {
-            let ends = row.lower.zip(row.upper).filter(|_| mark == Mark::Dots);
+            let ends = row.lower.zip(row.upper).filter(|_| mark == SeriesMark::Dots);
             let interval = ends.map(|(lower, upper)| (minutes(lower), minutes(upper)));
-            Some(Point { x: at as f64, y: minutes(value(row)?), interval })
+            Some(DataPoint { x: at as f64, y: minutes(value(row)?), interval })
         };
         let points = rows.iter().enumerate().filter_map(point).collect();
-        Series { name: name.into(), mark, group: Some(group), points }
+        DataSeries { name: name.into(), mark, group: Some(group), points }
     };
     let mut all = vec![
-        series("estimate and interval", Mark::Dots, 0, &|row| row.estimate),
-        series("exact", Mark::Rings, 0, &|row| row.exact),
+        series("estimate and interval", SeriesMark::Dots, 0, &|row| row.estimate),
+        series("exact", SeriesMark::Rings, 0, &|row| row.exact),
     ];
     for formula in rows.iter().flat_map(|row| &row.formulas) {
         if all.len() < 6 && all.iter().all(|series| series.name != formula.name) {
             let value = |row: &Row| row.formulas.iter().find(|it| it.name == formula.name)?.value;
-            all.push(series(&formula.name, Mark::Crosses, all.len() - 1, &value));
+            all.push(series(&formula.name, SeriesMark::Crosses, all.len() - 1, &value));
         }
     }
     all.retain(|series| !series.points.is_empty());
     plot(&Plot {
         title: "Downtime of each service".into(),
-        x: Axis::categories("service", rows.iter().map(|row| row.subject.clone()).collect()),
-        y: Axis::log("minutes a year"),
+        x: PlotAxis::categories("service", rows.iter().map(|row| row.subject.clone()).collect()),
+        y: PlotAxis::log("minutes a year"),
         series: all,
     })
 }

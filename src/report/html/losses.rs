@@ -8,7 +8,7 @@ use crate::base::control::Control;
 use crate::base::words::{grouped, rounded};
 use crate::model::Model;
 use crate::report::phrases;
-use crate::report::plot::{Axis, Mark, Plot, Point, Series};
+use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::stats::{Confidence, Interval};
 use crate::study::Options;
 use crate::study::losses::{Distribution, Lost, Tail, distributions};
@@ -52,29 +52,33 @@ fn one(distribution: &Distribution, confidence: Confidence) -> Markup {
         distribution.tails.iter().partition(|tail| tail.probability.estimate > 0.0);
     let estimates = drawn.iter().map(|tail| {
         let Interval { estimate, lower, upper } = tail.probability;
-        Point { x: tail.at_least as f64, y: estimate, interval: Some((lower, upper)) }
+        DataPoint { x: tail.at_least as f64, y: estimate, interval: Some((lower, upper)) }
     });
-    let limits = undrawn.iter().map(|tail| Point::at(tail.at_least as f64, tail.probability.upper));
+    let limits =
+        undrawn.iter().map(|tail| DataPoint::at(tail.at_least as f64, tail.probability.upper));
     let mut series = vec![
-        Series {
+        DataSeries {
             name: format!("estimate and {interval}"),
-            mark: Mark::Dots,
+            mark: SeriesMark::Dots,
             group: Some(0),
             points: estimates.collect(),
         },
-        Series {
+        DataSeries {
             name: "upper limit".into(),
-            mark: Mark::Rings,
+            mark: SeriesMark::Rings,
             group: None,
             points: limits.filter(|point| point.y > 0.0).collect(),
         },
     ];
-    series.insert(0, Series { name: String::new(), mark: Mark::Dashes, ..series[0].clone() });
+    series.insert(
+        0,
+        DataSeries { name: String::new(), mark: SeriesMark::Dashes, ..series[0].clone() },
+    );
     series.retain(|series| !series.points.is_empty());
     let figure = Plot {
         title: format!("The probability of losing at least so many {what}"),
-        x: if distribution.total <= 12 { Axis::linear(&lost) } else { Axis::log(&lost) },
-        y: Axis::log("probability at any moment"),
+        x: if distribution.total <= 12 { PlotAxis::linear(&lost) } else { PlotAxis::log(&lost) },
+        y: PlotAxis::log("probability at any moment"),
         series,
     };
     let rows = html! {

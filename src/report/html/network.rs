@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::drawing::{Mark, draw};
+use super::drawing::{Highlight, draw};
 use super::page::table;
 use super::text::{name, prose};
 use crate::base::control::Control;
@@ -105,7 +105,7 @@ pub(super) fn section(network: &Network, blame: &Blame, failed: &[ElementId]) ->
     let weak = &blame.elements;
     let ranked = weak.iter().zip(1..).map(|(weak, rank)| (weak.element, Some(rank)));
     let all = ranked.chain(failed.iter().take(20).map(|&element| (element, None)));
-    let marks: Vec<_> = all.map(|(element, rank)| Mark { element, rank }).collect();
+    let marks: Vec<_> = all.map(|(element, rank)| Highlight { element, rank }).collect();
     let drawing = draw(network, &marks);
     let rows = html! {
         @for (index, weak) in weak.iter().enumerate() {

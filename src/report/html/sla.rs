@@ -10,7 +10,7 @@ use super::text::name;
 use crate::base::control::Control;
 use crate::base::words::rounded;
 use crate::model::Model;
-use crate::report::plot::{Axis, Mark, Plot, Point, Series};
+use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::report::{phrases, sla};
 use crate::study::Options;
 use crate::study::sla::{Quantile, SlaResults, Subject, Terms};
@@ -88,7 +88,7 @@ fn downtime_plot(subjects: &[Subject], terms: &Terms) -> Markup {
         // With too few periods, an interval runs up to the whole period and dwarfs the rest.
         let says_something =
             quantile.upper < 0.999 * period_minutes || quantile.lower > period_minutes / 2.0;
-        Some(Point {
+        Some(DataPoint {
             x: at as f64,
             y: quantile.downtime_minutes.filter(|_| says_something)?,
             interval,
@@ -97,18 +97,21 @@ fn downtime_plot(subjects: &[Subject], terms: &Terms) -> Markup {
     let mut series = Vec::new();
     for (index, subject) in subjects.iter().take(MOST_PLOTTED).enumerate() {
         let points = subject.quantiles.iter().enumerate().filter_map(point).collect();
-        let dots = Series { name: String::new(), mark: Mark::Dots, group: Some(index), points };
-        series
-            .extend([Series { name: subject.name.into(), mark: Mark::Line, ..dots.clone() }, dots]);
+        let dots =
+            DataSeries { name: String::new(), mark: SeriesMark::Dots, group: Some(index), points };
+        series.extend([
+            DataSeries { name: subject.name.into(), mark: SeriesMark::Line, ..dots.clone() },
+            dots,
+        ]);
     }
-    let ends = [0, first.quantiles.len() - 1].map(|at| Point::at(at as f64, allowance_minutes));
+    let ends = [0, first.quantiles.len() - 1].map(|at| DataPoint::at(at as f64, allowance_minutes));
     let (name, points) = ("allowance".into(), ends.to_vec());
-    series.push(Series { name, mark: Mark::Dashes, group: None, points });
+    series.push(DataSeries { name, mark: SeriesMark::Dashes, group: None, points });
     let levels = first.quantiles.iter().map(|quantile| phrases::level(quantile.level));
     plot(&Plot {
         title: "The downtime that a share of all periods stay within".into(),
-        x: Axis::categories("share of periods", levels.collect()),
-        y: Axis::linear("minutes down in a period"),
+        x: PlotAxis::categories("share of periods", levels.collect()),
+        y: PlotAxis::linear("minutes down in a period"),
         series,
     })
 }

@@ -7,8 +7,8 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::ruler::Ruler;
-use super::{Mark, Plot, Point, Series, Spacing};
+use super::ruler::AxisScale;
+use super::{DataPoint, DataSeries, Plot, SeriesMark, Spacing};
 use crate::base::words::counted;
 
 // Lengths are in pixels. The backend takes whole numbers, so it draws ZOOM times as large.
@@ -88,39 +88,39 @@ impl Canvas<'_> {
         let _ = self.0.draw(&Rectangle::new(corners.map(zoomed), colour.mix(0.45).filled()));
     }
 
-    fn marks(&self, mark: Mark, points: &[Pixel], colour: RGBAColor) {
+    fn marks(&self, mark: SeriesMark, points: &[Pixel], colour: RGBAColor) {
         let pen = colour.stroke_width((1.5 * ZOOM) as u32);
         let each = points.iter().copied().map(zoomed);
         let size = |pixels: f64| (pixels * ZOOM) as i32;
         match mark {
-            Mark::Line if points.len() > 1 => self.line(points, colour, 1.5),
-            Mark::Dashes if points.len() > 1 => {
+            SeriesMark::Line if points.len() > 1 => self.line(points, colour, 1.5),
+            SeriesMark::Dashes if points.len() > 1 => {
                 let _ = self.0.draw(&DashedPathElement::new(each, size(6.0), size(4.0), pen));
             }
             // A line through one point is a short level stroke.
-            Mark::Line | Mark::Dashes => points.iter().for_each(|&(x, y)| {
+            SeriesMark::Line | SeriesMark::Dashes => points.iter().for_each(|&(x, y)| {
                 self.marks(mark, &[(x - 8.0, y), (x + 8.0, y)], colour);
             }),
-            Mark::Dots => each.for_each(|at| {
+            SeriesMark::Dots => each.for_each(|at| {
                 let _ = self.0.draw(&Circle::new(at, size(2.5), colour.filled()));
             }),
-            Mark::Rings => each.for_each(|at| {
+            SeriesMark::Rings => each.for_each(|at| {
                 let _ = self.0.draw(&Circle::new(at, size(5.0), pen));
             }),
-            Mark::Crosses => each.for_each(|at| {
+            SeriesMark::Crosses => each.for_each(|at| {
                 let _ = self.0.draw(&Cross::new(at, size(5.0), pen));
             }),
-            Mark::Bars => points.iter().for_each(|&(x, y)| {
+            SeriesMark::Bars => points.iter().for_each(|&(x, y)| {
                 self.bar([(x - 6.0, y - 5.0), (x + 6.0, y + 5.0)], colour);
             }),
         }
     }
 }
 
-struct Layout<'a> {
+struct PlotLayout<'a> {
     plot: &'a Plot,
-    x: Ruler,
-    y: Ruler,
+    x: AxisScale,
+    y: AxisScale,
     left: f64,
     /// The room for the labels under the frame, if they are too long to stand side by side.
     upright_labels: Option<f64>,
@@ -133,7 +133,7 @@ const BOTTOM: f64 = TOP + FRAME_HEIGHT;
 const RIGHT: f64 = WIDTH - 1.5 * MARGIN;
 
 pub(super) fn svg(plot: &Plot) -> String {
-    let layout = Layout::new(plot);
+    let layout = PlotLayout::new(plot);
     let legend: Vec<_> = plot.series.iter().filter(|series| !series.name.is_empty()).collect();
     let room = WIDTH - 2.0 * MARGIN;
     let longest = legend.iter().map(|series| width_of(&series.name)).fold(0.0, f64::max);
@@ -159,7 +159,7 @@ pub(super) fn svg(plot: &Plot) -> String {
             let x = MARGIN + (index % columns) as f64 * column_width;
             let y = legend_top + (index / columns) as f64 * LINE_HEIGHT;
             let swatch: &[Pixel] = match series.mark {
-                Mark::Line | Mark::Dashes => &[(x, y), (x + 26.0, y)],
+                SeriesMark::Line | SeriesMark::Dashes => &[(x, y), (x + 26.0, y)],
                 _ => &[(x + 13.0, y)],
             };
             canvas.marks(series.mark, swatch, colour(series.group));
@@ -176,31 +176,34 @@ pub(super) fn svg(plot: &Plot) -> String {
     text.replacen(&drawn, &format!("width=\"{WIDTH}\" height=\"{}\"", height.ceil()), 1)
 }
 
-impl<'a> Layout<'a> {
+impl<'a> PlotLayout<'a> {
     fn new(plot: &'a Plot) -> Self {
         let points = || plot.series.iter().flat_map(|series| &series.points);
-        let has = |marks: &[Mark]| {
+        let has = |marks: &[SeriesMark]| {
             plot.series
                 .iter()
                 .any(|series| marks.contains(&series.mark) && !series.points.is_empty())
         };
         let heights = || {
-            let ends = |point: &Point| point.interval.unwrap_or((point.y, point.y));
+            let ends = |point: &DataPoint| point.interval.unwrap_or((point.y, point.y));
             points().flat_map(move |point| [point.y, ends(point).0, ends(point).1])
         };
         // Bars need a foot: 0, or on a log axis some way below the shortest.
-        let foot = has(&[Mark::Bars]).then(|| match plot.y.spacing {
+        let foot = has(&[SeriesMark::Bars]).then(|| match plot.y.spacing {
             Spacing::Log => heights().filter(|&y| y > 0.0).fold(f64::INFINITY, f64::min) / 2.0,
             _ => 0.0,
         });
-        let x = Ruler::new(&plot.x.spacing, points().map(|point| point.x));
-        let y = Ruler::new(&plot.y.spacing, heights().chain(foot));
-        let longest =
-            |ruler: &Ruler| ruler.ticks.iter().map(|tick| width_of(&tick.1)).fold(0.0, f64::max);
+        let x = AxisScale::new(&plot.x.spacing, points().map(|point| point.x));
+        let y = AxisScale::new(&plot.y.spacing, heights().chain(foot));
+        let longest = |ruler: &AxisScale| {
+            ruler.ticks.iter().map(|tick| width_of(&tick.1)).fold(0.0, f64::max)
+        };
         let left = 44.0 + longest(&y).min(150.0);
         let crowded = (longest(&x) + 4.0) * x.ticks.len() as f64 > RIGHT - left;
         let mut slots = BTreeSet::new();
-        if matches!(plot.x.spacing, Spacing::Categories(_)) && !has(&[Mark::Line, Mark::Dashes]) {
+        if matches!(plot.x.spacing, Spacing::Categories(_))
+            && !has(&[SeriesMark::Line, SeriesMark::Dashes])
+        {
             let drawn = plot.series.iter().filter(|series| !series.points.is_empty());
             slots.extend(drawn.map(|series| series.group));
         }
@@ -216,7 +219,7 @@ impl<'a> Layout<'a> {
         BOTTOM - self.y.nearest_share(value) * FRAME_HEIGHT
     }
 
-    fn pixel(&self, point: &Point) -> Option<Pixel> {
+    fn pixel(&self, point: &DataPoint) -> Option<Pixel> {
         self.y.share(point.y)?;
         Some((self.across(self.x.share(point.x)?), self.height(point.y)))
     }
@@ -254,7 +257,7 @@ impl<'a> Layout<'a> {
         canvas.text(&y_title, (18.0, middle), HPos::Center, 12.0, FontTransform::Rotate270);
     }
 
-    fn draw_series(&self, canvas: &Canvas, series: &Series) {
+    fn draw_series(&self, canvas: &Canvas, series: &DataSeries) {
         let pitch = match &self.plot.x.spacing {
             Spacing::Categories(names) => (RIGHT - self.left) / names.len().max(1) as f64,
             _ => 12.0,
@@ -270,7 +273,7 @@ impl<'a> Layout<'a> {
         for run in pixels.split(Option::is_none) {
             let run: Vec<_> = run.iter().flatten().map(|&(x, y)| (x + shift, y)).collect();
             match series.mark {
-                Mark::Bars => run.iter().for_each(|&(x, y)| {
+                SeriesMark::Bars => run.iter().for_each(|&(x, y)| {
                     let foot = self.height(0.0);
                     let (west, east) = (x - 0.46 * width, x + 0.46 * width);
                     canvas.bar([(west, y.min(foot)), (east, y.max(foot))], colour);

@@ -8,14 +8,14 @@ mod tests;
 #[derive(Clone, Debug)]
 pub(crate) struct Plot {
     pub title: String,
-    pub x: Axis,
-    pub y: Axis,
+    pub x: PlotAxis,
+    pub y: PlotAxis,
     /// Drawn in this order. The legend stands below the axes, where it hides nothing.
-    pub series: Vec<Series>,
+    pub series: Vec<DataSeries>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Axis {
+pub(crate) struct PlotAxis {
     /// The quantity, with its unit.
     pub label: String,
     pub spacing: Spacing,
@@ -30,7 +30,7 @@ pub(crate) enum Spacing {
     Categories(Vec<String>),
 }
 
-impl Axis {
+impl PlotAxis {
     pub fn linear(label: impl Into<String>) -> Self {
         Self { label: label.into(), spacing: Spacing::Linear }
     }
@@ -45,17 +45,17 @@ impl Axis {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Series {
+pub(crate) struct DataSeries {
     /// Empty to keep it out of the legend. A series without points only explains its mark.
     pub name: String,
-    pub mark: Mark,
+    pub mark: SeriesMark,
     /// Series of one group share a colour, and a place within a category. `None` is grey.
     pub group: Option<usize>,
-    pub points: Vec<Point>,
+    pub points: Vec<DataPoint>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Mark {
+pub(crate) enum SeriesMark {
     /// Joins the points in their order.
     Line,
     Dashes,
@@ -66,14 +66,14 @@ pub(crate) enum Mark {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Point {
+pub(crate) struct DataPoint {
     pub x: f64,
     pub y: f64,
     /// Drawn as an error bar, which runs to the foot of a log axis if it starts at 0.
     pub interval: Option<(f64, f64)>,
 }
 
-impl Point {
+impl DataPoint {
     pub fn at(x: f64, y: f64) -> Self {
         Self { x, y, interval: None }
     }

@@ -8,7 +8,7 @@ const MOST_CATEGORIES: usize = 24;
 /// Keeps the width of a linear axis finite.
 const LARGEST: f64 = 1e305;
 
-pub(super) struct Ruler {
+pub(super) struct AxisScale {
     log: bool,
     /// Its ends, as powers of ten on a log axis.
     start: f64,
@@ -17,7 +17,7 @@ pub(super) struct Ruler {
     pub ticks: Vec<(f64, String)>,
 }
 
-impl Ruler {
+impl AxisScale {
     pub fn new(spacing: &Spacing, values: impl Iterator<Item = f64>) -> Self {
         let log = *spacing == Spacing::Log;
         let mut ruler = Self { log, start: -0.5, end: 0.5, ticks: Vec::new() };

@@ -1,20 +1,21 @@
-use super::ruler::Ruler;
+use super::ruler::AxisScale;
 use super::*;
 
-fn plot(y: Axis, name: &str, mark: Mark, values: &[f64]) -> Plot {
-    let points = values.iter().enumerate().map(|(x, &y)| Point::at(x as f64, y)).collect();
-    let series = vec![Series { name: name.into(), mark, group: Some(0), points }];
-    Plot { title: name.into(), x: Axis::linear(name), y, series }
+fn plot(y: PlotAxis, name: &str, mark: SeriesMark, values: &[f64]) -> Plot {
+    let points = values.iter().enumerate().map(|(x, &y)| DataPoint::at(x as f64, y)).collect();
+    let series = vec![DataSeries { name: name.into(), mark, group: Some(0), points }];
+    Plot { title: name.into(), x: PlotAxis::linear(name), y, series }
 }
 
 fn labels(spacing: &Spacing, values: [f64; 2]) -> Vec<String> {
-    Ruler::new(spacing, values.into_iter()).ticks.into_iter().map(|tick| tick.1).collect()
+    AxisScale::new(spacing, values.into_iter()).ticks.into_iter().map(|tick| tick.1).collect()
 }
 
 #[test]
 fn users_text_stays_text() {
     let name = "<script>alert(\"&\")</script>\u{0}";
-    let svg = plot(Axis::categories(name, vec![name.into()]), name, Mark::Line, &[0.0]).svg();
+    let svg =
+        plot(PlotAxis::categories(name, vec![name.into()]), name, SeriesMark::Line, &[0.0]).svg();
     assert!(svg.starts_with("<svg width=\"760\"") && svg.trim_end().ends_with("</svg>"));
     assert!(!svg.contains("<script") && !svg.contains('\u{0}'));
     assert!(svg.contains("&lt;script&gt;alert(&quot;&amp;&quot;)"));
@@ -22,9 +23,9 @@ fn users_text_stays_text() {
 
 #[test]
 fn a_zero_on_a_log_axis_is_owned_up_to() {
-    let svg = |y| plot(y, "a", Mark::Dots, &[0.0, 1e-9, 1e-3]).svg();
-    assert!(svg(Axis::log("U")).contains("Not shown: 1 value "));
-    assert!(!svg(Axis::linear("U")).contains("Not shown"));
+    let svg = |y| plot(y, "a", SeriesMark::Dots, &[0.0, 1e-9, 1e-3]).svg();
+    assert!(svg(PlotAxis::log("U")).contains("Not shown: 1 value "));
+    assert!(!svg(PlotAxis::linear("U")).contains("Not shown"));
 }
 
 #[test]
@@ -53,10 +54,10 @@ fn any_values_give_a_small_plot_with_distinct_ticks() {
         f64::NAN,
     ];
     for (a, b) in awkward.iter().flat_map(|&a| awkward.map(|b| (a, b))) {
-        for axis in [Axis::linear("y"), Axis::log("y")] {
+        for axis in [PlotAxis::linear("y"), PlotAxis::log("y")] {
             let ticks = labels(&axis.spacing, [a, b]);
             assert!(ticks.len() <= 12 && ticks.windows(2).all(|two| two[0] != two[1]), "{a} {b}");
-            for mark in [Mark::Dashes, Mark::Bars] {
+            for mark in [SeriesMark::Dashes, SeriesMark::Bars] {
                 let svg = plot(axis.clone(), "a", mark, &[a, b]).svg();
                 assert!(svg.len() < 30_000 && !svg.contains("NaN"), "{a} {b}");
             }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::grid::Dimension;
 use crate::base::error::Result;
 use crate::model::LARGEST_PIECE;
-use crate::report::plot::{Axis, Mark, Plot, Point, Series};
+use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::study::{Results, Row};
 
 const MOST_PLOTS: usize = 4;
@@ -24,9 +24,9 @@ struct Curve {
 /// One curve's values of one row.
 #[derive(Clone, Default)]
 struct Trace {
-    sampled: Vec<Point>,
-    exact: Vec<Point>,
-    formula: Vec<Point>,
+    sampled: Vec<DataPoint>,
+    exact: Vec<DataPoint>,
+    formula: Vec<DataPoint>,
     /// Whether some point is known only within bounds.
     is_limited: bool,
 }
@@ -116,20 +116,20 @@ impl Trace {
         let Some(row) = results.row(&like.measure, &like.subject) else { return };
         self.is_limited |= row.limited_by.is_some();
         let interval = row.lower.zip(row.upper);
-        self.sampled.extend(row.estimate.map(|y| Point { x, y, interval }));
-        self.exact.extend(row.exact.map(|y| Point::at(x, y)));
+        self.sampled.extend(row.estimate.map(|y| DataPoint { x, y, interval }));
+        self.exact.extend(row.exact.map(|y| DataPoint::at(x, y)));
         let name = like.formulas.first().map(|formula| &formula.name);
         let formula = row.formulas.iter().find(|formula| Some(&formula.name) == name);
-        self.formula.extend(formula.and_then(|formula| formula.value).map(|y| Point::at(x, y)));
+        self.formula.extend(formula.and_then(|formula| formula.value).map(|y| DataPoint::at(x, y)));
     }
 }
 
-fn series(row: &Row, curves: &[Curve], traces: Vec<Trace>, joined: bool) -> Vec<Series> {
+fn series(row: &Row, curves: &[Curve], traces: Vec<Trace>, joined: bool) -> Vec<DataSeries> {
     let formula = row.formulas.first().map_or("", |formula| &formula.name);
     let kinds = [
-        ("exact", if joined { Mark::Line } else { Mark::Rings }),
-        (formula, if joined { Mark::Dashes } else { Mark::Crosses }),
-        ("simulated", Mark::Dots),
+        ("exact", if joined { SeriesMark::Line } else { SeriesMark::Rings }),
+        (formula, if joined { SeriesMark::Dashes } else { SeriesMark::Crosses }),
+        ("simulated", SeriesMark::Dots),
     ];
     let (mut all, mut legend) = (Vec::new(), BTreeMap::new());
     for (group, (curve, trace)) in curves.iter().zip(traces).enumerate() {
@@ -138,8 +138,9 @@ fn series(row: &Row, curves: &[Curve], traces: Vec<Trace>, joined: bool) -> Vec<
             let (meaning, mark) = kinds[kind];
             if !points.is_empty() {
                 let name = std::mem::take(&mut name);
-                all.push(Series { name, mark, group: Some(group), points });
-                let key = Series { name: meaning.into(), mark, group: None, points: Vec::new() };
+                all.push(DataSeries { name, mark, group: Some(group), points });
+                let key =
+                    DataSeries { name: meaning.into(), mark, group: None, points: Vec::new() };
                 legend.insert(kind, key);
             }
         }
@@ -148,27 +149,31 @@ fn series(row: &Row, curves: &[Curve], traces: Vec<Trace>, joined: bool) -> Vec<
     all
 }
 
-fn horizontal(along: Option<&Dimension>) -> Axis {
+fn horizontal(along: Option<&Dimension>) -> PlotAxis {
     match along {
-        None => Axis::categories("point", vec!["0".into()]),
-        Some(along) if along.is_logarithmic => Axis::log(&along.key),
+        None => PlotAxis::categories("point", vec!["0".into()]),
+        Some(along) if along.is_logarithmic => PlotAxis::log(&along.key),
         Some(along) if along.is_numeric() => {
             // A list that is evenly spaced belongs on a linear axis, however far it reaches.
             let numbers: Vec<_> = along.values.iter().filter_map(|value| value.number()).collect();
             match numbers[(numbers.len() - 1) / 2] < numbers[numbers.len() - 1] / 5.0 {
                 true => fitting_axis(&along.key, numbers.into_iter()),
-                false => Axis::linear(&along.key),
+                false => PlotAxis::linear(&along.key),
             }
         }
         Some(along) => {
             let names = along.values.iter().take(MOST_CATEGORIES).map(|value| value.text());
-            Axis::categories(&along.key, names.collect())
+            PlotAxis::categories(&along.key, names.collect())
         }
     }
 }
 
-fn fitting_axis(label: &str, values: impl Iterator<Item = f64>) -> Axis {
+fn fitting_axis(label: &str, values: impl Iterator<Item = f64>) -> PlotAxis {
     let (least, most) =
         values.fold((f64::INFINITY, 0f64), |ends, value| (ends.0.min(value), ends.1.max(value)));
-    if least > 0.0 && most >= LOG_RATIO * least { Axis::log(label) } else { Axis::linear(label) }
+    if least > 0.0 && most >= LOG_RATIO * least {
+        PlotAxis::log(label)
+    } else {
+        PlotAxis::linear(label)
+    }
 }

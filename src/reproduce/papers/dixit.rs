@@ -1,25 +1,25 @@
 //! Dixit's Fig. 3 to 7. The paper's data are not in its text, so only its trends can be checked.
 
 use crate::base::error::Result;
-use crate::report::plot::Axis;
-use crate::reproduce::chart::{Across, Chart};
-use crate::reproduce::session::{Session, source};
-use crate::reproduce::table::Table;
+use crate::report::plot::PlotAxis;
+use crate::reproduce::chart::{Chart, XAxis};
+use crate::reproduce::session::{Reproduction, source};
+use crate::reproduce::table::PaperTable;
 use crate::reproduce::wording::{digits, error, percent};
 
-pub(super) fn reproduce(session: &mut Session<'_>) -> Result<()> {
+pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
     let table = schemes(session)?;
     findings(session, &table)?;
     irrationality(session)?;
     costs(session)
 }
 
-fn by_scheme(title: &str, filter: &str, y: Axis) -> Chart {
-    let (title, across) = (format!("Dixit {title}"), Across::Categories(&["scheme"]));
-    Chart { title, filter: filter.into(), across, x: Axis::linear("Scheme"), y }
+fn by_scheme(title: &str, filter: &str, y: PlotAxis) -> Chart {
+    let (title, across) = (format!("Dixit {title}"), XAxis::Categories(&["scheme"]));
+    Chart { title, filter: filter.into(), across, x: PlotAxis::linear("Scheme"), y }
 }
 
-fn schemes(session: &mut Session<'_>) -> Result<Table> {
+fn schemes(session: &mut Reproduction<'_>) -> Result<PaperTable> {
     let measures = ["protection_coverage", "unavailability", "failure_impact"];
     let mut table = session.run(&[source!("papers/dixit-fig-3-5")], &measures, &[])?;
     let coverage = "measure=protection_coverage technology=wdm area=urban";
@@ -29,10 +29,10 @@ fn schemes(session: &mut Session<'_>) -> Result<Table> {
     let unavailability = |technology: &str| {
         let title = format!("Fig. 4: unavailability in a {}-PON", technology.to_uppercase());
         let filter = format!("measure=unavailability technology={technology}");
-        by_scheme(&title, &filter, Axis::log("Unavailability (share of time)"))
+        by_scheme(&title, &filter, PlotAxis::log("Unavailability (share of time)"))
     };
-    let blocks = Axis::linear("Blocks that a user has twice (share of six)");
-    let impact = Axis::log("Failure impact (users² × share of time)");
+    let blocks = PlotAxis::linear("Blocks that a user has twice (share of six)");
+    let impact = PlotAxis::log("Failure impact (users² × share of time)");
     let charts = [
         ("dixit-fig-3", by_scheme("Fig. 3: protection coverage", coverage, blocks)),
         ("dixit-fig-4-wdm", unavailability("wdm")),
@@ -49,11 +49,11 @@ fn range(values: &[f64]) -> String {
     format!("{} to {}", digits(least), digits(values.iter().copied().fold(0.0, f64::max)))
 }
 
-fn exact_values(table: &Table, filter: &str) -> Vec<f64> {
+fn exact_values(table: &PaperTable, filter: &str) -> Vec<f64> {
     table.select(filter).filter_map(|record| record.row.exact).collect()
 }
 
-fn findings(session: &mut Session<'_>, table: &Table) -> Result<()> {
+fn findings(session: &mut Reproduction<'_>, table: &PaperTable) -> Result<()> {
     let twdm_over_wdm = |schemes: &str| {
         let [wdm, twdm] = ["wdm", "twdm"].map(|technology| {
             exact_values(
@@ -102,7 +102,7 @@ fn findings(session: &mut Session<'_>, table: &Table) -> Result<()> {
     Ok(())
 }
 
-fn irrationality(session: &mut Session<'_>) -> Result<()> {
+fn irrationality(session: &mut Reproduction<'_>) -> Result<()> {
     let mut table = session.run(&[source!("papers/dixit-fig-6")], &["failure_impact"], &[])?;
     table.add_relative(
         "relative_failure_impact",
@@ -113,9 +113,9 @@ fn irrationality(session: &mut Session<'_>) -> Result<()> {
     let chart = Chart {
         title: "Dixit Fig. 6: failure impact in an urban WDM-PON".into(),
         filter: "measure=relative_failure_impact".into(),
-        across: Across::Key("alpha"),
-        x: Axis::linear("Irrationality, alpha (exponent)"),
-        y: Axis::log("Failure impact (ratio to no protection)"),
+        across: XAxis::Key("alpha"),
+        x: PlotAxis::linear("Irrationality, alpha (exponent)"),
+        y: PlotAxis::log("Failure impact (ratio to no protection)"),
     };
     session.publish(("dixit-fig-6", "Fig. 6"), &table, [("dixit-fig-6", chart)])?;
     let relative = |scheme: &str| {
@@ -131,14 +131,14 @@ fn irrationality(session: &mut Session<'_>) -> Result<()> {
     Ok(())
 }
 
-fn costs(session: &mut Session<'_>) -> Result<()> {
+fn costs(session: &mut Reproduction<'_>) -> Result<()> {
     let measures = ["cost_per_user", "break_even_penalty_per_hour"];
     let table = session.run(&[source!("papers/dixit-fig-7")], &measures, &[])?;
     let charts = ["wdm", "twdm"].map(|technology| {
         let name = technology.to_uppercase();
         let title = format!("Fig. 7: a {name}-PON at made-up prices; \"network\" is the total");
         let filter = format!("measure=cost_per_user technology={technology}");
-        let y = Axis::log("Cost per user over ten years (GPON ONUs)");
+        let y = PlotAxis::log("Cost per user over ten years (GPON ONUs)");
         (format!("dixit-fig-7-{technology}"), by_scheme(&title, &filter, y))
     });
     session.publish(("dixit-fig-7", "Fig. 7"), &table, charts)?;

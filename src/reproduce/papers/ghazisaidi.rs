@@ -1,10 +1,10 @@
 //! Ghazisaidi's Fig. 5, 6 and 8 to 12.
 
 use crate::base::error::Result;
-use crate::report::plot::Axis;
-use crate::reproduce::chart::{Across, Chart};
-use crate::reproduce::session::{Session, Source, source};
-use crate::reproduce::table::Table;
+use crate::report::plot::PlotAxis;
+use crate::reproduce::chart::{Chart, XAxis};
+use crate::reproduce::session::{EmbeddedScenario, Reproduction, source};
+use crate::reproduce::table::PaperTable;
 use crate::reproduce::wording::{digits, error, percent, whole};
 
 /// D as Eq. 8 defines it, which is what the paper plots.
@@ -12,7 +12,7 @@ const PUBLISHED_D: &str = "measure=connected_pairs subject=published";
 const PUBLISHED_LOSS: &str = "measure=lost_pairs subject=published";
 const D: &str = "D (connected ordered pairs of ONUs)";
 
-pub(super) fn reproduce(session: &mut Session<'_>) -> Result<()> {
+pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
     stages(session)?;
     mesh_sizes(session)?;
     splitting_ratios(session)?;
@@ -25,7 +25,7 @@ pub(super) fn reproduce(session: &mut Session<'_>) -> Result<()> {
     optical_protection(session)
 }
 
-fn pairs(session: &mut Session<'_>, sources: &[Source]) -> Result<Table> {
+fn pairs(session: &mut Reproduction<'_>, sources: &[EmbeddedScenario]) -> Result<PaperTable> {
     session.run(sources, &["connected_pairs", "lost_pairs"], &[])
 }
 
@@ -33,32 +33,32 @@ fn over_p(title: &str, filter: &str) -> Chart {
     Chart {
         title: format!("Ghazisaidi {title}"),
         filter: filter.into(),
-        across: Across::Key("link_unavailability"),
-        x: Axis::log("Unavailability of each fibre, p (share of time)"),
-        y: Axis::linear(D),
+        across: XAxis::Key("link_unavailability"),
+        x: PlotAxis::log("Unavailability of each fibre, p (share of time)"),
+        y: PlotAxis::linear(D),
     }
 }
 
 fn over_m(title: &str) -> Chart {
-    let x = Axis::linear("ONUs in the mesh, M (count)");
-    Chart { across: Across::Key("wireless"), x, ..over_p(title, PUBLISHED_D) }
+    let x = PlotAxis::linear("ONUs in the mesh, M (count)");
+    Chart { across: XAxis::Key("wireless"), x, ..over_p(title, PUBLISHED_D) }
 }
 
-fn stages(session: &mut Session<'_>) -> Result<()> {
+fn stages(session: &mut Reproduction<'_>) -> Result<()> {
     let sources = [source!("papers/ghazisaidi-fig-5")];
     let mut table = session.run(&sources, &["unavailability"], &["onu"])?;
     table.add_converted("availability", |unavailability| 1.0 - unavailability);
     let chart = Chart {
         title: "Ghazisaidi Fig. 5: binary trees of 16 to 4,096 ONUs".into(),
         filter: "measure=availability".into(),
-        across: Across::Key("stages"),
-        x: Axis::linear("Stages (count)"),
-        y: Axis::linear("An ONU is lit, q (share of time)"),
+        across: XAxis::Key("stages"),
+        x: PlotAxis::linear("Stages (count)"),
+        y: PlotAxis::linear("An ONU is lit, q (share of time)"),
     };
     session.publish(("ghazisaidi-fig-5", "Fig. 5"), &table, [("ghazisaidi-fig-5", chart)])
 }
 
-fn mesh_sizes(session: &mut Session<'_>) -> Result<()> {
+fn mesh_sizes(session: &mut Reproduction<'_>) -> Result<()> {
     let mut table = pairs(session, &[source!("papers/ghazisaidi-fig-6")])?;
     let (half_in_mesh, all) =
         (format!("{PUBLISHED_D} wireless=512 link_unavailability=1"), 1024.0 * 1023.0);
@@ -75,7 +75,7 @@ fn mesh_sizes(session: &mut Session<'_>) -> Result<()> {
     Ok(())
 }
 
-fn splitting_ratios(session: &mut Session<'_>) -> Result<()> {
+fn splitting_ratios(session: &mut Reproduction<'_>) -> Result<()> {
     let table = pairs(session, &[source!("papers/ghazisaidi-fig-8")])?;
     let weakest = format!("{PUBLISHED_D} selection=weakest");
     let both = "measure=connected_pairs selection=weakest split=16";
@@ -84,7 +84,7 @@ fn splitting_ratios(session: &mut Session<'_>) -> Result<()> {
         (
             "ghazisaidi-eq-8",
             Chart {
-                y: Axis::log(D),
+                y: PlotAxis::log(D),
                 ..over_p("Eq. 8 (published) against the pairs that can talk (network)", both)
             },
         ),
@@ -114,11 +114,11 @@ fn splitting_ratios(session: &mut Session<'_>) -> Result<()> {
     Ok(())
 }
 
-fn selections(session: &mut Session<'_>) -> Result<()> {
+fn selections(session: &mut Reproduction<'_>) -> Result<()> {
     let mut figure = |name: &'static str, title: &'static str, case: &str, source| {
         let table = pairs(session, &[source])?;
         session.publish((name, title), &table, [(name, over_m(&format!("{title}: {case}")))])?;
-        Result::<Table>::Ok(table)
+        Result::<PaperTable>::Ok(table)
     };
     let source = source!("papers/ghazisaidi-fig-10a");
     figure("ghazisaidi-fig-10a", "Fig. 10(a)", "pyramid, p descending", source)?;
@@ -131,7 +131,7 @@ fn selections(session: &mut Session<'_>) -> Result<()> {
     let source = source!("papers/ghazisaidi-fig-11");
     let cube = figure("ghazisaidi-fig-11", "Fig. 11", "cube, p ascending", source)?;
 
-    let removed = |table: &Table, selection: &str, wireless: u32| -> Result<String> {
+    let removed = |table: &PaperTable, selection: &str, wireless: u32| -> Result<String> {
         let lost = |m| table.exact(&format!("{PUBLISHED_LOSS} selection={selection} wireless={m}"));
         Ok(percent(1.0 - lost(wireless)? / lost(0)?))
     };
@@ -147,10 +147,10 @@ fn selections(session: &mut Session<'_>) -> Result<()> {
     Ok(())
 }
 
-fn optical_protection(session: &mut Session<'_>) -> Result<()> {
+fn optical_protection(session: &mut Reproduction<'_>) -> Result<()> {
     let table = pairs(session, &[source!("papers/ghazisaidi-fig-12")])?;
     let chart = Chart {
-        x: Axis::log("ONUs in the mesh and protected, M (count)"),
+        x: PlotAxis::log("ONUs in the mesh and protected, M (count)"),
         ..over_m("Fig. 12: cube with spare fibre; \"onu\" lies on top of \"none\"")
     };
     session.publish(("ghazisaidi-fig-12", "Fig. 12"), &table, [("ghazisaidi-fig-12", chart)])?;

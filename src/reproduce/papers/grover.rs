@@ -2,26 +2,26 @@
 
 use super::grover_transfers;
 use crate::base::error::Result;
-use crate::report::plot::Axis;
-use crate::reproduce::chart::{Across, Chart};
-use crate::reproduce::session::{Session, Source, source};
-use crate::reproduce::table::{Table, missing};
+use crate::report::plot::PlotAxis;
+use crate::reproduce::chart::{Chart, XAxis};
+use crate::reproduce::session::{EmbeddedScenario, Reproduction, source};
+use crate::reproduce::table::{PaperTable, missing};
 use crate::reproduce::wording::{digits, error};
 
 const RELATIVE: &str = "relative_unavailability";
 
 /// A figure's rings, and the relative unavailabilities and costs that the text gives for it.
-struct Figure<'a> {
+struct RingFigure<'a> {
     name: (&'static str, &'static str),
     rings: &'static str,
-    sources: &'a [Source],
+    sources: &'a [EmbeddedScenario],
     printed: &'a [(&'static str, &'static str, f64)],
 }
 
-pub(super) fn reproduce(session: &mut Session<'_>) -> Result<()> {
+pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
     let large_metro = figure(
         session,
-        Figure {
+        RingFigure {
             name: ("grover-fig-7", "Fig. 7"),
             rings: "large metro",
             sources: &[source!("papers/grover-fig-7"), source!("papers/grover-fig-7-wide")],
@@ -36,7 +36,7 @@ pub(super) fn reproduce(session: &mut Session<'_>) -> Result<()> {
     )?;
     let small_metro = figure(
         session,
-        Figure {
+        RingFigure {
             name: ("grover-fig-8", "Fig. 8"),
             rings: "small metro",
             sources: &[source!("papers/grover-fig-8")],
@@ -46,7 +46,7 @@ pub(super) fn reproduce(session: &mut Session<'_>) -> Result<()> {
     dual_feeds(session, &small_metro)?;
     figure(
         session,
-        Figure {
+        RingFigure {
             name: ("grover-fig-9", "Fig. 9"),
             rings: "large long-haul",
             sources: &[source!("papers/grover-fig-9"), source!("papers/grover-fig-9-wide")],
@@ -55,7 +55,7 @@ pub(super) fn reproduce(session: &mut Session<'_>) -> Result<()> {
     )?;
     let small_long_haul = figure(
         session,
-        Figure {
+        RingFigure {
             name: ("grover-fig-10", "Fig. 10"),
             rings: "small long-haul",
             sources: &[source!("papers/grover-fig-10")],
@@ -71,7 +71,7 @@ pub(super) fn reproduce(session: &mut Session<'_>) -> Result<()> {
     grover_transfers::reproduce(session)
 }
 
-fn figure(session: &mut Session<'_>, figure: Figure<'_>) -> Result<Table> {
+fn figure(session: &mut Reproduction<'_>, figure: RingFigure<'_>) -> Result<PaperTable> {
     let measures = ["unavailability", "cost", "relative_cost"];
     let mut table = session.run(figure.sources, &measures, &["path"])?;
     table.add_relative(RELATIVE, "measure=unavailability", "scheme=sf", "rings")?;
@@ -81,21 +81,21 @@ fn figure(session: &mut Session<'_>, figure: Figure<'_>) -> Result<Table> {
     let chart = Chart {
         title: format!("Grover {}: {} rings, from 1 to 20 of them", figure.name.1, figure.rings),
         filter: format!("measure={RELATIVE}"),
-        across: Across::Measure { measure: "relative_cost", along: "rings" },
-        x: Axis::linear("Cost (ratio to sf)"),
-        y: Axis::log("Unavailability (ratio to sf)"),
+        across: XAxis::Measure { measure: "relative_cost", along: "rings" },
+        x: PlotAxis::linear("Cost (ratio to sf)"),
+        y: PlotAxis::log("Unavailability (ratio to sf)"),
     };
     session.publish(figure.name, &table, [(figure.name.0, chart)])?;
     Ok(table)
 }
 
-fn dual_feeds(session: &mut Session<'_>, table: &Table) -> Result<()> {
+fn dual_feeds(session: &mut Reproduction<'_>, table: &PaperTable) -> Result<()> {
     let chart = Chart {
         title: "Grover Eq. 7 (df-dt) and Eq. 5 (df-mn) in small metro rings".into(),
         filter: "measure=unavailability scheme=df-dt,df-mn".into(),
-        across: Across::Key("rings"),
-        x: Axis::log("Rings, K (count)"),
-        y: Axis::log("Unavailability of the path (share of time)"),
+        across: XAxis::Key("rings"),
+        x: PlotAxis::log("Rings, K (count)"),
+        y: PlotAxis::log("Unavailability of the path (share of time)"),
     };
     session.add_plot("grover-eq-5-7", chart)?;
     let compared = |point: &str| -> Result<String> {
@@ -118,8 +118,12 @@ fn dual_feeds(session: &mut Session<'_>, table: &Table) -> Result<()> {
     Ok(())
 }
 
-fn gain_findings(session: &mut Session<'_>, metro: &Table, long_haul: &Table) -> Result<()> {
-    let gain = |table: &Table, point: &str| {
+fn gain_findings(
+    session: &mut Reproduction<'_>,
+    metro: &PaperTable,
+    long_haul: &PaperTable,
+) -> Result<()> {
+    let gain = |table: &PaperTable, point: &str| {
         table.exact(&format!("measure={RELATIVE} {point}")).map(|ratio| digits(1.0 / ratio))
     };
     let text = format!(
@@ -140,7 +144,7 @@ fn gain_findings(session: &mut Session<'_>, metro: &Table, long_haul: &Table) ->
     Ok(())
 }
 
-fn one_ring(session: &mut Session<'_>) -> Result<()> {
+fn one_ring(session: &mut Reproduction<'_>) -> Result<()> {
     let sources = [source!("papers/grover-one-ring")];
     let mut table = session.run(&sources, &["unavailability"], &["ring"])?;
     let mut values = Vec::new();
@@ -159,9 +163,9 @@ fn one_ring(session: &mut Session<'_>) -> Result<()> {
     let chart = Chart {
         title: "Grover Eq. 11 and 12: Td1 (sf) and Td2 (df-dt)".into(),
         filter: String::new(),
-        across: Across::Categories(&["span_km", "spans"]),
-        x: Axis::linear("Span length and spans in the ring"),
-        y: Axis::log("Outage inside one ring (share of time)"),
+        across: XAxis::Categories(&["span_km", "spans"]),
+        x: PlotAxis::linear("Span length and spans in the ring"),
+        y: PlotAxis::log("Outage inside one ring (share of time)"),
     };
     session.publish(("grover-one-ring", "Td1 and Td2"), &table, [("grover-one-ring", chart)])?;
     let text = format!(
@@ -180,7 +184,7 @@ fn one_ring(session: &mut Session<'_>) -> Result<()> {
     Ok(())
 }
 
-fn co_routed_spans(session: &mut Session<'_>) -> Result<()> {
+fn co_routed_spans(session: &mut Reproduction<'_>) -> Result<()> {
     let sources = [source!("ring-chain/co-routed-continue-spans")];
     let table = session.run(&sources, &["unavailability"], &["path"])?;
     let name = ("grover-co-routed", "Section IV-G, co-routed continue spans");

@@ -2,18 +2,18 @@
 
 use crate::base::error::Result;
 use crate::model::{Cause, ElementId, Measure, State};
-use crate::report::plot::Axis;
-use crate::reproduce::chart::{Across, Chart};
-use crate::reproduce::session::{Session, SweepPoint, source};
-use crate::reproduce::table::{Record, Table, missing};
+use crate::report::plot::PlotAxis;
+use crate::reproduce::chart::{Chart, XAxis};
+use crate::reproduce::session::{Reproduction, SweepPoint, source};
+use crate::reproduce::table::{PaperRecord, PaperTable, missing};
 use crate::reproduce::wording::whole;
 use crate::study::Row;
 
 /// A class of dual failures: the example that the table gives, its printed size, and whether the
 /// table says that it causes outage. `C1` is the core of node 1, and `1A` feed A's add/drop there.
-type Class = (&'static str, f64, bool);
+type DualFailureClass = (&'static str, f64, bool);
 
-const TABLE_3: [Class; 10] = [
+const TABLE_3: [DualFailureClass; 10] = [
     ("C1-C2", 2.0, true),
     ("C1-C3", 2.0, false),
     ("C1-C4", 2.0, true),
@@ -26,7 +26,7 @@ const TABLE_3: [Class; 10] = [
     ("C1-3A", 4.0, false),
 ];
 
-const TABLE_4: [Class; 14] = [
+const TABLE_4: [DualFailureClass; 14] = [
     ("C1-C2", 2.0, true),
     ("C1-C3", 2.0, false),
     ("C1-C4", 2.0, true),
@@ -52,14 +52,14 @@ const NODES: [(&str, char, &str); 4] = [
 ];
 
 #[derive(Clone, Copy)]
-struct Unit {
+struct TransferElement {
     /// From 0. Its low bit is the side and its high bit the ring.
     node: u8,
     /// `None` for the core.
     feed: Option<u8>,
 }
 
-impl Unit {
+impl TransferElement {
     fn named(name: &str) -> Self {
         match name.as_bytes() {
             [b'C', node] => Self { node: node - b'1', feed: None },
@@ -74,7 +74,7 @@ impl Unit {
     }
 }
 
-pub(super) fn reproduce(session: &mut Session<'_>) -> Result<()> {
+pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
     let [single, dual] = &source!("papers/grover-tables-3-4").points()?[..] else {
         return Err(missing("two points", "scheme"));
     };
@@ -82,10 +82,11 @@ pub(super) fn reproduce(session: &mut Session<'_>) -> Result<()> {
         publish(session, ("grover-table-3", "Table III"), enumerate(single, &TABLE_3, b"a")?)?;
     let fourth =
         publish(session, ("grover-table-4", "Table IV"), enumerate(dual, &TABLE_4, b"ab")?)?;
-    let total = |table: &Table, measure: &str, value: fn(&Record) -> Option<f64>| {
+    let total = |table: &PaperTable, measure: &str, value: fn(&PaperRecord) -> Option<f64>| {
         whole(table.select(&format!("measure={measure}")).filter_map(value).sum())
     };
-    let found = |table: &Table, measure: &str| total(table, measure, |record| record.row.exact);
+    let found =
+        |table: &PaperTable, measure: &str| total(table, measure, |record| record.row.exact);
     let text = format!(
         "Table IV's classes add up to {}, not {}: class 8 has {} members, not 8.",
         total(&fourth, "combinations", |record| record.printed),
@@ -106,35 +107,39 @@ pub(super) fn reproduce(session: &mut Session<'_>) -> Result<()> {
 }
 
 fn publish(
-    session: &mut Session<'_>,
+    session: &mut Reproduction<'_>,
     name: (&'static str, &'static str),
-    table: Table,
-) -> Result<Table> {
+    table: PaperTable,
+) -> Result<PaperTable> {
     let chart = Chart {
         title: format!(
             "Grover {}: dual failures of a transfer, and those that cause outage",
             name.1
         ),
         filter: String::new(),
-        across: Across::Categories(&["subject"]),
-        x: Axis::linear("Class and example"),
-        y: Axis::linear("Pairs of elements (count)"),
+        across: XAxis::Categories(&["subject"]),
+        x: PlotAxis::linear("Class and example"),
+        y: PlotAxis::linear("Pairs of elements (count)"),
     };
     session.publish(name, &table, [(name.0, chart)])?;
     Ok(table)
 }
 
-fn enumerate((point, scenario): &SweepPoint, classes: &[Class], feeds: &[u8]) -> Result<Table> {
+fn enumerate(
+    (point, scenario): &SweepPoint,
+    classes: &[DualFailureClass],
+    feeds: &[u8],
+) -> Result<PaperTable> {
     let case = scenario.build()?;
-    let mut units: Vec<(Unit, ElementId)> = Vec::new();
+    let mut units: Vec<(TransferElement, ElementId)> = Vec::new();
     for (node, (core, side, end)) in (0..).zip(NODES) {
-        units.push((Unit { node, feed: None }, case.element(core)?));
+        units.push((TransferElement { node, feed: None }, case.element(core)?));
         for &feed in feeds {
             let name = match feeds.len() {
                 1 => format!("gateway-1-{side}-{end}"),
                 _ => format!("gateway-1-{side}-feed-{}-{end}", char::from(feed)),
             };
-            units.push((Unit { node, feed: Some(feed) }, case.element(&name)?));
+            units.push((TransferElement { node, feed: Some(feed) }, case.element(&name)?));
         }
     }
     let structure = &case.model.structure;
@@ -150,7 +155,8 @@ fn enumerate((point, scenario): &SweepPoint, classes: &[Class], feeds: &[u8]) ->
 
     let mut records = Vec::new();
     for (number, &(example, size, causes_outage)) in (1..).zip(classes) {
-        let class = Unit::named(&example[..2]).class_with(Unit::named(&example[3..]));
+        let class =
+            TransferElement::named(&example[..2]).class_with(TransferElement::named(&example[3..]));
         let members = || outcomes.iter().filter(|outcome| outcome.0 == class);
         for (measure, found, printed) in [
             ("combinations", members().count(), size),
@@ -162,8 +168,8 @@ fn enumerate((point, scenario): &SweepPoint, classes: &[Class], feeds: &[u8]) ->
         ] {
             let row = Row::new(Measure::named(measure), format!("{number}:{example}"));
             let row = Row { exact: Some(found as f64), ..row };
-            records.push(Record { point: point.clone(), row, printed: Some(printed) });
+            records.push(PaperRecord { point: point.clone(), row, printed: Some(printed) });
         }
     }
-    Ok(Table { records })
+    Ok(PaperTable { records })
 }

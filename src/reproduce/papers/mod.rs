@@ -7,7 +7,7 @@ mod grover_transfers;
 mod rados;
 mod yang;
 
-use super::session::Session;
+use super::session::Reproduction;
 use crate::base::error::Result;
 
 pub(super) struct Paper {
@@ -15,7 +15,7 @@ pub(super) struct Paper {
     pub citation: &'static str,
     /// The points of its scenarios, for the progress bar.
     pub points: u64,
-    pub reproduce: fn(&mut Session<'_>) -> Result<()>,
+    pub reproduce: fn(&mut Reproduction<'_>) -> Result<()>,
 }
 
 /// Those whose formulas are furthest off come first.

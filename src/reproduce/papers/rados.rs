@@ -2,10 +2,10 @@
 
 use crate::base::error::Result;
 use crate::base::units::HOURS_PER_YEAR;
-use crate::report::plot::Axis;
-use crate::reproduce::chart::{Across, Chart};
-use crate::reproduce::session::{Session, Source, source};
-use crate::reproduce::table::Table;
+use crate::report::plot::PlotAxis;
+use crate::reproduce::chart::{Chart, XAxis};
+use crate::reproduce::session::{EmbeddedScenario, Reproduction, source};
+use crate::reproduce::table::PaperTable;
 use crate::reproduce::wording::{digits, percent};
 
 const DOWNTIME: &str = "downtime_minutes_per_year";
@@ -44,18 +44,22 @@ const FIGURES: [(u8, &str, &str, u8, u8); 9] = [
     (21, "64 wavelengths", "wavelengths=64", 6, 21),
 ];
 
-pub(super) fn reproduce(session: &mut Session<'_>) -> Result<()> {
+pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
     tables(session)?;
     figures(session)
 }
 
-fn run(session: &mut Session<'_>, source: Source, subjects: &[&str]) -> Result<Table> {
+fn run(
+    session: &mut Reproduction<'_>,
+    source: EmbeddedScenario,
+    subjects: &[&str],
+) -> Result<PaperTable> {
     let mut table = session.run(&[source], &["unavailability"], subjects)?;
     table.add_converted(DOWNTIME, |unavailability| unavailability * HOURS_PER_YEAR * 60.0);
     Ok(table)
 }
 
-fn set_printed(table: &mut Table, point: &str, millionths: f64, minutes: f64) -> Result<()> {
+fn set_printed(table: &mut PaperTable, point: &str, millionths: f64, minutes: f64) -> Result<()> {
     let unavailability = (millionths * 100.0).round() / 1e8;
     table.set_printed(&format!("measure=unavailability {point}"), unavailability)?;
     table.set_printed(&format!("measure={DOWNTIME} {point}"), minutes)
@@ -65,13 +69,13 @@ fn bars(title: &str, filter: &str, keys: &'static [&'static str], x: &str) -> Ch
     Chart {
         title: format!("Rados {title}"),
         filter: format!("measure=unavailability {filter}"),
-        across: Across::Categories(keys),
-        x: Axis::linear(x),
-        y: Axis::log("Unavailability (share of time)"),
+        across: XAxis::Categories(keys),
+        x: PlotAxis::linear(x),
+        y: PlotAxis::log("Unavailability (share of time)"),
     }
 }
 
-fn tables(session: &mut Session<'_>) -> Result<()> {
+fn tables(session: &mut Reproduction<'_>) -> Result<()> {
     let mut links = run(session, source!("papers/rados-table-2"), &["link"])?;
     for (link, hours, millionths, minutes) in TABLE_2 {
         set_printed(
@@ -121,7 +125,7 @@ fn tables(session: &mut Session<'_>) -> Result<()> {
     Ok(())
 }
 
-fn figures(session: &mut Session<'_>) -> Result<()> {
+fn figures(session: &mut Reproduction<'_>) -> Result<()> {
     let table = run(session, source!("papers/rados-fig-13-21"), &["channel", "terminal"])?;
     let charts = FIGURES.map(|(number, case, filter, node, link)| {
         let times = format!("node_mttr_hours={node} link_mttr_hours={link}");
@@ -130,9 +134,9 @@ fn figures(session: &mut Session<'_>) -> Result<()> {
                 "Rados Fig. {number}: {case}; nodes take {node} h to repair, links {link} h"
             ),
             filter: format!("measure={DOWNTIME} subject=channel {filter} {times}"),
-            across: Across::Categories(&["nodes"]),
-            x: Axis::linear("Nodes in the ring (count)"),
-            y: Axis::linear("Downtime of a channel (minutes a year)"),
+            across: XAxis::Categories(&["nodes"]),
+            x: PlotAxis::linear("Nodes in the ring (count)"),
+            y: PlotAxis::linear("Downtime of a channel (minutes a year)"),
         };
         (format!("rados-fig-{number}"), chart)
     });

@@ -1,9 +1,9 @@
 //! Yang's Fig. 7 and Tables I and IV.
 
 use crate::base::error::Result;
-use crate::report::plot::Axis;
-use crate::reproduce::chart::{Across, Chart};
-use crate::reproduce::session::{Session, source};
+use crate::report::plot::PlotAxis;
+use crate::reproduce::chart::{Chart, XAxis};
+use crate::reproduce::session::{Reproduction, source};
 use crate::reproduce::wording::{digits, error};
 
 const UNAVAILABILITY: &str = "Unavailability of a cell (share of time)";
@@ -47,20 +47,20 @@ const TABLE_4: [(&str, &[(&str, f64)]); 3] = [
     ),
 ];
 
-pub(super) fn reproduce(session: &mut Session<'_>) -> Result<()> {
+pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
     availability(session)?;
     element_counts(session)?;
     failure_impact_factors(session)
 }
 
-fn availability(session: &mut Session<'_>) -> Result<()> {
+fn availability(session: &mut Reproduction<'_>) -> Result<()> {
     let table = session.run(&[source!("papers/yang-fig-7")], &["unavailability"], &["cell"])?;
     let chart = Chart {
         title: "Yang Fig. 7: a cell's connection under each scheme".into(),
         filter: String::new(),
-        across: Across::Categories(&["scheme"]),
-        x: Axis::linear("Scheme"),
-        y: Axis::log(UNAVAILABILITY),
+        across: XAxis::Categories(&["scheme"]),
+        x: PlotAxis::linear("Scheme"),
+        y: PlotAxis::log(UNAVAILABILITY),
     };
     session.publish(("yang-fig-7", "Fig. 7"), &table, [("yang-fig-7", chart)])?;
 
@@ -68,9 +68,9 @@ fn availability(session: &mut Session<'_>) -> Result<()> {
     let chart = Chart {
         title: "Yang Eq. 1 against the network of scheme 1".into(),
         filter: String::new(),
-        across: Across::Key("main_feeder_share"),
-        x: Axis::linear("Main feeder (share of the feeder's length)"),
-        y: Axis::log(UNAVAILABILITY),
+        across: XAxis::Key("main_feeder_share"),
+        x: PlotAxis::linear("Main feeder (share of the feeder's length)"),
+        y: PlotAxis::log(UNAVAILABILITY),
     };
     let title = "Eq. 1 for every share of main feeder";
     session.publish(("yang-eq-1", title), &table, [("yang-eq-1", chart)])?;
@@ -90,7 +90,7 @@ fn availability(session: &mut Session<'_>) -> Result<()> {
     Ok(())
 }
 
-fn element_counts(session: &mut Session<'_>) -> Result<()> {
+fn element_counts(session: &mut Reproduction<'_>) -> Result<()> {
     let mut table = session.run(&[source!("papers/yang-table-1")], &["element_count"], &[])?;
     for (subject, counts) in TABLE_1 {
         for (scheme, count) in (1..).zip(counts) {
@@ -100,14 +100,14 @@ fn element_counts(session: &mut Session<'_>) -> Result<()> {
     let chart = Chart {
         title: "Yang Table I: the elements of schemes 1 to 4, for 160 cells".into(),
         filter: String::new(),
-        across: Across::Categories(&["subject"]),
-        x: Axis::linear("Element"),
-        y: Axis::linear("Elements (count)"),
+        across: XAxis::Categories(&["subject"]),
+        x: PlotAxis::linear("Element"),
+        y: PlotAxis::linear("Elements (count)"),
     };
     session.publish(("yang-table-1", "Table I"), &table, [("yang-table-1", chart)])
 }
 
-fn failure_impact_factors(session: &mut Session<'_>) -> Result<()> {
+fn failure_impact_factors(session: &mut Reproduction<'_>) -> Result<()> {
     let sources = [source!("papers/yang-table-4")];
     let mut table = session.run(&sources, &["failure_impact_factor"], &[])?;
     for (scheme, blocks) in TABLE_4 {
@@ -118,9 +118,11 @@ fn failure_impact_factors(session: &mut Session<'_>) -> Result<()> {
     let chart = Chart {
         title: "Yang Table IV: failure impact factors in a rural area".into(),
         filter: String::new(),
-        across: Across::Categories(&["subject"]),
-        x: Axis::linear("Block; \"cell\" is the sum, and \"published\" the sum as Table IV counts"),
-        y: Axis::log("Failure impact factor (cells × share of time)"),
+        across: XAxis::Categories(&["subject"]),
+        x: PlotAxis::linear(
+            "Block; \"cell\" is the sum, and \"published\" the sum as Table IV counts",
+        ),
+        y: PlotAxis::log("Failure impact factor (cells × share of time)"),
     };
     session.publish(("yang-table-4", "Table IV"), &table, [("yang-table-4", chart)])?;
     let sum = |scheme: &str, subject: &str| {

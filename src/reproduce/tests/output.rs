@@ -5,16 +5,16 @@ use std::path::Path;
 
 use crate::base::control::Control;
 use crate::reproduce::papers::PAPERS;
-use crate::reproduce::session::Session;
-use crate::reproduce::table::Table;
+use crate::reproduce::session::Reproduction;
+use crate::reproduce::table::PaperTable;
 use crate::reproduce::{options, reproduce};
 use crate::study::Options;
 
 /// One paper, with few trials. Gives each of its tables by name.
-fn run(author: &str, folder: &Path) -> BTreeMap<&'static str, Table> {
+fn run(author: &str, folder: &Path) -> BTreeMap<&'static str, PaperTable> {
     let paper = PAPERS.iter().find(|paper| paper.author == author).unwrap();
     let (options, control) = (Options { budget: Some(1e-5), ..options().unwrap() }, Control::new());
-    let mut session = Session::new(folder, &options, &control);
+    let mut session = Reproduction::new(folder, &options, &control);
     (paper.reproduce)(&mut session).unwrap();
     assert_eq!(session.points, paper.points);
     assert!(session.findings.iter().all(|finding| folder.join(finding.evidence).is_file()));
@@ -22,7 +22,7 @@ fn run(author: &str, folder: &Path) -> BTreeMap<&'static str, Table> {
 }
 
 /// The exact and the printed value of each row.
-fn compared<'a>(table: &'a Table, filter: &'a str) -> impl Iterator<Item = (f64, f64)> + 'a {
+fn compared<'a>(table: &'a PaperTable, filter: &'a str) -> impl Iterator<Item = (f64, f64)> + 'a {
     table.select(filter).map(|record| (record.row.exact.unwrap(), record.printed.unwrap()))
 }
 

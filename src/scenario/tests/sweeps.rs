@@ -1,6 +1,6 @@
 use super::files::loaded;
 use super::*;
-use crate::scenario::Sweep;
+use crate::scenario::ParameterSweep;
 
 const BASE: &str = r#"
     parameters.u = 0.5
@@ -8,12 +8,12 @@ const BASE: &str = r#"
     [sweep]
 "#;
 
-fn cells(sweep: &Sweep) -> Vec<String> {
+fn cells(sweep: &ParameterSweep) -> Vec<String> {
     let line = |index| sweep.values(index).into_iter().map(|value| value.text).collect::<Vec<_>>();
     (0..sweep.len()).map(|index| line(index).join(" ")).collect()
 }
 
-fn sweep_of(axes: &str, overrides: &[&str]) -> Sweep {
+fn sweep_of(axes: &str, overrides: &[&str]) -> ParameterSweep {
     with(Scenario::parse(&format!("{BASE}{axes}")).unwrap(), overrides).sweep().unwrap().unwrap()
 }
 

@@ -1,16 +1,16 @@
 //! Yang's Eq. 1 to 5, as unavailabilities.
 
-use super::keys::Scheme;
-use super::plant::Plant;
+use super::keys::BackhaulScheme;
+use super::plant::BackhaulPlant;
 use crate::base::units::Probability;
 use crate::templates::design::Design;
 use crate::templates::diagram::{doubled, repeated, series};
 
-fn onu(plant: &Plant) -> Probability {
+fn onu(plant: &BackhaulPlant) -> Probability {
     plant.keys.transceiver_unavailability.or(plant.keys.onu_chassis_unavailability)
 }
 
-pub(super) fn olt(plant: &Plant) -> Probability {
+pub(super) fn olt(plant: &BackhaulPlant) -> Probability {
     let keys = plant.keys;
     series([
         keys.transceiver_unavailability,
@@ -20,7 +20,7 @@ pub(super) fn olt(plant: &Plant) -> Probability {
 }
 
 /// Eq. 1 and Eq. 2, in the paper's links X1, Y1, X2 and Y2.
-fn with_and_without_microwave(plant: &Plant) -> (f64, f64) {
+fn with_and_without_microwave(plant: &BackhaulPlant) -> (f64, f64) {
     let keys = plant.keys;
     let [main_1, main_2] = plant.main_feeders.map(|feeder| feeder.down);
     let x1 = series([onu(plant), plant.drop.down, keys.awg1_unavailability]);
@@ -37,12 +37,12 @@ fn with_and_without_microwave(plant: &Plant) -> (f64, f64) {
     (with_microwave, x1.or(both_heads).get())
 }
 
-pub(super) fn add(plant: &Plant, design: &mut Design) {
+pub(super) fn add(plant: &BackhaulPlant, design: &mut Design) {
     let (keys, drop) = (plant.keys, plant.drop.down);
     let (switch, awg2) = (keys.switch_unavailability, keys.awg2_unavailability);
     let feeders = plant.feeders[0].down.and(plant.feeders[1].down);
     let (name, cell) = match keys.scheme {
-        Scheme::Hybrid | Scheme::FeederOnly => {
+        BackhaulScheme::Hybrid | BackhaulScheme::FeederOnly => {
             let (with, without) = with_and_without_microwave(plant);
             match plant.microwave_links() as f64 / plant.microwave.len() as f64 {
                 1.0 => ("Yang Eq. 1", with),
@@ -54,20 +54,20 @@ pub(super) fn add(plant: &Plant, design: &mut Design) {
                 }
             }
         }
-        Scheme::Neighbours => {
+        BackhaulScheme::Neighbours => {
             // The squared term is garbled in print; this is the reading that fits the text.
             let lines = doubled(drop.or(keys.awg1_unavailability));
             let splitters = repeated(plant.splitter, 2);
             let blocks = [onu(plant), switch, lines, awg2, feeders, splitters, olt(plant)];
             ("Yang Eq. 3", series(blocks).get())
         }
-        Scheme::SharedTransceiver => {
+        BackhaulScheme::SharedTransceiver => {
             let own = keys.transceiver_unavailability;
             let spare = repeated(own, keys.cells - 1).or(keys.tunable_transceiver_unavailability);
             let head = series([switch, awg2, own.and(spare), keys.olt_chassis_unavailability]);
             ("Yang Eq. 4", series([onu(plant), doubled(drop), awg2, feeders, head]).get())
         }
-        Scheme::WirelessRouters => {
+        BackhaulScheme::WirelessRouters => {
             let path = series([onu(plant), drop, awg2, plant.feeders[0].down, olt(plant)]);
             let two_hops = repeated(keys.microwave_unavailability.or(onu(plant)), 2);
             ("Yang Eq. 5", path.and(series([two_hops, drop, path])).get())

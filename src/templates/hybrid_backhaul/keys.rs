@@ -14,7 +14,7 @@ use crate::templates::design::{Area, LINK_REPAIR, NODE_REPAIR};
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct HybridBackhaul {
     /// "1" is the paper's own, "1*" the same without microwave, and "2" to "4" its rivals.
-    pub(super) scheme: Scheme,
+    pub(super) scheme: BackhaulScheme,
     /// Sets the default lengths.
     pub(super) area: Area,
     /// The part of each feeder's length that is main feeder.
@@ -62,7 +62,7 @@ pub(crate) struct HybridBackhaul {
 impl Default for HybridBackhaul {
     fn default() -> Self {
         Self {
-            scheme: Scheme::Hybrid,
+            scheme: BackhaulScheme::Hybrid,
             area: Area::Urban,
             main_feeder_share: Probability::of(0.5),
             cells: 160,
@@ -89,7 +89,7 @@ impl Default for HybridBackhaul {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Scheme {
+pub(super) enum BackhaulScheme {
     /// 1: two heads, and microwave between cells.
     Hybrid,
     /// 1*: two heads alone.
@@ -102,41 +102,41 @@ pub(super) enum Scheme {
     WirelessRouters,
 }
 
-const SCHEMES: [(&str, Scheme); 5] = [
-    ("1", Scheme::Hybrid),
-    ("1*", Scheme::FeederOnly),
-    ("2", Scheme::Neighbours),
-    ("3", Scheme::SharedTransceiver),
-    ("4", Scheme::WirelessRouters),
+const SCHEMES: [(&str, BackhaulScheme); 5] = [
+    ("1", BackhaulScheme::Hybrid),
+    ("1*", BackhaulScheme::FeederOnly),
+    ("2", BackhaulScheme::Neighbours),
+    ("3", BackhaulScheme::SharedTransceiver),
+    ("4", BackhaulScheme::WirelessRouters),
 ];
 
 // Written out so that `scheme = 1` means the same as `scheme = "1"`.
-impl<'de> Deserialize<'de> for Scheme {
+impl<'de> Deserialize<'de> for BackhaulScheme {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         struct NameOrNumber;
 
         impl Visitor<'_> for NameOrNumber {
-            type Value = Scheme;
+            type Value = BackhaulScheme;
 
             fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
                 out.write_str("\"1\", \"1*\", \"2\", \"3\" or \"4\"")
             }
 
-            fn visit_str<E: de::Error>(self, name: &str) -> Result<Scheme, E> {
+            fn visit_str<E: de::Error>(self, name: &str) -> Result<BackhaulScheme, E> {
                 let known = SCHEMES.iter().find(|(known, _)| *known == name);
                 let names = &["1", "1*", "2", "3", "4"];
                 known.map(|&(_, scheme)| scheme).ok_or_else(|| E::unknown_variant(name, names))
             }
 
-            fn visit_i64<E: de::Error>(self, number: i64) -> Result<Scheme, E> {
+            fn visit_i64<E: de::Error>(self, number: i64) -> Result<BackhaulScheme, E> {
                 self.visit_str(&number.to_string())
             }
 
-            fn visit_u64<E: de::Error>(self, number: u64) -> Result<Scheme, E> {
+            fn visit_u64<E: de::Error>(self, number: u64) -> Result<BackhaulScheme, E> {
                 self.visit_str(&number.to_string())
             }
 
-            fn visit_f64<E: de::Error>(self, number: f64) -> Result<Scheme, E> {
+            fn visit_f64<E: de::Error>(self, number: f64) -> Result<BackhaulScheme, E> {
                 self.visit_str(&number.to_string())
             }
         }
@@ -145,7 +145,7 @@ impl<'de> Deserialize<'de> for Scheme {
     }
 }
 
-impl JsonSchema for Scheme {
+impl JsonSchema for BackhaulScheme {
     fn schema_name() -> Cow<'static, str> {
         "BackhaulScheme".into()
     }

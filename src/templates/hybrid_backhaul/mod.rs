@@ -11,23 +11,23 @@ mod rivals;
 mod tables;
 
 use super::design::{Design, KeyError};
+use keys::BackhaulScheme;
 pub(crate) use keys::HybridBackhaul;
-use keys::Scheme;
-use plant::Plant;
+use plant::BackhaulPlant;
 
 impl HybridBackhaul {
     pub(super) fn build(&self) -> Result<Design, KeyError> {
-        let plant = Plant::new(self)?;
+        let plant = BackhaulPlant::new(self)?;
         let mut design = match self.scheme {
-            Scheme::Hybrid | Scheme::FeederOnly => network::build(&plant),
-            Scheme::Neighbours => rivals::neighbours(&plant),
-            Scheme::SharedTransceiver => rivals::shared_transceiver(&plant),
-            Scheme::WirelessRouters => rivals::wireless_routers(&plant),
+            BackhaulScheme::Hybrid | BackhaulScheme::FeederOnly => network::build(&plant),
+            BackhaulScheme::Neighbours => rivals::neighbours(&plant),
+            BackhaulScheme::SharedTransceiver => rivals::shared_transceiver(&plant),
+            BackhaulScheme::WirelessRouters => rivals::wireless_routers(&plant),
         };
         formulas::add(&plant, &mut design);
         tables::add_failure_impact_factors(&plant, &mut design);
         tables::add_element_counts(&plant, &mut design);
-        if self.microwave_cells.is_some() && self.scheme != Scheme::Hybrid {
+        if self.microwave_cells.is_some() && self.scheme != BackhaulScheme::Hybrid {
             design.note("`microwave_cells` has no effect: only scheme 1 has such links");
         }
         Ok(design)

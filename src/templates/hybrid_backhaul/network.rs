@@ -1,16 +1,16 @@
 //! Schemes 1 and 1* as a whole network: two heads, two AWG1s and the cells.
 
-use super::plant::Plant;
+use super::plant::BackhaulPlant;
 use crate::model::{Connection, ElementId, Failure, NETWORK, PairRule, Requirement};
 use crate::templates::design::Design;
 
-struct Head {
+struct HeadEnd {
     olt: ElementId,
     /// By AWG1: all from the OLT to the end of the main feeder.
     to_awg: [Requirement; 2],
 }
 
-struct Cell {
+struct CellSite {
     site: ElementId,
     /// The site, its ONU, its distribution fibre and its AWG1.
     line: Requirement,
@@ -18,7 +18,7 @@ struct Cell {
     transceivers: [ElementId; 2],
 }
 
-pub(super) fn build(plant: &Plant) -> Design {
+pub(super) fn build(plant: &BackhaulPlant) -> Design {
     let (keys, mut design) = (plant.keys, Design::default());
     let awgs = [(1, 0.8), (2, -0.8)].map(|(number, height)| {
         design.node(format!("awg-{number}"), plant.device(keys.awg1_unavailability), (2.4, height))
@@ -61,7 +61,12 @@ pub(super) fn build(plant: &Plant) -> Design {
     design
 }
 
-fn add_head(plant: &Plant, design: &mut Design, head: usize, awgs: [ElementId; 2]) -> Head {
+fn add_head(
+    plant: &BackhaulPlant,
+    design: &mut Design,
+    head: usize,
+    awgs: [ElementId; 2],
+) -> HeadEnd {
     let (number, height) = (head + 1, [0.8, -0.8][head]);
     let olt = plant.add_olt(design, &format!("olt-{number}"), (0.0, height));
     let filter = plant.device(plant.keys.filter_unavailability);
@@ -73,10 +78,10 @@ fn add_head(plant: &Plant, design: &mut Design, head: usize, awgs: [ElementId; 2
         let main = plant.add_fibre(design, name, plant.main_feeders[head], (filter, awgs[awg]));
         main & (olt & regional & filter)
     });
-    Head { olt, to_awg }
+    HeadEnd { olt, to_awg }
 }
 
-fn add_cell(plant: &Plant, design: &mut Design, index: usize, awg: ElementId) -> Cell {
+fn add_cell(plant: &BackhaulPlant, design: &mut Design, index: usize, awg: ElementId) -> CellSite {
     let (number, half) = (index + 1, plant.microwave.len());
     // Partners face each other across the drawing, so that their link passes no other cell.
     let along = ((index % half) as f64 + 0.5) / half as f64;
@@ -88,5 +93,5 @@ fn add_cell(plant: &Plant, design: &mut Design, index: usize, awg: ElementId) ->
         & awg;
     let transceivers = [1, 2]
         .map(|head| plant.add_transceiver(design, format!("olt-{head}-transceiver-{number}")));
-    Cell { site, line, transceivers }
+    CellSite { site, line, transceivers }
 }

@@ -1,6 +1,6 @@
 //! The keys once checked: the fibres, and which cells have microwave.
 
-use super::keys::{HybridBackhaul, Scheme};
+use super::keys::{BackhaulScheme, HybridBackhaul};
 use crate::base::units::{Kilometres, Probability};
 use crate::model::{ElementId, Failure, Requirement};
 use crate::templates::design::{Design, KeyError, check_count, check_repairs, check_size, fibre};
@@ -18,7 +18,7 @@ impl Fibre {
     }
 }
 
-pub(super) struct Plant<'a> {
+pub(super) struct BackhaulPlant<'a> {
     pub keys: &'a HybridBackhaul,
     /// Working, then protection; and so for the two sections that make them up.
     pub feeders: [Fibre; 2],
@@ -30,7 +30,7 @@ pub(super) struct Plant<'a> {
     pub microwave: Vec<bool>,
 }
 
-impl<'a> Plant<'a> {
+impl<'a> BackhaulPlant<'a> {
     pub fn new(keys: &'a HybridBackhaul) -> Result<Self, KeyError> {
         check_repairs(keys.link_mttr_hours, keys.node_mttr_hours)?;
         check_count("cells", keys.cells, 2..=u64::MAX, "every scheme shares among at least two")?;
@@ -97,7 +97,7 @@ impl<'a> Plant<'a> {
 }
 
 fn microwave(keys: &HybridBackhaul) -> Result<Vec<bool>, KeyError> {
-    if !matches!(keys.scheme, Scheme::Hybrid | Scheme::FeederOnly) {
+    if !matches!(keys.scheme, BackhaulScheme::Hybrid | BackhaulScheme::FeederOnly) {
         return Ok(Vec::new());
     }
     if !keys.cells.is_multiple_of(2) {
@@ -105,8 +105,8 @@ fn microwave(keys: &HybridBackhaul) -> Result<Vec<bool>, KeyError> {
         return Err(KeyError::new("cells", cause, "give an even number"));
     }
     let half = keys.cells as usize / 2;
-    let (Scheme::Hybrid, Some(listed)) = (keys.scheme, &keys.microwave_cells) else {
-        return Ok(vec![keys.scheme == Scheme::Hybrid; half]);
+    let (BackhaulScheme::Hybrid, Some(listed)) = (keys.scheme, &keys.microwave_cells) else {
+        return Ok(vec![keys.scheme == BackhaulScheme::Hybrid; half]);
     };
     let mut linked = vec![false; half];
     for &cell in listed {

@@ -1,11 +1,11 @@
 //! Schemes 2 to 4, each as the one connection of its block diagram.
 
-use super::plant::Plant;
+use super::plant::BackhaulPlant;
 use crate::model::{Connection, ElementId, Failure, Requirement};
 use crate::templates::design::Design;
 
 /// Scheme 2.
-pub(super) fn neighbours(plant: &Plant) -> Design {
+pub(super) fn neighbours(plant: &BackhaulPlant) -> Design {
     let (keys, mut design) = (plant.keys, Design::default());
     let olt = plant.add_olt(&mut design, "olt", (0.0, 0.0));
     let transceiver = plant.add_transceiver(&mut design, "olt-transceiver".into());
@@ -28,7 +28,7 @@ pub(super) fn neighbours(plant: &Plant) -> Design {
 }
 
 /// Scheme 3. The spare transceiver is free only while all the other cells' are up.
-pub(super) fn shared_transceiver(plant: &Plant) -> Design {
+pub(super) fn shared_transceiver(plant: &BackhaulPlant) -> Design {
     let (keys, mut design) = (plant.keys, Design::default());
     let olt = plant.add_olt(&mut design, "olt", (0.0, 0.0));
     let mut transceiver =
@@ -48,7 +48,7 @@ pub(super) fn shared_transceiver(plant: &Plant) -> Design {
 }
 
 /// Scheme 4: two wireless hops, a backup ONU, and a fibre to a second network's backup ONU.
-pub(super) fn wireless_routers(plant: &Plant) -> Design {
+pub(super) fn wireless_routers(plant: &BackhaulPlant) -> Design {
     let (keys, mut design) = (plant.keys, Design::default());
     let mut add_network = |prefix: &str, end: &str, height: f64| {
         let olt = plant.add_olt(&mut design, &format!("{prefix}olt"), (0.0, height));
@@ -75,7 +75,11 @@ pub(super) fn wireless_routers(plant: &Plant) -> Design {
     connect(design, (olt, cell), working | (spare & far_end & backup & router))
 }
 
-fn add_feeders(plant: &Plant, design: &mut Design, ends: (ElementId, ElementId)) -> Requirement {
+fn add_feeders(
+    plant: &BackhaulPlant,
+    design: &mut Design,
+    ends: (ElementId, ElementId),
+) -> Requirement {
     plant.add_fibre(design, "feeder", plant.feeders[0], ends)
         | plant.add_fibre(design, "spare-feeder", plant.feeders[1], ends)
 }

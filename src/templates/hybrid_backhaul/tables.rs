@@ -1,8 +1,8 @@
 //! Yang's failure impact factors (Table IV) and counts of elements (Table I).
 
 use super::formulas::olt;
-use super::keys::Scheme;
-use super::plant::Plant;
+use super::keys::BackhaulScheme;
+use super::plant::BackhaulPlant;
 use crate::base::units::Probability;
 use crate::model::PUBLISHED;
 use crate::templates::design::Design;
@@ -11,18 +11,24 @@ use crate::templates::diagram::repeated;
 const FACTOR: &str = "failure_impact_factor";
 
 /// Eq. 6 for each block that has no spare: the cells that it takes down, times its unavailability.
-fn unprotected(plant: &Plant, onu: Probability, splitter: Probability) -> Vec<(&'static str, f64)> {
+fn unprotected(
+    plant: &BackhaulPlant,
+    onu: Probability,
+    splitter: Probability,
+) -> Vec<(&'static str, f64)> {
     let (keys, cells) = (plant.keys, plant.keys.cells as f64);
     let (switch, awg2) = (keys.switch_unavailability, keys.awg2_unavailability);
     let without_microwave = (plant.microwave.len() - plant.microwave_links()) as f64;
     let blocks = match keys.scheme {
-        Scheme::Hybrid | Scheme::FeederOnly if without_microwave > 0.0 => vec![
+        BackhaulScheme::Hybrid | BackhaulScheme::FeederOnly if without_microwave > 0.0 => vec![
             ("onu", 1.0, onu),
             ("drop", 1.0, plant.drop.down),
             ("awg", without_microwave, keys.awg1_unavailability),
         ],
-        Scheme::Hybrid | Scheme::FeederOnly | Scheme::WirelessRouters => Vec::new(),
-        Scheme::Neighbours => {
+        BackhaulScheme::Hybrid | BackhaulScheme::FeederOnly | BackhaulScheme::WirelessRouters => {
+            Vec::new()
+        }
+        BackhaulScheme::Neighbours => {
             // One OLT serves M networks of M/2 cells.
             let all = cells * cells / 2.0;
             vec![
@@ -33,7 +39,7 @@ fn unprotected(plant: &Plant, onu: Probability, splitter: Probability) -> Vec<(&
                 ("olt", all, olt(plant)),
             ]
         }
-        Scheme::SharedTransceiver => vec![
+        BackhaulScheme::SharedTransceiver => vec![
             ("onu", 1.0, onu),
             ("awg", cells, awg2),
             ("switch", cells, switch),
@@ -43,7 +49,7 @@ fn unprotected(plant: &Plant, onu: Probability, splitter: Probability) -> Vec<(&
     blocks.into_iter().map(|(name, cells, down)| (name, cells * down.get())).collect()
 }
 
-pub(super) fn add_failure_impact_factors(plant: &Plant, design: &mut Design) {
+pub(super) fn add_failure_impact_factors(plant: &BackhaulPlant, design: &mut Design) {
     let keys = plant.keys;
     let sum = |blocks: &[(&str, f64)]| blocks.iter().fold(0.0, |sum, block| sum + block.1);
     let onu = keys.onu_chassis_unavailability.or(keys.transceiver_unavailability);
@@ -58,14 +64,14 @@ pub(super) fn add_failure_impact_factors(plant: &Plant, design: &mut Design) {
     }
 }
 
-pub(super) fn add_element_counts(plant: &Plant, design: &mut Design) {
+pub(super) fn add_element_counts(plant: &BackhaulPlant, design: &mut Design) {
     let cells = plant.keys.cells as f64;
     let with_microwave = 2.0 * plant.microwave_links() as f64 / cells;
     let column = match plant.keys.scheme {
-        Scheme::Hybrid | Scheme::FeederOnly => 0,
-        Scheme::Neighbours => 1,
-        Scheme::SharedTransceiver => 2,
-        Scheme::WirelessRouters => 3,
+        BackhaulScheme::Hybrid | BackhaulScheme::FeederOnly => 0,
+        BackhaulScheme::Neighbours => 1,
+        BackhaulScheme::SharedTransceiver => 2,
+        BackhaulScheme::WirelessRouters => 3,
     };
     for (subject, by_scheme) in [
         ("onus-per-feeder", [cells, cells, cells - 1.0, cells]),

@@ -1,7 +1,7 @@
 //! Dixit's cost of ownership, and the penalty at which protection pays for itself.
 
-use super::keys::{NgPon2, Scheme};
-use super::plant::{Item, Outlay, Plant};
+use super::keys::{NgPon2, PonScheme};
+use super::plant::{OwnershipCost, PlantItem, PonPlant};
 use crate::base::error::Note;
 use crate::base::units::HOURS_PER_YEAR;
 use crate::model::NETWORK;
@@ -9,28 +9,28 @@ use crate::templates::design::Design;
 use crate::templates::diagram::{doubled, series};
 
 /// The U of Eq. 13. No block of a business user's diagram stands twice, so this is exact.
-fn business_unavailability(plant: &Plant, scheme: Scheme) -> f64 {
-    let down = |item: Item| item.failure.unavailability;
+fn business_unavailability(plant: &PonPlant, scheme: PonScheme) -> f64 {
+    let down = |item: PlantItem| item.failure.unavailability;
     let (olt, remote, splitter) = (down(plant.olt), down(plant.remote_node), down(plant.splitter));
     let (feeder, spare, switch) =
         (down(plant.feeder), down(plant.spare_feeder), down(plant.switch));
     let line = down(plant.drop).or(down(plant.onu_transceiver));
     let both_heads = |then| series([olt, feeder, then]).and(series([olt, spare, then]));
     let up_to_onu = match scheme {
-        Scheme::None => series([olt, feeder, remote, line]),
-        Scheme::A => series([olt, switch, feeder.and(spare), remote, doubled(line), switch]),
-        Scheme::B => series([olt.or(feeder).and(olt.or(spare)), remote, doubled(line), switch]),
-        Scheme::C => both_heads(remote.or(line)).or(switch),
-        Scheme::D => series([both_heads(splitter), doubled(remote.or(line)), switch]),
+        PonScheme::None => series([olt, feeder, remote, line]),
+        PonScheme::A => series([olt, switch, feeder.and(spare), remote, doubled(line), switch]),
+        PonScheme::B => series([olt.or(feeder).and(olt.or(spare)), remote, doubled(line), switch]),
+        PonScheme::C => both_heads(remote.or(line)).or(switch),
+        PonScheme::D => series([both_heads(splitter), doubled(remote.or(line)), switch]),
     };
     up_to_onu.or(down(plant.onu_chassis)).get()
 }
 
 pub(super) fn add(
     keys: &NgPon2,
-    plant: &Plant,
-    bill: &Outlay,
-    unprotected: &Outlay,
+    plant: &PonPlant,
+    bill: &OwnershipCost,
+    unprotected: &OwnershipCost,
     design: &mut Design,
 ) {
     let business_hours = keys.business_users() as f64 * keys.horizon_years.get() * HOURS_PER_YEAR;
@@ -47,9 +47,9 @@ pub(super) fn add(
     ] {
         design.figure("cost_per_user", subject, cost / keys.users() as f64);
     }
-    if keys.scheme != Scheme::None {
+    if keys.scheme != PonScheme::None {
         // Spares that save no downtime pay at no penalty.
-        let hours_saved = hours_down(Scheme::None) - hours_down(keys.scheme);
+        let hours_saved = hours_down(PonScheme::None) - hours_down(keys.scheme);
         let extra = bill.total() - unprotected.total();
         let break_even = if hours_saved > 0.0 { extra / hours_saved } else { f64::INFINITY };
         design.figure("break_even_penalty_per_hour", NETWORK, break_even);

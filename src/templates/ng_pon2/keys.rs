@@ -12,7 +12,7 @@ pub(crate) struct NgPon2 {
     /// Sets the defaults for the users, the remote node and the ONU's transceiver.
     pub(super) technology: Technology,
     /// What is doubled, and for whom.
-    pub(super) scheme: Scheme,
+    pub(super) scheme: PonScheme,
     /// Sets the defaults for the lengths and the fibre's downtime.
     pub(super) area: Area,
     /// All users: 32 for `wdm` and 512 for `twdm`.
@@ -59,7 +59,7 @@ impl Default for NgPon2 {
     fn default() -> Self {
         Self {
             technology: Technology::Wdm,
-            scheme: Scheme::None,
+            scheme: PonScheme::None,
             area: Area::Urban,
             users: None,
             business_share: Probability::of(0.2),
@@ -144,7 +144,8 @@ impl Technology {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
-pub(super) enum Scheme {
+#[schemars(rename = "Scheme")]
+pub(super) enum PonScheme {
     /// Nothing is doubled.
     #[serde(rename = "none")]
     None,

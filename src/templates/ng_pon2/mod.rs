@@ -9,16 +9,16 @@ mod plant;
 
 use super::design::{Design, KeyError, check_count, check_repairs, check_size};
 pub(crate) use keys::NgPon2;
-use keys::Scheme;
-use plant::Plant;
+use keys::PonScheme;
+use plant::PonPlant;
 
 impl NgPon2 {
     pub(super) fn build(&self) -> Result<Design, KeyError> {
         check_repairs(self.link_mttr_hours, self.node_mttr_hours)?;
         check_count("users", self.users(), 1..=u64::MAX, "the network serves at least one")?;
         check_size("users", 20.0 * self.users() as f64)?;
-        let plant = Plant::new(self)?;
-        let unprotected = network::build(self, &plant, Scheme::None).1;
+        let plant = PonPlant::new(self)?;
+        let unprotected = network::build(self, &plant, PonScheme::None).1;
         let (mut design, bill) = network::build(self, &plant, self.scheme);
         self.add_coverage(&mut design);
         cost::add(self, &plant, &bill, &unprotected, &mut design);
@@ -29,11 +29,11 @@ impl NgPon2 {
     /// remote node, distribution fibre, transceiver and ONU chassis.
     fn add_coverage(&self, design: &mut Design) {
         let (residential, business) = match self.scheme {
-            Scheme::None => (0, 0),
-            Scheme::A => (1, 3),
-            Scheme::B => (2, 4),
-            Scheme::C => (0, 5),
-            Scheme::D => (2, 5),
+            PonScheme::None => (0, 0),
+            PonScheme::A => (1, 3),
+            PonScheme::B => (2, 4),
+            PonScheme::C => (0, 5),
+            PonScheme::D => (2, 5),
         };
         for (class, doubled) in [("residential", residential), ("business", business)] {
             design.figure("protection_coverage", class, f64::from(doubled) / 6.0);

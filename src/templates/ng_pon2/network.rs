@@ -1,7 +1,7 @@
 //! Each scheme as nodes, links and parts, with the bill for them.
 
-use super::keys::{NgPon2, Scheme};
-use super::plant::{Item, Outlay, Plant};
+use super::keys::{NgPon2, PonScheme};
+use super::plant::{OwnershipCost, PlantItem, PonPlant};
 use crate::model::{Connection, ElementId, Failure, NETWORK, PairRule, Requirement};
 use crate::templates::design::Design;
 
@@ -16,15 +16,16 @@ struct Trunk {
     upstream: [Requirement; 2],
 }
 
-struct Site<'a> {
+struct PonBuilder<'a> {
     keys: &'a NgPon2,
-    plant: &'a Plant,
+    plant: &'a PonPlant,
     design: Design,
-    bill: Outlay,
+    bill: OwnershipCost,
 }
 
-pub(super) fn build(keys: &NgPon2, plant: &Plant, scheme: Scheme) -> (Design, Outlay) {
-    let mut site = Site { keys, plant, design: Design::default(), bill: Outlay::default() };
+pub(super) fn build(keys: &NgPon2, plant: &PonPlant, scheme: PonScheme) -> (Design, OwnershipCost) {
+    let mut site =
+        PonBuilder { keys, plant, design: Design::default(), bill: OwnershipCost::default() };
     let trunk = site.add_trunk(scheme);
     let (users, businesses) = (keys.users(), keys.business_users());
     let (mut residential, mut business) = (Vec::new(), Vec::new());
@@ -32,14 +33,14 @@ pub(super) fn build(keys: &NgPon2, plant: &Plant, scheme: Scheme) -> (Design, Ou
         let is_business = number > users - businesses;
         let height = 1.5 - 3.0 * (number as f64 - 0.5) / users as f64;
         let onu = site.node(format!("onu-{number}"), plant.onu_chassis, (4.0, height));
-        let line = |site: &mut Site, prefix: &str, which: usize| {
+        let line = |site: &mut PonBuilder, prefix: &str, which: usize| {
             let ends = (trunk.remote_nodes[which], onu);
             site.fibre(format!("{prefix}drop-{number}"), plant.drop, ends)
                 & site.part(format!("onu-{number}-{prefix}transceiver"), plant.onu_transceiver)
                 & trunk.upstream[which].clone()
         };
         let mut own = line(&mut site, "", 0);
-        if is_business && scheme != Scheme::None {
+        if is_business && scheme != PonScheme::None {
             own = (own | line(&mut site, "spare-", 1))
                 & site.part(format!("onu-{number}-switch"), plant.switch);
         }
@@ -47,20 +48,20 @@ pub(super) fn build(keys: &NgPon2, plant: &Plant, scheme: Scheme) -> (Design, Ou
         let service = site.design.service(format!("user-{number}"), ends, Some(needs));
         if is_business { &mut business } else { &mut residential }.push(service);
     }
-    let Site { mut design, bill, .. } = site;
+    let PonBuilder { mut design, bill, .. } = site;
     design.class("residential", residential);
     design.class("business", business);
     design.network.pairs.push((NETWORK, PairRule::Customers { granted: Vec::new() }));
     (design, bill)
 }
 
-impl Site<'_> {
-    fn node(&mut self, name: impl Into<String>, item: Item, place: (f64, f64)) -> ElementId {
+impl PonBuilder<'_> {
+    fn node(&mut self, name: impl Into<String>, item: PlantItem, place: (f64, f64)) -> ElementId {
         self.bill.add(item.outlay);
         self.design.node(name, item.failure, place)
     }
 
-    fn part(&mut self, name: impl Into<String>, item: Item) -> ElementId {
+    fn part(&mut self, name: impl Into<String>, item: PlantItem) -> ElementId {
         self.bill.add(item.outlay);
         self.design.part(name, item.failure)
     }
@@ -68,7 +69,7 @@ impl Site<'_> {
     fn fibre(
         &mut self,
         name: impl Into<String>,
-        item: Item,
+        item: PlantItem,
         ends: (ElementId, ElementId),
     ) -> ElementId {
         self.bill.add(item.outlay);
@@ -78,7 +79,7 @@ impl Site<'_> {
     fn add_olt(&mut self, name: &str, height: f64) -> ElementId {
         let keys = self.keys;
         let olt =
-            self.node(name, Item { failure: Failure::NEVER, ..self.plant.olt }, (0.0, height));
+            self.node(name, PlantItem { failure: Failure::NEVER, ..self.plant.olt }, (0.0, height));
         let parts = [
             ("transceiver", keys.olt_transceiver_unavailability),
             ("awg", keys.olt_awg_unavailability),
@@ -91,42 +92,42 @@ impl Site<'_> {
         olt
     }
 
-    fn add_trunk(&mut self, scheme: Scheme) -> Trunk {
+    fn add_trunk(&mut self, scheme: PonScheme) -> Trunk {
         let plant = self.plant;
         let (upper, lower) = (0.5, -1.0);
         let olt = self.add_olt("olt", upper);
         let spare_olt = match scheme {
-            Scheme::None | Scheme::A => olt,
-            Scheme::B | Scheme::C | Scheme::D => self.add_olt("spare-olt", lower),
+            PonScheme::None | PonScheme::A => olt,
+            PonScheme::B | PonScheme::C | PonScheme::D => self.add_olt("spare-olt", lower),
         };
         let remote = self.node("remote-node", plant.remote_node, (2.5, upper));
         let spare_remote = match scheme {
-            Scheme::None | Scheme::A | Scheme::B => remote,
-            Scheme::C | Scheme::D => {
+            PonScheme::None | PonScheme::A | PonScheme::B => remote,
+            PonScheme::C | PonScheme::D => {
                 self.node("spare-remote-node", plant.remote_node, (2.5, lower))
             }
         };
         let [end, spare_end] = match scheme {
-            Scheme::D => [("splitter", upper), ("spare-splitter", lower)]
+            PonScheme::D => [("splitter", upper), ("spare-splitter", lower)]
                 .map(|(name, height)| self.node(name, plant.splitter, (1.7, height))),
             _ => [remote, spare_remote],
         };
         let feeder = self.fibre("feeder", plant.feeder, (olt, end));
         let spare_feeder = match scheme {
-            Scheme::None => feeder,
+            PonScheme::None => feeder,
             _ => self.fibre("spare-feeder", plant.spare_feeder, (spare_olt, spare_end)),
         };
         let (working, spare) = (olt & feeder, spare_olt & spare_feeder);
         let nothing = || Requirement::All(Vec::new());
         let (common, upstream) = match scheme {
-            Scheme::None => (working & remote, [nothing(), nothing()]),
-            Scheme::A => {
+            PonScheme::None => (working & remote, [nothing(), nothing()]),
+            PonScheme::A => {
                 let switch = self.part("olt-switch", plant.switch);
                 (olt & switch & (feeder | spare_feeder) & remote, [nothing(), nothing()])
             }
-            Scheme::B => ((working | spare) & remote, [nothing(), nothing()]),
-            Scheme::C => (nothing(), [working & remote, spare & spare_remote]),
-            Scheme::D => {
+            PonScheme::B => ((working | spare) & remote, [nothing(), nothing()]),
+            PonScheme::C => (nothing(), [working & remote, spare & spare_remote]),
+            PonScheme::D => {
                 let upstream = [remote, spare_remote].map(Requirement::from);
                 let mut patched = |from: ElementId| {
                     for to in [remote, spare_remote] {

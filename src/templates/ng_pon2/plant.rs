@@ -8,7 +8,7 @@ use crate::templates::diagram::series;
 
 /// What some plant costs over the whole horizon.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Outlay {
+pub(super) struct OwnershipCost {
     pub equipment: f64,
     pub infrastructure: f64,
     /// Eq. 11.
@@ -18,7 +18,7 @@ pub(super) struct Outlay {
     pub floor_space: f64,
 }
 
-impl Outlay {
+impl OwnershipCost {
     pub fn add(&mut self, other: Self) {
         self.equipment += other.equipment;
         self.infrastructure += other.infrastructure;
@@ -33,28 +33,28 @@ impl Outlay {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Item {
+pub(super) struct PlantItem {
     pub failure: Failure,
     pub length: Option<Kilometres>,
-    pub outlay: Outlay,
+    pub outlay: OwnershipCost,
 }
 
-pub(super) struct Plant {
+pub(super) struct PonPlant {
     /// Its failure is that of its transceiver, AWG and chassis in series.
-    pub olt: Item,
-    pub remote_node: Item,
-    pub splitter: Item,
-    pub switch: Item,
-    pub onu_transceiver: Item,
-    pub onu_chassis: Item,
-    pub feeder: Item,
-    pub spare_feeder: Item,
-    pub drop: Item,
+    pub olt: PlantItem,
+    pub remote_node: PlantItem,
+    pub splitter: PlantItem,
+    pub switch: PlantItem,
+    pub onu_transceiver: PlantItem,
+    pub onu_chassis: PlantItem,
+    pub feeder: PlantItem,
+    pub spare_feeder: PlantItem,
+    pub drop: PlantItem,
     /// The keys of `costs` that the user left out.
     pub made_up: Vec<String>,
 }
 
-impl Plant {
+impl PonPlant {
     pub fn new(keys: &NgPon2) -> Result<Self, KeyError> {
         let Costs { olt, remote_node, splitter, switch, onu_transceiver, onu_chassis, .. } =
             keys.costs;
@@ -70,14 +70,14 @@ impl Plant {
         let repairs = |down: Probability, repair: Hours, price: f64| {
             hours * down.get() / repair.get() * (price + repair.get() * technician)
         };
-        let device = |down: Probability, price: f64, watts: f64| Item {
+        let device = |down: Probability, price: f64, watts: f64| PlantItem {
             failure: Failure::new(down, keys.node_mttr_hours),
             length: None,
-            outlay: Outlay {
+            outlay: OwnershipCost {
                 equipment: price,
                 repair: repairs(down, keys.node_mttr_hours, price),
                 power: watts * per_watt,
-                ..Outlay::default()
+                ..OwnershipCost::default()
             },
         };
 
@@ -92,13 +92,13 @@ impl Plant {
         let cable = |key, given: Option<Kilometres>, by_area| {
             let length = given.unwrap_or(Kilometres::of(keys.area.pick(by_area)));
             let down = fibre(key, per_km, length)?;
-            let outlay = Outlay {
+            let outlay = OwnershipCost {
                 infrastructure: laying * length.get(),
                 repair: repairs(down, keys.link_mttr_hours, mending),
-                ..Outlay::default()
+                ..OwnershipCost::default()
             };
             let failure = Failure::new(down, keys.link_mttr_hours);
-            Ok(Item { failure, length: Some(length), outlay })
+            Ok(PlantItem { failure, length: Some(length), outlay })
         };
 
         let olt_down = series([

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::tree::Tree;
+use super::tree::SplitterTree;
 use crate::base::units::Probability;
 use crate::model::{Measure, NETWORK, PUBLISHED};
 use crate::templates::design::Design;
@@ -11,7 +11,7 @@ use crate::templates::diagram::series;
 /// Expected counts among some ONUs, given that light reaches the point that they hang from.
 /// Each count is kept with its complement, so that neither comes from a subtraction.
 #[derive(Clone, Copy, Default)]
-struct Group {
+struct OnuCounts {
     /// The sum of q_i (Eq. 3).
     lit: f64,
     dark: f64,
@@ -20,7 +20,7 @@ struct Group {
     lost_pairs: f64,
 }
 
-impl Group {
+impl OnuCounts {
     fn always_lit(onus: f64) -> Self {
         Self { lit: onus, connected_pairs: onus * (onus - 1.0).max(0.0), ..Self::default() }
     }
@@ -47,26 +47,27 @@ impl Group {
 
 /// What hangs from one splitter, or from the OLT.
 #[derive(Clone, Copy)]
-struct Branch {
-    without_radio: Group,
+struct SplitterSubtree {
+    without_radio: OnuCounts,
     /// The probability that no ONU of the mesh is lit (the complement of Eq. 6 and 7).
     mesh_dark: Probability,
 }
 
-impl Branch {
+impl SplitterSubtree {
     fn join(&mut self, below: Self, fibre: Probability) {
         self.without_radio.join(below.without_radio.behind(fibre));
         self.mesh_dark = self.mesh_dark.and(fibre.or(below.mesh_dark));
     }
 }
 
-pub(super) fn add(tree: &Tree, design: &mut Design) {
-    let empty = Branch { without_radio: Group::default(), mesh_dark: Probability::ONE };
+pub(super) fn add(tree: &SplitterTree, design: &mut Design) {
+    let empty =
+        SplitterSubtree { without_radio: OnuCounts::default(), mesh_dark: Probability::ONE };
     let (mut olt, mut branches) = (empty, vec![empty; tree.splitters.len()]);
     for onu in &tree.onus {
         let alone = match onu.wireless {
-            true => Branch { mesh_dark: Probability::ZERO, ..empty },
-            false => Branch { without_radio: Group::always_lit(1.0), ..empty },
+            true => SplitterSubtree { mesh_dark: Probability::ZERO, ..empty },
+            false => SplitterSubtree { without_radio: OnuCounts::always_lit(1.0), ..empty },
         };
         match onu.backup {
             true => olt.join(alone, Probability::ZERO),
@@ -89,7 +90,7 @@ pub(super) fn add(tree: &Tree, design: &mut Design) {
 
     // Eq. 12 takes the ONUs of the mesh to be in service whatever is cut.
     let mut all = olt.without_radio;
-    all.join(Group::always_lit(wireless));
+    all.join(OnuCounts::always_lit(wireless));
     design.formula("Ghazisaidi Eq. 11", Measure::CONNECTED_PAIRS, PUBLISHED, all.connected_pairs);
     design.formula("Ghazisaidi Eq. 11", Measure::LOST_PAIRS, PUBLISHED, all.lost_pairs);
     if let Some(pair) = tree.pair {
@@ -98,7 +99,7 @@ pub(super) fn add(tree: &Tree, design: &mut Design) {
 }
 
 /// 1 - p_ij: a fibre that the two paths share counts once.
-fn pair_cut(tree: &Tree, pair: [usize; 2]) -> f64 {
+fn pair_cut(tree: &SplitterTree, pair: [usize; 2]) -> f64 {
     let exposed = pair.into_iter().filter(|&onu| !tree.onus[onu].backup);
     let splitters: BTreeSet<_> = exposed.clone().flat_map(|onu| tree.above(onu)).collect();
     let trunks = splitters.into_iter().map(|splitter| tree.splitters[splitter].fibre);

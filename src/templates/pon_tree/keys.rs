@@ -11,7 +11,7 @@ use crate::templates::design::{LINK_REPAIR, NODE_REPAIR};
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct PonTree {
     /// How the splitters branch.
-    pub(super) shape: Shape,
+    pub(super) shape: SplitterShape,
     /// Stages of fibre from the OLT to the furthest ONU. Stage 0 is the feeder.
     pub(super) stages: u64,
     /// The outputs of a splitter (S).
@@ -25,7 +25,7 @@ pub(crate) struct PonTree {
     /// Seeds `selection = "random"`.
     pub(super) selection_seed: u64,
     /// What spare fibre makes safe.
-    pub(super) protection: Protection,
+    pub(super) protection: FibreProtection,
     /// How many ONUs have that protection, chosen by `selection`. By default, those of the mesh.
     pub(super) protected: Option<u64>,
     /// The numbers of two ONUs, for a row on their optical connection.
@@ -45,14 +45,14 @@ pub(crate) struct PonTree {
 impl Default for PonTree {
     fn default() -> Self {
         Self {
-            shape: Shape::Binary,
+            shape: SplitterShape::Binary,
             stages: 8,
             split: 16,
             link_unavailability: vec![Probability::of(1e-3)],
             wireless: None,
             selection: Selection::default(),
             selection_seed: 1,
-            protection: Protection::None,
+            protection: FibreProtection::None,
             protected: None,
             pair: None,
             olt_unavailability: Probability::ZERO,
@@ -66,7 +66,8 @@ impl Default for PonTree {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Shape {
+#[schemars(rename = "Shape")]
+pub(super) enum SplitterShape {
     /// Splitters feed two more, until the last, which feed `split` ONUs.
     Binary,
     /// Every splitter has `split` outputs, and only the last feed ONUs.
@@ -79,7 +80,8 @@ pub(super) enum Shape {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Protection {
+#[schemars(rename = "Protection")]
+pub(super) enum FibreProtection {
     /// No spare fibre.
     None,
     /// A protected ONU has a safe fibre of its own from the OLT.

@@ -11,11 +11,11 @@ mod tree;
 
 use super::design::{Design, KeyError};
 pub(crate) use keys::PonTree;
-use tree::Tree;
+use tree::SplitterTree;
 
 impl PonTree {
     pub(super) fn build(&self) -> Result<Design, KeyError> {
-        let tree = Tree::new(self)?;
+        let tree = SplitterTree::new(self)?;
         let mut design = network::build(self, &tree);
         formulas::add(&tree, &mut design);
         let equipment =

@@ -1,7 +1,7 @@
 //! The tree as nodes, links and services.
 
 use super::keys::PonTree;
-use super::tree::Tree;
+use super::tree::SplitterTree;
 use crate::base::units::Probability;
 use crate::model::{
     Connection, ElementId, Failure, NETWORK, PUBLISHED, PairRule, Requirement, Role,
@@ -9,9 +9,9 @@ use crate::model::{
 use crate::templates::design::Design;
 
 /// A node and the fibre that feeds it.
-type Hop = [ElementId; 2];
+type NodeAndFibre = [ElementId; 2];
 
-pub(super) fn build(keys: &PonTree, tree: &Tree) -> Design {
+pub(super) fn build(keys: &PonTree, tree: &SplitterTree) -> Design {
     let mut design = Design::default();
     let extras = tree.onus.iter().map(|onu| usize::from(onu.wireless) + usize::from(onu.backup));
     let hops = tree.splitters.len() + tree.onus.len();
@@ -24,7 +24,7 @@ pub(super) fn build(keys: &PonTree, tree: &Tree) -> Design {
         design.network.add(name, failure, Role::Node(None))
     };
     let olt = node(&mut design, "olt".into(), keys.olt_unavailability);
-    let mut splitters: Vec<Hop> = Vec::with_capacity(tree.splitters.len());
+    let mut splitters: Vec<NodeAndFibre> = Vec::with_capacity(tree.splitters.len());
     for splitter in &tree.splitters {
         let place = format!("{}-{}", splitter.stage, splitter.number);
         let to = node(&mut design, format!("splitter-{place}"), keys.splitter_unavailability);

@@ -68,7 +68,7 @@ impl<'de> Deserialize<'de> for Selection {
 }
 
 /// The ONUs at the end of one stage, which are all equally often cut off.
-pub(super) struct Rank {
+pub(super) struct StageOnus {
     /// Grows with the probability of being cut off.
     pub weakness: usize,
     pub onus: Range<usize>,
@@ -76,7 +76,7 @@ pub(super) struct Rank {
 
 impl Selection {
     /// The positions of `count` ONUs, of which there must be that many.
-    pub fn choose(&self, count: usize, ranks: &[Rank], seed: u64) -> Vec<usize> {
+    pub fn choose(&self, count: usize, ranks: &[StageOnus], seed: u64) -> Vec<usize> {
         if count == 0 {
             return Vec::new();
         }

@@ -2,8 +2,8 @@
 
 use std::iter::successors;
 
-use super::keys::{PonTree, Protection, Shape};
-use super::selection::{Rank, Selection};
+use super::keys::{FibreProtection, PonTree, SplitterShape};
+use super::selection::{Selection, StageOnus};
 use crate::base::units::Probability;
 use crate::base::words::{counted, grouped};
 use crate::templates::design::{KeyError, check_count, check_repairs, check_size};
@@ -28,18 +28,18 @@ pub(super) struct Onu {
 }
 
 /// Splitters and ONUs are both in order of stage, then left to right.
-pub(super) struct Tree {
+pub(super) struct SplitterTree {
     pub splitters: Vec<Splitter>,
     pub onus: Vec<Onu>,
     pub pair: Option<[usize; 2]>,
 }
 
-impl Tree {
+impl SplitterTree {
     pub fn new(keys: &PonTree) -> Result<Self, KeyError> {
         check_repairs(keys.link_mttr_hours, keys.node_mttr_hours)?;
         let (splitters, onus) = count(keys)?;
         let (wireless, protected) = count_chosen(keys, onus)?;
-        let spares = if keys.protection == Protection::Onu { protected } else { 0 };
+        let spares = if keys.protection == FibreProtection::Onu { protected } else { 0 };
         check_size("wireless", (2 * (splitters + onus + 1) + wireless + spares) as f64)?;
         let pair = keys.pair.as_deref().map(|numbers| pair(numbers, onus)).transpose()?;
 
@@ -50,11 +50,11 @@ impl Tree {
             tree.onus[onu].wireless = true;
         }
         match keys.protection {
-            Protection::None => {}
-            Protection::Onu => {
+            FibreProtection::None => {}
+            FibreProtection::Onu => {
                 choose(protected).into_iter().for_each(|onu| tree.onus[onu].backup = true);
             }
-            Protection::Path => tree.make_paths_safe(&choose(protected)),
+            FibreProtection::Path => tree.make_paths_safe(&choose(protected)),
         }
         Ok(tree)
     }
@@ -64,7 +64,7 @@ impl Tree {
         successors(Some(self.onus[onu].splitter), |&splitter| self.splitters[splitter].parent)
     }
 
-    fn grow(&mut self, keys: &PonTree) -> Vec<Rank> {
+    fn grow(&mut self, keys: &PonTree) -> Vec<StageOnus> {
         let given = &keys.link_unavailability;
         let fibre_of = |stage: usize| given[stage.min(given.len() - 1)];
         self.splitters.push(Splitter { parent: None, stage: 0, number: 1, fibre: fibre_of(0) });
@@ -85,7 +85,7 @@ impl Tree {
             }
             weakness += usize::from(fibre.get() > 0.0 && !always_cut);
             always_cut |= fibre == Probability::ONE;
-            ranks.push(Rank { weakness, onus: first_onu..self.onus.len() });
+            ranks.push(StageOnus { weakness, onus: first_onu..self.onus.len() });
             parents = parents.end..self.splitters.len();
         }
         ranks
@@ -110,10 +110,10 @@ impl Tree {
 fn outputs(keys: &PonTree, stage: u64) -> (u64, u64) {
     match keys.shape {
         _ if stage + 1 == keys.stages => (0, keys.split),
-        Shape::Binary => (2, 0),
-        Shape::Full => (keys.split, 0),
-        Shape::Pyramid => (2, keys.split - 2),
-        Shape::Cube => (1, keys.split - 1),
+        SplitterShape::Binary => (2, 0),
+        SplitterShape::Full => (keys.split, 0),
+        SplitterShape::Pyramid => (2, keys.split - 2),
+        SplitterShape::Cube => (1, keys.split - 1),
     }
 }
 
@@ -163,7 +163,7 @@ fn count_chosen(keys: &PonTree, onus: u64) -> Result<(u64, u64), KeyError> {
     let protected = keys.protected.unwrap_or(wireless);
     check_count("protected", protected, 0..=most, &why)?;
 
-    if keys.protection == Protection::None && keys.protected.is_some_and(|count| count > 0) {
+    if keys.protection == FibreProtection::None && keys.protected.is_some_and(|count| count > 0) {
         return Err(KeyError::new(
             "protected",
             "`protected` says how many ONUs have spare fibre, but `protection` is \"none\"",

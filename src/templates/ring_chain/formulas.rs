@@ -1,6 +1,6 @@
 //! Grover's Eq. 1 to 12: sums over single and dual failures, and resource costs.
 
-use super::keys::{RingChain, Scheme};
+use super::keys::{ProvisioningScheme, RingChain};
 use crate::base::units::Probability;
 use crate::model::PUBLISHED;
 use crate::templates::design::Design;
@@ -9,7 +9,7 @@ use crate::templates::design::Design;
 type Equation = (u8, f64);
 
 /// Td1 for one feed and Td2 for two, less the four-fibre term of Section IV-H.
-fn inside_ring(keys: &RingChain, scheme: Scheme, span: f64) -> Equation {
+fn inside_ring(keys: &RingChain, scheme: ProvisioningScheme, span: f64) -> Equation {
     let (spans, hops) = (keys.spans as f64, keys.hops as f64);
     let core = keys.core_unavailability.get();
     let two_spans = span * span * (1.0 - keys.four_fibre_equipment_share.get().powi(2));
@@ -26,36 +26,40 @@ fn inside_ring(keys: &RingChain, scheme: Scheme, span: f64) -> Equation {
     (11, td1)
 }
 
-fn unavailability(keys: &RingChain, scheme: Scheme, span: f64) -> Equation {
+fn unavailability(keys: &RingChain, scheme: ProvisioningScheme, span: f64) -> Equation {
     let (rings, transfers) = (keys.rings as f64, keys.rings as f64 - 1.0);
     let (core, add_drop) = (keys.core_unavailability.get(), keys.add_drop_unavailability.get());
     let access = keys.access_unavailability.get();
     let matched_nodes = 2.0 * core * core + 4.0 * add_drop * add_drop + 8.0 * add_drop * core;
     let dual_access = 2.0 * ((access + add_drop).powi(2) + 2.0 * core * (access + add_drop));
     let (number, between_rings) = match scheme {
-        Scheme::Sf => (1, 2.0 * (access + rings * (add_drop + core))),
-        Scheme::SfMn => (3, 2.0 * (access + add_drop + core) + transfers * matched_nodes),
-        Scheme::DfMn => (5, dual_access + transfers * 2.0 * core * core),
-        Scheme::DfDt => {
+        ProvisioningScheme::Sf => (1, 2.0 * (access + rings * (add_drop + core))),
+        ProvisioningScheme::SfMn => {
+            (3, 2.0 * (access + add_drop + core) + transfers * matched_nodes)
+        }
+        ProvisioningScheme::DfMn => (5, dual_access + transfers * 2.0 * core * core),
+        ProvisioningScheme::DfDt => {
             let anywhere = 4.0 * (access + rings * add_drop).powi(2);
             let at_a_transfer = 2.0 * (core * core + 2.0 * core * add_drop);
             (7, anywhere + 4.0 * core * (add_drop + access) + transfers * at_a_transfer)
         }
-        Scheme::RaMn => (9, dual_access + transfers * matched_nodes),
+        ProvisioningScheme::RaMn => (9, dual_access + transfers * matched_nodes),
     };
     (number, between_rings + rings * inside_ring(keys, scheme, span).1)
 }
 
 /// Eq. 2, 4, 6, 8 and 10, in units of one passage through a core.
-fn cost(keys: &RingChain, scheme: Scheme) -> f64 {
+fn cost(keys: &RingChain, scheme: ProvisioningScheme) -> f64 {
     let (rings, transfers) = (keys.rings as f64, keys.rings as f64 - 1.0);
     let (spans, hops) = (keys.spans as f64, keys.hops as f64);
     let (spans_used, add_drops, accesses) = match scheme {
-        Scheme::Sf => (rings * hops, 2.0 * rings, 2.0),
-        Scheme::SfMn => (rings * hops + 2.0 * transfers, 4.0 * rings - 2.0, 2.0),
-        Scheme::DfMn => (rings * (spans - 2.0) + 4.0 * transfers, 8.0 * rings - 4.0, 4.0),
-        Scheme::DfDt => (rings * (spans - keys.separation as f64), 4.0 * rings, 4.0),
-        Scheme::RaMn => (rings * (hops + 2.0), 4.0 * rings, 4.0),
+        ProvisioningScheme::Sf => (rings * hops, 2.0 * rings, 2.0),
+        ProvisioningScheme::SfMn => (rings * hops + 2.0 * transfers, 4.0 * rings - 2.0, 2.0),
+        ProvisioningScheme::DfMn => {
+            (rings * (spans - 2.0) + 4.0 * transfers, 8.0 * rings - 4.0, 4.0)
+        }
+        ProvisioningScheme::DfDt => (rings * (spans - keys.separation as f64), 4.0 * rings, 4.0),
+        ProvisioningScheme::RaMn => (rings * (hops + 2.0), 4.0 * rings, 4.0),
     };
     (1.0 + keys.span_cost_per_km.get() * keys.span_km.get()) * spans_used
         + add_drops * keys.add_drop_cost.get()
@@ -71,13 +75,22 @@ pub(super) fn add(keys: &RingChain, span: Probability, design: &mut Design) {
         design.unavailability_formula(&name(number), "ring", ring);
     }
     design.figure("cost", "path", cost(keys, keys.scheme));
-    design.figure("relative_cost", "path", cost(keys, keys.scheme) / cost(keys, Scheme::Sf));
+    design.figure(
+        "relative_cost",
+        "path",
+        cost(keys, keys.scheme) / cost(keys, ProvisioningScheme::Sf),
+    );
     // One formula over another, which the subject says.
-    let (_, single_feed) = unavailability(keys, Scheme::Sf, span.get());
+    let (_, single_feed) = unavailability(keys, ProvisioningScheme::Sf, span.get());
     if single_feed > 0.0 {
         design.figure("relative_unavailability", PUBLISHED, path / single_feed);
     }
-    if keys.separation > 2 && matches!(keys.scheme, Scheme::SfMn | Scheme::RaMn | Scheme::DfMn) {
+    if keys.separation > 2
+        && matches!(
+            keys.scheme,
+            ProvisioningScheme::SfMn | ProvisioningScheme::RaMn | ProvisioningScheme::DfMn
+        )
+    {
         design.note("Grover's costs take matched nodes to be neighbours, whatever `separation` is");
     }
 }

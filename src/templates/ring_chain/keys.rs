@@ -10,7 +10,7 @@ use crate::templates::design::{LINK_REPAIR, NODE_REPAIR};
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct RingChain {
     /// How the path is fed, and how it passes from ring to ring.
-    pub(super) scheme: Scheme,
+    pub(super) scheme: ProvisioningScheme,
     /// The rings in the chain (K).
     pub(super) rings: u64,
     /// The spans, and cores, of each ring (S).
@@ -48,7 +48,7 @@ pub(crate) struct RingChain {
 impl Default for RingChain {
     fn default() -> Self {
         Self {
-            scheme: Scheme::Sf,
+            scheme: ProvisioningScheme::Sf,
             rings: 6,
             spans: 15,
             hops: 6,
@@ -71,7 +71,8 @@ impl Default for RingChain {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Scheme {
+#[schemars(rename = "Scheme")]
+pub(super) enum ProvisioningScheme {
     /// A single feed, on side A throughout.
     Sf,
     /// A single feed with matched nodes: either side's gateway will do.
@@ -84,7 +85,7 @@ pub(super) enum Scheme {
     DfMn,
 }
 
-impl Scheme {
+impl ProvisioningScheme {
     pub fn has_two_feeds(self) -> bool {
         matches!(self, Self::DfDt | Self::DfMn)
     }

@@ -7,8 +7,8 @@ mod keys;
 mod network;
 
 use super::design::{Design, KeyError, check_count, check_repairs, check_size, fibre};
+use keys::ProvisioningScheme;
 pub(crate) use keys::RingChain;
-use keys::Scheme;
 
 impl RingChain {
     pub(super) fn build(&self) -> Result<Design, KeyError> {
@@ -17,7 +17,7 @@ impl RingChain {
         check_count("spans", self.spans, 3..=u64::MAX, "a ring has at least three")?;
         let why = format!("the path leaves at another of the ring's {} cores", self.spans);
         check_count("hops", self.hops, 1..=self.spans - 1, &why)?;
-        if self.scheme != Scheme::Sf {
+        if self.scheme != ProvisioningScheme::Sf {
             let why = format!("the two sides need cores of their own among {}", self.spans);
             check_count("hops", self.hops, 1..=self.spans - 2, &why)?;
             let why = format!("{why}, and side A takes {}", self.hops + 1);

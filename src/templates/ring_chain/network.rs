@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::keys::{RingChain, Scheme};
+use super::keys::{ProvisioningScheme, RingChain};
 use crate::base::units::Probability;
 use crate::model::{Connection, ElementId, Failure, Requirement};
 use crate::templates::design::{Design, on_circle};
@@ -47,14 +47,14 @@ impl Ring {
     }
 }
 
-struct Chain<'a> {
+struct RingChainBuilder<'a> {
     keys: &'a RingChain,
     design: Design,
     rings: Vec<Ring>,
 }
 
 pub(super) fn build(keys: &RingChain, span: Probability) -> Design {
-    let mut chain = Chain { keys, design: Design::default(), rings: Vec::new() };
+    let mut chain = RingChainBuilder { keys, design: Design::default(), rings: Vec::new() };
     (0..keys.rings).for_each(|_| chain.add_ring(span));
     let east = (keys.rings - 1) as f64 * RING_PITCH;
     let source = chain.design.node("source", Failure::NEVER, (-2.0, 0.0));
@@ -62,7 +62,7 @@ pub(super) fn build(keys: &RingChain, span: Probability) -> Design {
 
     let (spans, hops) = (keys.spans as usize, keys.hops as usize);
     let mut sides = vec![Side { name: 'a', entry: 0, exit: hops, spans: 0..hops }];
-    if keys.scheme != Scheme::Sf {
+    if keys.scheme != ProvisioningScheme::Sf {
         let separation = keys.separation as usize;
         let (entry, exit) = (spans - separation / 2, hops + separation.div_ceil(2));
         sides.push(Side { name: 'b', entry, exit, spans: exit..entry });
@@ -71,7 +71,7 @@ pub(super) fn build(keys: &RingChain, span: Probability) -> Design {
     let each_feed = feeds.iter().map(|feed| chain.add_feed(feed, &sides, [source, sink]));
     let path = Requirement::any(each_feed) & source & sink;
 
-    let Chain { mut design, rings, .. } = chain;
+    let RingChainBuilder { mut design, rings, .. } = chain;
     design.listed_service("path", 1, Connection::Fixed(source, sink), path);
     if keys.block_rows {
         design.block_row("ring", Requirement::any(feeds.iter().map(|feed| rings[0].carries(feed))));
@@ -80,7 +80,7 @@ pub(super) fn build(keys: &RingChain, span: Probability) -> Design {
     design
 }
 
-impl Chain<'_> {
+impl RingChainBuilder<'_> {
     fn equipment(&self, unavailability: Probability) -> Failure {
         Failure::new(unavailability, self.keys.node_mttr_hours)
     }
@@ -117,9 +117,9 @@ impl Chain<'_> {
     fn add_feed(&mut self, feed: &Side, sides: &[Side], ends: [ElementId; 2]) -> Requirement {
         let own = std::slice::from_ref(feed);
         let (accesses, gateways) = match self.keys.scheme {
-            Scheme::Sf | Scheme::DfDt => (own, own),
-            Scheme::SfMn | Scheme::DfMn => (own, sides),
-            Scheme::RaMn => (sides, sides),
+            ProvisioningScheme::Sf | ProvisioningScheme::DfDt => (own, own),
+            ProvisioningScheme::SfMn | ProvisioningScheme::DfMn => (own, sides),
+            ProvisioningScheme::RaMn => (sides, sides),
         };
         let last = self.rings.len() - 1;
         let mut needs =
@@ -156,7 +156,7 @@ impl Chain<'_> {
     /// From a ring to the next.
     fn add_gateway(&mut self, ring: usize, side: &Side, feed: &Side) -> Requirement {
         let mut name = format!("gateway-{}-{}", ring + 1, side.name);
-        if self.keys.scheme == Scheme::DfMn {
+        if self.keys.scheme == ProvisioningScheme::DfMn {
             name = format!("{name}-feed-{}", feed.name);
         }
         let cores = (self.rings[ring].cores[side.exit], self.rings[ring + 1].cores[side.entry]);

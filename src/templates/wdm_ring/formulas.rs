@@ -1,6 +1,6 @@
 //! Rados's Eq. 10 to 26, as unavailabilities.
 
-use super::keys::{LinkKind, NodeKind, Protection, Terminal, WdmRing};
+use super::keys::{ChannelProtection, LinkKind, NodeKind, Terminal, WdmRing};
 use crate::base::units::Probability;
 use crate::model::{Measure, NETWORK, ordered_pairs};
 use crate::templates::design::Design;
@@ -24,7 +24,7 @@ fn terminal(keys: &WdmRing) -> Equation {
     let (switch, none) = (part(keys.switch_fit), Probability::ZERO);
     let ([for_one, for_all], own, shared) = match (keys.node, keys.protection) {
         (NodeKind::Active, _) => ([18, 19], none, part(keys.optical_switch_fit)),
-        (_, Protection::OnePlusOne) => ([14, 17], switch.or(part(keys.splitter_fit)), none),
+        (_, ChannelProtection::OnePlusOne) => ([14, 17], switch.or(part(keys.splitter_fit)), none),
         _ => ([16, 17], switch.or(switch), none),
     };
     let (number, wavelengths) = match keys.terminal {

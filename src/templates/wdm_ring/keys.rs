@@ -21,7 +21,7 @@ pub(crate) struct WdmRing {
     /// What a link has twice.
     pub(super) link: LinkKind,
     /// How a channel changes to its other route.
-    pub(super) protection: Protection,
+    pub(super) protection: ChannelProtection,
     /// Which transmitters and receivers the end of a channel needs.
     pub(super) terminal: Terminal,
     /// The length of each link.
@@ -58,7 +58,7 @@ impl Default for WdmRing {
             wavelengths: 16,
             node: NodeKind::Passive,
             link: LinkKind::Unprotected,
-            protection: Protection::OnePlusOne,
+            protection: ChannelProtection::OnePlusOne,
             terminal: Terminal::OneWavelength,
             span_km: Kilometres::of(80.0),
             node_mttr_hours: NODE_REPAIR,
@@ -116,7 +116,8 @@ pub(super) enum LinkKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
-pub(super) enum Protection {
+#[schemars(rename = "Protection")]
+pub(super) enum ChannelProtection {
     /// A splitter sends on both routes at once.
     #[serde(rename = "1+1")]
     OnePlusOne,

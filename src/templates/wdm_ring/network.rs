@@ -1,10 +1,10 @@
 //! The ring as nodes, links and their equipment.
 
-use super::keys::{LinkKind, NodeKind, Protection, Terminal, WdmRing};
+use super::keys::{ChannelProtection, LinkKind, NodeKind, Terminal, WdmRing};
 use crate::model::{Connection, ElementId, Failure, NETWORK, PairRule, Requirement};
 use crate::templates::design::{Design, on_circle};
 
-struct Node {
+struct RingNode {
     site: ElementId,
     /// Up while a channel can pass through.
     through: ElementId,
@@ -52,7 +52,7 @@ pub(super) fn build(keys: &WdmRing) -> Design {
     design
 }
 
-fn add_node(keys: &WdmRing, design: &mut Design, at: usize) -> Node {
+fn add_node(keys: &WdmRing, design: &mut Design, at: usize) -> RingNode {
     let name = format!("node-{at}");
     let site = design.node(&name, Failure::NEVER, on_circle(at as f64 / keys.nodes as f64));
     let [mux_1, mux_2, demux_1, demux_2] = ["mux-1", "mux-2", "demux-1", "demux-2"]
@@ -73,7 +73,7 @@ fn add_node(keys: &WdmRing, design: &mut Design, at: usize) -> Node {
         ["through", "terminal"].map(|way| design.part(format!("{name}-{way}"), Failure::NEVER));
     design.require(through, common & mux_1 & mux_2 & demux_1 & demux_2);
     design.require(terminal, ending);
-    Node { site, through, terminal }
+    RingNode { site, through, terminal }
 }
 
 /// What one wavelength has to itself at one end.
@@ -82,8 +82,10 @@ fn add_transceiver(keys: &WdmRing, design: &mut Design, name: &str) -> Vec<Eleme
     if keys.node == NodeKind::Passive {
         parts.push(("switch", keys.switch_fit));
         parts.push(match keys.protection {
-            Protection::OnePlusOne => ("splitter", keys.splitter_fit),
-            Protection::OneForOne | Protection::Shared => ("sending-switch", keys.switch_fit),
+            ChannelProtection::OnePlusOne => ("splitter", keys.splitter_fit),
+            ChannelProtection::OneForOne | ChannelProtection::Shared => {
+                ("sending-switch", keys.switch_fit)
+            }
         });
     }
     let add = |(part, fit)| design.part(format!("{name}-{part}"), keys.in_node(fit));

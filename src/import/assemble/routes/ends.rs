@@ -7,34 +7,34 @@ use rustc_hash::FxHashMap;
 use super::NEAR_MISS_KM;
 use super::parts::identity;
 use super::surface::{Spot, Surface};
-use crate::import::assemble::link::Link;
-use crate::import::assemble::nodes::Nodes;
-use crate::import::draft::Point;
+use crate::import::assemble::link::ImportedLink;
+use crate::import::assemble::nodes::ImportedNodes;
+use crate::import::draft::MapPoint;
 
 pub(super) type NodeTree = RTree<GeomWithData<Spot, usize>>;
 
 /// A place where a route ends and the file has no node.
 pub(super) struct Junction {
-    pub point: Point,
+    pub point: MapPoint,
     /// The first link that ends there.
     pub link: usize,
 }
 
-fn end_points(link: &Link) -> Option<[Point; 2]> {
+fn end_points(link: &ImportedLink) -> Option<[MapPoint; 2]> {
     Some([*link.route.first()?, *link.route.last()?])
 }
 
 /// Puts nodes without coordinates where all their routes end, and turns each route to run from
 /// its link's `from`. Gives the nodes on whose place the routes disagree.
 pub(super) fn place_named(
-    links: &mut [Link],
-    nodes: &mut Nodes,
+    links: &mut [ImportedLink],
+    nodes: &mut ImportedNodes,
     surface: Surface,
     may_be_reversed: bool,
 ) -> Vec<usize> {
-    let is_near = |a: Point, b: Point| surface.distance(a, b) <= NEAR_MISS_KM;
+    let is_near = |a: MapPoint, b: MapPoint| surface.distance(a, b) <= NEAR_MISS_KM;
     // A route may be drawn from either end, so a node is at an end that all its routes have.
-    let mut candidates = FxHashMap::<usize, Vec<Point>>::default();
+    let mut candidates = FxHashMap::<usize, Vec<MapPoint>>::default();
     for link in links.iter().filter(|link| !link.is_loose) {
         let Some(points) = end_points(link) else { continue };
         for (end, node) in link.ends.into_iter().enumerate() {
@@ -55,7 +55,7 @@ pub(super) fn place_named(
     }
     for link in links.iter_mut().filter(|link| !link.is_loose) {
         let Some([first, last]) = end_points(link) else { continue };
-        let misfit = |points: [Point; 2]| -> f64 {
+        let misfit = |points: [MapPoint; 2]| -> f64 {
             let placed = link.ends.map(|node| nodes.all[node].point).into_iter().zip(points);
             placed.filter_map(|(node, end)| Some(surface.distance(node?, end))).sum()
         };
@@ -77,8 +77,8 @@ pub(super) fn place_named(
 /// Gives each loose link the nodes within `reach` of its ends, or else new junctions, which are
 /// numbered after the nodes. Gives those, and the tree of all places.
 pub(super) fn snap(
-    links: &mut [Link],
-    nodes: &Nodes,
+    links: &mut [ImportedLink],
+    nodes: &ImportedNodes,
     surface: Surface,
     reach: f64,
 ) -> (Vec<Junction>, NodeTree) {

@@ -8,7 +8,7 @@ use rstar::{ParentNode, PointDistance, RTree, RTreeNode, RTreeObject};
 use super::index::{Chord, OnRoute};
 use super::surface::Spot;
 use crate::base::sets::DisjointSets;
-use crate::import::assemble::link::Link;
+use crate::import::assemble::link::ImportedLink;
 
 /// The way from a node to a route that it is not on.
 #[derive(Clone, Copy)]
@@ -20,12 +20,12 @@ pub(super) struct Gap {
 
 /// For a branch of the R-tree, a node of the one piece that all its chords are known to be in.
 /// It lets a search pass over its own piece without opening it.
-struct Owner {
+struct BranchComponent {
     node: Option<usize>,
-    children: Vec<Owner>,
+    children: Vec<BranchComponent>,
 }
 
-impl Owner {
+impl BranchComponent {
     fn of(branch: &ParentNode<Chord>) -> Self {
         let child = |child: &RTreeNode<Chord>| match child {
             RTreeNode::Parent(branch) => Some(Self::of(branch)),
@@ -36,8 +36,8 @@ impl Owner {
 }
 
 /// The search for the nearest chord of another piece.
-struct Foreign<'a, 'b> {
-    links: &'a [Link<'b>],
+struct NearestChordSearch<'a, 'b> {
+    links: &'a [ImportedLink<'b>],
     pieces: &'a mut DisjointSets,
     piece: usize,
     spot: Spot,
@@ -45,8 +45,8 @@ struct Foreign<'a, 'b> {
     best: Option<(f64, OnRoute)>,
 }
 
-impl Foreign<'_, '_> {
-    fn search(&mut self, branch: &ParentNode<Chord>, owner: &mut Owner) {
+impl NearestChordSearch<'_, '_> {
+    fn search(&mut self, branch: &ParentNode<Chord>, owner: &mut BranchComponent) {
         let (mut inner, mut pieces) = (Vec::new(), Vec::new());
         for child in branch.children() {
             match child {
@@ -75,7 +75,7 @@ impl Foreign<'_, '_> {
         owner.node = first.filter(|_| pieces.iter().all(|&piece| piece == first));
     }
 
-    fn piece_of(&mut self, owner: &Owner) -> Option<usize> {
+    fn piece_of(&mut self, owner: &BranchComponent) -> Option<usize> {
         owner.node.map(|node| self.pieces.leader(node))
     }
 
@@ -87,11 +87,11 @@ impl Foreign<'_, '_> {
 /// Joins the `pieces` as far as their nodes have `spots`, and gives the gaps used, shortest first.
 pub(super) fn spanning(
     spots: &[Option<Spot>],
-    links: &[Link],
+    links: &[ImportedLink],
     chords: &RTree<Chord>,
     pieces: &mut DisjointSets,
 ) -> Vec<Gap> {
-    let mut owner = Owner::of(chords.root());
+    let mut owner = BranchComponent::of(chords.root());
     // Each node's gap can only grow as pieces are joined, so an old one is a lower bound.
     let mut queue: BinaryHeap<_> = (0..spots.len()).map(|node| Reverse((0, node))).collect();
     let mut gaps = Vec::new();
@@ -100,7 +100,7 @@ pub(super) fn spanning(
     {
         let Some(spot) = spots[node] else { continue };
         let piece = pieces.leader(node);
-        let mut foreign = Foreign { links, pieces, piece, spot, best: None };
+        let mut foreign = NearestChordSearch { links, pieces, piece, spot, best: None };
         foreign.search(chords.root(), &mut owner);
         let Some((squared, place)) = foreign.best else { continue };
         if squared.to_bits() == bound {

@@ -3,8 +3,8 @@
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
 use super::surface::{Spot, Surface, dot, minus, norm};
-use crate::import::assemble::link::Link;
-use crate::import::draft::Point;
+use crate::import::assemble::link::ImportedLink;
+use crate::import::draft::MapPoint;
 
 /// A chord of this length lies at most half a metre below the ground.
 const CHORD_KM: f64 = 5.0;
@@ -67,7 +67,7 @@ impl PointDistance for Chord {
 
 /// A long leg is there twice: as a great circle, which Google Earth draws, and straight in
 /// longitude and latitude, which a GIS draws. A route may end on either.
-pub(super) fn of_routes(links: &[Link], surface: Surface) -> RTree<Chord> {
+pub(super) fn of_routes(links: &[ImportedLink], surface: Surface) -> RTree<Chord> {
     let total: f64 = links.iter().map(|link| surface.length(&link.route)).sum();
     let longest = CHORD_KM.max(total / ADDED_CHORDS);
     let mut chords = Vec::new();
@@ -77,7 +77,7 @@ pub(super) fn of_routes(links: &[Link], surface: Surface) -> RTree<Chord> {
             let (from, to) = (leg[0], leg[1]);
             let length = surface.distance(from, to);
             let count = (length / longest).ceil().max(1.0);
-            let mut add = |line: fn(Surface, Point, Point, f64) -> Point| {
+            let mut add = |line: fn(Surface, MapPoint, MapPoint, f64) -> MapPoint| {
                 let mut last = (surface.spot(from), start);
                 for share in (1..=count as usize).map(|step| step as f64 / count) {
                     let point = if share == 1.0 { to } else { line(surface, from, to, share) };

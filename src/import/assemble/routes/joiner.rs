@@ -6,10 +6,10 @@ use super::NEAR_MISS_KM;
 use super::ends::NodeTree;
 use super::gaps::{self, Gap};
 use super::index::{self, Chord, OnRoute};
-use super::stops::{Search, Stop, Stops};
+use super::stops::{IncrementalDijkstra, RouteStop, RouteStops};
 use super::surface::{Spot, Surface};
 use crate::base::sets::DisjointSets;
-use crate::import::assemble::link::Link;
+use crate::import::assemble::link::ImportedLink;
 
 /// A gap is no gap if the way round along the routes is at most this many times as long.
 /// That keeps a route from being joined to itself, or a spur to the route that it leaves.
@@ -18,14 +18,14 @@ const DETOUR: f64 = 4.0;
 const CANDIDATES: usize = 4096;
 
 #[derive(Clone, Copy)]
-enum Target {
+enum JoinTarget {
     Node(usize),
     Route(OnRoute),
 }
 
 /// Nodes are numbered with the file's own, the sites, first and the junctions after them.
-pub(super) struct Joiner<'a, 'b> {
-    links: &'a [Link<'b>],
+pub(super) struct RouteJoiner<'a, 'b> {
+    links: &'a [ImportedLink<'b>],
     spots: Vec<Option<Spot>>,
     sites: usize,
     /// What is this near touches.
@@ -37,7 +37,7 @@ pub(super) struct Joiner<'a, 'b> {
     ends_loose_route: Vec<bool>,
     /// Whether a loose route ends at each node, and no other link does.
     is_dead_end: Vec<bool>,
-    pub stops: Stops,
+    pub stops: RouteStops,
     pub pieces: DisjointSets,
     /// Nodes that have become one. The lowest leads, so a site outranks a junction.
     pub merged: DisjointSets,
@@ -46,15 +46,15 @@ pub(super) struct Joiner<'a, 'b> {
     pub closed_gaps: usize,
 }
 
-impl<'a, 'b> Joiner<'a, 'b> {
+impl<'a, 'b> RouteJoiner<'a, 'b> {
     pub fn new(
-        links: &'a [Link<'b>],
+        links: &'a [ImportedLink<'b>],
         (spots, sites, places): (Vec<Option<Spot>>, usize, NodeTree),
         surface: Surface,
         touch: f64,
     ) -> Self {
         let count = spots.len();
-        let (mut stops, mut pieces) = (Stops::new(count), DisjointSets::new(count));
+        let (mut stops, mut pieces) = (RouteStops::new(count), DisjointSets::new(count));
         let (mut degrees, mut ends_loose_route) = (vec![0; count], vec![false; count]);
         for (at, link) in links.iter().enumerate() {
             pieces.join(link.ends[0], link.ends[1]);
@@ -101,12 +101,12 @@ impl<'a, 'b> Joiner<'a, 'b> {
             };
             let near = routes_near(&self.chords, spot, self.touch).map(|(_, place)| place);
             let (near, passing): (Vec<_>, Vec<_>) = near.partition(may_split);
-            let mut search = Search::from(self.merged.leader(node));
+            let mut search = IncrementalDijkstra::from(self.merged.leader(node));
             for place in near {
                 if !search.finds_place(&self.stops, place, DETOUR * self.touch) {
-                    match self.join(node, Target::Route(place)) {
+                    match self.join(node, JoinTarget::Route(place)) {
                         Some(stop) => search.leave(&self.stops, stop, 0.0),
-                        None => search = Search::from(self.merged.leader(node)),
+                        None => search = IncrementalDijkstra::from(self.merged.leader(node)),
                     }
                 }
             }
@@ -136,7 +136,7 @@ impl<'a, 'b> Joiner<'a, 'b> {
         let mut pieces = self.pieces.clone();
         let mut gaps = gaps::spanning(&self.spots, self.links, &self.chords, &mut pieces);
         for gap in gaps.extract_if(.., |gap| gap.km <= reach) {
-            self.join(gap.node, Target::Route(gap.place));
+            self.join(gap.node, JoinTarget::Route(gap.place));
             self.closed_gaps += 1;
         }
         gaps
@@ -153,7 +153,7 @@ impl<'a, 'b> Joiner<'a, 'b> {
         nodes.into_iter().filter_map(|node| Some((self.target(node, reach)?.0, node))).collect()
     }
 
-    fn target(&mut self, node: usize, reach: f64) -> Option<(f64, Target)> {
+    fn target(&mut self, node: usize, reach: f64) -> Option<(f64, JoinTarget)> {
         let (spot, own) = (self.spots[node]?, self.merged.leader(node));
         let (is_site, is_dead_end) = (own < self.sites, self.is_dead_end[node]);
         if is_site && !is_dead_end {
@@ -161,7 +161,8 @@ impl<'a, 'b> Joiner<'a, 'b> {
         }
         // A route may well end at a site, so only a slip of the pen is mended there.
         let reach = if is_site { reach.min(NEAR_MISS_KM) } else { reach };
-        let (mut search, limit) = (Search::from(own), |gap: f64| DETOUR * gap.max(self.touch));
+        let (mut search, limit) =
+            (IncrementalDijkstra::from(own), |gap: f64| DETOUR * gap.max(self.touch));
         let near = self.places.nearest_neighbor_iter_with_distance_2(spot).take(CANDIDATES);
         let near = near.map(|(other, squared)| (squared.sqrt(), other.data));
         let near = near.take_while(|&(gap, _)| gap <= reach);
@@ -171,7 +172,7 @@ impl<'a, 'b> Joiner<'a, 'b> {
                 let may_merge = if to < self.sites { !is_site } else { is_dead_end };
                 may_merge && !search.finds_node(&self.stops, to, limit(gap))
             });
-        let mut search = Search::from(own);
+        let mut search = IncrementalDijkstra::from(own);
         let is_at_site = |place| {
             self.stops.around(place).any(|(gap, node)| gap <= self.touch && node < self.sites)
         };
@@ -185,17 +186,17 @@ impl<'a, 'b> Joiner<'a, 'b> {
             to < self.sites && gap <= NEAR_MISS_KM
                 || to_route.flatten().is_none_or(|(nearer, _)| gap <= 2.0 * nearer)
         };
-        let to_node = to_node.filter(is_meant).map(|(gap, to)| (gap, Target::Node(to)));
-        to_node.or(to_route.flatten().map(|(gap, place)| (gap, Target::Route(place))))
+        let to_node = to_node.filter(is_meant).map(|(gap, to)| (gap, JoinTarget::Node(to)));
+        to_node.or(to_route.flatten().map(|(gap, place)| (gap, JoinTarget::Route(place))))
     }
 
     /// Gives the node's new stop, unless it became one with another node.
-    fn join(&mut self, node: usize, target: Target) -> Option<Stop> {
+    fn join(&mut self, node: usize, target: JoinTarget) -> Option<RouteStop> {
         self.is_joined[node] = true;
         let own = self.merged.leader(node);
         let other = match target {
-            Target::Node(other) => other,
-            Target::Route(place) => {
+            JoinTarget::Node(other) => other,
+            JoinTarget::Route(place) => {
                 let may_merge = |&(gap, other): &(f64, usize)| {
                     gap <= self.touch && own.max(other) >= self.sites
                 };

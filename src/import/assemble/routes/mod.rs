@@ -11,21 +11,21 @@ mod split;
 mod stops;
 mod surface;
 
-pub(super) use overlaps::{Run, runs};
+pub(super) use overlaps::{ParallelRun, runs};
 pub(super) use parts::{chained, length, shares};
 pub(super) use split::failure_of_piece;
 pub(super) use surface::Surface;
 
-use self::joiner::Joiner;
+use self::joiner::RouteJoiner;
 use self::report::OpenGaps;
-use super::link::Link;
-use super::nodes::Nodes;
+use super::link::ImportedLink;
+use super::nodes::ImportedNodes;
 use super::project::is_off_globe;
 use crate::base::error::{Note, Result};
 use crate::base::limits::check_elements;
 use crate::base::units::Kilometres;
 use crate::base::words::{counted, number, some_of};
-use crate::import::draft::{Draft, Frame};
+use crate::import::draft::{StatedCoordinates, TopologyDraft};
 use crate::import::section::{Coordinates, FileSection};
 
 /// What is this near touches. It is also the default joining distance.
@@ -36,11 +36,11 @@ const SAME_PLACE_KM: f64 = 1e-6;
 const NEAR_MISS_KM: f64 = 0.25;
 
 /// What the routes lie on, and whether distances on it are known to be kilometres.
-pub(super) fn surface_of(draft: &Draft, section: &FileSection) -> (Surface, bool) {
+pub(super) fn surface_of(draft: &TopologyDraft, section: &FileSection) -> (Surface, bool) {
     match (section.coordinates, draft.frame) {
         (Some(Coordinates::Sketch), _) => (Surface::Plane, false),
         (Some(Coordinates::Degrees), _) => (Surface::Globe, true),
-        (None, Frame::Projected) => (Surface::Plane, true),
+        (None, StatedCoordinates::Projected) => (Surface::Plane, true),
         (None, _) if is_off_globe(draft.links.shapes.iter()) => (Surface::Plane, false),
         (None, _) => (Surface::Globe, true),
     }
@@ -48,9 +48,9 @@ pub(super) fn surface_of(draft: &Draft, section: &FileSection) -> (Surface, bool
 
 /// Gives each loose link the nodes at its ends, and splits routes at the nodes on them.
 pub(super) fn join(
-    links: &mut Vec<Link>,
-    nodes: &mut Nodes,
-    draft: &Draft,
+    links: &mut Vec<ImportedLink>,
+    nodes: &mut ImportedNodes,
+    draft: &TopologyDraft,
     section: &FileSection,
     notes: &mut Vec<Note>,
 ) -> Result<()> {
@@ -70,9 +70,11 @@ pub(super) fn join(
             notes.extend(join_routes(links, nodes, surface, section, !only_ends)?);
         }
     }
-    for link in links.iter_mut().filter(|_| only_ends || draft.frame == Frame::Projected) {
+    for link in
+        links.iter_mut().filter(|_| only_ends || draft.frame == StatedCoordinates::Projected)
+    {
         let points = link.ends.map(|end| nodes.all[end].point);
-        if draft.frame == Frame::Projected {
+        if draft.frame == StatedCoordinates::Projected {
             let direct = || Some(surface.distance(points[0]?, points[1]?));
             let drawn = (!link.route.is_empty()).then(|| surface.length(&link.route));
             link.length = link.length.or(drawn.or_else(direct).map(Kilometres::of));
@@ -86,8 +88,8 @@ pub(super) fn join(
 }
 
 fn join_routes(
-    links: &mut Vec<Link>,
-    nodes: &mut Nodes,
+    links: &mut Vec<ImportedLink>,
+    nodes: &mut ImportedNodes,
     surface: Surface,
     section: &FileSection,
     are_drawn: bool,
@@ -99,14 +101,14 @@ fn join_routes(
     let points = nodes.all.iter().map(|n| n.point).chain(junctions.iter().map(|j| Some(j.point)));
     let points: Vec<_> = points.collect();
     let spots = points.iter().map(|point| Some(surface.spot((*point)?))).collect();
-    let mut joiner = Joiner::new(links, (spots, sites, places), surface, touch);
+    let mut joiner = RouteJoiner::new(links, (spots, sites, places), surface, touch);
     let passed = if are_drawn { joiner.join_touching() } else { Vec::new() };
     if reach > touch {
         joiner.close_gaps(reach);
     }
     let between_pieces = joiner.connect(reach);
     let dead_ends = joiner.dead_ends_near(NEAR_MISS_KM);
-    let Joiner { stops, mut merged, pieces, closed_gaps, .. } = joiner;
+    let RouteJoiner { stops, mut merged, pieces, closed_gaps, .. } = joiner;
 
     let mut node_of: Vec<_> = (0..sites).collect();
     for (at, junction) in (sites..).zip(junctions) {
@@ -120,7 +122,7 @@ fn join_routes(
             node_of.push(node_of[leader]);
         }
     }
-    let count = |test: fn(&&Link) -> bool| links.iter().filter(test).count();
+    let count = |test: fn(&&ImportedLink) -> bool| links.iter().filter(test).count();
     let (loose, branching) = (count(|link| link.is_loose), count(|link| link.part == 1));
     let split = (0..links.len()).filter(|&link| stops.of_link(link).nth(2).is_some()).count();
     *links = split::at_stops(std::mem::take(links), &stops, surface, |node| node_of[node]);
@@ -154,7 +156,7 @@ fn join_routes(
 }
 
 /// Leaves out the junctions whose routes have all been left out.
-pub(super) fn drop_idle_junctions(nodes: &mut Nodes, links: &[Link]) {
+pub(super) fn drop_idle_junctions(nodes: &mut ImportedNodes, links: &[ImportedLink]) {
     if nodes.junctions > 0 {
         let first = nodes.all.len() - nodes.junctions;
         nodes.all[first..].iter_mut().for_each(|junction| junction.left_out = true);

@@ -6,7 +6,7 @@ use rstar::{AABB, RTreeObject};
 
 use super::index::{self, Chord};
 use super::surface::{Spot, Surface, dot, minus, norm};
-use crate::import::assemble::link::Link;
+use crate::import::assemble::link::ImportedLink;
 
 /// Routes are parallel if the sine of the angle between them is at most this: about 3 degrees.
 const PARALLEL: f64 = 0.05;
@@ -14,12 +14,12 @@ const PARALLEL: f64 = 0.05;
 const FEWEST_CHORDS: usize = 100_000;
 
 /// From where to where, in kilometres along a route or in shares of a chord.
-type Interval = [f64; 2];
+type RouteRange = [f64; 2];
 
 /// Where a link's route runs beside another's.
-pub(in crate::import::assemble) struct Run {
+pub(in crate::import::assemble) struct ParallelRun {
     pub other: usize,
-    pub along: Interval,
+    pub along: RouteRange,
 }
 
 /// The runs of each link with those `within` kilometres of it, sorted by the other link.
@@ -28,20 +28,20 @@ pub(in crate::import::assemble) struct Run {
 /// Routes that meet or cross are near each other too, but briefly. So a run must be as long as
 /// that of two routes that part at the `PARALLEL` angle, or parallel for twice `within`.
 pub(in crate::import::assemble) fn runs(
-    links: &[Link],
+    links: &[ImportedLink],
     surface: Surface,
     within: f64,
     comparisons: usize,
-) -> Option<Vec<Vec<Run>>> {
+) -> Option<Vec<Vec<ParallelRun>>> {
     let chords = index::of_routes(links, surface);
     let mut by_link: Vec<_> = chords.iter().collect();
     by_link.sort_by_key(|chord| chord.link);
     let mut allowance = comparisons * chords.size().max(FEWEST_CHORDS);
-    let mut runs: Vec<Vec<Run>> = links.iter().map(|_| Vec::new()).collect();
+    let mut runs: Vec<Vec<ParallelRun>> = links.iter().map(|_| Vec::new()).collect();
     for own in by_link.chunk_by(|a, b| a.link == b.link) {
         let link = own[0].link;
         // For each other link: where it is near, and where it is also parallel.
-        let mut found = BTreeMap::<usize, [Vec<Interval>; 2]>::new();
+        let mut found = BTreeMap::<usize, [Vec<RouteRange>; 2]>::new();
         for chord in own {
             let bounds = chord.envelope();
             let (low, high) = (bounds.lower(), bounds.upper());
@@ -72,7 +72,7 @@ pub(in crate::import::assemble) fn runs(
                     || parallel >= 2.0 * within
                     || is_twin && to - from >= 0.99 * length
                 {
-                    runs[link].push(Run { other, along });
+                    runs[link].push(ParallelRun { other, along });
                 }
             }
         }
@@ -85,7 +85,7 @@ fn are_parallel(one: &Chord, other: &Chord) -> bool {
     dot(a, b).powi(2) > (1.0 - PARALLEL * PARALLEL) * dot(a, a) * dot(b, b)
 }
 
-fn merged(mut intervals: Vec<Interval>) -> Vec<Interval> {
+fn merged(mut intervals: Vec<RouteRange>) -> Vec<RouteRange> {
     intervals.sort_by(|a, b| a[0].total_cmp(&b[0]));
     intervals.dedup_by(|next, last| {
         let meets = next[0] <= last[1] + 1e-9;
@@ -97,7 +97,7 @@ fn merged(mut intervals: Vec<Interval>) -> Vec<Interval> {
 
 /// The part of `chord` that is `within` reach of `other`. What is within reach is convex, a
 /// cylinder with a ball on each end, so it is one interval.
-fn near_part(chord: &Chord, other: &Chord, within: f64) -> Option<Interval> {
+fn near_part(chord: &Chord, other: &Chord, within: f64) -> Option<RouteRange> {
     let (start, step) = (minus(chord.ends[0], other.ends[0]), chord.direction());
     let length = norm(other.direction());
     let in_cylinder = (length > 0.0).then(|| {
@@ -116,7 +116,7 @@ fn near_part(chord: &Chord, other: &Chord, within: f64) -> Option<Interval> {
 }
 
 /// The shares from 0 to 1 for which `start + share × step` is within `radius` of the origin.
-fn inside_ball(start: Spot, step: Spot, radius: f64) -> Option<Interval> {
+fn inside_ball(start: Spot, step: Spot, radius: f64) -> Option<RouteRange> {
     let squared = dot(step, step);
     if squared < 1e-24 {
         return (norm(start) <= radius).then_some([0.0, 1.0]);

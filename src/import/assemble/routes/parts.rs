@@ -4,16 +4,16 @@ use rustc_hash::FxHashMap;
 
 use super::surface::Surface;
 use crate::base::units::Kilometres;
-use crate::import::draft::{Point, Shape};
+use crate::import::draft::{MapPoint, MapShape};
 
 /// Equal for equal places, on whichever side of the antimeridian they are written.
-pub(super) fn identity([x, y]: Point) -> [u64; 2] {
+pub(super) fn identity([x, y]: MapPoint) -> [u64; 2] {
     let x = if x == -180.0 && y.abs() <= 90.0 { 180.0 } else { x };
     [(x + 0.0).to_bits(), (y + 0.0).to_bits()]
 }
 
 /// Joins the parts of a route wherever just two of them end at one point.
-pub(in crate::import::assemble) fn chained(mut parts: Shape) -> Shape {
+pub(in crate::import::assemble) fn chained(mut parts: MapShape) -> MapShape {
     parts.retain(|part| part.len() > 1);
     if parts.len() < 2 {
         return parts;
@@ -24,7 +24,7 @@ pub(in crate::import::assemble) fn chained(mut parts: Shape) -> Shape {
             meeting.entry(identity(end)).or_default().push(index);
         }
     }
-    let mut chains = Shape::new();
+    let mut chains = MapShape::new();
     for index in 0..parts.len() {
         let mut chain = std::mem::take(&mut parts[index]);
         // Grow at the far end, turn round, grow again and turn back.
@@ -47,14 +47,17 @@ pub(in crate::import::assemble) fn chained(mut parts: Shape) -> Shape {
 }
 
 /// The length of all the pieces, without the gaps between them.
-pub(in crate::import::assemble) fn length(pieces: &[Vec<Point>], surface: Surface) -> Kilometres {
+pub(in crate::import::assemble) fn length(
+    pieces: &[Vec<MapPoint>],
+    surface: Surface,
+) -> Kilometres {
     Kilometres::of(pieces.iter().map(|piece| surface.length(piece)).sum())
 }
 
 /// Shares a stated length out among the pieces, in proportion to their own.
 pub(in crate::import::assemble) fn shares(
     stated: Option<Kilometres>,
-    pieces: &Shape,
+    pieces: &MapShape,
     surface: Surface,
 ) -> Vec<Option<Kilometres>> {
     let Some(stated) = stated.filter(|_| pieces.len() > 1) else {
@@ -62,6 +65,6 @@ pub(in crate::import::assemble) fn shares(
     };
     let (whole, equal) = (length(pieces, surface).get(), 1.0 / pieces.len() as f64);
     let share =
-        |piece: &Vec<Point>| if whole > 0.0 { surface.length(piece) / whole } else { equal };
+        |piece: &Vec<MapPoint>| if whole > 0.0 { surface.length(piece) / whole } else { equal };
     pieces.iter().map(|piece| Some(Kilometres::of(stated.get() * share(piece)))).collect()
 }

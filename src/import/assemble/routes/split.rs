@@ -1,20 +1,20 @@
 //! Cutting routes at the nodes that lie on them.
 
-use super::stops::Stops;
+use super::stops::RouteStops;
 use super::surface::Surface;
 use crate::base::units::{Amount, Fit, Hours, Kilometres, Probability};
 use crate::entry::FailureData;
-use crate::import::assemble::link::Link;
-use crate::import::draft::Point;
+use crate::import::assemble::link::ImportedLink;
+use crate::import::draft::MapPoint;
 
 /// A link for each stretch between two stops. `node_of` gives the node that a stop stands for.
 pub(super) fn at_stops<'a>(
-    links: Vec<Link<'a>>,
-    stops: &Stops,
+    links: Vec<ImportedLink<'a>>,
+    stops: &RouteStops,
     surface: Surface,
     node_of: impl Fn(usize) -> usize,
-) -> Vec<Link<'a>> {
-    let mut pieces = Vec::<Link>::with_capacity(links.len());
+) -> Vec<ImportedLink<'a>> {
+    let mut pieces = Vec::<ImportedLink>::with_capacity(links.len());
     for (at, mut link) in links.into_iter().enumerate() {
         let stops: Vec<_> = stops.of_link(at).collect();
         let Some(&(whole, _)) = stops.last() else {
@@ -27,7 +27,7 @@ pub(super) fn at_stops<'a>(
             let equal = 1.0 / (stops.len() - 1) as f64;
             let share = if whole > 0.0 { (pair[1].0 - pair[0].0) / whole } else { equal };
             let before = pieces.last().filter(|last| last.row.index() == link.row.index());
-            pieces.push(Link {
+            pieces.push(ImportedLink {
                 part: before.map_or(0, |before| before.part + 1),
                 ends: [pair[0].1, pair[1].1].map(&node_of),
                 length: link.length.map(|length| Kilometres::of(length.get() * share)),
@@ -41,7 +41,11 @@ pub(super) fn at_stops<'a>(
 }
 
 /// The route in pieces, cut at rising distances from its start.
-fn cut(route: Vec<Point>, cuts: impl Iterator<Item = f64>, surface: Surface) -> Vec<Vec<Point>> {
+fn cut(
+    route: Vec<MapPoint>,
+    cuts: impl Iterator<Item = f64>,
+    surface: Surface,
+) -> Vec<Vec<MapPoint>> {
     let mut cuts = cuts.peekable();
     if cuts.peek().is_none() {
         return vec![route];

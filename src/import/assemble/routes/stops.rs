@@ -10,7 +10,7 @@ use super::index::OnRoute;
 
 /// A node's place on a route. They sort by link, and then along it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Stop {
+pub(super) struct RouteStop {
     pub link: usize,
     /// The bits of a distance that is not negative, which sort as it does.
     along: u64,
@@ -18,7 +18,7 @@ pub(super) struct Stop {
     rank: usize,
 }
 
-impl Stop {
+impl RouteStop {
     fn new(place: OnRoute, rank: usize) -> Self {
         Self { link: place.link, along: (place.along + 0.0).to_bits(), rank }
     }
@@ -28,29 +28,29 @@ impl Stop {
     }
 }
 
-pub(super) struct Stops {
-    nodes: BTreeMap<Stop, usize>,
-    of_node: Vec<Vec<Stop>>,
+pub(super) struct RouteStops {
+    nodes: BTreeMap<RouteStop, usize>,
+    of_node: Vec<Vec<RouteStop>>,
 }
 
-impl Stops {
+impl RouteStops {
     pub fn new(nodes: usize) -> Self {
         Self { nodes: BTreeMap::new(), of_node: vec![Vec::new(); nodes] }
     }
 
     pub fn add_route(&mut self, link: usize, [from, to]: [usize; 2], length: f64) {
-        self.insert(Stop::new(OnRoute { link, along: 0.0 }, 0), from);
-        self.insert(Stop::new(OnRoute { link, along: length }, usize::MAX), to);
+        self.insert(RouteStop::new(OnRoute { link, along: 0.0 }, 0), from);
+        self.insert(RouteStop::new(OnRoute { link, along: length }, usize::MAX), to);
     }
 
     /// Puts a node between the ends of a route.
-    pub fn add(&mut self, place: OnRoute, node: usize) -> Stop {
-        let stop = Stop::new(place, node + 1);
+    pub fn add(&mut self, place: OnRoute, node: usize) -> RouteStop {
+        let stop = RouteStop::new(place, node + 1);
         self.insert(stop, node);
         stop
     }
 
-    fn insert(&mut self, stop: Stop, node: usize) {
+    fn insert(&mut self, stop: RouteStop, node: usize) {
         self.nodes.insert(stop, node);
         self.of_node[node].push(stop);
     }
@@ -62,15 +62,15 @@ impl Stops {
 
     /// The stops of a link in order, each with its node. One without a route has none.
     pub fn of_link(&self, link: usize) -> impl Iterator<Item = (f64, usize)> {
-        let from = self.nodes.range(Stop { link, along: 0, rank: 0 }..);
+        let from = self.nodes.range(RouteStop { link, along: 0, rank: 0 }..);
         from.take_while(move |(stop, _)| stop.link == link).map(|(s, &node)| (s.along(), node))
     }
 
     /// The nodes on either side of a stop, each with its distance along the route.
-    fn beside(&self, stop: Stop) -> impl Iterator<Item = (f64, usize)> + use<> {
+    fn beside(&self, stop: RouteStop) -> impl Iterator<Item = (f64, usize)> + use<> {
         let before = self.nodes.range(..stop).next_back();
         let after = self.nodes.range((Excluded(stop), Unbounded)).next();
-        let measure = |side: Option<(&Stop, &usize)>| {
+        let measure = |side: Option<(&RouteStop, &usize)>| {
             let (other, &node) = side.filter(|(other, _)| other.link == stop.link)?;
             Some(((other.along() - stop.along()).abs(), node))
         };
@@ -78,19 +78,19 @@ impl Stops {
     }
 
     pub fn around(&self, place: OnRoute) -> impl Iterator<Item = (f64, usize)> + use<> {
-        self.beside(Stop::new(place, usize::MAX - 1))
+        self.beside(RouteStop::new(place, usize::MAX - 1))
     }
 }
 
 /// Dijkstra's search from one node along the routes, taken only as far as each question needs.
 #[derive(Default)]
-pub(super) struct Search {
+pub(super) struct IncrementalDijkstra {
     distances: FxHashMap<usize, f64>,
     queue: BinaryHeap<Reverse<(u64, usize)>>,
     steps: usize,
 }
 
-impl Search {
+impl IncrementalDijkstra {
     /// Past this many steps a search goes no further, so that a crowd of nodes costs no more.
     const STEPS: usize = 4096;
 
@@ -112,13 +112,13 @@ impl Search {
     }
 
     /// Goes on from a stop of a node that is `distance` away.
-    pub fn leave(&mut self, stops: &Stops, stop: Stop, distance: f64) {
+    pub fn leave(&mut self, stops: &RouteStops, stop: RouteStop, distance: f64) {
         self.steps += 1;
         stops.beside(stop).for_each(|(more, next)| self.reach(next, distance + more));
     }
 
     /// Whether the node is within `limit` along the routes. A spent search says so of all.
-    pub fn finds_node(&mut self, stops: &Stops, node: usize, limit: f64) -> bool {
+    pub fn finds_node(&mut self, stops: &RouteStops, node: usize, limit: f64) -> bool {
         loop {
             if self.is_spent() || self.distances.get(&node).is_some_and(|&known| known <= limit) {
                 return true;
@@ -136,7 +136,7 @@ impl Search {
         }
     }
 
-    pub fn finds_place(&mut self, stops: &Stops, place: OnRoute, limit: f64) -> bool {
+    pub fn finds_place(&mut self, stops: &RouteStops, place: OnRoute, limit: f64) -> bool {
         stops.around(place).any(|(rest, node)| self.finds_node(stops, node, limit - rest))
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::base::geo::EARTH_RADIUS;
 use crate::import::assemble::positions::on_globe;
-use crate::import::draft::Point;
+use crate::import::draft::MapPoint;
 
 /// A place in space, in kilometres. Nearby places are as far apart there as on the ground.
 pub(super) type Spot = [f64; 3];
@@ -19,7 +19,7 @@ pub(in crate::import::assemble) enum Surface {
 }
 
 impl Surface {
-    pub(super) fn spot(self, point: Point) -> Spot {
+    pub(super) fn spot(self, point: MapPoint) -> Spot {
         match self {
             Self::Globe => {
                 let [(sin_lon, cos_lon), (sin_lat, cos_lat)] =
@@ -34,7 +34,7 @@ impl Surface {
     }
 
     /// In kilometres on the ground.
-    pub fn distance(self, from: Point, to: Point) -> f64 {
+    pub fn distance(self, from: MapPoint, to: MapPoint) -> f64 {
         if self == Self::Globe
             && let (Some(from), Some(to)) = (on_globe(from), on_globe(to))
         {
@@ -43,17 +43,17 @@ impl Surface {
         norm(minus(self.spot(from), self.spot(to)))
     }
 
-    pub fn length(self, route: &[Point]) -> f64 {
+    pub fn length(self, route: &[MapPoint]) -> f64 {
         route.windows(2).map(|leg| self.distance(leg[0], leg[1])).sum::<f64>() + 0.0
     }
 
-    pub fn is_straight(self, route: &[Point]) -> bool {
+    pub fn is_straight(self, route: &[MapPoint]) -> bool {
         let direct = route.first().zip(route.last()).map(|(&a, &b)| self.distance(a, b));
         self.length(route) <= 1.001 * direct.unwrap_or(0.0)
     }
 
     /// The point at `share` of the shortest way between two.
-    pub(super) fn between(self, from: Point, to: Point, share: f64) -> Point {
+    pub(super) fn between(self, from: MapPoint, to: MapPoint, share: f64) -> MapPoint {
         let angle = self.distance(from, to) / EARTH_RADIUS.get();
         if self == Self::Plane || angle < 1e-6 {
             return self.as_drawn(from, to, share);
@@ -65,7 +65,7 @@ impl Surface {
     }
 
     /// The point at `share` of a line that is straight in the coordinates, as a GIS draws it.
-    pub(super) fn as_drawn(self, from: Point, mut to: Point, share: f64) -> Point {
+    pub(super) fn as_drawn(self, from: MapPoint, mut to: MapPoint, share: f64) -> MapPoint {
         if self == Self::Globe {
             to[0] -= ((to[0] - from[0]) / 360.0).round() * 360.0;
         }

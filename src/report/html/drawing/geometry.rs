@@ -6,17 +6,17 @@ pub(super) const WIDTH: f64 = 920.0;
 const LEAST_HEIGHT: f64 = 200.0;
 const MOST_HEIGHT: f64 = 640.0;
 /// Room for the labels of the outermost nodes.
-pub(super) const MARGIN: Point = Point { x: 84.0, y: 40.0 };
+pub(super) const MARGIN: PagePoint = PagePoint { x: 84.0, y: 40.0 };
 /// Successive turns by this angle never line up.
 const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Point {
+pub(super) struct PagePoint {
     pub x: f64,
     pub y: f64,
 }
 
-impl Point {
+impl PagePoint {
     pub const fn new(x: f64, y: f64) -> Self {
         Self { x, y }
     }
@@ -45,7 +45,7 @@ impl Point {
     }
 }
 
-impl Add for Point {
+impl Add for PagePoint {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -53,7 +53,7 @@ impl Add for Point {
     }
 }
 
-impl Sub for Point {
+impl Sub for PagePoint {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -61,7 +61,7 @@ impl Sub for Point {
     }
 }
 
-impl Mul<f64> for Point {
+impl Mul<f64> for PagePoint {
     type Output = Self;
 
     fn mul(self, factor: f64) -> Self {
@@ -70,19 +70,19 @@ impl Mul<f64> for Point {
 }
 
 /// The upper left and lower right corners of the box around some points.
-pub(super) fn corners(points: impl IntoIterator<Item = Point>) -> (Point, Point) {
+pub(super) fn corners(points: impl IntoIterator<Item = PagePoint>) -> (PagePoint, PagePoint) {
     let boxes = points.into_iter().map(|point| (point, point));
-    let around = |a: (Point, Point), b: (Point, Point)| {
+    let around = |a: (PagePoint, PagePoint), b: (PagePoint, PagePoint)| {
         (
-            Point::new(a.0.x.min(b.0.x), a.0.y.min(b.0.y)),
-            Point::new(a.1.x.max(b.1.x), a.1.y.max(b.1.y)),
+            PagePoint::new(a.0.x.min(b.0.x), a.0.y.min(b.0.y)),
+            PagePoint::new(a.1.x.max(b.1.x), a.1.y.max(b.1.y)),
         )
     };
     boxes.reduce(around).unwrap_or_default()
 }
 
 /// The point at a share of a line's length, and the line's direction there.
-pub(super) fn along(line: &[Point], share: f64) -> (Point, Point) {
+pub(super) fn along(line: &[PagePoint], share: f64) -> (PagePoint, PagePoint) {
     let legs = || line.windows(2).map(|leg| (leg[0], leg[1] - leg[0]));
     let mut left = legs().map(|leg| leg.1.length()).sum::<f64>() * share;
     for (start, step) in legs().filter(|leg| leg.1.length() > 0.0) {
@@ -92,34 +92,38 @@ pub(super) fn along(line: &[Point], share: f64) -> (Point, Point) {
         }
         left -= step.length();
     }
-    (line.first().copied().unwrap_or_default(), Point::new(1.0, 0.0))
+    (line.first().copied().unwrap_or_default(), PagePoint::new(1.0, 0.0))
 }
 
 /// Enlarges and centres a figure, keeping its shape.
-pub(super) struct Frame {
-    centre: Point,
+pub(super) struct Viewport {
+    centre: PagePoint,
     /// Pixels for each of the figure's units.
     pub scale: f64,
     pub height: f64,
 }
 
-impl Frame {
-    pub fn around(points: impl IntoIterator<Item = Point>, most_scale: f64) -> Self {
+impl Viewport {
+    pub fn around(points: impl IntoIterator<Item = PagePoint>, most_scale: f64) -> Self {
         Self::within(points, most_scale, MOST_HEIGHT)
     }
 
-    pub fn within(points: impl IntoIterator<Item = Point>, most_scale: f64, height: f64) -> Self {
+    pub fn within(
+        points: impl IntoIterator<Item = PagePoint>,
+        most_scale: f64,
+        height: f64,
+    ) -> Self {
         let (least, most) = corners(points);
         // In halves, so that the largest numbers do not overflow.
         let half = most * 0.5 - least * 0.5;
-        let room = Point::new(WIDTH, height) * 0.5 - MARGIN;
+        let room = PagePoint::new(WIDTH, height) * 0.5 - MARGIN;
         let scale = (room.x / half.x).min(room.y / half.y).min(most_scale);
         let scale = if scale.is_finite() { scale } else { 0.0 };
         let height = (2.0 * (half.y * scale + MARGIN.y)).max(LEAST_HEIGHT).ceil();
         Self { centre: least + half, scale, height }
     }
 
-    pub fn place(&self, point: Point) -> Point {
-        (point - self.centre) * self.scale + Point::new(WIDTH, self.height) * 0.5
+    pub fn place(&self, point: PagePoint) -> PagePoint {
+        (point - self.centre) * self.scale + PagePoint::new(WIDTH, self.height) * 0.5
     }
 }

@@ -6,7 +6,7 @@ use crate::model::{Connection, ElementId, Link, Network, Role};
 /// With more nodes than this at the ends of services, none of them stands out.
 const MOST_ENDS: usize = 4;
 
-pub(super) struct Graph<'a> {
+pub(super) struct DrawnGraph<'a> {
     pub network: &'a Network,
     pub nodes: Vec<ElementId>,
     pub links: Vec<&'a Link>,
@@ -16,7 +16,7 @@ pub(super) struct Graph<'a> {
     pub neighbours: Vec<Vec<usize>>,
 }
 
-impl<'a> Graph<'a> {
+impl<'a> DrawnGraph<'a> {
     pub fn of(network: &'a Network) -> Self {
         let nodes: Vec<_> = network.nodes().collect();
         let mut numbers = vec![0; network.elements.len()];

@@ -2,62 +2,68 @@
 
 use rustc_hash::FxHashMap;
 
-use super::geometry::Point;
-use super::graph::Graph;
+use super::geometry::PagePoint;
+use super::graph::DrawnGraph;
 
 /// A node as drawn, or several that are folded into one.
-pub(super) struct Spot {
-    pub at: Point,
+pub(super) struct NodeSymbol {
+    pub at: PagePoint,
     pub label: String,
-    pub kind: Kind,
+    pub kind: SymbolKind,
     /// Whether its label has a place kept for it, level and to the right.
     pub ends_row: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum SymbolKind {
     Node,
     /// It has no coordinates, while others do.
     Guessed,
     Fold,
 }
 
-impl Spot {
-    pub fn node(graph: &Graph, node: usize, at: Point) -> Self {
-        Self { at, label: graph.name(node).into(), kind: Kind::Node, ends_row: false }
+impl NodeSymbol {
+    pub fn node(graph: &DrawnGraph, node: usize, at: PagePoint) -> Self {
+        Self { at, label: graph.name(node).into(), kind: SymbolKind::Node, ends_row: false }
     }
 
-    pub fn fold(label: String, at: Point) -> Self {
-        Self { at, label, kind: Kind::Fold, ends_row: false }
+    pub fn fold(label: String, at: PagePoint) -> Self {
+        Self { at, label, kind: SymbolKind::Fold, ends_row: false }
     }
 }
 
 /// The way of a link that is not a plain straight line.
-pub(super) struct Course {
+pub(super) struct LinkPath {
     /// From the link's first end to its second.
-    pub points: Vec<Point>,
+    pub points: Vec<PagePoint>,
     /// Whether it lies outside the tree that is drawn.
     pub extra: bool,
 }
 
 #[derive(Default)]
-pub(super) struct Layout {
+pub(super) struct GraphLayout {
     pub height: f64,
-    pub spots: Vec<Spot>,
+    pub spots: Vec<NodeSymbol>,
     /// By node.
     pub spot_of: Vec<usize>,
     /// By the number of the link.
-    pub courses: FxHashMap<usize, Course>,
+    pub courses: FxHashMap<usize, LinkPath>,
     /// How to read it, in a sentence or two.
     pub caption: String,
     /// Set on a map whose scale is about the same everywhere.
     pub kilometres_per_pixel: Option<f64>,
 }
 
-impl Layout {
+impl GraphLayout {
     /// One spot for each node.
-    pub fn unfolded(graph: &Graph, places: Vec<Point>, height: f64, caption: &str) -> Self {
-        let spots = places.into_iter().enumerate().map(|(node, at)| Spot::node(graph, node, at));
+    pub fn unfolded(
+        graph: &DrawnGraph,
+        places: Vec<PagePoint>,
+        height: f64,
+        caption: &str,
+    ) -> Self {
+        let spots =
+            places.into_iter().enumerate().map(|(node, at)| NodeSymbol::node(graph, node, at));
         Self {
             height,
             spots: spots.collect(),
@@ -67,7 +73,7 @@ impl Layout {
         }
     }
 
-    pub fn ends(&self, graph: &Graph, link: usize) -> [usize; 2] {
+    pub fn ends(&self, graph: &DrawnGraph, link: usize) -> [usize; 2] {
         graph.ends(link).map(|node| self.spot_of[node])
     }
 }

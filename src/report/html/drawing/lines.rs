@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::geometry::{Point, along};
-use super::graph::Graph;
-use super::layout::{Kind, Layout};
+use super::geometry::{PagePoint, along};
+use super::graph::DrawnGraph;
+use super::layout::{GraphLayout, SymbolKind};
 
 /// At some 24 bytes each, these keep a drawing well under a megabyte.
 const MOST_STROKES: usize = 24_000;
@@ -15,7 +15,7 @@ const FINEST_GRID: f64 = 0.1;
 const MOST_BOWS: usize = 2;
 
 /// By link: the line that shows it, which is a single point if it lies within one spot.
-pub(super) fn lines(graph: &Graph, layout: &Layout) -> Vec<Vec<Point>> {
+pub(super) fn lines(graph: &DrawnGraph, layout: &GraphLayout) -> Vec<Vec<PagePoint>> {
     let mut earlier: FxHashMap<[usize; 2], usize> = FxHashMap::default();
     let line = |link: usize| {
         let [a, b] = layout.ends(graph, link);
@@ -27,7 +27,7 @@ pub(super) fn lines(graph: &Graph, layout: &Layout) -> Vec<Vec<Point>> {
         }
         let count = earlier.entry([a.min(b), a.max(b)]).or_default();
         let bow = std::mem::replace(count, *count + 1).min(MOST_BOWS);
-        if bow == 0 || [a, b].iter().any(|&spot| layout.spots[spot].kind == Kind::Fold) {
+        if bow == 0 || [a, b].iter().any(|&spot| layout.spots[spot].kind == SymbolKind::Fold) {
             return vec![from, to];
         }
         let side = if (bow % 2 == 1) == (a < b) { 1.0 } else { -1.0 };
@@ -42,17 +42,17 @@ pub(super) fn lines(graph: &Graph, layout: &Layout) -> Vec<Vec<Point>> {
 
 /// The distinct straight strokes of some lines.
 pub(super) struct Strokes {
-    pub strokes: Vec<[Point; 2]>,
+    pub strokes: Vec<[PagePoint; 2]>,
     /// Whether their ends had to be moved visibly, to merge enough of them.
     pub coarse: bool,
 }
 
 impl Strokes {
-    pub fn of<'a>(lines: impl Iterator<Item = &'a Vec<Point>> + Clone) -> Self {
+    pub fn of<'a>(lines: impl Iterator<Item = &'a Vec<PagePoint>> + Clone) -> Self {
         let mut grid = FINEST_GRID;
         loop {
-            let snap = |at: Point| ((at.x / grid).round() as i32, (at.y / grid).round() as i32);
-            let back = |(x, y): (i32, i32)| Point::new(f64::from(x), f64::from(y)) * grid;
+            let snap = |at: PagePoint| ((at.x / grid).round() as i32, (at.y / grid).round() as i32);
+            let back = |(x, y): (i32, i32)| PagePoint::new(f64::from(x), f64::from(y)) * grid;
             let mut seen = FxHashSet::default();
             let legs = lines.clone().flat_map(|line| line.windows(2));
             let strokes: Vec<_> = legs
@@ -83,7 +83,7 @@ impl Strokes {
 }
 
 /// An arrowhead halfway along a line, as part of the `d` of an SVG path.
-pub(super) fn arrow(line: &[Point]) -> String {
+pub(super) fn arrow(line: &[PagePoint]) -> String {
     let (at, way) = along(line, 0.5);
     let [left, right] = [2.8, -2.8].map(|side| pair(at - way * 3.5 + way.across() * side));
     format!("M{left}L{}L{right}Z", pair(at + way * 3.5))
@@ -93,6 +93,6 @@ pub(super) fn tenths(length: f64) -> f64 {
     (length * 10.0).round() / 10.0 + 0.0
 }
 
-pub(super) fn pair(point: Point) -> String {
+pub(super) fn pair(point: PagePoint) -> String {
     format!("{} {}", tenths(point.x), tenths(point.y))
 }

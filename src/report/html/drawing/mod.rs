@@ -20,8 +20,8 @@ mod tree_shape;
 
 use maud::Markup;
 
-use self::graph::Graph;
-use self::layout::Layout;
+use self::graph::DrawnGraph;
+use self::layout::GraphLayout;
 use crate::model::{ElementId, Network, Role};
 
 /// How many of a mark's nodes and links are kept out of folds.
@@ -29,13 +29,13 @@ const KEPT_FOR_A_MARK: usize = 2;
 
 /// An element to point out.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Mark {
+pub(super) struct Highlight {
     pub element: ElementId,
     /// Its number in the list of weak elements, or `None` if it is taken to have failed.
     pub rank: Option<usize>,
 }
 
-pub(super) struct Drawing {
+pub(super) struct NetworkDrawing {
     /// The picture, its key and its caption.
     pub figure: Markup,
     /// By mark: whether it has a place in the picture.
@@ -43,8 +43,8 @@ pub(super) struct Drawing {
 }
 
 /// `None` for a network without nodes.
-pub(super) fn draw(network: &Network, marks: &[Mark]) -> Option<Drawing> {
-    let graph = Graph::of(network);
+pub(super) fn draw(network: &Network, marks: &[Highlight]) -> Option<NetworkDrawing> {
+    let graph = DrawnGraph::of(network);
     if graph.nodes.is_empty() {
         return None;
     }
@@ -57,10 +57,13 @@ pub(super) fn draw(network: &Network, marks: &[Mark]) -> Option<Drawing> {
         }
     }
     let figure = picture::figure(&graph, &arrange(&graph, &kept), marks, &targets);
-    Some(Drawing { figure, shown: targets.iter().map(|targets| !targets.is_empty()).collect() })
+    Some(NetworkDrawing {
+        figure,
+        shown: targets.iter().map(|targets| !targets.is_empty()).collect(),
+    })
 }
 
-fn arrange(graph: &Graph, kept: &[usize]) -> Layout {
+fn arrange(graph: &DrawnGraph, kept: &[usize]) -> GraphLayout {
     placed::map(graph)
         .or_else(|| ring::ring(graph, kept))
         .or_else(|| sketch::sketch(graph, kept))

@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use maud::{Markup, html};
 
-use super::Mark;
-use super::geometry::{Point, WIDTH, along};
-use super::graph::Graph;
-use super::labels::{Need, Room};
-use super::layout::{Kind, Layout, Spot};
+use super::Highlight;
+use super::geometry::{PagePoint, WIDTH, along};
+use super::graph::DrawnGraph;
+use super::labels::{LabelPriority, OccupancyGrid};
+use super::layout::{GraphLayout, NodeSymbol, SymbolKind};
 use super::lines::{Strokes, arrow, lines, pair, tenths};
 use super::shapes::{self, Style};
 use crate::base::words::{counted, number};
@@ -26,11 +26,11 @@ const FOLD_RADIUS: f64 = 6.0;
 const HALO: f64 = 4.5;
 
 struct Picture<'a> {
-    graph: &'a Graph<'a>,
-    layout: &'a Layout,
-    lines: Vec<Vec<Point>>,
+    graph: &'a DrawnGraph<'a>,
+    layout: &'a GraphLayout,
+    lines: Vec<Vec<PagePoint>>,
     radius: f64,
-    room: Room,
+    room: OccupancyGrid,
     /// For the key.
     used: BTreeSet<Style>,
     labels: Vec<Markup>,
@@ -40,7 +40,7 @@ struct Picture<'a> {
 }
 
 /// A mark's label, before it has a place.
-struct Tag {
+struct HighlightLabel {
     style: Style,
     ranks: Vec<String>,
     /// Of a risk, or else of the node, link or fold that is marked. Marks on one share a label.
@@ -51,9 +51,9 @@ struct Tag {
 
 /// `targets` has, for each mark, the nodes and links that show it.
 pub(super) fn figure(
-    graph: &Graph,
-    layout: &Layout,
-    marks: &[Mark],
+    graph: &DrawnGraph,
+    layout: &GraphLayout,
+    marks: &[Highlight],
     targets: &[Vec<ElementId>],
 ) -> Markup {
     let mut picture = Picture {
@@ -61,7 +61,7 @@ pub(super) fn figure(
         layout,
         lines: lines(graph, layout),
         radius: (34.0 / (layout.spots.len() as f64).sqrt()).clamp(1.6, 4.5),
-        room: Room::new(layout.height),
+        room: OccupancyGrid::new(layout.height),
         used: BTreeSet::new(),
         labels: Vec::new(),
         named: vec![false; layout.spots.len()],
@@ -127,8 +127,8 @@ impl Picture<'_> {
         let round =
             [5, 2, 1].into_iter().filter_map(|digit| format!("{digit}e{power}").parse().ok());
         let kilometres: f64 = round.into_iter().find(|&far| far <= 140.0 * step).unwrap_or(step);
-        let from = Point::new(14.0, self.layout.height - 12.0);
-        let to = from + Point::new(kilometres / step, 0.0);
+        let from = PagePoint::new(14.0, self.layout.height - 12.0);
+        let to = from + PagePoint::new(kilometres / step, 0.0);
         self.room.take_line(from, to);
         let text = format!("{} km", number(kilometres));
         let label = self.room.place_right(&text, to, 1.0);
@@ -137,16 +137,16 @@ impl Picture<'_> {
     }
 
     fn radius_of(&self, spot: usize) -> f64 {
-        if self.layout.spots[spot].kind == Kind::Fold { FOLD_RADIUS } else { self.radius }
+        if self.layout.spots[spot].kind == SymbolKind::Fold { FOLD_RADIUS } else { self.radius }
     }
 
     /// Also returns the spots that have a dot, those most worth a label first.
-    fn dots(&mut self, targets: &[Vec<ElementId>]) -> (Markup, Vec<(usize, Need)>) {
+    fn dots(&mut self, targets: &[Vec<ElementId>]) -> (Markup, Vec<(usize, LabelPriority)>) {
         let (graph, layout) = (self.graph, self.layout);
         let terminals: Vec<_> = graph.terminals().iter().map(|&at| layout.spot_of[at]).collect();
         let mut worth = vec![0; layout.spots.len()];
         for (node, &spot) in layout.spot_of.iter().enumerate() {
-            let is_fold = layout.spots[spot].kind == Kind::Fold;
+            let is_fold = layout.spots[spot].kind == SymbolKind::Fold;
             worth[spot] = if is_fold { usize::MAX - 2 } else { graph.degree(node) };
         }
         for &target in targets.iter().filter_map(|targets| targets.first()) {
@@ -168,15 +168,19 @@ impl Picture<'_> {
             }
             self.room.add_dot(spot.at, radius);
             let style = match spot.kind {
-                Kind::Fold => Style::Fold,
+                SymbolKind::Fold => Style::Fold,
                 _ if is_terminal => Style::Terminal,
-                Kind::Guessed => Style::Guessed,
-                Kind::Node => Style::Plain,
+                SymbolKind::Guessed => Style::Guessed,
+                SymbolKind::Node => Style::Plain,
             };
             self.used.insert(style);
             dots.push(shapes::dot(style, spot.at, radius, &spot.label));
-            let stands_out = is_terminal || spot.kind == Kind::Fold || layout.spots.len() <= 24;
-            drawn.push((index, if stands_out { Need::Required } else { Need::Optional }));
+            let stands_out =
+                is_terminal || spot.kind == SymbolKind::Fold || layout.spots.len() <= 24;
+            drawn.push((
+                index,
+                if stands_out { LabelPriority::Required } else { LabelPriority::Optional },
+            ));
         }
         self.crowded |= drawn.len() < layout.spots.len();
         (html! { @for dot in dots { (dot) } }, drawn)
@@ -192,8 +196,8 @@ impl Picture<'_> {
         }
     }
 
-    fn highlights(&mut self, marks: &[Mark], targets: &[Vec<ElementId>]) -> Markup {
-        let (mut halos, mut tags) = (BTreeSet::new(), Vec::<Tag>::new());
+    fn highlights(&mut self, marks: &[Highlight], targets: &[Vec<ElementId>]) -> Markup {
+        let (mut halos, mut tags) = (BTreeSet::new(), Vec::<HighlightLabel>::new());
         let mut links: BTreeMap<Style, Vec<usize>> = BTreeMap::new();
         for (mark, targets) in marks.iter().zip(targets).filter(|pair| !pair.1.is_empty()) {
             let is_risk = matches!(self.graph.network.elements[mark.element].role, Role::Risk(_));
@@ -220,7 +224,7 @@ impl Picture<'_> {
             let ranks: Vec<_> = mark.rank.iter().map(usize::to_string).collect();
             match tags.iter_mut().find(|tag| tag.name == name && tag.style == style) {
                 Some(tag) => tag.ranks.extend(ranks),
-                None => tags.push(Tag { style, ranks, name, target }),
+                None => tags.push(HighlightLabel { style, ranks, name, target }),
             }
         }
         let halos: Vec<_> = halos.into_iter().map(|(style, spot)| self.halo(style, spot)).collect();
@@ -246,7 +250,7 @@ impl Picture<'_> {
     }
 
     /// Labels the rows of a tree, and takes the tags that serve as such labels.
-    fn add_row_ends(&mut self, tags: &mut Vec<Tag>) {
+    fn add_row_ends(&mut self, tags: &mut Vec<HighlightLabel>) {
         for (index, spot) in self.layout.spots.iter().enumerate().filter(|spot| spot.1.ends_row) {
             let own = tags.iter().position(|tag| self.spot_named_by(tag) == Some(index));
             let (style, text) = match own {
@@ -261,43 +265,44 @@ impl Picture<'_> {
         }
     }
 
-    fn spot_named_by(&self, tag: &Tag) -> Option<usize> {
+    fn spot_named_by(&self, tag: &HighlightLabel) -> Option<usize> {
         self.spot_showing(tag.target).filter(|&spot| self.layout.spots[spot].label == tag.name)
     }
 
-    fn text_of(&self, tag: &Tag) -> String {
+    fn text_of(&self, tag: &HighlightLabel) -> String {
         let name = &tag.name;
         if tag.ranks.is_empty() { name.clone() } else { format!("{}: {name}", tag.ranks.join(",")) }
     }
 
     /// A weak link only has its numbers: its name would not tell which line it is.
-    fn add_badge(&mut self, tag: &Tag) -> bool {
+    fn add_badge(&mut self, tag: &HighlightLabel) -> bool {
         if tag.style != Style::Weak || self.spot_showing(tag.target).is_some() {
             return false;
         }
         let line = &self.lines[self.graph.number(tag.target)];
         let middle = along(line, 0.5).0;
-        let in_middle = |other: &&Vec<Point>| (along(other, 0.5).0 - middle).length() < 2.0;
+        let in_middle = |other: &&Vec<PagePoint>| (along(other, 0.5).0 - middle).length() < 2.0;
         let is_crossed = self.lines.iter().filter(in_middle).any(|other| other != line);
         let badge = self.room.place_badge(&tag.ranks.join(","), line, is_crossed);
         badge.map(|badge| self.labels.push(shapes::badge(tag.style, &badge))).is_some()
     }
 
-    fn add_tag(&mut self, tag: &Tag) {
+    fn add_tag(&mut self, tag: &HighlightLabel) {
         let (anchor, radius) = match self.spot_showing(tag.target) {
             Some(spot) => (self.layout.spots[spot].at, self.radius_of(spot) + HALO),
             None => (along(&self.lines[self.graph.number(tag.target)], 0.5).0, 3.0),
         };
         self.spot_named_by(tag).inspect(|&spot| self.named[spot] = true);
-        let label = self.room.place(&self.text_of(tag), anchor, radius, Need::Required);
+        let label = self.room.place(&self.text_of(tag), anchor, radius, LabelPriority::Required);
         self.labels.extend(label.map(|label| shapes::label(tag.style, &label)));
     }
 
-    fn add_names(&mut self, drawn: &[(usize, Need)]) {
+    fn add_names(&mut self, drawn: &[(usize, LabelPriority)]) {
         let unnamed = drawn.iter().filter(|drawn| !self.named[drawn.0]);
         for &(index, need) in unnamed.take(MOST_LABELS_TRIED) {
             let (spot, radius) = (&self.layout.spots[index], self.radius_of(index) + 1.0);
-            let tries = [(0.0, Need::Optional), (HALO, Need::Optional), (0.0, need)];
+            let tries =
+                [(0.0, LabelPriority::Optional), (HALO, LabelPriority::Optional), (0.0, need)];
             let near = |(extra, need)| self.room.place(&spot.label, spot.at, radius + extra, need);
             let label = tries.into_iter().find_map(near);
             self.labels.extend(label.map(|label| shapes::label(name_style(spot), &label)));
@@ -305,6 +310,6 @@ impl Picture<'_> {
     }
 }
 
-fn name_style(spot: &Spot) -> Style {
-    if spot.kind == Kind::Fold { Style::Fold } else { Style::Plain }
+fn name_style(spot: &NodeSymbol) -> Style {
+    if spot.kind == SymbolKind::Fold { Style::Fold } else { Style::Plain }
 }

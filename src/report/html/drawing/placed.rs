@@ -1,8 +1,8 @@
 //! A network whose nodes say where they are, and what to do with those that do not.
 
-use super::geometry::{Frame, MARGIN, Point, WIDTH, corners};
-use super::graph::Graph;
-use super::layout::{Course, Kind, Layout};
+use super::geometry::{MARGIN, PagePoint, Viewport, WIDTH, corners};
+use super::graph::DrawnGraph;
+use super::layout::{GraphLayout, LinkPath, SymbolKind};
 use super::projection::Projection;
 use crate::base::geo::Position;
 use crate::base::words::counted;
@@ -14,12 +14,12 @@ const STRAY_PITCH: f64 = 18.0;
 const MOST_STRAY_ROWS: usize = 8;
 
 /// Fewer positions than a third of the nodes say too little about the rest.
-pub(super) fn are_enough(places: &[Option<Point>]) -> bool {
+pub(super) fn are_enough(places: &[Option<PagePoint>]) -> bool {
     let (least, most) = corners(places.iter().flatten().copied());
     least != most && 3 * places.iter().flatten().count() >= places.len()
 }
 
-pub(super) fn map(graph: &Graph) -> Option<Layout> {
+pub(super) fn map(graph: &DrawnGraph) -> Option<GraphLayout> {
     let on_globe = |node| match graph.position(node) {
         Some(Position::Globe(point)) => Some(point),
         _ => None,
@@ -32,7 +32,8 @@ pub(super) fn map(graph: &Graph) -> Option<Layout> {
     if !are_enough(&places) {
         return None;
     }
-    let frame = Frame::around(points.iter().map(|&point| projection.project(point)), f64::INFINITY);
+    let frame =
+        Viewport::around(points.iter().map(|&point| projection.project(point)), f64::INFINITY);
     let mut layout = completed(graph, &places, &frame, "Drawn by coordinates, with north upwards.");
     if matches!(projection, Projection::Region { .. }) {
         layout.kilometres_per_pixel = Some(1.0 / frame.scale);
@@ -41,7 +42,7 @@ pub(super) fn map(graph: &Graph) -> Option<Layout> {
         let route: Vec<_> = link.route.iter().map(|&point| projection.project(point)).collect();
         if !route.windows(2).any(|leg| projection.crosses_seam(leg[0], leg[1])) {
             let points = route.into_iter().map(|point| frame.place(point)).collect();
-            layout.courses.insert(number, Course { points, extra: false });
+            layout.courses.insert(number, LinkPath { points, extra: false });
         }
     }
     Some(layout)
@@ -49,11 +50,11 @@ pub(super) fn map(graph: &Graph) -> Option<Layout> {
 
 /// Puts each node that has no place near its neighbours, or failing that below the rest.
 pub(super) fn completed(
-    graph: &Graph,
-    known: &[Option<Point>],
-    frame: &Frame,
+    graph: &DrawnGraph,
+    known: &[Option<PagePoint>],
+    frame: &Viewport,
     caption: &str,
-) -> Layout {
+) -> GraphLayout {
     let mut places: Vec<_> = known.iter().map(|at| frame.place(at.unwrap_or_default())).collect();
     let located: Vec<_> = (0..known.len()).filter(|&node| known[node].is_some()).collect();
     let mut seen = vec![false; known.len()];
@@ -62,12 +63,12 @@ pub(super) fn completed(
     for _ in 0..SMOOTHING_ROUNDS {
         for &(node, _) in &guessed {
             let around = graph.neighbours[node].iter();
-            let sum = around.fold(Point::default(), |sum, &other| sum + places[other]);
+            let sum = around.fold(PagePoint::default(), |sum, &other| sum + places[other]);
             places[node] = sum * (1.0 / graph.degree(node) as f64);
         }
     }
     for (turn, &(node, _)) in guessed.iter().enumerate() {
-        places[node] = places[node] + Point::scattered(turn) * ASIDE;
+        places[node] = places[node] + PagePoint::scattered(turn) * ASIDE;
     }
 
     let mut strays = Vec::new();
@@ -81,13 +82,13 @@ pub(super) fn completed(
     let pitch = room / columns.min(strays.len().max(6)) as f64;
     for (index, &node) in strays.iter().enumerate() {
         let (column, row) = ((index % columns) as f64, (index / columns) as f64);
-        places[node] = Point::new(MARGIN.x + column * pitch, frame.height + row * STRAY_PITCH);
+        places[node] = PagePoint::new(MARGIN.x + column * pitch, frame.height + row * STRAY_PITCH);
     }
     let below = strays.last().map_or(0.0, |&last| places[last].y - frame.height + MARGIN.y);
 
-    let mut layout = Layout::unfolded(graph, places, frame.height + below, caption);
+    let mut layout = GraphLayout::unfolded(graph, places, frame.height + below, caption);
     for (spot, _) in layout.spots.iter_mut().zip(known).filter(|(_, place)| place.is_none()) {
-        spot.kind = Kind::Guessed;
+        spot.kind = SymbolKind::Guessed;
     }
     if !guessed.is_empty() {
         let nodes = counted(guessed.len(), "node");

@@ -1,6 +1,6 @@
 //! From the globe to the plane.
 
-use super::geometry::Point;
+use super::geometry::PagePoint;
 use crate::base::geo::{EARTH_RADIUS, GeoPoint};
 
 /// Within this angle of its centre, in degrees, an azimuthal map stretches by at most 9%.
@@ -47,22 +47,23 @@ impl Projection {
         Self::World { west, narrowing: latitude.cos().max(0.7) }
     }
 
-    pub fn project(&self, point: GeoPoint) -> Point {
+    pub fn project(&self, point: GeoPoint) -> PagePoint {
         match *self {
             Self::Region { centre, east, north } => {
                 let way = direction(point);
-                let flat = Point::new(dot(way, east), -dot(way, north));
+                let flat = PagePoint::new(dot(way, east), -dot(way, north));
                 let angle = flat.length().atan2(dot(way, centre));
                 flat * (EARTH_RADIUS.get() * angle / flat.length().max(f64::MIN_POSITIVE))
             }
-            Self::World { west, narrowing } => {
-                Point::new((point.lon.get() - west).rem_euclid(360.0) * narrowing, -point.lat.get())
-            }
+            Self::World { west, narrowing } => PagePoint::new(
+                (point.lon.get() - west).rem_euclid(360.0) * narrowing,
+                -point.lat.get(),
+            ),
         }
     }
 
     /// Whether the short way between two projected points leaves the map at one side.
-    pub fn crosses_seam(&self, from: Point, to: Point) -> bool {
+    pub fn crosses_seam(&self, from: PagePoint, to: PagePoint) -> bool {
         matches!(self, Self::World { narrowing, .. } if (from.x - to.x).abs() > 180.0 * narrowing)
     }
 }

@@ -2,9 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use super::geometry::{MARGIN, Point, WIDTH};
-use super::graph::Graph;
-use super::layout::{Layout, Spot};
+use super::geometry::{MARGIN, PagePoint, WIDTH};
+use super::graph::DrawnGraph;
+use super::layout::{GraphLayout, NodeSymbol};
 use crate::base::words::{counted, grouped};
 
 /// A longer ring is folded, and then keeps so many evenly spaced nodes besides those asked for.
@@ -12,7 +12,7 @@ const MOST_NODES: usize = 64;
 const LANDMARKS: usize = 8;
 
 /// `kept` are the nodes that must not be folded away.
-pub(super) fn ring(graph: &Graph, kept: &[usize]) -> Option<Layout> {
+pub(super) fn ring(graph: &DrawnGraph, kept: &[usize]) -> Option<GraphLayout> {
     let order = cycle(graph, graph.terminals().first().copied().unwrap_or(0))?;
     let pitch = if order.len() <= MOST_NODES { 1 } else { order.len().div_ceil(LANDMARKS) };
     let stands: Vec<_> = order
@@ -23,26 +23,27 @@ pub(super) fn ring(graph: &Graph, kept: &[usize]) -> Option<Layout> {
     let runs: Vec<_> = stands.chunk_by(|a, b| !a.1 && !b.1).collect();
 
     let radius = (120.0 + 6.0 * runs.len() as f64).min(290.0);
-    let centre = Point::new(WIDTH / 2.0, radius + MARGIN.y);
-    let mut layout = Layout {
+    let centre = PagePoint::new(WIDTH / 2.0, radius + MARGIN.y);
+    let mut layout = GraphLayout {
         height: 2.0 * centre.y,
         spot_of: vec![0; order.len()],
         caption: format!("A ring of {}, not to scale.", counted(order.len(), "node")),
-        ..Layout::default()
+        ..GraphLayout::default()
     };
     for (index, run) in runs.iter().enumerate() {
-        let at = centre + Point::towards(TAU * (index as f64 / runs.len() as f64 - 0.25)) * radius;
+        let at =
+            centre + PagePoint::towards(TAU * (index as f64 / runs.len() as f64 - 0.25)) * radius;
         run.iter().for_each(|&(node, _)| layout.spot_of[node] = index);
         layout.spots.push(match run {
-            [(node, _)] => Spot::node(graph, *node, at),
-            _ => Spot::fold(format!("{} nodes", grouped(run.len() as u64)), at),
+            [(node, _)] => NodeSymbol::node(graph, *node, at),
+            _ => NodeSymbol::fold(format!("{} nodes", grouped(run.len() as u64)), at),
         });
     }
     Some(layout)
 }
 
 /// All nodes in their order round the ring, if the network is one.
-fn cycle(graph: &Graph, start: usize) -> Option<Vec<usize>> {
+fn cycle(graph: &DrawnGraph, start: usize) -> Option<Vec<usize>> {
     if graph.nodes.is_empty() || graph.neighbours.iter().any(|others| others.len() != 2) {
         return None;
     }

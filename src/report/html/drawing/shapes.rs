@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use maud::{Markup, html};
 
-use super::geometry::Point;
+use super::geometry::PagePoint;
 use super::labels::Label;
 use super::lines::{pair, tenths};
 use crate::report::html::text::clipped;
@@ -38,9 +38,9 @@ impl maud::Render for Style {
 }
 
 /// The name shows when the pointer rests on it.
-pub(super) fn dot(style: Style, at: Point, radius: f64, name: &str) -> Markup {
+pub(super) fn dot(style: Style, at: PagePoint, radius: f64, name: &str) -> Markup {
     let title = html! { @if !name.is_empty() { title { (clipped(name, 40)) } } };
-    let (corner, side) = (at - Point::new(radius, radius), tenths(2.0 * radius));
+    let (corner, side) = (at - PagePoint::new(radius, radius), tenths(2.0 * radius));
     html! {
         @if matches!(style, Style::Terminal | Style::Fold) {
             rect.(style) x=(tenths(corner.x)) y=(tenths(corner.y)) width=(side) height=(side) rx="2" { (title) }
@@ -50,7 +50,7 @@ pub(super) fn dot(style: Style, at: Point, radius: f64, name: &str) -> Markup {
     }
 }
 
-pub(super) fn halo(style: Style, at: Point, radius: f64) -> Markup {
+pub(super) fn halo(style: Style, at: PagePoint, radius: f64) -> Markup {
     html! { circle.halo.(style) cx=(tenths(at.x)) cy=(tenths(at.y)) r=(tenths(radius)) {} }
 }
 
@@ -94,7 +94,7 @@ pub(super) fn key(used: &BTreeSet<Style>) -> Markup {
     let swatch = |style: Style| match style {
         Style::Failed | Style::Weak | Style::Risk => html! { path.marked.(style) d="M4 8H20" {} },
         Style::Extra => html! { path.link.extra d="M2 8H22" {} },
-        _ => dot(style, Point::new(12.0, 8.0), 5.0, ""),
+        _ => dot(style, PagePoint::new(12.0, 8.0), 5.0, ""),
     };
     html! {
         span.key {

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::geometry::{Frame, Point, corners};
-use super::graph::Graph;
-use super::layout::{Layout, Spot};
+use super::geometry::{PagePoint, Viewport, corners};
+use super::graph::DrawnGraph;
+use super::layout::{GraphLayout, NodeSymbol};
 use super::placed::{are_enough, completed};
 use crate::base::geo::Position;
 use crate::base::words::{counted, grouped};
@@ -20,10 +20,10 @@ const CROWDED: f64 = 20.0;
 const ALIKE_SHOWN: usize = 6;
 
 /// `kept` are the nodes that must not be folded away.
-pub(super) fn sketch(graph: &Graph, kept: &[usize]) -> Option<Layout> {
+pub(super) fn sketch(graph: &DrawnGraph, kept: &[usize]) -> Option<GraphLayout> {
     let in_sketch = |node| match graph.position(node) {
-        Some(Position::Sketch { x, y }) if x.is_finite() && y.is_finite() => {
-            Some(Point::new(x, -y))
+        Some(Position::Schematic { x, y }) if x.is_finite() && y.is_finite() => {
+            Some(PagePoint::new(x, -y))
         }
         _ => None,
     };
@@ -32,7 +32,7 @@ pub(super) fn sketch(graph: &Graph, kept: &[usize]) -> Option<Layout> {
         return None;
     }
     let middle = shorten_strip(&mut places);
-    let frame = Frame::within(places.iter().flatten().copied(), f64::INFINITY, HEIGHT);
+    let frame = Viewport::within(places.iter().flatten().copied(), f64::INFINITY, HEIGHT);
     let mut layout = completed(graph, &places, &frame, "A sketch, not to scale.");
     if middle.is_empty() {
         fold_alike(graph, &mut layout, kept);
@@ -44,7 +44,7 @@ pub(super) fn sketch(graph: &Graph, kept: &[usize]) -> Option<Layout> {
 }
 
 /// Moves the middle of a long strip, such as a chain of rings, to one point, and returns its nodes.
-fn shorten_strip(places: &mut [Option<Point>]) -> Vec<usize> {
+fn shorten_strip(places: &mut [Option<PagePoint>]) -> Vec<usize> {
     let (least, most) = corners(places.iter().flatten().copied());
     let height = most.y - least.y;
     if most.x - least.x <= LONGEST_STRIP * height || places.len() < LEAST_STRIP_NODES {
@@ -63,7 +63,7 @@ fn shorten_strip(places: &mut [Option<Point>]) -> Vec<usize> {
         if at.x >= end {
             at.x += start + 1.2 * height - end;
         } else if at.x > start {
-            *at = Point::new(start + 0.6 * height, least.y.midpoint(most.y));
+            *at = PagePoint::new(start + 0.6 * height, least.y.midpoint(most.y));
             middle.push(node);
         }
     }
@@ -71,7 +71,7 @@ fn shorten_strip(places: &mut [Option<Point>]) -> Vec<usize> {
 }
 
 /// Of each crowd of nodes that hang from the same hubs, spreads out a few and folds the rest.
-fn fold_alike(graph: &Graph, layout: &mut Layout, kept: &[usize]) {
+fn fold_alike(graph: &DrawnGraph, layout: &mut GraphLayout, kept: &[usize]) {
     let is_hub = |node: usize| graph.degree(node) > 2 * ALIKE_SHOWN;
     let mut crowds: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
     for node in (0..graph.nodes.len()).filter(|&node| graph.degree(node) <= 3) {
@@ -101,12 +101,12 @@ fn fold_alike(graph: &Graph, layout: &mut Layout, kept: &[usize]) {
 }
 
 /// Lets the first node's spot stand for them all.
-fn fold(layout: &mut Layout, nodes: &[usize], label: String) {
-    layout.spots[nodes[0]] = Spot::fold(label, layout.spots[nodes[0]].at);
+fn fold(layout: &mut GraphLayout, nodes: &[usize], label: String) {
+    layout.spots[nodes[0]] = NodeSymbol::fold(label, layout.spots[nodes[0]].at);
     nodes.iter().for_each(|&node| layout.spot_of[node] = nodes[0]);
 }
 
-fn drop_unused_spots(layout: &mut Layout) {
+fn drop_unused_spots(layout: &mut GraphLayout) {
     let mut numbers = vec![0; layout.spots.len()];
     for (node, spot) in std::mem::take(&mut layout.spots).into_iter().enumerate() {
         numbers[node] = layout.spots.len();

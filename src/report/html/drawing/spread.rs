@@ -3,9 +3,9 @@
 //! Each connected piece starts from Brandes and Pich's pivot scaling. A piece small enough is then
 //! improved by stress majorisation (Gansner, Koren and North). Nothing is random.
 
-use super::geometry::{Frame, Point, corners};
-use super::graph::Graph;
-use super::layout::Layout;
+use super::geometry::{PagePoint, Viewport, corners};
+use super::graph::DrawnGraph;
+use super::layout::GraphLayout;
 
 const PIVOTS: usize = 24;
 const POWER_ROUNDS: usize = 60;
@@ -15,7 +15,7 @@ const STRESS_WORK: usize = 40_000_000;
 const MOST_STRESS_ROUNDS: usize = 300;
 const MOST_HOP_PIXELS: f64 = 170.0;
 
-pub(super) fn spread(graph: &Graph) -> Layout {
+pub(super) fn spread(graph: &DrawnGraph) -> GraphLayout {
     let count = graph.nodes.len();
     let (mut seen, mut pieces) = (vec![false; count], Vec::<Vec<usize>>::new());
     let mut numbers = vec![0; count];
@@ -33,7 +33,7 @@ pub(super) fn spread(graph: &Graph) -> Layout {
 
     let mut figures = Vec::with_capacity(pieces.len());
     for nodes in &pieces {
-        let piece = Piece { graph, nodes, numbers: &numbers };
+        let piece = DrawnComponent { graph, nodes, numbers: &numbers };
         let mut places = piece.by_pivots();
         if nodes.len() <= MOST_STRESSED_NODES && rounds > 0 {
             piece.relieve(&mut places, rounds);
@@ -41,26 +41,26 @@ pub(super) fn spread(graph: &Graph) -> Layout {
         figures.push(places);
     }
     shelve(&mut figures);
-    let frame = Frame::around(figures.iter().flatten().copied(), MOST_HOP_PIXELS);
-    let mut places = vec![Point::default(); count];
+    let frame = Viewport::around(figures.iter().flatten().copied(), MOST_HOP_PIXELS);
+    let mut places = vec![PagePoint::default(); count];
     for (&node, &at) in pieces.iter().flatten().zip(figures.iter().flatten()) {
         places[node] = frame.place(at);
     }
-    Layout::unfolded(graph, places, frame.height, "Arranged by its links, not by geography.")
+    GraphLayout::unfolded(graph, places, frame.height, "Arranged by its links, not by geography.")
 }
 
 /// Moves the figures side by side, in rows.
-fn shelve(figures: &mut [Vec<Point>]) {
-    let size = |figure: &[Point]| {
+fn shelve(figures: &mut [Vec<PagePoint>]) {
+    let size = |figure: &[PagePoint]| {
         let (least, most) = corners(figure.iter().copied());
-        (least, most - least + Point::new(1.0, 1.0))
+        (least, most - least + PagePoint::new(1.0, 1.0))
     };
     let area: f64 = figures.iter().map(|figure| size(figure).1).map(|size| size.x * size.y).sum();
-    let (mut corner, mut foot) = (Point::default(), 0.0f64);
+    let (mut corner, mut foot) = (PagePoint::default(), 0.0f64);
     for figure in figures {
         let (least, size) = size(figure);
         if corner.x > (1.5 * area).sqrt() {
-            corner = Point::new(0.0, foot);
+            corner = PagePoint::new(0.0, foot);
         }
         figure.iter_mut().for_each(|at| *at = *at - least + corner);
         foot = foot.max(corner.y + size.y);
@@ -68,14 +68,14 @@ fn shelve(figures: &mut [Vec<Point>]) {
     }
 }
 
-struct Piece<'a> {
-    graph: &'a Graph<'a>,
+struct DrawnComponent<'a> {
+    graph: &'a DrawnGraph<'a>,
     nodes: &'a [usize],
     /// By node of the graph: its position in its piece.
     numbers: &'a [usize],
 }
 
-impl Piece<'_> {
+impl DrawnComponent<'_> {
     fn neighbours(&self, at: usize) -> impl Iterator<Item = usize> {
         self.graph.neighbours[self.nodes[at]].iter().map(|&other| self.numbers[other])
     }
@@ -116,7 +116,7 @@ impl Piece<'_> {
     }
 
     /// Places in which a link is about 1 long, with the piece's longest axis level.
-    fn by_pivots(&self) -> Vec<Point> {
+    fn by_pivots(&self) -> Vec<PagePoint> {
         let columns = self.pivot_columns();
         let products: Vec<Vec<_>> =
             columns.iter().map(|a| columns.iter().map(|b| dot(a, b)).collect()).collect();
@@ -129,7 +129,7 @@ impl Piece<'_> {
             let weight = (dot(&axis, &axis) + 1e-9).powf(-0.25);
             axis.into_iter().map(move |value| value * weight)
         });
-        let places: Vec<_> = xs.zip(ys).map(|(x, y)| Point::new(x, y)).collect();
+        let places: Vec<_> = xs.zip(ys).map(|(x, y)| PagePoint::new(x, y)).collect();
         let (mut length, mut links) = (1e-9, 0.0);
         for (at, &here) in places.iter().enumerate() {
             for other in self.neighbours(at) {
@@ -138,13 +138,15 @@ impl Piece<'_> {
         }
         // Nodes with the same hops to every pivot would otherwise never part.
         let places = places.into_iter().enumerate();
-        places.map(|(at, place)| place * (links / length) + Point::scattered(at) * 0.1).collect()
+        places
+            .map(|(at, place)| place * (links / length) + PagePoint::scattered(at) * 0.1)
+            .collect()
     }
 
-    fn relieve(&self, places: &mut [Point], rounds: usize) {
+    fn relieve(&self, places: &mut [PagePoint], rounds: usize) {
         let all_hops: Vec<_> = (0..places.len()).map(|at| self.hops_from(at)).collect();
         for at in (0..rounds).flat_map(|_| 0..all_hops.len()) {
-            let (mut sum, mut weights) = (Point::default(), 0.0);
+            let (mut sum, mut weights) = (PagePoint::default(), 0.0);
             for (&other, &hops) in places.iter().zip(&all_hops[at]).filter(|pair| *pair.1 > 0.0) {
                 let (away, hops) = (places[at] - other, f64::from(hops));
                 let weight = 1.0 / (hops * hops);

@@ -3,9 +3,9 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::geometry::{Point, WIDTH};
-use super::labels::{Need, Room};
-use super::layout::Kind;
+use super::geometry::{PagePoint, WIDTH};
+use super::labels::{LabelPriority, OccupancyGrid};
+use super::layout::SymbolKind;
 use super::*;
 use crate::base::geo::{GeoPoint, Position};
 use crate::base::units::{Latitude, Longitude};
@@ -42,10 +42,10 @@ fn template(keys: &str) -> Network {
 
 /// Also checks what holds of every layout.
 #[track_caller]
-fn arranged(network: &Network, kept: &[usize]) -> Layout {
-    let graph = Graph::of(network);
+fn arranged(network: &Network, kept: &[usize]) -> GraphLayout {
+    let graph = DrawnGraph::of(network);
     let layout = arrange(&graph, kept);
-    for Point { x, y } in layout.spots.iter().map(|spot| spot.at) {
+    for PagePoint { x, y } in layout.spots.iter().map(|spot| spot.at) {
         assert!(
             (6.0..WIDTH - 6.0).contains(&x) && (6.0..layout.height - 6.0).contains(&y),
             "{x} {y}"
@@ -53,12 +53,12 @@ fn arranged(network: &Network, kept: &[usize]) -> Layout {
     }
     for (node, &spot) in layout.spot_of.iter().enumerate() {
         let spot = &layout.spots[spot];
-        assert!(spot.kind == Kind::Fold || spot.label == graph.name(node), "{}", spot.label);
+        assert!(spot.kind == SymbolKind::Fold || spot.label == graph.name(node), "{}", spot.label);
     }
     layout
 }
 
-fn distance(layout: &Layout, a: usize, b: usize) -> f64 {
+fn distance(layout: &GraphLayout, a: usize, b: usize) -> f64 {
     (layout.spots[layout.spot_of[a]].at - layout.spots[layout.spot_of[b]].at).length()
 }
 
@@ -86,7 +86,7 @@ fn a_node_without_coordinates_stands_near_its_neighbours() {
     let layout = arranged(&network(&places, [(0, 2), (2, 1), (4, 3)]), &[]);
     assert!(distance(&layout, 3, 4) < 20.0);
     assert!(distance(&layout, 0, 2) + distance(&layout, 2, 1) < distance(&layout, 0, 1) + 40.0);
-    assert_eq!(layout.spots.iter().filter(|spot| spot.kind == Kind::Guessed).count(), 3);
+    assert_eq!(layout.spots.iter().filter(|spot| spot.kind == SymbolKind::Guessed).count(), 3);
 }
 
 #[test]
@@ -94,7 +94,9 @@ fn a_long_ring_is_folded_around_the_kept_nodes() {
     let ring = network(&[None; 1000], (0..1000).map(|node| (node, (node + 1) % 1000)));
     let layout = arranged(&ring, &[333, 334]);
     assert!(layout.caption.starts_with("A ring") && layout.spots.len() < 24);
-    assert!([333, 334].iter().all(|&node| layout.spots[layout.spot_of[node]].kind == Kind::Node));
+    assert!(
+        [333, 334].iter().all(|&node| layout.spots[layout.spot_of[node]].kind == SymbolKind::Node)
+    );
 }
 
 #[test]
@@ -112,7 +114,7 @@ fn a_tree_with_a_mesh_and_spare_fibres_is_folded_around_the_kept_nodes() {
             layout.caption
         );
         assert!(layout.spots.len() < 80, "{extras}");
-        assert_eq!(layout.spots[layout.spot_of[3000]].kind, Kind::Node);
+        assert_eq!(layout.spots[layout.spot_of[3000]].kind, SymbolKind::Node);
     }
 }
 
@@ -141,8 +143,8 @@ fn any_graph_with_any_positions_stays_on_the_page() {
             let [x, y] = [(); 2].map(|()| rng.random_range(-1.0..=1.0f64));
             match kind {
                 0 if x > -0.5 => globe(90.0 * y, 180.0 * x),
-                1 => Some(Position::Sketch { x: x * size, y: y * size }),
-                2 => Some(Position::Sketch { x, y: y / 30.0 }),
+                1 => Some(Position::Schematic { x: x * size, y: y * size }),
+                2 => Some(Position::Schematic { x, y: y / 30.0 }),
                 _ => None,
             }
         };
@@ -163,7 +165,7 @@ fn every_kind_of_element_can_be_marked() {
         let all = network
             .element_ids()
             .zip(1..)
-            .map(|(element, rank)| Mark { element, rank: Some(rank) });
+            .map(|(element, rank)| Highlight { element, rank: Some(rank) });
         let drawing = draw(&network, &all.collect::<Vec<_>>()).unwrap();
         assert!(!drawing.figure.into_string().contains("NaN"), "model {seed}");
         assert!(network.nodes().all(|node| drawing.shown[node.index()]));
@@ -172,15 +174,15 @@ fn every_kind_of_element_can_be_marked() {
 
 #[test]
 fn labels_neither_overlap_nor_leave_the_page() {
-    let (mut rng, mut room) = (Xoshiro256PlusPlus::seed_from_u64(1), Room::new(300.0));
-    let mut placed: Vec<(Point, f64)> = Vec::new();
+    let (mut rng, mut room) = (Xoshiro256PlusPlus::seed_from_u64(1), OccupancyGrid::new(300.0));
+    let mut placed: Vec<(PagePoint, f64)> = Vec::new();
     for _ in 0..300 {
-        let anchor = Point::new(rng.random_range(0.0..WIDTH), rng.random_range(0.0..300.0));
+        let anchor = PagePoint::new(rng.random_range(0.0..WIDTH), rng.random_range(0.0..300.0));
         let text = "W".repeat(rng.random_range(1..60));
-        if let Some(label) = room.place(&text, anchor, 3.0, Need::Required) {
+        if let Some(label) = room.place(&text, anchor, 3.0, LabelPriority::Required) {
             let (at, half) = (label.centre, label.width / 2.0);
             assert!(at.x > half && at.x < WIDTH - half && (7.0..293.0).contains(&at.y));
-            let clear = |&(other, its_half): &(Point, f64)| {
+            let clear = |&(other, its_half): &(PagePoint, f64)| {
                 (at.x - other.x).abs() >= half + its_half || (at.y - other.y).abs() >= 14.0
             };
             assert!(placed.iter().all(clear));

@@ -1,10 +1,10 @@
 //! A tree from left to right, folded down to a few dozen rows.
 
-use super::geometry::{MARGIN, Point, WIDTH};
-use super::graph::Graph;
+use super::geometry::{MARGIN, PagePoint, WIDTH};
+use super::graph::DrawnGraph;
 use super::labels::width_of;
-use super::layout::{Course, Layout, Spot};
-use super::tree_shape::Tree;
+use super::layout::{GraphLayout, LinkPath, NodeSymbol};
+use super::tree_shape::DrawnTree;
 use crate::base::words::{counted, grouped};
 
 const MOST_ROWS: usize = 28;
@@ -16,25 +16,31 @@ const CURVE_STEPS: usize = 12;
 const EXAMPLES: usize = 2;
 
 /// `kept` are the nodes that must not be folded away.
-pub(super) fn tree(graph: &Graph, kept: &[usize]) -> Option<Layout> {
-    let tree = Tree::recognise(graph)?;
+pub(super) fn tree(graph: &DrawnGraph, kept: &[usize]) -> Option<GraphLayout> {
+    let tree = DrawnTree::recognise(graph)?;
     let shown = shown_nodes(&tree, kept);
     let mut leaves = vec![0; shown.len()];
     for &node in tree.order.iter().rev() {
         leaves[node] = tree.children[node].iter().map(|&child| leaves[child]).sum::<usize>().max(1);
     }
-    let mut drawing =
-        Drawing { graph, tree: &tree, shown, leaves, rows: 0, layout: Layout::default() };
+    let mut drawing = TreeLayoutBuilder {
+        graph,
+        tree: &tree,
+        shown,
+        leaves,
+        rows: 0,
+        layout: GraphLayout::default(),
+    };
     drawing.layout.spot_of = vec![0; graph.nodes.len()];
     drawing.add(tree.order[0]);
-    let Drawing { mut layout, rows, leaves, shown, .. } = drawing;
+    let TreeLayoutBuilder { mut layout, rows, leaves, shown, .. } = drawing;
 
     let columns = layout.spots.iter().map(|spot| spot.at.x).fold(1.0, f64::max);
     let column_width = ((WIDTH - MARGIN.x - LABEL_ROOM) / columns).min(220.0);
     let left = MARGIN.x + (WIDTH - MARGIN.x - LABEL_ROOM - columns * column_width) / 2.0;
     let row_height = (240.0 / rows as f64).clamp(ROW_HEIGHT, 2.0 * ROW_HEIGHT);
-    for Spot { at, .. } in &mut layout.spots {
-        *at = Point::new(left + at.x * column_width, MARGIN.y + at.y * row_height);
+    for NodeSymbol { at, .. } in &mut layout.spots {
+        *at = PagePoint::new(left + at.x * column_width, MARGIN.y + at.y * row_height);
     }
     layout.height = 2.0 * MARGIN.y + (rows - 1) as f64 * row_height;
     for &node in tree.order.iter().filter(|&&node| !shown[node] && !shown[tree.parents[node]]) {
@@ -42,7 +48,11 @@ pub(super) fn tree(graph: &Graph, kept: &[usize]) -> Option<Layout> {
     }
     if let Some(hub) = tree.hub {
         layout.spot_of[hub] = layout.spots.len();
-        layout.spots.push(Spot::node(graph, hub, Point::new(WIDTH - 28.0, layout.height - 20.0)));
+        layout.spots.push(NodeSymbol::node(
+            graph,
+            hub,
+            PagePoint::new(WIDTH - 28.0, layout.height - 20.0),
+        ));
     }
     add_courses(graph, &tree, &mut layout);
 
@@ -57,7 +67,7 @@ pub(super) fn tree(graph: &Graph, kept: &[usize]) -> Option<Layout> {
 
 /// By node: whether it stands by itself. The ways to the kept nodes are opened first, then one
 /// whole way down as an example, and then level after level while the rows last.
-fn shown_nodes(tree: &Tree, kept: &[usize]) -> Vec<bool> {
+fn shown_nodes(tree: &DrawnTree, kept: &[usize]) -> Vec<bool> {
     let root = tree.order[0];
     let mut shown = vec![false; tree.parents.len()];
     let mut open = vec![0; shown.len()];
@@ -107,17 +117,17 @@ fn shown_nodes(tree: &Tree, kept: &[usize]) -> Vec<bool> {
 }
 
 /// Spots in units of columns and rows.
-struct Drawing<'a> {
-    graph: &'a Graph<'a>,
-    tree: &'a Tree,
+struct TreeLayoutBuilder<'a> {
+    graph: &'a DrawnGraph<'a>,
+    tree: &'a DrawnTree,
     shown: Vec<bool>,
     /// By node: the leaves at or below it.
     leaves: Vec<usize>,
     rows: usize,
-    layout: Layout,
+    layout: GraphLayout,
 }
 
-impl Drawing<'_> {
+impl TreeLayoutBuilder<'_> {
     /// Adds a node and all below it, and returns its row.
     fn add(&mut self, node: usize) -> f64 {
         let (shown, folded): (Vec<usize>, Vec<_>) =
@@ -133,33 +143,33 @@ impl Drawing<'_> {
         }
         let row = rows[0].midpoint(rows[rows.len() - 1]);
         self.layout.spot_of[node] = self.layout.spots.len();
-        let at = Point::new(self.tree.depths[node] as f64, row);
-        self.layout.spots.push(Spot::node(self.graph, node, at));
+        let at = PagePoint::new(self.tree.depths[node] as f64, row);
+        self.layout.spots.push(NodeSymbol::node(self.graph, node, at));
         row
     }
 
     /// One spot for some siblings and all below them. `below` are the children of a single node.
     fn add_row(&mut self, siblings: &[usize], below: &[usize]) -> f64 {
         let first = siblings[0];
-        let at = Point::new(self.tree.depths[first] as f64, self.rows as f64);
+        let at = PagePoint::new(self.tree.depths[first] as f64, self.rows as f64);
         let leaves: usize = siblings.iter().map(|&node| self.leaves[node]).sum();
         let (ends, count) = (counted(leaves, "end node"), grouped(siblings.len() as u64));
         let spot = match siblings.len() {
-            1 if below.is_empty() => Spot::node(self.graph, first, at),
-            1 => Spot::fold(format!("{}: {ends}", self.graph.name(first)), at),
-            all if all == leaves => Spot::fold(format!("{count} more end nodes"), at),
-            _ => Spot::fold(format!("{count} more, with {ends}"), at),
+            1 if below.is_empty() => NodeSymbol::node(self.graph, first, at),
+            1 => NodeSymbol::fold(format!("{}: {ends}", self.graph.name(first)), at),
+            all if all == leaves => NodeSymbol::fold(format!("{count} more end nodes"), at),
+            _ => NodeSymbol::fold(format!("{count} more, with {ends}"), at),
         };
         for &node in siblings.iter().chain(below) {
             self.layout.spot_of[node] = self.layout.spots.len();
         }
-        self.layout.spots.push(Spot { ends_row: true, ..spot });
+        self.layout.spots.push(NodeSymbol { ends_row: true, ..spot });
         self.rows += 1;
         at.y
     }
 }
 
-fn add_courses(graph: &Graph, tree: &Tree, layout: &mut Layout) {
+fn add_courses(graph: &DrawnGraph, tree: &DrawnTree, layout: &mut GraphLayout) {
     for link in 0..graph.links.len() {
         let ([a, b], spots) = (graph.ends(link), layout.ends(graph, link));
         if spots[0] == spots[1] {
@@ -171,7 +181,8 @@ fn add_courses(graph: &Graph, tree: &Tree, layout: &mut Layout) {
             // From the end of the leaf's label across, and then down to the hub.
             let (leaf, hub) = (&layout.spots[spots[1 - end]], layout.spots[spots[end]].at);
             let start = (leaf.at.x + 22.0 + width_of(&leaf.label)).min(hub.x);
-            let mut points = vec![Point::new(start, leaf.at.y), Point::new(hub.x, leaf.at.y), hub];
+            let mut points =
+                vec![PagePoint::new(start, leaf.at.y), PagePoint::new(hub.x, leaf.at.y), hub];
             if end == 0 {
                 points.reverse();
             }
@@ -181,16 +192,16 @@ fn add_courses(graph: &Graph, tree: &Tree, layout: &mut Layout) {
         } else {
             curve(from, to)
         };
-        layout.courses.insert(link, Course { points, extra });
+        layout.courses.insert(link, LinkPath { points, extra });
     }
 }
 
 /// Level at both ends.
-fn curve(from: Point, to: Point) -> Vec<Point> {
+fn curve(from: PagePoint, to: PagePoint) -> Vec<PagePoint> {
     let point = |step: usize| {
         let along = step as f64 / CURVE_STEPS as f64;
         let eased = along * along * (3.0 - 2.0 * along);
-        Point::new(from.between(to, 1.5 * along - 0.5 * eased).x, from.between(to, eased).y)
+        PagePoint::new(from.between(to, 1.5 * along - 0.5 * eased).x, from.between(to, eased).y)
     };
     (0..=CURVE_STEPS).map(point).collect()
 }

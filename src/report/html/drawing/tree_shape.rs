@@ -2,13 +2,13 @@
 
 use std::cmp::Reverse;
 
-use super::graph::Graph;
+use super::graph::DrawnGraph;
 
 /// A deeper one would not fit across the page.
 const MOST_DEPTH: usize = 16;
 const HUBS_TRIED: usize = 6;
 
-pub(super) struct Tree {
+pub(super) struct DrawnTree {
     /// The root first, and each node after its parent. The hub is not among them.
     pub order: Vec<usize>,
     /// By node. The root and the hub are their own parents.
@@ -18,8 +18,8 @@ pub(super) struct Tree {
     pub hub: Option<usize>,
 }
 
-impl Tree {
-    pub fn recognise(graph: &Graph) -> Option<Self> {
+impl DrawnTree {
+    pub fn recognise(graph: &DrawnGraph) -> Option<Self> {
         if graph.nodes.len() < 2 {
             return None;
         }
@@ -36,7 +36,7 @@ impl Tree {
         [None].into_iter().chain(hubs).find_map(|hub| Self::grow(graph, root, hub))
     }
 
-    fn grow(graph: &Graph, root: usize, hub: Option<usize>) -> Option<Self> {
+    fn grow(graph: &DrawnGraph, root: usize, hub: Option<usize>) -> Option<Self> {
         let count = graph.nodes.len();
         let mut tree = Self {
             order: vec![root],
@@ -85,7 +85,7 @@ impl Tree {
 }
 
 /// The one node that no link leads to, or else the middle of a longest path.
-fn likely_root(graph: &Graph) -> usize {
+fn likely_root(graph: &DrawnGraph) -> usize {
     let count = graph.nodes.len();
     let mut fed = vec![false; count];
     for (number, link) in graph.links.iter().enumerate() {
