@@ -47,7 +47,7 @@ impl Study {
         }
         self.manifest.shards = shards.or(begun).unwrap_or(1);
         let is_validated = stored.is_some_and(|stored| stored.stamp == self.manifest.stamp);
-        if is_validated { Ok(()) } else { self.validate(control) }
+        if is_validated { Ok(()) } else { self.points.validate(control) }
     }
 }
 

@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use super::identity::Identity;
 use super::manifest::{Axis, Goal, Manifest, Settings, Source, absolute};
 use super::seal::Stamp;
@@ -11,49 +9,34 @@ use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::text::is_standard_input;
 use crate::report::sweep::Coordinate;
-use crate::scenario::{Case, ParameterSweep, Scenario, SweepValue};
-use crate::study::Options;
+use crate::scenario::SweepValue;
+use crate::study::{Options, SweepPoints};
 
 pub(crate) struct Study {
     pub manifest: Manifest,
-    scenario: Scenario,
-    /// A scenario without `[sweep]` is one point.
-    sweep: Option<ParameterSweep>,
+    pub(super) points: SweepPoints,
 }
 
 impl Study {
     /// The study in one shard.
     pub fn load(source: &Source, options: &Options) -> Result<Self> {
         let scenario = source.load()?;
-        let sweep = scenario.sweep()?;
-        let mut study_axes = Vec::new();
-        if let Some(sweep) = &sweep {
-            let axis = |(at, key): (usize, &String)| Axis {
-                key: key.clone(),
-                logarithmic: sweep.is_logarithmic(at),
-            };
-            study_axes.extend(sweep.keys().iter().enumerate().map(axis));
-        }
+        let points = SweepPoints::new(&scenario)?;
         let file = Path::new(&source.file);
         // A file that cannot be read is best reported by the reader, which knows where it is named.
-        let identity = Identity::new(scenario.fingerprint()?, file, options).or_else(|error| {
-            let points = sweep.as_ref().map_or(1, ParameterSweep::len);
-            (0..points).try_for_each(|point| {
-                build(&scenario, sweep.as_ref(), point, &Control::new()).map(drop)
-            })?;
-            Err(error)
-        })?;
+        let identity = Identity::new(scenario.fingerprint()?, file, options)
+            .or_else(|error| points.validate(&Control::new()).and(Err(error)))?;
         let manifest = Manifest {
             stamp: Stamp::new(identity.hash()),
             source: Source { file: absolute(file).to_string_lossy().into(), ..source.clone() },
             settings: Settings::of(options),
             goal: Goal::of(options),
             shards: 1,
-            points: sweep.as_ref().map_or(1, ParameterSweep::len),
-            axes: study_axes,
+            points: points.count(),
+            axes: points.keys().map(|(key, logarithmic)| Axis { key, logarithmic }).collect(),
             identity,
         };
-        Ok(Self { manifest, scenario, sweep })
+        Ok(Self { manifest, points })
     }
 
     /// The study that a folder's manifest describes, if its scenario is still the same.
@@ -79,36 +62,11 @@ impl Study {
         Ok(study)
     }
 
-    /// Builds every point, and reports the first that is wrong, unless `control` halts.
-    pub(super) fn validate(&self, control: &Control) -> Result<()> {
-        let points = (0..self.manifest.points).into_par_iter();
-        let fault = |point| control.check_set_up().and_then(|()| self.case(point, control)).err();
-        points.find_map_first(fault).filter(|_| control.halted().is_none()).map_or(Ok(()), Err)
-    }
-
-    pub(super) fn case(&self, point: usize, control: &Control) -> Result<Case> {
-        build(&self.scenario, self.sweep.as_ref(), point, control)
-    }
-
     pub(super) fn coordinates(&self, point: usize) -> Vec<Coordinate> {
         let coordinate = |value: SweepValue| {
             let number = value.number.and_then(|_| value.text.parse().ok());
             number.map_or(Coordinate::Text(value.text), Coordinate::Number)
         };
-        self.sweep.iter().flat_map(|sweep| sweep.values(point)).map(coordinate).collect()
+        self.points.values(point).into_iter().map(coordinate).collect()
     }
-}
-
-fn build(
-    scenario: &Scenario,
-    sweep: Option<&ParameterSweep>,
-    point: usize,
-    control: &Control,
-) -> Result<Case> {
-    let Some(sweep) = sweep else { return scenario.build_under(control) };
-    sweep.scenario_at(point).and_then(|scenario| scenario.build_under(control)).map_err(|error| {
-        let values = sweep.keys().iter().zip(sweep.values(point));
-        let values: Vec<_> = values.map(|(key, value)| format!("{key} = {}", value.text)).collect();
-        error.within(format!("point {point} ({})", values.join(", ")))
-    })
 }

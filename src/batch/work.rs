@@ -15,7 +15,7 @@ use super::study::Study;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::words::{counted, grouped};
-use crate::study::{Options, run_point};
+use crate::study::Options;
 
 /// A point's weight in the progress.
 const STEPS: u64 = 1000;
@@ -154,13 +154,9 @@ impl Crew<'_> {
         let options = study.manifest.options();
         // Of a part of a point only the blocks count: the merge does the rest, once.
         let options = Options { exact: options.exact && piece == Piece::WHOLE, ..options };
-        let Some(case) = unless_halted(study.case(point, control), control)? else {
+        let Some(output) = study.points.run(point, &options, &ledger, &own)? else {
             return Ok(false);
         };
-        let output = run_point(&case, &options, point as u64, &ledger, &own);
-        if control.halted().is_some() {
-            return Ok(false);
-        }
         if piece == Piece::WHOLE {
             let values = study.coordinates(point);
             journal.add(&Record::Point {

@@ -2,10 +2,12 @@
 
 use serde::{Serialize, Serializer};
 
+use super::SweepPoints;
+use crate::base::control::Control;
 use crate::base::error::{Note, Result};
 use crate::base::geo::Position;
 use crate::model::{Element, Network, Role};
-use crate::scenario::{GraphCounts, ParameterSweep, Scenario};
+use crate::scenario::{GraphCounts, Scenario};
 
 const FORMAT: u32 = 1;
 /// How many elements are built, over all the points of a sweep that are tried: a second's worth.
@@ -64,7 +66,8 @@ pub(crate) fn check(scenario: &Scenario) -> Result<Summary> {
     let count = |wanted: fn(&Role) -> bool| {
         network.elements.iter().filter(|element: &&Element| wanted(&element.role)).count()
     };
-    let sweep = scenario.sweep()?.map(|sweep| try_points(&sweep, network.elements.len()));
+    let points = SweepPoints::new(scenario)?;
+    let sweep = points.has_sweep().then(|| try_points(&points, network.elements.len()));
     let rows = case.model.rows.into_iter();
     let (warnings, notes) = case.notes.into_iter().partition(|note| note.is_warning);
     Ok(Summary {
@@ -102,11 +105,11 @@ fn summaries<S: Serializer>(remarks: &[Remark], out: S) -> Result<S::Ok, S::Erro
 }
 
 /// Builds every point of a small sweep, and points spread evenly over a large one.
-fn try_points(sweep: &ParameterSweep, elements: usize) -> Result<SweepSummary> {
-    let points = sweep.len();
+fn try_points(sweep: &SweepPoints, elements: usize) -> Result<SweepSummary> {
+    let points = sweep.count();
     let points_checked = (SWEEP_ELEMENTS / (elements + 100)).max(2).min(points);
     for step in 0..points_checked {
-        sweep.scenario_at(step * (points - 1) / (points_checked - 1).max(1))?.build()?;
+        sweep.case(step * (points - 1) / (points_checked - 1).max(1), &Control::new())?;
     }
-    Ok(SweepSummary { keys: sweep.keys().to_vec(), points, points_checked })
+    Ok(SweepSummary { keys: sweep.keys().map(|(key, _)| key).collect(), points, points_checked })
 }
