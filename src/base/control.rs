@@ -76,9 +76,9 @@ impl Control {
         Self { deadline: deadline.into_iter().chain(self.deadline).min(), ..self.clone() }
     }
 
-    /// The same handle, with this time limit in place of any other.
-    pub(crate) fn with_new_time_limit(&self, limit: Option<Duration>) -> Self {
-        Self { deadline: None, ..self.clone() }.with_time_limit(limit)
+    /// The same handle, with its time limit, if it has one, later by `extra`.
+    pub(crate) fn with_extra_time(&self, extra: Duration) -> Self {
+        Self { deadline: self.deadline.and_then(|end| end.checked_add(extra)), ..self.clone() }
     }
 
     /// The same handle, which halts once half of the time left has passed.

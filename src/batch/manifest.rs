@@ -62,7 +62,7 @@ pub(super) struct Axis {
 }
 
 impl Source {
-    pub(super) fn load(&self) -> Result<Scenario> {
+    pub fn load(&self) -> Result<Scenario> {
         Scenario::load(&self.file)?.amended(self.from.as_deref(), self.to.as_deref(), &self.set)
     }
 }

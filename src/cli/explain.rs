@@ -6,8 +6,8 @@ use super::output::{Ending, print, tell_notes, warn};
 use super::watch::{on_signals_or_after, with_progress};
 use crate::base::error::Result;
 use crate::report;
-use crate::study::Options;
 use crate::study::explain::{Request, explain};
+use crate::study::{Options, supplement};
 
 /// Say why it fails: cut sets, single points of failure, importance, failure impact factors
 #[derive(clap::Args)]
@@ -61,13 +61,10 @@ pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
     })?;
     found.warnings.iter().for_each(|warning| warn(warning));
     let options = Options { time_limit, budget, ..Options::default() };
-    html::write_explanation(
-        &arguments.report,
-        &case,
-        &options,
-        &found,
-        request.cut_sets,
-        &control,
-    )?;
+    let provenance = html::provenance(None, &options, &control);
+    html::write(&arguments.report, || {
+        let supplement = supplement(&case.model, Some(&found), &options, &control);
+        report::html::explanation(&found, request.cut_sets, &supplement, &provenance)
+    })?;
     Ok(Ending::of(&control))
 }

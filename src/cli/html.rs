@@ -3,25 +3,16 @@
 use std::ffi::OsString;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use super::arguments::{Input, Report};
-use super::watch::time_left;
+use super::arguments::Report;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::files::write_atomically;
-use crate::batch::Source;
-use crate::report::html::{self, Provenance};
-use crate::report::sweep::Summary;
-use crate::scenario::Case;
-use crate::study::explain::Explanation;
-use crate::study::sla::SlaResults;
-use crate::study::{Options, Results};
+use crate::report::html::Provenance;
+use crate::study::Options;
 
 /// Options with a value that never change a result.
 const WITHOUT_EFFECT: [&str; 2] = ["--report", "--threads"];
-/// How far past a time limit the page's own figures may take.
-const OVERTIME: Duration = Duration::from_millis(400);
 
 /// Refuses a path that cannot be written, or that holds something other than a page.
 pub(super) fn check(report: &Report) -> Result<()> {
@@ -70,79 +61,18 @@ fn is_page(path: &Path) -> bool {
         || read.is_ok() && start.eq_ignore_ascii_case(b"<!doctype html")
 }
 
-pub(super) fn write_run(
-    report: &Report,
-    case: &Case,
-    options: &Options,
-    results: &Results,
-    control: &Control,
-) -> Result<()> {
-    write(report, Some(options.seed), options, control, |provenance, control| {
-        html::run(&case.model, options, results, provenance, control)
-    })
-}
-
-pub(super) fn write_sla(
-    report: &Report,
-    case: &Case,
-    options: &Options,
-    results: &SlaResults,
-    control: &Control,
-) -> Result<()> {
-    write(report, Some(options.seed), options, control, |provenance, control| {
-        html::sla(&case.model, options, results, provenance, control)
-    })
-}
-
-/// `rows` is the most that one list shows.
-pub(super) fn write_explanation(
-    report: &Report,
-    case: &Case,
-    options: &Options,
-    found: &Explanation,
-    rows: usize,
-    control: &Control,
-) -> Result<()> {
-    write(report, None, options, control, |provenance, control| {
-        html::explanation(&case.model, found, options, rows, provenance, control)
-    })
-}
-
-/// `arguments` are those of the `sweep` command that gives these results, quoted for a shell.
-pub(super) fn write_sweep(
-    report: &Report,
-    summary: &Summary,
-    source: &Source,
-    options: &Options,
-    arguments: &str,
-    control: &Control,
-) -> Result<()> {
-    write(report, None, options, control, |_, control| {
-        let Source { file, set, from, to } = source.clone();
-        let scenario = Input { file: file.into(), set, from, to }.load();
-        let provenance = Provenance { command: format!("fibercut {arguments}"), timed: false };
-        html::sweep(summary, scenario, options, &provenance, control)
-    })
-}
-
-/// Does nothing unless a report was asked for. `seed` is that of a command that takes one.
-fn write(
-    report: &Report,
-    seed: Option<u64>,
-    options: &Options,
-    control: &Control,
-    page: impl FnOnce(&Provenance, &Control) -> String,
-) -> Result<()> {
+/// Writes the page, if one was asked for.
+pub(super) fn write(report: &Report, page: impl FnOnce() -> String) -> Result<()> {
     let Some(path) = &report.report else { return Ok(()) };
-    let provenance = Provenance {
+    write_atomically(&target(path), page().as_bytes())
+}
+
+/// How to repeat the command that has just run. `seed` is that of a command that takes one.
+pub(super) fn provenance(seed: Option<u64>, options: &Options, control: &Control) -> Provenance {
+    Provenance {
         command: command(std::env::args_os().skip(1), seed),
         timed: control.halted().is_some() || options.time_limit.is_some(),
-    };
-    let time_left = time_left(options.time_limit.map(|limit| limit.saturating_add(OVERTIME)));
-    write_atomically(
-        &target(path),
-        page(&provenance, &control.with_new_time_limit(time_left)).as_bytes(),
-    )
+    }
 }
 
 /// The command as typed, with its seed spelt out, and without what has no bearing on the results.

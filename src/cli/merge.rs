@@ -12,7 +12,8 @@ use super::watchdog::{guarded, unfinished};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::batch::{self, Folder, Manifest, Watch, slurm};
-use crate::report;
+use crate::report::{self, html::Provenance};
+use crate::study::{SweepPoints, supplement};
 
 pub(super) const CARRIES_ON: &str = "the same command carries on";
 
@@ -85,7 +86,16 @@ pub(super) fn merge_and_show(
     })?;
     summary.warnings.iter().for_each(|warning| warn(warning));
     tell(&format!("wrote {} and {}", folder.results().display(), folder.plot().display()));
-    let arguments = manifest.sweep_arguments(&folder.0);
-    html::write_sweep(page, &summary, &manifest.source, &manifest.options(), &arguments, control)?;
+    html::write(page, || {
+        let command = format!("fibercut {}", manifest.sweep_arguments(&folder.0));
+        let first = manifest.source.load().and_then(|scenario| {
+            let points = SweepPoints::new(&scenario)?;
+            Ok((points.values(0), points.case(0, &Control::new())?))
+        });
+        let first = first.as_ref().map(|(values, case)| {
+            (&values[..], supplement(&case.model, None, &manifest.options(), control))
+        });
+        report::html::sweep(&summary, first, &Provenance { command, timed: false })
+    })?;
     Ok(true)
 }

@@ -5,7 +5,7 @@ use super::html;
 use super::output::{Ending, print_results};
 use super::watch::{on_signals_or_after, with_progress};
 use crate::base::error::Result;
-use crate::study;
+use crate::{report, study};
 
 /// Simulate, and set the estimates beside exact values and formulas
 ///
@@ -36,6 +36,10 @@ pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
     let results =
         with_progress(&control, options.time_limit, || study::run(&case, &options, &control));
     print_results(&results, arguments.output.format)?;
-    html::write_run(&arguments.report, &case, &options, &results, &control)?;
+    let provenance = html::provenance(Some(options.seed), &options, &control);
+    html::write(&arguments.report, || {
+        let supplement = study::supplement(&case.model, None, &options, &control);
+        report::html::run(&results, &supplement, &provenance)
+    })?;
     Ok(Ending::of(&control))
 }

@@ -12,6 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::units::{Amount, HOURS_PER_YEAR, Hours};
 use crate::report;
 use crate::study::sla::{Repair, Terms, simulate};
+use crate::study::supplement;
 
 /// Outage frequency, duration and the risk of breaching an SLA
 ///
@@ -153,6 +154,10 @@ pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
         Format::Csv => report::sla::csv(&sla),
     })?;
     sla.results.warnings.iter().for_each(|warning| warn(warning));
-    html::write_sla(&arguments.report, &case, &options, &sla, &control)?;
+    let provenance = html::provenance(Some(options.seed), &options, &control);
+    html::write(&arguments.report, || {
+        let supplement = supplement(&case.model, None, &options, &control);
+        report::html::sla(&sla, &supplement, &provenance)
+    })?;
     Ok(Ending::of(&control))
 }

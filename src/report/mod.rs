@@ -1,5 +1,6 @@
 //! Results as tables, CSV, JSON, SVG and HTML. Everything here returns text; nothing prints.
 
+pub(crate) mod check;
 pub(crate) mod csv;
 pub(crate) mod explain;
 pub(crate) mod html;

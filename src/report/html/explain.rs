@@ -2,47 +2,41 @@
 
 use maud::{Markup, html};
 
-use super::losses;
-use super::network::{self, Blame};
 use super::page::{Page, Provenance, table};
 use super::text::{clipped, prose};
-use crate::base::control::Control;
-use crate::model::Model;
+use super::{losses, network};
 use crate::report::explain::{Listing, findings, listings};
-use crate::study::Options;
+use crate::study::Supplement;
 use crate::study::explain::Explanation;
 
 /// However many were asked for, a page shows no more.
 const MOST_ROWS: usize = 50;
 const MOST_CELL_LETTERS: usize = 300;
 
-/// `rows` is the most that one list shows. Works out the distribution of losses too.
+/// `rows` is the most that one list shows.
 pub(crate) fn page(
-    model: &Model,
     found: &Explanation,
-    options: &Options,
     rows: usize,
+    supplement: &Supplement,
     provenance: &Provenance,
-    control: &Control,
 ) -> String {
-    let failed = found.what_if.as_ref().map_or(&[][..], |what_if| &what_if.ids);
     let mut assumptions = found.notes.clone();
-    assumptions.extend(network::assumptions(&model.network, ""));
+    assumptions.extend(network::assumptions(supplement.network, ""));
     let page = Page {
         kind: "Why it fails",
         scenario: &found.scenario,
         findings: findings(found),
         warnings: &found.warnings,
         body: html! {
-            (network::section(&model.network, &Blame::from(found), failed))
+            (network::section(supplement))
             @for listing in listings(found, rows.min(MOST_ROWS)) { (section(&listing)) }
-            (losses::section(model, options, control))
-            @if !failed.is_empty() {
+            (losses::section(supplement))
+            @if found.what_if.is_some() {
                 p.aside { "That distribution is for the usual network, with nothing taken as failed." }
             }
         },
         assumptions,
-        seed: Some(options.seed),
+        seed: Some(supplement.seed),
     };
     page.render(provenance)
 }

@@ -4,24 +4,21 @@ use maud::{Markup, html};
 
 use super::estimates::APPROXIMATE;
 use super::page::{plot, table};
-use crate::base::control::Control;
 use crate::base::words::{grouped, rounded};
-use crate::model::Model;
 use crate::report::phrases;
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::stats::{Confidence, Interval};
-use crate::study::Options;
-use crate::study::losses::{Distribution, Lost, Tail, distributions};
+use crate::study::Supplement;
+use crate::study::losses::{Distribution, Lost, Tail};
 
-/// Does the sampling too.
-pub(super) fn section(model: &Model, options: &Options, control: &Control) -> Markup {
-    let (distributions, confidence) = (&distributions(model, options, control), options.confidence);
+pub(super) fn section(supplement: &Supplement) -> Markup {
+    let &Supplement { network, losses: ref distributions, confidence, .. } = supplement;
     let tails = || distributions.iter().flat_map(|distribution| &distribution.tails);
     html! {
         section #losses {
             h2 { "How many are lost at once" }
             @if distributions.iter().all(|distribution| distribution.of != Lost::Customers) {
-                @if !model.network.counts_customers || model.network.services.is_empty() {
+                @if !network.counts_customers || network.services.is_empty() {
                     p { "This model counts no customers, so they have no distribution." }
                 } @else {
                     p { "The work stopped before any customers were counted." }

@@ -5,55 +5,42 @@ use maud::{Markup, html};
 use super::drawing::{Highlight, draw};
 use super::page::table;
 use super::text::{name, prose};
-use crate::base::control::Control;
 use crate::base::words::{counted, grouped, rounded};
-use crate::model::{ElementId, Measure, Model, Network, Role};
+use crate::model::{ElementId, Measure, Network, Role};
 use crate::report::phrases;
-use crate::study::Options;
-use crate::study::explain::{Basis, Explanation, Importance, Request, explain};
+use crate::study::Supplement;
+use crate::study::explain::{Basis, Explanation, Importance};
 
 const MOST_WEAK: usize = 8;
 /// An element with less than this share of the worst one's is not worth a mark.
 const NEGLIGIBLE: f64 = 0.01;
-/// Of what `explain` usually takes.
-const BUDGET: f64 = 0.25;
 
-/// The elements to blame, the worst first.
-pub(super) struct Blame {
-    elements: Vec<Weak>,
+/// The elements that the page marks, the worst first.
+struct WeakElements {
+    elements: Vec<WeakElement>,
     /// What the shares are shares of, and how they were found.
     basis: String,
 }
 
-struct Weak {
+struct WeakElement {
     element: ElementId,
     share: f64,
     /// Those lost when it alone fails, if that is known.
     customers: Option<f64>,
 }
 
-impl Blame {
-    /// From a short explanation of its own.
-    pub fn of(model: &Model, options: &Options, control: &Control) -> Self {
-        let budget = BUDGET * options.budget.unwrap_or(1.0);
-        let request = Request { cut_sets: 1, budget, ..Request::default() };
-        match explain(model, &request, &control.muted()) {
-            Ok(found) => Self::from(&found),
-            Err(_) => Self::nobody("Without a service, no element is weak."),
-        }
-    }
-
-    fn nobody(why: &str) -> Self {
+impl WeakElements {
+    fn none(why: &str) -> Self {
         Self { elements: Vec::new(), basis: why.into() }
     }
 }
 
-/// By the first subject that has something to blame: the network, or else the weakest service.
-impl From<&Explanation> for Blame {
+/// Those of the first subject that has any: the network, or else the weakest service.
+impl From<&Explanation> for WeakElements {
     fn from(found: &Explanation) -> Self {
         let share = |row: &Importance| row.fussell_vesely.unwrap_or(0.0);
         let Some(worst) = found.importance.iter().find(|row| share(row) > 0.0) else {
-            return Self::nobody(match found.subjects.first().and_then(|it| it.value.exact) {
+            return Self::none(match found.subjects.first().and_then(|it| it.value.exact) {
                 Some(0.0) => "No element is weak, as no failure causes an outage.",
                 Some(1.0) if found.subjects.len() == 1 => {
                     "No element is to blame, as it is down with nothing failed."
@@ -71,7 +58,11 @@ impl From<&Explanation> for Blame {
         let (shown, rest) = rows.split_at(rows.len().min(MOST_WEAK));
         let weak = |row: &&Importance| {
             let impact = found.failure_impact_factors.iter().find(|factor| factor.id == row.id);
-            Weak { element: row.id, share: share(row), customers: impact.map(|it| it.customers) }
+            WeakElement {
+                element: row.id,
+                share: share(row),
+                customers: impact.map(|it| it.customers),
+            }
         };
         let is_network = found.subjects.iter().any(|subject| {
             subject.subject == worst.subject && subject.measure == Measure::LOST_CUSTOMERS
@@ -101,10 +92,13 @@ impl From<&Explanation> for Blame {
     }
 }
 
-pub(super) fn section(network: &Network, blame: &Blame, failed: &[ElementId]) -> Markup {
-    let weak = &blame.elements;
+pub(super) fn section(supplement: &Supplement) -> Markup {
+    let (network, found) = (supplement.network, supplement.explanation.as_deref());
+    let no_service = || WeakElements::none("Without a service, no element is weak.");
+    let WeakElements { elements: weak, basis } = found.map_or_else(no_service, WeakElements::from);
+    let failed = found.iter().flat_map(|found| &found.what_if).flat_map(|what_if| &what_if.ids);
     let ranked = weak.iter().zip(1..).map(|(weak, rank)| (weak.element, Some(rank)));
-    let all = ranked.chain(failed.iter().take(20).map(|&element| (element, None)));
+    let all = ranked.chain(failed.take(20).map(|&element| (element, None)));
     let marks: Vec<_> = all.map(|(element, rank)| Highlight { element, rank }).collect();
     let drawing = draw(network, &marks);
     let rows = html! {
@@ -133,7 +127,7 @@ pub(super) fn section(network: &Network, blame: &Blame, failed: &[ElementId]) ->
                 None => p { "This scenario has no nodes to draw." },
             }
             @if !weak.is_empty() { (table(&headings, rows)) }
-            p.aside { (prose(&blame.basis)) }
+            p.aside { (prose(&basis)) }
         }
     }
 }

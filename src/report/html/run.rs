@@ -2,28 +2,18 @@
 
 use maud::html;
 
-use super::network::{self, Blame};
 use super::page::{Page, Provenance};
-use super::{estimates, losses};
-use crate::base::control::Control;
+use super::{estimates, losses, network};
 use crate::base::words::{number, rounded};
-use crate::model::{Measure, Model};
+use crate::model::Measure;
 use crate::report::phrases;
-use crate::study::{Options, Results};
+use crate::study::{Results, Supplement};
 
-/// Works out the weak elements and the distribution of losses too, within a small budget.
-pub(crate) fn page(
-    model: &Model,
-    options: &Options,
-    results: &Results,
-    provenance: &Provenance,
-    control: &Control,
-) -> String {
-    let blame = Blame::of(model, options, control);
+pub(crate) fn page(results: &Results, supplement: &Supplement, provenance: &Provenance) -> String {
     let mut assumptions = results.notes.clone();
-    assumptions.extend(network::assumptions(&model.network, ""));
+    assumptions.extend(network::assumptions(supplement.network, ""));
     if results.rows.iter().any(|row| row.measure == Measure::FAILURE_IMPACT) {
-        let alpha = number(model.network.alpha.get());
+        let alpha = number(supplement.network.alpha.get());
         assumptions
             .push(format!("Failure impact is the mean of lost customers to the power {alpha}."));
     }
@@ -33,9 +23,9 @@ pub(crate) fn page(
         findings: findings(results),
         warnings: &results.warnings,
         body: html! {
-            (network::section(&model.network, &blame, &[]))
+            (network::section(supplement))
             (estimates::section(results))
-            (losses::section(model, options, control))
+            (losses::section(supplement))
         },
         assumptions,
         seed: Some(results.seed),

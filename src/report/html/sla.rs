@@ -3,42 +3,31 @@
 use maud::{Markup, html};
 
 use super::estimates::{APPROXIMATE, capitalised, value_cells};
-use super::losses;
-use super::network::{self, Blame};
 use super::page::{Page, Provenance, left_out, plot, table};
 use super::text::name;
-use crate::base::control::Control;
+use super::{losses, network};
 use crate::base::words::rounded;
-use crate::model::Model;
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::report::{phrases, sla};
-use crate::study::Options;
+use crate::study::Supplement;
 use crate::study::sla::{Quantile, SlaResults, Subject, Terms};
 
 const MOST_SUBJECTS: usize = 10;
 const MOST_PLOTTED: usize = 4;
 
-/// Works out the weak elements and the distribution of losses too, within a small budget.
-pub(crate) fn page(
-    model: &Model,
-    options: &Options,
-    found: &SlaResults,
-    provenance: &Provenance,
-    control: &Control,
-) -> String {
+pub(crate) fn page(found: &SlaResults, supplement: &Supplement, provenance: &Provenance) -> String {
     let results = &found.results;
     let mut subjects = found.subjects_by_risk();
     let hidden = subjects.len().saturating_sub(MOST_SUBJECTS);
     subjects.truncate(MOST_SUBJECTS);
     let interval = format!(">{} interval", phrases::level(results.confidence.get()));
-    let blame = Blame::of(model, options, control);
     let periods = subjects.iter().flat_map(Subject::rows).find_map(|row| row.trials).unwrap_or(0);
     let approximate = |subject: &Subject| {
         subject.rows().iter().any(|row| row.approximate)
             || subject.quantiles.iter().any(|quantile| quantile.approximate)
     };
     let body = html! {
-        (network::section(&model.network, &blame, &[]))
+        (network::section(supplement))
         section #downtime {
             h2 { "Downtime in a period" }
             (downtime_plot(&subjects, &found.terms))
@@ -61,7 +50,7 @@ pub(crate) fn page(
                 @if hidden > 0 { (left_out(hidden, "safer service")) }
             }
         }
-        (losses::section(model, options, control))
+        (losses::section(supplement))
         @if found.terms.crews.is_some() {
             p.aside { "The weak elements and the customers lost at once are for repairs that never wait for a crew." }
         }
@@ -73,7 +62,7 @@ pub(crate) fn page(
         findings: sla::findings(found),
         warnings: &results.warnings,
         body,
-        assumptions: assumptions.chain(network::assumptions(&model.network, "")).collect(),
+        assumptions: assumptions.chain(network::assumptions(supplement.network, "")).collect(),
         seed: Some(results.seed),
     };
     page.render(provenance)

@@ -2,46 +2,40 @@
 
 use maud::{Markup, html};
 
-use super::losses;
-use super::network::{self, Blame};
 use super::page::{Page, Provenance, left_out, plot, table};
 use super::text::{clipped, name};
-use crate::base::control::Control;
-use crate::base::error::Result;
+use super::{losses, network};
+use crate::base::error::Error;
 use crate::base::words::{counted, grouped};
-use crate::model::Model;
 use crate::report::phrases;
 use crate::report::sweep::{Summary, Validity};
-use crate::scenario::Scenario;
-use crate::study::Options;
+use crate::scenario::SweepValue;
+use crate::study::Supplement;
 
 const MOST_ROWS: usize = 60;
 const MOST_FINDINGS: usize = 5;
 
-/// The network and its losses are those of the first point. The page goes without them if the
-/// scenario can no longer be read.
+/// The page goes without the network and its losses if the `first_point` can no longer be built.
 pub(crate) fn page(
     summary: &Summary,
-    scenario: Result<Scenario>,
-    options: &Options,
+    first_point: Result<(&[SweepValue], Supplement), &Error>,
     provenance: &Provenance,
-    control: &Control,
 ) -> String {
     let axes = summary.axes.iter().map(|axis| format!("`{}` takes {}.", axis.key, axis.values));
     let mut assumptions: Vec<_> = axes.chain(summary.notes.iter().cloned()).collect();
-    let first_point = match scenario.and_then(|scenario| first_point(&scenario)) {
-        Ok((model, values)) => {
-            assumptions.extend(network::assumptions(&model.network, "At the first point: "));
+    let first_point = match &first_point {
+        Ok((values, supplement)) => {
+            assumptions.extend(network::assumptions(supplement.network, "At the first point: "));
             html! {
                 p.aside {
                     "The next two sections are for the first point of the sweep"
-                    @for (axis, value) in summary.axes.iter().zip(&values) {
-                        ", " (name(&format!("{} = {value}", axis.key)))
+                    @for (axis, value) in summary.axes.iter().zip(*values) {
+                        ", " (name(&format!("{} = {}", axis.key, value.text)))
                     }
                     "."
                 }
-                (network::section(&model.network, &Blame::of(&model, options, control), &[]))
-                (losses::section(&model, options, control))
+                (network::section(supplement))
+                (losses::section(supplement))
             }
         }
         Err(error) => {
@@ -65,12 +59,6 @@ pub(crate) fn page(
         seed: Some(summary.seed),
     };
     page.render(provenance)
-}
-
-fn first_point(scenario: &Scenario) -> Result<(Model, Vec<String>)> {
-    let Some(sweep) = scenario.sweep()? else { return Ok((scenario.build()?.model, Vec::new())) };
-    let values = sweep.values(0).into_iter().map(|value| value.text).collect();
-    Ok((sweep.scenario_at(0)?.build()?.model, values))
 }
 
 /// A sentence for each formula that fails somewhere, on the row where it fails most often.

@@ -1,0 +1,46 @@
+//! What a report shows beyond a command's results: the weak elements, and how large outages are.
+
+use std::borrow::Cow;
+use std::time::Duration;
+
+use super::Options;
+use super::explain::{Explanation, Request, explain};
+use super::losses::{Distribution, distributions};
+use crate::base::control::Control;
+use crate::model::{Model, Network};
+use crate::stats::Confidence;
+
+/// The share of `explain`'s usual work that finding the weak elements gets.
+const BUDGET: f64 = 0.25;
+/// How far past a time limit this work may go.
+const OVERTIME: Duration = Duration::from_millis(400);
+
+pub(crate) struct Supplement<'a> {
+    pub network: &'a Network,
+    /// Its importance ranks the weak elements. It is `None` if there is no service.
+    pub explanation: Option<Cow<'a, Explanation>>,
+    pub losses: Vec<Distribution>,
+    /// The seed and the level of the intervals in `losses`.
+    pub seed: u64,
+    pub confidence: Confidence,
+}
+
+/// Works it out within a small budget. An explanation that is `known` already is not made again.
+pub(crate) fn supplement<'a>(
+    model: &'a Model,
+    known: Option<&'a Explanation>,
+    options: &Options,
+    control: &Control,
+) -> Supplement<'a> {
+    let control = &control.with_extra_time(OVERTIME);
+    let budget = BUDGET * options.budget.unwrap_or(1.0);
+    let request = Request { cut_sets: 1, budget, ..Request::default() };
+    let brief = || explain(model, &request, &control.muted()).ok().map(Cow::Owned);
+    Supplement {
+        network: &model.network,
+        explanation: known.map(Cow::Borrowed).or_else(brief),
+        losses: distributions(model, options, control),
+        seed: options.seed,
+        confidence: options.confidence,
+    }
+}
