@@ -33,6 +33,7 @@ pub mod cli;
 mod entry;
 mod exact;
 mod facade;
+mod graph;
 mod hazards;
 mod import;
 mod model;

@@ -21,10 +21,10 @@ macro_rules! index_type {
     };
 }
 
-/// Lets an index pick from a `Vec` of one type of item.
+/// Lets an index pick from a `Vec` of one type of item, which may have a type parameter.
 macro_rules! indexes {
-    ($name:ident => $item:ty) => {
-        impl std::ops::Index<$name> for Vec<$item> {
+    ($name:ident => $item:ty $(, $parameter:ident)?) => {
+        impl$(<$parameter>)? std::ops::Index<$name> for Vec<$item> {
             type Output = $item;
 
             fn index(&self, id: $name) -> &$item {
@@ -32,7 +32,7 @@ macro_rules! indexes {
             }
         }
 
-        impl std::ops::IndexMut<$name> for Vec<$item> {
+        impl$(<$parameter>)? std::ops::IndexMut<$name> for Vec<$item> {
             fn index_mut(&mut self, id: $name) -> &mut $item {
                 &mut self[id.index()]
             }

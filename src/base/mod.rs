@@ -10,7 +10,6 @@ pub(crate) mod ids;
 pub(crate) mod json;
 pub(crate) mod limits;
 pub(crate) mod place;
-pub(crate) mod sets;
 pub(crate) mod spelling;
 pub(crate) mod text;
 pub(crate) mod units;

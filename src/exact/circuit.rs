@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::budget::{Attempt, LOOK_UP, Meter, OutOfReach};
-use crate::model::{Event, Gate, GateId, Graph, Origin, Structure};
+use crate::graph::Graph;
+use crate::model::{Event, Gate, GateId, Origin, Structure};
 
 /// An `AtLeast` that is too large to write out stays, and puts only what reads it out of reach.
 ///
@@ -11,7 +12,7 @@ use crate::model::{Event, Gate, GateId, Graph, Origin, Structure};
 pub(super) struct Circuit<'a> {
     pub events: &'a Vec<Event>,
     pub origins: Vec<Origin>,
-    pub graph: Graph,
+    pub graph: Graph<GateId>,
     pub gates: Vec<Gate>,
     /// By gate: whether it depends on an `Unreached`.
     reads_graph: Vec<bool>,

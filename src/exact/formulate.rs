@@ -6,7 +6,8 @@ use super::eliminate::Elimination;
 use super::paths::Paths;
 use super::problem::{Lighting, Problem, Term};
 use super::tally::Tally;
-use crate::model::{Direction, Gate, GateId, OriginId, Structure, VertexId};
+use crate::graph::{Direction, VertexId};
+use crate::model::{Gate, GateId, OriginId, Structure};
 
 /// A gate with the weight that is lost while it is down.
 pub(super) type Weighted = (GateId, u64);

@@ -5,7 +5,8 @@ use super::budget::{Attempt, LOOK_UP, Meter, OutOfReach};
 use super::eliminate::{Elimination, Outcome};
 use super::formulate::{Weighted, Workbench};
 use super::tally::Tally;
-use crate::model::{Direction, Gate, GateId, Origin, OriginId, Scale, VertexId};
+use crate::graph::{Direction, VertexId};
+use crate::model::{Gate, GateId, Origin, OriginId, Scale};
 
 /// Past this, E[L²] is not worked out pair by pair.
 const MOST_PAIRED_TERMS: usize = 1000;

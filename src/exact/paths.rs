@@ -11,7 +11,8 @@ use rustc_hash::FxHashMap;
 
 use super::budget::{Attempt, LOOK_UP, Meter};
 use super::circuit::Circuit;
-use crate::model::{Direction, Gate, GateId, OriginId};
+use crate::graph::Direction;
+use crate::model::{Gate, GateId, OriginId};
 
 /// Remembers what has been written out.
 #[derive(Default)]
@@ -115,14 +116,8 @@ fn unreached_from(
         degrees: vec![[0; 2]; count + 1],
     };
     sources.iter().for_each(|&source| arcs.add(count as u32, source as u32, GateId::NEVER));
-    for edge in &circuit.graph.edges {
-        let (from, to) = (edge.from.index() as u32, edge.to.index() as u32);
-        if !edge.one_way || direction == Direction::Forward {
-            arcs.add(from, to, edge.down);
-        }
-        if !edge.one_way || direction == Direction::Backward {
-            arcs.add(to, from, edge.down);
-        }
+    for (from, to, edge) in circuit.graph.arcs(direction) {
+        arcs.add(from.index() as u32, to.index() as u32, circuit.graph.edges[edge].down);
     }
     // Among equals the later vertex goes first, which in most trees is the one further out.
     let mut waiting: BinaryHeap<_> =

@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use super::budget::{Attempt, LOOK_UP, Meter, OutOfReach};
 use super::circuit::Circuit;
 use crate::base::ids::index_type;
-use crate::model::{Direction, EventId, Gate, GateId, OriginId, VertexId};
+use crate::graph::{Direction, VertexId};
+use crate::model::{EventId, Gate, GateId, OriginId};
 
 index_type!(VariableId => Variable);
 

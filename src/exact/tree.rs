@@ -3,7 +3,8 @@
 use super::bracket::{Bracket, Knowledge};
 use super::budget::{Attempt, Meter, OutOfReach};
 use crate::base::units::Probability;
-use crate::model::{Direction, Gate, GateId, Loss, Scale, Structure, VertexId};
+use crate::graph::VertexId;
+use crate::model::{Gate, GateId, Loss, Scale, Structure};
 
 /// A vertex, which comes after its parent. The root is its own parent.
 struct Branch {
@@ -28,41 +29,28 @@ impl<'a> Tree<'a> {
     /// Fails unless the graph is one tree, whose one-way edges lead away from the one source.
     pub fn new(structure: &'a Structure, meter: &mut Meter) -> Attempt<Self> {
         let graph = &structure.graph;
-        let root = match &structure.origins[..] {
-            _ if graph.edges.len() + 1 != graph.vertices.len() => return Err(OutOfReach),
-            [] => VertexId::new(0),
-            [only] if only.sources.len() == 1 && only.direction == Direction::Forward => {
-                only.sources[0]
-            }
-            _ => return Err(OutOfReach),
-        };
+        let tree = structure.tree().ok_or(OutOfReach)?;
         meter.spend(2 * structure.gates.len() + 8 * graph.vertices.len())?;
         let chances = private_chances(structure);
         let chance = |gate: GateId| chances[gate.index()].ok_or(OutOfReach);
-        let adjacency = graph.adjacency(Direction::Forward);
-        let own = chance(graph.vertices[root].down)?.get();
-        let mut branches = Vec::with_capacity(graph.vertices.len());
-        branches.push(Branch { parent: 0, own, cut: own, unreached: own });
-        let mut places = vec![u32::MAX; graph.vertices.len()];
-        places[root.index()] = 0;
-        let mut waiting = vec![root];
-        while let Some(vertex) = waiting.pop() {
-            let parent = places[vertex.index()];
-            for &(child, edge) in adjacency.from(vertex) {
-                if places[child.index()] == u32::MAX {
-                    places[child.index()] = branches.len() as u32;
-                    let own = chance(graph.vertices[child].down)?;
+        let mut branches: Vec<Branch> = Vec::with_capacity(graph.vertices.len());
+        let mut places = vec![0; graph.vertices.len()];
+        for &vertex in &tree.order {
+            let own = chance(graph.vertices[vertex].down)?;
+            let (parent, cut, above) = match tree.parents[vertex.index()] {
+                None => (0, own, 0.0),
+                Some((parent, edge)) => {
+                    let parent = places[parent.index()];
                     let cut = own.or(chance(graph.edges[edge].down)?);
-                    let unreached =
-                        cut.or(Probability::of(branches[parent as usize].unreached)).get();
-                    branches.push(Branch { parent, own: own.get(), cut: cut.get(), unreached });
-                    waiting.push(child);
+                    (parent, cut, branches[parent as usize].unreached)
                 }
-            }
+            };
+            places[vertex.index()] = branches.len() as u32;
+            let unreached = cut.or(Probability::of(above)).get();
+            branches.push(Branch { parent, own: own.get(), cut: cut.get(), unreached });
         }
         let one_way_edges = graph.edges.iter().filter(|edge| edge.one_way).count();
-        let is_whole = branches.len() == graph.vertices.len();
-        is_whole.then_some(Self { structure, branches, places, one_way_edges }).ok_or(OutOfReach)
+        Ok(Self { structure, branches, places, one_way_edges })
     }
 
     /// Fails if the loss is of a kind that needs more than the tree.

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{GateId, VertexId};
+use super::structure::GateId;
 use super::structure::{Cause, Event, EventId, Gate, Loss, LossId, Origin, OriginId, Structure};
 use crate::base::units::Probability;
+use crate::graph::VertexId;
 
 pub(super) struct Builder {
     pub structure: Structure,
@@ -18,7 +19,7 @@ pub(super) struct Builder {
 impl Builder {
     pub fn new() -> Self {
         Self {
-            structure: Structure { gates: vec![Gate::Never, Gate::Always], ..Structure::default() },
+            structure: Structure::default(),
             known_gates: FxHashMap::default(),
             known_origins: FxHashMap::default(),
             known_losses: FxHashMap::default(),

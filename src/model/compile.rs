@@ -4,14 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::builder::Builder;
 use super::formula::{Measure, NETWORK};
-use super::graph::{Direction, Edge, GateId, Vertex, VertexId};
 use super::network::{Connection, ElementId, Network, PairRule, Requirement, Service};
+use super::structure::GateId;
 use super::structure::{
     Cause, Loss, LossId, Origin, OriginId, Output, OutputId, Scale, Structure, ordered_pairs,
 };
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::words::{grouped, some_of};
+use crate::graph::{Direction, Edge, Vertex, VertexId, topological_order};
 
 /// One line of the results.
 #[derive(Clone, Debug)]
@@ -118,15 +119,18 @@ impl Compiler<'_> {
                 threats.entry(member).or_default().insert(id, risk.hit_probability);
             }
         }
-        let depends_on = |id: ElementId| {
-            let mut others: Vec<_> =
-                threats.get(&id).into_iter().flat_map(BTreeMap::keys).copied().collect();
-            if let Some(requires) = &network.elements[id].requires {
-                requires.for_each_element(&mut |other| others.push(other));
+        let depends_on = |at: usize| {
+            let risks = threats.get(&ElementId::new(at)).into_iter().flat_map(BTreeMap::keys);
+            let mut others: Vec<_> = risks.map(|risk| risk.index()).collect();
+            if let Some(requires) = &network.elements[at].requires {
+                requires.for_each_element(&mut |other| others.push(other.index()));
             }
             others
         };
-        for id in dependency_order(network, depends_on)? {
+        let order = topological_order(network.elements.len(), depends_on);
+        for id in
+            order.map_err(|cycle| cycle_error(network, &cycle))?.into_iter().map(ElementId::new)
+        {
             let element = &network.elements[id];
             let mut gate = self.builder.event(element.failure.unavailability, Cause::Own(id));
             let mut others = Vec::new();
@@ -292,46 +296,10 @@ impl Compiler<'_> {
     }
 }
 
-/// The elements, each after all that it depends on. A loop, since chains of risks can be long.
-fn dependency_order(
-    network: &Network,
-    depends_on: impl Fn(ElementId) -> Vec<ElementId>,
-) -> Result<Vec<ElementId>> {
-    #[derive(Clone, Copy, PartialEq)]
-    enum Visit {
-        New,
-        Open,
-        Done,
-    }
-    let mut visits = vec![Visit::New; network.elements.len()];
-    let mut order = Vec::with_capacity(visits.len());
-    let mut path: Vec<(ElementId, Vec<ElementId>)> = Vec::new();
-    for start in network.element_ids() {
-        let mut next = Some(start);
-        while next.is_some() || !path.is_empty() {
-            match next.map(|id| (id, visits[id.index()])) {
-                Some((id, Visit::New)) => {
-                    visits[id.index()] = Visit::Open;
-                    path.push((id, depends_on(id)));
-                }
-                Some((id, Visit::Open)) => {
-                    let cycle = path.iter().map(|step| step.0).skip_while(|&step| step != id);
-                    let names = some_of(cycle.map(|step| &network.elements[step].name), 10);
-                    return Err(Error::input(
-                        format!("a cycle: {names} contain or require each other"),
-                        "take one of them out of the `members` or `requires` of the next",
-                    ));
-                }
-                Some((_, Visit::Done)) => {}
-                None => {
-                    if let Some((id, _)) = path.pop() {
-                        visits[id.index()] = Visit::Done;
-                        order.push(id);
-                    }
-                }
-            }
-            next = path.last_mut().and_then(|step| step.1.pop());
-        }
-    }
-    Ok(order)
+fn cycle_error(network: &Network, cycle: &[usize]) -> Error {
+    let names = some_of(cycle.iter().map(|&at| &network.elements[at].name), 10);
+    Error::input(
+        format!("a cycle: {names} contain or require each other"),
+        "take one of them out of the `members` or `requires` of the next",
+    )
 }

@@ -4,9 +4,10 @@
 
 use std::sync::OnceLock;
 
-use super::graph::{Adjacency, Direction, GateId, VertexId};
+use super::structure::GateId;
 use super::structure::{EventId, Gate, Loss, LossId, Structure, ordered_pairs};
 use crate::base::control::{Control, StoppedBy};
+use crate::graph::{Adjacency, Direction, EdgeId, VertexId};
 
 pub(crate) struct State<'a> {
     structure: &'a Structure,
@@ -110,15 +111,14 @@ impl<'a> State<'a> {
                 .sum(),
             Loss::SplitPairs { among, via } => {
                 let sources = via.map_or(&[][..], |via| &self.structure.origins[via].sources);
-                let mut seen = self.reached(sources, Direction::Forward);
-                let mut connected = ordered_pairs(count(among, &seen));
-                let mut counts = vec![false; seen.len()];
-                among.iter().for_each(|vertex| counts[vertex.index()] = true);
-                for &vertex in among {
-                    let island = self.flood(&[vertex], Direction::TwoWayOnly, &mut seen);
-                    connected += ordered_pairs(count(&island, &counts));
-                }
-                connected
+                let reached = self.reached(sources, Direction::Forward);
+                let components = self.components(Direction::TwoWayOnly);
+                let mut sizes = vec![0; reached.len()];
+                let unreached = among.iter().filter(|vertex| !reached[vertex.index()]);
+                unreached
+                    .filter_map(|it| components[it.index()])
+                    .for_each(|it| sizes[it.index()] += 1);
+                sizes.into_iter().chain([count(among, &reached)]).map(ordered_pairs).sum()
             }
         };
         loss.ceiling() - connected
@@ -126,49 +126,30 @@ impl<'a> State<'a> {
 
     /// By vertex: whether a working path leads there.
     pub fn reached(&self, sources: &[VertexId], direction: Direction) -> Vec<bool> {
-        let mut seen = vec![false; self.structure.graph.vertices.len()];
-        self.flood(sources, direction, &mut seen);
-        seen
+        let mut reached = vec![false; self.structure.graph.vertices.len()];
+        if self.control.halted().is_none() {
+            let (adjacency, seen) = (self.adjacency(direction), &mut self.vertices_down());
+            let found = adjacency.breadth_first(sources, seen, |edge| self.works(edge));
+            found.iter().for_each(|visit| reached[visit.0.index()] = true);
+        }
+        reached
     }
 
     /// By vertex that is up: the first of those that it is joined to. With one-way edges, the
     /// direction has to treat both their ends alike.
     pub fn components(&self, direction: Direction) -> Vec<Option<VertexId>> {
-        let count = self.structure.graph.vertices.len();
-        let (mut seen, mut components) = (vec![false; count], vec![None; count]);
-        for first in (0..count).map(VertexId::new) {
-            for vertex in self.flood(&[first], direction, &mut seen) {
-                components[vertex.index()] = Some(first);
-            }
-        }
-        components
+        self.adjacency(direction).components(self.vertices_down(), |edge| self.works(edge))
     }
 
-    /// Marks and returns the vertices not yet seen that working paths lead to.
-    fn flood(
-        &self,
-        sources: &[VertexId],
-        direction: Direction,
-        seen: &mut [bool],
-    ) -> Vec<VertexId> {
-        let graph = &self.structure.graph;
-        let adjacency =
-            self.adjacency[direction as usize].get_or_init(|| graph.adjacency(direction));
-        let (mut waiting, mut found) = (sources.to_vec(), Vec::new());
-        if self.control.halted().is_some() {
-            return found;
-        }
-        while let Some(vertex) = waiting.pop() {
-            if seen[vertex.index()] || self.is_down(graph.vertices[vertex].down) {
-                continue;
-            }
-            seen[vertex.index()] = true;
-            found.push(vertex);
-            let steps = adjacency.from(vertex).iter();
-            waiting.extend(
-                steps.filter(|step| !self.is_down(graph.edges[step.1].down)).map(|step| step.0),
-            );
-        }
-        found
+    fn adjacency(&self, direction: Direction) -> &Adjacency {
+        self.adjacency[direction as usize].get_or_init(|| self.structure.graph.adjacency(direction))
+    }
+
+    fn vertices_down(&self) -> Vec<bool> {
+        self.structure.graph.vertices.iter().map(|vertex| self.is_down(vertex.down)).collect()
+    }
+
+    fn works(&self, edge: EdgeId) -> bool {
+        !self.is_down(self.structure.graph.edges[edge].down)
     }
 }

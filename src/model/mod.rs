@@ -7,24 +7,21 @@ mod builder;
 mod compile;
 mod evaluate;
 mod formula;
-mod graph;
 mod network;
 #[cfg(test)]
 pub(crate) mod random;
 mod reduce;
-mod series_parallel;
 mod structure;
 
 pub(crate) use compile::{Model, Row};
 pub(crate) use evaluate::State;
 pub use formula::Measure;
 pub(crate) use formula::{Figure, Formula, LARGEST_PIECE, NETWORK, PUBLISHED};
-pub(crate) use graph::{Adjacency, Direction, Edge, EdgeId, GateId, Graph, VertexId};
 pub(crate) use network::{
     Class, Connection, Element, ElementId, Failure, Link, Network, PairRule, Requirement, Risk,
     Role, Service, ServiceId,
 };
 pub(crate) use structure::{
-    Cause, Event, EventId, Gate, Loss, LossId, Origin, OriginId, Output, OutputId, Scale,
+    Cause, Event, EventId, Gate, GateId, Loss, LossId, Origin, OriginId, Output, OutputId, Scale,
     Structure, ordered_pairs,
 };

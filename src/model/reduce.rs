@@ -1,10 +1,10 @@
 //! Smaller structures with the same outputs.
 
 use super::builder::Builder;
-use super::graph::{Edge, GateId, Vertex, VertexId};
-use super::series_parallel::shrink_graph;
+use super::structure::GateId;
 use super::structure::{Cause, Gate, Loss, LossId, Origin, OriginId, Output, OutputId, Structure};
 use crate::base::units::Probability;
+use crate::graph::{Composition, Edge, Vertex, VertexId};
 
 impl Structure {
     /// Only what these outputs depend on. They become the outputs, in this order.
@@ -19,7 +19,15 @@ impl Structure {
         let mut smaller = self.pruned(outputs);
         let outputs = smaller.output_ids();
         if let Some(terminals) = Needs::of(&smaller, &outputs).terminals {
-            shrink_graph(&mut smaller, &terminals);
+            let Structure { graph, gates, .. } = &mut smaller;
+            graph.edges.retain(|edge| edge.down != GateId::ALWAYS);
+            graph.reduce_series_parallel(&terminals, |parts| {
+                gates.push(match parts {
+                    Composition::Series(parts) => Gate::Any(parts.into()),
+                    Composition::Parallel(parts) => Gate::All(parts.into()),
+                });
+                GateId::new(gates.len() - 1)
+            });
             smaller = smaller.pruned(&outputs);
         }
         Rebuilder::new(&smaller, &outputs, Some(smaller.gate_uses())).finish(&outputs)

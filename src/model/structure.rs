@@ -1,12 +1,12 @@
 //! Independent events and the monotone structure over them.
 
-use super::graph::{Direction, GateId, Graph, VertexId};
 use super::network::ElementId;
-use crate::base::ids::{index_type, indexes};
+use crate::base::ids::index_type;
 use crate::base::units::Probability;
+use crate::graph::{Direction, EdgeId, Graph, RootedTree, VertexId};
 
 index_type!(EventId => Event);
-indexes!(GateId => Gate);
+index_type!(GateId => Gate);
 index_type!(OriginId => Origin);
 index_type!(LossId => Loss);
 index_type!(OutputId => Output);
@@ -137,17 +137,42 @@ pub(crate) struct Output {
 ///
 /// A gate comes after its inputs, and the gates of all vertices and edges come before the first
 /// `Unreached`. Each event has exactly one `Gate::Event`. No gate has a constant input.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Structure {
     pub events: Vec<Event>,
     pub gates: Vec<Gate>,
-    pub graph: Graph,
+    pub graph: Graph<GateId>,
     pub origins: Vec<Origin>,
     pub losses: Vec<Loss>,
     pub outputs: Vec<Output>,
 }
 
+impl Default for Structure {
+    fn default() -> Self {
+        let (gates, graph) = (vec![Gate::Never, Gate::Always], Graph::EMPTY);
+        let (events, origins, losses, outputs) = Default::default();
+        Self { events, gates, graph, origins, losses, outputs }
+    }
+}
+
 impl Structure {
+    /// The graph as a tree from the one source of all paths, which has to reach every vertex.
+    /// Where there are edges to spare, those that `is_spare` are left out first.
+    pub fn spanning_tree(&self, is_spare: impl Fn(EdgeId) -> bool) -> Option<RootedTree> {
+        let root = match &self.origins[..] {
+            [] if !self.graph.vertices.is_empty() => VertexId::new(0),
+            [Origin { sources, direction: Direction::Forward }] if sources.len() == 1 => sources[0],
+            _ => return None,
+        };
+        RootedTree::spanning(&self.graph.adjacency(Direction::Forward), root, is_spare)
+    }
+
+    /// The same, if the graph has no other edges.
+    pub fn tree(&self) -> Option<RootedTree> {
+        let may_be_tree = self.graph.edges.len() + 1 == self.graph.vertices.len();
+        may_be_tree.then(|| self.spanning_tree(|_| false))?
+    }
+
     pub fn output_ids(&self) -> Vec<OutputId> {
         (0..self.outputs.len()).map(OutputId::new).collect()
     }
@@ -174,7 +199,7 @@ impl Structure {
             Loss::Sum(terms) => &terms[..],
             _ => &[],
         });
-        for gate in by_gates.chain(self.graph.gates()).chain(by_losses.map(|term| term.0)) {
+        for gate in by_gates.chain(self.graph.conditions()).chain(by_losses.map(|term| term.0)) {
             uses[gate.index()] += 1;
         }
         uses

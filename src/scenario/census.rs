@@ -1,6 +1,6 @@
 //! Counting what a network's graph holds.
 
-use crate::base::sets::DisjointSets;
+use crate::graph::DisjointSets;
 use crate::model::{ElementId, Link, Network};
 
 pub(crate) struct GraphCounts {

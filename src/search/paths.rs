@@ -1,14 +1,9 @@
 //! The cheapest *working path* of any gate or loss: a set of events whose absence alone keeps the
 //! gate up, or the loss where it is. On a plain graph that is a shortest path.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use crate::base::control::{Control, StoppedBy};
-use crate::model::{
-    Adjacency, Direction, EdgeId, EventId, Gate, GateId, Loss, LossId, OriginId, Structure,
-    VertexId, ordered_pairs,
-};
+use crate::graph::{Adjacency, Direction, ShortestPaths, VertexId};
+use crate::model::{EventId, Gate, GateId, Loss, LossId, OriginId, Structure, ordered_pairs};
 
 /// What it costs to rely on an event's absence. It is infinite if the event has occurred.
 pub(crate) type Price = f64;
@@ -16,10 +11,7 @@ pub(crate) type Price = f64;
 /// Shortest paths from some sources.
 #[derive(Clone, Default)]
 struct Forest {
-    distances: Vec<Price>,
-    parents: Vec<Option<(VertexId, EdgeId)>>,
-    /// Every vertex reached, after its parent.
-    order: Vec<VertexId>,
+    shortest: ShortestPaths,
     /// By vertex: the weight of the paths that end there.
     ends: Vec<f64>,
 }
@@ -34,7 +26,6 @@ pub(crate) struct Paths<'a> {
     /// By origin, and whether it is up to date.
     forests: Vec<(Forest, bool)>,
     spare: Forest,
-    heap: BinaryHeap<Reverse<(u64, VertexId)>>,
     /// By gate: the weight of the paths that rely on it.
     flows: Vec<f64>,
     /// Only gates below this one have their costs.
@@ -54,7 +45,6 @@ impl<'a> Paths<'a> {
             costs: vec![0.0; structure.gates.len()],
             forests: vec![Default::default(); structure.origins.len()],
             spare: Forest::default(),
-            heap: BinaryHeap::new(),
             flows: vec![0.0; structure.gates.len()],
             updated: 0,
             first_unreached: structure
@@ -78,7 +68,8 @@ impl<'a> Paths<'a> {
         match self.structure.gates[gate] {
             Gate::Unreached(origin, vertex) => {
                 self.grow(origin, Some(vertex))?;
-                self.costs[gate.index()] = self.forests[origin.index()].0.distances[vertex.index()];
+                self.costs[gate.index()] =
+                    self.forests[origin.index()].0.shortest.distances[vertex.index()];
             }
             _ => self.update_up_to(gate.index() + 1)?,
         }
@@ -113,7 +104,7 @@ impl<'a> Paths<'a> {
                 }
                 Gate::Unreached(origin, vertex) => {
                     self.grow(origin, None)?;
-                    self.forests[origin.index()].0.distances[vertex.index()]
+                    self.forests[origin.index()].0.shortest.distances[vertex.index()]
                 }
             };
             self.work += 3 + gate.inputs().len() as u64;
@@ -144,15 +135,11 @@ impl<'a> Paths<'a> {
 
     fn reset(&mut self, forest: &mut Forest) {
         let vertices = self.structure.graph.vertices.len();
-        forest.distances.clear();
-        forest.distances.resize(vertices, Price::INFINITY);
-        forest.parents.resize(vertices, None);
+        forest.shortest.reset(vertices);
         forest.ends.resize(vertices, 0.0);
-        forest.order.clear();
         self.work += 20 + vertices as u64 / 2;
     }
 
-    /// Dijkstra's search. Distances are not negative, so their bits sort as they do.
     fn extend(
         &mut self,
         forest: &mut Forest,
@@ -163,34 +150,14 @@ impl<'a> Paths<'a> {
         let graph = &self.structure.graph;
         let adjacency =
             self.adjacency[direction as usize].get_or_insert_with(|| graph.adjacency(direction));
-        let own_cost = |vertex: VertexId| self.costs[graph.vertices[vertex].down.index()];
-        self.heap.clear();
-        for &source in sources {
-            if own_cost(source) < forest.distances[source.index()] {
-                (forest.distances[source.index()], forest.parents[source.index()]) =
-                    (own_cost(source), None);
-                self.heap.push(Reverse((own_cost(source).to_bits(), source)));
-            }
-        }
-        while let Some(Reverse((bits, vertex))) = self.heap.pop() {
-            let distance = Price::from_bits(bits);
-            if distance > forest.distances[vertex.index()] {
-                continue;
-            }
-            forest.order.push(vertex);
-            if until == Some(vertex) {
-                break;
-            }
-            self.work += 25 + 5 * adjacency.from(vertex).len() as u64;
-            for &(to, edge) in adjacency.from(vertex) {
-                let further = distance + self.costs[graph.edges[edge].down.index()] + own_cost(to);
-                if further < forest.distances[to.index()] {
-                    (forest.distances[to.index()], forest.parents[to.index()]) =
-                        (further, Some((vertex, edge)));
-                    self.heap.push(Reverse((further.to_bits(), to)));
-                }
-            }
-        }
+        let (vertices, arcs) = forest.shortest.search(
+            adjacency,
+            sources,
+            until,
+            |vertex| self.costs[graph.vertices[vertex].down.index()],
+            |edge| self.costs[graph.edges[edge].down.index()],
+        );
+        self.work += (25 * vertices + 5 * arcs) as u64;
     }
 
     /// Asks for the working path of a gate that is up. `collect` then gives it.
@@ -231,7 +198,7 @@ impl<'a> Paths<'a> {
                 kept +=
                     ordered_pairs(self.join(&mut forest, sources, Direction::Forward, &is_among));
                 for &vertex in among {
-                    if forest.distances[vertex.index()].is_infinite() {
+                    if forest.shortest.distances[vertex.index()].is_infinite() {
                         kept += ordered_pairs(self.join(
                             &mut forest,
                             &[vertex],
@@ -254,9 +221,8 @@ impl<'a> Paths<'a> {
         direction: Direction,
         counted: &[bool],
     ) -> u64 {
-        forest.order.clear();
         self.extend(forest, sources, direction, None);
-        let reached = forest.order.iter().filter(|vertex| counted[vertex.index()]);
+        let reached = forest.shortest.order.iter().filter(|vertex| counted[vertex.index()]);
         let count = reached.clone().count();
         if count > 1 {
             reached.for_each(|vertex| forest.ends[vertex.index()] = 1.0);
@@ -267,17 +233,17 @@ impl<'a> Paths<'a> {
 
     fn pass_to_graph(&mut self, forest: &mut Forest) {
         let graph = &self.structure.graph;
-        for &vertex in forest.order.iter().rev() {
+        for &vertex in forest.shortest.order.iter().rev() {
             let weight = std::mem::take(&mut forest.ends[vertex.index()]);
             if weight > 0.0 {
                 self.flows[graph.vertices[vertex].down.index()] += weight;
-                if let Some((parent, edge)) = forest.parents[vertex.index()] {
+                if let Some((parent, edge)) = forest.shortest.parents[vertex.index()] {
                     self.flows[graph.edges[edge].down.index()] += weight;
                     forest.ends[parent.index()] += weight;
                 }
             }
         }
-        self.work += 2 * forest.order.len() as u64;
+        self.work += 2 * forest.shortest.order.len() as u64;
     }
 
     /// Visits the events on the paths asked for, each with the weight of the paths through it.

@@ -4,9 +4,7 @@
 //! Failure impact is the sum of N^alpha times that, with N the customers lost (Dixit Eq. 8 and 9).
 
 use crate::base::control::Control;
-use crate::model::{
-    EventId, Formula, Gate, GateId, Loss, LossId, Measure, Model, Row, State, Structure,
-};
+use crate::model::{EventId, Formula, Gate, GateId, Loss, LossId, Measure, Model, Row, Structure};
 use crate::sample::Work;
 use crate::sample::lanes::{LANES, Lanes, Program, Word};
 use crate::search::Paths;
@@ -57,20 +55,15 @@ struct CutSums {
 
 /// Whether every service has one way to work, and needs no event twice: a plain tree.
 fn has_no_redundancy(structure: &Structure) -> bool {
-    let (graph, uses) = (&structure.graph, structure.gate_uses());
+    let uses = structure.gate_uses();
     let plain = |(gate, uses): (&Gate, &u32)| match gate {
         Gate::Never | Gate::Always | Gate::Unreached(..) => true,
         Gate::Event(_) => *uses <= 1,
         _ => false,
     };
-    let [origin] = &structure.origins[..] else { return false };
-    graph.edges.len() + 1 == graph.vertices.len()
-        && origin.sources.len() == 1
+    !structure.origins.is_empty()
         && structure.gates.iter().zip(&uses).all(plain)
-        && State::intact(structure)
-            .reached(&origin.sources, origin.direction)
-            .iter()
-            .all(|&reached| reached)
+        && structure.tree().is_some()
 }
 
 /// Then each event on a service's path is a cut, and there are no others.

@@ -122,7 +122,7 @@ fn are_alike(structures: [&Structure; 2], output: OutputId) -> bool {
     let [one, other] = structures.map(|structure| structure.reduced(&[output]));
     let chances = |it: &Structure| Vec::from_iter(it.events.iter().map(|event| event.probability));
     one.gates == other.gates
-        && one.graph.gates().eq(other.graph.gates())
+        && one.graph.conditions().eq(other.graph.conditions())
         && chances(&one) == chances(&other)
 }
 

@@ -15,8 +15,11 @@ fn map(rows: &[(&str, &str)], keys: &str) -> Topology {
 }
 
 fn pieces(topology: &Topology) -> usize {
-    let mut sets = crate::base::sets::DisjointSets::new(topology.nodes.len());
-    topology.links.iter().for_each(|link| sets.join(link.ends[0] as usize, link.ends[1] as usize));
+    let mut sets = crate::graph::DisjointSets::new(topology.nodes.len());
+    topology
+        .links
+        .iter()
+        .for_each(|link| _ = sets.join(link.ends[0] as usize, link.ends[1] as usize));
     sets.count()
 }
 

@@ -1,92 +1,45 @@
-//! Recognising a tree in a structure, whoever wrote it.
+//! A tree that may have a mesh among its leaves, as a PON with a wireless mesh has.
 
-use std::collections::VecDeque;
+use crate::graph::{Direction, EdgeId, RootedTree};
+use crate::model::{GateId, Structure};
 
-use crate::model::{Direction, EdgeId, GateId, Structure, VertexId};
-
-/// A graph that is a tree from one source, apart from at most one *mesh*: leaves that edges which
+/// A graph that is a tree from one source, apart from at most one mesh: leaves that edges which
 /// never fail join both ways. The whole mesh is reached as long as one of its gateways is.
-pub(super) struct TreeShape {
-    /// Every vertex, depth first from the source.
-    pub order: Vec<VertexId>,
-    /// By vertex: its parent and the edge from there.
-    pub parents: Vec<Option<(VertexId, EdgeId)>>,
+pub(super) struct TreeWithMesh {
+    pub tree: RootedTree,
+    /// By vertex.
     pub in_mesh: Vec<bool>,
-    /// The mesh's vertices whose parent is outside it.
+    /// By vertex: whether it is in the mesh and its parent is not.
     pub is_gateway: Vec<bool>,
 }
 
-impl TreeShape {
+impl TreeWithMesh {
     pub fn of(structure: &Structure) -> Option<Self> {
         let graph = &structure.graph;
-        let root = match &structure.origins[..] {
-            [origin] if origin.sources.len() == 1 && origin.direction == Direction::Forward => {
-                origin.sources[0]
-            }
-            _ => return None,
-        };
-        if graph.gates().any(|gate| gate == GateId::ALWAYS) {
+        if structure.origins.is_empty() || graph.conditions().any(|gate| gate == GateId::ALWAYS) {
             return None;
         }
-        let adjacency = graph.adjacency(Direction::Forward);
         let is_perfect =
             |edge: EdgeId| graph.edges[edge].down == GateId::NEVER && !graph.edges[edge].one_way;
-
-        // Perfect edges are taken last, so that they are the ones left over.
-        let mut parents = vec![None; graph.vertices.len()];
+        let tree = structure.spanning_tree(is_perfect)?;
         let mut in_tree = vec![false; graph.edges.len()];
-        let mut waiting = VecDeque::from([(root, None)]);
-        let mut reached = 0;
-        while let Some((vertex, parent)) = waiting.pop_front() {
-            if parents[vertex.index()].is_some() || (vertex == root && reached > 0) {
-                continue;
-            }
-            reached += 1;
-            parents[vertex.index()] = parent;
-            parent.inspect(|&(_, edge): &(VertexId, EdgeId)| in_tree[edge.index()] = true);
-            for &(to, edge) in adjacency.from(vertex) {
-                match is_perfect(edge) {
-                    true => waiting.push_back((to, Some((vertex, edge)))),
-                    false => waiting.push_front((to, Some((vertex, edge)))),
-                }
-            }
-        }
-        let mut spare =
-            (0..graph.edges.len()).map(EdgeId::new).filter(|edge| !in_tree[edge.index()]);
+        tree.parents.iter().flatten().for_each(|parent| in_tree[parent.1.index()] = true);
+        let mut spare = (0..in_tree.len()).filter(|&edge| !in_tree[edge]).map(EdgeId::new);
         let mut in_mesh = vec![false; graph.vertices.len()];
-        let mut waiting: Vec<_> =
-            spare.clone().take(1).map(|edge| graph.edges[edge].from).collect();
-        while let Some(vertex) = waiting.pop() {
-            if !std::mem::replace(&mut in_mesh[vertex.index()], true) {
-                waiting.extend(
-                    adjacency
-                        .from(vertex)
-                        .iter()
-                        .filter(|step| is_perfect(step.1))
-                        .map(|step| step.0),
-                );
+        if let Some(edge) = spare.clone().next() {
+            let start = [graph.edges[edge].from];
+            graph.adjacency(Direction::Forward).breadth_first(&start, &mut in_mesh, is_perfect);
+        }
+        let mut is_gateway = vec![false; in_mesh.len()];
+        for (child, parent) in tree.parents.iter().enumerate() {
+            match parent.map(|(parent, edge)| (in_mesh[parent.index()], edge)) {
+                None if in_mesh[child] => return None,
+                Some((true, edge)) if !is_perfect(edge) => return None,
+                None | Some((true, _)) => {}
+                Some((false, _)) => is_gateway[child] = in_mesh[child],
             }
         }
-        let outside_mesh =
-            |edge: EdgeId| !is_perfect(edge) || !in_mesh[graph.edges[edge].from.index()];
-        if reached < graph.vertices.len() || in_mesh[root.index()] || spare.any(outside_mesh) {
-            return None;
-        }
-
-        let mut is_gateway = vec![false; graph.vertices.len()];
-        let (mut order, mut waiting) = (Vec::with_capacity(reached), vec![root]);
-        while let Some(vertex) = waiting.pop() {
-            order.push(vertex);
-            for &(child, edge) in adjacency.from(vertex).iter().rev() {
-                if parents[child.index()] == Some((vertex, edge)) {
-                    if in_mesh[vertex.index()] && !is_perfect(edge) {
-                        return None;
-                    }
-                    is_gateway[child.index()] = in_mesh[child.index()] && !in_mesh[vertex.index()];
-                    waiting.push(child);
-                }
-            }
-        }
-        Some(Self { order, parents, in_mesh, is_gateway })
+        let fits = spare.all(|edge| is_perfect(edge) && in_mesh[graph.edges[edge].from.index()]);
+        fits.then_some(Self { tree, in_mesh, is_gateway })
     }
 }

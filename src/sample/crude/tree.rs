@@ -6,8 +6,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::shape::TreeShape;
-use crate::model::{EventId, Gate, GateId, Loss, LossId, Structure, VertexId, ordered_pairs};
+use super::shape::TreeWithMesh;
+use crate::graph::VertexId;
+use crate::model::{EventId, Gate, GateId, Loss, LossId, Structure, ordered_pairs};
 
 /// What a failure cuts off: two sums of weights, gateways, and pairs that still reach each other.
 type Effect = [u64; 4];
@@ -56,7 +57,7 @@ pub(super) struct Tree {
 impl Tree {
     /// `drawn` says which events are drawn at all.
     pub fn of(structure: &Structure, drawn: &[bool]) -> Option<Self> {
-        let shape = TreeShape::of(structure)?;
+        let shape = TreeWithMesh::of(structure)?;
         let mut tree = Self {
             events: Vec::new(),
             kinds: Vec::new(),
@@ -90,15 +91,15 @@ impl Tree {
     fn assign_columns(
         &mut self,
         structure: &Structure,
-        shape: &TreeShape,
+        shape: &TreeWithMesh,
     ) -> Option<(Vec<Weights>, Vec<Flag>)> {
         let (mut columns, mut flags) = (Vec::<Vec<u64>>::new(), Vec::new());
         let is_two_way = |&(_, edge): &_| {
-            let edge: &crate::model::Edge = &structure.graph.edges[edge];
+            let edge: &crate::graph::Edge<GateId> = &structure.graph.edges[edge];
             !(edge.one_way || shape.in_mesh[edge.from.index()] && shape.in_mesh[edge.to.index()])
         };
         let two_way_edges =
-            shape.parents.iter().flatten().filter(|parent| is_two_way(parent)).count();
+            shape.tree.parents.iter().flatten().filter(|parent| is_two_way(parent)).count();
         for (index, loss) in structure.losses.iter().enumerate() {
             let id = LossId::new(index);
             let (terms, view): (Vec<_>, _) = match loss {
@@ -124,7 +125,7 @@ impl Tree {
                 );
                 continue;
             }
-            let mut weights = vec![0; shape.order.len()];
+            let mut weights = vec![0; shape.tree.order.len()];
             for (vertex, weight) in terms.into_iter().filter(|term| !shape.in_mesh[term.0.index()])
             {
                 weights[vertex.index()] = weight;
@@ -152,7 +153,7 @@ impl Tree {
     fn place_events(
         &mut self,
         structure: &Structure,
-        shape: &TreeShape,
+        shape: &TreeWithMesh,
         weights: &[Weights],
     ) -> Option<Vec<Option<u32>>> {
         let uses = structure.gate_uses();
@@ -169,13 +170,13 @@ impl Tree {
             })
         };
         let graph = &structure.graph;
-        let mut last_places = vec![None; shape.order.len()];
-        let mut ends = vec![0; shape.order.len()];
+        let mut last_places = vec![None; shape.tree.order.len()];
+        let mut ends = vec![0; shape.tree.order.len()];
         // By place: the vertex cut off, and whether it is the vertex itself that fails.
         let mut cuts = Vec::new();
-        for &vertex in &shape.order {
+        for &vertex in &shape.tree.order {
             let (at, before) = (vertex.index(), self.events.len());
-            if let Some((_, edge)) = shape.parents[at] {
+            if let Some((_, edge)) = shape.tree.parents[at] {
                 self.events.extend(own_events(graph.edges[edge].down));
             }
             cuts.resize(self.events.len(), (at, false));
@@ -184,23 +185,24 @@ impl Tree {
             }
             cuts.resize(self.events.len(), (at, true));
             ends[at] = self.events.len() as u32;
-            let inherited = shape.parents[at].and_then(|(parent, _)| last_places[parent.index()]);
+            let inherited =
+                shape.tree.parents[at].and_then(|(parent, _)| last_places[parent.index()]);
             last_places[at] =
                 if self.events.len() > before { Some(ends[at] - 1) } else { inherited };
         }
 
         // In `below`, the inner pairs are those that outlive the vertex: its children's.
-        let mut below = vec![Effect::default(); shape.order.len()];
+        let mut below = vec![Effect::default(); shape.tree.order.len()];
         let pair_column = self.two_way_pairs.map(|pairs| pairs.1);
         let inner_pairs =
             |effect: &Effect| pair_column.map_or(0, |column| ordered_pairs(effect[column]));
-        for at in shape.order.iter().rev().map(|vertex| vertex.index()) {
+        for at in shape.tree.order.iter().rev().map(|vertex| vertex.index()) {
             weights
                 .iter()
                 .enumerate()
                 .for_each(|(column, weights)| below[at][column] += weights[at]);
             below[at][GATEWAYS] += u64::from(shape.is_gateway[at]);
-            if let Some(parent) = shape.parents[at].map(|(parent, _)| parent.index()) {
+            if let Some(parent) = shape.tree.parents[at].map(|(parent, _)| parent.index()) {
                 let mut child = below[at];
                 child[INNER_PAIRS] = inner_pairs(&child);
                 below[parent].iter_mut().zip(child).for_each(|(sum, term)| *sum += term);

@@ -4,16 +4,19 @@
 //! its own edges.
 
 use super::word::{LANES, Word};
+use crate::graph::DisjointSets;
 
 pub(super) struct Islands {
     edges_by_lane: Vec<Vec<(u32, u32)>>,
-    /// By vertex: its parent, and for a root, how many of the counted vertices it stands for.
-    sets: Vec<(u32, u32)>,
+    sets: DisjointSets,
+    /// By leader: the counted vertices in its set.
+    sizes: Vec<u64>,
 }
 
 impl Islands {
     pub fn new(vertices: usize) -> Self {
-        Self { edges_by_lane: vec![Vec::new(); LANES], sets: vec![(0, 0); vertices] }
+        let (sets, sizes) = (DisjointSets::new(vertices), vec![0; vertices]);
+        Self { edges_by_lane: vec![Vec::new(); LANES], sets, sizes }
     }
 
     /// Takes the ordered pairs inside islands off `lost`. Returns the edges that it joined.
@@ -37,32 +40,23 @@ impl Islands {
         let mut joined = 0;
         lanes.for_each_lane(|lane| {
             joined += self.edges_by_lane[lane].len();
-            lost[lane] -= inner_pairs(&self.edges_by_lane[lane], counted, &mut self.sets);
-            self.edges_by_lane[lane].clear();
+            lost[lane] -= self.pairs_in_lane(lane, counted);
         });
         joined
     }
-}
 
-fn inner_pairs(edges: &[(u32, u32)], counted: &[bool], sets: &mut [(u32, u32)]) -> u64 {
-    for end in edges.iter().flat_map(|&(a, b)| [a, b]) {
-        sets[end as usize] = (end, u32::from(counted[end as usize]));
-    }
-    let mut pairs = 0;
-    for &(a, b) in edges {
-        let [a, b] = [a, b].map(|mut vertex| {
-            while sets[vertex as usize].0 != vertex {
-                sets[vertex as usize].0 = sets[sets[vertex as usize].0 as usize].0;
-                vertex = sets[vertex as usize].0;
-            }
-            vertex as usize
-        });
-        if a != b {
-            let (small, large) = if sets[a].1 < sets[b].1 { (a, b) } else { (b, a) };
-            pairs += 2 * u64::from(sets[a].1) * u64::from(sets[b].1);
-            sets[small].0 = large as u32;
-            sets[large].1 += sets[small].1;
+    fn pairs_in_lane(&mut self, lane: usize, counted: &[bool]) -> u64 {
+        for end in self.edges_by_lane[lane].iter().flat_map(|&(a, b)| [a as usize, b as usize]) {
+            self.sets.separate(end);
+            self.sizes[end] = u64::from(counted[end]);
         }
+        let mut pairs = 0;
+        for (a, b) in self.edges_by_lane[lane].drain(..) {
+            if let Some((leader, other)) = self.sets.join(a as usize, b as usize) {
+                pairs += 2 * self.sizes[leader] * self.sizes[other];
+                self.sizes[leader] += self.sizes[other];
+            }
+        }
+        pairs
     }
-    pairs
 }

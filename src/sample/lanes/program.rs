@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::adder::Columns;
-use super::flood::Steps;
 use crate::base::units::Probability;
-use crate::model::{Direction, EventId, Gate, GateId, Loss, Origin, Structure, VertexId};
+use crate::graph::{Adjacency, Direction, VertexId};
+use crate::model::{EventId, Gate, GateId, Loss, Origin, Structure};
 
 /// Past this many entries in all, floods share an order of the vertices rather than have their own.
 const MOST_ORDER_ENTRIES: usize = 1 << 24;
@@ -79,8 +79,8 @@ pub(crate) struct Program {
     pub(super) inputs: Vec<u32>,
     pub(super) vertex_slots: Vec<u32>,
     pub(super) two_way_edges: Vec<(u32, u32, u32)>,
-    pub(super) steps: [Steps; 2],
-    pub(super) orders: Vec<Vec<u32>>,
+    pub(super) steps: [Adjacency<u32>; 2],
+    pub(super) orders: Vec<Vec<VertexId>>,
     pub(super) floods: Vec<FloodPlan>,
     pub(super) readings: Vec<Reading>,
     pub(super) rows: usize,
@@ -111,7 +111,9 @@ impl Program {
         let edge_slots: Vec<_> =
             graph.edges.iter().map(|edge| gate_slots[edge.down.index()]).collect();
         let steps = [Direction::Forward, Direction::Backward].map(|direction| {
-            Steps::new(&graph.adjacency(direction), graph.vertices.len(), &edge_slots)
+            let arcs =
+                graph.arcs(direction).map(|(from, to, edge)| (from, to, edge_slots[edge.index()]));
+            Adjacency::new(graph.vertices.len(), arcs)
         });
         let two_way = graph.edges.iter().zip(edge_slots).filter(|(edge, _)| !edge.one_way);
         let mut program = Self {
@@ -140,7 +142,7 @@ impl Program {
         let mut flooded = vec![false; structure.origins.len()];
         program.add_gates(structure, lazy, &mut flooded);
         for loss in &structure.losses {
-            program.add_reading(structure, loss);
+            program.add_reading(loss);
         }
         let late = (0..program.floods.len()).filter(|&flood| flooded.get(flood) != Some(&true));
         program.operations.extend(late.map(Operation::Flood));
@@ -149,7 +151,8 @@ impl Program {
 
     fn add_flood(&mut self, origin: Origin) -> usize {
         if self.orders.len() * self.vertex_slots.len() < MOST_ORDER_ENTRIES {
-            self.orders.push(self.steps[origin.direction as usize].order_from(&origin.sources));
+            self.orders
+                .push(self.steps[origin.direction as usize].breadth_first_order(&origin.sources));
         }
         let order = self.orders.len() - 1;
         self.floods.push(FloodPlan { origin, order, targets: Vec::new(), splits: Vec::new() });
@@ -188,7 +191,7 @@ impl Program {
         }
     }
 
-    fn add_reading(&mut self, structure: &Structure, loss: &Loss) {
+    fn add_reading(&mut self, loss: &Loss) {
         let row = self.rows;
         let slot_of = |&(gate, weight): &(GateId, u64)| (self.gate_slots[gate.index()], weight);
         let scratch = self.vertex_scratch;
@@ -204,12 +207,11 @@ impl Program {
                 Reading::Sum { row, terms: Columns::new(terms.iter().map(slot_of)) }
             }
             Loss::UnreachedPairs { among } => {
-                self.orders.push(self.steps[0].order_from(&among[..among.len().min(1)]));
+                self.orders.push(self.steps[0].breadth_first_order(&among[..among.len().min(1)]));
                 Reading::Directed { row, among: among.clone(), unreached: columns(among) }
             }
             Loss::SplitPairs { among, via } => {
-                let flood =
-                    via.map_or_else(|| self.flood_from_anywhere(structure), |via| via.index());
+                let flood = via.map_or_else(|| self.flood_from_anywhere(), |via| via.index());
                 let mut counted = vec![false; self.vertex_slots.len()];
                 among.iter().for_each(|vertex| counted[vertex.index()] = true);
                 let split = Split {
@@ -228,9 +230,8 @@ impl Program {
 
     /// Any one source gives the right pairs. One with many edges is seldom cut off from the rest,
     /// which keeps the islands small.
-    fn flood_from_anywhere(&mut self, structure: &Structure) -> usize {
-        let adjacency = structure.graph.adjacency(Direction::Forward);
-        let degree = |vertex: &VertexId| adjacency.from(*vertex).len();
+    fn flood_from_anywhere(&mut self) -> usize {
+        let degree = |vertex: &VertexId| self.steps[0].from(*vertex).len();
         let busiest = (0..self.vertex_slots.len()).map(VertexId::new).max_by_key(degree);
         let least_degree = busiest.as_ref().map_or(0, degree).min(2);
         let suits = |flood: &FloodPlan| matches!(flood.origin.sources[..], [only] if degree(&only) >= least_degree);

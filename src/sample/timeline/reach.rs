@@ -4,7 +4,8 @@
 //! orphans a subtree, whose vertices then look for another parent.
 
 use crate::base::control::Control;
-use crate::model::{Adjacency, Direction, EdgeId, Gate, GateId, Structure, VertexId};
+use crate::graph::{Adjacency, Direction, EdgeId, VertexId};
+use crate::model::{Gate, GateId, Structure};
 use crate::sample::Work;
 
 /// In place of the edge to a vertex's parent.
@@ -49,7 +50,8 @@ impl Routes {
             }
         }
         Self {
-            steps: Direction::ALL.map(|direction| graph.adjacency(direction)),
+            steps: [Direction::Forward, Direction::Backward, Direction::TwoWayOnly]
+                .map(|direction| graph.adjacency(direction)),
             ends: graph.edges.iter().map(|edge| [edge.from, edge.to]).collect(),
             origins,
         }
@@ -186,11 +188,7 @@ impl Reach {
         if parents[vertex.index()] != UNREACHED || self.vertex_down[vertex.index()] {
             return;
         }
-        let against = match start.direction {
-            Direction::Forward => Direction::Backward,
-            Direction::Backward => Direction::Forward,
-            same @ (Direction::TwoWayOnly | Direction::Either) => same,
-        };
+        let against = start.direction.reversed();
         let works = |&&(parent, edge): &&(VertexId, EdgeId)| {
             parents[parent.index()] != UNREACHED && !self.edge_down[edge.index()]
         };

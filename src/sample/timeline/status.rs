@@ -5,7 +5,8 @@
 
 use super::reach::{Reach, Routes};
 use crate::base::control::Control;
-use crate::model::{EdgeId, GateId, Structure, VertexId};
+use crate::graph::{EdgeId, VertexId};
+use crate::model::{GateId, Structure};
 use crate::sample::Work;
 
 #[derive(Clone, Copy)]

@@ -8,9 +8,9 @@ use super::subjects::{coarse, service_ids};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::units::Probability;
+use crate::graph::{Direction, VertexId};
 use crate::model::{
-    Connection, Direction, ElementId, LARGEST_PIECE, Measure, Model, NETWORK, ServiceId, State,
-    VertexId,
+    Connection, ElementId, LARGEST_PIECE, Measure, Model, NETWORK, ServiceId, State,
 };
 
 /// The model in which these elements are always down, or for risks, always active.

@@ -7,7 +7,7 @@ use rstar::{ParentNode, PointDistance, RTree, RTreeNode, RTreeObject};
 
 use super::index::{Chord, OnRoute};
 use super::surface::Spot;
-use crate::base::sets::DisjointSets;
+use crate::graph::DisjointSets;
 use crate::import::assemble::link::ImportedLink;
 
 /// The way from a node to a route that it is not on.
@@ -94,8 +94,8 @@ pub(super) fn spanning(
     let mut owner = BranchComponent::of(chords.root());
     // Each node's gap can only grow as pieces are joined, so an old one is a lower bound.
     let mut queue: BinaryHeap<_> = (0..spots.len()).map(|node| Reverse((0, node))).collect();
-    let mut gaps = Vec::new();
-    while pieces.count() > 1
+    let (mut gaps, count) = (Vec::new(), pieces.count());
+    while gaps.len() + 1 < count
         && let Some(Reverse((bound, node))) = queue.pop()
     {
         let Some(spot) = spots[node] else { continue };

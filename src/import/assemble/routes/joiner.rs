@@ -8,7 +8,7 @@ use super::gaps::{self, Gap};
 use super::index::{self, Chord, OnRoute};
 use super::stops::{IncrementalDijkstra, RouteStop, RouteStops};
 use super::surface::{Spot, Surface};
-use crate::base::sets::DisjointSets;
+use crate::graph::DisjointSets;
 use crate::import::assemble::link::ImportedLink;
 
 /// A gap is no gap if the way round along the routes is at most this many times as long.

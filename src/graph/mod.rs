@@ -1,0 +1,18 @@
+//! Graphs and the algorithms on them. Nothing here knows of events or probabilities.
+
+mod adjacency;
+mod disjoint_sets;
+mod multigraph;
+mod rooted_tree;
+mod series_parallel;
+mod shortest_paths;
+mod topological_order;
+mod traversal;
+
+pub(crate) use adjacency::Adjacency;
+pub(crate) use disjoint_sets::DisjointSets;
+pub(crate) use multigraph::{Direction, Edge, EdgeId, Graph, Vertex, VertexId};
+pub(crate) use rooted_tree::RootedTree;
+pub(crate) use series_parallel::Composition;
+pub(crate) use shortest_paths::ShortestPaths;
+pub(crate) use topological_order::topological_order;
