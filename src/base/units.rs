@@ -94,7 +94,7 @@ quantity!(
 );
 
 /// Adds `of`, for values that are in range by construction.
-macro_rules! trusted {
+macro_rules! unchecked_constructor {
     ($($name:ident),*) => {$(
         impl $name {
             /// Wraps a constant or a computed value.
@@ -105,7 +105,7 @@ macro_rules! trusted {
         }
     )*};
 }
-trusted!(Probability, Kilometres, Hours, Fit, Amount, Alpha);
+unchecked_constructor!(Probability, Kilometres, Hours, Fit, Amount, Alpha);
 
 impl Probability {
     pub const ZERO: Self = Self(0.0);

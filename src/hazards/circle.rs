@@ -4,7 +4,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::sphere::Vector;
+use super::great_circle::Vector;
 
 /// Circles that miss each other by less than this angle are taken to touch.
 const TOUCHING: f64 = 1e-14;
@@ -47,7 +47,7 @@ impl Circle {
     }
 
     /// sin²(radius) - across², where across² + along² = 1.
-    fn room(&self, across: f64, along: f64) -> f64 {
+    fn discriminant(&self, across: f64, along: f64) -> f64 {
         match self.sine < self.cosine.abs() {
             true => (self.sine - across) * (self.sine + across),
             false => (along - self.cosine) * (along + self.cosine),
@@ -59,15 +59,15 @@ impl Circle {
         let [x, y, z] = self.centre.0;
         let outwards = x * meridian.cosine + y * meridian.sine;
         let across = y * meridian.cosine - x * meridian.sine;
-        let room = self.room(across, (outwards * outwards + z * z).sqrt());
-        (z.atan2(outwards), room.max(0.0).sqrt().atan2(self.cosine))
+        let discriminant = self.discriminant(across, (outwards * outwards + z * z).sqrt());
+        (z.atan2(outwards), discriminant.max(0.0).sqrt().atan2(self.cosine))
     }
 
     /// The longitudes at which it runs east, or north: between them it does not turn back.
     pub fn turning_longitudes(&self) -> impl Iterator<Item = f64> + use<> {
         let ([x, y, z], middle) = (self.centre.0, self.centre.lon());
-        let room = -self.room(x.hypot(y), z.abs());
-        let half = self.sine.atan2(room.max(0.0).sqrt());
+        let discriminant = -self.discriminant(x.hypot(y), z.abs());
+        let half = self.sine.atan2(discriminant.max(0.0).sqrt());
         [0.0, half, -half].into_iter().flat_map(move |turn| [middle + turn, middle + turn + PI])
     }
 

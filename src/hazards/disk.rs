@@ -1,6 +1,6 @@
 //! Regional events: which nodes and link routes a disk on the globe touches.
 
-use super::sphere::{GreatCircleArc, Vector};
+use super::great_circle::{GreatCircleArc, Vector};
 use crate::base::geo::{EARTH_RADIUS, GeoPoint, Position};
 use crate::base::units::Kilometres;
 use crate::model::{ElementId, Network, Role};
@@ -16,7 +16,7 @@ pub(crate) struct NetworkGeometry {
     /// In the order of the elements. A node is an arc of no length.
     pub(super) arcs: Vec<(ElementId, GreatCircleArc)>,
     /// The nodes without coordinates, and the links whose way is not wholly known.
-    pub unseen: Vec<ElementId>,
+    pub unlocated: Vec<ElementId>,
     /// Every point of a node or a route.
     pub points: Vec<GeoPoint>,
 }
@@ -27,7 +27,7 @@ impl NetworkGeometry {
             Role::Node(Some(Position::Globe(point))) => Some(point),
             _ => None,
         };
-        let mut atlas = Self { arcs: Vec::new(), unseen: Vec::new(), points: Vec::new() };
+        let mut geometry = Self { arcs: Vec::new(), unlocated: Vec::new(), points: Vec::new() };
         for id in network.element_ids() {
             let way: Vec<_> = match &network.elements[id].role {
                 Role::Node(_) => vec![point_of(id); 2],
@@ -37,16 +37,16 @@ impl NetworkGeometry {
                 Role::Link(link) => vec![point_of(link.from), point_of(link.to)],
                 Role::Part | Role::Risk(_) => continue,
             };
-            atlas.unseen.extend(way.contains(&None).then_some(id));
-            atlas.points.extend(way.iter().flatten());
+            geometry.unlocated.extend(way.contains(&None).then_some(id));
+            geometry.points.extend(way.iter().flatten());
             for leg in way.windows(2) {
                 // Of a link with one known end, that end at least can be hit.
                 if let (Some(start), Some(end)) = (leg[0].or(leg[1]), leg[1].or(leg[0])) {
-                    atlas.arcs.push((id, GreatCircleArc::new(start.into(), end.into())));
+                    geometry.arcs.push((id, GreatCircleArc::new(start.into(), end.into())));
                 }
             }
         }
-        atlas
+        geometry
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,21 +1,21 @@
 //! Correlated failures, each turned into plain risks so that no solver needs to know of them.
 
-mod anywhere;
+mod arrangement;
+mod buffer;
 mod circle;
-mod common;
+mod common_cause;
 mod disk;
 mod extremes;
-mod faces;
+mod great_circle;
 mod rain;
-mod reach;
+mod random_disk;
 mod region;
-mod sphere;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use anywhere::{Footprint, Footprints};
-pub(crate) use common::{CommonCause, add_rain_zone};
+pub(crate) use common_cause::{CommonCause, add_rain_zone};
 pub(crate) use disk::{Disk, NetworkGeometry};
 pub(crate) use extremes::{Changes, Extremes};
 pub(crate) use rain::{MicrowaveHop, Polarisation, RainOutage, RainValidity};
+pub(crate) use random_disk::{Footprint, Footprints};
 pub(crate) use region::Region;

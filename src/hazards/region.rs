@@ -6,7 +6,7 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::sphere::Vector;
+use super::great_circle::Vector;
 use crate::base::error::{Error, Result};
 use crate::base::geo::GeoPoint;
 use crate::base::units::{Latitude, Longitude};

@@ -6,8 +6,8 @@ use std::f64::consts::{PI, TAU};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::great_circle::{GreatCircleArc, Vector};
 use super::region::LatLonCell;
-use super::sphere::{GreatCircleArc, Vector};
 use super::{Footprint, NetworkGeometry, Region};
 use crate::base::control::Control;
 use crate::base::geo::EARTH_RADIUS;
@@ -24,7 +24,7 @@ fn vector((lat, lon): Degrees) -> Vector {
 }
 
 /// An element for each route; a route of one point is a node.
-fn atlas(routes: &[impl AsRef<[Degrees]>]) -> NetworkGeometry {
+fn geometry(routes: &[impl AsRef<[Degrees]>]) -> NetworkGeometry {
     let mut arcs = Vec::new();
     for (index, route) in routes.iter().map(AsRef::as_ref).enumerate() {
         let ends = route.iter().zip(route.iter().skip(usize::from(route.len() > 1)));
@@ -32,7 +32,7 @@ fn atlas(routes: &[impl AsRef<[Degrees]>]) -> NetworkGeometry {
             ends.map(|(&a, &b)| (ElementId::new(index), GreatCircleArc::new(vector(a), vector(b)))),
         );
     }
-    NetworkGeometry { arcs, unseen: Vec::new(), points: Vec::new() }
+    NetworkGeometry { arcs, unlocated: Vec::new(), points: Vec::new() }
 }
 
 fn region([south, north, west, east]: [f64; 4]) -> Region {
@@ -44,8 +44,8 @@ fn km(reach: f64) -> Kilometres {
     Kilometres::of(reach * EARTH_RADIUS.get())
 }
 
-fn exact(atlas: &NetworkGeometry, bounds: [f64; 4], reach: f64) -> Vec<Footprint> {
-    let found = atlas.footprints(region(bounds), km(reach), &Control::new()).unwrap();
+fn exact(geometry: &NetworkGeometry, bounds: [f64; 4], reach: f64) -> Vec<Footprint> {
+    let found = geometry.footprints(region(bounds), km(reach), &Control::new()).unwrap();
     assert!(found.grid.is_none());
     found.sets
 }
@@ -79,7 +79,7 @@ fn a_site_and_a_span_are_touched_from_a_cap_and_a_strip_anywhere_on_the_globe() 
     for (span, reach) in
         spans.iter().flat_map(|span| [1.6e-7, 1e-4, 0.02, 0.8].map(|it| (span, it)))
     {
-        let sets = exact(&atlas(&[&span[..1], &span[..]]), GLOBE, reach);
+        let sets = exact(&geometry(&[&span[..1], &span[..]]), GLOBE, reach);
         let strip = 2.0 * reach.sin() * GreatCircleArc::new(vector(span[0]), vector(span[1])).angle;
         let tolerance = 1e-12 + 1e-14 / reach;
         assert_near(share(&sets, &[0]), cap(reach) / (2.0 * TAU), tolerance);
@@ -91,7 +91,7 @@ fn a_site_and_a_span_are_touched_from_a_cap_and_a_strip_anywhere_on_the_globe() 
 #[test]
 fn a_disk_larger_than_a_hemisphere_has_its_area() {
     for reach in [PI / 2.0, 2.0, 3.1, PI] {
-        let sets = exact(&atlas(&[[(20.0, 30.0)]]), GLOBE, reach);
+        let sets = exact(&geometry(&[[(20.0, 30.0)]]), GLOBE, reach);
         assert_near(share(&sets, &[0]), cap(reach) / (2.0 * TAU), 1e-12);
     }
 }
@@ -105,17 +105,22 @@ fn two_sites_are_touched_together_from_a_lens_however_thin() {
         let at_centre = ((apart / 2.0).tan() / reach.tan()).acos();
         let at_corner = ((apart / 2.0).sin() / reach.sin()).acos();
         let lens = 4.0 * (at_corner - at_centre * reach.cos());
-        assert_near(share(&exact(&atlas(&sites), GLOBE, reach), &[0, 1]), lens / (2.0 * TAU), 1e-6);
+        assert_near(
+            share(&exact(&geometry(&sites), GLOBE, reach), &[0, 1]),
+            lens / (2.0 * TAU),
+            1e-6,
+        );
     }
     let touching = [[(0.0, 0.0)], [(0.0, (2.0 * reach).to_degrees())]];
-    assert_eq!(exact(&atlas(&touching), GLOBE, reach).len(), 2);
+    assert_eq!(exact(&geometry(&touching), GLOBE, reach).len(), 2);
 }
 
 #[test]
 fn the_region_cuts_off_what_lies_outside_it() {
     let (bounds, reach) = ([0.0, 30.0, 170.0, -160.0], 0.01);
     let whole = 0.5 * 30f64.to_radians();
-    let sets = exact(&atlas(&[&[(0.0, 170.0)][..], &[(0.0, 160.0), (0.0, -150.0)]]), bounds, reach);
+    let sets =
+        exact(&geometry(&[&[(0.0, 170.0)][..], &[(0.0, 160.0), (0.0, -150.0)]]), bounds, reach);
     assert_near(share(&sets, &[0]), cap(reach) / 4.0 / whole, 1e-12);
     assert_near(share(&sets, &[1]), reach.sin() / 0.5, 1e-12);
 }
@@ -128,7 +133,7 @@ fn a_route_of_many_legs_counts_each_centre_once() {
     let route: Vec<_> = legs.chain((0..=100).map(|step| (along(step), 0.0))).collect();
     let (reach, length) = (3e-5, 0.02f64.to_radians());
     let area = 2.0 * reach * length + (1.25 * PI - 1.0) * reach * reach;
-    assert_near(share(&exact(&atlas(&[route]), GLOBE, reach), &[0]), area / (2.0 * TAU), 1e-8);
+    assert_near(share(&exact(&geometry(&[route]), GLOBE, reach), &[0]), area / (2.0 * TAU), 1e-8);
 }
 
 /// Taken as separate elements, the legs have no caps to hide from each other.
@@ -138,9 +143,9 @@ fn a_winding_route_is_touched_where_any_of_its_legs_is() {
     let bend = |step| (50.0 + random.random_range(0.0..0.05), 0.01 * f64::from(step));
     let route = Vec::from_iter((0..60).map(bend));
     for reach in [1e-4, 2e-3, 0.03] {
-        let by_legs = exact(&atlas(&Vec::from_iter(route.windows(2))), GLOBE, reach);
+        let by_legs = exact(&geometry(&Vec::from_iter(route.windows(2))), GLOBE, reach);
         assert_near(
-            share(&exact(&atlas(&[&route]), GLOBE, reach), &[]),
+            share(&exact(&geometry(&[&route]), GLOBE, reach), &[]),
             share(&by_legs, &[]),
             1e-9,
         );
@@ -164,18 +169,18 @@ fn the_shares_are_those_of_disks_dropped_at_random() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     for round in 0..60 {
         let lat = [-2.0, 45.0, 86.0, -90.0][round % 4];
-        let (atlas, bounds) =
-            (atlas(&random_routes(&mut random, lat)), [lat, lat + 4.0, 177.0, -178.0]);
+        let (geometry, bounds) =
+            (geometry(&random_routes(&mut random, lat)), [lat, lat + 4.0, 177.0, -178.0]);
         let reach = [0.5f64, 1.0, 0.37][round % 3].to_radians();
         let mut counts: BTreeMap<_, (f64, f64)> = BTreeMap::new();
-        for (set, share) in exact(&atlas, bounds, reach) {
+        for (set, share) in exact(&geometry, bounds, reach) {
             counts.entry(set).or_default().0 = share.get() * f64::from(DROPS);
         }
         let cell = LatLonCell::of(region(bounds)).unwrap();
         for _ in 0..DROPS {
             let lat = random.random_range(cell.south.sin()..cell.north().sin()).asin();
             let centre = Vector::at(lat, cell.west + cell.width * random.random::<f64>());
-            let touched = atlas.arcs.iter().filter(|arc| arc.1.angle_to(centre) <= reach);
+            let touched = geometry.arcs.iter().filter(|arc| arc.1.angle_to(centre) <= reach);
             let mut set: Vec<_> = touched.map(|arc| arc.0).collect();
             set.dedup();
             if !set.is_empty() {
@@ -204,7 +209,7 @@ fn the_shares_do_not_depend_on_where_the_poles_are() {
         let reach = [0.5f64, 1.0, 1e-3, 70.0, 100.0][round % 5].to_radians();
         let mut differences: BTreeMap<_, f64> = BTreeMap::new();
         for (routes, sign) in [(&routes, 1.0), (&moved, -1.0)] {
-            for (set, share) in exact(&atlas(routes), GLOBE, reach) {
+            for (set, share) in exact(&geometry(routes), GLOBE, reach) {
                 *differences.entry(set).or_default() += sign * share.get();
             }
         }
@@ -217,12 +222,12 @@ fn the_shares_do_not_depend_on_where_the_poles_are() {
 
 #[test]
 fn a_grid_is_bounded_from_both_sides() {
-    let atlas = atlas(&random_routes(&mut Xoshiro256PlusPlus::seed_from_u64(3), 45.0));
+    let geometry = geometry(&random_routes(&mut Xoshiro256PlusPlus::seed_from_u64(3), 45.0));
     let (bounds, reach) = ([44.0, 50.0, 177.0, -177.0], 0.01);
-    let truth = exact(&atlas, bounds, reach);
+    let truth = exact(&geometry, bounds, reach);
     let halted = Control::new();
     halted.cancel();
-    let coarse = atlas.footprints(region(bounds), km(reach), &halted).unwrap();
+    let coarse = geometry.footprints(region(bounds), km(reach), &halted).unwrap();
     let [least, most] = coarse.grid.unwrap().bounds;
     for pair in (0..12).flat_map(|one| (0..=one).map(move |other| [one, other])) {
         for between in [&truth, &coarse.sets].map(|sets| share(sets, &pair)) {

@@ -23,16 +23,22 @@ pub(super) struct Records {
     /// The shapes are only lines between the coordinates of each link's ends.
     pub only_ends: bool,
     /// People chose the column names for this purpose, as opposed to a program's attributes.
-    pub by_hand: bool,
+    pub has_user_headers: bool,
 }
 
 impl Records {
     pub fn new(source: &Arc<SourceText>) -> Self {
-        Self { by_hand: false, ..Self::by_hand(InputTable::new(source)) }
+        Self { has_user_headers: false, ..Self::with_user_headers(InputTable::new(source)) }
     }
 
-    pub fn by_hand(table: InputTable) -> Self {
-        Self { table, shapes: Vec::new(), systems: Vec::new(), only_ends: false, by_hand: true }
+    pub fn with_user_headers(table: InputTable) -> Self {
+        Self {
+            table,
+            shapes: Vec::new(),
+            systems: Vec::new(),
+            only_ends: false,
+            has_user_headers: true,
+        }
     }
 
     pub fn system_of(&self, row: usize) -> Option<&str> {
@@ -62,7 +68,7 @@ pub(super) struct TopologyDraft {
     pub demands: Records,
     pub services: Option<Records>,
     pub risks: Option<Records>,
-    pub frame: StatedCoordinates,
+    pub stated_coordinates: StatedCoordinates,
     pub directed: bool,
     /// The file says that its parallel links are meant.
     pub multigraph: bool,
@@ -88,7 +94,7 @@ impl TopologyDraft {
             demands: Records::new(source),
             services: None,
             risks: None,
-            frame: StatedCoordinates::Unstated,
+            stated_coordinates: StatedCoordinates::Unstated,
             directed: false,
             multigraph: false,
             lists_all_nodes: false,

@@ -9,7 +9,6 @@ mod bundle;
 mod draft;
 mod fields;
 mod map;
-mod markup;
 mod open;
 mod recognise;
 mod section;
@@ -20,6 +19,7 @@ pub(crate) mod table;
 #[cfg(test)]
 mod tests;
 mod usual_names;
+mod xml;
 
 use std::path::Path;
 

@@ -152,7 +152,7 @@ impl SectionReader<'_> {
             (links, draft.is_matrix) = (unfolded, true);
             self.notes.push(note);
         }
-        draft.links = Records::by_hand(links);
+        draft.links = Records::with_user_headers(links);
         draft.is_ofds = ofds::unflatten(&mut draft.links, "spans/0/")?;
         if !draft.is_ofds && ofds::unflatten(&mut draft.links, "nodes/0/")? {
             std::mem::swap(&mut draft.links, &mut draft.nodes);
@@ -165,14 +165,14 @@ impl SectionReader<'_> {
     /// The sheet or file that the user named, or else a sheet with one of the `usual` names.
     fn side_table(&mut self, named: &Option<String>, usual: &[&str]) -> Result<Option<Records>> {
         let Some(name) = named else {
-            return Ok(self.sheets.take(usual).transpose()?.map(Records::by_hand));
+            return Ok(self.sheets.take(usual).transpose()?.map(Records::with_user_headers));
         };
         if name.is_empty() {
             return Ok(None);
         }
         let path = located(self.folder, name.as_ref());
         match self.sheets.take(&[name]) {
-            Some(table) => Ok(Some(Records::by_hand(table?))),
+            Some(table) => Ok(Some(Records::with_user_headers(table?))),
             None if !self.sheets.0.is_empty() && !path.exists() && !is_standard_input(&path) => {
                 Err(Error::input(
                     format!("`{name}` is neither a file nor a sheet of the workbook"),
@@ -200,7 +200,8 @@ impl SectionReader<'_> {
         };
         let (name, encoding) = (name_of(&path), self.section.encoding.as_deref());
         if format_of(&path, "") != Some(TopologyFormat::Json) {
-            return table::table_of(&name, bytes, encoding, self.known).map(Records::by_hand);
+            return table::table_of(&name, bytes, encoding, self.known)
+                .map(Records::with_user_headers);
         }
         let Decoded { source, guess } = decode(&name, bytes, encoding)?;
         self.notes.extend(guess);
@@ -230,7 +231,7 @@ impl SectionReader<'_> {
     /// The nodes that were published together with the spans.
     fn unnamed_nodes(&mut self, is_ofds: bool) -> Result<Option<Records>> {
         if let Some(table) = self.sheets.take_if(ofds::holds_nodes) {
-            return Ok(Some(Records::by_hand(table)));
+            return Ok(Some(Records::with_user_headers(table)));
         }
         let beside = nodes_beside(&self.folder.join(&self.section.file)).filter(|_| is_ofds);
         let Some(file) = beside.map(BundleFile::read).transpose()?.or(self.nodes.take()) else {

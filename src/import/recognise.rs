@@ -77,7 +77,7 @@ pub(super) fn read_links(
         (false, true) => edge_list::read(source, edge_list::lines(&source.text)),
         (false, false) => edge_list::read(source, separated()),
     }?;
-    table.doubts_points = !is_spaced && separator == b';';
+    table.points_may_be_thousands = !is_spaced && separator == b';';
     Ok(table)
 }
 

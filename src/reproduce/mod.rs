@@ -3,7 +3,7 @@
 mod chart;
 mod page;
 mod papers;
-mod session;
+mod reproduction;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -17,7 +17,7 @@ use crate::base::error::{Error, Result};
 use crate::study::{Options, Share};
 use page::PaperResults;
 use papers::PAPERS;
-use session::Reproduction;
+use reproduction::Reproduction;
 
 const PAGE: &str = "README.md";
 const PRECISION: f64 = 0.01;
@@ -29,18 +29,19 @@ const BUDGET: f64 = 0.01;
 pub(crate) fn reproduce(folder: &Path, control: &Control) -> Result<Option<PathBuf>> {
     prepare(folder)?;
     let options = options()?;
-    let mut session = Reproduction::new(folder, &options, control);
+    let mut reproduction = Reproduction::new(folder, &options, control);
     control.expect_more(PAPERS.iter().map(|paper| paper.points).sum());
     let mut chapters = Vec::new();
     for paper in &PAPERS {
-        match (paper.reproduce)(&mut session) {
+        match (paper.reproduce)(&mut reproduction) {
             Err(_) if control.is_cancelled() => return Ok(None),
             outcome => outcome?,
         }
-        let (exhibits, findings) = (take(&mut session.exhibits), take(&mut session.findings));
+        let (exhibits, findings) =
+            (take(&mut reproduction.exhibits), take(&mut reproduction.findings));
         chapters.push(PaperResults { paper, exhibits, findings });
     }
-    session.write(PAGE, &page::page(&chapters, &options))?;
+    reproduction.write(PAGE, &page::page(&chapters, &options))?;
     Ok(Some(folder.join(PAGE)))
 }
 

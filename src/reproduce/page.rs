@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::papers::Paper;
-use super::session::{Agreement, Exhibit, Finding};
+use super::reproduction::{Agreement, Exhibit, Finding};
 use super::table::PaperRecord;
 use super::wording::percent;
 use crate::base::words::grouped;
@@ -29,9 +29,12 @@ pub(super) fn page(chapters: &[PaperResults], options: &Options) -> String {
          scenarios in `scenarios/papers/`.\n`docs/templates.md` says which of their values are \
          assumptions."
             .into(),
-        format!("## Where the papers are off\n\n{}", findings(chapters, Agreement::Off)),
-        format!("## What holds\n\n{}", findings(chapters, Agreement::Holds)),
-        format!("## What depends on unpublished data\n\n{}", findings(chapters, Agreement::Open)),
+        format!("## Where the papers are off\n\n{}", findings(chapters, Agreement::Disagrees)),
+        format!("## What holds\n\n{}", findings(chapters, Agreement::Agrees)),
+        format!(
+            "## What depends on unpublished data\n\n{}",
+            findings(chapters, Agreement::Undecided)
+        ),
         format!("## Every formula\n\n{}", verdicts(&records, options)),
         format!("## The simulation\n\n{}", coverage(&records, options)),
         format!("## Files\n\n{}\n", files(chapters)),
@@ -39,9 +42,9 @@ pub(super) fn page(chapters: &[PaperResults], options: &Options) -> String {
     .join("\n\n")
 }
 
-fn findings(chapters: &[PaperResults], standing: Agreement) -> String {
+fn findings(chapters: &[PaperResults], agreement: Agreement) -> String {
     let lines = chapters.iter().flat_map(|chapter| {
-        let chosen = chapter.findings.iter().filter(move |finding| finding.standing == standing);
+        let chosen = chapter.findings.iter().filter(move |finding| finding.agreement == agreement);
         chosen.map(|Finding { text, evidence, .. }| {
             let kind = if evidence.ends_with(".svg") { "plot" } else { "data" };
             format!("- **{}.** {text} ([{kind}]({evidence}))", chapter.paper.author)

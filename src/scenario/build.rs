@@ -1,18 +1,18 @@
 //! From a scenario to the model that it describes.
 
-use super::census::GraphCounts;
 use super::common_causes::add_common_causes;
 use super::decode::decode;
+use super::disconnected::note_disconnected;
 use super::disks::add_disks;
 use super::draft::NetworkDraft;
 use super::elements::{ElementPass, add_topology};
 use super::failures::FailureCatalogue;
 use super::formulas::add_formulas;
+use super::graph_counts::GraphCounts;
 use super::keys::Document;
 use super::lengths::LinkLengths;
 use super::names::no_element;
 use super::parameters::Parameters;
-use super::pieces::note_pieces;
 use super::rain::add_rain;
 use super::services::{add_everyone, add_file_services, add_services, set_pairs};
 use super::source::{Scenario, composed};
@@ -212,11 +212,11 @@ fn compile(draft: &mut NetworkDraft) -> Result<Model> {
 }
 
 fn note_shape(draft: &mut NetworkDraft) {
-    let census = GraphCounts::of(&draft.network);
-    draft.note(&census.self_loops, |count| {
+    let counts = GraphCounts::of(&draft.network);
+    draft.note(&counts.self_loops, |count| {
         format!("the network has {}, which no service can use", counted(count, "self loop"))
     });
-    note_pieces(draft, &census);
+    note_disconnected(draft, &counts);
 }
 
 /// A file's reader has looked at its nodes already, and knows whether they were typed.

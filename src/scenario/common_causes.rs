@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::draft::NetworkDraft;
 use super::elements::tables;
 use super::keys::CommonCauseKeys;
-use super::tree::TomlItem;
+use super::toml_tree::TomlItem;
 use crate::base::error::{Error, Note, Result};
 use crate::base::units::Probability;
 use crate::base::words::{counted, some_of};

@@ -10,7 +10,7 @@ use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
 use super::names::unknown;
 use super::parameters::Parameters;
-use super::tree::{TomlEntry, TomlItem, TomlValue};
+use super::toml_tree::{TomlEntry, TomlItem, TomlValue};
 use crate::base::error::{Error, Result};
 use crate::base::place::Place;
 use crate::base::units::CURE_SEPARATOR;
@@ -126,7 +126,7 @@ impl<'a> Decoder<'a> {
     fn whole(self, least: i128, most: i128) -> DecodeResult<i128> {
         let real = self.parameters.number(self.item)?;
         let whole = match self.item.value {
-            TomlValue::Whole(whole) => Some(whole.into()),
+            TomlValue::Integer(whole) => Some(whole.into()),
             // An expression such as "0.07 * 100" misses its whole number by a rounding error.
             _ => ((real - real.round()).abs() < 1e-9).then_some(real.round() as i128),
         };
@@ -153,9 +153,9 @@ impl<'de> de::Deserializer<'de> for Decoder<'_> {
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {
         match &self.item.value {
-            TomlValue::Switch(switch) => visitor.visit_bool(*switch),
-            TomlValue::Whole(whole) => visitor.visit_i64(*whole),
-            TomlValue::Real(real) => visitor.visit_f64(*real),
+            TomlValue::Boolean(switch) => visitor.visit_bool(*switch),
+            TomlValue::Integer(whole) => visitor.visit_i64(*whole),
+            TomlValue::Float(real) => visitor.visit_f64(*real),
             TomlValue::Text(text) => visitor.visit_str(text),
             TomlValue::List(_) => self.deserialize_seq(visitor),
             TomlValue::Table(_) => self.deserialize_map(visitor),
@@ -173,7 +173,7 @@ impl<'de> de::Deserializer<'de> for Decoder<'_> {
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {
         match self.item.value {
-            TomlValue::Switch(switch) => visitor.visit_bool(switch),
+            TomlValue::Boolean(switch) => visitor.visit_bool(switch),
             _ => Err(self.mismatch("true or false", "write one of them, without quotes")),
         }
     }

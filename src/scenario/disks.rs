@@ -6,7 +6,7 @@ use super::failures::FailureCatalogue;
 use super::keys::{DiskKeys, Document, HazardMapKeys};
 use super::source::SharedInputs;
 use super::tables::MapEvent;
-use super::tree::TomlItem;
+use super::toml_tree::TomlItem;
 use crate::base::control::Control;
 use crate::base::error::{Error, Note, Result};
 use crate::base::geo::GeoPoint;
@@ -17,9 +17,9 @@ use crate::hazards::{Disk, Footprint, Footprints, NetworkGeometry, Region};
 use crate::model::{ElementId, Failure, Risk, Role};
 
 /// Positions are rounded to about a nanometre, which would show in the area of a smaller disk.
-const SMALLEST_FALLING_DISK: Kilometres = Kilometres::of(1e-6);
+const SMALLEST_RANDOM_DISK: Kilometres = Kilometres::of(1e-6);
 /// A fraction of a second.
-const MOST_LEGS_OVERDUE: usize = 20_000_000;
+const MAX_LEGS_AFTER_HALT: usize = 20_000_000;
 
 pub(super) fn add_disks(
     draft: &mut NetworkDraft,
@@ -32,18 +32,19 @@ pub(super) fn add_disks(
     let Some(first) = root.items_of("disk").iter().chain(root.items_of("hazard_map")).next() else {
         return Ok(());
     };
-    let atlas = NetworkGeometry::of(&draft.network);
-    if atlas.is_empty() {
+    let geometry = NetworkGeometry::of(&draft.network);
+    if geometry.is_empty() {
         return Err(Error::input(
             "a disk can hit nothing, since the network has no coordinates",
             "give the nodes `lat` and `lon`, or list what the event takes down in a [[risk]]",
         )
         .at(&first.place));
     }
-    draft.note(&atlas.unseen, |count| {
+    draft.note(&geometry.unlocated, |count| {
         format!("disks may miss {}, for lack of coordinates", counted(count, "element"))
     });
-    let mut events = DiskEvents { draft, catalogue, atlas, control, members: 0, legs_overdue: 0 };
+    let mut events =
+        DiskEvents { draft, catalogue, geometry, control, members: 0, legs_after_halt: 0 };
     for (keys, item) in tables(&document.disk, root, "disk") {
         let added = events.add_disk(keys, item);
         added.map_err(|error| error.within(format!("disk `{}`", keys.id)).at(&item.place))?;
@@ -59,12 +60,12 @@ pub(super) fn add_disks(
 struct DiskEvents<'a> {
     draft: &'a mut NetworkDraft,
     catalogue: &'a mut FailureCatalogue,
-    atlas: NetworkGeometry,
+    geometry: NetworkGeometry,
     control: &'a Control,
     /// Of all events so far, which count against the limit on elements.
     members: usize,
     /// The legs that disks were tried on after a halt.
-    legs_overdue: usize,
+    legs_after_halt: usize,
 }
 
 impl DiskEvents<'_> {
@@ -85,12 +86,12 @@ impl DiskEvents<'_> {
     /// A short job is finished even after a halt, so that there are results to show.
     fn touched_by(&mut self, disk: Disk) -> Result<Vec<ElementId>> {
         if let Err(halted) = self.control.check_set_up() {
-            self.legs_overdue += self.atlas.legs();
-            if self.legs_overdue > MOST_LEGS_OVERDUE {
+            self.legs_after_halt += self.geometry.legs();
+            if self.legs_after_halt > MAX_LEGS_AFTER_HALT {
                 return Err(halted);
             }
         }
-        Ok(self.atlas.touched_by(disk))
+        Ok(self.geometry.touched_by(disk))
     }
 
     fn warn(&mut self, summary: String) {
@@ -116,11 +117,11 @@ impl DiskEvents<'_> {
                 self.add(keys.id.clone(), failure, members, keys.hit_probability)
             }
             (None, None, Some(region)) => self
-                .add_anywhere(keys, region, failure)
+                .add_random_disk(keys, region, failure)
                 .map_err(|error| error.at(item.place_of("region"))),
             _ => {
-                let example =
-                    Region::around(&self.atlas.points).map(|region| format!(", such as {region}"));
+                let example = Region::around(&self.geometry.points)
+                    .map(|region| format!(", such as {region}"));
                 Err(Error::input(
                     "it needs either a centre or a region",
                     format!(
@@ -133,16 +134,16 @@ impl DiskEvents<'_> {
     }
 
     /// Events that arrive at random, sorted by where they fall, are independent of each other.
-    fn add_anywhere(&mut self, keys: &DiskKeys, region: Region, failure: Failure) -> Result<()> {
+    fn add_random_disk(&mut self, keys: &DiskKeys, region: Region, failure: Failure) -> Result<()> {
         if failure.unavailability == Probability::ONE {
             let cause = "a disk that falls anywhere cannot be active all the time";
             return Err(Error::input(cause, "give it an unavailability below 1"));
         }
-        if keys.radius_km < SMALLEST_FALLING_DISK {
+        if keys.radius_km < SMALLEST_RANDOM_DISK {
             return Err(Error::input("its radius is under a millimetre", "give it in kilometres"));
         }
         let Footprints { sets, grid } =
-            self.atlas.footprints(region, keys.radius_km, self.control)?;
+            self.geometry.footprints(region, keys.radius_km, self.control)?;
         let touching: f64 = sets.iter().map(|(_, share)| share.get()).sum();
         self.warn(match sets.len() {
             0 => format!("disk `{}` touches nothing: check its region and radius", keys.id),

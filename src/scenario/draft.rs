@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::index::NameIndex;
 use super::keys::RadioKeys;
+use super::name_index::NameIndex;
 use super::names::{ambiguous, no_element, noun_of};
-use super::tree::TomlItem;
+use super::toml_tree::TomlItem;
 use crate::base::caveats::Caveats;
 use crate::base::error::{Error, Note, Result};
 use crate::base::limits::check_elements;
@@ -28,7 +28,7 @@ pub(super) enum DeclaredBy {
 pub(super) struct StatedFailure {
     pub failure: SharedFailureData,
     /// Who brought the element in.
-    pub author: DeclaredBy,
+    pub declared_by: DeclaredBy,
     /// Whether the form of `failure` is still the one from a topology file.
     pub is_file_data: bool,
     pub place: Place,
@@ -58,7 +58,7 @@ pub(super) struct NetworkDraft {
 }
 
 impl NetworkDraft {
-    pub fn make_room(&mut self, elements: usize) {
+    pub fn reserve_elements(&mut self, elements: usize) {
         self.network.elements.reserve(elements);
         self.stated.reserve(elements);
         self.ids.reserve(elements);
@@ -148,7 +148,7 @@ impl NetworkDraft {
         &mut self,
         name: impl Into<String>,
         role: Role,
-        author: DeclaredBy,
+        declared_by: DeclaredBy,
         place: &Place,
     ) -> Result<ElementId> {
         let name = name.into();
@@ -157,24 +157,29 @@ impl NetworkDraft {
             .map_err(|error| error.at(place))?;
         let id = self.network.add(name, Failure::NEVER, role);
         let stated = self.stated_mut(id, place);
-        (stated.author, stated.is_file_data) = (author, author == DeclaredBy::File);
+        (stated.declared_by, stated.is_file_data) = (declared_by, declared_by == DeclaredBy::File);
         Ok(id)
     }
 
     /// Refuses a label that stands for several nodes, rather than make one more.
-    pub fn add_node(&mut self, name: &str, author: DeclaredBy, place: &Place) -> Result<ElementId> {
+    pub fn add_node(
+        &mut self,
+        name: &str,
+        declared_by: DeclaredBy,
+        place: &Place,
+    ) -> Result<ElementId> {
         match self.repeated_labels.binary_search_by(|(label, _)| label.as_str().cmp(name)) {
             Ok(at) => Err(ambiguous(name, &self.repeated_labels[at].1).at(place)),
-            Err(_) => self.add(name, Role::Node(None), author, place),
+            Err(_) => self.add(name, Role::Node(None), declared_by, place),
         }
     }
 
     /// The node at a link's end, which comes to exist by being named.
-    pub fn end(&mut self, name: &str, author: DeclaredBy, place: &Place) -> Result<ElementId> {
+    pub fn end(&mut self, name: &str, declared_by: DeclaredBy, place: &Place) -> Result<ElementId> {
         match self.meant_by(name) {
             Some(id) if matches!(self.network.elements[id].role, Role::Node(_)) => Ok(id),
             Some(_) => self.named(Some("node"), name).map_err(|error| error.at(place)),
-            None => self.add_node(name, author, place),
+            None => self.add_node(name, declared_by, place),
         }
     }
 
@@ -199,15 +204,15 @@ impl NetworkDraft {
         self.stated.get(id.index())?.as_ref()
     }
 
-    pub fn author(&self, id: ElementId) -> DeclaredBy {
-        self.stated(id).map_or(DeclaredBy::Template, |stated| stated.author)
+    pub fn declared_by(&self, id: ElementId) -> DeclaredBy {
+        self.stated(id).map_or(DeclaredBy::Template, |stated| stated.declared_by)
     }
 
     pub fn stated_mut(&mut self, id: ElementId, place: &Place) -> &mut StatedFailure {
         self.stated.resize_with(self.network.elements.len(), || None);
         self.stated[id.index()].get_or_insert_with(|| {
             let (failure, place) = (SharedFailureData::default(), place.clone());
-            StatedFailure { failure, author: DeclaredBy::Template, is_file_data: false, place }
+            StatedFailure { failure, declared_by: DeclaredBy::Template, is_file_data: false, place }
         })
     }
 

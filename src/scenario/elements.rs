@@ -6,12 +6,12 @@ use rustc_hash::FxHashSet;
 
 use super::decode::decode_each;
 use super::draft::{DeclaredBy, NetworkDraft, duplicate};
-use super::forms::{check_one_form, forms};
+use super::failure_forms::{check_one_form, forms};
 use super::keys::{Document, LinkKeys, NodeKeys, RadioKeys};
 use super::names::noun_of;
 use super::parameters::Parameters;
 use super::requires;
-use super::tree::TomlItem;
+use super::toml_tree::TomlItem;
 use crate::base::error::{Error, Note, Result};
 use crate::base::geo::{GeoPoint, Position};
 use crate::base::units::Probability;
@@ -32,7 +32,7 @@ pub(super) fn tables<'a, K>(
 pub(super) fn add_topology(draft: &mut NetworkDraft, topology: &Arc<Topology>) -> Result<()> {
     let Topology { nodes, links, groups, .. } = &**topology;
     draft.notes.extend(topology.notes.iter().cloned());
-    draft.make_room(nodes.len() + links.len() + groups.len());
+    draft.reserve_elements(nodes.len() + links.len() + groups.len());
     for node in nodes {
         let id = draft.add(&node.id, Role::Node(node.position), DeclaredBy::File, &node.place)?;
         draft.stated_mut(id, &node.place).failure = node.failure.clone();
@@ -90,7 +90,7 @@ impl ElementPass<'_> {
         let inherited = draft.network.elements.len();
         let mut seen = VisitedTables::default();
         let mut requiring = Vec::new();
-        draft.make_room(root.items_of("node").len() + root.items_of("link").len());
+        draft.reserve_elements(root.items_of("node").len() + root.items_of("link").len());
         for table in decode_each(root, "node", parameters) {
             let (keys, item): (NodeKeys, _) = table?;
             let id = match self.amended(draft, &seen, "node", &keys.id, item)? {
@@ -191,7 +191,9 @@ impl ElementPass<'_> {
             draft.notes.push(Note::new(summary).into_warning());
         }
         match found {
-            Some(id) if !self.only_amends && draft.author(id) == DeclaredBy::Scenario => Ok(None),
+            Some(id) if !self.only_amends && draft.declared_by(id) == DeclaredBy::Scenario => {
+                Ok(None)
+            }
             None if !self.only_amends => Ok(None),
             _ => draft.named(Some(noun), name).map(Some).map_err(|error| error.at(place)),
         }
@@ -219,7 +221,7 @@ impl ElementPass<'_> {
                 return Err(Error::input(cause, "name the nodes at both its ends").at(&item.place));
             }
         };
-        if draft.author(id) == DeclaredBy::Template
+        if draft.declared_by(id) == DeclaredBy::Template
             && keys.length_km.is_some()
             && !keys.failure().has_form()
         {
@@ -283,7 +285,7 @@ fn add_link(
     let name = keys.id.clone().unwrap_or_else(|| draft.default_id(&link, |_| false));
     let plain = name.rsplit_once('#').filter(|_| keys.id.is_none());
     let twin = plain.and_then(|(plain, _)| draft.find(plain));
-    if let Some(twin) = twin.filter(|&twin| draft.author(twin) != DeclaredBy::Scenario) {
+    if let Some(twin) = twin.filter(|&twin| draft.declared_by(twin) != DeclaredBy::Scenario) {
         draft.notes.push(Note::new(format!(
             "`{name}` is added beside {}; to amend that one, give its `id`",
             draft.describe(twin)

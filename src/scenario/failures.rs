@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::draft::{DeclaredBy, NetworkDraft, StatedFailure};
-use super::forms::{check_one_form, failure_of, forms, is_per_km};
+use super::failure_forms::{check_one_form, failure_of, forms, is_per_km};
 use super::keys::{Document, FailureKeys, LinkDefaults};
 use super::lengths::LinkLengths;
 use super::names::{noun_of, unknown};
-use super::tree::TomlItem;
+use super::toml_tree::TomlItem;
 use crate::base::error::{Error, Note, Result};
 use crate::base::units::{Fit, Hours};
 use crate::base::words::{counted, some_of};
@@ -101,7 +101,7 @@ impl FailureCatalogue {
         let element = &draft.network.elements[id];
         let Some(stated) = draft.stated(id) else { return Ok(element.failure) };
         let mut data = self.own_data(stated)?;
-        if stated.author == DeclaredBy::Template {
+        if stated.declared_by == DeclaredBy::Template {
             let Failure { unavailability, repair } = element.failure;
             let unavailability = Some(unavailability);
             data = data.laid_over(&FailureData {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::decode::decode;
 use super::parameters::Parameters;
 use super::source::Scenario;
-use super::tree::TomlItem;
+use super::toml_tree::TomlItem;
 use crate::base::error::Result;
 use crate::import::FileSection;
 

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::elements::tables;
 use super::keys::FormulaKeys;
 use super::names::unknown;
-use super::tree::TomlItem;
+use super::toml_tree::TomlItem;
 use crate::base::error::{Error, Result};
 use crate::base::words::some_of;
 use crate::model::{Formula, LARGEST_PIECE, Measure, Row};

@@ -8,7 +8,7 @@ use crate::base::words::{counted, number, rounded};
 use crate::model::{ElementId, Link, Network, Role};
 
 /// For a bare file that has neither lengths nor coordinates.
-const LAST_RESORT: Kilometres = Kilometres::of(100.0);
+const ASSUMED_LENGTH: Kilometres = Kilometres::of(100.0);
 
 /// Hands out lengths, and remembers which of them rest on an assumption.
 pub(super) struct LinkLengths {
@@ -55,9 +55,8 @@ impl LinkLengths {
             (None, Some(length)) => {
                 Some((length, format!("{} km, the median of the others", rounded(length.get(), 3))))
             }
-            (None, None) => {
-                is_bare.then(|| (LAST_RESORT, format!("{} km, a mere guess", LAST_RESORT.get())))
-            }
+            (None, None) => is_bare
+                .then(|| (ASSUMED_LENGTH, format!("{} km, a mere guess", ASSUMED_LENGTH.get()))),
         };
         Self {
             fallback,
@@ -72,7 +71,7 @@ impl LinkLengths {
     /// The length of a link whose failures depend on it; none for any other element.
     pub fn take(&mut self, draft: &mut NetworkDraft, id: ElementId) -> Result<Option<Kilometres>> {
         // In a network written by hand, a missing length is more likely a slip than a gap in the data.
-        let may_estimate = self.is_default || draft.author(id) == DeclaredBy::File;
+        let may_estimate = self.is_default || draft.declared_by(id) == DeclaredBy::File;
         let Role::Link(link) = &mut draft.network.elements[id].role else { return Ok(None) };
         match (link.length, &self.fallback) {
             (Some(length), _) if std::mem::take(&mut self.straight[id.index()]) => {

@@ -5,25 +5,25 @@
 //! `draft`, and compiles the result.
 
 mod build;
-mod census;
 mod common_causes;
 mod cursor;
 mod decode;
+mod disconnected;
 mod disks;
 mod draft;
 mod elements;
 mod expression;
+mod failure_forms;
 mod failures;
 mod fingerprint;
-mod forms;
 mod formulas;
-mod index;
+mod graph_counts;
 mod keys;
 mod lengths;
+mod name_index;
 mod names;
 mod overrides;
 mod parameters;
-mod pieces;
 mod rain;
 mod requires;
 mod schema;
@@ -35,11 +35,11 @@ mod tables;
 #[cfg(test)]
 mod tests;
 mod toml_text;
-mod tree;
+mod toml_tree;
 
 pub(crate) use build::Case;
-pub(crate) use census::GraphCounts;
 pub(crate) use fingerprint::Fingerprint;
+pub(crate) use graph_counts::GraphCounts;
 pub(crate) use names::noun_of;
 pub(crate) use schema::json_schema;
 pub use source::Scenario;

@@ -1,10 +1,10 @@
 //! Changing a scenario's keys from outside: `--set`, `--from` and `--to`, and a sweep's points.
 
 use super::expression::names_in;
-use super::forms::FORMS;
+use super::failure_forms::FORMS;
 use super::names::unknown;
 use super::source::{Scenario, composed};
-use super::tree::{TomlItem, TomlValue};
+use super::toml_tree::{TomlItem, TomlValue};
 use crate::base::error::{Error, Result};
 use crate::base::limits::NESTING;
 use crate::base::place::{Place, SourceText};
@@ -173,24 +173,24 @@ fn split_id(rest: &str) -> Option<(&str, Vec<&str>)> {
     })
 }
 
-/// With `has_rivals`, the new key takes the place of those that cannot stand beside it.
+/// With `replaces_conflicts`, the new key takes the place of those that cannot stand beside it.
 fn put_below(
     mut table: &mut TomlItem,
     path: &[&str],
     value: TomlItem,
-    has_rivals: bool,
+    replaces_conflicts: bool,
 ) -> Result<()> {
     let Some((key, parents)) = path.split_last() else { return Ok(()) };
     for parent in parents {
         table = table.slot(parent, TomlItem::empty_table(&value.place))?;
     }
-    let rivals: &[&str] = match *key {
-        _ if !has_rivals => &[],
+    let conflicts: &[&str] = match *key {
+        _ if !replaces_conflicts => &[],
         "connect" => &["from", "to"],
         "from" | "to" => &["connect"],
         _ if FORMS.contains(key) => &FORMS,
         _ => &[],
     };
-    rivals.iter().for_each(|rival| table.remove(rival));
+    conflicts.iter().for_each(|conflict| table.remove(conflict));
     table.insert(key, value)
 }

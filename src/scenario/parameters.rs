@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::expression::{evaluate, is_name, names_in};
 use super::names::unknown;
-use super::tree::{TomlEntry, TomlItem, TomlValue};
+use super::toml_tree::{TomlEntry, TomlItem, TomlValue};
 use crate::base::error::{Error, Result};
 use crate::base::words::some_of;
 
@@ -39,12 +39,12 @@ impl<'a> Parameters<'a> {
             values: vec![None; entries.len()],
             used: vec![Cell::new(false); entries.len()],
         };
-        parameters.work_out()?;
+        parameters.evaluate_all()?;
         Ok(parameters)
     }
 
     /// Takes each after those that it names. A loop, since a chain of them can be long.
-    fn work_out(&mut self) -> Result<()> {
+    fn evaluate_all(&mut self) -> Result<()> {
         let mut opened = vec![false; self.entries.len()];
         let mut path: Vec<(Option<usize>, Vec<usize>)> =
             vec![(None, (0..self.entries.len()).rev().collect())];
@@ -84,8 +84,8 @@ impl<'a> Parameters<'a> {
     /// The value of a number or an expression, which is never NaN.
     pub fn number(&self, item: &TomlItem) -> Result<f64> {
         let value = match &item.value {
-            TomlValue::Whole(whole) => Ok(*whole as f64),
-            TomlValue::Real(real) => Ok(*real),
+            TomlValue::Integer(whole) => Ok(*whole as f64),
+            TomlValue::Float(real) => Ok(*real),
             TomlValue::Text(text) => evaluate(text, &mut |name| self.value_of(name)),
             other => Err(Error::input(
                 format!("expected a number, found {}", other.describe()),

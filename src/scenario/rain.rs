@@ -6,7 +6,7 @@ use super::draft::NetworkDraft;
 use super::elements::tables;
 use super::keys::{RadioKeys, RainKeys};
 use super::lengths::LinkLengths;
-use super::tree::TomlItem;
+use super::toml_tree::TomlItem;
 use crate::base::error::{Error, Note, Result};
 use crate::base::units::Probability;
 use crate::base::words::{counted, number, rounded};
@@ -56,13 +56,13 @@ fn add_zone<'a>(
     let (mut outages, mut below, mut above, mut untested) = (vec![], vec![], vec![], vec![]);
     for (link, listing) in links.into_iter().zip(item.items_of("members")) {
         let name = draft.describe(link);
-        let blame = |error: Error| error.within(&name).at(&listing.place);
+        let annotate = |error: Error| error.within(&name).at(&listing.place);
         if let Some(other) = zone_of.insert(link, &keys.id) {
             let cause = format!("it is in `{other}` too, so its rain would count twice");
-            return Err(blame(Error::input(cause, "keep it in one zone")));
+            return Err(annotate(Error::input(cause, "keep it in one zone")));
         }
-        let hop = hop(draft, lengths, keys, link).map_err(blame)?;
-        let outage @ RainOutage { validity, .. } = hop.outage().map_err(blame)?;
+        let hop = hop(draft, lengths, keys, link).map_err(annotate)?;
+        let outage @ RainOutage { validity, .. } = hop.outage().map_err(annotate)?;
         outages.push((link, outage));
         below.extend((validity == RainValidity::Below).then_some(link));
         above.extend((validity == RainValidity::Above).then_some(link));

@@ -6,7 +6,7 @@ use super::draft::NetworkDraft;
 use super::elements::{ElementPass, requirement, tables};
 use super::keys::{PairNodes, PairsSetting, ServiceKeys};
 use super::names::unknown;
-use super::tree::TomlItem;
+use super::toml_tree::TomlItem;
 use crate::base::error::{Error, Note, Result};
 use crate::base::limits::check_elements;
 use crate::base::words::counted;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::tables::{HazardMap, read_hazard_map};
-use super::tree::TomlItem;
+use super::toml_tree::TomlItem;
 use crate::base::error::Result;
 use crate::base::place::{Place, SourceText};
 use crate::base::text::{self, Decoded, decode, is_standard_input, name_of, read_bytes};

@@ -8,7 +8,7 @@ use super::keys::{RangeKeys, RangeScale};
 use super::parameters::Parameters;
 use super::source::Scenario;
 use super::tables::read_points;
-use super::tree::{TomlItem, TomlValue};
+use super::toml_tree::{TomlItem, TomlValue};
 use crate::base::error::{Error, Result};
 use crate::base::limits::SWEEP_POINTS;
 use crate::base::place::Place;
@@ -72,7 +72,7 @@ impl ParameterAxis {
                     _ if between(from, to).abs() < 1e-14 * (to - from).abs() => 0.0,
                     _ => tidy(between(from, to)),
                 };
-                vec![TomlItem::new(TomlValue::Real(value), place)]
+                vec![TomlItem::new(TomlValue::Float(value), place)]
             }
         }
     }
@@ -215,10 +215,10 @@ impl ParameterSweep {
     /// Each key's value at a point.
     pub fn values(&self, index: usize) -> Vec<SweepValue> {
         let describe = |item: TomlItem| match item.value {
-            TomlValue::Whole(whole) => {
+            TomlValue::Integer(whole) => {
                 SweepValue { text: whole.to_string(), number: Some(whole as f64) }
             }
-            TomlValue::Real(real) => SweepValue { text: number(real), number: Some(real) },
+            TomlValue::Float(real) => SweepValue { text: number(real), number: Some(real) },
             TomlValue::Text(text) => SweepValue { text: text.into(), number: None },
             other => SweepValue { text: other.written(), number: None },
         };

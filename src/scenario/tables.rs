@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::tree::{TomlItem, TomlValue};
+use super::toml_tree::{TomlItem, TomlValue};
 use crate::base::error::{Error, Note, Result};
 use crate::base::geo::GeoPoint;
 use crate::base::place::Place;
@@ -74,7 +74,7 @@ impl NumberColumn<'_> {
         let cell = self.column.and_then(|column| row.get(column));
         let read = |cell: InputCell<'_>| {
             let unit = self.dimension.and(self.table.column(cell.column()).header.unit);
-            check(cell.measure(self.dimension, unit)?).map_err(|error| cell.blame(error))
+            check(cell.measure(self.dimension, unit)?).map_err(|error| cell.annotate(error))
         };
         cell.filter(|cell| !cell.is_placeholder()).map(read).transpose()
     }
@@ -174,11 +174,11 @@ fn value_of(cell: InputCell<'_>) -> Result<TomlItem> {
     let (text, place) = (cell.text(), cell.place());
     let is_numeral = text.chars().all(|letter| letter.is_ascii_digit() || "+-.,".contains(letter));
     let value = match cell.number() {
-        Ok(real) if real.fract() == 0.0 && real.abs() < 1e15 => TomlValue::Whole(real as i64),
-        Ok(real) => TomlValue::Real(real),
+        Ok(real) if real.fract() == 0.0 && real.abs() < 1e15 => TomlValue::Integer(real as i64),
+        Ok(real) => TomlValue::Float(real),
         Err(error) if is_numeral && text.contains(['.', ',']) => return Err(error),
-        Err(_) if text.eq_ignore_ascii_case("true") => TomlValue::Switch(true),
-        Err(_) if text.eq_ignore_ascii_case("false") => TomlValue::Switch(false),
+        Err(_) if text.eq_ignore_ascii_case("true") => TomlValue::Boolean(true),
+        Err(_) if text.eq_ignore_ascii_case("false") => TomlValue::Boolean(false),
         Err(_) => return Ok(TomlItem::parse_value(text, &place)),
     };
     Ok(TomlItem::new(value, &place))

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::tree::{TomlEntry, TomlItem, TomlValue};
+use super::toml_tree::{TomlEntry, TomlItem, TomlValue};
 use crate::base::error::{Error, Result};
 use crate::base::place::{Place, SourceText};
 
@@ -110,12 +110,12 @@ impl<'a> TomlConverter<'a> {
         let too_large =
             || Error::input("this number is too large", "give a smaller one").at(&place);
         let value = match value.into_inner() {
-            DeValue::Boolean(switch) => TomlValue::Switch(switch),
-            DeValue::Integer(whole) => TomlValue::Whole(
+            DeValue::Boolean(switch) => TomlValue::Boolean(switch),
+            DeValue::Integer(whole) => TomlValue::Integer(
                 i64::from_str_radix(whole.as_str(), whole.radix()).map_err(|_| too_large())?,
             ),
             DeValue::Float(real) => {
-                TomlValue::Real(real.as_str().parse().map_err(|_| too_large())?)
+                TomlValue::Float(real.as_str().parse().map_err(|_| too_large())?)
             }
             DeValue::String(text) => TomlValue::Text(text.into()),
             DeValue::Datetime(date) => TomlValue::Text(date.to_string().into()),

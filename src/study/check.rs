@@ -62,7 +62,7 @@ pub(crate) struct Remark {
 pub(crate) fn check(scenario: &Scenario) -> Result<Summary> {
     let case = scenario.build()?;
     let network = case.model.network;
-    let census = GraphCounts::of(&network);
+    let counts = GraphCounts::of(&network);
     let count = |wanted: fn(&Role) -> bool| {
         network.elements.iter().filter(|element: &&Element| wanted(&element.role)).count()
     };
@@ -73,12 +73,12 @@ pub(crate) fn check(scenario: &Scenario) -> Result<Summary> {
     Ok(Summary {
         format: FORMAT,
         scenario: case.name,
-        nodes: census.nodes,
-        links: census.links,
+        nodes: counts.nodes,
+        links: counts.links,
         parallel_links: GraphCounts::parallel_links(&network),
-        self_loops: census.self_loops.len(),
-        connected_components: census.pieces.len(),
-        nodes_without_coordinates: census.nodes
+        self_loops: counts.self_loops.len(),
+        connected_components: counts.components.len(),
+        nodes_without_coordinates: counts.nodes
             - count(|role| matches!(role, Role::Node(Some(Position::Globe(_))))),
         one_way_links: network.links().filter(|(_, link)| link.one_way).count(),
         parts: count(|role| matches!(role, Role::Part)),

@@ -3,8 +3,8 @@
 //! A template yields an ordinary network. Its formulas are worked out from the keys alone, so
 //! that the two can disagree.
 
+mod block_diagram;
 mod design;
-mod diagram;
 mod hybrid_backhaul;
 mod ng_pon2;
 mod pon_tree;

@@ -142,7 +142,7 @@ impl FieldFinder<'_> {
     fn usual_columns(&self, field: Field, taken: &[ColumnId]) -> Result<Vec<ColumnId>> {
         let mut tiers = field.usual_names(self.kind);
         // Programs write a `type` of their own, which says nothing of failures.
-        if field == Field::Type && !self.records.by_hand {
+        if field == Field::Type && !self.records.has_user_headers {
             tiers = &tiers[..tiers.len().min(1)];
         }
         if matches!(field, Field::From | Field::To) {
@@ -158,9 +158,9 @@ impl FieldFinder<'_> {
             let free = self.table().columns().filter(|(id, _)| !taken.contains(id));
             let found: Vec<_> = free.filter(|(_, c)| field.is_called(&c.header, names)).collect();
             if found.len() > 1 && !field.takes_many() && self.clash(&found) {
-                let rivals = some_of(found.iter().map(|(_, column)| &column.name), 4);
+                let candidates = some_of(found.iter().map(|(_, column)| &column.name), 4);
                 return Err(Error::input(
-                    format!("the columns {rivals} could each be the `{}`", field.key()),
+                    format!("the columns {candidates} could each be the `{}`", field.key()),
                     format!("choose one with `{}`", self.kind.key(field)),
                 )
                 .at(&self.table().place()));
@@ -174,9 +174,11 @@ impl FieldFinder<'_> {
 
     /// Whether some row has different values in two of the columns. If none does, they are one field.
     fn clash<T>(&self, columns: &[(ColumnId, T)]) -> bool {
-        let is_rival = |id: &ColumnId| columns.binary_search_by_key(id, |rival| rival.0).is_ok();
+        let is_candidate =
+            |id: &ColumnId| columns.binary_search_by_key(id, |candidate| candidate.0).is_ok();
         self.table().rows().any(|row| {
-            let mut filled = row.cells().filter(|c| is_rival(&c.column()) && !c.is_placeholder());
+            let mut filled =
+                row.cells().filter(|c| is_candidate(&c.column()) && !c.is_placeholder());
             filled.next().is_some_and(|first| {
                 filled.any(|other| other.column() != first.column() && other.text() != first.text())
             })

@@ -12,13 +12,13 @@ use crate::entry::{StretchEntry, Topology};
 
 const KEY: &str = "`network.shared_risk_within_km`";
 /// Routes this near are pointed out: a road's width, and the error of a drawn map.
-const OFFERED_KM: f64 = 0.05;
+const SUGGESTED_KM: f64 = 0.05;
 /// Two spans are on one route if this share of one of them runs beside the other.
 const SAME_ROUTE: f64 = 0.9;
 /// The most comparisons for each chord of a route: to point stretches out, and to make them risks.
-const COMPARISONS: [usize; 2] = [20, 500];
+const MAX_COMPARISONS: [usize; 2] = [20, 500];
 /// The members of all the stretches together, as each member sees them.
-const MEMBERS: usize = 20_000_000;
+const MAX_MEMBERS: usize = 20_000_000;
 
 /// What the search found, by the links' positions.
 pub(super) struct Overlaps {
@@ -36,7 +36,7 @@ impl Overlaps {
         surface: Option<Surface>,
         chosen: Option<Kilometres>,
     ) -> Self {
-        let within = chosen.map_or(OFFERED_KM, Kilometres::get);
+        let within = chosen.map_or(SUGGESTED_KM, Kilometres::get);
         let is_wanted = within > 0.0 && links.iter().any(|link| !link.route.is_empty());
         let Some(surface) = surface.filter(|_| is_wanted) else {
             return Self { chosen, within, runs: Some(Vec::new()), routes: Vec::new() };
@@ -47,7 +47,7 @@ impl Overlaps {
         Self {
             chosen,
             within,
-            runs: runs(links, surface, within, COMPARISONS[usize::from(chosen.is_some())]),
+            runs: runs(links, surface, within, MAX_COMPARISONS[usize::from(chosen.is_some())]),
             routes,
         }
     }
@@ -57,7 +57,7 @@ impl Overlaps {
             format!("very many routes run within {} km of each other", number(self.within));
         match (self.chosen, &self.runs) {
             _ if self.within == 0.0 => return Ok(Vec::new()),
-            (None, Some(runs)) => return Ok(self.offer(runs, topology)),
+            (None, Some(runs)) => return Ok(self.suggest(runs, topology)),
             (None, None) => {
                 let summary = format!("{crowded}, but are taken to fail independently; {}", cure());
                 return Ok(vec![Note::new(summary).into_warning()]);
@@ -90,7 +90,7 @@ impl Overlaps {
     }
 
     /// Speaks of the pairs that are in no shared-risk group together.
-    fn offer(&self, runs: &[Vec<ParallelRun>], topology: &Topology) -> Vec<Note> {
+    fn suggest(&self, runs: &[Vec<ParallelRun>], topology: &Topology) -> Vec<Note> {
         let mut groups = vec![BTreeSet::new(); runs.len()];
         for (at, group) in topology.groups.iter().enumerate().filter(|_| !runs.is_empty()) {
             group.links.iter().for_each(|&link| _ = groups[link].insert(at));
@@ -131,7 +131,7 @@ impl Overlaps {
             );
             Some(Note::listing(summary, items))
         };
-        let beside = format!("within {OFFERED_KM} km of each other, perhaps in a common duct");
+        let beside = format!("within {SUGGESTED_KM} km of each other, perhaps in a common duct");
         let same = note(true, "on the same route").map(Note::into_warning);
         same.into_iter().chain(note(false, &beside)).collect()
     }
@@ -139,7 +139,7 @@ impl Overlaps {
 
 fn cure() -> String {
     format!(
-        "set {KEY} to {OFFERED_KM} to make each such stretch a shared risk, or to 0 if they are \
+        "set {KEY} to {SUGGESTED_KM} to make each such stretch a shared risk, or to 0 if they are \
          apart"
     )
 }
@@ -151,7 +151,7 @@ fn name_of(topology: &Topology, link: usize) -> String {
 
 /// Each set of links that run together somewhere, with the kilometres on which just they do.
 fn stretches(runs: &[Vec<ParallelRun>], within: f64) -> Option<BTreeMap<Vec<usize>, f64>> {
-    let (mut lengths, mut allowance) = (BTreeMap::<Vec<usize>, f64>::new(), MEMBERS);
+    let (mut lengths, mut allowance) = (BTreeMap::<Vec<usize>, f64>::new(), MAX_MEMBERS);
     for (link, runs) in runs.iter().enumerate() {
         let bounds = runs.iter().flat_map(|run| run.along.map(|along| (along, run.other)));
         let mut bounds: Vec<_> = bounds.collect();

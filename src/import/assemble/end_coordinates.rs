@@ -19,13 +19,13 @@ const GRID: [&str; 2] = ["easting x", "northing y"];
 pub(super) fn find(draft: &mut TopologyDraft, section: &FileSection) -> bool {
     let is_mapped = FIELDS.concat().iter().any(|&field| section.columns.mapped(field).is_some());
     if find_axes(draft, DEGREES) || is_mapped {
-        if draft.frame == StatedCoordinates::Unstated {
-            draft.frame = StatedCoordinates::Degrees;
+        if draft.stated_coordinates == StatedCoordinates::Unstated {
+            draft.stated_coordinates = StatedCoordinates::Degrees;
         }
         return true;
     }
     // Drawing programs give their edges an x1 and a y1 too.
-    draft.links.by_hand && draft.nodes.table.is_empty() && find_axes(draft, GRID)
+    draft.links.has_user_headers && draft.nodes.table.is_empty() && find_axes(draft, GRID)
 }
 
 fn find_axes(draft: &mut TopologyDraft, axes: [&str; 2]) -> bool {

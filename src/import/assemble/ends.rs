@@ -80,9 +80,9 @@ impl<'a, 'b> NamedEnds<'a, 'b> {
             return Ok(at);
         }
         let name = cell.text();
-        let index = match nodes.find(name).map_err(|error| cell.blame(error))? {
+        let index = match nodes.find(name).map_err(|error| cell.annotate(error))? {
             Some(index) => index,
-            None if self.must_exist => return Err(cell.blame(nodes.missing(name))),
+            None if self.must_exist => return Err(cell.annotate(nodes.missing(name))),
             None => return nodes.imply(name.into(), cell.place()),
         };
         let node = &mut nodes.all[index];

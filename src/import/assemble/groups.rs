@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::group_doubts;
+use super::group_warnings;
 use super::layout::TableLayout;
 use super::naming::UsedIds;
 use crate::base::error::{Error, Note, Result};
@@ -22,7 +22,7 @@ pub(super) struct Groups<'a> {
 
 impl<'a> Groups<'a> {
     /// Puts the node or link at `position` into the groups that its row names.
-    pub fn enrol(
+    pub fn add_member(
         &mut self,
         layout: &TableLayout<'a>,
         row: InputRow<'a>,
@@ -68,16 +68,16 @@ impl<'a> Groups<'a> {
     ) -> Result<Vec<GroupEntry>> {
         let mut names = vec![""; self.entries.len()];
         self.by_name.iter().for_each(|(&(_, name), &index)| names[index] = name);
-        notes.extend(group_doubts::of_names(&names, &self.entries));
-        let mut bearers = FxHashMap::<String, Vec<usize>>::default();
+        notes.extend(group_warnings::of_names(&names, &self.entries));
+        let mut with_name = FxHashMap::<String, Vec<usize>>::default();
         for (index, group) in self.entries.iter().enumerate() {
-            bearers.entry(key_of(&group.id).into()).or_default().push(index);
+            with_name.entry(key_of(&group.id).into()).or_default().push(index);
         }
         let mut renamed = Vec::new();
         for (index, (group, family)) in self.entries.iter_mut().zip(&self.families).enumerate() {
-            if taken.contains(&group.id) || bearers[key_of(&group.id)].len() > 1 {
+            if taken.contains(&group.id) || with_name[key_of(&group.id)].len() > 1 {
                 group.id = taken.claim(format!("{family}-{}", group.id));
-                bearers.entry(group.id.clone()).or_insert(vec![index]);
+                with_name.entry(group.id.clone()).or_insert(vec![index]);
                 renamed.push(group.id.clone());
             } else {
                 taken.claim(group.id.clone());
@@ -93,11 +93,11 @@ impl<'a> Groups<'a> {
         let mut empty = Vec::new();
         for row in layout.table().rows() {
             let cell = layout.needed(row, Field::Id)?;
-            match bearers.get(key_of(cell.text())).map(Vec::as_slice) {
+            match with_name.get(key_of(cell.text())).map(Vec::as_slice) {
                 Some(&[only]) => give_failure(&mut self.entries[only], layout.failure(row)?, row)?,
                 Some(several) => {
                     let ids = several.iter().map(|&at| &self.entries[at].id);
-                    return Err(cell.blame(Error::input(
+                    return Err(cell.annotate(Error::input(
                         format!("several groups are called `{}`", cell.text()),
                         format!("write one of {}", crate::base::words::some_of(ids, 4)),
                     )));

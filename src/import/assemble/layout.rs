@@ -106,7 +106,7 @@ impl<'a> TableLayout<'a> {
         let mut cells = self.cells(row, field);
         let Some(first) = cells.next() else { return Ok(None) };
         match cells.find(|other| other.text() != first.text()) {
-            Some(other) => Err(other.blame(Error::input("there are two values", "keep one"))),
+            Some(other) => Err(other.annotate(Error::input("there are two values", "keep one"))),
             None => Ok(Some(first)),
         }
     }
@@ -173,12 +173,15 @@ impl<'a> TableLayout<'a> {
                 return Ok(general);
             }
             let cause = format!("its unit in `{}` is missing", self.table().column(units).name);
-            return Err(cell.blame(Error::input(cause, "fill it in")));
+            return Err(cell.annotate(Error::input(cause, "fill it in")));
         };
         let unit = InputUnit::in_brackets(named.text());
         unit.filter(|unit| Some(unit.dimension) == field.dimension()).map(Some).ok_or_else(|| {
             let cause = format!("`{:.40}` is no known unit of `{}`", named.text(), field.key());
-            named.blame(Error::input(cause, "write one such as km, m, mi or ft, or h, min or days"))
+            named.annotate(Error::input(
+                cause,
+                "write one such as km, m, mi or ft, or h, min or days",
+            ))
         })
     }
 
@@ -194,16 +197,16 @@ impl<'a> TableLayout<'a> {
         let unit = self.unit(row, cell, field, None)?;
         let has_other_unit = unit.is_none() && (header.has_remark || header.unit.is_some());
         if field.dimension() == Some(UnitDimension::Time) && has_other_unit && !cell.has_unit() {
-            return Err(cell.blame(Error::input(
+            return Err(cell.annotate(Error::input(
                 "the unit in the header is not known",
                 "end the header with (min), (hours), (days) or (years)",
             )));
         }
         let value = cell.measure(field.dimension(), unit)?;
         if field == Field::Availability && !cell.has_unit() {
-            check_percentage(value, unit).map_err(|error| cell.blame(error))?;
+            check_percentage(value, unit).map_err(|error| cell.annotate(error))?;
         }
-        check(value).map(Some).map_err(|error| cell.blame(error))
+        check(value).map(Some).map_err(|error| cell.annotate(error))
     }
 
     pub fn failure(&self, row: InputRow<'a>) -> Result<FailureData> {

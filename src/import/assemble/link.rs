@@ -11,7 +11,7 @@ pub(super) struct ImportedLink<'a> {
     /// How much of a route that has been split it is.
     pub share: f64,
     /// Its row names no ends, so its route has to find them.
-    pub is_loose: bool,
+    pub has_unnamed_ends: bool,
     /// Positions among the nodes.
     pub ends: [usize; 2],
     /// What the row says, which outranks what the file says of the whole graph.

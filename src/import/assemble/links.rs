@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::direction::{self, StatedDirection};
-use super::distances;
 use super::ends::NamedEnds;
 use super::layout::TableLayout;
+use super::length_checks;
 use super::link::ImportedLink;
 use super::nodes::ImportedNodes;
 use super::routes::{self, Surface};
@@ -42,7 +42,7 @@ pub(super) fn read<'a>(
             row,
             part,
             share: 1.0,
-            is_loose: false,
+            has_unnamed_ends: false,
             ends,
             stated_one_way,
             one_way,
@@ -60,7 +60,10 @@ pub(super) fn read<'a>(
         } else {
             let lengths = routes::shares(length, &pieces, surface);
             for (part, (route, length)) in pieces.into_iter().zip(lengths).enumerate() {
-                links.push(ImportedLink { is_loose: true, ..link(part, [0, 0], length, route) });
+                links.push(ImportedLink {
+                    has_unnamed_ends: true,
+                    ..link(part, [0, 0], length, route)
+                });
             }
         }
         check_elements((links.len() + nodes.all.len()) as f64).map_err(|e| e.at(&row.place()))?;
@@ -72,18 +75,18 @@ pub(super) fn read<'a>(
         let summary = format!("{count} named by links but not listed among the nodes");
         notes.push(Note::listing(summary, names));
     }
-    if draft.lists_all_nodes && !links.iter().any(|link| link.is_loose) {
+    if draft.lists_all_nodes && !links.iter().any(|link| link.has_unnamed_ends) {
         // Programs write a graph's links in any order, and a seeded run must not depend on it.
         links.sort_by_key(|&ImportedLink { ends: [from, to], .. }| (from.min(to), from.max(to)));
     }
     if surface == Surface::Globe && !layout.records.shapes.is_empty() && !layout.records.only_ends {
         let is_fibre_length = draft.is_ofds && !layout.is_mapped(Field::Length);
-        let vouches = section.length_unit.is_some();
-        notes.extend(distances::check_routes(
+        let is_unit_stated = section.length_unit.is_some();
+        notes.extend(length_checks::check_routes(
             &mut links,
             layout,
-            vouches,
-            is_fibre_length && !vouches,
+            is_unit_stated,
+            is_fibre_length && !is_unit_stated,
         ));
     }
     routes::join(&mut links, nodes, draft, section, notes)?;
@@ -106,14 +109,14 @@ fn length_of<'a>(
     let unit = layout.unit(row, cell, Field::Length, chosen)?;
     if unit.is_none() && layout.table().column(cell.column()).header.has_remark && !cell.has_unit()
     {
-        return Err(cell.blame(Error::input("the unit in the header is not known", CHOOSE_UNIT)));
+        return Err(cell.annotate(Error::input("the unit in the header is not known", CHOOSE_UNIT)));
     }
     let length = cell.measure(Some(UnitDimension::Length), unit)?;
-    Kilometres::new(length).map(Some).map_err(|error| cell.blame(error))
+    Kilometres::new(length).map(Some).map_err(|error| cell.annotate(error))
 }
 
 /// Few networks have a median link this long, and many do if metres or feet are read as kilometres.
-const DOUBTED_KM: f64 = 2000.0;
+const SUSPICIOUS_MEDIAN_KM: f64 = 2000.0;
 const CHOOSE_UNIT: &str = "set `network.length_unit` to \"km\", \"m\", \"mi\" or \"ft\"";
 
 /// Says so where lengths have no unit, and refuses those that the map shows not to be kilometres.
@@ -126,13 +129,13 @@ pub(super) fn check_length_unit<'a>(
     let is_bare = |cell: &InputCell| !layout.states_unit(cell.column(), Field::Length);
     let Some(cell) = cells.find(|cell| is_bare(cell) && !cell.has_unit()) else { return Ok(None) };
     let name = &layout.table().column(cell.column()).name;
-    let median = || distances::median(links.iter().filter_map(|link| Some(link.length?.get())));
+    let median = || length_checks::median(links.iter().filter_map(|link| Some(link.length?.get())));
     match detour {
         _ if layout.implied_unit(cell.column()).is_some() => Ok(Some(Note::new(format!(
             "`{name}` is taken in the unit that its name or the title gives; for another, set \
              `network.length_unit`"
         )))),
-        Some(detour) if detour > 100.0 => Err(cell.blame(Error::input(
+        Some(detour) if detour > 100.0 => Err(cell.annotate(Error::input(
             format!(
                 "as kilometres, the lengths are {} times the distance between the ends",
                 rounded(detour, 3)
@@ -140,7 +143,7 @@ pub(super) fn check_length_unit<'a>(
             CHOOSE_UNIT,
         ))),
         Some(0.9..1.5) => Ok(None),
-        None | Some(4.0..) if median() >= DOUBTED_KM => Ok(Some(Note::new(format!(
+        None | Some(4.0..) if median() >= SUSPICIOUS_MEDIAN_KM => Ok(Some(Note::new(format!(
             "`{name}` has no unit and is taken as kilometres, which makes the median link {} km \
              long; {CHOOSE_UNIT}",
             rounded(median(), 3)
@@ -171,7 +174,11 @@ pub(super) fn check_all_pairs(
 ) -> Option<Note> {
     let pairs = nodes * nodes.saturating_sub(1) / 2;
     // Four sites may well have a cable between each two.
-    if nodes < 5 || links.len() < pairs || !layout.records.by_hand || !layout.has(Field::Length) {
+    if nodes < 5
+        || links.len() < pairs
+        || !layout.records.has_user_headers
+        || !layout.has(Field::Length)
+    {
         return None;
     }
     let ends = links.iter().map(|link| link.ends).filter(|[from, to]| from != to);

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::layout::TableLayout;
 use super::positions::NEAREST_LAND_DEGREES;
-use super::{end_coordinates, positions, project};
+use super::{end_coordinates, positions, reproject};
 use crate::base::error::{Note, Result};
 use crate::base::words::counted;
 use crate::import::draft::{MapShape, Records, TopologyDraft};
@@ -36,7 +36,7 @@ pub(in crate::import) fn locate(draft: &mut TopologyDraft, section: &FileSection
         || section.node_columns.crs.is_some()
         || draft.nodes.table.columns().any(|(_, column)| is_crs(&column.header))
         || !draft.nodes.systems.is_empty()
-        || project::is_off_globe(draft.links.shapes.iter());
+        || reproject::is_off_globe(draft.links.shapes.iter());
     if find_geometry(&mut draft.nodes.table, RecordKind::Node, &section.node_columns) || has_crs {
         draft.notes.extend(read_shapes(
             &mut draft.nodes,
@@ -49,7 +49,7 @@ pub(in crate::import) fn locate(draft: &mut TopologyDraft, section: &FileSection
     if section.coordinates != Some(Coordinates::Sketch) {
         draft.notes.extend(drop_null_points(&mut draft.links));
     }
-    project::to_degrees(draft, section)
+    reproject::to_degrees(draft, section)
 }
 
 /// Whether the table has a column of geometry. One is also known by what it holds.
@@ -90,7 +90,7 @@ fn read_shapes(
     for row in layout.table().rows() {
         let (mut shape, mut crs) = (layout.shape(row), None);
         if let (true, Some(cell)) = (shape.is_empty(), layout.cells(row, Field::Geometry).next()) {
-            match wkt::read(cell.text()).map_err(|error| cell.blame(error))? {
+            match wkt::read(cell.text()).map_err(|error| cell.annotate(error))? {
                 Some((found, srid)) => {
                     let has_lines = kind == RecordKind::Link && !found.lines.is_empty();
                     shape = if has_lines { found.lines } else { vec![found.points] };
@@ -141,7 +141,12 @@ fn take_sites_from_links(draft: &mut TopologyDraft, section: &FileSection) -> Re
         let rows = || (0..are_sites.len()).filter(|&row| are_sites[row] == wanted);
         let shapes = rows().map(|row| all.shapes[row].clone()).collect();
         let systems = rows().map(|row| all.system_of(row).map(String::from)).enumerate().collect();
-        Ok(Records { shapes, systems, by_hand: !wanted, ..Records::by_hand(table) })
+        Ok(Records {
+            shapes,
+            systems,
+            has_user_headers: !wanted,
+            ..Records::with_user_headers(table)
+        })
     };
     (draft.nodes, draft.links) = (part(true)?, part(false)?);
     Ok(())
@@ -149,7 +154,10 @@ fn take_sites_from_links(draft: &mut TopologyDraft, section: &FileSection) -> Re
 
 /// A GIS gives each layer an `id`, and leaves it at 0 or counts from 1 in each.
 fn pass_over_repeated_ids(draft: &mut TopologyDraft, section: &FileSection) -> Result<()> {
-    if draft.nodes.by_hand || draft.nodes.shapes.is_empty() || section.node_columns.id.is_some() {
+    if draft.nodes.has_user_headers
+        || draft.nodes.shapes.is_empty()
+        || section.node_columns.id.is_some()
+    {
         return Ok(());
     }
     let nodes = TableLayout::new(&draft.nodes, RecordKind::Node, &section.node_columns)?;

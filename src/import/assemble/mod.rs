@@ -2,20 +2,20 @@
 
 mod columns;
 mod direction;
-mod distances;
 mod ducts;
 mod end_coordinates;
 mod ends;
-mod group_doubts;
+mod group_warnings;
 mod groups;
 mod layout;
+mod length_checks;
 mod link;
 mod links;
 mod locate;
 mod naming;
 mod nodes;
 mod positions;
-mod project;
+mod reproject;
 mod reverse;
 mod routes;
 mod services;
@@ -45,14 +45,18 @@ pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<T
     let link_layout = TableLayout::new(&draft.links, RecordKind::Link, &section.columns)?;
     let mut notes = draft.notes.clone();
     let mut nodes = ImportedNodes::read(&node_layout)?;
-    notes.extend(nodes.forget_null_island(&node_layout, draft.frame, section.coordinates));
+    notes.extend(nodes.forget_null_island(
+        &node_layout,
+        draft.stated_coordinates,
+        section.coordinates,
+    ));
     let mut links = links::read(&link_layout, &mut nodes, draft, section, &mut notes)?;
     if nodes.all.is_empty() {
         return Err(Error::input("there are no nodes or links in it", "check the file")
             .at(&link_layout.table().place()));
     }
-    let (frame, chosen) = (draft.frame, section.coordinates);
-    let space = positions::space_of(&nodes, &links, &node_layout, frame, chosen, &mut notes)?;
+    let (stated, chosen) = (draft.stated_coordinates, section.coordinates);
+    let space = positions::space_of(&nodes, &links, &node_layout, stated, chosen, &mut notes)?;
     if section.length_unit.is_none() {
         let detour =
             (space == CoordinateSpace::Globe).then(|| positions::detour(&nodes, &links)).flatten();
@@ -62,7 +66,7 @@ pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<T
         });
     }
     if space == CoordinateSpace::Globe {
-        notes.extend(distances::check_ends(&mut links, &nodes));
+        notes.extend(length_checks::check_ends(&mut links, &nodes));
     }
     notes.extend(links::check_zero_lengths(&links, &link_layout));
     if !draft.is_matrix {
@@ -77,7 +81,7 @@ pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<T
         notes.extend(marked_note(("node", what), names, key, section));
     }
     links.retain(|link| link.ends.iter().all(|&end| !nodes.all[end].left_out));
-    notes.extend(sift_planned(&mut links, &link_layout, &ids, section));
+    notes.extend(filter_planned(&mut links, &link_layout, &ids, section));
     notes.extend(status::check_any([&link_layout, &node_layout], section));
     routes::drop_idle_junctions(&mut nodes, &links);
     let mut twins = reverse::ReverseRows::default();
@@ -88,7 +92,7 @@ pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<T
         draft.multigraph,
         &mut twins,
     )?);
-    notes.extend(group_doubts::of_rows(&links, &link_layout));
+    notes.extend(group_warnings::of_rows(&links, &link_layout));
     notes.extend(direction::notes(&links, &link_layout, section));
 
     let mut topology = Topology { name: draft.name.clone(), repeated_labels, ..Default::default() };
@@ -100,10 +104,10 @@ pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<T
     let kept_before = nodes.kept_before();
     topology.links.reserve_exact(links.len());
     for (link, id) in links.into_iter().zip(link_ids) {
-        groups.enrol(&link_layout, link.row, topology.links.len())?;
+        groups.add_member(&link_layout, link.row, topology.links.len())?;
         let mut failure = link_layout.failure(link.row)?;
         if let Some(&twin) = twins.get(&link.row.index()) {
-            groups.enrol(&link_layout, twin, topology.links.len())?;
+            groups.add_member(&link_layout, twin, topology.links.len())?;
             failure = failure.laid_over(&link_layout.failure(twin)?);
         }
         let route = link.route.iter().filter(|_| space == CoordinateSpace::Globe);
@@ -128,7 +132,7 @@ pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<T
             ..NodeEntry::default()
         };
         if let Some(row) = node.row {
-            groups.enrol(&node_layout, row, topology.nodes.len())?;
+            groups.add_member(&node_layout, row, topology.nodes.len())?;
             entry.failure = node_layout.failure(row)?.into();
         }
         topology.nodes.push(entry);
@@ -177,7 +181,7 @@ fn mark_nodes<'a>(
     Ok(marked)
 }
 
-fn sift_planned<'a>(
+fn filter_planned<'a>(
     links: &mut Vec<ImportedLink<'a>>,
     layout: &TableLayout<'a>,
     node_ids: &[String],
@@ -202,13 +206,13 @@ fn marked_note(
     key: Option<LeftOut>,
     section: &FileSection,
 ) -> Option<Note> {
-    let fate = match key {
+    let treatment = match key {
         Some(key) if section.leave_out.contains(&key) => "left out",
         Some(LeftOut::Planned) => "kept, unless `network.leave_out` has \"planned\"",
         Some(LeftOut::External) => "kept, unless `network.leave_out` has \"external\"",
         Some(LeftOut::Dangling) | None => "kept",
     };
-    let summary = format!("{} {what}: {fate}", counted(names.len(), noun));
+    let summary = format!("{} {what}: {treatment}", counted(names.len(), noun));
     (!names.is_empty()).then(|| Note::listing(summary, names))
 }
 

@@ -61,7 +61,7 @@ pub(super) fn node_ids<'a>(
 ) -> NodeIds {
     let listed = || nodes.all.iter().filter(|node| node.row.is_some());
     // Codes that people chose for a table, such as STO, are what they know its nodes by.
-    let by_label = !layout.records.by_hand
+    let by_label = !layout.records.has_user_headers
         || !layout.has(Field::Id)
         || layout.is_mapped(Field::Label)
         || listed().all(|node| is_serial(&node.key));
@@ -102,7 +102,7 @@ pub(super) fn node_ids<'a>(
         let count = counted(unlabelled.len(), "node");
         notes.push(Note::listing(format!("{count} without a label, named by id"), unlabelled));
     }
-    if layout.records.by_hand || !layout.has(Field::Label) {
+    if layout.records.has_user_headers || !layout.has(Field::Label) {
         notes.extend(lookalikes(nodes.all.iter().map(|node| &*node.key), "nodes"));
     }
     NodeIds {
@@ -140,7 +140,7 @@ pub(super) fn link_ids(
             && let Some(first) = first_use.insert((cell.text(), link.part), link.row)
         {
             let cause = format!("the link id `{}` is used twice", cell.text());
-            if field == Field::Id && layout.records.by_hand {
+            if field == Field::Id && layout.records.has_user_headers {
                 let key = layout.key(Field::Id);
                 let cure = format!("give each link an id of its own, or set `{key}` to \"\"");
                 let cause = format!("{cause}, first at {}", first.place());

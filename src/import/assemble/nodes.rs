@@ -148,10 +148,10 @@ impl<'a> ImportedNodes<'a> {
         }
         match self.by_label.get(name) {
             Some(None) => {
-                let bearers = self.all.iter().filter(|node| node.label == Some(name));
+                let with_name = self.all.iter().filter(|node| node.label == Some(name));
                 Err(Error::input(
                     format!("several nodes are called `{name}`"),
-                    format!("name one by its id: {}", some_of(bearers.map(|node| &node.key), 8)),
+                    format!("name one by its id: {}", some_of(with_name.map(|node| &node.key), 8)),
                 ))
             }
             Some(&only) => Ok(only),
@@ -176,10 +176,10 @@ impl<'a> ImportedNodes<'a> {
     pub fn forget_null_island(
         &mut self,
         layout: &TableLayout,
-        frame: StatedCoordinates,
+        stated: StatedCoordinates,
         chosen: Option<Coordinates>,
     ) -> Option<Note> {
-        if chosen == Some(Coordinates::Sketch) || frame == StatedCoordinates::Pixels {
+        if chosen == Some(Coordinates::Sketch) || stated == StatedCoordinates::Pixels {
             return None;
         }
         let are_degrees =

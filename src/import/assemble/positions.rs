@@ -61,14 +61,14 @@ fn listed_point<'a>(layout: &TableLayout<'a>, row: InputRow<'a>) -> Result<Optio
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum CoordinateSpace {
     Globe,
-    Sketch { y_is_down: bool },
+    Schematic { y_is_down: bool },
 }
 
 impl CoordinateSpace {
     pub fn position(self, [x, y]: MapPoint) -> Option<Position> {
         match self {
             Self::Globe => on_globe([x, y]).map(Position::Globe),
-            Self::Sketch { y_is_down } => {
+            Self::Schematic { y_is_down } => {
                 Some(Position::Schematic { x, y: if y_is_down { 0.0 - y } else { y } })
             }
         }
@@ -80,7 +80,7 @@ pub(super) fn space_of(
     nodes: &ImportedNodes,
     links: &[ImportedLink],
     layout: &TableLayout,
-    frame: StatedCoordinates,
+    stated: StatedCoordinates,
     chosen: Option<Coordinates>,
     notes: &mut Vec<Note>,
 ) -> Result<CoordinateSpace> {
@@ -98,9 +98,9 @@ pub(super) fn space_of(
         && (layout.column(Field::X))
             .is_some_and(|x| layout.table().column(x).header.whole == "graphicsx");
     let is_pixels = from_graphics
-        || matches!(frame, StatedCoordinates::Pixels | StatedCoordinates::DegreesOrPixels);
-    let sketch = CoordinateSpace::Sketch { y_is_down: is_pixels };
-    let is_named = frame == StatedCoordinates::Degrees
+        || matches!(stated, StatedCoordinates::Pixels | StatedCoordinates::DegreesOrPixels);
+    let sketch = CoordinateSpace::Schematic { y_is_down: is_pixels };
+    let is_named = stated == StatedCoordinates::Degrees
         || layout.has(Field::Lon)
         || layout.has(Field::Geometry)
         || links.iter().any(|link| !link.route.is_empty());
@@ -113,8 +113,8 @@ pub(super) fn space_of(
         (Some(Coordinates::Degrees), Some((point, place))) => {
             return Err(not_degrees(point).at(&place));
         }
-        _ if frame == StatedCoordinates::Pixels => "the file says that they are pixels",
-        _ if frame == StatedCoordinates::Projected => return Ok(sketch),
+        _ if stated == StatedCoordinates::Pixels => "the file says that they are pixels",
+        _ if stated == StatedCoordinates::Projected => return Ok(sketch),
         (None, Some((point, place))) if is_named && outside * 2 < count && !all_lengths => {
             return Err(not_degrees(point).at(&place));
         }
@@ -142,7 +142,7 @@ pub(super) fn space_of(
         _ if detour(nodes, links).is_some_and(|d| USUAL_DETOUR.contains(&d)) => {
             return Ok(CoordinateSpace::Globe);
         }
-        _ if frame != StatedCoordinates::DegreesOrPixels => {
+        _ if stated != StatedCoordinates::DegreesOrPixels => {
             "nothing says that they are degrees; if they are longitude and latitude, set \
              `network.coordinates` to \"degrees\""
         }

@@ -64,12 +64,12 @@ impl<'a> Services<'a> {
         let (sources, mut rounded) = (self.sources(sources)?, 0);
         for row in layout.table().rows() {
             let cell = layout.needed(row, Field::To)?;
-            let to = self.node(cell.text()).map_err(|error| cell.blame(error))?;
+            let to = self.node(cell.text()).map_err(|error| cell.annotate(error))?;
             let from = match layout.cell(row, Field::From)? {
                 None if !sources.is_empty() => sources.clone(),
                 _ => {
                     let cell = layout.needed(row, Field::From)?;
-                    self.any_of(cell.text()).map_err(|error| cell.blame(error))?
+                    self.any_of(cell.text()).map_err(|error| cell.annotate(error))?
                 }
             };
             let id = match layout.cell(row, Field::Id)? {
@@ -149,5 +149,5 @@ fn customers<'a>(layout: &TableLayout<'a>, row: InputRow<'a>) -> Result<Option<u
     let Some(cell) = layout.cell(row, Field::Customers)? else { return Ok(None) };
     let count = cell.count()?;
     let whole = if count.fract() == 0.0 { in_range(count) } else { Err(not_customers(count)) };
-    whole.map(|count| Some(count as u64)).map_err(|error| cell.blame(error))
+    whole.map(|count| Some(count as u64)).map_err(|error| cell.annotate(error))
 }

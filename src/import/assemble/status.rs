@@ -46,7 +46,7 @@ impl<'a, 'b> Statuses<'a, 'b> {
         let (mut items, mut unknown) = (Vec::new(), Vec::new());
         for (&(column, text), &(status, count)) in &self.found {
             let is_remark = REMARKS.contains(&&*table.column(column).header.whole);
-            let fate = match status {
+            let treatment = match status {
                 ServiceStatus::OutOfService if leaves_out => "not in service, left out",
                 ServiceStatus::OutOfService => "not in service, kept",
                 _ if is_remark => continue,
@@ -56,7 +56,7 @@ impl<'a, 'b> Statuses<'a, 'b> {
             unknown.extend((status == ServiceStatus::NotUnderstood).then_some(text));
             let is_flag = self.layout.column(Field::InService) == Some(column);
             let owner = if is_flag { format!("{} ", table.column(column).name) } else { "".into() };
-            items.push(format!("{owner}`{text:.60}` ({}): {fate}", grouped(count)));
+            items.push(format!("{owner}`{text:.60}` ({}): {treatment}", grouped(count)));
         }
         items.sort();
         let mut notes = Vec::new();

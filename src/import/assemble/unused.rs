@@ -27,7 +27,7 @@ impl TableLayout<'_> {
         let mut unused: Vec<_> = unused.map(|id| table.column(id)).collect();
         unused.sort_by_key(|column| &column.name);
         let mut notes = table.notes();
-        let word = if self.records.by_hand { "columns" } else { "attributes" };
+        let word = if self.records.has_user_headers { "columns" } else { "attributes" };
         let missed =
             unused.iter().filter(|column| self.seems_to_matter(&column.name, &column.header));
         let missed = some_of(missed.map(|column| &column.name), 4);

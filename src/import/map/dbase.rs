@@ -14,7 +14,7 @@ const LANGUAGE_DRIVER: usize = 29;
 struct DbaseField {
     name: String,
     /// `C` for text, `N` and `F` for numbers, `L` for yes or no, `D` for a date.
-    sort: u8,
+    field_type: u8,
     width: usize,
 }
 
@@ -55,7 +55,7 @@ impl<'a> Dbase<'a> {
         };
         let field = |descriptor: &[u8; DESCRIPTOR_BYTES]| DbaseField {
             name: text_of(&descriptor[..11], encoding),
-            sort: descriptor[11],
+            field_type: descriptor[11],
             width: descriptor[16].into(),
         };
         let fields: Vec<_> =
@@ -77,17 +77,17 @@ impl<'a> Dbase<'a> {
     }
 
     /// Adds a record's values to the last row.
-    pub fn store(&self, record: &[u8], table: &mut InputTable, spot: usize) -> Result<()> {
+    pub fn store(&self, record: &[u8], table: &mut InputTable, location: usize) -> Result<()> {
         let mut values = ByteReader::little_endian(&record[1..]);
-        for DbaseField { name, sort, width } in &self.fields {
+        for DbaseField { name, field_type, width } in &self.fields {
             let text = text_of(values.take(1, *width)?, self.encoding);
-            let is_number = matches!(sort, b'N' | b'F');
-            let is_null = is_number && text.starts_with('*') || *sort == b'L' && text == "?";
+            let is_number = matches!(field_type, b'N' | b'F');
+            let is_null = is_number && text.starts_with('*') || *field_type == b'L' && text == "?";
             let text = if is_null { "" } else { &text };
             // A whole number with decimals, such as 7.000, may be an id.
             match text.parse::<f64>().ok().filter(|_| is_number && text.contains('.')) {
-                Some(number) => table.set(name, &number.to_string(), true, spot)?,
-                None => table.set(name, text, is_number && !text.contains(','), spot)?,
+                Some(number) => table.set(name, &number.to_string(), true, location)?,
+                None => table.set(name, text, is_number && !text.contains(','), location)?,
             }
         }
         Ok(())

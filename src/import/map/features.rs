@@ -41,7 +41,7 @@ impl Features {
         &mut self,
         Geometry { points, lines }: Geometry,
         has_ends: bool,
-        spot: usize,
+        location: usize,
         mut attributes: impl FnMut(&mut InputTable) -> Result<()>,
     ) -> Result<()> {
         let (records, shapes) = if !lines.is_empty() || points.is_empty() && has_ends {
@@ -51,11 +51,11 @@ impl Features {
         };
         self.skipped += usize::from(shapes.is_empty());
         for shape in shapes {
-            records.table.begin_row(spot)?;
+            records.table.begin_row(location)?;
             records.shapes.push(shape);
             attributes(&mut records.table)?;
             if let Some(status) = &self.status {
-                records.table.set("status", status, false, spot)?;
+                records.table.set("status", status, false, location)?;
             }
         }
         Ok(())

@@ -151,12 +151,12 @@ fn column_names(database: &Connection, table: &str) -> rusqlite::Result<Vec<Stri
     database.prepare(query)?.query_map([table], |row| row.get(0))?.collect()
 }
 
-fn store(name: &str, value: ValueRef, table: &mut InputTable, spot: usize) -> Result<()> {
+fn store(name: &str, value: ValueRef, table: &mut InputTable, location: usize) -> Result<()> {
     match value {
-        ValueRef::Integer(number) => table.set(name, &number.to_string(), true, spot),
-        ValueRef::Real(number) => table.set(name, &number.to_string(), true, spot),
+        ValueRef::Integer(number) => table.set(name, &number.to_string(), true, location),
+        ValueRef::Real(number) => table.set(name, &number.to_string(), true, location),
         ValueRef::Text(text) => {
-            table.set(name, &composed(String::from_utf8_lossy(text).into_owned()), false, spot)
+            table.set(name, &composed(String::from_utf8_lossy(text).into_owned()), false, location)
         }
         ValueRef::Null | ValueRef::Blob(_) => Ok(()),
     }

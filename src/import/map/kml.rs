@@ -10,9 +10,9 @@ use crate::base::place::SourceText;
 use crate::base::text::composed;
 use crate::import::draft::{MapPoint, TopologyDraft};
 use crate::import::fields::{Field, RecordKind};
-use crate::import::markup::{XmlEvent, XmlReader, XmlTag, unescaped};
 use crate::import::status_words::status_in;
 use crate::import::table::ColumnHeader;
+use crate::import::xml::{XmlEvent, XmlReader, XmlTag, unescaped};
 
 /// How much of a file is searched for its outermost tag.
 const HEAD_BYTES: usize = 4096;
@@ -112,9 +112,10 @@ impl KmlReader<'_, '_> {
             data.push(("name".to_owned(), name));
         }
         data.push(("folder".to_owned(), folder.to_owned()));
-        let (has_ends, spot) = (data.iter().any(|(key, _)| names_an_end(key)), placemark.spot);
-        self.features.add(geometry, has_ends, spot, |table| {
-            data.iter().try_for_each(|(key, value)| table.set(key, value, false, spot))
+        let (has_ends, location) =
+            (data.iter().any(|(key, _)| names_an_end(key)), placemark.location);
+        self.features.add(geometry, has_ends, location, |table| {
+            data.iter().try_for_each(|(key, value)| table.set(key, value, false, location))
         })
     }
 
@@ -122,7 +123,7 @@ impl KmlReader<'_, '_> {
     fn description(&mut self) -> Result<String> {
         let mut text = String::new();
         loop {
-            match self.xml.piece()? {
+            match self.xml.next_event()? {
                 XmlEvent::Open(_) => text.extend(["\n", &self.description()?]),
                 XmlEvent::Text(more) => text.push_str(&more),
                 XmlEvent::Close => return Ok(composed(text)),
@@ -178,7 +179,7 @@ impl KmlReader<'_, '_> {
                     "write each point as longitude,latitude with a decimal point, and a space \
                      between points",
                 )
-                .at(&self.xml.place(tag.spot))
+                .at(&self.xml.place(tag.location))
             })?);
         }
         Ok(points)

@@ -68,9 +68,9 @@ pub(super) fn companions(shp: &Path) -> Vec<PathBuf> {
 
 /// Reads the layers of all the files as one map.
 pub(super) fn read(files: Vec<BundleFile>, section: &FileSection) -> Result<TopologyDraft> {
-    let (companions, mains): (Vec<_>, Vec<_>) =
+    let (companions, layer_files): (Vec<_>, Vec<_>) =
         files.into_iter().partition(|file| has_extension(&file.path, &COMPANIONS));
-    if let ([], [lone, ..]) = (&mains[..], &companions[..]) {
+    if let ([], [lone, ..]) = (&layer_files[..], &companions[..]) {
         return Err(Error::input(
             format!("{} is only a part of a shapefile", name_of(&lone.path)),
             format!("name {}, with this beside it", lone.path.with_extension("shp").display()),
@@ -79,10 +79,10 @@ pub(super) fn read(files: Vec<BundleFile>, section: &FileSection) -> Result<Topo
     let lowered = |path: &Path| path.to_string_lossy().to_lowercase();
     let companions: rustc_hash::FxHashMap<_, _> =
         companions.iter().map(|file| (lowered(&file.path), &file.bytes[..])).collect();
-    let paths: Vec<_> = mains.iter().map(|file| lowered(&file.path)).collect();
+    let paths: Vec<_> = layer_files.iter().map(|file| lowered(&file.path)).collect();
     let (encoding, mut layers) = (section.encoding.as_deref(), Layers::new(&section.layers));
     let (mut notes, mut elsewhere) = (Vec::new(), Vec::new());
-    for BundleFile { path, bytes } in mains {
+    for BundleFile { path, bytes } in layer_files {
         let (name, stem) = (name_of(&path), path.file_stem().unwrap_or_default().to_string_lossy());
         let whole = Place::whole(&SourceText::new(&name, ""));
         if has_extension(&path, &["shp"]) || bytes.starts_with(shapefile::FILE_CODE) {

@@ -4,7 +4,7 @@ use super::binary::{ByteReader, damaged};
 use super::features::Geometry;
 use crate::base::error::Result;
 use crate::base::limits::NESTING;
-use crate::import::markup::too_deep;
+use crate::import::xml::too_deep;
 
 /// The flags in the type of an extended geometry.
 const HAS_Z: usize = 1 << 31;

@@ -13,8 +13,8 @@ const FORM: &str = "write two nodes to a line, with quotation marks around a nam
 /// The lines of a text, parted at spaces.
 pub(in crate::import) fn lines(text: &str) -> impl Iterator<Item = Result<Line<'_>>> {
     let parted = text.lines().map(|whole| {
-        let spot = whole.as_ptr().addr() - text.as_ptr().addr();
-        let mut line = Line { spot, ..Line::default() };
+        let location = whole.as_ptr().addr() - text.as_ptr().addr();
+        let mut line = Line { location, ..Line::default() };
         let mut rest = whole.trim();
         while !rest.is_empty() && line.width <= COLUMNS && !rest.starts_with(['#', '%']) {
             let quoted = rest.strip_prefix('"').and_then(|rest| rest.split_once('"'));
@@ -43,22 +43,22 @@ pub(in crate::import) fn read<'a>(
         if line.is_comment() {
             continue;
         }
-        table.begin_row(line.spot)?;
+        table.begin_row(line.location)?;
         if line.values.get(1).is_none_or(|second| second.position != 1) {
             let cause = "this line does not start with two nodes";
-            return Err(Error::input(cause, FORM).at(&table.place_of(line.spot)));
+            return Err(Error::input(cause, FORM).at(&table.place_of(line.location)));
         }
         for (position, text) in line.values.iter().map(|value| value.position).zip(line.texts()) {
             if let Some(name) = ["from", "to"].get(position) {
-                table.set(name, text, false, line.spot)?;
+                table.set(name, text, false, line.location)?;
             } else if is_number(text) {
                 has_lengths |= position == 2 && !is_share(text);
-                table.set(&format!("column {}", position + 1), text, false, line.spot)?;
+                table.set(&format!("column {}", position + 1), text, false, line.location)?;
             } else {
                 let cause = || format!("`{text:.40}` is neither a number nor a named value");
-                let wrong = || Error::input(cause(), FORM).at(&table.place_of(line.spot));
+                let wrong = || Error::input(cause(), FORM).at(&table.place_of(line.location));
                 for (name, text) in named_values(text).ok_or_else(wrong)? {
-                    table.set(name, text, text.parse::<f64>().is_ok(), line.spot)?;
+                    table.set(name, text, text.parse::<f64>().is_ok(), line.location)?;
                 }
             }
         }

@@ -19,7 +19,10 @@ pub(super) fn read(
     source: &Arc<SourceText>,
 ) -> Result<TopologyDraft> {
     let mut all = Features::new(
-        TopologyDraft { frame: StatedCoordinates::Degrees, ..TopologyDraft::new(source) },
+        TopologyDraft {
+            stated_coordinates: StatedCoordinates::Degrees,
+            ..TopologyDraft::new(source)
+        },
         &crs_of(top)?,
     );
     all.draft.describe("name", &top.text("name").unwrap_or_default())?;
@@ -49,7 +52,7 @@ pub(super) fn read(
             add(&mut all.draft.nodes, json, &properties, MapShape::new())?;
         } else {
             let properties = with_ends_by_id(&properties, &mut embedded)?;
-            all.add(geometry, has_ends, json.spot(), |table| store(&properties, table))?;
+            all.add(geometry, has_ends, json.location(), |table| store(&properties, table))?;
         }
     }
     let mut draft = all.finish();
@@ -65,7 +68,7 @@ pub(super) fn read_ofds(top: &JsonObject, source: &Arc<SourceText>) -> Result<To
         return read_ofds(&last.object()?, source);
     }
     let draft = TopologyDraft {
-        frame: StatedCoordinates::Degrees,
+        stated_coordinates: StatedCoordinates::Degrees,
         is_ofds: true,
         ..TopologyDraft::new(source)
     };
@@ -86,7 +89,7 @@ pub(super) fn read_ofds(top: &JsonObject, source: &Arc<SourceText>) -> Result<To
 }
 
 fn add(records: &mut Records, json: Json, properties: &JsonObject, shape: MapShape) -> Result<()> {
-    records.table.begin_row(json.spot())?;
+    records.table.begin_row(json.location())?;
     records.shapes.push(shape);
     store(properties, &mut records.table)
 }

@@ -7,8 +7,8 @@ use super::scanner::{Scanner, Token};
 use crate::base::error::Result;
 use crate::base::place::SourceText;
 use crate::import::draft::TopologyDraft;
-use crate::import::markup::unescaped;
 use crate::import::table::InputTable;
+use crate::import::xml::unescaped;
 
 const PAIRS: &str = "write each key and then its value, as in `label \"Oslo\"`";
 
@@ -24,12 +24,12 @@ enum GmlValue<'a> {
 pub(in crate::import) fn read(source: &Arc<SourceText>) -> Result<TopologyDraft> {
     let mut scanner = Scanner::new(source, 0, *b"[]");
     let (mut draft, mut draws_arrows) = (None, false);
-    while let Some((key, value, spot)) = pair(&mut scanner)? {
+    while let Some((key, value, location)) = pair(&mut scanner)? {
         match value {
             GmlValue::List if !key.eq_ignore_ascii_case("graph") => scanner.skip_list()?,
             GmlValue::List if draft.is_none() => draft = Some(graph(&mut scanner, source)?),
             GmlValue::List => {
-                scanner.spot = spot;
+                scanner.location = location;
                 return Err(scanner.error("this is a second graph", "keep one graph to a file"));
             }
             // yEd calls every graph directed, and writes only the arrows that are there.
@@ -44,7 +44,7 @@ pub(in crate::import) fn read(source: &Arc<SourceText>) -> Result<TopologyDraft>
 
 fn graph(scanner: &mut Scanner, source: &Arc<SourceText>) -> Result<TopologyDraft> {
     let mut draft = TopologyDraft { lists_all_nodes: true, ..TopologyDraft::new(source) };
-    while let Some((key, value, spot)) = pair(scanner)? {
+    while let Some((key, value, location)) = pair(scanner)? {
         let table = match value {
             GmlValue::List if key.eq_ignore_ascii_case("node") => &mut draft.nodes.table,
             GmlValue::List if key.eq_ignore_ascii_case("edge") => &mut draft.links.table,
@@ -57,7 +57,7 @@ fn graph(scanner: &mut Scanner, source: &Arc<SourceText>) -> Result<TopologyDraf
                 continue;
             }
         };
-        table.begin_row(spot)?;
+        table.begin_row(location)?;
         attributes(scanner, "", table)?;
     }
     Ok(draft)
@@ -65,16 +65,16 @@ fn graph(scanner: &mut Scanner, source: &Arc<SourceText>) -> Result<TopologyDraf
 
 /// Reads a list into the last row. A list inside it gives names such as `graphics.x`.
 fn attributes(scanner: &mut Scanner, prefix: &str, table: &mut InputTable) -> Result<()> {
-    while let Some((key, value, spot)) = pair(scanner)? {
+    while let Some((key, value, location)) = pair(scanner)? {
         match value {
             GmlValue::List => attributes(scanner, &format!("{prefix}{key:.100}."), table)?,
             // networkx marks a list of one item this way.
             GmlValue::Text { text, .. } if text == "_networkx_list_start" => {}
             GmlValue::Text { text, typed } if prefix.is_empty() => {
-                table.set(key, &text, typed, spot)?
+                table.set(key, &text, typed, location)?
             }
             GmlValue::Text { text, typed } => {
-                table.set(&[prefix, key].concat(), &text, typed, spot)?
+                table.set(&[prefix, key].concat(), &text, typed, location)?
             }
         }
     }
@@ -88,7 +88,7 @@ fn pair<'a>(scanner: &mut Scanner<'a>) -> Result<Option<(&'a str, GmlValue<'a>, 
         Token::Word(key) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => key,
         _ => return Err(scanner.error("a key should stand here", PAIRS)),
     };
-    let spot = scanner.spot;
+    let location = scanner.location;
     let value = match scanner.token()? {
         Token::Open => GmlValue::List,
         Token::Word(word) => {
@@ -105,5 +105,5 @@ fn pair<'a>(scanner: &mut Scanner<'a>) -> Result<Option<(&'a str, GmlValue<'a>, 
             return Err(scanner.error(format!("`{key:.40}` has no value"), PAIRS));
         }
     };
-    Ok(Some((key, value, spot)))
+    Ok(Some((key, value, location)))
 }

@@ -29,7 +29,7 @@ enum GnpyKind {
 struct GnpyElement<'a> {
     json: Json<'a>,
     uid: Cow<'a, str>,
-    sort: GnpyKind,
+    kind: GnpyKind,
     kilometres: f64,
     next: Vec<usize>,
     /// In either direction, each once.
@@ -38,7 +38,7 @@ struct GnpyElement<'a> {
 
 impl GnpyElement<'_> {
     fn ends_lines(&self) -> bool {
-        matches!(self.sort, GnpyKind::Transceiver | GnpyKind::Site) || self.neighbours.len() > 2
+        matches!(self.kind, GnpyKind::Transceiver | GnpyKind::Site) || self.neighbours.len() > 2
     }
 }
 
@@ -63,14 +63,14 @@ pub(super) fn read(top: &JsonObject, source: &Arc<SourceText>) -> Result<Topolog
     let elements = connected_elements(top)?;
     // A transceiver at a ROADM is a part of that site.
     let is_node = |element: &GnpyElement| match element.neighbours[..] {
-        [only] if element.sort == GnpyKind::Transceiver => elements[only].sort != GnpyKind::Site,
+        [only] if element.kind == GnpyKind::Transceiver => elements[only].kind != GnpyKind::Site,
         _ => element.ends_lines(),
     };
     // For two nodes, the lengths of the lines from the earlier one and of those to it.
     let mut lines = BTreeMap::<_, [Vec<f64>; 2]>::new();
     let mut is_used = vec![false; elements.len()];
     // People know a ROADM by its uid, as they know a site in a table by its code.
-    draft.nodes.by_hand = true;
+    draft.nodes.has_user_headers = true;
     for (from, element) in elements.iter().enumerate().filter(|(_, element)| is_node(element)) {
         add_node(&mut draft.nodes.table, element)?;
         for &first in &element.next {
@@ -93,7 +93,7 @@ pub(super) fn read(top: &JsonObject, source: &Arc<SourceText>) -> Result<Topolog
          as its spans together; transceivers at a ROADM are a part of it",
     ));
     let loose =
-        elements.iter().zip(is_used).filter(|(e, is_used)| e.sort == GnpyKind::Fibre && !is_used);
+        elements.iter().zip(is_used).filter(|(e, is_used)| e.kind == GnpyKind::Fibre && !is_used);
     let loose: Vec<_> = loose.map(|(element, _)| element.uid.to_string()).collect();
     if let Some(example) = loose.first() {
         let count = counted(loose.len(), "fibre");
@@ -130,7 +130,7 @@ fn connected_elements<'a>(top: &JsonObject<'a>) -> Result<Vec<GnpyElement<'a>>> 
             list.sort_unstable();
             list.dedup();
         }
-        if element.sort == GnpyKind::Fibre && element.ends_lines() {
+        if element.kind == GnpyKind::Fibre && element.ends_lines() {
             let cause =
                 format!("the fibre `{}` is connected to more than two elements", element.uid);
             return Err(element.json.error(cause, "put a ROADM where the line branches"));
@@ -142,15 +142,15 @@ fn connected_elements<'a>(top: &JsonObject<'a>) -> Result<Vec<GnpyElement<'a>>> 
 fn element(json: Json) -> Result<GnpyElement> {
     let members = json.object()?;
     let uid = members.text("uid").ok_or_else(|| json.error("this has no `uid`", "give it one"))?;
-    let sort = match members.text("type").unwrap_or_default().trim().to_lowercase().as_str() {
+    let kind = match members.text("type").unwrap_or_default().trim().to_lowercase().as_str() {
         "fiber" | "ramanfiber" => GnpyKind::Fibre,
         "edfa" | "fused" | "multiband_amplifier" => GnpyKind::InLine,
         "transceiver" => GnpyKind::Transceiver,
         _ if params(&members)?.get("length").is_some() => GnpyKind::Fibre,
         _ => GnpyKind::Site,
     };
-    let kilometres = if sort == GnpyKind::Fibre { fibre_length(json, &members)? } else { 0.0 };
-    Ok(GnpyElement { json, uid, sort, kilometres, next: Vec::new(), neighbours: Vec::new() })
+    let kilometres = if kind == GnpyKind::Fibre { fibre_length(json, &members)? } else { 0.0 };
+    Ok(GnpyElement { json, uid, kind, kilometres, next: Vec::new(), neighbours: Vec::new() })
 }
 
 /// Early versions kept a fibre's length among its metadata.
@@ -188,8 +188,8 @@ fn follow(elements: &[GnpyElement], start: usize, first: usize) -> Vec<usize> {
 }
 
 fn add_node(nodes: &mut InputTable, element: &GnpyElement) -> Result<()> {
-    nodes.begin_row(element.json.spot())?;
-    nodes.set("id", &element.uid, false, element.json.spot())?;
+    nodes.begin_row(element.json.location())?;
+    nodes.set("id", &element.uid, false, element.json.location())?;
     let mut place = element.json.object()?;
     for key in ["metadata", "location"] {
         place = place.get(key).filter(|inner| inner.is_object()).map_or(Ok(place), Json::object)?;
@@ -212,11 +212,11 @@ fn add_links(
             [None, Some(back)] => ([ends[1], ends[0]], back, false),
             [None, None] => return Ok(()),
         };
-        let spot = from.json.spot();
-        links.begin_row(spot)?;
-        links.set("from", &from.uid, false, spot)?;
-        links.set("to", &to.uid, false, spot)?;
-        links.set("length_km", &length.to_string(), true, spot)?;
-        links.set("one_way", if is_two_way { "false" } else { "" }, false, spot)?;
+        let location = from.json.location();
+        links.begin_row(location)?;
+        links.set("from", &from.uid, false, location)?;
+        links.set("to", &to.uid, false, location)?;
+        links.set("length_km", &length.to_string(), true, location)?;
+        links.set("one_way", if is_two_way { "false" } else { "" }, false, location)?;
     }
 }

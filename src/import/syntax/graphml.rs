@@ -8,7 +8,7 @@ use crate::base::error::{Error, Note, Result};
 use crate::base::place::SourceText;
 use crate::base::words::counted;
 use crate::import::draft::TopologyDraft;
-use crate::import::markup::{XmlReader, XmlTag};
+use crate::import::xml::{XmlReader, XmlTag};
 
 /// A declared attribute.
 struct GraphmlKey {
@@ -43,7 +43,7 @@ pub(super) fn read(xml: &mut XmlReader<&[u8]>, source: &Arc<SourceText>) -> Resu
             "key" => reader.key(xml, &tag)?,
             "graph" if std::mem::replace(&mut has_graph, true) => {
                 let second = Error::input("this is a second graph", "keep one graph to a file");
-                return Err(second.at(&xml.place(tag.spot)));
+                return Err(second.at(&xml.place(tag.location)));
             }
             "graph" => {
                 reader.draft.directed = tag.attribute("edgedefault").as_deref() == Some("directed");
@@ -98,7 +98,7 @@ impl GraphmlReader {
                 "hyperedge" => {
                     let cure = "put a node in its place, with an edge to each of its ends";
                     return Err(
-                        Error::input("a hyperedge is no link", cure).at(&xml.place(tag.spot))
+                        Error::input("a hyperedge is no link", cure).at(&xml.place(tag.location))
                     );
                 }
                 _ => xml.skip()?,
@@ -127,10 +127,10 @@ impl GraphmlReader {
             "node" => (&mut self.draft.nodes.table, &self.node_defaults),
             _ => (&mut self.draft.links.table, &self.edge_defaults),
         };
-        table.begin_row(tag.spot)?;
+        table.begin_row(tag.location)?;
         let own = ["id", "source", "target", "directed"].map(|name| (name, tag.attribute(name)));
         for (name, text) in &own {
-            text.iter().try_for_each(|text| table.set(name, text, false, tag.spot))?;
+            text.iter().try_for_each(|text| table.set(name, text, false, tag.location))?;
         }
         let given: FxHashSet<_> =
             values.iter().map(|value| &value.0).filter(|_| !defaults.is_empty()).collect();
@@ -138,10 +138,10 @@ impl GraphmlReader {
         for (name, text, typed) in values.iter().chain(defaults) {
             match own.iter().find_map(|(own, text)| text.as_ref().filter(|_| own == name)) {
                 Some(own) if own == text => {}
-                Some(_) => table.set(&format!("data.{name}"), text, *typed, tag.spot)?,
+                Some(_) => table.set(&format!("data.{name}"), text, *typed, tag.location)?,
                 // networkx numbers parallel edges with it.
                 None if name == "key" => {}
-                None => table.set(name, text, *typed, tag.spot)?,
+                None => table.set(name, text, *typed, tag.location)?,
             }
         }
         Ok(())

@@ -13,8 +13,8 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::NESTING;
 use crate::base::place::{Place, SourceText};
 use crate::base::text::composed;
-use crate::import::markup::too_deep;
 use crate::import::table::InputTable;
+use crate::import::xml::too_deep;
 
 #[derive(Clone, Copy)]
 pub(super) struct Json<'a> {
@@ -52,12 +52,12 @@ impl<'a> Json<'a> {
         Ok(Self { source, raw: raw.get() })
     }
 
-    pub fn spot(self) -> usize {
+    pub fn location(self) -> usize {
         self.raw.as_ptr().addr() - self.source.text.as_ptr().addr()
     }
 
     pub fn place(self) -> Place {
-        Place::offset(self.source, self.spot())
+        Place::offset(self.source, self.location())
     }
 
     pub fn error(self, cause: impl Into<String>, cure: &str) -> Error {
@@ -89,7 +89,7 @@ impl<'a> Json<'a> {
                 _ => "mend it; JSON has no comments, and no comma before a bracket".into(),
             };
             Error::input(format!("this is not {what}: {reason:.200}"), cure)
-                .at(&Place::offset(self.source, self.spot() + offset))
+                .at(&Place::offset(self.source, self.location() + offset))
         })
     }
 
@@ -126,7 +126,7 @@ impl<'a> Json<'a> {
         } else if self.raw == "null" {
             Ok(())
         } else {
-            table.set(name, &self.text()?, !self.raw.starts_with('"'), self.spot())
+            table.set(name, &self.text()?, !self.raw.starts_with('"'), self.location())
         }
     }
 }

@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use self::json::{Json, JsonObject};
 use super::draft::TopologyDraft;
-use super::markup::XmlReader;
+use super::xml::XmlReader;
 use crate::base::error::{Error, Result};
 use crate::base::place::SourceText;
 
@@ -34,12 +34,12 @@ pub(super) fn read_xml(source: &Arc<SourceText>) -> Result<TopologyDraft> {
                 "this XML is not GraphML, KML or an SNDlib network",
                 "export the network as one of those, GeoJSON, a GeoPackage or a table of links",
             )
-            .at(&xml.place(root.map_or(0, |root| root.spot))));
+            .at(&xml.place(root.map_or(0, |root| root.location))));
         }
     };
     match xml.child()? {
         Some(second) => Err(Error::input("this is a second document", "keep one to a file")
-            .at(&xml.place(second.spot))),
+            .at(&xml.place(second.location))),
         None => Ok(draft),
     }
 }

@@ -38,7 +38,7 @@ pub(super) fn read(
     let mut draft = TopologyDraft::new(source);
     let table = &mut draft.links.table;
     for json in cables {
-        table.begin_row(json.spot())?;
+        table.begin_row(json.location())?;
         for (key, value) in json.object()?.0 {
             match &*key {
                 "a_terminations" | "termination_a" => store_side(value, "side_a", table)?,
@@ -82,7 +82,7 @@ fn store_side(ports: Json, side: &str, table: &mut InputTable) -> Result<()> {
         ];
         let owner = owners.iter().find_map(|path| member(port, path).transpose()).transpose()?;
         if let Some(owner) = owner {
-            table.push(column, &owner.text()?, false, owner.spot())?;
+            table.push(column, &owner.text()?, false, owner.location())?;
         }
     }
     Ok(())

@@ -24,23 +24,23 @@ pub(super) fn read(
     }
     for (index, node) in top.items("nodes")?.into_iter().enumerate() {
         let table = &mut draft.nodes.table;
-        table.begin_row(node.spot())?;
+        table.begin_row(node.location())?;
         if !node.is_object() {
-            table.set("id", &node.text()?, false, node.spot())?;
+            table.set("id", &node.text()?, false, node.location())?;
         } else if !attributes(node, table)? {
             // D3's links may name a node by its place in the list.
-            table.set("id", &index.to_string(), false, node.spot())?;
+            table.set("id", &index.to_string(), false, node.location())?;
         }
         draft.lists_all_nodes = true;
     }
     for link in links.items()? {
         let table = &mut draft.links.table;
-        table.begin_row(link.spot())?;
+        table.begin_row(link.location())?;
         if link.is_list()
             && let [from, to] = link.items()?[..]
         {
-            table.set("source", &from.text()?, from.is_number(), from.spot())?;
-            table.set("target", &to.text()?, to.is_number(), to.spot())?;
+            table.set("source", &from.text()?, from.is_number(), from.location())?;
+            table.set("target", &to.text()?, to.is_number(), to.location())?;
         } else {
             attributes(link, table)?;
         }
@@ -57,7 +57,7 @@ fn attributes(element: Json, table: &mut InputTable) -> Result<bool> {
             "key" => {}
             // A Python tuple, such as the (0, 1) of a grid, is one name.
             "id" | "source" | "target" if value.is_list() => {
-                table.set(key, &value.text()?, false, value.spot())?;
+                table.set(key, &value.text()?, false, value.location())?;
             }
             _ => value.store(key, table)?,
         }
@@ -69,9 +69,9 @@ fn attributes(element: Json, table: &mut InputTable) -> Result<bool> {
 fn demands(matrix: Json, table: &mut InputTable) -> Result<()> {
     for (from, row) in matrix.object()?.0.into_iter().filter(|(_, row)| row.is_object()) {
         for (to, value) in row.object()?.0 {
-            table.begin_row(value.spot())?;
-            table.set("source", &from, false, row.spot())?;
-            table.set("target", &to, false, value.spot())?;
+            table.begin_row(value.location())?;
+            table.set("source", &from, false, row.location())?;
+            table.set("target", &to, false, value.location())?;
             value.store("demandValue", table)?;
         }
     }

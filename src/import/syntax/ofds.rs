@@ -59,7 +59,7 @@ pub(in crate::import) fn unflatten(records: &mut Records, prefix: &str) -> Resul
         }
         table.read_as(column, if is_coordinates { "geometry" } else { path });
     }
-    records.by_hand = false;
+    records.has_user_headers = false;
     Ok(true)
 }
 
@@ -76,5 +76,5 @@ fn listed_shape(cell: InputCell) -> Result<MapShape> {
         single => point(single).map(|point| vec![point]),
     };
     let wrong = || Error::input("these are not coordinates", "write `lon,lat;lon,lat`");
-    Ok(vec![points.ok_or_else(|| cell.blame(wrong()))?])
+    Ok(vec![points.ok_or_else(|| cell.annotate(wrong()))?])
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::base::error::{Error, Result};
 use crate::base::limits::NESTING;
 use crate::base::place::{Place, SourceText};
-use crate::import::markup::too_deep;
+use crate::import::xml::too_deep;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Token<'a> {
@@ -23,12 +23,12 @@ pub(super) struct Scanner<'a> {
     /// Where each bracket that is still open stands.
     open: Vec<usize>,
     /// Where the last token starts.
-    pub spot: usize,
+    pub location: usize,
 }
 
 impl<'a> Scanner<'a> {
     pub fn new(source: &'a Arc<SourceText>, start: usize, brackets: [u8; 2]) -> Self {
-        Self { source, brackets, next: start, open: Vec::new(), spot: start }
+        Self { source, brackets, next: start, open: Vec::new(), location: start }
     }
 
     /// The next token. Brackets are checked here, so `End` only comes when all are closed.
@@ -38,7 +38,7 @@ impl<'a> Scanner<'a> {
         let (token, length) = match rest.bytes().next() {
             None => {
                 let Some(&open) = self.open.last() else { return Ok(Token::End) };
-                self.spot = open;
+                self.location = open;
                 return Err(self.error(
                     "the file ends before this bracket is closed",
                     "check that the file is whole",
@@ -48,7 +48,7 @@ impl<'a> Scanner<'a> {
                 if self.open.len() == NESTING {
                     return Err(too_deep().at(&self.place()));
                 }
-                self.open.push(self.spot);
+                self.open.push(self.location);
                 (Token::Open, 1)
             }
             Some(byte) if byte == closing => {
@@ -71,7 +71,7 @@ impl<'a> Scanner<'a> {
                 (Token::Word(&rest[..length]), length)
             }
         };
-        self.next = self.spot + length;
+        self.next = self.location + length;
         Ok(token)
     }
 
@@ -94,7 +94,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn place(&self) -> Place {
-        Place::offset(self.source, self.spot)
+        Place::offset(self.source, self.location)
     }
 
     fn skip_blanks(&mut self) -> &'a str {
@@ -102,7 +102,7 @@ impl<'a> Scanner<'a> {
         while rest.starts_with('#') {
             rest = rest.split_once('\n').map_or("", |(_, after)| after).trim_start();
         }
-        self.spot = self.source.text.len() - rest.len();
+        self.location = self.source.text.len() - rest.len();
         rest
     }
 }

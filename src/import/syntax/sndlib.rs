@@ -18,7 +18,7 @@ pub(in crate::import) fn read(source: &Arc<SourceText>) -> Result<TopologyDraft>
     let start = signature.find('\n').map_or(0, |end| source.text.len() - signature.len() + end);
     let mut scanner = Scanner::new(source, start, *b"()");
     let mut draft = TopologyDraft {
-        frame: StatedCoordinates::DegreesOrPixels,
+        stated_coordinates: StatedCoordinates::DegreesOrPixels,
         lists_all_nodes: true,
         ..TopologyDraft::new(source)
     };
@@ -48,7 +48,7 @@ fn nodes(scanner: &mut Scanner, table: &mut InputTable) -> Result<()> {
             scanner.token()?;
             for axis in ["x", "y"] {
                 let text = figure(scanner, NODE)?;
-                table.set(axis, text, true, scanner.spot)?;
+                table.set(axis, text, true, scanner.location)?;
             }
             expect(scanner, Token::Close, NODE)?;
         }
@@ -61,7 +61,7 @@ fn links(scanner: &mut Scanner, table: &mut InputTable) -> Result<()> {
         ends(scanner, table, LINK)?;
         for column in ["capacity", "capacityCost", "routingCost", "setupCost"] {
             let text = figure(scanner, LINK)?;
-            table.set(column, text, true, scanner.spot)?;
+            table.set(column, text, true, scanner.location)?;
         }
         if scanner.is_at_list() {
             scanner.token()?;
@@ -76,11 +76,11 @@ fn demands(scanner: &mut Scanner, table: &mut InputTable) -> Result<()> {
         ends(scanner, table, DEMAND)?;
         let _routing_unit = figure(scanner, DEMAND)?;
         let value = figure(scanner, DEMAND)?;
-        table.set("demandValue", value, true, scanner.spot)?;
+        table.set("demandValue", value, true, scanner.location)?;
         let hop_limit = name(scanner, DEMAND)?.ok_or_else(|| misplaced(scanner, DEMAND))?;
         if !hop_limit.eq_ignore_ascii_case("unlimited") {
             hop_limit.parse::<f64>().map_err(|_| misplaced(scanner, DEMAND))?;
-            table.set("maxPathLength", hop_limit, true, scanner.spot)?;
+            table.set("maxPathLength", hop_limit, true, scanner.location)?;
         }
     }
     Ok(())
@@ -89,8 +89,8 @@ fn demands(scanner: &mut Scanner, table: &mut InputTable) -> Result<()> {
 /// Starts a row with the next id, unless the section ends.
 fn begin_entry(scanner: &mut Scanner, table: &mut InputTable, form: &str) -> Result<bool> {
     let Some(id) = name(scanner, form)? else { return Ok(false) };
-    table.begin_row(scanner.spot)?;
-    table.set("id", id, false, scanner.spot)?;
+    table.begin_row(scanner.location)?;
+    table.set("id", id, false, scanner.location)?;
     Ok(true)
 }
 
@@ -98,7 +98,7 @@ fn ends(scanner: &mut Scanner, table: &mut InputTable, form: &str) -> Result<()>
     expect(scanner, Token::Open, form)?;
     for end in ["source", "target"] {
         let node = name(scanner, form)?.ok_or_else(|| misplaced(scanner, form))?;
-        table.set(end, node, false, scanner.spot)?;
+        table.set(end, node, false, scanner.location)?;
     }
     expect(scanner, Token::Close, form)
 }

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use crate::base::error::Result;
 use crate::base::place::SourceText;
 use crate::import::draft::{StatedCoordinates, TopologyDraft};
-use crate::import::markup::XmlReader;
 use crate::import::table::InputTable;
+use crate::import::xml::XmlReader;
 
 /// Reads what follows the tag `<network>`.
 pub(super) fn read(xml: &mut XmlReader<&[u8]>, source: &Arc<SourceText>) -> Result<TopologyDraft> {
     let mut draft = TopologyDraft {
-        frame: StatedCoordinates::DegreesOrPixels,
+        stated_coordinates: StatedCoordinates::DegreesOrPixels,
         lists_all_nodes: true,
         ..TopologyDraft::new(source)
     };
@@ -25,8 +25,8 @@ fn sections(xml: &mut XmlReader<&[u8]>, draft: &mut TopologyDraft) -> Result<()>
             "networkStructure" => sections(xml, draft)?,
             "nodes" => {
                 match tag.attribute("coordinatesType").map(|sort| sort.to_lowercase()).as_deref() {
-                    Some("geographical") => draft.frame = StatedCoordinates::Degrees,
-                    Some("pixel") => draft.frame = StatedCoordinates::Pixels,
+                    Some("geographical") => draft.stated_coordinates = StatedCoordinates::Degrees,
+                    Some("pixel") => draft.stated_coordinates = StatedCoordinates::Pixels,
                     _ => {}
                 }
                 entries(xml, &mut draft.nodes.table)?;
@@ -41,8 +41,8 @@ fn sections(xml: &mut XmlReader<&[u8]>, draft: &mut TopologyDraft) -> Result<()>
 
 fn entries(xml: &mut XmlReader<&[u8]>, table: &mut InputTable) -> Result<()> {
     while let Some(tag) = xml.child()? {
-        table.begin_row(tag.spot)?;
-        table.set("id", &tag.attribute("id").unwrap_or_default(), false, tag.spot)?;
+        table.begin_row(tag.location)?;
+        table.set("id", &tag.attribute("id").unwrap_or_default(), false, tag.location)?;
         values(xml, table)?;
     }
     Ok(())
@@ -54,7 +54,7 @@ fn values(xml: &mut XmlReader<&[u8]>, table: &mut InputTable) -> Result<()> {
             values(xml, table)?;
         } else {
             let text = xml.text()?;
-            table.set(tag.name(), &text, text.trim().parse::<f64>().is_ok(), tag.spot)?;
+            table.set(tag.name(), &text, text.trim().parse::<f64>().is_ok(), tag.location)?;
         }
     }
     Ok(())

@@ -39,7 +39,7 @@ pub(crate) struct Column {
 #[derive(Clone, Copy)]
 pub(super) struct StoredCell {
     pub end: u32,
-    pub spot: u32,
+    pub location: u32,
     pub column: ColumnId,
     /// It starts with a number in the file's own syntax, whose decimal mark is beyond doubt.
     pub typed: bool,
@@ -49,7 +49,7 @@ pub(super) struct StoredCell {
 #[derive(Clone, Copy)]
 pub(super) struct StoredRow {
     pub first_cell: u32,
-    pub spot: u32,
+    pub location: u32,
 }
 
 /// Only cells that hold something are stored, so a sparse sheet costs no more than its content.
@@ -66,7 +66,7 @@ pub(crate) struct InputTable {
     /// The mark that the user chose.
     pub decimal: Option<DecimalMark>,
     /// Semicolons part the cells, as they do where 1.234 is a thousand and more.
-    pub doubts_points: bool,
+    pub points_may_be_thousands: bool,
     /// The unit of lengths that a title row gives.
     pub title_unit: Option<InputUnit>,
     notes: Vec<Note>,
@@ -85,7 +85,7 @@ impl InputTable {
             rows: Vec::new(),
             marks: OnceLock::new(),
             decimal: None,
-            doubts_points: false,
+            points_may_be_thousands: false,
             title_unit: None,
             notes: Vec::new(),
         }
@@ -93,10 +93,10 @@ impl InputTable {
 
     /// An empty table from the same file.
     pub(super) fn like(&self) -> Self {
-        let Self { decimal, doubts_points, title_unit, .. } = *self;
+        let Self { decimal, points_may_be_thousands, title_unit, .. } = *self;
         Self {
             decimal,
-            doubts_points,
+            points_may_be_thousands,
             title_unit,
             notes: self.notes.clone(),
             ..Self::new(&self.source)
@@ -115,13 +115,14 @@ impl InputTable {
                 columns.push(id);
             }
             for (row, stored) in table.rows().zip(&table.rows) {
-                all.begin_row(start + stored.spot as usize)?;
+                all.begin_row(start + stored.location as usize)?;
                 for cell in row.cells() {
                     let column = columns[usize::from(cell.column().0)];
-                    all.push(column, cell.text(), cell.is_typed(), start + cell.spot())?;
+                    all.push(column, cell.text(), cell.is_typed(), start + cell.location())?;
                 }
             }
-            start += table.source.text.len() + table.rows.last().map_or(0, |r| r.spot as usize) + 1;
+            start +=
+                table.source.text.len() + table.rows.last().map_or(0, |r| r.location as usize) + 1;
         }
         Ok(all)
     }
@@ -178,14 +179,21 @@ impl InputTable {
         self.columns[usize::from(column.0)].header = ColumnHeader::new(name);
     }
 
-    pub fn begin_row(&mut self, spot: usize) -> Result<()> {
-        check_elements(self.rows.len() as f64 + 1.0).map_err(|e| e.at(&self.place_of(spot)))?;
-        self.rows.push(StoredRow { first_cell: self.cells.len() as u32, spot: spot as u32 });
+    pub fn begin_row(&mut self, location: usize) -> Result<()> {
+        check_elements(self.rows.len() as f64 + 1.0).map_err(|e| e.at(&self.place_of(location)))?;
+        self.rows
+            .push(StoredRow { first_cell: self.cells.len() as u32, location: location as u32 });
         Ok(())
     }
 
     /// Adds a cell to the last row, unless it is blank.
-    pub fn push(&mut self, column: ColumnId, text: &str, typed: bool, spot: usize) -> Result<()> {
+    pub fn push(
+        &mut self,
+        column: ColumnId,
+        text: &str,
+        typed: bool,
+        location: usize,
+    ) -> Result<()> {
         let text = trimmed(text);
         // Shared strings, defaults and repeated rows can make a table far larger than its file.
         if (self.text.len() + text.len() + self.cells.len() * CELL_BYTES) as u64 > FILE_BYTES {
@@ -193,14 +201,14 @@ impl InputTable {
                 format!("the values take more than the limit of {} MiB", FILE_BYTES >> 20),
                 "leave out the columns or attributes that are not needed",
             )
-            .at(&self.place_of(spot)));
+            .at(&self.place_of(location)));
         }
         if !text.is_empty() {
             self.text.push_str(text);
             let end = self.text.len() as u32;
             self.cells.push(StoredCell {
                 end,
-                spot: spot as u32,
+                location: location as u32,
                 column,
                 typed,
                 is_inherited: false,
@@ -210,9 +218,9 @@ impl InputTable {
     }
 
     /// Adds a named value to the last row.
-    pub fn set(&mut self, name: &str, text: &str, typed: bool, spot: usize) -> Result<()> {
+    pub fn set(&mut self, name: &str, text: &str, typed: bool, location: usize) -> Result<()> {
         let column = self.column_named(name)?;
-        self.push(column, text, typed, spot)
+        self.push(column, text, typed, location)
     }
 
     pub fn note(&mut self, note: Note) {
@@ -237,15 +245,15 @@ impl InputTable {
         Place::whole(&self.source)
     }
 
-    pub fn place_of(&self, spot: usize) -> Place {
-        let later = self.later_sources.partition_point(|&(start, _)| start <= spot);
-        let (spot, source) = match self.later_sources[..later].last() {
-            Some((start, source)) => (spot - start, source),
-            None => (spot, &self.source),
+    pub fn place_of(&self, location: usize) -> Place {
+        let later = self.later_sources.partition_point(|&(start, _)| start <= location);
+        let (location, source) = match self.later_sources[..later].last() {
+            Some((start, source)) => (location - start, source),
+            None => (location, &self.source),
         };
         match source.text.is_empty() {
-            true => Place::row(source, spot),
-            false => Place::offset(source, spot),
+            true => Place::row(source, location),
+            false => Place::offset(source, location),
         }
     }
 
@@ -263,9 +271,9 @@ impl InputTable {
         let found: Vec<_> =
             self.columns().filter(|(_, c)| spelt.iter().any(|name| c.header.is(name))).collect();
         if found.len() > 1 {
-            let rivals = some_of(found.iter().map(|(_, column)| &column.name), 4);
+            let candidates = some_of(found.iter().map(|(_, column)| &column.name), 4);
             return Err(Error::input(
-                format!("the columns {rivals} could each be `{}`", names[0]),
+                format!("the columns {candidates} could each be `{}`", names[0]),
                 "rename or remove all but one",
             )
             .at(&self.place()));

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::builder::{HEAD_LINES, TableBuilder};
 use super::cells::{InputTable, too_many_columns, trimmed};
-use super::grid::{HEAD_LINES, TableBuilder};
 use super::line::{HeaderPredicate, Line};
 use crate::base::error::{Error, Result};
 use crate::base::limits::COLUMNS;
@@ -17,7 +17,7 @@ const HEAD_BYTES: usize = 1 << 18;
 pub(crate) fn read(source: &Arc<SourceText>, known: HeaderPredicate) -> Result<InputTable> {
     let (separator, start) = separator_of(&source.text, known);
     let mut table = TableBuilder::of(source, known, lines(source, start, separator))?;
-    table.doubts_points = separator == b';';
+    table.points_may_be_thousands = separator == b';';
     Ok(table)
 }
 
@@ -31,13 +31,13 @@ pub(crate) fn separator_of(text: &str, known: HeaderPredicate) -> (u8, usize) {
         return (separator, first.len());
     }
     let head = SourceText::new("", &text[..text.floor_char_boundary(HEAD_BYTES)]);
-    let merit = |&separator: &u8| {
+    let score = |&separator: &u8| {
         let lines: Vec<_> = lines(&head, 0, separator).flatten().take(HEAD_LINES).collect();
         let parted = || lines.iter().filter(|line| line.values.len() > 1);
         let names = parted().map(|line| line.known_names(known)).max().unwrap_or(0);
         (names, parted().count())
     };
-    (SEPARATORS.into_iter().max_by_key(merit).unwrap_or(b','), 0)
+    (SEPARATORS.into_iter().max_by_key(score).unwrap_or(b','), 0)
 }
 
 /// The lines that are not empty, from the offset `start` on.
@@ -58,18 +58,18 @@ pub(crate) fn lines<'a>(
         // Text that is in memory and valid, in rows of any width, cannot fail to be read.
         reader.read_record(&mut record).ok().filter(|&more| more)?;
         let raw = text[from..reader.position().byte() as usize].trim_start_matches('\n');
-        let spot = start + reader.position().byte() as usize - raw.len();
+        let location = start + reader.position().byte() as usize - raw.len();
         if has_open_quote(raw, &record) {
             return Some(Err(Error::input(
                 "a quotation mark in this row is not closed where its value ends",
                 "close it, and write a quotation mark inside a value twice",
             )
-            .at(&Place::offset(source, spot))));
+            .at(&Place::offset(source, location))));
         }
         if record.len() > COLUMNS {
-            return Some(Err(too_many_columns().at(&Place::offset(source, spot))));
+            return Some(Err(too_many_columns().at(&Place::offset(source, location))));
         }
-        let mut line = Line { spot, values: Vec::new(), width: record.len() };
+        let mut line = Line { location, values: Vec::new(), width: record.len() };
         let mut offset = 0;
         for (position, field) in record.iter().enumerate() {
             // Without quotation marks, a value is a part of the text and needs no copy.

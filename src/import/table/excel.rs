@@ -21,12 +21,12 @@ pub(super) fn text_of(value: &Data, format: Option<&NumberFormat>) -> (String, b
         Data::DateTime(days) if days.is_duration() || days.as_f64() < days_shown => {
             return time(days.as_f64() * 24.0);
         }
-        Data::DateTime(days) if days.as_f64() < 366.0 => super::absence::DAYS_HIDDEN.into(),
+        Data::DateTime(days) if days.as_f64() < 366.0 => super::missing_values::DAYS_HIDDEN.into(),
         Data::DateTime(date) => {
             let (year, month, day, ..) = date.to_ymd_hms_milli();
             format!("{year}-{month:02}-{day:02}")
         }
-        Data::Error(error) => super::absence::as_error_value(error.to_string()),
+        Data::Error(error) => super::missing_values::as_error_value(error.to_string()),
         Data::Empty => String::new(),
     };
     (text, false)

@@ -37,7 +37,7 @@ pub(crate) struct LineCell<'a> {
 /// The cells of one line that are not blank, from left to right.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Line<'a> {
-    pub spot: usize,
+    pub location: usize,
     pub values: Vec<LineCell<'a>>,
     /// How many cells its separators make, blank ones included. In a sheet it is 0.
     pub width: usize,

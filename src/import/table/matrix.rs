@@ -2,10 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::absence::is_placeholder;
 use super::cells::{ColumnId, InputTable};
 use super::header::InputUnit;
 use super::line::{Line, is_sum};
+use super::missing_values::is_placeholder;
 use super::names::plain_number;
 use super::number::is_number;
 use super::rows::{InputCell, InputRow};
@@ -128,11 +128,11 @@ pub(crate) fn unfold(table: &InputTable) -> Result<Option<(InputTable, Note)>> {
                 Error::input(cause, format!("fill in one half of it, or {CURE}")).at(&cell.place())
             );
         }
-        links.begin_row(cell.spot())?;
-        links.set("from", name_of(from), false, cell.spot())?;
-        links.set("to", name_of(to), false, cell.spot())?;
+        links.begin_row(cell.location())?;
+        links.set("from", name_of(from), false, cell.location())?;
+        links.set("to", name_of(to), false, cell.location())?;
         if has_lengths {
-            links.set(&length, cell.text(), cell.is_typed(), cell.spot())?;
+            links.set(&length, cell.text(), cell.is_typed(), cell.location())?;
         }
     }
     let (sites, count) = (counted(by_name.len(), "site"), counted(links.rows().len(), "link"));

@@ -32,7 +32,7 @@ impl<'a> MergedRanges<'a> {
         if self.waiting.is_empty() && self.open.is_empty() {
             return;
         }
-        let row = line.spot;
+        let row = line.location;
         self.open.retain(|_, (merge, _)| row < merge.row.saturating_add(merge.height));
         line.values.retain_mut(|value| {
             if let Some(merge) = self.waiting.remove(&(row, value.position)) {

@@ -1,21 +1,21 @@
 //! Tables as people save them.
 
-mod absence;
+mod builder;
 mod cells;
 pub(super) mod delimited;
 mod duration;
 mod excel;
-mod grid;
 mod header;
 mod line;
 pub(super) mod matrix;
 mod merges;
+mod missing_values;
 mod names;
 mod number;
 mod number_format;
 mod ods;
 mod rows;
-mod two_rows;
+mod two_row_header;
 mod values;
 mod workbook;
 mod xls;
@@ -24,8 +24,8 @@ mod xlsx;
 use std::io::BufReader;
 use std::path::Path;
 
+pub(super) use builder::{HEAD_LINES, TableBuilder};
 pub(crate) use cells::{ColumnId, InputTable};
-pub(super) use grid::{HEAD_LINES, TableBuilder};
 pub(super) use header::words_of;
 pub(crate) use header::{ColumnHeader, InputUnit, UnitDimension};
 pub(super) use line::{HeaderPredicate, Line};
@@ -36,7 +36,7 @@ pub(crate) use rows::{InputCell, InputRow};
 pub(super) use workbook::{Sheet, is_workbook};
 
 use super::archive;
-use super::markup::XmlReader;
+use super::xml::XmlReader;
 use crate::base::error::{Error, Note, Result};
 use crate::base::place::{Place, SourceText};
 use crate::base::text::{decode, name_of, read_bytes};

@@ -1,7 +1,7 @@
 //! Names as programs write them into a cell: several in a list, or a number in another spelling.
 
-use super::absence::is_placeholder;
 use super::line::NAME_BYTES;
+use super::missing_values::is_placeholder;
 
 const QUOTES: [char; 6] = ['\'', '"', '‘', '’', '“', '”'];
 

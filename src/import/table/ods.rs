@@ -5,16 +5,16 @@
 
 use std::io::BufRead;
 
-use super::absence::{NOT_CALCULATED, as_error_value};
 use super::duration;
 use super::line::Line;
 use super::merges::MergedRange;
+use super::missing_values::{NOT_CALCULATED, as_error_value};
 use super::number::{self, ParsedNumber};
 use super::number_format::{NumberFormat, time};
 use super::workbook::SheetCollector;
 use crate::base::error::Result;
 use crate::base::text::composed;
-use crate::import::markup::{XmlEvent, XmlReader, XmlTag};
+use crate::import::xml::{XmlEvent, XmlReader, XmlTag};
 
 pub(super) fn read<R: BufRead>(xml: &mut XmlReader<R>, sheets: &mut SheetCollector) -> Result<()> {
     while let Some(tag) = xml.child()? {
@@ -48,7 +48,7 @@ fn rows<R: BufRead>(
             let copies = repeats(&cell, "table:number-columns-repeated");
             let (text, typed) = value(xml, &cell)?;
             if !text.trim().is_empty() {
-                sheets.spend(&text, copies.saturating_mul(times), position + copies)?;
+                sheets.count_cells(&text, copies.saturating_mul(times), position + copies)?;
                 (position..position + copies).for_each(|at| line.push(at, text.clone(), typed));
                 let [height, width] = ["table:number-rows-spanned", "table:number-columns-spanned"]
                     .map(|attribute| repeats(&cell, attribute));
@@ -60,7 +60,7 @@ fn rows<R: BufRead>(
             position += copies;
         }
         for row in (1..=times).take_while(|_| !line.values.is_empty()) {
-            sheets.add(Line { spot: *passed + row, ..line.clone() });
+            sheets.add(Line { location: *passed + row, ..line.clone() });
         }
         *passed += times;
     }
@@ -129,7 +129,7 @@ fn format_of(shown: &str, value: f64) -> NumberFormat {
 
 fn paragraphs<R: BufRead>(xml: &mut XmlReader<R>, text: &mut String) -> Result<()> {
     loop {
-        match xml.piece()? {
+        match xml.next_event()? {
             XmlEvent::Text(more) => text.push_str(&more),
             XmlEvent::Open(tag) if tag.name() == "annotation" => xml.skip()?,
             XmlEvent::Open(tag) => {

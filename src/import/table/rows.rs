@@ -1,7 +1,7 @@
 //! The rows and cells of a table, for reading.
 
-use super::absence;
 use super::cells::{ColumnId, InputTable, StoredCell};
+use super::missing_values;
 use crate::base::error::{Error, Result};
 use crate::base::place::Place;
 
@@ -17,7 +17,7 @@ impl<'a> InputRow<'a> {
     }
 
     pub fn place(self) -> Place {
-        self.table.place_of(self.table.rows[self.index].spot as usize)
+        self.table.place_of(self.table.rows[self.index].location as usize)
     }
 
     /// The cells that are not blank. A list gives several in one column.
@@ -62,12 +62,12 @@ impl<'a> InputCell<'a> {
         &self.table.text[start as usize..self.stored().end as usize]
     }
 
-    pub(super) fn spot(self) -> usize {
-        self.stored().spot as usize
+    pub(super) fn location(self) -> usize {
+        self.stored().location as usize
     }
 
     pub fn place(self) -> Place {
-        self.table.place_of(self.spot())
+        self.table.place_of(self.location())
     }
 
     /// Whether it is merged with the cell above.
@@ -77,21 +77,22 @@ impl<'a> InputCell<'a> {
 
     /// Whether it only says that there is no value.
     pub fn is_placeholder(self) -> bool {
-        absence::is_placeholder(self.text())
+        missing_values::is_placeholder(self.text())
     }
 
     /// Whether it is a placeholder that not even a list of sites makes a name of.
     pub fn is_no_name(self) -> bool {
-        self.is_placeholder() && !absence::could_be_code(self.text())
+        self.is_placeholder() && !missing_values::could_be_code(self.text())
     }
 
     /// Refuses a spreadsheet's error, and a formula that was never calculated.
     pub fn check(self) -> Result<()> {
-        absence::spreadsheet_error(self.text()).map_or(Ok(()), |error| Err(self.blame(error)))
+        missing_values::spreadsheet_error(self.text())
+            .map_or(Ok(()), |error| Err(self.annotate(error)))
     }
 
     /// Gives an error this cell's place and column.
-    pub fn blame(self, error: Error) -> Error {
+    pub fn annotate(self, error: Error) -> Error {
         error.within(format!("`{}`", self.table.column(self.column()).name)).at(&self.place())
     }
 }

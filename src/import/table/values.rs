@@ -29,7 +29,7 @@ impl InputCell<'_> {
             if let Some(hours) = time {
                 return self.check_clock(unit).map(|()| hours);
             }
-            return Err(self.blame(Error::input(
+            return Err(self.annotate(Error::input(
                 format!("`{:.40}` is not a number that fits here", self.text()),
                 "write a number such as 12.5 or 1e-4, or give no value",
             )));
@@ -56,7 +56,7 @@ impl InputCell<'_> {
         let is_other = unit.is_some_and(|unit| unit.convert(1.0) != 1.0)
             || header.ends_with("mmss") && !header.ends_with("hmmss");
         if is_other && self.text().matches(':').count() == 1 && !self.text().contains('h') {
-            return Err(self.blame(Error::input(
+            return Err(self.annotate(Error::input(
                 format!("`{:.40}` may not be hours and minutes, given its unit", self.text()),
                 "write it with seconds, as in 4:30:00, or as a plain number",
             )));
@@ -88,7 +88,7 @@ impl InputCell<'_> {
         let has_comma = |cell: &Self| cell.column() == column && cell.text().contains(',');
         let is_whole = |cell: Self| without_fraction(cell.text()) != cell.text();
         let are_all = || table.all_cells().filter(has_comma).all(is_whole);
-        table.doubts_points
+        table.points_may_be_thousands
             && has_comma(&self)
             && *table.column(column).commas_are_decimal.get_or_init(are_all)
     }
@@ -99,8 +99,10 @@ impl InputCell<'_> {
             | "si" | "sí" | "sim" => Ok(true),
             "0" | "0.0" | "false" | "no" | "n" | "f" | "falsch" | "faux" | "nein" | "non"
             | "não" => Ok(false),
-            other => Err(self
-                .blame(Error::input(format!("`{other}` is not yes or no"), "write true or false"))),
+            other => Err(self.annotate(Error::input(
+                format!("`{other}` is not yes or no"),
+                "write true or false",
+            ))),
         }
     }
 
@@ -142,12 +144,13 @@ impl InputCell<'_> {
         }
         // Other columns can vouch for a decimal mark, but are too weak to multiply by a thousand.
         let marks = table.marks.get_or_init(|| proven_marks(table.all_cells()));
-        let is_usual = written == DecimalMark::Point && !table.doubts_points && !marks.comma;
+        let is_usual =
+            written == DecimalMark::Point && !table.points_may_be_thousands && !marks.comma;
         (is_usual || marks.only() == Some(written)).then_some(written)
     }
 
     fn ambiguous(self, as_decimal: f64, as_thousands: f64) -> Error {
-        self.blame(Error::input(
+        self.annotate(Error::input(
             format!("`{}` is ambiguous: it could be {as_decimal} or {as_thousands}", self.text()),
             "write it without a thousands separator and with a fourth decimal, or for a network \
              set `network.decimal` to \"comma\" or \"point\"",

@@ -4,8 +4,8 @@ use std::io::Cursor;
 
 use zip::ZipArchive;
 
+use super::builder::TableBuilder;
 use super::cells::{CELL_BYTES, InputTable, too_many_columns};
-use super::grid::TableBuilder;
 use super::line::{HeaderPredicate, Line, LineCell};
 use super::merges::{MergedRange, MergedRanges};
 use crate::base::error::{Error, Result};
@@ -27,13 +27,13 @@ pub(super) struct SheetCollector<'a> {
     open: Option<(String, Result<TableBuilder<'a>>)>,
     line: Line<'a>,
     merges: MergedRanges<'a>,
-    spent: u64,
+    counted_bytes: u64,
 }
 
 impl<'a> SheetCollector<'a> {
     pub fn new(file: &'a str, known: HeaderPredicate<'a>) -> Self {
         let (done, line, merges) = Default::default();
-        Self { file, known, done, open: None, line, merges, spent: 0 }
+        Self { file, known, done, open: None, line, merges, counted_bytes: 0 }
     }
 
     pub fn begin(&mut self, name: &str) {
@@ -43,16 +43,16 @@ impl<'a> SheetCollector<'a> {
     }
 
     /// Counts `times` cells that reach to column `width` against the limits, before they are built.
-    pub fn spend(&mut self, text: &str, times: usize, width: usize) -> Result<()> {
+    pub fn count_cells(&mut self, text: &str, times: usize, width: usize) -> Result<()> {
         if width > COLUMNS {
             return Err(too_many_columns());
         }
-        self.spend_bytes((text.len() + CELL_BYTES).saturating_mul(times))
+        self.count_bytes((text.len() + CELL_BYTES).saturating_mul(times))
     }
 
-    fn spend_bytes(&mut self, bytes: usize) -> Result<()> {
-        self.spent = self.spent.saturating_add(bytes as u64);
-        if self.spent > FILE_BYTES { Err(too_large()) } else { Ok(()) }
+    fn count_bytes(&mut self, bytes: usize) -> Result<()> {
+        self.counted_bytes = self.counted_bytes.saturating_add(bytes as u64);
+        if self.counted_bytes > FILE_BYTES { Err(too_large()) } else { Ok(()) }
     }
 
     pub fn merge(&mut self, merge: MergedRange) {
@@ -61,11 +61,11 @@ impl<'a> SheetCollector<'a> {
 
     /// Adds a text, and whether it is a typed number. Cells come row by row.
     pub fn add_cell(&mut self, row: usize, column: usize, value: (String, bool)) -> Result<()> {
-        if row != self.line.spot {
+        if row != self.line.location {
             self.end_row();
-            self.line.spot = row;
+            self.line.location = row;
         }
-        self.spend(&value.0, 1, column + 1)?;
+        self.count_cells(&value.0, 1, column + 1)?;
         self.line.push(column, value.0, value.1);
         Ok(())
     }
@@ -81,8 +81,8 @@ impl<'a> SheetCollector<'a> {
         }
         let line = self.with_merges(line);
         if let Some((_, open)) = &mut self.open
-            && let Ok(grid) = open
-            && let Err(error) = line.and_then(|line| grid.add(line))
+            && let Ok(builder) = open
+            && let Err(error) = line.and_then(|line| builder.add(line))
         {
             *open = Err(error);
         }
@@ -90,12 +90,12 @@ impl<'a> SheetCollector<'a> {
 
     fn with_merges(&mut self, mut line: Line<'a>) -> Result<Line<'a>> {
         self.merges.cover(&mut line);
-        let cost = self.merges.inherited_by(line.spot).map(|v| v.text.len() + CELL_BYTES).sum();
-        self.spend_bytes(cost)?;
+        let cost = self.merges.inherited_by(line.location).map(|v| v.text.len() + CELL_BYTES).sum();
+        self.count_bytes(cost)?;
         // A row with nothing of its own only makes the one above taller.
         if !line.values.is_empty() {
             let inherited = |value: &LineCell<'a>| LineCell { is_inherited: true, ..value.clone() };
-            line.values.extend(self.merges.inherited_by(line.spot).map(inherited));
+            line.values.extend(self.merges.inherited_by(line.location).map(inherited));
             line.values.sort_by_key(|value| value.position);
         }
         Ok(line)
@@ -104,8 +104,8 @@ impl<'a> SheetCollector<'a> {
     fn close(&mut self) {
         self.end_row();
         self.merges = MergedRanges::default();
-        if let Some((name, grid)) = self.open.take() {
-            self.done.push(Sheet { name, table: grid.and_then(TableBuilder::finish) });
+        if let Some((name, builder)) = self.open.take() {
+            self.done.push(Sheet { name, table: builder.and_then(TableBuilder::finish) });
         }
     }
 

@@ -9,8 +9,8 @@ use std::panic::catch_unwind;
 use calamine::{Data, Reader, SheetType, Xls, XlsError, XlsOptions};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::absence::NOT_CALCULATED;
 use super::excel::{merge_of, text_of};
+use super::missing_values::NOT_CALCULATED;
 use super::number_format::NumberFormat;
 use super::workbook::{SheetCollector, damaged, too_large};
 use crate::base::error::{Error, Result};
@@ -34,7 +34,7 @@ const BIFF8: u16 = 0x0600;
 pub(super) fn read(bytes: &[u8], sheets: &mut SheetCollector) -> Result<()> {
     let stream = workbook_stream(bytes)?;
     let (formats, starts) = formats_and_sheets(&stream);
-    if records(&stream).any(|(sort, _)| sort == PASSWORD) {
+    if records(&stream).any(|(record_type, _)| record_type == PASSWORD) {
         return Err(has_password());
     }
     if !starts.iter().chain(&[0]).all(|&start| stream.get(start..).is_some_and(is_sound)) {
@@ -100,20 +100,20 @@ fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
         let (head, rest) = stream.split_at_checked(4)?;
         let (data, rest) = rest.split_at_checked(word(head, 2).into())?;
         // A chart is a part inside a sheet's.
-        let sort = word(head, 0);
-        depth += i32::from(sort == START_OF_PART) - i32::from(sort == END_OF_PART);
+        let record_type = word(head, 0);
+        depth += i32::from(record_type == START_OF_PART) - i32::from(record_type == END_OF_PART);
         stream = rest;
-        (depth > 0).then_some((if depth == 1 { sort } else { 0 }, data))
+        (depth > 0).then_some((if depth == 1 { record_type } else { 0 }, data))
     })
 }
 
 /// Whether a part has the fields that `calamine` reads without looking, and panics for lack of.
 fn is_sound(part: &[u8]) -> bool {
-    let is_whole = |(sort, data): (u16, &[u8])| match sort {
+    let is_whole = |(record_type, data): (u16, &[u8])| match record_type {
         MULTIPLE_RK => {
             data.len() >= 6 && (word(data, 2)..u16::MAX).contains(&word(data, data.len() - 2))
         }
-        _ => data.len() >= 2 || !OPEN_WITH_A_NUMBER.contains(&sort),
+        _ => data.len() >= 2 || !OPEN_WITH_A_NUMBER.contains(&record_type),
     };
     word(part, 0) == START_OF_PART && records(part).all(is_whole)
 }
@@ -127,8 +127,8 @@ fn formats_and_sheets(stream: &[u8]) -> (Vec<NumberFormat>, Vec<usize>) {
     // Of the formats that are built in, only the percentages add anything to a number.
     let mut codes = FxHashMap::from_iter([(9, "0%".to_owned()), (10, "0.00%".to_owned())]);
     let (mut styles, mut starts) = (Vec::new(), Vec::new());
-    for (sort, data) in records(stream) {
-        match (sort, data) {
+    for (record_type, data) in records(stream) {
+        match (record_type, data) {
             (FORMAT, [_, _, _, _, flags, text @ ..]) => {
                 let letters = text.chunks(1 + usize::from(flags & 1));
                 let units = letters.map(|l| if l.len() == 2 { word(l, 0) } else { l[0].into() });
@@ -156,9 +156,9 @@ fn details(sheet: &[u8]) -> CellDetails {
     /// The result of a formula that gives empty text, which libraries write for every formula.
     const EMPTY_TEXT: [u8; 8] = [3, 0, 0, 0, 0, 0, 0xff, 0xff];
     let (mut details, mut has_results) = (CellDetails::default(), false);
-    for (sort, data) in records(sheet) {
+    for (record_type, data) in records(sheet) {
         let [row, column] = [0, 2].map(|at| usize::from(word(data, at)));
-        let cells = match sort {
+        let cells = match record_type {
             NUMBER | RK | FORMULA => 1,
             MULTIPLE_RK => data.len().saturating_sub(6) / 6,
             _ => 0,
@@ -166,10 +166,10 @@ fn details(sheet: &[u8]) -> CellDetails {
         for cell in 0..cells {
             details.styles.insert((row, column + cell), word(data, 4 + 6 * cell).into());
         }
-        if sort == FORMULA && data.get(6..14) == Some(&EMPTY_TEXT) {
+        if record_type == FORMULA && data.get(6..14) == Some(&EMPTY_TEXT) {
             details.not_calculated.insert((row, column));
         } else {
-            has_results |= sort == FORMULA;
+            has_results |= record_type == FORMULA;
         }
     }
     if has_results {

@@ -5,14 +5,14 @@ use std::io::{BufReader, Cursor};
 use calamine::{DataRef, Reader, SheetType, Xlsx};
 use rustc_hash::FxHashSet;
 
-use super::absence::NOT_CALCULATED;
 use super::excel::{merge_of, text_of};
+use super::missing_values::NOT_CALCULATED;
 use super::number_format::NumberFormat;
 use super::workbook::{SheetCollector, damaged};
 use crate::base::error::Result;
 use crate::base::place::SourceText;
 use crate::import::archive::Archive;
-use crate::import::markup::XmlReader;
+use crate::import::xml::XmlReader;
 
 type XlsxWorkbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 

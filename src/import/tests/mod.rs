@@ -2,7 +2,6 @@
 
 mod cells;
 mod collections;
-mod doubts;
 mod exports;
 mod geometry;
 mod joining;
@@ -13,6 +12,7 @@ mod properties;
 mod samples;
 mod systems;
 mod tables;
+mod warnings;
 mod workbooks;
 
 use std::io::{Cursor, Write};

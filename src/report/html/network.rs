@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::drawing::{Highlight, draw};
+use super::drawing::{MarkedElement, draw};
 use super::page::table;
 use super::text::{name, prose};
 use crate::base::words::{counted, grouped, rounded};
@@ -99,7 +99,7 @@ pub(super) fn section(supplement: &Supplement) -> Markup {
     let failed = found.iter().flat_map(|found| &found.what_if).flat_map(|what_if| &what_if.ids);
     let ranked = weak.iter().zip(1..).map(|(weak, rank)| (weak.element, Some(rank)));
     let all = ranked.chain(failed.take(20).map(|&element| (element, None)));
-    let marks: Vec<_> = all.map(|(element, rank)| Highlight { element, rank }).collect();
+    let marks: Vec<_> = all.map(|(element, rank)| MarkedElement { element, rank }).collect();
     let drawing = draw(network, &marks);
     let rows = html! {
         @for (index, weak) in weak.iter().enumerate() {

@@ -7,7 +7,7 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::ruler::AxisScale;
+use super::axis_scale::AxisScale;
 use super::{DataPoint, DataSeries, Plot, SeriesMark, Spacing};
 use crate::base::words::counted;
 
@@ -195,8 +195,8 @@ impl<'a> PlotLayout<'a> {
         });
         let x = AxisScale::new(&plot.x.spacing, points().map(|point| point.x));
         let y = AxisScale::new(&plot.y.spacing, heights().chain(foot));
-        let longest = |ruler: &AxisScale| {
-            ruler.ticks.iter().map(|tick| width_of(&tick.1)).fold(0.0, f64::max)
+        let longest = |scale: &AxisScale| {
+            scale.ticks.iter().map(|tick| width_of(&tick.1)).fold(0.0, f64::max)
         };
         let left = 44.0 + longest(&y).min(150.0);
         let crowded = (longest(&x) + 4.0) * x.ticks.len() as f64 > RIGHT - left;

@@ -1,7 +1,7 @@
 //! Plots as SVG text. No font is needed to make one.
 
+mod axis_scale;
 mod draw;
-mod ruler;
 #[cfg(test)]
 mod tests;
 

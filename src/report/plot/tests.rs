@@ -1,4 +1,4 @@
-use super::ruler::AxisScale;
+use super::axis_scale::AxisScale;
 use super::*;
 
 fn plot(y: PlotAxis, name: &str, mark: SeriesMark, values: &[f64]) -> Plot {

@@ -3,15 +3,15 @@
 use crate::base::error::Result;
 use crate::report::plot::PlotAxis;
 use crate::reproduce::chart::{Chart, XAxis};
-use crate::reproduce::session::{Reproduction, source};
+use crate::reproduce::reproduction::{Reproduction, source};
 use crate::reproduce::table::PaperTable;
 use crate::reproduce::wording::{digits, error, percent};
 
-pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
-    let table = schemes(session)?;
-    findings(session, &table)?;
-    irrationality(session)?;
-    costs(session)
+pub(super) fn reproduce(reproduction: &mut Reproduction<'_>) -> Result<()> {
+    let table = schemes(reproduction)?;
+    findings(reproduction, &table)?;
+    irrationality(reproduction)?;
+    costs(reproduction)
 }
 
 fn by_scheme(title: &str, filter: &str, y: PlotAxis) -> Chart {
@@ -19,9 +19,9 @@ fn by_scheme(title: &str, filter: &str, y: PlotAxis) -> Chart {
     Chart { title, filter: filter.into(), across, x: PlotAxis::linear("Scheme"), y }
 }
 
-fn schemes(session: &mut Reproduction<'_>) -> Result<PaperTable> {
+fn schemes(reproduction: &mut Reproduction<'_>) -> Result<PaperTable> {
     let measures = ["protection_coverage", "unavailability", "failure_impact"];
-    let mut table = session.run(&[source!("papers/dixit-fig-3-5")], &measures, &[])?;
+    let mut table = reproduction.run(&[source!("papers/dixit-fig-3-5")], &measures, &[])?;
     let coverage = "measure=protection_coverage technology=wdm area=urban";
     for scheme in ["C", "D"] {
         table.set_printed(&format!("{coverage} subject=business scheme={scheme}"), 1.0)?;
@@ -39,7 +39,7 @@ fn schemes(session: &mut Reproduction<'_>) -> Result<PaperTable> {
         ("dixit-fig-4-twdm", unavailability("twdm")),
         ("dixit-fig-5", by_scheme("Fig. 5: failure impact", "measure=failure_impact", impact)),
     ];
-    session.publish(("dixit-fig-3-5", "Fig. 3 to 5"), &table, charts)?;
+    reproduction.publish(("dixit-fig-3-5", "Fig. 3 to 5"), &table, charts)?;
     Ok(table)
 }
 
@@ -53,7 +53,7 @@ fn exact_values(table: &PaperTable, filter: &str) -> Vec<f64> {
     table.select(filter).filter_map(|record| record.row.exact).collect()
 }
 
-fn findings(session: &mut Reproduction<'_>, table: &PaperTable) -> Result<()> {
+fn findings(reproduction: &mut Reproduction<'_>, table: &PaperTable) -> Result<()> {
     let twdm_over_wdm = |schemes: &str| {
         let [wdm, twdm] = ["wdm", "twdm"].map(|technology| {
             exact_values(
@@ -69,14 +69,14 @@ fn findings(session: &mut Reproduction<'_>, table: &PaperTable) -> Result<()> {
         twdm_over_wdm("none,A,C"),
         twdm_over_wdm("B,D"),
     );
-    session.is_open("dixit-fig-5.svg", text);
+    reproduction.undecided("dixit-fig-5.svg", text);
     let crowded = "measure=failure_impact technology=twdm area=dense-urban scheme=D";
     let text = format!(
         "The sum of Eq. 8 and 9 is {} for a dense urban TWDM-PON under scheme D, with assumed \
          component data. It leaves out the times when several users are down for separate reasons.",
         error(table.formula(crowded)?, table.exact(crowded)?),
     );
-    session.is_off("dixit-fig-3-5.csv", text);
+    reproduction.disagrees("dixit-fig-3-5.csv", text);
     let text = format!(
         "The 100% coverage of schemes C and D is {} of a path's six blocks, since the ONU's \
          chassis is never doubled. A footnote of the paper allows for such parts.",
@@ -84,7 +84,7 @@ fn findings(session: &mut Reproduction<'_>, table: &PaperTable) -> Result<()> {
             "measure=protection_coverage technology=wdm area=urban subject=business scheme=C"
         )?),
     );
-    session.is_off("dixit-fig-3.svg", text);
+    reproduction.disagrees("dixit-fig-3.svg", text);
 
     let business = "measure=unavailability subject=business";
     let unprotected = |area: &str| {
@@ -98,12 +98,12 @@ fn findings(session: &mut Reproduction<'_>, table: &PaperTable) -> Result<()> {
         unprotected("rural")?,
         range(&exact_values(table, &format!("{business} scheme=A,B,C,D"))),
     );
-    session.holds("dixit-fig-4-wdm.svg", text);
+    reproduction.agrees("dixit-fig-4-wdm.svg", text);
     Ok(())
 }
 
-fn irrationality(session: &mut Reproduction<'_>) -> Result<()> {
-    let mut table = session.run(&[source!("papers/dixit-fig-6")], &["failure_impact"], &[])?;
+fn irrationality(reproduction: &mut Reproduction<'_>) -> Result<()> {
+    let mut table = reproduction.run(&[source!("papers/dixit-fig-6")], &["failure_impact"], &[])?;
     table.add_relative(
         "relative_failure_impact",
         "measure=failure_impact",
@@ -117,7 +117,7 @@ fn irrationality(session: &mut Reproduction<'_>) -> Result<()> {
         x: PlotAxis::linear("Irrationality, alpha (exponent)"),
         y: PlotAxis::log("Failure impact (ratio to no protection)"),
     };
-    session.publish(("dixit-fig-6", "Fig. 6"), &table, [("dixit-fig-6", chart)])?;
+    reproduction.publish(("dixit-fig-6", "Fig. 6"), &table, [("dixit-fig-6", chart)])?;
     let relative = |scheme: &str| {
         table.exact(&format!("measure=relative_failure_impact alpha=3 scheme={scheme}")).map(digits)
     };
@@ -127,13 +127,13 @@ fn irrationality(session: &mut Reproduction<'_>) -> Result<()> {
         relative("C")?,
         relative("B")?,
     );
-    session.is_open("dixit-fig-6.svg", text);
+    reproduction.undecided("dixit-fig-6.svg", text);
     Ok(())
 }
 
-fn costs(session: &mut Reproduction<'_>) -> Result<()> {
+fn costs(reproduction: &mut Reproduction<'_>) -> Result<()> {
     let measures = ["cost_per_user", "break_even_penalty_per_hour"];
-    let table = session.run(&[source!("papers/dixit-fig-7")], &measures, &[])?;
+    let table = reproduction.run(&[source!("papers/dixit-fig-7")], &measures, &[])?;
     let charts = ["wdm", "twdm"].map(|technology| {
         let name = technology.to_uppercase();
         let title = format!("Fig. 7: a {name}-PON at made-up prices; \"network\" is the total");
@@ -141,12 +141,12 @@ fn costs(session: &mut Reproduction<'_>) -> Result<()> {
         let y = PlotAxis::log("Cost per user over ten years (GPON ONUs)");
         (format!("dixit-fig-7-{technology}"), by_scheme(&title, &filter, y))
     });
-    session.publish(("dixit-fig-7", "Fig. 7"), &table, charts)?;
+    reproduction.publish(("dixit-fig-7", "Fig. 7"), &table, charts)?;
     let text = format!(
         "The text has protection break even at a penalty of 0.06 an hour, but gives no prices. At \
          our made-up ones the schemes break even at {}, which says nothing about the paper.",
         range(&exact_values(&table, "measure=break_even_penalty_per_hour")),
     );
-    session.is_open("dixit-fig-7-wdm.svg", text);
+    reproduction.undecided("dixit-fig-7-wdm.svg", text);
     Ok(())
 }

@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::report::plot::PlotAxis;
 use crate::reproduce::chart::{Chart, XAxis};
-use crate::reproduce::session::{EmbeddedScenario, Reproduction, source};
+use crate::reproduce::reproduction::{EmbeddedScenario, Reproduction, source};
 use crate::reproduce::table::PaperTable;
 use crate::reproduce::wording::{digits, error, percent, whole};
 
@@ -12,21 +12,21 @@ const PUBLISHED_D: &str = "measure=connected_pairs subject=published";
 const PUBLISHED_LOSS: &str = "measure=lost_pairs subject=published";
 const D: &str = "D (connected ordered pairs of ONUs)";
 
-pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
-    stages(session)?;
-    mesh_sizes(session)?;
-    splitting_ratios(session)?;
+pub(super) fn reproduce(reproduction: &mut Reproduction<'_>) -> Result<()> {
+    stages(reproduction)?;
+    mesh_sizes(reproduction)?;
+    splitting_ratios(reproduction)?;
     let sources =
         [source!("papers/ghazisaidi-fig-9-binary"), source!("papers/ghazisaidi-fig-9-full")];
-    let table = pairs(session, &sources)?;
+    let table = pairs(reproduction, &sources)?;
     let chart = over_p("Fig. 9: binary and full trees of 1,024 ONUs, S = 32", PUBLISHED_D);
-    session.publish(("ghazisaidi-fig-9", "Fig. 9"), &table, [("ghazisaidi-fig-9", chart)])?;
-    selections(session)?;
-    optical_protection(session)
+    reproduction.publish(("ghazisaidi-fig-9", "Fig. 9"), &table, [("ghazisaidi-fig-9", chart)])?;
+    selections(reproduction)?;
+    optical_protection(reproduction)
 }
 
-fn pairs(session: &mut Reproduction<'_>, sources: &[EmbeddedScenario]) -> Result<PaperTable> {
-    session.run(sources, &["connected_pairs", "lost_pairs"], &[])
+fn pairs(reproduction: &mut Reproduction<'_>, sources: &[EmbeddedScenario]) -> Result<PaperTable> {
+    reproduction.run(sources, &["connected_pairs", "lost_pairs"], &[])
 }
 
 fn over_p(title: &str, filter: &str) -> Chart {
@@ -44,9 +44,9 @@ fn over_m(title: &str) -> Chart {
     Chart { across: XAxis::Key("wireless"), x, ..over_p(title, PUBLISHED_D) }
 }
 
-fn stages(session: &mut Reproduction<'_>) -> Result<()> {
+fn stages(reproduction: &mut Reproduction<'_>) -> Result<()> {
     let sources = [source!("papers/ghazisaidi-fig-5")];
-    let mut table = session.run(&sources, &["unavailability"], &["onu"])?;
+    let mut table = reproduction.run(&sources, &["unavailability"], &["onu"])?;
     table.add_converted("availability", |unavailability| 1.0 - unavailability);
     let chart = Chart {
         title: "Ghazisaidi Fig. 5: binary trees of 16 to 4,096 ONUs".into(),
@@ -55,28 +55,28 @@ fn stages(session: &mut Reproduction<'_>) -> Result<()> {
         x: PlotAxis::linear("Stages (count)"),
         y: PlotAxis::linear("An ONU is lit, q (share of time)"),
     };
-    session.publish(("ghazisaidi-fig-5", "Fig. 5"), &table, [("ghazisaidi-fig-5", chart)])
+    reproduction.publish(("ghazisaidi-fig-5", "Fig. 5"), &table, [("ghazisaidi-fig-5", chart)])
 }
 
-fn mesh_sizes(session: &mut Reproduction<'_>) -> Result<()> {
-    let mut table = pairs(session, &[source!("papers/ghazisaidi-fig-6")])?;
+fn mesh_sizes(reproduction: &mut Reproduction<'_>) -> Result<()> {
+    let mut table = pairs(reproduction, &[source!("papers/ghazisaidi-fig-6")])?;
     let (half_in_mesh, all) =
         (format!("{PUBLISHED_D} wireless=512 link_unavailability=1"), 1024.0 * 1023.0);
     table.set_printed(&half_in_mesh, 0.25 * all)?;
     let chart =
         over_p("Fig. 6: a binary tree of 1,024 ONUs, with a mesh chosen at random", PUBLISHED_D);
-    session.publish(("ghazisaidi-fig-6", "Fig. 6"), &table, [("ghazisaidi-fig-6", chart)])?;
+    reproduction.publish(("ghazisaidi-fig-6", "Fig. 6"), &table, [("ghazisaidi-fig-6", chart)])?;
     let text = format!(
         "With half the ONUs in the mesh, {} of the pairs survive the loss of every fibre \
          (printed: roughly 25%).",
         percent(table.exact(&half_in_mesh)? / all)
     );
-    session.holds("ghazisaidi-fig-6.svg", text);
+    reproduction.agrees("ghazisaidi-fig-6.svg", text);
     Ok(())
 }
 
-fn splitting_ratios(session: &mut Reproduction<'_>) -> Result<()> {
-    let table = pairs(session, &[source!("papers/ghazisaidi-fig-8")])?;
+fn splitting_ratios(reproduction: &mut Reproduction<'_>) -> Result<()> {
+    let table = pairs(reproduction, &[source!("papers/ghazisaidi-fig-8")])?;
     let weakest = format!("{PUBLISHED_D} selection=weakest");
     let both = "measure=connected_pairs selection=weakest split=16";
     let charts = [
@@ -89,7 +89,7 @@ fn splitting_ratios(session: &mut Reproduction<'_>) -> Result<()> {
             },
         ),
     ];
-    session.publish(("ghazisaidi-fig-8", "Fig. 8"), &table, charts)?;
+    reproduction.publish(("ghazisaidi-fig-8", "Fig. 8"), &table, charts)?;
     let d = |subject: &str, selection: &str| {
         let point = "measure=connected_pairs split=16 link_unavailability=0.1";
         table.exact(&format!("{point} subject={subject} selection={selection}"))
@@ -103,21 +103,25 @@ fn splitting_ratios(session: &mut Reproduction<'_>) -> Result<()> {
         whole(published),
         whole(in_fact),
     );
-    session.is_off("ghazisaidi-eq-8.svg", text);
+    reproduction.disagrees("ghazisaidi-eq-8.svg", text);
     let text = format!(
         "D in a binary tree does depend a little on the selection: in that case, {} for \
          `weakest` against {} for `uniform`.",
         whole(published),
         whole(d("published", "uniform")?),
     );
-    session.is_off("ghazisaidi-fig-8.csv", text);
+    reproduction.disagrees("ghazisaidi-fig-8.csv", text);
     Ok(())
 }
 
-fn selections(session: &mut Reproduction<'_>) -> Result<()> {
+fn selections(reproduction: &mut Reproduction<'_>) -> Result<()> {
     let mut figure = |name: &'static str, title: &'static str, case: &str, source| {
-        let table = pairs(session, &[source])?;
-        session.publish((name, title), &table, [(name, over_m(&format!("{title}: {case}")))])?;
+        let table = pairs(reproduction, &[source])?;
+        reproduction.publish(
+            (name, title),
+            &table,
+            [(name, over_m(&format!("{title}: {case}")))],
+        )?;
         Result::<PaperTable>::Ok(table)
     };
     let source = source!("papers/ghazisaidi-fig-10a");
@@ -143,17 +147,21 @@ fn selections(session: &mut Reproduction<'_>) -> Result<()> {
         removed(&pyramid, "strongest", 116)?,
         removed(&cube, "strongest", 232)?,
     );
-    session.holds("ghazisaidi-fig-11.svg", text);
+    reproduction.agrees("ghazisaidi-fig-11.svg", text);
     Ok(())
 }
 
-fn optical_protection(session: &mut Reproduction<'_>) -> Result<()> {
-    let table = pairs(session, &[source!("papers/ghazisaidi-fig-12")])?;
+fn optical_protection(reproduction: &mut Reproduction<'_>) -> Result<()> {
+    let table = pairs(reproduction, &[source!("papers/ghazisaidi-fig-12")])?;
     let chart = Chart {
         x: PlotAxis::log("ONUs in the mesh and protected, M (count)"),
         ..over_m("Fig. 12: cube with spare fibre; \"onu\" lies on top of \"none\"")
     };
-    session.publish(("ghazisaidi-fig-12", "Fig. 12"), &table, [("ghazisaidi-fig-12", chart)])?;
+    reproduction.publish(
+        ("ghazisaidi-fig-12", "Fig. 12"),
+        &table,
+        [("ghazisaidi-fig-12", chart)],
+    )?;
     let lost = |protection: &str| {
         table.exact(&format!("{PUBLISHED_LOSS} wireless=58 protection={protection}")).map(digits)
     };
@@ -165,6 +173,6 @@ fn optical_protection(session: &mut Reproduction<'_>) -> Result<()> {
         lost("onu")?,
         lost("path")?,
     );
-    session.is_off("ghazisaidi-fig-12.svg", text);
+    reproduction.disagrees("ghazisaidi-fig-12.svg", text);
     Ok(())
 }

@@ -4,7 +4,7 @@ use super::grover_transfers;
 use crate::base::error::Result;
 use crate::report::plot::PlotAxis;
 use crate::reproduce::chart::{Chart, XAxis};
-use crate::reproduce::session::{EmbeddedScenario, Reproduction, source};
+use crate::reproduce::reproduction::{EmbeddedScenario, Reproduction, source};
 use crate::reproduce::table::{PaperTable, missing};
 use crate::reproduce::wording::{digits, error};
 
@@ -18,9 +18,9 @@ struct RingFigure<'a> {
     printed: &'a [(&'static str, &'static str, f64)],
 }
 
-pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
+pub(super) fn reproduce(reproduction: &mut Reproduction<'_>) -> Result<()> {
     let large_metro = figure(
-        session,
+        reproduction,
         RingFigure {
             name: ("grover-fig-7", "Fig. 7"),
             rings: "large metro",
@@ -35,7 +35,7 @@ pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
         },
     )?;
     let small_metro = figure(
-        session,
+        reproduction,
         RingFigure {
             name: ("grover-fig-8", "Fig. 8"),
             rings: "small metro",
@@ -43,9 +43,9 @@ pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
             printed: &[],
         },
     )?;
-    dual_feeds(session, &small_metro)?;
+    dual_feeds(reproduction, &small_metro)?;
     figure(
-        session,
+        reproduction,
         RingFigure {
             name: ("grover-fig-9", "Fig. 9"),
             rings: "large long-haul",
@@ -54,7 +54,7 @@ pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
         },
     )?;
     let small_long_haul = figure(
-        session,
+        reproduction,
         RingFigure {
             name: ("grover-fig-10", "Fig. 10"),
             rings: "small long-haul",
@@ -65,15 +65,15 @@ pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
             ],
         },
     )?;
-    gain_findings(session, &large_metro, &small_long_haul)?;
-    one_ring(session)?;
-    co_routed_spans(session)?;
-    grover_transfers::reproduce(session)
+    gain_findings(reproduction, &large_metro, &small_long_haul)?;
+    one_ring(reproduction)?;
+    co_routed_spans(reproduction)?;
+    grover_transfers::reproduce(reproduction)
 }
 
-fn figure(session: &mut Reproduction<'_>, figure: RingFigure<'_>) -> Result<PaperTable> {
+fn figure(reproduction: &mut Reproduction<'_>, figure: RingFigure<'_>) -> Result<PaperTable> {
     let measures = ["unavailability", "cost", "relative_cost"];
-    let mut table = session.run(figure.sources, &measures, &["path"])?;
+    let mut table = reproduction.run(figure.sources, &measures, &["path"])?;
     table.add_relative(RELATIVE, "measure=unavailability", "scheme=sf", "rings")?;
     for (measure, point, value) in figure.printed {
         table.set_printed(&format!("measure={measure} {point}"), *value)?;
@@ -85,11 +85,11 @@ fn figure(session: &mut Reproduction<'_>, figure: RingFigure<'_>) -> Result<Pape
         x: PlotAxis::linear("Cost (ratio to sf)"),
         y: PlotAxis::log("Unavailability (ratio to sf)"),
     };
-    session.publish(figure.name, &table, [(figure.name.0, chart)])?;
+    reproduction.publish(figure.name, &table, [(figure.name.0, chart)])?;
     Ok(table)
 }
 
-fn dual_feeds(session: &mut Reproduction<'_>, table: &PaperTable) -> Result<()> {
+fn dual_feeds(reproduction: &mut Reproduction<'_>, table: &PaperTable) -> Result<()> {
     let chart = Chart {
         title: "Grover Eq. 7 (df-dt) and Eq. 5 (df-mn) in small metro rings".into(),
         filter: "measure=unavailability scheme=df-dt,df-mn".into(),
@@ -97,7 +97,7 @@ fn dual_feeds(session: &mut Reproduction<'_>, table: &PaperTable) -> Result<()> 
         x: PlotAxis::log("Rings, K (count)"),
         y: PlotAxis::log("Unavailability of the path (share of time)"),
     };
-    session.add_plot("grover-eq-5-7", chart)?;
+    reproduction.add_plot("grover-eq-5-7", chart)?;
     let compared = |point: &str| -> Result<String> {
         let row = format!("measure=unavailability {point}");
         let (formula, exact) = (table.formula(&row)?, table.exact(&row)?);
@@ -108,18 +108,18 @@ fn dual_feeds(session: &mut Reproduction<'_>, table: &PaperTable) -> Result<()> 
          on opposite feeds at different gateways.",
         compared("scheme=df-dt rings=20")?
     );
-    session.is_off("grover-eq-5-7.svg", text);
+    reproduction.disagrees("grover-eq-5-7.svg", text);
     let text = format!(
         "Eq. 5 is {} for `df-mn` in one small metro ring, which is the same network as `df-dt`. \
          It omits access failures at opposite ends.",
         compared("scheme=df-mn rings=1")?
     );
-    session.is_off("grover-eq-5-7.svg", text);
+    reproduction.disagrees("grover-eq-5-7.svg", text);
     Ok(())
 }
 
 fn gain_findings(
-    session: &mut Reproduction<'_>,
+    reproduction: &mut Reproduction<'_>,
     metro: &PaperTable,
     long_haul: &PaperTable,
 ) -> Result<()> {
@@ -132,7 +132,7 @@ fn gain_findings(
         gain(metro, "scheme=ra-mn rings=1")?,
         digits(1.0 / metro.formula(&format!("measure={RELATIVE} scheme=ra-mn rings=1"))?),
     );
-    session.is_off("grover-fig-7.csv", text);
+    reproduction.disagrees("grover-fig-7.csv", text);
     let text = format!(
         "Through 20 large metro rings `sf-mn` gains {} times and `ra-mn` {} (printed: 4.3 and \
          38). Dual feeds through 6 small long-haul rings gain {} times (printed: about 18).",
@@ -140,13 +140,13 @@ fn gain_findings(
         gain(metro, "scheme=ra-mn rings=20")?,
         gain(long_haul, "scheme=df-dt rings=6")?,
     );
-    session.holds("grover-fig-7.svg", text);
+    reproduction.agrees("grover-fig-7.svg", text);
     Ok(())
 }
 
-fn one_ring(session: &mut Reproduction<'_>) -> Result<()> {
+fn one_ring(reproduction: &mut Reproduction<'_>) -> Result<()> {
     let sources = [source!("papers/grover-one-ring")];
-    let mut table = session.run(&sources, &["unavailability"], &["ring"])?;
+    let mut table = reproduction.run(&sources, &["unavailability"], &["ring"])?;
     let mut values = Vec::new();
     for (scheme, km, spans, printed) in [
         ("sf", 20, 15, 7.13e-7),
@@ -167,28 +167,32 @@ fn one_ring(session: &mut Reproduction<'_>) -> Result<()> {
         x: PlotAxis::linear("Span length and spans in the ring"),
         y: PlotAxis::log("Outage inside one ring (share of time)"),
     };
-    session.publish(("grover-one-ring", "Td1 and Td2"), &table, [("grover-one-ring", chart)])?;
+    reproduction.publish(
+        ("grover-one-ring", "Td1 and Td2"),
+        &table,
+        [("grover-one-ring", chart)],
+    )?;
     let text = format!(
         "The printed Td1 values for metro rings, 7.13e-7 and 7.7e-8, lack Eq. 11's \"+ S\" term. \
          Eq. 11 gives {}.",
         values[..2].join(" and ")
     );
-    session.is_off("grover-one-ring.csv", text);
+    reproduction.disagrees("grover-one-ring.csv", text);
     let text = format!(
         "Td1 in long-haul rings is {} (printed: 6.6e-5), and Td2 is {} (printed: 5.69e-7, 2.9e-8, \
          5.1e-5).",
         values[2],
         values[3..].join(", ")
     );
-    session.holds("grover-one-ring.svg", text);
+    reproduction.agrees("grover-one-ring.svg", text);
     Ok(())
 }
 
-fn co_routed_spans(session: &mut Reproduction<'_>) -> Result<()> {
+fn co_routed_spans(reproduction: &mut Reproduction<'_>) -> Result<()> {
     let sources = [source!("ring-chain/co-routed-continue-spans")];
-    let table = session.run(&sources, &["unavailability"], &["path"])?;
+    let table = reproduction.run(&sources, &["unavailability"], &["path"])?;
     let name = ("grover-co-routed", "Section IV-G, co-routed continue spans");
-    session.publish(name, &table, None::<(&str, Chart)>)?;
+    reproduction.publish(name, &table, None::<(&str, Chart)>)?;
     let formulas = &table.one("")?.row.formulas;
     let with_term = formulas.iter().find(|formula| formula.name.ends_with("IV-G"));
     let with_term = with_term.and_then(|formula| formula.value);
@@ -199,6 +203,6 @@ fn co_routed_spans(session: &mut Reproduction<'_>) -> Result<()> {
         digits(table.formula("")?),
         digits(with_term.ok_or_else(|| missing("formula", "Section IV-G"))?),
     );
-    session.is_off("grover-co-routed.csv", text);
+    reproduction.disagrees("grover-co-routed.csv", text);
     Ok(())
 }

@@ -4,7 +4,7 @@ use crate::base::error::Result;
 use crate::model::{Cause, ElementId, Measure, State};
 use crate::report::plot::PlotAxis;
 use crate::reproduce::chart::{Chart, XAxis};
-use crate::reproduce::session::{Reproduction, SweepPoint, source};
+use crate::reproduce::reproduction::{Reproduction, SweepPoint, source};
 use crate::reproduce::table::{PaperRecord, PaperTable, missing};
 use crate::reproduce::wording::whole;
 use crate::study::Row;
@@ -74,14 +74,14 @@ impl TransferElement {
     }
 }
 
-pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
+pub(super) fn reproduce(reproduction: &mut Reproduction<'_>) -> Result<()> {
     let [single, dual] = &source!("papers/grover-tables-3-4").points()?[..] else {
         return Err(missing("two points", "scheme"));
     };
     let third =
-        publish(session, ("grover-table-3", "Table III"), enumerate(single, &TABLE_3, b"a")?)?;
+        publish(reproduction, ("grover-table-3", "Table III"), enumerate(single, &TABLE_3, b"a")?)?;
     let fourth =
-        publish(session, ("grover-table-4", "Table IV"), enumerate(dual, &TABLE_4, b"ab")?)?;
+        publish(reproduction, ("grover-table-4", "Table IV"), enumerate(dual, &TABLE_4, b"ab")?)?;
     let total = |table: &PaperTable, measure: &str, value: fn(&PaperRecord) -> Option<f64>| {
         whole(table.select(&format!("measure={measure}")).filter_map(value).sum())
     };
@@ -93,7 +93,7 @@ pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
         found(&fourth, "combinations"),
         whole(fourth.exact("measure=combinations subject=8:1A-1B")?),
     );
-    session.is_off("grover-table-4.svg", text);
+    reproduction.disagrees("grover-table-4.svg", text);
     let text = format!(
         "Of the {} dual failures of an `sf-mn` transfer, {} cause outage; of the {} of a `df-mn` \
          transfer, {} do. They are the classes that Tables III and IV name.",
@@ -102,12 +102,12 @@ pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
         found(&fourth, "combinations"),
         found(&fourth, "outages"),
     );
-    session.holds("grover-table-3.svg", text);
+    reproduction.agrees("grover-table-3.svg", text);
     Ok(())
 }
 
 fn publish(
-    session: &mut Reproduction<'_>,
+    reproduction: &mut Reproduction<'_>,
     name: (&'static str, &'static str),
     table: PaperTable,
 ) -> Result<PaperTable> {
@@ -121,7 +121,7 @@ fn publish(
         x: PlotAxis::linear("Class and example"),
         y: PlotAxis::linear("Pairs of elements (count)"),
     };
-    session.publish(name, &table, [(name.0, chart)])?;
+    reproduction.publish(name, &table, [(name.0, chart)])?;
     Ok(table)
 }
 

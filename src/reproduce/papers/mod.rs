@@ -7,7 +7,7 @@ mod grover_transfers;
 mod rados;
 mod yang;
 
-use super::session::Reproduction;
+use super::reproduction::Reproduction;
 use crate::base::error::Result;
 
 pub(super) struct Paper {

@@ -4,7 +4,7 @@ use crate::base::error::Result;
 use crate::base::units::HOURS_PER_YEAR;
 use crate::report::plot::PlotAxis;
 use crate::reproduce::chart::{Chart, XAxis};
-use crate::reproduce::session::{EmbeddedScenario, Reproduction, source};
+use crate::reproduce::reproduction::{EmbeddedScenario, Reproduction, source};
 use crate::reproduce::table::PaperTable;
 use crate::reproduce::wording::{digits, percent};
 
@@ -44,17 +44,17 @@ const FIGURES: [(u8, &str, &str, u8, u8); 9] = [
     (21, "64 wavelengths", "wavelengths=64", 6, 21),
 ];
 
-pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
-    tables(session)?;
-    figures(session)
+pub(super) fn reproduce(reproduction: &mut Reproduction<'_>) -> Result<()> {
+    tables(reproduction)?;
+    figures(reproduction)
 }
 
 fn run(
-    session: &mut Reproduction<'_>,
+    reproduction: &mut Reproduction<'_>,
     source: EmbeddedScenario,
     subjects: &[&str],
 ) -> Result<PaperTable> {
-    let mut table = session.run(&[source], &["unavailability"], subjects)?;
+    let mut table = reproduction.run(&[source], &["unavailability"], subjects)?;
     table.add_converted(DOWNTIME, |unavailability| unavailability * HOURS_PER_YEAR * 60.0);
     Ok(table)
 }
@@ -75,8 +75,8 @@ fn bars(title: &str, filter: &str, keys: &'static [&'static str], x: &str) -> Ch
     }
 }
 
-fn tables(session: &mut Reproduction<'_>) -> Result<()> {
-    let mut links = run(session, source!("papers/rados-table-2"), &["link"])?;
+fn tables(reproduction: &mut Reproduction<'_>) -> Result<()> {
+    let mut links = run(reproduction, source!("papers/rados-table-2"), &["link"])?;
     for (link, hours, millionths, minutes) in TABLE_2 {
         set_printed(
             &mut links,
@@ -86,10 +86,10 @@ fn tables(session: &mut Reproduction<'_>) -> Result<()> {
         )?;
     }
     let chart = bars("Table 2: a link of 80 km", "", &["link_mttr_hours"], "Time to repair");
-    session.publish(("rados-table-2", "Table 2"), &links, [("rados-table-2", chart)])?;
+    reproduction.publish(("rados-table-2", "Table 2"), &links, [("rados-table-2", chart)])?;
 
     let mut nodes =
-        run(session, source!("papers/rados-tables-3-4"), &["terminal", "pass-through"])?;
+        run(reproduction, source!("papers/rados-tables-3-4"), &["terminal", "pass-through"])?;
     for (node, hours, role, values) in TABLES_3_AND_4 {
         for (column, wavelengths) in [16, 64].into_iter().enumerate() {
             let point = format!(
@@ -106,7 +106,7 @@ fn tables(session: &mut Reproduction<'_>) -> Result<()> {
             bars(&title, &filter, keys, "Wavelengths and time to repair"),
         )
     });
-    session.publish(("rados-tables-3-4", "Tables 3 and 4"), &nodes, charts)?;
+    reproduction.publish(("rados-tables-3-4", "Tables 3 and 4"), &nodes, charts)?;
 
     let entries: Vec<_> = links.records.iter().chain(&nodes.records).collect();
     let agreeing = entries.iter().filter(|record| {
@@ -121,12 +121,12 @@ fn tables(session: &mut Reproduction<'_>) -> Result<()> {
         agreeing.count(),
         entries.len()
     );
-    session.holds("rados-table-3.svg", text);
+    reproduction.agrees("rados-table-3.svg", text);
     Ok(())
 }
 
-fn figures(session: &mut Reproduction<'_>) -> Result<()> {
-    let table = run(session, source!("papers/rados-fig-13-21"), &["channel", "terminal"])?;
+fn figures(reproduction: &mut Reproduction<'_>) -> Result<()> {
+    let table = run(reproduction, source!("papers/rados-fig-13-21"), &["channel", "terminal"])?;
     let charts = FIGURES.map(|(number, case, filter, node, link)| {
         let times = format!("node_mttr_hours={node} link_mttr_hours={link}");
         let chart = Chart {
@@ -140,7 +140,7 @@ fn figures(session: &mut Reproduction<'_>) -> Result<()> {
         };
         (format!("rados-fig-{number}"), chart)
     });
-    session.publish(("rados-fig-13-21", "Fig. 13 to 21"), &table, charts)?;
+    reproduction.publish(("rados-fig-13-21", "Fig. 13 to 21"), &table, charts)?;
 
     let row = |measure: &str, subject: &str, link: &str| {
         let ring = "nodes=12 node=passive wavelengths=16 node_mttr_hours=4 link_mttr_hours=12";
@@ -158,13 +158,13 @@ fn figures(session: &mut Reproduction<'_>) -> Result<()> {
         percent(ends / span),
         percent(ends / diverse),
     );
-    session.is_off("rados-fig-18.svg", text);
+    reproduction.disagrees("rados-fig-18.svg", text);
     let text = format!(
         "Eq. 1 calls MTTR / (MTTR + MTTF) the downtime in minutes a year. It is the \
          unavailability: the {} above is {} minutes a year.",
         digits(span),
         digits(table.formula(&row(DOWNTIME, "channel", "span"))?),
     );
-    session.is_off("rados-fig-13-21.csv", text);
+    reproduction.disagrees("rados-fig-13-21.csv", text);
     Ok(())
 }

@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::report::plot::PlotAxis;
 use crate::reproduce::chart::{Chart, XAxis};
-use crate::reproduce::session::{Reproduction, source};
+use crate::reproduce::reproduction::{Reproduction, source};
 use crate::reproduce::wording::{digits, error};
 
 const UNAVAILABILITY: &str = "Unavailability of a cell (share of time)";
@@ -47,14 +47,15 @@ const TABLE_4: [(&str, &[(&str, f64)]); 3] = [
     ),
 ];
 
-pub(super) fn reproduce(session: &mut Reproduction<'_>) -> Result<()> {
-    availability(session)?;
-    element_counts(session)?;
-    failure_impact_factors(session)
+pub(super) fn reproduce(reproduction: &mut Reproduction<'_>) -> Result<()> {
+    availability(reproduction)?;
+    element_counts(reproduction)?;
+    failure_impact_factors(reproduction)
 }
 
-fn availability(session: &mut Reproduction<'_>) -> Result<()> {
-    let table = session.run(&[source!("papers/yang-fig-7")], &["unavailability"], &["cell"])?;
+fn availability(reproduction: &mut Reproduction<'_>) -> Result<()> {
+    let table =
+        reproduction.run(&[source!("papers/yang-fig-7")], &["unavailability"], &["cell"])?;
     let chart = Chart {
         title: "Yang Fig. 7: a cell's connection under each scheme".into(),
         filter: String::new(),
@@ -62,9 +63,9 @@ fn availability(session: &mut Reproduction<'_>) -> Result<()> {
         x: PlotAxis::linear("Scheme"),
         y: PlotAxis::log(UNAVAILABILITY),
     };
-    session.publish(("yang-fig-7", "Fig. 7"), &table, [("yang-fig-7", chart)])?;
+    reproduction.publish(("yang-fig-7", "Fig. 7"), &table, [("yang-fig-7", chart)])?;
 
-    let table = session.run(&[source!("papers/yang-eq-1")], &["unavailability"], &["cell"])?;
+    let table = reproduction.run(&[source!("papers/yang-eq-1")], &["unavailability"], &["cell"])?;
     let chart = Chart {
         title: "Yang Eq. 1 against the network of scheme 1".into(),
         filter: String::new(),
@@ -73,7 +74,7 @@ fn availability(session: &mut Reproduction<'_>) -> Result<()> {
         y: PlotAxis::log(UNAVAILABILITY),
     };
     let title = "Eq. 1 for every share of main feeder";
-    session.publish(("yang-eq-1", title), &table, [("yang-eq-1", chart)])?;
+    reproduction.publish(("yang-eq-1", title), &table, [("yang-eq-1", chart)])?;
     let [half, all] = ["0.5", "1"].map(|share| format!("area=urban main_feeder_share={share}"));
     let (formula, exact) = (table.formula(&half)?, table.exact(&half)?);
     let text = format!(
@@ -86,12 +87,12 @@ fn availability(session: &mut Reproduction<'_>) -> Result<()> {
         digits(exact),
         error(table.formula(&all)?, table.exact(&all)?),
     );
-    session.is_off("yang-eq-1.svg", text);
+    reproduction.disagrees("yang-eq-1.svg", text);
     Ok(())
 }
 
-fn element_counts(session: &mut Reproduction<'_>) -> Result<()> {
-    let mut table = session.run(&[source!("papers/yang-table-1")], &["element_count"], &[])?;
+fn element_counts(reproduction: &mut Reproduction<'_>) -> Result<()> {
+    let mut table = reproduction.run(&[source!("papers/yang-table-1")], &["element_count"], &[])?;
     for (subject, counts) in TABLE_1 {
         for (scheme, count) in (1..).zip(counts) {
             table.set_printed(&format!("scheme={scheme} subject={subject}"), count)?;
@@ -104,12 +105,12 @@ fn element_counts(session: &mut Reproduction<'_>) -> Result<()> {
         x: PlotAxis::linear("Element"),
         y: PlotAxis::linear("Elements (count)"),
     };
-    session.publish(("yang-table-1", "Table I"), &table, [("yang-table-1", chart)])
+    reproduction.publish(("yang-table-1", "Table I"), &table, [("yang-table-1", chart)])
 }
 
-fn failure_impact_factors(session: &mut Reproduction<'_>) -> Result<()> {
+fn failure_impact_factors(reproduction: &mut Reproduction<'_>) -> Result<()> {
     let sources = [source!("papers/yang-table-4")];
-    let mut table = session.run(&sources, &["failure_impact_factor"], &[])?;
+    let mut table = reproduction.run(&sources, &["failure_impact_factor"], &[])?;
     for (scheme, blocks) in TABLE_4 {
         for (block, factor) in blocks {
             table.set_printed(&format!("scheme={scheme} subject={block}"), *factor)?;
@@ -124,7 +125,7 @@ fn failure_impact_factors(session: &mut Reproduction<'_>) -> Result<()> {
         ),
         y: PlotAxis::log("Failure impact factor (cells × share of time)"),
     };
-    session.publish(("yang-table-4", "Table IV"), &table, [("yang-table-4", chart)])?;
+    reproduction.publish(("yang-table-4", "Table IV"), &table, [("yang-table-4", chart)])?;
     let sum = |scheme: &str, subject: &str| {
         table.exact(&format!("scheme={scheme} subject={subject}")).map(|sum| format!("{sum:.5}"))
     };
@@ -137,6 +138,6 @@ fn failure_impact_factors(session: &mut Reproduction<'_>) -> Result<()> {
         sum("3", "published")?,
         sum("2", "cell")?,
     );
-    session.is_off("yang-table-4.svg", text);
+    reproduction.disagrees("yang-table-4.svg", text);
     Ok(())
 }

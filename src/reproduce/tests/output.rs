@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::base::control::Control;
 use crate::reproduce::papers::PAPERS;
-use crate::reproduce::session::Reproduction;
+use crate::reproduce::reproduction::Reproduction;
 use crate::reproduce::table::PaperTable;
 use crate::reproduce::{options, reproduce};
 use crate::study::Options;
@@ -14,11 +14,11 @@ use crate::study::Options;
 fn run(author: &str, folder: &Path) -> BTreeMap<&'static str, PaperTable> {
     let paper = PAPERS.iter().find(|paper| paper.author == author).unwrap();
     let (options, control) = (Options { budget: Some(1e-5), ..options().unwrap() }, Control::new());
-    let mut session = Reproduction::new(folder, &options, &control);
-    (paper.reproduce)(&mut session).unwrap();
-    assert_eq!(session.points, paper.points);
-    assert!(session.findings.iter().all(|finding| folder.join(finding.evidence).is_file()));
-    session.exhibits.into_iter().map(|exhibit| (exhibit.name, exhibit.table)).collect()
+    let mut reproduction = Reproduction::new(folder, &options, &control);
+    (paper.reproduce)(&mut reproduction).unwrap();
+    assert_eq!(reproduction.points, paper.points);
+    assert!(reproduction.findings.iter().all(|finding| folder.join(finding.evidence).is_file()));
+    reproduction.exhibits.into_iter().map(|exhibit| (exhibit.name, exhibit.table)).collect()
 }
 
 /// The exact and the printed value of each row.

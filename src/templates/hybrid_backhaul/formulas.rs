@@ -3,8 +3,8 @@
 use super::keys::BackhaulScheme;
 use super::plant::BackhaulPlant;
 use crate::base::units::Probability;
+use crate::templates::block_diagram::{doubled, repeated, series};
 use crate::templates::design::Design;
-use crate::templates::diagram::{doubled, repeated, series};
 
 fn onu(plant: &BackhaulPlant) -> Probability {
     plant.keys.transceiver_unavailability.or(plant.keys.onu_chassis_unavailability)

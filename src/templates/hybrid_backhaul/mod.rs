@@ -6,8 +6,8 @@
 mod formulas;
 mod keys;
 mod network;
+mod other_schemes;
 mod plant;
-mod rivals;
 mod tables;
 
 use super::design::{Design, KeyError};
@@ -20,9 +20,9 @@ impl HybridBackhaul {
         let plant = BackhaulPlant::new(self)?;
         let mut design = match self.scheme {
             BackhaulScheme::Hybrid | BackhaulScheme::FeederOnly => network::build(&plant),
-            BackhaulScheme::Neighbours => rivals::neighbours(&plant),
-            BackhaulScheme::SharedTransceiver => rivals::shared_transceiver(&plant),
-            BackhaulScheme::WirelessRouters => rivals::wireless_routers(&plant),
+            BackhaulScheme::Neighbours => other_schemes::neighbours(&plant),
+            BackhaulScheme::SharedTransceiver => other_schemes::shared_transceiver(&plant),
+            BackhaulScheme::WirelessRouters => other_schemes::wireless_routers(&plant),
         };
         formulas::add(&plant, &mut design);
         tables::add_failure_impact_factors(&plant, &mut design);

@@ -5,8 +5,8 @@ use super::keys::BackhaulScheme;
 use super::plant::BackhaulPlant;
 use crate::base::units::Probability;
 use crate::model::PUBLISHED;
+use crate::templates::block_diagram::repeated;
 use crate::templates::design::Design;
-use crate::templates::diagram::repeated;
 
 const FACTOR: &str = "failure_impact_factor";
 

@@ -5,8 +5,8 @@ use super::plant::{OwnershipCost, PlantItem, PonPlant};
 use crate::base::error::Note;
 use crate::base::units::HOURS_PER_YEAR;
 use crate::model::NETWORK;
+use crate::templates::block_diagram::{doubled, series};
 use crate::templates::design::Design;
-use crate::templates::diagram::{doubled, series};
 
 /// The U of Eq. 13. No block of a business user's diagram stands twice, so this is exact.
 fn business_unavailability(plant: &PonPlant, scheme: PonScheme) -> f64 {
@@ -29,7 +29,7 @@ fn business_unavailability(plant: &PonPlant, scheme: PonScheme) -> f64 {
 pub(super) fn add(
     keys: &NgPon2,
     plant: &PonPlant,
-    bill: &OwnershipCost,
+    plant_cost: &OwnershipCost,
     unprotected: &OwnershipCost,
     design: &mut Design,
 ) {
@@ -37,27 +37,27 @@ pub(super) fn add(
     let hours_down = |scheme| business_hours * business_unavailability(plant, scheme);
     let penalty = hours_down(keys.scheme) * keys.penalty_per_hour.get();
     for (subject, cost) in [
-        ("equipment", bill.equipment),
-        ("infrastructure", bill.infrastructure),
-        ("repair", bill.repair),
-        ("power", bill.power),
-        ("floor-space", bill.floor_space),
+        ("equipment", plant_cost.equipment),
+        ("infrastructure", plant_cost.infrastructure),
+        ("repair", plant_cost.repair),
+        ("power", plant_cost.power),
+        ("floor-space", plant_cost.floor_space),
         ("penalty", penalty),
-        (NETWORK, bill.total() + penalty),
+        (NETWORK, plant_cost.total() + penalty),
     ] {
         design.figure("cost_per_user", subject, cost / keys.users() as f64);
     }
     if keys.scheme != PonScheme::None {
         // Spares that save no downtime pay at no penalty.
         let hours_saved = hours_down(PonScheme::None) - hours_down(keys.scheme);
-        let extra = bill.total() - unprotected.total();
+        let extra = plant_cost.total() - unprotected.total();
         let break_even = if hours_saved > 0.0 { extra / hours_saved } else { f64::INFINITY };
         design.figure("break_even_penalty_per_hour", NETWORK, break_even);
     }
-    if !plant.made_up.is_empty() {
+    if !plant.defaulted_costs.is_empty() {
         design.notes.push(Note::listing(
             "the costs rest on made-up prices: give your own under [template.costs]",
-            plant.made_up.clone(),
+            plant.defaulted_costs.clone(),
         ));
     }
 }

@@ -19,9 +19,9 @@ impl NgPon2 {
         check_size("users", 20.0 * self.users() as f64)?;
         let plant = PonPlant::new(self)?;
         let unprotected = network::build(self, &plant, PonScheme::None).1;
-        let (mut design, bill) = network::build(self, &plant, self.scheme);
+        let (mut design, plant_cost) = network::build(self, &plant, self.scheme);
         self.add_coverage(&mut design);
-        cost::add(self, &plant, &bill, &unprotected, &mut design);
+        cost::add(self, &plant, &plant_cost, &unprotected, &mut design);
         Ok(design)
     }
 

@@ -20,49 +20,49 @@ struct PonBuilder<'a> {
     keys: &'a NgPon2,
     plant: &'a PonPlant,
     design: Design,
-    bill: OwnershipCost,
+    plant_cost: OwnershipCost,
 }
 
 pub(super) fn build(keys: &NgPon2, plant: &PonPlant, scheme: PonScheme) -> (Design, OwnershipCost) {
-    let mut site =
-        PonBuilder { keys, plant, design: Design::default(), bill: OwnershipCost::default() };
-    let trunk = site.add_trunk(scheme);
+    let mut builder =
+        PonBuilder { keys, plant, design: Design::default(), plant_cost: OwnershipCost::default() };
+    let trunk = builder.add_trunk(scheme);
     let (users, businesses) = (keys.users(), keys.business_users());
     let (mut residential, mut business) = (Vec::new(), Vec::new());
     for number in 1..=users {
         let is_business = number > users - businesses;
         let height = 1.5 - 3.0 * (number as f64 - 0.5) / users as f64;
-        let onu = site.node(format!("onu-{number}"), plant.onu_chassis, (4.0, height));
-        let line = |site: &mut PonBuilder, prefix: &str, which: usize| {
+        let onu = builder.node(format!("onu-{number}"), plant.onu_chassis, (4.0, height));
+        let line = |builder: &mut PonBuilder, prefix: &str, which: usize| {
             let ends = (trunk.remote_nodes[which], onu);
-            site.fibre(format!("{prefix}drop-{number}"), plant.drop, ends)
-                & site.part(format!("onu-{number}-{prefix}transceiver"), plant.onu_transceiver)
+            builder.fibre(format!("{prefix}drop-{number}"), plant.drop, ends)
+                & builder.part(format!("onu-{number}-{prefix}transceiver"), plant.onu_transceiver)
                 & trunk.upstream[which].clone()
         };
-        let mut own = line(&mut site, "", 0);
+        let mut own = line(&mut builder, "", 0);
         if is_business && scheme != PonScheme::None {
-            own = (own | line(&mut site, "spare-", 1))
-                & site.part(format!("onu-{number}-switch"), plant.switch);
+            own = (own | line(&mut builder, "spare-", 1))
+                & builder.part(format!("onu-{number}-switch"), plant.switch);
         }
         let (ends, needs) = (Connection::Fixed(trunk.olt, onu), own & onu & trunk.common.clone());
-        let service = site.design.service(format!("user-{number}"), ends, Some(needs));
+        let service = builder.design.service(format!("user-{number}"), ends, Some(needs));
         if is_business { &mut business } else { &mut residential }.push(service);
     }
-    let PonBuilder { mut design, bill, .. } = site;
+    let PonBuilder { mut design, plant_cost, .. } = builder;
     design.class("residential", residential);
     design.class("business", business);
     design.network.pairs.push((NETWORK, PairRule::Customers { granted: Vec::new() }));
-    (design, bill)
+    (design, plant_cost)
 }
 
 impl PonBuilder<'_> {
     fn node(&mut self, name: impl Into<String>, item: PlantItem, place: (f64, f64)) -> ElementId {
-        self.bill.add(item.outlay);
+        self.plant_cost.add(item.cost);
         self.design.node(name, item.failure, place)
     }
 
     fn part(&mut self, name: impl Into<String>, item: PlantItem) -> ElementId {
-        self.bill.add(item.outlay);
+        self.plant_cost.add(item.cost);
         self.design.part(name, item.failure)
     }
 
@@ -72,7 +72,7 @@ impl PonBuilder<'_> {
         item: PlantItem,
         ends: (ElementId, ElementId),
     ) -> ElementId {
-        self.bill.add(item.outlay);
+        self.plant_cost.add(item.cost);
         self.design.downlink(name, item.failure, ends, item.length)
     }
 

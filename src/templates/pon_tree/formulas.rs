@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use super::tree::SplitterTree;
 use crate::base::units::Probability;
 use crate::model::{Measure, NETWORK, PUBLISHED};
+use crate::templates::block_diagram::series;
 use crate::templates::design::Design;
-use crate::templates::diagram::series;
 
 /// Expected counts among some ONUs, given that light reaches the point that they hang from.
 /// Each count is kept with its complement, so that neither comes from a subtraction.

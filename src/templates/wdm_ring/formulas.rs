@@ -3,8 +3,8 @@
 use super::keys::{ChannelProtection, LinkKind, NodeKind, Terminal, WdmRing};
 use crate::base::units::Probability;
 use crate::model::{Measure, NETWORK, ordered_pairs};
+use crate::templates::block_diagram::{doubled, repeated, series};
 use crate::templates::design::Design;
-use crate::templates::diagram::{doubled, repeated, series};
 
 /// An equation's number and its value.
 type Equation = (u8, Probability);

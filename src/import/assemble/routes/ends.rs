@@ -35,7 +35,7 @@ pub(super) fn place_named(
     let is_near = |a: MapPoint, b: MapPoint| surface.distance(a, b) <= NEAR_MISS_KM;
     // A route may be drawn from either end, so a node is at an end that all its routes have.
     let mut candidates = FxHashMap::<usize, Vec<MapPoint>>::default();
-    for link in links.iter().filter(|link| !link.is_loose) {
+    for link in links.iter().filter(|link| !link.has_unnamed_ends) {
         let Some(points) = end_points(link) else { continue };
         for (end, node) in link.ends.into_iter().enumerate() {
             let own = &[points[end], points[1 - end]][..1 + usize::from(may_be_reversed)];
@@ -53,7 +53,7 @@ pub(super) fn place_named(
             _ => {}
         }
     }
-    for link in links.iter_mut().filter(|link| !link.is_loose) {
+    for link in links.iter_mut().filter(|link| !link.has_unnamed_ends) {
         let Some([first, last]) = end_points(link) else { continue };
         let misfit = |points: [MapPoint; 2]| -> f64 {
             let placed = link.ends.map(|node| nodes.all[node].point).into_iter().zip(points);
@@ -83,19 +83,19 @@ pub(super) fn snap(
     reach: f64,
 ) -> (Vec<Junction>, NodeTree) {
     let placed = || nodes.all.iter().enumerate().filter_map(|(at, node)| Some((at, node.point?)));
-    let entry = |(node, point)| GeomWithData::new(surface.spot(point), node);
+    let entry = |(node, point)| GeomWithData::new(surface.cartesian(point), node);
     let mut exact = FxHashMap::default();
     let mut is_first = |&(node, point): &_| *exact.entry(identity(point)).or_insert(node) == node;
     let mut tree = RTree::bulk_load(placed().filter(&mut is_first).map(entry).collect());
     let mut junctions = Vec::new();
-    for (link, route) in links.iter_mut().enumerate().filter(|(_, link)| link.is_loose) {
+    for (link, route) in links.iter_mut().enumerate().filter(|(_, link)| link.has_unnamed_ends) {
         let Some(points) = end_points(route) else { continue };
         // A route shorter than the reach must not become a loop, or a chain of them would vanish.
         let is_short = surface.length(&route.route) <= 2.0 * reach;
         for (end, point) in points.into_iter().enumerate() {
             let start = (end == 1 && is_short).then_some(route.ends[0]);
             route.ends[end] = *exact.entry(identity(point)).or_insert_with(|| {
-                let nearest = tree.nearest_neighbor_with_distance_2(surface.spot(point));
+                let nearest = tree.nearest_neighbor_with_distance_2(surface.cartesian(point));
                 let near = nearest.filter(|&(_, squared)| squared <= reach * reach);
                 let near = near.map(|(node, _)| node.data).filter(|&node| Some(node) != start);
                 near.unwrap_or_else(|| {

@@ -38,45 +38,45 @@ impl BranchComponent {
 /// The search for the nearest chord of another piece.
 struct NearestChordSearch<'a, 'b> {
     links: &'a [ImportedLink<'b>],
-    pieces: &'a mut DisjointSets,
-    piece: usize,
-    spot: Spot,
+    components: &'a mut DisjointSets,
+    component: usize,
+    position: Spot,
     /// With the square of its distance.
     best: Option<(f64, OnRoute)>,
 }
 
 impl NearestChordSearch<'_, '_> {
-    fn search(&mut self, branch: &ParentNode<Chord>, owner: &mut BranchComponent) {
-        let (mut inner, mut pieces) = (Vec::new(), Vec::new());
+    fn visit(&mut self, branch: &ParentNode<Chord>, cache: &mut BranchComponent) {
+        let (mut inner, mut components) = (Vec::new(), Vec::new());
         for child in branch.children() {
             match child {
                 RTreeNode::Parent(branch) => {
-                    inner.push((child.envelope().distance_2(&self.spot), inner.len(), branch));
+                    inner.push((child.envelope().distance_2(&self.position), inner.len(), branch));
                 }
                 RTreeNode::Leaf(chord) => {
-                    let piece = self.pieces.leader(self.links[chord.link].ends[0]);
-                    pieces.push(Some(piece));
-                    let squared = chord.distance_2(&self.spot);
-                    if piece != self.piece && self.would_be_best(squared) {
-                        self.best = Some((squared, chord.nearest_place(self.spot)));
+                    let component = self.components.leader(self.links[chord.link].ends[0]);
+                    components.push(Some(component));
+                    let squared = chord.distance_2(&self.position);
+                    if component != self.component && self.would_be_best(squared) {
+                        self.best = Some((squared, chord.nearest_place(self.position)));
                     }
                 }
             }
         }
         inner.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (squared, at, branch) in inner {
-            let owner = &mut owner.children[at];
-            if self.piece_of(owner) != Some(self.piece) && self.would_be_best(squared) {
-                self.search(branch, owner);
+            let cache = &mut cache.children[at];
+            if self.component_of(cache) != Some(self.component) && self.would_be_best(squared) {
+                self.visit(branch, cache);
             }
-            pieces.push(self.piece_of(owner));
+            components.push(self.component_of(cache));
         }
-        let first = pieces.first().copied().flatten();
-        owner.node = first.filter(|_| pieces.iter().all(|&piece| piece == first));
+        let first = components.first().copied().flatten();
+        cache.node = first.filter(|_| components.iter().all(|&component| component == first));
     }
 
-    fn piece_of(&mut self, owner: &BranchComponent) -> Option<usize> {
-        owner.node.map(|node| self.pieces.leader(node))
+    fn component_of(&mut self, cache: &BranchComponent) -> Option<usize> {
+        cache.node.map(|node| self.components.leader(node))
     }
 
     fn would_be_best(&self, squared: f64) -> bool {
@@ -84,27 +84,27 @@ impl NearestChordSearch<'_, '_> {
     }
 }
 
-/// Joins the `pieces` as far as their nodes have `spots`, and gives the gaps used, shortest first.
+/// Joins the `components` as far as their nodes have `positions`, and gives the gaps used, shortest first.
 pub(super) fn spanning(
-    spots: &[Option<Spot>],
+    positions: &[Option<Spot>],
     links: &[ImportedLink],
     chords: &RTree<Chord>,
-    pieces: &mut DisjointSets,
+    components: &mut DisjointSets,
 ) -> Vec<Gap> {
-    let mut owner = BranchComponent::of(chords.root());
+    let mut cache = BranchComponent::of(chords.root());
     // Each node's gap can only grow as pieces are joined, so an old one is a lower bound.
-    let mut queue: BinaryHeap<_> = (0..spots.len()).map(|node| Reverse((0, node))).collect();
-    let (mut gaps, count) = (Vec::new(), pieces.count());
+    let mut queue: BinaryHeap<_> = (0..positions.len()).map(|node| Reverse((0, node))).collect();
+    let (mut gaps, count) = (Vec::new(), components.count());
     while gaps.len() + 1 < count
         && let Some(Reverse((bound, node))) = queue.pop()
     {
-        let Some(spot) = spots[node] else { continue };
-        let piece = pieces.leader(node);
-        let mut foreign = NearestChordSearch { links, pieces, piece, spot, best: None };
-        foreign.search(chords.root(), &mut owner);
-        let Some((squared, place)) = foreign.best else { continue };
+        let Some(position) = positions[node] else { continue };
+        let component = components.leader(node);
+        let mut search = NearestChordSearch { links, components, component, position, best: None };
+        search.visit(chords.root(), &mut cache);
+        let Some((squared, place)) = search.best else { continue };
         if squared.to_bits() == bound {
-            pieces.join(node, links[place.link].ends[0]);
+            components.join(node, links[place.link].ends[0]);
             gaps.push(Gap { km: squared.sqrt(), node, place });
         }
         queue.push(Reverse((squared.to_bits(), node)));

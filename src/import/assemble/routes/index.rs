@@ -33,19 +33,19 @@ impl Chord {
         minus(self.ends[1], self.ends[0])
     }
 
-    /// The share of the way to the point that is nearest to `spot`.
-    fn nearest_share(&self, spot: Spot) -> f64 {
+    /// The share of the way to the point that is nearest to `position`.
+    fn nearest_share(&self, position: Spot) -> f64 {
         let direction = self.direction();
         let squared = dot(direction, direction).max(f64::MIN_POSITIVE);
-        (dot(minus(spot, self.ends[0]), direction) / squared).clamp(0.0, 1.0)
+        (dot(minus(position, self.ends[0]), direction) / squared).clamp(0.0, 1.0)
     }
 
     pub fn along_at(&self, share: f64) -> f64 {
         (self.along[0] + share * (self.along[1] - self.along[0])).min(self.along[1])
     }
 
-    pub fn nearest_place(&self, spot: Spot) -> OnRoute {
-        OnRoute { link: self.link, along: self.along_at(self.nearest_share(spot)) }
+    pub fn nearest_place(&self, position: Spot) -> OnRoute {
+        OnRoute { link: self.link, along: self.along_at(self.nearest_share(position)) }
     }
 }
 
@@ -58,9 +58,9 @@ impl RTreeObject for Chord {
 }
 
 impl PointDistance for Chord {
-    fn distance_2(&self, spot: &Spot) -> f64 {
-        let share = self.nearest_share(*spot);
-        let gap = minus(minus(*spot, self.ends[0]), self.direction().map(|part| part * share));
+    fn distance_2(&self, position: &Spot) -> f64 {
+        let share = self.nearest_share(*position);
+        let gap = minus(minus(*position, self.ends[0]), self.direction().map(|part| part * share));
         dot(gap, gap)
     }
 }
@@ -78,16 +78,17 @@ pub(super) fn of_routes(links: &[ImportedLink], surface: Surface) -> RTree<Chord
             let length = surface.distance(from, to);
             let count = (length / longest).ceil().max(1.0);
             let mut add = |line: fn(Surface, MapPoint, MapPoint, f64) -> MapPoint| {
-                let mut last = (surface.spot(from), start);
+                let mut last = (surface.cartesian(from), start);
                 for share in (1..=count as usize).map(|step| step as f64 / count) {
                     let point = if share == 1.0 { to } else { line(surface, from, to, share) };
-                    let next = (surface.spot(point), start + share * length);
+                    let next = (surface.cartesian(point), start + share * length);
                     chords.push(Chord { ends: [last.0, next.0], link, along: [last.1, next.1] });
                     last = next;
                 }
             };
             add(Surface::between);
-            let middle = |line: fn(_, _, _, _) -> _| surface.spot(line(surface, from, to, 0.5));
+            let middle =
+                |line: fn(_, _, _, _) -> _| surface.cartesian(line(surface, from, to, 0.5));
             if count > 1.0
                 && norm(minus(middle(Surface::between), middle(Surface::as_drawn))) > SAME_LINE_KM
             {

@@ -13,9 +13,9 @@ use crate::import::assemble::link::ImportedLink;
 
 /// A gap is no gap if the way round along the routes is at most this many times as long.
 /// That keeps a route from being joined to itself, or a spur to the route that it leaves.
-const DETOUR: f64 = 4.0;
+const MAX_DETOUR: f64 = 4.0;
 /// How many of the nearest chords or nodes are tried for one node, to bound the work in a crowd.
-const CANDIDATES: usize = 4096;
+const MAX_CANDIDATES: usize = 4096;
 
 #[derive(Clone, Copy)]
 enum JoinTarget {
@@ -26,19 +26,19 @@ enum JoinTarget {
 /// Nodes are numbered with the file's own, the sites, first and the junctions after them.
 pub(super) struct RouteJoiner<'a, 'b> {
     links: &'a [ImportedLink<'b>],
-    spots: Vec<Option<Spot>>,
+    positions: Vec<Option<Spot>>,
     sites: usize,
     /// What is this near touches.
-    touch: f64,
+    snap_km: f64,
     chords: RTree<Chord>,
     places: NodeTree,
     /// How many links each node had at first.
     degrees: Vec<usize>,
-    ends_loose_route: Vec<bool>,
+    ends_unnamed_route: Vec<bool>,
     /// Whether a loose route ends at each node, and no other link does.
     is_dead_end: Vec<bool>,
     pub stops: RouteStops,
-    pub pieces: DisjointSets,
+    pub components: DisjointSets,
     /// Nodes that have become one. The lowest leads, so a site outranks a junction.
     pub merged: DisjointSets,
     /// Whether each node has been joined to something since.
@@ -49,18 +49,18 @@ pub(super) struct RouteJoiner<'a, 'b> {
 impl<'a, 'b> RouteJoiner<'a, 'b> {
     pub fn new(
         links: &'a [ImportedLink<'b>],
-        (spots, sites, places): (Vec<Option<Spot>>, usize, NodeTree),
+        (positions, sites, places): (Vec<Option<Spot>>, usize, NodeTree),
         surface: Surface,
-        touch: f64,
+        snap_km: f64,
     ) -> Self {
-        let count = spots.len();
-        let (mut stops, mut pieces) = (RouteStops::new(count), DisjointSets::new(count));
-        let (mut degrees, mut ends_loose_route) = (vec![0; count], vec![false; count]);
+        let count = positions.len();
+        let (mut stops, mut components) = (RouteStops::new(count), DisjointSets::new(count));
+        let (mut degrees, mut ends_unnamed_route) = (vec![0; count], vec![false; count]);
         for (at, link) in links.iter().enumerate() {
-            pieces.join(link.ends[0], link.ends[1]);
+            components.join(link.ends[0], link.ends[1]);
             for end in link.ends {
                 degrees[end] += 1;
-                ends_loose_route[end] |= link.is_loose;
+                ends_unnamed_route[end] |= link.has_unnamed_ends;
             }
             if !link.route.is_empty() {
                 stops.add_route(at, link.ends, surface.length(&link.route));
@@ -70,16 +70,16 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
         let (merged, is_joined) = (DisjointSets::new(count), vec![false; count]);
         Self {
             links,
-            spots,
+            positions,
             sites,
-            touch,
+            snap_km,
             chords,
             places,
-            is_dead_end: (0..count).map(|n| degrees[n] == 1 && ends_loose_route[n]).collect(),
+            is_dead_end: (0..count).map(|n| degrees[n] == 1 && ends_unnamed_route[n]).collect(),
             degrees,
-            ends_loose_route,
+            ends_unnamed_route,
             stops,
-            pieces,
+            components,
             merged,
             is_joined,
             closed_gaps: 0,
@@ -91,26 +91,28 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
     /// nodes of one link that are passed so.
     pub fn join_touching(&mut self) -> Vec<usize> {
         let mut passed = Vec::new();
-        let first_pieces: Vec<_> = (0..self.spots.len()).map(|n| self.pieces.leader(n)).collect();
-        for node in 0..self.spots.len() {
-            let Some(spot) = self.spots[node] else { continue };
+        let first_components: Vec<_> =
+            (0..self.positions.len()).map(|n| self.components.leader(n)).collect();
+        for node in 0..self.positions.len() {
+            let Some(position) = self.positions[node] else { continue };
             let may_split = |place: &OnRoute| {
-                self.links[place.link].is_loose
-                    || self.ends_loose_route[node]
-                    || first_pieces[node] != first_pieces[self.links[place.link].ends[0]]
+                self.links[place.link].has_unnamed_ends
+                    || self.ends_unnamed_route[node]
+                    || first_components[node] != first_components[self.links[place.link].ends[0]]
             };
-            let near = routes_near(&self.chords, spot, self.touch).map(|(_, place)| place);
+            let near = routes_near(&self.chords, position, self.snap_km).map(|(_, place)| place);
             let (near, passing): (Vec<_>, Vec<_>) = near.partition(may_split);
             let mut search = IncrementalDijkstra::from(self.merged.leader(node));
             for place in near {
-                if !search.finds_place(&self.stops, place, DETOUR * self.touch) {
+                if !search.finds_place(&self.stops, place, MAX_DETOUR * self.snap_km) {
                     match self.join(node, JoinTarget::Route(place)) {
                         Some(stop) => search.leave(&self.stops, stop, 0.0),
                         None => search = IncrementalDijkstra::from(self.merged.leader(node)),
                     }
                 }
             }
-            let is_apart = |place| !search.finds_place(&self.stops, place, DETOUR * self.touch);
+            let is_apart =
+                |place| !search.finds_place(&self.stops, place, MAX_DETOUR * self.snap_km);
             if self.degrees[node] == 1 && passing.into_iter().any(is_apart) {
                 passed.push(node);
             }
@@ -121,9 +123,9 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
     /// Joins dead ends to what is within `reach`, and junctions to sites; the nearest first.
     pub fn close_gaps(&mut self, reach: f64) {
         self.is_dead_end.iter_mut().zip(&self.is_joined).for_each(|(is, joined)| *is &= !joined);
-        let mut seekers = self.within_reach((0..self.spots.len()).collect(), reach);
-        seekers.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (_, node) in seekers {
+        let mut candidates = self.within_reach((0..self.positions.len()).collect(), reach);
+        candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (_, node) in candidates {
             if let Some((_, target)) = self.target(node, reach) {
                 self.join(node, target);
                 self.closed_gaps += 1;
@@ -133,8 +135,8 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
 
     /// Closes the gaps within `reach` between pieces, and gives the others that would connect them.
     pub fn connect(&mut self, reach: f64) -> Vec<Gap> {
-        let mut pieces = self.pieces.clone();
-        let mut gaps = gaps::spanning(&self.spots, self.links, &self.chords, &mut pieces);
+        let mut components = self.components.clone();
+        let mut gaps = gaps::spanning(&self.positions, self.links, &self.chords, &mut components);
         for gap in gaps.extract_if(.., |gap| gap.km <= reach) {
             self.join(gap.node, JoinTarget::Route(gap.place));
             self.closed_gaps += 1;
@@ -145,7 +147,7 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
     /// The dead ends that are left and have something within `reach`, each with its gap.
     pub fn dead_ends_near(&mut self, reach: f64) -> Vec<(f64, usize)> {
         let is_left = |node: &usize| self.is_dead_end[*node] && !self.is_joined[*node];
-        let left: Vec<_> = (0..self.spots.len()).filter(is_left).collect();
+        let left: Vec<_> = (0..self.positions.len()).filter(is_left).collect();
         self.within_reach(left, reach)
     }
 
@@ -154,7 +156,7 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
     }
 
     fn target(&mut self, node: usize, reach: f64) -> Option<(f64, JoinTarget)> {
-        let (spot, own) = (self.spots[node]?, self.merged.leader(node));
+        let (position, own) = (self.positions[node]?, self.merged.leader(node));
         let (is_site, is_dead_end) = (own < self.sites, self.is_dead_end[node]);
         if is_site && !is_dead_end {
             return None;
@@ -162,8 +164,8 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
         // A route may well end at a site, so only a slip of the pen is mended there.
         let reach = if is_site { reach.min(NEAR_MISS_KM) } else { reach };
         let (mut search, limit) =
-            (IncrementalDijkstra::from(own), |gap: f64| DETOUR * gap.max(self.touch));
-        let near = self.places.nearest_neighbor_iter_with_distance_2(spot).take(CANDIDATES);
+            (IncrementalDijkstra::from(own), |gap: f64| MAX_DETOUR * gap.max(self.snap_km));
+        let near = self.places.nearest_neighbor_iter_with_distance_2(position).take(MAX_CANDIDATES);
         let near = near.map(|(other, squared)| (squared.sqrt(), other.data));
         let near = near.take_while(|&(gap, _)| gap <= reach);
         let to_node =
@@ -174,11 +176,11 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
             });
         let mut search = IncrementalDijkstra::from(own);
         let is_at_site = |place| {
-            self.stops.around(place).any(|(gap, node)| gap <= self.touch && node < self.sites)
+            self.stops.around(place).any(|(gap, node)| gap <= self.snap_km && node < self.sites)
         };
         let to_route = is_dead_end.then(|| {
-            routes_near(&self.chords, spot, reach)
-                .take_while(|&(gap, place)| !(is_site && gap > self.touch && is_at_site(place)))
+            routes_near(&self.chords, position, reach)
+                .take_while(|&(gap, place)| !(is_site && gap > self.snap_km && is_at_site(place)))
                 .find(|&(gap, place)| !search.finds_place(&self.stops, place, limit(gap)))
         });
         // An end that is about as near to a node as to a route was meant to meet the node.
@@ -198,17 +200,17 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
             JoinTarget::Node(other) => other,
             JoinTarget::Route(place) => {
                 let may_merge = |&(gap, other): &(f64, usize)| {
-                    gap <= self.touch && own.max(other) >= self.sites
+                    gap <= self.snap_km && own.max(other) >= self.sites
                 };
                 let Some((_, other)) = self.stops.around(place).find(may_merge) else {
-                    self.pieces.join(own, self.links[place.link].ends[0]);
+                    self.components.join(own, self.links[place.link].ends[0]);
                     return Some(self.stops.add(place, own));
                 };
                 other
             }
         };
         self.is_joined[other] = true;
-        self.pieces.join(own, other);
+        self.components.join(own, other);
         self.merged.join(own, other);
         self.stops.transfer(own.max(other), own.min(other));
         None
@@ -218,10 +220,10 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
 /// The places on routes within `reach`, nearest first, each with its distance.
 fn routes_near(
     chords: &RTree<Chord>,
-    spot: Spot,
+    position: Spot,
     reach: f64,
 ) -> impl Iterator<Item = (f64, OnRoute)> {
-    let near = chords.nearest_neighbor_iter_with_distance_2(spot).take(CANDIDATES);
+    let near = chords.nearest_neighbor_iter_with_distance_2(position).take(MAX_CANDIDATES);
     near.take_while(move |&(_, squared)| squared <= reach * reach)
-        .map(move |(chord, squared)| (squared.sqrt(), chord.nearest_place(spot)))
+        .map(move |(chord, squared)| (squared.sqrt(), chord.nearest_place(position)))
 }

@@ -20,7 +20,7 @@ use self::joiner::RouteJoiner;
 use self::report::OpenGaps;
 use super::link::ImportedLink;
 use super::nodes::ImportedNodes;
-use super::project::is_off_globe;
+use super::reproject::is_off_globe;
 use crate::base::error::{Note, Result};
 use crate::base::limits::check_elements;
 use crate::base::units::Kilometres;
@@ -29,7 +29,7 @@ use crate::import::draft::{StatedCoordinates, TopologyDraft};
 use crate::import::section::{Coordinates, FileSection};
 
 /// What is this near touches. It is also the default joining distance.
-const TOUCH_KM: f64 = 0.005;
+const SNAP_KM: f64 = 0.005;
 /// What rounding leaves between places that are the same.
 const SAME_PLACE_KM: f64 = 1e-6;
 /// A dead end this near to another route may be a slip of the pen.
@@ -37,7 +37,7 @@ const NEAR_MISS_KM: f64 = 0.25;
 
 /// What the routes lie on, and whether distances on it are known to be kilometres.
 pub(super) fn surface_of(draft: &TopologyDraft, section: &FileSection) -> (Surface, bool) {
-    match (section.coordinates, draft.frame) {
+    match (section.coordinates, draft.stated_coordinates) {
         (Some(Coordinates::Sketch), _) => (Surface::Plane, false),
         (Some(Coordinates::Degrees), _) => (Surface::Globe, true),
         (None, StatedCoordinates::Projected) => (Surface::Plane, true),
@@ -66,15 +66,16 @@ pub(super) fn join(
             );
             notes.push(Note::new(summary).into_warning());
         }
-        if is_to_scale && !only_ends || links.iter().any(|link| link.is_loose) {
+        if is_to_scale && !only_ends || links.iter().any(|link| link.has_unnamed_ends) {
             notes.extend(join_routes(links, nodes, surface, section, !only_ends)?);
         }
     }
-    for link in
-        links.iter_mut().filter(|_| only_ends || draft.frame == StatedCoordinates::Projected)
+    for link in links
+        .iter_mut()
+        .filter(|_| only_ends || draft.stated_coordinates == StatedCoordinates::Projected)
     {
         let points = link.ends.map(|end| nodes.all[end].point);
-        if draft.frame == StatedCoordinates::Projected {
+        if draft.stated_coordinates == StatedCoordinates::Projected {
             let direct = || Some(surface.distance(points[0]?, points[1]?));
             let drawn = (!link.route.is_empty()).then(|| surface.length(&link.route));
             link.length = link.length.or(drawn.or_else(direct).map(Kilometres::of));
@@ -94,21 +95,21 @@ fn join_routes(
     section: &FileSection,
     are_drawn: bool,
 ) -> Result<Vec<Note>> {
-    let reach = section.join_within_km.map_or(TOUCH_KM, Kilometres::get).max(SAME_PLACE_KM);
-    let touch = reach.min(TOUCH_KM);
-    let (junctions, places) = ends::snap(links, nodes, surface, touch);
+    let reach = section.join_within_km.map_or(SNAP_KM, Kilometres::get).max(SAME_PLACE_KM);
+    let snap_km = reach.min(SNAP_KM);
+    let (junctions, places) = ends::snap(links, nodes, surface, snap_km);
     let sites = nodes.all.len();
     let points = nodes.all.iter().map(|n| n.point).chain(junctions.iter().map(|j| Some(j.point)));
     let points: Vec<_> = points.collect();
-    let spots = points.iter().map(|point| Some(surface.spot((*point)?))).collect();
-    let mut joiner = RouteJoiner::new(links, (spots, sites, places), surface, touch);
+    let positions = points.iter().map(|point| Some(surface.cartesian((*point)?))).collect();
+    let mut joiner = RouteJoiner::new(links, (positions, sites, places), surface, snap_km);
     let passed = if are_drawn { joiner.join_touching() } else { Vec::new() };
-    if reach > touch {
+    if reach > snap_km {
         joiner.close_gaps(reach);
     }
-    let between_pieces = joiner.connect(reach);
+    let between_components = joiner.connect(reach);
     let dead_ends = joiner.dead_ends_near(NEAR_MISS_KM);
-    let RouteJoiner { stops, mut merged, pieces, closed_gaps, .. } = joiner;
+    let RouteJoiner { stops, mut merged, components, closed_gaps, .. } = joiner;
 
     let mut node_of: Vec<_> = (0..sites).collect();
     for (at, junction) in (sites..).zip(junctions) {
@@ -123,7 +124,7 @@ fn join_routes(
         }
     }
     let count = |test: fn(&&ImportedLink) -> bool| links.iter().filter(test).count();
-    let (loose, branching) = (count(|link| link.is_loose), count(|link| link.part == 1));
+    let (loose, branching) = (count(|link| link.has_unnamed_ends), count(|link| link.part == 1));
     let split = (0..links.len()).filter(|&link| stops.of_link(link).nth(2).is_some()).count();
     *links = split::at_stops(std::mem::take(links), &stops, surface, |node| node_of[node]);
     check_elements((links.len() + nodes.all.len()) as f64)?;
@@ -150,7 +151,7 @@ fn join_routes(
         let (node, [x, y]) = (&nodes.all[node_of[at]], points[at].unwrap_or_default());
         format!("{} at {x:.5}, {y:.5}", node.label.unwrap_or(&node.key))
     };
-    let gaps = OpenGaps { pieces: pieces.count(), between_pieces, dead_ends, passed };
+    let gaps = OpenGaps { components: components.count(), between_components, dead_ends, passed };
     notes.extend(gaps.notes(describe, loose > 0, section.join_within_km.is_some()));
     Ok(notes)
 }

@@ -9,9 +9,9 @@ use super::surface::{Spot, Surface, dot, minus, norm};
 use crate::import::assemble::link::ImportedLink;
 
 /// Routes are parallel if the sine of the angle between them is at most this: about 3 degrees.
-const PARALLEL: f64 = 0.05;
+const PARALLEL_SINE: f64 = 0.05;
 /// A smaller map is allowed as many comparisons as one of this many chords.
-const FEWEST_CHORDS: usize = 100_000;
+const MIN_BUDGETED_CHORDS: usize = 100_000;
 
 /// From where to where, in kilometres along a route or in shares of a chord.
 type RouteRange = [f64; 2];
@@ -26,7 +26,7 @@ pub(in crate::import::assemble) struct ParallelRun {
 /// There is no answer if that takes more `comparisons` than so many for each chord.
 ///
 /// Routes that meet or cross are near each other too, but briefly. So a run must be as long as
-/// that of two routes that part at the `PARALLEL` angle, or parallel for twice `within`.
+/// that of two routes that part at the `PARALLEL_SINE` angle, or parallel for twice `within`.
 pub(in crate::import::assemble) fn runs(
     links: &[ImportedLink],
     surface: Surface,
@@ -36,7 +36,7 @@ pub(in crate::import::assemble) fn runs(
     let chords = index::of_routes(links, surface);
     let mut by_link: Vec<_> = chords.iter().collect();
     by_link.sort_by_key(|chord| chord.link);
-    let mut allowance = comparisons * chords.size().max(FEWEST_CHORDS);
+    let mut allowance = comparisons * chords.size().max(MIN_BUDGETED_CHORDS);
     let mut runs: Vec<Vec<ParallelRun>> = links.iter().map(|_| Vec::new()).collect();
     for own in by_link.chunk_by(|a, b| a.link == b.link) {
         let link = own[0].link;
@@ -62,15 +62,15 @@ pub(in crate::import::assemble) fn runs(
         for (other, lists) in found {
             let [near, parallel] = lists.map(merged);
             let [ends, others] = [link, other].map(|link| links[link].ends);
-            let is_twin = ends == others || ends == [others[1], others[0]];
+            let has_same_ends = ends == others || ends == [others[1], others[0]];
             let mut parallel = parallel.into_iter().peekable();
             for along @ [from, to] in near {
                 let inside = std::iter::from_fn(|| parallel.next_if(|&[start, _]| start <= to));
                 let parallel: f64 = inside.map(|[start, end]| end - start).sum();
                 // Twins may be too short for the other two tests, as between manholes.
-                if to - from >= within / PARALLEL
+                if to - from >= within / PARALLEL_SINE
                     || parallel >= 2.0 * within
-                    || is_twin && to - from >= 0.99 * length
+                    || has_same_ends && to - from >= 0.99 * length
                 {
                     runs[link].push(ParallelRun { other, along });
                 }
@@ -82,7 +82,7 @@ pub(in crate::import::assemble) fn runs(
 
 fn are_parallel(one: &Chord, other: &Chord) -> bool {
     let (a, b) = (one.direction(), other.direction());
-    dot(a, b).powi(2) > (1.0 - PARALLEL * PARALLEL) * dot(a, a) * dot(b, b)
+    dot(a, b).powi(2) > (1.0 - PARALLEL_SINE * PARALLEL_SINE) * dot(a, a) * dot(b, b)
 }
 
 fn merged(mut intervals: Vec<RouteRange>) -> Vec<RouteRange> {

@@ -10,9 +10,9 @@ use crate::base::words::{counted, grouped, number, rounded};
 const KEY: &str = "`network.join_within_km`";
 
 pub(super) struct OpenGaps {
-    pub pieces: usize,
+    pub components: usize,
     /// The shortest gaps that would connect the pieces, shortest first.
-    pub between_pieces: Vec<Gap>,
+    pub between_components: Vec<Gap>,
     /// Dead ends that are near something, each with its gap.
     pub dead_ends: Vec<(f64, usize)>,
     /// Dead ends that lie on a route which names other ends.
@@ -31,21 +31,22 @@ impl OpenGaps {
         let listed = |gaps: &[(f64, usize)]| {
             gaps.iter().map(|&(km, node)| format!("{}: {}", describe(node), shown(km))).collect()
         };
-        let between: Vec<_> = self.between_pieces.iter().map(|gap| (gap.km, gap.node)).collect();
+        let between: Vec<_> =
+            self.between_components.iter().map(|gap| (gap.km, gap.node)).collect();
         let near = between.iter().chain(&self.dead_ends).filter(|gap| gap.0 <= NEAR_MISS_KM);
         let near: BTreeMap<_, _> = near.map(|&(km, node)| (node, km)).collect();
         let mut near: Vec<_> = near.into_iter().map(|(node, km)| (km, node)).collect();
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut notes = Vec::new();
         if let Some(&(widest, node)) = between.last().filter(|_| is_drawn || !near.is_empty()) {
-            let outcome = match self.pieces - between.len() {
+            let outcome = match self.components - between.len() {
                 1 => "connect the network".to_owned(),
                 left => format!("leave {left}, as some have no coordinates"),
             };
             let summary = format!(
                 "the routes make {} pieces; {KEY} = {} would {outcome}: the widest gap is {}, \
                  from {}",
-                self.pieces,
+                self.components,
                 at_least(widest),
                 shown(widest),
                 describe(node)

@@ -92,7 +92,7 @@ pub(super) struct IncrementalDijkstra {
 
 impl IncrementalDijkstra {
     /// Past this many steps a search goes no further, so that a crowd of nodes costs no more.
-    const STEPS: usize = 4096;
+    const MAX_STEPS: usize = 4096;
 
     pub fn from(node: usize) -> Self {
         let mut search = Self::default();
@@ -100,8 +100,8 @@ impl IncrementalDijkstra {
         search
     }
 
-    pub fn is_spent(&self) -> bool {
-        self.steps > Self::STEPS
+    pub fn is_exhausted(&self) -> bool {
+        self.steps > Self::MAX_STEPS
     }
 
     fn reach(&mut self, node: usize, distance: f64) {
@@ -120,7 +120,8 @@ impl IncrementalDijkstra {
     /// Whether the node is within `limit` along the routes. A spent search says so of all.
     pub fn finds_node(&mut self, stops: &RouteStops, node: usize, limit: f64) -> bool {
         loop {
-            if self.is_spent() || self.distances.get(&node).is_some_and(|&known| known <= limit) {
+            if self.is_exhausted() || self.distances.get(&node).is_some_and(|&known| known <= limit)
+            {
                 return true;
             }
             let Some(&Reverse((bits, nearest))) = self.queue.peek() else { return false };
@@ -130,7 +131,7 @@ impl IncrementalDijkstra {
             }
             self.queue.pop();
             if self.distances[&nearest] == distance {
-                let own = stops.of_node[nearest].iter().take(Self::STEPS + 1);
+                let own = stops.of_node[nearest].iter().take(Self::MAX_STEPS + 1);
                 own.for_each(|&stop| self.leave(stops, stop, distance));
             }
         }

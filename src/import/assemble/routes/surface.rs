@@ -19,7 +19,7 @@ pub(in crate::import::assemble) enum Surface {
 }
 
 impl Surface {
-    pub(super) fn spot(self, point: MapPoint) -> Spot {
+    pub(super) fn cartesian(self, point: MapPoint) -> Spot {
         match self {
             Self::Globe => {
                 let [(sin_lon, cos_lon), (sin_lat, cos_lat)] =
@@ -40,7 +40,7 @@ impl Surface {
         {
             return from.distance_to(to).get();
         }
-        norm(minus(self.spot(from), self.spot(to)))
+        norm(minus(self.cartesian(from), self.cartesian(to)))
     }
 
     pub fn length(self, route: &[MapPoint]) -> f64 {
@@ -59,7 +59,7 @@ impl Surface {
             return self.as_drawn(from, to, share);
         }
         let weights = [1.0 - share, share].map(|share| (share * angle).sin());
-        let (from, to) = (self.spot(from), self.spot(to));
+        let (from, to) = (self.cartesian(from), self.cartesian(to));
         let [x, y, z] = [0, 1, 2].map(|axis| weights[0] * from[axis] + weights[1] * to[axis]);
         [y.atan2(x).to_degrees(), z.atan2(x.hypot(y)).to_degrees()]
     }

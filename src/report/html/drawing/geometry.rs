@@ -3,8 +3,8 @@
 use std::ops::{Add, Mul, Sub};
 
 pub(super) const WIDTH: f64 = 920.0;
-const LEAST_HEIGHT: f64 = 200.0;
-const MOST_HEIGHT: f64 = 640.0;
+const MIN_HEIGHT: f64 = 200.0;
+const MAX_HEIGHT: f64 = 640.0;
 /// Room for the labels of the outermost nodes.
 pub(super) const MARGIN: PagePoint = PagePoint { x: 84.0, y: 40.0 };
 /// Successive turns by this angle never line up.
@@ -104,22 +104,22 @@ pub(super) struct Viewport {
 }
 
 impl Viewport {
-    pub fn around(points: impl IntoIterator<Item = PagePoint>, most_scale: f64) -> Self {
-        Self::within(points, most_scale, MOST_HEIGHT)
+    pub fn around(points: impl IntoIterator<Item = PagePoint>, max_scale: f64) -> Self {
+        Self::within(points, max_scale, MAX_HEIGHT)
     }
 
     pub fn within(
         points: impl IntoIterator<Item = PagePoint>,
-        most_scale: f64,
+        max_scale: f64,
         height: f64,
     ) -> Self {
         let (least, most) = corners(points);
         // In halves, so that the largest numbers do not overflow.
         let half = most * 0.5 - least * 0.5;
         let room = PagePoint::new(WIDTH, height) * 0.5 - MARGIN;
-        let scale = (room.x / half.x).min(room.y / half.y).min(most_scale);
+        let scale = (room.x / half.x).min(room.y / half.y).min(max_scale);
         let scale = if scale.is_finite() { scale } else { 0.0 };
-        let height = (2.0 * (half.y * scale + MARGIN.y)).max(LEAST_HEIGHT).ceil();
+        let height = (2.0 * (half.y * scale + MARGIN.y)).max(MIN_HEIGHT).ceil();
         Self { centre: least + half, scale, height }
     }
 

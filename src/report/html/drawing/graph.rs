@@ -4,7 +4,7 @@ use crate::base::geo::Position;
 use crate::model::{Connection, ElementId, Link, Network, Role};
 
 /// With more nodes than this at the ends of services, none of them stands out.
-const MOST_ENDS: usize = 4;
+const MAX_ENDS: usize = 4;
 
 pub(super) struct DrawnGraph<'a> {
     pub network: &'a Network,
@@ -85,7 +85,7 @@ impl<'a> DrawnGraph<'a> {
             let (from, to) = match &service.connection {
                 Connection::Route { from, to } => (&from[..], to),
                 Connection::Fixed(from, to) => (std::slice::from_ref(from), to),
-                Connection::Among(nodes) if (1..=MOST_ENDS).contains(&nodes.len()) => {
+                Connection::Among(nodes) if (1..=MAX_ENDS).contains(&nodes.len()) => {
                     (&nodes[..], &nodes[0])
                 }
                 _ => continue,
@@ -97,7 +97,7 @@ impl<'a> DrawnGraph<'a> {
         for mut ends in [sources, sinks] {
             ends.sort_unstable();
             ends.dedup();
-            if ends.len() <= MOST_ENDS {
+            if ends.len() <= MAX_ENDS {
                 ends.retain(|end| !terminals.contains(end));
                 terminals.extend(ends);
             }

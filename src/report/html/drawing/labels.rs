@@ -8,7 +8,7 @@ use super::geometry::{PagePoint, WIDTH, along};
 /// every browser.
 const LETTER_WIDTH: f64 = 6.7;
 const LINE_HEIGHT: f64 = 14.0;
-const MOST_LETTERS: usize = 34;
+const MAX_LETTERS: usize = 34;
 const CELL: f64 = 2.0;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -172,10 +172,10 @@ impl OccupancyGrid {
         text: &str,
         anchor: PagePoint,
         radius: f64,
-        need: LabelPriority,
+        priority: LabelPriority,
     ) -> Option<Label> {
         let label = Label::new(text, anchor);
-        let (centre, leader) = self.search(label.half(), anchor, radius, need)?;
+        let (centre, leader) = self.search(label.half(), anchor, radius, priority)?;
         self.take_box(centre, label.half());
         Some(Label { centre, leader, ..label })
     }
@@ -186,9 +186,9 @@ impl OccupancyGrid {
         half: PagePoint,
         anchor: PagePoint,
         radius: f64,
-        need: LabelPriority,
+        priority: LabelPriority,
     ) -> Option<(PagePoint, Option<[PagePoint; 2]>)> {
-        let (gaps, most_cost): (&[f64], f64) = match need {
+        let (gaps, max_cost): (&[f64], f64) = match priority {
             LabelPriority::Optional => (&[3.0], 14.0),
             LabelPriority::Required => {
                 (&[3.0, 14.0, 26.0, 42.0, 64.0, 96.0, 140.0, 200.0], f64::INFINITY)
@@ -209,7 +209,7 @@ impl OccupancyGrid {
                 continue;
             };
             let leader = (gap > gaps[0]).then(|| [anchor + way * (radius + 1.0), tip]);
-            let doubt = match leader {
+            let penalty = match leader {
                 Some([from, to]) => {
                     let cells = self.cells_along(from + way * 4.0, to).into_iter();
                     6 * cells.filter(|&cell| self.cells[cell] == Occupancy::Taken).count()
@@ -218,8 +218,8 @@ impl OccupancyGrid {
             };
             let slant = [0.0, 1.5, 1.0, 1.5, 0.5, 1.5, 1.0, 1.5][turn as usize % 8];
             let inwards = 1.0 - (way.x * outwards.x + way.y * outwards.y);
-            let cost = (lines.min(40) + doubt) as f64 + gap + slant + inwards;
-            if cost < best.map_or(most_cost, |best| best.0) {
+            let cost = (lines.min(40) + penalty) as f64 + gap + slant + inwards;
+            if cost < best.map_or(max_cost, |best| best.0) {
                 best = Some((cost, centre, leader));
             }
         }
@@ -252,9 +252,9 @@ fn letter_width(letter: char) -> f64 {
 fn shortened(text: &str) -> String {
     let letters: Vec<_> =
         text.chars().map(|letter| if letter.is_control() { ' ' } else { letter }).collect();
-    if letters.len() <= MOST_LETTERS {
+    if letters.len() <= MAX_LETTERS {
         return letters.into_iter().collect();
     }
-    let (head, tail) = (&letters[..MOST_LETTERS / 2 - 1], letters.len() - MOST_LETTERS / 2);
+    let (head, tail) = (&letters[..MAX_LETTERS / 2 - 1], letters.len() - MAX_LETTERS / 2);
     head.iter().chain(&['…']).chain(&letters[tail..]).collect()
 }

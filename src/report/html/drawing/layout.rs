@@ -43,11 +43,11 @@ pub(super) struct LinkPath {
 #[derive(Default)]
 pub(super) struct GraphLayout {
     pub height: f64,
-    pub spots: Vec<NodeSymbol>,
+    pub symbols: Vec<NodeSymbol>,
     /// By node.
-    pub spot_of: Vec<usize>,
+    pub symbol_of: Vec<usize>,
     /// By the number of the link.
-    pub courses: FxHashMap<usize, LinkPath>,
+    pub link_paths: FxHashMap<usize, LinkPath>,
     /// How to read it, in a sentence or two.
     pub caption: String,
     /// Set on a map whose scale is about the same everywhere.
@@ -62,18 +62,18 @@ impl GraphLayout {
         height: f64,
         caption: &str,
     ) -> Self {
-        let spots =
+        let symbols =
             places.into_iter().enumerate().map(|(node, at)| NodeSymbol::node(graph, node, at));
         Self {
             height,
-            spots: spots.collect(),
-            spot_of: (0..graph.nodes.len()).collect(),
+            symbols: symbols.collect(),
+            symbol_of: (0..graph.nodes.len()).collect(),
             caption: caption.into(),
             ..Self::default()
         }
     }
 
     pub fn ends(&self, graph: &DrawnGraph, link: usize) -> [usize; 2] {
-        graph.ends(link).map(|node| self.spot_of[node])
+        graph.ends(link).map(|node| self.symbol_of[node])
     }
 }

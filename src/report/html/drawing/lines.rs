@@ -9,25 +9,26 @@ use super::graph::DrawnGraph;
 use super::layout::{GraphLayout, SymbolKind};
 
 /// At some 24 bytes each, these keep a drawing well under a megabyte.
-const MOST_STROKES: usize = 24_000;
+const MAX_STROKES: usize = 24_000;
 const FINEST_GRID: f64 = 0.1;
 /// Parallel links bow to alternate sides, and past this many lie on each other.
-const MOST_BOWS: usize = 2;
+const MAX_BOWS: usize = 2;
 
 /// By link: the line that shows it, which is a single point if it lies within one spot.
 pub(super) fn lines(graph: &DrawnGraph, layout: &GraphLayout) -> Vec<Vec<PagePoint>> {
     let mut earlier: FxHashMap<[usize; 2], usize> = FxHashMap::default();
     let line = |link: usize| {
         let [a, b] = layout.ends(graph, link);
-        let (from, to) = (layout.spots[a].at, layout.spots[b].at);
-        if let Some(course) = layout.courses.get(&link) {
-            return course.points.clone();
+        let (from, to) = (layout.symbols[a].at, layout.symbols[b].at);
+        if let Some(link_path) = layout.link_paths.get(&link) {
+            return link_path.points.clone();
         } else if a == b {
             return vec![from];
         }
         let count = earlier.entry([a.min(b), a.max(b)]).or_default();
-        let bow = std::mem::replace(count, *count + 1).min(MOST_BOWS);
-        if bow == 0 || [a, b].iter().any(|&spot| layout.spots[spot].kind == SymbolKind::Fold) {
+        let bow = std::mem::replace(count, *count + 1).min(MAX_BOWS);
+        if bow == 0 || [a, b].iter().any(|&symbol| layout.symbols[symbol].kind == SymbolKind::Fold)
+        {
             return vec![from, to];
         }
         let side = if (bow % 2 == 1) == (a < b) { 1.0 } else { -1.0 };
@@ -59,9 +60,9 @@ impl Strokes {
                 .map(|leg| (snap(leg[0]), snap(leg[1])))
                 .filter(|&(from, to)| from != to && seen.insert((from.min(to), from.max(to))))
                 .map(|(from, to)| [back(from), back(to)])
-                .take(MOST_STROKES + 1)
+                .take(MAX_STROKES + 1)
                 .collect();
-            if strokes.len() <= MOST_STROKES {
+            if strokes.len() <= MAX_STROKES {
                 return Self { strokes, coarse: grid > 1.0 };
             }
             grid = (grid + 1.0).floor().max((grid * 1.3).floor());

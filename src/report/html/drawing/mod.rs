@@ -1,5 +1,6 @@
 //! A picture of a network, with some of its elements marked.
 
+mod geographic;
 mod geometry;
 mod graph;
 mod labels;
@@ -7,12 +8,11 @@ mod layout;
 mod lines;
 mod marks;
 mod picture;
-mod placed;
 mod projection;
 mod ring;
+mod schematic;
 mod shapes;
-mod sketch;
-mod spread;
+mod stress;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -29,7 +29,7 @@ const KEPT_FOR_A_MARK: usize = 2;
 
 /// An element to point out.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Highlight {
+pub(super) struct MarkedElement {
     pub element: ElementId,
     /// Its number in the list of weak elements, or `None` if it is taken to have failed.
     pub rank: Option<usize>,
@@ -43,7 +43,7 @@ pub(super) struct NetworkDrawing {
 }
 
 /// `None` for a network without nodes.
-pub(super) fn draw(network: &Network, marks: &[Highlight]) -> Option<NetworkDrawing> {
+pub(super) fn draw(network: &Network, marks: &[MarkedElement]) -> Option<NetworkDrawing> {
     let graph = DrawnGraph::of(network);
     if graph.nodes.is_empty() {
         return None;
@@ -64,9 +64,9 @@ pub(super) fn draw(network: &Network, marks: &[Highlight]) -> Option<NetworkDraw
 }
 
 fn arrange(graph: &DrawnGraph, kept: &[usize]) -> GraphLayout {
-    placed::map(graph)
+    geographic::map(graph)
         .or_else(|| ring::ring(graph, kept))
-        .or_else(|| sketch::sketch(graph, kept))
+        .or_else(|| schematic::schematic(graph, kept))
         .or_else(|| tree::tree(graph, kept))
-        .unwrap_or_else(|| spread::spread(graph))
+        .unwrap_or_else(|| stress::stress(graph))
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use maud::{Markup, html};
 
-use super::Highlight;
+use super::MarkedElement;
 use super::geometry::{PagePoint, WIDTH, along};
 use super::graph::DrawnGraph;
 use super::labels::{LabelPriority, OccupancyGrid};
@@ -16,11 +16,11 @@ use crate::base::words::{counted, number};
 use crate::model::{ElementId, Role};
 use crate::report::html::text::prose;
 
-const MOST_DOTS: usize = 2500;
-const MOST_LABELS_TRIED: usize = 300;
-const MOST_ARROWS: usize = 120;
+const MAX_DOTS: usize = 2500;
+const MAX_LABELS_TRIED: usize = 300;
+const MAX_ARROWS: usize = 120;
 /// Round the nodes of one mark, which may be a risk with thousands of members.
-const MOST_HALOS: usize = 150;
+const MAX_HALOS: usize = 150;
 const FOLD_RADIUS: f64 = 6.0;
 /// How far a halo stands out from its dot.
 const HALO: f64 = 4.5;
@@ -30,7 +30,7 @@ struct Picture<'a> {
     layout: &'a GraphLayout,
     lines: Vec<Vec<PagePoint>>,
     radius: f64,
-    room: OccupancyGrid,
+    occupancy: OccupancyGrid,
     /// For the key.
     used: BTreeSet<Style>,
     labels: Vec<Markup>,
@@ -40,7 +40,7 @@ struct Picture<'a> {
 }
 
 /// A mark's label, before it has a place.
-struct HighlightLabel {
+struct MarkLabel {
     style: Style,
     ranks: Vec<String>,
     /// Of a risk, or else of the node, link or fold that is marked. Marks on one share a label.
@@ -53,18 +53,18 @@ struct HighlightLabel {
 pub(super) fn figure(
     graph: &DrawnGraph,
     layout: &GraphLayout,
-    marks: &[Highlight],
+    marks: &[MarkedElement],
     targets: &[Vec<ElementId>],
 ) -> Markup {
     let mut picture = Picture {
         graph,
         layout,
         lines: lines(graph, layout),
-        radius: (34.0 / (layout.spots.len() as f64).sqrt()).clamp(1.6, 4.5),
-        room: OccupancyGrid::new(layout.height),
+        radius: (34.0 / (layout.symbols.len() as f64).sqrt()).clamp(1.6, 4.5),
+        occupancy: OccupancyGrid::new(layout.height),
         used: BTreeSet::new(),
         labels: Vec::new(),
-        named: vec![false; layout.spots.len()],
+        named: vec![false; layout.symbols.len()],
         crowded: false,
     };
     let (links, scale) = (picture.links(), picture.scale_bar());
@@ -96,13 +96,14 @@ pub(super) fn figure(
 
 impl Picture<'_> {
     fn links(&mut self) -> Markup {
-        let is_extra = |link| self.layout.courses.get(&link).is_some_and(|course| course.extra);
+        let is_extra =
+            |link| self.layout.link_paths.get(&link).is_some_and(|link_path| link_path.extra);
         let [plain, extra] = [false, true].map(|extra| {
             let lines = self.lines.iter().enumerate();
             Strokes::of(lines.filter(|line| is_extra(line.0) == extra).map(|line| line.1))
         });
         for &[from, to] in plain.strokes.iter().chain(&extra.strokes) {
-            self.room.add_line(from, to);
+            self.occupancy.add_line(from, to);
         }
         self.crowded |= plain.coarse;
         self.used.extend((!extra.strokes.is_empty()).then_some(Style::Extra));
@@ -110,9 +111,9 @@ impl Picture<'_> {
         let long = one_way.filter(|(line, _)| (line[0] - line[line.len() - 1]).length() > 30.0);
         let arrows: BTreeSet<_> = long.map(|(line, _)| arrow(line)).collect();
         html! {
-            path.link.fine[self.layout.spots.len() > 300 || plain.strokes.len() > 5000] d=(plain.path()) {}
+            path.link.fine[self.layout.symbols.len() > 300 || plain.strokes.len() > 5000] d=(plain.path()) {}
             @if !extra.strokes.is_empty() { path.link.extra d=(extra.path()) {} }
-            @if (1..=MOST_ARROWS).contains(&arrows.len()) {
+            @if (1..=MAX_ARROWS).contains(&arrows.len()) {
                 path.arrow d=(arrows.into_iter().collect::<String>()) {}
             }
         }
@@ -129,75 +130,76 @@ impl Picture<'_> {
         let kilometres: f64 = round.into_iter().find(|&far| far <= 140.0 * step).unwrap_or(step);
         let from = PagePoint::new(14.0, self.layout.height - 12.0);
         let to = from + PagePoint::new(kilometres / step, 0.0);
-        self.room.take_line(from, to);
+        self.occupancy.take_line(from, to);
         let text = format!("{} km", number(kilometres));
-        let label = self.room.place_right(&text, to, 1.0);
+        let label = self.occupancy.place_right(&text, to, 1.0);
         self.labels.extend(label.map(|label| shapes::label(Style::Fold, &label)));
         html! { path.scale d={ "M" (pair(from)) "m0 -4v4H" (tenths(to.x)) "v-4" } {} }
     }
 
-    fn radius_of(&self, spot: usize) -> f64 {
-        if self.layout.spots[spot].kind == SymbolKind::Fold { FOLD_RADIUS } else { self.radius }
+    fn radius_of(&self, symbol: usize) -> f64 {
+        if self.layout.symbols[symbol].kind == SymbolKind::Fold { FOLD_RADIUS } else { self.radius }
     }
 
     /// Also returns the spots that have a dot, those most worth a label first.
     fn dots(&mut self, targets: &[Vec<ElementId>]) -> (Markup, Vec<(usize, LabelPriority)>) {
         let (graph, layout) = (self.graph, self.layout);
-        let terminals: Vec<_> = graph.terminals().iter().map(|&at| layout.spot_of[at]).collect();
-        let mut worth = vec![0; layout.spots.len()];
-        for (node, &spot) in layout.spot_of.iter().enumerate() {
-            let is_fold = layout.spots[spot].kind == SymbolKind::Fold;
-            worth[spot] = if is_fold { usize::MAX - 2 } else { graph.degree(node) };
+        let terminals: Vec<_> = graph.terminals().iter().map(|&at| layout.symbol_of[at]).collect();
+        let mut importance = vec![0; layout.symbols.len()];
+        for (node, &symbol) in layout.symbol_of.iter().enumerate() {
+            let is_fold = layout.symbols[symbol].kind == SymbolKind::Fold;
+            importance[symbol] = if is_fold { usize::MAX - 2 } else { graph.degree(node) };
         }
         for &target in targets.iter().filter_map(|targets| targets.first()) {
-            self.spot_showing(target).inspect(|&spot| worth[spot] = usize::MAX - 1);
+            self.symbol_showing(target).inspect(|&symbol| importance[symbol] = usize::MAX - 1);
         }
-        terminals.iter().for_each(|&spot| worth[spot] = usize::MAX);
-        let mut order: Vec<_> = (0..worth.len()).collect();
-        order.sort_by_key(|&spot| Reverse(worth[spot]));
+        terminals.iter().for_each(|&symbol| importance[symbol] = usize::MAX);
+        let mut order: Vec<_> = (0..importance.len()).collect();
+        order.sort_by_key(|&symbol| Reverse(importance[symbol]));
         // In a swarm, the few dots that fit would only suggest a pattern that is not there.
-        order.retain(|&spot| worth.len() <= MOST_DOTS || worth[spot] >= usize::MAX - 2);
-        order.truncate(MOST_DOTS);
+        order
+            .retain(|&symbol| importance.len() <= MAX_DOTS || importance[symbol] >= usize::MAX - 2);
+        order.truncate(MAX_DOTS);
 
         let (mut dots, mut drawn) = (Vec::new(), Vec::new());
         for index in order {
-            let (spot, is_terminal) = (&layout.spots[index], terminals.contains(&index));
+            let (symbol, is_terminal) = (&layout.symbols[index], terminals.contains(&index));
             let radius = if is_terminal { 5.5 } else { self.radius_of(index) };
-            if !is_terminal && !self.room.is_free(spot.at, radius - 1.0) {
+            if !is_terminal && !self.occupancy.is_free(symbol.at, radius - 1.0) {
                 continue;
             }
-            self.room.add_dot(spot.at, radius);
-            let style = match spot.kind {
+            self.occupancy.add_dot(symbol.at, radius);
+            let style = match symbol.kind {
                 SymbolKind::Fold => Style::Fold,
                 _ if is_terminal => Style::Terminal,
                 SymbolKind::Guessed => Style::Guessed,
                 SymbolKind::Node => Style::Plain,
             };
             self.used.insert(style);
-            dots.push(shapes::dot(style, spot.at, radius, &spot.label));
+            dots.push(shapes::dot(style, symbol.at, radius, &symbol.label));
             let stands_out =
-                is_terminal || spot.kind == SymbolKind::Fold || layout.spots.len() <= 24;
+                is_terminal || symbol.kind == SymbolKind::Fold || layout.symbols.len() <= 24;
             drawn.push((
                 index,
                 if stands_out { LabelPriority::Required } else { LabelPriority::Optional },
             ));
         }
-        self.crowded |= drawn.len() < layout.spots.len();
+        self.crowded |= drawn.len() < layout.symbols.len();
         (html! { @for dot in dots { (dot) } }, drawn)
     }
 
     /// The spot that shows a node, or a link that is folded away.
-    fn spot_showing(&self, target: ElementId) -> Option<usize> {
+    fn symbol_showing(&self, target: ElementId) -> Option<usize> {
         let number = self.graph.number(target);
         match self.graph.network.elements[target].role {
             Role::Link(_) if self.lines[number].len() > 1 => None,
             Role::Link(_) => Some(self.layout.ends(self.graph, number)[0]),
-            _ => Some(self.layout.spot_of[number]),
+            _ => Some(self.layout.symbol_of[number]),
         }
     }
 
-    fn highlights(&mut self, marks: &[Highlight], targets: &[Vec<ElementId>]) -> Markup {
-        let (mut halos, mut tags) = (BTreeSet::new(), Vec::<HighlightLabel>::new());
+    fn highlights(&mut self, marks: &[MarkedElement], targets: &[Vec<ElementId>]) -> Markup {
+        let (mut halos, mut mark_labels) = (BTreeSet::new(), Vec::<MarkLabel>::new());
         let mut links: BTreeMap<Style, Vec<usize>> = BTreeMap::new();
         for (mark, targets) in marks.iter().zip(targets).filter(|pair| !pair.1.is_empty()) {
             let is_risk = matches!(self.graph.network.elements[mark.element].role, Role::Risk(_));
@@ -207,109 +209,131 @@ impl Picture<'_> {
                 Some(_) => Style::Weak,
             };
             self.used.insert(style);
-            let mut spots = BTreeSet::new();
+            let mut symbols = BTreeSet::new();
             for &target in targets {
-                match self.spot_showing(target) {
-                    Some(spot) => drop(spots.insert((style, spot))),
+                match self.symbol_showing(target) {
+                    Some(symbol) => drop(symbols.insert((style, symbol))),
                     None => links.entry(style).or_default().push(self.graph.number(target)),
                 }
             }
-            halos.extend(spots.into_iter().take(MOST_HALOS));
+            halos.extend(symbols.into_iter().take(MAX_HALOS));
             let (elements, target) = (&self.graph.network.elements, targets[0]);
-            let name = match self.spot_showing(target) {
+            let name = match self.symbol_showing(target) {
                 _ if is_risk => elements[mark.element].name.clone(),
-                Some(spot) => self.layout.spots[spot].label.clone(),
+                Some(symbol) => self.layout.symbols[symbol].label.clone(),
                 None => elements[target].name.clone(),
             };
             let ranks: Vec<_> = mark.rank.iter().map(usize::to_string).collect();
-            match tags.iter_mut().find(|tag| tag.name == name && tag.style == style) {
-                Some(tag) => tag.ranks.extend(ranks),
-                None => tags.push(HighlightLabel { style, ranks, name, target }),
+            match mark_labels
+                .iter_mut()
+                .find(|mark_label| mark_label.name == name && mark_label.style == style)
+            {
+                Some(mark_label) => mark_label.ranks.extend(ranks),
+                None => mark_labels.push(MarkLabel { style, ranks, name, target }),
             }
         }
-        let halos: Vec<_> = halos.into_iter().map(|(style, spot)| self.halo(style, spot)).collect();
+        let halos: Vec<_> =
+            halos.into_iter().map(|(style, symbol)| self.halo(style, symbol)).collect();
         // A badge may stand on a marked line, and a label may not.
-        self.add_row_ends(&mut tags);
-        tags.retain(|tag| !self.add_badge(tag));
+        self.add_row_ends(&mut mark_labels);
+        mark_labels.retain(|mark_label| !self.add_badge(mark_label));
         let mut paths = Vec::new();
         for (style, links) in links {
             let strokes = Strokes::of(links.iter().map(|&link| &self.lines[link]));
-            if links.len() <= MOST_HALOS {
-                strokes.strokes.iter().for_each(|&[from, to]| self.room.take_line(from, to));
+            if links.len() <= MAX_HALOS {
+                strokes.strokes.iter().for_each(|&[from, to]| self.occupancy.take_line(from, to));
             }
             paths.push(html! { path.marked.(style) d=(strokes.path()) {} });
         }
-        tags.iter().for_each(|tag| self.add_tag(tag));
+        mark_labels.iter().for_each(|mark_label| self.add_mark_label(mark_label));
         html! { @for shape in paths.iter().chain(&halos) { (shape) } }
     }
 
-    fn halo(&mut self, style: Style, spot: usize) -> Markup {
-        let (at, radius) = (self.layout.spots[spot].at, self.radius_of(spot) + HALO);
-        self.room.take(at, radius);
+    fn halo(&mut self, style: Style, symbol: usize) -> Markup {
+        let (at, radius) = (self.layout.symbols[symbol].at, self.radius_of(symbol) + HALO);
+        self.occupancy.take(at, radius);
         shapes::halo(style, at, radius)
     }
 
     /// Labels the rows of a tree, and takes the tags that serve as such labels.
-    fn add_row_ends(&mut self, tags: &mut Vec<HighlightLabel>) {
-        for (index, spot) in self.layout.spots.iter().enumerate().filter(|spot| spot.1.ends_row) {
-            let own = tags.iter().position(|tag| self.spot_named_by(tag) == Some(index));
+    fn add_row_ends(&mut self, mark_labels: &mut Vec<MarkLabel>) {
+        for (index, symbol) in
+            self.layout.symbols.iter().enumerate().filter(|symbol| symbol.1.ends_row)
+        {
+            let own = mark_labels
+                .iter()
+                .position(|mark_label| self.symbol_named_by(mark_label) == Some(index));
             let (style, text) = match own {
-                Some(own) => (tags[own].style, self.text_of(&tags[own])),
-                None => (name_style(spot), spot.label.clone()),
+                Some(own) => (mark_labels[own].style, self.text_of(&mark_labels[own])),
+                None => (name_style(symbol), symbol.label.clone()),
             };
-            if let Some(label) = self.room.place_right(&text, spot.at, FOLD_RADIUS + HALO - 1.0) {
+            if let Some(label) =
+                self.occupancy.place_right(&text, symbol.at, FOLD_RADIUS + HALO - 1.0)
+            {
                 self.labels.push(shapes::label(style, &label));
                 self.named[index] = true;
-                own.map(|own| tags.remove(own));
+                own.map(|own| mark_labels.remove(own));
             }
         }
     }
 
-    fn spot_named_by(&self, tag: &HighlightLabel) -> Option<usize> {
-        self.spot_showing(tag.target).filter(|&spot| self.layout.spots[spot].label == tag.name)
+    fn symbol_named_by(&self, mark_label: &MarkLabel) -> Option<usize> {
+        self.symbol_showing(mark_label.target)
+            .filter(|&symbol| self.layout.symbols[symbol].label == mark_label.name)
     }
 
-    fn text_of(&self, tag: &HighlightLabel) -> String {
-        let name = &tag.name;
-        if tag.ranks.is_empty() { name.clone() } else { format!("{}: {name}", tag.ranks.join(",")) }
+    fn text_of(&self, mark_label: &MarkLabel) -> String {
+        let name = &mark_label.name;
+        if mark_label.ranks.is_empty() {
+            name.clone()
+        } else {
+            format!("{}: {name}", mark_label.ranks.join(","))
+        }
     }
 
     /// A weak link only has its numbers: its name would not tell which line it is.
-    fn add_badge(&mut self, tag: &HighlightLabel) -> bool {
-        if tag.style != Style::Weak || self.spot_showing(tag.target).is_some() {
+    fn add_badge(&mut self, mark_label: &MarkLabel) -> bool {
+        if mark_label.style != Style::Weak || self.symbol_showing(mark_label.target).is_some() {
             return false;
         }
-        let line = &self.lines[self.graph.number(tag.target)];
+        let line = &self.lines[self.graph.number(mark_label.target)];
         let middle = along(line, 0.5).0;
         let in_middle = |other: &&Vec<PagePoint>| (along(other, 0.5).0 - middle).length() < 2.0;
         let is_crossed = self.lines.iter().filter(in_middle).any(|other| other != line);
-        let badge = self.room.place_badge(&tag.ranks.join(","), line, is_crossed);
-        badge.map(|badge| self.labels.push(shapes::badge(tag.style, &badge))).is_some()
+        let badge = self.occupancy.place_badge(&mark_label.ranks.join(","), line, is_crossed);
+        badge.map(|badge| self.labels.push(shapes::badge(mark_label.style, &badge))).is_some()
     }
 
-    fn add_tag(&mut self, tag: &HighlightLabel) {
-        let (anchor, radius) = match self.spot_showing(tag.target) {
-            Some(spot) => (self.layout.spots[spot].at, self.radius_of(spot) + HALO),
-            None => (along(&self.lines[self.graph.number(tag.target)], 0.5).0, 3.0),
+    fn add_mark_label(&mut self, mark_label: &MarkLabel) {
+        let (anchor, radius) = match self.symbol_showing(mark_label.target) {
+            Some(symbol) => (self.layout.symbols[symbol].at, self.radius_of(symbol) + HALO),
+            None => (along(&self.lines[self.graph.number(mark_label.target)], 0.5).0, 3.0),
         };
-        self.spot_named_by(tag).inspect(|&spot| self.named[spot] = true);
-        let label = self.room.place(&self.text_of(tag), anchor, radius, LabelPriority::Required);
-        self.labels.extend(label.map(|label| shapes::label(tag.style, &label)));
+        self.symbol_named_by(mark_label).inspect(|&symbol| self.named[symbol] = true);
+        let label = self.occupancy.place(
+            &self.text_of(mark_label),
+            anchor,
+            radius,
+            LabelPriority::Required,
+        );
+        self.labels.extend(label.map(|label| shapes::label(mark_label.style, &label)));
     }
 
     fn add_names(&mut self, drawn: &[(usize, LabelPriority)]) {
         let unnamed = drawn.iter().filter(|drawn| !self.named[drawn.0]);
-        for &(index, need) in unnamed.take(MOST_LABELS_TRIED) {
-            let (spot, radius) = (&self.layout.spots[index], self.radius_of(index) + 1.0);
+        for &(index, priority) in unnamed.take(MAX_LABELS_TRIED) {
+            let (symbol, radius) = (&self.layout.symbols[index], self.radius_of(index) + 1.0);
             let tries =
-                [(0.0, LabelPriority::Optional), (HALO, LabelPriority::Optional), (0.0, need)];
-            let near = |(extra, need)| self.room.place(&spot.label, spot.at, radius + extra, need);
+                [(0.0, LabelPriority::Optional), (HALO, LabelPriority::Optional), (0.0, priority)];
+            let near = |(extra, priority)| {
+                self.occupancy.place(&symbol.label, symbol.at, radius + extra, priority)
+            };
             let label = tries.into_iter().find_map(near);
-            self.labels.extend(label.map(|label| shapes::label(name_style(spot), &label)));
+            self.labels.extend(label.map(|label| shapes::label(name_style(symbol), &label)));
         }
     }
 }
 
-fn name_style(spot: &NodeSymbol) -> Style {
-    if spot.kind == SymbolKind::Fold { Style::Fold } else { Style::Plain }
+fn name_style(symbol: &NodeSymbol) -> Style {
+    if symbol.kind == SymbolKind::Fold { Style::Fold } else { Style::Plain }
 }

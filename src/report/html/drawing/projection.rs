@@ -4,7 +4,7 @@ use super::geometry::PagePoint;
 use crate::base::geo::{EARTH_RADIUS, GeoPoint};
 
 /// Within this angle of its centre, in degrees, an azimuthal map stretches by at most 9%.
-const MOST_AZIMUTHAL_ANGLE: f64 = 40.0;
+const MAX_AZIMUTHAL_ANGLE: f64 = 40.0;
 
 pub(super) enum Projection {
     /// Azimuthal equidistant, in kilometres: it has no seam, and a pole is like any other place.
@@ -28,12 +28,12 @@ fn dot(a: Vector, b: Vector) -> f64 {
 }
 
 impl Projection {
-    pub fn suiting(points: &[GeoPoint]) -> Self {
+    pub fn for_points(points: &[GeoPoint]) -> Self {
         let directions = || points.iter().copied().map(direction);
         let [x, y, z] = [0, 1, 2].map(|axis| directions().map(|way| way[axis]).sum::<f64>());
         let (latitude, longitude) = (z.atan2(x.hypot(y)), y.atan2(x));
         let (centre, quarter) = (vector(latitude, longitude), std::f64::consts::FRAC_PI_2);
-        if directions().all(|way| dot(way, centre) >= MOST_AZIMUTHAL_ANGLE.to_radians().cos()) {
+        if directions().all(|way| dot(way, centre) >= MAX_AZIMUTHAL_ANGLE.to_radians().cos()) {
             let (east, north) =
                 (vector(0.0, longitude + quarter), vector(latitude + quarter, longitude));
             return Self::Region { centre, east, north };

@@ -8,13 +8,13 @@ use super::layout::{GraphLayout, NodeSymbol};
 use crate::base::words::{counted, grouped};
 
 /// A longer ring is folded, and then keeps so many evenly spaced nodes besides those asked for.
-const MOST_NODES: usize = 64;
+const MAX_NODES: usize = 64;
 const LANDMARKS: usize = 8;
 
 /// `kept` are the nodes that must not be folded away.
 pub(super) fn ring(graph: &DrawnGraph, kept: &[usize]) -> Option<GraphLayout> {
     let order = cycle(graph, graph.terminals().first().copied().unwrap_or(0))?;
-    let pitch = if order.len() <= MOST_NODES { 1 } else { order.len().div_ceil(LANDMARKS) };
+    let pitch = if order.len() <= MAX_NODES { 1 } else { order.len().div_ceil(LANDMARKS) };
     let stands: Vec<_> = order
         .iter()
         .enumerate()
@@ -26,15 +26,15 @@ pub(super) fn ring(graph: &DrawnGraph, kept: &[usize]) -> Option<GraphLayout> {
     let centre = PagePoint::new(WIDTH / 2.0, radius + MARGIN.y);
     let mut layout = GraphLayout {
         height: 2.0 * centre.y,
-        spot_of: vec![0; order.len()],
+        symbol_of: vec![0; order.len()],
         caption: format!("A ring of {}, not to scale.", counted(order.len(), "node")),
         ..GraphLayout::default()
     };
     for (index, run) in runs.iter().enumerate() {
         let at =
             centre + PagePoint::towards(TAU * (index as f64 / runs.len() as f64 - 0.25)) * radius;
-        run.iter().for_each(|&(node, _)| layout.spot_of[node] = index);
-        layout.spots.push(match run {
+        run.iter().for_each(|&(node, _)| layout.symbol_of[node] = index);
+        layout.symbols.push(match run {
             [(node, _)] => NodeSymbol::node(graph, *node, at),
             _ => NodeSymbol::fold(format!("{} nodes", grouped(run.len() as u64)), at),
         });

@@ -45,28 +45,32 @@ fn template(keys: &str) -> Network {
 fn arranged(network: &Network, kept: &[usize]) -> GraphLayout {
     let graph = DrawnGraph::of(network);
     let layout = arrange(&graph, kept);
-    for PagePoint { x, y } in layout.spots.iter().map(|spot| spot.at) {
+    for PagePoint { x, y } in layout.symbols.iter().map(|symbol| symbol.at) {
         assert!(
             (6.0..WIDTH - 6.0).contains(&x) && (6.0..layout.height - 6.0).contains(&y),
             "{x} {y}"
         );
     }
-    for (node, &spot) in layout.spot_of.iter().enumerate() {
-        let spot = &layout.spots[spot];
-        assert!(spot.kind == SymbolKind::Fold || spot.label == graph.name(node), "{}", spot.label);
+    for (node, &symbol) in layout.symbol_of.iter().enumerate() {
+        let symbol = &layout.symbols[symbol];
+        assert!(
+            symbol.kind == SymbolKind::Fold || symbol.label == graph.name(node),
+            "{}",
+            symbol.label
+        );
     }
     layout
 }
 
 fn distance(layout: &GraphLayout, a: usize, b: usize) -> f64 {
-    (layout.spots[layout.spot_of[a]].at - layout.spots[layout.spot_of[b]].at).length()
+    (layout.symbols[layout.symbol_of[a]].at - layout.symbols[layout.symbol_of[b]].at).length()
 }
 
 #[test]
 fn a_map_across_the_antimeridian_keeps_its_distances() {
     let places = [globe(-18.0, 178.0), globe(-18.0, -179.0), globe(-15.0, 178.0)];
     let layout = arranged(&network(&places, [(0, 1), (0, 2)]), &[]);
-    let [west, east, north] = [0, 1, 2].map(|node| layout.spots[node].at);
+    let [west, east, north] = [0, 1, 2].map(|node| layout.symbols[node].at);
     assert!(west.x < east.x && north.y < west.y);
     // Three degrees of a great circle are 333.6 km, and cos 18° of that along the parallel.
     let kilometres = |to| distance(&layout, 0, to) * layout.kilometres_per_pixel.unwrap();
@@ -77,7 +81,7 @@ fn a_map_across_the_antimeridian_keeps_its_distances() {
 fn a_world_map_is_cut_where_there_are_no_nodes() {
     let places = [globe(1.0, 104.0), globe(21.0, -158.0), globe(41.0, -74.0)];
     let layout = arranged(&network(&places, [(0, 1), (1, 2)]), &[]);
-    assert!(layout.spots.is_sorted_by(|a, b| a.at.x < b.at.x));
+    assert!(layout.symbols.is_sorted_by(|a, b| a.at.x < b.at.x));
 }
 
 #[test]
@@ -86,16 +90,21 @@ fn a_node_without_coordinates_stands_near_its_neighbours() {
     let layout = arranged(&network(&places, [(0, 2), (2, 1), (4, 3)]), &[]);
     assert!(distance(&layout, 3, 4) < 20.0);
     assert!(distance(&layout, 0, 2) + distance(&layout, 2, 1) < distance(&layout, 0, 1) + 40.0);
-    assert_eq!(layout.spots.iter().filter(|spot| spot.kind == SymbolKind::Guessed).count(), 3);
+    assert_eq!(
+        layout.symbols.iter().filter(|symbol| symbol.kind == SymbolKind::Guessed).count(),
+        3
+    );
 }
 
 #[test]
 fn a_long_ring_is_folded_around_the_kept_nodes() {
     let ring = network(&[None; 1000], (0..1000).map(|node| (node, (node + 1) % 1000)));
     let layout = arranged(&ring, &[333, 334]);
-    assert!(layout.caption.starts_with("A ring") && layout.spots.len() < 24);
+    assert!(layout.caption.starts_with("A ring") && layout.symbols.len() < 24);
     assert!(
-        [333, 334].iter().all(|&node| layout.spots[layout.spot_of[node]].kind == SymbolKind::Node)
+        [333, 334]
+            .iter()
+            .all(|&node| layout.symbols[layout.symbol_of[node]].kind == SymbolKind::Node)
     );
 }
 
@@ -113,8 +122,8 @@ fn a_tree_with_a_mesh_and_spare_fibres_is_folded_around_the_kept_nodes() {
             "{extras}: {}",
             layout.caption
         );
-        assert!(layout.spots.len() < 80, "{extras}");
-        assert_eq!(layout.spots[layout.spot_of[3000]].kind, SymbolKind::Node);
+        assert!(layout.symbols.len() < 80, "{extras}");
+        assert_eq!(layout.symbols[layout.symbol_of[3000]].kind, SymbolKind::Node);
     }
 }
 
@@ -165,7 +174,7 @@ fn every_kind_of_element_can_be_marked() {
         let all = network
             .element_ids()
             .zip(1..)
-            .map(|(element, rank)| Highlight { element, rank: Some(rank) });
+            .map(|(element, rank)| MarkedElement { element, rank: Some(rank) });
         let drawing = draw(&network, &all.collect::<Vec<_>>()).unwrap();
         assert!(!drawing.figure.into_string().contains("NaN"), "model {seed}");
         assert!(network.nodes().all(|node| drawing.shown[node.index()]));

@@ -7,10 +7,10 @@ use super::layout::{GraphLayout, LinkPath, NodeSymbol};
 use super::tree_shape::DrawnTree;
 use crate::base::words::{counted, grouped};
 
-const MOST_ROWS: usize = 28;
+const MAX_ROWS: usize = 28;
 const ROW_HEIGHT: f64 = 24.0;
 /// To the right of the leaves, for their labels.
-const LABEL_ROOM: f64 = 290.0;
+const LABEL_WIDTH: f64 = 290.0;
 const CURVE_STEPS: usize = 12;
 /// How many children of a large family stand for the rest.
 const EXAMPLES: usize = 2;
@@ -23,7 +23,7 @@ pub(super) fn tree(graph: &DrawnGraph, kept: &[usize]) -> Option<GraphLayout> {
     for &node in tree.order.iter().rev() {
         leaves[node] = tree.children[node].iter().map(|&child| leaves[child]).sum::<usize>().max(1);
     }
-    let mut drawing = TreeLayoutBuilder {
+    let mut builder = TreeLayoutBuilder {
         graph,
         tree: &tree,
         shown,
@@ -31,30 +31,30 @@ pub(super) fn tree(graph: &DrawnGraph, kept: &[usize]) -> Option<GraphLayout> {
         rows: 0,
         layout: GraphLayout::default(),
     };
-    drawing.layout.spot_of = vec![0; graph.nodes.len()];
-    drawing.add(tree.order[0]);
-    let TreeLayoutBuilder { mut layout, rows, leaves, shown, .. } = drawing;
+    builder.layout.symbol_of = vec![0; graph.nodes.len()];
+    builder.add(tree.order[0]);
+    let TreeLayoutBuilder { mut layout, rows, leaves, shown, .. } = builder;
 
-    let columns = layout.spots.iter().map(|spot| spot.at.x).fold(1.0, f64::max);
-    let column_width = ((WIDTH - MARGIN.x - LABEL_ROOM) / columns).min(220.0);
-    let left = MARGIN.x + (WIDTH - MARGIN.x - LABEL_ROOM - columns * column_width) / 2.0;
+    let columns = layout.symbols.iter().map(|symbol| symbol.at.x).fold(1.0, f64::max);
+    let column_width = ((WIDTH - MARGIN.x - LABEL_WIDTH) / columns).min(220.0);
+    let left = MARGIN.x + (WIDTH - MARGIN.x - LABEL_WIDTH - columns * column_width) / 2.0;
     let row_height = (240.0 / rows as f64).clamp(ROW_HEIGHT, 2.0 * ROW_HEIGHT);
-    for NodeSymbol { at, .. } in &mut layout.spots {
+    for NodeSymbol { at, .. } in &mut layout.symbols {
         *at = PagePoint::new(left + at.x * column_width, MARGIN.y + at.y * row_height);
     }
     layout.height = 2.0 * MARGIN.y + (rows - 1) as f64 * row_height;
     for &node in tree.order.iter().filter(|&&node| !shown[node] && !shown[tree.parents[node]]) {
-        layout.spot_of[node] = layout.spot_of[tree.parents[node]];
+        layout.symbol_of[node] = layout.symbol_of[tree.parents[node]];
     }
     if let Some(hub) = tree.hub {
-        layout.spot_of[hub] = layout.spots.len();
-        layout.spots.push(NodeSymbol::node(
+        layout.symbol_of[hub] = layout.symbols.len();
+        layout.symbols.push(NodeSymbol::node(
             graph,
             hub,
             PagePoint::new(WIDTH - 28.0, layout.height - 20.0),
         ));
     }
-    add_courses(graph, &tree, &mut layout);
+    add_link_paths(graph, &tree, &mut layout);
 
     let ends = counted(leaves[tree.order[0]], "end node");
     layout.caption = format!("A tree with {ends}, not to scale.");
@@ -73,7 +73,7 @@ fn shown_nodes(tree: &DrawnTree, kept: &[usize]) -> Vec<bool> {
     let mut open = vec![0; shown.len()];
     let mut rows = 1;
     shown[root] = true;
-    let mut show = |node: usize, most_rows: usize| {
+    let mut show = |node: usize, max_rows: usize| {
         let way = std::iter::successors(Some(node), |&node| Some(tree.parents[node]));
         let way: Vec<_> = way.take_while(|&node| !shown[node]).collect();
         // The last child to be shown takes the row of its family's fold.
@@ -82,7 +82,7 @@ fn shown_nodes(tree: &DrawnTree, kept: &[usize]) -> Vec<bool> {
             open[parent] + 1 < tree.children[parent].len()
         };
         let added = way.iter().filter(|&&node| adds_row(node)).count();
-        if rows + added <= most_rows {
+        if rows + added <= max_rows {
             rows += added;
             for node in way {
                 shown[node] = true;
@@ -91,14 +91,14 @@ fn shown_nodes(tree: &DrawnTree, kept: &[usize]) -> Vec<bool> {
         }
     };
     let leaves = tree.order.iter().filter(|&&node| tree.children[node].is_empty()).count();
-    if leaves <= MOST_ROWS + MOST_ROWS / 2 {
+    if leaves <= MAX_ROWS + MAX_ROWS / 2 {
         tree.order.iter().for_each(|&node| show(node, usize::MAX));
         return shown;
     }
     let deepest = tree.order.iter().rev().copied().max_by_key(|&node| tree.depths[node]);
     for node in deepest.into_iter().chain(kept.iter().copied()) {
         if Some(node) != tree.hub {
-            show(node, MOST_ROWS + MOST_ROWS / 2);
+            show(node, MAX_ROWS + MAX_ROWS / 2);
         }
     }
     let mut by_depth = tree.order.clone();
@@ -109,7 +109,7 @@ fn shown_nodes(tree: &DrawnTree, kept: &[usize]) -> Vec<bool> {
         let children = &tree.children[node];
         let count = if children.len() <= 2 * EXAMPLES { children.len() } else { EXAMPLES };
         for &child in children.iter().take(if is_open[node] { count } else { 0 }) {
-            show(child, MOST_ROWS - MOST_ROWS / 4);
+            show(child, MAX_ROWS - MAX_ROWS / 4);
             is_open[child] = true;
         }
     }
@@ -142,9 +142,9 @@ impl TreeLayoutBuilder<'_> {
             _ => rows.push(self.add_row(&folded, &[])),
         }
         let row = rows[0].midpoint(rows[rows.len() - 1]);
-        self.layout.spot_of[node] = self.layout.spots.len();
+        self.layout.symbol_of[node] = self.layout.symbols.len();
         let at = PagePoint::new(self.tree.depths[node] as f64, row);
-        self.layout.spots.push(NodeSymbol::node(self.graph, node, at));
+        self.layout.symbols.push(NodeSymbol::node(self.graph, node, at));
         row
     }
 
@@ -154,32 +154,32 @@ impl TreeLayoutBuilder<'_> {
         let at = PagePoint::new(self.tree.depths[first] as f64, self.rows as f64);
         let leaves: usize = siblings.iter().map(|&node| self.leaves[node]).sum();
         let (ends, count) = (counted(leaves, "end node"), grouped(siblings.len() as u64));
-        let spot = match siblings.len() {
+        let symbol = match siblings.len() {
             1 if below.is_empty() => NodeSymbol::node(self.graph, first, at),
             1 => NodeSymbol::fold(format!("{}: {ends}", self.graph.name(first)), at),
             all if all == leaves => NodeSymbol::fold(format!("{count} more end nodes"), at),
             _ => NodeSymbol::fold(format!("{count} more, with {ends}"), at),
         };
         for &node in siblings.iter().chain(below) {
-            self.layout.spot_of[node] = self.layout.spots.len();
+            self.layout.symbol_of[node] = self.layout.symbols.len();
         }
-        self.layout.spots.push(NodeSymbol { ends_row: true, ..spot });
+        self.layout.symbols.push(NodeSymbol { ends_row: true, ..symbol });
         self.rows += 1;
         at.y
     }
 }
 
-fn add_courses(graph: &DrawnGraph, tree: &DrawnTree, layout: &mut GraphLayout) {
+fn add_link_paths(graph: &DrawnGraph, tree: &DrawnTree, layout: &mut GraphLayout) {
     for link in 0..graph.links.len() {
-        let ([a, b], spots) = (graph.ends(link), layout.ends(graph, link));
-        if spots[0] == spots[1] {
+        let ([a, b], symbols) = (graph.ends(link), layout.ends(graph, link));
+        if symbols[0] == symbols[1] {
             continue;
         }
-        let [from, to] = spots.map(|spot| layout.spots[spot].at);
+        let [from, to] = symbols.map(|symbol| layout.symbols[symbol].at);
         let extra = !tree.joins(a, b);
         let points = if let Some(end) = [a, b].iter().position(|&end| Some(end) == tree.hub) {
             // From the end of the leaf's label across, and then down to the hub.
-            let (leaf, hub) = (&layout.spots[spots[1 - end]], layout.spots[spots[end]].at);
+            let (leaf, hub) = (&layout.symbols[symbols[1 - end]], layout.symbols[symbols[end]].at);
             let start = (leaf.at.x + 22.0 + width_of(&leaf.label)).min(hub.x);
             let mut points =
                 vec![PagePoint::new(start, leaf.at.y), PagePoint::new(hub.x, leaf.at.y), hub];
@@ -192,7 +192,7 @@ fn add_courses(graph: &DrawnGraph, tree: &DrawnTree, layout: &mut GraphLayout) {
         } else {
             curve(from, to)
         };
-        layout.courses.insert(link, LinkPath { points, extra });
+        layout.link_paths.insert(link, LinkPath { points, extra });
     }
 }
 

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::graph::DrawnGraph;
 
 /// A deeper one would not fit across the page.
-const MOST_DEPTH: usize = 16;
+const MAX_DEPTH: usize = 16;
 const HUBS_TRIED: usize = 6;
 
 pub(super) struct DrawnTree {
@@ -73,7 +73,7 @@ impl DrawnTree {
             a == b || tree.joins(a, b) || is_feeder(a) && is_leaf(b) || is_feeder(b) && is_leaf(a)
         };
         let is_tree = !seen.contains(&false)
-            && tree.depths.iter().all(|&depth| depth <= MOST_DEPTH)
+            && tree.depths.iter().all(|&depth| depth <= MAX_DEPTH)
             && (0..graph.links.len()).all(fits);
         is_tree.then_some(tree)
     }

@@ -10,9 +10,9 @@ use crate::base::words::number;
 
 #[derive(Clone, Debug)]
 pub(super) enum TomlValue {
-    Switch(bool),
-    Whole(i64),
-    Real(f64),
+    Boolean(bool),
+    Integer(i64),
+    Float(f64),
     Text(Box<str>),
     List(Arc<Vec<TomlItem>>),
     /// In the order of the file.
@@ -47,9 +47,9 @@ impl TomlItem {
 
     pub fn from_toml(value: toml::Value, place: &Place) -> Self {
         let value = match value {
-            toml::Value::Boolean(switch) => TomlValue::Switch(switch),
-            toml::Value::Integer(whole) => TomlValue::Whole(whole),
-            toml::Value::Float(real) => TomlValue::Real(real),
+            toml::Value::Boolean(switch) => TomlValue::Boolean(switch),
+            toml::Value::Integer(whole) => TomlValue::Integer(whole),
+            toml::Value::Float(real) => TomlValue::Float(real),
             toml::Value::String(text) => TomlValue::Text(text.into()),
             toml::Value::Datetime(date) => TomlValue::Text(date.to_string().into()),
             toml::Value::Array(list) => TomlValue::List(Arc::new(
@@ -100,7 +100,7 @@ impl TomlItem {
     pub fn name(&self) -> Option<String> {
         match &self.value {
             TomlValue::Text(text) => Some(text.to_string()),
-            TomlValue::Whole(whole) => Some(whole.to_string()),
+            TomlValue::Integer(whole) => Some(whole.to_string()),
             _ => None,
         }
     }
@@ -179,9 +179,9 @@ impl TomlValue {
     /// As TOML, in one spelling for each value.
     pub fn written(&self) -> String {
         match self {
-            Self::Switch(switch) => switch.to_string(),
-            Self::Whole(whole) => whole.to_string(),
-            Self::Real(real) => number(*real),
+            Self::Boolean(switch) => switch.to_string(),
+            Self::Integer(whole) => whole.to_string(),
+            Self::Float(real) => number(*real),
             Self::Text(text) => format!("{text:?}"),
             Self::List(items) => {
                 let items: Vec<_> = items.iter().map(|item| item.value.written()).collect();
@@ -198,8 +198,8 @@ impl TomlValue {
     /// For a message that says what was found.
     pub fn describe(&self) -> String {
         match self {
-            Self::Switch(switch) => format!("`{switch}`"),
-            Self::Whole(_) | Self::Real(_) => format!("the number {}", self.written()),
+            Self::Boolean(switch) => format!("`{switch}`"),
+            Self::Integer(_) | Self::Float(_) => format!("the number {}", self.written()),
             Self::Text(text) => format!("the text `{}`", &text[..text.floor_char_boundary(60)]),
             Self::List(_) => "a list".into(),
             Self::Table(_) => "a table".into(),

@@ -9,48 +9,53 @@ use super::layout::GraphLayout;
 
 const PIVOTS: usize = 24;
 const POWER_ROUNDS: usize = 60;
-const MOST_STRESSED_NODES: usize = 1500;
+const MAX_STRESSED_NODES: usize = 1500;
 /// Pairs of nodes visited while improving, over all rounds and pieces.
 const STRESS_WORK: usize = 40_000_000;
-const MOST_STRESS_ROUNDS: usize = 300;
-const MOST_HOP_PIXELS: f64 = 170.0;
+const MAX_STRESS_ROUNDS: usize = 300;
+const MAX_HOP_PIXELS: f64 = 170.0;
 
-pub(super) fn spread(graph: &DrawnGraph) -> GraphLayout {
+pub(super) fn stress(graph: &DrawnGraph) -> GraphLayout {
     let count = graph.nodes.len();
-    let (mut seen, mut pieces) = (vec![false; count], Vec::<Vec<usize>>::new());
+    let (mut seen, mut components) = (vec![false; count], Vec::<Vec<usize>>::new());
     let mut numbers = vec![0; count];
     for node in 0..count {
         if !seen[node] {
-            let piece: Vec<_> = graph.flood(&[node], &mut seen).iter().map(|at| at.0).collect();
-            piece.iter().enumerate().for_each(|(number, &node)| numbers[node] = number);
-            pieces.push(piece);
+            let component: Vec<_> = graph.flood(&[node], &mut seen).iter().map(|at| at.0).collect();
+            component.iter().enumerate().for_each(|(number, &node)| numbers[node] = number);
+            components.push(component);
         }
     }
-    pieces.sort_by_key(|piece| std::cmp::Reverse(piece.len()));
-    let sizes = pieces.iter().map(Vec::len).filter(|&size| size <= MOST_STRESSED_NODES);
+    components.sort_by_key(|component| std::cmp::Reverse(component.len()));
+    let sizes = components.iter().map(Vec::len).filter(|&size| size <= MAX_STRESSED_NODES);
     let pairs: usize = sizes.map(|size| size * size).sum();
-    let rounds = (STRESS_WORK / pairs.max(1)).min(MOST_STRESS_ROUNDS);
+    let rounds = (STRESS_WORK / pairs.max(1)).min(MAX_STRESS_ROUNDS);
 
-    let mut figures = Vec::with_capacity(pieces.len());
-    for nodes in &pieces {
-        let piece = DrawnComponent { graph, nodes, numbers: &numbers };
-        let mut places = piece.by_pivots();
-        if nodes.len() <= MOST_STRESSED_NODES && rounds > 0 {
-            piece.relieve(&mut places, rounds);
+    let mut figures = Vec::with_capacity(components.len());
+    for nodes in &components {
+        let component = DrawnComponent { graph, nodes, numbers: &numbers };
+        let mut places = component.pivot_mds();
+        if nodes.len() <= MAX_STRESSED_NODES && rounds > 0 {
+            component.majorise_stress(&mut places, rounds);
         }
         figures.push(places);
     }
-    shelve(&mut figures);
-    let frame = Viewport::around(figures.iter().flatten().copied(), MOST_HOP_PIXELS);
+    pack_in_rows(&mut figures);
+    let viewport = Viewport::around(figures.iter().flatten().copied(), MAX_HOP_PIXELS);
     let mut places = vec![PagePoint::default(); count];
-    for (&node, &at) in pieces.iter().flatten().zip(figures.iter().flatten()) {
-        places[node] = frame.place(at);
+    for (&node, &at) in components.iter().flatten().zip(figures.iter().flatten()) {
+        places[node] = viewport.place(at);
     }
-    GraphLayout::unfolded(graph, places, frame.height, "Arranged by its links, not by geography.")
+    GraphLayout::unfolded(
+        graph,
+        places,
+        viewport.height,
+        "Arranged by its links, not by geography.",
+    )
 }
 
 /// Moves the figures side by side, in rows.
-fn shelve(figures: &mut [Vec<PagePoint>]) {
+fn pack_in_rows(figures: &mut [Vec<PagePoint>]) {
     let size = |figure: &[PagePoint]| {
         let (least, most) = corners(figure.iter().copied());
         (least, most - least + PagePoint::new(1.0, 1.0))
@@ -116,12 +121,12 @@ impl DrawnComponent<'_> {
     }
 
     /// Places in which a link is about 1 long, with the piece's longest axis level.
-    fn by_pivots(&self) -> Vec<PagePoint> {
+    fn pivot_mds(&self) -> Vec<PagePoint> {
         let columns = self.pivot_columns();
         let products: Vec<Vec<_>> =
             columns.iter().map(|a| columns.iter().map(|b| dot(a, b)).collect()).collect();
-        let first = leading_direction(&products, &vec![0.0; columns.len()], 1.0);
-        let second = leading_direction(&products, &first, 2.0);
+        let first = leading_eigenvector(&products, &vec![0.0; columns.len()], 1.0);
+        let second = leading_eigenvector(&products, &first, 2.0);
         let [xs, ys] = [first, second].map(|weights| {
             let along = |at: usize| columns.iter().zip(&weights).map(|(c, w)| c[at] * w).sum();
             let axis: Vec<f64> = (0..self.nodes.len()).map(along).collect();
@@ -143,7 +148,7 @@ impl DrawnComponent<'_> {
             .collect()
     }
 
-    fn relieve(&self, places: &mut [PagePoint], rounds: usize) {
+    fn majorise_stress(&self, places: &mut [PagePoint], rounds: usize) {
         let all_hops: Vec<_> = (0..places.len()).map(|at| self.hops_from(at)).collect();
         for at in (0..rounds).flat_map(|_| 0..all_hops.len()) {
             let (mut sum, mut weights) = (PagePoint::default(), 0.0);
@@ -165,7 +170,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// The symmetric matrix's leading eigenvector at right angles to `taken`, by power iteration.
-fn leading_direction(matrix: &[Vec<f64>], taken: &[f64], start: f64) -> Vec<f64> {
+fn leading_eigenvector(matrix: &[Vec<f64>], taken: &[f64], start: f64) -> Vec<f64> {
     let mut vector: Vec<_> = (1..=matrix.len()).map(|at| (start * at as f64).sin()).collect();
     for _ in 0..POWER_ROUNDS {
         vector = matrix.iter().map(|row| dot(row, &vector)).collect();

@@ -3,8 +3,8 @@
 use super::Spacing;
 use crate::base::words::grouped;
 
-const MOST_TICKS: f64 = 8.0;
-const MOST_CATEGORIES: usize = 24;
+const MAX_TICKS: f64 = 8.0;
+const MAX_CATEGORIES: usize = 24;
 /// Keeps the width of a linear axis finite.
 const LARGEST: f64 = 1e305;
 
@@ -20,15 +20,15 @@ pub(super) struct AxisScale {
 impl AxisScale {
     pub fn new(spacing: &Spacing, values: impl Iterator<Item = f64>) -> Self {
         let log = *spacing == Spacing::Log;
-        let mut ruler = Self { log, start: -0.5, end: 0.5, ticks: Vec::new() };
+        let mut scale = Self { log, start: -0.5, end: 0.5, ticks: Vec::new() };
         if let Spacing::Categories(names) = spacing {
-            ruler.end = names.len().max(1) as f64 - 0.5;
-            let every = names.len().div_ceil(MOST_CATEGORIES).max(1);
+            scale.end = names.len().max(1) as f64 - 0.5;
+            let every = names.len().div_ceil(MAX_CATEGORIES).max(1);
             let shown = names.iter().enumerate().step_by(every);
-            ruler.ticks = shown.map(|(at, name)| (at as f64, name.clone())).collect();
-            return ruler;
+            scale.ticks = shown.map(|(at, name)| (at as f64, name.clone())).collect();
+            return scale;
         }
-        let places = values.filter_map(|value| ruler.along(value)).map(|place| (place, place));
+        let places = values.filter_map(|value| scale.along(value)).map(|place| (place, place));
         let (least, most) =
             places.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0));
         let size = if log { 1.0 } else { least.abs().max(most.abs()) };
@@ -37,16 +37,16 @@ impl AxisScale {
             _ if size > 1e-290 => size * 0.1,
             _ => 1.0,
         };
-        (ruler.start, ruler.end) = (least - margin, most + margin);
+        (scale.start, scale.end) = (least - margin, most + margin);
         if least == 0.0 && !log && most > 0.0 {
-            ruler.start = 0.0;
+            scale.start = 0.0;
         }
-        ruler.ticks = match log {
-            true if ruler.end - ruler.start > 0.9 => log_ticks(ruler.start, ruler.end),
-            true => linear_ticks(10f64.powf(ruler.start), 10f64.powf(ruler.end).min(f64::MAX)),
-            false => linear_ticks(ruler.start, ruler.end),
+        scale.ticks = match log {
+            true if scale.end - scale.start > 0.9 => log_ticks(scale.start, scale.end),
+            true => linear_ticks(10f64.powf(scale.start), 10f64.powf(scale.end).min(f64::MAX)),
+            false => linear_ticks(scale.start, scale.end),
         };
-        ruler
+        scale
     }
 
     fn along(&self, value: f64) -> Option<f64> {
@@ -68,7 +68,7 @@ impl AxisScale {
 
 /// Multiples of 1, 2 or 5 times a power of ten.
 fn linear_ticks(start: f64, end: f64) -> Vec<(f64, String)> {
-    let rough = ((end - start) / MOST_TICKS).max(1e-306);
+    let rough = ((end - start) / MAX_TICKS).max(1e-306);
     let power = rough.log10().floor() as i32;
     let (digit, power) = [(1, power), (2, power), (5, power)]
         .into_iter()
@@ -82,7 +82,7 @@ fn linear_ticks(start: f64, end: f64) -> Vec<(f64, String)> {
 
 fn log_ticks(start: f64, end: f64) -> Vec<(f64, String)> {
     let digits: &[i64] = if end - start < 2.7 { &[1, 2, 5] } else { &[1] };
-    let every = ((end - start) / (MOST_TICKS + 2.0)).ceil() as i32;
+    let every = ((end - start) / (MAX_TICKS + 2.0)).ceil() as i32;
     let powers = (start.floor() as i32..=end.ceil() as i32).filter(|power| power % every == 0);
     let values = powers.flat_map(|power| digits.iter().map(move |&digit| decimal(digit, power)));
     let values = values.filter(|value| (start..=end).contains(&value.log10()));

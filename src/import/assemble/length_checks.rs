@@ -10,11 +10,11 @@ use crate::base::units::Kilometres;
 use crate::base::words::{counted, rounded};
 
 /// A length is doubted if it is less than this share of what the map shows.
-const SHORTEST: f64 = 0.9;
+const MIN_RATIO: f64 = 0.9;
 /// The most that a real length exceeds a route with bends by, and a straight line by.
-const LONGEST: [f64; 2] = [1.5, 4.0];
+const MAX_RATIOS: [f64; 2] = [1.5, 4.0];
 /// Outside these shares of its route, a length is in another unit or is no length at all.
-const CREDIBLE: std::ops::RangeInclusive<f64> = 0.75..=100.0;
+const CREDIBLE_RATIOS: std::ops::RangeInclusive<f64> = 0.75..=100.0;
 /// How far apart two sites may be placed by mistake, and by rounding to two decimals of a degree.
 const SITE_ERROR_KM: [f64; 2] = [0.25, 1.6];
 
@@ -25,18 +25,21 @@ struct LengthMismatch {
     drawn: f64,
 }
 
-fn items(misfits: &[LengthMismatch]) -> Vec<String> {
+fn items(mismatches: &[LengthMismatch]) -> Vec<String> {
     let item = |LengthMismatch { name, stated, drawn }: &LengthMismatch| {
         format!("{name}: {} km against {} km", rounded(*stated, 3), rounded(*drawn, 3))
     };
-    misfits.iter().map(item).collect()
+    mismatches.iter().map(item).collect()
 }
 
 /// "2 links", with the first as an example, and what that suggests.
-fn warning(misfits: &[LengthMismatch], sentence: impl Fn(String, &str) -> String) -> Option<Note> {
-    let items = items(misfits);
+fn warning(
+    mismatches: &[LengthMismatch],
+    sentence: impl Fn(String, &str) -> String,
+) -> Option<Note> {
+    let items = items(mismatches);
     let summary = sentence(counted(items.len(), "link"), items.first()?);
-    let hint = match median(misfits.iter().map(|misfit| misfit.stated / misfit.drawn)) {
+    let hint = match median(mismatches.iter().map(|mismatch| mismatch.stated / mismatch.drawn)) {
         0.0 => "; a length of 0 is no length",
         0.005..0.04 => "; they seem to be degrees",
         0.55..0.72 => "; if they are miles, set `network.length_unit` to \"mi\"",
@@ -67,12 +70,12 @@ fn rounding(length: f64) -> f64 {
     }
 }
 
-/// Replaces each length that cannot be its route's, unless the user `vouches` for the unit.
+/// Replaces each length that cannot be its route's, unless the user `is_unit_stated` for the unit.
 /// With `leaves_metres`, lengths that are all far too large are left to a later check.
 pub(super) fn check_routes(
     links: &mut [ImportedLink],
     layout: &TableLayout,
-    vouches: bool,
+    is_unit_stated: bool,
     leaves_metres: bool,
 ) -> Vec<Note> {
     // The pieces of a branching route share its row and its length.
@@ -87,7 +90,7 @@ pub(super) fn check_routes(
         );
     }
     let usual_ratio = median(rows.iter().map(|(_, stated, drawn)| stated / drawn));
-    if leaves_metres && usual_ratio > *CREDIBLE.end() {
+    if leaves_metres && usual_ratio > *CREDIBLE_RATIOS.end() {
         return Vec::new();
     }
     // Web Mercator stretches all lengths by the secant of the latitude.
@@ -99,23 +102,26 @@ pub(super) fn check_routes(
         });
     let (mut replaced, mut doubted) = (Vec::new(), Vec::new());
     for (pieces, stated, drawn) in rows {
-        let longest = LONGEST[usize::from(Surface::Globe.is_straight(&pieces[0].route))];
+        let longest = MAX_RATIOS[usize::from(Surface::Globe.is_straight(&pieces[0].route))];
         let ratio = stated / drawn;
         if !is_mercator
-            && ((SHORTEST..=longest).contains(&ratio) || (stated - drawn).abs() <= rounding(stated))
+            && ((MIN_RATIO..=longest).contains(&ratio)
+                || (stated - drawn).abs() <= rounding(stated))
         {
             continue;
         }
-        let misfit = LengthMismatch { name: pieces[0].row.place().to_string(), stated, drawn };
+        let mismatch = LengthMismatch { name: pieces[0].row.place().to_string(), stated, drawn };
         // Among sound lengths, one that fits its ends points to a stray point in the route.
         let route = &pieces[0].route;
         let direct = Surface::Globe.distance(route[0], route[route.len() - 1]);
-        let fits_ends = CREDIBLE.contains(&usual_ratio) && (direct..drawn).contains(&stated);
-        if stated > 0.0 && (vouches || fits_ends || CREDIBLE.contains(&ratio) && !is_mercator) {
-            doubted.push(misfit);
+        let fits_ends = CREDIBLE_RATIOS.contains(&usual_ratio) && (direct..drawn).contains(&stated);
+        if stated > 0.0
+            && (is_unit_stated || fits_ends || CREDIBLE_RATIOS.contains(&ratio) && !is_mercator)
+        {
+            doubted.push(mismatch);
             continue;
         }
-        replaced.push(misfit);
+        replaced.push(mismatch);
         let is_alone = pieces.len() == 1;
         for link in pieces {
             let own = if is_alone { drawn } else { Surface::Globe.length(&link.route) };
@@ -144,7 +150,7 @@ pub(super) fn check_ends(links: &mut [ImportedLink], nodes: &ImportedNodes) -> V
     for link in links {
         let [from, to] = link.ends.map(|end| &nodes.all[end]);
         // Closing a gap moves the end of a route.
-        let (Some(here), Some(there), false) = (from.point, to.point, link.is_loose) else {
+        let (Some(here), Some(there), false) = (from.point, to.point, link.has_unnamed_ends) else {
             continue;
         };
         let drawn = (!link.route.is_empty()).then(|| Surface::Globe.length(&link.route));
@@ -152,21 +158,22 @@ pub(super) fn check_ends(links: &mut [ImportedLink], nodes: &ImportedNodes) -> V
         let direct = Surface::Globe.distance(here, there);
         let is_coarse = [here, there].as_flattened().iter().all(|angle| is_whole(angle * 100.0));
         let site_error = SITE_ERROR_KM[usize::from(is_coarse)];
-        let misfits = if stated == 0.0 && direct > site_error {
+        let mismatches = if stated == 0.0 && direct > site_error {
             link.length = None;
             &mut zero
-        } else if stated + rounding(stated) + site_error < SHORTEST * direct {
+        } else if stated + rounding(stated) + site_error < MIN_RATIO * direct {
             &mut short
-        } else if drawn.is_none() && direct > site_error && stated > CREDIBLE.end() * direct {
+        } else if drawn.is_none() && direct > site_error && stated > CREDIBLE_RATIOS.end() * direct
+        {
             &mut long
         } else {
             continue;
         };
         let name = [from, to].map(|node| node.label.unwrap_or(&node.key)).join("-");
-        misfits.push(LengthMismatch { name, stated, drawn: direct });
+        mismatches.push(LengthMismatch { name, stated, drawn: direct });
     }
-    let kept = |misfits, how: &str| {
-        warning(misfits, |count, first| {
+    let kept = |mismatches, how: &str| {
+        warning(mismatches, |count, first| {
             format!(
                 "the length of {count} is {how} than the great circle between the ends, and is \
                  kept ({first}); check the lengths and the coordinates"

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::absence::{could_be_code, is_placeholder};
 use super::cells::{ColumnId, InputTable};
 use super::header::length_unit_in;
 use super::line::{HeaderPredicate, Line};
-use super::two_rows::{Heading, MainRow, headings, is_second_row};
+use super::missing_values::{could_be_code, is_placeholder};
+use super::two_row_header::{Heading, MainRow, headings, is_second_row};
 use crate::base::error::{Error, Note, Result};
 use crate::base::place::SourceText;
 use crate::base::words::counted;
@@ -37,9 +37,9 @@ impl<'a> TableBuilder<'a> {
         known: HeaderPredicate<'a>,
         mut lines: impl Iterator<Item = Result<Line<'a>>>,
     ) -> Result<InputTable> {
-        let mut grid = Self::new(source, known);
-        lines.try_for_each(|line| grid.add(line?))?;
-        grid.finish()
+        let mut builder = Self::new(source, known);
+        lines.try_for_each(|line| builder.add(line?))?;
+        builder.finish()
     }
 
     pub fn add(&mut self, line: Line<'a>) -> Result<()> {
@@ -128,7 +128,7 @@ impl<'a> TableBuilder<'a> {
             }
             self.by_position.resize(last + 1, None);
         }
-        self.table.begin_row(line.spot)?;
+        self.table.begin_row(line.location)?;
         for value in &line.values {
             let column = match &mut self.by_position[value.position] {
                 Some(column) => *column,
@@ -136,7 +136,7 @@ impl<'a> TableBuilder<'a> {
                     *unnamed.insert(self.table.add_column(&name_at(header, value.position))?)
                 }
             };
-            self.table.push(column, &value.text, value.typed, line.spot)?;
+            self.table.push(column, &value.text, value.typed, line.location)?;
             if let Some(cell) = self.table.cells.last_mut() {
                 cell.is_inherited = value.is_inherited;
             }
@@ -153,7 +153,7 @@ impl<'a> TableBuilder<'a> {
             ),
             "give that column a name; or, if a name or a number holds the separator, quote it",
         )
-        .at(&self.table.place_of(line.spot))
+        .at(&self.table.place_of(line.location))
     }
 }
 

@@ -9,7 +9,7 @@ pub(crate) struct GraphCounts {
     pub self_loops: Vec<ElementId>,
     /// The first node and the size of each connected component, largest first.
     /// One-way links count as joining their ends.
-    pub pieces: Vec<(ElementId, usize)>,
+    pub components: Vec<(ElementId, usize)>,
     leaders: Vec<usize>,
 }
 
@@ -26,11 +26,11 @@ impl GraphCounts {
         for node in network.nodes().map(ElementId::index) {
             sizes[leaders[node]] += 1;
         }
-        let mut pieces: Vec<_> =
-            network.element_ids().zip(sizes).filter(|piece| piece.1 > 0).collect();
-        pieces.sort_by_key(|piece| std::cmp::Reverse(piece.1));
+        let mut components: Vec<_> =
+            network.element_ids().zip(sizes).filter(|component| component.1 > 0).collect();
+        components.sort_by_key(|component| std::cmp::Reverse(component.1));
         let (nodes, links) = (network.nodes().count(), network.links().count());
-        Self { nodes, links, self_loops, pieces, leaders }
+        Self { nodes, links, self_loops, components, leaders }
     }
 
     /// How many links join the same nodes, the same way, as an earlier one.
@@ -58,7 +58,7 @@ impl GraphCounts {
     }
 
     /// The first node of the piece that this one is in.
-    pub fn piece_of(&self, node: ElementId) -> ElementId {
+    pub fn component_of(&self, node: ElementId) -> ElementId {
         ElementId::new(self.leaders[node.index()])
     }
 }

@@ -9,12 +9,12 @@ use crate::import::map::crs::{Conversion, Crs, CrsKind};
 use crate::import::section::{Coordinates, FileSection};
 
 /// Looking a system up takes milliseconds, and no real map has so many.
-const SYSTEMS: usize = 200;
+const MAX_SYSTEMS: usize = 200;
 /// Coordinates that reach this far are a map's grid. Smaller ones may be a drawing's.
 const GRID_COORDINATE: f64 = 10_000.0;
 /// A leg is straight in its projection. Points this far apart keep it so in degrees.
 const LEG_UNITS: f64 = 10_000.0;
-const ADDED_POINTS: usize = 1_000_000;
+const MAX_ADDED_POINTS: usize = 1_000_000;
 
 const CURE: &str = "set `network.crs` to their system, such as \"EPSG:32633\"";
 
@@ -61,29 +61,29 @@ pub(super) fn to_degrees(draft: &mut TopologyDraft, section: &FileSection) -> Re
         (None, Some(_)) => return Ok(()),
         _ => {}
     }
-    let mut parts = parts_of(&draft.links, true, section)?;
-    parts.extend(parts_of(&draft.nodes, false, section)?);
+    let mut groups = groups_of(&draft.links, true, section)?;
+    groups.extend(groups_of(&draft.nodes, false, section)?);
     let mut notes = Vec::new();
-    let treatments: Vec<_> =
-        parts.iter().map(|part| treatment(part, &parts, draft, &mut notes)).collect();
+    let reprojections: Vec<_> =
+        groups.iter().map(|group| reprojection(group, &groups, draft, &mut notes)).collect();
     let is_flat =
         |one: &Reprojection| matches!(one, Reprojection::Plane { .. } | Reprojection::Leave);
-    if treatments.iter().any(is_flat) && !treatments.iter().all(is_flat) {
+    if reprojections.iter().any(is_flat) && !reprojections.iter().all(is_flat) {
         let cause = "some coordinates have a place on Earth, and others are in an unknown system";
         return Err(Error::input(cause, CURE).at(&whole));
     }
-    let mut allowance = if draft.links.only_ends { 0 } else { ADDED_POINTS };
-    for (part, &treatment) in parts.iter().zip(&treatments) {
-        let records = if part.are_links { &mut draft.links } else { &mut draft.nodes };
-        apply(treatment, records, &part.rows, &mut allowance)?;
-        draft.frame = match treatment {
-            Reprojection::Degrees if part.crs.is_none() => draft.frame,
+    let mut allowance = if draft.links.only_ends { 0 } else { MAX_ADDED_POINTS };
+    for (group, &reprojection) in groups.iter().zip(&reprojections) {
+        let records = if group.are_links { &mut draft.links } else { &mut draft.nodes };
+        apply(reprojection, records, &group.rows, &mut allowance)?;
+        draft.stated_coordinates = match reprojection {
+            Reprojection::Degrees if group.crs.is_none() => draft.stated_coordinates,
             Reprojection::Degrees | Reprojection::Convert(..) => StatedCoordinates::Degrees,
             Reprojection::Plane { .. } => StatedCoordinates::Projected,
-            Reprojection::Leave => draft.frame,
+            Reprojection::Leave => draft.stated_coordinates,
         };
     }
-    if section.crs.is_some() && parts.is_empty() {
+    if section.crs.is_some() && groups.is_empty() {
         notes.push(Note::new("`network.crs` is not used: there is no `x`, `y` or geometry"));
     }
     notes.dedup();
@@ -91,18 +91,18 @@ pub(super) fn to_degrees(draft: &mut TopologyDraft, section: &FileSection) -> Re
     Ok(())
 }
 
-fn parts_of(records: &Records, are_links: bool, section: &FileSection) -> Result<Vec<CrsGroup>> {
+fn groups_of(records: &Records, are_links: bool, section: &FileSection) -> Result<Vec<CrsGroup>> {
     let mut by_system = BTreeMap::<_, Vec<usize>>::new();
     for (row, shape) in records.shapes.iter().enumerate() {
         if shape.iter().any(|part| !part.is_empty()) {
             by_system.entry(records.system_of(row)).or_default().push(row);
         }
     }
-    if by_system.len() > SYSTEMS {
-        let cause = format!("there are more than the limit of {SYSTEMS} coordinate systems");
+    if by_system.len() > MAX_SYSTEMS {
+        let cause = format!("there are more than the limit of {MAX_SYSTEMS} coordinate systems");
         return Err(Error::input(cause, "export the map in one").at(&records.table.place()));
     }
-    let part = |(stated, rows): (Option<&str>, Vec<usize>)| {
+    let group = |(stated, rows): (Option<&str>, Vec<usize>)| {
         let is_off_globe = is_off_globe(rows.iter().map(|&row| &records.shapes[row]));
         let [stated, chosen] = [stated, section.crs.as_deref()].map(|text| text.map(Crs::parse));
         // A grid that the user names is not meant for a layer that is rightly in degrees.
@@ -111,26 +111,26 @@ fn parts_of(records: &Records, are_links: bool, section: &FileSection) -> Result
             && chosen.as_ref().is_some_and(|crs| matches!(crs.kind, CrsKind::Projected(_)));
         CrsGroup { are_links, rows, crs: chosen.filter(|_| !is_sound).or(stated), is_off_globe }
     };
-    Ok(by_system.into_iter().map(part).collect())
+    Ok(by_system.into_iter().map(group).collect())
 }
 
-fn treatment<'a>(
-    part: &'a CrsGroup,
-    parts: &'a [CrsGroup],
+fn reprojection<'a>(
+    group: &'a CrsGroup,
+    groups: &'a [CrsGroup],
     draft: &TopologyDraft,
     notes: &mut Vec<Note>,
 ) -> Reprojection<'a> {
-    let own = |part: &'a CrsGroup| match (part.crs.as_ref()?, part.is_off_globe) {
+    let own = |group: &'a CrsGroup| match (group.crs.as_ref()?, group.is_off_globe) {
         (crs @ Crs { kind: CrsKind::Geographic(way), .. }, false)
         | (crs @ Crs { kind: CrsKind::Projected(way), .. }, true) => Some((crs, way)),
         _ => None,
     };
-    if let Some((crs, way)) = own(part) {
+    if let Some((crs, way)) = own(group) {
         notes.push(Note::new(format!("coordinates converted from `{}`", crs.name)));
         return Reprojection::Convert(crs, way);
     }
-    let doubt = match &part.crs {
-        Some(Crs { kind: CrsKind::Degrees, .. }) | None if !part.is_off_globe => {
+    let doubt = match &group.crs {
+        Some(Crs { kind: CrsKind::Degrees, .. }) | None if !group.is_off_globe => {
             return Reprojection::Degrees;
         }
         Some(Crs { name, kind }) if !name.is_empty() => match kind {
@@ -143,14 +143,14 @@ fn treatment<'a>(
         Some(_) => "no coordinate system is stated, as in a shapefile's .prj".to_owned(),
         None => "the coordinates are not degrees, and no system is stated".to_owned(),
     };
-    let shapes = if part.are_links { &draft.links.shapes } else { &draft.nodes.shapes };
-    let points = || part.rows.iter().flat_map(|&row| shapes[row].iter().flatten());
-    let of_others = parts.iter().filter(|other| other.is_off_globe).find_map(own);
-    let (treatment, taken) = match (part.crs.as_ref().map(|crs| &crs.kind), of_others) {
+    let shapes = if group.are_links { &draft.links.shapes } else { &draft.nodes.shapes };
+    let points = || group.rows.iter().flat_map(|&row| shapes[row].iter().flatten());
+    let of_others = groups.iter().filter(|other| other.is_off_globe).find_map(own);
+    let (reprojection, taken) = match (group.crs.as_ref().map(|crs| &crs.kind), of_others) {
         (Some(&CrsKind::Plane { metres_per_unit }), _) => {
             (Reprojection::Plane { metres_per_unit }, "lengths are measured in its plane".into())
         }
-        _ if !part.is_off_globe => {
+        _ if !group.is_off_globe => {
             (Reprojection::Degrees, "they are taken as longitude and latitude".into())
         }
         (_, Some((crs, way))) => {
@@ -167,18 +167,18 @@ fn treatment<'a>(
         _ => (Reprojection::Leave, "they give no lengths".to_owned()),
     };
     notes.push(Note::new(format!("{doubt}: {taken}; if that is wrong, {CURE}")).into_warning());
-    treatment
+    reprojection
 }
 
 fn apply(
-    treatment: Reprojection,
+    reprojection: Reprojection,
     records: &mut Records,
     rows: &[usize],
     allowance: &mut usize,
 ) -> Result<()> {
     for &row in rows {
         for line in &mut records.shapes[row] {
-            match treatment {
+            match reprojection {
                 Reprojection::Degrees | Reprojection::Leave => {}
                 Reprojection::Plane { metres_per_unit } => {
                     let scale = |number: f64| (number * metres_per_unit).clamp(f64::MIN, f64::MAX);

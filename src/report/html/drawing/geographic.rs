@@ -10,8 +10,8 @@ use crate::base::words::counted;
 /// How far a node without coordinates stands from the middle of its neighbours.
 const ASIDE: f64 = 16.0;
 const SMOOTHING_ROUNDS: usize = 20;
-const STRAY_PITCH: f64 = 18.0;
-const MOST_STRAY_ROWS: usize = 8;
+const UNATTACHED_PITCH: f64 = 18.0;
+const MAX_UNATTACHED_ROWS: usize = 8;
 
 /// Fewer positions than a third of the nodes say too little about the rest.
 pub(super) fn are_enough(places: &[Option<PagePoint>]) -> bool {
@@ -27,35 +27,41 @@ pub(super) fn map(graph: &DrawnGraph) -> Option<GraphLayout> {
     let nodes = 0..graph.nodes.len();
     let routes = graph.links.iter().flat_map(|link| link.route.iter().copied());
     let points: Vec<_> = nodes.clone().filter_map(on_globe).chain(routes).collect();
-    let projection = Projection::suiting(&points);
+    let projection = Projection::for_points(&points);
     let places: Vec<_> = nodes.map(|node| Some(projection.project(on_globe(node)?))).collect();
     if !are_enough(&places) {
         return None;
     }
-    let frame =
+    let viewport =
         Viewport::around(points.iter().map(|&point| projection.project(point)), f64::INFINITY);
-    let mut layout = completed(graph, &places, &frame, "Drawn by coordinates, with north upwards.");
+    let mut layout = with_guessed_positions(
+        graph,
+        &places,
+        &viewport,
+        "Drawn by coordinates, with north upwards.",
+    );
     if matches!(projection, Projection::Region { .. }) {
-        layout.kilometres_per_pixel = Some(1.0 / frame.scale);
+        layout.kilometres_per_pixel = Some(1.0 / viewport.scale);
     }
     for (number, link) in graph.links.iter().enumerate().filter(|(_, link)| link.route.len() > 2) {
         let route: Vec<_> = link.route.iter().map(|&point| projection.project(point)).collect();
         if !route.windows(2).any(|leg| projection.crosses_seam(leg[0], leg[1])) {
-            let points = route.into_iter().map(|point| frame.place(point)).collect();
-            layout.courses.insert(number, LinkPath { points, extra: false });
+            let points = route.into_iter().map(|point| viewport.place(point)).collect();
+            layout.link_paths.insert(number, LinkPath { points, extra: false });
         }
     }
     Some(layout)
 }
 
 /// Puts each node that has no place near its neighbours, or failing that below the rest.
-pub(super) fn completed(
+pub(super) fn with_guessed_positions(
     graph: &DrawnGraph,
     known: &[Option<PagePoint>],
-    frame: &Viewport,
+    viewport: &Viewport,
     caption: &str,
 ) -> GraphLayout {
-    let mut places: Vec<_> = known.iter().map(|at| frame.place(at.unwrap_or_default())).collect();
+    let mut places: Vec<_> =
+        known.iter().map(|at| viewport.place(at.unwrap_or_default())).collect();
     let located: Vec<_> = (0..known.len()).filter(|&node| known[node].is_some()).collect();
     let mut seen = vec![false; known.len()];
     let guessed = graph.flood(&located, &mut seen).split_off(located.len());
@@ -71,31 +77,33 @@ pub(super) fn completed(
         places[node] = places[node] + PagePoint::scattered(turn) * ASIDE;
     }
 
-    let mut strays = Vec::new();
+    let mut unattached = Vec::new();
     for node in 0..known.len() {
         if !seen[node] {
-            strays.extend(graph.flood(&[node], &mut seen).into_iter().map(|found| found.0));
+            unattached.extend(graph.flood(&[node], &mut seen).into_iter().map(|found| found.0));
         }
     }
     let room = WIDTH - 2.0 * MARGIN.x;
-    let columns = ((room / STRAY_PITCH) as usize).max(strays.len().div_ceil(MOST_STRAY_ROWS));
-    let pitch = room / columns.min(strays.len().max(6)) as f64;
-    for (index, &node) in strays.iter().enumerate() {
+    let columns =
+        ((room / UNATTACHED_PITCH) as usize).max(unattached.len().div_ceil(MAX_UNATTACHED_ROWS));
+    let pitch = room / columns.min(unattached.len().max(6)) as f64;
+    for (index, &node) in unattached.iter().enumerate() {
         let (column, row) = ((index % columns) as f64, (index / columns) as f64);
-        places[node] = PagePoint::new(MARGIN.x + column * pitch, frame.height + row * STRAY_PITCH);
+        places[node] =
+            PagePoint::new(MARGIN.x + column * pitch, viewport.height + row * UNATTACHED_PITCH);
     }
-    let below = strays.last().map_or(0.0, |&last| places[last].y - frame.height + MARGIN.y);
+    let below = unattached.last().map_or(0.0, |&last| places[last].y - viewport.height + MARGIN.y);
 
-    let mut layout = GraphLayout::unfolded(graph, places, frame.height + below, caption);
-    for (spot, _) in layout.spots.iter_mut().zip(known).filter(|(_, place)| place.is_none()) {
-        spot.kind = SymbolKind::Guessed;
+    let mut layout = GraphLayout::unfolded(graph, places, viewport.height + below, caption);
+    for (symbol, _) in layout.symbols.iter_mut().zip(known).filter(|(_, place)| place.is_none()) {
+        symbol.kind = SymbolKind::Guessed;
     }
     if !guessed.is_empty() {
         let nodes = counted(guessed.len(), "node");
         layout.caption += &format!(" Without coordinates, and put near a neighbour: {nodes}.");
     }
-    if !strays.is_empty() {
-        let nodes = counted(strays.len(), "node");
+    if !unattached.is_empty() {
+        let nodes = counted(unattached.len(), "node");
         layout.caption += &format!(" Without coordinates, and put at the foot: {nodes}.");
     }
     layout

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::absence::is_placeholder;
 use super::header::{ColumnHeader, InputUnit};
 use super::line::{HeaderPredicate, Line, LineCell, NAME_BYTES, is_known};
+use super::missing_values::is_placeholder;
 use super::number::is_number;
 
 /// A column of the header.

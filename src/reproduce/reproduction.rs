@@ -23,7 +23,7 @@ pub(super) struct EmbeddedScenario {
 
 macro_rules! source {
     ($path:literal) => {
-        $crate::reproduce::session::EmbeddedScenario {
+        $crate::reproduce::reproduction::EmbeddedScenario {
             path: concat!("scenarios/", $path, ".toml"),
             text: include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios/", $path, ".toml")),
         }
@@ -56,15 +56,15 @@ pub(super) struct Exhibit {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Agreement {
-    Off,
-    Holds,
+    Disagrees,
+    Agrees,
     /// It differs here, but that may be down to data that the paper does not give.
-    Open,
+    Undecided,
 }
 
 /// A sentence for the page of results, with its numbers from the run.
 pub(super) struct Finding {
-    pub standing: Agreement,
+    pub agreement: Agreement,
     pub text: String,
     /// The file that shows it.
     pub evidence: &'static str,
@@ -141,16 +141,16 @@ impl<'a> Reproduction<'a> {
         write_atomically(&self.folder.join(file), text.as_bytes())
     }
 
-    pub fn is_off(&mut self, evidence: &'static str, text: String) {
-        self.findings.push(Finding { standing: Agreement::Off, text, evidence });
+    pub fn disagrees(&mut self, evidence: &'static str, text: String) {
+        self.findings.push(Finding { agreement: Agreement::Disagrees, text, evidence });
     }
 
-    pub fn holds(&mut self, evidence: &'static str, text: String) {
-        self.findings.push(Finding { standing: Agreement::Holds, text, evidence });
+    pub fn agrees(&mut self, evidence: &'static str, text: String) {
+        self.findings.push(Finding { agreement: Agreement::Agrees, text, evidence });
     }
 
-    pub fn is_open(&mut self, evidence: &'static str, text: String) {
-        self.findings.push(Finding { standing: Agreement::Open, text, evidence });
+    pub fn undecided(&mut self, evidence: &'static str, text: String) {
+        self.findings.push(Finding { agreement: Agreement::Undecided, text, evidence });
     }
 }
 

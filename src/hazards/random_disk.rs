@@ -6,9 +6,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::arrangement::Arrangement;
+use super::buffer::{BufferPatch, drop_hidden_caps, patches};
 use super::disk::NetworkGeometry;
-use super::faces::Arrangement;
-use super::reach::{BufferPatch, drop_hidden_caps, patches};
 use super::region::{LatLonCell, Region};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
@@ -18,7 +18,7 @@ use crate::base::units::{Kilometres, Probability};
 use crate::model::ElementId;
 
 /// The cost of a cell's faces grows with the cube of the places of its patches.
-const MOST_PLACES: usize = 8;
+const MAX_PLACES: usize = 8;
 /// Borders that meet in a point never part, so halving stops at this share of the radius.
 const SMALLEST_CELL: f64 = 1.0 / 4096.0;
 /// An angle. The closed forms need a cell that stays clear of one pole.
@@ -28,9 +28,9 @@ const RESOLUTIONS: [f64; 3] = [1.0 / 64.0, 1.0 / 16.0, 1.0 / 4.0];
 /// Distances worked out and members listed, in one attempt: a few seconds.
 const WORK_BUDGET: usize = 100_000_000;
 /// For the one attempt that follows a halt.
-const HURRIED_BUDGET: usize = 10_000_000;
+const BUDGET_AFTER_HALT: usize = 10_000_000;
 /// The work between two looks at the clock.
-const WORK_UNWATCHED: usize = 100_000;
+const WORK_BETWEEN_CHECKS: usize = 100_000;
 
 /// A set of elements, with the share of the region from which a disk touches just those.
 pub(crate) type Footprint = (Vec<ElementId>, Probability);
@@ -57,7 +57,7 @@ impl NetworkGeometry {
         radius: Kilometres,
         control: &Control,
     ) -> Result<Footprints> {
-        let attempt = |resolution| self.survey(region, radius, resolution, WORK_BUDGET, control);
+        let attempt = |resolution| self.subdivide(region, radius, resolution, WORK_BUDGET, control);
         for resolution in [None].into_iter().chain(RESOLUTIONS.map(Some)) {
             if let Some(found) = attempt(resolution)? {
                 return Ok(found);
@@ -65,7 +65,8 @@ impl NetworkGeometry {
         }
         if let Err(halted) = control.check_set_up() {
             let coarsest = RESOLUTIONS.last().copied();
-            let found = self.survey(region, radius, coarsest, HURRIED_BUDGET, &Control::new())?;
+            let found =
+                self.subdivide(region, radius, coarsest, BUDGET_AFTER_HALT, &Control::new())?;
             return found.ok_or(halted);
         }
         Err(Error::input(
@@ -75,7 +76,7 @@ impl NetworkGeometry {
     }
 
     /// Exact without a `resolution`. It gives none if it is halted, or the budget is too small.
-    pub(super) fn survey(
+    pub(super) fn subdivide(
         &self,
         region: Region,
         radius: Kilometres,
@@ -89,7 +90,7 @@ impl NetworkGeometry {
         // A region smaller than the disk needs cells on its own scale.
         let finest = resolution.unwrap_or(SMALLEST_CELL) * reach.min(whole.size());
         let is_exact = resolution.is_none();
-        let mut survey = Subdivision {
+        let mut subdivision = Subdivision {
             reach,
             finest,
             is_exact,
@@ -97,10 +98,10 @@ impl NetworkGeometry {
             control: control.clone(),
             ..<_>::default()
         };
-        if survey.visit(whole, &Vec::from_iter(&patches)).is_none() {
+        if subdivision.visit(whole, &Vec::from_iter(&patches)).is_none() {
             return Ok(None);
         }
-        let [sets, least, most] = survey.areas.map(|areas| areas.shares_of(whole.area()));
+        let [sets, least, most] = subdivision.areas.map(|areas| areas.shares_of(whole.area()));
         let resolution = Kilometres::of(finest * EARTH_RADIUS.get());
         let grid = (!is_exact).then_some(SamplingGrid { resolution, bounds: [least, most] });
         Ok(Some(Footprints { sets, grid }))
@@ -150,7 +151,7 @@ struct Subdivision {
     /// As they are taken; and on a grid, with the least and the most that each cell may touch.
     areas: [FootprintAreas; 3],
     work: usize,
-    next_look: usize,
+    next_check: usize,
     sampled_cells: u32,
 }
 
@@ -158,13 +159,13 @@ impl Subdivision {
     /// Gives none once it has to stop.
     fn spend(&mut self, work: usize) -> Option<()> {
         self.work = self.work.saturating_add(work);
-        if self.work >= self.next_look {
-            self.next_look = self.work.saturating_add(WORK_UNWATCHED);
+        if self.work >= self.next_check {
+            self.next_check = self.work.saturating_add(WORK_BETWEEN_CHECKS);
             self.control.check().ok()?;
         }
         // Exact areas leave half of the room to the network and to other disks.
-        let room = if self.is_exact { ELEMENTS / 2 } else { ELEMENTS };
-        (self.work <= self.budget && self.areas[0].members <= room).then_some(())
+        let max_members = if self.is_exact { ELEMENTS / 2 } else { ELEMENTS };
+        (self.work <= self.budget && self.areas[0].members <= max_members).then_some(())
     }
 
     fn visit(&mut self, cell: LatLonCell, candidates: &[&BufferPatch]) -> Option<()> {
@@ -183,7 +184,7 @@ impl Subdivision {
         // One patch of an element that covers the cell settles the others.
         let settled = &self.touched[inherited..];
         undecided.retain(|patch| settled.binary_search(&patch.element).is_err());
-        if undecided.len() > MOST_PLACES {
+        if undecided.len() > MAX_PLACES {
             drop_hidden_caps(&mut undecided, middle, slack);
         }
         let is_finest = cell.size() <= self.finest;
@@ -240,6 +241,6 @@ fn are_few(patches: &[&BufferPatch]) -> bool {
     let mut places = Vec::new();
     patches.iter().all(|patch| {
         places.extend((!places.contains(&patch.place)).then_some(patch.place));
-        places.len() <= MOST_PLACES
+        places.len() <= MAX_PLACES
     })
 }

@@ -14,7 +14,7 @@ use crate::base::text::composed;
 
 pub(super) struct XmlTag {
     start: BytesStart<'static>,
-    pub spot: usize,
+    pub location: usize,
 }
 
 impl XmlTag {
@@ -66,15 +66,15 @@ impl<R: BufRead> XmlReader<R> {
         Self { reader, buffer: Vec::new(), source: source.clone(), start: 0, depth: 0 }
     }
 
-    pub fn piece(&mut self) -> Result<XmlEvent> {
+    pub fn next_event(&mut self) -> Result<XmlEvent> {
         loop {
-            let spot = self.start + self.reader.buffer_position() as usize;
+            let location = self.start + self.reader.buffer_position() as usize;
             self.buffer.clear();
             let error = match self.reader.read_event_into(&mut self.buffer) {
                 Ok(Event::Start(_)) if self.depth == NESTING => too_deep(),
                 Ok(Event::Start(start)) => {
                     self.depth += 1;
-                    return Ok(XmlEvent::Open(XmlTag { start: start.into_owned(), spot }));
+                    return Ok(XmlEvent::Open(XmlTag { start: start.into_owned(), location }));
                 }
                 Ok(Event::Eof) if self.depth > 0 => Error::input(
                     "the file ends before all its tags are closed",
@@ -98,14 +98,14 @@ impl<R: BufRead> XmlReader<R> {
                     Error::input(format!("this is not well-formed XML: {error}"), "mend the tag")
                 }
             };
-            return Err(error.at(&self.place(spot)));
+            return Err(error.at(&self.place(location)));
         }
     }
 
     /// The next element inside the open one, which the caller must read to its end.
     pub fn child(&mut self) -> Result<Option<XmlTag>> {
         loop {
-            match self.piece()? {
+            match self.next_event()? {
                 XmlEvent::Open(tag) => return Ok(Some(tag)),
                 XmlEvent::Text(_) => {}
                 XmlEvent::Close => return Ok(None),
@@ -120,7 +120,7 @@ impl<R: BufRead> XmlReader<R> {
     ) -> Result<String> {
         let mut text = String::new();
         loop {
-            match self.piece()? {
+            match self.next_event()? {
                 XmlEvent::Open(tag) => inner(self, tag)?,
                 XmlEvent::Text(more) => text.push_str(&more),
                 XmlEvent::Close => return Ok(composed(text)),
@@ -140,10 +140,10 @@ impl<R: BufRead> XmlReader<R> {
         Ok(())
     }
 
-    pub fn place(&self, spot: usize) -> Place {
+    pub fn place(&self, location: usize) -> Place {
         match self.source.text.is_empty() {
             true => Place::whole(&self.source),
-            false => Place::offset(&self.source, spot),
+            false => Place::offset(&self.source, location),
         }
     }
 }

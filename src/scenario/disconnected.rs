@@ -1,19 +1,19 @@
 //! A network that is in pieces with nothing failed, and the rows for its largest piece.
 
-use super::census::GraphCounts;
 use super::draft::NetworkDraft;
+use super::graph_counts::GraphCounts;
 use super::services::new_service;
 use crate::base::error::Note;
 use crate::base::words::{counted, grouped, some_of};
 use crate::model::{Connection, ElementId, LARGEST_PIECE, Network, PairRule, Service};
 
 /// Says how many pieces there are: first of all, if something is measured across them.
-pub(super) fn note_pieces(draft: &mut NetworkDraft, census: &GraphCounts) {
-    let [(first, size), smaller @ ..] = &census.pieces[..] else { return };
+pub(super) fn note_disconnected(draft: &mut NetworkDraft, counts: &GraphCounts) {
+    let [(first, size), smaller @ ..] = &counts.components[..] else { return };
     if smaller.is_empty() {
         return;
     }
-    let (pieces, all) = (counted(census.pieces.len(), "piece"), grouped(census.nodes as u64));
+    let (pieces, all) = (counted(counts.components.len(), "piece"), grouped(counts.nodes as u64));
     let nodes = format!("{} of its {all} nodes", grouped(*size as u64));
     let network = &mut draft.network;
     let describe = |&(first, size): &(ElementId, usize)| {
@@ -22,10 +22,10 @@ pub(super) fn note_pieces(draft: &mut NetworkDraft, census: &GraphCounts) {
     let summary =
         format!("the network is in {pieces} with nothing failed; the largest has {nodes}");
     draft.notes.push(Note::listing(summary, smaller.iter().map(describe).collect()));
-    let split = network.services.iter().filter(|service| is_split(service, census));
+    let split = network.services.iter().filter(|service| is_split(service, counts));
     let split: Vec<_> = split.map(|service| service.name.clone()).collect();
-    let largest = network.nodes().filter(|&node| census.piece_of(node) == *first).collect();
-    let has_rows = add_rows(network, largest, census.nodes);
+    let largest = network.nodes().filter(|&node| counts.component_of(node) == *first).collect();
+    let has_rows = add_rows(network, largest, counts.nodes);
     if split.is_empty() && !has_rows {
         return;
     }
@@ -41,8 +41,8 @@ pub(super) fn note_pieces(draft: &mut NetworkDraft, census: &GraphCounts) {
     draft.notes.push(Note::new(warning).into_warning());
 }
 
-fn is_split(service: &Service, census: &GraphCounts) -> bool {
-    let are_apart = |one, other| census.piece_of(one) != census.piece_of(other);
+fn is_split(service: &Service, counts: &GraphCounts) -> bool {
+    let are_apart = |one, other| counts.component_of(one) != counts.component_of(other);
     match &service.connection {
         Connection::Among(nodes) => nodes.windows(2).any(|pair| are_apart(pair[0], pair[1])),
         Connection::Route { from, to } => from.iter().all(|&from| are_apart(from, *to)),

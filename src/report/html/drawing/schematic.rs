@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::geographic::{are_enough, with_guessed_positions};
 use super::geometry::{PagePoint, Viewport, corners};
 use super::graph::DrawnGraph;
 use super::layout::{GraphLayout, NodeSymbol};
-use super::placed::{are_enough, completed};
 use crate::base::geo::Position;
 use crate::base::words::{counted, grouped};
 
@@ -14,32 +14,32 @@ const HEIGHT: f64 = 500.0;
 const LONGEST_STRIP: f64 = 8.0;
 /// ... and keeps about so many heights at its start and at its end.
 const STRIP_KEPT: [f64; 2] = [3.2, 1.8];
-const LEAST_STRIP_NODES: usize = 40;
-/// Alike nodes with fewer pixels each than this are folded, down to about `ALIKE_SHOWN`.
+const MIN_STRIP_NODES: usize = 40;
+/// Alike nodes with fewer pixels each than this are folded, down to about `SIBLINGS_SHOWN`.
 const CROWDED: f64 = 20.0;
-const ALIKE_SHOWN: usize = 6;
+const SIBLINGS_SHOWN: usize = 6;
 
 /// `kept` are the nodes that must not be folded away.
-pub(super) fn sketch(graph: &DrawnGraph, kept: &[usize]) -> Option<GraphLayout> {
-    let in_sketch = |node| match graph.position(node) {
+pub(super) fn schematic(graph: &DrawnGraph, kept: &[usize]) -> Option<GraphLayout> {
+    let in_schematic = |node| match graph.position(node) {
         Some(Position::Schematic { x, y }) if x.is_finite() && y.is_finite() => {
             Some(PagePoint::new(x, -y))
         }
         _ => None,
     };
-    let mut places: Vec<_> = (0..graph.nodes.len()).map(in_sketch).collect();
+    let mut places: Vec<_> = (0..graph.nodes.len()).map(in_schematic).collect();
     if !are_enough(&places) {
         return None;
     }
     let middle = shorten_strip(&mut places);
-    let frame = Viewport::within(places.iter().flatten().copied(), f64::INFINITY, HEIGHT);
-    let mut layout = completed(graph, &places, &frame, "A sketch, not to scale.");
+    let viewport = Viewport::within(places.iter().flatten().copied(), f64::INFINITY, HEIGHT);
+    let mut layout = with_guessed_positions(graph, &places, &viewport, "A sketch, not to scale.");
     if middle.is_empty() {
-        fold_alike(graph, &mut layout, kept);
+        fold_siblings(graph, &mut layout, kept);
     } else {
         fold(&mut layout, &middle, counted(middle.len(), "more node"));
     }
-    drop_unused_spots(&mut layout);
+    drop_unused_symbols(&mut layout);
     Some(layout)
 }
 
@@ -47,7 +47,7 @@ pub(super) fn sketch(graph: &DrawnGraph, kept: &[usize]) -> Option<GraphLayout> 
 fn shorten_strip(places: &mut [Option<PagePoint>]) -> Vec<usize> {
     let (least, most) = corners(places.iter().flatten().copied());
     let height = most.y - least.y;
-    if most.x - least.x <= LONGEST_STRIP * height || places.len() < LEAST_STRIP_NODES {
+    if most.x - least.x <= LONGEST_STRIP * height || places.len() < MIN_STRIP_NODES {
         return Vec::new();
     }
     let mut eastings: Vec<_> = places.iter().flatten().map(|at| at.x).collect();
@@ -71,8 +71,8 @@ fn shorten_strip(places: &mut [Option<PagePoint>]) -> Vec<usize> {
 }
 
 /// Of each crowd of nodes that hang from the same hubs, spreads out a few and folds the rest.
-fn fold_alike(graph: &DrawnGraph, layout: &mut GraphLayout, kept: &[usize]) {
-    let is_hub = |node: usize| graph.degree(node) > 2 * ALIKE_SHOWN;
+fn fold_siblings(graph: &DrawnGraph, layout: &mut GraphLayout, kept: &[usize]) {
+    let is_hub = |node: usize| graph.degree(node) > 2 * SIBLINGS_SHOWN;
     let mut crowds: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
     for node in (0..graph.nodes.len()).filter(|&node| graph.degree(node) <= 3) {
         let hubs = graph.neighbours[node].iter().copied().filter(|&other| is_hub(other));
@@ -80,20 +80,22 @@ fn fold_alike(graph: &DrawnGraph, layout: &mut GraphLayout, kept: &[usize]) {
     }
     for (hubs, mut crowd) in crowds.into_iter().filter(|crowd| !crowd.0.is_empty()) {
         // What feeds a hub stands on its other side, and is no part of the crowd.
-        let side = |node: usize| layout.spots[node].at.x > layout.spots[hubs[0]].at.x;
+        let side = |node: usize| layout.symbols[node].at.x > layout.symbols[hubs[0]].at.x;
         let most_are = 2 * crowd.iter().filter(|&&node| side(node)).count() > crowd.len();
         crowd.retain(|&node| side(node) == most_are);
-        let places: Vec<_> = crowd.iter().map(|&node| layout.spots[node].at).collect();
+        let places: Vec<_> = crowd.iter().map(|&node| layout.symbols[node].at).collect();
         let (least, most) = corners(places.iter().copied());
         let (mut shown, mut rest): (Vec<usize>, Vec<_>) =
             crowd.iter().partition(|node| kept.contains(node));
-        if rest.len() <= ALIKE_SHOWN + 2 || (most - least).length() > CROWDED * crowd.len() as f64 {
+        if rest.len() <= SIBLINGS_SHOWN + 2
+            || (most - least).length() > CROWDED * crowd.len() as f64
+        {
             continue;
         }
-        shown.extend(rest.drain(..(ALIKE_SHOWN - 1).saturating_sub(shown.len())));
+        shown.extend(rest.drain(..(SIBLINGS_SHOWN - 1).saturating_sub(shown.len())));
         shown.sort_unstable();
         for (index, &node) in shown.iter().chain([&rest[0]]).enumerate() {
-            layout.spots[node].at = places[index * (places.len() - 1) / shown.len()];
+            layout.symbols[node].at = places[index * (places.len() - 1) / shown.len()];
         }
         let others = grouped(rest.len() as u64 - 1);
         fold(layout, &rest, format!("{} and {others} more", graph.name(rest[0])));
@@ -102,15 +104,15 @@ fn fold_alike(graph: &DrawnGraph, layout: &mut GraphLayout, kept: &[usize]) {
 
 /// Lets the first node's spot stand for them all.
 fn fold(layout: &mut GraphLayout, nodes: &[usize], label: String) {
-    layout.spots[nodes[0]] = NodeSymbol::fold(label, layout.spots[nodes[0]].at);
-    nodes.iter().for_each(|&node| layout.spot_of[node] = nodes[0]);
+    layout.symbols[nodes[0]] = NodeSymbol::fold(label, layout.symbols[nodes[0]].at);
+    nodes.iter().for_each(|&node| layout.symbol_of[node] = nodes[0]);
 }
 
-fn drop_unused_spots(layout: &mut GraphLayout) {
-    let mut numbers = vec![0; layout.spots.len()];
-    for (node, spot) in std::mem::take(&mut layout.spots).into_iter().enumerate() {
-        numbers[node] = layout.spots.len();
-        layout.spots.extend((layout.spot_of[node] == node).then_some(spot));
+fn drop_unused_symbols(layout: &mut GraphLayout) {
+    let mut numbers = vec![0; layout.symbols.len()];
+    for (node, symbol) in std::mem::take(&mut layout.symbols).into_iter().enumerate() {
+        numbers[node] = layout.symbols.len();
+        layout.symbols.extend((layout.symbol_of[node] == node).then_some(symbol));
     }
-    layout.spot_of.iter_mut().for_each(|spot| *spot = numbers[*spot]);
+    layout.symbol_of.iter_mut().for_each(|symbol| *symbol = numbers[*symbol]);
 }

@@ -73,7 +73,7 @@ fn is_code(word: &str) -> bool {
 
 /// A table with a row for each link and group must not pass for parallel links.
 pub(super) fn of_rows<'a>(links: &[ImportedLink<'a>], layout: &TableLayout<'a>) -> Option<Note> {
-    if !layout.has(Field::Risk) || layout.has(Field::Id) || !layout.records.by_hand {
+    if !layout.has(Field::Risk) || layout.has(Field::Id) || !layout.records.has_user_headers {
         return None;
     }
     // A row that lists several groups shows that the table needs no second row for them.

@@ -6,10 +6,10 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
+use super::buffer::BufferPatch;
 use super::circle::{Circle, Meridian};
-use super::reach::BufferPatch;
+use super::great_circle::Vector;
 use super::region::LatLonCell;
-use super::sphere::Vector;
 use crate::model::ElementId;
 
 /// A face thinner than this angle, some tens of nanometres, is rounding between equal circles.
