@@ -1,7 +1,8 @@
 //! A Monte Carlo failure simulator for telecom networks.
 //!
 //! Load a [`Scenario`] or build one with a [`NetworkBuilder`], [`run`] or [`solve`] it, and read
-//! the [`Results`].
+//! the [`Results`]. [`check`], [`explain`], [`sla`] and [`sweep`] do what the commands of those
+//! names do. Serialising any result gives its command's JSON.
 //!
 //! ```
 //! use fibercut::{Measure, Options, Scenario, Verdict};
@@ -46,13 +47,25 @@ mod scenario;
 mod search;
 mod stats;
 mod study;
+mod summary;
 mod templates;
 
 pub use base::control::{Control, StoppedBy};
 pub use base::error::{Error, ErrorKind};
-pub use facade::{Failure, NetworkBuilder, run, run_with, solve, solve_with};
+pub use facade::{
+    Allowance, ExplainQuery, Failure, NetworkBuilder, PointResults, SlaTerms, SweepResults, check,
+    check_with, explain, explain_with, run, run_with, sla, sla_with, solve, solve_with, sweep,
+    sweep_with,
+};
 pub use model::Measure;
 pub use sample::Method;
-pub use scenario::Scenario;
+pub use scenario::{Scenario, SweepValue};
 pub use stats::Confidence;
+pub use study::check::{CheckResults, CheckedElement, CheckedSweep, Remark, RowName};
+pub use study::explain::{
+    CutOffService, ExplainedSubject, Explanation, Exposure, ImpactFactor, Importance,
+    ImportanceMethod, MeasureValue, MinimalCutSet, RankedBy, SinglePointOfFailure, WhatIf,
+};
+pub use study::sla::{DowntimeQuantile, Repair, SlaResults};
 pub use study::{Judgement, LimitedBy, Options, Results, Row, Share, Verdict};
+pub use summary::{FormulaValidity, SweepSummary, SweptKey};

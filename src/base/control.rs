@@ -33,6 +33,8 @@ pub struct Control {
     cancelled: Arc<AtomicBool>,
     work: Arc<WorkDone>,
     deadline: Option<Instant>,
+    /// If set, a step is never stopped early to leave time for the next.
+    is_unhurried: bool,
 }
 
 #[derive(Debug, Default)]
@@ -84,7 +86,12 @@ impl Control {
     /// The same handle, which halts once half of the time left has passed.
     pub(crate) fn with_half_the_time(&self) -> Self {
         let left = self.deadline.map(|end| end.saturating_duration_since(Instant::now()));
-        self.with_time_limit(left.map(|left| left / 2))
+        self.with_time_limit(left.filter(|_| !self.is_unhurried).map(|left| left / 2))
+    }
+
+    /// The same handle, on which [`with_half_the_time`](Self::with_half_the_time) has no effect.
+    pub(crate) fn without_hurrying(&self) -> Self {
+        Self { is_unhurried: true, ..self.clone() }
     }
 
     /// A handle that halts with this one, but keeps its progress to itself.

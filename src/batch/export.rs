@@ -9,9 +9,9 @@ use super::stock::Stock;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::files::stream_atomically;
-use crate::report::csv;
-use crate::report::sweep::Coordinate;
+use crate::report::{csv, sweep};
 use crate::study::Results;
+use crate::summary::Coordinate;
 
 /// The stored size of the points that are in memory at once, for each thread.
 const BATCH_BYTES: usize = 128 << 10;
@@ -58,7 +58,7 @@ pub(super) fn write_table(
 }
 
 fn lines(point: usize, values: &[Coordinate], results: &Results, with_limits: bool) -> String {
-    let cells = [point.to_string()].into_iter().chain(values.iter().map(Coordinate::cell));
+    let cells = [point.to_string()].into_iter().chain(values.iter().map(sweep::cell));
     let start: Vec<_> = cells.collect();
     let lines = results.rows.iter().flat_map(|row| csv::result_lines(row, with_limits));
     csv::lines(lines.map(|line| start.iter().cloned().chain(line)))

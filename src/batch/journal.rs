@@ -22,9 +22,9 @@ use super::shares::Shard;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::files::stream_atomically;
-use crate::report::sweep::Coordinate;
 use crate::sample::Tally;
 use crate::study::Results;
+use crate::summary::Coordinate;
 
 /// How often the file is forced to the disk, against a loss of power.
 const SYNC_EVERY: Duration = Duration::from_secs(2);

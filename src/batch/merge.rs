@@ -14,10 +14,18 @@ use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::files::write_atomically;
 use crate::base::words::counted;
-use crate::report::sweep::{Gatherer, Summary};
+use crate::report::{plot::Plot, sweep::plots};
+use crate::summary::{SummaryBuilder, SweepSummary};
+
+/// What a merge has to show.
+pub(crate) struct Merged {
+    pub summary: SweepSummary,
+    /// The first is `plot.svg`.
+    pub plots: Vec<Plot>,
+}
 
 /// Writes `results.csv` and the plot. It gives `None` if it was halted first.
-pub(crate) fn merge(folder: &Folder, manifest: &Manifest, watch: Watch) -> Result<Option<Summary>> {
+pub(crate) fn merge(folder: &Folder, manifest: &Manifest, watch: Watch) -> Result<Option<Merged>> {
     let control = watch.control;
     let Some(mut stock) = unless_halted(audit(folder, manifest, control), control)? else {
         return Ok(None);
@@ -32,24 +40,27 @@ pub(crate) fn merge(folder: &Folder, manifest: &Manifest, watch: Watch) -> Resul
     let hole = (0..manifest.points).find(|&point| !stock.is_finished(point));
     hole.map(|point| stock.point(point)).transpose()?;
     let keys = manifest.axes.iter().map(|axis| (axis.key.clone(), axis.logarithmic));
-    let mut gatherer = Gatherer::new(keys, manifest.points);
-    let gather = |at: &_, results: &_| gatherer.add(at, results);
+    let mut builder = SummaryBuilder::new(keys, manifest.points);
+    let gather = |at: &_, results: &_| builder.add(at, results);
     let written = write_table(&folder.results(), manifest, &stock, control, gather);
     if unless_halted(written, control)?.is_none() {
         return Ok(None);
     }
     // There is seldom one, and one that is left does no harm.
     drop(std::fs::remove_file(folder.partial_results()));
-    let mut summary = gatherer.finish(|point| Ok(stock.point(point)?.1))?;
+    let mut fetch = |point| Ok(stock.point(point)?.1);
+    let first = fetch(0)?;
+    let (mut summary, dimensions) = builder.finish(&first);
+    let plots = plots(&dimensions, manifest.points, &first, &mut fetch)?;
     summary.warnings.splice(..0, warnings);
     summary.notes.extend((stock.doubtful > 0).then(|| format!(
         "{} are as an earlier release left them, which could misread a file or give too narrow an interval with a ~; a new --out folder runs them again",
         counted(stock.doubtful, "point")
     )));
-    if let Some(plot) = summary.plots.first() {
+    if let Some(plot) = plots.first() {
         write_atomically(&folder.plot(), plot.svg().as_bytes())?;
     }
-    Ok(Some(summary))
+    Ok(Some(Merged { summary, plots }))
 }
 
 /// Runs the points of which the shards have only blocks or outdated results, and says whether it

@@ -22,7 +22,7 @@ mod work;
 
 pub(crate) use folder::Folder;
 pub(crate) use manifest::{Manifest, Source};
-pub(crate) use merge::{merge, write_partial};
+pub(crate) use merge::{Merged, merge, write_partial};
 pub(crate) use shares::{MOST_SHARDS, Shard};
 pub(crate) use study::Study;
 pub(crate) use work::{Watch, run_shard};

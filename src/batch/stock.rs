@@ -13,9 +13,9 @@ use super::seal::{cannot_read, unseal};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::words::counted;
-use crate::report::sweep::Coordinate;
 use crate::sample::Tally;
 use crate::study::Results;
+use crate::summary::Coordinate;
 
 /// Well below the usual limit of 1,024, and that of 256 on some systems.
 const MOST_OPEN_FILES: usize = 128;

@@ -8,9 +8,8 @@ use super::seal::Stamp;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::text::is_standard_input;
-use crate::report::sweep::Coordinate;
-use crate::scenario::SweepValue;
 use crate::study::{Options, SweepPoints};
+use crate::summary::Coordinate;
 
 pub(crate) struct Study {
     pub manifest: Manifest,
@@ -63,10 +62,6 @@ impl Study {
     }
 
     pub(super) fn coordinates(&self, point: usize) -> Vec<Coordinate> {
-        let coordinate = |value: SweepValue| {
-            let number = value.number.and_then(|_| value.text.parse().ok());
-            number.map_or(Coordinate::Text(value.text), Coordinate::Number)
-        };
-        self.points.values(point).into_iter().map(coordinate).collect()
+        self.points.values(point).into_iter().map(Coordinate::from).collect()
     }
 }

@@ -7,11 +7,12 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::values;
-use super::watch::time_left;
+use super::watch::{cancel_on_signals, time_left};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
+use crate::facade::PreparedStudy;
 use crate::sample::Method;
-use crate::scenario::{Case, Scenario};
+use crate::scenario::Scenario;
 use crate::stats::Confidence;
 use crate::study::{Options, Share};
 
@@ -37,12 +38,11 @@ impl Input {
         Scenario::load(&self.file)?.amended(self.from.as_deref(), self.to.as_deref(), &self.set)
     }
 
-    /// Loads it and builds its model. Hazards get half of the time limit to be set up.
-    pub fn build(&self, time_limit: Option<Duration>) -> Result<Case> {
-        let scenario = self.load()?;
-        scenario.build_under(
-            &Control::new().with_time_limit(time_left(time_limit)).with_half_the_time(),
-        )
+    /// Loads it and builds its model. From then on, Ctrl-C cancels the study.
+    pub fn prepare(&self, options: &Options) -> Result<PreparedStudy> {
+        let control = Control::new().with_time_limit(time_left(options.time_limit));
+        let study = PreparedStudy::new(&self.load()?, options, &control)?;
+        cancel_on_signals(&control).map(|()| study)
     }
 }
 
@@ -76,6 +76,12 @@ pub(super) struct Limits {
     /// Allow this many times the default counted work, which is worth some tens of seconds
     #[arg(long, value_name = "TIMES", value_parser = values::positive, conflicts_with = "time_limit")]
     pub budget: Option<f64>,
+}
+
+impl Limits {
+    pub fn options(&self) -> Options {
+        Options { time_limit: self.time_limit, budget: self.budget, ..Options::default() }
+    }
 }
 
 /// For the commands that have no budget.
@@ -112,19 +118,8 @@ pub(super) struct Draws {
 
 impl Draws {
     pub fn options(&self) -> Options {
-        let Self {
-            trials, precision, seed, confidence, limits: Limits { time_limit, budget }, ..
-        } = *self;
-        Options {
-            trials,
-            precision,
-            time_limit,
-            budget,
-            seed,
-            confidence,
-            exact: !self.no_exact,
-            ..Options::default()
-        }
+        let Self { trials, precision, seed, confidence, no_exact, .. } = *self;
+        Options { trials, precision, seed, confidence, exact: !no_exact, ..self.limits.options() }
     }
 }
 

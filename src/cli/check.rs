@@ -3,8 +3,7 @@
 use super::arguments::{Format, Input, Output};
 use super::output::{Ending, print, tell, tell_notes, warn};
 use crate::base::error::Result;
-use crate::report;
-use crate::study::check::check;
+use crate::{facade, report};
 
 /// Read a file, and print what was understood and assumed
 #[derive(clap::Args)]
@@ -20,13 +19,13 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
-    let summary = check(&arguments.input.load()?)?;
+    let summary = facade::check(&arguments.input.load()?)?;
     let notes: Vec<_> = summary.notes.iter().map(|note| note.summary.clone()).collect();
     tell_notes(&notes, arguments.output.format);
     print(&match arguments.output.format {
         Format::Table => report::check::table(&summary),
         Format::Json => report::json(&summary),
-        Format::Csv => report::check::csv(&summary.network),
+        Format::Csv => report::check::csv(&summary.elements),
     })?;
     for warning in &summary.warnings {
         warn(&warning.summary);

@@ -2,9 +2,9 @@
 
 use super::arguments::{Input, Limits, Output, Threads, Tolerance};
 use super::output::{Ending, print_results};
-use super::watch::{on_signals_or_after, with_progress};
+use super::watch::with_progress;
 use crate::base::error::Result;
-use crate::study::{self, Options};
+use crate::study::Options;
 
 /// Exact values and formulas only; hard bounds where a value is out of reach
 #[derive(clap::Args)]
@@ -26,18 +26,12 @@ pub(super) struct Arguments {
 
 pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
     arguments.threads.start()?;
-    let Limits { time_limit, budget } = arguments.limits;
-    let options = Options {
-        time_limit,
-        budget,
-        tolerance: arguments.tolerance.tolerance,
-        ..Options::default()
-    };
-    let case = arguments.input.build(time_limit)?;
-    let control = on_signals_or_after(time_limit)?;
-    let results = with_progress(&control, time_limit, || study::solve(&case, &options, &control));
+    let options =
+        Options { tolerance: arguments.tolerance.tolerance, ..arguments.limits.options() };
+    let study = arguments.input.prepare(&options)?;
+    let results = with_progress(&study.control, options.time_limit, || study.solve());
     print_results(&results, arguments.output.format)?;
     // Freeing a large network piece by piece takes a good share of the time, and the process ends.
-    std::mem::forget(case);
-    Ok(Ending::of(&control))
+    std::mem::forget(study.case);
+    Ok(Ending::of(&study.control))
 }

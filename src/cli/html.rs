@@ -5,11 +5,12 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::arguments::Report;
-use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::files::write_atomically;
+use crate::facade::PreparedStudy;
 use crate::report::html::Provenance;
-use crate::study::Options;
+use crate::study::explain::Explanation;
+use crate::study::{Supplement, supplement};
 
 /// Options with a value that never change a result.
 const WITHOUT_EFFECT: [&str; 2] = ["--report", "--threads"];
@@ -67,12 +68,23 @@ pub(super) fn write(report: &Report, page: impl FnOnce() -> String) -> Result<()
     write_atomically(&target(path), page().as_bytes())
 }
 
-/// How to repeat the command that has just run. `seed` is that of a command that takes one.
-pub(super) fn provenance(seed: Option<u64>, options: &Options, control: &Control) -> Provenance {
-    Provenance {
-        command: command(std::env::args_os().skip(1), seed),
-        timed: control.halted().is_some() || options.time_limit.is_some(),
-    }
+/// Writes the page of a study, if one was asked for. `explanation` is given by `explain`, which
+/// takes no seed.
+pub(super) fn write_study(
+    report: &Report,
+    study: &PreparedStudy,
+    explanation: Option<&Explanation>,
+    page: impl FnOnce(&Supplement, &Provenance) -> String,
+) -> Result<()> {
+    let PreparedStudy { case, options, control } = study;
+    write(report, || {
+        let seed = explanation.is_none().then_some(options.seed);
+        let provenance = Provenance {
+            command: command(std::env::args_os().skip(1), seed),
+            timed: control.halted().is_some() || options.time_limit.is_some(),
+        };
+        page(&supplement(&case.model, explanation, options, control), &provenance)
+    })
 }
 
 /// The command as typed, with its seed spelt out, and without what has no bearing on the results.

@@ -11,7 +11,7 @@ use super::watch::{on_signals, with_progress};
 use super::watchdog::{guarded, unfinished};
 use crate::base::control::Control;
 use crate::base::error::Result;
-use crate::batch::{self, Folder, Manifest, Watch, slurm};
+use crate::batch::{self, Folder, Manifest, Merged, Watch, slurm};
 use crate::report::{self, html::Provenance};
 use crate::study::{SweepPoints, supplement};
 
@@ -77,12 +77,12 @@ pub(super) fn merge_and_show(
 ) -> Result<bool> {
     let watch = Watch { control, tell: &tell };
     let merged = with_progress(watch.control, None, || batch::merge(folder, manifest, watch))?;
-    let Some(summary) = merged else { return Ok(false) };
+    let Some(Merged { summary, plots }) = merged else { return Ok(false) };
     tell_notes(&summary.notes, output.format);
     print(&match output.format {
-        Format::Table => summary.table(),
+        Format::Table => report::sweep::table(&summary),
         Format::Json => report::json(&summary),
-        Format::Csv => summary.csv(),
+        Format::Csv => report::sweep::csv(&summary),
     })?;
     summary.warnings.iter().for_each(|warning| warn(warning));
     tell(&format!("wrote {} and {}", folder.results().display(), folder.plot().display()));
@@ -95,7 +95,7 @@ pub(super) fn merge_and_show(
         let first = first.as_ref().map(|(values, case)| {
             (&values[..], supplement(&case.model, None, &manifest.options(), control))
         });
-        report::html::sweep(&summary, first, &Provenance { command, timed: false })
+        report::html::sweep(&summary, &plots, first, &Provenance { command, timed: false })
     })?;
     Ok(true)
 }

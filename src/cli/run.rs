@@ -3,9 +3,9 @@
 use super::arguments::{Input, Output, Report, Sampling};
 use super::html;
 use super::output::{Ending, print_results};
-use super::watch::{on_signals_or_after, with_progress};
+use super::watch::with_progress;
 use crate::base::error::Result;
-use crate::{report, study};
+use crate::report;
 
 /// Simulate, and set the estimates beside exact values and formulas
 ///
@@ -30,16 +30,11 @@ pub(super) struct Arguments {
 pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
     html::check(&arguments.report)?;
     arguments.sampling.draws.threads.start()?;
-    let options = arguments.sampling.options();
-    let case = arguments.input.build(options.time_limit)?;
-    let control = on_signals_or_after(options.time_limit)?;
-    let results =
-        with_progress(&control, options.time_limit, || study::run(&case, &options, &control));
+    let study = arguments.input.prepare(&arguments.sampling.options())?;
+    let results = with_progress(&study.control, study.options.time_limit, || study.run());
     print_results(&results, arguments.output.format)?;
-    let provenance = html::provenance(Some(options.seed), &options, &control);
-    html::write(&arguments.report, || {
-        let supplement = study::supplement(&case.model, None, &options, &control);
-        report::html::run(&results, &supplement, &provenance)
+    html::write_study(&arguments.report, &study, None, |supplement, provenance| {
+        report::html::run(&results, supplement, provenance)
     })?;
-    Ok(Ending::of(&control))
+    Ok(Ending::of(&study.control))
 }

@@ -1,18 +1,15 @@
 //! `fibercut sla`.
 
-use std::num::NonZeroU32;
-
 use clap::ValueEnum;
 
 use super::arguments::{Draws, Format, Input, Output, Report};
 use super::output::{Ending, print, tell_notes, warn};
-use super::watch::{on_signals_or_after, with_progress};
+use super::watch::with_progress;
 use super::{html, values};
 use crate::base::error::{Error, Result};
-use crate::base::units::{Amount, HOURS_PER_YEAR, Hours};
+use crate::facade::sla::{self, Allowance, SlaTerms};
 use crate::report;
-use crate::study::sla::{Repair, Terms, simulate};
-use crate::study::supplement;
+use crate::study::sla::Repair;
 
 /// Outage frequency, duration and the risk of breaching an SLA
 ///
@@ -28,17 +25,17 @@ pub(super) struct Arguments {
     input: Input,
     /// The period over which downtime is added up, such as 30d, 3mo or 1y
     #[arg(long, value_name = "TIME", value_parser = period, default_value = "30d")]
-    period: Hours,
+    period: f64,
     /// The downtime allowed in a period: a time such as 1min, or an availability such as 99.99%
     #[arg(long, value_name = "TIME", value_parser = allowance, default_value = "0")]
     allowance: Allowance,
     /// Paid for each service and period with a breach
     #[arg(long, value_name = "AMOUNT", value_parser = amount)]
-    penalty_per_breach: Option<Amount>,
+    penalty_per_breach: Option<f64>,
     /// Paid for each hour that a service is down beyond the allowance [default: 1, unless there is
     /// a penalty per breach]
     #[arg(long, value_name = "AMOUNT", value_parser = amount)]
-    penalty_per_hour: Option<Amount>,
+    penalty_per_hour: Option<f64>,
     /// The distribution of repair times about each element's mean
     #[arg(long, value_enum, default_value = "exponential")]
     repair: Distribution,
@@ -47,7 +44,7 @@ pub(super) struct Arguments {
     repair_sigma: Option<f64>,
     /// Repairs that can go on at once; the others wait their turn [default: unlimited]
     #[arg(long, value_name = "N", value_parser = crews)]
-    crews: Option<NonZeroU32>,
+    crews: Option<u32>,
     #[command(flatten)]
     draws: Draws,
     #[command(flatten)]
@@ -63,76 +60,57 @@ enum Distribution {
     Lognormal,
 }
 
-#[derive(Clone, Copy)]
-enum Allowance {
-    Time(Hours),
-    ShareOfPeriod(f64),
+/// Text that is no number gives NaN, which every range refuses with its own advice.
+fn number(text: &str) -> f64 {
+    text.parse().unwrap_or(f64::NAN)
 }
 
-fn period(text: &str) -> Result<Hours, String> {
-    let usable = |hours: &Hours| (1.0 / 3600.0..=1000.0 * HOURS_PER_YEAR).contains(&hours.get());
-    Some(values::hours(text)?)
-        .filter(usable)
-        .ok_or("give a period from 1s to 1000y, such as 30d".into())
+fn period(text: &str) -> Result<f64, String> {
+    Ok(sla::check_period(values::hours(text)?.get())?.get())
 }
 
 fn allowance(text: &str) -> Result<Allowance, String> {
-    let Some(percent) = text.strip_suffix('%') else {
-        return values::hours(text).map(Allowance::Time);
-    };
-    // A small percentage is most likely meant as the downtime, so it is refused.
-    let percent = percent.trim().parse().ok().filter(|percent| (50.0..=100.0).contains(percent));
-    percent
-        .map(|percent: f64| Allowance::ShareOfPeriod(((100.0 - percent) * 1e12).round() / 1e14))
-        .ok_or(
-            "give the availability that is promised, from 50% to 100%, or a time such as 1min"
-                .into(),
-        )
+    match text.strip_suffix('%').map(|percent| number(percent.trim())) {
+        Some(percent) => {
+            sla::downtime_share(percent).map(|_| Allowance::AvailabilityPercent(percent))
+        }
+        None => Ok(Allowance::Hours(values::hours(text)?.get())),
+    }
 }
 
-fn amount(text: &str) -> Result<Amount, String> {
-    let amount = text
-        .parse()
-        .ok()
-        .filter(|&amount: &f64| amount <= 1e18)
-        .and_then(|amount| Amount::new(amount).ok());
-    amount.ok_or("give a number from 0 to 1e18, without a currency".into())
+fn amount(text: &str) -> Result<f64, String> {
+    Ok(sla::check_penalty(number(text))?.get())
 }
 
 fn sigma(text: &str) -> Result<f64, String> {
-    let sigma = values::positive(text).ok().filter(|&sigma| sigma <= Repair::MOST_SIGMA);
-    sigma.ok_or(format!("give a number above 0 and up to {}", Repair::MOST_SIGMA))
+    sla::check_sigma(number(text))
 }
 
-fn crews(text: &str) -> Result<NonZeroU32, String> {
-    text.parse()
-        .map_err(|_| "give a whole number, 1 or more; without --crews no repair waits".into())
+fn crews(text: &str) -> Result<u32, String> {
+    Ok(sla::check_crews(text.parse().unwrap_or(0))?.get())
 }
 
 impl Arguments {
-    fn terms(&self) -> Result<Terms> {
+    fn terms(&self) -> Result<SlaTerms> {
         let repair = match (self.repair, self.repair_sigma) {
             (Distribution::Lognormal, sigma) => Repair::Lognormal { sigma: sigma.unwrap_or(1.0) },
             (Distribution::Exponential, None) => Repair::Exponential,
             (Distribution::Fixed, None) => Repair::Fixed,
-            (_, Some(_)) => {
+            (Distribution::Exponential | Distribution::Fixed, Some(_)) => {
                 return Err(Error::input(
                     "--repair-sigma is only for lognormal repairs",
                     "add --repair lognormal, or leave it out",
                 ));
             }
         };
-        let per_hour = Amount::of(if self.penalty_per_breach.is_some() { 0.0 } else { 1.0 });
-        Ok(Terms {
-            period: self.period,
-            allowance: match self.allowance {
-                Allowance::Time(hours) => hours,
-                Allowance::ShareOfPeriod(share) => Hours::of(share * self.period.get()),
-            },
-            penalty_per_breach: self.penalty_per_breach.unwrap_or_default(),
-            penalty_per_hour: self.penalty_per_hour.unwrap_or(per_hour),
+        let Self { period, allowance, penalty_per_breach, penalty_per_hour, crews, .. } = *self;
+        Ok(SlaTerms {
+            period_hours: period,
+            allowance,
+            penalty_per_breach,
+            penalty_per_hour,
             repair,
-            crews: self.crews,
+            crews,
         })
     }
 }
@@ -140,13 +118,10 @@ impl Arguments {
 pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
     html::check(&arguments.report)?;
     arguments.draws.threads.start()?;
-    let (terms, options, format) =
-        (arguments.terms()?, arguments.draws.options(), arguments.output.format);
-    let case = arguments.input.build(options.time_limit)?;
-    let control = on_signals_or_after(options.time_limit)?;
-    let sla =
-        with_progress(&control, options.time_limit, || simulate(&case, &terms, &options, &control))
-            .map_err(|error| error.within(arguments.input.file.display()))?;
+    let (terms, format) = (arguments.terms()?, arguments.output.format);
+    let study = arguments.input.prepare(&arguments.draws.options())?;
+    let sla = with_progress(&study.control, study.options.time_limit, || study.sla(&terms))
+        .map_err(|error| error.within(arguments.input.file.display()))?;
     tell_notes(&sla.results.notes, format);
     print(&match format {
         Format::Table => report::sla::table(&sla),
@@ -154,10 +129,8 @@ pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
         Format::Csv => report::sla::csv(&sla),
     })?;
     sla.results.warnings.iter().for_each(|warning| warn(warning));
-    let provenance = html::provenance(Some(options.seed), &options, &control);
-    html::write(&arguments.report, || {
-        let supplement = supplement(&case.model, None, &options, &control);
-        report::html::sla(&sla, &supplement, &provenance)
+    html::write_study(&arguments.report, &study, None, |supplement, provenance| {
+        report::html::sla(&sla, supplement, provenance)
     })?;
-    Ok(Ending::of(&control))
+    Ok(Ending::of(&study.control))
 }

@@ -43,9 +43,14 @@ pub(super) fn on_signals_or_after(time_limit: Option<Duration>) -> Result<Contro
     Ok(on_signals()?.with_time_limit(time_left(time_limit)))
 }
 
-/// A handle that Ctrl-C or SIGTERM cancels. A later Ctrl-C ends the process at once.
+/// A new handle that Ctrl-C or SIGTERM cancels.
 pub(super) fn on_signals() -> Result<Control> {
     let control = Control::new();
+    cancel_on_signals(&control).map(|()| control)
+}
+
+/// Makes Ctrl-C or SIGTERM cancel `control`. A later Ctrl-C ends the process at once.
+pub(super) fn cancel_on_signals(control: &Control) -> Result<()> {
     for signal in [SIGINT, SIGTERM] {
         flag::register(signal, control.cancel_flag()).map_err(unwatched)?;
     }
@@ -58,7 +63,7 @@ pub(super) fn on_signals() -> Result<Control> {
         std::thread::sleep(GRACE);
         IMPATIENT.store(true, Ordering::Relaxed);
     });
-    Ok(control)
+    Ok(())
 }
 
 /// Does the work, and meanwhile shows the control's progress if standard error is a terminal.

@@ -1,62 +1,17 @@
-//! The library's entry points.
+//! The library's entry points: one file for each command, which the command calls too.
 
 mod builder;
+mod check;
+mod explain;
+mod prepared;
+mod run;
+pub(crate) mod sla;
+mod sweep;
 
 pub use builder::{Failure, NetworkBuilder};
-
-use crate::base::control::Control;
-use crate::base::error::Result;
-use crate::scenario::{Case, Scenario};
-use crate::study::{self, Options, Results};
-
-/// Simulates the scenario, and sets the estimates beside exact values and formulas.
-///
-/// It fails only if the scenario or the options are wrong.
-pub fn run(scenario: &Scenario, options: &Options) -> Result<Results> {
-    run_with(scenario, options, &Control::new())
-}
-
-/// Like [`run`], with a handle by which another thread can follow or cancel it.
-///
-/// A cancelled run returns what it has so far. It fails if that is before a very large hazard is
-/// set up.
-///
-/// ```
-/// use fibercut::{Control, Options, Scenario, StoppedBy};
-///
-/// let scenario = Scenario::parse("[template]\nkind = 'pon-tree'")?;
-/// let mut options = Options::default();
-/// options.trials = Some(1_000_000_000_000_000_000);
-/// let control = Control::new();
-/// let results = std::thread::scope(|scope| {
-///     let run = scope.spawn(|| fibercut::run_with(&scenario, &options, &control));
-///     while control.progress() == 0.0 {
-///         std::thread::yield_now();
-///     }
-///     control.cancel();
-///     run.join().unwrap()
-/// })?;
-/// assert_eq!(results.rows[0].stopped_by, Some(StoppedBy::Interrupt));
-/// # Ok::<(), fibercut::Error>(())
-/// ```
-pub fn run_with(scenario: &Scenario, options: &Options, control: &Control) -> Result<Results> {
-    options.check()?;
-    Ok(study::run(&build(scenario, options, control)?, options, control))
-}
-
-/// Exact values and formulas only. A row that is out of reach has hard bounds instead.
-///
-/// Of the options, only the tolerance, the budget and the time limit apply.
-pub fn solve(scenario: &Scenario, options: &Options) -> Result<Results> {
-    solve_with(scenario, options, &Control::new())
-}
-
-/// Like [`solve`], with a handle by which another thread can cancel it.
-pub fn solve_with(scenario: &Scenario, options: &Options, control: &Control) -> Result<Results> {
-    options.check()?;
-    Ok(study::solve(&build(scenario, options, control)?, options, control))
-}
-
-fn build(scenario: &Scenario, options: &Options, control: &Control) -> Result<Case> {
-    scenario.build_under(&control.with_time_limit(options.time_limit).with_half_the_time())
-}
+pub use check::{check, check_with};
+pub use explain::{ExplainQuery, explain, explain_with};
+pub(crate) use prepared::PreparedStudy;
+pub use run::{run, run_with, solve, solve_with};
+pub use sla::{Allowance, SlaTerms, sla, sla_with};
+pub use sweep::{PointResults, SweepResults, sweep, sweep_with};

@@ -4,7 +4,7 @@ use super::csv;
 use super::phrases::{self, duration, percent};
 use super::table::{columns, printable};
 use crate::base::words::{counted, grouped, number, rounded};
-use crate::study::sla::{Quantile, Repair, SlaResults, Subject, Terms};
+use crate::study::sla::{DowntimeQuantile, Repair, SlaResults, SubjectRows, Terms};
 use crate::study::{LimitedBy, Row};
 
 /// With more subjects than this, only those most at risk are shown.
@@ -104,7 +104,7 @@ pub(crate) fn table(sla: &SlaResults) -> String {
     let hidden = subjects.len().saturating_sub(MOST_SUBJECTS);
     subjects.truncate(MOST_SUBJECTS);
     let interval = format!("{} interval", phrases::level(sla.results.confidence.get()));
-    let rows = || subjects.iter().flat_map(Subject::rows);
+    let rows = || subjects.iter().flat_map(SubjectRows::rows);
     text += "\n";
     text +=
         &columns(&["subject", "measure", "estimate", &interval, "exact"], rows().map(row_cells));
@@ -130,7 +130,7 @@ pub(crate) fn table(sla: &SlaResults) -> String {
 }
 
 /// Of the levels that surely have no downtime, the highest says it all.
-fn telling_quantiles(quantiles: &[Quantile]) -> &[Quantile] {
+fn telling_quantiles(quantiles: &[DowntimeQuantile]) -> &[DowntimeQuantile] {
     &quantiles[quantiles.iter().rposition(|quantile| quantile.upper == 0.0).unwrap_or(0)..]
 }
 
@@ -153,7 +153,7 @@ fn row_cells(row: &Row) -> Vec<String> {
     ]
 }
 
-fn quantile_cells(quantile: &Quantile) -> Vec<String> {
+fn quantile_cells(quantile: &DowntimeQuantile) -> Vec<String> {
     let range = phrases::range(quantile.lower, quantile.upper, 3);
     vec![
         quantile.subject.clone(),

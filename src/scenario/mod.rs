@@ -43,4 +43,5 @@ pub(crate) use graph_counts::GraphCounts;
 pub(crate) use names::noun_of;
 pub(crate) use schema::json_schema;
 pub use source::Scenario;
-pub(crate) use sweep::{ParameterSweep, SweepValue};
+pub(crate) use sweep::ParameterSweep;
+pub use sweep::SweepValue;

@@ -26,8 +26,14 @@ impl Scenario {
         Ok(())
     }
 
-    /// Replaces the services by one called `pair`. `from` alone is where a file's customers are
-    /// served from.
+    /// Does what `--from` and `--to` do: it replaces the services by one called `pair`.
+    ///
+    /// Without `to`, the services stay, and `from` is the node that serves the customers of a
+    /// topology file. It fails on a template, which has services of its own.
+    pub fn set_ends(&mut self, from: &str, to: Option<&str>) -> Result<()> {
+        self.between(Some(from), to)
+    }
+
     pub(crate) fn between(&mut self, from: Option<&str>, to: Option<&str>) -> Result<()> {
         let node = |flag, name| {
             TomlItem::from_text(&composed(name), &option_place(format!("--{flag} {name}")))

@@ -40,10 +40,11 @@ enum ParameterAxis {
     Rows(Arc<Vec<Vec<TomlItem>>>),
 }
 
-/// A key's value at one point.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct SweepValue {
-    /// For a cell of the results.
+/// A swept key's value at one point.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct SweepValue {
+    /// The value as `results.csv` gives it.
     pub text: String,
     /// Set where the value is a plain number.
     pub number: Option<f64>,

@@ -3,7 +3,7 @@
 use crate::base::words::{counted, grouped, rounded, some_of};
 use crate::model::Measure;
 use crate::report::phrases::{downtime_a_year, limited_availability, percent};
-use crate::study::explain::{Basis, Explanation, Ranking, Subject, WhatIf};
+use crate::study::explain::{ExplainedSubject, Explanation, ImportanceMethod, RankedBy, WhatIf};
 
 /// The what-if if there is one, then what to fix first, then how the weakest service fails.
 pub(crate) fn findings(found: &Explanation) -> Vec<String> {
@@ -19,7 +19,7 @@ pub(crate) fn findings(found: &Explanation) -> Vec<String> {
         }
     }
     let limited = services.iter().find_map(|subject| Some((subject, subject.limited_by?)));
-    if let Some((Subject { subject, value, .. }, limit)) = limited {
+    if let Some((ExplainedSubject { subject, value, .. }, limit)) = limited {
         let claim = limited_availability(limit, (value.bound_lower, value.bound_upper));
         findings.insert(0, format!("`{subject}` {claim}"));
     }
@@ -66,14 +66,18 @@ fn what_if(what_if: &WhatIf) -> Vec<String> {
     [format!("With {failed} down, {who}.")].into_iter().chain(isolated).chain(exposure).collect()
 }
 
-fn first_fix(found: &Explanation, subject: &Subject) -> Option<String> {
+fn first_fix(found: &Explanation, subject: &ExplainedSubject) -> Option<String> {
     let mut rows = found.importance.iter().filter(|row| row.subject == subject.subject);
     let first = rows.next()?;
     let share = first.fussell_vesely.filter(|&share| share > 0.0)?;
     let equals = rows.take_while(|row| row.fussell_vesely.is_some_and(|own| own > 0.999 * share));
     let equals: Vec<_> = equals.map(|row| &row.element).collect();
-    let about =
-        if matches!(first.method, Basis::Exact | Basis::LikelyStates) { "" } else { "about " };
+    let about = if matches!(first.method, ImportanceMethod::Exact | ImportanceMethod::LikelyStates)
+    {
+        ""
+    } else {
+        "about "
+    };
     let whose = match subject.measure == Measure::UNAVAILABILITY {
         true => format!("the downtime of `{}`", subject.subject),
         false => "all customers' downtime".into(),
@@ -89,12 +93,16 @@ fn first_fix(found: &Explanation, subject: &Subject) -> Option<String> {
     ))
 }
 
-fn how_it_fails(found: &Explanation, subject: &Subject, among_others: bool) -> Option<String> {
+fn how_it_fails(
+    found: &Explanation,
+    subject: &ExplainedSubject,
+    among_others: bool,
+) -> Option<String> {
     let rank = match found.ranked_by {
         _ if !among_others => "",
-        Ranking::ExactValues => ", the weakest,",
-        Ranking::Estimates => ", the weakest by sampled estimates,",
-        Ranking::Bounds => ", the weakest by estimates and lower bounds,",
+        RankedBy::ExactValues => ", the weakest,",
+        RankedBy::Estimates => ", the weakest by sampled estimates,",
+        RankedBy::Bounds => ", the weakest by estimates and lower bounds,",
     };
     let mut who = format!("`{}`{rank}", subject.subject);
     let cut = found.cut_sets.iter().find(|cut| cut.subject == subject.subject);
@@ -125,7 +133,7 @@ fn how_it_fails(found: &Explanation, subject: &Subject, among_others: bool) -> O
     ))
 }
 
-fn single_points(found: &Explanation, subject: &Subject) -> Option<String> {
+fn single_points(found: &Explanation, subject: &ExplainedSubject) -> Option<String> {
     let name = &subject.subject;
     let points = found.single_points_of_failure.iter().filter(|point| point.subject == *name);
     let points: Vec<_> = points.map(|point| &point.element).collect();

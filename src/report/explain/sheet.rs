@@ -1,7 +1,7 @@
 //! All the lists of an explanation in one CSV table, told apart by its first column.
 
 use crate::report::csv::{lines, number, text, word};
-use crate::study::explain::{Explanation, Value};
+use crate::study::explain::{Explanation, MeasureValue};
 
 const COLUMNS: [&str; 23] = [
     "list",
@@ -41,7 +41,7 @@ fn line(list: &str, cells: impl IntoIterator<Item = (&'static str, String)>) -> 
     line
 }
 
-fn value(value: Value) -> [(&'static str, String); 6] {
+fn value(value: MeasureValue) -> [(&'static str, String); 6] {
     [
         ("exact", number(value.exact)),
         ("bound_lower", number(value.bound_lower)),

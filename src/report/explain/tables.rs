@@ -3,7 +3,9 @@
 use crate::base::words::{counted, grouped, rounded, some_of};
 use crate::model::Measure;
 use crate::report::phrases::{percent, range};
-use crate::study::explain::{Basis, Explanation, Subject, Value, WhatIf};
+use crate::study::explain::{
+    ExplainedSubject, Explanation, ImportanceMethod, MeasureValue, WhatIf,
+};
 
 /// Services past so many only get their line in the overview.
 const MOST_IN_DETAIL: usize = 3;
@@ -51,7 +53,7 @@ pub(crate) fn listings(found: &Explanation, most: usize) -> Vec<Listing> {
     listings
 }
 
-fn value(value: Value) -> String {
+fn value(value: MeasureValue) -> String {
     let (lower, upper) = value.range();
     match (value.exact, value.lower) {
         (Some(exact), _) => rounded(exact, DIGITS),
@@ -103,7 +105,7 @@ fn what_if(what_if: &WhatIf, most: usize) -> [Listing; 3] {
     ]
 }
 
-fn overview(found: &Explanation, services: &[&Subject]) -> Listing {
+fn overview(found: &Explanation, services: &[&ExplainedSubject]) -> Listing {
     let rows = services.iter().map(|subject| {
         let name = &subject.subject;
         let points = found.single_points_of_failure.iter().filter(|point| point.subject == *name);
@@ -125,7 +127,7 @@ fn members(elements: &[String]) -> String {
     if elements.is_empty() { "(down with nothing failed)".into() } else { elements.join(" + ") }
 }
 
-fn called(subject: &Subject) -> String {
+fn called(subject: &ExplainedSubject) -> String {
     match &subject.service {
         Some(service) if *service != subject.subject => {
             format!("`{}` (its weakest, `{service}`)", subject.subject)
@@ -134,7 +136,7 @@ fn called(subject: &Subject) -> String {
     }
 }
 
-fn cut_sets(found: &Explanation, subject: &Subject) -> Listing {
+fn cut_sets(found: &Explanation, subject: &ExplainedSubject) -> Listing {
     let rows = found.cut_sets.iter().filter(|cut| cut.subject == subject.subject).map(|cut| {
         let [share, so_far] =
             [cut.share, cut.cumulative_share].map(|share| share.map(percent).unwrap_or_default());
@@ -154,7 +156,7 @@ fn cut_sets(found: &Explanation, subject: &Subject) -> Listing {
     listing
 }
 
-fn importance(found: &Explanation, subject: &Subject, most: usize) -> Listing {
+fn importance(found: &Explanation, subject: &ExplainedSubject, most: usize) -> Listing {
     let rows = || {
         found.importance.iter().filter(|row| row.subject == subject.subject && row.birnbaum > 0.0)
     };
@@ -165,7 +167,11 @@ fn importance(found: &Explanation, subject: &Subject, most: usize) -> Listing {
     let cells = rows().enumerate().map(|(rank, row)| {
         let ratio = |ratio| optional(ratio, |ratio| rounded(ratio, DIGITS));
         vec![
-            format!("{}{}", row.element, if row.method == Basis::Exact { "" } else { " ~" }),
+            format!(
+                "{}{}",
+                row.element,
+                if row.method == ImportanceMethod::Exact { "" } else { " ~" }
+            ),
             rounded(row.unavailability, 3),
             optional(row.fussell_vesely, percent),
             rounded(row.birnbaum, DIGITS),
@@ -188,7 +194,7 @@ fn importance(found: &Explanation, subject: &Subject, most: usize) -> Listing {
         "single point",
     ];
     let mut listing = Listing::new(title, headings, cells, most);
-    if rows().take(most).any(|row| row.method != Basis::Exact) {
+    if rows().take(most).any(|row| row.method != ImportanceMethod::Exact) {
         listing.remarks.push("~ Approximate: less likely ways to fail are left out.".into());
     }
     listing

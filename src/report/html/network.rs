@@ -9,7 +9,7 @@ use crate::base::words::{counted, grouped, rounded};
 use crate::model::{ElementId, Measure, Network, Role};
 use crate::report::phrases;
 use crate::study::Supplement;
-use crate::study::explain::{Basis, Explanation, Importance};
+use crate::study::explain::{Explanation, Importance, ImportanceMethod};
 
 const MOST_WEAK: usize = 8;
 /// An element with less than this share of the worst one's is not worth a mark.
@@ -76,9 +76,13 @@ impl From<&Explanation> for WeakElements {
              Elements that fail together each have their share, so the shares may add up to over 100%."
         );
         basis += match worst.method {
-            Basis::Exact | Basis::LikelyStates => "",
-            Basis::CutSets => " It is approximate: it counts the likeliest cut sets alone.",
-            Basis::SingleFailures => " It is approximate: it counts single failures alone.",
+            ImportanceMethod::Exact | ImportanceMethod::LikelyStates => "",
+            ImportanceMethod::CutSets => {
+                " It is approximate: it counts the likeliest cut sets alone."
+            }
+            ImportanceMethod::SingleFailures => {
+                " It is approximate: it counts single failures alone."
+            }
         };
         let last = shown.last().map_or(0.0, |row| share(row));
         let equals = rest.iter().filter(|row| share(row) > 0.999 * last).count();

@@ -10,7 +10,7 @@ use crate::base::words::rounded;
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::report::{phrases, sla};
 use crate::study::Supplement;
-use crate::study::sla::{Quantile, SlaResults, Subject, Terms};
+use crate::study::sla::{DowntimeQuantile, SlaResults, SubjectRows, Terms};
 
 const MOST_SUBJECTS: usize = 10;
 const MOST_PLOTTED: usize = 4;
@@ -21,8 +21,9 @@ pub(crate) fn page(found: &SlaResults, supplement: &Supplement, provenance: &Pro
     let hidden = subjects.len().saturating_sub(MOST_SUBJECTS);
     subjects.truncate(MOST_SUBJECTS);
     let interval = format!(">{} interval", phrases::level(results.confidence.get()));
-    let periods = subjects.iter().flat_map(Subject::rows).find_map(|row| row.trials).unwrap_or(0);
-    let approximate = |subject: &Subject| {
+    let periods =
+        subjects.iter().flat_map(SubjectRows::rows).find_map(|row| row.trials).unwrap_or(0);
+    let approximate = |subject: &SubjectRows| {
         subject.rows().iter().any(|row| row.approximate)
             || subject.quantiles.iter().any(|quantile| quantile.approximate)
     };
@@ -68,11 +69,11 @@ pub(crate) fn page(found: &SlaResults, supplement: &Supplement, provenance: &Pro
     page.render(provenance)
 }
 
-fn downtime_plot(subjects: &[Subject], terms: &Terms) -> Markup {
+fn downtime_plot(subjects: &[SubjectRows], terms: &Terms) -> Markup {
     let [allowance_minutes, period_minutes] =
         [terms.allowance, terms.period].map(|time| time.get() * 60.0);
     let Some(first) = subjects.first() else { return html! {} };
-    let point = |(at, quantile): (usize, &Quantile)| {
+    let point = |(at, quantile): (usize, &DowntimeQuantile)| {
         let interval = Some((quantile.lower, quantile.upper));
         // With too few periods, an interval runs up to the whole period and dwarfs the rest.
         let says_something =
@@ -105,7 +106,7 @@ fn downtime_plot(subjects: &[Subject], terms: &Terms) -> Markup {
     })
 }
 
-fn quantile_table(subject: &Subject, interval: &str) -> Markup {
+fn quantile_table(subject: &SubjectRows, interval: &str) -> Markup {
     let rows = html! {
         @for quantile in subject.quantiles {
             tr {

@@ -8,16 +8,18 @@ use super::{losses, network};
 use crate::base::error::Error;
 use crate::base::words::{counted, grouped};
 use crate::report::phrases;
-use crate::report::sweep::{Summary, Validity};
+use crate::report::plot::Plot;
 use crate::scenario::SweepValue;
 use crate::study::Supplement;
+use crate::summary::{FormulaValidity, SweepSummary};
 
 const MOST_ROWS: usize = 60;
 const MOST_FINDINGS: usize = 5;
 
 /// The page goes without the network and its losses if the `first_point` can no longer be built.
 pub(crate) fn page(
-    summary: &Summary,
+    summary: &SweepSummary,
+    plots: &[Plot],
     first_point: Result<(&[SweepValue], Supplement), &Error>,
     provenance: &Provenance,
 ) -> String {
@@ -50,7 +52,7 @@ pub(crate) fn page(
         body: html! {
             section #estimates {
                 h2 { "Estimates and formulas, over " (counted(summary.points, "point")) }
-                @for figure in &summary.plots { (plot(figure)) }
+                @for figure in plots { (plot(figure)) }
                 @if !summary.formulas.is_empty() { (validity_table(summary)) }
             }
             (first_point)
@@ -62,10 +64,10 @@ pub(crate) fn page(
 }
 
 /// A sentence for each formula that fails somewhere, on the row where it fails most often.
-fn findings(summary: &Summary) -> Vec<String> {
+fn findings(summary: &SweepSummary) -> Vec<String> {
     let (tolerance, points) =
         (phrases::level(summary.tolerance.get()), counted(summary.points, "point"));
-    let mut failing: Vec<&Validity> = Vec::new();
+    let mut failing: Vec<&FormulaValidity> = Vec::new();
     for row in summary.formulas.iter().filter(|row| row.fails > 0) {
         match failing.iter_mut().find(|worst| worst.formula == row.formula) {
             Some(worst) if row.fails > worst.fails => *worst = row,
@@ -73,7 +75,7 @@ fn findings(summary: &Summary) -> Vec<String> {
             None => failing.push(row),
         }
     }
-    let sentence = |row: &&Validity| {
+    let sentence = |row: &&FormulaValidity| {
         let what = format!("the {} of `{}`", row.measure.as_str().replace('_', " "), row.subject);
         let holds = match row.holds {
             0 => "is nowhere shown to hold".into(),
@@ -101,7 +103,7 @@ fn findings(summary: &Summary) -> Vec<String> {
     findings
 }
 
-fn validity_table(summary: &Summary) -> Markup {
+fn validity_table(summary: &SweepSummary) -> Markup {
     let within = format!("within {} for", phrases::level(summary.tolerance.get()));
     let headings = ["formula", "of", ">holds", ">fails", ">undecided", ">worst error", &within];
     let count = |class: &str, count: usize| {

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::grid::Dimension;
 use crate::base::error::Result;
 use crate::model::LARGEST_PIECE;
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::study::{Results, Row};
+use crate::summary::Dimension;
 
 const MOST_PLOTS: usize = 4;
 const MOST_CURVES: usize = 6;
@@ -31,7 +31,8 @@ struct Trace {
     is_limited: bool,
 }
 
-pub(super) fn plots(
+/// One plot for each of the first few measures. `fetch` gives the results of a point.
+pub(crate) fn plots(
     dimensions: &[Dimension],
     points: usize,
     first: &Results,

@@ -1,11 +1,7 @@
-//! A sweep in brief: over which part of it each formula holds, and how its values run.
+//! A sweep's summary as a table and as CSV, and its values as plots.
 
 mod chart;
-mod gather;
-mod grid;
-mod summary;
-#[cfg(test)]
-mod tests;
+mod table;
 
-pub(crate) use gather::Gatherer;
-pub(crate) use summary::{Coordinate, Summary, Validity};
+pub(crate) use chart::plots;
+pub(crate) use table::{cell, csv, table};

@@ -19,5 +19,6 @@ mod worker;
 
 pub(crate) use estimates::{Aim, Drawn, draw};
 pub(crate) use plan::Timeline;
-pub(crate) use terms::{Repair, Terms};
+pub use terms::Repair;
+pub(crate) use terms::Terms;
 pub(crate) use units::Unit;

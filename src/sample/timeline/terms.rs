@@ -40,20 +40,25 @@ impl Terms {
 
 /// The distribution of repair times, and of the durations of risks, about each one's own mean.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Repair {
+#[non_exhaustive]
+pub enum Repair {
+    /// Exponentially distributed.
     Exponential,
+    /// Always the mean.
     Fixed,
-    /// `sigma` is the standard deviation of the natural logarithm.
+    /// Lognormally distributed.
     Lognormal {
+        /// The standard deviation of the natural logarithm: above 0 and up to 2. The command's
+        /// default is 1.
         sigma: f64,
     },
 }
 
 impl Repair {
     /// Beyond this, the mean rests on repairs too rare to be drawn.
-    pub const MOST_SIGMA: f64 = 2.0;
+    pub(crate) const MOST_SIGMA: f64 = 2.0;
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Exponential => "exponential",
             Self::Fixed => "fixed",

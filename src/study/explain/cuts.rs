@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::means::{asking, means};
-use super::results::{CutSet, Subject};
+use super::results::{ExplainedSubject, MinimalCutSet};
 use crate::base::control::Control;
 use crate::exact::Budget;
 use crate::model::{EventId, Gate, GateId, Model, Structure};
@@ -58,11 +58,11 @@ const CLOSE_ENOUGH: f64 = 1e-4;
 /// Also raises the subject's lower bound to what the cut sets prove.
 pub(super) fn described(
     model: &Model,
-    subject: &mut Subject,
+    subject: &mut ExplainedSubject,
     cuts: &[search::CutSet],
     budget: Budget,
     control: &Control,
-) -> Vec<CutSet> {
+) -> Vec<MinimalCutSet> {
     let union = Union::new(&model.structure, cuts);
     let sums = union.prefixes.iter().map(|&gate| (vec![(gate, 1)], 1.0)).collect();
     let covered = means(&asking(&union.structure, sums), budget, control);
@@ -75,7 +75,7 @@ pub(super) fn described(
         value.bound_lower > 0.0 && value.bound_upper <= value.bound_lower * (1.0 + CLOSE_ENOUGH);
     let share = |part: f64| is_known.then(|| (part / value.bound_upper).min(1.0));
     let name = |&event: &EventId| model.event_name(model.structure.events[event].cause);
-    let rows = cuts.iter().zip(covered).map(|(cut, covered)| CutSet {
+    let rows = cuts.iter().zip(covered).map(|(cut, covered)| MinimalCutSet {
         subject: subject.subject.clone(),
         elements: cut.events.iter().map(name).collect(),
         probability: cut.probability.get(),

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::cuts::Union;
-use super::results::{Basis, Importance};
+use super::results::{Importance, ImportanceMethod};
 use super::subjects::{Chosen, coarse};
 use crate::base::control::Control;
 use crate::exact::{Budget, Conditionals, conditionals};
@@ -22,7 +22,7 @@ const PROOF_WORK: usize = 100_000_000;
 /// A subject's conditional means, and what they rest on.
 pub(super) struct Evidence {
     means: Conditionals,
-    pub basis: Basis,
+    pub basis: ImportanceMethod,
 }
 
 impl Evidence {
@@ -33,7 +33,8 @@ impl Evidence {
         control: &Control,
     ) -> Option<Self> {
         let means = conditionals(structure, &chosen.terms, budget, control)?;
-        (means.slack <= TOO_LOOSE * means.mean).then_some(Self { means, basis: Basis::Exact })
+        (means.slack <= TOO_LOOSE * means.mean)
+            .then_some(Self { means, basis: ImportanceMethod::Exact })
     }
 
     /// Uses as many of the cut sets as the budget allows.
@@ -53,7 +54,8 @@ impl Evidence {
             let mut given = vec![[own.mean; 2]; structure.events.len()];
             union.events.iter().zip(own.given).for_each(|(event, own)| given[event.index()] = own);
             let means = Conditionals { given, ..own };
-            (means.slack <= TOO_LOOSE * means.mean).then_some(Self { means, basis: Basis::CutSets })
+            (means.slack <= TOO_LOOSE * means.mean)
+                .then_some(Self { means, basis: ImportanceMethod::CutSets })
         })
     }
 
@@ -75,7 +77,7 @@ impl Evidence {
         let given =
             lost().map(|(chance, lost)| [mean - chance * lost, mean + (1.0 - chance) * lost]);
         let means = Conditionals { mean, given: given.collect(), slack: 0.0 };
-        (first_order > 0.0).then_some(Self { means, basis: Basis::SingleFailures })
+        (first_order > 0.0).then_some(Self { means, basis: ImportanceMethod::SingleFailures })
     }
 
     /// The rows of the `most` elements that matter most, and how many there are in all.
@@ -103,16 +105,17 @@ impl Evidence {
             let [without, with] = if birnbaum > 0.0 { given[event.index()] } else { [mean; 2] };
             let is_sharp = slack <= UNNOTICED * chance * with
                 && (without == 0.0 || slack <= UNNOTICED * (1.0 - chance) * without);
-            let method = if self.basis == Basis::Exact && !is_sharp {
-                Basis::LikelyStates
+            let method = if self.basis == ImportanceMethod::Exact && !is_sharp {
+                ImportanceMethod::LikelyStates
             } else {
                 self.basis
             };
             // A zero may only mean that the states which matter were left out.
-            let is_true = without > 0.0 || (self.basis == Basis::Exact && slack == 0.0) || {
-                proofs = proofs.saturating_sub(1);
-                proofs > 0 && control.halted().is_none() && is_needed(structure, chosen, event)
-            };
+            let is_true =
+                without > 0.0 || (self.basis == ImportanceMethod::Exact && slack == 0.0) || {
+                    proofs = proofs.saturating_sub(1);
+                    proofs > 0 && control.halted().is_none() && is_needed(structure, chosen, event)
+                };
             Importance {
                 subject: chosen.subject.subject.clone(),
                 element: model.network.elements[id].name.clone(),

@@ -1,6 +1,6 @@
 //! The means of sums of gates that a model's own rows do not ask for.
 
-use super::results::Value;
+use super::results::MeasureValue;
 use crate::base::control::Control;
 use crate::exact::{Budget, solve};
 use crate::model::{GateId, Loss, LossId, Model, Output, Scale, ServiceId, Structure};
@@ -47,8 +47,8 @@ pub(super) fn asking(structure: &Structure, sums: Vec<(Vec<(GateId, u64)>, f64)>
     }
 }
 
-pub(super) fn means(structure: &Structure, budget: Budget, control: &Control) -> Vec<Value> {
-    solve(structure, budget, control).into_iter().map(Value::from).collect()
+pub(super) fn means(structure: &Structure, budget: Budget, control: &Control) -> Vec<MeasureValue> {
+    solve(structure, budget, control).into_iter().map(MeasureValue::from).collect()
 }
 
 /// Like [`means`], but what the solver gives up on is sampled. `times` scales the usual work.
@@ -56,7 +56,7 @@ pub(super) fn means_or_estimates(
     structure: &Structure,
     times: f64,
     control: &Control,
-) -> Vec<Value> {
+) -> Vec<MeasureValue> {
     let budget = Budget::QUICK.scaled(QUICK_BUDGETS * times);
     let mut values = means(structure, budget, &control.with_half_the_time());
     let Options { seed, confidence, .. } = Options::default();

@@ -15,7 +15,10 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-pub(crate) use results::{Basis, CutSet, Explanation, Importance, Ranking, Subject, Value, WhatIf};
+pub use results::{
+    CutOffService, ExplainedSubject, Explanation, Exposure, ImpactFactor, Importance,
+    ImportanceMethod, MeasureValue, MinimalCutSet, RankedBy, SinglePointOfFailure, WhatIf,
+};
 
 use super::truth::bracketed;
 use crate::base::control::{Control, StoppedBy};
@@ -25,7 +28,6 @@ use crate::exact::Budget;
 use crate::model::{ElementId, Model, OutputId, State};
 use crate::search::likeliest_cut_sets;
 use importance::Evidence;
-use results::SinglePoint;
 use singles::Singles;
 use subjects::{Chosen, Wanted, coarse, service_ids};
 
@@ -96,7 +98,7 @@ pub(crate) fn explain(usual: &Model, request: &Request, control: &Control) -> Re
     let singles =
         singles::try_singles(model, &customers, &gates, request.budget, control, &mut found.notes);
     for ((chosen, _), events) in watched().zip(&singles.points) {
-        found.single_points_of_failure.extend(events.iter().map(|&event| SinglePoint {
+        found.single_points_of_failure.extend(events.iter().map(|&event| SinglePointOfFailure {
             subject: chosen.subject.subject.clone(),
             element: model.event_name(model.structure.events[event].cause),
             probability: model.structure.events[event].probability.get(),
@@ -149,8 +151,8 @@ struct Study<'a> {
 
 /// What is found for one subject.
 struct Part {
-    subject: Subject,
-    cut_sets: Vec<CutSet>,
+    subject: ExplainedSubject,
+    cut_sets: Vec<MinimalCutSet>,
     importance: Vec<Importance>,
     /// How many have an importance, listed or not.
     elements: usize,
@@ -204,11 +206,11 @@ impl Study<'_> {
         let why = self.control.reason(OUT_OF_BUDGET);
         let out_of_reach = format!("There is no exact importance for `{name}`");
         notes.extend(match evidence.as_ref().map(|evidence| evidence.basis) {
-            Some(Basis::Exact | Basis::LikelyStates) => None,
-            Some(Basis::CutSets) => {
+            Some(ImportanceMethod::Exact | ImportanceMethod::LikelyStates) => None,
+            Some(ImportanceMethod::CutSets) => {
                 Some(format!("{out_of_reach}, only one from the likeliest cut sets: {why}."))
             }
-            Some(Basis::SingleFailures) => {
+            Some(ImportanceMethod::SingleFailures) => {
                 Some(format!("{out_of_reach}, only one from single failures: {why}."))
             }
             None => Some(format!("{out_of_reach}, nor an approximate one: {why}.")),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::results::{Explanation, Subject};
+use super::results::{ExplainedSubject, Explanation};
 use crate::base::control::Control;
 use crate::base::error::Note;
 use crate::base::units::Probability;
@@ -12,7 +12,7 @@ use crate::scenario::Case;
 use crate::study::extremes::{self, Effort};
 
 impl Explanation {
-    pub fn qualify(&mut self, case: &Case, control: &Control) {
+    pub(crate) fn qualify(&mut self, case: &Case, control: &Control) {
         self.scenario = case.name.clone();
         self.caveats = case.caveats.clone();
         Note::put_first(&case.notes, &mut self.notes, &mut self.warnings);
@@ -54,6 +54,6 @@ impl Explanation {
     }
 }
 
-fn row_of(subject: &Subject) -> (&Measure, &str) {
+fn row_of(subject: &ExplainedSubject) -> (&Measure, &str) {
     (&subject.measure, subject.service.as_ref().unwrap_or(&subject.subject))
 }

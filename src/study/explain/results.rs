@@ -9,35 +9,43 @@ use crate::exact::Solution;
 use crate::model::{ElementId, Measure};
 use crate::study::results::LimitedBy;
 
-#[derive(Clone, Debug, Default, Serialize)]
-pub(crate) struct Explanation {
+/// Why a network fails. With `serde`, this is the JSON that `fibercut explain` prints.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The version of the JSON form.
     pub format: u32,
+    /// The scenario's name.
     pub scenario: String,
-    /// With a what-if, all else is about the network while its elements are down.
+    /// Set if elements were taken as down. All else is then about the network in that state.
     pub what_if: Option<WhatIf>,
-    /// The network if it is one, then the services, weakest first.
-    pub subjects: Vec<Subject>,
-    /// What that order rests on.
-    pub ranked_by: Ranking,
-    /// Likeliest first.
-    pub cut_sets: Vec<CutSet>,
-    /// Likeliest first.
-    pub single_points_of_failure: Vec<SinglePoint>,
-    /// Subject by subject, with the largest Fussell-Vesely first.
+    /// The network if it is explained, then the services, weakest first.
+    pub subjects: Vec<ExplainedSubject>,
+    /// What the order of the services rests on.
+    pub ranked_by: RankedBy,
+    /// The likeliest minimal cut sets of each service, likeliest first.
+    pub cut_sets: Vec<MinimalCutSet>,
+    /// The elements that take a service down alone, likeliest first.
+    pub single_points_of_failure: Vec<SinglePointOfFailure>,
+    /// ExplainedSubject by subject, with the largest Fussell-Vesely first.
     pub importance: Vec<Importance>,
-    /// Largest first.
+    /// Each element's failure impact factor, largest first.
     pub failure_impact_factors: Vec<ImpactFactor>,
+    /// What was assumed, noticed or left out.
     pub notes: Vec<String>,
+    /// What to beware of, and what to try next.
     pub warnings: Vec<String>,
     #[serde(skip_serializing_if = "Caveats::is_empty")]
-    pub caveats: Caveats,
+    pub(crate) caveats: Caveats,
     /// Set if the work was cut short.
     pub stopped_by: Option<StoppedBy>,
 }
 
+/// What the order of the services in an [`Explanation`] rests on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Ranking {
+#[non_exhaustive]
+pub enum RankedBy {
     /// Every service was solved.
     #[default]
     ExactValues,
@@ -49,37 +57,43 @@ pub(crate) enum Ranking {
 
 /// An exact value, or else bounds on it, and perhaps an estimate with its 95% interval.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub(crate) struct Value {
+#[non_exhaustive]
+pub struct MeasureValue {
+    /// The exact value.
     pub exact: Option<f64>,
+    /// A lower bound that always holds.
     pub bound_lower: f64,
+    /// An upper bound that always holds.
     pub bound_upper: f64,
-    /// `None` also if the interval is little more than an upper bound.
+    /// The sampled value; `None` also if its interval is little more than an upper bound.
     pub estimate: Option<f64>,
+    /// The lower end of the interval.
     pub lower: Option<f64>,
+    /// The upper end of the interval.
     pub upper: Option<f64>,
 }
 
-impl Value {
+impl MeasureValue {
     /// The figure to rank it by.
-    pub fn best(self) -> f64 {
+    pub(crate) fn best(self) -> f64 {
         self.exact.or(self.estimate).unwrap_or(self.bound_lower)
     }
 
-    pub fn ranking(self) -> Ranking {
+    pub(crate) fn ranking(self) -> RankedBy {
         match (self.exact, self.estimate) {
-            (Some(_), _) => Ranking::ExactValues,
-            (None, Some(_)) => Ranking::Estimates,
-            (None, None) => Ranking::Bounds,
+            (Some(_), _) => RankedBy::ExactValues,
+            (None, Some(_)) => RankedBy::Estimates,
+            (None, None) => RankedBy::Bounds,
         }
     }
 
     /// The narrowest range that it is shown to lie in.
-    pub fn range(self) -> (f64, f64) {
+    pub(crate) fn range(self) -> (f64, f64) {
         (self.lower.unwrap_or(self.bound_lower), self.upper.unwrap_or(self.bound_upper))
     }
 
     /// Takes further bounds that always hold.
-    pub fn tighten(&mut self, (lower, upper): (f64, f64)) {
+    pub(crate) fn tighten(&mut self, (lower, upper): (f64, f64)) {
         self.bound_lower = self.bound_lower.max(lower);
         self.bound_upper = self.bound_upper.min(upper).max(self.bound_lower);
         for sampled in [&mut self.estimate, &mut self.lower, &mut self.upper] {
@@ -88,7 +102,7 @@ impl Value {
     }
 }
 
-impl From<Solution> for Value {
+impl From<Solution> for MeasureValue {
     fn from(solution: Solution) -> Self {
         let (exact, bound_lower, bound_upper) = match solution {
             Solution::Exact(value) => (Some(value), value, value),
@@ -98,15 +112,19 @@ impl From<Solution> for Value {
     }
 }
 
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Subject {
+/// A service, a class of services or the network, with how much it is down.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ExplainedSubject {
+    /// Its id, or `"network"`.
     pub subject: String,
     /// `unavailability`, or for the network `lost_customers`.
     pub measure: Measure,
-    /// The service that stands for a class.
+    /// For a class, its weakest service, which stands for it.
     pub service: Option<String>,
+    /// The value of the measure.
     #[serde(flatten)]
-    pub value: Value,
+    pub value: MeasureValue,
     /// If set, only the bounds hold: all other figures are for a stand-in.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub limited_by: Option<LimitedBy>,
@@ -114,11 +132,17 @@ pub(crate) struct Subject {
     pub likeliest_unlisted: Option<f64>,
 }
 
-/// A minimal cut set. The shares are `None` where the unavailability is out of reach.
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct CutSet {
+/// Elements that take a service down together, while no fewer of them do.
+///
+/// The shares are `None` where the unavailability is out of reach.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct MinimalCutSet {
+    /// The service or class that it takes down.
     pub subject: String,
+    /// The ids of its elements.
     pub elements: Vec<String>,
+    /// The probability that all of them are down.
     pub probability: f64,
     /// The share of the outage during which all its elements are down.
     pub share: Option<f64>,
@@ -126,17 +150,23 @@ pub(crate) struct CutSet {
     pub cumulative_share: Option<f64>,
 }
 
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct SinglePoint {
+/// An element that takes a service down alone.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SinglePointOfFailure {
+    /// The service or class that it takes down.
     pub subject: String,
+    /// The element's id.
     pub element: String,
+    /// The probability that it is down.
     pub probability: f64,
 }
 
-/// What importance was worked out from.
+/// What an [`Importance`] was worked out from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Basis {
+#[non_exhaustive]
+pub enum ImportanceMethod {
     /// The whole model.
     Exact,
     /// The model without its least likely states, which may show in this element's figures.
@@ -147,69 +177,92 @@ pub(crate) enum Basis {
     SingleFailures,
 }
 
-/// With U the subject's measure, U0 that with the element never failing, and U1 with it down.
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Importance {
+/// How much an element matters to a subject.
+///
+/// U is the subject's measure, U0 is that with the element never failing, and U1 with it down.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Importance {
+    /// The service, class or `"network"` that it is about.
     pub subject: String,
+    /// The element's id.
     pub element: String,
     #[serde(skip)]
-    pub id: ElementId,
-    /// The element's own.
+    pub(crate) id: ElementId,
+    /// The element's own unavailability.
     pub unavailability: f64,
-    /// U1 - U0.
+    /// Birnbaum importance: U1 - U0.
     pub birnbaum: f64,
-    /// (U - U0) / U.
+    /// Fussell-Vesely importance: (U - U0) / U.
     #[serde(with = "optional_number")]
     pub fussell_vesely: Option<f64>,
-    /// U1 / U.
+    /// Risk achievement worth: U1 / U.
     #[serde(with = "optional_number")]
     pub risk_achievement: Option<f64>,
-    /// U / U0.
+    /// Risk reduction worth: U / U0.
     #[serde(with = "optional_number")]
     pub risk_reduction: Option<f64>,
-    pub method: Basis,
+    /// What the figures were worked out from.
+    pub method: ImportanceMethod,
 }
 
-/// Eq. 6 of Yang, Sung, Wosinska and Chen.
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct ImpactFactor {
+/// An element's failure impact factor: Eq. 6 of Yang, Sung, Wosinska and Chen.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ImpactFactor {
+    /// The element's id.
     pub element: String,
     #[serde(skip)]
-    pub id: ElementId,
+    pub(crate) id: ElementId,
+    /// The element's own unavailability.
     pub unavailability: f64,
-    /// Those lost when it alone fails; for a risk that hits by chance, their mean.
+    /// The customers lost when it alone fails; for a risk that hits by chance, their mean.
     pub customers: f64,
+    /// Its unavailability times those customers.
     pub failure_impact_factor: f64,
 }
 
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct WhatIf {
+/// What happens while some elements are down.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct WhatIf {
+    /// The ids of those elements.
     pub failed: Vec<String>,
     #[serde(skip)]
-    pub ids: Vec<ElementId>,
+    pub(crate) ids: Vec<ElementId>,
+    /// The customers of the services in `cut_off`.
     pub customers_cut_off: u64,
-    /// Those that are up as a rule, and down now.
-    pub cut_off: Vec<CutOff>,
+    /// The services that are up with nothing failed, and down now.
+    pub cut_off: Vec<CutOffService>,
     /// The nodes that still work, but are newly cut off from `sources`.
     pub isolated_sites: Vec<String>,
-    /// Where all services start. If that differs, none, and a site is isolated if it is no longer
-    /// in the largest part of its piece of the network.
+    /// The nodes at which all services start. It is empty if they differ, and a site is then
+    /// isolated if it is no longer in the largest part of its piece of the network.
     pub sources: Vec<String>,
-    /// The network if it is one, then the most exposed first.
+    /// What is at risk meanwhile: the network if it is explained, then the most exposed first.
     pub exposure: Vec<Exposure>,
 }
 
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct CutOff {
+/// A service that a what-if takes down.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CutOffService {
+    /// Its id.
     pub service: String,
+    /// Its customers.
     pub customers: u64,
 }
 
-/// A measure over the services that are not cut off, as a rule and while the elements are down.
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Exposure {
+/// A measure over the services that a what-if does not cut off.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Exposure {
+    /// The service, class or `"network"` that it is about.
     pub subject: String,
+    /// `unavailability`, or for the network `lost_customers`.
     pub measure: Measure,
-    pub before: Value,
-    pub during: Value,
+    /// Its usual value.
+    pub before: MeasureValue,
+    /// Its value while the elements are down.
+    pub during: MeasureValue,
 }

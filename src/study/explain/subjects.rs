@@ -1,7 +1,7 @@
 //! Choosing what to explain.
 
 use super::means::{asking, customers, means_or_estimates, summed};
-use super::results::{Explanation, Ranking, Subject, Value};
+use super::results::{ExplainedSubject, Explanation, MeasureValue, RankedBy};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::text::composed;
@@ -15,7 +15,7 @@ const MOST_MEMBERS: usize = 5000;
 
 /// A subject with the gates whose weight it is.
 pub(super) struct Chosen {
-    pub subject: Subject,
+    pub subject: ExplainedSubject,
     pub terms: Vec<(GateId, u64)>,
     /// When its service is down; `None` for the network.
     pub gate: Option<GateId>,
@@ -129,7 +129,7 @@ impl Wanted {
                 members.reduce(|best, next| if is_weaker(next.1, best.1) { next } else { best });
             let Some((id, value)) = weakest else { continue };
             let service = is_class.then(|| model.network.services[id].name.clone());
-            let subject = Subject {
+            let subject = ExplainedSubject {
                 subject: name,
                 measure: Measure::UNAVAILABILITY,
                 service,
@@ -153,7 +153,7 @@ impl Wanted {
             chosen.truncate(MOST_SUBJECTS);
         }
         let network = everyone.zip(values.next()).map(|(terms, value)| {
-            let subject = Subject {
+            let subject = ExplainedSubject {
                 subject: NETWORK.into(),
                 measure: Measure::LOST_CUSTOMERS,
                 service: None,
@@ -167,27 +167,27 @@ impl Wanted {
     }
 }
 
-fn is_weaker(first: Value, second: Value) -> bool {
+fn is_weaker(first: MeasureValue, second: MeasureValue) -> bool {
     coarse(first.best()) > coarse(second.best())
 }
 
 /// Says what the order of the services rests on, and which of them could be the weakest after all.
-fn note_ranking(services: &[(&str, Value)], found: &mut Explanation) {
+fn note_ranking(services: &[(&str, MeasureValue)], found: &mut Explanation) {
     let weakest = services.iter().reduce(|a, b| if is_weaker(b.1, a.1) { b } else { a });
     let Some(&(weakest, least)) = weakest.filter(|_| services.len() > 1) else { return };
     found.ranked_by = services.iter().map(|service| service.1.ranking()).max().unwrap_or_default();
     let unsolved = services.iter().filter(|service| service.1.exact.is_none()).count();
     let basis = match found.ranked_by {
-        Ranking::ExactValues => return,
-        Ranking::Estimates => "sampled estimates",
-        Ranking::Bounds => "sampled estimates, or by lower bounds where no outage was drawn",
+        RankedBy::ExactValues => return,
+        RankedBy::Estimates => "sampled estimates",
+        RankedBy::Bounds => "sampled estimates, or by lower bounds where no outage was drawn",
     };
     found.notes.push(format!(
         "Without an exact value, {} of the {} are ranked by {basis}.",
         grouped(unsolved as u64),
         counted(services.len(), "service"),
     ));
-    let could_be_weaker = |&&(name, value): &&(&str, Value)| {
+    let could_be_weaker = |&&(name, value): &&(&str, MeasureValue)| {
         name != weakest
             && value.exact.and(least.exact).is_none()
             && value.range().1 > least.range().0

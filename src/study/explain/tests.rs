@@ -63,7 +63,7 @@ fn importance_agrees_with_enumeration() {
             let [without, with] = [0, bit].map(|wanted| {
                 mean_given(&model, &states, &row.subject, |bits| bits & bit == wanted)
             });
-            assert_eq!(row.method, Basis::Exact);
+            assert_eq!(row.method, ImportanceMethod::Exact);
             assert!((row.birnbaum - (with - without)).abs() <= 1e-12 * with, "{context:?}");
             if mean == 0.0 {
                 assert_eq!(
@@ -208,7 +208,7 @@ fn importance_from_all_the_cut_sets_is_the_exact_one_but_marked() {
         let exact = exact.rows(&model, &chosen, usize::MAX, &control).0;
         for row in marked.rows(&model, &chosen, usize::MAX, &control).0 {
             let truth = exact.iter().find(|truth| truth.id == row.id).unwrap();
-            assert_eq!(row.method, Basis::CutSets);
+            assert_eq!(row.method, ImportanceMethod::CutSets);
             assert_close(
                 row.risk_achievement.unwrap(),
                 truth.risk_achievement.unwrap(),

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::means::{asking, customers, means_or_estimates, summed};
-use super::results::{CutOff, Exposure, WhatIf};
+use super::results::{CutOffService, Exposure, WhatIf};
 use super::subjects::{coarse, service_ids};
 use crate::base::control::Control;
 use crate::base::error::Result;
@@ -66,7 +66,10 @@ pub(super) fn compare(
 
     let cut_off = cut_off.into_iter().map(|id| &network.services[id]);
     let mut cut_off: Vec<_> = cut_off
-        .map(|service| CutOff { service: service.name.clone(), customers: service.customers })
+        .map(|service| CutOffService {
+            service: service.name.clone(),
+            customers: service.customers,
+        })
         .collect();
     if cut_off.len() > 1 {
         // Beside the user's own services, it would only swell the count.

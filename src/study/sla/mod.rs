@@ -8,7 +8,9 @@ mod simulate;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use results::{Quantile, SlaResults, Subject};
+pub(crate) use results::SubjectRows;
+pub use results::{DowntimeQuantile, SlaResults};
 pub(crate) use simulate::simulate;
 
-pub(crate) use crate::sample::timeline::{Repair, Terms};
+pub use crate::sample::timeline::Repair;
+pub(crate) use crate::sample::timeline::Terms;

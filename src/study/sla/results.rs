@@ -8,13 +8,18 @@ use crate::sample::timeline::{Repair, Terms};
 use crate::study::extremes::{self, Spread};
 use crate::study::results::{Results, Row};
 
-pub(crate) const OUTAGES_PER_YEAR: Measure = Measure::named("outages_per_year");
-pub(crate) const MEAN_OUTAGE_HOURS: Measure = Measure::named("mean_outage_hours");
-/// The mean in one period.
-pub(crate) const DOWNTIME_MINUTES: Measure = Measure::named("downtime_minutes");
-pub(crate) const BREACH_PROBABILITY: Measure = Measure::named("breach_probability");
-/// For one service and one period.
-pub(crate) const EXPECTED_PENALTY: Measure = Measure::named("expected_penalty");
+impl Measure {
+    /// The mean number of times a year that a service goes down.
+    pub const OUTAGES_PER_YEAR: Self = Self::named("outages_per_year");
+    /// The mean length of an outage.
+    pub const MEAN_OUTAGE_HOURS: Self = Self::named("mean_outage_hours");
+    /// The mean downtime in one period of an SLA.
+    pub const DOWNTIME_MINUTES: Self = Self::named("downtime_minutes");
+    /// The probability that a period's downtime is above the allowance.
+    pub const BREACH_PROBABILITY: Self = Self::named("breach_probability");
+    /// The mean penalty for one service and one period.
+    pub const EXPECTED_PENALTY: Self = Self::named("expected_penalty");
+}
 
 /// The shares of periods that the quantiles are for, each with its name as a row.
 pub(super) const LEVELS: [(f64, Measure); 7] = [
@@ -27,36 +32,44 @@ pub(super) const LEVELS: [(f64, Measure); 7] = [
     (0.99999, Measure::named("downtime_minutes_p99.999")),
 ];
 
-/// With `serde`, this is the JSON that `sla` prints.
+/// The risk to an SLA. With `serde`, this is the JSON that `fibercut sla` prints.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub(crate) struct SlaResults {
-    /// Five rows for each subject, in the order of the fields of `Subject`. A trial is a period.
+#[non_exhaustive]
+pub struct SlaResults {
+    /// Five rows for each service or class, from [`Measure::OUTAGES_PER_YEAR`] to
+    /// [`Measure::EXPECTED_PENALTY`]. A trial is a period.
     #[serde(flatten)]
     pub results: Results,
     #[serde(serialize_with = "with_units")]
-    pub terms: Terms,
-    /// For each subject, one for each of `LEVELS`.
-    pub downtime_quantiles: Vec<Quantile>,
+    pub(crate) terms: Terms,
+    /// For each service or class, the quantiles from the median to 99.999%.
+    pub downtime_quantiles: Vec<DowntimeQuantile>,
 }
 
-/// The downtime, in minutes, that the share `level` of all periods stay within.
+/// A quantile of a service's downtime in one period.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub(crate) struct Quantile {
+#[non_exhaustive]
+pub struct DowntimeQuantile {
+    /// The service or class.
     pub subject: String,
+    /// The share of all periods that stay within this downtime.
     pub level: f64,
     #[serde(skip)]
-    pub measure: Measure,
-    /// `None` if too few periods were drawn for this level.
+    pub(crate) measure: Measure,
+    /// The estimate; `None` if too few periods were drawn for this level.
     #[serde(with = "optional_number")]
     pub downtime_minutes: Option<f64>,
+    /// The lower end of its interval.
     pub lower: f64,
+    /// The upper end of its interval.
     pub upper: f64,
+    /// Whether the interval's level is not guaranteed.
     pub approximate: bool,
 }
 
-impl Quantile {
+impl DowntimeQuantile {
     /// `mean` is the row of the mean downtime, which rests on the same periods.
-    pub fn as_row(&self, mean: &Row) -> Row {
+    pub(crate) fn as_row(&self, mean: &Row) -> Row {
         Row {
             method: mean.method,
             trials: mean.trials,
@@ -72,17 +85,17 @@ impl Quantile {
 
 /// All that is known of one service or class.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Subject<'a> {
+pub(crate) struct SubjectRows<'a> {
     pub name: &'a str,
     pub outages: &'a Row,
     pub mean_outage: &'a Row,
     pub downtime: &'a Row,
     pub breach: &'a Row,
     pub penalty: &'a Row,
-    pub quantiles: &'a [Quantile],
+    pub quantiles: &'a [DowntimeQuantile],
 }
 
-impl<'a> Subject<'a> {
+impl<'a> SubjectRows<'a> {
     pub fn rows(&self) -> [&'a Row; 5] {
         [self.outages, self.mean_outage, self.downtime, self.breach, self.penalty]
     }
@@ -90,10 +103,10 @@ impl<'a> Subject<'a> {
 
 impl SlaResults {
     /// In the order of the scenario.
-    pub fn subjects(&self) -> impl Iterator<Item = Subject<'_>> {
+    pub(crate) fn subjects(&self) -> impl Iterator<Item = SubjectRows<'_>> {
         let rows = self.results.rows.as_chunks().0.iter();
         rows.zip(self.downtime_quantiles.chunks(LEVELS.len())).map(
-            |([outages, mean_outage, downtime, breach, penalty], quantiles)| Subject {
+            |([outages, mean_outage, downtime, breach, penalty], quantiles)| SubjectRows {
                 name: &outages.subject,
                 outages,
                 mean_outage,
@@ -125,7 +138,7 @@ impl SlaResults {
 
     /// The likeliest to breach first; among equals, the one with the most downtime. In a network in
     /// pieces, those that are always down come last.
-    pub fn subjects_by_risk(&self) -> Vec<Subject<'_>> {
+    pub(crate) fn subjects_by_risk(&self) -> Vec<SubjectRows<'_>> {
         let mut subjects: Vec<_> = self.subjects().collect();
         let falling =
             |a: &Row, b: &Row| b.value().unwrap_or(0.0).total_cmp(&a.value().unwrap_or(0.0));
@@ -140,7 +153,7 @@ impl SlaResults {
 
 fn with_units<S: Serializer>(terms: &Terms, out: S) -> Result<S::Ok, S::Error> {
     #[derive(Serialize)]
-    struct Stated {
+    struct TermsWithUnits {
         period_hours: f64,
         allowance_minutes: f64,
         penalty_per_breach: f64,
@@ -149,7 +162,7 @@ fn with_units<S: Serializer>(terms: &Terms, out: S) -> Result<S::Ok, S::Error> {
         repair_sigma: Option<f64>,
         crews: Option<u32>,
     }
-    Stated {
+    TermsWithUnits {
         period_hours: terms.period.get(),
         allowance_minutes: terms.allowance.get() * 60.0,
         penalty_per_breach: terms.penalty_per_breach.get(),

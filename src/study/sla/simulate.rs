@@ -6,10 +6,7 @@ use rayon::prelude::*;
 
 use super::closed_forms::known;
 use super::known::Known;
-use super::results::{
-    BREACH_PROBABILITY, DOWNTIME_MINUTES, EXPECTED_PENALTY, LEVELS, MEAN_OUTAGE_HOURS,
-    OUTAGES_PER_YEAR, Quantile, SlaResults,
-};
+use super::results::{DowntimeQuantile, LEVELS, SlaResults};
 use crate::base::control::{Control, StoppedBy};
 use crate::base::error::{Error, Result};
 use crate::base::units::HOURS_PER_YEAR;
@@ -123,7 +120,7 @@ impl Reader<'_> {
             known.unavailability.zip(known.outages_per_hour).filter(|pair| pair.1 > 0.0);
         let mean_outage = match drawn.has_mean_outage(at) {
             true => row(
-                MEAN_OUTAGE_HOURS,
+                Measure::MEAN_OUTAGE_HOURS,
                 drawn.mean_outage_hours(at).unwrap_or(Interval {
                     estimate: f64::NAN,
                     lower: 0.0,
@@ -131,12 +128,12 @@ impl Reader<'_> {
                 }),
                 exact_length.map(|(share, rate)| share / rate),
             ),
-            false => Row::new(MEAN_OUTAGE_HOURS, name),
+            false => Row::new(Measure::MEAN_OUTAGE_HOURS, name),
         };
         let minutes = |share: f64| share * period * 60.0;
         [
             row(
-                OUTAGES_PER_YEAR,
+                Measure::OUTAGES_PER_YEAR,
                 drawn.outages(at).map(|count| count * HOURS_PER_YEAR / period),
                 known.outages_per_hour.map(|rate| rate * HOURS_PER_YEAR),
             ),
@@ -145,13 +142,13 @@ impl Reader<'_> {
                 bound_lower: known.unavailability_bounds.map(|bounds| minutes(bounds.0)),
                 bound_upper: known.unavailability_bounds.map(|bounds| minutes(bounds.1)),
                 ..row(
-                    DOWNTIME_MINUTES,
+                    Measure::DOWNTIME_MINUTES,
                     drawn.downtime_hours(at).map(|hours| hours * 60.0),
                     known.unavailability.map(minutes),
                 )
             },
-            row(BREACH_PROBABILITY, drawn.breach(at), known.breach),
-            row(EXPECTED_PENALTY, drawn.penalty(at), known.penalty(self.terms)),
+            row(Measure::BREACH_PROBABILITY, drawn.breach(at), known.breach),
+            row(Measure::EXPECTED_PENALTY, drawn.penalty(at), known.penalty(self.terms)),
         ]
     }
 
@@ -171,9 +168,9 @@ impl Reader<'_> {
         }
     }
 
-    fn quantiles(&self, at: usize, name: &str) -> impl Iterator<Item = Quantile> {
+    fn quantiles(&self, at: usize, name: &str) -> impl Iterator<Item = DowntimeQuantile> {
         let found = self.drawn.quantiles(at, &LEVELS.map(|level| level.0));
-        LEVELS.into_iter().zip(found).map(move |((level, measure), interval)| Quantile {
+        LEVELS.into_iter().zip(found).map(move |((level, measure), interval)| DowntimeQuantile {
             subject: name.into(),
             level,
             measure,

@@ -2,11 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::chart;
-use super::grid::{Dimension, region};
-use super::summary::{Coordinate, Summary, SweptKey, Validity};
+use super::grid::{Coordinate, Dimension, region};
+use super::results::{FormulaValidity, SweepSummary, SweptKey};
 use crate::base::caveats::Caveats;
-use crate::base::error::Result;
 use crate::base::words::{counted, grouped};
 use crate::model::Measure;
 use crate::study::{LimitedBy, Results, Row, Verdict};
@@ -18,11 +16,11 @@ const MOST_VERDICTS: usize = 32 << 20;
 const MOST_FORMULAS: usize = 10_000;
 const MOST_REMARKS: usize = 10;
 
-pub(crate) struct Gatherer {
+pub(crate) struct SummaryBuilder {
     points: usize,
     added: usize,
     dimensions: Vec<Dimension>,
-    formulas: Vec<Followed>,
+    formulas: Vec<VerdictHistory>,
     /// Positions in `formulas`, by subject.
     by_subject: FxHashMap<String, Vec<usize>>,
     has_more_formulas: bool,
@@ -34,7 +32,7 @@ pub(crate) struct Gatherer {
     limits: Vec<(LimitedBy, usize)>,
 }
 
-struct Followed {
+struct VerdictHistory {
     name: String,
     measure: Measure,
     subject: String,
@@ -50,7 +48,7 @@ struct Remarks {
     others: usize,
 }
 
-impl Gatherer {
+impl SummaryBuilder {
     /// Takes each swept key, with whether it runs over a log range.
     pub fn new(keys: impl IntoIterator<Item = (String, bool)>, points: usize) -> Self {
         let dimension = |(key, is_logarithmic)| Dimension::new(key, is_logarithmic, points);
@@ -73,11 +71,11 @@ impl Gatherer {
         self.dimensions.iter_mut().zip(at).for_each(|(dimension, value)| dimension.push(value));
         for row in &results.rows {
             for judged in &row.formulas {
-                let Some(followed) = self.follow(row, &judged.name) else { continue };
-                let followed = &mut self.formulas[followed];
-                followed.verdicts[self.added] = Some(judged.verdict);
-                if judged.error.map(f64::abs) > followed.worst_error.map(f64::abs) {
-                    followed.worst_error = judged.error;
+                let Some(index) = self.history_of(row, &judged.name) else { continue };
+                let history = &mut self.formulas[index];
+                history.verdicts[self.added] = Some(judged.verdict);
+                if judged.error.map(f64::abs) > history.worst_error.map(f64::abs) {
+                    history.worst_error = judged.error;
                 }
             }
         }
@@ -100,7 +98,7 @@ impl Gatherer {
         }
     }
 
-    fn follow(&mut self, row: &Row, name: &str) -> Option<usize> {
+    fn history_of(&mut self, row: &Row, name: &str) -> Option<usize> {
         let is_it = |&at: &usize| {
             self.formulas[at].name == name && self.formulas[at].measure == row.measure
         };
@@ -113,7 +111,7 @@ impl Gatherer {
             return None;
         }
         self.by_subject.entry(row.subject.clone()).or_default().push(self.formulas.len());
-        self.formulas.push(Followed {
+        self.formulas.push(VerdictHistory {
             name: name.into(),
             measure: row.measure.clone(),
             subject: row.subject.clone(),
@@ -123,10 +121,9 @@ impl Gatherer {
         Some(self.formulas.len() - 1)
     }
 
-    /// `fetch` gives a point's results again, for the few that are plotted.
-    pub fn finish(mut self, mut fetch: impl FnMut(usize) -> Result<Results>) -> Result<Summary> {
-        self.dimensions.iter_mut().for_each(Dimension::settle);
-        let first = fetch(0)?;
+    /// Takes the results of the first point again. It gives the keys with their values too.
+    pub fn finish(mut self, first: &Results) -> (SweepSummary, Vec<Dimension>) {
+        self.dimensions.iter_mut().for_each(Dimension::sort_values);
         let mut notes = self.notes.lines(self.points);
         if self.has_more_formulas {
             let followed = counted(self.formulas.len(), "formula");
@@ -139,7 +136,7 @@ impl Gatherer {
         let [mut before, after] = self.caveats.map(|remarks| remarks.lines(self.points));
         before.extend(self.limits.iter().map(limit));
         let axis = |each: &Dimension| SweptKey { key: each.key.clone(), values: each.overview() };
-        Ok(Summary {
+        let summary = SweepSummary {
             format: FORMAT,
             seed: first.seed,
             tolerance: first.tolerance,
@@ -149,18 +146,18 @@ impl Gatherer {
             caveats: Caveats { before, after },
             notes,
             warnings: self.warnings.lines(self.points),
-            plots: chart::plots(&self.dimensions, self.points, &first, &mut fetch)?,
-            scenario: first.scenario,
-        })
+            scenario: first.scenario.clone(),
+        };
+        (summary, self.dimensions)
     }
 }
 
-impl Followed {
-    fn sum_up(self, dimensions: &[Dimension]) -> Validity {
+impl VerdictHistory {
+    fn sum_up(self, dimensions: &[Dimension]) -> FormulaValidity {
         let count = |verdict| self.verdicts.iter().filter(|&&given| given == Some(verdict)).count();
         let marked = self.verdicts.iter().enumerate();
         let marked = marked.filter_map(|(at, verdict)| Some((at, (*verdict)? == Verdict::Holds)));
-        Validity {
+        FormulaValidity {
             holds: count(Verdict::Holds),
             fails: count(Verdict::Fails),
             undecided: count(Verdict::Undecided),

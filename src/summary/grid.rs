@@ -1,15 +1,48 @@
 //! Where the points of a sweep lie, and parts of the sweep in words.
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
-use super::summary::Coordinate;
-use crate::base::words::counted;
+use crate::base::words::{self, counted};
+use crate::scenario::SweepValue;
 
 /// Alternatives in one description, and stretches of one key in one alternative.
 const MOST_PARTS: usize = 4;
 
+/// A swept key's value at one point, in the form that a batch stores.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(crate) enum Coordinate {
+    Number(serde_json::Number),
+    Text(String),
+}
+
+impl From<SweepValue> for Coordinate {
+    fn from(value: SweepValue) -> Self {
+        let number = value.number.and_then(|_| value.text.parse().ok());
+        number.map_or(Self::Text(value.text), Self::Number)
+    }
+}
+
+impl Coordinate {
+    pub fn number(&self) -> Option<f64> {
+        match self {
+            Self::Number(number) => number.as_f64(),
+            Self::Text(_) => None,
+        }
+    }
+
+    pub fn text(&self) -> String {
+        match self {
+            Self::Number(whole) if !whole.is_f64() => whole.to_string(),
+            Self::Number(real) => real.as_f64().map(words::number).unwrap_or_default(),
+            Self::Text(text) => text.clone(),
+        }
+    }
+}
+
 /// One swept key.
-pub(super) struct Dimension {
+pub(crate) struct Dimension {
     pub key: String,
     pub is_logarithmic: bool,
     /// Its distinct values: rising if all are numbers, or else as they first came.
@@ -38,7 +71,7 @@ impl Dimension {
     }
 
     /// Puts the values in order, once all points are in.
-    pub fn settle(&mut self) {
+    pub fn sort_values(&mut self) {
         self.known = FxHashMap::default();
         let numbers: Option<Vec<f64>> = self.values.iter().map(Coordinate::number).collect();
         let Some(numbers) = numbers else { return };

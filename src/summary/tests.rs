@@ -12,7 +12,7 @@ fn described(holds: impl Fn(u32, &str) -> bool) -> String {
             points.push((points.len(), holds(u, scheme)));
         }
     }
-    dimensions.iter_mut().for_each(Dimension::settle);
+    dimensions.iter_mut().for_each(Dimension::sort_values);
     region(&dimensions, points)
 }
 
@@ -31,10 +31,4 @@ fn a_border_that_moves_is_told_for_each_side() {
         described(|u, scheme| scheme == "a" || (scheme == "b" && u <= 2)),
         "scheme = a; scheme = b and u from 1 to 2"
     );
-}
-
-#[test]
-fn a_negative_number_stays_a_number_and_a_name_stays_text() {
-    let cells = [Coordinate::Number((-2).into()), Coordinate::Text("-2+x".into())];
-    assert_eq!(cells.map(|value| value.cell()), ["-2", "'-2+x"]);
 }

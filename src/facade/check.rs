@@ -1,0 +1,31 @@
+//! `check`.
+
+use crate::base::control::Control;
+use crate::base::error::Result;
+use crate::scenario::Scenario;
+use crate::study::{self, check::CheckResults};
+
+/// Builds the scenario, and says what was understood and assumed. Nothing is solved or sampled.
+///
+/// It fails if the scenario is wrong, or one of the points of its `[sweep]` that are tried.
+///
+/// ```
+/// use fibercut::Scenario;
+///
+/// let scenario = Scenario::parse(r#"
+///     defaults.link.unavailability = 1e-3
+///     link = [{ from = "hub", to = "north" }, { from = "hub", to = "north" }]
+/// "#)?;
+/// let found = fibercut::check(&scenario)?;
+/// assert_eq!((found.nodes, found.links, found.parallel_links), (2, 2, 1));
+/// assert!(found.elements.iter().any(|element| element.id == "hub-north#2"));
+/// # Ok::<(), fibercut::Error>(())
+/// ```
+pub fn check(scenario: &Scenario) -> Result<CheckResults> {
+    check_with(scenario, &Control::new())
+}
+
+/// Like [`check`], with a handle by which another thread can cancel it. It then fails.
+pub fn check_with(scenario: &Scenario, control: &Control) -> Result<CheckResults> {
+    study::check::check(scenario, control)
+}

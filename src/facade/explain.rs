@@ -1,0 +1,94 @@
+//! `explain`, and what can be asked of it.
+
+use super::PreparedStudy;
+use crate::base::control::Control;
+use crate::base::error::{Error, Result};
+use crate::scenario::Scenario;
+use crate::study::explain::{Explanation, Request};
+use crate::study::{self, Options};
+
+/// What [`explain`] is asked.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ExplainQuery {
+    /// Services, classes or `"network"`, as with `--subject`. With none, the network and the
+    /// weakest services are explained.
+    pub subjects: Vec<String>,
+    /// The ids of elements to take as down, or of risks to take as active, as with `--fail`.
+    pub failed: Vec<String>,
+    /// How many cut sets to find for each service, as with `--top`: 1 to 100,000, by default 10.
+    pub cut_sets: usize,
+}
+
+impl ExplainQuery {
+    pub(crate) const MOST_CUT_SETS: usize = 100_000;
+}
+
+impl Default for ExplainQuery {
+    fn default() -> Self {
+        Self { subjects: Vec::new(), failed: Vec::new(), cut_sets: Request::default().cut_sets }
+    }
+}
+
+/// Says why the network fails: cut sets, single points of failure, importance, impact factors.
+///
+/// Of the options, only the budget and the time limit apply. It fails if the scenario is wrong or
+/// has no service, or if the query names an unknown subject or element.
+///
+/// ```
+/// use fibercut::{ExplainQuery, Failure, NetworkBuilder, Options};
+///
+/// let span = Failure::unavailability(1e-3);
+/// let scenario = NetworkBuilder::new("Two spans")
+///     .link("working", "hub", "north", &span)
+///     .link("spare", "hub", "north", &span)
+///     .service("broadband", &["hub"], "north", 400)
+///     .build()?;
+/// let mut query = ExplainQuery::default();
+/// let usual = fibercut::explain(&scenario, &query, &Options::default())?;
+/// assert_eq!(usual.cut_sets[0].elements, ["working", "spare"]);
+///
+/// query.failed = vec!["working".into()];
+/// let degraded = fibercut::explain(&scenario, &query, &Options::default())?;
+/// assert_eq!(degraded.single_points_of_failure[0].element, "spare");
+/// # Ok::<(), fibercut::Error>(())
+/// ```
+pub fn explain(
+    scenario: &Scenario,
+    query: &ExplainQuery,
+    options: &Options,
+) -> Result<Explanation> {
+    explain_with(scenario, query, options, &Control::new())
+}
+
+/// Like [`explain`], with a handle by which another thread can follow or cancel it.
+///
+/// A cancelled call returns what it has so far, with [`Explanation::stopped_by`] set.
+pub fn explain_with(
+    scenario: &Scenario,
+    query: &ExplainQuery,
+    options: &Options,
+    control: &Control,
+) -> Result<Explanation> {
+    PreparedStudy::new(scenario, options, control)?.explain(query)
+}
+
+impl PreparedStudy {
+    pub fn explain(&self, query: &ExplainQuery) -> Result<Explanation> {
+        let Self { case, options, control } = self;
+        if !(1..=ExplainQuery::MOST_CUT_SETS).contains(&query.cut_sets) {
+            let cause = "the number of cut sets is out of range";
+            return Err(Error::input(cause, "ask for 1 to 100,000"));
+        }
+        let element = |name: &String| case.element(name).map_err(|error| error.within("--fail"));
+        let request = Request {
+            subjects: query.subjects.clone(),
+            failed: query.failed.iter().map(element).collect::<Result<_>>()?,
+            cut_sets: query.cut_sets,
+            budget: options.budget.unwrap_or(1.0),
+        };
+        let mut found = study::explain::explain(&case.model, &request, control)?;
+        found.qualify(case, control);
+        Ok(found)
+    }
+}
