@@ -1,11 +1,15 @@
 //! Folders of format 1, which every later release has to read. Never write them anew.
+//!
+//! Commit f2dc9bd wrote `whole-points`, `shared-points`, `corrected` and `rain`. The others are
+//! older, and their blocks have another layout.
 
 use super::*;
 
 fn kept() -> Desk {
     let desk = Desk::new("");
     let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1");
-    for folder in ["", "points", "blocks", "joined", "killed", "corrected", "rain"] {
+    let older = ["points", "blocks", "joined", "killed"];
+    for folder in ["", "whole-points", "shared-points", "corrected", "rain"].iter().chain(&older) {
         fs::create_dir_all(desk.path(folder)).unwrap();
         for (name, content) in files(&kept.join(folder)) {
             fs::write(desk.path(folder).join(name), content).unwrap();
@@ -32,7 +36,7 @@ fn assert_kept(desk: &Desk, folder: &str, expected: &str, points: &[&str]) {
 fn finished_points_are_merged_as_they_were_without_the_scenario() {
     let desk = kept();
     fs::remove_file(desk.path("study.toml")).unwrap();
-    for folder in ["points", "joined"] {
+    for folder in ["points", "joined", "whole-points"] {
         desk.merge(folder).success();
         assert_kept(&desk, folder, &format!("{folder}.csv"), &["0", "1"]);
     }
@@ -44,6 +48,52 @@ fn a_killed_run_is_carried_on() {
     let said = says(desk.sweep("killed", &["--precision=1%"]).success(), &["1 of 2 points done"]);
     assert!(!said.contains("damaged"));
     assert_kept(&desk, "killed", "points.csv", &["0"]);
+}
+
+/// Leaves the header, the first record and half of the next one, as a kill might.
+fn cut_short(desk: &Desk, journal: &str) {
+    let text = desk.read(journal);
+    let lines: Vec<_> = text.split_inclusive('\n').collect();
+    desk.write(journal, [lines[0], lines[1], &lines[2][..lines[2].len() / 2]].concat());
+}
+
+fn remove(desk: &Desk, journal: &str) {
+    fs::remove_file(desk.path(journal)).unwrap();
+}
+
+#[test]
+fn a_part_done_or_missing_shard_is_finished_and_merged() {
+    let mishaps = [(cut_short as fn(&Desk, &str), "is unfinished"), (remove, "is missing")];
+    for (folder, goal) in [("whole-points", "--precision=2%"), ("shared-points", "--trials=4e5")] {
+        for (mishap, complaint) in mishaps {
+            let desk = kept();
+            let finished = desk.read(&format!("{folder}/shard-1-of-2.jsonl"));
+            mishap(&desk, &format!("{folder}/shard-0-of-2.jsonl"));
+            says(desk.merge(folder).code(2), &["shard 0/2", complaint]);
+            let said = stderr(&desk.sweep(folder, &[goal, "--shard=0/2"]).success());
+            assert_eq!(said.contains("carrying on"), complaint == "is unfinished", "{said}");
+            desk.merge(folder).success();
+            assert_eq!(desk.read(&format!("{folder}/shard-1-of-2.jsonl")), finished);
+            desk.results("fresh", &[goal]);
+            assert_kept(&desk, folder, "fresh/results.csv", &["0"]);
+            // A finished point stays as it was, and one that is only blocks is finished now.
+            let expected =
+                if folder == "whole-points" { "whole-points.csv" } else { "fresh/results.csv" };
+            assert_kept(&desk, folder, expected, &["1"]);
+        }
+    }
+}
+
+#[test]
+fn more_trials_give_what_a_new_folder_gives() {
+    for folder in ["whole-points", "shared-points"] {
+        let desk = kept();
+        desk.run_shards(folder, &[1, 0], &["--trials=8e5"]);
+        desk.merge(folder).success();
+        let fresh = desk.results("fresh", &["--trials=8e5"]);
+        assert_eq!(desk.read(&format!("{folder}/results.csv")), fresh);
+        assert!(table(&fresh).iter().all(|line| line["trials"] == "800000"));
+    }
 }
 
 /// The blocks are of an earlier revision, so they are drawn again, and the estimates are sound.
