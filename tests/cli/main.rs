@@ -5,6 +5,7 @@ mod formats;
 mod hazards;
 mod html;
 mod inputs;
+mod library;
 mod limits;
 mod manual;
 mod maps;
