@@ -4,30 +4,30 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::corrections::Corrections;
-use super::folder::Folder;
-use super::journal::{Header, Record, read_header, survey};
+use super::folder::SweepFolder;
+use super::journal::{JournalHeader, Record, read_header, scan};
 use super::manifest::{Manifest, quoted_path};
-use super::shares::Shard;
-use super::stock::Stock;
-use super::study::Study;
+use super::partition::Shard;
+use super::saved::SavedWork;
+use super::sweep::BatchSweep;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::words::counted;
 
 const MOST_FAULTS: usize = 20;
 
-struct Fault {
+struct FolderFault {
     cause: String,
     /// A shell command.
     cure: String,
 }
 
-impl Study {
+impl BatchSweep {
     /// Checks the study against the folder, and all its points unless that was done before.
     /// Without `shards`, it takes as many as the folder has. Nothing is written.
-    pub fn settle_in(
+    pub fn check_against(
         &mut self,
-        folder: &Folder,
+        folder: &SweepFolder,
         shards: Option<u32>,
         control: &Control,
     ) -> Result<()> {
@@ -46,20 +46,24 @@ impl Study {
             ));
         }
         self.manifest.shards = shards.or(begun).unwrap_or(1);
-        let is_validated = stored.is_some_and(|stored| stored.stamp == self.manifest.stamp);
+        let is_validated = stored.is_some_and(|stored| stored.signature == self.manifest.signature);
         if is_validated { Ok(()) } else { self.points.validate(control) }
     }
 }
 
-/// Into how many shards the work in the folder was cut, if there is any.
-fn shards_begun(folder: &Folder, manifest: &Manifest, stored: Option<u32>) -> Result<Option<u32>> {
+/// The number of shards of the work that is in the folder, if there is any.
+fn shards_begun(
+    folder: &SweepFolder,
+    manifest: &Manifest,
+    stored: Option<u32>,
+) -> Result<Option<u32>> {
     if stored.is_some_and(|count| Shard::all(count).any(|shard| folder.shard(shard).exists())) {
         return Ok(stored);
     }
     let mut foreign = Vec::new();
     for path in folder.shard_like_files()? {
-        let Some(Header { stamp, shard }) = read_header(&path)? else { continue };
-        if stamp.study == manifest.stamp.study {
+        let Some(JournalHeader { signature, shard }) = read_header(&path)? else { continue };
+        if signature.study == manifest.signature.study {
             return Ok(shard.map(|shard| shard.count));
         }
         foreign.push(path);
@@ -72,32 +76,37 @@ fn shards_begun(folder: &Folder, manifest: &Manifest, stored: Option<u32>) -> Re
 
 /// Refuses to add to a file that is some other study's or shard's.
 fn check_own(
-    folder: &Folder,
+    folder: &SweepFolder,
     manifest: &Manifest,
     path: &Path,
     shard: Option<Shard>,
 ) -> Result<()> {
     let header = if path.exists() { read_header(path)? } else { None };
-    let is_own =
-        |header: &Header| header.stamp.study == manifest.stamp.study && header.shard == shard;
+    let is_own = |header: &JournalHeader| {
+        header.signature.study == manifest.signature.study && header.shard == shard
+    };
     let stray = header.filter(|header| !is_own(header));
     let fault = stray.map(|header| stray_fault(folder, manifest, path, &header));
     refuse(format!("cannot go on in {}", folder.0.display()), Vec::from_iter(fault))
 }
 
-/// The stock of all the shards, if each is there once, whole and finished.
-pub(super) fn audit(folder: &Folder, manifest: &Manifest, control: &Control) -> Result<Stock> {
-    let (mut stock, mut faults, mut strays) = (Stock::new(manifest), Vec::new(), Vec::new());
+/// Indexes the work of all the shards, if each is there once, whole and finished.
+pub(super) fn audit(
+    folder: &SweepFolder,
+    manifest: &Manifest,
+    control: &Control,
+) -> Result<SavedWork> {
+    let (mut saved, mut faults, mut strays) = (SavedWork::new(manifest), Vec::new(), Vec::new());
     let mut renamed = Vec::new();
     for path in folder.shard_like_files()? {
         let Some(header) = read_header(&path)? else { continue };
         let shard = header.shard.filter(|shard| shard.count == manifest.shards);
-        if header.stamp.study != manifest.stamp.study
+        if header.signature.study != manifest.signature.study
             || shard.is_none_or(|shard| folder.shard(shard) != path)
         {
             faults.push(stray_fault(folder, manifest, &path, &header));
             strays.push(path);
-            let own = shard.filter(|_| header.stamp.study == manifest.stamp.study);
+            let own = shard.filter(|_| header.signature.study == manifest.signature.study);
             renamed.extend(own.map(|shard| folder.shard(shard)).filter(|path| !path.exists()));
         }
     }
@@ -108,7 +117,7 @@ pub(super) fn audit(folder: &Folder, manifest: &Manifest, control: &Control) -> 
         } else if !path.exists() || strays.contains(&path) {
             "is missing".into()
         } else {
-            let found = stock.take_in(&path, control)?;
+            let found = saved.index_journal(&path, control)?;
             match (found.damaged_at, found.reached.last()) {
                 (Some(line), _) => format!("is damaged at line {line}"),
                 _ if found.reached.contains(&manifest.goal) => continue,
@@ -122,36 +131,36 @@ pub(super) fn audit(folder: &Folder, manifest: &Manifest, control: &Control) -> 
                 }
             }
         };
-        faults.push(Fault {
+        faults.push(FolderFault {
             cause: format!("shard {shard} ({}) {state}", name(&path)),
             cure: format!("fibercut {} --shard {shard}", manifest.sweep_arguments(&folder.0)),
         });
     }
-    refuse(format!("cannot merge {}", folder.0.display()), faults).map(|()| stock)
+    refuse(format!("cannot merge {}", folder.0.display()), faults).map(|()| saved)
 }
 
 /// How far a journal has come.
 #[derive(Default)]
-pub(super) struct Progress {
+pub(super) struct JournalProgress {
     /// It needs no more work.
     pub is_finished: bool,
     pub damaged_at: Option<u64>,
 }
 
-/// Of a shard's journal, or else of the merge's. It fails if `control` halts.
+/// The progress of a shard's journal, or without a shard of the merge's. It fails if `control` halts.
 pub(super) fn progress(
-    folder: &Folder,
+    folder: &SweepFolder,
     manifest: &Manifest,
     shard: Option<Shard>,
     control: &Control,
-) -> Result<Progress> {
+) -> Result<JournalProgress> {
     let path = folder.journal(shard);
     check_own(folder, manifest, &path, shard)?;
     if !path.exists() {
-        return Ok(Progress::default());
+        return Ok(JournalProgress::default());
     }
     let (corrections, mut outdated) = (Corrections::of(manifest), BTreeSet::new());
-    let found = survey(&path, &manifest.stamp.study, |record, _, _| {
+    let found = scan(&path, &manifest.signature.study, |record, _, _| {
         if let Record::Point { point, goal, revision, output, .. } = *record
             && goal == manifest.goal
         {
@@ -162,15 +171,23 @@ pub(super) fn progress(
         }
         control.check_set_up()
     })?;
-    let is_sound = found.damaged_at.is_none() && outdated.is_empty();
-    let is_finished = is_sound && found.reached.contains(&manifest.goal);
-    Ok(Progress { is_finished, damaged_at: found.damaged_at })
+    let is_intact = found.damaged_at.is_none() && outdated.is_empty();
+    let is_finished = is_intact && found.reached.contains(&manifest.goal);
+    Ok(JournalProgress { is_finished, damaged_at: found.damaged_at })
 }
 
-fn stray_fault(folder: &Folder, manifest: &Manifest, path: &Path, header: &Header) -> Fault {
+fn stray_fault(
+    folder: &SweepFolder,
+    manifest: &Manifest,
+    path: &Path,
+    header: &JournalHeader,
+) -> FolderFault {
     let aside = quoted_path(&folder.0.join("set-aside"));
     let set_aside = format!("mkdir -p {aside} && mv {} {aside}", quoted_path(path));
-    let (cause, cure) = match header.shard.filter(|_| header.stamp.study == manifest.stamp.study) {
+    let (cause, cure) = match header
+        .shard
+        .filter(|_| header.signature.study == manifest.signature.study)
+    {
         None => ("is foreign: it belongs to another study".into(), set_aside),
         Some(shard) if shard.count != manifest.shards => {
             let cause = format!("is foreign: it is shard {shard}, not one of {}", manifest.shards);
@@ -184,14 +201,14 @@ fn stray_fault(folder: &Folder, manifest: &Manifest, path: &Path, header: &Heade
             (format!("holds shard {shard} under the wrong name"), rename)
         }
     };
-    Fault { cause: format!("{} {cause}", name(path)), cure }
+    FolderFault { cause: format!("{} {cause}", name(path)), cure }
 }
 
 fn name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into()
 }
 
-fn refuse(heading: String, faults: Vec<Fault>) -> Result<()> {
+fn refuse(heading: String, faults: Vec<FolderFault>) -> Result<()> {
     if faults.is_empty() {
         return Ok(());
     }

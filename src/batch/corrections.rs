@@ -5,7 +5,7 @@ use super::manifest::Manifest;
 /// Which stored points of one study have to be run again.
 #[derive(Clone, Copy)]
 pub(super) struct Corrections {
-    /// The fault that its keys alone show.
+    /// A fault that the study's keys imply for all its points.
     of_every_point: Option<&'static str>,
 }
 
@@ -19,7 +19,7 @@ impl Corrections {
         Self { of_every_point: fault.map(|fault| fault.2) }
     }
 
-    /// What the release did wrong that stored this JSON of a point's results, if anything.
+    /// What is wrong with the JSON `results` of a point stored at this revision, if anything.
     pub fn fault(self, revision: u32, results: &str) -> Option<&'static str> {
         if revision > 0 {
             return None;

@@ -5,7 +5,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::manifest::Manifest;
-use super::stock::Stock;
+use super::saved::SavedWork;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::files::stream_atomically;
@@ -20,7 +20,7 @@ const BATCH_BYTES: usize = 128 << 10;
 pub(super) fn write_table(
     path: &Path,
     manifest: &Manifest,
-    stock: &Stock,
+    saved: &SavedWork,
     control: &Control,
     mut visit: impl FnMut(&[Coordinate], &Results),
 ) -> Result<()> {
@@ -31,19 +31,19 @@ pub(super) fn write_table(
         let keys = manifest.axes.iter().map(|axis| csv::text(&axis.key));
         let headings = ["point".into()].into_iter().chain(keys);
         put(&csv::lines(
-            [headings.chain(csv::result_columns(stock.has_limits).map(String::from))],
+            [headings.chain(csv::result_columns(saved.has_limits).map(String::from))],
         ))?;
-        let mut points = (0..manifest.points).filter(|&point| stock.is_finished(point)).peekable();
+        let mut points = (0..manifest.points).filter(|&point| saved.is_finished(point)).peekable();
         while points.peek().is_some() {
             control.check_set_up()?;
             let (mut batch, mut room) = (Vec::new(), BATCH_BYTES * rayon::current_num_threads());
             while let Some(point) = points.next_if(|_| room > 0) {
-                room = room.saturating_sub(stock.bytes(point));
+                room = room.saturating_sub(saved.bytes(point));
                 batch.push(point);
             }
             let read = |point| {
-                let (values, results) = stock.point(point)?;
-                Ok((lines(point, &values, &results, stock.has_limits), values, results))
+                let (values, results) = saved.point(point)?;
+                Ok((lines(point, &values, &results, saved.has_limits), values, results))
             };
             for (lines, values, results) in
                 batch.into_par_iter().map(read).collect::<Result<Vec<_>>>()?

@@ -1,25 +1,25 @@
 //! The files of a sweep, and the locks that spare two processes the same work.
 //!
-//! Nothing rests on the locks: on some clusters they reach no further than the node.
+//! Correctness does not depend on the locks, as on some clusters they hold on one node only.
 
 use std::fs::{File, TryLockError};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
+use super::format::{cannot_read, decode_first_line, encode_line};
 use super::manifest::Manifest;
-use super::seal::{cannot_read, seal, unseal_first};
-use super::shares::Shard;
+use super::partition::Shard;
 use crate::base::error::{Error, Result};
 use crate::base::files::write_atomically;
 
 const MANIFEST: &str = "study.json";
 
-pub(crate) struct Folder(pub PathBuf);
+pub(crate) struct SweepFolder(pub PathBuf);
 
 /// Held until it is dropped or the process ends, however that happens.
 pub(super) struct Lock(#[expect(dead_code, reason = "the open file is the lock")] File);
 
-impl Folder {
+impl SweepFolder {
     pub fn results(&self) -> PathBuf {
         self.0.join("results.csv")
     }
@@ -36,7 +36,7 @@ impl Folder {
         self.0.join(format!("shard-{}-of-{}.jsonl", shard.index, shard.count))
     }
 
-    /// Without a shard, that of the points which the merge has put together from their blocks.
+    /// A shard's journal, or without a shard the merge's, of the points joined from their blocks.
     pub(super) fn journal(&self, shard: Option<Shard>) -> PathBuf {
         shard.map_or_else(|| self.0.join("joined.jsonl"), |shard| self.shard(shard))
     }
@@ -59,7 +59,7 @@ impl Folder {
     pub(super) fn stored(&self) -> Result<Option<Manifest>> {
         let path = self.0.join(MANIFEST);
         match std::fs::read(&path) {
-            Ok(line) => unseal_first(&path, &line),
+            Ok(line) => decode_first_line(&path, &line),
             Err(error) if is_absent(&error) => Ok(None),
             Err(error) => Err(cannot_read(&path, &error)),
         }
@@ -98,10 +98,10 @@ impl Folder {
             return Ok(());
         }
         let lock = self.lock_file("study")?;
-        // A file system without locks is spoken of once, at the shard's lock.
+        // A failure is ignored here: taking the shard's lock has reported it.
         drop(lock.lock());
         self.stored()?.map_or(Ok(()), |stored| self.check_same(&stored, manifest))?;
-        write_atomically(&self.0.join(MANIFEST), &seal("", manifest))
+        write_atomically(&self.0.join(MANIFEST), &encode_line("", manifest))
     }
 
     pub(super) fn lock_shard(&self, shard: Shard, tell: &dyn Fn(&str)) -> Result<Lock> {

@@ -1,11 +1,11 @@
-//! What makes a study the one that it is. Only how far to sample may change within a folder.
+//! The keys, files and options that identify a study. None of them may change within a folder.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::seal::{hex_digest, to_json};
+use super::format::{hex_digest, to_json};
 use crate::base::error::Result;
 use crate::base::text::read_bytes;
 use crate::base::words::number;

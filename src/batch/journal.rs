@@ -16,9 +16,9 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::manifest::Goal;
-use super::seal::{Stamp, cannot_read, seal, unseal, unseal_first};
-use super::shares::Shard;
+use super::format::{FileSignature, cannot_read, decode_first_line, decode_line, encode_line};
+use super::manifest::SamplingGoal;
+use super::partition::Shard;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::files::stream_atomically;
@@ -31,14 +31,14 @@ const SYNC_EVERY: Duration = Duration::from_secs(2);
 const MOST_HEADER_BYTES: u64 = 4096;
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Header {
+pub(super) struct JournalHeader {
     #[serde(flatten)]
-    pub stamp: Stamp,
+    pub signature: FileSignature,
     /// `None` in the merge's own journal.
     pub shard: Option<Shard>,
 }
 
-/// The bulky parts have a type each, so that a reader can leave them unparsed.
+/// One line after the header. The large fields are generic, so that a reader can leave them unparsed.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Record<T, C, R> {
@@ -46,57 +46,57 @@ pub(super) enum Record<T, C, R> {
     Blocks { point: usize, series: String, from: u64, to: u64, tally: T },
     Point {
         point: usize,
-        goal: Goal,
+        goal: SamplingGoal,
         #[serde(default)]
         revision: u32,
         values: C,
         output: R,
     },
     /// The shard has done its part for this goal, and so many records come before this one.
-    Done { goal: Goal, records: u64 },
+    Done { goal: SamplingGoal, records: u64 },
 }
 
-pub(super) type Skimmed<'a> = Record<&'a RawValue, &'a RawValue, &'a RawValue>;
-pub(super) type Parsed = Record<Tally, Vec<Coordinate>, Results>;
-pub(super) type Written<'a> = Record<&'a Tally, &'a [Coordinate], &'a Results>;
+pub(super) type RawRecord<'a> = Record<&'a RawValue, &'a RawValue, &'a RawValue>;
+pub(super) type ParsedRecord = Record<Tally, Vec<Coordinate>, Results>;
+pub(super) type BorrowedRecord<'a> = Record<&'a Tally, &'a [Coordinate], &'a Results>;
 
 /// Where a line lies in its file.
 #[derive(Clone, Copy)]
-pub(super) struct Extent {
+pub(super) struct ByteRange {
     pub offset: u64,
     pub length: usize,
 }
 
-/// What reading a journal through has shown.
+/// What a scan of a whole journal found.
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct JournalScan {
     /// The first damaged line, from 1.
     pub damaged_at: Option<u64>,
     /// The goals that the shard has reached.
-    pub reached: Vec<Goal>,
+    pub reached: Vec<SamplingGoal>,
     records: u64,
     /// The bytes in whole lines.
     length: u64,
 }
 
-/// The header of the file, or `None` if it has no sound one.
-pub(super) fn read_header(path: &Path) -> Result<Option<Header>> {
+/// The header of the file, or `None` if it has no intact one.
+pub(super) fn read_header(path: &Path) -> Result<Option<JournalHeader>> {
     let mut line = Vec::new();
     File::open(path)
         .and_then(|file| BufReader::new(file.take(MOST_HEADER_BYTES)).read_until(b'\n', &mut line))
         .map_err(|error| cannot_read(path, &error))?;
-    unseal_first(path, &line)
+    decode_first_line(path, &line)
 }
 
-/// Shows `visit` each sound record, with its line.
-pub(super) fn survey(
+/// Calls `visit` with each intact record and its line.
+pub(super) fn scan(
     path: &Path,
     study: &str,
-    mut visit: impl FnMut(&Skimmed, &[u8], Extent) -> Result<()>,
-) -> Result<Survey> {
+    mut visit: impl FnMut(&RawRecord, &[u8], ByteRange) -> Result<()>,
+) -> Result<JournalScan> {
     let failed = |error| cannot_read(path, &error);
     let mut reader = BufReader::with_capacity(1 << 16, File::open(path).map_err(failed)?);
-    let (mut found, mut line) = (Survey::default(), Vec::new());
+    let (mut found, mut line) = (JournalScan::default(), Vec::new());
     for number in 1.. {
         line.clear();
         let length = reader.read_until(b'\n', &mut line).map_err(failed)?;
@@ -105,11 +105,11 @@ pub(super) fn survey(
             found.damaged_at = found.damaged_at.or((number == 1).then_some(1));
             break;
         }
-        let is_sound = match unseal::<Skimmed>(study, &line) {
-            None => number == 1 && unseal::<Header>("", &line).is_some(),
+        let is_intact = match decode_line::<RawRecord>(study, &line) {
+            None => number == 1 && decode_line::<JournalHeader>("", &line).is_some(),
             Some(Record::Done { records, .. }) if records != found.records => false,
             Some(record) => {
-                visit(&record, &line, Extent { offset: found.length, length })?;
+                visit(&record, &line, ByteRange { offset: found.length, length })?;
                 if let Record::Done { goal, .. } = record {
                     found.reached.push(goal);
                 }
@@ -117,7 +117,7 @@ pub(super) fn survey(
                 number > 1
             }
         };
-        found.damaged_at = found.damaged_at.or((!is_sound).then_some(number));
+        found.damaged_at = found.damaged_at.or((!is_intact).then_some(number));
         found.length += length as u64;
     }
     Ok(found)
@@ -128,10 +128,10 @@ pub(super) struct Journal {
     path: PathBuf,
     study: String,
     file: File,
-    end: Mutex<End>,
+    end: Mutex<WriterState>,
 }
 
-struct End {
+struct WriterState {
     records: u64,
     length: u64,
     synced: Instant,
@@ -140,23 +140,23 @@ struct End {
 }
 
 impl Journal {
-    /// Makes the file, or writes it anew with its whole and sound lines. If it `is_damaged`, it is
+    /// Makes the file, or writes it anew with its whole and intact lines. If it `is_damaged`, it is
     /// no longer done for any goal. It fails if `control` halts, and leaves the file as it was.
     pub fn take_over(
         path: &Path,
-        header: &Header,
+        header: &JournalHeader,
         is_damaged: bool,
         control: &Control,
     ) -> Result<Self> {
-        let (study, mut records, mut length) = (header.stamp.study.clone(), 0, 0);
+        let (study, mut records, mut length) = (header.signature.study.clone(), 0, 0);
         let file = stream_atomically(path, |out| {
             let mut put = |line: &[u8]| {
                 length += line.len() as u64;
                 out.write_all(line).map_err(|error| Error::cannot_write(path, &error))
             };
-            put(&seal("", header))?;
+            put(&encode_line("", header))?;
             if path.exists() {
-                survey(path, &study, |record, line, _| {
+                scan(path, &study, |record, line, _| {
                     if is_damaged && matches!(record, Record::Done { .. }) {
                         return Ok(());
                     }
@@ -166,12 +166,13 @@ impl Journal {
             }
             Ok(())
         })?;
-        let end = Mutex::new(End { records, length, synced: Instant::now(), failure: None });
+        let end =
+            Mutex::new(WriterState { records, length, synced: Instant::now(), failure: None });
         Ok(Self { path: path.into(), study, file, end })
     }
 
-    pub fn add(&self, record: &Written) -> Result<()> {
-        let line = seal(&self.study, record);
+    pub fn add(&self, record: &BorrowedRecord) -> Result<()> {
+        let line = encode_line(&self.study, record);
         let mut end = self.end.lock().unwrap_or_else(PoisonError::into_inner);
         end.failure.clone().map_or(Ok(()), Err)?;
         if let Err(error) = (&self.file).write_all(&line) {
@@ -191,7 +192,7 @@ impl Journal {
         self.sync()
     }
 
-    pub fn add_done(&self, goal: Goal) -> Result<()> {
+    pub fn add_done(&self, goal: SamplingGoal) -> Result<()> {
         let records = self.end.lock().unwrap_or_else(PoisonError::into_inner).records;
         self.add(&Record::Done { goal, records })
     }
@@ -220,7 +221,7 @@ fn file_number(file: &Metadata) -> u64 {
     std::os::unix::fs::MetadataExt::ino(file)
 }
 
-/// The standard library cannot tell files apart here, so a writer that was replaced runs on in vain.
+/// The standard library cannot tell files apart here, so a replaced writer does not notice.
 #[cfg(not(unix))]
 fn file_number(_: &Metadata) -> u64 {
     0

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::format::FileSignature;
 use super::identity::Identity;
-use super::seal::Stamp;
-use super::shares::Deal;
+use super::partition::Partition;
 use crate::base::error::Result;
 use crate::base::words::number;
 use crate::report::csv::word;
@@ -18,19 +18,19 @@ use crate::study::{Options, Share};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     #[serde(flatten)]
-    pub(super) stamp: Stamp,
-    pub source: Source,
-    pub(super) settings: Settings,
-    pub(super) goal: Goal,
+    pub(super) signature: FileSignature,
+    pub source: ScenarioSource,
+    pub(super) settings: FixedOptions,
+    pub(super) goal: SamplingGoal,
     pub shards: u32,
     pub points: usize,
-    pub(super) axes: Vec<Axis>,
+    pub(super) axes: Vec<StoredAxis>,
     pub(super) identity: Identity,
 }
 
 /// How to load the scenario.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Source {
+pub(crate) struct ScenarioSource {
     pub file: String,
     pub set: Vec<(String, String)>,
     pub from: Option<String>,
@@ -39,7 +39,7 @@ pub(crate) struct Source {
 
 /// The options that stay the same within a folder.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Settings {
+pub(super) struct FixedOptions {
     seed: u64,
     method: Method,
     confidence: Confidence,
@@ -49,25 +49,25 @@ pub(super) struct Settings {
 
 /// How far to sample.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Goal {
+pub(super) struct SamplingGoal {
     trials: Option<u64>,
     precision: Option<Share>,
     budget: Option<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Axis {
+pub(super) struct StoredAxis {
     pub key: String,
     pub logarithmic: bool,
 }
 
-impl Source {
+impl ScenarioSource {
     pub fn load(&self) -> Result<Scenario> {
         Scenario::load(&self.file)?.amended(self.from.as_deref(), self.to.as_deref(), &self.set)
     }
 }
 
-impl Settings {
+impl FixedOptions {
     pub fn of(options: &Options) -> Self {
         let Options { seed, method, confidence, tolerance, exact, .. } = *options;
         Self { seed, method, confidence, tolerance, exact }
@@ -89,7 +89,7 @@ impl Settings {
     }
 }
 
-impl Goal {
+impl SamplingGoal {
     pub fn of(options: &Options) -> Self {
         Self { trials: options.trials, precision: options.precision, budget: options.budget }
     }
@@ -113,8 +113,8 @@ impl Goal {
 
 impl Manifest {
     pub fn options(&self) -> Options {
-        let Settings { seed, method, confidence, tolerance, exact } = self.settings;
-        let Goal { trials, precision, budget } = self.goal;
+        let FixedOptions { seed, method, confidence, tolerance, exact } = self.settings;
+        let SamplingGoal { trials, precision, budget } = self.goal;
         let time_limit = None;
         Options {
             trials,
@@ -129,18 +129,18 @@ impl Manifest {
         }
     }
 
-    pub(super) fn deal(&self) -> Deal {
-        Deal::new(self.points, self.shards, self.goal.has_fixed_trials())
+    pub(super) fn partition(&self) -> Partition {
+        Partition::new(self.points, self.shards, self.goal.has_fixed_trials())
     }
 
     /// Whether the shards share points, which the merge then has to finish.
-    pub fn cuts_points(&self) -> bool {
-        self.deal().cuts_points()
+    pub fn splits_points(&self) -> bool {
+        self.partition().splits_points()
     }
 
     /// The arguments of the command that runs this sweep from anywhere, quoted for a shell.
     pub fn sweep_arguments(&self, folder: &Path) -> String {
-        let Source { file, set, from, to } = &self.source;
+        let ScenarioSource { file, set, from, to } = &self.source;
         let mut words = vec![file.clone()];
         words.extend(set.iter().map(|(key, value)| format!("--set={key}={value}")));
         words.extend(from.iter().map(|node| format!("--from={node}")));
@@ -151,7 +151,7 @@ impl Manifest {
     }
 }
 
-/// A bare share of 1 or more would be refused.
+/// A share as an option takes it: as a percentage from 1 upwards, where a bare number is refused.
 fn typed_share(share: Share) -> String {
     if share.get() < 1.0 { number(share.get()) } else { number(share.get() * 100.0) + "%" }
 }

@@ -1,28 +1,29 @@
 //! Sweeps that survive a kill, and can be shared among machines.
 //!
 //! A `folder` holds a `manifest`, which says what is studied, and one `journal` for each shard.
-//! `work` runs a shard's points, with a `ledger` that stores their blocks and recalls them from the
-//! `stock`. `merge` checks the shards (`audit`) and writes the results (`export`).
+//! The `partition` says which shard runs which points. The `runner` runs them, and `checkpoint`
+//! writes their blocks to the journal or reads them back through the index in `saved`. `merge`
+//! checks the shards (`audit`) and writes the results (`export`).
 
 mod audit;
+mod checkpoint;
 mod corrections;
 mod export;
 mod folder;
+mod format;
 mod identity;
 mod journal;
-mod ledger;
 mod manifest;
 mod merge;
-mod seal;
-mod shares;
+mod partition;
+mod runner;
+mod saved;
 pub(crate) mod slurm;
-mod stock;
-mod study;
-mod work;
+mod sweep;
 
-pub(crate) use folder::Folder;
-pub(crate) use manifest::{Manifest, Source};
+pub(crate) use folder::SweepFolder;
+pub(crate) use manifest::{Manifest, ScenarioSource};
 pub(crate) use merge::{Merged, merge, write_partial};
-pub(crate) use shares::{MOST_SHARDS, Shard};
-pub(crate) use study::Study;
-pub(crate) use work::{Watch, run_shard};
+pub(crate) use partition::{MOST_SHARDS, Shard};
+pub(crate) use runner::{Monitor, run_shard};
+pub(crate) use sweep::BatchSweep;

@@ -6,8 +6,8 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, ValueHint};
 
+use super::signals::{cancel_on_signals, time_left};
 use super::values;
-use super::watch::{cancel_on_signals, time_left};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::facade::PreparedStudy;
@@ -17,7 +17,7 @@ use crate::stats::Confidence;
 use crate::study::{Options, Share};
 
 #[derive(Args, Clone)]
-pub(super) struct Input {
+pub(super) struct InputOptions {
     /// A scenario (.toml), or a bare topology: a table, workbook, graph, route map, or a folder or
     /// zip of tables; `-` is standard input
     #[arg(value_hint = ValueHint::FilePath)]
@@ -33,7 +33,7 @@ pub(super) struct Input {
     pub to: Option<String>,
 }
 
-impl Input {
+impl InputOptions {
     pub fn load(&self) -> Result<Scenario> {
         Scenario::load(&self.file)?.amended(self.from.as_deref(), self.to.as_deref(), &self.set)
     }
@@ -47,13 +47,13 @@ impl Input {
 }
 
 #[derive(Args, Clone)]
-pub(super) struct Threads {
+pub(super) struct ThreadOptions {
     /// Threads to use; they never change a result [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     pub threads: Option<u16>,
 }
 
-impl Threads {
+impl ThreadOptions {
     pub fn start(&self) -> Result<()> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
         // Working on the main thread too saves a hand-over for every parallel step.
@@ -69,7 +69,7 @@ impl Threads {
 
 /// When to stop working.
 #[derive(Args, Clone)]
-pub(super) struct Limits {
+pub(super) struct LimitOptions {
     /// Stop then, with what there is, such as 30s or 2h
     #[arg(long, value_name = "TIME", value_parser = values::time_limit)]
     pub time_limit: Option<Duration>,
@@ -78,7 +78,7 @@ pub(super) struct Limits {
     pub budget: Option<f64>,
 }
 
-impl Limits {
+impl LimitOptions {
     pub fn options(&self) -> Options {
         Options { time_limit: self.time_limit, budget: self.budget, ..Options::default() }
     }
@@ -86,7 +86,7 @@ impl Limits {
 
 /// For the commands that have no budget.
 #[derive(Args, Clone)]
-pub(super) struct TimeLimit {
+pub(super) struct TimeLimitOption {
     /// Stop then, unfinished and with exit status 1, such as 30s or 2h
     #[arg(long, value_name = "TIME", value_parser = values::time_limit)]
     pub time_limit: Option<Duration>,
@@ -94,7 +94,7 @@ pub(super) struct TimeLimit {
 
 /// What every kind of sampling takes.
 #[derive(Args, Clone)]
-pub(super) struct Draws {
+pub(super) struct SamplingOptions {
     /// Draw this many trials, such as 1e9
     #[arg(long, value_name = "N", value_parser = values::count)]
     pub trials: Option<u64>,
@@ -102,7 +102,7 @@ pub(super) struct Draws {
     #[arg(long, value_name = "SHARE", value_parser = values::share)]
     pub precision: Option<Share>,
     #[command(flatten)]
-    pub limits: Limits,
+    pub limits: LimitOptions,
     /// The seed of all random streams
     #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
     pub seed: u64,
@@ -113,10 +113,10 @@ pub(super) struct Draws {
     #[arg(long)]
     pub no_exact: bool,
     #[command(flatten)]
-    pub threads: Threads,
+    pub threads: ThreadOptions,
 }
 
-impl Draws {
+impl SamplingOptions {
     pub fn options(&self) -> Options {
         let Self { trials, precision, seed, confidence, no_exact, .. } = *self;
         Options { trials, precision, seed, confidence, exact: !no_exact, ..self.limits.options() }
@@ -124,7 +124,7 @@ impl Draws {
 }
 
 #[derive(Args, Clone)]
-pub(super) struct Tolerance {
+pub(super) struct ToleranceOption {
     /// How far a formula may be from the truth and still hold
     #[arg(long, value_name = "SHARE", value_parser = values::share, default_value = "1%")]
     pub tolerance: Share,
@@ -132,19 +132,23 @@ pub(super) struct Tolerance {
 
 /// The options of `run`, and of each point of a sweep.
 #[derive(Args, Clone)]
-pub(super) struct Sampling {
+pub(super) struct RunOptions {
     #[command(flatten)]
-    pub draws: Draws,
+    pub sampling: SamplingOptions,
     /// `crude` samples the model as written, `rare` aims at the failures, `auto` picks for each row
     #[arg(long, default_value = "auto", value_parser = PossibleValuesParser::new(["auto", "crude", "rare"]).map(|name| values::method(&name)))]
     pub method: Method,
     #[command(flatten)]
-    pub tolerance: Tolerance,
+    pub tolerance: ToleranceOption,
 }
 
-impl Sampling {
+impl RunOptions {
     pub fn options(&self) -> Options {
-        Options { method: self.method, tolerance: self.tolerance.tolerance, ..self.draws.options() }
+        Options {
+            method: self.method,
+            tolerance: self.tolerance.tolerance,
+            ..self.sampling.options()
+        }
     }
 }
 
@@ -156,14 +160,14 @@ pub(super) enum Format {
 }
 
 #[derive(Args, Clone)]
-pub(super) struct Output {
+pub(super) struct OutputOptions {
     /// The form of standard output
     #[arg(long, value_enum, default_value = "table")]
     pub format: Format,
 }
 
 #[derive(Args, Clone)]
-pub(super) struct Report {
+pub(super) struct ReportOptions {
     /// Also write one self-contained HTML page
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
     pub report: Option<PathBuf>,

@@ -1,6 +1,6 @@
 //! `fibercut check`.
 
-use super::arguments::{Format, Input, Output};
+use super::arguments::{Format, InputOptions, OutputOptions};
 use super::output::{Ending, print, tell, tell_notes, warn};
 use crate::base::error::Result;
 use crate::{facade, report};
@@ -11,14 +11,14 @@ use crate::{facade, report};
 Examples:
   fibercut check links.csv
   fibercut check ring.toml --format csv    (every element with its id and unavailability)")]
-pub(super) struct Arguments {
+pub(super) struct CheckArguments {
     #[command(flatten)]
-    input: Input,
+    input: InputOptions,
     #[command(flatten)]
-    output: Output,
+    output: OutputOptions,
 }
 
-pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
+pub(super) fn execute(arguments: CheckArguments) -> Result<Ending> {
     let summary = facade::check(&arguments.input.load()?)?;
     let notes: Vec<_> = summary.notes.iter().map(|note| note.summary.clone()).collect();
     tell_notes(&notes, arguments.output.format);

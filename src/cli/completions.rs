@@ -8,12 +8,15 @@ use crate::base::error::Result;
 #[command(after_help = "\
 Example:
   fibercut completions bash > ~/.local/share/bash-completion/completions/fibercut")]
-pub(super) struct Arguments {
+pub(super) struct CompletionsArguments {
     /// The shell to complete for
     shell: clap_complete::Shell,
 }
 
-pub(super) fn execute(arguments: Arguments, mut command: clap::Command) -> Result<Ending> {
+pub(super) fn execute(
+    arguments: CompletionsArguments,
+    mut command: clap::Command,
+) -> Result<Ending> {
     let mut script = Vec::new();
     clap_complete::generate(arguments.shell, &mut command, "fibercut", &mut script);
     print(&String::from_utf8_lossy(&script))?;

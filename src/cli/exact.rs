@@ -1,8 +1,8 @@
 //! `fibercut exact`.
 
-use super::arguments::{Input, Limits, Output, Threads, Tolerance};
+use super::arguments::{InputOptions, LimitOptions, OutputOptions, ThreadOptions, ToleranceOption};
 use super::output::{Ending, print_results};
-use super::watch::with_progress;
+use super::progress::with_progress;
 use crate::base::error::Result;
 use crate::study::Options;
 
@@ -11,20 +11,20 @@ use crate::study::Options;
 #[command(after_help = "\
 Example:
   fibercut exact ring.toml --set template.nodes=16")]
-pub(super) struct Arguments {
+pub(super) struct ExactArguments {
     #[command(flatten)]
-    input: Input,
+    input: InputOptions,
     #[command(flatten)]
-    limits: Limits,
+    limits: LimitOptions,
     #[command(flatten)]
-    threads: Threads,
+    threads: ThreadOptions,
     #[command(flatten)]
-    tolerance: Tolerance,
+    tolerance: ToleranceOption,
     #[command(flatten)]
-    output: Output,
+    output: OutputOptions,
 }
 
-pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
+pub(super) fn execute(arguments: ExactArguments) -> Result<Ending> {
     arguments.threads.start()?;
     let options =
         Options { tolerance: arguments.tolerance.tolerance, ..arguments.limits.options() };

@@ -1,9 +1,11 @@
 //! `fibercut explain`.
 
-use super::arguments::{Format, Input, Limits, Output, Report, Threads};
+use super::arguments::{
+    Format, InputOptions, LimitOptions, OutputOptions, ReportOptions, ThreadOptions,
+};
 use super::html;
 use super::output::{Ending, print, tell_notes, warn};
-use super::watch::with_progress;
+use super::progress::with_progress;
 use crate::base::error::Result;
 use crate::facade::ExplainQuery;
 use crate::report;
@@ -14,9 +16,9 @@ use crate::report;
 Examples:
   fibercut explain ring.toml --subject north
   fibercut explain ring.toml --fail hub-north")]
-pub(super) struct Arguments {
+pub(super) struct ExplainArguments {
     #[command(flatten)]
-    input: Input,
+    input: InputOptions,
     /// Explain this service or class, or `network`; can be repeated [default: the network and the weakest services]
     #[arg(long, value_name = "ID")]
     subject: Vec<String>,
@@ -27,16 +29,16 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", default_value_t = ExplainQuery::default().cut_sets as u32, value_parser = clap::value_parser!(u32).range(1..=ExplainQuery::MOST_CUT_SETS as i64))]
     top: u32,
     #[command(flatten)]
-    limits: Limits,
+    limits: LimitOptions,
     #[command(flatten)]
-    threads: Threads,
+    threads: ThreadOptions,
     #[command(flatten)]
-    output: Output,
+    output: OutputOptions,
     #[command(flatten)]
-    report: Report,
+    report: ReportOptions,
 }
 
-pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
+pub(super) fn execute(arguments: ExplainArguments) -> Result<Ending> {
     html::check(&arguments.report)?;
     arguments.threads.start()?;
     let query = ExplainQuery {

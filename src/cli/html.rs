@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::arguments::Report;
+use super::arguments::ReportOptions;
 use crate::base::error::{Error, Result};
 use crate::base::files::write_atomically;
 use crate::facade::PreparedStudy;
@@ -16,7 +16,7 @@ use crate::study::{Supplement, supplement};
 const WITHOUT_EFFECT: [&str; 2] = ["--report", "--threads"];
 
 /// Refuses a path that cannot be written, or that holds something other than a page.
-pub(super) fn check(report: &Report) -> Result<()> {
+pub(super) fn check(report: &ReportOptions) -> Result<()> {
     let Some(given) = &report.report else { return Ok(()) };
     let refuse = |cause: &str, cure: &str| {
         Err(Error::input(format!("cannot write the report {}: {cause}", given.display()), cure))
@@ -47,7 +47,7 @@ pub(super) fn check(report: &Report) -> Result<()> {
     }
 }
 
-/// Writing replaces a symbolic link rather than following it, so it is followed here.
+/// Resolves symbolic links, which an atomic write would otherwise replace.
 fn target(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.into())
 }
@@ -63,7 +63,7 @@ fn is_page(path: &Path) -> bool {
 }
 
 /// Writes the page, if one was asked for.
-pub(super) fn write(report: &Report, page: impl FnOnce() -> String) -> Result<()> {
+pub(super) fn write(report: &ReportOptions, page: impl FnOnce() -> String) -> Result<()> {
     let Some(path) = &report.report else { return Ok(()) };
     write_atomically(&target(path), page().as_bytes())
 }
@@ -71,7 +71,7 @@ pub(super) fn write(report: &Report, page: impl FnOnce() -> String) -> Result<()
 /// Writes the page of a study, if one was asked for. `explanation` is given by `explain`, which
 /// takes no seed.
 pub(super) fn write_study(
-    report: &Report,
+    report: &ReportOptions,
     study: &PreparedStudy,
     explanation: Option<&Explanation>,
     page: impl FnOnce(&Supplement, &Provenance) -> String,

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use clap::ValueHint;
 
-use super::arguments::{Format, Output, Report, Threads, TimeLimit};
+use super::arguments::{Format, OutputOptions, ReportOptions, ThreadOptions, TimeLimitOption};
 use super::html;
 use super::output::{Ending, print, tell, tell_notes, warn};
-use super::watch::{on_signals, with_progress};
-use super::watchdog::{guarded, unfinished};
+use super::progress::with_progress;
+use super::signals::on_signals;
+use super::watchdog::{unfinished, with_watchdog};
 use crate::base::control::Control;
 use crate::base::error::Result;
-use crate::batch::{self, Folder, Manifest, Merged, Watch, slurm};
+use crate::batch::{self, Manifest, Merged, Monitor, SweepFolder, slurm};
 use crate::report::{self, html::Provenance};
 use crate::study::{SweepPoints, supplement};
 
@@ -24,7 +25,7 @@ pub(super) const CARRIES_ON: &str = "the same command carries on";
 #[command(after_help = "\
 Example:
   fibercut merge out")]
-pub(super) struct Arguments {
+pub(super) struct MergeArguments {
     /// The folder that `sweep` was given with --out
     #[arg(value_hint = ValueHint::DirPath)]
     dir: PathBuf,
@@ -32,51 +33,51 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     scenario: Option<String>,
     #[command(flatten)]
-    limit: TimeLimit,
+    limit: TimeLimitOption,
     #[command(flatten)]
-    threads: Threads,
+    threads: ThreadOptions,
     #[command(flatten)]
-    output: Output,
+    output: OutputOptions,
     #[command(flatten)]
-    report: Report,
+    report: ReportOptions,
 }
 
-pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
+pub(super) fn execute(arguments: MergeArguments) -> Result<Ending> {
     start_threads(&arguments.threads)?;
     html::check(&arguments.report)?;
-    let folder = Folder(arguments.dir);
+    let folder = SweepFolder(arguments.dir);
     let mut manifest = folder.manifest()?;
     manifest.source.file = arguments.scenario.unwrap_or(manifest.source.file);
-    let signals = watch_signals()?.with_time_limit(arguments.limit.time_limit);
+    let signals = batch_signals()?.with_time_limit(arguments.limit.time_limit);
     let stopped = || unfinished(&signals, "the merge is not finished", CARRIES_ON);
     let merge = |control: &Control| {
         merge_and_show(&folder, &manifest, &arguments.output, &arguments.report, control)
     };
-    if guarded(&signals, &stopped, merge)? { Ok(Ending::of(&signals)) } else { stopped() }
+    if with_watchdog(&signals, &stopped, merge)? { Ok(Ending::of(&signals)) } else { stopped() }
 }
 
-/// A limit on the size of files then gives an error like a full disk's, and does not kill.
-pub(super) fn watch_signals() -> Result<Control> {
+/// Like [`on_signals`], and catches SIGXFSZ, so that a limit on file size gives an error, not a kill.
+pub(super) fn batch_signals() -> Result<Control> {
     #[cfg(unix)]
     drop(signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default()));
     on_signals()
 }
 
-/// In a Slurm job, the default is the cores that it was given, which may be few of the node's.
-pub(super) fn start_threads(given: &Threads) -> Result<()> {
-    Threads { threads: given.threads.or_else(slurm::allotted_cores) }.start()
+/// Starts the threads. In a Slurm job, the default is the cores that the job was given.
+pub(super) fn start_threads(given: &ThreadOptions) -> Result<()> {
+    ThreadOptions { threads: given.threads.or_else(slurm::allotted_cores) }.start()
 }
 
 /// Says whether the merge got to its end.
 pub(super) fn merge_and_show(
-    folder: &Folder,
+    folder: &SweepFolder,
     manifest: &Manifest,
-    output: &Output,
-    page: &Report,
+    output: &OutputOptions,
+    page: &ReportOptions,
     control: &Control,
 ) -> Result<bool> {
-    let watch = Watch { control, tell: &tell };
-    let merged = with_progress(watch.control, None, || batch::merge(folder, manifest, watch))?;
+    let monitor = Monitor { control, tell: &tell };
+    let merged = with_progress(monitor.control, None, || batch::merge(folder, manifest, monitor))?;
     let Some(Merged { summary, plots }) = merged else { return Ok(false) };
     tell_notes(&summary.notes, output.format);
     print(&match output.format {

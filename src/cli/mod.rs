@@ -9,13 +9,14 @@ mod html;
 mod merge;
 mod new;
 mod output;
+mod progress;
 mod reproduce;
 mod run;
 mod schema;
+mod signals;
 mod sla;
 mod sweep;
 mod values;
-mod watch;
 mod watchdog;
 
 use std::process::ExitCode;
@@ -25,7 +26,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 /// Simulates failures in telecom networks, and judges formulas by the result.
 #[derive(Parser)]
 #[command(name = "fibercut", version, max_term_width = 100, after_help = EXAMPLES)]
-struct Arguments {
+struct CommandLine {
     #[command(subcommand)]
     command: Command,
 }
@@ -38,26 +39,26 @@ Examples:
 
 Exit status: 0 done, 2 bad input or usage, 130 interrupted, 1 anything else.";
 
-// Each command's help is the doc comment of its `Arguments`.
+// Each command's help is the doc comment of its arguments' type.
 #[derive(Subcommand)]
 enum Command {
-    New(new::Arguments),
-    Check(check::Arguments),
-    Run(run::Arguments),
-    Exact(exact::Arguments),
-    Explain(explain::Arguments),
-    Sla(sla::Arguments),
-    Sweep(sweep::Arguments),
-    Merge(merge::Arguments),
-    Reproduce(reproduce::Arguments),
-    Schema(schema::Arguments),
-    Completions(completions::Arguments),
+    New(new::NewArguments),
+    Check(check::CheckArguments),
+    Run(run::RunArguments),
+    Exact(exact::ExactArguments),
+    Explain(explain::ExplainArguments),
+    Sla(sla::SlaArguments),
+    Sweep(sweep::SweepArguments),
+    Merge(merge::MergeArguments),
+    Reproduce(reproduce::ReproduceArguments),
+    Schema(schema::SchemaArguments),
+    Completions(completions::CompletionsArguments),
 }
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let command = Arguments::parse().command;
-    let outcome = watch::start().and_then(|()| match command {
+    let command = CommandLine::parse().command;
+    let outcome = signals::start().and_then(|()| match command {
         Command::New(arguments) => new::execute(arguments),
         Command::Check(arguments) => check::execute(arguments),
         Command::Run(arguments) => run::execute(arguments),
@@ -68,7 +69,7 @@ pub fn main() -> ExitCode {
         Command::Merge(arguments) => merge::execute(arguments),
         Command::Reproduce(arguments) => reproduce::execute(arguments),
         Command::Schema(arguments) => schema::execute(arguments),
-        Command::Completions(arguments) => completions::execute(arguments, Arguments::command()),
+        Command::Completions(arguments) => completions::execute(arguments, CommandLine::command()),
     });
     ExitCode::from(output::exit_status(outcome))
 }

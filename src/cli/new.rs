@@ -20,13 +20,13 @@ const STARTERS: [(&str, &str); 6] =
 #[command(after_help = "\
 Example:
   fibercut new mesh > network.toml")]
-pub(super) struct Arguments {
+pub(super) struct NewArguments {
     /// `mesh` for a network of your own, or a template's name
     #[arg(value_parser = PossibleValuesParser::new(STARTERS.map(|(kind, _)| kind)))]
     kind: String,
 }
 
-pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
+pub(super) fn execute(arguments: NewArguments) -> Result<Ending> {
     let mut chosen = STARTERS.iter().filter(|(kind, _)| *kind == arguments.kind);
     chosen.try_for_each(|(_, scenario)| print(scenario))?;
     Ok(Ending::Done)

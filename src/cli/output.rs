@@ -8,7 +8,7 @@ use crate::base::error::{self, Error, Result};
 use crate::report::{self, table::printable};
 use crate::study::Results;
 
-/// How a command ended, short of an error.
+/// How a command ended, if not with an error.
 pub(super) enum Ending {
     Done,
     Interrupted,
@@ -20,7 +20,7 @@ impl Ending {
     }
 }
 
-/// Tells of an error, and gives the status to exit with.
+/// Prints any error, and gives the status to exit with.
 pub(super) fn exit_status(outcome: Result<Ending>) -> u8 {
     match outcome {
         Ok(Ending::Done) => 0,
@@ -32,7 +32,7 @@ pub(super) fn exit_status(outcome: Result<Ending>) -> u8 {
     }
 }
 
-/// A reader that has gone, as `head` does, is no error.
+/// Writes to standard output. A closed pipe, as with `head`, is no error.
 pub(super) fn print(text: &str) -> Result<()> {
     let mut out = std::io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
@@ -44,7 +44,7 @@ pub(super) fn print(text: &str) -> Result<()> {
     }
 }
 
-/// Lines for the user. If standard error is closed, there is nobody to tell.
+/// Writes lines to standard error, and ignores a failure to do so.
 pub(super) fn tell(text: &str) {
     let mut out = std::io::stderr().lock();
     text.lines().for_each(|line| drop(writeln!(out, "{}", printable(line))));

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::arguments::{Threads, TimeLimit};
+use super::arguments::{ThreadOptions, TimeLimitOption};
 use super::output::{Ending, print};
-use super::watch::{on_signals_or_after, with_progress};
-use super::watchdog::{guarded, unfinished};
+use super::progress::with_progress;
+use super::signals::on_signals_or_after;
+use super::watchdog::{unfinished, with_watchdog};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::reproduce::reproduce;
@@ -15,24 +16,24 @@ use crate::reproduce::reproduce;
 #[command(after_help = "\
 Example:
   fibercut reproduce --out results")]
-pub(super) struct Arguments {
+pub(super) struct ReproduceArguments {
     /// The folder for the CSV files, the plots and README.md; files of those names are replaced
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     #[command(flatten)]
-    limit: TimeLimit,
+    limit: TimeLimitOption,
     #[command(flatten)]
-    threads: Threads,
+    threads: ThreadOptions,
 }
 
-pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
+pub(super) fn execute(arguments: ReproduceArguments) -> Result<Ending> {
     arguments.threads.start()?;
     let (out, limit) = (&arguments.out, arguments.limit.time_limit);
     let signals = on_signals_or_after(limit)?;
     let state = format!("what was finished is in {}", out.display());
     let stopped = || unfinished(&signals, &state, "the same command starts afresh");
     let work = |control: &Control| with_progress(control, None, || reproduce(out, control));
-    let Some(page) = guarded(&signals, &stopped, work)? else { return stopped() };
+    let Some(page) = with_watchdog(&signals, &stopped, work)? else { return stopped() };
     print(&format!("Done. Start with {}\n", page.display()))?;
     Ok(Ending::of(&signals))
 }

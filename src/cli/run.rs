@@ -1,9 +1,9 @@
 //! `fibercut run`.
 
-use super::arguments::{Input, Output, Report, Sampling};
+use super::arguments::{InputOptions, OutputOptions, ReportOptions, RunOptions};
 use super::html;
 use super::output::{Ending, print_results};
-use super::watch::with_progress;
+use super::progress::with_progress;
 use crate::base::error::Result;
 use crate::report;
 
@@ -16,21 +16,21 @@ use crate::report;
 Examples:
   fibercut run ring.toml
   fibercut run Geant2012.gml --from NL --to GR --precision 0.1% --format json")]
-pub(super) struct Arguments {
+pub(super) struct RunArguments {
     #[command(flatten)]
-    input: Input,
+    input: InputOptions,
     #[command(flatten)]
-    sampling: Sampling,
+    run: RunOptions,
     #[command(flatten)]
-    output: Output,
+    output: OutputOptions,
     #[command(flatten)]
-    report: Report,
+    report: ReportOptions,
 }
 
-pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
+pub(super) fn execute(arguments: RunArguments) -> Result<Ending> {
     html::check(&arguments.report)?;
-    arguments.sampling.draws.threads.start()?;
-    let study = arguments.input.prepare(&arguments.sampling.options())?;
+    arguments.run.sampling.threads.start()?;
+    let study = arguments.input.prepare(&arguments.run.options())?;
     let results = with_progress(&study.control, study.options.time_limit, || study.run());
     print_results(&results, arguments.output.format)?;
     html::write_study(&arguments.report, &study, None, |supplement, provenance| {

@@ -11,9 +11,9 @@ Example:
   fibercut schema > fibercut.schema.json
 Then start a scenario with the line
   #:schema ./fibercut.schema.json")]
-pub(super) struct Arguments {}
+pub(super) struct SchemaArguments {}
 
-pub(super) fn execute(_: Arguments) -> Result<Ending> {
+pub(super) fn execute(_: SchemaArguments) -> Result<Ending> {
     print(&json_schema())?;
     Ok(Ending::Done)
 }

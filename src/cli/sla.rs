@@ -2,9 +2,9 @@
 
 use clap::ValueEnum;
 
-use super::arguments::{Draws, Format, Input, Output, Report};
+use super::arguments::{Format, InputOptions, OutputOptions, ReportOptions, SamplingOptions};
 use super::output::{Ending, print, tell_notes, warn};
-use super::watch::with_progress;
+use super::progress::with_progress;
 use super::{html, values};
 use crate::base::error::{Error, Result};
 use crate::facade::sla::{self, Allowance, SlaTerms};
@@ -20,9 +20,9 @@ use crate::study::sla::Repair;
 Examples:
   fibercut sla ring.toml --period 30d --allowance 1min
   fibercut sla ring.toml --period 1y --allowance 4h --repair lognormal --crews 1 --penalty-per-hour 500")]
-pub(super) struct Arguments {
+pub(super) struct SlaArguments {
     #[command(flatten)]
-    input: Input,
+    input: InputOptions,
     /// The period over which downtime is added up, such as 30d, 3mo or 1y
     #[arg(long, value_name = "TIME", value_parser = period, default_value = "30d")]
     period: f64,
@@ -38,7 +38,7 @@ pub(super) struct Arguments {
     penalty_per_hour: Option<f64>,
     /// The distribution of repair times about each element's mean
     #[arg(long, value_enum, default_value = "exponential")]
-    repair: Distribution,
+    repair: RepairDistribution,
     /// For lognormal repairs: the standard deviation of the natural logarithm [default: 1]
     #[arg(long, value_name = "SIGMA", value_parser = sigma)]
     repair_sigma: Option<f64>,
@@ -46,15 +46,15 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", value_parser = crews)]
     crews: Option<u32>,
     #[command(flatten)]
-    draws: Draws,
+    sampling: SamplingOptions,
     #[command(flatten)]
-    output: Output,
+    output: OutputOptions,
     #[command(flatten)]
-    report: Report,
+    report: ReportOptions,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Distribution {
+enum RepairDistribution {
     Exponential,
     Fixed,
     Lognormal,
@@ -90,13 +90,15 @@ fn crews(text: &str) -> Result<u32, String> {
     Ok(sla::check_crews(text.parse().unwrap_or(0))?.get())
 }
 
-impl Arguments {
+impl SlaArguments {
     fn terms(&self) -> Result<SlaTerms> {
         let repair = match (self.repair, self.repair_sigma) {
-            (Distribution::Lognormal, sigma) => Repair::Lognormal { sigma: sigma.unwrap_or(1.0) },
-            (Distribution::Exponential, None) => Repair::Exponential,
-            (Distribution::Fixed, None) => Repair::Fixed,
-            (Distribution::Exponential | Distribution::Fixed, Some(_)) => {
+            (RepairDistribution::Lognormal, sigma) => {
+                Repair::Lognormal { sigma: sigma.unwrap_or(1.0) }
+            }
+            (RepairDistribution::Exponential, None) => Repair::Exponential,
+            (RepairDistribution::Fixed, None) => Repair::Fixed,
+            (RepairDistribution::Exponential | RepairDistribution::Fixed, Some(_)) => {
                 return Err(Error::input(
                     "--repair-sigma is only for lognormal repairs",
                     "add --repair lognormal, or leave it out",
@@ -115,11 +117,11 @@ impl Arguments {
     }
 }
 
-pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
+pub(super) fn execute(arguments: SlaArguments) -> Result<Ending> {
     html::check(&arguments.report)?;
-    arguments.draws.threads.start()?;
+    arguments.sampling.threads.start()?;
     let (terms, format) = (arguments.terms()?, arguments.output.format);
-    let study = arguments.input.prepare(&arguments.draws.options())?;
+    let study = arguments.input.prepare(&arguments.sampling.options())?;
     let sla = with_progress(&study.control, study.options.time_limit, || study.sla(&terms))
         .map_err(|error| error.within(arguments.input.file.display()))?;
     tell_notes(&sla.results.notes, format);

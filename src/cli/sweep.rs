@@ -4,18 +4,18 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
 
-use super::arguments::{Input, Output, Report, Sampling};
+use super::arguments::{InputOptions, OutputOptions, ReportOptions, RunOptions};
 use super::html;
-use super::merge::{CARRIES_ON, merge_and_show, start_threads, watch_signals};
+use super::merge::{CARRIES_ON, batch_signals, merge_and_show, start_threads};
 use super::output::{Ending, print, tell};
-use super::watch::with_progress;
-use super::watchdog::{guarded, unfinished};
+use super::progress::with_progress;
+use super::watchdog::{unfinished, with_watchdog};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::text::is_standard_input;
 use crate::base::words::{counted, grouped};
-use crate::batch::slurm::{self, Campaign};
-use crate::batch::{self, Folder, MOST_SHARDS, Shard, Source, Study, Watch};
+use crate::batch::slurm::{self, SlurmSweep};
+use crate::batch::{self, BatchSweep, MOST_SHARDS, Monitor, ScenarioSource, Shard, SweepFolder};
 
 const ONLY_MERGE_LEFT: &str = "every point is finished, but the merge is not";
 
@@ -29,9 +29,9 @@ Examples:
   fibercut sweep study.toml --out out
   fibercut sweep study.toml --out out --trials 1e12 --shard 0/8
   fibercut sweep study.toml --out out --slurm 50 --wait -- --partition=short --time=2:00:00 -c 8")]
-pub(super) struct Arguments {
+pub(super) struct SweepArguments {
     #[command(flatten)]
-    input: Input,
+    input: InputOptions,
     /// The folder for the results and the checkpoints
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     out: PathBuf,
@@ -41,7 +41,7 @@ pub(super) struct Arguments {
     /// Submit the unfinished ones of N shards as a Slurm job array, with a merge to follow; N%M runs
     /// at most M at a time
     #[arg(long, value_name = "N[%M]", value_parser = array)]
-    slurm: Option<Array>,
+    slurm: Option<JobArray>,
     /// With --slurm: wait for the jobs, and show the results
     #[arg(long, requires = "slurm")]
     wait: bool,
@@ -49,29 +49,29 @@ pub(super) struct Arguments {
     #[arg(long, requires = "slurm", conflicts_with_all = ["wait", "report"])]
     print_script: bool,
     #[command(flatten)]
-    sampling: Sampling,
+    run: RunOptions,
     #[command(flatten)]
-    output: Output,
+    output: OutputOptions,
     #[command(flatten)]
-    report: Report,
+    report: ReportOptions,
     /// With --slurm: options for sbatch, such as --partition, --account, --time, --cpus-per-task
     #[arg(last = true, value_name = "SBATCH OPTIONS", requires = "slurm")]
     sbatch: Vec<String>,
 }
 
 #[derive(Clone, Copy)]
-struct Array {
+struct JobArray {
     shards: u32,
     throttle: Option<u32>,
 }
 
-fn array(text: &str) -> Result<Array, String> {
+fn array(text: &str) -> Result<JobArray, String> {
     let count = |text: &str| text.parse().ok().filter(|count| (1..=MOST_SHARDS).contains(count));
     let array = match text.split_once('%') {
         Some((shards, most)) => count(shards).zip(count(most).map(Some)),
         None => count(text).zip(Some(None)),
     };
-    array.map(|(shards, throttle)| Array { shards, throttle }).ok_or(format!(
+    array.map(|(shards, throttle)| JobArray { shards, throttle }).ok_or(format!(
         "give 1 to {} shards, such as 50, or 50%8 to run 8 at a time",
         grouped(MOST_SHARDS.into())
     ))
@@ -87,34 +87,34 @@ fn shard(text: &str) -> Result<Shard, String> {
     ))
 }
 
-pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
-    let threads = &arguments.sampling.draws.threads;
+pub(super) fn execute(arguments: SweepArguments) -> Result<Ending> {
+    let threads = &arguments.run.sampling.threads;
     start_threads(threads)?;
     slurm::check_options(&arguments.sbatch)?;
-    let options = arguments.sampling.options();
+    let options = arguments.run.options();
     if arguments.slurm.is_some() && !arguments.wait && options.time_limit.is_some() {
         return Err(Error::input(
             "with --slurm, --time-limit can only limit --wait",
             "to limit the jobs, tell Slurm at the end: -- --time=8:00:00",
         ));
     }
-    let Input { file, set, from, to } = arguments.input.clone();
+    let InputOptions { file, set, from, to } = arguments.input.clone();
     if arguments.slurm.is_some() && is_standard_input(&file) {
         return Err(Error::input(
             "Slurm's jobs cannot read standard input",
             "save the scenario to a file that they can read, and name that",
         ));
     }
-    let source = Source { file: unicode(&file)?.into(), set, from, to };
+    let source = ScenarioSource { file: unicode(&file)?.into(), set, from, to };
     unicode(&arguments.out)?;
-    let folder = Folder(arguments.out.clone());
-    let signals = watch_signals()?.with_time_limit(options.time_limit);
+    let folder = SweepFolder(arguments.out.clone());
+    let signals = batch_signals()?.with_time_limit(options.time_limit);
     let shards = arguments.slurm.map(|it| it.shards).or(arguments.shard.map(|it| it.count));
     let stopped =
         || unfinished(&signals, "the points were not all checked yet", "run it again, for longer");
-    let study = guarded(&signals, &stopped, |control| {
-        let mut study = Study::load(&source, &options)?;
-        study.settle_in(&folder, shards, control).map(|()| study)
+    let study = with_watchdog(&signals, &stopped, |control| {
+        let mut study = BatchSweep::load(&source, &options)?;
+        study.check_against(&folder, shards, control).map(|()| study)
     })?;
     if signals.halted().is_some() {
         return stopped();
@@ -124,7 +124,7 @@ pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
         folder.subfolder("")?;
         html::check(&arguments.report)?;
     }
-    let sweep = Sweep { arguments: &arguments, folder, study, signals };
+    let sweep = SweepCommand { arguments: &arguments, folder, study, signals };
     match arguments.shard {
         Some(shard) => sweep.run_one(shard),
         None if arguments.slurm.is_some() => sweep.submit(),
@@ -132,30 +132,30 @@ pub(super) fn execute(arguments: Arguments) -> Result<Ending> {
     }
 }
 
-/// Paths are stored, and written into commands.
+/// Refuses a path that is not Unicode, as paths are stored and written into commands.
 fn unicode(path: &Path) -> Result<&str> {
     path.to_str().ok_or_else(|| {
         Error::input(format!("the path {} is not valid Unicode", path.display()), "rename it")
     })
 }
 
-struct Sweep<'a> {
-    arguments: &'a Arguments,
-    folder: Folder,
-    study: Study,
+struct SweepCommand<'a> {
+    arguments: &'a SweepArguments,
+    folder: SweepFolder,
+    study: BatchSweep,
     signals: Control,
 }
 
-impl Sweep<'_> {
+impl SweepCommand<'_> {
     fn run(&self, shard: Shard, control: &Control) -> Result<bool> {
-        let watch = Watch { control: &control.muted(), tell: &tell };
-        let run = || batch::run_shard(&self.folder, &self.study, shard, watch);
-        with_progress(watch.control, None, run)
+        let monitor = Monitor { control: &control.muted(), tell: &tell };
+        let run = || batch::run_shard(&self.folder, &self.study, shard, monitor);
+        with_progress(monitor.control, None, run)
     }
 
     fn run_one(&self, shard: Shard) -> Result<Ending> {
         let stopped = || self.stopped(&format!("shard {shard} is saved so far"));
-        if !guarded(&self.signals, &stopped, |control| self.run(shard, control))? {
+        if !with_watchdog(&self.signals, &stopped, |control| self.run(shard, control))? {
             return stopped();
         }
         let threads = counted(rayon::current_num_threads(), "thread");
@@ -164,10 +164,10 @@ impl Sweep<'_> {
     }
 
     fn run_all(&self) -> Result<Ending> {
-        let stopped = || self.stopped_with_some();
+        let stopped = || self.stopped_with_partial_results();
         for shard in Shard::all(self.study.manifest.shards) {
             if self.signals.halted().is_some()
-                || !guarded(&self.signals, &stopped, |control| self.run(shard, control))?
+                || !with_watchdog(&self.signals, &stopped, |control| self.run(shard, control))?
             {
                 return stopped();
             }
@@ -176,13 +176,14 @@ impl Sweep<'_> {
     }
 
     fn merge(&self) -> Result<Ending> {
-        let (Arguments { output, report, .. }, manifest) = (self.arguments, &self.study.manifest);
-        let stopped = || match self.study.manifest.cuts_points() {
-            true => self.stopped_with_some(),
+        let (SweepArguments { output, report, .. }, manifest) =
+            (self.arguments, &self.study.manifest);
+        let stopped = || match self.study.manifest.splits_points() {
+            true => self.stopped_with_partial_results(),
             false => self.stopped(ONLY_MERGE_LEFT),
         };
         let merge = |control: &_| merge_and_show(&self.folder, manifest, output, report, control);
-        if guarded(&self.signals, &stopped, merge)? {
+        if with_watchdog(&self.signals, &stopped, merge)? {
             Ok(Ending::of(&self.signals))
         } else {
             stopped()
@@ -190,20 +191,20 @@ impl Sweep<'_> {
     }
 
     fn submit(&self) -> Result<Ending> {
-        let Arguments { sampling, sbatch, slurm, report, wait, print_script, .. } = self.arguments;
-        let cores = sampling.draws.threads.threads.map(|cores| format!("--cpus-per-task={cores}"));
+        let SweepArguments { run, sbatch, slurm, report, wait, print_script, .. } = self.arguments;
+        let cores = run.sampling.threads.threads.map(|cores| format!("--cpus-per-task={cores}"));
         let options: Vec<_> = cores.into_iter().chain(sbatch.iter().cloned()).collect();
         let (report, throttle) = (report.report.as_deref(), slurm.and_then(|it| it.throttle));
-        let campaign =
-            Campaign::new(&self.folder, &self.study.manifest, &options, report, throttle);
+        let cluster =
+            SlurmSweep::new(&self.folder, &self.study.manifest, &options, report, throttle);
         let stopped = || self.stopped("any jobs in the queue go on");
-        let is_merge_due = guarded(&self.signals, &stopped, |control| {
+        let is_merge_due = with_watchdog(&self.signals, &stopped, |control| {
             if *print_script {
-                return print_array(&campaign, control).map(|()| false);
+                return print_array(&cluster, control).map(|()| false);
             }
-            let watch = Watch { control, tell: &tell };
-            match campaign.submit(watch)? {
-                Some(jobs) => Ok(*wait && campaign.wait(jobs, watch)?),
+            let monitor = Monitor { control, tell: &tell };
+            match cluster.submit(monitor)? {
+                Some(jobs) => Ok(*wait && cluster.wait(jobs, monitor)?),
                 None => Ok(true),
             }
         });
@@ -214,7 +215,7 @@ impl Sweep<'_> {
         if is_merge_due? { self.merge() } else { Ok(Ending::Done) }
     }
 
-    fn stopped_with_some(&self) -> Result<Ending> {
+    fn stopped_with_partial_results(&self) -> Result<Ending> {
         let (all, partial) = (self.study.manifest.points, self.folder.partial_results());
         self.stopped(&match batch::write_partial(&self.folder, &self.study.manifest)? {
             0 => "no point is finished yet, but the work so far is saved".into(),
@@ -231,8 +232,8 @@ impl Sweep<'_> {
     }
 }
 
-fn print_array(campaign: &Campaign, control: &Control) -> Result<()> {
-    match campaign.script(control)? {
+fn print_array(cluster: &SlurmSweep, control: &Control) -> Result<()> {
+    match cluster.script(control)? {
         Some(script) => print(&script)?,
         None => tell("every shard is finished, so there is no script"),
     }

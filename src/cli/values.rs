@@ -7,10 +7,10 @@ use crate::sample::{MOST_TRIALS, Method};
 use crate::stats::Confidence;
 use crate::study::Share;
 
-type Parsed<T> = Result<T, String>;
+type ParsedValue<T> = Result<T, String>;
 
 /// "1000", "1e9" or "1_000_000".
-pub(super) fn count(text: &str) -> Parsed<u64> {
+pub(super) fn count(text: &str) -> ParsedValue<u64> {
     let digits = text.replace('_', "");
     let whole = |value: &f64| value.fract() == 0.0;
     let count =
@@ -20,7 +20,7 @@ pub(super) fn count(text: &str) -> Parsed<u64> {
         .ok_or("give a whole number from 1 to 1e18, such as 1e9".into())
 }
 
-pub(super) fn positive(text: &str) -> Parsed<f64> {
+pub(super) fn positive(text: &str) -> ParsedValue<f64> {
     text.parse()
         .ok()
         .filter(|&value: &f64| value > 0.0 && value.is_finite())
@@ -35,19 +35,19 @@ fn fraction(text: &str) -> Option<f64> {
     }
 }
 
-pub(super) fn share(text: &str) -> Parsed<Share> {
+pub(super) fn share(text: &str) -> ParsedValue<Share> {
     fraction(text)
         .and_then(|share| Share::new(share).ok())
         .ok_or("give a percentage with its sign, such as 5%, or a share such as 0.05".into())
 }
 
-pub(super) fn confidence(text: &str) -> Parsed<Confidence> {
+pub(super) fn confidence(text: &str) -> ParsedValue<Confidence> {
     let level = fraction(text).and_then(|level| Confidence::new(level).ok());
     level.ok_or("give a level from 0.5 to 0.999999999, such as 0.95 or 99%".into())
 }
 
 /// "30s", "1.5 h", "30d". A year is 8,760 hours, and a month a twelfth of that.
-pub(super) fn hours(text: &str) -> Parsed<Hours> {
+pub(super) fn hours(text: &str) -> ParsedValue<Hours> {
     let number = text.trim_end_matches(|letter: char| letter.is_ascii_alphabetic());
     let unit = match &*text[number.len()..].to_lowercase() {
         "ms" => Some(1e-3 / 3600.0),
@@ -70,7 +70,7 @@ pub(super) fn hours(text: &str) -> Parsed<Hours> {
     hours.ok_or("give a number and a unit (ms, s, min, h, d, w, mo or y), such as 30s".into())
 }
 
-pub(super) fn time_limit(text: &str) -> Parsed<Duration> {
+pub(super) fn time_limit(text: &str) -> ParsedValue<Duration> {
     let limit = Duration::try_from_secs_f64(hours(text)?.get() * 3600.0).ok();
     limit.filter(|limit| !limit.is_zero()).ok_or("give a time above 0, such as 30s".into())
 }
@@ -83,7 +83,7 @@ pub(super) fn method(text: &str) -> Method {
     }
 }
 
-pub(super) fn assignment(text: &str) -> Parsed<(String, String)> {
+pub(super) fn assignment(text: &str) -> ParsedValue<(String, String)> {
     let (key, value) =
         text.split_once('=').ok_or("write KEY=VALUE, such as defaults.link.unavailability=1e-3")?;
     Ok((key.trim().into(), value.trim().into()))

@@ -1,4 +1,4 @@
-//! Ending a batch command on time, even in a step that cannot look up, such as reading a large file.
+//! Ending a batch command on time, even in a step that cannot be cancelled, such as reading a file.
 //!
 //! What a sweep stores survives a kill at any moment, so such a step can be abandoned.
 
@@ -13,9 +13,9 @@ const TICK: Duration = Duration::from_millis(20);
 /// The time that the work gets to stop by itself.
 const GRACE: Duration = Duration::from_millis(500);
 
-/// Runs `work` with a handle that halts when `signals` does, and gives what it gives. If it is still
-/// at work a moment after that, the process ends as `stopped` says.
-pub(super) fn guarded<T>(
+/// Runs `work` with a handle that halts when `signals` does, and returns its result. If it is
+/// still running after the grace time, the process exits with the outcome of `stopped`.
+pub(super) fn with_watchdog<T>(
     signals: &Control,
     stopped: &(impl Fn() -> Result<Ending> + Sync),
     work: impl FnOnce(&Control) -> T,

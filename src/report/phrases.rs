@@ -86,7 +86,7 @@ pub(crate) fn range(lower: f64, upper: f64, digits: usize) -> String {
     format!("{} to {}", outwards(lower, -1.0), outwards(upper, 1.0))
 }
 
-/// How a figure that is quoted stands to the truth.
+/// Whether a quoted figure is the value itself or a limit on it.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Quoted {
     Value,
@@ -152,7 +152,7 @@ fn service_findings(results: &Results) -> Vec<String> {
     let mut services: Vec<_> =
         results.rows.iter().filter_map(|row| Some((row, quoted_unavailability(row)?))).collect();
     if services.iter().any(|(row, _)| row.subject == LARGEST_PIECE) {
-        // The caveat on the pieces has named those.
+        // The caveat about the network's pieces names the services that are always down.
         let is_split = |row: &Row| row.value().unwrap_or(row.truth().0) >= 1.0;
         services.retain(|(row, _)| row.subject == LARGEST_PIECE || !is_split(row));
     }

@@ -109,7 +109,7 @@ pub(crate) fn table(sla: &SlaResults) -> String {
     text +=
         &columns(&["subject", "measure", "estimate", &interval, "exact"], rows().map(row_cells));
     text += "\n";
-    let quantiles = subjects.iter().flat_map(|subject| telling_quantiles(subject.quantiles));
+    let quantiles = subjects.iter().flat_map(|subject| shown_quantiles(subject.quantiles));
     text += &columns(
         &["subject", "periods", "are down at most", &interval],
         quantiles.map(quantile_cells),
@@ -129,8 +129,8 @@ pub(crate) fn table(sla: &SlaResults) -> String {
     text
 }
 
-/// Of the levels that surely have no downtime, the highest says it all.
-fn telling_quantiles(quantiles: &[DowntimeQuantile]) -> &[DowntimeQuantile] {
+/// Leaves out all but the highest of the levels that surely have no downtime.
+fn shown_quantiles(quantiles: &[DowntimeQuantile]) -> &[DowntimeQuantile] {
     &quantiles[quantiles.iter().rposition(|quantile| quantile.upper == 0.0).unwrap_or(0)..]
 }
 

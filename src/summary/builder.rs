@@ -173,7 +173,7 @@ impl VerdictHistory {
 impl Remarks {
     fn add(&mut self, remarks: &[String], point: usize) {
         for remark in remarks {
-            // A sampler that disagrees with the solver must never be crowded out by milder news.
+            // A warning that a sampler disagrees with the solver gets extra room in the list.
             let room = MOST_REMARKS * if remark.contains("DISAGREE") { 2 } else { 1 };
             match self.kept.iter().position(|kept| kept.0 == *remark) {
                 Some(at) => self.kept[at].2 += 1,

@@ -119,7 +119,7 @@ fn shortened(mut parts: Vec<String>, between: &str, most: usize) -> String {
 
 /// In words, those of the points that are marked `true`.
 pub(super) fn region(dimensions: &[Dimension], mut points: Vec<(usize, bool)>) -> String {
-    // The key with the most values comes last, where it is told in stretches.
+    // The key with the most values comes last, where it is described in ranges.
     let mut order: Vec<_> = dimensions.iter().collect();
     order.sort_by_key(|dimension| dimension.values.len());
     match &alternatives(&order, &mut points)[..] {
@@ -141,21 +141,21 @@ fn alternatives(dimensions: &[&Dimension], points: &mut [(usize, bool)]) -> Vec<
     };
     let step = |point: &(usize, bool)| first.steps[point.0];
     points.sort_by_key(step);
-    // Values at which the other keys tell the same story share it.
-    let mut stories: FxHashMap<_, Vec<(usize, u32)>> = FxHashMap::default();
+    // Group the values of this key at which the conditions on the other keys are the same.
+    let mut groups: FxHashMap<_, Vec<(usize, u32)>> = FxHashMap::default();
     for (position, part) in points.chunk_by_mut(|a, b| step(a) == step(b)).enumerate() {
         let chosen = (position, step(&part[0]));
-        stories.entry(alternatives(others, part)).or_default().push(chosen);
+        groups.entry(alternatives(others, part)).or_default().push(chosen);
     }
-    let mut stories: Vec<_> = stories.into_iter().collect();
-    if stories.len() == 1 {
-        return stories.remove(0).0;
+    let mut groups: Vec<_> = groups.into_iter().collect();
+    if groups.len() == 1 {
+        return groups.remove(0).0;
     }
-    stories.sort_by_key(|story| story.1[0]);
+    groups.sort_by_key(|group| group.1[0]);
     let mut all = Vec::new();
-    for (story, chosen) in stories {
+    for (group, chosen) in groups {
         let condition = [first.condition(&chosen)];
-        all.extend(story.iter().map(|rest| [&condition[..], rest].concat()));
+        all.extend(group.iter().map(|rest| [&condition[..], rest].concat()));
     }
     all
 }

@@ -26,7 +26,7 @@ fn a_region_names_only_the_keys_that_matter() {
 }
 
 #[test]
-fn a_border_that_moves_is_told_for_each_side() {
+fn a_border_that_moves_is_described_for_each_side() {
     assert_eq!(
         described(|u, scheme| scheme == "a" || (scheme == "b" && u <= 2)),
         "scheme = a; scheme = b and u from 1 to 2"

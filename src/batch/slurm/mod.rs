@@ -14,13 +14,13 @@ use std::time::{Duration, Instant};
 
 use self::queue::Queue;
 use self::script::{LOGS, Scripts, index_list};
-use self::status::{Status, states};
+use self::status::{StatusReporter, states};
 use super::audit::progress;
-use super::folder::Folder;
+use super::folder::SweepFolder;
+use super::format::hex_digest;
 use super::manifest::{Manifest, absolute};
-use super::seal::hex_digest;
-use super::shares::Shard;
-use super::work::{Watch, unless_halted};
+use super::partition::Shard;
+use super::runner::{Monitor, unless_halted};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::files::write_atomically;
@@ -30,9 +30,9 @@ pub(crate) use self::options::check_options;
 
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 /// A busy controller may not answer; only so many failures in a row end the wait.
-const MOST_FAILED_LOOKS: u32 = 10;
-/// The looks at a task that is ending, to learn whether it is gone or requeued.
-const MOST_LOOKS_AT_ENDING: u32 = 10;
+const MOST_FAILED_POLLS: u32 = 10;
+/// How often to poll a task that is ending, to learn whether it is gone or requeued.
+const MOST_POLLS_WHILE_ENDING: u32 = 10;
 
 /// The cores that Slurm gave this process, if it runs in a job.
 pub(crate) fn allotted_cores() -> Option<u16> {
@@ -40,8 +40,9 @@ pub(crate) fn allotted_cores() -> Option<u16> {
     cores("SLURM_CPUS_PER_TASK").or_else(|| cores("SLURM_CPUS_ON_NODE"))
 }
 
-pub(crate) struct Campaign<'a> {
-    folder: &'a Folder,
+/// A sweep to be submitted to Slurm.
+pub(crate) struct SlurmSweep<'a> {
+    folder: &'a SweepFolder,
     manifest: &'a Manifest,
     /// The user's own, for `sbatch`.
     options: &'a [String],
@@ -53,9 +54,9 @@ pub(crate) struct Campaign<'a> {
 /// The jobs that a submission has left under way.
 pub(crate) struct Submitted(Queue);
 
-impl<'a> Campaign<'a> {
+impl<'a> SlurmSweep<'a> {
     pub fn new(
-        folder: &'a Folder,
+        folder: &'a SweepFolder,
         manifest: &'a Manifest,
         options: &'a [String],
         report: Option<&'a Path>,
@@ -74,27 +75,28 @@ impl<'a> Campaign<'a> {
 
     /// Submits the shards that are neither finished nor in the queue, and a merge after them.
     /// With no job under way, the shards are ready to be merged, unless it was halted.
-    pub fn submit(&self, watch: Watch) -> Result<Option<Submitted>> {
+    pub fn submit(&self, monitor: Monitor) -> Result<Option<Submitted>> {
         options::check_cluster()?;
         queue::check_installed()?;
-        let _lock = self.folder.lock("slurm", "submitting the sweep", watch.tell)?;
+        let _lock = self.folder.lock("slurm", "submitting the sweep", monitor.tell)?;
         let scripts = self.scripts()?;
         // The queue is read first, so that a task that ends meanwhile is seen in one or the other.
         let mut queue = Queue::read(&scripts.name)?;
-        for _ in 0..MOST_LOOKS_AT_ENDING {
-            if !queue.has_ending_jobs() || !pause(Duration::from_secs(1), watch.control) {
+        for _ in 0..MOST_POLLS_WHILE_ENDING {
+            if !queue.has_ending_jobs() || !pause(Duration::from_secs(1), monitor.control) {
                 break;
             }
             queue = Queue::read(&scripts.name)?;
         }
         self.check_same_request(&queue)?;
-        let missing = watch.control.check_set_up().and_then(|()| self.unfinished(watch.control));
-        let Some(mut missing) = unless_halted(missing, watch.control)? else { return Ok(None) };
+        let missing =
+            monitor.control.check_set_up().and_then(|()| self.unfinished(monitor.control));
+        let Some(mut missing) = unless_halted(missing, monitor.control)? else { return Ok(None) };
         self.folder.save(self.manifest)?;
         missing.retain(|shard| !queue.tasks.contains(shard));
         if !queue.tasks.is_empty() {
             let (shards, states) = (index_list(&queue.tasks), states(&queue));
-            (watch.tell)(&format!("already in the queue: shards {shards}; that is {states}"));
+            (monitor.tell)(&format!("already in the queue: shards {shards}; that is {states}"));
         }
         if missing.is_empty() && (queue.tasks.is_empty() || !queue.merges.is_empty()) {
             return Ok((!queue.is_empty()).then_some(Submitted(queue)));
@@ -103,7 +105,7 @@ impl<'a> Campaign<'a> {
         if !missing.is_empty() {
             let own = [self.array(&missing)];
             let job = self.sbatch("shards.sh", &scripts.array(&own[0]), &scripts.name, &own)?;
-            (watch.tell)(&format!("submitted shards {} as job {job}", index_list(&missing)));
+            (monitor.tell)(&format!("submitted shards {} as job {job}", index_list(&missing)));
             arrays.insert(job);
         }
         // An earlier merge would not wait for the new tasks.
@@ -114,33 +116,35 @@ impl<'a> Campaign<'a> {
         let name = queue::merge_name(&scripts.name);
         let job = self.sbatch("merge.sh", &scripts.merge(self.report), &name, &own)?;
         let logs = self.folder.0.join(LOGS);
-        (watch.tell)(&format!("submitted the merge as job {job}; logs go to {}", logs.display()));
+        (monitor.tell)(&format!("submitted the merge as job {job}; logs go to {}", logs.display()));
         Ok(Some(Submitted(Queue { arrays, merges: [job].into(), ..Queue::default() })))
     }
 
     /// Waits until the queue has none of the sweep's jobs, and says whether it got so far.
-    pub fn wait(&self, jobs: Submitted, watch: Watch) -> Result<bool> {
+    pub fn wait(&self, jobs: Submitted, monitor: Monitor) -> Result<bool> {
         let (name, start) = (self.scripts()?.name, Instant::now());
-        let (mut failures, mut status) = (0, Status::new(self.folder.0.join(LOGS), jobs.0));
+        let (mut failures, mut status) = (0, StatusReporter::new(self.folder.0.join(LOGS), jobs.0));
         loop {
             match Queue::read(&name) {
                 Ok(queue) => {
                     failures = 0;
-                    status.news(&queue).iter().for_each(|line| (watch.tell)(line));
+                    status.updates(&queue).iter().for_each(|line| (monitor.tell)(line));
                     if queue.is_empty() {
                         return Ok(true);
                     }
                 }
-                Err(error) if failures == MOST_FAILED_LOOKS => return Err(error),
+                Err(error) if failures == MOST_FAILED_POLLS => return Err(error),
                 Err(_) => {
                     failures += 1;
                     if failures == 2 {
-                        (watch.tell)("warning: squeue keeps failing; it is tried a few more times");
+                        (monitor.tell)(
+                            "warning: squeue keeps failing; it is tried a few more times",
+                        );
                     }
                 }
             }
             let rest = (start.elapsed() / 10).clamp(Duration::from_secs(1), LONGEST_PAUSE);
-            if !pause(rest, watch.control) {
+            if !pause(rest, monitor.control) {
                 return Ok(false);
             }
         }

@@ -62,7 +62,7 @@ pub(crate) fn check_options(options: &[String]) -> Result<()> {
     Ok(())
 }
 
-/// The array, the merge and the looks at the queue all have to go to one cluster.
+/// The array, the merge and the queries of the queue all have to go to one cluster.
 pub(super) fn check_cluster() -> Result<()> {
     let [for_sbatch, for_all] = ["SBATCH_CLUSTERS", "SLURM_CLUSTERS"].map(|name| {
         std::env::var_os(name)

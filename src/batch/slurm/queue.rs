@@ -40,7 +40,7 @@ const HIDDEN_FROM_SBATCH: [&str; 10] = [
 ];
 
 /// A job, or one task of an array.
-pub(super) struct Job {
+pub(super) struct SlurmJob {
     pub id: String,
     pub task: Option<u32>,
     pub state: String,
@@ -48,7 +48,7 @@ pub(super) struct Job {
     pub reason: String,
 }
 
-impl Job {
+impl SlurmJob {
     fn parse(line: &str) -> Option<Self> {
         let mut words = line.split_whitespace();
         // With SLURM_CLUSTERS, a line names the cluster.
@@ -73,7 +73,7 @@ impl Job {
 #[derive(Default)]
 pub(super) struct Queue {
     /// Also those that have ended, for as long as Slurm remembers them.
-    pub jobs: Vec<Job>,
+    pub jobs: Vec<SlurmJob>,
     /// The array indices that have not ended, which are those of the shards.
     pub tasks: BTreeSet<u32>,
     /// The ids of the jobs that have not ended.
@@ -91,7 +91,7 @@ impl Queue {
         squeue.args(["--me", "--all", "--array", "--noheader", "--states=all"]);
         squeue.arg("--format=%F %K %T %r").arg(format!("--name={name},{}", merge_name(name)));
         let mut queue = Self::default();
-        for job in run(&mut squeue)?.lines().filter_map(Job::parse) {
+        for job in run(&mut squeue)?.lines().filter_map(SlurmJob::parse) {
             if !job.has_ended() {
                 queue.tasks.extend(job.task);
                 let ids = if job.task.is_some() { &mut queue.arrays } else { &mut queue.merges };
@@ -102,7 +102,7 @@ impl Queue {
         Ok(queue)
     }
 
-    pub fn active(&self) -> impl Iterator<Item = &Job> {
+    pub fn active(&self) -> impl Iterator<Item = &SlurmJob> {
         self.jobs.iter().filter(|job| !job.has_ended())
     }
 

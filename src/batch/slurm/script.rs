@@ -45,7 +45,7 @@ impl<'a> Scripts<'a> {
         self.script("merge.log", &format!("--job-name={}-merge", self.name), &arguments)
     }
 
-    /// A later option overrides an earlier one, so the user's stand between defaults and musts.
+    /// The user's options come after the defaults and before the required ones, as later ones win.
     fn script(&self, log: &str, own: &str, arguments: &str) -> String {
         let options: Vec<_> = self.options.iter().map(|option| directive(option)).collect();
         let folder = absolute(self.folder).to_string_lossy().into_owned();

@@ -4,15 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use super::queue::{Job, Queue};
+use super::queue::{Queue, SlurmJob};
 use super::script::index_list;
 use crate::base::words::counted;
 
 /// The end of a log that is searched for an error.
 const LOG_BYTES: u64 = 4096;
 
-/// Remembers what was told, so that only news is.
-pub(super) struct Status {
+/// Reports changes in the queue, each of them once.
+pub(super) struct StatusReporter {
     logs: PathBuf,
     /// The jobs of this submission. Slurm lists those of earlier ones for a while too.
     followed: Queue,
@@ -21,23 +21,23 @@ pub(super) struct Status {
     failed: BTreeSet<(String, Option<u32>)>,
 }
 
-impl Status {
+impl StatusReporter {
     pub fn new(logs: PathBuf, followed: Queue) -> Self {
         Self { logs, followed, last: String::new(), told: BTreeSet::new(), failed: BTreeSet::new() }
     }
 
-    pub fn news(&mut self, queue: &Queue) -> Vec<String> {
+    pub fn updates(&mut self, queue: &Queue) -> Vec<String> {
         self.followed.arrays.extend(queue.arrays.iter().cloned());
         self.followed.merges.extend(queue.merges.iter().cloned());
-        let mut news = self.failures(queue);
+        let mut updates = self.failures(queue);
         let line = format!("waiting for {}", states(queue));
         if !queue.is_empty() && line != self.last {
-            news.push(line.clone());
+            updates.push(line.clone());
             self.last = line;
         }
         let hints = queue.active().filter_map(hint);
-        news.extend(hints.filter(|hint| self.told.insert(hint.clone())));
-        news
+        updates.extend(hints.filter(|hint| self.told.insert(hint.clone())));
+        updates
     }
 
     fn failures(&mut self, queue: &Queue) -> Vec<String> {
@@ -81,7 +81,7 @@ pub(super) fn states(queue: &Queue) -> String {
 }
 
 /// What to do about a reason that does not pass by itself.
-fn hint(Job { id, reason, .. }: &Job) -> Option<String> {
+fn hint(SlurmJob { id, reason, .. }: &SlurmJob) -> Option<String> {
     let is_over_limit = reason.contains("Max") && reason.contains("PerJob");
     let cure = match reason.as_str() {
         "JobHeldUser" => format!("`scontrol release {id}` lets it go"),

@@ -1,11 +1,11 @@
 //! The results of `explain` as a planner reads them, and as CSV.
 
+mod combined_csv;
 mod findings;
-mod sheet;
 mod tables;
 
+pub(crate) use combined_csv::csv;
 pub(crate) use findings::findings;
-pub(crate) use sheet::csv;
 pub(crate) use tables::{Listing, listings};
 
 use super::table::{columns, printable};

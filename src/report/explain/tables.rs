@@ -127,7 +127,7 @@ fn members(elements: &[String]) -> String {
     if elements.is_empty() { "(down with nothing failed)".into() } else { elements.join(" + ") }
 }
 
-fn called(subject: &ExplainedSubject) -> String {
+fn subject_name(subject: &ExplainedSubject) -> String {
     match &subject.service {
         Some(service) if *service != subject.subject => {
             format!("`{}` (its weakest, `{service}`)", subject.subject)
@@ -144,7 +144,7 @@ fn cut_sets(found: &Explanation, subject: &ExplainedSubject) -> Listing {
     });
     let title = format!(
         "Likeliest cut sets of {}, unavailability {}",
-        called(subject),
+        subject_name(subject),
         value(subject.value)
     );
     let mut listing =
@@ -181,7 +181,7 @@ fn importance(found: &Explanation, subject: &ExplainedSubject, most: usize) -> L
         ]
     });
     let title = match subject.measure == Measure::UNAVAILABILITY {
-        true => format!("Importance for {}", called(subject)),
+        true => format!("Importance for {}", subject_name(subject)),
         false => format!("Importance for the customers lost, {} on average", value(subject.value)),
     };
     let headings = &[

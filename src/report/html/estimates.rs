@@ -108,7 +108,7 @@ pub(super) fn value_cells(row: &Row) -> Markup {
 
 fn lines(row: &Row, tolerance: f64) -> Markup {
     let best = row.value().filter(|&best| best > 0.0 && best.is_finite());
-    let gauge = best.map(|best| Gauge { best, tolerance });
+    let gauge = best.map(|best| ErrorGauge { best, tolerance });
     let method = row.trials.map(|trials| {
         format!("Method: {}; trials: {}", word(&row.method), phrases::trials(trials))
     });
@@ -140,12 +140,12 @@ fn lines(row: &Row, tolerance: f64) -> Markup {
 }
 
 /// A scale of relative error that is linear near the tolerance and logarithmic beyond.
-struct Gauge {
+struct ErrorGauge {
     best: f64,
     tolerance: f64,
 }
 
-impl Gauge {
+impl ErrorGauge {
     fn place(&self, value: f64) -> f64 {
         let tolerances = (value / self.best - 1.0) / self.tolerance;
         let place = 85.0 + (15.0 * (2.0 * tolerances).asinh()).clamp(-79.0, 79.0);

@@ -136,7 +136,7 @@ pub(super) fn section(supplement: &Supplement) -> Markup {
     }
 }
 
-/// A risk that hits by chance has a mean.
+/// A count of customers, or their mean for a risk that hits by chance.
 fn customers(lost: f64) -> String {
     if lost.fract() == 0.0 {
         grouped(lost as u64)

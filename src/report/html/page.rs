@@ -7,7 +7,7 @@ use crate::base::words::{counted, grouped};
 use crate::report::plot::Plot;
 
 const STYLE: &str = include_str!("style.css");
-/// A second line of defence: the browser runs no script and fetches nothing.
+/// Forbids scripts and requests, in case some text were not escaped.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 const MOST_ITEMS: usize = 40;
 
@@ -15,7 +15,7 @@ const MOST_ITEMS: usize = 40;
 pub(crate) struct Provenance {
     /// Quoted for a POSIX shell.
     pub command: String,
-    /// Whether the clock or an interrupt had a say in when the work ended.
+    /// Whether a time limit or an interrupt may have ended the work.
     pub timed: bool,
 }
 

@@ -33,7 +33,7 @@ pub(crate) fn page(results: &Results, supplement: &Supplement, provenance: &Prov
     page.render(provenance)
 }
 
-/// Without a service to speak of, the pairs lead.
+/// The findings of the table. With no row of unavailability, the lost pairs are the headline.
 fn findings(results: &Results) -> Vec<String> {
     let mut findings = phrases::findings(results);
     let first = |measure: Measure| results.rows.iter().find(|row| row.measure == measure);

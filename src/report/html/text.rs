@@ -21,7 +21,7 @@ pub(super) fn name(text: &str) -> Markup {
 
 /// A sentence as the terminal has it, with its names in backticks.
 pub(super) fn prose(text: &str) -> Markup {
-    // A backtick within a name would turn the rest inside out.
+    // An odd backtick would swap names and prose in the rest of the sentence.
     if text.matches('`').count() % 2 == 1 {
         return html! { (clipped(text, MOST_SENTENCE_LETTERS)) };
     }

@@ -41,13 +41,14 @@ fn truth(u: f64) -> f64 {
 }
 
 /// A folder with `study.toml` in it, whose name a shell would trip over.
-struct Desk(TempDir);
+struct Sandbox(TempDir);
 
-impl Desk {
+impl Sandbox {
     fn new(sweep: &str) -> Self {
-        let desk = Self(tempfile::Builder::new().prefix("it's a \"desk\" $x ").tempdir().unwrap());
-        desk.write("study.toml", format!("{SQUARE}\n[sweep]\n{sweep}\n"));
-        desk
+        let sandbox =
+            Self(tempfile::Builder::new().prefix("it's a \"desk\" $x ").tempdir().unwrap());
+        sandbox.write("study.toml", format!("{SQUARE}\n[sweep]\n{sweep}\n"));
+        sandbox
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -128,7 +129,7 @@ impl Drop for Running {
 }
 
 #[track_caller]
-fn says(ran: Assert, parts: &[&str]) -> String {
+fn assert_says(ran: Assert, parts: &[&str]) -> String {
     let said = stderr(&ran);
     parts.iter().for_each(|part| assert!(said.contains(part), "no `{part}` in: {said}"));
     said

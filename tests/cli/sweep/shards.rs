@@ -4,12 +4,12 @@ use super::*;
 
 #[test]
 fn a_bad_shard_is_named_and_the_command_given_mends_it() {
-    let desk = Desk::new(TWO_POINTS);
+    let sandbox = Sandbox::new(TWO_POINTS);
     let options = ["--trials=1e7", "--seed=7", "--set", "name=it's $mine", "--tolerance=2%"];
-    let expected = desk.results("whole", &options);
-    desk.run_shards("sound", &[0, 1, 2], &options);
-    desk.run_shards("other", &[0, 1, 2], &["--trials=1e7"]);
-    desk.run_shards("halves", &[0, 1], &options);
+    let expected = sandbox.results("whole", &options);
+    sandbox.run_shards("sound", &[0, 1, 2], &options);
+    sandbox.run_shards("other", &[0, 1, 2], &["--trials=1e7"]);
+    sandbox.run_shards("halves", &[0, 1], &options);
     let faults = [
         ("rm $one", "shard 1/3 (shard-1-of-3.jsonl) is missing"),
         ("sed '2s/\"trials\":/&1/' $sound >$one", "(shard-1-of-3.jsonl) is damaged at line 2"),
@@ -26,49 +26,55 @@ fn a_bad_shard_is_named_and_the_command_given_mends_it() {
     ];
     for (harm, complaint) in faults {
         let names = "one=out/shard-1-of-3.jsonl sound=sound/shard-1-of-3.jsonl";
-        desk.shell(&format!("{names}; rm -rf out; cp -R sound out; {harm}")).success();
-        let said = says(desk.merge("out").code(2), &[complaint]);
-        assert!(!desk.path("out/results.csv").exists());
-        desk.shell(&format!("cd /; {}", said.split_once("try again:\n").unwrap().1)).success();
-        desk.merge("out").success();
-        assert_eq!(desk.read("out/results.csv"), expected, "{harm}");
+        sandbox.shell(&format!("{names}; rm -rf out; cp -R sound out; {harm}")).success();
+        let said = assert_says(sandbox.merge("out").code(2), &[complaint]);
+        assert!(!sandbox.path("out/results.csv").exists());
+        sandbox.shell(&format!("cd /; {}", said.split_once("try again:\n").unwrap().1)).success();
+        sandbox.merge("out").success();
+        assert_eq!(sandbox.read("out/results.csv"), expected, "{harm}");
     }
 }
 
 #[test]
 fn shards_have_to_agree_on_their_number_and_their_goal() {
-    let desk = Desk::new(TWO_POINTS);
-    desk.run_shards("out", &[0, 1], &["--trials=100"]);
-    says(desk.sweep("out", &["--shard=0/3"]).code(2), &["begun in 2 shards, not 3"]);
-    desk.sweep("out", &["--trials=200", "--shard=0/2"]).success();
+    let sandbox = Sandbox::new(TWO_POINTS);
+    sandbox.run_shards("out", &[0, 1], &["--trials=100"]);
+    assert_says(sandbox.sweep("out", &["--shard=0/3"]).code(2), &["begun in 2 shards, not 3"]);
+    sandbox.sweep("out", &["--trials=200", "--shard=0/2"]).success();
     let complaint = "shard 1/2 (shard-1-of-2.jsonl) is finished for --trials=100, but not for";
-    says(desk.merge("out").code(2), &[complaint]);
+    assert_says(sandbox.merge("out").code(2), &[complaint]);
     // Without --shard, all that is missing is run.
-    assert_eq!(desk.results("out", &["--trials=200"]), desk.results("fresh", &["--trials=200"]));
+    assert_eq!(
+        sandbox.results("out", &["--trials=200"]),
+        sandbox.results("fresh", &["--trials=200"])
+    );
     for shard in ["2/2", "0/0", "-1/2", "1"] {
-        desk.sweep("out", &[&format!("--shard={shard}")]).code(2);
+        sandbox.sweep("out", &[&format!("--shard={shard}")]).code(2);
     }
 }
 
 #[test]
 fn blocks_are_joined_only_with_the_scenario_that_they_were_drawn_from() {
-    let desk = Desk::new(TWO_POINTS);
-    desk.run_shards("out", &[0, 1], &["--trials=100"]);
-    fs::rename(desk.path("study.toml"), desk.path("moved.toml")).unwrap();
-    says(desk.merge("out").code(2), &["--scenario FILE"]);
-    desk.write("study.toml", desk.read("moved.toml").replace("0.2]", "0.3]"));
-    says(desk.merge("out").code(2), &["was [0.1, 0.2], and is now [0.1, 0.3]"]);
-    desk.command(&["merge", "out", "--scenario=moved.toml"]).assert().success();
+    let sandbox = Sandbox::new(TWO_POINTS);
+    sandbox.run_shards("out", &[0, 1], &["--trials=100"]);
+    fs::rename(sandbox.path("study.toml"), sandbox.path("moved.toml")).unwrap();
+    assert_says(sandbox.merge("out").code(2), &["--scenario FILE"]);
+    sandbox.write("study.toml", sandbox.read("moved.toml").replace("0.2]", "0.3]"));
+    assert_says(sandbox.merge("out").code(2), &["was [0.1, 0.2], and is now [0.1, 0.3]"]);
+    sandbox.command(&["merge", "out", "--scenario=moved.toml"]).assert().success();
 }
 
 #[test]
 fn a_damaged_manifest_is_written_anew() {
-    let desk = Desk::new(TWO_POINTS);
-    desk.run_shards("out", &[0, 1], &[]);
-    let before = files(&desk.path("out"));
-    desk.write("out/study.json", desk.read("out/study.json").replace("\"seed\":1", "\"seed\":2"));
-    says(desk.merge("out").code(2), &["study.json is damaged"]);
-    says(desk.sweep("out", &["--seed=2"]).code(2), &["belongs to another study"]);
-    desk.sweep("out", &["--shard=0/2"]).success();
-    assert_eq!(files(&desk.path("out")), before);
+    let sandbox = Sandbox::new(TWO_POINTS);
+    sandbox.run_shards("out", &[0, 1], &[]);
+    let before = files(&sandbox.path("out"));
+    sandbox.write(
+        "out/study.json",
+        sandbox.read("out/study.json").replace("\"seed\":1", "\"seed\":2"),
+    );
+    assert_says(sandbox.merge("out").code(2), &["study.json is damaged"]);
+    assert_says(sandbox.sweep("out", &["--seed=2"]).code(2), &["belongs to another study"]);
+    sandbox.sweep("out", &["--shard=0/2"]).success();
+    assert_eq!(files(&sandbox.path("out")), before);
 }

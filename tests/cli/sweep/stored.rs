@@ -5,24 +5,24 @@
 
 use super::*;
 
-fn kept() -> Desk {
-    let desk = Desk::new("");
-    let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1");
+fn stored_sweeps() -> Sandbox {
+    let sandbox = Sandbox::new("");
+    let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1");
     let older = ["points", "blocks", "joined", "killed"];
     for folder in ["", "whole-points", "shared-points", "corrected", "rain"].iter().chain(&older) {
-        fs::create_dir_all(desk.path(folder)).unwrap();
-        for (name, content) in files(&kept.join(folder)) {
-            fs::write(desk.path(folder).join(name), content).unwrap();
+        fs::create_dir_all(sandbox.path(folder)).unwrap();
+        for (name, content) in files(&data.join(folder)) {
+            fs::write(sandbox.path(folder).join(name), content).unwrap();
         }
     }
-    desk
+    sandbox
 }
 
 /// The lines of a point have what they had, though a later release may add columns.
 #[track_caller]
-fn assert_kept(desk: &Desk, folder: &str, expected: &str, points: &[&str]) {
+fn assert_same_points(sandbox: &Sandbox, folder: &str, expected: &str, points: &[&str]) {
     let [mut new, mut old] =
-        [&format!("{folder}/results.csv"), expected].map(|name| table(&desk.read(name)));
+        [&format!("{folder}/results.csv"), expected].map(|name| table(&sandbox.read(name)));
     for lines in [&mut new, &mut old] {
         lines.retain(|line| points.contains(&&*line["point"]));
     }
@@ -34,52 +34,55 @@ fn assert_kept(desk: &Desk, folder: &str, expected: &str, points: &[&str]) {
 
 #[test]
 fn finished_points_are_merged_as_they_were_without_the_scenario() {
-    let desk = kept();
-    fs::remove_file(desk.path("study.toml")).unwrap();
+    let sandbox = stored_sweeps();
+    fs::remove_file(sandbox.path("study.toml")).unwrap();
     for folder in ["points", "joined", "whole-points"] {
-        desk.merge(folder).success();
-        assert_kept(&desk, folder, &format!("{folder}.csv"), &["0", "1"]);
+        sandbox.merge(folder).success();
+        assert_same_points(&sandbox, folder, &format!("{folder}.csv"), &["0", "1"]);
     }
 }
 
 #[test]
 fn a_killed_run_is_carried_on() {
-    let desk = kept();
-    let said = says(desk.sweep("killed", &["--precision=1%"]).success(), &["1 of 2 points done"]);
+    let sandbox = stored_sweeps();
+    let said = assert_says(
+        sandbox.sweep("killed", &["--precision=1%"]).success(),
+        &["1 of 2 points done"],
+    );
     assert!(!said.contains("damaged"));
-    assert_kept(&desk, "killed", "points.csv", &["0"]);
+    assert_same_points(&sandbox, "killed", "points.csv", &["0"]);
 }
 
 /// Leaves the header, the first record and half of the next one, as a kill might.
-fn cut_short(desk: &Desk, journal: &str) {
-    let text = desk.read(journal);
+fn cut_short(sandbox: &Sandbox, journal: &str) {
+    let text = sandbox.read(journal);
     let lines: Vec<_> = text.split_inclusive('\n').collect();
-    desk.write(journal, [lines[0], lines[1], &lines[2][..lines[2].len() / 2]].concat());
+    sandbox.write(journal, [lines[0], lines[1], &lines[2][..lines[2].len() / 2]].concat());
 }
 
-fn remove(desk: &Desk, journal: &str) {
-    fs::remove_file(desk.path(journal)).unwrap();
+fn remove(sandbox: &Sandbox, journal: &str) {
+    fs::remove_file(sandbox.path(journal)).unwrap();
 }
 
 #[test]
 fn a_part_done_or_missing_shard_is_finished_and_merged() {
-    let mishaps = [(cut_short as fn(&Desk, &str), "is unfinished"), (remove, "is missing")];
+    let mishaps = [(cut_short as fn(&Sandbox, &str), "is unfinished"), (remove, "is missing")];
     for (folder, goal) in [("whole-points", "--precision=2%"), ("shared-points", "--trials=4e5")] {
         for (mishap, complaint) in mishaps {
-            let desk = kept();
-            let finished = desk.read(&format!("{folder}/shard-1-of-2.jsonl"));
-            mishap(&desk, &format!("{folder}/shard-0-of-2.jsonl"));
-            says(desk.merge(folder).code(2), &["shard 0/2", complaint]);
-            let said = stderr(&desk.sweep(folder, &[goal, "--shard=0/2"]).success());
+            let sandbox = stored_sweeps();
+            let finished = sandbox.read(&format!("{folder}/shard-1-of-2.jsonl"));
+            mishap(&sandbox, &format!("{folder}/shard-0-of-2.jsonl"));
+            assert_says(sandbox.merge(folder).code(2), &["shard 0/2", complaint]);
+            let said = stderr(&sandbox.sweep(folder, &[goal, "--shard=0/2"]).success());
             assert_eq!(said.contains("carrying on"), complaint == "is unfinished", "{said}");
-            desk.merge(folder).success();
-            assert_eq!(desk.read(&format!("{folder}/shard-1-of-2.jsonl")), finished);
-            desk.results("fresh", &[goal]);
-            assert_kept(&desk, folder, "fresh/results.csv", &["0"]);
+            sandbox.merge(folder).success();
+            assert_eq!(sandbox.read(&format!("{folder}/shard-1-of-2.jsonl")), finished);
+            sandbox.results("fresh", &[goal]);
+            assert_same_points(&sandbox, folder, "fresh/results.csv", &["0"]);
             // A finished point stays as it was, and one that is only blocks is finished now.
             let expected =
                 if folder == "whole-points" { "whole-points.csv" } else { "fresh/results.csv" };
-            assert_kept(&desk, folder, expected, &["1"]);
+            assert_same_points(&sandbox, folder, expected, &["1"]);
         }
     }
 }
@@ -87,11 +90,11 @@ fn a_part_done_or_missing_shard_is_finished_and_merged() {
 #[test]
 fn more_trials_give_what_a_new_folder_gives() {
     for folder in ["whole-points", "shared-points"] {
-        let desk = kept();
-        desk.run_shards(folder, &[1, 0], &["--trials=8e5"]);
-        desk.merge(folder).success();
-        let fresh = desk.results("fresh", &["--trials=8e5"]);
-        assert_eq!(desk.read(&format!("{folder}/results.csv")), fresh);
+        let sandbox = stored_sweeps();
+        sandbox.run_shards(folder, &[1, 0], &["--trials=8e5"]);
+        sandbox.merge(folder).success();
+        let fresh = sandbox.results("fresh", &["--trials=8e5"]);
+        assert_eq!(sandbox.read(&format!("{folder}/results.csv")), fresh);
         assert!(table(&fresh).iter().all(|line| line["trials"] == "800000"));
     }
 }
@@ -100,10 +103,10 @@ fn more_trials_give_what_a_new_folder_gives() {
 /// Two checks at 6 standard errors give a false alarm once in 2e8 samplers.
 #[test]
 fn blocks_are_merged_by_any_release() {
-    let desk = kept();
-    let merge = desk.command(&["merge", "blocks", "--scenario=study.toml"]).assert().success();
-    says(merge, &["drawn again"]);
-    let mut lines = table(&desk.read("blocks/results.csv"));
+    let sandbox = stored_sweeps();
+    let merge = sandbox.command(&["merge", "blocks", "--scenario=study.toml"]).assert().success();
+    assert_says(merge, &["drawn again"]);
+    let mut lines = table(&sandbox.read("blocks/results.csv"));
     lines.retain(|line| line["formula"] == "4u^2");
     assert_eq!(lines.len(), 2);
     for line in lines {
@@ -117,15 +120,17 @@ fn blocks_are_merged_by_any_release() {
 #[test]
 fn points_whose_model_was_built_wrongly_are_run_again() {
     for (name, count) in [("corrected", "2 points came"), ("rain", "1 point came")] {
-        let (desk, file) = (kept(), format!("{name}.toml"));
-        let sweep = |out| desk.command(&["sweep", &file, "--trials=1000", "--out", out]).assert();
+        let (sandbox, file) = (stored_sweeps(), format!("{name}.toml"));
+        let sweep =
+            |out| sandbox.command(&["sweep", &file, "--trials=1000", "--out", out]).assert();
         sweep("fresh").success();
-        desk.shell(&format!("cp -R {name} merged")).success();
-        says(sweep(name).success(), &[count, "run again"]);
-        let merge = || desk.command(&["merge", "merged", "--scenario", &file]).assert().success();
-        says(merge(), &[count, "run again"]);
+        sandbox.shell(&format!("cp -R {name} merged")).success();
+        assert_says(sweep(name).success(), &[count, "run again"]);
+        let merge =
+            || sandbox.command(&["merge", "merged", "--scenario", &file]).assert().success();
+        assert_says(merge(), &[count, "run again"]);
         assert!(!stderr(&merge()).contains("run again"));
-        let last_point = |out: &str| table(&desk.read(&format!("{out}/results.csv"))).pop();
+        let last_point = |out: &str| table(&sandbox.read(&format!("{out}/results.csv"))).pop();
         assert!(
             last_point(name) == last_point("fresh") && last_point("merged") == last_point("fresh")
         );
@@ -134,7 +139,7 @@ fn points_whose_model_was_built_wrongly_are_run_again() {
 
 #[test]
 fn without_their_scenario_such_points_are_merged_with_a_warning() {
-    let desk = kept();
-    let merge = desk.command(&["merge", "corrected", "--scenario=gone.toml"]).assert();
-    says(merge.success(), &["share of downtime", "Do not trust them"]);
+    let sandbox = stored_sweeps();
+    let merge = sandbox.command(&["merge", "corrected", "--scenario=gone.toml"]).assert();
+    assert_says(merge.success(), &["share of downtime", "Do not trust them"]);
 }

@@ -1,4 +1,4 @@
-//! Where in the journals the work done so far lies. The work itself stays on disk.
+//! An index of the points and blocks in the journals. The records themselves stay on disk.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use super::corrections::Corrections;
-use super::journal::{Extent, Parsed, Record, Survey, survey};
-use super::manifest::{Goal, Manifest};
-use super::seal::{cannot_read, unseal};
+use super::format::{cannot_read, decode_line};
+use super::journal::{ByteRange, JournalScan, ParsedRecord, Record, scan};
+use super::manifest::{Manifest, SamplingGoal};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::words::counted;
@@ -21,45 +21,45 @@ use crate::summary::Coordinate;
 const MOST_OPEN_FILES: usize = 128;
 
 #[derive(Clone, Copy)]
-struct Location {
+struct RecordLocation {
     file: usize,
-    extent: Extent,
+    bytes: ByteRange,
 }
 
 /// A stored run of blocks.
 #[derive(Clone, Copy)]
-pub(super) struct Chunk {
+pub(super) struct SavedChunk {
     pub series: u64,
     pub from: u64,
     pub to: u64,
     point: usize,
-    at: Location,
+    at: RecordLocation,
 }
 
-pub(super) struct Stock {
+pub(super) struct SavedWork {
     study: String,
-    goal: Goal,
+    goal: SamplingGoal,
     corrections: Corrections,
     paths: Vec<PathBuf>,
     open: Mutex<BTreeMap<usize, File>>,
     /// By point: its results for the goal.
-    finished: Vec<Option<Location>>,
+    finished: Vec<Option<RecordLocation>>,
     /// The points that have only the wrong results of an earlier release, and what it did wrong.
-    outdated: BTreeMap<usize, (Location, &'static str)>,
+    outdated: BTreeMap<usize, (RecordLocation, &'static str)>,
     /// The finished points of an earlier release, whose reading of files or whose intervals with
     /// a `~` may have been wrong.
     pub doubtful: usize,
     reads_files: bool,
-    /// Of the points that are not finished.
-    chunks: BTreeMap<usize, Vec<Chunk>>,
+    /// By point, for those that are not finished.
+    chunks: BTreeMap<usize, Vec<SavedChunk>>,
     /// Whether a finished point has a row that is known only within bounds.
     pub has_limits: bool,
 }
 
-impl Stock {
+impl SavedWork {
     pub fn new(manifest: &Manifest) -> Self {
         Self {
-            study: manifest.stamp.study.clone(),
+            study: manifest.signature.study.clone(),
             goal: manifest.goal,
             corrections: Corrections::of(manifest),
             paths: Vec::new(),
@@ -73,17 +73,17 @@ impl Stock {
         }
     }
 
-    /// It fails if `control` halts.
-    pub fn take_in(&mut self, path: &Path, control: &Control) -> Result<Survey> {
+    /// Adds a journal's records to the index. It fails if `control` halts.
+    pub fn index_journal(&mut self, path: &Path, control: &Control) -> Result<JournalScan> {
         let file = self.paths.len();
         self.paths.push(path.into());
-        survey(path, &self.study, |record, _, extent| {
-            let at = Location { file, extent };
+        scan(path, &self.study, |record, _, bytes| {
+            let at = RecordLocation { file, bytes };
             let is_open = |point| matches!(self.finished.get(point), Some(None));
             match *record {
                 Record::Blocks { point, ref series, from, to, .. } if is_open(point) => {
                     let series = u64::from_str_radix(series, 16).ok().filter(|_| from < to);
-                    let chunk = series.map(|series| Chunk { series, from, to, point, at });
+                    let chunk = series.map(|series| SavedChunk { series, from, to, point, at });
                     self.chunks.entry(point).or_default().extend(chunk);
                 }
                 Record::Point { point, goal, revision, output, .. }
@@ -114,7 +114,7 @@ impl Stock {
     }
 
     /// Takes the outdated points as finished, and says whether all points then are.
-    pub fn make_do(&mut self) -> bool {
+    pub fn accept_outdated(&mut self) -> bool {
         for (point, (at, _)) in std::mem::take(&mut self.outdated) {
             self.finished[point] = Some(at);
         }
@@ -127,7 +127,7 @@ impl Stock {
 
     /// The size of a finished point's record.
     pub fn bytes(&self, point: usize) -> usize {
-        self.finished[point].map_or(0, |at| at.extent.length)
+        self.finished[point].map_or(0, |at| at.bytes.length)
     }
 
     pub fn has_blocks(&self) -> bool {
@@ -135,14 +135,14 @@ impl Stock {
     }
 
     /// A point's chunks, by series and first block, and then the longest first.
-    pub fn chunks(&self, point: usize) -> Vec<Chunk> {
+    pub fn chunks(&self, point: usize) -> Vec<SavedChunk> {
         let mut chunks = self.chunks.get(&point).cloned().unwrap_or_default();
         chunks.sort_by_key(|chunk| (chunk.series, chunk.from, std::cmp::Reverse(chunk.to)));
         chunks
     }
 
-    /// Another process may have put its own journal in the file's place, so the record is checked.
-    pub fn tally(&self, chunk: &Chunk) -> Result<Tally> {
+    /// Reads a chunk back. The record is checked, as another process may have replaced the file.
+    pub fn tally(&self, chunk: &SavedChunk) -> Result<Tally> {
         let expected = (Ok(chunk.series), chunk.from, chunk.to, chunk.point);
         match self.read(chunk.at)? {
             Some(Record::Blocks { point, series, from, to, tally })
@@ -168,17 +168,17 @@ impl Stock {
         }
     }
 
-    fn read(&self, at: Location) -> Result<Option<Parsed>> {
+    fn read(&self, at: RecordLocation) -> Result<Option<ParsedRecord>> {
         let line = self.line(at).map_err(|error| cannot_read(&self.paths[at.file], &error))?;
-        Ok(unseal(&self.study, &line))
+        Ok(decode_line(&self.study, &line))
     }
 
-    fn line(&self, at: Location) -> std::io::Result<Vec<u8>> {
-        let mut line = vec![0; at.extent.length];
+    fn line(&self, at: RecordLocation) -> std::io::Result<Vec<u8>> {
+        let mut line = vec![0; at.bytes.length];
         let mut open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
         let mut file =
             open.remove(&at.file).map_or_else(|| File::open(&self.paths[at.file]), Ok)?;
-        file.seek(SeekFrom::Start(at.extent.offset))?;
+        file.seek(SeekFrom::Start(at.bytes.offset))?;
         file.read_exact(&mut line)?;
         if open.len() < MOST_OPEN_FILES {
             open.insert(at.file, file);
@@ -186,7 +186,7 @@ impl Stock {
         Ok(line)
     }
 
-    fn changed(&self, at: Location) -> Error {
+    fn changed(&self, at: RecordLocation) -> Error {
         Error::system(
             format!("{} changed while it was read", self.paths[at.file].display()),
             "run the same command again",

@@ -1,24 +1,24 @@
-//! A sweep with its scenario at hand, ready to be run.
+//! A sweep's manifest together with its points, ready to be run.
 
 use std::path::Path;
 
+use super::format::FileSignature;
 use super::identity::Identity;
-use super::manifest::{Axis, Goal, Manifest, Settings, Source, absolute};
-use super::seal::Stamp;
+use super::manifest::{FixedOptions, Manifest, SamplingGoal, ScenarioSource, StoredAxis, absolute};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::text::is_standard_input;
 use crate::study::{Options, SweepPoints};
 use crate::summary::Coordinate;
 
-pub(crate) struct Study {
+pub(crate) struct BatchSweep {
     pub manifest: Manifest,
     pub(super) points: SweepPoints,
 }
 
-impl Study {
-    /// The study in one shard.
-    pub fn load(source: &Source, options: &Options) -> Result<Self> {
+impl BatchSweep {
+    /// Reads the scenario. The manifest has one shard until `check_against` sets their number.
+    pub fn load(source: &ScenarioSource, options: &Options) -> Result<Self> {
         let scenario = source.load()?;
         let points = SweepPoints::new(&scenario)?;
         let file = Path::new(&source.file);
@@ -26,13 +26,16 @@ impl Study {
         let identity = Identity::new(scenario.fingerprint()?, file, options)
             .or_else(|error| points.validate(&Control::new()).and(Err(error)))?;
         let manifest = Manifest {
-            stamp: Stamp::new(identity.hash()),
-            source: Source { file: absolute(file).to_string_lossy().into(), ..source.clone() },
-            settings: Settings::of(options),
-            goal: Goal::of(options),
+            signature: FileSignature::new(identity.hash()),
+            source: ScenarioSource {
+                file: absolute(file).to_string_lossy().into(),
+                ..source.clone()
+            },
+            settings: FixedOptions::of(options),
+            goal: SamplingGoal::of(options),
             shards: 1,
             points: points.count(),
-            axes: points.keys().map(|(key, logarithmic)| Axis { key, logarithmic }).collect(),
+            axes: points.keys().map(|(key, logarithmic)| StoredAxis { key, logarithmic }).collect(),
             identity,
         };
         Ok(Self { manifest, points })

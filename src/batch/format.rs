@@ -1,4 +1,4 @@
-//! Stored lines: JSON with a checksum, so that damage cannot pass for a result.
+//! The stored format: its versions, and lines of JSON with a checksum that reveals damage.
 
 use std::path::Path;
 
@@ -34,25 +34,25 @@ pub(super) fn to_json(value: &impl Serialize) -> Vec<u8> {
     serde_json::to_vec(value).unwrap_or_default()
 }
 
-/// One line. The checksum covers `salt` too, which ties the line to its study.
-pub(super) fn seal(salt: &str, record: &impl Serialize) -> Vec<u8> {
+/// A record as one line. The checksum covers `salt` too, which ties the line to its study.
+pub(super) fn encode_line(salt: &str, record: &impl Serialize) -> Vec<u8> {
     let record = to_json(record);
     let check = hex_digest(&[salt.as_bytes(), &record]);
     [BEFORE_CHECK, check.as_bytes(), BEFORE_RECORD, &record, b"}\n"].concat()
 }
 
 /// The record in a line, unless the line is damaged.
-pub(super) fn unseal<'a, T: Deserialize<'a>>(salt: &str, line: &'a [u8]) -> Option<T> {
+pub(super) fn decode_line<'a, T: Deserialize<'a>>(salt: &str, line: &'a [u8]) -> Option<T> {
     let line = line.trim_ascii_end().strip_prefix(BEFORE_CHECK)?;
     let (check, rest) = line.split_at_checked(CHECK_DIGITS)?;
     let record = rest.strip_prefix(BEFORE_RECORD)?.strip_suffix(b"}")?;
-    let is_sound = hex_digest(&[salt.as_bytes(), record]).as_bytes() == check;
-    is_sound.then(|| serde_json::from_slice(record).ok()).flatten()
+    let is_intact = hex_digest(&[salt.as_bytes(), record]).as_bytes() == check;
+    is_intact.then(|| serde_json::from_slice(record).ok()).flatten()
 }
 
 /// What the first line of every stored file begins with, in this format and in any later one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Stamp {
+pub(super) struct FileSignature {
     format: u32,
     /// The release that wrote the line.
     pub fibercut: String,
@@ -60,20 +60,23 @@ pub(super) struct Stamp {
     pub study: String,
 }
 
-impl Stamp {
+impl FileSignature {
     pub fn new(study: String) -> Self {
         Self { format: FORMAT, fibercut: VERSION.into(), study }
     }
 }
 
 /// The first line of the file at `path`, or `None` if it is damaged.
-pub(super) fn unseal_first<T: DeserializeOwned>(path: &Path, line: &[u8]) -> Result<Option<T>> {
-    match unseal("", line) {
-        Some(Stamp { format, fibercut, .. }) if format != FORMAT => Err(Error::input(
+pub(super) fn decode_first_line<T: DeserializeOwned>(
+    path: &Path,
+    line: &[u8],
+) -> Result<Option<T>> {
+    match decode_line("", line) {
+        Some(FileSignature { format, fibercut, .. }) if format != FORMAT => Err(Error::input(
             format!("{} has format {format}, which this release cannot read", path.display()),
             format!("use fibercut {fibercut} or later"),
         )),
-        _ => Ok(unseal("", line)),
+        _ => Ok(decode_line("", line)),
     }
 }
 
@@ -90,20 +93,24 @@ mod tests {
 
     #[test]
     fn no_flipped_bit_goes_unnoticed() {
-        let line = seal("study", &[1.5, 2.0]);
-        assert_eq!(unseal("study", &line), Some([1.5, 2.0]));
-        assert_eq!(unseal::<[f64; 2]>("another", &line), None);
+        let line = encode_line("study", &[1.5, 2.0]);
+        assert_eq!(decode_line("study", &line), Some([1.5, 2.0]));
+        assert_eq!(decode_line::<[f64; 2]>("another", &line), None);
         for bit in 0..8 * (line.len() - 1) {
             let mut damaged = line.clone();
             damaged[bit / 8] ^= 1 << (bit % 8);
-            assert_eq!(unseal::<[f64; 2]>("study", &damaged), None, "bit {bit}");
+            assert_eq!(decode_line::<[f64; 2]>("study", &damaged), None, "bit {bit}");
         }
     }
 
     #[test]
     fn a_later_format_is_refused_and_not_taken_for_damage() {
-        let line = seal("", &Stamp { format: 2, fibercut: "9.0.0".into(), study: "0".into() });
-        let refusal = unseal_first::<Stamp>(Path::new("study.json"), &line).unwrap_err();
+        let line = encode_line(
+            "",
+            &FileSignature { format: 2, fibercut: "9.0.0".into(), study: "0".into() },
+        );
+        let refusal =
+            decode_first_line::<FileSignature>(Path::new("study.json"), &line).unwrap_err();
         assert!(refusal.to_string().contains("use fibercut 9.0.0"));
     }
 }

@@ -3,15 +3,15 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-use super::audit::{Progress, progress};
-use super::folder::Folder;
-use super::journal::{Header, Journal, Record};
-use super::ledger::PointLedger;
+use super::audit::{JournalProgress, progress};
+use super::checkpoint::CheckpointStore;
+use super::folder::SweepFolder;
+use super::format::REVISION;
+use super::journal::{Journal, JournalHeader, Record};
 use super::manifest::Manifest;
-use super::seal::REVISION;
-use super::shares::{Piece, Shard};
-use super::stock::Stock;
-use super::study::Study;
+use super::partition::{PointPiece, Shard};
+use super::saved::SavedWork;
+use super::sweep::BatchSweep;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::words::{counted, grouped};
@@ -20,9 +20,9 @@ use crate::study::Options;
 /// A point's weight in the progress.
 const STEPS: u64 = 1000;
 
-/// The user's side of a long job.
+/// How a long job is stopped, and how it shows progress and messages.
 #[derive(Clone, Copy)]
-pub(crate) struct Watch<'a> {
+pub(crate) struct Monitor<'a> {
     pub control: &'a Control,
     /// Takes a line for the user.
     pub tell: &'a (dyn Fn(&str) + Sync),
@@ -30,38 +30,39 @@ pub(crate) struct Watch<'a> {
 
 /// Does what is left of a shard's part, and says whether it got to the end.
 pub(crate) fn run_shard(
-    folder: &Folder,
-    study: &Study,
+    folder: &SweepFolder,
+    study: &BatchSweep,
     shard: Shard,
-    watch: Watch,
+    monitor: Monitor,
 ) -> Result<bool> {
     let manifest = &study.manifest;
-    let _lock = folder.lock_shard(shard, watch.tell)?;
-    let found = progress(folder, manifest, Some(shard), watch.control);
-    let Some(found) = unless_halted(found, watch.control)? else { return Ok(false) };
+    let _lock = folder.lock_shard(shard, monitor.tell)?;
+    let found = progress(folder, manifest, Some(shard), monitor.control);
+    let Some(found) = unless_halted(found, monitor.control)? else { return Ok(false) };
     folder.save(manifest)?;
     if found.is_finished {
         return Ok(true);
     }
-    let mut stock = Stock::new(manifest);
-    let journal = take_over(folder, manifest, Some(shard), &found, &mut stock, watch);
-    let Some(journal) = unless_halted(journal, watch.control)? else { return Ok(false) };
-    stock
+    let mut saved = SavedWork::new(manifest);
+    let journal = open_journal(folder, manifest, Some(shard), &found, &mut saved, monitor);
+    let Some(journal) = unless_halted(journal, monitor.control)? else { return Ok(false) };
+    saved
         .outdated()
-        .inspect(|outdated| (watch.tell)(&format!("warning: {outdated}; they are run again")));
-    let deal = manifest.deal();
-    let pieces = (0..manifest.points).filter_map(|point| Some((point, deal.piece(point, shard)?)));
-    let (done, left): (Vec<_>, Vec<_>) = pieces.partition(|piece| stock.is_finished(piece.0));
-    if !done.is_empty() || stock.has_blocks() {
-        (watch.tell)(&format!(
+        .inspect(|outdated| (monitor.tell)(&format!("warning: {outdated}; they are run again")));
+    let partition = manifest.partition();
+    let pieces =
+        (0..manifest.points).filter_map(|point| Some((point, partition.piece(point, shard)?)));
+    let (done, left): (Vec<_>, Vec<_>) = pieces.partition(|piece| saved.is_finished(piece.0));
+    if !done.is_empty() || saved.has_blocks() {
+        (monitor.tell)(&format!(
             "carrying on from {}: {} of {} done",
             folder.shard(shard).display(),
             grouped(done.len() as u64),
             counted(done.len() + left.len(), "point"),
         ));
     }
-    let crew = Crew { study, stock: &stock, journal: &journal, on_draw: &|| {} };
-    let is_done = crew.run(&left, watch.control)?;
+    let runner = PointRunner { study, saved: &saved, journal: &journal, on_draw: &|| {} };
+    let is_done = runner.run(&left, monitor.control)?;
     if is_done {
         journal.add_done(manifest.goal)?;
     }
@@ -76,46 +77,47 @@ pub(super) fn unless_halted<T>(outcome: Result<T>, control: &Control) -> Result<
     }
 }
 
-/// Makes or mends the journal that this process is to add to, and takes it in.
-pub(super) fn take_over(
-    folder: &Folder,
+/// Creates or repairs the journal that this process will add to, and indexes it in `saved`.
+pub(super) fn open_journal(
+    folder: &SweepFolder,
     manifest: &Manifest,
     shard: Option<Shard>,
-    found: &Progress,
-    stock: &mut Stock,
-    watch: Watch,
+    found: &JournalProgress,
+    saved: &mut SavedWork,
+    monitor: Monitor,
 ) -> Result<Journal> {
-    let (path, header) = (folder.journal(shard), Header { stamp: manifest.stamp.clone(), shard });
+    let (path, header) =
+        (folder.journal(shard), JournalHeader { signature: manifest.signature.clone(), shard });
     if let Some(line) = found.damaged_at {
         let name = path.display();
-        (watch.tell)(&format!(
+        (monitor.tell)(&format!(
             "warning: {name} is damaged at line {line}; that work is done again"
         ));
     }
-    let journal = Journal::take_over(&path, &header, found.damaged_at.is_some(), watch.control)?;
-    stock.take_in(&path, watch.control).map(|_| journal)
+    let journal = Journal::take_over(&path, &header, found.damaged_at.is_some(), monitor.control)?;
+    saved.index_journal(&path, monitor.control).map(|_| journal)
 }
 
-pub(super) struct Crew<'a> {
-    pub study: &'a Study,
-    pub stock: &'a Stock,
+pub(super) struct PointRunner<'a> {
+    pub study: &'a BatchSweep,
+    pub saved: &'a SavedWork,
     pub journal: &'a Journal,
-    /// Called whenever blocks were not in stock.
+    /// Called whenever blocks had to be drawn because they were not saved.
     pub on_draw: &'a (dyn Fn() + Sync),
 }
 
-impl Crew<'_> {
+impl PointRunner<'_> {
     /// Says whether all the pieces were done before `control` halted.
-    pub fn run(&self, pieces: &[(usize, Piece)], control: &Control) -> Result<bool> {
+    pub fn run(&self, pieces: &[(usize, PointPiece)], control: &Control) -> Result<bool> {
         let (next, done, failure) = (AtomicUsize::new(0), AtomicUsize::new(0), OnceLock::new());
         let fail = |error: Error| {
             failure.get_or_init(|| error);
             control.cancel();
         };
         control.expect_more(pieces.len() as u64 * STEPS);
-        // Each thread takes points one by one. A point is not a job that another thread could
-        // steal, so none is buried half done under a longer one. With no points left, a thread
-        // helps with the blocks of the others.
+        // Each thread takes the next point from a counter. If points were rayon jobs, a thread that
+        // waits within one could steal a longer one, and leave the first unsaved until that ends.
+        // With no points left, a thread helps with the blocks of the others.
         rayon::broadcast(|_| {
             while control.halted().is_none()
                 && let Some(&(point, piece)) = pieces.get(next.fetch_add(1, Relaxed))
@@ -132,11 +134,11 @@ impl Crew<'_> {
     fn run_piece(
         &self,
         point: usize,
-        piece: Piece,
+        piece: PointPiece,
         control: &Control,
         fail: &(dyn Fn(Error) + Sync),
     ) -> Result<bool> {
-        let Self { study, stock, journal, on_draw } = *self;
+        let Self { study, saved, journal, on_draw } = *self;
         let (own, shown) = (control.muted(), AtomicU64::new(0));
         let show = |share: f64| {
             let steps = (share.min(1.0) * STEPS as f64) as u64;
@@ -144,20 +146,20 @@ impl Crew<'_> {
         };
         let report = |stored: Result<()>| {
             stored.map_or_else(fail, |()| on_draw());
-            // A run to a precision expects too little at first, so the bar keeps some back.
-            let trust = if study.manifest.goal.has_fixed_trials() { 1.0 } else { 0.5 };
-            show(own.progress() * piece.count as f64 * trust);
+            // A run to a precision underestimates its work at first, so its progress counts half.
+            let weight = if study.manifest.goal.has_fixed_trials() { 1.0 } else { 0.5 };
+            show(own.progress() * piece.count as f64 * weight);
         };
-        let (goal, chunks, paces) = (study.manifest.goal, stock.chunks(point), Default::default());
-        let ledger =
-            PointLedger { point, piece, goal, stock, chunks, journal, report: &report, paces };
+        let (goal, chunks, states) = (study.manifest.goal, saved.chunks(point), Default::default());
+        let store =
+            CheckpointStore { point, piece, goal, saved, chunks, journal, report: &report, states };
         let options = study.manifest.options();
-        // Of a part of a point only the blocks count: the merge does the rest, once.
-        let options = Options { exact: options.exact && piece == Piece::WHOLE, ..options };
-        let Some(output) = study.points.run(point, &options, &ledger, &own)? else {
+        // A piece of a point only draws blocks. The merge runs the exact solver, once.
+        let options = Options { exact: options.exact && piece == PointPiece::WHOLE, ..options };
+        let Some(output) = study.points.run(point, &options, &store, &own)? else {
             return Ok(false);
         };
-        if piece == Piece::WHOLE {
+        if piece == PointPiece::WHOLE {
             let values = study.coordinates(point);
             journal.add(&Record::Point {
                 point,

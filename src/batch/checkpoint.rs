@@ -1,4 +1,4 @@
-//! The ledger of one point: it recalls the blocks that are stored, and stores those that it draws.
+//! Checkpoints within one point: saved blocks are read back, and new ones go to the journal.
 
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
@@ -6,42 +6,44 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
+use super::format::{REVISION, VERSION, digest, to_json};
 use super::journal::{Journal, Record};
-use super::manifest::Goal;
-use super::seal::{REVISION, VERSION, digest, to_json};
-use super::shares::Piece;
-use super::stock::{Chunk, Stock};
+use super::manifest::SamplingGoal;
+use super::partition::PointPiece;
+use super::saved::{SavedChunk, SavedWork};
 use crate::base::error::Result;
 use crate::sample::{Job, Ledger, Tally};
 
 /// The time that a chunk should take, which is about what a kill loses.
 const CHUNK_TIME: Duration = Duration::from_millis(1500);
 const MOST_CHUNK_GROWTH: f64 = 8.0;
-/// The crude sampler of a run's first look, which no goal changes. The others are made to fit it.
+/// The crude sampler of a run's first round. Only its blocks are the same whatever the goal.
 const PLAIN_SAMPLER: u64 = 0;
 
 type Draw<'a> = &'a (dyn Fn(Range<u64>) -> Tally + Sync);
 
-pub(super) struct PointLedger<'a> {
+pub(super) struct CheckpointStore<'a> {
     pub point: usize,
-    pub piece: Piece,
-    pub goal: Goal,
-    pub stock: &'a Stock,
-    /// The point's own, in the order of `Stock::chunks`.
-    pub chunks: Vec<Chunk>,
+    pub piece: PointPiece,
+    pub goal: SamplingGoal,
+    pub saved: &'a SavedWork,
+    /// The point's own, in the order of `SavedWork::chunks`.
+    pub chunks: Vec<SavedChunk>,
     pub journal: &'a Journal,
-    /// Hears of each chunk that is drawn and stored, or of an error, on which it halts the run.
+    /// Called after each chunk is stored, or with an error, on which it halts the run.
     pub report: &'a (dyn Fn(Result<()>) + Sync),
-    pub paces: Mutex<FxHashMap<Job, Pace>>,
+    pub states: Mutex<FxHashMap<Job, SeriesState>>,
 }
 
+/// The hash of a series of blocks, and how many of them make its next chunk.
 #[derive(Clone, Copy)]
-pub(super) struct Pace {
+pub(super) struct SeriesState {
     series: u64,
     chunk_blocks: u64,
 }
 
-impl Pace {
+impl SeriesState {
+    /// Sizes the next chunk from the time that `blocks` took.
     fn after(self, blocks: u64, took: Duration) -> Self {
         let fitting = blocks as f64 * CHUNK_TIME.div_duration_f64(took);
         let most = self.chunk_blocks.max(blocks) as f64 * MOST_CHUNK_GROWTH;
@@ -49,32 +51,33 @@ impl Pace {
     }
 }
 
-impl Ledger for PointLedger<'_> {
+impl Ledger for CheckpointStore<'_> {
     fn tally(&self, job: Job, mut blocks: Range<u64>, draw: Draw) -> Tally {
-        let paces = || self.paces.lock().unwrap_or_else(PoisonError::into_inner);
-        let (mut sum, known) = (Tally::default(), paces().get(&job).copied());
-        let mut pace = known.unwrap_or_else(|| {
-            // A job's first block is always drawn, and names its series. So a sampler that has
-            // changed is never given the blocks of the old one, and a short job stores nothing.
+        let states = || self.states.lock().unwrap_or_else(PoisonError::into_inner);
+        let (mut sum, known) = (Tally::default(), states().get(&job).copied());
+        let mut state = known.unwrap_or_else(|| {
+            // The first block is always drawn, and goes into the series' hash. So a changed sampler
+            // never gets the old one's blocks, and a series of one block stores nothing.
             let start = Instant::now();
             sum = draw(blocks.start..blocks.start + 1);
             blocks.start += 1;
-            Pace { series: self.series(job, &sum), chunk_blocks: 16 }.after(1, start.elapsed())
+            SeriesState { series: self.series(job, &sum), chunk_blocks: 16 }
+                .after(1, start.elapsed())
         });
         for stripe in self.piece.stripes(blocks, job.sampler) {
-            match self.cover(stripe, &mut pace, &mut sum, draw) {
+            match self.add_range(stripe, &mut state, &mut sum, draw) {
                 Ok(true) => continue,
                 Ok(false) => {}
                 Err(error) => (self.report)(Err(error)),
             }
             break;
         }
-        paces().insert(job, pace);
+        states().insert(job, state);
         sum
     }
 }
 
-impl PointLedger<'_> {
+impl CheckpointStore<'_> {
     fn series(&self, job: Job, first: &Tally) -> u64 {
         let is_shared = job.sampler == PLAIN_SAMPLER || self.goal.has_fixed_trials();
         let goal = (!is_shared).then_some(self.goal);
@@ -82,27 +85,27 @@ impl PointLedger<'_> {
     }
 
     /// Adds the blocks to `sum`, and says whether it got through them without being halted.
-    fn cover(
+    fn add_range(
         &self,
         blocks: Range<u64>,
-        pace: &mut Pace,
+        state: &mut SeriesState,
         sum: &mut Tally,
         draw: Draw,
     ) -> Result<bool> {
         let mut from = blocks.start;
         while from < blocks.end {
-            let stored = self.next_stored(pace.series, from..blocks.end);
+            let stored = self.next_stored(state.series, from..blocks.end);
             if let Some(chunk) = stored.filter(|chunk| chunk.from == from) {
-                sum.merge(&self.stock.tally(chunk)?);
+                sum.merge(&self.saved.tally(chunk)?);
                 from = chunk.to;
                 continue;
             }
             let gap = stored.map_or(blocks.end, |chunk| chunk.from) - from;
-            let (wanted, start) = (gap.min(pace.chunk_blocks), Instant::now());
+            let (wanted, start) = (gap.min(state.chunk_blocks), Instant::now());
             let tally = draw(from..from + wanted);
             sum.merge(&tally);
             if tally.blocks > 0 {
-                let (series, to) = (format!("{:016x}", pace.series), from + tally.blocks);
+                let (series, to) = (format!("{:016x}", state.series), from + tally.blocks);
                 let record = Record::Blocks { point: self.point, series, from, to, tally: &tally };
                 self.journal.add(&record)?;
                 (self.report)(Ok(()));
@@ -110,15 +113,15 @@ impl PointLedger<'_> {
             if tally.blocks < wanted {
                 return Ok(false);
             }
-            *pace = pace.after(wanted, start.elapsed());
+            *state = state.after(wanted, start.elapsed());
             from += wanted;
         }
         Ok(true)
     }
 
     /// The first stored chunk that lies within `blocks`.
-    fn next_stored(&self, series: u64, blocks: Range<u64>) -> Option<&Chunk> {
-        let place = |chunk: &Chunk| (chunk.series, chunk.from);
+    fn next_stored(&self, series: u64, blocks: Range<u64>) -> Option<&SavedChunk> {
+        let place = |chunk: &SavedChunk| (chunk.series, chunk.from);
         let first = self.chunks.partition_point(|chunk| place(chunk) < (series, blocks.start));
         let starting = self.chunks[first..].iter();
         starting
