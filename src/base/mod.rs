@@ -13,4 +13,5 @@ pub(crate) mod place;
 pub(crate) mod spelling;
 pub(crate) mod text;
 pub(crate) mod units;
+pub(crate) mod vector;
 pub(crate) mod words;

@@ -8,8 +8,8 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::buffer::BufferPatch;
 use super::circle::{Circle, Meridian};
-use super::great_circle::Vector;
 use super::region::LatLonCell;
+use crate::base::vector::Vector;
 use crate::model::ElementId;
 
 /// A face thinner than this angle, some tens of nanometres, is rounding between equal circles.

@@ -6,7 +6,8 @@ use std::f64::consts::FRAC_PI_2;
 use rustc_hash::FxHashMap;
 
 use super::circle::Circle;
-use super::great_circle::{GreatCircleArc, Vector};
+use super::great_circle::GreatCircleArc;
+use crate::base::vector::Vector;
 use crate::model::ElementId;
 
 /// A cap or a strip.

@@ -4,7 +4,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::great_circle::Vector;
+use crate::base::vector::Vector;
 
 /// Circles that miss each other by less than this angle are taken to touch.
 const TOUCHING: f64 = 1e-14;

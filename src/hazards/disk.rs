@@ -1,8 +1,9 @@
 //! Regional events: which nodes and link routes a disk on the globe touches.
 
-use super::great_circle::{GreatCircleArc, Vector};
+use super::great_circle::GreatCircleArc;
 use crate::base::geo::{EARTH_RADIUS, GeoPoint, Position};
 use crate::base::units::Kilometres;
+use crate::base::vector::Vector;
 use crate::model::{ElementId, Network, Role};
 
 #[derive(Clone, Copy, Debug)]

@@ -6,10 +6,10 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::great_circle::Vector;
 use crate::base::error::{Error, Result};
 use crate::base::geo::GeoPoint;
 use crate::base::units::{Latitude, Longitude};
+use crate::base::vector::Vector;
 
 /// A box of latitudes and longitudes. It crosses 180° where `west` is more than `east`.
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]

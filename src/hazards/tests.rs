@@ -6,12 +6,13 @@ use std::f64::consts::{PI, TAU};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::great_circle::{GreatCircleArc, Vector};
+use super::great_circle::GreatCircleArc;
 use super::region::LatLonCell;
 use super::{Footprint, NetworkGeometry, Region};
 use crate::base::control::Control;
 use crate::base::geo::EARTH_RADIUS;
 use crate::base::units::{Kilometres, Latitude, Longitude};
+use crate::base::vector::Vector;
 use crate::model::ElementId;
 
 /// Latitude and longitude, in degrees.

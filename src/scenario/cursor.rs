@@ -3,6 +3,9 @@
 use crate::base::error::{Error, Result};
 use crate::base::limits::EXPRESSION_DEPTH;
 
+/// Gives what a name in the text stands for.
+pub(super) type Lookup<'a, T> = dyn FnMut(&str) -> Result<T> + 'a;
+
 pub(super) struct Cursor<'a> {
     rest: &'a str,
     depth: usize,

@@ -1,6 +1,6 @@
 //! Arithmetic over named parameters, worked out as it is read.
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, Lookup};
 use crate::base::error::{Error, Result};
 use crate::base::words::some_of;
 
@@ -41,10 +41,7 @@ fn choose(all: f64, chosen: f64) -> f64 {
     (0..steps).map(f64::from).fold(1.0, |ways, step| ways * (all - step) / (step + 1.0))
 }
 
-/// Gives a parameter's value.
-pub(super) type Lookup<'a> = dyn FnMut(&str) -> Result<f64> + 'a;
-
-pub(super) fn evaluate(text: &str, lookup: &mut Lookup<'_>) -> Result<f64> {
+pub(super) fn evaluate(text: &str, lookup: &mut Lookup<'_, f64>) -> Result<f64> {
     let mut parser = ExpressionParser { cursor: Cursor::new(text, EXAMPLE), lookup };
     let value = parser.sum()?;
     parser.cursor.expect_end()?;
@@ -71,7 +68,7 @@ fn is_name_letter(letter: char) -> bool {
 
 struct ExpressionParser<'a, 'b> {
     cursor: Cursor<'a>,
-    lookup: &'a mut Lookup<'b>,
+    lookup: &'a mut Lookup<'b, f64>,
 }
 
 impl ExpressionParser<'_, '_> {

@@ -1,16 +1,13 @@
 //! The language of `requires`: `rectifier & (card1 | card2) & atleast(2, f1, f2, f3)`.
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, Lookup};
 use crate::base::error::{Error, Result};
 use crate::model::{ElementId, Requirement};
 
 const EXAMPLE: &str = "write it like \"a & (b | c) & atleast(2, d, e, f)\", \
                        with single quotes round an id that has spaces or operators";
 
-/// Gives the element with an id.
-pub(super) type Lookup<'a> = dyn FnMut(&str) -> Result<ElementId> + 'a;
-
-pub(super) fn parse(text: &str, lookup: &mut Lookup<'_>) -> Result<Requirement> {
+pub(super) fn parse(text: &str, lookup: &mut Lookup<'_, ElementId>) -> Result<Requirement> {
     let mut parser = RequirementParser { cursor: Cursor::new(text, EXAMPLE), lookup };
     let requirement = parser.any()?;
     parser.cursor.expect_end()?;
@@ -19,7 +16,7 @@ pub(super) fn parse(text: &str, lookup: &mut Lookup<'_>) -> Result<Requirement> 
 
 struct RequirementParser<'a, 'b> {
     cursor: Cursor<'a>,
-    lookup: &'a mut Lookup<'b>,
+    lookup: &'a mut Lookup<'b, ElementId>,
 }
 
 impl RequirementParser<'_, '_> {

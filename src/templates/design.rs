@@ -21,6 +21,9 @@ pub(super) const LINK_REPAIR: Hours = Hours::of(12.0);
 /// Assumed for everything else.
 pub(super) const NODE_REPAIR: Hours = Hours::of(4.0);
 
+/// The number of an equation in a paper, and its value.
+pub(super) type Equation<T> = (u8, T);
+
 /// How densely people live, which sets the default lengths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]

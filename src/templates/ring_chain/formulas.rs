@@ -3,13 +3,10 @@
 use super::keys::{ProvisioningScheme, RingChain};
 use crate::base::units::Probability;
 use crate::model::PUBLISHED;
-use crate::templates::design::Design;
-
-/// An equation's number and its value.
-type Equation = (u8, f64);
+use crate::templates::design::{Design, Equation};
 
 /// Td1 for one feed and Td2 for two, less the four-fibre term of Section IV-H.
-fn inside_ring(keys: &RingChain, scheme: ProvisioningScheme, span: f64) -> Equation {
+fn inside_ring(keys: &RingChain, scheme: ProvisioningScheme, span: f64) -> Equation<f64> {
     let (spans, hops) = (keys.spans as f64, keys.hops as f64);
     let core = keys.core_unavailability.get();
     let two_spans = span * span * (1.0 - keys.four_fibre_equipment_share.get().powi(2));
@@ -26,7 +23,7 @@ fn inside_ring(keys: &RingChain, scheme: ProvisioningScheme, span: f64) -> Equat
     (11, td1)
 }
 
-fn unavailability(keys: &RingChain, scheme: ProvisioningScheme, span: f64) -> Equation {
+fn unavailability(keys: &RingChain, scheme: ProvisioningScheme, span: f64) -> Equation<f64> {
     let (rings, transfers) = (keys.rings as f64, keys.rings as f64 - 1.0);
     let (core, add_drop) = (keys.core_unavailability.get(), keys.add_drop_unavailability.get());
     let access = keys.access_unavailability.get();

@@ -4,12 +4,9 @@ use super::keys::{ChannelProtection, LinkKind, NodeKind, Terminal, WdmRing};
 use crate::base::units::Probability;
 use crate::model::{Measure, NETWORK, ordered_pairs};
 use crate::templates::block_diagram::{doubled, repeated, series};
-use crate::templates::design::Design;
+use crate::templates::design::{Design, Equation};
 
-/// An equation's number and its value.
-type Equation = (u8, Probability);
-
-fn link(keys: &WdmRing) -> Equation {
+fn link(keys: &WdmRing) -> Equation<Probability> {
     let amplifiers = repeated(keys.amplifier().unavailability, 3);
     let cable = keys.cable().unavailability;
     match keys.link {
@@ -19,7 +16,7 @@ fn link(keys: &WdmRing) -> Equation {
     }
 }
 
-fn terminal(keys: &WdmRing) -> Equation {
+fn terminal(keys: &WdmRing) -> Equation<Probability> {
     let part = |fit| keys.in_node(fit).unavailability;
     let (switch, none) = (part(keys.switch_fit), Probability::ZERO);
     let ([for_one, for_all], own, shared) = match (keys.node, keys.protection) {
@@ -36,7 +33,7 @@ fn terminal(keys: &WdmRing) -> Equation {
     (number, series([repeated(own, wavelengths), multiplexers, shared]))
 }
 
-fn pass_through(keys: &WdmRing) -> Equation {
+fn pass_through(keys: &WdmRing) -> Equation<Probability> {
     let multiplexers = repeated(keys.multiplexer().unavailability, 4);
     match keys.node {
         NodeKind::Passive => (15, multiplexers),

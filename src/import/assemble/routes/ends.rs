@@ -6,12 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::NEAR_MISS_KM;
 use super::parts::identity;
-use super::surface::{Spot, Surface};
+use super::surface::Surface;
+use crate::base::vector::Vector;
 use crate::import::assemble::link::ImportedLink;
 use crate::import::assemble::nodes::ImportedNodes;
 use crate::import::draft::MapPoint;
 
-pub(super) type NodeTree = RTree<GeomWithData<Spot, usize>>;
+pub(super) type NodeTree = RTree<GeomWithData<Vector, usize>>;
 
 /// A place where a route ends and the file has no node.
 pub(super) struct Junction {

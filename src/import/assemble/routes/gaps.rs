@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use rstar::{ParentNode, PointDistance, RTree, RTreeNode, RTreeObject};
 
 use super::index::{Chord, OnRoute};
-use super::surface::Spot;
+use crate::base::vector::Vector;
 use crate::graph::DisjointSets;
 use crate::import::assemble::link::ImportedLink;
 
@@ -40,7 +40,7 @@ struct NearestChordSearch<'a, 'b> {
     links: &'a [ImportedLink<'b>],
     components: &'a mut DisjointSets,
     component: usize,
-    position: Spot,
+    position: Vector,
     /// With the square of its distance.
     best: Option<(f64, OnRoute)>,
 }
@@ -86,7 +86,7 @@ impl NearestChordSearch<'_, '_> {
 
 /// Joins the `components` as far as their nodes have `positions`, and gives the gaps used, shortest first.
 pub(super) fn spanning(
-    positions: &[Option<Spot>],
+    positions: &[Option<Vector>],
     links: &[ImportedLink],
     chords: &RTree<Chord>,
     components: &mut DisjointSets,

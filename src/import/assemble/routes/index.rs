@@ -2,7 +2,8 @@
 
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
-use super::surface::{Spot, Surface, dot, minus, norm};
+use super::surface::Surface;
+use crate::base::vector::Vector;
 use crate::import::assemble::link::ImportedLink;
 use crate::import::draft::MapPoint;
 
@@ -14,7 +15,7 @@ const ADDED_CHORDS: f64 = 200_000.0;
 const SAME_LINE_KM: f64 = 0.001;
 
 pub(super) struct Chord {
-    pub ends: [Spot; 2],
+    pub ends: [Vector; 2],
     pub link: usize,
     /// How far along the link's route each end is, in kilometres.
     pub along: [f64; 2],
@@ -29,28 +30,28 @@ pub(super) struct OnRoute {
 }
 
 impl Chord {
-    pub fn direction(&self) -> Spot {
-        minus(self.ends[1], self.ends[0])
+    pub fn direction(&self) -> Vector {
+        self.ends[1] - self.ends[0]
     }
 
     /// The share of the way to the point that is nearest to `position`.
-    fn nearest_share(&self, position: Spot) -> f64 {
+    fn nearest_share(&self, position: Vector) -> f64 {
         let direction = self.direction();
-        let squared = dot(direction, direction).max(f64::MIN_POSITIVE);
-        (dot(minus(position, self.ends[0]), direction) / squared).clamp(0.0, 1.0)
+        let squared = direction.dot(direction).max(f64::MIN_POSITIVE);
+        ((position - self.ends[0]).dot(direction) / squared).clamp(0.0, 1.0)
     }
 
     pub fn along_at(&self, share: f64) -> f64 {
         (self.along[0] + share * (self.along[1] - self.along[0])).min(self.along[1])
     }
 
-    pub fn nearest_place(&self, position: Spot) -> OnRoute {
+    pub fn nearest_place(&self, position: Vector) -> OnRoute {
         OnRoute { link: self.link, along: self.along_at(self.nearest_share(position)) }
     }
 }
 
 impl RTreeObject for Chord {
-    type Envelope = AABB<Spot>;
+    type Envelope = AABB<Vector>;
 
     fn envelope(&self) -> Self::Envelope {
         AABB::from_corners(self.ends[0], self.ends[1])
@@ -58,10 +59,10 @@ impl RTreeObject for Chord {
 }
 
 impl PointDistance for Chord {
-    fn distance_2(&self, position: &Spot) -> f64 {
+    fn distance_2(&self, position: &Vector) -> f64 {
         let share = self.nearest_share(*position);
-        let gap = minus(minus(*position, self.ends[0]), self.direction().map(|part| part * share));
-        dot(gap, gap)
+        let gap = *position - self.ends[0] - self.direction() * share;
+        gap.dot(gap)
     }
 }
 
@@ -90,7 +91,7 @@ pub(super) fn of_routes(links: &[ImportedLink], surface: Surface) -> RTree<Chord
             let middle =
                 |line: fn(_, _, _, _) -> _| surface.cartesian(line(surface, from, to, 0.5));
             if count > 1.0
-                && norm(minus(middle(Surface::between), middle(Surface::as_drawn))) > SAME_LINE_KM
+                && middle(Surface::between).chord_to(middle(Surface::as_drawn)) > SAME_LINE_KM
             {
                 add(Surface::as_drawn);
             }

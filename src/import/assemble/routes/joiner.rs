@@ -7,7 +7,8 @@ use super::ends::NodeTree;
 use super::gaps::{self, Gap};
 use super::index::{self, Chord, OnRoute};
 use super::stops::{IncrementalDijkstra, RouteStop, RouteStops};
-use super::surface::{Spot, Surface};
+use super::surface::Surface;
+use crate::base::vector::Vector;
 use crate::graph::DisjointSets;
 use crate::import::assemble::link::ImportedLink;
 
@@ -26,7 +27,7 @@ enum JoinTarget {
 /// Nodes are numbered with the file's own, the sites, first and the junctions after them.
 pub(super) struct RouteJoiner<'a, 'b> {
     links: &'a [ImportedLink<'b>],
-    positions: Vec<Option<Spot>>,
+    positions: Vec<Option<Vector>>,
     sites: usize,
     /// What is this near touches.
     snap_km: f64,
@@ -49,7 +50,7 @@ pub(super) struct RouteJoiner<'a, 'b> {
 impl<'a, 'b> RouteJoiner<'a, 'b> {
     pub fn new(
         links: &'a [ImportedLink<'b>],
-        (positions, sites, places): (Vec<Option<Spot>>, usize, NodeTree),
+        (positions, sites, places): (Vec<Option<Vector>>, usize, NodeTree),
         surface: Surface,
         snap_km: f64,
     ) -> Self {
@@ -220,7 +221,7 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
 /// The places on routes within `reach`, nearest first, each with its distance.
 fn routes_near(
     chords: &RTree<Chord>,
-    position: Spot,
+    position: Vector,
     reach: f64,
 ) -> impl Iterator<Item = (f64, OnRoute)> {
     let near = chords.nearest_neighbor_iter_with_distance_2(position).take(MAX_CANDIDATES);

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use rstar::{AABB, RTreeObject};
 
 use super::index::{self, Chord};
-use super::surface::{Spot, Surface, dot, minus, norm};
+use super::surface::Surface;
+use crate::base::vector::Vector;
 use crate::import::assemble::link::ImportedLink;
 
 /// Routes are parallel if the sine of the angle between them is at most this: about 3 degrees.
@@ -44,8 +45,8 @@ pub(in crate::import::assemble) fn runs(
         let mut found = BTreeMap::<usize, [Vec<RouteRange>; 2]>::new();
         for chord in own {
             let bounds = chord.envelope();
-            let (low, high) = (bounds.lower(), bounds.upper());
-            let around = AABB::from_corners(low.map(|x| x - within), high.map(|x| x + within));
+            let margin = Vector([within; 3]);
+            let around = AABB::from_corners(bounds.lower() - margin, bounds.upper() + margin);
             for other in chords.locate_in_envelope_intersecting(around) {
                 if other.link == link {
                     continue;
@@ -82,7 +83,7 @@ pub(in crate::import::assemble) fn runs(
 
 fn are_parallel(one: &Chord, other: &Chord) -> bool {
     let (a, b) = (one.direction(), other.direction());
-    dot(a, b).powi(2) > (1.0 - PARALLEL_SINE * PARALLEL_SINE) * dot(a, a) * dot(b, b)
+    a.dot(b).powi(2) > (1.0 - PARALLEL_SINE * PARALLEL_SINE) * a.dot(a) * b.dot(b)
 }
 
 fn merged(mut intervals: Vec<RouteRange>) -> Vec<RouteRange> {
@@ -98,31 +99,31 @@ fn merged(mut intervals: Vec<RouteRange>) -> Vec<RouteRange> {
 /// The part of `chord` that is `within` reach of `other`. What is within reach is convex, a
 /// cylinder with a ball on each end, so it is one interval.
 fn near_part(chord: &Chord, other: &Chord, within: f64) -> Option<RouteRange> {
-    let (start, step) = (minus(chord.ends[0], other.ends[0]), chord.direction());
-    let length = norm(other.direction());
+    let (start, step) = (chord.ends[0] - other.ends[0], chord.direction());
+    let length = other.direction().length();
     let in_cylinder = (length > 0.0).then(|| {
-        let axis = other.direction().map(|part| part / length);
-        let across = |vector: Spot| minus(vector, axis.map(|part| part * dot(vector, axis)));
-        let lengthwise = |distance: f64| [distance, 0.0, 0.0];
-        let from_middle = dot(start, axis) - length / 2.0;
+        let axis = Vector(other.direction().0.map(|part| part / length));
+        let across = |vector: Vector| vector - axis * vector.dot(axis);
+        let lengthwise = |distance: f64| Vector([distance, 0.0, 0.0]);
+        let from_middle = start.dot(axis) - length / 2.0;
         let between_ends =
-            inside_ball(lengthwise(from_middle), lengthwise(dot(step, axis)), length / 2.0)?;
+            inside_ball(lengthwise(from_middle), lengthwise(step.dot(axis)), length / 2.0)?;
         let near_axis = inside_ball(across(start), across(step), within)?;
         Some([between_ends[0].max(near_axis[0]), between_ends[1].min(near_axis[1])])
     });
-    let in_balls = other.ends.map(|end| inside_ball(minus(chord.ends[0], end), step, within));
+    let in_balls = other.ends.map(|end| inside_ball(chord.ends[0] - end, step, within));
     let parts = in_balls.into_iter().chain(in_cylinder).flatten().filter(|[from, to]| from < to);
     parts.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }
 
 /// The shares from 0 to 1 for which `start + share × step` is within `radius` of the origin.
-fn inside_ball(start: Spot, step: Spot, radius: f64) -> Option<RouteRange> {
-    let squared = dot(step, step);
+fn inside_ball(start: Vector, step: Vector, radius: f64) -> Option<RouteRange> {
+    let squared = step.dot(step);
     if squared < 1e-24 {
-        return (norm(start) <= radius).then_some([0.0, 1.0]);
+        return (start.length() <= radius).then_some([0.0, 1.0]);
     }
-    let nearest = -dot(start, step) / squared;
-    let miss = norm(minus(start, step.map(|part| -part * nearest)));
+    let nearest = -start.dot(step) / squared;
+    let miss = (start + step * nearest).length();
     let half = (miss <= radius).then(|| ((radius * radius - miss * miss) / squared).sqrt())?;
     Some([(nearest - half).max(0.0), (nearest + half).min(1.0)])
 }

@@ -1,11 +1,9 @@
 //! Distances and in-between points, on the globe or on a plane.
 
 use crate::base::geo::EARTH_RADIUS;
+use crate::base::vector::Vector;
 use crate::import::assemble::positions::on_globe;
 use crate::import::draft::MapPoint;
-
-/// A place in space, in kilometres. Nearby places are as far apart there as on the ground.
-pub(super) type Spot = [f64; 3];
 
 /// Keeps the squares of a drawing's coordinates finite.
 const FARTHEST_METRES: f64 = 1e12;
@@ -19,16 +17,15 @@ pub(in crate::import::assemble) enum Surface {
 }
 
 impl Surface {
-    pub(super) fn cartesian(self, point: MapPoint) -> Spot {
+    /// The point in space, in kilometres. Nearby points are as far apart there as on the ground.
+    pub(super) fn cartesian(self, point: MapPoint) -> Vector {
         match self {
             Self::Globe => {
-                let [(sin_lon, cos_lon), (sin_lat, cos_lat)] =
-                    point.map(|angle| angle.to_radians().sin_cos());
-                [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat].map(|x| x * EARTH_RADIUS.get())
+                Vector::at(point[1].to_radians(), point[0].to_radians()) * EARTH_RADIUS.get()
             }
             Self::Plane => {
                 let [x, y] = point.map(|x| x.clamp(-FARTHEST_METRES, FARTHEST_METRES) / 1000.0);
-                [x, y, 0.0]
+                Vector([x, y, 0.0])
             }
         }
     }
@@ -40,7 +37,7 @@ impl Surface {
         {
             return from.distance_to(to).get();
         }
-        norm(minus(self.cartesian(from), self.cartesian(to)))
+        self.cartesian(from).chord_to(self.cartesian(to))
     }
 
     pub fn length(self, route: &[MapPoint]) -> f64 {
@@ -60,8 +57,8 @@ impl Surface {
         }
         let weights = [1.0 - share, share].map(|share| (share * angle).sin());
         let (from, to) = (self.cartesian(from), self.cartesian(to));
-        let [x, y, z] = [0, 1, 2].map(|axis| weights[0] * from[axis] + weights[1] * to[axis]);
-        [y.atan2(x).to_degrees(), z.atan2(x.hypot(y)).to_degrees()]
+        let middle = from * weights[0] + to * weights[1];
+        [middle.lon().to_degrees(), middle.lat().to_degrees()]
     }
 
     /// The point at `share` of a line that is straight in the coordinates, as a GIS draws it.
@@ -73,14 +70,19 @@ impl Surface {
     }
 }
 
-pub(super) fn minus(a: Spot, b: Spot) -> Spot {
-    [0, 1, 2].map(|axis| a[axis] - b[axis])
-}
+impl rstar::Point for Vector {
+    type Scalar = f64;
+    const DIMENSIONS: usize = 3;
 
-pub(super) fn dot(a: Spot, b: Spot) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
+    fn generate(coordinate: impl FnMut(usize) -> f64) -> Self {
+        Self(std::array::from_fn(coordinate))
+    }
 
-pub(super) fn norm(vector: Spot) -> f64 {
-    dot(vector, vector).sqrt()
+    fn nth(&self, axis: usize) -> f64 {
+        self.0[axis]
+    }
+
+    fn nth_mut(&mut self, axis: usize) -> &mut f64 {
+        &mut self.0[axis]
+    }
 }

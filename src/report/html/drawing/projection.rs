@@ -2,6 +2,7 @@
 
 use super::geometry::PagePoint;
 use crate::base::geo::{EARTH_RADIUS, GeoPoint};
+use crate::base::vector::Vector;
 
 /// Within this angle of its centre, in degrees, an azimuthal map stretches by at most 9%.
 const MAX_AZIMUTHAL_ANGLE: f64 = 40.0;
@@ -13,29 +14,15 @@ pub(super) enum Projection {
     World { west: f64, narrowing: f64 },
 }
 
-type Vector = [f64; 3];
-
-fn vector(latitude: f64, longitude: f64) -> Vector {
-    [latitude.cos() * longitude.cos(), latitude.cos() * longitude.sin(), latitude.sin()]
-}
-
-fn direction(point: GeoPoint) -> Vector {
-    vector(point.lat.get().to_radians(), point.lon.get().to_radians())
-}
-
-fn dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
 impl Projection {
     pub fn for_points(points: &[GeoPoint]) -> Self {
-        let directions = || points.iter().copied().map(direction);
-        let [x, y, z] = [0, 1, 2].map(|axis| directions().map(|way| way[axis]).sum::<f64>());
+        let directions = || points.iter().copied().map(Vector::from);
+        let [x, y, z] = [0, 1, 2].map(|axis| directions().map(|way| way.0[axis]).sum::<f64>());
         let (latitude, longitude) = (z.atan2(x.hypot(y)), y.atan2(x));
-        let (centre, quarter) = (vector(latitude, longitude), std::f64::consts::FRAC_PI_2);
-        if directions().all(|way| dot(way, centre) >= MAX_AZIMUTHAL_ANGLE.to_radians().cos()) {
+        let (centre, quarter) = (Vector::at(latitude, longitude), std::f64::consts::FRAC_PI_2);
+        if directions().all(|way| way.dot(centre) >= MAX_AZIMUTHAL_ANGLE.to_radians().cos()) {
             let (east, north) =
-                (vector(0.0, longitude + quarter), vector(latitude + quarter, longitude));
+                (Vector::at(0.0, longitude + quarter), Vector::at(latitude + quarter, longitude));
             return Self::Region { centre, east, north };
         }
         let mut longitudes: Vec<_> =
@@ -50,9 +37,9 @@ impl Projection {
     pub fn project(&self, point: GeoPoint) -> PagePoint {
         match *self {
             Self::Region { centre, east, north } => {
-                let way = direction(point);
-                let flat = PagePoint::new(dot(way, east), -dot(way, north));
-                let angle = flat.length().atan2(dot(way, centre));
+                let way = Vector::from(point);
+                let flat = PagePoint::new(way.dot(east), -way.dot(north));
+                let angle = flat.length().atan2(way.dot(centre));
                 flat * (EARTH_RADIUS.get() * angle / flat.length().max(f64::MIN_POSITIVE))
             }
             Self::World { west, narrowing } => PagePoint::new(
