@@ -36,3 +36,12 @@ pub(crate) enum Position {
         y: f64,
     },
 }
+
+impl Position {
+    pub fn on_globe(self) -> Option<GeoPoint> {
+        match self {
+            Self::Globe(point) => Some(point),
+            Self::Schematic { .. } => None,
+        }
+    }
+}

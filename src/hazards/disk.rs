@@ -1,7 +1,7 @@
 //! Regional events: which nodes and link routes a disk on the globe touches.
 
 use super::great_circle::GreatCircleArc;
-use crate::base::geo::{EARTH_RADIUS, GeoPoint, Position};
+use crate::base::geo::{EARTH_RADIUS, GeoPoint};
 use crate::base::units::Kilometres;
 use crate::base::vector::Vector;
 use crate::model::{ElementId, Network, Role};
@@ -24,10 +24,7 @@ pub(crate) struct NetworkGeometry {
 
 impl NetworkGeometry {
     pub fn of(network: &Network) -> Self {
-        let point_of = |node: ElementId| match network.elements[node].role {
-            Role::Node(Some(Position::Globe(point))) => Some(point),
-            _ => None,
-        };
+        let point_of = |node: ElementId| network.elements[node].role.position()?.on_globe();
         let mut geometry = Self { arcs: Vec::new(), unlocated: Vec::new(), points: Vec::new() };
         for id in network.element_ids() {
             let way: Vec<_> = match &network.elements[id].role {

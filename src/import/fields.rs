@@ -186,7 +186,29 @@ impl Field {
             | Self::Availability
             | Self::UnavailabilityPerKm
             | Self::RiskUnavailability => Some(UnitDimension::Share),
-            _ => None,
+            Self::Id
+            | Self::Label
+            | Self::From
+            | Self::To
+            | Self::OneWay
+            | Self::TwoWay
+            | Self::Geometry
+            | Self::Crs
+            | Self::X
+            | Self::Y
+            | Self::Pos
+            | Self::Status
+            | Self::InService
+            | Self::Internal
+            | Self::Hyperedge
+            | Self::Customers
+            | Self::Fit
+            | Self::EventsPerYear
+            | Self::FitPerKm
+            | Self::Type
+            | Self::Risk
+            | Self::SourceArrow
+            | Self::TargetArrow => None,
         }
     }
 

@@ -50,6 +50,16 @@ pub(crate) enum Role {
     Risk(Risk),
 }
 
+impl Role {
+    /// Where the element is, if it is a node with coordinates.
+    pub fn position(&self) -> Option<Position> {
+        match self {
+            Self::Node(position) => *position,
+            Self::Link(_) | Self::Part | Self::Risk(_) => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Link {
     pub from: ElementId,

@@ -125,10 +125,11 @@ impl<'a> Decoder<'a> {
 
     fn whole(self, least: i128, most: i128) -> DecodeResult<i128> {
         let real = self.parameters.number(self.item)?;
-        let whole = match self.item.value {
-            TomlValue::Integer(whole) => Some(whole.into()),
+        let whole = if let TomlValue::Integer(whole) = self.item.value {
+            Some(whole.into())
+        } else {
             // An expression such as "0.07 * 100" misses its whole number by a rounding error.
-            _ => ((real - real.round()).abs() < 1e-9).then_some(real.round() as i128),
+            ((real - real.round()).abs() < 1e-9).then_some(real.round() as i128)
         };
         let (cause, cure) = match whole {
             Some(whole) if (least..=most).contains(&whole) => return Ok(whole),
@@ -172,10 +173,10 @@ impl<'de> de::Deserializer<'de> for Decoder<'_> {
     }
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {
-        match self.item.value {
-            TomlValue::Boolean(switch) => visitor.visit_bool(switch),
-            _ => Err(self.mismatch("true or false", "write one of them, without quotes")),
-        }
+        let TomlValue::Boolean(value) = self.item.value else {
+            return Err(self.mismatch("true or false", "write one of them, without quotes"));
+        };
+        visitor.visit_bool(value)
     }
 
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> DecodeResult<V::Value> {

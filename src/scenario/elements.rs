@@ -301,10 +301,7 @@ fn place_node(
     item: &TomlItem,
 ) -> Result<()> {
     let Role::Node(position) = &mut draft.network.elements[id].role else { return Ok(()) };
-    let known = match *position {
-        Some(Position::Globe(point)) => Some(point),
-        _ => None,
-    };
+    let known = position.and_then(Position::on_globe);
     match (keys.lat.or(known.map(|point| point.lat)), keys.lon.or(known.map(|point| point.lon))) {
         (Some(lat), Some(lon)) => *position = Some(Position::Globe(GeoPoint { lat, lon })),
         (None, None) => {}

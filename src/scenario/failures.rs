@@ -200,7 +200,7 @@ impl FailureCatalogue {
                 data.fit = Some(ASSUMED_FIT);
                 self.assumed_risks.push(id);
             }
-            _ => {}
+            Role::Node(_) | Role::Link(_) | Role::Part | Role::Risk(_) => {}
         }
         if data.has_form() && data.mttr_hours.is_none() {
             data.mttr_hours = Some(ASSUMED_REPAIR);

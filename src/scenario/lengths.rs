@@ -2,7 +2,7 @@
 
 use super::draft::{DeclaredBy, NetworkDraft};
 use crate::base::error::{Error, Result};
-use crate::base::geo::{Position, route_length};
+use crate::base::geo::route_length;
 use crate::base::units::Kilometres;
 use crate::base::words::{counted, number, rounded};
 use crate::model::{ElementId, Link, Network, Role};
@@ -23,10 +23,7 @@ pub(super) struct LinkLengths {
 }
 
 fn great_circle(network: &Network, link: &Link) -> Option<Kilometres> {
-    let point = |end: ElementId| match network.elements[end].role {
-        Role::Node(Some(Position::Globe(point))) => Some(point),
-        _ => None,
-    };
+    let point = |end: ElementId| network.elements[end].role.position()?.on_globe();
     Some(point(link.from)?.distance_to(point(link.to)?))
 }
 

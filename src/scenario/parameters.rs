@@ -87,8 +87,8 @@ impl<'a> Parameters<'a> {
             TomlValue::Integer(whole) => Ok(*whole as f64),
             TomlValue::Float(real) => Ok(*real),
             TomlValue::Text(text) => evaluate(text, &mut |name| self.value_of(name)),
-            other => Err(Error::input(
-                format!("expected a number, found {}", other.describe()),
+            TomlValue::Boolean(_) | TomlValue::List(_) | TomlValue::Table(_) => Err(Error::input(
+                format!("expected a number, found {}", item.value.describe()),
                 "give a number, or an expression in quotes",
             )),
         };

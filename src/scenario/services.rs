@@ -152,7 +152,9 @@ fn connection(
         (None, None, _) => return Ok(None),
         (Some(from), Some(to), _) | (Some(from), None, &Connection::Route { to, .. }) => (from, to),
         (None, Some(to), Connection::Route { from, .. }) => (from.clone(), to),
-        _ => return Err(Error::input("it has only one of `from` and `to`", "give both")),
+        (_, _, Connection::None | Connection::Among(_) | Connection::Fixed(..)) => {
+            return Err(Error::input("it has only one of `from` and `to`", "give both"));
+        }
     };
     if from.contains(&to) {
         draft.notes.push(Note::new(format!(
@@ -185,7 +187,7 @@ pub(super) fn set_pairs(
     let usable = match pairs {
         PairsSetting::Services => services.iter().filter(has_two_ends).count(),
         PairsSetting::Customers => services.len(),
-        _ => usize::MAX,
+        PairsSetting::Off | PairsSetting::Nodes(_) => usize::MAX,
     };
     if usable == 0 {
         let cure = "add services with `from` and `to`, or say `pairs = true` for pairs of nodes";

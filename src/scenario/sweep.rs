@@ -120,11 +120,12 @@ impl Scenario {
             }
             return Ok((keys, ParameterAxis::Rows(Arc::new(rows))));
         }
-        let axis = match &item.value {
-            TomlValue::Table(_) => range(&decode(item, parameters)?, item)?,
-            _ => ParameterAxis::Rows(Arc::new(
+        let axis = if matches!(item.value, TomlValue::Table(_)) {
+            range(&decode(item, parameters)?, item)?
+        } else {
+            ParameterAxis::Rows(Arc::new(
                 item.items().iter().map(|item| vec![item.clone()]).collect(),
-            )),
+            ))
         };
         Ok((vec![key.into()], axis))
     }
@@ -221,7 +222,9 @@ impl ParameterSweep {
             }
             TomlValue::Float(real) => SweepValue { text: number(real), number: Some(real) },
             TomlValue::Text(text) => SweepValue { text: text.into(), number: None },
-            other => SweepValue { text: other.written(), number: None },
+            other @ (TomlValue::Boolean(_) | TomlValue::List(_) | TomlValue::Table(_)) => {
+                SweepValue { text: other.written(), number: None }
+            }
         };
         self.items(index).map(describe).collect()
     }

@@ -69,10 +69,7 @@ impl TomlItem {
 
     /// A table's entries; none for anything else.
     pub fn entries(&self) -> &[TomlEntry] {
-        match &self.value {
-            TomlValue::Table(entries) => entries,
-            _ => &[],
-        }
+        if let TomlValue::Table(entries) = &self.value { entries } else { &[] }
     }
 
     pub fn get(&self, key: &str) -> Option<&TomlItem> {
@@ -81,10 +78,7 @@ impl TomlItem {
 
     /// A list's items. Anything else is a list of one.
     pub fn items(&self) -> &[TomlItem] {
-        match &self.value {
-            TomlValue::List(items) => items,
-            _ => std::slice::from_ref(self),
-        }
+        if let TomlValue::List(items) = &self.value { items } else { std::slice::from_ref(self) }
     }
 
     pub fn items_of(&self, key: &str) -> &[TomlItem] {
@@ -101,7 +95,10 @@ impl TomlItem {
         match &self.value {
             TomlValue::Text(text) => Some(text.to_string()),
             TomlValue::Integer(whole) => Some(whole.to_string()),
-            _ => None,
+            TomlValue::Boolean(_)
+            | TomlValue::Float(_)
+            | TomlValue::List(_)
+            | TomlValue::Table(_) => None,
         }
     }
 
@@ -116,13 +113,12 @@ impl TomlItem {
 
     /// A key's value, which is `fresh` if the key is new. Fails unless this is a table.
     pub fn slot(&mut self, key: &str, fresh: TomlItem) -> Result<&mut TomlItem> {
-        let entries = match &mut self.value {
-            TomlValue::Table(entries) => Arc::make_mut(entries),
-            other => {
-                let cause = format!("there is no key `{key}` inside {}", other.describe());
-                return Err(Error::input(cause, "give the whole value anew").at(&fresh.place));
-            }
+        let value = &mut self.value;
+        let TomlValue::Table(entries) = value else {
+            let cause = format!("there is no key `{key}` inside {}", value.describe());
+            return Err(Error::input(cause, "give the whole value anew").at(&fresh.place));
         };
+        let entries = Arc::make_mut(entries);
         let index = entries.iter().position(|entry| &*entry.key == key).unwrap_or_else(|| {
             entries.push(TomlEntry {
                 key: key.into(),
@@ -154,7 +150,7 @@ impl TomlItem {
             TomlValue::Text(text) => test(text),
             TomlValue::List(items) => items.iter().any(|item| item.has_text(test)),
             TomlValue::Table(entries) => entries.iter().any(|entry| entry.item.has_text(test)),
-            _ => false,
+            TomlValue::Boolean(_) | TomlValue::Integer(_) | TomlValue::Float(_) => false,
         }
     }
 
@@ -170,7 +166,11 @@ impl TomlItem {
                     item.flatten(&format!("{path}[{}]", index + 1), pairs);
                 }
             }
-            value => pairs.push((path.into(), value.written())),
+            TomlValue::Boolean(_)
+            | TomlValue::Integer(_)
+            | TomlValue::Float(_)
+            | TomlValue::Text(_)
+            | TomlValue::List(_) => pairs.push((path.into(), self.value.written())),
         }
     }
 }

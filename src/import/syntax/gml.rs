@@ -86,7 +86,9 @@ fn pair<'a>(scanner: &mut Scanner<'a>) -> Result<Option<(&'a str, GmlValue<'a>, 
     let key = match scanner.token()? {
         Token::Close | Token::End => return Ok(None),
         Token::Word(key) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => key,
-        _ => return Err(scanner.error("a key should stand here", PAIRS)),
+        Token::Open | Token::Word(_) | Token::Quoted(_) => {
+            return Err(scanner.error("a key should stand here", PAIRS));
+        }
     };
     let location = scanner.location;
     let value = match scanner.token()? {

@@ -115,7 +115,9 @@ fn name<'a>(scanner: &mut Scanner<'a>, form: &str) -> Result<Option<&'a str>> {
 fn figure<'a>(scanner: &mut Scanner<'a>, form: &str) -> Result<&'a str> {
     match scanner.token()? {
         Token::Word(word) if word.parse::<f64>().is_ok() => Ok(word),
-        _ => Err(scanner.error("a number should stand here", form)),
+        Token::Open | Token::Close | Token::Word(_) | Token::Quoted(_) | Token::End => {
+            Err(scanner.error("a number should stand here", form))
+        }
     }
 }
 

@@ -160,7 +160,9 @@ pub(super) fn svg(plot: &Plot) -> String {
             let y = legend_top + (index / columns) as f64 * LINE_HEIGHT;
             let swatch: &[Pixel] = match series.mark {
                 SeriesMark::Line | SeriesMark::Dashes => &[(x, y), (x + 26.0, y)],
-                _ => &[(x + 13.0, y)],
+                SeriesMark::Dots | SeriesMark::Rings | SeriesMark::Crosses | SeriesMark::Bars => {
+                    &[(x + 13.0, y)]
+                }
             };
             canvas.marks(series.mark, swatch, colour(series.group));
             let name = fitted(&series.name, column_width - SWATCH_WIDTH);
@@ -191,7 +193,7 @@ impl<'a> PlotLayout<'a> {
         // Bars need a foot: 0, or on a log axis some way below the shortest.
         let foot = has(&[SeriesMark::Bars]).then(|| match plot.y.spacing {
             Spacing::Log => heights().filter(|&y| y > 0.0).fold(f64::INFINITY, f64::min) / 2.0,
-            _ => 0.0,
+            Spacing::Linear | Spacing::Categories(_) => 0.0,
         });
         let x = AxisScale::new(&plot.x.spacing, points().map(|point| point.x));
         let y = AxisScale::new(&plot.y.spacing, heights().chain(foot));
@@ -260,7 +262,7 @@ impl<'a> PlotLayout<'a> {
     fn draw_series(&self, canvas: &Canvas, series: &DataSeries) {
         let pitch = match &self.plot.x.spacing {
             Spacing::Categories(names) => (RIGHT - self.left) / names.len().max(1) as f64,
-            _ => 12.0,
+            Spacing::Linear | Spacing::Log => 12.0,
         };
         let slots = self.slots.len().max(1) as f64;
         let slot = self.slots.binary_search(&series.group).unwrap_or(0) as f64;
@@ -278,7 +280,11 @@ impl<'a> PlotLayout<'a> {
                     let (west, east) = (x - 0.46 * width, x + 0.46 * width);
                     canvas.bar([(west, y.min(foot)), (east, y.max(foot))], colour);
                 }),
-                mark => canvas.marks(mark, &run, colour),
+                SeriesMark::Line
+                | SeriesMark::Dashes
+                | SeriesMark::Dots
+                | SeriesMark::Rings
+                | SeriesMark::Crosses => canvas.marks(series.mark, &run, colour),
             }
         }
         for point in &series.points {

@@ -35,7 +35,7 @@ impl Built {
         let solutions = exact::solve(&structure, Budget::FULL, &Control::new());
         let values = rows.iter().zip(solutions).map(|(row, solution)| match solution {
             Solution::Exact(value) => row.value(value),
-            bounds => panic!("{row:?} has only {bounds:?}"),
+            bounds @ Solution::Bounds { .. } => panic!("{row:?} has only {bounds:?}"),
         });
         values.collect()
     }

@@ -110,12 +110,14 @@ impl PonBuilder<'_> {
         let [end, spare_end] = match scheme {
             PonScheme::D => [("splitter", upper), ("spare-splitter", lower)]
                 .map(|(name, height)| self.node(name, plant.splitter, (1.7, height))),
-            _ => [remote, spare_remote],
+            PonScheme::None | PonScheme::A | PonScheme::B | PonScheme::C => [remote, spare_remote],
         };
         let feeder = self.fibre("feeder", plant.feeder, (olt, end));
         let spare_feeder = match scheme {
             PonScheme::None => feeder,
-            _ => self.fibre("spare-feeder", plant.spare_feeder, (spare_olt, spare_end)),
+            PonScheme::A | PonScheme::B | PonScheme::C | PonScheme::D => {
+                self.fibre("spare-feeder", plant.spare_feeder, (spare_olt, spare_end))
+            }
         };
         let (working, spare) = (olt & feeder, spare_olt & spare_feeder);
         let nothing = || Requirement::All(Vec::new());

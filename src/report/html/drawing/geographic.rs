@@ -4,7 +4,6 @@ use super::geometry::{MARGIN, PagePoint, Viewport, WIDTH, corners};
 use super::graph::DrawnGraph;
 use super::layout::{GraphLayout, LinkPath, SymbolKind};
 use super::projection::Projection;
-use crate::base::geo::Position;
 use crate::base::words::counted;
 
 /// How far a node without coordinates stands from the middle of its neighbours.
@@ -20,10 +19,7 @@ pub(super) fn are_enough(places: &[Option<PagePoint>]) -> bool {
 }
 
 pub(super) fn map(graph: &DrawnGraph) -> Option<GraphLayout> {
-    let on_globe = |node| match graph.position(node) {
-        Some(Position::Globe(point)) => Some(point),
-        _ => None,
-    };
+    let on_globe = |node| graph.position(node)?.on_globe();
     let nodes = 0..graph.nodes.len();
     let routes = graph.links.iter().flat_map(|link| link.route.iter().copied());
     let points: Vec<_> = nodes.clone().filter_map(on_globe).chain(routes).collect();

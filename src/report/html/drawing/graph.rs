@@ -1,7 +1,7 @@
 //! The nodes and links of a network, numbered from 0, without directions or repeats.
 
 use crate::base::geo::Position;
-use crate::model::{Connection, ElementId, Link, Network, Role};
+use crate::model::{Connection, ElementId, Link, Network};
 
 /// With more nodes than this at the ends of services, none of them stands out.
 const MAX_ENDS: usize = 4;
@@ -51,10 +51,7 @@ impl<'a> DrawnGraph<'a> {
     }
 
     pub fn position(&self, node: usize) -> Option<Position> {
-        match self.network.elements[self.nodes[node]].role {
-            Role::Node(position) => position,
-            _ => None,
-        }
+        self.network.elements[self.nodes[node]].role.position()
     }
 
     pub fn degree(&self, node: usize) -> usize {
@@ -88,7 +85,7 @@ impl<'a> DrawnGraph<'a> {
                 Connection::Among(nodes) if (1..=MAX_ENDS).contains(&nodes.len()) => {
                     (&nodes[..], &nodes[0])
                 }
-                _ => continue,
+                Connection::Among(_) | Connection::None => continue,
             };
             sources.extend(from.iter().map(|&node| self.number(node)));
             sinks.push(self.number(*to));

@@ -53,7 +53,8 @@ pub(super) fn draw(network: &Network, marks: &[MarkedElement]) -> Option<Network
     for &target in targets.iter().flat_map(|targets| targets.iter().take(KEPT_FOR_A_MARK)) {
         match network.elements[target].role {
             Role::Link(_) => kept.extend(graph.ends(graph.number(target))),
-            _ => kept.push(graph.number(target)),
+            Role::Node(_) => kept.push(graph.number(target)),
+            Role::Part | Role::Risk(_) => {}
         }
     }
     let figure = picture::figure(&graph, &arrange(&graph, &kept), marks, &targets);

@@ -194,7 +194,8 @@ impl Picture<'_> {
         match self.graph.network.elements[target].role {
             Role::Link(_) if self.lines[number].len() > 1 => None,
             Role::Link(_) => Some(self.layout.ends(self.graph, number)[0]),
-            _ => Some(self.layout.symbol_of[number]),
+            Role::Node(_) => Some(self.layout.symbol_of[number]),
+            Role::Part | Role::Risk(_) => None,
         }
     }
 

@@ -21,11 +21,11 @@ const SIBLINGS_SHOWN: usize = 6;
 
 /// `kept` are the nodes that must not be folded away.
 pub(super) fn schematic(graph: &DrawnGraph, kept: &[usize]) -> Option<GraphLayout> {
-    let in_schematic = |node| match graph.position(node) {
-        Some(Position::Schematic { x, y }) if x.is_finite() && y.is_finite() => {
+    let in_schematic = |node| match graph.position(node)? {
+        Position::Schematic { x, y } if x.is_finite() && y.is_finite() => {
             Some(PagePoint::new(x, -y))
         }
-        _ => None,
+        Position::Schematic { .. } | Position::Globe(_) => None,
     };
     let mut places: Vec<_> = (0..graph.nodes.len()).map(in_schematic).collect();
     if !are_enough(&places) {

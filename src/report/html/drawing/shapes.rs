@@ -94,7 +94,9 @@ pub(super) fn key(used: &BTreeSet<Style>) -> Markup {
     let swatch = |style: Style| match style {
         Style::Failed | Style::Weak | Style::Risk => html! { path.marked.(style) d="M4 8H20" {} },
         Style::Extra => html! { path.link.extra d="M2 8H22" {} },
-        _ => dot(style, PagePoint::new(12.0, 8.0), 5.0, ""),
+        Style::Terminal | Style::Fold | Style::Guessed | Style::Plain => {
+            dot(style, PagePoint::new(12.0, 8.0), 5.0, "")
+        }
     };
     html! {
         span.key {
