@@ -60,12 +60,12 @@ pub(super) fn with_guessed_positions(
         known.iter().map(|at| viewport.place(at.unwrap_or_default())).collect();
     let located: Vec<_> = (0..known.len()).filter(|&node| known[node].is_some()).collect();
     let mut seen = vec![false; known.len()];
-    let guessed = graph.flood(&located, &mut seen).split_off(located.len());
+    let guessed = graph.breadth_first(&located, &mut seen).split_off(located.len());
     guessed.iter().for_each(|&(node, before)| places[node] = places[before]);
     for _ in 0..SMOOTHING_ROUNDS {
         for &(node, _) in &guessed {
-            let around = graph.neighbours[node].iter();
-            let sum = around.fold(PagePoint::default(), |sum, &other| sum + places[other]);
+            let around = graph.neighbours(node);
+            let sum = around.fold(PagePoint::default(), |sum, other| sum + places[other]);
             places[node] = sum * (1.0 / graph.degree(node) as f64);
         }
     }
@@ -76,7 +76,8 @@ pub(super) fn with_guessed_positions(
     let mut unattached = Vec::new();
     for node in 0..known.len() {
         if !seen[node] {
-            unattached.extend(graph.flood(&[node], &mut seen).into_iter().map(|found| found.0));
+            unattached
+                .extend(graph.breadth_first(&[node], &mut seen).into_iter().map(|found| found.0));
         }
     }
     let room = WIDTH - 2.0 * MARGIN.x;

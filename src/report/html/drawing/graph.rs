@@ -1,6 +1,7 @@
 //! The nodes and links of a network, numbered from 0, without directions or repeats.
 
 use crate::base::geo::Position;
+use crate::graph::{Adjacency, VertexId};
 use crate::model::{Connection, ElementId, Link, Network};
 
 /// With more nodes than this at the ends of services, none of them stands out.
@@ -12,8 +13,8 @@ pub(super) struct DrawnGraph<'a> {
     pub links: Vec<&'a Link>,
     /// By element: its number among the nodes, or among the links.
     numbers: Vec<usize>,
-    /// By node, in rising order.
-    pub neighbours: Vec<Vec<usize>>,
+    /// Each node's neighbours, in rising order.
+    adjacency: Adjacency<()>,
 }
 
 impl<'a> DrawnGraph<'a> {
@@ -21,21 +22,19 @@ impl<'a> DrawnGraph<'a> {
         let nodes: Vec<_> = network.nodes().collect();
         let mut numbers = vec![0; network.elements.len()];
         nodes.iter().enumerate().for_each(|(number, id)| numbers[id.index()] = number);
-        let (mut links, mut neighbours) = (Vec::new(), vec![Vec::new(); nodes.len()]);
+        let (mut links, mut arcs) = (Vec::new(), Vec::new());
         for (id, link) in network.links() {
             numbers[id.index()] = links.len();
             links.push(link);
-            let (from, to) = (numbers[link.from.index()], numbers[link.to.index()]);
+            let [from, to] = [link.from, link.to].map(|end| VertexId::new(numbers[end.index()]));
             if from != to {
-                neighbours[from].push(to);
-                neighbours[to].push(from);
+                arcs.extend([(from, to, ()), (to, from, ())]);
             }
         }
-        for others in &mut neighbours {
-            others.sort_unstable();
-            others.dedup();
-        }
-        Self { network, nodes, links, numbers, neighbours }
+        arcs.sort_unstable();
+        arcs.dedup();
+        let adjacency = Adjacency::new(nodes.len(), arcs.iter().copied());
+        Self { network, nodes, links, numbers, adjacency }
     }
 
     pub fn number(&self, element: ElementId) -> usize {
@@ -54,25 +53,19 @@ impl<'a> DrawnGraph<'a> {
         self.network.elements[self.nodes[node]].role.position()
     }
 
-    pub fn degree(&self, node: usize) -> usize {
-        self.neighbours[node].len()
+    pub fn neighbours(&self, node: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
+        self.adjacency.from(VertexId::new(node)).iter().map(|arc| arc.0.index())
     }
 
-    /// The nodes not yet seen that can be reached from `starts`, nearest first, each with the
-    /// node before it. A start comes after itself.
-    pub fn flood(&self, starts: &[usize], seen: &mut [bool]) -> Vec<(usize, usize)> {
-        let mut found: Vec<_> = starts.iter().map(|&start| (start, start)).collect();
-        starts.iter().for_each(|&start| seen[start] = true);
-        let mut next = 0;
-        while let Some(&(node, _)) = found.get(next) {
-            next += 1;
-            for &other in &self.neighbours[node] {
-                if !std::mem::replace(&mut seen[other], true) {
-                    found.push((other, node));
-                }
-            }
-        }
-        found
+    pub fn degree(&self, node: usize) -> usize {
+        self.neighbours(node).len()
+    }
+
+    /// [`Adjacency::breadth_first`], by the numbers of the nodes.
+    pub fn breadth_first(&self, starts: &[usize], seen: &mut [bool]) -> Vec<(usize, usize)> {
+        let starts: Vec<_> = starts.iter().map(|&start| VertexId::new(start)).collect();
+        let found = self.adjacency.breadth_first(&starts, seen, |()| true);
+        found.into_iter().map(|(node, before)| (node.index(), before.index())).collect()
     }
 
     /// The few nodes that the services start from, then the few that they end at.

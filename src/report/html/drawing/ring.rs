@@ -44,14 +44,14 @@ pub(super) fn ring(graph: &DrawnGraph, kept: &[usize]) -> Option<GraphLayout> {
 
 /// All nodes in their order round the ring, if the network is one.
 fn cycle(graph: &DrawnGraph, start: usize) -> Option<Vec<usize>> {
-    if graph.nodes.is_empty() || graph.neighbours.iter().any(|others| others.len() != 2) {
+    if graph.nodes.is_empty() || (0..graph.nodes.len()).any(|node| graph.degree(node) != 2) {
         return None;
     }
-    let (mut order, mut next) = (vec![start], graph.neighbours[start][0]);
+    let (mut order, mut next) = (vec![start], graph.neighbours(start).next()?);
     while next != start {
-        let (others, before) = (&graph.neighbours[next], order[order.len() - 1]);
+        let before = order[order.len() - 1];
         order.push(next);
-        next = others[usize::from(others[0] == before)];
+        next = graph.neighbours(next).find(|&other| other != before)?;
     }
     (order.len() == graph.nodes.len()).then_some(order)
 }

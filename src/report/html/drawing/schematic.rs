@@ -75,7 +75,7 @@ fn fold_siblings(graph: &DrawnGraph, layout: &mut GraphLayout, kept: &[usize]) {
     let is_hub = |node: usize| graph.degree(node) > 2 * SIBLINGS_SHOWN;
     let mut crowds: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
     for node in (0..graph.nodes.len()).filter(|&node| graph.degree(node) <= 3) {
-        let hubs = graph.neighbours[node].iter().copied().filter(|&other| is_hub(other));
+        let hubs = graph.neighbours(node).filter(|&other| is_hub(other));
         crowds.entry(hubs.collect()).or_default().push(node);
     }
     for (hubs, mut crowd) in crowds.into_iter().filter(|crowd| !crowd.0.is_empty()) {

@@ -6,6 +6,7 @@
 use super::geometry::{PagePoint, Viewport, corners};
 use super::graph::DrawnGraph;
 use super::layout::GraphLayout;
+use crate::graph::{Adjacency, VertexId};
 
 const PIVOTS: usize = 24;
 const POWER_ROUNDS: usize = 60;
@@ -21,7 +22,8 @@ pub(super) fn stress(graph: &DrawnGraph) -> GraphLayout {
     let mut numbers = vec![0; count];
     for node in 0..count {
         if !seen[node] {
-            let component: Vec<_> = graph.flood(&[node], &mut seen).iter().map(|at| at.0).collect();
+            let component: Vec<_> =
+                graph.breadth_first(&[node], &mut seen).iter().map(|at| at.0).collect();
             component.iter().enumerate().for_each(|(number, &node)| numbers[node] = number);
             components.push(component);
         }
@@ -33,7 +35,7 @@ pub(super) fn stress(graph: &DrawnGraph) -> GraphLayout {
 
     let mut figures = Vec::with_capacity(components.len());
     for nodes in &components {
-        let component = DrawnComponent { graph, nodes, numbers: &numbers };
+        let component = DrawnComponent::new(graph, nodes, &numbers);
         let mut places = component.pivot_mds();
         if nodes.len() <= MAX_STRESSED_NODES && rounds > 0 {
             component.majorise_stress(&mut places, rounds);
@@ -73,36 +75,34 @@ fn pack_in_rows(figures: &mut [Vec<PagePoint>]) {
     }
 }
 
-struct DrawnComponent<'a> {
-    graph: &'a DrawnGraph<'a>,
-    nodes: &'a [usize],
-    /// By node of the graph: its position in its piece.
-    numbers: &'a [usize],
+/// A connected component, with its nodes numbered from 0.
+struct DrawnComponent {
+    adjacency: Adjacency<()>,
 }
 
-impl DrawnComponent<'_> {
-    fn neighbours(&self, at: usize) -> impl Iterator<Item = usize> {
-        self.graph.neighbours[self.nodes[at]].iter().map(|&other| self.numbers[other])
+impl DrawnComponent {
+    /// `numbers` gives each node of the graph its number within its component.
+    fn new(graph: &DrawnGraph, nodes: &[usize], numbers: &[usize]) -> Self {
+        let vertex = |node: usize| VertexId::new(numbers[node]);
+        let arcs = nodes.iter().flat_map(|&node| {
+            graph.neighbours(node).map(move |other| (vertex(node), vertex(other), ()))
+        });
+        Self { adjacency: Adjacency::new(nodes.len(), arcs) }
     }
 
     fn hops_from(&self, start: usize) -> Vec<f32> {
-        let mut hops = vec![f32::INFINITY; self.nodes.len()];
-        let mut waiting = std::collections::VecDeque::from([start]);
-        hops[start] = 0.0;
-        while let Some(at) = waiting.pop_front() {
-            for other in self.neighbours(at) {
-                if hops[other].is_infinite() {
-                    hops[other] = hops[at] + 1.0;
-                    waiting.push_back(other);
-                }
-            }
+        let count = self.adjacency.vertex_count();
+        let (mut hops, mut seen) = (vec![0.0; count], vec![false; count]);
+        let found = self.adjacency.breadth_first(&[VertexId::new(start)], &mut seen, |()| true);
+        for &(node, before) in &found[1..] {
+            hops[node.index()] = hops[before.index()] + 1.0;
         }
         hops
     }
 
     /// For each of some nodes far apart, the doubly centred squares of the hops to all nodes.
     fn pivot_columns(&self) -> Vec<Vec<f64>> {
-        let count = self.nodes.len();
+        let count = self.adjacency.vertex_count();
         let (mut nearest, mut pivot) = (vec![f32::INFINITY; count], count - 1);
         let mut columns = Vec::new();
         for _ in 0..PIVOTS.min(count) {
@@ -129,7 +129,7 @@ impl DrawnComponent<'_> {
         let second = leading_eigenvector(&products, &first, 2.0);
         let [xs, ys] = [first, second].map(|weights| {
             let along = |at: usize| columns.iter().zip(&weights).map(|(c, w)| c[at] * w).sum();
-            let axis: Vec<f64> = (0..self.nodes.len()).map(along).collect();
+            let axis: Vec<f64> = (0..self.adjacency.vertex_count()).map(along).collect();
             // Classical scaling weighs each axis by the root of its singular value.
             let weight = (dot(&axis, &axis) + 1e-9).powf(-0.25);
             axis.into_iter().map(move |value| value * weight)
@@ -137,8 +137,8 @@ impl DrawnComponent<'_> {
         let places: Vec<_> = xs.zip(ys).map(|(x, y)| PagePoint::new(x, y)).collect();
         let (mut length, mut links) = (1e-9, 0.0);
         for (at, &here) in places.iter().enumerate() {
-            for other in self.neighbours(at) {
-                (length, links) = (length + (here - places[other]).length(), links + 1.0);
+            for (other, ()) in self.adjacency.from(VertexId::new(at)) {
+                (length, links) = (length + (here - places[other.index()]).length(), links + 1.0);
             }
         }
         // Nodes with the same hops to every pivot would otherwise never part.
