@@ -1,4 +1,4 @@
-//! What a reader has to see beside the headline, and not only at the foot of the results.
+//! Caveats that are printed next to the headline result, not only in the notes below the table.
 
 use serde::{Deserialize, Serialize};
 

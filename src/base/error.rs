@@ -7,13 +7,13 @@ use super::place::Place;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Whose fault an [`Error`] is.
+/// Whether an [`Error`] comes from the input or from the system.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// A file, key or option is wrong; the message says how to mend it.
     Input,
-    /// The machine let us down: a full disk, a failed scheduler.
+    /// The system failed, as with a full disk or a scheduler that refuses a job.
     System,
 }
 
@@ -49,7 +49,7 @@ impl Error {
         Self(Box::new(Details { kind, place: Place::default(), cause, cure }))
     }
 
-    /// Says where, unless a more exact place is known already.
+    /// Sets the place, unless the error has one already.
     pub(crate) fn at(mut self, place: &Place) -> Self {
         if !self.0.place.is_known() {
             self.0.place = place.clone();

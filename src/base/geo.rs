@@ -12,7 +12,7 @@ pub(crate) struct GeoPoint {
 }
 
 impl GeoPoint {
-    /// The great-circle distance, by the haversine formula.
+    /// The great-circle distance, by the haversine formula (Sinnott, "Virtues of the haversine").
     pub fn distance_to(self, other: Self) -> Kilometres {
         let (here, there) = (self.lat.get().to_radians(), other.lat.get().to_radians());
         let east = (other.lon.get() - self.lon.get()).to_radians();

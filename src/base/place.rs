@@ -24,14 +24,14 @@ enum Location {
     Row(u32),
 }
 
-/// A spot in a source. Lines are only counted when it is shown, so it is cheap to keep.
+/// A location in a source text. Lines are only counted when it is shown, so it is cheap to keep.
 #[derive(Clone, Default)]
 pub(crate) struct Place {
     source: Option<Arc<SourceText>>,
     location: Location,
 }
 
-/// How many characters are quoted on each side of the spot.
+/// How many characters are quoted on each side of the location.
 const QUOTED_CHARACTERS: usize = 70;
 
 impl Place {
@@ -54,7 +54,7 @@ impl Place {
         self.source.is_some()
     }
 
-    /// The line's number, and its text before and after the spot.
+    /// The line's number, and its text before and after the location.
     fn line(&self) -> Option<(usize, &str, &str)> {
         let (Some(source), Location::Offset(offset)) = (&self.source, self.location) else {
             return None;
@@ -65,7 +65,7 @@ impl Place {
         Some((number, &before[start..], after.lines().next().unwrap_or("")))
     }
 
-    /// The line, with a caret under the spot.
+    /// The line, with a caret under the location.
     pub fn excerpt(&self) -> Option<String> {
         let (number, before, after) = self.line()?;
         let printable = |letter: char| if letter.is_control() { ' ' } else { letter };

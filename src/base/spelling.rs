@@ -1,4 +1,5 @@
-//! Names that people mean to be the same.
+//! Detecting names that differ only in spelling, by case folding and Unicode normalisation (Unicode
+//! Standard Annex 15).
 
 use std::hash::BuildHasher;
 
@@ -13,13 +14,13 @@ pub(crate) fn unaccented(text: &str) -> impl Iterator<Item = char> {
     text.nfkd().filter(|&letter| !is_combining_mark(letter))
 }
 
-/// Typed names that differ only in letter case, accents, spaces or a full stop are likely to be one.
+/// Notes the names that differ only in letter case, accents, spaces or a final full stop.
 pub(crate) fn lookalikes<'a>(
     names: impl IntoIterator<Item = &'a str>,
     nouns: &str,
 ) -> Option<Note> {
     let names = names.into_iter();
-    // By the hash of the folded name, so that no folded name has to be kept.
+    // Names are grouped by the hash of their folded form, which then need not be kept.
     let mut first_spelling = FxHashMap::default();
     first_spelling.reserve(names.size_hint().0);
     let (mut pairs, mut folded, mut other) = (Vec::new(), String::new(), String::new());

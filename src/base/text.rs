@@ -1,4 +1,5 @@
-//! Reading a text file as people save it.
+//! Reading a text file, and detecting its encoding. Encodings are those of the WHATWG Encoding
+//! Standard, and text is normalised to Unicode's form NFC.
 
 use std::fs::File;
 use std::io::Read;
@@ -30,7 +31,7 @@ pub(crate) fn name_of(path: &Path) -> String {
 
 /// The file's bytes, unless it is past the size limit.
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    /// It can be read only once, and may be wanted again.
+    /// Standard input is cached: it can be read only once, and may be needed again.
     static STANDARD_INPUT: OnceLock<Result<Vec<u8>>> = OnceLock::new();
     if is_standard_input(path) {
         return STANDARD_INPUT.get_or_init(|| read_within_limit(path, std::io::stdin(), 0)).clone();
@@ -85,7 +86,8 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>, chosen: Option<&str>) -> Result
     let mut guess = None;
     let (text, damaged) = match known {
         Some(encoding) => transcode(&bytes, encoding),
-        // Editors save as UTF-8 without mending a declaration, and other text is hardly ever valid.
+        // Valid UTF-8 outranks a declaration. Editors save as UTF-8 without updating the
+        // declaration, and text in a code page is hardly ever valid UTF-8.
         None => match String::from_utf8(bytes) {
             Ok(text) => (text, false),
             Err(error) => {
@@ -157,7 +159,7 @@ pub(crate) fn named_encoding(label: &str) -> Result<&'static Encoding> {
     })
 }
 
-/// Digits and separators have a zero for their high byte, which other text never holds.
+/// Detects UTF-16 without a byte-order mark by its zero bytes, which other text never holds.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let (pairs, _) = bytes[..bytes.len().min(HEAD_BYTES)].as_chunks::<2>();
     let zeros = |side: usize| pairs.iter().filter(|pair| pair[side] == 0).count();
@@ -175,7 +177,7 @@ fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     named_encoding(label).ok().filter(|encoding| encoding.output_encoding() != UTF_8)
 }
 
-/// Reading such text as a code page would garble every accent for the sake of a stray byte.
+/// Whether the bytes are UTF-8 but for a few. A code page would then garble every accent.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let (mut sound, mut stray) = (0, 0);
     for chunk in bytes.utf8_chunks() {
@@ -191,7 +193,7 @@ fn likeliest_encoding(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, sample.len() < GUESSING_BYTES);
     let guess = detector.guess(None, Utf8Detection::Deny);
-    // A few accents among plain letters are too little to go on, and the Western page is commonest.
+    // With only a few accents the detector is unreliable, so take Windows-1252, the commonest.
     let accents = sample.iter().filter(|byte| !byte.is_ascii()).count();
     let in_runs = sample.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii()));
     let western = WINDOWS_1252.decode_without_bom_handling(&sample).0;

@@ -57,7 +57,7 @@ macro_rules! quantity {
     };
 }
 
-/// Parts the cause from the cure in a message that has to pass through `serde` as one text.
+/// Separates the cause from the cure in a message that passes through `serde` as one text.
 pub(crate) const CURE_SEPARATOR: &str = "\n  help: ";
 
 quantity!(

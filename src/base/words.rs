@@ -53,7 +53,7 @@ pub(crate) fn some_of<S: AsRef<str>>(names: impl IntoIterator<Item = S>, most: u
     }
 }
 
-/// The known name that a misspelt one most resembles, if any does.
+/// The known name nearest to a misspelt one by Jaro-Winkler similarity, if any is near.
 pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word: String = word.to_lowercase().chars().take(100).collect();
     known

@@ -32,14 +32,14 @@ impl FailureData {
             || self.type_name.is_some()
     }
 
-    /// This, with the form and the repair time of `lower` where it has none.
+    /// Fills in from `lower` the form and the repair time, where this has none.
     pub fn laid_over(&self, lower: &Self) -> Self {
         let form = if self.has_form() { self } else { lower };
         Self { mttr_hours: self.mttr_hours.or(lower.mttr_hours), ..form.clone() }
     }
 }
 
-/// Failure data that takes next to no room where there is none, as for most of a large network.
+/// Failure data behind a pointer, which is null for the many elements that have none.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SharedFailureData(Option<Arc<FailureData>>);
 
@@ -75,7 +75,7 @@ pub(crate) struct LinkEntry {
     /// From and to, as positions in [`Topology::nodes`].
     pub ends: [u32; 2],
     pub one_way: bool,
-    /// It is a further piece of the split route that the link before it is a piece of.
+    /// Whether it and the link before it are pieces of one split route.
     pub continues_route: bool,
     /// Without one, it comes from the route or the ends.
     pub length: Option<Kilometres>,

@@ -1,8 +1,10 @@
-//! The exact areas of the faces into which some patches cut a cell.
+//! The arrangement of buffer borders within a cell, by slab decomposition: the exact area of each
+//! face, and the elements that a disk centred there touches. See de Berg, Cheong, van Kreveld and
+//! Overmars, "Computational Geometry: Algorithms and Applications".
 //!
-//! Meridians through every crossing and turning point of the patches' circles cut the cell into
-//! slabs. Within a slab the circles keep their order from south to north, so its middle meridian
-//! tells what each face touches. The area between two circles has a closed form.
+//! Meridians through every crossing and turning point of the circles cut the cell into slabs.
+//! Within a slab the circles keep their order from south to north, so its middle meridian tells
+//! what each face touches. The area between two circles has a closed form.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -66,8 +68,8 @@ impl Arrangement {
         self.longitudes.len() - 1
     }
 
-    /// Shows `visit` each face of a slab: the elements that it touches, in order, and its area.
-    /// It returns the number of circles and patches that it looked at.
+    /// Calls `visit` for each face of a slab, with the sorted elements that it touches and its
+    /// area. Returns the number of circles and patches examined.
     pub fn faces(&self, slab: usize, mut visit: impl FnMut(&[ElementId], f64)) -> usize {
         let sides = [self.longitudes[slab], self.longitudes[slab + 1]];
         let (mut inside, crossings) = self.crossings(Meridian::at(sides[0].midpoint(sides[1])));
@@ -119,8 +121,8 @@ impl Arrangement {
         touched.dedup();
     }
 
-    /// Areas are measured from the nearer pole, which keeps the digits of a small face beside it.
-    /// This is 1 for the south pole and -1 for the north, with the angle from it to `lat`.
+    /// The nearer pole, as 1 for south and -1 for north, and the angle from it to `lat`. Areas are
+    /// measured from that pole, so that a small face beside it loses no precision.
     fn measured_from_pole(&self, lat: f64) -> (f64, f64) {
         let sign = if self.cell.south + self.cell.north() < 0.0 { 1.0 } else { -1.0 };
         (sign, FRAC_PI_2 + sign * lat)
@@ -151,7 +153,7 @@ impl Arrangement {
     }
 }
 
-/// The cell's own, and those within it at which the order of the circles can change.
+/// The slab boundaries: the cell's sides, and each longitude where the circles can change order.
 fn longitudes(
     cell: LatLonCell,
     circles: &[Circle],

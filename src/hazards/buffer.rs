@@ -1,5 +1,8 @@
-//! The centres from which a disk touches an element: a cap round each point of its route, and a
-//! strip along each leg.
+//! The buffer of a route: the centres from which a disk touches it. It is a cap round each point of
+//! the route and a strip along each leg.
+//!
+//! For a straight link in the plane this is the hippodrome of Agarwal et al., "The resilience of
+//! WDM networks to probabilistic geographical failures".
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -17,15 +20,15 @@ pub(super) struct BufferPatch {
     pub arc: GreatCircleArc,
     /// The same for patches that lie in the same place.
     pub place: usize,
-    /// A centre that is not in both these directions is nearer to another patch of the element.
+    /// A centre with a negative component along either is nearer to another patch of the element.
     nearest_towards: [Vector; 2],
 }
 
-/// One of the circles whose insides or outsides have a patch in common.
+/// A circle that bounds a patch. The patch is the intersection of their insides or outsides.
 pub(super) struct Border {
     pub circle: Circle,
     pub is_inside: bool,
-    /// If not, it is the end of a strip, which a cap covers.
+    /// False for the end of a strip, which a cap covers.
     pub is_exposed: bool,
 }
 
@@ -55,8 +58,8 @@ pub(super) fn patches(arcs: &[(ElementId, GreatCircleArc)]) -> Vec<BufferPatch> 
     patches
 }
 
-/// Leaves out each cap to whose centre another of the same element is nearer, from every point
-/// within the angle `radius` of `point`. That thins out a route with many small bends.
+/// Drops each cap that another patch of its element hides from every point within the angle
+/// `radius` of `point`. That thins out a route with many small bends.
 pub(super) fn drop_hidden_caps(patches: &mut Vec<&BufferPatch>, point: Vector, radius: f64) {
     let mut kept = Vec::with_capacity(patches.len());
     for own in patches.chunk_by(|a, b| a.element == b.element) {

@@ -1,6 +1,7 @@
-//! Circles on the unit sphere: where they cross, and the area beside an arc of one.
+//! Small circles on the unit sphere: their intersections, and the area of a circular segment, by
+//! spherical trigonometry.
 //!
-//! Each formula is in the form that keeps its digits, for a circle of a metre as for a great one.
+//! Each formula is written to avoid cancellation, for a circle of a metre as for a great circle.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -54,7 +55,7 @@ impl Circle {
         }
     }
 
-    /// The middle of the latitudes inside it, and half their range: from 0 for none to π for all.
+    /// Where a meridian is inside the circle: the middle latitude, and half the range, from 0 to π.
     pub fn chord(&self, meridian: Meridian) -> (f64, f64) {
         let [x, y, z] = self.centre.0;
         let outwards = x * meridian.cosine + y * meridian.sine;
@@ -63,7 +64,8 @@ impl Circle {
         (z.atan2(outwards), discriminant.max(0.0).sqrt().atan2(self.cosine))
     }
 
-    /// The longitudes at which it runs east, or north: between them it does not turn back.
+    /// The longitudes of its extreme points. Between two of them it is monotone in both
+    /// coordinates.
     pub fn turning_longitudes(&self) -> impl Iterator<Item = f64> + use<> {
         let ([x, y, z], middle) = (self.centre.0, self.centre.lon());
         let discriminant = -self.discriminant(x.hypot(y), z.abs());

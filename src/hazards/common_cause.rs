@@ -1,9 +1,10 @@
-//! Failing together: the beta factor, and rain zones.
+//! Common-cause failures by the beta-factor model (Fleming, "A reliability model for common mode
+//! failures in redundant safety systems"), for groups and for rain zones.
 //!
-//! Each member has a share of downtime that is common, and nested events supply it. The first
-//! takes all members down; each later one only those whose share is larger. So a member is down
-//! by a common cause just as much as its share says, and whenever one with a smaller share is.
-//! With equal members there is one event: the usual beta factor.
+//! Each member has a common unavailability. Where these differ, nested events supply them: the
+//! first takes all members down, and each later one only those with a larger value. A member is
+//! then down by a common cause whenever one with a smaller value is. Equal members need one event,
+//! as in the usual model.
 
 use super::extremes::Extremes;
 use super::rain::RainOutage;
@@ -27,9 +28,9 @@ fn add_risk(
     network.add(name, failure, Role::Risk(Risk { members, hit_probability: Probability::ONE }))
 }
 
-/// Adds the events "id", "id/2" and so on, which give each member its common failure, and gives
-/// each with the first of the members that it adds, from the smallest share up.
-/// The first is there even if it never occurs, so that a group can contain it.
+/// Adds the nested events "id", "id/2" and so on, from the smallest share up. Returns each event
+/// with the first member of its level. The event "id" exists even if it never occurs, so that a
+/// group can contain it.
 fn add_nested_events(
     network: &mut Network,
     id: &str,
@@ -70,7 +71,7 @@ pub(crate) struct CommonCause<'a> {
 }
 
 impl CommonCause<'_> {
-    /// Whether a failure's rate follows from it.
+    /// Whether the failure has a repair time above zero, and so a rate.
     pub fn has_rate(failure: Failure) -> bool {
         failure.repair.is_some_and(|hours| hours.get() > 0.0)
     }

@@ -1,4 +1,6 @@
-//! Regional events: which nodes and link routes a disk on the globe touches.
+//! The disk failure model: which nodes and link routes a disk on the globe touches. See Neumayer,
+//! Zussman, Cohen and Modiano, "Assessing the vulnerability of the fiber infrastructure to
+//! disasters".
 
 use super::great_circle::GreatCircleArc;
 use crate::base::geo::{EARTH_RADIUS, GeoPoint};

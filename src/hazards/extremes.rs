@@ -1,6 +1,6 @@
-//! The best and the worst that a network may be, where a hazard is known only within bounds.
+//! The best-case and worst-case networks, where a hazard is known only within bounds.
 //!
-//! No loss falls when a failure is added, so every true result lies between those of the two.
+//! Every loss is monotone in the failures, so each true result lies between those of the two.
 
 use crate::base::units::Probability;
 use crate::model::{ElementId, Failure, Network, Risk, Role};
@@ -9,7 +9,7 @@ use crate::model::{ElementId, Failure, Network, Risk, Role};
 pub(crate) struct Extremes {
     pub best: Changes,
     pub worst: Changes,
-    /// Whether a disk's region was sampled on a grid. If not, rain alone is in doubt.
+    /// Whether a disk's region was sampled on a grid. If not, only rain outages are bounded.
     pub has_grid: bool,
 }
 

@@ -24,7 +24,8 @@ impl GreatCircleArc {
         Self { start, end, angle: angle_of(start.chord_to(end)), pole }
     }
 
-    /// At each end, the direction into the arc. A point that lies in both is abreast of it.
+    /// At each end, the direction into the arc. A point with a positive component along both is
+    /// nearest to the inside of the arc.
     pub fn inwards(&self) -> [Vector; 2] {
         self.pole.map_or([Vector::ZERO; 2], |pole| [pole.cross(self.start), self.end.cross(pole)])
     }

@@ -1,8 +1,10 @@
-//! A disk whose centre falls anywhere in a region, evenly by area.
+//! The random circular cut: a disk whose centre is uniform over a region. Computes each set of
+//! elements that the disk can touch, and its probability. The model is that of Neumayer and
+//! Modiano, "Network reliability under random circular cuts".
 //!
-//! The region is halved again and again until few borders run through a cell, and the areas
-//! between those are then exact. Where the ways to touch the network are too many for that, small
-//! cells are each taken at one point, and bounded by what all and any of their centres touch.
+//! The region is bisected, as in a k-d tree, until few buffer borders cross a cell. The faces of
+//! their arrangement then give exact areas. If that takes too much work, each small cell is sampled
+//! at one point, and bounded by what all of its points touch and what any of them does.
 
 use rustc_hash::FxHashMap;
 
@@ -17,15 +19,15 @@ use crate::base::limits::ELEMENTS;
 use crate::base::units::{Kilometres, Probability};
 use crate::model::ElementId;
 
-/// The cost of a cell's faces grows with the cube of the places of its patches.
+/// The most distinct patches in a cell that is solved exactly. The cost grows with their cube.
 const MAX_PLACES: usize = 8;
-/// Borders that meet in a point never part, so halving stops at this share of the radius.
+/// Bisection stops at this share of the radius, since it cannot separate borders that meet.
 const SMALLEST_CELL: f64 = 1.0 / 4096.0;
-/// An angle. The closed forms need a cell that stays clear of one pole.
+/// In radians. The closed forms need a cell that stays clear of one pole.
 const LARGEST_CELL: f64 = 1.0;
 /// A grid's finest cells, as a share of the radius. The finest that fits the budget is taken.
 const RESOLUTIONS: [f64; 3] = [1.0 / 64.0, 1.0 / 16.0, 1.0 / 4.0];
-/// Distances worked out and members listed, in one attempt: a few seconds.
+/// The work of one attempt, in distances computed and members listed: a few seconds.
 const WORK_BUDGET: usize = 100_000_000;
 /// For the one attempt that follows a halt.
 const BUDGET_AFTER_HALT: usize = 10_000_000;
@@ -45,12 +47,13 @@ pub(crate) struct Footprints {
 
 pub(crate) struct SamplingGrid {
     pub resolution: Kilometres,
-    /// With each cell touching only what all its centres do, and with it touching what any does.
+    /// The footprints if each cell touches only what all of its points do, and what any of them
+    /// does.
     pub bounds: [Vec<Footprint>; 2],
 }
 
 impl NetworkGeometry {
-    /// Once `control` halts, it makes do with the coarsest grid.
+    /// Tries exact areas, then ever coarser grids. After a halt it tries only the coarsest.
     pub fn footprints(
         &self,
         region: Region,
@@ -116,7 +119,7 @@ struct FootprintAreas {
 }
 
 impl FootprintAreas {
-    /// Adds to the set that the two lists make up, and gives its size.
+    /// Adds `area` to the union of the two lists, and returns the size of that union.
     fn add(&mut self, some: &[ElementId], others: &[ElementId], area: f64) -> usize {
         let mut set = [some, others].concat();
         set.sort();
@@ -148,7 +151,7 @@ struct Subdivision {
     control: Control,
     /// What every centre in the current cell touches.
     touched: Vec<ElementId>,
-    /// As they are taken; and on a grid, with the least and the most that each cell may touch.
+    /// The estimate; and on a grid, its lower and upper bound.
     areas: [FootprintAreas; 3],
     work: usize,
     next_check: usize,
@@ -156,14 +159,15 @@ struct Subdivision {
 }
 
 impl Subdivision {
-    /// Gives none once it has to stop.
+    /// Counts work. Returns `None` if the budget is spent or the run is halted.
     fn spend(&mut self, work: usize) -> Option<()> {
         self.work = self.work.saturating_add(work);
         if self.work >= self.next_check {
             self.next_check = self.work.saturating_add(WORK_BETWEEN_CHECKS);
             self.control.check().ok()?;
         }
-        // Exact areas leave half of the room to the network and to other disks.
+        // Exact areas may use half of the limit on elements. The rest is for the network and other
+        // disks.
         let max_members = if self.is_exact { ELEMENTS / 2 } else { ELEMENTS };
         (self.work <= self.budget && self.areas[0].members <= max_members).then_some(())
     }
@@ -181,7 +185,7 @@ impl Subdivision {
                 undecided.push(patch);
             }
         }
-        // One patch of an element that covers the cell settles the others.
+        // Drop the other patches of an element that is touched from the whole cell.
         let settled = &self.touched[inherited..];
         undecided.retain(|patch| settled.binary_search(&patch.element).is_err());
         if undecided.len() > MAX_PLACES {
@@ -221,8 +225,9 @@ impl Subdivision {
         Some(())
     }
 
-    /// The points come from an evenly spread sequence. Cell centres would all err to the same side
-    /// of a route that runs along the grid.
+    /// Samples the cell at the next point of the R2 low-discrepancy sequence (Roberts, "The
+    /// unreasonable effectiveness of quasirandom sequences"). Cell centres would all err to the
+    /// same side of a route that runs along the grid.
     fn add_sample(&mut self, cell: LatLonCell, undecided: &[&BufferPatch]) {
         const PLASTIC_NUMBER: f64 = 1.324_717_957_244_746;
         self.sampled_cells += u32::from(!undecided.is_empty());

@@ -22,7 +22,7 @@ pub(super) struct Records {
     pub systems: Vec<(usize, Option<String>)>,
     /// The shapes are only lines between the coordinates of each link's ends.
     pub only_ends: bool,
-    /// People chose the column names for this purpose, as opposed to a program's attributes.
+    /// A person wrote the column names, as opposed to a program naming its attributes.
     pub has_user_headers: bool,
 }
 
@@ -50,7 +50,7 @@ impl Records {
 /// What a file says of its coordinates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum StatedCoordinates {
-    /// Only the names of the attributes tell.
+    /// The file does not say, so the names of the attributes decide.
     Unstated,
     Degrees,
     /// Degrees by the format's custom, which some of its files break by holding pixels.

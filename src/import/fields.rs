@@ -142,7 +142,7 @@ impl RecordKind {
 
     /// Whether a header is a usual name of a column of this kind of table.
     pub fn knows(self, header: &ColumnHeader) -> bool {
-        // A single letter is likelier to be a node.
+        // A single letter is more likely the name of a node than of a column.
         header.whole.len() > 1 && Field::ALL.iter().any(|field| field.is_usually(self, header))
     }
 

@@ -1,7 +1,7 @@
-//! Reading the networks that people already have.
+//! Reading topology files, spreadsheets and maps.
 //!
-//! A reader in `syntax` brings a file to a draft: tables of named values. `assemble` then gives
-//! the names their meaning, in the same way for every format.
+//! A reader in `syntax` or `map` turns a file into a `TopologyDraft`: tables of named values.
+//! `assemble` then gives the names their meaning, in the same way for every format.
 
 mod archive;
 mod assemble;

@@ -21,7 +21,7 @@ impl FileSection {
         let file = located(folder, &self.file);
         let beside = nodes_beside(&file).filter(|_| self.nodes.is_none());
         let tables = [&self.nodes, &self.services, &self.risks].into_iter().flatten();
-        // What is no file is a sheet.
+        // A name that is not a file is the name of a sheet.
         let tables = tables.map(|name| located(folder, name.as_ref()));
         let tables = tables.filter(|path| path.is_file() || is_standard_input(path));
         let main = bundle::files_in(&file).unwrap_or(vec![file]);
@@ -145,7 +145,7 @@ impl SectionReader<'_> {
         self.table_of_links(&name, links)
     }
 
-    /// Sees to the layouts that matrices and particular tools give a table.
+    /// Reads a table of links, which may be a matrix or have the layout of a particular tool.
     fn table_of_links(&mut self, name: &str, mut links: InputTable) -> Result<TopologyDraft> {
         let mut draft = TopologyDraft::new(&SourceText::new(name, ""));
         if let Some((unfolded, note)) = matrix::unfold(&links)? {

@@ -45,7 +45,7 @@ pub(super) fn format_of(path: &Path, text: &str) -> Option<TopologyFormat> {
     }
 }
 
-/// Reads lines of links, with a header or without, parted by a separator or by spaces.
+/// Reads lines of links, with or without a header, split at a separator or at spaces.
 pub(super) fn read_links(
     source: &Arc<SourceText>,
     section: &FileSection,
@@ -85,13 +85,13 @@ fn head_of<'a>(lines: impl Iterator<Item = Result<Line<'a>>>) -> Vec<Line<'a>> {
     lines.flatten().filter(|line| !line.is_comment()).take(HEAD_LINES).collect()
 }
 
-/// Whether spaces part the cells, given the first lines as the separator and as spaces part them.
+/// Whether spaces separate the cells, given the first lines split both ways.
 fn is_spaced(parted: &[Line], spaced: &[Line], separator: char, known: HeaderPredicate) -> bool {
     let is_parted = |line: &Line| line.values.len() > 1;
     if parted.iter().all(|line| !is_parted(line) && line.known_names(known) == 0) {
         return true;
     }
-    // In `a b 1,5` and `a b {'x': 1, 'y': 2}` the comma parts no cells.
+    // In `a b 1,5` and `a b {'x': 1, 'y': 2}` the comma is no separator.
     let is_link = |line: &Line| {
         let mut words = line.texts();
         words.by_ref().take(2).filter(|name| !name.contains(separator)).count() == 2
@@ -103,7 +103,7 @@ fn is_spaced(parted: &[Line], spaced: &[Line], separator: char, known: HeaderPre
 }
 
 fn has_header(head: &[Line], is_spaced: bool) -> bool {
-    // A node is likely to be on another line too, and a column's name is not.
+    // A line is data if it has a number, or if one of its ends is on another line too.
     let is_data = |line: &Line| {
         let others = head.iter().filter(|other| !other.texts().eq(line.texts()));
         let mut ends = others.flat_map(|other| other.texts().take(2));

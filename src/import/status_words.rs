@@ -94,7 +94,7 @@ pub(super) fn status_in(layer: &str) -> Option<String> {
     if words.iter().any(|word| is_among("and und existing live", word)) {
         return None;
     }
-    // These decide wherever they stand.
+    // These words mean out of service anywhere in the name.
     let plain = "planned proposed future construction decommissioned abandoned";
     words.retain(|word| !is_among(OTHER_NAMES, word));
     let plain = words.iter().find(|word| is_among(plain, word)).cloned();

@@ -1,4 +1,4 @@
-//! XML, read one piece at a time, and character references. No entity is ever expanded.
+//! A streaming XML reader, and character references. No entity is ever expanded.
 
 use std::borrow::Cow;
 use std::io::BufRead;

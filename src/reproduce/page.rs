@@ -20,7 +20,7 @@ pub(super) struct PaperResults {
 
 pub(super) fn page(chapters: &[PaperResults], options: &Options) -> String {
     let exhibits = chapters.iter().flat_map(|chapter| &chapter.exhibits);
-    // Converted rows would count the same trials twice.
+    // Leave out converted rows, which would count the same trials twice.
     let filter = "measure=unavailability,failure_impact,lost_pairs";
     let records: Vec<_> = exhibits.flat_map(|exhibit| exhibit.table.select(filter)).collect();
     [

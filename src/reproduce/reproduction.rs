@@ -154,7 +154,7 @@ impl<'a> Reproduction<'a> {
     }
 }
 
-/// Spares the solvers the rows that no plot shows.
+/// Drops the rows that no plot shows, so that they are not solved.
 fn keep_rows(case: &mut Case, wanted: impl Fn(&str, &str) -> bool) {
     case.figures.retain(|figure| wanted(figure.measure.as_str(), &figure.subject));
     let model = &mut case.model;

@@ -54,8 +54,8 @@ impl Scenario {
         self.build_under(&Control::new())
     }
 
-    /// Once `control` halts, hazards that take long to set up are taken coarsely, or else it fails.
-    /// A batch must see that halt itself, to discard the point, so no time is held back here.
+    /// Builds the case. After a halt, slow hazards are set up coarsely, or else this fails. It
+    /// keeps no time in reserve, since a sweep must see the halt in order to discard the point.
     pub(crate) fn build_under(&self, control: &Control) -> Result<Case> {
         self.assemble(control).map_err(|error| error.at(&self.root.place))
     }
@@ -188,7 +188,8 @@ impl Scenario {
         Ok(())
     }
 
-    /// A sweep's ranges may use parameters too, and are not read here.
+    /// Notes the parameters that nothing uses. A sweep's ranges, which are not read here, may use
+    /// some.
     fn note_unused(&self, parameters: &Parameters<'_>) -> Option<Note> {
         let mut unused = parameters.unused();
         let sweep = self.root.get("sweep");
@@ -199,11 +200,11 @@ impl Scenario {
     }
 }
 
-/// Takes the network out of the draft.
+/// Compiles the draft's network, which it moves out of the draft.
 fn compile(draft: &mut NetworkDraft) -> Result<Model> {
     let (network, places) = draft.take_network();
     Model::compile(network).map_err(|error| {
-        // A cycle's message starts with one of its elements.
+        // Point at the first element that the message on a cycle names.
         match error.to_string().split('`').nth(1).and_then(|name| places.get(name)) {
             Some(place) => error.at(place),
             None => error,
@@ -219,7 +220,7 @@ fn note_shape(draft: &mut NetworkDraft) {
     note_disconnected(draft, &counts);
 }
 
-/// A file's reader has looked at its nodes already, and knows whether they were typed.
+/// Notes names that look alike. `with_nodes` is false where a file's reader has checked the nodes.
 fn note_spelling(draft: &mut NetworkDraft, with_nodes: bool) {
     let network = &draft.network;
     let name = |id: ElementId| &*network.elements[id].name;

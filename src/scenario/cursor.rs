@@ -9,7 +9,7 @@ pub(super) type Lookup<'a, T> = dyn FnMut(&str) -> Result<T> + 'a;
 pub(super) struct Cursor<'a> {
     rest: &'a str,
     depth: usize,
-    /// Shows the syntax, for the cure of every mistake in it.
+    /// An example of the syntax, which every syntax error shows.
     example: &'static str,
 }
 

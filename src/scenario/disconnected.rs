@@ -1,4 +1,5 @@
-//! A network that is in pieces with nothing failed, and the rows for its largest piece.
+//! A network that is disconnected with nothing failed: the warning, and rows for its largest
+//! component. The output calls a component a piece.
 
 use super::draft::NetworkDraft;
 use super::graph_counts::GraphCounts;
@@ -7,7 +8,7 @@ use crate::base::error::Note;
 use crate::base::words::{counted, grouped, some_of};
 use crate::model::{Connection, ElementId, LARGEST_PIECE, Network, PairRule, Service};
 
-/// Says how many pieces there are: first of all, if something is measured across them.
+/// Notes the number of components, and adds a caveat if a result spans several.
 pub(super) fn note_disconnected(draft: &mut NetworkDraft, counts: &GraphCounts) {
     let [(first, size), smaller @ ..] = &counts.components[..] else { return };
     if smaller.is_empty() {
@@ -50,8 +51,8 @@ fn is_split(service: &Service, counts: &GraphCounts) -> bool {
     }
 }
 
-/// Measures the largest piece as all nodes are measured, and says whether anything is. Its service
-/// has no customers, so that no other row changes.
+/// Repeats the measures over all nodes for the largest component, and returns whether there were
+/// any. The added service has no customers, so that no other row changes.
 fn add_rows(network: &mut Network, largest: Vec<ElementId>, all: usize) -> bool {
     if largest.len() < 2 || network.services.iter().any(|service| service.name == LARGEST_PIECE) {
         return false;

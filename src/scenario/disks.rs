@@ -18,7 +18,7 @@ use crate::model::{ElementId, Failure, Risk, Role};
 
 /// Positions are rounded to about a nanometre, which would show in the area of a smaller disk.
 const SMALLEST_RANDOM_DISK: Kilometres = Kilometres::of(1e-6);
-/// A fraction of a second.
+/// How many legs are still tested against disks after a halt: a fraction of a second.
 const MAX_LEGS_AFTER_HALT: usize = 20_000_000;
 
 pub(super) fn add_disks(
@@ -62,7 +62,7 @@ struct DiskEvents<'a> {
     catalogue: &'a mut FailureCatalogue,
     geometry: NetworkGeometry,
     control: &'a Control,
-    /// Of all events so far, which count against the limit on elements.
+    /// The members of all events so far, which count against the limit on elements.
     members: usize,
     /// The legs that disks were tried on after a halt.
     legs_after_halt: usize,
@@ -83,7 +83,8 @@ impl DiskEvents<'_> {
         Ok(())
     }
 
-    /// A short job is finished even after a halt, so that there are results to show.
+    /// The elements that a disk touches. A little work is allowed after a halt, so that there are
+    /// results to show.
     fn touched_by(&mut self, disk: Disk) -> Result<Vec<ElementId>> {
         if let Err(halted) = self.control.check_set_up() {
             self.legs_after_halt += self.geometry.legs();
@@ -133,7 +134,8 @@ impl DiskEvents<'_> {
         }
     }
 
-    /// Events that arrive at random, sorted by where they fall, are independent of each other.
+    /// Adds one risk for each footprint. They are independent, as the parts of a split Poisson
+    /// process are.
     fn add_random_disk(&mut self, keys: &DiskKeys, region: Region, failure: Failure) -> Result<()> {
         if failure.unavailability == Probability::ONE {
             let cause = "a disk that falls anywhere cannot be active all the time";

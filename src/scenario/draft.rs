@@ -27,7 +27,7 @@ pub(super) enum DeclaredBy {
 /// An element's failure data, before types and defaults are applied.
 pub(super) struct StatedFailure {
     pub failure: SharedFailureData,
-    /// Who brought the element in.
+    /// Where the element was declared.
     pub declared_by: DeclaredBy,
     /// Whether the form of `failure` is still the one from a topology file.
     pub is_file_data: bool,
@@ -174,7 +174,7 @@ impl NetworkDraft {
         }
     }
 
-    /// The node at a link's end, which comes to exist by being named.
+    /// The node at a link's end, which is added if it is new.
     pub fn end(&mut self, name: &str, declared_by: DeclaredBy, place: &Place) -> Result<ElementId> {
         match self.meant_by(name) {
             Some(id) if matches!(self.network.elements[id].role, Role::Node(_)) => Ok(id),
@@ -216,8 +216,8 @@ impl NetworkDraft {
         })
     }
 
-    /// Takes the network out, with the places of the elements that could be part of a cycle. What
-    /// served to build it is freed, since compiling needs the room.
+    /// Moves the network out, with the places of the elements that could be part of a cycle. The
+    /// rest is freed, since compiling needs the memory.
     pub fn take_network(&mut self) -> (Network, FxHashMap<String, Place>) {
         let network = std::mem::take(&mut self.network);
         let mut required = FxHashSet::default();

@@ -267,7 +267,7 @@ impl ElementPass<'_> {
             if let Role::Risk(risk) = &mut draft.network.elements[id].role {
                 risk.members = members;
             }
-            // Its failure is settled by now, so only a cycle can still be blamed on it.
+            // Point at `members`: the only error still possible for this risk is a cycle.
             draft.stated_mut(id, &item.place).place = item.place_of("members").clone();
         }
         Ok(())
@@ -313,7 +313,7 @@ fn place_node(
     Ok(())
 }
 
-/// Lays a table's failure data over what the element has.
+/// Overrides the element's failure data with what a table gives.
 fn state<'a>(
     draft: &mut NetworkDraft,
     seen: &mut VisitedTables<'a>,

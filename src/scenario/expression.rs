@@ -1,4 +1,4 @@
-//! Arithmetic over named parameters, worked out as it is read.
+//! Arithmetic over named parameters, evaluated by a recursive-descent parser as it reads.
 
 use super::cursor::{Cursor, Lookup};
 use crate::base::error::{Error, Result};

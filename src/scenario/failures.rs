@@ -176,7 +176,7 @@ impl FailureCatalogue {
         self.without_type(&data, true)
     }
 
-    /// The data with its type's figures in place of the type. Unless `wanted`, the type is left out.
+    /// Replaces the type by its figures, or unless it is `wanted`, only drops it.
     fn without_type(&mut self, data: &FailureData, wanted: bool) -> Result<FailureData> {
         let Some(name) = &data.type_name else { return Ok(data.clone()) };
         let own = FailureData { type_name: None, ..data.clone() };

@@ -54,7 +54,7 @@ fn only_row<'a>(
     let mut candidates: Vec<_> =
         rows.iter().filter(|row| row.measure.as_str() == measure).collect();
     if subject.is_none() && candidates.len() > 1 {
-        // The user did not ask for that row, so it is meant only by name.
+        // That row is added automatically, so a formula has to name it.
         candidates.retain(|row| row.subject != LARGEST_PIECE);
     }
     let subjects = || candidates.iter().map(|row| row.subject.as_str());

@@ -1,4 +1,4 @@
-//! Counting what a network's graph holds.
+//! Counts of a network's nodes, links, self-loops, parallel links and connected components.
 
 use crate::graph::DisjointSets;
 use crate::model::{ElementId, Link, Network};
@@ -57,7 +57,7 @@ impl GraphCounts {
         count
     }
 
-    /// The first node of the piece that this one is in.
+    /// The first node of the component that `node` is in.
     pub fn component_of(&self, node: ElementId) -> ElementId {
         ElementId::new(self.leaders[node.index()])
     }

@@ -67,7 +67,7 @@ impl LinkLengths {
 
     /// The length of a link whose failures depend on it; none for any other element.
     pub fn take(&mut self, draft: &mut NetworkDraft, id: ElementId) -> Result<Option<Kilometres>> {
-        // In a network written by hand, a missing length is more likely a slip than a gap in the data.
+        // In a hand-written network, a missing length is more likely a mistake than missing data.
         let may_estimate = self.is_default || draft.declared_by(id) == DeclaredBy::File;
         let Role::Link(link) = &mut draft.network.elements[id].role else { return Ok(None) };
         match (link.length, &self.fallback) {

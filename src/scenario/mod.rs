@@ -1,8 +1,8 @@
 //! From a scenario's text to its model.
 //!
-//! TOML becomes a tree that knows its places (`tree`). Overrides and sweeps change that tree.
-//! Building decodes it into typed `keys`, lays those over a template or a topology file in a
-//! `draft`, and compiles the result.
+//! TOML becomes a tree in which each value has its place in the file (`toml_tree`). Overrides and
+//! sweeps change that tree. Building decodes it into typed `keys`, applies those to a template or a
+//! topology file in a `draft`, and compiles the result.
 
 mod build;
 mod common_causes;

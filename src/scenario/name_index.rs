@@ -20,7 +20,7 @@ fn short_hash(name: &str) -> u32 {
     (hash ^ hash >> 32) as u32
 }
 
-/// The table uses both ends of a hash.
+/// Repeats the hash in both halves, since the table reads the high bits and the low bits.
 fn widened(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }

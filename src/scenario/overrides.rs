@@ -179,7 +179,7 @@ fn split_id(rest: &str) -> Option<(&str, Vec<&str>)> {
     })
 }
 
-/// With `replaces_conflicts`, the new key takes the place of those that cannot stand beside it.
+/// Sets the key at `path`. With `replaces_conflicts`, it removes the keys that conflict with it.
 fn put_below(
     mut table: &mut TomlItem,
     path: &[&str],

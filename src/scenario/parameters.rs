@@ -43,7 +43,8 @@ impl<'a> Parameters<'a> {
         Ok(parameters)
     }
 
-    /// Takes each after those that it names. A loop, since a chain of them can be long.
+    /// Evaluates each parameter after those that it names, by depth-first search. It does not
+    /// recurse, since a chain of them can be long.
     fn evaluate_all(&mut self) -> Result<()> {
         let mut opened = vec![false; self.entries.len()];
         let mut path: Vec<(Option<usize>, Vec<usize>)> =

@@ -1,4 +1,5 @@
-//! The language of `requires`: `rectifier & (card1 | card2) & atleast(2, f1, f2, f3)`.
+//! A recursive-descent parser for `requires`:
+//! `rectifier & (card1 | card2) & atleast(2, f1, f2, f3)`.
 
 use super::cursor::{Cursor, Lookup};
 use crate::base::error::{Error, Result};

@@ -48,7 +48,8 @@ pub(super) fn add_file_services(draft: &mut NetworkDraft, entries: &[ServiceEntr
     Ok(())
 }
 
-/// Beside real customers it counts none, so that it leaves their losses as they are.
+/// Adds the service `everyone`. It has no customers if there are other services, so that it does
+/// not change their losses.
 pub(super) fn add_everyone(draft: &mut NetworkDraft) {
     let network = &mut draft.network;
     if network.services.iter().all(|service| service.name != "everyone") {

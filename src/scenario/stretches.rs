@@ -21,7 +21,7 @@ pub(super) fn add_stretches(draft: &mut NetworkDraft) -> Result<()> {
         let on_stretch = members.iter().zip(&entry.links).map(|(&link, (_, share))| {
             (wholes[link.index()] * share.get()).min(hazard(&elements[link].failure))
         });
-        // Links that are always down have nothing to give up.
+        // A link that is always down has an infinite hazard, and is left out.
         let common = on_stretch.filter(|part| part.is_finite()).reduce(f64::min).unwrap_or(0.0);
         let repairs: Option<f64> =
             members.iter().map(|&link| Some(elements[link].failure.repair?.get())).sum();

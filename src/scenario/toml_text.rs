@@ -46,7 +46,7 @@ fn at_once(source: &Arc<SourceText>) -> Result<Vec<TomlEntry>> {
 fn in_pieces(source: &Arc<SourceText>, least: usize) -> Option<Vec<TomlEntry>> {
     let text = &source.text;
     let (mut entries, mut start) = (Vec::<TomlEntry>::new(), 0);
-    // The keys whose lists were written with `[[key]]`, which alone may go on.
+    // The keys written as `[[key]]`. Only their lists may continue in a later piece.
     let mut open_lists = FxHashSet::default();
     while start < text.len() {
         let from = text.ceil_char_boundary(start + least);
@@ -74,7 +74,7 @@ fn in_pieces(source: &Arc<SourceText>, least: usize) -> Option<Vec<TomlEntry>> {
         }
         open_lists.extend(lists);
         start = end;
-        // A scenario has a score of sections, and searching among very many would be slow.
+        // A real scenario has about twenty sections, and the search among them is linear.
         if entries.len() > 100 {
             return None;
         }
@@ -82,7 +82,8 @@ fn in_pieces(source: &Arc<SourceText>, least: usize) -> Option<Vec<TomlEntry>> {
     Some(entries)
 }
 
-/// Text pasted from a page or a word processor has faults that are hard to see.
+/// The advice for a syntax error. It looks for characters that pasted text brings, which are hard
+/// to see.
 fn syntax_cure(text: &str, offset: usize) -> &'static str {
     let start = text[..text.floor_char_boundary(offset)].rfind('\n').map_or(0, |at| at + 1);
     match text[start..].lines().next().unwrap_or("") {

@@ -1,11 +1,12 @@
-//! Block diagrams, written as the papers draw them: `a & b` needs both, `a | b` needs either.
+//! Reliability block diagrams (IEC 61078): `a & b` is in series, and `a | b` in parallel.
 
 use std::ops::{BitAnd, BitOr};
 
 use crate::base::units::Probability;
 use crate::model::{ElementId, Requirement};
 
-// A chain grows on its left, so a group on the right stays one gate that services can share.
+// Only the left operand is flattened, so a group on the right stays one gate that services can
+// share.
 impl<R: Into<Requirement>> BitAnd<R> for Requirement {
     type Output = Self;
 

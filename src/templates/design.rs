@@ -90,7 +90,7 @@ pub(super) fn check_size(key: &'static str, elements: f64) -> Result<(), KeyErro
     limits::check_elements(elements).map_err(|error| KeyError { key, error })
 }
 
-/// An outage that takes no time would have to happen infinitely often.
+/// Refuses a repair time of zero, which would imply an infinite failure rate.
 pub(super) fn check_repairs(link: Hours, node: Hours) -> Result<(), KeyError> {
     for (key, repair) in [("link_mttr_hours", link), ("node_mttr_hours", node)] {
         if repair.get() == 0.0 {
@@ -101,7 +101,7 @@ pub(super) fn check_repairs(link: Hours, node: Hours) -> Result<(), KeyError> {
     Ok(())
 }
 
-/// The unavailability of a fibre. `key` is blamed if that is more than 1.
+/// The unavailability of a fibre. Above 1 it is an error at `key`.
 pub(super) fn fibre(
     key: &'static str,
     per_km: Probability,

@@ -34,7 +34,8 @@ impl FieldFinder<'_> {
         if is_usual(Field::OneWay) && columns[Field::OneWay as usize].is_empty() {
             columns[Field::OneWay as usize].extend(directions);
         }
-        // Beside other failure data, `reliability` may well be a score or a mission's chance.
+        // Ignore `reliability` beside other failure data: it may be a score, or a mission
+        // reliability.
         let forms = Field::FORMS.map(|field| &columns[field as usize][..]).concat();
         let has_two_forms = |row: InputRow| {
             row.cells().filter(|c| forms.contains(&c.column()) && !c.is_placeholder()).count() > 1
@@ -146,7 +147,7 @@ impl FieldFinder<'_> {
             tiers = &tiers[..tiers.len().min(1)];
         }
         if matches!(field, Field::From | Field::To) {
-            // The ends come as a pair: beside `start` and `end`, a `source` says where the data is from.
+            // Ends come as a pair: beside `start` and `end`, `source` is where the data is from.
             let has = |end: Field, names: &str| {
                 self.table().columns().any(|(_, column)| end.is_called(&column.header, names))
             };
@@ -172,7 +173,7 @@ impl FieldFinder<'_> {
         Ok(Vec::new())
     }
 
-    /// Whether some row has different values in two of the columns. If none does, they are one field.
+    /// Whether some row has different values in two of the columns. If not, they are one field.
     fn clash<T>(&self, columns: &[(ColumnId, T)]) -> bool {
         let is_candidate =
             |id: &ColumnId| columns.binary_search_by_key(id, |candidate| candidate.0).is_ok();
@@ -186,7 +187,7 @@ impl FieldFinder<'_> {
     }
 }
 
-/// Whether a name such as `FIT/mile` or `cuts per 100 km` gives a rate that the field does not hold.
+/// Whether a name such as `FIT/mile` or `cuts per 100 km` is per another length than the field.
 fn is_per_other_length(field: Field, name: &str) -> bool {
     let is_per_km = matches!(field, Field::FitPerKm | Field::UnavailabilityPerKm);
     let words = words_of(&name.replace('/', " per "));

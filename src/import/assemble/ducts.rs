@@ -1,4 +1,4 @@
-//! Routes that run together: made shared risks if the user asks, and else pointed out.
+//! Routes that run together. They become shared risks if the user asks, and otherwise get a note.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -11,13 +11,13 @@ use crate::base::words::{counted, number, rounded};
 use crate::entry::{StretchEntry, Topology};
 
 const KEY: &str = "`network.shared_risk_within_km`";
-/// Routes this near are pointed out: a road's width, and the error of a drawn map.
+/// Routes this near get a note: a road's width, and the error of a drawn map.
 const SUGGESTED_KM: f64 = 0.05;
 /// Two spans are on one route if this share of one of them runs beside the other.
 const SAME_ROUTE: f64 = 0.9;
-/// The most comparisons for each chord of a route: to point stretches out, and to make them risks.
+/// The most comparisons for each chord: when only suggesting stretches, and when adding them.
 const MAX_COMPARISONS: [usize; 2] = [20, 500];
-/// The members of all the stretches together, as each member sees them.
+/// The limit on the members of all stretches, counted once from each member's route.
 const MAX_MEMBERS: usize = 20_000_000;
 
 /// What the search found, by the links' positions.
@@ -89,7 +89,7 @@ impl Overlaps {
         Ok(vec![Note::listing(summary, items)])
     }
 
-    /// Speaks of the pairs that are in no shared-risk group together.
+    /// Notes the pairs of links that run together but have no shared-risk group in common.
     fn suggest(&self, runs: &[Vec<ParallelRun>], topology: &Topology) -> Vec<Note> {
         let mut groups = vec![BTreeSet::new(); runs.len()];
         for (at, group) in topology.groups.iter().enumerate().filter(|_| !runs.is_empty()) {
@@ -107,7 +107,8 @@ impl Overlaps {
                 }
                 let together: f64 = runs.iter().map(|run| run.along[1] - run.along[0]).sum();
                 let (length, is_straight) = self.routes[link];
-                // A straight line may only stand for a route that is not drawn.
+                // A straight line may stand for a route that was not drawn, so it needs equal
+                // lengths too.
                 let is_alike =
                     one.length == two.length && together >= SAME_ROUTE * self.routes[other].0;
                 let pair = pairs.entry([link.min(other), link.max(other)]).or_default();
@@ -157,8 +158,8 @@ fn stretches(runs: &[Vec<ParallelRun>], within: f64) -> Option<BTreeMap<Vec<usiz
         let mut bounds: Vec<_> = bounds.collect();
         bounds.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut together = BTreeSet::from([link]);
-        // Routes that part at one place leave a moment after each other. Such a sliver is added
-        // to the next set, or at the end to the last one.
+        // Routes that diverge at one place leave slivers between their departures. A sliver is
+        // added to the next set, or at the end to the last one.
         let (mut sliver, mut last) = (0.0, None);
         for pair in bounds.windows(2) {
             let [(from, other), (to, next)] = [pair[0], pair[1]];

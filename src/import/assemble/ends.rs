@@ -22,7 +22,7 @@ pub(super) struct NamedEnds<'a, 'b> {
     dangling: Vec<InputRow<'a>>,
     /// Rows whose ends are both merged with the cells above.
     stacked: Vec<InputRow<'a>>,
-    /// Numbers that were matched in another spelling, and whether a list of nodes vouches for it.
+    /// Numbers that were matched in another spelling, and whether a list of nodes confirms it.
     respelt: BTreeSet<(String, bool)>,
 }
 

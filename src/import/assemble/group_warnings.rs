@@ -62,7 +62,7 @@ fn parts_of(name: &str) -> Vec<&str> {
     for word in [" and ", " AND ", " und ", " et ", " y ", " - "] {
         parts = parts.into_iter().flat_map(|part| part.split(word)).collect();
     }
-    // A space parts `D1 D2`, but not `North bridge`.
+    // A space splits `D1 D2`, but not `North bridge`.
     let is_codes = name.split_whitespace().all(is_code);
     parts.into_iter().flat_map(|part| part.split(|c| c == ' ' && is_codes)).collect()
 }
@@ -71,12 +71,12 @@ fn is_code(word: &str) -> bool {
     word.contains(char::is_alphabetic) && word.contains(|c: char| c.is_ascii_digit())
 }
 
-/// A table with a row for each link and group must not pass for parallel links.
+/// Warns of links that look parallel, but may be one link with a row for each of its groups.
 pub(super) fn of_rows<'a>(links: &[ImportedLink<'a>], layout: &TableLayout<'a>) -> Option<Note> {
     if !layout.has(Field::Risk) || layout.has(Field::Id) || !layout.records.has_user_headers {
         return None;
     }
-    // A row that lists several groups shows that the table needs no second row for them.
+    // Consider only rows with one group: a table that lists several in a row needs no second row.
     let only_group = |link: &ImportedLink<'a>| {
         let mut names = layout.cells(link.row, Field::Risk).flat_map(names_in);
         names.next().filter(|_| names.next().is_none()).map(key_of)

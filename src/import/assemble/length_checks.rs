@@ -1,4 +1,4 @@
-//! Stated lengths, held against the routes and the places of the ends.
+//! Checking stated lengths against the routes and the positions of the ends.
 
 use super::layout::TableLayout;
 use super::link::ImportedLink;
@@ -9,9 +9,9 @@ use crate::base::error::Note;
 use crate::base::units::Kilometres;
 use crate::base::words::{counted, rounded};
 
-/// A length is doubted if it is less than this share of what the map shows.
+/// A length gets a warning if it is less than this share of what the map shows.
 const MIN_RATIO: f64 = 0.9;
-/// The most that a real length exceeds a route with bends by, and a straight line by.
+/// The largest usual ratio of a length to a route with bends, and to a straight line.
 const MAX_RATIOS: [f64; 2] = [1.5, 4.0];
 /// Outside these shares of its route, a length is in another unit or is no length at all.
 const CREDIBLE_RATIOS: std::ops::RangeInclusive<f64> = 0.75..=100.0;
@@ -70,8 +70,8 @@ fn rounding(length: f64) -> f64 {
     }
 }
 
-/// Replaces each length that cannot be its route's, unless the user `is_unit_stated` for the unit.
-/// With `leaves_metres`, lengths that are all far too large are left to a later check.
+/// Replaces each length that cannot be its route's, unless the user stated the unit. With
+/// `leaves_metres`, lengths that are all far too large are left to a later check.
 pub(super) fn check_routes(
     links: &mut [ImportedLink],
     layout: &TableLayout,
@@ -111,7 +111,7 @@ pub(super) fn check_routes(
             continue;
         }
         let mismatch = LengthMismatch { name: pieces[0].row.place().to_string(), stated, drawn };
-        // Among sound lengths, one that fits its ends points to a stray point in the route.
+        // If most lengths fit and this one fits its ends, the route probably has a stray point.
         let route = &pieces[0].route;
         let direct = Surface::Globe.distance(route[0], route[route.len() - 1]);
         let fits_ends = CREDIBLE_RATIOS.contains(&usual_ratio) && (direct..drawn).contains(&stated);
@@ -149,7 +149,7 @@ pub(super) fn check_ends(links: &mut [ImportedLink], nodes: &ImportedNodes) -> V
     let (mut zero, mut short, mut long) = (Vec::new(), Vec::new(), Vec::new());
     for link in links {
         let [from, to] = link.ends.map(|end| &nodes.all[end]);
-        // Closing a gap moves the end of a route.
+        // Skip routes with unnamed ends, since closing a gap may have moved those.
         let (Some(here), Some(there), false) = (from.point, to.point, link.has_unnamed_ends) else {
             continue;
         };

@@ -10,7 +10,7 @@ pub(super) struct ImportedLink<'a> {
     pub part: usize,
     /// How much of a route that has been split it is.
     pub share: f64,
-    /// Its row names no ends, so its route has to find them.
+    /// Its row names no ends, so they are found from its route.
     pub has_unnamed_ends: bool,
     /// Positions among the nodes.
     pub ends: [usize; 2],

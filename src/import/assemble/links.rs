@@ -76,7 +76,7 @@ pub(super) fn read<'a>(
         notes.push(Note::listing(summary, names));
     }
     if draft.lists_all_nodes && !links.iter().any(|link| link.has_unnamed_ends) {
-        // Programs write a graph's links in any order, and a seeded run must not depend on it.
+        // Sort the links, so that a seeded run does not depend on the order in the file.
         links.sort_by_key(|&ImportedLink { ends: [from, to], .. }| (from.min(to), from.max(to)));
     }
     if surface == Surface::Globe && !layout.records.shapes.is_empty() && !layout.records.only_ends {
@@ -155,7 +155,7 @@ pub(super) fn check_length_unit<'a>(
     }
 }
 
-/// A column that was never filled in would make every link perfect.
+/// Checks for lengths that are all zero, which would make every link perfect.
 pub(super) fn check_zero_lengths(links: &[ImportedLink], layout: &TableLayout) -> Option<Note> {
     let name = &layout.table().column(layout.column(Field::Length)?).name;
     let is_zero = |link: &ImportedLink| link.length.is_some_and(|length| length.get() == 0.0);
@@ -166,14 +166,14 @@ pub(super) fn check_zero_lengths(links: &[ImportedLink], layout: &TableLayout) -
     (!links.is_empty() && links.iter().all(is_zero)).then(|| Note::new(summary).into_warning())
 }
 
-/// A list of the distances between all pairs of sites is a matrix in another form.
+/// Warns if all pairs of sites are linked, since the table may only list their distances.
 pub(super) fn check_all_pairs(
     links: &[ImportedLink],
     layout: &TableLayout,
     nodes: usize,
 ) -> Option<Note> {
     let pairs = nodes * nodes.saturating_sub(1) / 2;
-    // Four sites may well have a cable between each two.
+    // Up to four sites may really have a cable between each two.
     if nodes < 5
         || links.len() < pairs
         || !layout.records.has_user_headers
@@ -190,7 +190,7 @@ pub(super) fn check_all_pairs(
     (joined.len() == pairs).then(|| Note::new(summary).into_warning())
 }
 
-/// OFDS asks for `fibreLength` in kilometres, but its own example is in metres.
+/// Checks the unit of `fibreLength`: OFDS asks for kilometres, but its own example is in metres.
 pub(super) fn check_fibre_length(links: &mut [ImportedLink], detour: Option<f64>) -> Option<Note> {
     detour.filter(|&detour| detour > 100.0)?;
     for link in links {

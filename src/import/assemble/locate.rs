@@ -125,7 +125,7 @@ fn read_shapes(
     Ok(warning)
 }
 
-/// A GIS exports the points and the lines of a layer to one table.
+/// Moves the rows with points to the nodes, since a GIS exports points and lines to one table.
 fn take_sites_from_links(draft: &mut TopologyDraft, section: &FileSection) -> Result<()> {
     let is_point = |shape: &MapShape| matches!(&shape[..], [only] if only.len() == 1);
     if !draft.nodes.table.is_empty() || !draft.links.shapes.iter().any(is_point) {
@@ -152,7 +152,7 @@ fn take_sites_from_links(draft: &mut TopologyDraft, section: &FileSection) -> Re
     Ok(())
 }
 
-/// A GIS gives each layer an `id`, and leaves it at 0 or counts from 1 in each.
+/// Ignores an `id` column with repeats. A GIS leaves it at 0, or counts from 1 in each layer.
 fn pass_over_repeated_ids(draft: &mut TopologyDraft, section: &FileSection) -> Result<()> {
     if draft.nodes.has_user_headers
         || draft.nodes.shapes.is_empty()
@@ -181,7 +181,7 @@ fn pass_over_repeated_ids(draft: &mut TopologyDraft, section: &FileSection) -> R
     Ok(())
 }
 
-/// A receiver without a fix records 0, 0, which would send a route to the Gulf of Guinea and back.
+/// Drops the points at 0, 0 from routes. A GPS receiver without a fix records those.
 fn drop_null_points(links: &mut Records) -> Option<Note> {
     let mut places = Vec::new();
     for (shape, row) in links.shapes.iter_mut().zip(links.table.rows()) {

@@ -185,7 +185,7 @@ impl<'a> ImportedNodes<'a> {
         let are_degrees =
             chosen.is_some() || !layout.records.shapes.is_empty() || layout.has(Field::Lon);
         let others = || self.all.iter().filter_map(|node| node.point).filter(|&p| p != [0.0; 2]);
-        // Nodes out at sea, or near it at whole degrees, belong to a made-up grid.
+        // 0, 0 is a real position if other nodes are near it: they are then on a made-up grid.
         let reach = |point: MapPoint| {
             if point.iter().all(|n| n.fract() == 0.0) { 10.0 } else { NEAREST_LAND_DEGREES }
         };

@@ -134,7 +134,8 @@ pub(super) fn space_of(
         }
         _ if fits_the_plane(nodes, links) => "the lengths are distances in their plane",
         _ if is_named => return Ok(CoordinateSpace::Globe),
-        // Lengths prove nothing here: some collections work them out from pixels as if from degrees.
+        // Do not check against lengths here: some collections compute them from pixels as if from
+        // degrees.
         _ if is_whole() => {
             "all are whole numbers, as pixels are; if they are longitude and latitude, set \
              `network.coordinates` to \"degrees\""

@@ -1,4 +1,4 @@
-//! Bringing shapes from their coordinate systems to degrees.
+//! Reprojecting shapes from their coordinate reference systems to degrees of WGS 84.
 
 use std::collections::BTreeMap;
 
@@ -27,7 +27,7 @@ struct CrsGroup {
     is_off_globe: bool,
 }
 
-/// What is done to a part's coordinates.
+/// How a group's coordinates are converted.
 #[derive(Clone, Copy)]
 enum Reprojection<'a> {
     Degrees,
@@ -35,7 +35,7 @@ enum Reprojection<'a> {
     Plane {
         metres_per_unit: f64,
     },
-    /// They may be a drawing's.
+    /// Not at all, since they may be a drawing's.
     Leave,
 }
 
@@ -105,7 +105,7 @@ fn groups_of(records: &Records, are_links: bool, section: &FileSection) -> Resul
     let group = |(stated, rows): (Option<&str>, Vec<usize>)| {
         let is_off_globe = is_off_globe(rows.iter().map(|&row| &records.shapes[row]));
         let [stated, chosen] = [stated, section.crs.as_deref()].map(|text| text.map(Crs::parse));
-        // A grid that the user names is not meant for a layer that is rightly in degrees.
+        // The user's projected system does not apply to a layer that is validly in degrees.
         let is_sound = !is_off_globe
             && stated.as_ref().is_some_and(|crs| matches!(crs.kind, CrsKind::Degrees))
             && chosen.as_ref().is_some_and(|crs| matches!(crs.kind, CrsKind::Projected(_)));

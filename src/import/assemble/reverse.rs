@@ -43,7 +43,7 @@ fn pairs_among<'a>(
         if parallel.iter().all(|&at| runs_up(at) == runs_up(parallel[0])) {
             continue;
         }
-        // Among parallel links, those that agree are each other's twins. The rest pair by length.
+        // Among parallel links, pair those that agree first, and the rest by length.
         let mut alike = BTreeMap::<String, [Vec<usize>; 2]>::new();
         for &at in parallel {
             let ways = alike.entry(description(&links[at], layout)?).or_default();
@@ -68,7 +68,7 @@ fn pairs_among<'a>(
     Ok(pairs)
 }
 
-/// Merges twins where the user says so, or where every link has one that is just like it.
+/// Merges the pairs if the user says so, or if every link has a reverse that agrees with it.
 pub(super) fn merge<'a>(
     links: &mut Vec<ImportedLink<'a>>,
     layout: &TableLayout<'a>,

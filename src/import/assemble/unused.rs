@@ -15,7 +15,7 @@ const FAILURE_WORDS: [&str; 11] = [
 const SHORT_FAILURE_WORDS: [&str; 7] = ["cuts", "faults", "breaks", "fit", "fits", "sla", "afr"];
 const LENGTH_WORDS: [&str; 6] = ["length", "leng", "len", "distance", "mileage", "footage"];
 const DUCT_WORDS: [&str; 6] = ["duct", "ducts", "conduit", "conduits", "trench", "risks"];
-/// With these, a column of ducts names them and does not describe them.
+/// A column of ducts with one of these words holds their names, not a description.
 const NAME_WORDS: [&str; 8] = ["id", "ids", "name", "ref", "no", "number", "code", "shared"];
 const RISK_WORDS: [&str; 3] = ["srlg", "sharedrisk", "riskgroup"];
 
@@ -47,7 +47,8 @@ impl TableLayout<'_> {
         notes
     }
 
-    /// Whether a column seems to hold what no other column gives, and the user has not turned off.
+    /// Whether an unused column seems to hold a field that no other gives and the user has not
+    /// turned off.
     fn seems_to_matter(&self, name: &str, header: &ColumnHeader) -> bool {
         let lacks = |fields: &[Field]| fields.iter().all(|&f| !self.has(f) && !self.is_mapped(f));
         let says = |words: &[&str]| words.iter().any(|word| header.whole.contains(word));

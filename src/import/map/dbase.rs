@@ -48,7 +48,7 @@ impl<'a> Dbase<'a> {
             chosen.map(named_encoding).transpose()?.or_else(|| encoding_of_code_page(code_page));
         let (encoding, guess) = match stated {
             Some(encoding) => (encoding, None),
-            // Programs write the default language driver whatever the text is in.
+            // Valid UTF-8 outranks the language driver, which programs leave at its default.
             None if std::str::from_utf8(body).is_ok() => (encoding_rs::UTF_8, None),
             None => encoding_of_driver(header[LANGUAGE_DRIVER])
                 .map_or_else(|| guess_encoding(name, body), |encoding| (encoding, None)),

@@ -1,4 +1,4 @@
-//! GeoPackages: SQLite databases with a table for each layer.
+//! GeoPackages (OGC 12-128): SQLite databases with a table for each layer.
 
 use rusqlite::limits::Limit;
 use rusqlite::types::ValueRef;

@@ -1,4 +1,4 @@
-//! KML, as Google Earth, GDAL and ArcGIS save it.
+//! KML (OGC 07-147r2), as Google Earth, GDAL and ArcGIS save it.
 
 use std::sync::Arc;
 
@@ -24,7 +24,7 @@ pub(super) fn is_kml(bytes: &[u8]) -> bool {
     head.trim_start().starts_with('<') && root.is_some_and(|tag| tag.starts_with("kml"))
 }
 
-/// A document or a folder. It is as the one around it until it gives its own name.
+/// A document or a folder. It inherits from the one around it until it gives its own name.
 #[derive(Clone)]
 struct KmlFolder {
     name: String,
@@ -51,7 +51,7 @@ pub(super) fn read(source: &Arc<SourceText>, layers: &mut Layers) -> Result<Vec<
 }
 
 impl KmlReader<'_, '_> {
-    /// The name of the whole document says nothing of a status, as one `is_inner` may.
+    /// Reads a document or a folder. Only the name of one that `is_inner` can give a status.
     fn container(&mut self, mut folder: KmlFolder, is_inner: bool) -> Result<()> {
         while let Some(tag) = self.xml.child()? {
             match tag.name() {
@@ -169,7 +169,7 @@ impl KmlReader<'_, '_> {
             let text = self.xml.text()?;
             let read = match tag.name() {
                 "coordinates" => tuples(&text),
-                // A track parts the numbers of each point by spaces.
+                // A track separates the numbers of each point by spaces.
                 "coord" => tuples(&text.split_whitespace().collect::<Vec<_>>().join(",")),
                 _ => continue,
             };

@@ -1,4 +1,5 @@
 //! Shapefiles: geometry in a `.shp`, attributes in a `.dbf` and the coordinate system in a `.prj`.
+//! See ESRI, "ESRI Shapefile Technical Description".
 
 use super::binary::{ByteReader, ascii_of, damaged};
 use super::dbase::Dbase;

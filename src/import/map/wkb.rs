@@ -1,4 +1,4 @@
-//! Well-known binary, in ISO's form and in PostGIS's extended one.
+//! Well-known binary (ISO 19125-1), in ISO's form and in PostGIS's extended one.
 
 use super::binary::{ByteReader, damaged};
 use super::features::Geometry;

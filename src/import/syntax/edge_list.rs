@@ -10,7 +10,7 @@ use crate::import::table::{InputTable, Line, is_number};
 const FORM: &str = "write two nodes to a line, with quotation marks around a name that has \
     spaces, or start the file with a header such as `from,to,length_km`";
 
-/// The lines of a text, parted at spaces.
+/// The lines of a text, split at spaces.
 pub(in crate::import) fn lines(text: &str) -> impl Iterator<Item = Result<Line<'_>>> {
     let parted = text.lines().map(|whole| {
         let location = whole.as_ptr().addr() - text.as_ptr().addr();

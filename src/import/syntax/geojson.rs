@@ -1,4 +1,4 @@
-//! GeoJSON, and the JSON of ArcGIS and of the Open Fibre Data Standard (OFDS), which are alike.
+//! GeoJSON (RFC 7946), and the similar JSON of ArcGIS and of the Open Fibre Data Standard (OFDS).
 
 use std::sync::Arc;
 

@@ -1,4 +1,5 @@
-//! The Graph Modelling Language, as the Topology Zoo, networkx, igraph and yEd write it.
+//! The Graph Modelling Language (Himsolt, "GML: a portable graph file format"), as the Topology
+//! Zoo, networkx, igraph and yEd write it.
 
 use std::borrow::Cow;
 use std::sync::Arc;

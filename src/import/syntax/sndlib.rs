@@ -1,4 +1,5 @@
-//! SNDlib's native form.
+//! SNDlib's native format (Orlowski, Wessäly, Pióro and Tomaszewski, "SNDlib 1.0: Survivable
+//! Network Design Library").
 
 use std::sync::Arc;
 

@@ -83,7 +83,7 @@ impl<'a> TableBuilder<'a> {
         let Some(header) = head.get(at) else { return Ok(()) };
         let unit_in = |line: &Line| length_unit_in(&line.texts().collect::<Vec<_>>().join(" "));
         self.table.title_unit = head[..at].iter().find_map(unit_in);
-        // A title is passed over in silence, but not a line that could be data.
+        // A title is skipped silently. A line wide enough to be data gets a remark.
         let above = head[..at].iter().filter(|line| line.values.len() * 2 > widest.max(2));
         self.remarks.extend(above.map(|line| line.texts().collect::<Vec<_>>().join(" ")));
         let second = head.get(at + 1);

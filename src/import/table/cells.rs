@@ -55,7 +55,7 @@ pub(super) struct StoredRow {
 /// Only cells that hold something are stored, so a sparse sheet costs no more than its content.
 pub(crate) struct InputTable {
     source: Arc<SourceText>,
-    /// Further files or layers, each with the spot at which its own begin.
+    /// Further files or layers, each with the location at which it starts.
     later_sources: Vec<(usize, Arc<SourceText>)>,
     columns: Vec<Column>,
     by_name: FxHashMap<String, ColumnId>,
@@ -65,7 +65,7 @@ pub(crate) struct InputTable {
     pub(super) marks: OnceLock<ProvenMarks>,
     /// The mark that the user chose.
     pub decimal: Option<DecimalMark>,
-    /// Semicolons part the cells, as they do where 1.234 is a thousand and more.
+    /// Semicolons separate the cells, which suggests a locale where 1.234 means 1234.
     pub points_may_be_thousands: bool,
     /// The unit of lengths that a title row gives.
     pub title_unit: Option<InputUnit>,
@@ -73,7 +73,7 @@ pub(crate) struct InputTable {
 }
 
 impl InputTable {
-    /// Spots are offsets into the source's text, or row numbers if it has none.
+    /// Locations are offsets into the source's text, or row numbers if it has none.
     pub fn new(source: &Arc<SourceText>) -> Self {
         Self {
             source: source.clone(),

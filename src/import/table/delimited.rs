@@ -1,4 +1,4 @@
-//! CSV and TSV, with whichever separator they have.
+//! CSV (RFC 4180) and TSV, with detection of the separator.
 
 use std::sync::Arc;
 
@@ -84,7 +84,7 @@ pub(crate) fn lines<'a>(
     all.filter(|line| !line.as_ref().is_ok_and(|line| line.values.is_empty()))
 }
 
-/// The `csv` crate lets a stray quotation mark swallow the rows after it.
+/// Detects an unclosed quotation mark, which the `csv` crate lets swallow the rows after it.
 fn has_open_quote(raw: &str, record: &csv::StringRecord) -> bool {
     let is_quoted = |field: &str| raw.contains(&format!("\"{}\"", field.replace('"', "\"\"")));
     record.iter().filter(|field| field.contains('\n')).take(16).any(|field| !is_quoted(field))

@@ -132,7 +132,7 @@ pub(super) fn length_unit_in(title: &str) -> Option<InputUnit> {
     InputUnit::named(next).filter(|unit| unit.dimension == UnitDimension::Length)
 }
 
-/// Lower-case words, parted at punctuation and at the capitals of camel case.
+/// Lower-case words, split at punctuation and at the capitals of camel case.
 pub(crate) fn words_of(name: &str) -> Vec<String> {
     let mut words = vec![String::new()];
     let mut after_lower = false;

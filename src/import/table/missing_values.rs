@@ -27,7 +27,7 @@ fn says_no_value(text: &str) -> bool {
     let word = if word == text { word } else { word.trim_end_matches([')', ']', '}', '>']).trim() };
     let is_mark =
         |c| matches!(c, '-' | '\u{2010}'..='\u{2015}' | '−' | '?' | '.' | '…' | '_' | '/');
-    // No program writes `Nan` or `Nat`, and places and people are called so.
+    // `Nan` and `Nat` in this letter case are names of places and people.
     word.chars().all(|letter| is_mark(letter) || letter == ' ')
         || PLACEHOLDERS.iter().any(|known| word.eq_ignore_ascii_case(known))
             && !matches!(word, "Nan" | "Nat")

@@ -1,4 +1,4 @@
-//! Tables as people save them.
+//! Reading CSV files and spreadsheets, with the titles, units and merged cells that people add.
 
 mod builder;
 mod cells;

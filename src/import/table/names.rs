@@ -18,7 +18,7 @@ pub(crate) fn list_items(text: &str) -> Vec<&str> {
             rest = after;
         } else {
             let (item, after) = rest.split_at(rest.find(is_separator).unwrap_or(rest.len()));
-            // Only between numbers do spaces and these signs part names.
+            // Spaces and these signs separate names only between numbers.
             let numbers = item.split([' ', '/', '+', '&']).filter(|word| !word.is_empty());
             match numbers.clone().all(|word| plain_number(word).is_some()) {
                 true => items.extend(numbers),
@@ -76,7 +76,7 @@ pub(crate) fn plain_number(name: &str) -> Option<&str> {
 pub(crate) fn without_fraction(name: &str) -> &str {
     let whole =
         name.strip_suffix('0').and_then(|n| n.trim_end_matches('0').strip_suffix(['.', ',']));
-    // With three zeros, the mark may part thousands.
+    // Before three zeros, the mark may be a thousands separator.
     let is_whole = |whole: &&str| whole.bytes().all(|byte| byte.is_ascii_digit());
     whole
         .filter(|whole| !whole.is_empty() && name.len() - whole.len() <= 3)

@@ -17,7 +17,7 @@ pub(crate) enum DecimalMark {
 pub(super) enum ParsedNumber {
     /// With the decimal mark that it proves, if any.
     Sure(f64, Option<DecimalMark>),
-    /// Such as 1,234, whose one mark may part thousands instead.
+    /// Such as 1,234, whose one mark may be a thousands separator instead.
     Either { mark: DecimalMark, as_decimal: f64, as_thousands: f64 },
 }
 
@@ -70,7 +70,7 @@ pub(super) fn parse(text: &str) -> Option<(ParsedNumber, Option<InputUnit>)> {
     Some((reading, unit))
 }
 
-/// The commonest case, quickly: digits, perhaps with a point that cannot part thousands.
+/// The fast path: digits, perhaps with a point that cannot be a thousands separator.
 fn plain(text: &str) -> Option<ParsedNumber> {
     let fraction = text.bytes().rev().position(|byte| byte == b'.');
     let is_plain = text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
@@ -78,7 +78,7 @@ fn plain(text: &str) -> Option<ParsedNumber> {
     value.is_finite().then_some(ParsedNumber::Sure(value, fraction.map(|_| DecimalMark::Point)))
 }
 
-/// The digits of a whole number, if one sign parts them in threes or nothing does.
+/// The digits of a whole number, if it has no separators or one sign groups them in threes.
 fn ungrouped(whole: &str) -> Option<String> {
     let Some(sign) = whole.chars().find(|c| !c.is_ascii_digit()) else {
         return Some(whole.to_owned());

@@ -47,7 +47,7 @@ pub(super) fn is_second_row(
     }
     let cells = || line.values.iter().map(|value| value.position).zip(line.texts());
     let is_filler = |(at, text)| says_nothing(text) || header.text_at(at) == Some(text);
-    // Nodes may be called `m` and `h`, but data does not leave their cells empty.
+    // Nodes may be called `m` or `h`, but a row of data does not leave its first cell empty.
     let first = header.values.first().map_or(0, |value| value.position);
     let starts_blank = line.text_at(first).is_none_or(|text| is_filler((first, text)));
     let is_unit_of_number = |(at, text): (usize, &str)| {

@@ -1,4 +1,4 @@
-//! A cell as a number or a yes or no, settling by its neighbours what it leaves open.
+//! A cell as a number or a boolean. An ambiguous decimal mark is settled by the other cells.
 
 use std::sync::atomic::Ordering;
 
@@ -82,7 +82,7 @@ impl InputCell<'_> {
         !text.ends_with(|c: char| c.is_ascii_digit() || c == '.') || text.contains([':', 'h'])
     }
 
-    /// Whether it is `7,0` in a file with semicolons, in a column where no comma parts a list.
+    /// Whether it is `7,0` in a file with semicolons, in a column with no comma-separated list.
     pub fn is_whole_with_comma(self) -> bool {
         let (table, column) = (self.table(), self.column());
         let has_comma = |cell: &Self| cell.column() == column && cell.text().contains(',');
@@ -142,7 +142,7 @@ impl InputCell<'_> {
             column.read_thousands.fetch_or(mark != written, Ordering::Relaxed);
             return Some(mark);
         }
-        // Other columns can vouch for a decimal mark, but are too weak to multiply by a thousand.
+        // Other columns may confirm a decimal mark, but never a thousands separator.
         let marks = table.marks.get_or_init(|| proven_marks(table.all_cells()));
         let is_usual =
             written == DecimalMark::Point && !table.points_may_be_thousands && !marks.comma;

@@ -13,7 +13,7 @@ use crate::base::limits::{COLUMNS, FILE_BYTES};
 use crate::base::place::SourceText;
 use crate::import::archive::is_zip;
 
-/// A sheet that is no table is only at fault if it is wanted.
+/// A sheet. If it cannot be read as a table, that is an error only when it is used.
 pub(crate) struct Sheet {
     pub name: String,
     pub table: Result<InputTable>,

@@ -76,7 +76,7 @@ fn not_calculated(
             _ => with_results.extend([cell.pos.1]),
         }
     }
-    // Among formulas that have results, 0 is one too.
+    // In a column where other formulas have results, 0 is a real result.
     found
         .extend(zeros.into_iter().filter(|(_, column)| is_stale && !with_results.contains(column)));
     Ok(found)

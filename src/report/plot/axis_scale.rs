@@ -1,4 +1,5 @@
-//! The range of an axis, and its ticks.
+//! The range of an axis, and its ticks at 1, 2 or 5 times a power of ten (Heckbert, "Nice numbers
+//! for graph labels").
 
 use super::Spacing;
 use crate::base::words::grouped;

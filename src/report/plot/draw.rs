@@ -190,7 +190,7 @@ impl<'a> PlotLayout<'a> {
             let ends = |point: &DataPoint| point.interval.unwrap_or((point.y, point.y));
             points().flat_map(move |point| [point.y, ends(point).0, ends(point).1])
         };
-        // Bars need a foot: 0, or on a log axis some way below the shortest.
+        // Bars need a baseline: 0, or on a log axis half of the shortest.
         let foot = has(&[SeriesMark::Bars]).then(|| match plot.y.spacing {
             Spacing::Log => heights().filter(|&y| y > 0.0).fold(f64::INFINITY, f64::min) / 2.0,
             Spacing::Linear | Spacing::Categories(_) => 0.0,

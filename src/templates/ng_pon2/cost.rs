@@ -48,7 +48,7 @@ pub(super) fn add(
         design.figure("cost_per_user", subject, cost / keys.users() as f64);
     }
     if keys.scheme != PonScheme::None {
-        // Spares that save no downtime pay at no penalty.
+        // If the spares save no downtime, no penalty makes them pay.
         let hours_saved = hours_down(PonScheme::None) - hours_down(keys.scheme);
         let extra = plant_cost.total() - unprotected.total();
         let break_even = if hours_saved > 0.0 { extra / hours_saved } else { f64::INFINITY };

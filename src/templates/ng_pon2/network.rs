@@ -1,4 +1,4 @@
-//! Each scheme as nodes, links and parts, with the bill for them.
+//! Each scheme as nodes, links and parts, with their cost.
 
 use super::keys::{NgPon2, PonScheme};
 use super::plant::{OwnershipCost, PlantItem, PonPlant};

@@ -95,7 +95,7 @@ impl Selection {
             Self::Rule(Rule::Uniform) => {
                 (0..all).step_by(all / (count - 1)).take(count - 1).chain([all - 1]).collect()
             }
-            // The start of a shuffle, so that a larger mesh contains every smaller one.
+            // A partial Fisher-Yates shuffle, so that a larger mesh contains every smaller one.
             Self::Rule(Rule::Random) => {
                 let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
                 let mut onus: Vec<_> = (0..all).collect();

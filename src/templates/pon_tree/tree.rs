@@ -70,7 +70,7 @@ impl SplitterTree {
         self.splitters.push(Splitter { parent: None, stage: 0, number: 1, fibre: fibre_of(0) });
         let mut ranks = Vec::new();
         let mut parents = 0..1;
-        // Counting the stages that can fail orders the ONUs without any rounding.
+        // Rank the ONUs by how many stages above them can fail, which needs no rounding.
         let (mut weakness, mut always_cut) = (0, fibre_of(0) == Probability::ONE);
         for stage in 1..keys.stages as usize {
             let (branches, drops) = outputs(keys, stage as u64);

@@ -77,7 +77,7 @@ pub(super) fn add(keys: &RingChain, span: Probability, design: &mut Design) {
         "path",
         cost(keys, keys.scheme) / cost(keys, ProvisioningScheme::Sf),
     );
-    // One formula over another, which the subject says.
+    // A ratio of two published formulas, hence the subject `published`.
     let (_, single_feed) = unavailability(keys, ProvisioningScheme::Sf, span.get());
     if single_feed > 0.0 {
         design.figure("relative_unavailability", PUBLISHED, path / single_feed);

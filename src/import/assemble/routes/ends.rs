@@ -1,4 +1,4 @@
-//! Matching the ends of routes with nodes.
+//! Snapping the ends of routes to nodes.
 
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
@@ -75,8 +75,8 @@ pub(super) fn place_named(
     disputed
 }
 
-/// Gives each loose link the nodes within `reach` of its ends, or else new junctions, which are
-/// numbered after the nodes. Gives those, and the tree of all places.
+/// Snaps each unnamed end to the node within `reach`, or else to a new junction. Junctions are
+/// numbered after the nodes. Returns them, and the R-tree of all nodes and junctions.
 pub(super) fn snap(
     links: &mut [ImportedLink],
     nodes: &ImportedNodes,

@@ -1,4 +1,7 @@
-//! The shortest gaps that would connect a map's pieces: Kruskal's algorithm from nodes to routes.
+//! The shortest gaps, each from a node to a route, that would connect a map's components.
+//!
+//! This is Kruskal's algorithm ("On the shortest spanning subtree of a graph and the traveling
+//! salesman problem"), with edges found as needed by nearest-neighbour search in an R-tree.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -18,8 +21,8 @@ pub(super) struct Gap {
     pub place: OnRoute,
 }
 
-/// For a branch of the R-tree, a node of the one piece that all its chords are known to be in.
-/// It lets a search pass over its own piece without opening it.
+/// For a branch of the R-tree: a node of the component that all its chords are in, if known. A
+/// search can then skip the branches of its own component.
 struct BranchComponent {
     node: Option<usize>,
     children: Vec<BranchComponent>,
@@ -35,7 +38,7 @@ impl BranchComponent {
     }
 }
 
-/// The search for the nearest chord of another piece.
+/// A branch-and-bound search for the nearest chord of another component.
 struct NearestChordSearch<'a, 'b> {
     links: &'a [ImportedLink<'b>],
     components: &'a mut DisjointSets,
@@ -84,7 +87,7 @@ impl NearestChordSearch<'_, '_> {
     }
 }
 
-/// Joins the `components` as far as their nodes have `positions`, and gives the gaps used, shortest first.
+/// Joins the `components` by their nodes with `positions`, and returns the gaps, shortest first.
 pub(super) fn spanning(
     positions: &[Option<Vector>],
     links: &[ImportedLink],

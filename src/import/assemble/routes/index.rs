@@ -1,4 +1,5 @@
-//! The routes as short straight chords in an R-tree, for finding what lies near what.
+//! A spatial index of the routes, as short straight chords in an R-tree (Guttman, "R-trees: a
+//! dynamic index structure for spatial searching").
 
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
@@ -66,8 +67,8 @@ impl PointDistance for Chord {
     }
 }
 
-/// A long leg is there twice: as a great circle, which Google Earth draws, and straight in
-/// longitude and latitude, which a GIS draws. A route may end on either.
+/// Indexes the routes. A long leg is added twice, since a route may end on either form: as a great
+/// circle, which Google Earth draws, and straight in longitude and latitude, which a GIS draws.
 pub(super) fn of_routes(links: &[ImportedLink], surface: Surface) -> RTree<Chord> {
     let total: f64 = links.iter().map(|link| surface.length(&link.route)).sum();
     let longest = CHORD_KM.max(total / ADDED_CHORDS);

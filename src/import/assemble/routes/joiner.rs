@@ -12,8 +12,8 @@ use crate::base::vector::Vector;
 use crate::graph::DisjointSets;
 use crate::import::assemble::link::ImportedLink;
 
-/// A gap is no gap if the way round along the routes is at most this many times as long.
-/// That keeps a route from being joined to itself, or a spur to the route that it leaves.
+/// A gap is left open if the way round along the routes is at most this many times as long. That
+/// keeps a route from being joined to itself, or a spur to the route that it leaves.
 const MAX_DETOUR: f64 = 4.0;
 /// How many of the nearest chords or nodes are tried for one node, to bound the work in a crowd.
 const MAX_CANDIDATES: usize = 4096;
@@ -24,19 +24,20 @@ enum JoinTarget {
     Route(OnRoute),
 }
 
-/// Nodes are numbered with the file's own, the sites, first and the junctions after them.
+/// Joins nodes to nodes and routes. The file's own nodes, the sites, are numbered before the
+/// junctions.
 pub(super) struct RouteJoiner<'a, 'b> {
     links: &'a [ImportedLink<'b>],
     positions: Vec<Option<Vector>>,
     sites: usize,
-    /// What is this near touches.
+    /// The snapping tolerance.
     snap_km: f64,
     chords: RTree<Chord>,
     places: NodeTree,
     /// How many links each node had at first.
     degrees: Vec<usize>,
     ends_unnamed_route: Vec<bool>,
-    /// Whether a loose route ends at each node, and no other link does.
+    /// By node: whether its only link is a route with unnamed ends.
     is_dead_end: Vec<bool>,
     pub stops: RouteStops,
     pub components: DisjointSets,
@@ -87,9 +88,9 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
         }
     }
 
-    /// Puts each node on the routes that it touches. A route that names its ends runs past a node
-    /// that only other such routes name, unless nothing else connects the two. Gives the
-    /// nodes of one link that are passed so.
+    /// Splits routes at the nodes that touch them. Where the route and all the node's links name
+    /// their ends, it does so only if nothing else connects the two. Returns the nodes of degree 1
+    /// that were passed over for that reason.
     pub fn join_touching(&mut self) -> Vec<usize> {
         let mut passed = Vec::new();
         let first_components: Vec<_> =
@@ -134,7 +135,8 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
         }
     }
 
-    /// Closes the gaps within `reach` between pieces, and gives the others that would connect them.
+    /// Closes the gaps within `reach` between components, and returns the others that would connect
+    /// them.
     pub fn connect(&mut self, reach: f64) -> Vec<Gap> {
         let mut components = self.components.clone();
         let mut gaps = gaps::spanning(&self.positions, self.links, &self.chords, &mut components);
@@ -162,7 +164,7 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
         if is_site && !is_dead_end {
             return None;
         }
-        // A route may well end at a site, so only a slip of the pen is mended there.
+        // A route may really end at a site, so only a small gap is closed there.
         let reach = if is_site { reach.min(NEAR_MISS_KM) } else { reach };
         let (mut search, limit) =
             (IncrementalDijkstra::from(own), |gap: f64| MAX_DETOUR * gap.max(self.snap_km));
@@ -171,7 +173,7 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
         let near = near.take_while(|&(gap, _)| gap <= reach);
         let to_node =
             near.map(|(gap, other)| (gap, self.merged.leader(other))).find(|&(gap, to)| {
-                // Two sites stay two.
+                // Two sites are never merged.
                 let may_merge = if to < self.sites { !is_site } else { is_dead_end };
                 may_merge && !search.finds_node(&self.stops, to, limit(gap))
             });

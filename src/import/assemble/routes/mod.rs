@@ -1,4 +1,5 @@
-//! From lines on a map to a network: routes are joined where one ends on or near another.
+//! Building a network from lines on a map: what a GIS calls snapping and noding. Routes are joined
+//! where one ends on or near another, and split at the nodes on them.
 
 mod ends;
 mod gaps;
@@ -28,11 +29,11 @@ use crate::base::words::{counted, number, some_of};
 use crate::import::draft::{StatedCoordinates, TopologyDraft};
 use crate::import::section::{Coordinates, FileSection};
 
-/// What is this near touches. It is also the default joining distance.
+/// The snapping tolerance, which is also the default joining distance.
 const SNAP_KM: f64 = 0.005;
-/// What rounding leaves between places that are the same.
+/// Positions this near differ only by rounding.
 const SAME_PLACE_KM: f64 = 1e-6;
-/// A dead end this near to another route may be a slip of the pen.
+/// A dead end this near to another route may be a digitising error.
 const NEAR_MISS_KM: f64 = 0.25;
 
 /// What the routes lie on, and whether distances on it are known to be kilometres.
@@ -46,7 +47,7 @@ pub(super) fn surface_of(draft: &TopologyDraft, section: &FileSection) -> (Surfa
     }
 }
 
-/// Gives each loose link the nodes at its ends, and splits routes at the nodes on them.
+/// Finds the ends of the links that name none, and splits routes at the nodes on them.
 pub(super) fn join(
     links: &mut Vec<ImportedLink>,
     nodes: &mut ImportedNodes,

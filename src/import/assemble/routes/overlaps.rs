@@ -1,4 +1,5 @@
-//! Stretches where routes run beside each other.
+//! Stretches where routes run beside each other, found by intersecting each chord with the buffers
+//! of the chords near it.
 
 use std::collections::BTreeMap;
 
@@ -68,7 +69,8 @@ pub(in crate::import::assemble) fn runs(
             for along @ [from, to] in near {
                 let inside = std::iter::from_fn(|| parallel.next_if(|&[start, _]| start <= to));
                 let parallel: f64 = inside.map(|[start, end]| end - start).sum();
-                // Twins may be too short for the other two tests, as between manholes.
+                // Links with the same ends may be too short for the other two tests, as between
+                // manholes.
                 if to - from >= within / PARALLEL_SINE
                     || parallel >= 2.0 * within
                     || has_same_ends && to - from >= 0.99 * length

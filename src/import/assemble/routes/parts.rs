@@ -6,7 +6,7 @@ use super::surface::Surface;
 use crate::base::units::Kilometres;
 use crate::import::draft::{MapPoint, MapShape};
 
-/// Equal for equal places, on whichever side of the antimeridian they are written.
+/// A key that is equal for equal points, on whichever side of the antimeridian they are written.
 pub(super) fn identity([x, y]: MapPoint) -> [u64; 2] {
     let x = if x == -180.0 && y.abs() <= 90.0 { 180.0 } else { x };
     [(x + 0.0).to_bits(), (y + 0.0).to_bits()]

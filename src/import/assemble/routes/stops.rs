@@ -82,7 +82,8 @@ impl RouteStops {
     }
 }
 
-/// Dijkstra's search from one node along the routes, taken only as far as each question needs.
+/// Dijkstra's algorithm along the routes, resumed only as far as each query needs. It cannot use
+/// `graph::ShortestPaths`, since stops are added between queries.
 #[derive(Default)]
 pub(super) struct IncrementalDijkstra {
     distances: FxHashMap<usize, f64>,
@@ -117,7 +118,8 @@ impl IncrementalDijkstra {
         stops.beside(stop).for_each(|(more, next)| self.reach(next, distance + more));
     }
 
-    /// Whether the node is within `limit` along the routes. A spent search says so of all.
+    /// Whether the node is within `limit` along the routes. It is always true once the search is
+    /// exhausted.
     pub fn finds_node(&mut self, stops: &RouteStops, node: usize, limit: f64) -> bool {
         loop {
             if self.is_exhausted() || self.distances.get(&node).is_some_and(|&known| known <= limit)

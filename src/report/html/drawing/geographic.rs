@@ -1,4 +1,7 @@
-//! A network whose nodes say where they are, and what to do with those that do not.
+//! Geographic layout: nodes are drawn at their coordinates.
+//!
+//! A node without coordinates goes near the barycentre of its neighbours, as in Tutte, "How to draw
+//! a graph".
 
 use super::geometry::{MARGIN, PagePoint, Viewport, WIDTH, corners};
 use super::graph::DrawnGraph;
@@ -12,7 +15,7 @@ const SMOOTHING_ROUNDS: usize = 20;
 const UNATTACHED_PITCH: f64 = 18.0;
 const MAX_UNATTACHED_ROWS: usize = 8;
 
-/// Fewer positions than a third of the nodes say too little about the rest.
+/// Whether at least a third of the nodes have positions, and those are not all the same.
 pub(super) fn are_enough(places: &[Option<PagePoint>]) -> bool {
     let (least, most) = corners(places.iter().flatten().copied());
     least != most && 3 * places.iter().flatten().count() >= places.len()

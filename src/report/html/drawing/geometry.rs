@@ -95,7 +95,7 @@ pub(super) fn along(line: &[PagePoint], share: f64) -> (PagePoint, PagePoint) {
     (line.first().copied().unwrap_or_default(), PagePoint::new(1.0, 0.0))
 }
 
-/// Enlarges and centres a figure, keeping its shape.
+/// Maps a figure onto the page, scaled uniformly and centred.
 pub(super) struct Viewport {
     centre: PagePoint,
     /// Pixels for each of the figure's units.

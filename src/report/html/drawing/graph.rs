@@ -1,4 +1,4 @@
-//! The nodes and links of a network, numbered from 0, without directions or repeats.
+//! A network as a simple undirected graph, with its nodes and links numbered from 0.
 
 use crate::base::geo::Position;
 use crate::graph::{Adjacency, VertexId};

@@ -1,4 +1,6 @@
-//! Finding room for labels, so that none covers another or a node, and none leaves the page.
+//! Greedy point-feature label placement: each label takes its cheapest candidate position that
+//! covers no other label or node, and stays on the page. See Christensen, Marks and Shieber, "An
+//! empirical study of algorithms for point-feature label placement".
 
 use std::ops::Range;
 
@@ -42,7 +44,7 @@ impl Label {
     }
 }
 
-/// How hard to look for room.
+/// How far from its node a label may be placed.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum LabelPriority {
     /// Only right beside its node, and over few lines.

@@ -1,4 +1,4 @@
-//! What every way of arranging a network yields.
+//! The result of a layout: a symbol for each node or fold, and the paths of the links.
 
 use rustc_hash::FxHashMap;
 
@@ -10,7 +10,7 @@ pub(super) struct NodeSymbol {
     pub at: PagePoint,
     pub label: String,
     pub kind: SymbolKind,
-    /// Whether its label has a place kept for it, level and to the right.
+    /// Whether it ends a row of a tree, which keeps space for its label on the right.
     pub ends_row: bool,
 }
 
@@ -32,7 +32,7 @@ impl NodeSymbol {
     }
 }
 
-/// The way of a link that is not a plain straight line.
+/// The path of a link that is not a straight line.
 pub(super) struct LinkPath {
     /// From the link's first end to its second.
     pub points: Vec<PagePoint>,
@@ -55,7 +55,7 @@ pub(super) struct GraphLayout {
 }
 
 impl GraphLayout {
-    /// One spot for each node.
+    /// One symbol for each node.
     pub fn unfolded(
         graph: &DrawnGraph,
         places: Vec<PagePoint>,

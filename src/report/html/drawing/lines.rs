@@ -14,7 +14,7 @@ const FINEST_GRID: f64 = 0.1;
 /// Parallel links bow to alternate sides, and past this many lie on each other.
 const MAX_BOWS: usize = 2;
 
-/// By link: the line that shows it, which is a single point if it lies within one spot.
+/// By link: the line that shows it, which is a single point if it lies within one symbol.
 pub(super) fn lines(graph: &DrawnGraph, layout: &GraphLayout) -> Vec<Vec<PagePoint>> {
     let mut earlier: FxHashMap<[usize; 2], usize> = FxHashMap::default();
     let line = |link: usize| {

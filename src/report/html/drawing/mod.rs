@@ -1,4 +1,7 @@
 //! A picture of a network, with some of its elements marked.
+//!
+//! The first layout that applies is taken: geographic, ring, schematic, tree, or stress. A layout
+//! may *fold* several nodes into one symbol.
 
 mod geographic;
 mod geometry;

@@ -34,7 +34,7 @@ struct Picture<'a> {
     /// For the key.
     used: BTreeSet<Style>,
     labels: Vec<Markup>,
-    /// By spot: whether a label names it already.
+    /// By symbol: whether a label names it already.
     named: Vec<bool>,
     crowded: bool,
 }
@@ -141,7 +141,7 @@ impl Picture<'_> {
         if self.layout.symbols[symbol].kind == SymbolKind::Fold { FOLD_RADIUS } else { self.radius }
     }
 
-    /// Also returns the spots that have a dot, those most worth a label first.
+    /// Also returns the symbols that have a dot, those most worth a label first.
     fn dots(&mut self, targets: &[Vec<ElementId>]) -> (Markup, Vec<(usize, LabelPriority)>) {
         let (graph, layout) = (self.graph, self.layout);
         let terminals: Vec<_> = graph.terminals().iter().map(|&at| layout.symbol_of[at]).collect();
@@ -156,7 +156,8 @@ impl Picture<'_> {
         terminals.iter().for_each(|&symbol| importance[symbol] = usize::MAX);
         let mut order: Vec<_> = (0..importance.len()).collect();
         order.sort_by_key(|&symbol| Reverse(importance[symbol]));
-        // In a swarm, the few dots that fit would only suggest a pattern that is not there.
+        // With too many nodes, draw only the important ones: a sample would suggest a false
+        // pattern.
         order
             .retain(|&symbol| importance.len() <= MAX_DOTS || importance[symbol] >= usize::MAX - 2);
         order.truncate(MAX_DOTS);
@@ -188,7 +189,7 @@ impl Picture<'_> {
         (html! { @for dot in dots { (dot) } }, drawn)
     }
 
-    /// The spot that shows a node, or a link that is folded away.
+    /// The symbol that shows a node, or a link that is folded away.
     fn symbol_showing(&self, target: ElementId) -> Option<usize> {
         let number = self.graph.number(target);
         match self.graph.network.elements[target].role {
@@ -256,7 +257,7 @@ impl Picture<'_> {
         shapes::halo(style, at, radius)
     }
 
-    /// Labels the rows of a tree, and takes the tags that serve as such labels.
+    /// Labels the rows of a tree, and removes from `mark_labels` those that it uses for that.
     fn add_row_ends(&mut self, mark_labels: &mut Vec<MarkLabel>) {
         for (index, symbol) in
             self.layout.symbols.iter().enumerate().filter(|symbol| symbol.1.ends_row)
@@ -292,7 +293,7 @@ impl Picture<'_> {
         }
     }
 
-    /// A weak link only has its numbers: its name would not tell which line it is.
+    /// Labels a weak link with its ranks alone, since its name would not tell which line it is.
     fn add_badge(&mut self, mark_label: &MarkLabel) -> bool {
         if mark_label.style != Style::Weak || self.symbol_showing(mark_label.target).is_some() {
             return false;

@@ -1,4 +1,5 @@
-//! From the globe to the plane.
+//! Map projections: azimuthal equidistant for a region, and equirectangular for the world. See
+//! Snyder, "Map Projections: A Working Manual".
 
 use super::geometry::PagePoint;
 use crate::base::geo::{EARTH_RADIUS, GeoPoint};

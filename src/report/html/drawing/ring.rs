@@ -1,4 +1,4 @@
-//! A network that is one cycle, as a circle.
+//! Circular layout, for a network that is one cycle.
 
 use std::f64::consts::TAU;
 

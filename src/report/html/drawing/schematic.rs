@@ -1,4 +1,4 @@
-//! A network whose nodes have places in a sketch, folded where they crowd.
+//! Schematic layout: nodes are drawn at given plane coordinates, and folded where they crowd.
 
 use std::collections::BTreeMap;
 
@@ -15,7 +15,7 @@ const LONGEST_STRIP: f64 = 8.0;
 /// ... and keeps about so many heights at its start and at its end.
 const STRIP_KEPT: [f64; 2] = [3.2, 1.8];
 const MIN_STRIP_NODES: usize = 40;
-/// Alike nodes with fewer pixels each than this are folded, down to about `SIBLINGS_SHOWN`.
+/// Siblings with fewer pixels each than this are folded, down to about `SIBLINGS_SHOWN`.
 const CROWDED: f64 = 20.0;
 const SIBLINGS_SHOWN: usize = 6;
 
@@ -102,7 +102,7 @@ fn fold_siblings(graph: &DrawnGraph, layout: &mut GraphLayout, kept: &[usize]) {
     }
 }
 
-/// Lets the first node's spot stand for them all.
+/// Lets the first node's symbol stand for them all.
 fn fold(layout: &mut GraphLayout, nodes: &[usize], label: String) {
     layout.symbols[nodes[0]] = NodeSymbol::fold(label, layout.symbols[nodes[0]].at);
     nodes.iter().for_each(|&node| layout.symbol_of[node] = nodes[0]);

@@ -1,7 +1,8 @@
-//! Any graph, arranged so that distances on the page follow the number of hops.
+//! Stress layout, for any graph: distances on the page follow the number of hops.
 //!
-//! Each connected piece starts from Brandes and Pich's pivot scaling. A piece small enough is then
-//! improved by stress majorisation (Gansner, Koren and North). Nothing is random.
+//! Each component starts from pivot MDS (Brandes and Pich, "Eigensolver methods for progressive
+//! multidimensional scaling of large data"). A small one is then improved by stress majorisation
+//! (Gansner, Koren and North, "Graph drawing by stress majorization"). Nothing is random.
 
 use super::geometry::{PagePoint, Viewport, corners};
 use super::graph::DrawnGraph;
@@ -11,7 +12,7 @@ use crate::graph::{Adjacency, VertexId};
 const PIVOTS: usize = 24;
 const POWER_ROUNDS: usize = 60;
 const MAX_STRESSED_NODES: usize = 1500;
-/// Pairs of nodes visited while improving, over all rounds and pieces.
+/// The pairs of nodes that majorisation may visit, over all rounds and components.
 const STRESS_WORK: usize = 40_000_000;
 const MAX_STRESS_ROUNDS: usize = 300;
 const MAX_HOP_PIXELS: f64 = 170.0;
@@ -120,7 +121,7 @@ impl DrawnComponent {
         columns
     }
 
-    /// Places in which a link is about 1 long, with the piece's longest axis level.
+    /// Positions in which a link is about 1 long, with the component's longest axis horizontal.
     fn pivot_mds(&self) -> Vec<PagePoint> {
         let columns = self.pivot_columns();
         let products: Vec<Vec<_>> =
@@ -141,7 +142,7 @@ impl DrawnComponent {
                 (length, links) = (length + (here - places[other.index()]).length(), links + 1.0);
             }
         }
-        // Nodes with the same hops to every pivot would otherwise never part.
+        // Jitter separates the nodes that have the same hops to every pivot.
         let places = places.into_iter().enumerate();
         places
             .map(|(at, place)| place * (links / length) + PagePoint::scattered(at) * 0.1)

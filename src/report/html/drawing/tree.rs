@@ -1,4 +1,6 @@
-//! A tree from left to right, folded down to a few dozen rows.
+//! Layered tree layout, from left to right: each leaf has a row, and a parent is centred on its
+//! children (Wetherell and Shannon, "Tidy drawings of trees"). Subtrees are folded to leave a few
+//! dozen rows.
 
 use super::geometry::{MARGIN, PagePoint, WIDTH};
 use super::graph::DrawnGraph;
@@ -65,8 +67,8 @@ pub(super) fn tree(graph: &DrawnGraph, kept: &[usize]) -> Option<GraphLayout> {
     Some(layout)
 }
 
-/// By node: whether it stands by itself. The ways to the kept nodes are opened first, then one
-/// whole way down as an example, and then level after level while the rows last.
+/// By node: whether it has a symbol of its own. The paths to one deepest leaf and to the kept nodes
+/// are shown first, and then level after level while the rows last.
 fn shown_nodes(tree: &DrawnTree, kept: &[usize]) -> Vec<bool> {
     let root = tree.order[0];
     let mut shown = vec![false; tree.parents.len()];
@@ -116,7 +118,7 @@ fn shown_nodes(tree: &DrawnTree, kept: &[usize]) -> Vec<bool> {
     shown
 }
 
-/// Spots in units of columns and rows.
+/// Places the symbols, in units of columns and rows.
 struct TreeLayoutBuilder<'a> {
     graph: &'a DrawnGraph<'a>,
     tree: &'a DrawnTree,
@@ -148,7 +150,7 @@ impl TreeLayoutBuilder<'_> {
         row
     }
 
-    /// One spot for some siblings and all below them. `below` are the children of a single node.
+    /// One symbol for some siblings and all below them. `below` are the children of a single node.
     fn add_row(&mut self, siblings: &[usize], below: &[usize]) -> f64 {
         let first = siblings[0];
         let at = PagePoint::new(self.tree.depths[first] as f64, self.rows as f64);

@@ -59,7 +59,8 @@ impl DrawnTree {
         }
         tree.children[root].sort_unstable();
 
-        // Without siblings, a leaf with a second link is just as well a node on a ring.
+        // A leaf needs siblings or one-way links. Otherwise a ring would pass for a tree with a
+        // spare link.
         let is_leaf = |node: usize| {
             tree.children[node].is_empty()
                 && (tree.children[tree.parents[node]].len() > 1 || graph.links[0].one_way)
