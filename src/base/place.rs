@@ -17,7 +17,7 @@ impl SourceText {
 }
 
 #[derive(Clone, Copy, Default)]
-enum Location {
+enum TextLocation {
     #[default]
     Whole,
     Offset(u32),
@@ -28,7 +28,7 @@ enum Location {
 #[derive(Clone, Default)]
 pub(crate) struct Place {
     source: Option<Arc<SourceText>>,
-    location: Location,
+    location: TextLocation,
 }
 
 /// How many characters are quoted on each side of the location.
@@ -36,18 +36,18 @@ const QUOTED_CHARACTERS: usize = 70;
 
 impl Place {
     pub fn whole(source: &Arc<SourceText>) -> Self {
-        Self { source: Some(source.clone()), location: Location::Whole }
+        Self { source: Some(source.clone()), location: TextLocation::Whole }
     }
 
     /// A byte offset into the source's text.
     pub fn offset(source: &Arc<SourceText>, offset: usize) -> Self {
         let offset = source.text.floor_char_boundary(offset.min(u32::MAX as usize));
-        Self { source: Some(source.clone()), location: Location::Offset(offset as u32) }
+        Self { source: Some(source.clone()), location: TextLocation::Offset(offset as u32) }
     }
 
     /// A row of a sheet, counted from 1.
     pub fn row(source: &Arc<SourceText>, row: usize) -> Self {
-        Self { source: Some(source.clone()), location: Location::Row(row as u32) }
+        Self { source: Some(source.clone()), location: TextLocation::Row(row as u32) }
     }
 
     pub fn is_known(&self) -> bool {
@@ -56,7 +56,7 @@ impl Place {
 
     /// The line's number, and its text before and after the location.
     fn line(&self) -> Option<(usize, &str, &str)> {
-        let (Some(source), Location::Offset(offset)) = (&self.source, self.location) else {
+        let (Some(source), TextLocation::Offset(offset)) = (&self.source, self.location) else {
             return None;
         };
         let (before, after) = source.text.split_at(offset as usize);
@@ -84,7 +84,7 @@ impl fmt::Display for Place {
         write!(out, "{}", source.name)?;
         match (self.location, self.line()) {
             (_, Some((line, before, _))) => write!(out, ":{line}:{}", before.chars().count() + 1),
-            (Location::Row(row), _) => write!(out, ", row {row}"),
+            (TextLocation::Row(row), _) => write!(out, ", row {row}"),
             _ => Ok(()),
         }
     }
