@@ -22,9 +22,6 @@
 //! Work is spread over the current `rayon` thread pool, whose size never changes a result. With
 //! `default-features = false`, the command line's dependencies are not compiled.
 
-// Without the command line, the helpers that only it calls have no caller.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-
 mod base;
 #[cfg(feature = "cli")]
 mod batch;
@@ -69,3 +66,8 @@ pub use study::explain::{
 pub use study::sla::{DowntimeQuantile, Repair, SlaResults};
 pub use study::{Judgement, LimitedBy, Options, Results, Row, Share, Verdict};
 pub use summary::{FormulaValidity, SweepSummary, SweptKey};
+
+/// Runs the example in the manual as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryManual;

@@ -14,12 +14,4 @@ impl Caveats {
     pub fn is_empty(&self) -> bool {
         self.before.is_empty() && self.after.is_empty()
     }
-
-    /// The findings, of which the first is the headline, with the caveats in their places.
-    pub fn around(&self, findings: Vec<String>) -> Vec<String> {
-        let mut findings = findings.into_iter();
-        let headline = Vec::from_iter(self.before.iter().cloned().chain(findings.next())).join(" ");
-        let headline = Some(headline).filter(|headline| !headline.is_empty());
-        headline.into_iter().chain(findings).chain(self.after.iter().cloned()).collect()
-    }
 }

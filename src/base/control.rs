@@ -68,6 +68,7 @@ impl Control {
     }
 
     /// The flag that a signal handler sets.
+    #[cfg(feature = "cli")]
     pub(crate) fn cancel_flag(&self) -> Arc<AtomicBool> {
         self.cancelled.clone()
     }
@@ -79,6 +80,7 @@ impl Control {
     }
 
     /// The same handle, with its time limit, if it has one, later by `extra`.
+    #[cfg(feature = "cli")]
     pub(crate) fn with_extra_time(&self, extra: Duration) -> Self {
         Self { deadline: self.deadline.and_then(|end| end.checked_add(extra)), ..self.clone() }
     }

@@ -1,7 +1,6 @@
 //! The one error type: where, what is wrong, and what to do about it.
 
 use std::fmt;
-use std::path::Path;
 
 use super::place::Place;
 
@@ -36,13 +35,6 @@ impl Error {
 
     pub(crate) fn system(cause: impl Into<String>, cure: impl Into<String>) -> Self {
         Self::new(ErrorKind::System, cause.into(), cure.into())
-    }
-
-    pub(crate) fn cannot_write(path: &Path, error: &std::io::Error) -> Self {
-        Self::system(
-            format!("cannot write {}: {error}", path.display()),
-            "make room there or choose a folder that you can write to, then run the same command again",
-        )
     }
 
     fn new(kind: ErrorKind, cause: String, cure: String) -> Self {

@@ -5,6 +5,15 @@ use std::path::Path;
 
 use super::error::{Error, Result};
 
+impl Error {
+    pub(crate) fn cannot_write(path: &Path, error: &std::io::Error) -> Self {
+        Self::system(
+            format!("cannot write {}: {error}", path.display()),
+            "make room there or choose a folder that you can write to, then run the same command again",
+        )
+    }
+}
+
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     stream_atomically(path, |out| out.write_all(bytes).map_err(|e| Error::cannot_write(path, &e)))
         .map(drop)

@@ -43,7 +43,7 @@ pub(crate) fn merge(
     // A missing point is refused before the old results are replaced.
     let missing = (0..manifest.points).find(|&point| !saved.is_finished(point));
     missing.map(|point| saved.point(point)).transpose()?;
-    let keys = manifest.axes.iter().map(|axis| (axis.key.clone(), axis.logarithmic));
+    let keys = manifest.axes.iter().map(|axis| axis.key.clone());
     let mut builder = SummaryBuilder::new(keys, manifest.points);
     let gather = |at: &_, results: &_| builder.add(at, results);
     let written = write_table(&folder.results(), manifest, &saved, control, gather);
@@ -55,7 +55,8 @@ pub(crate) fn merge(
     let mut fetch = |point| Ok(saved.point(point)?.1);
     let first = fetch(0)?;
     let (mut summary, dimensions) = builder.finish(&first);
-    let plots = plots(&dimensions, manifest.points, &first, &mut fetch)?;
+    let is_logarithmic = |key: &str| manifest.axes.iter().any(|it| it.key == key && it.logarithmic);
+    let plots = plots(&dimensions, is_logarithmic, manifest.points, &first, &mut fetch)?;
     summary.warnings.splice(..0, warnings);
     summary.notes.extend((saved.doubtful > 0).then(|| format!(
         "{} are as an earlier release left them, which could misread a file or give too narrow an interval with a ~; a new --out folder runs them again",

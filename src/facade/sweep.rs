@@ -92,16 +92,17 @@ pub fn sweep_with(
     let due = (0..sweep.count()).into_par_iter().filter(|_| control.halted().is_none());
     let points: Vec<_> = due.filter_map(run).collect::<Result<_>>()?;
     let is_finished = points.len() == sweep.count();
+    let keys: Vec<_> = sweep.keys().map(|(key, _)| key).collect();
     Ok(SweepResults {
-        keys: sweep.keys().map(|(key, _)| key).collect(),
-        summary: is_finished.then(|| summary(&sweep, &points)),
+        summary: is_finished.then(|| summary(&keys, &points)),
         stopped_by: control.halted().filter(|_| !is_finished),
+        keys,
         points,
     })
 }
 
-fn summary(sweep: &SweepPoints, points: &[PointResults]) -> SweepSummary {
-    let mut builder = SummaryBuilder::new(sweep.keys(), points.len());
+fn summary(keys: &[String], points: &[PointResults]) -> SweepSummary {
+    let mut builder = SummaryBuilder::new(keys.to_vec(), points.len());
     for PointResults { values, results, .. } in points {
         builder.add(&Vec::from_iter(values.iter().cloned().map(Coordinate::from)), results);
     }

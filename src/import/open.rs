@@ -15,6 +15,7 @@ use crate::base::error::{Error, Note, Result};
 use crate::base::place::{Place, SourceText};
 use crate::base::text::{Decoded, decode, is_standard_input, name_of};
 
+#[cfg(feature = "cli")]
 impl FileSection {
     /// The files that are read, with the section's paths taken from `folder`.
     pub fn files(&self, folder: &Path) -> Vec<PathBuf> {

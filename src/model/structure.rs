@@ -111,6 +111,7 @@ pub(crate) enum Scale {
     /// The ordered pairs lost among so many, when the loss is how many of them are out.
     PairsAmong(u64),
     /// 1 from this positive loss on, for a point of its distribution.
+    #[cfg_attr(not(any(test, feature = "cli")), expect(dead_code, reason = "only reports ask"))]
     AtLeast(u64),
 }
 

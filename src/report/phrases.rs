@@ -1,5 +1,6 @@
 //! Results in a planner's words, for the terminal and the HTML page alike.
 
+use crate::base::caveats::Caveats;
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::{counted, grouped, number, rounded};
 use crate::model::{LARGEST_PIECE, Measure};
@@ -143,9 +144,17 @@ pub(crate) fn limited_availability(limit: LimitedBy, (lower, upper): (f64, f64))
     format!("has {claim} a year. No more is known, as {}.", limit.reason())
 }
 
+/// The findings, of which the first is the headline, with the caveats in their places.
+pub(crate) fn with_caveats(caveats: &Caveats, findings: Vec<String>) -> Vec<String> {
+    let mut findings = findings.into_iter();
+    let headline = Vec::from_iter(caveats.before.iter().cloned().chain(findings.next())).join(" ");
+    let headline = Some(headline).filter(|headline| !headline.is_empty());
+    headline.into_iter().chain(findings).chain(caveats.after.iter().cloned()).collect()
+}
+
 /// What the results come to: the weakest service first, then which formulas fail.
 pub(crate) fn findings(results: &Results) -> Vec<String> {
-    results.caveats.around([service_findings(results), formula_findings(results)].concat())
+    with_caveats(&results.caveats, [service_findings(results), formula_findings(results)].concat())
 }
 
 fn service_findings(results: &Results) -> Vec<String> {

@@ -4,11 +4,25 @@ use super::csv;
 use super::phrases::{self, duration, percent};
 use super::table::{columns, printable};
 use crate::base::words::{counted, grouped, number, rounded};
+use crate::model::LARGEST_PIECE;
 use crate::study::sla::{DowntimeQuantile, Repair, SlaResults, SubjectRows, Terms};
 use crate::study::{LimitedBy, Row};
 
 /// With more subjects than this, only those most at risk are shown.
 const MOST_SUBJECTS: usize = 10;
+
+/// The likeliest to breach first; among equals, the one with the most downtime. In a network in
+/// pieces, those that are always down come last.
+pub(crate) fn subjects_by_risk(sla: &SlaResults) -> Vec<SubjectRows<'_>> {
+    let mut subjects: Vec<_> = sla.subjects().collect();
+    let falling = |a: &Row, b: &Row| b.value().unwrap_or(0.0).total_cmp(&a.value().unwrap_or(0.0));
+    subjects.sort_by(|a, b| falling(a.breach, b.breach).then(falling(a.downtime, b.downtime)));
+    if subjects.iter().any(|subject| subject.name == LARGEST_PIECE) {
+        let always = sla.terms.period.get() * 60.0 * (1.0 - 1e-9);
+        subjects.sort_by_key(|subject| subject.downtime.value() >= Some(always));
+    }
+    subjects
+}
 
 /// A time that the user gave, without needless zeros.
 fn stated(hours: f64) -> String {
@@ -21,11 +35,11 @@ fn stated(hours: f64) -> String {
 
 /// What the results come to, for the subject that is most at risk.
 pub(crate) fn findings(sla: &SlaResults) -> Vec<String> {
-    sla.results.caveats.around(risk_findings(sla))
+    phrases::with_caveats(&sla.results.caveats, risk_findings(sla))
 }
 
 fn risk_findings(sla: &SlaResults) -> Vec<String> {
-    let subjects = sla.subjects_by_risk();
+    let subjects = subjects_by_risk(sla);
     let Some(worst) = subjects.first() else { return Vec::new() };
     let who = match subjects.len() {
         1 => format!("`{}`", worst.name),
@@ -100,7 +114,7 @@ pub(crate) fn assumptions(terms: &Terms) -> [String; 2] {
 pub(crate) fn table(sla: &SlaResults) -> String {
     let mut text = printable(&sla.results.scenario) + "\n";
     findings(sla).iter().for_each(|finding| text += &format!("  {}\n", printable(finding)));
-    let mut subjects = sla.subjects_by_risk();
+    let mut subjects = subjects_by_risk(sla);
     let hidden = subjects.len().saturating_sub(MOST_SUBJECTS);
     subjects.truncate(MOST_SUBJECTS);
     let interval = format!("{} interval", phrases::level(sla.results.confidence.get()));
@@ -169,8 +183,22 @@ fn quantile_cells(quantile: &DowntimeQuantile) -> Vec<String> {
 /// The columns of `run`. A quantile is a line whose measure names its level.
 pub(crate) fn csv(sla: &SlaResults) -> String {
     let quantiles = sla.subjects().flat_map(|subject| {
-        subject.quantiles.iter().map(move |quantile| quantile.as_row(subject.downtime))
+        subject.quantiles.iter().map(move |quantile| quantile_row(quantile, subject.downtime))
     });
     let rows: Vec<_> = sla.results.rows.iter().cloned().chain(quantiles).collect();
     csv::rows(&rows)
+}
+
+/// `mean` is the row of the mean downtime, which rests on the same periods.
+fn quantile_row(quantile: &DowntimeQuantile, mean: &Row) -> Row {
+    Row {
+        method: mean.method,
+        trials: mean.trials,
+        estimate: quantile.downtime_minutes,
+        lower: Some(quantile.lower),
+        upper: Some(quantile.upper),
+        approximate: quantile.approximate,
+        limited_by: mean.limited_by,
+        ..Row::new(quantile.measure.clone(), &quantile.subject)
+    }
 }

@@ -13,7 +13,9 @@ mod stream;
 pub(crate) mod timeline;
 mod want;
 
-pub(crate) use blocks::{Job, Ledger, NoLedger, Tally, Work};
+#[cfg(feature = "cli")]
+pub(crate) use blocks::Job;
+pub(crate) use blocks::{Ledger, NoLedger, Tally, Work};
 pub use estimate::Method;
 pub(crate) use estimate::{Estimate, Stop, estimate, estimate_aside};
 pub(crate) use series::{Context, MOST_TRIALS};

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::decode::decode;
 use super::parameters::Parameters;
 use super::source::Scenario;
-use super::toml_tree::TomlItem;
+use super::toml_tree::{TomlItem, TomlValue};
 use crate::base::error::Result;
 use crate::import::FileSection;
 
@@ -54,5 +54,27 @@ impl Scenario {
                 .map(|file| folder.join(file)),
         );
         Ok(())
+    }
+}
+
+impl TomlItem {
+    /// Adds a dotted key and its value for everything but tables and lists of tables.
+    fn flatten(&self, path: &str, pairs: &mut Vec<(String, String)>) {
+        let below = |key: &str| if path.is_empty() { key.into() } else { format!("{path}.{key}") };
+        match &self.value {
+            TomlValue::Table(entries) => {
+                entries.iter().for_each(|entry| entry.item.flatten(&below(&entry.key), pairs));
+            }
+            TomlValue::List(items) if items.iter().any(|item| !item.entries().is_empty()) => {
+                for (index, item) in items.iter().enumerate() {
+                    item.flatten(&format!("{path}[{}]", index + 1), pairs);
+                }
+            }
+            TomlValue::Boolean(_)
+            | TomlValue::Integer(_)
+            | TomlValue::Float(_)
+            | TomlValue::Text(_)
+            | TomlValue::List(_) => pairs.push((path.into(), self.value.written())),
+        }
     }
 }

@@ -15,6 +15,7 @@ mod elements;
 mod expression;
 mod failure_forms;
 mod failures;
+#[cfg(feature = "cli")]
 mod fingerprint;
 mod formulas;
 mod graph_counts;
@@ -26,6 +27,7 @@ mod overrides;
 mod parameters;
 mod rain;
 mod requires;
+#[cfg(feature = "cli")]
 mod schema;
 mod services;
 mod source;
@@ -38,9 +40,11 @@ mod toml_text;
 mod toml_tree;
 
 pub(crate) use build::Case;
+#[cfg(feature = "cli")]
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use graph_counts::GraphCounts;
 pub(crate) use names::noun_of;
+#[cfg(feature = "cli")]
 pub(crate) use schema::json_schema;
 pub use source::Scenario;
 pub(crate) use sweep::ParameterSweep;

@@ -65,6 +65,7 @@ impl Scenario {
     }
 
     /// With `--from`, `--to` and each `--set` applied.
+    #[cfg(feature = "cli")]
     pub(crate) fn amended(
         mut self,
         from: Option<&str>,

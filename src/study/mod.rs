@@ -5,11 +5,13 @@ pub(crate) mod check;
 pub(crate) mod explain;
 mod extremes;
 mod independence;
+#[cfg(feature = "cli")]
 pub(crate) mod losses;
 mod options;
 mod results;
 mod run;
 pub(crate) mod sla;
+#[cfg(feature = "cli")]
 mod supplement;
 mod sweep;
 mod truth;
@@ -19,6 +21,7 @@ mod warnings;
 pub use options::{Options, Share};
 pub use results::{Judgement, LimitedBy, Results, Row};
 pub(crate) use run::{run, run_point, solve};
+#[cfg(feature = "cli")]
 pub(crate) use supplement::{Supplement, supplement};
 pub(crate) use sweep::SweepPoints;
 pub use verdict::Verdict;

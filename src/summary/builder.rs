@@ -49,9 +49,8 @@ struct Remarks {
 }
 
 impl SummaryBuilder {
-    /// Takes each swept key, with whether it runs over a log range.
-    pub fn new(keys: impl IntoIterator<Item = (String, bool)>, points: usize) -> Self {
-        let dimension = |(key, is_logarithmic)| Dimension::new(key, is_logarithmic, points);
+    pub fn new(keys: impl IntoIterator<Item = String>, points: usize) -> Self {
+        let dimension = |key| Dimension::new(key, points);
         Self {
             points,
             added: 0,

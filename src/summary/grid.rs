@@ -44,7 +44,6 @@ impl Coordinate {
 /// One swept key.
 pub(crate) struct Dimension {
     pub key: String,
-    pub is_logarithmic: bool,
     /// Its distinct values: rising if all are numbers, or else as they first came.
     pub values: Vec<Coordinate>,
     /// By point: a position in `values`.
@@ -53,9 +52,9 @@ pub(crate) struct Dimension {
 }
 
 impl Dimension {
-    pub fn new(key: String, is_logarithmic: bool, points: usize) -> Self {
+    pub fn new(key: String, points: usize) -> Self {
         let (values, known) = Default::default();
-        Self { key, is_logarithmic, values, steps: Vec::with_capacity(points), known }
+        Self { key, values, steps: Vec::with_capacity(points), known }
     }
 
     pub fn push(&mut self, value: &Coordinate) {

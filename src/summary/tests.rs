@@ -3,7 +3,7 @@ use super::grid::{Dimension, region};
 
 /// Describes where `holds` is true, over u = 5, 4 .. 1 and three schemes.
 fn described(holds: impl Fn(u32, &str) -> bool) -> String {
-    let mut dimensions = ["u", "scheme"].map(|key| Dimension::new(key.into(), false, 15));
+    let mut dimensions = ["u", "scheme"].map(|key| Dimension::new(key.into(), 15));
     let mut points = Vec::new();
     for u in (1..=5).rev() {
         for scheme in ["a", "b", "c"] {

@@ -21,7 +21,7 @@ use pon_tree::PonTree;
 use ring_chain::RingChain;
 use wdm_ring::WdmRing;
 
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 pub(crate) const KINDS: [&str; 5] =
     ["pon-tree", "wdm-ring", "ring-chain", "ng-pon2", "hybrid-backhaul"];
 

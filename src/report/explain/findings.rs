@@ -2,7 +2,7 @@
 
 use crate::base::words::{counted, grouped, rounded, some_of};
 use crate::model::Measure;
-use crate::report::phrases::{downtime_a_year, limited_availability, percent};
+use crate::report::phrases::{downtime_a_year, limited_availability, percent, with_caveats};
 use crate::study::explain::{ExplainedSubject, Explanation, ImportanceMethod, RankedBy, WhatIf};
 
 /// The what-if if there is one, then what to fix first, then how the weakest service fails.
@@ -23,7 +23,7 @@ pub(crate) fn findings(found: &Explanation) -> Vec<String> {
         let claim = limited_availability(limit, (value.bound_lower, value.bound_upper));
         findings.insert(0, format!("`{subject}` {claim}"));
     }
-    found.caveats.around(findings)
+    with_caveats(&found.caveats, findings)
 }
 
 fn what_if(what_if: &WhatIf) -> Vec<String> {

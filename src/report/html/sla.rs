@@ -17,7 +17,7 @@ const MOST_PLOTTED: usize = 4;
 
 pub(crate) fn page(found: &SlaResults, supplement: &Supplement, provenance: &Provenance) -> String {
     let results = &found.results;
-    let mut subjects = found.subjects_by_risk();
+    let mut subjects = sla::subjects_by_risk(found);
     let hidden = subjects.len().saturating_sub(MOST_SUBJECTS);
     subjects.truncate(MOST_SUBJECTS);
     let interval = format!(">{} interval", phrases::level(results.confidence.get()));

@@ -47,7 +47,7 @@ pub(crate) fn page(
     let page = Page {
         kind: "Sweep",
         scenario: &summary.scenario,
-        findings: summary.caveats.around(findings(summary)),
+        findings: phrases::with_caveats(&summary.caveats, findings(summary)),
         warnings: &summary.warnings,
         body: html! {
             section #estimates {

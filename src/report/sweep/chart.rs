@@ -31,9 +31,11 @@ struct Trace {
     is_limited: bool,
 }
 
-/// One plot for each of the first few measures. `fetch` gives the results of a point.
+/// One plot for each of the first few measures. `is_logarithmic` says whether a key runs over a log
+/// range, and `fetch` gives the results of a point.
 pub(crate) fn plots(
     dimensions: &[Dimension],
+    is_logarithmic: impl Fn(&str) -> bool,
     points: usize,
     first: &Results,
     fetch: &mut dyn FnMut(usize) -> Result<Results>,
@@ -70,7 +72,7 @@ pub(crate) fn plots(
         let limits = if is_limited { " (in part only limits)" } else { "" };
         Plot {
             title: format!("{}: {}{part}{limits}", first.scenario, row.subject),
-            x: horizontal(along),
+            x: horizontal(along, along.is_some_and(|along| is_logarithmic(&along.key))),
             y: fitting_axis(row.measure.as_str(), values.filter(|&value| value != 0.0)),
             series,
         }
@@ -150,10 +152,10 @@ fn series(row: &Row, curves: &[Curve], traces: Vec<Trace>, joined: bool) -> Vec<
     all
 }
 
-fn horizontal(along: Option<&Dimension>) -> PlotAxis {
+fn horizontal(along: Option<&Dimension>, is_logarithmic: bool) -> PlotAxis {
     match along {
         None => PlotAxis::categories("point", vec!["0".into()]),
-        Some(along) if along.is_logarithmic => PlotAxis::log(&along.key),
+        Some(along) if is_logarithmic => PlotAxis::log(&along.key),
         Some(along) if along.is_numeric() => {
             // A list that is evenly spaced belongs on a linear axis, however far it reaches.
             let numbers: Vec<_> = along.values.iter().filter_map(|value| value.number()).collect();

@@ -42,11 +42,12 @@ fn the_last_axis_changes_fastest_and_an_override_drops_its_axis() {
 fn a_table_of_points_joins_the_product() {
     let text = format!("{BASE}file = \"points.csv\"\nmeasures.alpha = [1, 2]");
     let points = "Parameters.u;link.a-b.one_way\r\n0,25;TRUE\r\n\r\n1E-03;false\r\n";
-    let (scenario, folder) = loaded(&[("s.toml", &text), ("points.csv", points)]);
+    let (scenario, _folder) = loaded(&[("s.toml", &text), ("points.csv", points)]);
     let sweep = scenario.sweep().unwrap().unwrap();
     assert_eq!(cells(&sweep), ["0.25 true 1", "0.25 true 2", "0.001 false 1", "0.001 false 2"]);
     assert!(link(&sweep.scenario_at(1).unwrap().build().unwrap(), "a-b").one_way);
-    assert_eq!(scenario.fingerprint().unwrap().files, [folder.path().join("points.csv")]);
+    #[cfg(feature = "cli")]
+    assert_eq!(scenario.fingerprint().unwrap().files, [_folder.path().join("points.csv")]);
 }
 
 #[test]
@@ -60,6 +61,7 @@ fn points_share_one_reading_of_the_network_file() {
 }
 
 #[test]
+#[cfg(feature = "cli")]
 fn a_fingerprint_sees_values_and_not_layout() {
     let keys = |text: &str, overrides| {
         with(Scenario::parse(text).unwrap(), overrides).fingerprint().unwrap().keys

@@ -8,6 +8,7 @@ mod simulate;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "cli")]
 pub(crate) use results::SubjectRows;
 pub use results::{DowntimeQuantile, SlaResults};
 pub(crate) use simulate::simulate;

@@ -3,7 +3,7 @@
 use serde::{Serialize, Serializer};
 
 use crate::base::json::optional_number;
-use crate::model::{LARGEST_PIECE, Measure};
+use crate::model::Measure;
 use crate::sample::timeline::{Repair, Terms};
 use crate::study::extremes::{self, Spread};
 use crate::study::results::{Results, Row};
@@ -67,24 +67,9 @@ pub struct DowntimeQuantile {
     pub approximate: bool,
 }
 
-impl DowntimeQuantile {
-    /// `mean` is the row of the mean downtime, which rests on the same periods.
-    pub(crate) fn as_row(&self, mean: &Row) -> Row {
-        Row {
-            method: mean.method,
-            trials: mean.trials,
-            estimate: self.downtime_minutes,
-            lower: Some(self.lower),
-            upper: Some(self.upper),
-            approximate: self.approximate,
-            limited_by: mean.limited_by,
-            ..Row::new(self.measure.clone(), &self.subject)
-        }
-    }
-}
-
 /// All that is known of one service or class.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(any(test, feature = "cli")), expect(dead_code, reason = "reports read the rest"))]
 pub(crate) struct SubjectRows<'a> {
     pub name: &'a str,
     pub outages: &'a Row,
@@ -95,6 +80,7 @@ pub(crate) struct SubjectRows<'a> {
     pub quantiles: &'a [DowntimeQuantile],
 }
 
+#[cfg(any(test, feature = "cli"))]
 impl<'a> SubjectRows<'a> {
     pub fn rows(&self) -> [&'a Row; 5] {
         [self.outages, self.mean_outage, self.downtime, self.breach, self.penalty]
@@ -134,20 +120,6 @@ impl SlaResults {
             quantiles.iter_mut().for_each(|quantile| quantile.approximate = true);
         }
         warnings.extend(extremes::warnings(rows.iter().map(|row| (&*row.subject, row.limited_by))));
-    }
-
-    /// The likeliest to breach first; among equals, the one with the most downtime. In a network in
-    /// pieces, those that are always down come last.
-    pub(crate) fn subjects_by_risk(&self) -> Vec<SubjectRows<'_>> {
-        let mut subjects: Vec<_> = self.subjects().collect();
-        let falling =
-            |a: &Row, b: &Row| b.value().unwrap_or(0.0).total_cmp(&a.value().unwrap_or(0.0));
-        subjects.sort_by(|a, b| falling(a.breach, b.breach).then(falling(a.downtime, b.downtime)));
-        if subjects.iter().any(|subject| subject.name == LARGEST_PIECE) {
-            let always = self.terms.period.get() * 60.0 * (1.0 - 1e-9);
-            subjects.sort_by_key(|subject| subject.downtime.value() >= Some(always));
-        }
-        subjects
     }
 }
 
