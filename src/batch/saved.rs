@@ -100,7 +100,7 @@ impl SavedWork {
                     self.has_limits |= output.get().contains(r#""limited_by":"#);
                     self.chunks.remove(&point);
                 }
-                _ => {}
+                Record::Blocks { .. } | Record::Point { .. } | Record::Done { .. } => {}
             }
             control.check_set_up()
         })

@@ -91,7 +91,7 @@ fn one_in(chance: f64) -> String {
 pub(crate) fn assumptions(terms: &Terms) -> [String; 2] {
     let spread = match terms.repair {
         Repair::Lognormal { sigma } => format!(" (sigma {})", number(sigma)),
-        _ => String::new(),
+        Repair::Exponential | Repair::Fixed => String::new(),
     };
     let crews =
         terms.crews.map_or("unlimited crews".into(), |crews| counted(crews.get() as usize, "crew"));
