@@ -92,13 +92,13 @@ pub(super) fn read(top: &JsonObject, source: &Arc<SourceText>) -> Result<Topolog
         "GNPy's fibres and amplifiers between two ROADMs are one link for both directions, as long \
          as its spans together; transceivers at a ROADM are a part of it",
     ));
-    let loose =
+    let dangling =
         elements.iter().zip(is_used).filter(|(e, is_used)| e.kind == GnpyKind::Fibre && !is_used);
-    let loose: Vec<_> = loose.map(|(element, _)| element.uid.to_string()).collect();
-    if let Some(example) = loose.first() {
-        let count = counted(loose.len(), "fibre");
+    let dangling: Vec<_> = dangling.map(|(element, _)| element.uid.to_string()).collect();
+    if let Some(example) = dangling.first() {
+        let count = counted(dangling.len(), "fibre");
         let summary = format!("left out {count} on no line between two sites, such as `{example}`");
-        draft.notes.push(Note::listing(summary, loose).into_warning());
+        draft.notes.push(Note::listing(summary, dangling).into_warning());
     }
     Ok(draft)
 }

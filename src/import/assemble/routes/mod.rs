@@ -125,17 +125,17 @@ fn join_routes(
         }
     }
     let count = |test: fn(&&ImportedLink) -> bool| links.iter().filter(test).count();
-    let (loose, branching) = (count(|link| link.has_unnamed_ends), count(|link| link.part == 1));
+    let (unnamed, branching) = (count(|link| link.has_unnamed_ends), count(|link| link.part == 1));
     let split = (0..links.len()).filter(|&link| stops.of_link(link).nth(2).is_some()).count();
     *links = split::at_stops(std::mem::take(links), &stops, surface, |node| node_of[node]);
     check_elements((links.len() + nodes.all.len()) as f64)?;
 
     let mut notes = Vec::new();
-    if loose + closed_gaps > 0 {
+    if unnamed + closed_gaps > 0 {
         notes.push(Note::new(format!(
             "{} joined by end points within {} km (`network.join_within_km`): {} added where there \
              was no node, and {} closed",
-            counted(loose, "route"),
+            counted(unnamed, "route"),
             number(reach),
             counted(nodes.junctions, "junction"),
             counted(closed_gaps, "gap")
@@ -153,7 +153,7 @@ fn join_routes(
         format!("{} at {x:.5}, {y:.5}", node.label.unwrap_or(&node.key))
     };
     let gaps = OpenGaps { components: components.count(), between_components, dead_ends, passed };
-    notes.extend(gaps.notes(describe, loose > 0, section.join_within_km.is_some()));
+    notes.extend(gaps.notes(describe, unnamed > 0, section.join_within_km.is_some()));
     Ok(notes)
 }
 
