@@ -147,7 +147,7 @@ pub(super) struct JournalProgress {
     pub damaged_at: Option<u64>,
 }
 
-/// The progress of a shard's journal, or without a shard of the merge's. It fails if `control` halts.
+/// Reads a shard's journal, or without a shard the merge's. It fails if `control` halts.
 pub(super) fn progress(
     folder: &SweepFolder,
     manifest: &Manifest,

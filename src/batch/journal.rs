@@ -38,7 +38,7 @@ pub(super) struct JournalHeader {
     pub shard: Option<Shard>,
 }
 
-/// One line after the header. The large fields are generic, so that a reader can leave them unparsed.
+/// One line after the header. The large fields are generic, so that they can be left unparsed.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Record<T, C, R> {

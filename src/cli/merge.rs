@@ -56,7 +56,7 @@ pub(super) fn execute(arguments: MergeArguments) -> Result<Ending> {
     if with_watchdog(&signals, &stopped, merge)? { Ok(Ending::of(&signals)) } else { stopped() }
 }
 
-/// Like [`on_signals`], and catches SIGXFSZ, so that a limit on file size gives an error, not a kill.
+/// Like [`on_signals`], and catches SIGXFSZ, so that a limit on file size is an ordinary error.
 pub(super) fn batch_signals() -> Result<Control> {
     #[cfg(unix)]
     drop(signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default()));
