@@ -50,9 +50,9 @@ mod templates;
 pub use base::control::{Control, StoppedBy};
 pub use base::error::{Error, ErrorKind};
 pub use facade::{
-    Allowance, ExplainQuery, Failure, NetworkBuilder, PointResults, SlaTerms, SweepResults, check,
-    check_with, explain, explain_with, run, run_with, sla, sla_with, solve, solve_with, sweep,
-    sweep_with,
+    Allowance, CompiledScenario, ExplainQuery, Failure, NetworkBuilder, PointResults, SlaTerms,
+    SweepResults, check, check_with, explain, explain_with, run, run_with, sla, sla_with, solve,
+    solve_with, sweep, sweep_with,
 };
 pub use model::Measure;
 pub use sample::Method;

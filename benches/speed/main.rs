@@ -7,18 +7,19 @@ mod timing;
 
 use std::process::Command;
 
-use fibercut::{Measure, Options, Scenario};
+use fibercut::{CompiledScenario, Measure, Options, Scenario};
 use scenarios::{parse, pon, template};
 use timing::{best_seconds, crude, on_threads, peak_megabytes, per_trial};
 
 fn main() {
     let chosen: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 7] = [
         ("plain", against_plain),
         ("templates", templates),
         ("cliffs", cliffs),
         ("scaling", scaling),
         ("exact", exact),
+        ("again", again),
         ("commands", commands),
     ];
     for (name, section) in sections {
@@ -189,6 +190,49 @@ fn exact() {
             best_seconds(3, || assert!(solve().rows.iter().all(|row| row.exact.is_some())))
         });
         println!("| {name} | {seconds:.3} |");
+    }
+}
+
+/// Solving for other probabilities, against solving once.
+fn again() {
+    let Some(file) = std::env::var_os("FIBERCUT_GERMANY50") else {
+        return println!("Left out: FIBERCUT_GERMANY50 does not name SNDlib's germany50.");
+    };
+    heading(&[
+        "germany50, p = 1e-3, one thread",
+        "`solve`, ms",
+        "Compiled, first, ms",
+        "New data, µs",
+        "A link down, µs",
+        "A perfect node down, µs",
+        "Times, against the quicker first solve",
+    ]);
+    let options = Options::default();
+    for (name, pair) in [("One pair", Some(("Flensburg", "Kempten"))), ("All pairs", None)] {
+        let mut scenario = Scenario::load(&file).unwrap();
+        pair.inspect(|(from, to)| scenario.set_ends(from, Some(to)).unwrap());
+        scenario.set("defaults.link.unavailability", "1e-3").unwrap();
+        let compile = || CompiledScenario::new(&scenario, &options).unwrap();
+        let (compiled, usual) = (compile(), compile().unavailabilities());
+        let changed = |change: &dyn Fn(usize, f64) -> f64| {
+            let data: Vec<_> = usual.iter().enumerate().map(|(at, &old)| change(at, old)).collect();
+            best_seconds(200, || assert!(compiled.solve(&data).unwrap().rows[0].exact.is_some()))
+        };
+        on_threads(1, || {
+            let once = best_seconds(20, || fibercut::solve(&scenario, &options).unwrap());
+            let first = best_seconds(20, || compile().solve(&usual).unwrap());
+            let new = changed(&|at, old| old * (1 + at % 7) as f64);
+            let link = changed(&|at, old| if at + 1 == usual.len() { 1.0 } else { old });
+            let node = changed(&|at, old| if at == 0 { 1.0 } else { old });
+            let times = [new, link, node].map(|again| format!("{:.0}", once.min(first) / again));
+            let [new, link, node] = [new, link, node].map(|seconds| 1e6 * seconds);
+            println!(
+                "| {name} | {:.2} | {:.2} | {new:.0} | {link:.0} | {node:.0} | {} |",
+                1e3 * once,
+                1e3 * first,
+                times.join(", ")
+            );
+        });
     }
 }
 

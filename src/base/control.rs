@@ -25,6 +25,13 @@ pub enum StoppedBy {
     Interrupt,
 }
 
+/// A computation has no result: the run was halted, its budget ran out, or its method does not
+/// suit the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct GaveUp;
+
+pub(crate) type Attempt<T> = Result<T, GaveUp>;
+
 /// A handle on a run, to follow its progress or cancel it from another thread.
 ///
 /// Clones share their state.
@@ -119,8 +126,8 @@ impl Control {
     }
 
     /// For leaving a computation that has nothing to show until it ends.
-    pub(crate) fn check(&self) -> Result<(), StoppedBy> {
-        self.halted().map_or(Ok(()), Err)
+    pub(crate) fn check(&self) -> Attempt<()> {
+        self.halted().map_or(Ok(()), |_| Err(GaveUp))
     }
 
     /// Why something is missing: the halt if there was one, and otherwise the `usual` reason.

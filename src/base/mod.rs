@@ -1,5 +1,7 @@
 //! What every other folder needs: errors, units, geometry, limits and text.
 
+pub(crate) mod bounds;
+pub(crate) mod budget;
 pub(crate) mod caveats;
 pub(crate) mod control;
 pub(crate) mod error;

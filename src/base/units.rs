@@ -111,6 +111,11 @@ impl Probability {
     pub const ZERO: Self = Self(0.0);
     pub const ONE: Self = Self(1.0);
 
+    /// Whether the event occurs, if that is not left to chance.
+    pub fn fixed_outcome(self) -> Option<bool> {
+        (self == Self::ZERO || self == Self::ONE).then_some(self == Self::ONE)
+    }
+
     /// -ln(1 - p), which adds up over independent causes.
     pub fn hazard(self) -> f64 {
         -(-self.0).ln_1p()

@@ -156,7 +156,7 @@ impl PointRunner<'_> {
         let options = study.manifest.options();
         // A piece of a point only draws blocks. The merge runs the exact solver, once.
         let options = Options { exact: options.exact && piece == PointPiece::WHOLE, ..options };
-        let Some(output) = study.points.run(point, &options, &store, &own)? else {
+        let Some(output) = study.points.run(point, &options, Some(&store), &own)? else {
             return Ok(false);
         };
         if piece == PointPiece::WHOLE {

@@ -1,56 +1,10 @@
-//! Bounds on a value, and what is known of a loss.
+//! What is known of a loss, and the bounds that follow for the mean of any scale of it.
 
+use crate::base::bounds::{Bounds, TIGHT};
 use crate::model::Scale;
 
-/// A value counts as exact once its bounds are this close, relative to itself.
-pub(super) const TOLERANCE: f64 = 1e-11;
-/// What a pass aims at, so that sums and differences of its results are still exact.
-pub(super) const AIM: f64 = TOLERANCE / 8.0;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Bracket {
-    pub lower: f64,
-    pub upper: f64,
-}
-
-impl Bracket {
-    pub const ANY_CHANCE: Self = Self::up_to(1.0);
-
-    pub const fn exactly(value: f64) -> Self {
-        Self { lower: value, upper: value }
-    }
-
-    pub const fn up_to(upper: f64) -> Self {
-        Self { lower: 0.0, upper }
-    }
-
-    /// A mean over the states that were kept, and the most that the others can add to it.
-    pub fn with_slack(lower: f64, slack: f64) -> Self {
-        Self { lower, upper: lower + slack }
-    }
-
-    pub fn is_exact(self) -> bool {
-        self.upper - self.lower <= TOLERANCE * self.lower
-    }
-
-    pub fn narrow(&mut self, other: Self) {
-        self.lower = self.lower.max(other.lower);
-        self.upper = self.upper.min(other.upper).max(self.lower);
-    }
-
-    pub fn times(self, factor: f64) -> Self {
-        Self { lower: self.lower * factor, upper: self.upper * factor }
-    }
-}
-
-impl std::iter::Sum for Bracket {
-    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
-        terms.fold(Self::exactly(0.0), |sum, next| Self {
-            lower: sum.lower + next.lower,
-            upper: sum.upper + next.upper,
-        })
-    }
-}
+/// What a pass aims at, so that sums and differences of its results are still tight.
+pub(super) const AIM: f64 = TIGHT / 8.0;
 
 /// What is known of one loss L.
 #[derive(Clone, Debug)]
@@ -58,8 +12,8 @@ pub(super) struct Knowledge {
     pub ceiling: u64,
     /// L is never between 0 and this.
     pub least: u64,
-    pub mean: Bracket,
-    pub square: Bracket,
+    pub mean: Bounds,
+    pub square: Bounds,
     /// Probabilities of its values, and at least the probability that they leave out.
     pub distribution: Option<(Vec<(u64, f64)>, f64)>,
 }
@@ -67,31 +21,31 @@ pub(super) struct Knowledge {
 impl Knowledge {
     pub fn none(least: u64, ceiling: u64) -> Self {
         let most = ceiling as f64;
-        let (mean, square) = (Bracket::up_to(most), Bracket::up_to(most * most));
+        let (mean, square) = (Bounds::up_to(most), Bounds::up_to(most * most));
         Self { ceiling, least, mean, square, distribution: None }
     }
 
-    pub fn of(&self, scale: Scale) -> Bracket {
+    pub fn of(&self, scale: Scale) -> Bounds {
         let most = scale.apply(self.ceiling);
-        let mut bracket = Bracket::up_to(most);
+        let mut bounds = Bounds::up_to(most);
         if let Some((distribution, dropped)) = &self.distribution {
             let mean = distribution.iter().map(|&(loss, chance)| scale.apply(loss) * chance).sum();
-            bracket.narrow(Bracket::with_slack(mean, dropped * most));
+            bounds.narrow(Bounds::with_slack(mean, dropped * most));
         }
-        if self.ceiling > 0 && !bracket.is_exact() {
-            bracket.narrow(self.by_moments(scale));
+        if self.ceiling > 0 && !bounds.is_tight() {
+            bounds.narrow(self.by_moments(scale));
         }
-        bracket
+        bounds
     }
 
-    fn by_moments(&self, scale: Scale) -> Bracket {
+    fn by_moments(&self, scale: Scale) -> Bounds {
         let (least, ceiling, mean) = (self.least as f64, self.ceiling as f64, self.mean);
         if self.least == self.ceiling {
             return mean.times(scale.apply(self.ceiling) / ceiling);
         }
         let mut square = self.square;
-        if !square.is_exact() {
-            square.narrow(Bracket {
+        if !square.is_tight() {
+            square.narrow(Bounds {
                 lower: mean.lower * mean.lower.max(least),
                 upper: mean.upper * ceiling,
             });
@@ -105,12 +59,12 @@ impl Knowledge {
                 let from = (threshold as f64).max(least);
                 let below = if from > least { from - 1.0 } else { 0.0 };
                 let lower = (mean.lower - below) / (ceiling - below).max(1.0);
-                Bracket { lower, upper: (mean.upper / from).min(square.upper / from / from) }
+                Bounds { lower, upper: (mean.upper / from).min(square.upper / from / from) }
             }
             // L(2N - 1 - L). With L at most N the difference loses no more than a bit or two.
             Scale::PairsAmong(all) => {
                 let whole = mean.times(2.0 * all as f64 - 1.0);
-                Bracket { lower: whole.lower - square.upper, upper: whole.upper - square.lower }
+                Bounds { lower: whole.lower - square.upper, upper: whole.upper - square.lower }
             }
             Scale::Power(alpha) => {
                 // Counted by the customer, L has the mean E[L²]/E[L]; Jensen's inequality on
@@ -120,12 +74,12 @@ impl Knowledge {
                 let largest = if mean.lower > 0.0 { square.upper / mean.lower } else { ceiling };
                 let ends = [least, ceiling].map(|loss| loss.powf(alpha - 2.0));
                 if alpha < 1.0 {
-                    Bracket { lower: mean.lower * power(largest), upper: mean.upper * power(least) }
+                    Bounds { lower: mean.lower * power(largest), upper: mean.upper * power(least) }
                 } else if alpha < 2.0 {
                     let lower = (mean.lower * power(least)).max(square.lower * ends[1]);
-                    Bracket { lower, upper: mean.upper * power(largest) }
+                    Bounds { lower, upper: mean.upper * power(largest) }
                 } else {
-                    Bracket { lower: mean.lower * power(smallest), upper: square.upper * ends[1] }
+                    Bounds { lower: mean.lower * power(smallest), upper: square.upper * ends[1] }
                 }
             }
         }

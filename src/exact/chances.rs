@@ -1,49 +1,52 @@
 //! The probability that gates are down.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::bracket::{AIM, Bracket};
-use super::budget::{Attempt, Meter, OutOfReach};
+use super::bracket::AIM;
 use super::diagram::Diagram;
 use super::eliminate::{Elimination, Outcome};
-use super::formulate::{Weighted, Workbench};
+use super::formulate::Workbench;
 use super::tally::Tally;
 use super::tape::Input;
-use crate::model::{GateId, OriginId};
+use crate::base::bounds::Bounds;
+use crate::base::budget::Budget;
+use crate::base::control::{Attempt, GaveUp};
+use crate::model::{GateId, OriginId, Term};
 
 /// From so many gates on, one pass forwards and one backwards beat a pass for each.
 const WORTH_A_BACKWARD_PASS: usize = 4;
 
 impl Workbench<'_> {
     /// The result need not be closer than would be exact for a probability of `beside`.
-    pub fn chance(&mut self, gate: GateId, beside: f64, meter: &mut Meter) -> Bracket {
+    pub fn chance(&mut self, gate: GateId, beside: f64, budget: &mut Budget) -> Bounds {
         let terms = [(gate, 1)];
-        let elimination = self.formulate(&terms, Tally::OUTAGE, meter);
-        if let Ok(diagram) = self.diagram_instead(&elimination, &terms, meter) {
-            return diagram.chances().map(Bracket::exactly).sum();
+        let elimination = self.formulate(&terms, Tally::OUTAGE, budget);
+        if let Ok(diagram) = self.diagram_instead(&elimination, &terms, budget) {
+            return diagram.chances().map(Bounds::exactly).sum();
         }
         let negligible = |outcome: &Outcome| AIM * outcome.mean().max(beside);
-        let outcome = elimination.and_then(|sum| sum.run(Tally::OUTAGE, false, negligible, meter));
-        outcome
-            .map_or(Bracket::ANY_CHANCE, |found| Bracket::with_slack(found.mean(), found.dropped))
+        let outcome = elimination.and_then(|sum| self.run(&sum, false, negligible, budget));
+        outcome.map_or(Bounds::up_to(1.0), |found| Bounds::with_slack(found.mean(), found.dropped))
     }
 
     /// Diagrams of the terms, if summing out looks hard and they are not.
     pub fn diagram_instead(
         &mut self,
-        elimination: &Attempt<Elimination>,
-        terms: &[Weighted],
-        meter: &mut Meter,
+        elimination: &Attempt<Arc<Elimination>>,
+        terms: &[Term],
+        budget: &mut Budget,
     ) -> Attempt<Diagram> {
-        let promising = |sum: &Elimination| sum.is_narrow() || self.reads_graph(terms);
+        let promising = |sum: &Arc<Elimination>| sum.is_narrow() || self.reads_graph(terms);
         if elimination.as_ref().is_ok_and(promising) {
-            return Err(OutOfReach);
+            return Err(GaveUp);
         }
         // On a mesh the diagrams of paths are huge, so they only get a short try.
-        let steps = meter.left() / if self.reads_graph(terms) { 8 } else { 1 };
-        meter.within(steps, |meter| {
-            let gates: Vec<_> = self.written_out(terms, meter)?.iter().map(|term| term.0).collect();
-            Diagram::new(&self.circuit, &gates, meter)
+        let steps = budget.left() / if self.reads_graph(terms) { 8 } else { 1 };
+        budget.within(steps, |budget| {
+            let gates: Vec<_> =
+                self.written_out(terms, budget)?.iter().map(|term| term.0).collect();
+            Diagram::new(&self.circuit, &self.system.probabilities, &gates, budget)
         })
     }
 
@@ -51,12 +54,12 @@ impl Workbench<'_> {
     pub fn batches(
         &self,
         gates: impl Iterator<Item = GateId>,
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Vec<Vec<usize>> {
         let mut by_origin: BTreeMap<Option<OriginId>, Vec<usize>> = BTreeMap::new();
         let mut batches = Vec::new();
         for (at, gate) in gates.enumerate() {
-            match self.demand(gate, meter) {
+            match self.demand(gate, budget) {
                 Ok(demand) if demand.is_simple() => {
                     by_origin.entry(demand.origin).or_default().push(at)
                 }
@@ -67,33 +70,32 @@ impl Workbench<'_> {
         batches
     }
 
-    pub fn chances(&mut self, gates: &[GateId], meter: &mut Meter) -> Vec<Bracket> {
-        let mut chances = vec![Bracket::ANY_CHANCE; gates.len()];
-        let mut batches = self.batches(gates.iter().copied(), meter);
+    pub fn chances(&mut self, gates: &[GateId], budget: &mut Budget) -> Vec<Bounds> {
+        let mut chances = vec![Bounds::up_to(1.0); gates.len()];
+        let mut batches = self.batches(gates.iter().copied(), budget);
         batches.retain(|batch| batch.len() >= WORTH_A_BACKWARD_PASS);
-        meter.within(meter.left() / 4 * 3, |meter| {
-            meter.share_out(batches.len(), |job, meter| {
+        budget.within(budget.left() / 4 * 3, |budget| {
+            budget.share_out(batches.len(), |job, budget| {
                 let terms: Vec<_> = batches[job].iter().map(|&at| (gates[at], 1)).collect();
-                let Ok(found) = self.chances_together(&terms, meter) else { return false };
+                let Ok(found) = self.chances_together(&terms, budget) else { return false };
                 batches[job].iter().zip(&found).for_each(|(&at, &found)| chances[at].narrow(found));
-                found.iter().all(|found| found.is_exact())
+                found.iter().all(|found| found.is_tight())
             });
         });
-        let open: Vec<_> = (0..gates.len()).filter(|&at| !chances[at].is_exact()).collect();
-        meter.share_out(open.len(), |job, meter| {
-            chances[open[job]].narrow(self.chance(gates[open[job]], 0.0, meter));
-            chances[open[job]].is_exact()
+        let open: Vec<_> = (0..gates.len()).filter(|&at| !chances[at].is_tight()).collect();
+        budget.share_out(open.len(), |job, budget| {
+            chances[open[job]].narrow(self.chance(gates[open[job]], 0.0, budget));
+            chances[open[job]].is_tight()
         });
         chances
     }
 
-    fn chances_together(&mut self, terms: &[Weighted], meter: &mut Meter) -> Attempt<Vec<Bracket>> {
-        let elimination = self.formulate(terms, Tally::Mean, meter);
-        if let Ok(diagram) = self.diagram_instead(&elimination, terms, meter) {
-            return Ok(diagram.chances().map(Bracket::exactly).collect());
+    fn chances_together(&mut self, terms: &[Term], budget: &mut Budget) -> Attempt<Vec<Bounds>> {
+        let elimination = self.formulate(terms, Tally::Mean, budget);
+        if let Ok(diagram) = self.diagram_instead(&elimination, terms, budget) {
+            return Ok(diagram.chances().map(Bounds::exactly).collect());
         }
-        let elimination =
-            elimination.ok().filter(Elimination::suits_many_terms).ok_or(OutOfReach)?;
+        let elimination = elimination.ok().filter(|sum| sum.suits_many_terms()).ok_or(GaveUp)?;
         let chances = |outcome: &Outcome| {
             let mut chances = vec![0.0; terms.len()];
             for &(input, slope) in &outcome.slopes {
@@ -104,10 +106,10 @@ impl Workbench<'_> {
             chances
         };
         let negligible = |outcome: &Outcome| AIM * chances(outcome).into_iter().fold(1.0, f64::min);
-        let outcome = elimination.run(Tally::Mean, true, negligible, meter)?;
+        let outcome = self.run(&elimination, true, negligible, budget)?;
         Ok(chances(&outcome)
             .into_iter()
-            .map(|chance| Bracket::with_slack(chance, outcome.dropped))
+            .map(|chance| Bounds::with_slack(chance, outcome.dropped))
             .collect())
     }
 }

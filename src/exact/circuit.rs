@@ -1,40 +1,37 @@
-//! A structure's gates, with only any-of and all-of left, and room to add more.
+//! A structure's gates with only any-of and all-of left, to which the solver can add more.
 
 use rustc_hash::FxHashSet;
 
-use super::budget::{Attempt, LOOK_UP, Meter, OutOfReach};
+use crate::base::budget::{Budget, LOOK_UP};
+use crate::base::control::{Attempt, GaveUp};
 use crate::graph::Graph;
-use crate::model::{Event, Gate, GateId, Origin, Structure};
+use crate::model::{Gate, GateBuilder, GateId, Origin, Structure};
 
-/// An `AtLeast` that is too large to write out stays, and puts only what reads it out of reach.
-///
-/// Its gates have numbers of their own. A gate comes after its inputs, and has no constant one.
-pub(super) struct Circuit<'a> {
-    pub events: &'a Vec<Event>,
+/// An `AtLeast` that is too large to write out stays, and only what reads it cannot be solved.
+pub(super) struct Circuit {
     pub origins: Vec<Origin>,
     pub graph: Graph<GateId>,
-    pub gates: Vec<Gate>,
+    builder: GateBuilder,
     /// By gate: whether it depends on an `Unreached`.
     reads_graph: Vec<bool>,
-    /// By gate of the structure.
+    /// By gate of the structure, whose numbers differ from these.
     copies: Vec<GateId>,
 }
 
-impl<'a> Circuit<'a> {
-    pub fn new(structure: &'a Structure, meter: &mut Meter) -> Attempt<Self> {
-        meter.spend(LOOK_UP * structure.gates.len())?;
+impl Circuit {
+    pub fn new(structure: &Structure, budget: &mut Budget) -> Attempt<Self> {
+        budget.spend(LOOK_UP * structure.gates.len())?;
         let mut circuit = Self {
-            events: &structure.events,
             origins: structure.origins.clone(),
             graph: structure.graph.clone(),
-            gates: vec![Gate::Never, Gate::Always],
+            builder: GateBuilder::default(),
             reads_graph: vec![false; 2],
             copies: Vec::with_capacity(structure.gates.len()),
         };
-        let kept = meter.left() / 4 * 3;
+        let kept = budget.left() / 4 * 3;
         for gate in &structure.gates {
-            // No one ladder may take the whole of their quarter of the steps.
-            let for_ladders = meter.left().saturating_sub(kept) / 2;
+            // No one counter may take the whole of their quarter of the steps.
+            let for_counter = budget.left().saturating_sub(kept) / 2;
             let inputs = gate.inputs().iter().map(|&input| circuit.copy_of(input)).collect();
             let copy = match *gate {
                 Gate::Never => GateId::NEVER,
@@ -47,8 +44,10 @@ impl<'a> Circuit<'a> {
                 Gate::Event(_) | Gate::Unreached(..) => circuit.push(gate.clone()),
                 Gate::Any(_) => circuit.any(inputs),
                 Gate::All(_) => circuit.all(inputs),
-                Gate::AtLeast(needed, _) => meter
-                    .within(for_ladders, |meter| circuit.at_least(needed as usize, &inputs, meter))
+                Gate::AtLeast(needed, _) => budget
+                    .within(for_counter, |budget| {
+                        circuit.at_least(needed as usize, &inputs, budget)
+                    })
                     .unwrap_or_else(|_| circuit.push(Gate::AtLeast(needed, inputs.into()))),
             };
             circuit.copies.push(copy);
@@ -60,6 +59,14 @@ impl<'a> Circuit<'a> {
         Ok(circuit)
     }
 
+    pub fn gate(&self, gate: GateId) -> &Gate {
+        &self.builder.gates[gate]
+    }
+
+    pub fn gate_count(&self) -> usize {
+        self.reads_graph.len()
+    }
+
     pub fn copy_of(&self, gate: GateId) -> GateId {
         self.copies[gate.index()]
     }
@@ -69,75 +76,61 @@ impl<'a> Circuit<'a> {
     }
 
     pub fn push(&mut self, gate: Gate) -> GateId {
-        let inherited = gate.inputs().iter().any(|&input| self.reads_graph(input));
-        self.reads_graph.push(inherited || matches!(gate, Gate::Unreached(..)));
-        self.gates.push(gate);
-        GateId::new(self.gates.len() - 1)
-    }
-
-    /// Forgets all gates but the first so many.
-    pub fn truncate(&mut self, gates: usize) {
-        self.gates.truncate(gates);
-        self.reads_graph.truncate(gates);
+        self.add(|builder| builder.push(gate))
     }
 
     pub fn any(&mut self, inputs: Vec<GateId>) -> GateId {
-        self.folded(inputs, [GateId::NEVER, GateId::ALWAYS], Gate::Any)
+        self.add(|builder| builder.any(inputs))
     }
 
     pub fn all(&mut self, inputs: Vec<GateId>) -> GateId {
-        self.folded(inputs, [GateId::ALWAYS, GateId::NEVER], Gate::All)
+        self.add(|builder| builder.all(inputs))
     }
 
-    fn folded(
+    fn add(&mut self, build: impl FnOnce(&mut GateBuilder) -> GateId) -> GateId {
+        let id = build(&mut self.builder);
+        if let Some(new) = self.builder.gates.get(self.gate_count()) {
+            let inherited = new.inputs().iter().any(|&input| self.reads_graph(input));
+            self.reads_graph.push(inherited || new.path_ends().is_some());
+        }
+        id
+    }
+
+    /// A sequential counter, whose gate j says that at least j of the inputs so far are down.
+    fn at_least(
         &mut self,
-        mut inputs: Vec<GateId>,
-        [neutral, decisive]: [GateId; 2],
-        gate: fn(Box<[GateId]>) -> Gate,
-    ) -> GateId {
-        if inputs.contains(&decisive) {
-            return decisive;
-        }
-        inputs.retain(|&input| input != neutral);
-        inputs.sort_unstable();
-        inputs.dedup();
-        match inputs[..] {
-            [] => neutral,
-            [only] => only,
-            _ => self.push(gate(inputs.into())),
-        }
-    }
-
-    /// A ladder whose rung j says that at least j of the inputs so far are down.
-    fn at_least(&mut self, needed: usize, inputs: &[GateId], meter: &mut Meter) -> Attempt<GateId> {
-        let rungs = inputs.len() * needed.min(inputs.len() + 1 - needed);
-        meter.hold(128 * rungs)?;
-        meter.spend(4 * LOOK_UP * rungs)?;
-        let mut ladder = vec![GateId::NEVER; needed + 1];
-        ladder[0] = GateId::ALWAYS;
+        needed: usize,
+        inputs: &[GateId],
+        budget: &mut Budget,
+    ) -> Attempt<GateId> {
+        let size = inputs.len() * needed.min(inputs.len() + 1 - needed);
+        budget.hold(128 * size)?;
+        budget.spend(4 * LOOK_UP * size)?;
+        let mut counter = vec![GateId::NEVER; needed + 1];
+        counter[0] = GateId::ALWAYS;
         for (index, &input) in inputs.iter().enumerate() {
             let lowest_useful = (needed + index + 1).saturating_sub(inputs.len()).max(1);
-            for rung in (lowest_useful..=needed.min(index + 1)).rev() {
-                let climbs = self.all(vec![ladder[rung - 1], input]);
-                ladder[rung] = self.any(vec![ladder[rung], climbs]);
+            for count in (lowest_useful..=needed.min(index + 1)).rev() {
+                let rises = self.all(vec![counter[count - 1], input]);
+                counter[count] = self.any(vec![counter[count], rises]);
             }
         }
-        Ok(ladder[needed])
+        Ok(counter[needed])
     }
 
     /// The roots and all that they read, depth first, without constants.
-    pub fn cone(&self, roots: &[GateId], meter: &mut Meter) -> Attempt<Vec<GateId>> {
+    pub fn cone(&self, roots: &[GateId], budget: &mut Budget) -> Attempt<Vec<GateId>> {
         let mut seen = FxHashSet::default();
         let mut waiting: Vec<_> = roots.iter().rev().copied().collect();
         let mut cone = Vec::new();
         while let Some(gate) = waiting.pop() {
-            meter.spend(LOOK_UP)?;
-            if let Gate::AtLeast(..) = self.gates[gate] {
-                return Err(OutOfReach);
+            budget.spend(LOOK_UP)?;
+            if let Gate::AtLeast(..) = self.gate(gate) {
+                return Err(GaveUp);
             }
             if gate > GateId::ALWAYS && seen.insert(gate) {
                 cone.push(gate);
-                waiting.extend(self.gates[gate].inputs().iter().rev());
+                waiting.extend(self.gate(gate).inputs().iter().rev());
             }
         }
         Ok(cone)

@@ -36,7 +36,9 @@ impl Layout {
     pub fn len<const N: usize>(self, state: &State<N>, levels: &[u64]) -> usize {
         match self.tally {
             Tally::Distribution { .. } => levels.len(),
-            tally => tally.moments(self.classes(state)),
+            tally @ (Tally::Mean | Tally::Squares | Tally::Pairs) => {
+                tally.moments(self.classes(state))
+            }
         }
     }
 

@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::bracket::AIM;
-use super::budget::{Attempt, Budget, Meter, OutOfReach};
 use super::eliminate::Outcome;
-use super::formulate::{Weighted, Workbench};
+use super::formulate::Workbench;
 use super::tally::Tally;
 use super::tape::Input;
-use crate::base::control::Control;
-use crate::model::{EventId, GateId, Structure};
+use crate::base::budget::Budget;
+use crate::base::control::{Attempt, GaveUp};
+use crate::model::{EventId, System, Term};
 
 /// Each figure is a mean over all states but some of probability `dropped`, so a lower bound.
 #[derive(Clone, Debug)]
@@ -24,25 +24,24 @@ pub(crate) struct Conditionals {
 
 /// For the weight of the gates that are down. `None` past the budget.
 pub(crate) fn conditionals(
-    structure: &Structure,
-    terms: &[(GateId, u64)],
-    budget: Budget,
-    control: &Control,
+    system: &System,
+    terms: &[Term],
+    mut budget: Budget,
 ) -> Option<Conditionals> {
-    let meter = &mut Meter::new(budget, control);
-    let mut workbench = Workbench::new(structure, meter).ok()?;
+    let budget = &mut budget;
+    let mut workbench = Workbench::new(system, None, budget).ok()?;
     let terms = workbench.copies(terms);
     let mut sum =
-        Conditionals { mean: 0.0, given: vec![[0.0; 2]; structure.events.len()], slack: 0.0 };
-    let batches = workbench.batches(terms.iter().map(|term| term.0), meter);
+        Conditionals { mean: 0.0, given: vec![[0.0; 2]; system.events.len()], slack: 0.0 };
+    let batches = workbench.batches(terms.iter().map(|term| term.0), budget);
     let mut waiting: Vec<Vec<_>> =
         batches.iter().map(|batch| batch.iter().map(|&at| terms[at]).collect()).collect();
     while let Some(batch) = waiting.pop() {
-        let share = meter.left() / (waiting.len() as u64 + 1).min(8);
-        match meter.within(share, |meter| workbench.add_conditionals(&batch, &mut sum, meter)) {
+        let share = budget.left() / (waiting.len() as u64 + 1).min(8);
+        match budget.within(share, |budget| workbench.add_conditionals(&batch, &mut sum, budget)) {
             Ok(()) => {}
-            Err(OutOfReach) if batch.len() == 1 => return None,
-            Err(OutOfReach) => waiting.extend(batch.into_iter().map(|term| vec![term])),
+            Err(GaveUp) if batch.len() == 1 => return None,
+            Err(GaveUp) => waiting.extend(batch.into_iter().map(|term| vec![term])),
         }
     }
     Some(sum)
@@ -51,29 +50,29 @@ pub(crate) fn conditionals(
 impl Workbench<'_> {
     fn add_conditionals(
         &mut self,
-        terms: &[Weighted],
+        terms: &[Term],
         sum: &mut Conditionals,
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<()> {
-        meter.spend(sum.given.len())?;
+        budget.spend(sum.given.len())?;
         let ceiling = terms.iter().map(|term| term.1 as f64).sum::<f64>();
         let (tally, unit, terms) = match *terms {
             [(gate, weight)] => (Tally::OUTAGE, weight as f64, &[(gate, 1)][..]),
             _ => (Tally::Mean, 1.0, terms),
         };
-        let elimination = self.formulate(terms, tally, meter)?;
+        let elimination = self.formulate(terms, tally, budget)?;
         if terms.len() > 1 && !elimination.suits_many_terms() {
-            return Err(OutOfReach);
+            return Err(GaveUp);
         }
-        let events = self.circuit.events;
+        let probabilities = &self.system.probabilities;
         let negligible = |outcome: &Outcome| {
             let parts = given(outcome).into_iter().flat_map(|(event, [without, with])| {
-                let occurs = events[event].probability.get();
+                let occurs = probabilities[event].get();
                 [without * (1.0 - occurs), with * occurs]
             });
             AIM * unit / ceiling * parts.filter(|&part| part > 0.0).fold(outcome.mean(), f64::min)
         };
-        let outcome = elimination.run(tally, true, negligible, meter)?;
+        let outcome = self.run(&elimination, true, negligible, budget)?;
         let given = given(&outcome);
         for (event, sums) in sum.given.iter_mut().enumerate() {
             let own = given.get(&EventId::new(event)).copied().unwrap_or([outcome.mean(); 2]);

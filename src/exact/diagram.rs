@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::budget::{Attempt, LOOK_UP, Meter, OutOfReach};
 use super::circuit::Circuit;
+use crate::base::budget::{Budget, LOOK_UP};
+use crate::base::control::{Attempt, GaveUp};
+use crate::base::units::Probability;
 use crate::model::{Gate, GateId};
 
 /// The operations recurse once for each event.
@@ -35,19 +37,25 @@ pub(super) struct Diagram {
 
 impl Diagram {
     /// Tries the events in the order in which the gates read them, then in the model's.
-    pub fn new(circuit: &Circuit, roots: &[GateId], meter: &mut Meter) -> Attempt<Self> {
-        let mut cone = circuit.cone(roots, meter)?;
-        let is_event = |gate: &GateId| matches!(circuit.gates[*gate], Gate::Event(_));
-        let mut events: Vec<_> = cone.iter().copied().filter(is_event).collect();
+    pub fn new(
+        circuit: &Circuit,
+        probabilities: &[Probability],
+        roots: &[GateId],
+        budget: &mut Budget,
+    ) -> Attempt<Self> {
+        let mut cone = circuit.cone(roots, budget)?;
+        let with_probability =
+            |&gate| Some((gate, probabilities[circuit.gate(gate).event()?.index()].get()));
+        let mut events: Vec<_> = cone.iter().filter_map(with_probability).collect();
         if events.len() > MOST_EVENTS {
-            return Err(OutOfReach);
+            return Err(GaveUp);
         }
         cone.sort_unstable();
-        let as_read = |meter: &mut Meter| Self::build(circuit, roots, &cone, &events, meter);
-        meter.within(meter.left() / 8, as_read).or_else(|_| {
-            events.sort_unstable();
-            meter.within(meter.left() / 4, |meter| {
-                Self::build(circuit, roots, &cone, &events, meter)
+        let as_read = |budget: &mut Budget| Self::build(circuit, roots, &cone, &events, budget);
+        budget.within(budget.left() / 8, as_read).or_else(|_| {
+            events.sort_unstable_by_key(|event| event.0);
+            budget.within(budget.left() / 4, |budget| {
+                Self::build(circuit, roots, &cone, &events, budget)
             })
         })
     }
@@ -56,34 +64,35 @@ impl Diagram {
         circuit: &Circuit,
         roots: &[GateId],
         cone: &[GateId],
-        events: &[GateId],
-        meter: &mut Meter,
+        events: &[(GateId, f64)],
+        budget: &mut Budget,
     ) -> Attempt<Self> {
         let mut diagram = Self {
             nodes: [UP, DOWN].map(|end| Node { level: u32::MAX, next: [end; 2] }).into(),
             known: FxHashMap::default(),
             chances: vec![0.0, 1.0],
-            probabilities: Vec::new(),
+            probabilities: events.iter().map(|event| event.1).collect(),
             roots: Vec::new(),
         };
         let mut built = FxHashMap::from_iter([(GateId::NEVER, UP), (GateId::ALWAYS, DOWN)]);
-        for (level, &gate) in events.iter().enumerate() {
-            if let Gate::Event(event) = circuit.gates[gate] {
-                diagram.probabilities.push(circuit.events[event].probability.get());
-                built.insert(gate, diagram.node(Node { level: level as u32, next: [UP, DOWN] }));
-            }
+        for (&(gate, _), level) in events.iter().zip(0..) {
+            built.insert(gate, diagram.node(Node { level, next: [UP, DOWN] }));
         }
         let mut memos = [Memo::default(), Memo::default()];
         for &gate in cone {
-            let (decisive, inputs) = match &circuit.gates[gate] {
+            let (decisive, inputs) = match circuit.gate(gate) {
                 Gate::Any(inputs) => (DOWN, inputs),
                 Gate::All(inputs) => (UP, inputs),
-                _ => continue,
+                Gate::Event(_)
+                | Gate::Never
+                | Gate::Always
+                | Gate::AtLeast(..)
+                | Gate::Unreached(..) => continue,
             };
             let mut inputs: Vec<_> = inputs.iter().map(|input| built[input]).collect();
             inputs.sort_by_key(|&input| std::cmp::Reverse(diagram.nodes[input as usize].level));
             let memo = &mut memos[decisive as usize];
-            let combine = |sum, next| diagram.combine(decisive, sum, next, memo, meter);
+            let combine = |sum, next| diagram.combine(decisive, sum, next, memo, budget);
             built.insert(gate, inputs.into_iter().try_fold(1 - decisive, combine)?);
         }
         diagram.roots = roots.iter().map(|root| built[root]).collect();
@@ -120,7 +129,7 @@ impl Diagram {
         first: NodeId,
         second: NodeId,
         memo: &mut Memo<NodeId>,
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<NodeId> {
         let (first, second) = (first.min(second), first.max(second));
         if first == decisive || second == decisive {
@@ -132,11 +141,11 @@ impl Diagram {
         if let Some(&known) = memo.get(&(first, second)) {
             return Ok(known);
         }
-        meter.spend(6 * LOOK_UP)?;
-        meter.hold(32 * memo.len() + 64 * self.nodes.len())?;
+        budget.spend(6 * LOOK_UP)?;
+        budget.hold(32 * memo.len() + 64 * self.nodes.len())?;
         let (level, a, b) = self.branches(first, second);
-        let without = self.combine(decisive, a[0], b[0], memo, meter)?;
-        let with = self.combine(decisive, a[1], b[1], memo, meter)?;
+        let without = self.combine(decisive, a[0], b[0], memo, budget)?;
+        let with = self.combine(decisive, a[1], b[1], memo, budget)?;
         let node = self.node(Node { level, next: [without, with] });
         memo.insert((first, second), node);
         Ok(node)
@@ -148,15 +157,15 @@ impl Diagram {
     }
 
     /// E[L²], where L is the weight of the roots that are down.
-    pub fn mean_square(&self, weights: &[u64], meter: &mut Meter) -> Attempt<f64> {
+    pub fn mean_square(&self, weights: &[u64], budget: &mut Budget) -> Attempt<f64> {
         let mut sum = 0.0;
         let mut memo = Memo::default();
         for (index, (&root, &weight)) in self.roots.iter().zip(weights).enumerate() {
             memo.clear();
-            meter.spend(index + memo.capacity() / 16)?;
+            budget.spend(index + memo.capacity() / 16)?;
             let mut row = weight as f64 * self.chances[root as usize];
             for (&other, &weight) in self.roots[..index].iter().zip(weights) {
-                row += 2.0 * weight as f64 * self.both(root, other, &mut memo, meter)?;
+                row += 2.0 * weight as f64 * self.both(root, other, &mut memo, budget)?;
             }
             sum += weight as f64 * row;
         }
@@ -168,7 +177,7 @@ impl Diagram {
         first: NodeId,
         second: NodeId,
         memo: &mut Memo<f64>,
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<f64> {
         let (first, second) = (first.min(second), first.max(second));
         if first == UP {
@@ -180,12 +189,12 @@ impl Diagram {
         if let Some(&known) = memo.get(&(first, second)) {
             return Ok(known);
         }
-        meter.spend(LOOK_UP + 2)?;
-        meter.hold(48 * memo.len())?;
+        budget.spend(LOOK_UP + 2)?;
+        budget.hold(48 * memo.len())?;
         let (level, a, b) = self.branches(first, second);
         let occurs = self.probabilities[level as usize];
-        let chance = (1.0 - occurs) * self.both(a[0], b[0], memo, meter)?
-            + occurs * self.both(a[1], b[1], memo, meter)?;
+        let chance = (1.0 - occurs) * self.both(a[0], b[0], memo, budget)?
+            + occurs * self.both(a[1], b[1], memo, budget)?;
         memo.insert((first, second), chance);
         Ok(chance)
     }

@@ -4,8 +4,9 @@
 //! few shared events it is conditioning on them.
 
 use std::cmp::Reverse;
+use std::ops::Range;
+use std::sync::OnceLock;
 
-use super::budget::{Attempt, Meter, OutOfReach};
 use super::classes::Layout;
 use super::join::{Forget, Joiner, Thinning};
 use super::plan::Plan;
@@ -14,6 +15,9 @@ use super::state::{LIT, Scope, State};
 use super::table::Table;
 use super::tally::{LIT_CLASS, LOST, Tally, product_at};
 use super::tape::{Input, Tape};
+use crate::base::budget::{Budget, Work};
+use crate::base::control::{Attempt, GaveUp};
+use crate::base::units::Probability;
 
 const FIRST_BEAM: usize = 128;
 /// The most that the beam grows by: at first, and once a pass has shown what it costs. By then the
@@ -22,7 +26,11 @@ const BEAM_GROWTH: [f64; 2] = [8.0, 256.0];
 /// About what one pair of states costs.
 const STEPS_PER_PAIR: f64 = 30.0;
 
+/// The mean stands second both among the moments and in the distribution of an outage.
+const MEAN: usize = 1 + LOST;
+
 /// The tally of the whole model, without the states that were dropped.
+#[derive(Clone)]
 pub(super) struct Outcome {
     tally: Tally,
     values: Vec<f64>,
@@ -40,7 +48,7 @@ impl Outcome {
             Tally::Distribution { .. } => {
                 self.distribution().map(|(loss, p)| loss as f64 * p).sum()
             }
-            Tally::Mean | Tally::Squares => self.values[1 + LOST],
+            Tally::Mean | Tally::Squares => self.values[MEAN],
             Tally::Pairs => {
                 2.0 * APART
                     .iter()
@@ -64,15 +72,52 @@ impl Outcome {
 /// The classes that a lost weight is apart from.
 const APART: [usize; 2] = [LOST, LIT_CLASS];
 
+/// The arithmetic of an elimination, to be done again with other probabilities.
+pub(super) struct Recording {
+    tape: Tape,
+    /// Where the outcome's values are on the tape.
+    results: Vec<u32>,
+    /// An outcome of the right form.
+    blank: Outcome,
+}
+
+impl Recording {
+    pub fn bytes(&self) -> usize {
+        self.tape.bytes()
+    }
+
+    pub fn replay(
+        &self,
+        probabilities: &[Probability],
+        with_slopes: bool,
+        budget: &mut Budget,
+    ) -> Attempt<Outcome> {
+        budget.spend(self.tape.products.len())?;
+        let (values, mut outcome) = (self.tape.evaluate(probabilities), self.blank.clone());
+        outcome
+            .values
+            .iter_mut()
+            .zip(&self.results)
+            .for_each(|(to, &at)| *to = values[at as usize]);
+        if let Some(&mean) = self.results.get(MEAN).filter(|_| with_slopes) {
+            outcome.slopes = self.tape.slopes(&values, mean);
+        }
+        Ok(outcome)
+    }
+}
+
 /// A problem with its plan.
 pub(super) struct Elimination {
-    problem: Problem,
+    pub problem: Problem,
+    pub tally: Tally,
     plan: Plan,
+    /// What recording it gave and cost, if that was tried.
+    pub recorded: OnceLock<(Option<Recording>, Work)>,
 }
 
 impl Elimination {
-    pub fn new(problem: Problem, meter: &mut Meter) -> Attempt<Self> {
-        Ok(Self { plan: Plan::new(&problem, meter)?, problem })
+    pub fn new(problem: Problem, tally: Tally, budget: &mut Budget) -> Attempt<Self> {
+        Ok(Self { plan: Plan::new(&problem, budget)?, problem, tally, recorded: OnceLock::new() })
     }
 
     /// A guess at the steps that it takes to keep every state.
@@ -96,56 +141,92 @@ impl Elimination {
     /// it may, or the budget ends. Returns the best.
     pub fn run(
         &self,
-        tally: Tally,
+        probabilities: &[Probability],
         with_slopes: bool,
         negligible: impl Fn(&Outcome) -> f64,
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<Outcome> {
         let beam = if self.is_narrow() { FIRST_BEAM << 8 } else { FIRST_BEAM };
         let mut thinning = Thinning { beam, allowance: 0.0 };
         let joins = (self.problem.factors.len() + 2 * self.problem.variables.len() + 2) as f64;
         let mut best: Option<Outcome> = None;
         loop {
-            let before = meter.spent();
-            let Ok(outcome) = self.thinned(tally, with_slopes, thinning, meter) else { break };
+            let before = budget.spent();
+            let Ok(outcome) = self.thinned(probabilities, with_slopes, thinning, budget) else {
+                break;
+            };
             let tolerated = negligible(&outcome);
             if outcome.dropped <= tolerated {
                 return Ok(outcome);
             }
             let growth = BEAM_GROWTH[usize::from(best.is_some())];
             best = best.filter(|best| best.dropped < outcome.dropped).or(Some(outcome));
-            let affordable = meter.left() as f64 / (meter.spent() - before) as f64;
+            let affordable = budget.left() as f64 / (budget.spent() - before) as f64;
             if affordable < 1.0 {
                 break;
             }
             thinning.beam = (thinning.beam as f64 * (0.7 * affordable).clamp(2.0, growth)) as usize;
             thinning.allowance = tolerated / joins;
         }
-        best.ok_or(OutOfReach)
+        best.ok_or(GaveUp)
     }
 
-    /// One pass, with states no larger than the plan needs.
+    /// One pass that drops states as `thinning` says.
     pub fn thinned(
         &self,
-        tally: Tally,
+        probabilities: &[Probability],
         with_slopes: bool,
         thinning: Thinning,
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<Outcome> {
-        let layout = Layout { tally, waiting: self.problem.waiting, first_class: self.plan.width };
-        let joiner = Joiner::new(layout, thinning, with_slopes.then(Tape::default));
-        match self.plan.width {
-            _ if layout.waiting == Waiting::Upstream => self.pass::<32>(joiner, meter),
-            0 => self.pass::<0>(joiner, meter),
-            1..=4 => self.pass::<4>(joiner, meter),
-            5..=12 => self.pass::<12>(joiner, meter),
-            _ => self.pass::<32>(joiner, meter),
+        let mut joiner = Joiner::new(self.layout(), thinning, with_slopes.then(Tape::default));
+        let (mut outcome, results) = self.pass(probabilities, &mut joiner, budget)?;
+        if let Some(tape) = joiner.tape.filter(|_| results.len() > MEAN) {
+            outcome.slopes = tape.slopes(&tape.values, results.start + MEAN as u32);
         }
+        Ok(outcome)
     }
 
-    fn pass<const N: usize>(&self, mut joiner: Joiner, meter: &mut Meter) -> Attempt<Outcome> {
-        let Self { problem, plan } = self;
-        meter.spend(30 * problem.factors.len())?;
+    /// One pass that keeps every state, and whose arithmetic holds for any probabilities.
+    pub fn record(&self, events: usize, budget: &mut Budget) -> Attempt<Recording> {
+        let keep_all = Thinning { beam: usize::MAX, allowance: 0.0 };
+        let mut joiner = Joiner::new(self.layout(), keep_all, Some(Tape::for_any_probabilities()));
+        let (blank, results) =
+            self.pass(&vec![Probability::of(0.5); events], &mut joiner, budget)?;
+        let tape = joiner.tape.filter(|_| blank.dropped == 0.0).ok_or(GaveUp)?;
+        let (tape, results) = tape.simplified(results);
+        Ok(Recording { tape, results, blank })
+    }
+
+    fn layout(&self) -> Layout {
+        Layout { tally: self.tally, waiting: self.problem.waiting, first_class: self.plan.width }
+    }
+
+    /// With states no larger than the plan needs. Also says where its values are on the tape.
+    fn pass(
+        &self,
+        probabilities: &[Probability],
+        joiner: &mut Joiner,
+        budget: &mut Budget,
+    ) -> Attempt<(Outcome, Range<u32>)> {
+        let pass = match self.plan.width {
+            _ if self.problem.waiting == Waiting::Upstream => Self::pass_with_width::<32>,
+            0 => Self::pass_with_width::<0>,
+            1..=4 => Self::pass_with_width::<4>,
+            5..=12 => Self::pass_with_width::<12>,
+            _ => Self::pass_with_width::<32>,
+        };
+        pass(self, probabilities, joiner, budget)
+    }
+
+    fn pass_with_width<const N: usize>(
+        &self,
+        probabilities: &[Probability],
+        joiner: &mut Joiner,
+        budget: &mut Budget,
+    ) -> Attempt<(Outcome, Range<u32>)> {
+        let Self { problem, plan, .. } = self;
+        budget.spend(30 * problem.factors.len())?;
         let step_of = |at: usize| plan.first_step(problem.factors[at].variables());
         let mut factors: Vec<_> = (0..problem.factors.len()).map(|at| (step_of(at), at)).collect();
         factors.sort_unstable();
@@ -155,13 +236,8 @@ impl Elimination {
         let mut held = 0;
         let mut gather = |step: usize, mut tables: Vec<Table<N>>, joiner: &mut Joiner| {
             while let Some((_, at)) = factors.next_if(|factor| factor.0 == step) {
-                tables.push(Table::of(
-                    problem.factors[at],
-                    problem,
-                    plan,
-                    joiner.layout,
-                    joiner.tape.as_mut(),
-                ));
+                let (factor, tape) = (problem.factors[at], joiner.tape.as_mut());
+                tables.push(Table::of(factor, problem, plan, probabilities, joiner.layout, tape));
             }
             tables
         };
@@ -169,24 +245,30 @@ impl Elimination {
             let id = |&variable: &u32| VariableId::new(variable as usize);
             joiner.priors.clear();
             for member in bag.iter().chain([variable]).map(id) {
-                if let Some(Bit::Event(probability)) = problem.variables[member].bit {
-                    joiner.priors.push((plan.place(member).bits, probability));
+                if let Some(Bit::Event(event)) = problem.variables[member].bit {
+                    joiner
+                        .priors
+                        .push((plan.place(member).bits, probabilities[event.index()].get()));
                 }
             }
             let scope = plan.place(id(variable));
             let is_gate = matches!(problem.variables[id(variable)].bit, Some(Bit::Any | Bit::All));
             let forget = Forget { scope, checked: if is_gate { scope.bits } else { 0 } };
             held -= waiting[step].iter().map(bytes).sum::<usize>();
-            let tables = gather(step, std::mem::take(&mut waiting[step]), &mut joiner);
-            let table = join_all(tables, forget, &mut joiner, meter)?;
+            let tables = gather(step, std::mem::take(&mut waiting[step]), joiner);
+            let table = join_all(tables, forget, joiner, budget)?;
             held += bytes(&table);
-            meter.hold(held)?;
+            budget.hold(held)?;
             waiting[plan.first_step(bag.iter().map(id))].push(table);
         }
         joiner.priors.clear();
-        let left = gather(plan.steps.len(), waiting.pop().unwrap_or_default(), &mut joiner);
-        let table = self.finish(left, &mut joiner, meter)?;
-        Ok(outcome(table, joiner))
+        let left = gather(plan.steps.len(), waiting.pop().unwrap_or_default(), joiner);
+        let table = self.finish::<N>(left, joiner, budget)?;
+        let Table { mut values, levels, taped_at, .. } = table;
+        let taped = taped_at..taped_at + values.len() as u32;
+        values.resize(joiner.layout.len(&State::<N>::apart(0), &levels), 0.0);
+        let (tally, dropped) = (self.tally, joiner.dropped.min(1.0));
+        Ok((Outcome { tally, values, levels, dropped, slopes: Vec::new() }, taped))
     }
 
     /// Reads the paths off the whole graph's table, and sums out all that stayed.
@@ -194,7 +276,7 @@ impl Elimination {
         &self,
         left: Vec<Table<N>>,
         joiner: &mut Joiner,
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<Table<N>> {
         let ids = (0..self.problem.variables.len()).map(VariableId::new);
         let stayed: Vec<_> = ids.filter(|&id| self.problem.variables[id].stays).collect();
@@ -202,8 +284,8 @@ impl Elimination {
         let (mut of_graph, mut others): (Vec<_>, Vec<_>) =
             left.into_iter().partition(|table| table.header.scope.vertices != 0);
         of_graph.push(Table::unit(scope.vertices, joiner.layout, joiner.tape.as_mut()));
-        let mut graph = join_all(of_graph, Forget::default(), joiner, meter)?;
-        meter.spend(graph.entries.len() * (1 + stayed.len()))?;
+        let mut graph = join_all(of_graph, Forget::default(), joiner, budget)?;
+        budget.spend(graph.entries.len() * (1 + stayed.len()))?;
         let guessed = graph.header.guessed;
         graph.entries.retain_mut(|entry| {
             let cut = stayed.iter().filter(|&&id| self.is_cut(id, &entry.state));
@@ -218,7 +300,7 @@ impl Elimination {
             others,
             Forget { scope: Scope { vertices: 0, ..scope }, checked: 0 },
             joiner,
-            meter,
+            budget,
         )
     }
 
@@ -229,7 +311,7 @@ impl Elimination {
             Some(Bit::NoPath(paths)) => {
                 paths.iter().all(|&(from, to)| reach(to) & self.plan.place(from).vertices == 0)
             }
-            _ => false,
+            Some(Bit::Event(_) | Bit::Any | Bit::All) | None => false,
         }
     }
 }
@@ -242,7 +324,7 @@ fn join_all<const N: usize>(
     mut tables: Vec<Table<N>>,
     forget: Forget,
     joiner: &mut Joiner,
-    meter: &mut Meter,
+    budget: &mut Budget,
 ) -> Attempt<Table<N>> {
     // Tables of one scope join without growing, so the largest table is gone through less often.
     tables.sort_by_key(|table| (table.header.scope, Reverse(table.entries.len())));
@@ -251,7 +333,7 @@ fn join_all<const N: usize>(
     for table in tables {
         match distinct.last_mut() {
             Some(last) if last.header.scope == table.header.scope && unmerged > 2 => {
-                *last = joiner.join(last, &table, Forget::default(), meter)?;
+                *last = joiner.join(last, &table, Forget::default(), budget)?;
                 unmerged -= 1;
             }
             _ => distinct.push(table),
@@ -265,16 +347,6 @@ fn join_all<const N: usize>(
     let mut tables = distinct.into_iter().enumerate();
     let first = tables.next().map(|first| first.1).unwrap_or_default();
     tables.try_fold(first, |whole, (at, next)| {
-        joiner.join(&whole, &next, if at == last { forget } else { Forget::default() }, meter)
+        joiner.join(&whole, &next, if at == last { forget } else { Forget::default() }, budget)
     })
-}
-
-fn outcome<const N: usize>(table: Table<N>, joiner: Joiner) -> Outcome {
-    let tally = joiner.layout.tally;
-    let mut values = table.values;
-    // The mean stands second both among the moments and in the distribution of an outage.
-    let tape = joiner.tape.filter(|_| values.len() > 1);
-    let slopes = tape.map(|tape| tape.slopes(table.taped_at as usize + 1)).unwrap_or_default();
-    values.resize(joiner.layout.len(&State::<N>::apart(0), &table.levels), 0.0);
-    Outcome { tally, values, levels: table.levels, dropped: joiner.dropped.min(1.0), slopes }
 }

@@ -1,21 +1,25 @@
 //! The ways to put a question about gates as a problem, and the choice between them.
 
-use super::budget::{Attempt, LOOK_UP, Meter, OutOfReach};
+use std::sync::Arc;
+
 use super::circuit::Circuit;
-use super::eliminate::Elimination;
+use super::eliminate::{Elimination, Outcome};
 use super::paths::Paths;
-use super::problem::{Lighting, Problem, Term};
+use super::problem::{Lighting, Problem, VertexTerm};
+use super::reuse::Reuse;
 use super::tally::Tally;
+use crate::base::budget::{Budget, LOOK_UP};
+use crate::base::control::{Attempt, GaveUp};
 use crate::graph::{Direction, VertexId};
-use crate::model::{Gate, GateId, OriginId, Structure};
+use crate::model::{Gate, GateId, OriginId, System, Term};
 
-/// A gate with the weight that is lost while it is down.
-pub(super) type Weighted = (GateId, u64);
-
+/// Answers questions about sums of gates, each by the cheapest of several methods.
 pub(super) struct Workbench<'a> {
-    pub circuit: Circuit<'a>,
+    pub system: &'a System,
+    pub circuit: Circuit,
     paths: Paths,
     all_two_way: bool,
+    reuse: Option<Reuse<'a>>,
 }
 
 /// A gate that is down when one of some vertices is unreached or one of some other gates is down.
@@ -37,41 +41,60 @@ impl Demand {
 }
 
 impl<'a> Workbench<'a> {
-    pub fn new(structure: &'a Structure, meter: &mut Meter) -> Attempt<Self> {
-        let circuit = Circuit::new(structure, meter)?;
-        Ok(Self {
-            all_two_way: !circuit.graph.has_one_way_edges(),
-            circuit,
-            paths: Paths::default(),
-        })
+    pub fn new(system: &'a System, reuse: Option<Reuse<'a>>, budget: &mut Budget) -> Attempt<Self> {
+        let circuit = Circuit::new(system, budget)?;
+        let all_two_way = !circuit.graph.has_one_way_edges();
+        Ok(Self { system, circuit, paths: Paths::default(), all_two_way, reuse })
     }
 
-    pub fn copies(&self, terms: &[Weighted]) -> Vec<Weighted> {
+    /// Forgets the gates and origins that were added.
+    pub fn reset(&mut self, budget: &mut Budget) -> Attempt<()> {
+        (self.circuit, self.paths) = (Circuit::new(self.system, budget)?, Paths::default());
+        Ok(())
+    }
+
+    fn plan(
+        &self,
+        problem: Problem,
+        tally: Tally,
+        budget: &mut Budget,
+    ) -> Attempt<Arc<Elimination>> {
+        match &self.reuse {
+            Some(reuse) => reuse.elimination(problem, tally, budget),
+            None => Elimination::new(problem, tally, budget).map(Arc::new),
+        }
+    }
+
+    /// The result need not be closer than what `negligible` says may be dropped.
+    pub fn run(
+        &mut self,
+        elimination: &Elimination,
+        with_slopes: bool,
+        negligible: impl Fn(&Outcome) -> f64,
+        budget: &mut Budget,
+    ) -> Attempt<Outcome> {
+        let probabilities = &self.system.probabilities;
+        match self.reuse.as_mut().and_then(|reuse| reuse.recording(elimination)) {
+            Some(recording) => recording.replay(probabilities, with_slopes, budget),
+            None => elimination.run(probabilities, with_slopes, negligible, budget),
+        }
+    }
+
+    pub fn copies(&self, terms: &[Term]) -> Vec<Term> {
         terms.iter().map(|&(gate, weight)| (self.circuit.copy_of(gate), weight)).collect()
     }
 
-    /// Runs `work`, and then forgets the gates and origins that it added.
-    pub fn briefly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (gates, origins) = (self.circuit.gates.len(), self.circuit.origins.len());
-        let paths = std::mem::take(&mut self.paths);
-        let result = work(self);
-        self.circuit.truncate(gates);
-        self.circuit.origins.truncate(origins);
-        self.paths = paths;
-        result
-    }
-
-    pub fn reads_graph(&self, terms: &[Weighted]) -> bool {
+    pub fn reads_graph(&self, terms: &[Term]) -> bool {
         terms.iter().any(|term| self.circuit.reads_graph(term.0))
     }
 
     /// Fails if the gate has another form, or more than one origin.
-    pub fn demand(&self, gate: GateId, meter: &mut Meter) -> Attempt<Demand> {
+    pub fn demand(&self, gate: GateId, budget: &mut Budget) -> Attempt<Demand> {
         let mut demand = Demand::default();
         let mut waiting = vec![gate];
         while let Some(gate) = waiting.pop() {
-            meter.spend(LOOK_UP)?;
-            match self.circuit.gates[gate] {
+            budget.spend(LOOK_UP)?;
+            match *self.circuit.gate(gate) {
                 _ if !self.circuit.reads_graph(gate) => demand.others.push(gate),
                 Gate::Any(ref inputs) => waiting.extend(inputs),
                 Gate::Unreached(origin, vertex)
@@ -84,7 +107,8 @@ impl<'a> Workbench<'a> {
                 {
                     demand.returns.push(vertex);
                 }
-                _ => return Err(OutOfReach),
+                Gate::Unreached(..) | Gate::All(_) | Gate::AtLeast(..) => return Err(GaveUp),
+                Gate::Never | Gate::Always | Gate::Event(_) => demand.others.push(gate),
             }
         }
         for vertices in [&mut demand.vertices, &mut demand.returns] {
@@ -117,28 +141,28 @@ impl<'a> Workbench<'a> {
     /// A problem whose tally is that of the sum of the terms, which keep their positions.
     pub fn formulate(
         &mut self,
-        terms: &[Weighted],
+        terms: &[Term],
         tally: Tally,
-        meter: &mut Meter,
-    ) -> Attempt<Elimination> {
-        let with_terminals = |this: &Self, terms: &[Weighted], meter: &mut Meter| {
-            Elimination::new(Problem::of_gates(&this.circuit, terms, meter)?, meter)
+        budget: &mut Budget,
+    ) -> Attempt<Arc<Elimination>> {
+        let with_terminals = |this: &Self, terms: &[Term], budget: &mut Budget| {
+            this.plan(Problem::of_gates(&this.circuit, terms, budget)?, tally, budget)
         };
         if !self.reads_graph(terms) {
-            return with_terminals(self, terms, meter);
+            return with_terminals(self, terms, budget);
         }
-        if let Ok(problem) = self.with_waiting_terms(terms, tally, meter) {
-            return Elimination::new(problem, meter);
+        if let Ok(problem) = self.with_waiting_terms(terms, tally, budget) {
+            return self.plan(problem, tally, budget);
         }
-        let direct = meter.within(meter.left() / 2, |meter| with_terminals(self, terms, meter));
+        let direct = budget.within(budget.left() / 2, |budget| with_terminals(self, terms, budget));
         // Gates for the paths are the better way only where the graph is nearly a tree or a ring.
         let worth = direct.as_ref().map_or(f64::INFINITY, |direct| direct.cost() / 16.0);
-        if direct.as_ref().is_ok_and(Elimination::is_narrow) {
+        if direct.as_ref().is_ok_and(|direct| direct.is_narrow()) {
             return direct;
         }
-        let written = meter.within((worth as u64).min(meter.left() / 2), |meter| {
-            let terms = self.written_out(terms, meter)?;
-            with_terminals(self, &terms, meter)
+        let written = budget.within((worth as u64).min(budget.left() / 2), |budget| {
+            let terms = self.written_out(terms, budget)?;
+            with_terminals(self, &terms, budget)
         });
         match written {
             Ok(written) if written.cost() < worth => Ok(written),
@@ -147,51 +171,51 @@ impl<'a> Workbench<'a> {
     }
 
     /// The same terms with gates that do not read the graph.
-    pub fn written_out(&mut self, terms: &[Weighted], meter: &mut Meter) -> Attempt<Vec<Weighted>> {
+    pub fn written_out(&mut self, terms: &[Term], budget: &mut Budget) -> Attempt<Vec<Term>> {
         let gates: Vec<_> = terms.iter().map(|term| term.0).collect();
-        let gates = self.paths.written_out(&mut self.circuit, &gates, meter)?;
+        let gates = self.paths.written_out(&mut self.circuit, &gates, budget)?;
         Ok(gates.into_iter().zip(terms).map(|(gate, term)| (gate, term.1)).collect())
     }
 
     /// A problem whose terms ride along with the states, so that no vertex has to stay.
     fn with_waiting_terms(
         &mut self,
-        terms: &[Weighted],
+        terms: &[Term],
         tally: Tally,
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<Problem> {
         if matches!(tally, Tally::Distribution { cap } if cap > 1) {
-            return Err(OutOfReach);
+            return Err(GaveUp);
         }
         let (mut origin, mut mutual, mut lit) = (None, false, Vec::with_capacity(terms.len()));
         for &(gate, weight) in terms {
-            let demand = self.demand(gate, meter)?;
+            let demand = self.demand(gate, budget)?;
             origin = origin.or(demand.origin);
             let counted_twice = !demand.is_simple() && tally != Tally::OUTAGE;
             if counted_twice || demand.origin.is_some_and(|own| Some(own) != origin) {
-                return Err(OutOfReach);
+                return Err(GaveUp);
             }
             if !demand.returns.is_empty() {
                 mutual = self.is_mutual(&demand)
                     && demand.vertices.len() + 1 == self.circuit.graph.vertices.len();
-                mutual.then_some(()).ok_or(OutOfReach)?;
+                mutual.then_some(()).ok_or(GaveUp)?;
             }
             let mut vertices = demand.vertices.into_iter();
-            lit.push(Term {
+            lit.push(VertexTerm {
                 gate: self.circuit.any(demand.others),
                 vertex: vertices.next(),
                 weight,
             });
-            lit.extend(vertices.map(|vertex| Term {
+            lit.extend(vertices.map(|vertex| VertexTerm {
                 gate: GateId::NEVER,
                 vertex: Some(vertex),
                 weight,
             }));
         }
-        let lighting = Lighting::of(&self.circuit, origin.ok_or(OutOfReach)?);
+        let lighting = Lighting::of(&self.circuit, origin.ok_or(GaveUp)?);
         match mutual {
-            true => Problem::mutual(&self.circuit, lighting.sources[0].0, &lit, meter),
-            false => Problem::lit(&self.circuit, &lighting, &lit, meter),
+            true => Problem::mutual(&self.circuit, lighting.sources[0].0, &lit, budget),
+            false => Problem::lit(&self.circuit, &lighting, &lit, budget),
         }
     }
 
@@ -200,19 +224,19 @@ impl<'a> Workbench<'a> {
         &mut self,
         among: &[VertexId],
         via: Option<OriginId>,
-        meter: &mut Meter,
-    ) -> Attempt<Elimination> {
+        budget: &mut Budget,
+    ) -> Attempt<Arc<Elimination>> {
         let sources = match via {
             None => Vec::new(),
             Some(via) if self.all_two_way => Lighting::of(&self.circuit, via).sources,
             Some(via) => {
-                let unreached = self.paths.unreached(&mut self.circuit, via, meter)?;
+                let unreached = self.paths.unreached(&mut self.circuit, via, budget)?;
                 among.iter().map(|&vertex| (vertex, unreached[vertex.index()])).collect()
             }
         };
         let lighting = Lighting { direction: Direction::TwoWayOnly, sources };
-        let term = |&vertex| Term { gate: GateId::NEVER, vertex: Some(vertex), weight: 1 };
+        let term = |&vertex| VertexTerm { gate: GateId::NEVER, vertex: Some(vertex), weight: 1 };
         let terms: Vec<_> = among.iter().map(term).collect();
-        Elimination::new(Problem::lit(&self.circuit, &lighting, &terms, meter)?, meter)
+        self.plan(Problem::lit(&self.circuit, &lighting, &terms, budget)?, Tally::Pairs, budget)
     }
 }

@@ -1,12 +1,13 @@
 //! Joining two tables, and dropping the states that weigh too little to matter.
 
-use super::budget::{Attempt, Meter};
 use super::classes::Layout;
 use super::problem::Waiting;
 use super::state::{Scope, State};
 use super::table::{Entry, Header, Table};
 use super::tally::{Sums, Tally, multiply_moments};
 use super::tape::Tape;
+use crate::base::budget::Budget;
+use crate::base::control::Attempt;
 
 /// Joins of fewer pairs than this are not worth thinning.
 const FEW_PAIRS: usize = 64;
@@ -95,23 +96,23 @@ impl Joiner {
         first: &Table<N>,
         second: &Table<N>,
         forget: Forget,
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<Table<N>> {
         let (large, small) = if first.entries.len() >= second.entries.len() {
             (first, second)
         } else {
             (second, first)
         };
-        meter.spend(40 + 4 * large.entries.len())?;
+        budget.spend(40 + 4 * large.entries.len())?;
         let header = large.header.joined(small.header);
         let sums = match self.layout.tally {
             Tally::Distribution { cap } => {
                 // A vertex that is stranded costs the cap, whatever the levels so far.
                 let least: &[u64] =
                     if self.layout.waiting == Waiting::Nothing { &small.levels } else { &[0, cap] };
-                Sums::new(&large.levels, least, cap, meter)?
+                Sums::new(&large.levels, least, cap, budget)?
             }
-            _ => Sums::default(),
+            Tally::Mean | Tally::Squares | Tally::Pairs => Sums::default(),
         };
         let mut product = Product {
             table: Table { header: header.without(forget.scope), ..Table::default() },
@@ -130,13 +131,17 @@ impl Joiner {
                     .iter()
                     .filter(|other| (one.state.down ^ other.state.down) & shared == 0)
                 {
-                    self.add(&mut product, [(large, one), (small, other)], meter)?;
+                    self.add(&mut product, [(large, one), (small, other)], budget)?;
                 }
             }
         } else {
-            self.add_heavy_pairs(&mut product, large, small, meter)?;
+            self.add_heavy_pairs(&mut product, large, small, budget)?;
         }
         product.table.levels = product.sums.levels;
+        if self.tape.as_ref().is_some_and(|tape| tape.is_for_any_probabilities) {
+            // Only which values are 0 matters then, and that must not come of an underflow.
+            product.table.values.iter_mut().for_each(|value| *value = f64::from(*value != 0.0));
+        }
         Ok(product.table.taped(self.tape.as_mut(), []))
     }
 
@@ -145,7 +150,7 @@ impl Joiner {
         product: &mut Product<N>,
         large: &Table<N>,
         small: &Table<N>,
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<()> {
         let shared = large.header.guessed & small.header.guessed;
         let partners = self.partners(small, shared);
@@ -153,7 +158,7 @@ impl Joiner {
         let room = self.thinning.beam.saturating_mul(8);
         let crowded = large.entries.len() * small.entries.len() > room;
         if crowded || large.entries.len() > self.thinning.beam {
-            meter.spend(10 * large.entries.len())?;
+            budget.spend(10 * large.entries.len())?;
         }
         let leading = self.heaviest(large, crowded);
         let negligible = self.thinning.allowance / leading.len() as f64;
@@ -172,7 +177,7 @@ impl Joiner {
                 self.add(
                     product,
                     [(large, one), (small, &small.entries[partner.entry as usize])],
-                    meter,
+                    budget,
                 )?;
             }
         }
@@ -199,14 +204,14 @@ impl Joiner {
         &mut self,
         product: &mut Product<N>,
         [(first, one), (second, other)]: [(&Table<N>, &Entry<N>); 2],
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<()> {
         let Product { header, forget, .. } = *product;
         let joined = one.state.joined(&other.state, product.shared_vertices);
         // A settled any-of is down and a settled all-of is up; once unsettled for good, the reverse.
         let mismatch = joined.settled ^ joined.down ^ header.all_of;
         if mismatch & header.guessed & (joined.settled | forget.checked) != 0 {
-            return meter.spend(4);
+            return budget.spend(4);
         }
         let layout = self.layout;
         let Some((state, stranded)) =
@@ -214,9 +219,9 @@ impl Joiner {
         else {
             self.dropped +=
                 self.weight(first, one, 0) * self.weight(second, other, first.header.guessed);
-            return meter.spend(N);
+            return budget.spend(N);
         };
-        let start = self.find(product, state, meter)?;
+        let start = self.find(product, state, budget)?;
         let (left, right) =
             (&first.values[one.start as usize..], &second.values[other.start as usize..]);
         let whole = &mut product.table.values[start..];
@@ -245,11 +250,11 @@ impl Joiner {
             6 + 2 * layout.tally.moments(classes)
         };
         if let Some(tape) = &self.tape {
-            meter.hold(tape.bytes())?;
-            meter.spend(2 * work)?;
+            budget.hold(tape.bytes())?;
+            budget.spend(2 * work)?;
         }
         // A table that has outgrown the processor's caches is slower.
-        meter.spend(8 + N / 2 + work + if self.index.len() > 1 << 16 { 16 } else { 0 })
+        budget.spend(8 + N / 2 + work + if self.index.len() > 1 << 16 { 16 } else { 0 })
     }
 
     /// Where the numbers of a state start. A new state gets zeros.
@@ -258,7 +263,7 @@ impl Joiner {
         &mut self,
         product: &mut Product<N>,
         state: State<N>,
-        meter: &Meter,
+        budget: &Budget,
     ) -> Attempt<usize> {
         let table = &mut product.table;
         let slot = probe(&self.index, &table.entries, &state);
@@ -267,7 +272,7 @@ impl Joiner {
         }
         let start = table.values.len();
         let end = start + self.layout.len(&state, &product.sums.levels);
-        meter.hold(8 * end + (size_of::<Entry<N>>() + 16) * table.entries.len())?;
+        budget.hold(8 * end + (size_of::<Entry<N>>() + 16) * table.entries.len())?;
         self.index[slot] = table.entries.len() as u32;
         table.entries.push(Entry { state, start: start as u32 });
         table.values.resize(end, 0.0);

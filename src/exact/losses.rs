@@ -1,12 +1,16 @@
 //! The moments and the distribution of a loss.
 
-use super::bracket::{AIM, Bracket, Knowledge};
-use super::budget::{Attempt, LOOK_UP, Meter, OutOfReach};
+use std::sync::Arc;
+
+use super::bracket::{AIM, Knowledge};
 use super::eliminate::{Elimination, Outcome};
-use super::formulate::{Weighted, Workbench};
+use super::formulate::Workbench;
 use super::tally::Tally;
+use crate::base::bounds::Bounds;
+use crate::base::budget::{Budget, LOOK_UP};
+use crate::base::control::{Attempt, GaveUp};
 use crate::graph::{Direction, VertexId};
-use crate::model::{Gate, GateId, Origin, OriginId, Scale};
+use crate::model::{Gate, GateId, Origin, OriginId, Scale, Term};
 
 /// Past this, E[L²] is not worked out pair by pair.
 const MOST_PAIRED_TERMS: usize = 1000;
@@ -17,64 +21,65 @@ impl Workbench<'_> {
     /// Narrows the mean of the sum of the terms, and with `Tally::Squares` its mean square.
     pub fn moments(
         &mut self,
-        terms: &[Weighted],
+        terms: &[Term],
         tally: Tally,
         known: &mut Knowledge,
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) {
         let squares = tally == Tally::Squares;
         let done =
-            |known: &Knowledge| known.mean.is_exact() && (!squares || known.square.is_exact());
+            |known: &Knowledge| known.mean.is_tight() && (!squares || known.square.is_tight());
         // Whatever comes of it, the terms can still be taken one by one.
-        let _ = meter.within(meter.left() / 4 * 3, |meter| {
-            self.moments_together(terms, tally, known, meter)
+        let _ = budget.within(budget.left() / 4 * 3, |budget| {
+            self.moments_together(terms, tally, known, budget)
         });
         if done(known) {
             return;
         }
         let gates: Vec<_> = terms.iter().map(|term| term.0).collect();
-        let steps = meter.left() / if squares { 2 } else { 1 };
-        let chances = meter.within(steps, |meter| self.chances(&gates, meter));
+        let steps = budget.left() / if squares { 2 } else { 1 };
+        let chances = budget.within(steps, |budget| self.chances(&gates, budget));
         known.mean.narrow(
             chances.iter().zip(terms).map(|(chance, term)| chance.times(term.1 as f64)).sum(),
         );
         if !done(known) && squares && terms.len() <= MOST_PAIRED_TERMS {
-            known.square.narrow(self.square_by_pairs(terms, &chances, meter));
+            known.square.narrow(self.square_by_pairs(terms, &chances, budget));
         }
     }
 
     fn moments_together(
         &mut self,
-        terms: &[Weighted],
+        terms: &[Term],
         tally: Tally,
         known: &mut Knowledge,
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<()> {
         let squares = tally == Tally::Squares;
-        let elimination = self.formulate(terms, tally, meter);
-        if let Ok(diagram) = self.diagram_instead(&elimination, terms, meter) {
+        let elimination = self.formulate(terms, tally, budget);
+        if let Ok(diagram) = self.diagram_instead(&elimination, terms, budget) {
             let weights: Vec<_> = terms.iter().map(|term| term.1).collect();
             let mean =
                 diagram.chances().zip(&weights).map(|(chance, &weight)| chance * weight as f64);
-            known.mean = Bracket::exactly(mean.sum());
+            known.mean = Bounds::exactly(mean.sum());
             if squares {
-                known.square = Bracket::exactly(diagram.mean_square(&weights, meter)?);
+                known.square = Bounds::exactly(diagram.mean_square(&weights, budget)?);
             }
             return Ok(());
         }
-        let worth_a_try = |sum: &Elimination| sum.suits_many_terms() || terms.len() > FEW_TERMS;
-        let elimination = elimination.ok().filter(worth_a_try).ok_or(OutOfReach)?;
+        let worth_a_try =
+            |sum: &Arc<Elimination>| sum.suits_many_terms() || terms.len() > FEW_TERMS;
+        let elimination = elimination.ok().filter(worth_a_try).ok_or(GaveUp)?;
         let ceiling = known.ceiling as f64;
         let negligible = |outcome: &Outcome| match squares {
             true => AIM * outcome.mean_square() / ceiling / ceiling,
             false => AIM * outcome.mean() / ceiling,
         };
-        let steps = meter.left() / if elimination.suits_many_terms() { 1 } else { 8 };
+        let steps = budget.left() / if elimination.suits_many_terms() { 1 } else { 8 };
         let outcome =
-            meter.within(steps, |meter| elimination.run(tally, false, negligible, meter))?;
-        known.mean.narrow(Bracket::with_slack(outcome.mean(), outcome.dropped * ceiling));
+            budget.within(steps, |budget| self.run(&elimination, false, negligible, budget))?;
+        known.mean.narrow(Bounds::with_slack(outcome.mean(), outcome.dropped * ceiling));
         if squares {
-            known.square.narrow(Bracket::with_slack(
+            known.square.narrow(Bounds::with_slack(
                 outcome.mean_square(),
                 outcome.dropped * ceiling * ceiling,
             ));
@@ -84,12 +89,12 @@ impl Workbench<'_> {
 
     fn square_by_pairs(
         &mut self,
-        terms: &[Weighted],
-        chances: &[Bracket],
-        meter: &mut Meter,
-    ) -> Bracket {
+        terms: &[Term],
+        chances: &[Bounds],
+        budget: &mut Budget,
+    ) -> Bounds {
         let weight = |at: usize| terms[at].1 as f64;
-        let own: Bracket =
+        let own: Bounds =
             (0..terms.len()).map(|at| chances[at].times(weight(at) * weight(at))).sum();
         let beside = own.lower / (0..terms.len()).map(weight).sum::<f64>().powi(2);
         let pairs = (0..terms.len()).flat_map(|high| (0..high).map(move |low| [low, high]));
@@ -99,33 +104,33 @@ impl Workbench<'_> {
             let [first, second] = pair.map(|at| chances[at]);
             (
                 pair,
-                Bracket { lower: first.lower * second.lower, upper: first.upper.min(second.upper) },
+                Bounds { lower: first.lower * second.lower, upper: first.upper.min(second.upper) },
             )
         };
         let mut pairs: Vec<_> = pairs.map(unexamined).collect();
-        let share = |(pair, both): &([usize; 2], Bracket)| {
+        let share = |(pair, both): &([usize; 2], Bounds)| {
             both.times(2.0 * weight(pair[0]) * weight(pair[1]))
         };
         pairs.sort_by(|a, b| share(b).upper.total_cmp(&share(a).upper));
-        meter.share_out(pairs.len(), |job, meter| {
+        budget.share_out(pairs.len(), |job, budget| {
             let (pair, both) = &mut pairs[job];
             let gates = pair.map(|at| terms[at].0);
-            let found = match self.implying(gates, meter) {
+            let found = match self.implying(gates, budget) {
                 Some(smaller) => chances[pair[smaller]],
                 None => {
                     let gate = self.circuit.all(gates.into());
-                    self.chance(gate, beside, meter)
+                    self.chance(gate, beside, budget)
                 }
             };
             both.narrow(found);
-            both.is_exact() || both.upper - both.lower <= AIM * beside
+            both.is_tight() || both.upper - both.lower <= AIM * beside
         });
         pairs.iter().map(share).chain([own]).sum()
     }
 
     /// Which of two gates, if either, is only ever down together with the other.
-    fn implying(&self, gates: [GateId; 2], meter: &mut Meter) -> Option<usize> {
-        let demands = [self.demand(gates[0], meter).ok()?, self.demand(gates[1], meter).ok()?];
+    fn implying(&self, gates: [GateId; 2], budget: &mut Budget) -> Option<usize> {
+        let demands = [self.demand(gates[0], budget).ok()?, self.demand(gates[1], budget).ok()?];
 
         (0..2).find(|&smaller| self.covers(&demands[1 - smaller], &demands[smaller]))
     }
@@ -133,10 +138,10 @@ impl Workbench<'_> {
     /// Finds the distribution of the sum of the terms, closely enough for each of the scales.
     pub fn distribution(
         &mut self,
-        terms: &[Weighted],
+        terms: &[Term],
         scales: &[Scale],
         known: &mut Knowledge,
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<()> {
         let unit = terms.iter().fold(0, |unit, term| greatest_common_divisor(unit, term.1));
         let terms: Vec<_> = terms.iter().map(|&(gate, weight)| (gate, weight / unit)).collect();
@@ -148,7 +153,8 @@ impl Workbench<'_> {
             };
             scales.iter().map(|&scale| AIM * mean(scale) / scale.apply(ceiling)).fold(1.0, f64::min)
         };
-        let outcome = self.formulate(&terms, tally, meter)?.run(tally, false, negligible, meter)?;
+        let elimination = self.formulate(&terms, tally, budget)?;
+        let outcome = self.run(&elimination, false, negligible, budget)?;
         let distribution = outcome.distribution().map(|(loss, chance)| (loss * unit, chance));
         known.distribution = Some((distribution.collect(), outcome.dropped));
         Ok(())
@@ -159,33 +165,31 @@ impl Workbench<'_> {
         among: &[VertexId],
         via: Option<OriginId>,
         ceiling: f64,
-        meter: &mut Meter,
-    ) -> Attempt<Bracket> {
+        budget: &mut Budget,
+    ) -> Attempt<Bounds> {
         let negligible = |outcome: &Outcome| AIM * outcome.mean() / ceiling;
-        let outcome =
-            self.split_pairs(among, via, meter)?.run(Tally::Pairs, false, negligible, meter)?;
-        Ok(Bracket::with_slack(outcome.mean(), outcome.dropped * ceiling))
+        let elimination = self.split_pairs(among, via, budget)?;
+        let outcome = self.run(&elimination, false, negligible, budget)?;
+        Ok(Bounds::with_slack(outcome.mean(), outcome.dropped * ceiling))
     }
 
     /// Adds up, for each vertex, the others that it does not reach.
-    pub fn mean_unreached_pairs(&mut self, among: &[VertexId], meter: &mut Meter) -> Bracket {
+    pub fn mean_unreached_pairs(&mut self, among: &[VertexId], budget: &mut Budget) -> Bounds {
         let mut known = vec![Knowledge::none(1, among.len() as u64 - 1); among.len()];
-        meter.share_out(among.len(), |job, meter| {
-            if meter.spend(LOOK_UP * among.len()).is_err() {
+        budget.share_out(among.len(), |job, budget| {
+            if budget.spend(LOOK_UP * among.len()).and_then(|()| self.reset(budget)).is_err() {
                 return false;
             }
-            self.briefly(|this| {
-                let origin = OriginId::new(this.circuit.origins.len());
-                this.circuit
-                    .origins
-                    .push(Origin { sources: vec![among[job]], direction: Direction::Forward });
-                let others = among.iter().filter(|&&other| other != among[job]);
-                let terms: Vec<_> = others
-                    .map(|&other| (this.circuit.push(Gate::Unreached(origin, other)), 1))
-                    .collect();
-                this.moments(&terms, Tally::Mean, &mut known[job], meter);
-            });
-            known[job].mean.is_exact()
+            let Self { circuit, .. } = self;
+            let origin = OriginId::new(circuit.origins.len());
+            circuit
+                .origins
+                .push(Origin { sources: vec![among[job]], direction: Direction::Forward });
+            let others = among.iter().filter(|&&other| other != among[job]);
+            let terms: Vec<_> =
+                others.map(|&other| (circuit.push(Gate::Unreached(origin, other)), 1)).collect();
+            self.moments(&terms, Tally::Mean, &mut known[job], budget);
+            known[job].mean.is_tight()
         });
         known.iter().map(|known| known.mean).sum()
     }

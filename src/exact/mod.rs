@@ -1,12 +1,11 @@
 //! Exact values, or hard bounds where the budget does not reach.
 //!
-//! A question about a structure is written as a `problem`: variables, and local rules between
+//! A question about a system is written as a `problem`: variables, and local rules between
 //! them. `eliminate` sums the variables out in the order of a `plan`, keeping `table`s of states
 //! that each carry a `tally`. Plain trees and tangles of simple gates have quicker ways, in `tree`
 //! and `diagram`. docs/exact.md describes the method.
 
 mod bracket;
-mod budget;
 mod chances;
 mod circuit;
 mod classes;
@@ -16,10 +15,10 @@ mod eliminate;
 mod formulate;
 mod join;
 mod losses;
-mod order;
 mod paths;
 mod plan;
 mod problem;
+mod reuse;
 mod solve;
 mod state;
 mod table;
@@ -29,6 +28,19 @@ mod tape;
 mod tests;
 mod tree;
 
-pub(crate) use budget::Budget;
 pub(crate) use conditional::{Conditionals, conditionals};
-pub(crate) use solve::{Solution, solve};
+pub(crate) use reuse::Solver;
+pub(crate) use solve::solve;
+
+use crate::base::budget::Budget;
+use crate::base::control::Control;
+
+/// For the exact column beside a simulation. A step is about one multiplication and its bookkeeping.
+pub(crate) fn quick_budget(control: &Control) -> Budget {
+    Budget::new(160_000_000, control).with_memory(128 << 20)
+}
+
+/// For when exact values are all that is wanted.
+pub(crate) fn full_budget(control: &Control) -> Budget {
+    Budget::new(5_000_000_000, control).with_memory(400 << 20)
+}

@@ -9,8 +9,9 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::budget::{Attempt, LOOK_UP, Meter};
 use super::circuit::Circuit;
+use crate::base::budget::{Budget, LOOK_UP};
+use crate::base::control::Attempt;
 use crate::graph::Direction;
 use crate::model::{Gate, GateId, OriginId};
 
@@ -26,22 +27,23 @@ impl Paths {
         &mut self,
         circuit: &mut Circuit,
         roots: &[GateId],
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<Vec<GateId>> {
-        let mut cone = circuit.cone(roots, meter)?;
+        let mut cone = circuit.cone(roots, budget)?;
         cone.retain(|&gate| circuit.reads_graph(gate));
         cone.sort_unstable();
         let mut copies = FxHashMap::default();
         let copy_of = |copies: &FxHashMap<_, _>, gate: &GateId| *copies.get(gate).unwrap_or(gate);
         for gate in cone {
-            let inputs = circuit.gates[gate].inputs().iter();
+            let inputs = circuit.gate(gate).inputs().iter();
             let inputs = inputs.map(|input| copy_of(&copies, input)).collect();
-            let copy = match circuit.gates[gate] {
+            let copy = match *circuit.gate(gate) {
                 Gate::Unreached(origin, vertex) => {
-                    self.unreached(circuit, origin, meter)?[vertex.index()]
+                    self.unreached(circuit, origin, budget)?[vertex.index()]
                 }
                 Gate::All(_) => circuit.all(inputs),
-                _ => circuit.any(inputs),
+                Gate::Any(_) => circuit.any(inputs),
+                Gate::Never | Gate::Always | Gate::Event(_) | Gate::AtLeast(..) => gate,
             };
             copies.insert(gate, copy);
         }
@@ -53,14 +55,14 @@ impl Paths {
         &mut self,
         circuit: &mut Circuit,
         origin: OriginId,
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<&[GateId]> {
         Ok(match self.unreached.entry(origin) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(unknown) => {
                 let start = &circuit.origins[origin];
                 let sources: Vec<_> = start.sources.iter().map(|source| source.index()).collect();
-                unknown.insert(unreached_from(circuit, &sources, start.direction, meter)?)
+                unknown.insert(unreached_from(circuit, &sources, start.direction, budget)?)
             }
         })
     }
@@ -105,10 +107,10 @@ fn unreached_from(
     circuit: &mut Circuit,
     sources: &[usize],
     direction: Direction,
-    meter: &mut Meter,
+    budget: &mut Budget,
 ) -> Attempt<Vec<GateId>> {
     let count = circuit.graph.vertices.len();
-    meter.spend(12 * LOOK_UP * (count + circuit.graph.edges.len()))?;
+    budget.spend(12 * LOOK_UP * (count + circuit.graph.edges.len()))?;
     let mut arcs = Arcs {
         ways: FxHashMap::default(),
         tails: vec![Vec::new(); count + 1],
@@ -131,8 +133,8 @@ fn unreached_from(
             continue;
         }
         gone[at] = true;
-        meter.spend(8 * LOOK_UP * bypasses as usize)?;
-        meter.hold(32 * (circuit.gates.len() + bypasses as usize))?;
+        budget.spend(8 * LOOK_UP * bypasses as usize)?;
+        budget.hold(32 * (circuit.gate_count() + bypasses as usize))?;
         let inward: Vec<_> = std::mem::take(&mut arcs.tails[at])
             .into_iter()
             .filter_map(|tail| Some((tail, arcs.take(tail, vertex, circuit)?)))

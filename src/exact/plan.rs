@@ -1,9 +1,10 @@
 //! The best of several orders, with a place in the state for each variable.
 
-use super::budget::{Attempt, LOOK_UP, Meter, OutOfReach};
-use super::order::{Ordering, scatter};
 use super::problem::{Factor, Problem, VariableId};
 use super::state::{MOST_VERTICES, Scope, ones};
+use crate::base::budget::{Budget, LOOK_UP};
+use crate::base::control::{Attempt, GaveUp};
+use crate::graph::{EliminationOrder, scatter};
 
 const MOST_TRIES: u64 = 64;
 /// Tries that are made even if none of them fits into a state.
@@ -26,37 +27,42 @@ pub(super) struct Plan {
 
 impl Plan {
     /// Looks for a better order for as long as that is cheap beside the work that it may save.
-    pub fn new(problem: &Problem, meter: &mut Meter) -> Attempt<Self> {
+    pub fn new(problem: &Problem, budget: &mut Budget) -> Attempt<Self> {
         let staying = problem.variables.iter().filter(|variable| variable.stays);
         if staying.filter(|variable| variable.is_vertex).count() > MOST_VERTICES {
-            return Err(OutOfReach);
+            return Err(GaveUp);
         }
-        let start = Ordering::new(problem, meter)?;
+        let start = EliminationOrder::new(
+            problem.factors.iter().map(|factor| factor.variables().map(|it| it.index() as u32)),
+            problem.variables.iter().map(|variable| variable.stays).collect(),
+            |variable| !problem.variables[variable].is_vertex,
+            budget,
+        )?;
         let open = start.open();
         if open.is_empty() {
             return Self::of(problem, start.steps);
         }
-        let (spent_before, allowed) = (meter.spent(), meter.left() / 8);
+        let (spent_before, allowed) = (budget.spent(), budget.left() / 8);
         let mut best: Option<Self> = None;
         let mut far_end = open[0];
         for attempt in 0..MOST_TRIES {
-            let spent = meter.spent() - spent_before;
+            let spent = budget.spent() - spent_before;
             let enough = best
                 .as_ref()
                 .map_or(attempt >= BLIND_TRIES, |best| spent as f64 > 4.0 * best.pairs);
             if enough
                 || spent > allowed
-                || meter.spend(3 * LOOK_UP * problem.variables.len()).is_err()
+                || budget.spend(3 * LOOK_UP * problem.variables.len()).is_err()
             {
                 break;
             }
             let mut order = start.clone();
             let anywhere = open[scatter(attempt, 0) as usize % open.len()];
             let finished = match attempt % 4 {
-                _ if attempt == 0 => order.by_degree(meter),
-                1 => order.by_sweep(anywhere, meter),
-                3 => order.by_sweep(far_end, meter),
-                _ => order.by_fill(attempt, meter),
+                _ if attempt == 0 => order.by_degree(budget),
+                1 => order.by_sweep(anywhere, budget),
+                3 => order.by_sweep(far_end, budget),
+                _ => order.by_fill(attempt, budget),
             };
             if let (1, Some(last)) = (attempt % 4, order.steps.last()) {
                 far_end = last.0;
@@ -67,7 +73,7 @@ impl Plan {
                 best = Some(plan);
             }
         }
-        best.ok_or(OutOfReach)
+        best.ok_or(GaveUp)
     }
 
     fn of(problem: &Problem, steps: Vec<(u32, Vec<u32>)>) -> Attempt<Self> {
@@ -95,12 +101,12 @@ impl Plan {
     fn place_beside(&mut self, problem: &Problem, variable: usize, taken: Scope) -> Attempt<Scope> {
         let mut place = Scope::default();
         if problem.variables[variable].bit.is_some() {
-            place.bits = 1u64.checked_shl(taken.bits.trailing_ones()).ok_or(OutOfReach)?;
+            place.bits = 1u64.checked_shl(taken.bits.trailing_ones()).ok_or(GaveUp)?;
         }
         if problem.variables[variable].is_vertex {
             let free = taken.vertices.trailing_ones() as usize;
             if free >= MOST_VERTICES {
-                return Err(OutOfReach);
+                return Err(GaveUp);
             }
             place.vertices = 1 << free;
             self.width = self.width.max(free + 1);
@@ -144,8 +150,11 @@ impl Plan {
         for factor in &problem.factors {
             let mark = match factor {
                 Factor::Source { .. } => 1,
-                _ if is_lone && waits(&factor) => 2,
-                _ => continue,
+                Factor::Term { .. } if is_lone && waits(&factor) => 2,
+                Factor::Term { .. }
+                | Factor::Prior { .. }
+                | Factor::Wire { .. }
+                | Factor::Edge { .. } => continue,
             };
             marks[self.first_step(factor.variables())] |= mark;
         }

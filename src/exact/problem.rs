@@ -2,16 +2,17 @@
 
 use rustc_hash::FxHashMap;
 
-use super::budget::{Attempt, LOOK_UP, Meter, OutOfReach};
 use super::circuit::Circuit;
+use crate::base::budget::{Budget, LOOK_UP};
+use crate::base::control::{Attempt, GaveUp};
 use crate::base::ids::index_type;
 use crate::graph::{Direction, VertexId};
-use crate::model::{EventId, Gate, GateId, OriginId};
+use crate::model::{EventId, Gate, GateId, OriginId, Term};
 
 index_type!(VariableId => Variable);
 
 /// A gate, a vertex, or a vertex together with the gate that takes it down.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Variable {
     pub bit: Option<Bit>,
     pub is_vertex: bool,
@@ -20,9 +21,9 @@ pub(super) struct Variable {
 }
 
 /// What decides whether a gate is down.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Bit {
-    Event(f64),
+    Event(EventId),
     Any,
     All,
     /// The vertex is not lit.
@@ -31,7 +32,7 @@ pub(super) enum Bit {
     NoPath(Box<[(VariableId, VariableId)]>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Down {
     Never,
     Always,
@@ -40,17 +41,14 @@ pub(super) enum Down {
 
 impl Down {
     pub fn variable(self) -> Option<VariableId> {
-        match self {
-            Self::With(variable) => Some(variable),
-            _ => None,
-        }
+        if let Self::With(variable) = self { Some(variable) } else { None }
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Factor {
     /// The probability of an event.
-    Prior { variable: VariableId, event: EventId, probability: f64 },
+    Prior { variable: VariableId, event: EventId },
     /// A gate reads an input.
     Wire { input: VariableId, gate: VariableId },
     /// An edge, which works unless it or one of its ends is down.
@@ -79,7 +77,7 @@ impl Factor {
 
 /// A weight that is lost when the gate is down or the vertex, if there is one, is not lit.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Term {
+pub(super) struct VertexTerm {
     pub gate: GateId,
     pub vertex: Option<VertexId>,
     pub weight: u64,
@@ -106,7 +104,7 @@ impl Lighting {
 }
 
 /// What the terms with a vertex wait on.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) enum Waiting {
     /// There are no such terms.
     #[default]
@@ -119,7 +117,7 @@ pub(super) enum Waiting {
     Mutual,
 }
 
-#[derive(Default)]
+#[derive(Default, PartialEq, Eq, Hash)]
 pub(super) struct Problem {
     pub variables: Vec<Variable>,
     pub factors: Vec<Factor>,
@@ -131,52 +129,47 @@ impl Problem {
     pub fn lit(
         circuit: &Circuit,
         lighting: &Lighting,
-        terms: &[Term],
-        meter: &mut Meter,
+        terms: &[VertexTerm],
+        budget: &mut Budget,
     ) -> Attempt<Self> {
         let mut writer = Writer::new(circuit);
-        writer.add_graph(lighting, meter)?;
+        writer.add_graph(lighting, budget)?;
         let one_way = |factor: &Factor| matches!(factor, Factor::Edge { one_way: true, .. });
         let directed = writer.problem.factors.iter().any(one_way);
         writer.problem.waiting = if directed { Waiting::Upstream } else { Waiting::Components };
-        writer.finish(terms, meter)
+        writer.finish(terms, budget)
     }
 
     /// An outage unless all vertices reach each other. Every vertex but the root needs a term.
     pub fn mutual(
         circuit: &Circuit,
         root: VertexId,
-        terms: &[Term],
-        meter: &mut Meter,
+        terms: &[VertexTerm],
+        budget: &mut Budget,
     ) -> Attempt<Self> {
         let mut writer = Writer::new(circuit);
         writer.terminal(root);
-        writer.add_graph(&Lighting::NONE, meter)?;
+        writer.add_graph(&Lighting::NONE, budget)?;
         writer.problem.waiting = Waiting::Mutual;
-        writer.finish(terms, meter)
+        writer.finish(terms, budget)
     }
 
     /// Any gates. The ends of the paths that they ask about stay to the last, so they should be few.
-    pub fn of_gates(
-        circuit: &Circuit,
-        terms: &[(GateId, u64)],
-        meter: &mut Meter,
-    ) -> Attempt<Self> {
+    pub fn of_gates(circuit: &Circuit, terms: &[Term], budget: &mut Budget) -> Attempt<Self> {
         let mut writer = Writer::new(circuit);
         let roots = terms.iter().map(|term| term.0).filter(|&gate| circuit.reads_graph(gate));
-        let cone = circuit.cone(&roots.collect::<Vec<_>>(), meter)?;
-        let asked = cone.into_iter().filter_map(|gate| match circuit.gates[gate] {
-            Gate::Unreached(origin, vertex) => Some((gate, origin, vertex)),
-            _ => None,
+        let cone = circuit.cone(&roots.collect::<Vec<_>>(), budget)?;
+        let asked = cone.into_iter().filter_map(|gate| {
+            circuit.gate(gate).path_ends().map(|(origin, end)| (gate, origin, end))
         });
-        writer.add_paths(&asked.collect::<Vec<_>>(), meter)?;
-        let terms = terms.iter().map(|&(gate, weight)| Term { gate, vertex: None, weight });
-        writer.finish(&terms.collect::<Vec<_>>(), meter)
+        writer.add_paths(&asked.collect::<Vec<_>>(), budget)?;
+        let terms = terms.iter().map(|&(gate, weight)| VertexTerm { gate, vertex: None, weight });
+        writer.finish(&terms.collect::<Vec<_>>(), budget)
     }
 }
 
 struct Writer<'a> {
-    circuit: &'a Circuit<'a>,
+    circuit: &'a Circuit,
     problem: Problem,
     gates: FxHashMap<GateId, VariableId>,
     vertices: FxHashMap<VertexId, VariableId>,
@@ -185,7 +178,7 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(circuit: &'a Circuit<'a>) -> Self {
+    fn new(circuit: &'a Circuit) -> Self {
         let (gates, vertices) = Default::default();
         Self { circuit, problem: Problem::default(), gates, vertices, unwired: Vec::new() }
     }
@@ -234,7 +227,7 @@ impl<'a> Writer<'a> {
     fn add_paths(
         &mut self,
         asked: &[(GateId, OriginId, VertexId)],
-        meter: &mut Meter,
+        budget: &mut Budget,
     ) -> Attempt<()> {
         let Some(&(_, first, _)) = asked.first() else { return Ok(()) };
         let one_origin = asked.iter().all(|path| path.1 == first);
@@ -244,7 +237,7 @@ impl<'a> Writer<'a> {
             let bit = if one_origin {
                 Bit::Unlit(end)
             } else {
-                meter.spend(LOOK_UP * origin.sources.len())?;
+                budget.spend(LOOK_UP * origin.sources.len())?;
                 let sources = origin.sources.iter().map(|&source| self.terminal(source));
                 let backward = origin.direction == Direction::Backward;
                 let path = |source| if backward { (end, source) } else { (source, end) };
@@ -257,17 +250,19 @@ impl<'a> Writer<'a> {
             true => Lighting::of(self.circuit, first),
             false => Lighting::NONE,
         };
-        self.add_graph(&lighting, meter)
+        self.add_graph(&lighting, budget)
     }
 
-    fn add_graph(&mut self, lighting: &Lighting, meter: &mut Meter) -> Attempt<()> {
+    fn add_graph(&mut self, lighting: &Lighting, budget: &mut Budget) -> Attempt<()> {
         let graph = &self.circuit.graph;
-        meter.spend(6 * LOOK_UP * graph.edges.len())?;
+        budget.spend(6 * LOOK_UP * graph.edges.len())?;
         for edge in &graph.edges {
             let (from, to) = match lighting.direction {
                 Direction::TwoWayOnly if edge.one_way => continue,
                 Direction::Backward => (edge.to, edge.from),
-                _ => (edge.from, edge.to),
+                Direction::Forward | Direction::TwoWayOnly | Direction::Either => {
+                    (edge.from, edge.to)
+                }
             };
             let gates = [edge.down, graph.vertices[from].down, graph.vertices[to].down];
             let down = gates.map(|gate| self.down(gate));
@@ -281,27 +276,28 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    fn finish(mut self, terms: &[Term], meter: &mut Meter) -> Attempt<Problem> {
-        meter.spend(2 * LOOK_UP * terms.len())?;
-        for (index, &Term { gate, vertex, weight }) in terms.iter().enumerate() {
+    fn finish(mut self, terms: &[VertexTerm], budget: &mut Budget) -> Attempt<Problem> {
+        budget.spend(2 * LOOK_UP * terms.len())?;
+        for (index, &VertexTerm { gate, vertex, weight }) in terms.iter().enumerate() {
             let (down, vertex) = (self.down(gate), vertex.map(|vertex| self.vertex(vertex)));
 
             self.problem.factors.push(Factor::Term { index, weight, down, vertex });
         }
         while let Some((gate, variable)) = self.unwired.pop() {
-            let gate = &self.circuit.gates[gate];
-            meter.spend(2 * LOOK_UP * (1 + gate.inputs().len()))?;
-            meter.hold(128 * self.problem.factors.len())?;
+            let gate = self.circuit.gate(gate);
+            budget.spend(2 * LOOK_UP * (1 + gate.inputs().len()))?;
+            budget.hold(128 * self.problem.factors.len())?;
             self.problem.variables[variable].bit = Some(match *gate {
                 Gate::Event(event) => {
-                    let probability = self.circuit.events[event].probability.get();
-                    self.problem.factors.push(Factor::Prior { variable, event, probability });
-                    Bit::Event(probability)
+                    self.problem.factors.push(Factor::Prior { variable, event });
+                    Bit::Event(event)
                 }
                 Gate::Any(_) => Bit::Any,
                 Gate::All(_) => Bit::All,
-                Gate::AtLeast(..) => return Err(OutOfReach),
-                _ => unreachable!("paths have their variables already, and constants need none"),
+                Gate::AtLeast(..) => return Err(GaveUp),
+                Gate::Never | Gate::Always | Gate::Unreached(..) => {
+                    unreachable!("paths have their variables already, and constants need none")
+                }
             });
             for &input in gate.inputs() {
                 let input = self.down(input).variable();

@@ -6,6 +6,7 @@ use super::problem::{Bit, Down, Factor, Problem};
 use super::state::{LIT, Scope, State};
 use super::tally::{LOST, Tally, product_at};
 use super::tape::{Input, Tape};
+use crate::base::units::Probability;
 
 #[derive(Clone, Copy)]
 pub(super) struct Entry<const N: usize> {
@@ -68,7 +69,7 @@ impl<const N: usize> Table<N> {
         let levels = match layout.tally {
             Tally::Distribution { cap } if weight > 0 => vec![0, weight.min(cap)],
             Tally::Distribution { .. } => vec![0],
-            _ => Vec::new(),
+            Tally::Mean | Tally::Squares | Tally::Pairs => Vec::new(),
         };
         Self { header, levels, ..Self::default() }
     }
@@ -108,6 +109,7 @@ impl<const N: usize> Table<N> {
         factor: Factor,
         problem: &Problem,
         plan: &Plan,
+        probabilities: &[Probability],
         layout: Layout,
         tape: Option<&mut Tape>,
     ) -> Self {
@@ -130,17 +132,11 @@ impl<const N: usize> Table<N> {
                 (reading(&[down], at.map(vertex).unwrap_or_default()), weight)
             }
         };
-        match factor {
-            Factor::Prior { .. } => header.weighed = header.guessed,
-            Factor::Wire { gate, .. } => {
-                header.scope.bits |= bit(gate);
-                header.all_of = if matches!(problem.variables[gate].bit, Some(Bit::All)) {
-                    bit(gate)
-                } else {
-                    0
-                };
-            }
-            _ => {}
+        if let Factor::Prior { .. } = factor {
+            header.weighed = header.guessed;
+        } else if let Factor::Wire { gate, .. } = factor {
+            header.scope.bits |= bit(gate);
+            header.all_of = bit(gate) * u64::from(problem.variables[gate].bit == Some(Bit::All));
         }
         let mut table = Self::empty(header, layout, weight);
         let mut inputs = [None; 2];
@@ -148,8 +144,8 @@ impl<const N: usize> Table<N> {
             let mut state = State { down, ..State::apart(header.scope.vertices) };
             let works = |gates: &[Down]| down == 0 && !gates.contains(&Down::Always);
             match factor {
-                Factor::Prior { event, probability, .. } => {
-                    let occurred = down != 0;
+                Factor::Prior { event, .. } => {
+                    let (occurred, probability) = (down != 0, probabilities[event.index()].get());
                     let mass = if occurred { probability } else { 1.0 - probability };
                     inputs[case] =
                         Some((Input::Event { event, occurred }, table.push(state, mass, layout)));
@@ -172,7 +168,7 @@ impl<const N: usize> Table<N> {
                 Factor::Source { vertex: at, down } if works(&[down]) => {
                     state.reach[vertex(at).vertex()] = LIT
                 }
-                _ => {}
+                Factor::Wire { .. } | Factor::Edge { .. } | Factor::Source { .. } => {}
             }
             table.push(state, 1.0, layout);
         }

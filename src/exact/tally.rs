@@ -3,10 +3,11 @@
 //! They are the coefficients of a generating function, so combining is multiplying polynomials:
 //! nothing but sums of products of numbers that are not negative.
 
-use super::budget::{Attempt, Meter};
 use super::state::MOST_VERTICES;
+use crate::base::budget::Budget;
+use crate::base::control::Attempt;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Tally {
     /// The probability of each loss, with all from `cap` upwards taken as `cap`.
     Distribution { cap: u64 },
@@ -138,16 +139,16 @@ pub(super) struct Sums {
 }
 
 impl Sums {
-    pub fn new(first: &[u64], second: &[u64], cap: u64, meter: &mut Meter) -> Attempt<Self> {
+    pub fn new(first: &[u64], second: &[u64], cap: u64, budget: &mut Budget) -> Attempt<Self> {
         let highest = (first[first.len() - 1] + second[second.len() - 1]).min(cap);
         let pairs = first.len() * second.len();
         if highest < 2 * (first.len() + second.len()) as u64 {
             // Both are nearly every whole number, so it costs little to keep them all.
-            meter.spend(highest as usize)?;
+            budget.spend(highest as usize)?;
             return Ok(Self { levels: (0..=highest).collect(), places: Vec::new() });
         }
-        meter.hold(12 * pairs)?;
-        meter.spend(12 * pairs)?;
+        budget.hold(12 * pairs)?;
+        budget.spend(12 * pairs)?;
         let sums = || second.iter().flat_map(|b| first.iter().map(move |a| (a + b).min(cap)));
         let mut levels: Vec<_> = sums().collect();
         levels.sort_unstable();

@@ -1,10 +1,12 @@
 //! Trees whose elements fail independently: a few plain passes over arrays, however large.
 
-use super::bracket::{Bracket, Knowledge};
-use super::budget::{Attempt, Meter, OutOfReach};
+use super::bracket::Knowledge;
+use crate::base::bounds::Bounds;
+use crate::base::budget::Budget;
+use crate::base::control::{Attempt, GaveUp};
 use crate::base::units::Probability;
 use crate::graph::VertexId;
-use crate::model::{Gate, GateId, Loss, Scale, Structure};
+use crate::model::{Gate, GateId, Loss, Scale, System};
 
 /// A vertex, which comes after its parent. The root is its own parent.
 struct Branch {
@@ -18,7 +20,7 @@ struct Branch {
 }
 
 pub(super) struct Tree<'a> {
-    structure: &'a Structure,
+    system: &'a System,
     branches: Vec<Branch>,
     /// By vertex: its place among the branches.
     places: Vec<u32>,
@@ -27,12 +29,12 @@ pub(super) struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     /// Fails unless the graph is one tree, whose one-way edges lead away from the one source.
-    pub fn new(structure: &'a Structure, meter: &mut Meter) -> Attempt<Self> {
-        let graph = &structure.graph;
-        let tree = structure.tree().ok_or(OutOfReach)?;
-        meter.spend(2 * structure.gates.len() + 8 * graph.vertices.len())?;
-        let chances = private_chances(structure);
-        let chance = |gate: GateId| chances[gate.index()].ok_or(OutOfReach);
+    pub fn new(system: &'a System, budget: &mut Budget) -> Attempt<Self> {
+        let graph = &system.graph;
+        let tree = system.tree().ok_or(GaveUp)?;
+        budget.spend(2 * system.gates.len() + 8 * graph.vertices.len())?;
+        let chances = private_chances(system);
+        let chance = |gate: GateId| chances[gate.index()].ok_or(GaveUp);
         let mut branches: Vec<Branch> = Vec::with_capacity(graph.vertices.len());
         let mut places = vec![0; graph.vertices.len()];
         for &vertex in &tree.order {
@@ -50,28 +52,26 @@ impl<'a> Tree<'a> {
             branches.push(Branch { parent, own: own.get(), cut: cut.get(), unreached });
         }
         let one_way_edges = graph.edges.iter().filter(|edge| edge.one_way).count();
-        Ok(Self { structure, branches, places, one_way_edges })
+        Ok(Self { system, branches, places, one_way_edges })
     }
 
     /// Fails if the loss is of a kind that needs more than the tree.
-    pub fn narrow(&self, loss: &Loss, known: &mut Knowledge, meter: &mut Meter) -> Attempt<()> {
+    pub fn narrow(&self, loss: &Loss, known: &mut Knowledge, budget: &mut Budget) -> Attempt<()> {
         let counted =
             |among: &[VertexId]| self.weights(among.iter().map(|&vertex| Ok((vertex, 1))));
-        if let Loss::Sum(terms) = loss
-            && let [(gate, weight)] = terms[..]
-        {
+        if let Some((gate, weight)) = loss.indicator() {
             let branch = &self.branches[self.places[self.vertex_of(gate)?.index()] as usize];
-            known.mean = Bracket::exactly(weight as f64 * branch.unreached);
+            known.mean = Bounds::exactly(weight as f64 * branch.unreached);
             return Ok(());
         }
-        meter.spend(4 * self.branches.len())?;
+        budget.spend(4 * self.branches.len())?;
         match loss {
             Loss::Sum(terms) => {
                 let terms = terms.iter().map(|&(gate, weight)| Ok((self.vertex_of(gate)?, weight)));
                 [known.mean, known.square] = self.lost_moments(self.weights(terms)?);
             }
             Loss::SplitPairs { among, .. } if self.one_way_edges == 0 => {
-                known.mean = Bracket::exactly(self.split_pairs(counted(among)?));
+                known.mean = Bounds::exactly(self.split_pairs(counted(among)?));
             }
             Loss::SplitPairs { among, via: Some(_) }
                 if self.one_way_edges + 1 == self.branches.len() =>
@@ -80,16 +80,13 @@ impl<'a> Tree<'a> {
                 [unlit.mean, unlit.square] = self.lost_moments(counted(among)?);
                 known.mean = unlit.of(Scale::PairsAmong(among.len() as u64));
             }
-            _ => return Err(OutOfReach),
+            Loss::SplitPairs { .. } | Loss::UnreachedPairs { .. } => return Err(GaveUp),
         }
         Ok(())
     }
 
     fn vertex_of(&self, gate: GateId) -> Attempt<VertexId> {
-        match self.structure.gates[gate] {
-            Gate::Unreached(_, vertex) => Ok(vertex),
-            _ => Err(OutOfReach),
-        }
+        self.system.gates[gate].path_ends().map(|ends| ends.1).ok_or(GaveUp)
     }
 
     /// By branch.
@@ -103,7 +100,7 @@ impl<'a> Tree<'a> {
     }
 
     /// E[L] and E[L²] of the weight that is not reached.
-    fn lost_moments(&self, mut weights: Vec<f64>) -> [Bracket; 2] {
+    fn lost_moments(&self, mut weights: Vec<f64>) -> [Bounds; 2] {
         // By branch: of the weight lost below it, given that it is reached.
         let mut below = vec![[0.0; 2]; weights.len()];
         let mut moments = [0.0; 2];
@@ -116,7 +113,7 @@ impl<'a> Tree<'a> {
             *square += moments[1] + 2.0 * *mean * moments[0];
             *mean += moments[0];
         }
-        moments.map(Bracket::exactly)
+        moments.map(Bounds::exactly)
     }
 
     /// The mean number of ordered pairs whose path is broken. Each is counted where it turns.
@@ -137,15 +134,15 @@ impl<'a> Tree<'a> {
 }
 
 /// By gate: its probability, if nothing else reads it or anything that it reads.
-fn private_chances(structure: &Structure) -> Vec<Option<Probability>> {
-    let mut chances: Vec<Option<Probability>> = Vec::with_capacity(structure.gates.len());
-    for (gate, uses) in structure.gates.iter().zip(structure.gate_uses()) {
+fn private_chances(system: &System) -> Vec<Option<Probability>> {
+    let mut chances: Vec<Option<Probability>> = Vec::with_capacity(system.gates.len());
+    for (gate, uses) in system.gates.iter().zip(system.gate_uses()) {
         let mut inputs = gate.inputs().iter().map(|input| chances[input.index()]);
         let chance = match *gate {
             Gate::Never => Some(Probability::ZERO),
             Gate::Always => Some(Probability::ONE),
             _ if uses > 1 => None,
-            Gate::Event(event) => Some(structure.events[event].probability),
+            Gate::Event(event) => Some(system.probabilities[event]),
             Gate::Any(_) => inputs.try_fold(Probability::ZERO, |sum, next| Some(sum.or(next?))),
             Gate::All(_) => inputs.try_fold(Probability::ONE, |sum, next| Some(sum.and(next?))),
             Gate::AtLeast(..) | Gate::Unreached(..) => None,

@@ -2,6 +2,7 @@
 
 mod builder;
 mod check;
+mod compiled;
 mod explain;
 mod prepared;
 mod run;
@@ -10,6 +11,7 @@ mod sweep;
 
 pub use builder::{Failure, NetworkBuilder};
 pub use check::{check, check_with};
+pub use compiled::CompiledScenario;
 pub use explain::{ExplainQuery, explain, explain_with};
 pub(crate) use prepared::PreparedStudy;
 pub use run::{run, run_with, solve, solve_with};

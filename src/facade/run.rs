@@ -54,10 +54,10 @@ pub fn solve_with(scenario: &Scenario, options: &Options, control: &Control) -> 
 
 impl PreparedStudy {
     pub fn run(&self) -> Results {
-        study::run(&self.case, &self.options, &self.control)
+        study::run(&self.case, &self.options, Default::default(), &self.control)
     }
 
     pub fn solve(&self) -> Results {
-        study::solve(&self.case, &self.options, &self.control)
+        study::solve(&self.case, None, &self.options, &self.control)
     }
 }

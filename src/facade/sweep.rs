@@ -5,7 +5,6 @@ use serde::Serialize;
 
 use crate::base::control::{Control, StoppedBy};
 use crate::base::error::Result;
-use crate::sample::NoLedger;
 use crate::scenario::{Scenario, SweepValue};
 use crate::study::{Options, Results, SweepPoints};
 use crate::summary::{Coordinate, SummaryBuilder, SweepSummary};
@@ -85,7 +84,7 @@ pub fn sweep_with(
     sweep.validate(control)?;
     control.expect_more(sweep.count() as u64);
     let run = |point| {
-        let results = sweep.run(point, options, &NoLedger, &control.muted()).transpose()?;
+        let results = sweep.run(point, options, None, &control.muted()).transpose()?;
         control.advance(1);
         Some(results.map(|results| PointResults { point, values: sweep.values(point), results }))
     };

@@ -2,6 +2,8 @@
 
 mod adjacency;
 mod disjoint_sets;
+mod dynamic_reachability;
+mod elimination_order;
 mod multigraph;
 mod rooted_tree;
 mod series_parallel;
@@ -11,6 +13,8 @@ mod traversal;
 
 pub(crate) use adjacency::Adjacency;
 pub(crate) use disjoint_sets::DisjointSets;
+pub(crate) use dynamic_reachability::DynamicReachability;
+pub(crate) use elimination_order::{EliminationOrder, scatter};
 pub(crate) use multigraph::{Direction, Edge, EdgeId, Graph, Vertex, VertexId};
 pub(crate) use rooted_tree::RootedTree;
 pub(crate) use series_parallel::Composition;

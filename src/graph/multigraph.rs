@@ -39,20 +39,13 @@ pub(crate) enum Direction {
     Either,
 }
 
-impl Direction {
-    /// The direction that retraces the steps of this one.
-    pub fn reversed(self) -> Self {
-        match self {
-            Self::Forward => Self::Backward,
-            Self::Backward => Self::Forward,
-            Self::TwoWayOnly | Self::Either => self,
-        }
+impl<C> Default for Graph<C> {
+    fn default() -> Self {
+        Self { vertices: Vec::new(), edges: Vec::new() }
     }
 }
 
 impl<C: Copy> Graph<C> {
-    pub const EMPTY: Self = Self { vertices: Vec::new(), edges: Vec::new() };
-
     pub fn has_one_way_edges(&self) -> bool {
         self.edges.iter().any(|edge| edge.one_way)
     }

@@ -2,8 +2,10 @@
 //!
 //! Every loss is monotone in the failures, so each true result lies between those of the two.
 
+use std::sync::Arc;
+
 use crate::base::units::Probability;
-use crate::model::{ElementId, Failure, Network, Risk, Role};
+use crate::model::{Cause, ElementId, Failure, Model, Network, Risk, Role};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Extremes {
@@ -51,16 +53,21 @@ impl Changes {
         self.unavailabilities.is_empty() && self.risks.is_empty()
     }
 
-    pub fn applied_to(&self, network: &Network) -> Network {
-        let mut changed = network.clone();
-        for &(element, unavailability) in &self.unavailabilities {
-            let own = &mut changed.elements[element].failure.unavailability;
-            // A what-if may have made the event certain.
-            *own = if *own == Probability::ONE { *own } else { unavailability };
+    /// An element whose probability the model has changed already, as in a what-if, keeps that.
+    pub fn applied_to(&self, model: &Model) -> Model {
+        let changes = self.unavailabilities.iter().filter_map(|&(element, new)| {
+            let written = model.network.elements[element].failure.unavailability;
+            (model.probability(Cause::Own(element)) == written)
+                .then_some((Cause::Own(element), new))
+        });
+        if self.risks.is_empty() {
+            return model.with_probabilities(changes);
         }
+        let mut changed = model.clone();
         for (failure, risk) in &self.risks {
-            changed.add("", *failure, Role::Risk(risk.clone()));
+            Arc::make_mut(&mut changed.network).add("", *failure, Role::Risk(risk.clone()));
         }
-        changed
+        changed.overrides.extend(changes);
+        changed.recompiled()
     }
 }

@@ -15,7 +15,7 @@ mod tests;
 
 pub(crate) use common_cause::{CommonCause, add_rain_zone};
 pub(crate) use disk::{Disk, NetworkGeometry};
-pub(crate) use extremes::{Changes, Extremes};
+pub(crate) use extremes::Extremes;
 pub(crate) use rain::{MicrowaveHop, Polarisation, RainOutage, RainValidity};
 pub(crate) use random_disk::{Footprint, Footprints};
 pub(crate) use region::Region;

@@ -1,87 +1,42 @@
 //! From a network to its structure, and the rows of its results.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
-use super::builder::Builder;
+use super::compiled::{Model, Overrides, RowDefinition};
 use super::formula::{Measure, NETWORK};
+use super::gates::{GateId, OriginId};
+use super::losses::{Loss, LossId, Scale, Term, ordered_pairs};
 use super::network::{Connection, ElementId, Network, PairRule, Requirement, Service};
-use super::structure::GateId;
-use super::structure::{
-    Cause, Loss, LossId, Origin, OriginId, Output, OutputId, Scale, Structure, ordered_pairs,
-};
+use super::structure::{Cause, Origin};
+use super::system::SystemBuilder;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::words::{grouped, some_of};
 use crate::graph::{Direction, Edge, Vertex, VertexId, topological_order};
 
-/// One line of the results.
-#[derive(Clone, Debug)]
-pub(crate) struct Row {
-    pub measure: Measure,
-    pub subject: String,
-    pub output: OutputId,
-    /// Set where the row is this total less the output, as D is.
-    pub subtracted_from: Option<f64>,
-}
-
-impl Row {
-    /// The row's value, given its output's.
-    pub fn value(&self, output: f64) -> f64 {
-        match self.subtracted_from {
-            Some(total) => (total - output).max(0.0),
-            // The mean of a class that is all down can be rounded to just under 1.
-            None if self.measure == Measure::UNAVAILABILITY && output > 1.0 - f64::EPSILON => 1.0,
-            None => output,
-        }
+pub(super) fn compile(network: Arc<Network>, overrides: Overrides) -> Result<Model> {
+    check_customers(&network)?;
+    let mut compiler = Compiler {
+        network: &network,
+        overrides: &overrides,
+        builder: SystemBuilder::default(),
+        element_gates: vec![GateId::NEVER; network.elements.len()],
+        service_gates: Vec::with_capacity(network.services.len()),
+        vertices: vec![VertexId::new(0); network.elements.len()],
+        one_way: network.links().any(|(_, link)| link.one_way),
+        rows: Vec::new(),
+    };
+    let direct_gates = compiler.add_elements()?;
+    compiler.add_graph();
+    for service in &network.services {
+        let gate = compiler.service_down(service);
+        compiler.service_gates.push(gate);
     }
-}
-
-/// A network, compiled.
-#[derive(Clone, Debug)]
-pub(crate) struct Model {
-    pub network: Network,
-    /// Its vertices are the network's nodes, and its edges the links, in the same order.
-    pub structure: Structure,
-    /// By element: when it is down, or for a risk, active.
-    pub element_gates: Vec<GateId>,
-    /// By service: when it is down.
-    pub service_gates: Vec<GateId>,
-    pub rows: Vec<Row>,
-}
-
-impl Model {
-    /// Fails if risks or requirements form a cycle, or there are too many customers.
-    pub fn compile(network: Network) -> Result<Self> {
-        check_customers(&network)?;
-        let mut compiler = Compiler {
-            network: &network,
-            builder: Builder::new(),
-            element_gates: vec![GateId::NEVER; network.elements.len()],
-            service_gates: Vec::with_capacity(network.services.len()),
-            vertices: vec![VertexId::new(0); network.elements.len()],
-            one_way: network.links().any(|(_, link)| link.one_way),
-            rows: Vec::new(),
-        };
-        compiler.add_elements()?;
-        compiler.add_graph();
-        for service in &network.services {
-            let gate = compiler.service_down(service);
-            compiler.service_gates.push(gate);
-        }
-        compiler.add_rows();
-        let Compiler { builder, element_gates, service_gates, rows, .. } = compiler;
-        Ok(Self { network, structure: builder.structure, element_gates, service_gates, rows })
-    }
-
-    /// What to call an event in front of the user.
-    pub fn event_name(&self, cause: Cause) -> String {
-        let name = |element: ElementId| &self.network.elements[element].name;
-        match cause {
-            Cause::Own(element) => name(element).clone(),
-            Cause::Hit { risk, member } => format!("{} hits {}", name(risk), name(member)),
-            Cause::Merged => "several elements".into(),
-        }
-    }
+    compiler.add_rows();
+    let Compiler { builder, element_gates, service_gates, rows, .. } = compiler;
+    let system = builder.finish();
+    Ok(Model { network, overrides, system, element_gates, direct_gates, service_gates, rows })
 }
 
 fn check_customers(network: &Network) -> Result<()> {
@@ -101,54 +56,66 @@ fn check_customers(network: &Network) -> Result<()> {
 
 struct Compiler<'a> {
     network: &'a Network,
-    builder: Builder,
+    overrides: &'a Overrides,
+    builder: SystemBuilder,
     element_gates: Vec<GateId>,
     service_gates: Vec<GateId>,
     /// By element; only the nodes' entries mean anything.
     vertices: Vec<VertexId>,
     one_way: bool,
-    rows: Vec<Row>,
+    rows: Vec<RowDefinition>,
 }
 
 impl Compiler<'_> {
-    fn add_elements(&mut self) -> Result<()> {
+    fn event(&mut self, cause: Cause) -> GateId {
+        match self.overrides.get(&cause) {
+            Some(&probability) => self.builder.event(probability, cause),
+            None => self.builder.event_or_constant(self.network.probability(cause), cause),
+        }
+    }
+
+    /// Returns the model's `direct_gates`.
+    fn add_elements(&mut self) -> Result<Vec<GateId>> {
         let network = self.network;
-        let mut threats: BTreeMap<ElementId, BTreeMap<ElementId, _>> = BTreeMap::new();
+        let mut risks_of: BTreeMap<ElementId, BTreeSet<ElementId>> = BTreeMap::new();
         for (id, risk) in network.risks() {
             for &member in &risk.members {
-                threats.entry(member).or_default().insert(id, risk.hit_probability);
+                risks_of.entry(member).or_default().insert(id);
             }
         }
+        let risks_of = |id: ElementId| risks_of.get(&id).into_iter().flatten().copied();
         let depends_on = |at: usize| {
-            let risks = threats.get(&ElementId::new(at)).into_iter().flat_map(BTreeMap::keys);
-            let mut others: Vec<_> = risks.map(|risk| risk.index()).collect();
+            let mut others: Vec<_> = risks_of(ElementId::new(at)).map(ElementId::index).collect();
             if let Some(requires) = &network.elements[at].requires {
                 requires.for_each_element(&mut |other| others.push(other.index()));
             }
             others
         };
         let order = topological_order(network.elements.len(), depends_on);
-        for id in
-            order.map_err(|cycle| cycle_error(network, &cycle))?.into_iter().map(ElementId::new)
-        {
-            let element = &network.elements[id];
-            let mut gate = self.builder.event(element.failure.unavailability, Cause::Own(id));
-            let mut others = Vec::new();
-            for (&risk, &chance) in threats.get(&id).into_iter().flatten() {
+        let order = order.map_err(|cycle| cycle_error(network, &cycle))?;
+        let mut direct_gates = vec![GateId::NEVER; order.len()];
+        for id in order.into_iter().map(ElementId::new) {
+            let (mut direct, mut causes) = (self.event(Cause::Own(id)), Vec::new());
+            for risk in risks_of(id) {
                 let active = self.element_gates[risk.index()];
                 if active != GateId::NEVER {
-                    let hit = self.builder.event(chance, Cause::Hit { risk, member: id });
-                    others.push(self.builder.all(vec![active, hit]));
+                    let hit = self.event(Cause::Hit { risk, member: id });
+                    causes.push(self.builder.gates.all(vec![active, hit]));
                 }
             }
-            others.extend(element.requires.as_deref().map(|requires| self.unmet(requires)));
-            if !others.is_empty() {
-                others.push(gate);
-                gate = self.builder.any(others);
+            if !causes.is_empty() {
+                causes.push(direct);
+                direct = self.builder.gates.any(causes);
             }
-            self.element_gates[id.index()] = gate;
+            direct_gates[id.index()] = direct;
+            self.element_gates[id.index()] = self.or_unmet(direct, &network.elements[id].requires);
         }
-        Ok(())
+        Ok(direct_gates)
+    }
+
+    fn or_unmet(&mut self, gate: GateId, requires: &Option<Box<Requirement>>) -> GateId {
+        let unmet = requires.as_deref().map_or(GateId::NEVER, |needs| self.unmet(needs));
+        self.builder.gates.either(gate, unmet)
     }
 
     fn unmet(&mut self, requirement: &Requirement) -> GateId {
@@ -159,11 +126,11 @@ impl Compiler<'_> {
             Requirement::AtLeast(up, needs) => (*up, needs),
         };
         let inputs = needs.iter().map(|need| self.unmet(need)).collect();
-        self.builder.at_least((needs.len() + 1).saturating_sub(up), inputs)
+        self.builder.gates.at_least((needs.len() + 1).saturating_sub(up), inputs)
     }
 
     fn add_graph(&mut self) {
-        let graph = &mut self.builder.structure.graph;
+        let graph = &mut self.builder.graph;
         for node in self.network.nodes() {
             self.vertices[node.index()] = VertexId::new(graph.vertices.len());
             graph.vertices.push(Vertex { down: self.element_gates[node.index()] });
@@ -184,7 +151,7 @@ impl Compiler<'_> {
     }
 
     fn origin(&mut self, nodes: &[ElementId], direction: Direction) -> OriginId {
-        self.builder.origin(&Origin { sources: self.vertices_of(nodes), direction })
+        self.builder.origin(Origin { sources: self.vertices_of(nodes), direction })
     }
 
     fn service_down(&mut self, service: &Service) -> GateId {
@@ -203,21 +170,22 @@ impl Compiler<'_> {
                     let ends = nodes.iter().map(|node| self.vertices[node.index()]);
                     inputs.extend(ends.map(|vertex| self.builder.unreached(origin, vertex)));
                 }
-                self.builder.any(inputs)
+                self.builder.gates.any(inputs)
             }
         };
-        let unmet = service.requires.as_deref().map_or(GateId::NEVER, |needs| self.unmet(needs));
-        self.builder.either(cut_off, unmet)
+        self.or_unmet(cut_off, &service.requires)
     }
 
     fn add_row(&mut self, measure: Measure, subject: &str, loss: LossId, scale: Scale) {
-        let outputs = &mut self.builder.structure.outputs;
-        let output = OutputId::new(outputs.len());
-        outputs.push(Output { loss, scale });
-        self.rows.push(Row { measure, subject: subject.into(), output, subtracted_from: None });
+        let (output, subject) = (self.builder.output(loss, scale), subject.into());
+        self.rows.push(RowDefinition { measure, subject, output, subtracted_from: None });
     }
 
-    fn customer_terms(&self) -> Vec<(GateId, u64)> {
+    fn sum(&mut self, terms: impl IntoIterator<Item = Term>) -> LossId {
+        self.builder.loss(Loss::sum(terms))
+    }
+
+    fn customer_terms(&self) -> Vec<Term> {
         let customers = self.network.services.iter().map(|service| service.customers);
         self.service_gates.iter().copied().zip(customers).collect()
     }
@@ -226,28 +194,32 @@ impl Compiler<'_> {
         let network = self.network;
         for class in network.classes.iter().filter(|class| !class.services.is_empty()) {
             let terms = class.services.iter().map(|id| (self.service_gates[id.index()], 1));
-            let loss = self.builder.sum(terms.collect());
+            let loss = self.builder.loss(Loss::sum(terms));
             let mean = Scale::Times(1.0 / class.services.len() as f64);
             self.add_row(Measure::UNAVAILABILITY, &class.name, loss, mean);
         }
         for (index, service) in network.services.iter().enumerate().filter(|(_, s)| s.listed) {
-            let loss = self.builder.sum(vec![(self.service_gates[index], 1)]);
-            self.add_row(Measure::UNAVAILABILITY, &service.name, loss, Scale::Times(1.0));
+            let loss = self.sum([(self.service_gates[index], 1)]);
+            self.add_row(Measure::UNAVAILABILITY, &service.name, loss, Scale::IDENTITY);
         }
         if network.counts_customers && !network.services.is_empty() {
-            let loss = self.builder.sum(self.customer_terms());
-            self.add_row(Measure::LOST_CUSTOMERS, NETWORK, loss, Scale::Times(1.0));
+            let loss = self.sum(self.customer_terms());
+            self.add_row(Measure::LOST_CUSTOMERS, NETWORK, loss, Scale::IDENTITY);
             self.add_row(Measure::FAILURE_IMPACT, NETWORK, loss, Scale::Power(network.alpha.get()));
         }
         for (subject, rule) in &network.pairs {
             let (loss, scale, members) = self.lost_pairs(rule);
-            self.rows.push(Row {
-                measure: Measure::CONNECTED_PAIRS,
-                subject: (*subject).into(),
-                output: OutputId::new(self.builder.structure.outputs.len()),
-                subtracted_from: Some(ordered_pairs(members) as f64),
-            });
-            self.add_row(Measure::LOST_PAIRS, subject, loss, scale);
+            let (output, total) = (self.builder.output(loss, scale), ordered_pairs(members) as f64);
+            for (measure, subtracted_from) in
+                [(Measure::CONNECTED_PAIRS, Some(total)), (Measure::LOST_PAIRS, None)]
+            {
+                self.rows.push(RowDefinition {
+                    measure,
+                    subject: (*subject).into(),
+                    output,
+                    subtracted_from,
+                });
+            }
         }
     }
 
@@ -262,7 +234,7 @@ impl Compiler<'_> {
                 let mut terms = self.customer_terms();
                 let customers = terms.iter().map(|term| term.1).sum();
                 granted.iter().for_each(|service| terms[service.index()].1 = 0);
-                return (self.builder.sum(terms), Scale::PairsAmong(customers), customers);
+                return (self.sum(terms), Scale::PairsAmong(customers), customers);
             }
             PairRule::Services => return self.lost_service_pairs(),
         };
@@ -271,7 +243,7 @@ impl Compiler<'_> {
             None if self.one_way => Loss::UnreachedPairs { among },
             _ => Loss::SplitPairs { among, via },
         };
-        (self.builder.loss(loss), Scale::Times(1.0), members)
+        (self.builder.loss(loss), Scale::IDENTITY, members)
     }
 
     /// N is the nodes that end a service. A pair of them that no service joins is always lost.
@@ -282,7 +254,7 @@ impl Compiler<'_> {
                 Connection::Fixed(a, b) => (*a, *b),
                 Connection::Route { from, to } if from.len() == 1 => (from[0], *to),
                 Connection::Among(nodes) if nodes.len() == 2 => (nodes[0], nodes[1]),
-                _ => continue,
+                Connection::None | Connection::Route { .. } | Connection::Among(_) => continue,
             };
             if a != b {
                 joining.entry((a.min(b), a.max(b))).or_default().push(gate);
@@ -291,8 +263,8 @@ impl Compiler<'_> {
         let ends: BTreeSet<_> = joining.keys().flat_map(|&(a, b)| [a, b]).collect();
         let members = ends.len() as u64;
         let mut terms = vec![(GateId::ALWAYS, ordered_pairs(members) / 2 - joining.len() as u64)];
-        terms.extend(joining.into_values().map(|gates| (self.builder.all(gates), 1)));
-        (self.builder.sum(terms), Scale::Times(2.0), members)
+        terms.extend(joining.into_values().map(|gates| (self.builder.gates.all(gates), 1)));
+        (self.sum(terms), Scale::Times(2.0), members)
     }
 }
 

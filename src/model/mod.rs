@@ -1,27 +1,30 @@
 //! The one model that every solver works on. No I/O.
 //!
-//! A [`Network`] says what there is, by name. Compiling it gives a [`Structure`]: independent
-//! events, and a monotone structure over them. Solvers see nothing else.
+//! A [`Network`] says what there is, by name. Compiling it gives a [`Model`], whose [`System`] is a
+//! monotone [`Structure`] over independent events, and their probabilities. Solvers see only that.
 
-mod builder;
 mod compile;
-mod evaluate;
+mod compiled;
 mod formula;
+mod gates;
+mod losses;
 mod network;
 #[cfg(test)]
 pub(crate) mod random;
 mod reduce;
+mod state;
 mod structure;
+mod system;
 
-pub(crate) use compile::{Model, Row};
-pub(crate) use evaluate::State;
+pub(crate) use compiled::{Model, RowDefinition};
 pub use formula::Measure;
 pub(crate) use formula::{Figure, Formula, LARGEST_PIECE, NETWORK, PUBLISHED};
+pub(crate) use gates::{EventId, Gate, GateBuilder, GateId, OriginId};
+pub(crate) use losses::{Loss, LossId, Output, OutputId, Scale, Term, merged_terms, ordered_pairs};
 pub(crate) use network::{
     Class, Connection, Element, ElementId, Failure, Link, Network, PairRule, Requirement, Risk,
     Role, Service, ServiceId,
 };
-pub(crate) use structure::{
-    Cause, Event, EventId, Gate, GateId, Loss, LossId, Origin, OriginId, Output, OutputId, Scale,
-    Structure, ordered_pairs,
-};
+pub(crate) use state::State;
+pub(crate) use structure::{Cause, Origin, Structure};
+pub(crate) use system::{System, SystemBuilder};

@@ -1,5 +1,6 @@
 //! A network by name: its elements, what each needs, and the services on top.
 
+use super::structure::Cause;
 use crate::base::geo::{GeoPoint, Position};
 use crate::base::ids::index_type;
 use crate::base::units::{Alpha, Fit, Hours, Kilometres, Probability};
@@ -58,6 +59,14 @@ impl Role {
             Self::Link(_) | Self::Part | Self::Risk(_) => None,
         }
     }
+
+    pub fn link(&self) -> Option<&Link> {
+        if let Self::Link(link) = self { Some(link) } else { None }
+    }
+
+    pub fn risk(&self) -> Option<&Risk> {
+        if let Self::Risk(risk) = self { Some(risk) } else { None }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -113,7 +122,7 @@ impl Requirement {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Connection {
     /// The service is its `requires` alone.
     None,
@@ -125,7 +134,7 @@ pub(crate) enum Connection {
     Fixed(ElementId, ElementId),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Service {
     pub name: String,
     pub customers: u64,
@@ -136,14 +145,14 @@ pub(crate) struct Service {
 }
 
 /// Services whose mean unavailability is one row.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Class {
     pub name: String,
     pub services: Vec<ServiceId>,
 }
 
 /// When an ordered pair counts towards D.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum PairRule {
     /// The second node can be reached from the first.
     Reachable { among: Vec<ElementId> },
@@ -199,17 +208,49 @@ impl Network {
         self.element_ids().filter(|&id| matches!(self.elements[id].role, Role::Node(_)))
     }
 
+    pub fn service_ids(&self) -> impl Iterator<Item = ServiceId> + use<> {
+        (0..self.services.len()).map(ServiceId::new)
+    }
+
     pub fn links(&self) -> impl Iterator<Item = (ElementId, &Link)> {
-        self.element_ids().filter_map(|id| match &self.elements[id].role {
-            Role::Link(link) => Some((id, link)),
-            _ => None,
-        })
+        self.element_ids().filter_map(|id| Some((id, self.elements[id].role.link()?)))
     }
 
     pub fn risks(&self) -> impl Iterator<Item = (ElementId, &Risk)> {
-        self.element_ids().filter_map(|id| match &self.elements[id].role {
-            Role::Risk(risk) => Some((id, risk)),
-            _ => None,
-        })
+        self.element_ids().filter_map(|id| Some((id, self.elements[id].role.risk()?)))
+    }
+
+    pub(super) fn probability(&self, cause: Cause) -> Probability {
+        let risk = match cause {
+            Cause::Own(element) => return self.elements[element].failure.unavailability,
+            Cause::Hit { risk, .. } => self.elements[risk].role.risk(),
+            Cause::Merged => None,
+        };
+        risk.map_or(Probability::ZERO, |risk| risk.hit_probability)
+    }
+
+    /// Whether both compile to the same structure and rows.
+    pub(super) fn has_same_structure(&self, other: &Self) -> bool {
+        let Self { elements, services, classes, pairs, alpha, counts_customers } = other;
+        let same_role = |one: &Role, other: &Role| match (one, other) {
+            (Role::Node(_), Role::Node(_)) | (Role::Part, Role::Part) => true,
+            (Role::Link(a), Role::Link(b)) => {
+                (a.from, a.to, a.one_way) == (b.from, b.to, b.one_way)
+            }
+            (Role::Risk(a), Role::Risk(b)) => {
+                a.members == b.members
+                    && a.hit_probability.fixed_outcome() == b.hit_probability.fixed_outcome()
+            }
+            (Role::Node(_) | Role::Part | Role::Link(_) | Role::Risk(_), _) => false,
+        };
+        let same = |(a, b): (&Element, &Element)| {
+            a.failure.unavailability.fixed_outcome() == b.failure.unavailability.fixed_outcome()
+                && a.requires == b.requires
+                && same_role(&a.role, &b.role)
+        };
+        (self.elements.len(), self.alpha, self.counts_customers)
+            == (elements.len(), *alpha, *counts_customers)
+            && (&self.services, &self.classes, &self.pairs) == (services, classes, pairs)
+            && self.elements.iter().zip(elements).all(same)
     }
 }

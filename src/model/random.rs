@@ -17,7 +17,7 @@ pub(crate) fn small_model(seed: u64) -> Model {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     loop {
         let model = Model::compile(random_network(&mut rng)).unwrap();
-        if (2..=MOST_EVENTS).contains(&model.structure.events.len()) {
+        if (2..=MOST_EVENTS).contains(&model.system.events.len()) {
             return model;
         }
     }
@@ -112,23 +112,23 @@ fn random_network(rng: &mut Xoshiro256PlusPlus) -> Network {
 }
 
 /// Visits every state with its events as bits, and its probability.
-pub(crate) fn for_each_state(structure: &Structure, mut visit: impl FnMut(u32, f64, &State)) {
-    let mut state = State::intact(structure);
-    for bits in 0..1u32 << structure.events.len() {
+pub(crate) fn for_each_state(system: &System, mut visit: impl FnMut(u32, f64, &State)) {
+    let mut state = State::intact(system);
+    for bits in 0..1u32 << system.events.len() {
         state.set(|event| bits >> event.index() & 1 == 1);
-        let chances = structure.events.iter().enumerate().map(|(index, event)| {
-            let failed = event.probability.get();
+        let factors = system.probabilities.iter().enumerate().map(|(index, probability)| {
+            let failed = probability.get();
             if bits >> index & 1 == 1 { failed } else { 1.0 - failed }
         });
-        visit(bits, chances.product(), &state);
+        visit(bits, factors.product(), &state);
     }
 }
 
 /// The mean of each output, over all states.
-pub(crate) fn enumerate(structure: &Structure) -> Vec<f64> {
-    let mut means = vec![0.0; structure.outputs.len()];
-    for_each_state(structure, |_, probability, state| {
-        for (mean, output) in means.iter_mut().zip(&structure.outputs) {
+pub(crate) fn enumerate(system: &System) -> Vec<f64> {
+    let mut means = vec![0.0; system.outputs.len()];
+    for_each_state(system, |_, probability, state| {
+        for (mean, output) in means.iter_mut().zip(&system.outputs) {
             *mean += probability * output.scale.apply(state.loss(output.loss));
         }
     });

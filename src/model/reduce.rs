@@ -1,14 +1,18 @@
-//! Smaller structures with the same outputs.
+//! Smaller systems with the same outputs: by pruning, constant folding, series-parallel reduction
+//! and merging the events of independent modules.
 
-use super::builder::Builder;
-use super::structure::GateId;
-use super::structure::{Cause, Gate, Loss, LossId, Origin, OriginId, Output, OutputId, Structure};
+use std::sync::Arc;
+
+use super::gates::{Gate, GateBuilder, GateId, OriginId};
+use super::losses::{Loss, LossId, Output, OutputId};
+use super::structure::{Cause, Origin, Structure};
+use super::system::{System, SystemBuilder};
 use crate::base::units::Probability;
 use crate::graph::{Composition, Edge, Vertex, VertexId};
 
-impl Structure {
-    /// Only what these outputs depend on. They become the outputs, in this order.
-    /// Events keep their causes.
+impl System {
+    /// Only what these outputs depend on, with every event left to chance. They become the
+    /// outputs, in this order. Events keep their causes.
     pub fn pruned(&self, outputs: &[OutputId]) -> Self {
         Rebuilder::new(self, outputs, None).finish(outputs)
     }
@@ -18,16 +22,16 @@ impl Structure {
     pub fn reduced(&self, outputs: &[OutputId]) -> Self {
         let mut smaller = self.pruned(outputs);
         let outputs = smaller.output_ids();
-        if let Some(terminals) = Needs::of(&smaller, &outputs).terminals {
-            let Structure { graph, gates, .. } = &mut smaller;
+        if let Some(terminals) = Dependencies::of(&smaller, &outputs).terminals {
+            let Structure { graph, gates, .. } = Arc::make_mut(&mut smaller.structure);
+            let mut builder = GateBuilder::after(std::mem::take(gates));
             graph.edges.retain(|edge| edge.down != GateId::ALWAYS);
-            graph.reduce_series_parallel(&terminals, |parts| {
-                gates.push(match parts {
-                    Composition::Series(parts) => Gate::Any(parts.into()),
-                    Composition::Parallel(parts) => Gate::All(parts.into()),
-                });
-                GateId::new(gates.len() - 1)
+            graph.reduce_series_parallel(&terminals, |parts| match parts {
+                Composition::Series(parts) => builder.any(parts.into()),
+                Composition::Parallel(parts) => builder.all(parts.into()),
             });
+            *gates = builder.gates;
+            // This puts the graph's new gates before the first `Unreached` again.
             smaller = smaller.pruned(&outputs);
         }
         Rebuilder::new(&smaller, &outputs, Some(smaller.gate_uses())).finish(&outputs)
@@ -35,14 +39,14 @@ impl Structure {
 }
 
 /// What some outputs depend on.
-struct Needs {
+struct Dependencies {
     /// The gates that the losses read, not counting through the graph.
     gates: Vec<bool>,
     /// The vertices that a gate or a loss names; `None` if the graph plays no part.
     terminals: Option<Vec<bool>>,
 }
 
-impl Needs {
+impl Dependencies {
     fn of(structure: &Structure, outputs: &[OutputId]) -> Self {
         let mut gates = vec![false; structure.gates.len()];
         let mut terminals = None;
@@ -52,7 +56,7 @@ impl Needs {
             vertices.iter().for_each(|vertex| marks[vertex.index()] = true);
         };
         for &output in outputs {
-            match &structure.losses[structure.outputs[output].loss] {
+            match structure.loss_of(output) {
                 Loss::Sum(terms) => terms.iter().for_each(|term| gates[term.0.index()] = true),
                 Loss::UnreachedPairs { among } => name(among),
                 Loss::SplitPairs { among, via } => {
@@ -82,8 +86,8 @@ enum Rebuilt {
 }
 
 struct Rebuilder<'a> {
-    old: &'a Structure,
-    builder: Builder,
+    old: &'a System,
+    builder: SystemBuilder,
     /// Present if events are to be merged.
     uses: Option<Vec<u32>>,
     gates: Vec<Rebuilt>,
@@ -92,16 +96,16 @@ struct Rebuilder<'a> {
 }
 
 impl<'a> Rebuilder<'a> {
-    fn new(old: &'a Structure, outputs: &[OutputId], uses: Option<Vec<u32>>) -> Self {
+    fn new(old: &'a System, outputs: &[OutputId], uses: Option<Vec<u32>>) -> Self {
         let mut this = Self {
             old,
-            builder: Builder::new(),
+            builder: SystemBuilder::default(),
             uses,
             gates: vec![Rebuilt::Waiting; old.gates.len()],
             vertices: Vec::new(),
             origins: vec![None; old.origins.len()],
         };
-        let needs = Needs::of(old, outputs);
+        let needs = Dependencies::of(old, outputs);
         if let Some(terminals) = needs.terminals {
             this.copy_graph(terminals);
         }
@@ -122,16 +126,16 @@ impl<'a> Rebuilder<'a> {
         self.old.mark_inputs(&mut needed);
         self.copy_gates(&needed);
         for (vertex, kept) in graph.vertices.iter().zip(kept) {
-            self.vertices.push(VertexId::new(self.builder.structure.graph.vertices.len()));
+            self.vertices.push(VertexId::new(self.builder.graph.vertices.len()));
             if kept {
                 let down = self.gate(vertex.down);
-                self.builder.structure.graph.vertices.push(Vertex { down });
+                self.builder.graph.vertices.push(Vertex { down });
             }
         }
         for edge in &graph.edges {
             let (from, to) = (self.vertices[edge.from.index()], self.vertices[edge.to.index()]);
             let down = self.gate(edge.down);
-            self.builder.structure.graph.edges.push(Edge { from, to, down, ..*edge });
+            self.builder.graph.edges.push(Edge { from, to, down, ..*edge });
         }
     }
 
@@ -144,18 +148,17 @@ impl<'a> Rebuilder<'a> {
                 Gate::Never => Rebuilt::Gate(GateId::NEVER),
                 Gate::Always => Rebuilt::Gate(GateId::ALWAYS),
                 Gate::Event(event) => {
-                    let event = self.old.events[event];
-                    Rebuilt::Private(event.probability, event.cause)
+                    Rebuilt::Private(self.old.probabilities[event], self.old.events[event])
                 }
                 Gate::Unreached(origin, vertex) => {
                     let origin = self.origin(origin);
                     Rebuilt::Gate(self.builder.unreached(origin, self.vertices[vertex.index()]))
                 }
-                Gate::Any(_) => self.merged(gate, Probability::or, Builder::any),
-                Gate::All(_) => self.merged(gate, Probability::and, Builder::all),
+                Gate::Any(_) => self.merged(gate, Probability::or, GateBuilder::any),
+                Gate::All(_) => self.merged(gate, Probability::and, GateBuilder::all),
                 Gate::AtLeast(needed, ref inputs) => {
                     let inputs = inputs.iter().map(|&input| self.gate(input)).collect();
-                    Rebuilt::Gate(self.builder.at_least(needed as usize, inputs))
+                    Rebuilt::Gate(self.builder.gates.at_least(needed as usize, inputs))
                 }
             };
             if self.uses.as_ref().is_none_or(|uses| uses[index] > 1) {
@@ -168,7 +171,7 @@ impl<'a> Rebuilder<'a> {
         &mut self,
         gate: &Gate,
         combine: fn(Probability, Probability) -> Probability,
-        build: fn(&mut Builder, Vec<GateId>) -> GateId,
+        build: fn(&mut GateBuilder, Vec<GateId>) -> GateId,
     ) -> Rebuilt {
         let (mut shared, mut private) = (Vec::new(), None);
         for &input in gate.inputs() {
@@ -184,15 +187,17 @@ impl<'a> Rebuilder<'a> {
             if shared.is_empty() {
                 return Rebuilt::Private(probability, cause);
             }
-            shared.push(self.builder.event(probability, cause));
+            shared.push(self.builder.event_or_constant(probability, cause));
         }
-        Rebuilt::Gate(build(&mut self.builder, shared))
+        Rebuilt::Gate(build(&mut self.builder.gates, shared))
     }
 
     fn gate(&mut self, old: GateId) -> GateId {
         let gate = match self.gates[old.index()] {
             Rebuilt::Gate(gate) => gate,
-            Rebuilt::Private(probability, cause) => self.builder.event(probability, cause),
+            Rebuilt::Private(probability, cause) => {
+                self.builder.event_or_constant(probability, cause)
+            }
             Rebuilt::Waiting => unreachable!("a gate comes after its inputs"),
         };
         self.gates[old.index()] = Rebuilt::Gate(gate);
@@ -207,17 +212,14 @@ impl<'a> Rebuilder<'a> {
         let origin = self.origins[old.index()].unwrap_or_else(|| {
             let Origin { sources, direction } = &self.old.origins[old];
             self.builder
-                .origin(&Origin { sources: self.vertices_of(sources), direction: *direction })
+                .origin(Origin { sources: self.vertices_of(sources), direction: *direction })
         });
         *self.origins[old.index()].insert(origin)
     }
 
     fn loss(&mut self, old: LossId) -> LossId {
         let loss = match &self.old.losses[old] {
-            Loss::Sum(terms) => {
-                let terms = terms.iter().map(|&(gate, weight)| (self.gate(gate), weight)).collect();
-                return self.builder.sum(terms);
-            }
+            Loss::Sum(terms) => Loss::sum(terms.iter().map(|term| (self.gate(term.0), term.1))),
             Loss::UnreachedPairs { among } => {
                 Loss::UnreachedPairs { among: self.vertices_of(among) }
             }
@@ -229,14 +231,14 @@ impl<'a> Rebuilder<'a> {
         self.builder.loss(loss)
     }
 
-    fn finish(mut self, outputs: &[OutputId]) -> Structure {
+    fn finish(mut self, outputs: &[OutputId]) -> System {
         let mut losses = vec![None; self.old.losses.len()];
         for &output in outputs {
             let Output { loss, scale } = self.old.outputs[output];
             let loss = *losses[loss.index()].get_or_insert_with(|| self.loss(loss));
-            self.builder.structure.outputs.push(Output { loss, scale });
+            self.builder.output(loss, scale);
         }
-        self.builder.structure
+        self.builder.finish()
     }
 }
 
@@ -247,13 +249,13 @@ mod tests {
     #[test]
     fn reducing_keeps_every_output() {
         for seed in 0..400 {
-            let structure = small_model(seed).structure;
-            let truth = enumerate(&structure);
-            let together = enumerate(&structure.reduced(&structure.output_ids()));
-            for output in structure.output_ids() {
+            let system = small_model(seed).system;
+            let truth = enumerate(&system);
+            let together = enumerate(&system.reduced(&system.output_ids()));
+            for output in system.output_ids() {
                 let expected = truth[output.index()];
                 assert_close(together[output.index()], expected, 1e-12, seed);
-                assert_close(enumerate(&structure.reduced(&[output]))[0], expected, 1e-12, seed);
+                assert_close(enumerate(&system.reduced(&[output]))[0], expected, 1e-12, seed);
             }
         }
     }

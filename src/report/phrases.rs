@@ -1,5 +1,6 @@
 //! Results in a planner's words, for the terminal and the HTML page alike.
 
+use crate::base::bounds::Bounds;
 use crate::base::caveats::Caveats;
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::{counted, grouped, number, rounded};
@@ -97,7 +98,7 @@ pub(crate) enum Quoted {
 
 /// The unavailability to quote: the value, or a limit where there is no more than that.
 pub(crate) fn quoted_unavailability(row: &Row) -> Option<(f64, Quoted)> {
-    let (lower, upper) = row.truth();
+    let Bounds { lower, upper } = row.truth();
     let value = row.value().filter(|&value| value > 0.0 || upper == 0.0);
     let quoted = match (row.limited_by, value) {
         (None, Some(value)) => (value, Quoted::Value),
@@ -129,7 +130,7 @@ pub(crate) fn stand_in_legend<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Op
 }
 
 /// The rest of a sentence on a service whose unavailability is known only to lie in a range.
-pub(crate) fn limited_availability(limit: LimitedBy, (lower, upper): (f64, f64)) -> String {
+pub(crate) fn limited_availability(limit: LimitedBy, Bounds { lower, upper }: Bounds) -> String {
     let upper = upper.min(1.0);
     let most = nines_at_most(lower);
     let (least, shortest, longest) = (nines(upper), downtime_a_year(lower), downtime_a_year(upper));
@@ -162,13 +163,14 @@ fn service_findings(results: &Results) -> Vec<String> {
         results.rows.iter().filter_map(|row| Some((row, quoted_unavailability(row)?))).collect();
     if services.iter().any(|(row, _)| row.subject == LARGEST_PIECE) {
         // The caveat about the network's pieces names the services that are always down.
-        let is_split = |row: &Row| row.value().unwrap_or(row.truth().0) >= 1.0;
+        let is_split = |row: &Row| row.value().unwrap_or(row.truth().lower) >= 1.0;
         services.retain(|(row, _)| row.subject == LARGEST_PIECE || !is_split(row));
     }
     let weakest = services.iter().rev().max_by(|a, b| a.1.0.total_cmp(&b.1.0));
     let Some(&(row, (value, quoted))) = weakest else { return Vec::new() };
-    let may_be_weaker =
-        |other: &(&Row, (f64, Quoted))| other.0.subject != row.subject && other.1.0 > row.truth().0;
+    let may_be_weaker = |other: &(&Row, (f64, Quoted))| {
+        other.0.subject != row.subject && other.1.0 > row.truth().lower
+    };
     let who = match services.len() {
         1 => format!("`{}`", row.subject),
         count if quoted == Quoted::UpperLimit && services.iter().any(may_be_weaker) => {
@@ -180,7 +182,7 @@ fn service_findings(results: &Results) -> Vec<String> {
     let headline = match (row.limited_by, value) {
         (Some(limit), _) => format!("{who} {}", limited_availability(limit, row.truth())),
         _ if quoted == Quoted::UpperLimit => {
-            let least = Some(row.truth().0).filter(|&least| least > 0.0).map(downtime_a_year);
+            let least = Some(row.truth().lower).filter(|&least| least > 0.0).map(downtime_a_year);
             let from = least.map_or("at most".into(), |least| format!("{least} to"));
             format!("{who} has at least {nines} nines: it is down {from} {downtime} a year.")
         }
@@ -189,7 +191,7 @@ fn service_findings(results: &Results) -> Vec<String> {
         _ => format!("{who} has {nines} nines: it is down {downtime} a year."),
     };
     let rival = services.iter().find_map(|&(other, (_, quoted))| {
-        let may_be_weaker = quoted == Quoted::LowerLimit && other.truth().1 > value;
+        let may_be_weaker = quoted == Quoted::LowerLimit && other.truth().upper > value;
         let limit = other.limited_by.filter(|_| may_be_weaker && other.subject != row.subject)?;
         let claim = limited_availability(limit, other.truth());
         Some(format!("`{}` may be weaker: it {claim}", other.subject))
@@ -243,7 +245,7 @@ fn failure(row: &Row, formula: &Judgement, others: usize) -> String {
         Some(error) => {
             format!("is {} too {}", percent(error.abs()), if error < 0.0 { "low" } else { "high" })
         }
-        None if formula.upper.is_some_and(|upper| upper < row.truth().0) => "is too low".into(),
+        None if formula.upper.is_some_and(|upper| upper < row.truth().lower) => "is too low".into(),
         None => "is off".into(),
     };
     let elsewhere = if others > 0 {

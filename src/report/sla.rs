@@ -51,7 +51,7 @@ fn risk_findings(sla: &SlaResults) -> Vec<String> {
         None if worst.breach.exact.is_some() => "",
         None | Some(LimitedBy::RainFloorAndCeiling | LimitedBy::DiskGrid) => "about ",
     };
-    let limit = Row { limited_by: None, ..worst.breach.clone() }.truth().1;
+    let limit = Row { limited_by: None, ..worst.breach.clone() }.truth().upper;
     let how_often = match (worst.breach.value(), limit) {
         (_, 0.0) => "no period".into(),
         (Some(1.0..), _) if about != "at most " => "every period".into(),
@@ -66,8 +66,8 @@ fn risk_findings(sla: &SlaResults) -> Vec<String> {
     };
     let mut findings = vec![format!("{who} is down {breach} in {how_often} of {period}.")];
     if let Some(limit) = worst.downtime.limited_by {
-        let (minutes, (lower, upper)) = (sla.terms.period.get() * 60.0, worst.downtime.truth());
-        let claim = phrases::limited_availability(limit, (lower / minutes, upper / minutes));
+        let (minutes, downtime) = (sla.terms.period.get() * 60.0, worst.downtime.truth());
+        let claim = phrases::limited_availability(limit, downtime.map(|bound| bound / minutes));
         findings[0] += &format!(" It {claim}");
     }
     if let (Some(outages), Some(length)) = (worst.outages.value(), worst.mean_outage.value()) {

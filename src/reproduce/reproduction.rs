@@ -10,9 +10,8 @@ use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::files::write_atomically;
 use crate::model::OutputId;
-use crate::sample::NoLedger;
 use crate::scenario::{Case, Scenario, SweepValue};
-use crate::study::{self, Options};
+use crate::study::{self, Options, PointContext};
 
 /// A file under `scenarios/`, carried in the binary.
 #[derive(Clone, Copy)]
@@ -105,7 +104,13 @@ impl<'a> Reproduction<'a> {
             let mut case = scenario.build()?;
             keep_rows(&mut case, wanted);
             let (stream, muted) = (first + at as u64, self.control.muted());
-            let rows = study::run_point(&case, self.options, stream, &NoLedger, &muted).rows;
+            let rows = study::run(
+                &case,
+                self.options,
+                PointContext { number: stream, ..Default::default() },
+                &muted,
+            )
+            .rows;
             self.control.advance(1);
             let record = |row| PaperRecord { point: point.clone(), row, printed: None };
             Ok(rows.into_iter().map(record).collect())
@@ -165,5 +170,6 @@ fn keep_rows(case: &mut Case, wanted: impl Fn(&str, &str) -> bool) {
     for row in &mut model.rows {
         row.output = OutputId::new(kept.partition_point(|&output| output < row.output));
     }
-    model.structure.outputs = kept.iter().map(|&output| model.structure.outputs[output]).collect();
+    std::sync::Arc::make_mut(&mut model.system.structure).outputs =
+        kept.iter().map(|&output| model.system.outputs[output]).collect();
 }

@@ -1,5 +1,6 @@
 //! The rows that a study found, point by point.
 
+use crate::base::bounds::Bounds;
 use crate::base::error::{Error, Result};
 use crate::model::Measure;
 use crate::report::csv;
@@ -62,7 +63,8 @@ impl PaperRecord {
             if let Some(value) = formula.value.and_then(|value| claim(&formula.name, value)) {
                 formula.value = Some(value);
                 formula.error = row.value().filter(|&v| v != 0.0).map(|truth| value / truth - 1.0);
-                formula.verdict = Verdict::of((value, value), row.truth(), Share::ONE_PERCENT);
+                formula.verdict =
+                    Verdict::of(Bounds::exactly(value), row.truth(), Share::ONE_PERCENT);
                 row.formulas.push(formula);
             }
         }

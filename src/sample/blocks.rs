@@ -8,11 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::measurement::{Measurement, Span};
 use super::stream::{Generator, Stream};
+use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
 use crate::stats::{Sample, Sums};
-
-/// Counted steps, weighted so that one takes about a nanosecond.
-pub(crate) type Work = u64;
 
 /// A block that may take more than this is broken off when the run halts.
 const LONG_BLOCK: f64 = 1e8;
@@ -56,8 +54,8 @@ pub(crate) trait Sampler: Send + Sync {
     /// Roughly the most that one block takes.
     fn block_work(&self) -> f64;
 
-    /// Scratch space for one thread. Once `control` halts, it may tally anything.
-    fn worker<'a>(&'a self, control: &'a Control) -> Box<dyn Worker + 'a>;
+    /// What draws one thread's blocks. Once the budget is halted, it may tally anything.
+    fn drawer(&self, budget: Budget) -> BlockDrawer<'_>;
 
     fn span(&self, slot: usize) -> Span;
 
@@ -66,10 +64,8 @@ pub(crate) trait Sampler: Send + Sync {
     }
 }
 
-pub(crate) trait Worker {
-    /// Adds the sums and the work of one block to the tally.
-    fn draw(&mut self, random: &mut Generator, trials: u64, tally: &mut Tally);
-}
+/// Draws a block of so many trials, adds its sums to the tally, and returns the work that it took.
+pub(crate) type BlockDrawer<'a> = Box<dyn FnMut(&mut Generator, u64, &mut Tally) -> Work + 'a>;
 
 /// Draws the blocks on all threads. If halted, it has drawn the first `blocks` of them.
 pub(crate) fn draw_blocks(
@@ -108,21 +104,17 @@ fn draw_in_parallel(
 ) -> Tally {
     let next = AtomicU64::new(blocks.start);
     let share = || {
-        let (mut worker, mut tally) = (None, Tally::default());
+        let (mut drawer, mut tally) = (None, Tally::default());
         while control.halted().is_none() {
             let block = next.fetch_add(1, Relaxed);
             if block >= blocks.end {
                 break;
             }
-            let (before, mut random) = (tally.work, stream.branch(block).generator());
-            worker.get_or_insert_with(|| sampler.worker(breaking_off)).draw(
-                &mut random,
-                trials_each,
-                &mut tally,
-            );
-            tally.blocks += 1;
-            tally.trials += trials_each;
-            control.advance(tally.work - before);
+            let draw =
+                drawer.get_or_insert_with(|| sampler.drawer(Budget::unlimited(breaking_off)));
+            let work = draw(&mut stream.branch(block).generator(), trials_each, &mut tally);
+            tally.merge(&Tally { blocks: 1, trials: trials_each, work, sums: Vec::new() });
+            control.advance(work);
         }
         tally
     };
@@ -158,18 +150,4 @@ pub(crate) trait Ledger: Sync {
         blocks: Range<u64>,
         draw: &(dyn Fn(Range<u64>) -> Tally + Sync),
     ) -> Tally;
-}
-
-/// Draws every block that it is asked for.
-pub(crate) struct NoLedger;
-
-impl Ledger for NoLedger {
-    fn tally(
-        &self,
-        _: Job,
-        blocks: Range<u64>,
-        draw: &(dyn Fn(Range<u64>) -> Tally + Sync),
-    ) -> Tally {
-        draw(blocks)
-    }
 }

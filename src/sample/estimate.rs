@@ -6,20 +6,21 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::alike::restate;
-use super::blocks::{NoLedger, Work};
 use super::crude::Crude;
 use super::measurement::{Measurement, Span};
 use super::rare::{Rare, prepare};
 use super::series::{Context, Series, draw_to_precision, draw_trials};
 use super::stream::Stream;
 use super::want::Want;
+use crate::base::bounds::Bounds;
+use crate::base::budget::Work;
 use crate::base::control::{Control, StoppedBy};
-use crate::model::{OutputId, Structure};
+use crate::model::{OutputId, System};
 use crate::stats::{Confidence, Interval, Powers, Sample};
 
 /// The least crude sampling that `auto` does before it looks at the rare method.
 const PILOT_WORK: Work = 4_000_000;
-/// What the rare method costs at the least, for one output and for each step of the structure.
+/// What the rare method costs at the least, for one output and for each step of the system.
 const RARE_WORK: Work = 500_000;
 const RARE_WORK_BY_SIZE: Work = 300;
 /// The bracket's memory for all outputs together follows from the work that they may do.
@@ -55,7 +56,7 @@ pub(crate) struct Estimate {
     pub method: Method,
     pub approximate: bool,
     pub stopped_by: StoppedBy,
-    pub bounds: Option<(f64, f64)>,
+    pub bounds: Option<Bounds>,
     measurement: Measurement,
     /// No state has a higher value.
     ceiling: f64,
@@ -67,15 +68,14 @@ impl Estimate {
     }
 
     pub fn interval(&self, confidence: Confidence) -> Interval {
-        let (lower, upper) = self.bounds.unwrap_or((0.0, self.ceiling));
-        let clamped = |value: f64| value.max(lower).min(upper).min(self.ceiling);
-        self.measurement.interval(confidence).map(clamped)
+        let bounds = self.bounds.unwrap_or(Bounds::UNKNOWN);
+        self.measurement.interval(confidence).map(|value| bounds.clamp(value).min(self.ceiling))
     }
 }
 
 /// One estimate for each want, and the work done. `round` tells a run's calls apart.
 pub(crate) fn estimate(
-    structure: &Structure,
+    system: &System,
     wants: &[Want],
     method: Method,
     stop: Stop,
@@ -83,7 +83,7 @@ pub(crate) fn estimate(
     context: Context,
 ) -> (Vec<Estimate>, Work) {
     let mut by_output: BTreeMap<OutputId, Vec<Want>> = BTreeMap::new();
-    let wants = restate(structure, wants);
+    let wants = restate(system, wants);
     wants.iter().for_each(|(want, _)| by_output.entry(want.output).or_default().push(*want));
     let number = |output: Option<OutputId>| {
         u64::from(round) << 32 | output.map_or(0, |output| output.index() as u64 + 1)
@@ -100,7 +100,7 @@ pub(crate) fn estimate(
             .enumerate()
             .flat_map(|(slot, wants)| wants.iter().map(move |&want| (slot, want)));
         control.check().ok()?;
-        let crude = Crude::new(&structure.reduced(&outputs), control).ok()?;
+        let crude = Crude::new(&system.reduced(&outputs), control).ok()?;
         Some(Series::new(Box::new(crude), number(None), slots.collect()))
     };
     let mut crude = (method != Method::Rare).then(crude_series).flatten();
@@ -108,7 +108,7 @@ pub(crate) fn estimate(
     let rivals: Vec<(OutputId, f64)> = match (&mut crude, method, stop) {
         (None, ..) => by_output.keys().map(|&output| (output, f64::INFINITY)).collect(),
         (Some(crude), Method::Auto, Stop::Precision { trials, .. }) => {
-            costly_outputs(crude, structure, trials, budget, context)
+            costly_outputs(crude, system, trials, budget, context)
         }
         _ => Vec::new(),
     };
@@ -118,7 +118,7 @@ pub(crate) fn estimate(
             let allowance = fair_share(rivals.len()).min((rival / 2.0) as Work);
             let stream = context.stream.branch(!number(Some(output)));
             control.check().ok()?;
-            let part = structure.reduced(&[output]);
+            let part = system.reduced(&[output]);
             Some((output, rival, prepare(&part, &by_output[&output], allowance, stream, control)?))
         })
         .collect();
@@ -162,7 +162,7 @@ pub(crate) fn estimate(
             Some((at, slot)) => all[at].sampler.measure(&all[at].tally, slot),
             None => Measurement {
                 sample: Sample { trials: 0, powers: Powers::default() },
-                span: Span { floor: 0.0, width: structure.ceiling(want.output) },
+                span: Span::from(Bounds::up_to(system.ceiling(want.output))),
                 rest: None,
             },
         };
@@ -175,27 +175,53 @@ pub(crate) fn estimate(
             method: if rare.is_some() { Method::Rare } else { Method::Crude },
             approximate: rare.is_some_and(|rare| rare.1),
             stopped_by: if precise { StoppedBy::Precision } else { stopped_by },
-            bounds: bounds.map(|(lower, upper)| (lower * factor, upper * factor)),
+            bounds: bounds.map(|bounds| bounds.times(*factor)),
             measurement: measurement.times(*factor),
-            ceiling: structure.ceiling(want.output) * factor,
+            ceiling: system.ceiling(want.output) * factor,
         }
     };
     let work = preparation + all.iter().map(|series| series.tally.work).sum::<Work>();
     (wants.par_iter().map(estimate_of).collect(), work)
 }
 
-/// For figures beside a command's own rows: by `auto` within `budget`, with no checkpoints and no
+/// How to sample figures beside a command's own rows: by `auto`, with no checkpoints and no
 /// bearing on the progress shown.
-pub(crate) fn estimate_aside(
-    structure: &Structure,
-    wants: &[Want],
-    budget: Work,
-    (stream, round): (Stream, u32),
-    control: &Control,
-) -> Vec<Estimate> {
-    let context = Context { stream, ledger: &NoLedger, control: &control.muted() };
-    let stop = Stop::Precision { trials: None, budget };
-    estimate(structure, wants, Method::Auto, stop, round, context).0
+#[derive(Clone, Copy)]
+pub(crate) struct SideSampling {
+    pub precision: f64,
+    pub confidence: Confidence,
+    pub work: Work,
+    pub stream: Stream,
+    /// Tells its streams from those of the run's other samplers.
+    pub round: u32,
+}
+
+impl SideSampling {
+    /// By output: its estimate, if it `is_wanted` and some trials were drawn.
+    pub fn estimate(
+        self,
+        system: &System,
+        is_wanted: impl Fn(usize) -> bool,
+        control: &Control,
+    ) -> Vec<Option<Estimate>> {
+        let Self { precision, confidence, work, stream, round } = self;
+        let want =
+            |at| Want { output: OutputId::new(at), subtracted_from: None, precision, confidence };
+        let wants: Vec<_> =
+            (0..system.outputs.len()).filter(|&at| is_wanted(at)).map(want).collect();
+        let mut found = vec![None; system.outputs.len()];
+        if !wants.is_empty() {
+            let context = Context { stream, ledger: None, control: &control.muted() };
+            let stop = Stop::Precision { trials: None, budget: work };
+            for (want, estimate) in
+                wants.iter().zip(estimate(system, &wants, Method::Auto, stop, round, context).0)
+            {
+                found[want.output.index()] =
+                    Some(estimate).filter(|estimate| estimate.trials() > 0);
+            }
+        }
+        found
+    }
 }
 
 /// Samples crudely for as long as the rare method would take to start, and returns the outputs
@@ -203,12 +229,12 @@ pub(crate) fn estimate_aside(
 /// its share among those that need about as many.
 fn costly_outputs(
     crude: &mut Series,
-    structure: &Structure,
+    system: &System,
     trials: Option<u64>,
     budget: Work,
     context: Context,
 ) -> Vec<(OutputId, f64)> {
-    let least = RARE_WORK + RARE_WORK_BY_SIZE * structure.size() as Work;
+    let least = RARE_WORK + RARE_WORK_BY_SIZE * system.size() as Work;
     let mut pilot = PILOT_WORK.min(budget / 4);
     let costs = loop {
         draw_to_precision(std::slice::from_mut(crude), trials, pilot, context);

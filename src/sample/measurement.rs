@@ -1,5 +1,6 @@
 //! From tallied shares to an output's estimate and interval.
 
+use crate::base::bounds::Bounds;
 use crate::search::ROUNDING;
 use crate::stats::{Confidence, Interval, Populations, Sample};
 
@@ -13,17 +14,19 @@ pub(crate) struct Span {
     pub width: f64,
 }
 
+impl From<Bounds> for Span {
+    fn from(range: Bounds) -> Self {
+        Self { floor: range.lower, width: range.upper - range.lower }
+    }
+}
+
 impl Span {
     pub fn interval(self, sample: Sample, confidence: Confidence) -> Interval {
         let interval = sample.interval(confidence).map(|mean| self.floor + self.width * mean);
         // Whole numbers are exact; anything else was added up in floating point.
         let rounding =
             if self.floor.fract() == 0.0 && self.width.fract() == 0.0 { 0.0 } else { ROUNDING };
-        Interval {
-            lower: interval.lower * (1.0 - rounding),
-            upper: interval.upper * (1.0 + rounding),
-            ..interval
-        }
+        Interval::around(interval.estimate, interval.bounds().widened(rounding))
     }
 }
 

@@ -15,9 +15,9 @@ mod want;
 
 #[cfg(feature = "cli")]
 pub(crate) use blocks::Job;
-pub(crate) use blocks::{Ledger, NoLedger, Tally, Work};
+pub(crate) use blocks::{Ledger, Tally};
 pub use estimate::Method;
-pub(crate) use estimate::{Estimate, Stop, estimate, estimate_aside};
+pub(crate) use estimate::{Estimate, SideSampling, Stop, estimate};
 pub(crate) use series::{Context, MOST_TRIALS};
 pub(crate) use stream::Stream;
 pub(crate) use want::Want;

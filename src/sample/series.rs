@@ -6,10 +6,11 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::blocks::{Job, Ledger, Sampler, Tally, Work, draw_blocks};
+use super::blocks::{Job, Ledger, Sampler, Tally, draw_blocks};
 use super::measurement::Measurement;
 use super::stream::Stream;
 use super::want::Want;
+use crate::base::budget::Work;
 use crate::base::control::{Control, StoppedBy};
 
 /// Early predictions rest on few events, so a round grows the trials at most this many times.
@@ -22,7 +23,7 @@ pub(crate) const MOST_TRIALS: u64 = 1_000_000_000_000_000_000;
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     pub stream: Stream,
-    pub ledger: &'a dyn Ledger,
+    pub ledger: Option<&'a dyn Ledger>,
     pub control: &'a Control,
 }
 
@@ -83,11 +84,11 @@ impl Series {
             {
                 let (sampler, stream) = (&*self.sampler, context.stream.branch(self.number));
                 let draw = |blocks| draw_blocks(sampler, stream, blocks, each, context.control);
-                self.tally.merge(&context.ledger.tally(
-                    Job { sampler: self.number, block_trials: each },
-                    blocks,
-                    &draw,
-                ));
+                let job = Job { sampler: self.number, block_trials: each };
+                self.tally.merge(&match context.ledger {
+                    Some(ledger) => ledger.tally(job, blocks, &draw),
+                    None => draw(blocks),
+                });
             }
         }
         self.asked = trials;

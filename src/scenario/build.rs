@@ -57,10 +57,15 @@ impl Scenario {
     /// Builds the case. After a halt, slow hazards are set up coarsely, or else this fails. It
     /// keeps no time in reserve, since a sweep must see the halt in order to discard the point.
     pub(crate) fn build_under(&self, control: &Control) -> Result<Case> {
-        self.assemble(control).map_err(|error| error.at(&self.root.place))
+        self.build_like(None, control)
     }
 
-    fn assemble(&self, control: &Control) -> Result<Case> {
+    /// The same, with the structure of an earlier model if only failure data differs from that.
+    pub(crate) fn build_like(&self, earlier: Option<&Model>, control: &Control) -> Result<Case> {
+        self.assemble(earlier, control).map_err(|error| error.at(&self.root.place))
+    }
+
+    fn assemble(&self, earlier: Option<&Model>, control: &Control) -> Result<Case> {
         let parameters = Parameters::of(&self.root)?;
         let document: Document = decode(&self.root, &parameters)?;
         let amendments: Document = decode(&self.amendments, &parameters)?;
@@ -88,7 +93,7 @@ impl Scenario {
             note_shape(&mut draft);
             note_spelling(&mut draft, topology.is_none());
         }
-        let model = compile(&mut draft)?;
+        let model = compile(&mut draft, earlier)?;
         add_formulas(&mut formulas, &document.formula, &self.root, &model.rows)?;
         let NetworkDraft { mut notes, caveats, extremes, repeated_labels, .. } = draft;
         if self.is_encoding_guessed {
@@ -201,9 +206,13 @@ impl Scenario {
 }
 
 /// Compiles the draft's network, which it moves out of the draft.
-fn compile(draft: &mut NetworkDraft) -> Result<Model> {
+fn compile(draft: &mut NetworkDraft, earlier: Option<&Model>) -> Result<Model> {
     let (network, places) = draft.take_network();
-    Model::compile(network).map_err(|error| {
+    let model = match earlier {
+        Some(earlier) => earlier.for_network(network),
+        None => Model::compile(network),
+    };
+    model.map_err(|error| {
         // Point at the first element that the message on a cycle names.
         match error.to_string().split('`').nth(1).and_then(|name| places.get(name)) {
             Some(place) => error.at(place),
@@ -229,7 +238,7 @@ fn note_spelling(draft: &mut NetworkDraft, with_nodes: bool) {
 }
 
 fn note_down_already(model: &Model, control: &Control) -> Option<Note> {
-    let state = State::of(&model.structure, |_| false, control).ok()?;
+    let state = State::of(&model.system, |_| false, control).ok()?;
     let services = model.network.services.iter().zip(&model.service_gates);
     let down: Vec<_> =
         services.filter(|(_, gate)| state.is_down(**gate)).map(|(s, _)| s.name.clone()).collect();

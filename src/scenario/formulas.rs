@@ -8,14 +8,14 @@ use super::names::unknown;
 use super::toml_tree::TomlItem;
 use crate::base::error::{Error, Result};
 use crate::base::words::some_of;
-use crate::model::{Formula, LARGEST_PIECE, Measure, Row};
+use crate::model::{Formula, LARGEST_PIECE, Measure, RowDefinition};
 
 /// Keeps those of a template's `formulas` whose rows exist, and adds the scenario's own.
 pub(super) fn add_formulas(
     formulas: &mut Vec<Formula>,
     own: &[FormulaKeys],
     root: &TomlItem,
-    rows: &[Row],
+    rows: &[RowDefinition],
 ) -> Result<()> {
     let by_name: FxHashMap<_, _> =
         rows.iter().map(|row| ((row.measure.as_str(), row.subject.as_str()), row)).collect();
@@ -46,11 +46,11 @@ pub(super) fn add_formulas(
 
 /// The row of a formula without a subject, or why a formula has no row.
 fn only_row<'a>(
-    rows: &'a [Row],
+    rows: &'a [RowDefinition],
     measure: &str,
     subject: Option<&str>,
     item: &TomlItem,
-) -> Result<&'a Row> {
+) -> Result<&'a RowDefinition> {
     let mut candidates: Vec<_> =
         rows.iter().filter(|row| row.measure.as_str() == measure).collect();
     if subject.is_none() && candidates.len() > 1 {

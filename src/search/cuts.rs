@@ -1,189 +1,170 @@
-//! Minimal cut sets, likeliest first, without listing the rest.
+//! Minimal cut sets, likeliest first, by best-first branch and bound.
 //!
-//! A cut's *weight* is minus the logarithm of its probability. The search splits on working paths
-//! as the bracket does. Every cut has to meet every working path, so packing paths into the events'
-//! weights bounds from below what a cell still needs, and cells are taken in the order of that bound.
+//! A cut's weight is minus the logarithm of its probability. Every cut has to meet every working
+//! path, so a fractional packing of paths into the events' weights bounds from below what the cuts
+//! of a subspace weigh. Subspaces are taken in the order of that bound.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::paths::{Paths, Price};
-use crate::base::control::{Control, StoppedBy};
+use super::subspaces::{Child, Subspaces};
+use super::working_paths::WorkingPaths;
+use crate::base::budget::Budget;
+use crate::base::control::Attempt;
 use crate::base::units::Probability;
-use crate::model::{EventId, Gate, GateId, Structure};
+use crate::model::{EventId, Gate, GateId, System};
 
 /// Weights closer than this are equal, so that rounding does not break a tie.
-const GRAIN: f64 = 1e-9;
+const RESOLUTION: f64 = 1e-9;
 /// Bounds the memory at about 150 MB.
 const MOST_WAITING: usize = 3_000_000;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct CutSet {
+pub(crate) struct MinimalCut {
     /// In rising order.
     pub events: Vec<EventId>,
     /// That all of them occur.
     pub probability: Probability,
 }
 
-struct Cell {
-    parent: Option<(u32, u32)>,
-    path: Vec<EventId>,
-}
-
-/// A cell that has not been split. The least comes first: by bound, and on a tie the deepest.
+/// A subspace that has not been split. The least comes first: by bound, and on a tie the deepest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Waiting {
+struct OpenSubspace {
     bound: u64,
     depth: Reverse<u32>,
     /// Set once it has a bound of its own, rather than one from its parent.
     packed: Reverse<bool>,
     goal: GateId,
-    parent: Option<(u32, u32)>,
+    parent: Option<Child>,
 }
 
 /// Finds the minimal cuts of a gate, or where it is an `Any`, of its inputs.
 struct CutSearch<'a> {
-    structure: &'a Structure,
-    paths: Paths<'a>,
+    system: &'a System,
+    paths: WorkingPaths<'a>,
     weights: Vec<f64>,
-    cells: Vec<Cell>,
-    queue: BinaryHeap<Reverse<Waiting>>,
+    subspaces: Subspaces,
+    queue: BinaryHeap<Reverse<OpenSubspace>>,
     found: FxHashSet<Vec<EventId>>,
 }
 
 impl<'a> CutSearch<'a> {
     /// A goal that is down with nothing failed has the empty cut.
-    fn new(structure: &'a Structure, goal: GateId, control: &'a Control) -> Self {
+    fn new(system: &'a System, goal: GateId, budget: Budget) -> Self {
         // An `Any` is cut by cutting one input, and each input alone packs far better.
         let (mut seen, mut waiting, mut queue) =
             (FxHashSet::default(), vec![goal], BinaryHeap::new());
         while let Some(goal) = waiting.pop() {
-            match &structure.gates[goal] {
-                _ if !seen.insert(goal) => {}
-                Gate::Any(inputs) => waiting.extend(inputs),
-                _ => queue.push(Reverse(Waiting {
-                    bound: 0,
-                    depth: Reverse(0),
-                    packed: Reverse(false),
-                    goal,
-                    parent: None,
-                })),
+            if !seen.insert(goal) {
+                continue;
+            }
+            if let Gate::Any(inputs) = &system.gates[goal] {
+                waiting.extend(inputs);
+            } else {
+                let (depth, packed) = Default::default();
+                queue.push(Reverse(OpenSubspace { bound: 0, depth, packed, goal, parent: None }));
             }
         }
-        let weights = structure.events.iter().map(|event| -event.probability.get().ln()).collect();
-        Self {
-            structure,
-            paths: Paths::new(structure, control),
-            weights,
-            cells: Vec::new(),
-            queue,
-            found: FxHashSet::default(),
-        }
+        let weights = system.probabilities.iter().map(|it| -it.get().ln()).collect();
+        let (paths, (subspaces, found)) = (WorkingPaths::new(system, budget), Default::default());
+        Self { system, paths, weights, subspaces, queue, found }
     }
 
     /// No cut that has not been returned yet is likelier than this.
     fn likeliest_left(&self) -> Probability {
-        self.queue
-            .peek()
-            .map_or(Probability::ZERO, |next| Probability::of((next.0.bound as f64 * -GRAIN).exp()))
+        self.queue.peek().map_or(Probability::ZERO, |next| {
+            Probability::of((next.0.bound as f64 * -RESOLUTION).exp())
+        })
     }
 
-    /// The next cut, unless there is none, so much work is done in all, or it is halted.
-    fn next_within(&mut self, work: u64) -> Option<CutSet> {
-        while self.paths.work < work && self.queue.len() <= MOST_WAITING {
-            let Reverse(cell) = self.queue.pop()?;
-            let visited = self.visit(cell).inspect_err(|_| self.queue.push(Reverse(cell))).ok()?;
+    /// The next cut, unless there is none, the budget is spent, or it is halted.
+    fn next_cut(&mut self) -> Option<MinimalCut> {
+        while self.paths.budget.left() > 0 && self.queue.len() <= MOST_WAITING {
+            let Reverse(subspace) = self.queue.pop()?;
+            let visited =
+                self.visit(subspace).inspect_err(|_| self.queue.push(Reverse(subspace))).ok()?;
             if let Some(mut events) = visited {
                 events.sort_unstable();
                 if self.found.insert(events.clone()) {
-                    let chances =
-                        events.iter().map(|&event| self.structure.events[event].probability);
-                    return Some(CutSet {
-                        probability: chances.fold(Probability::ONE, Probability::and),
-                        events,
-                    });
+                    let factors = events.iter().map(|&event| self.system.probabilities[event]);
+                    let probability = factors.fold(Probability::ONE, Probability::and);
+                    return Some(MinimalCut { probability, events });
                 }
             }
         }
         None
     }
 
-    /// Returns the cell's events if they are a minimal cut, and splits it otherwise.
-    fn visit(&mut self, cell: Waiting) -> Result<Option<Vec<EventId>>, StoppedBy> {
+    /// Returns the subspace's events if they are a minimal cut, and splits it otherwise.
+    fn visit(&mut self, subspace: OpenSubspace) -> Attempt<Option<Vec<EventId>>> {
         // Free events cost the same, so that paths are short; a fixed one can never be cut.
-        self.paths.prices.fill(1.0);
-        let (mut failed, mut step) = (Vec::new(), cell.parent);
-        while let Some((index, place)) = step {
-            let Cell { parent, path } = &self.cells[index as usize];
-            path[..place as usize]
-                .iter()
-                .for_each(|absent| self.paths.prices[absent.index()] = 0.0);
-            self.paths.prices[path[place as usize].index()] = Price::INFINITY;
-            failed.push(path[place as usize]);
-            step = *parent;
+        self.paths.event_costs.fill(1.0);
+        let mut failed = Vec::new();
+        for (occurred, absent) in self.subspaces.fixed(subspace.parent) {
+            absent.iter().for_each(|&event| self.paths.event_costs[event as usize] = 0.0);
+            self.paths.event_costs[occurred as usize] = f64::INFINITY;
+            failed.push(EventId::new(occurred as usize));
         }
         let mut bound: f64 = failed.iter().map(|event| self.weights[event.index()]).sum();
-        let mut room = self.weights.clone();
-        self.paths.work += 200 + room.len() as u64;
+        let mut residual = self.weights.clone();
+        self.paths.budget.count(200 + residual.len());
         let mut shortest: Option<Vec<EventId>> = None;
-        while self.paths.update_for(cell.goal)?.is_finite() {
-            let mut path = Vec::new();
-            self.paths.require(cell.goal, 1.0);
-            self.paths.collect(|event, _| path.push(event));
-            path.retain(|event| self.paths.prices[event.index()] > 0.0);
-            let share = path.iter().map(|event| room[event.index()]).reduce(f64::min);
+        while self.paths.update_for(subspace.goal)?.is_finite() {
+            self.paths.require(subspace.goal, 1.0);
+            let path = self.paths.free_events();
+            let share = path.iter().map(|event| residual[event.index()]).reduce(f64::min);
             let Some(share) = share else { return Ok(None) };
             bound += share;
             for event in &path {
-                room[event.index()] -= share;
-                if room[event.index()] < GRAIN {
-                    self.paths.prices[event.index()] = Price::INFINITY;
+                residual[event.index()] -= share;
+                if residual[event.index()] < RESOLUTION {
+                    self.paths.event_costs[event.index()] = f64::INFINITY;
                 }
             }
             shortest = shortest.filter(|known| known.len() <= path.len()).or(Some(path));
         }
-        let in_grains = |weight: f64| ((weight / GRAIN) as u64).max(cell.bound);
-        let overtaken = |next: &Reverse<Waiting>| next.0.bound + 1000 < in_grains(bound);
-        if !cell.packed.0 && self.queue.peek().is_some_and(overtaken) {
-            self.queue.push(Reverse(Waiting {
-                bound: in_grains(bound),
+        let quantised = |weight: f64| ((weight / RESOLUTION) as u64).max(subspace.bound);
+        let overtaken = |next: &Reverse<OpenSubspace>| next.0.bound + 1000 < quantised(bound);
+        if !subspace.packed.0 && self.queue.peek().is_some_and(overtaken) {
+            self.queue.push(Reverse(OpenSubspace {
+                bound: quantised(bound),
                 packed: Reverse(true),
-                ..cell
+                ..subspace
             }));
             return Ok(None);
         }
         let Some(path) = shortest else {
-            return Ok(is_minimal(&mut self.paths, cell.goal, &failed)?.then_some(failed));
+            return Ok(is_minimal(&mut self.paths, subspace.goal, &failed)?.then_some(failed));
         };
-        for (place, event) in path.iter().enumerate() {
+        let added =
+            self.subspaces.add(subspace.parent, path.iter().map(|event| event.index() as u32));
+        for (place, event) in self.subspaces.path(added).zip(&path) {
             // Rounding must not put a child behind its parent's equals.
-            let own = in_grains(bound + room[event.index()]);
-            let bound = if own <= cell.bound + 1000 { cell.bound } else { own };
-            let parent = Some((self.cells.len() as u32, place as u32));
-            let depth = Reverse(cell.depth.0 + 1);
-            self.queue.push(Reverse(Waiting {
+            let own = quantised(bound + residual[event.index()]);
+            let bound = if own <= subspace.bound + 1000 { subspace.bound } else { own };
+            let (depth, parent) = (Reverse(subspace.depth.0 + 1), Some((added, place)));
+            self.queue.push(Reverse(OpenSubspace {
                 bound,
                 depth,
                 packed: Reverse(false),
-                goal: cell.goal,
                 parent,
+                ..subspace
             }));
         }
-        self.paths.work += 40 * path.len() as u64;
-        self.cells.push(Cell { parent: cell.parent, path });
+        self.paths.budget.count(40 * path.len());
         Ok(None)
     }
 }
 
 /// Whether the goal comes back up when any one event of a cut is left out.
-fn is_minimal(paths: &mut Paths, goal: GateId, cut: &[EventId]) -> Result<bool, StoppedBy> {
+fn is_minimal(paths: &mut WorkingPaths, goal: GateId, cut: &[EventId]) -> Attempt<bool> {
     for left_out in cut {
-        paths.prices.fill(0.0);
+        paths.event_costs.fill(0.0);
         cut.iter()
             .filter(|&event| event != left_out)
-            .for_each(|event| paths.prices[event.index()] = Price::INFINITY);
+            .for_each(|event| paths.event_costs[event.index()] = f64::INFINITY);
         if paths.update_for(goal)?.is_infinite() {
             return Ok(false);
         }
@@ -192,28 +173,23 @@ fn is_minimal(paths: &mut Paths, goal: GateId, cut: &[EventId]) -> Result<bool, 
 }
 
 /// Up to `count` minimal cut sets of a gate, likeliest first, and a probability that no other
-/// exceeds (zero if there is no other). It stops early after `work` steps of about a nanosecond.
+/// exceeds (zero if there is no other). It stops early once the budget is spent.
 pub(crate) fn likeliest_cut_sets(
-    structure: &Structure,
+    system: &System,
     gate: GateId,
     count: usize,
-    work: u64,
-    control: &Control,
-) -> (Vec<CutSet>, Probability) {
-    let (mut search, mut cuts) = (CutSearch::new(structure, gate, control), Vec::new());
+    budget: Budget,
+) -> (Vec<MinimalCut>, Probability) {
+    let (mut search, mut cuts) = (CutSearch::new(system, gate, budget), Vec::new());
     let mut unchecked = Probability::ZERO;
+    let is_of_an_input = matches!(system.gates[gate], Gate::Any(_));
     while cuts.len() < count
-        && let Some(cut) = search.next_within(work)
+        && let Some(cut) = search.next_cut()
     {
-        let is_of_an_input = matches!(structure.gates[gate], Gate::Any(_));
-        match if is_of_an_input {
-            is_minimal(&mut search.paths, gate, &cut.events)
-        } else {
-            Ok(true)
-        } {
-            Ok(true) => cuts.push(cut),
-            Ok(false) => {}
-            Err(_) => unchecked = cut.probability,
+        match is_of_an_input.then(|| is_minimal(&mut search.paths, gate, &cut.events)) {
+            None | Some(Ok(true)) => cuts.push(cut),
+            Some(Ok(false)) => {}
+            Some(Err(_)) => unchecked = cut.probability,
         }
     }
     cuts.sort_by(|a, b| {
@@ -229,29 +205,26 @@ mod tests {
 
     #[test]
     fn the_cuts_are_those_of_enumeration_and_come_likeliest_first() {
+        let unlimited = || Budget::unlimited(&crate::Control::new());
         for seed in 0..300 {
             let model = small_model(seed);
-            let structure = &model.structure;
+            let system = &model.system;
             for &gate in &model.service_gates {
                 let mut down = Vec::new();
-                for_each_state(structure, |_, _, state| down.push(state.is_down(gate)));
+                for_each_state(system, |_, _, state| down.push(state.is_down(gate)));
                 let is_minimal =
                     |bits: usize| (0..32).all(|bit| bits >> bit & 1 == 0 || !down[bits ^ 1 << bit]);
                 let expected: Vec<_> =
                     (0..down.len()).filter(|&bits| down[bits] && is_minimal(bits)).collect();
 
-                let (all, left) =
-                    likeliest_cut_sets(structure, gate, usize::MAX, u64::MAX, &Control::new());
+                let (all, left) = likeliest_cut_sets(system, gate, usize::MAX, unlimited());
                 let bits_of =
-                    |cut: &CutSet| cut.events.iter().map(|event| 1 << event.index()).sum();
+                    |cut: &MinimalCut| cut.events.iter().map(|event| 1 << event.index()).sum();
                 let mut found: Vec<usize> = all.iter().map(bits_of).collect();
                 found.sort_unstable();
                 assert_eq!((found, left), (expected, Probability::ZERO), "model {seed}");
                 for (early, late) in
-                    likeliest_cut_sets(structure, gate, 3, u64::MAX, &Control::new())
-                        .0
-                        .iter()
-                        .zip(&all)
+                    likeliest_cut_sets(system, gate, 3, unlimited()).0.iter().zip(&all)
                 {
                     assert_close(early.probability.get(), late.probability.get(), 1e-5, seed);
                 }

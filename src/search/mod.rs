@@ -1,9 +1,10 @@
 //! Searches of the state space, which split it on the first failure along a working path.
 
-mod bracket;
 mod cuts;
-mod paths;
+mod partition;
+mod subspaces;
+mod working_paths;
 
-pub(crate) use bracket::{Bracket, ROUNDING, Remainder};
-pub(crate) use cuts::{CutSet, likeliest_cut_sets};
-pub(crate) use paths::Paths;
+pub(crate) use cuts::{MinimalCut, likeliest_cut_sets};
+pub(crate) use partition::{Partition, ROUNDING, Remainder};
+pub(crate) use working_paths::WorkingPaths;

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::beta::{beta_quantile, normal_quantile};
 use super::sums::Powers;
+use crate::base::bounds::Bounds;
 use crate::base::error::{Error, Result};
 
 /// The probability with which an interval holds the true value.
@@ -63,6 +64,7 @@ impl TryFrom<f64> for Confidence {
     }
 }
 
+/// An estimate and its confidence interval, whose ends may fail to hold, unlike [`Bounds`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Interval {
     pub estimate: f64,
@@ -71,6 +73,14 @@ pub(crate) struct Interval {
 }
 
 impl Interval {
+    pub fn around(estimate: f64, Bounds { lower, upper }: Bounds) -> Self {
+        Self { estimate, lower, upper }
+    }
+
+    pub fn bounds(self) -> Bounds {
+        Bounds { lower: self.lower, upper: self.upper }
+    }
+
     pub fn half_width(self) -> f64 {
         (self.upper - self.lower) / 2.0
     }
@@ -85,8 +95,7 @@ impl Interval {
 
     /// The interval of a rising or falling function of the value.
     pub fn map(self, function: impl Fn(f64) -> f64) -> Self {
-        let (one, other) = (function(self.lower), function(self.upper));
-        Self { estimate: function(self.estimate), lower: one.min(other), upper: one.max(other) }
+        Self::around(function(self.estimate), self.bounds().map(function))
     }
 }
 

@@ -65,13 +65,17 @@ mod tests {
     #[test]
     fn raising_probabilities_to_a_power_raises_an_outage_at_least_as_much() {
         for seed in 0..200 {
-            let mut structure = small_model(seed).structure;
-            structure.outputs.iter_mut().for_each(|output| output.scale = Scale::AtLeast(1));
-            let (plain, time) = (enumerate(&structure), (1 + seed % 9) as f64 / 10.0);
-            for event in &mut structure.events {
-                event.probability = Probability::of(event.probability.get().powf(time));
-            }
-            for (raised, plain) in enumerate(&structure).into_iter().zip(plain) {
+            let mut system = small_model(seed).system;
+            std::sync::Arc::make_mut(&mut system.structure)
+                .outputs
+                .iter_mut()
+                .for_each(|output| output.scale = Scale::AtLeast(1));
+            let (plain, time) = (enumerate(&system), (1 + seed % 9) as f64 / 10.0);
+            system
+                .probabilities
+                .iter_mut()
+                .for_each(|it| *it = Probability::of(it.get().powf(time)));
+            for (raised, plain) in enumerate(&system).into_iter().zip(plain) {
                 assert!(raised >= plain.powf(time) * (1.0 - 1e-12), "model {seed}");
             }
         }

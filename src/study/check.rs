@@ -148,7 +148,7 @@ pub(crate) fn check(scenario: &Scenario, control: &Control) -> Result<CheckResul
         notes: remarks(notes),
         warnings: remarks(warnings),
         elements: network.elements.iter().map(|element| describe(&network, element)).collect(),
-        service_ids: network.services.into_iter().map(|service| service.name).collect(),
+        service_ids: network.services.iter().map(|service| service.name.clone()).collect(),
     })
 }
 

@@ -1,14 +1,15 @@
 //! How large outages are: the probability of losing at least so many customers.
 
 use super::options::Options;
+use crate::base::budget::Work;
 use crate::base::control::Control;
-use crate::model::{Loss, LossId, Measure, Model, Output, OutputId, Scale};
-use crate::sample::{Stream, Want, Work, estimate_aside};
+use crate::model::{Loss, Measure, Model, Output, Scale};
+use crate::sample::{Estimate, SideSampling, Stream};
 use crate::stats::Interval;
 
 /// About a second on one core.
 const WORK: Work = 1_000_000_000;
-/// A larger structure gets less work in proportion, as each step takes longer there.
+/// A larger system gets less work in proportion, as each step takes longer there.
 const MOST_SIZE_FOR_ALL_WORK: f64 = 50_000.0;
 /// Finer than a plot can show.
 const PRECISION: f64 = 0.03;
@@ -49,8 +50,8 @@ pub(crate) fn distributions(
 ) -> Vec<Distribution> {
     let loss_of = |measure: Measure| {
         let row = model.rows.iter().find(|row| row.measure == measure)?;
-        let Output { loss, scale } = model.structure.outputs[row.output];
-        (scale == Scale::Times(1.0)).then_some(loss)
+        let Output { loss, scale } = model.system.outputs[row.output];
+        (scale == Scale::IDENTITY).then_some(&model.system.losses[loss])
     };
     let mut found = Vec::<Distribution>::new();
     for (of, measure) in
@@ -59,7 +60,7 @@ pub(crate) fn distributions(
         if found.iter().all(|customers| customers.tails.len() == 1)
             && let Some(loss) = loss_of(measure)
         {
-            let total = model.structure.losses[loss].ceiling();
+            let total = loss.ceiling();
             let tails = tails(model, loss, of as u32, options, control);
             found.extend((!tails.is_empty()).then_some(Distribution { of, total, tails }));
         }
@@ -69,43 +70,35 @@ pub(crate) fn distributions(
 
 fn tails(
     model: &Model,
-    loss: LossId,
+    loss: &Loss,
     round: u32,
     options: &Options,
     control: &Control,
 ) -> Vec<Tail> {
-    let mut structure = model.structure.clone();
-    let (thresholds, confidence) = (thresholds(&structure.losses[loss]), options.confidence);
-    let outputs = thresholds.iter().map(|&least| Output { loss, scale: Scale::AtLeast(least) });
-    structure.outputs = outputs.collect();
-    let want =
-        |output: OutputId| Want { output, subtracted_from: None, precision: PRECISION, confidence };
-    let wants: Vec<_> = structure.output_ids().into_iter().map(want).collect();
-    if wants.is_empty() {
-        return Vec::new();
-    }
-    let stream = Stream::new(options.seed).branch(BRANCH);
+    let (thresholds, confidence) = (thresholds(loss), options.confidence);
+    let outputs = thresholds.iter().map(|&least| (loss.clone(), Scale::AtLeast(least)));
+    let system = model.system.with_outputs(outputs);
     let share =
-        (MOST_SIZE_FOR_ALL_WORK / structure.size() as f64).min(1.0) * options.budget.unwrap_or(1.0);
-    let work = (WORK as f64 * share) as Work;
-    let estimates = estimate_aside(&structure, &wants, work, (stream, round), control);
-    let drawn = thresholds.into_iter().zip(estimates).filter(|pair| pair.1.trials() > 0);
-    drawn
-        .map(|(at_least, estimate)| Tail {
+        (MOST_SIZE_FOR_ALL_WORK / system.size() as f64).min(1.0) * options.budget.unwrap_or(1.0);
+    let (work, stream) = ((WORK as f64 * share) as Work, Stream::new(options.seed).branch(BRANCH));
+    let sampling = SideSampling { precision: PRECISION, confidence, work, stream, round };
+    let tail = |(at_least, estimate): (u64, Option<Estimate>)| {
+        estimate.map(|it| Tail {
             at_least,
-            probability: estimate.interval(confidence),
-            approximate: estimate.approximate,
+            probability: it.interval(confidence),
+            approximate: it.approximate,
         })
+    };
+    thresholds
+        .into_iter()
+        .zip(sampling.estimate(&system, |_| true, control))
+        .filter_map(tail)
         .collect()
 }
 
 /// The least loss there can be, the greatest, and round numbers between.
 fn thresholds(loss: &Loss) -> Vec<u64> {
-    let most = loss.ceiling();
-    let least = match loss {
-        Loss::Sum(terms) => terms.iter().map(|term| term.1).min().unwrap_or(0),
-        _ => 1,
-    };
+    let (least, most) = (loss.least_step(), loss.ceiling());
     if most == 0 {
         return Vec::new();
     }
@@ -117,9 +110,9 @@ fn thresholds(loss: &Loss) -> Vec<u64> {
         all.dedup();
         all
     };
-    let ladders: [&[u64]; 4] = [&[1, 2, 3, 4, 5, 6, 7, 8, 9], &[1, 2, 5], &[1, 3], &[1]];
+    let series: [&[u64]; 4] = [&[1, 2, 3, 4, 5, 6, 7, 8, 9], &[1, 2, 5], &[1, 3], &[1]];
     let fitting =
-        ladders.iter().map(|digits| with(digits, 1)).find(|all| all.len() <= MOST_THRESHOLDS);
+        series.iter().map(|digits| with(digits, 1)).find(|all| all.len() <= MOST_THRESHOLDS);
     fitting.unwrap_or_else(|| with(&[1], 2))
 }
 
@@ -154,10 +147,10 @@ mod tests {
             let model = small_model(seed);
             let services = model.service_gates.iter().zip(&model.network.services);
             for found in distributions(&model, &options, &Control::new()) {
-                let pairs = model.structure.outputs.last().unwrap().loss;
+                let pairs = model.system.outputs.last().unwrap().loss;
                 for Tail { at_least, probability, .. } in found.tails {
                     let mut truth = 0.0;
-                    for_each_state(&model.structure, |_, chance, state| {
+                    for_each_state(&model.system, |_, chance, state| {
                         let down = services.clone().filter(|service| state.is_down(*service.0));
                         let lost = match found.of {
                             Lost::Customers => down.map(|service| service.1.customers).sum(),

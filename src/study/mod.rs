@@ -20,7 +20,7 @@ mod warnings;
 
 pub use options::{Options, Share};
 pub use results::{Judgement, LimitedBy, Results, Row};
-pub(crate) use run::{run, run_point, solve};
+pub(crate) use run::{PointContext, run, solve};
 #[cfg(feature = "cli")]
 pub(crate) use supplement::{Supplement, supplement};
 pub(crate) use sweep::SweepPoints;

@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::budget::Work;
 use crate::base::error::{Error, Result};
 use crate::base::words::number;
-use crate::sample::{MOST_TRIALS, Method, Stop, Work};
+use crate::sample::{MOST_TRIALS, Method, Stop};
 use crate::stats::Confidence;
 
 /// About 20 s on two cores.

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::options::{Options, Share};
 use super::verdict::Verdict;
+use crate::base::bounds::Bounds;
 use crate::base::caveats::Caveats;
 use crate::base::control::StoppedBy;
 use crate::base::error::Note;
@@ -134,19 +135,29 @@ impl Row {
     }
 
     /// The narrowest range that the truth is shown to lie in.
-    pub(crate) fn truth(&self) -> (f64, f64) {
-        let bounds = (self.bound_lower.unwrap_or(0.0), self.bound_upper.unwrap_or(f64::INFINITY));
-        let narrowed = (
-            self.lower.map_or(bounds.0, |end| end.max(bounds.0)),
-            self.upper.map_or(bounds.1, |end| end.min(bounds.1)),
-        );
+    pub(crate) fn truth(&self) -> Bounds {
+        let (mut bounds, interval) = (self.bounds(), between(self.lower, self.upper));
         match self.exact {
-            Some(_) if self.limited_by.is_some() => bounds,
-            Some(exact) => (exact, exact),
-            None if narrowed.0 <= narrowed.1 => narrowed,
-            None => bounds,
+            Some(exact) if self.limited_by.is_none() => bounds = Bounds::exactly(exact),
+            None if bounds.overlaps(interval) => bounds.narrow(interval),
+            Some(_) | None => {}
         }
+        bounds
     }
+
+    fn bounds(&self) -> Bounds {
+        between(self.bound_lower, self.bound_upper)
+    }
+
+    /// Takes further bounds that always hold.
+    pub(crate) fn tighten(&mut self, mut bounds: Bounds) {
+        bounds.narrow(self.bounds());
+        (self.bound_lower, self.bound_upper) = (Some(bounds.lower), Some(bounds.upper));
+    }
+}
+
+fn between(lower: Option<f64>, upper: Option<f64>) -> Bounds {
+    Bounds { lower: lower.unwrap_or(0.0), upper: upper.unwrap_or(f64::INFINITY) }
 }
 
 /// Why a row is known only within bounds, however long it is sampled.

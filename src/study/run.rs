@@ -3,124 +3,169 @@
 use rustc_hash::FxHashMap;
 
 use super::approximations::general_approximations;
-use super::extremes::{self, Effort, Spread};
-use super::independence::{self, has_correlations, independent_twin};
+use super::extremes::{self, Spread};
+use super::independence::{self, has_correlations, independent_system};
 use super::options::{Options, Share};
 use super::results::{Judgement, Results, Row};
-use super::truth::solve_thoroughly;
+use super::truth::tighten_all;
 use super::verdict::Verdict;
 use super::warnings;
+use crate::base::bounds::Bounds;
+use crate::base::budget::{Budget, Work};
 use crate::base::control::{Control, StoppedBy};
-use crate::exact::{self, Budget, Solution};
-use crate::model::{self, Measure, Model};
-use crate::sample::{
-    Context, Estimate, Ledger, NoLedger, Stream, Want, Work, estimate, estimate_aside,
-};
+use crate::exact::{self, Solver, full_budget, quick_budget};
+use crate::model::{Formula, Measure, Model, RowDefinition, System};
+use crate::sample::{Context, Estimate, Ledger, SideSampling, Stream, Want, estimate};
 use crate::scenario::Case;
 use crate::stats::Confidence;
 
-/// For sampling the independent twin, where the solver cannot do it.
-const TWIN_WORK: Work = 1_000_000_000;
+/// For sampling the model with independent failures, where the solver cannot do it.
+const INDEPENDENT_WORK: Work = 1_000_000_000;
 /// With a wider interval than this, its estimate is not given as a value.
 const ROUGHEST_VALUE: f64 = 0.5;
 
-pub(crate) fn run(case: &Case, options: &Options, control: &Control) -> Results {
-    run_point(case, options, 0, &NoLedger, control)
+/// What sets a point of a sweep apart from a run by itself, which has the default.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct PointContext<'a> {
+    /// It picks the random streams.
+    pub number: u64,
+    pub store: Option<&'a dyn Ledger>,
+    /// Keeps the decompositions for the other points.
+    pub solver: Option<&'a Solver>,
 }
 
-/// Runs one point of a sweep, on streams of its own, with its blocks going through `ledger`.
-pub(crate) fn run_point(
+pub(crate) fn run(
     case: &Case,
     options: &Options,
-    point: u64,
-    ledger: &dyn Ledger,
+    point: PointContext,
     control: &Control,
 ) -> Results {
     let control = &control.with_time_limit(options.time_limit);
-    let context = Context { stream: Stream::new(options.seed).branch(point), ledger, control };
-    let mut study = Study::new(case, options, context);
+    let mut study = Study::new(case, &case.model, options, point);
+    study.add_given_formulas();
     // Half of a time limit is kept for sampling, which has something to show at any moment.
     let hurried = &control.with_half_the_time();
-    let sampling = Some((context.stream, options.confidence));
-    let effort = Effort { budget: Budget::QUICK, sampling, control: &hurried.with_half_the_time() };
-    let spreads = extremes::spreads(&case.model, &case.extremes, effort);
+    let sampling = Some((study.stream(), options.confidence));
+    let spreads = study.spreads(&quick_budget(&hurried.with_half_the_time()), sampling);
     if options.exact {
-        study.take_solutions(exact::solve(&case.model.structure, Budget::QUICK, hurried));
+        study.take_solved(solve_by(point.solver, &case.model.system, quick_budget(hurried)));
         if hurried.halted().is_some() && study.results.rows.iter().any(|row| row.exact.is_none()) {
-            study
-                .results
-                .notes
-                .push(format!("The exact solver did not finish: {}.", hurried.reason("")));
+            let note = format!("The exact solver did not finish: {}.", hurried.reason(""));
+            study.results.notes.push(note);
         }
     }
-    study.add_general_claims(hurried);
-    study.sample();
+    study.add_general_formulas(hurried);
+    study.sample(control);
     study.results.warnings.extend(warnings::of_sampling(&study.results.rows));
     study.finish(&spreads)
 }
 
-/// Exact values and formulas only.
-pub(crate) fn solve(case: &Case, options: &Options, control: &Control) -> Results {
+/// Exact values and formulas only. With `changed`, exact values alone, for the case's model with
+/// other probabilities, from a solver that keeps its decomposition.
+pub(crate) fn solve(
+    case: &Case,
+    changed: Option<(&Model, &Solver)>,
+    options: &Options,
+    control: &Control,
+) -> Results {
     let control = &control.with_time_limit(options.time_limit);
-    let context = Context { stream: Stream::new(options.seed), ledger: &NoLedger, control };
-    let mut study = Study::new(case, options, context);
-    let times = options.budget.unwrap_or(1.0);
-    let effort = Effort { budget: Budget::QUICK.scaled(4.0 * times), sampling: None, control };
-    let spreads = extremes::spreads(&case.model, &case.extremes, effort);
-    let solving = || (solve_thoroughly(&case.model.structure, times, control), control.halted());
-    let ((solutions, halted), ()) = rayon::join(solving, || study.add_general_claims(control));
-    study.take_solutions(solutions);
+    let (model, solver) = changed.unzip();
+    let (model, times) = (model.unwrap_or(&case.model), options.budget.unwrap_or(1.0));
+    let mut study =
+        Study::new(case, model, options, PointContext { solver, ..PointContext::default() });
+    let spreads = study.spreads(&quick_budget(control).scaled(4.0 * times), None);
+    let solving = || {
+        let mut solved = solve_by(solver, &model.system, full_budget(control).scaled(times));
+        tighten_all(&model.system, &mut solved, times, control);
+        (solved, control.halted())
+    };
+    let (solved, halted) = if changed.is_some() {
+        solving()
+    } else {
+        study.add_given_formulas();
+        rayon::join(solving, || study.add_general_formulas(control)).0
+    };
+    study.take_solved(solved);
     let unsolved = study.results.rows.iter_mut().filter(|row| row.exact.is_none());
     unsolved.for_each(|row| row.stopped_by = halted);
     study.results.warnings.extend(warnings::of_solving(&study.results.rows));
     study.finish(&spreads)
 }
 
-/// A formula's value for one row. It is a range if it had to be sampled itself.
+fn solve_by(solver: Option<&Solver>, system: &System, budget: Budget) -> Vec<Bounds> {
+    match solver {
+        Some(solver) => solver.solve(system, budget),
+        None => exact::solve(system, budget),
+    }
+}
+
+/// A formula's value for one row. It has a range if it had to be sampled itself.
 struct Claim {
     name: String,
     /// `None` if the range is all that can be said.
     value: Option<f64>,
-    range: (f64, f64),
+    range: Bounds,
 }
 
 impl Claim {
     fn exactly(name: &str, value: f64) -> Self {
-        Self { name: name.into(), value: Some(value), range: (value, value) }
+        Self { name: name.into(), value: Some(value), range: Bounds::exactly(value) }
     }
 }
 
 struct Study<'a> {
     case: &'a Case,
+    model: &'a Model,
     options: &'a Options,
-    context: Context<'a>,
+    point: PointContext<'a>,
     /// The model's rows come first, then the figures.
     results: Results,
+    /// By row.
     claims: Vec<Vec<Claim>>,
     /// By output: where the solver puts it.
-    solved: Vec<(f64, f64)>,
+    solved: Vec<Bounds>,
 }
 
 impl<'a> Study<'a> {
-    fn new(case: &'a Case, options: &'a Options, context: Context<'a>) -> Self {
+    fn new(
+        case: &'a Case,
+        model: &'a Model,
+        options: &'a Options,
+        point: PointContext<'a>,
+    ) -> Self {
         let mut results = Results::new(&case.name, options);
         results.open_with(&case.notes);
         results.caveats = case.caveats.clone();
         results
             .rows
-            .extend(case.model.rows.iter().map(|row| Row::new(row.measure.clone(), &row.subject)));
-        let figures = case.figures.iter();
-        results.rows.extend(figures.map(|figure| Row {
-            exact: Some(figure.value),
-            ..Row::new(figure.measure.clone(), &figure.subject)
-        }));
+            .extend(model.rows.iter().map(|row| Row::new(row.measure.clone(), &row.subject)));
         let claims = results.rows.iter().map(|_| Vec::new()).collect();
-        let mut study = Self { case, options, context, results, claims, solved: Vec::new() };
-        study.add_formulas(&case.formulas);
-        study
+        Self { case, model, options, point, results, claims, solved: Vec::new() }
     }
 
-    fn add_formulas(&mut self, formulas: &[model::Formula]) {
+    fn stream(&self) -> Stream {
+        Stream::new(self.options.seed).branch(self.point.number)
+    }
+
+    fn spreads(
+        &self,
+        budget: &Budget,
+        sampling: Option<(Stream, Confidence)>,
+    ) -> Vec<Option<Spread>> {
+        extremes::spreads(self.model, |it| it.system.clone(), &self.case.extremes, budget, sampling)
+    }
+
+    /// The scenario's own figures and formulas.
+    fn add_given_formulas(&mut self) {
+        for figure in &self.case.figures {
+            let row = Row::new(figure.measure.clone(), &figure.subject);
+            self.results.rows.push(Row { exact: Some(figure.value), ..row });
+            self.claims.push(Vec::new());
+        }
+        self.add_formulas(&self.case.formulas);
+    }
+
+    fn add_formulas(&mut self, formulas: &[Formula]) {
         let rows = self.results.rows.iter().enumerate();
         let places: FxHashMap<(&Measure, &str), usize> =
             rows.map(|(at, row)| ((&row.measure, &*row.subject), at)).collect();
@@ -131,19 +176,19 @@ impl<'a> Study<'a> {
         }
     }
 
-    fn add_general_claims(&mut self, control: &Control) {
-        let model = &self.case.model;
+    /// Those that every scenario gets.
+    fn add_general_formulas(&mut self, control: &Control) {
         let left_out = |what: &str, why: &str| format!("{what} left out: {}.", control.reason(why));
-        match general_approximations(model, control) {
+        match general_approximations(self.model, control) {
             Some(formulas) => self.add_formulas(&formulas),
             None => self.results.notes.push(left_out(
                 "The sums over cut sets of one and two elements are",
                 "there are too many pairs to try",
             )),
         }
-        let compared = !has_correlations(&model.network)
-            || independent_twin(&model.network, control)
-                .is_some_and(|twin| self.add_twin(&twin, control));
+        let compared = !has_correlations(&self.model.network)
+            || independent_system(self.model, control)
+                .is_some_and(|it| self.add_independent(&it, control));
         if !compared {
             let what = "The comparison with independent failures is";
             self.results.notes.push(left_out(what, "the risks overlap too much"));
@@ -151,55 +196,53 @@ impl<'a> Study<'a> {
     }
 
     /// Says whether every row got its value.
-    fn add_twin(&mut self, twin: &Model, control: &Control) -> bool {
-        let solutions = exact::solve(&twin.structure, Budget::QUICK, control);
-        let mut unsolved = Vec::new();
-        for (at, row) in twin.rows.iter().enumerate() {
-            match solutions[row.output.index()] {
-                Solution::Exact(value) => {
-                    self.claims[at].push(Claim::exactly(independence::NAME, row.value(value)));
-                }
-                Solution::Bounds { .. } => unsolved.push(at),
-            }
-        }
-        if unsolved.is_empty() {
-            return true;
-        }
+    fn add_independent(&mut self, system: &System, control: &Control) -> bool {
+        let solved = solve_by(self.point.solver, system, quick_budget(control));
         let (precision, confidence) =
             (self.options.tolerance.get() / 4.0, self.options.confidence.for_two_looks());
-        let wants: Vec<_> =
-            unsolved.iter().map(|&at| want(&twin.rows[at], precision, confidence)).collect();
-        let estimates =
-            estimate_aside(&twin.structure, &wants, TWIN_WORK, (self.context.stream, 2), control);
-        for (&at, estimate) in unsolved.iter().zip(&estimates).filter(|it| it.1.trials() > 0) {
-            let found = estimate.interval(confidence);
-            let is_usable = found.half_width() <= ROUGHEST_VALUE * found.estimate;
-            let found = found.map(|value| twin.rows[at].value(value));
-            self.claims[at].push(Claim {
-                name: format!("{} (sampled)", independence::NAME),
-                value: is_usable.then_some(found.estimate),
-                range: (found.lower, found.upper),
-            });
-        }
-        estimates.iter().all(|estimate| estimate.trials() > 0)
-    }
-
-    fn take_solutions(&mut self, solutions: Vec<Solution>) {
-        let range = |solution: &Solution| match *solution {
-            Solution::Exact(value) => (value, value),
-            Solution::Bounds { lower, upper } => (lower, upper),
+        let sampling = SideSampling {
+            precision,
+            confidence,
+            work: INDEPENDENT_WORK,
+            stream: self.stream(),
+            round: 2,
         };
-        self.solved = solutions.iter().map(range).collect();
-        for (row, source) in self.results.rows.iter_mut().zip(&self.case.model.rows) {
-            match solutions[source.output.index()] {
-                Solution::Exact(value) => row.exact = Some(source.value(value)),
-                Solution::Bounds { lower, upper } => tighten_bounds(row, source, (lower, upper)),
+        let estimates = sampling.estimate(system, |at| solved[at].exact().is_none(), control);
+        let mut is_whole = true;
+        for (row, claims) in self.model.rows.iter().zip(&mut self.claims) {
+            if let Some(value) = solved[row.output.index()].exact() {
+                claims.push(Claim::exactly(independence::NAME, row.value(value)));
+            } else if let Some(estimate) = &estimates[row.output.index()] {
+                let found = estimate.interval(confidence);
+                let is_usable = found.half_width() <= ROUGHEST_VALUE * found.estimate;
+                let (name, found) =
+                    (format!("{} (sampled)", independence::NAME), found.map(|it| row.value(it)));
+                claims.push(Claim {
+                    name,
+                    value: is_usable.then_some(found.estimate),
+                    range: found.bounds(),
+                });
+            } else {
+                is_whole = false;
             }
         }
+        is_whole
     }
 
-    fn sample(&mut self) {
-        let (options, model) = (self.options, &self.case.model);
+    fn take_solved(&mut self, solved: Vec<Bounds>) {
+        for (row, source) in self.results.rows.iter_mut().zip(&self.model.rows) {
+            let bounds = solved[source.output.index()];
+            match bounds.exact() {
+                Some(value) => row.exact = Some(source.value(value)),
+                None => row.tighten(bounds.map(|bound| source.value(bound))),
+            }
+        }
+        self.solved = solved;
+    }
+
+    fn sample(&mut self, control: &Control) {
+        let context = Context { stream: self.stream(), ledger: self.point.store, control };
+        let (options, model) = (self.options, self.model);
         // Going on because of where an interval lies would spoil its level. So a row that may get
         // a second look gives each look half of the chance to miss.
         let finer = options.tolerance.get() / 4.0;
@@ -223,7 +266,7 @@ impl<'a> Study<'a> {
             .map(|(at, row)| want(row, precision, level(at)))
             .collect();
         let (estimates, work) =
-            estimate(&model.structure, &wants, options.method, options.stop(0), 0, self.context);
+            estimate(&model.system, &wants, options.method, options.stop(0), 0, context);
         estimates
             .iter()
             .enumerate()
@@ -241,7 +284,7 @@ impl<'a> Study<'a> {
         let wants: Vec<_> =
             undecided.iter().map(|&at| want(&model.rows[at], finer, level(at))).collect();
         let (finer, _) =
-            estimate(&model.structure, &wants, options.method, options.stop(work), 1, self.context);
+            estimate(&model.system, &wants, options.method, options.stop(work), 1, context);
         for (at, second) in undecided.into_iter().zip(finer) {
             let is_narrower = second.interval(level(at)).half_width()
                 < estimates[at].interval(level(at)).half_width();
@@ -253,10 +296,10 @@ impl<'a> Study<'a> {
     }
 
     fn take_estimate(&mut self, at: usize, estimate: &Estimate, confidence: Confidence) {
-        let (row, source) = (&mut self.results.rows[at], &self.case.model.rows[at]);
+        let (row, source) = (&mut self.results.rows[at], &self.model.rows[at]);
         let interval = estimate.interval(confidence);
         if let Some(&solved) = self.solved.get(source.output.index())
-            && (solved.1 < interval.lower || solved.0 > interval.upper)
+            && !solved.overlaps(interval.bounds())
         {
             self.results.warnings.extend(warnings::of_disagreement(
                 row,
@@ -270,7 +313,7 @@ impl<'a> Study<'a> {
         (row.approximate, row.stopped_by) = (estimate.approximate, Some(estimate.stopped_by));
         row.estimate = (estimate.trials() > 0).then_some(interval.estimate);
         (row.lower, row.upper) = (Some(interval.lower), Some(interval.upper));
-        estimate.bounds.inspect(|&bounds| tighten_bounds(row, source, bounds));
+        estimate.bounds.inspect(|bounds| row.tighten(bounds.map(|bound| source.value(bound))));
     }
 
     fn judgements(&self, at: usize) -> impl Iterator<Item = Judgement> {
@@ -278,8 +321,8 @@ impl<'a> Study<'a> {
         self.claims[at].iter().map(move |claim| Judgement {
             name: claim.name.clone(),
             value: claim.value,
-            lower: (claim.range.0 < claim.range.1).then_some(claim.range.0),
-            upper: (claim.range.0 < claim.range.1).then_some(claim.range.1),
+            lower: claim.range.exact().is_none().then_some(claim.range.lower),
+            upper: claim.range.exact().is_none().then_some(claim.range.upper),
             error: claim
                 .value
                 .zip(row.value().filter(|&truth| truth != 0.0))
@@ -290,7 +333,13 @@ impl<'a> Study<'a> {
 
     fn finish(mut self, spreads: &[Option<Spread>]) -> Results {
         let Results { rows, warnings, .. } = &mut self.results;
-        extremes::widen_rows(&self.case.model, spreads, rows);
+        for (row, source) in rows.iter_mut().zip(&self.model.rows) {
+            if let Some(Some(spread)) = spreads.get(source.output.index()) {
+                spread.widen(row, self.model.system.ceiling(source.output), |value| {
+                    source.value(value)
+                });
+            }
+        }
         warnings.extend(extremes::warnings(rows.iter().map(|row| (&*row.subject, row.limited_by))));
         for at in 0..self.claims.len() {
             self.results.rows[at].formulas = self.judgements(at).collect();
@@ -299,13 +348,6 @@ impl<'a> Study<'a> {
     }
 }
 
-fn want(row: &model::Row, precision: f64, confidence: Confidence) -> Want {
+fn want(row: &RowDefinition, precision: f64, confidence: Confidence) -> Want {
     Want { output: row.output, subtracted_from: row.subtracted_from, precision, confidence }
-}
-
-/// Takes bounds on a row's output.
-fn tighten_bounds(row: &mut Row, source: &model::Row, bounds: (f64, f64)) {
-    let (one, other) = (source.value(bounds.0), source.value(bounds.1));
-    row.bound_lower = Some(one.min(other).max(row.bound_lower.unwrap_or(0.0)));
-    row.bound_upper = Some(one.max(other).min(row.bound_upper.unwrap_or(f64::INFINITY)));
 }

@@ -7,6 +7,7 @@ use super::Options;
 use super::explain::{Explanation, Request, explain};
 use super::losses::{Distribution, distributions};
 use crate::base::control::Control;
+use crate::hazards::Extremes;
 use crate::model::{Model, Network};
 use crate::stats::Confidence;
 
@@ -35,7 +36,8 @@ pub(crate) fn supplement<'a>(
     let control = &control.with_extra_time(OVERTIME);
     let budget = BUDGET * options.budget.unwrap_or(1.0);
     let request = Request { cut_sets: 1, budget, ..Request::default() };
-    let brief = || explain(model, &request, &control.muted()).ok().map(Cow::Owned);
+    let brief =
+        || explain(model, &Extremes::default(), &request, &control.muted()).ok().map(Cow::Owned);
     Supplement {
         network: &model.network,
         explanation: known.map(Cow::Borrowed).or_else(brief),

@@ -1,10 +1,14 @@
 //! The points of a sweep. This is the one place where they are built and run.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use rayon::prelude::*;
 
-use super::{Options, Results, run_point};
+use super::{Options, PointContext, Results, run};
 use crate::base::control::Control;
 use crate::base::error::Result;
+use crate::exact::Solver;
+use crate::model::Model;
 use crate::sample::Ledger;
 use crate::scenario::{Case, ParameterSweep, Scenario, SweepValue};
 
@@ -12,11 +16,15 @@ use crate::scenario::{Case, ParameterSweep, Scenario, SweepValue};
 pub(crate) struct SweepPoints {
     scenario: Scenario,
     sweep: Option<ParameterSweep>,
+    /// The model compiled last. A point shares its structure if only failure data differs.
+    last_model: Mutex<Option<Arc<Model>>>,
+    solver: Solver,
 }
 
 impl SweepPoints {
     pub fn new(scenario: &Scenario) -> Result<Self> {
-        Ok(Self { sweep: scenario.sweep()?, scenario: scenario.clone() })
+        let (last_model, solver) = Default::default();
+        Ok(Self { sweep: scenario.sweep()?, scenario: scenario.clone(), last_model, solver })
     }
 
     pub fn has_sweep(&self) -> bool {
@@ -41,10 +49,16 @@ impl SweepPoints {
     }
 
     pub fn case(&self, point: usize, control: &Control) -> Result<Case> {
-        match &self.sweep {
-            Some(sweep) => sweep.scenario_at(point)?.build_under(control),
-            None => self.scenario.build_under(control),
+        let Some(sweep) = &self.sweep else { return self.scenario.build_under(control) };
+        let last_model = || self.last_model.lock().unwrap_or_else(PoisonError::into_inner);
+        let last = last_model().clone();
+        let case = sweep.scenario_at(point)?.build_like(last.as_deref(), control)?;
+        if last
+            .is_none_or(|last| !Arc::ptr_eq(&last.system.structure, &case.model.system.structure))
+        {
+            *last_model() = Some(Arc::new(case.model.clone()));
         }
+        Ok(case)
     }
 
     /// Builds every point, and reports the first that is wrong, unless `control` halts.
@@ -60,11 +74,13 @@ impl SweepPoints {
         &self,
         point: usize,
         options: &Options,
-        store: &dyn Ledger,
+        store: Option<&dyn Ledger>,
         control: &Control,
     ) -> Result<Option<Results>> {
         let case = self.named_case(point, control);
-        let results = case.map(|case| run_point(&case, options, point as u64, store, control));
+        let solver = (self.count() > 1).then_some(&self.solver);
+        let point = PointContext { number: point as u64, store, solver };
+        let results = case.map(|case| run(&case, options, point, control));
         if control.halted().is_some() { Ok(None) } else { results.map(Some) }
     }
 
@@ -78,5 +94,31 @@ impl SweepPoints {
             let values: Vec<_> = self.keys().zip(self.values(point)).map(assignment).collect();
             error.within(format!("point {point} ({})", values.join(", ")))
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sweep_over_failure_data_compiles_once_and_its_points_can_come_in_any_order() {
+        let mut scenario = Scenario::load("tests/data/cases/dodecahedron-storm.toml").unwrap();
+        scenario.set("sweep.'defaults.link.unavailability'", "[0.1, 1e-3, 1e-9]").unwrap();
+        let (options, control) =
+            (Options { trials: Some(1), ..Options::default() }, &Control::new());
+        let results =
+            |sweep: &SweepPoints, point| sweep.run(point, &options, None, control).unwrap();
+        let sweep = SweepPoints::new(&scenario).unwrap();
+        let first = sweep.case(0, control).unwrap().model.system;
+        for point in 0..sweep.count() {
+            let system = sweep.case(point, control).unwrap().model.system;
+            assert!(Arc::ptr_eq(&first.structure, &system.structure));
+            assert_eq!(system.probabilities == first.probabilities, point == 0);
+            assert_eq!(
+                results(&sweep, point),
+                results(&SweepPoints::new(&scenario).unwrap(), point)
+            );
+        }
     }
 }

@@ -2,46 +2,32 @@
 
 use rayon::prelude::*;
 
+use crate::base::bounds::Bounds;
+use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
-use crate::exact::{Budget, Solution, solve};
-use crate::model::{OutputId, Structure};
-use crate::sample::Work;
-use crate::search::Bracket;
+use crate::model::{OutputId, System};
+use crate::search::Partition;
 
-/// For all the brackets of `exact` together.
-const BRACKET_WORK: Work = 4_000_000_000;
+/// For all the outputs of `exact` together.
+const PARTITION_WORK: f64 = 4e9;
 
-/// Solves with the full budget, then tightens what is left with a best-first bracket.
-pub(super) fn solve_thoroughly(
-    structure: &Structure,
-    times: f64,
-    control: &Control,
-) -> Vec<Solution> {
-    let mut solutions = solve(structure, Budget::FULL.scaled(times), control);
-    let open =
-        solutions.iter().filter(|solution| matches!(solution, Solution::Bounds { .. })).count();
-    let share = (BRACKET_WORK as f64 * times / open.max(1) as f64) as Work;
-    solutions.par_iter_mut().zip(structure.output_ids()).for_each(|(solution, output)| {
-        let Solution::Bounds { lower, upper } = solution else { return };
-        if let Some(bounds) = bracketed(structure, output, share, control) {
-            (*lower, *upper) = (lower.max(bounds.0), upper.min(bounds.1));
-        }
-    });
-    solutions
+/// Tightens the bounds that are not exact by state-space partitioning, with `times` the usual work.
+pub(super) fn tighten_all(system: &System, bounds: &mut [Bounds], times: f64, control: &Control) {
+    let outputs = bounds.iter_mut().zip(system.output_ids());
+    let open: Vec<_> = outputs.filter(|output| output.0.exact().is_none()).collect();
+    let share = Budget::new((PARTITION_WORK * times / open.len() as f64) as Work, control);
+    open.into_par_iter()
+        .for_each(|(bounds, output)| bounds.narrow(partitioned(system, output, &share)));
 }
 
-/// Hard bounds on an output from so much best-first search. `None` if that is too little to start.
-pub(super) fn bracketed(
-    structure: &Structure,
-    output: OutputId,
-    work: Work,
-    control: &Control,
-) -> Option<(f64, f64)> {
-    if work < 100 * structure.size() as Work || control.halted().is_some() {
-        return None;
+/// Hard bounds on an output, unless the budget is too small to start.
+pub(super) fn partitioned(system: &System, output: OutputId, budget: &Budget) -> Bounds {
+    if budget.left() < 100 * system.size() as Work || budget.is_halted() {
+        return Bounds::UNKNOWN;
     }
-    let part = structure.reduced(&[output]);
-    let mut bracket = Bracket::new(&part, control).ok()?;
-    bracket.split_until(work);
-    Some(bracket.remainder().bounds())
+    let part = system.reduced(&[output]);
+    Partition::new(&part, &budget.control).map_or(Bounds::UNKNOWN, |mut partition| {
+        partition.split_until(budget.left());
+        partition.remainder().bounds()
+    })
 }

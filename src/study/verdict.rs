@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::options::Share;
+use crate::base::bounds::Bounds;
 
 /// What is known of a formula's distance from the truth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -21,12 +22,12 @@ pub enum Verdict {
 
 impl Verdict {
     /// Both the formula's value and the truth are ranges; a value that is known is a point.
-    pub(crate) fn of(value: (f64, f64), truth: (f64, f64), tolerance: Share) -> Self {
-        let (below, above) = (1.0 - tolerance.get(), 1.0 + tolerance.get());
-        let least_allowed = [truth.0 * below, truth.1 * below];
-        if value.0 >= least_allowed[0].max(least_allowed[1]) && value.1 <= truth.0 * above {
+    pub(crate) fn of(value: Bounds, truth: Bounds, tolerance: Share) -> Self {
+        let least = truth.map(|truth| truth * (1.0 - tolerance.get()));
+        let most = truth.times(1.0 + tolerance.get());
+        if value.lower >= least.upper && value.upper <= most.lower {
             Self::Holds
-        } else if value.1 < least_allowed[0].min(least_allowed[1]) || value.0 > truth.1 * above {
+        } else if !value.overlaps(Bounds { lower: least.lower, upper: most.upper }) {
             Self::Fails
         } else {
             Self::Undecided
@@ -50,7 +51,9 @@ mod tests {
 
     #[test]
     fn a_verdict_has_to_be_true_of_the_whole_interval() {
-        let judge = |value, truth| Verdict::of((value, value), truth, Share::ONE_PERCENT);
+        let judge = |value, (lower, upper)| {
+            Verdict::of(Bounds::exactly(value), Bounds { lower, upper }, Share::ONE_PERCENT)
+        };
         assert_eq!(judge(100.0, (99.5, 100.5)), Verdict::Holds);
         assert_eq!(judge(100.0, (98.0, 100.5)), Verdict::Undecided);
         assert_eq!(judge(100.0, (100.5, 103.0)), Verdict::Undecided);

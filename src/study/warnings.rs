@@ -1,6 +1,7 @@
 //! What to beware of in a run's results, each with what to try next.
 
 use super::results::Row;
+use crate::base::bounds::Bounds;
 use crate::base::control::StoppedBy;
 use crate::base::words::{number, some_of};
 use crate::sample::{Estimate, Method};
@@ -8,26 +9,37 @@ use crate::stats::Confidence;
 
 /// How often a sound sampler and a sound solver may be accused of disagreeing, in one run.
 const FALSE_ALARMS: f64 = 1e-6;
+pub(super) const INTERRUPTED: &str = "interrupted: these are the results so far";
 
-fn names<'a>(rows: impl Iterator<Item = &'a Row>) -> Option<String> {
+pub(super) fn names<'a>(rows: impl Iterator<Item = &'a Row>) -> Option<String> {
     Some(some_of(rows.map(|row| format!("{} of {}", row.measure, row.subject)), 3))
         .filter(|names| !names.is_empty())
 }
 
 pub(super) fn of_sampling(rows: &[Row]) -> Vec<String> {
-    let stopped = |by: StoppedBy| names(rows.iter().filter(move |row| row.stopped_by == Some(by)));
     let unseen = |row: &&Row| {
         row.method == Some(Method::Crude) && row.estimate == Some(0.0) && row.upper > Some(0.0)
     };
     [
         names(rows.iter().filter(unseen)).map(|rows| format!("no outage was drawn for {rows}, so there is only an upper bound: try --method rare")),
-        stopped(StoppedBy::Budget).map(|rows| format!("the budget ran out before {rows} reached the precision: try --budget 10, or a looser --precision")),
-        stopped(StoppedBy::Time).map(|rows| format!("the time limit passed before {rows} finished; the intervals are wider for it")),
-        stopped(StoppedBy::Interrupt).map(|_| "interrupted: these are the results so far".into()),
+        stopped(rows, StoppedBy::Budget).map(|rows| format!("the budget ran out before {rows} reached the precision: try --budget 10, or a looser --precision")),
     ]
     .into_iter()
     .flatten()
+    .chain(of_halt(rows))
     .collect()
+}
+
+/// If sampling was cut short.
+pub(super) fn of_halt(rows: &[Row]) -> impl Iterator<Item = String> {
+    let timed_out = stopped(rows, StoppedBy::Time).map(|rows| {
+        format!("the time limit passed before {rows} finished; the intervals are wider for it")
+    });
+    timed_out.into_iter().chain(stopped(rows, StoppedBy::Interrupt).map(|_| INTERRUPTED.into()))
+}
+
+fn stopped(rows: &[Row], by: StoppedBy) -> Option<String> {
+    names(rows.iter().filter(|row| row.stopped_by == Some(by)))
 }
 
 pub(super) fn of_solving(rows: &[Row]) -> Option<String> {
@@ -36,7 +48,7 @@ pub(super) fn of_solving(rows: &[Row]) -> Option<String> {
         Some(StoppedBy::Time) => format!(
             "the time limit passed before {unsolved} could be solved, so there are bounds: try a longer --time-limit"
         ),
-        Some(_) => "interrupted: these are the results so far".into(),
+        Some(_) => INTERRUPTED.into(),
         None => format!(
             "the exact solver gave up on {unsolved}, and gives bounds: try --budget 10, or `fibercut run`"
         ),
@@ -47,18 +59,18 @@ pub(super) fn of_solving(rows: &[Row]) -> Option<String> {
 pub(super) fn of_disagreement(
     row: &Row,
     estimate: &Estimate,
-    solved: (f64, f64),
+    solved: Bounds,
     rows: usize,
 ) -> Option<String> {
     let confidence = Confidence::new(1.0 - (FALSE_ALARMS / rows as f64).max(2e-9)).ok()?;
     let sampled = estimate.interval(confidence);
-    (solved.1 * (1.0 + 1e-9) < sampled.lower || solved.0 * (1.0 - 1e-9) > sampled.upper).then(|| {
+    (!solved.widened(1e-9).overlaps(sampled.bounds())).then(|| {
         format!(
             "SAMPLER AND SOLVER DISAGREE beyond chance on {} of {}: {} against {}. Trust neither, and please report this scenario",
             row.measure,
             row.subject,
             number(sampled.estimate),
-            number(solved.0),
+            number(solved.lower),
         )
     })
 }
@@ -68,7 +80,7 @@ mod tests {
     use super::*;
     use crate::base::control::Control;
     use crate::model::{Measure, OutputId};
-    use crate::sample::{Context, NoLedger, Stop, Stream, Want, estimate};
+    use crate::sample::{Context, Stop, Stream, Want, estimate};
     use crate::scenario::Scenario;
 
     /// The true value raises a false alarm with probability 1e-6.
@@ -76,21 +88,24 @@ mod tests {
     fn a_solver_that_is_five_percent_off_is_called_out() {
         let text = "link = [{ from = 'a', to = 'b', unavailability = 0.1 }]
             service = [{ id = 's', from = 'a', to = 'b' }]";
-        let structure = Scenario::parse(text).unwrap().build().unwrap().model.structure;
+        let system = Scenario::parse(text).unwrap().build().unwrap().model.system;
         let want = Want {
             output: OutputId::new(0),
             subtracted_from: None,
             precision: 0.01,
             confidence: Confidence::default(),
         };
-        let context =
-            Context { stream: Stream::new(1), ledger: &NoLedger, control: &Control::new() };
+        let context = Context { stream: Stream::new(1), ledger: None, control: &Control::new() };
         let sampled =
-            estimate(&structure, &[want], Method::Crude, Stop::Trials(1_000_000), 0, context)
+            estimate(&system, &[want], Method::Crude, Stop::Trials(1_000_000), 0, context)
                 .0
                 .remove(0);
         let row = Row::new(Measure::UNAVAILABILITY, "s");
-        assert_eq!(of_disagreement(&row, &sampled, (0.1, 0.1), 1), None);
-        assert!(of_disagreement(&row, &sampled, (0.105, 0.105), 1).unwrap().contains("DISAGREE"));
+        assert_eq!(of_disagreement(&row, &sampled, Bounds::exactly(0.1), 1), None);
+        assert!(
+            of_disagreement(&row, &sampled, Bounds::exactly(0.105), 1)
+                .unwrap()
+                .contains("DISAGREE")
+        );
     }
 }

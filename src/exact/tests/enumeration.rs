@@ -1,10 +1,10 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{Budget, Control, Solution, exactly, holds, solve};
+use super::{Bounds, Control, exactly, full_budget, holds, quick_budget, solve};
 use crate::base::units::{Alpha, Probability};
-use crate::exact::bracket::{Bracket, Knowledge};
-use crate::exact::budget::Meter;
+use crate::exact::Solver;
+use crate::exact::bracket::Knowledge;
 use crate::exact::diagram::Diagram;
 use crate::exact::formulate::Workbench;
 use crate::exact::join::Thinning;
@@ -13,7 +13,7 @@ use crate::model::random::{assert_close, enumerate, for_each_state, small_model}
 use crate::model::*;
 
 /// Six or seven nodes with many links: enough states for thinning to drop some.
-fn dense_mesh(seed: u64) -> Structure {
+fn dense_mesh(seed: u64) -> System {
     let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
     let failure =
         |unavailability| Failure { unavailability: Probability::of(unavailability), repair: None };
@@ -58,17 +58,18 @@ fn dense_mesh(seed: u64) -> Structure {
         });
     }
     network.pairs.push((NETWORK, PairRule::Reachable { among: nodes }));
-    Model::compile(network).unwrap().structure
+    Model::compile(network).unwrap().system
 }
 
 #[test]
 fn small_models_agree() {
     for seed in 0..1000 {
-        let mut structure = small_model(seed).structure;
-        let last = structure.outputs[structure.outputs.len() - 2];
-        structure.outputs.push(Output { scale: Scale::AtLeast(1 + seed % 20), ..last });
-        for (at, (found, truth)) in
-            exactly(&structure).into_iter().zip(enumerate(&structure)).enumerate()
+        let mut system = small_model(seed).system;
+        let last = system.outputs[system.outputs.len() - 2];
+        std::sync::Arc::make_mut(&mut system.structure)
+            .outputs
+            .push(Output { scale: Scale::AtLeast(1 + seed % 20), ..last });
+        for (at, (found, truth)) in exactly(&system).into_iter().zip(enumerate(&system)).enumerate()
         {
             assert_close(found, truth, 1e-11, (seed, at));
         }
@@ -79,31 +80,29 @@ fn small_models_agree() {
 fn dense_meshes_agree_and_thinned_passes_bracket_the_truth() {
     let (control, mut thinned) = (Control::new(), 0);
     for seed in 0..24 {
-        let structure = dense_mesh(seed);
-        let truths = enumerate(&structure);
-        exactly(&structure)
+        let system = dense_mesh(seed);
+        let truths = enumerate(&system);
+        exactly(&system)
             .iter()
             .zip(&truths)
             .for_each(|(&found, &truth)| assert_close(found, truth, 1e-11, seed));
-        let meter = &mut Meter::new(Budget::FULL, &control);
-        let mut bench = Workbench::new(&structure, meter).unwrap();
-        for (output, truth) in structure.outputs.iter().zip(truths) {
-            let loss = &structure.losses[output.loss];
-            let (elimination, tally) = match loss {
+        let budget = &mut full_budget(&control);
+        let mut bench = Workbench::new(&system, None, budget).unwrap();
+        for (output, truth) in system.outputs.iter().zip(truths) {
+            let loss = &system.losses[output.loss];
+            let elimination = match loss {
                 Loss::Sum(terms) => {
                     let tally = if loss.ceiling() == 1 { Tally::OUTAGE } else { Tally::Squares };
-                    (bench.formulate(&bench.copies(terms), tally, meter), tally)
+                    bench.formulate(&bench.copies(terms), tally, budget)
                 }
-                Loss::SplitPairs { among, via } => {
-                    (bench.split_pairs(among, *via, meter), Tally::Pairs)
-                }
+                Loss::SplitPairs { among, via } => bench.split_pairs(among, *via, budget),
                 Loss::UnreachedPairs { .. } => continue,
             };
             for (beam, allowance) in [(5, 0.0), (24, 1e-4), (1 << 20, 1e-2)] {
                 let pass = elimination
                     .as_ref()
                     .unwrap()
-                    .thinned(tally, false, Thinning { beam, allowance }, meter)
+                    .thinned(&system.probabilities, false, Thinning { beam, allowance }, budget)
                     .unwrap();
                 let lower = if output.scale == Scale::Power(2.0) {
                     pass.mean_square()
@@ -123,14 +122,13 @@ fn dense_meshes_agree_and_thinned_passes_bracket_the_truth() {
 fn any_budget_gives_bounds_that_hold() {
     let mut bounded = 0;
     for seed in 0..300 {
-        let structure = small_model(seed).structure;
-        let truths = enumerate(&structure);
+        let system = small_model(seed).system;
+        let truths = enumerate(&system);
         for share in [0.0, 1e-5, 4e-5, 2e-4] {
-            let found = solve(&structure, Budget::QUICK.scaled(share), &Control::new());
+            let found = solve(&system, quick_budget(&Control::new()).scaled(share));
             for (&found, &truth) in found.iter().zip(&truths) {
                 assert!(holds(found, truth), "{seed} {share}: {found:?} for {truth}");
-                bounded +=
-                    usize::from(matches!(found, Solution::Bounds { lower, .. } if lower > 0.0));
+                bounded += usize::from(found.exact().is_none() && found.lower > 0.0);
             }
         }
     }
@@ -142,31 +140,50 @@ fn diagrams_give_both_moments_and_those_bound_every_other_scale() {
     let control = Control::new();
     for seed in 0..200 {
         let model = small_model(seed);
-        let structure = &model.structure;
+        let system = &model.system;
         let row = model.rows.iter().find(|row| row.measure == Measure::LOST_CUSTOMERS).unwrap();
-        let id = structure.outputs[row.output].loss;
-        let loss @ Loss::Sum(terms) = &structure.losses[id] else { panic!("not a sum") };
-        let meter = &mut Meter::new(Budget::QUICK, &control);
-        let mut bench = Workbench::new(structure, meter).unwrap();
+        let id = system.outputs[row.output].loss;
+        let loss @ Loss::Sum(terms) = &system.losses[id] else { panic!("not a sum") };
+        let budget = &mut quick_budget(&control);
+        let mut bench = Workbench::new(system, None, budget).unwrap();
         let (gates, weights): (Vec<_>, Vec<_>) =
-            bench.written_out(&bench.copies(terms), meter).unwrap().into_iter().unzip();
-        let diagram = Diagram::new(&bench.circuit, &gates, meter).unwrap();
+            bench.written_out(&bench.copies(terms), budget).unwrap().into_iter().unzip();
+        let diagram = Diagram::new(&bench.circuit, &system.probabilities, &gates, budget).unwrap();
         let mut known = Knowledge::none(weights.iter().copied().min().unwrap_or(0), loss.ceiling());
-        known.mean = Bracket::exactly(
+        known.mean = Bounds::exactly(
             diagram.chances().zip(&weights).map(|(p, &weight)| p * weight as f64).sum(),
         );
-        known.square = Bracket::exactly(diagram.mean_square(&weights, meter).unwrap());
+        known.square = Bounds::exactly(diagram.mean_square(&weights, budget).unwrap());
         let powers = [1.0, 2.0, 0.5, 1.5, 3.5].map(Scale::Power);
         for scale in powers.into_iter().chain([Scale::AtLeast(1), Scale::AtLeast(15)]) {
             let mut truth = 0.0;
-            for_each_state(structure, |_, chance, state| {
+            for_each_state(system, |_, chance, state| {
                 truth += chance * scale.apply(state.loss(id))
             });
-            let Bracket { lower, upper } = known.of(scale);
+            let Bounds { lower, upper } = known.of(scale);
             assert!(
                 lower <= truth * (1.0 + 1e-11) && truth <= upper * (1.0 + 1e-11),
                 "{seed} {scale:?}"
             );
+        }
+    }
+}
+
+#[test]
+fn a_solver_that_keeps_its_decomposition_agrees_at_other_probabilities() {
+    let systems = (0..400).map(|seed| small_model(seed).system).chain((0..12).map(dense_mesh));
+    for (seed, mut system) in (0..).zip(systems) {
+        let (solver, rng) = (Solver::default(), &mut Xoshiro256PlusPlus::seed_from_u64(seed));
+        let solve =
+            |solver: &Solver, system: &System| solver.solve(system, quick_budget(&Control::new()));
+        for _ in 0..3 {
+            let found = solve(&solver, &system);
+            assert_eq!(found, solve(&Solver::default(), &system), "model {seed}");
+            for (found, truth) in found.into_iter().zip(enumerate(&system)) {
+                assert_close(found.exact().unwrap(), truth, 1e-11, seed);
+            }
+            let choices = [0.0, 1.0, 1e-9, 1e-3, 0.05, 0.3, 0.5, 0.9];
+            system.probabilities.fill_with(|| Probability::of(choices[rng.random_range(0..8)]));
         }
     }
 }

@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use super::{Budget, Control, Solution, exactly, holds, solve};
+use super::{Bounds, Control, exactly, full_budget, holds, quick_budget, solve};
 use crate::base::units::Probability;
 use crate::model::random::assert_close;
 use crate::model::*;
@@ -36,12 +36,12 @@ fn every_case_has_its_reference_value() {
         let name = &lines[0][0];
         let model = load(&cases().join(format!("{name}.toml")), &[]);
         let too_wide = ["grid-20x20-1e-3", "complete-20"].contains(&&**name);
-        let budget = Budget::QUICK.scaled(if too_wide { 0.25 } else { 1.0 });
-        let found = solve(&model.structure, budget, &Control::new());
+        let budget = quick_budget(&Control::new()).scaled(if too_wide { 0.25 } else { 1.0 });
+        let found = solve(&model.system, budget);
         for line in lines {
             let found = found[output(&model, &line[1], &line[2])];
             assert!(holds(found, line[3].parse().unwrap()), "{line:?}: {found:?}");
-            assert!(too_wide || matches!(found, Solution::Exact(_)), "{line:?}: {found:?}");
+            assert!(too_wide || found.exact().is_some(), "{line:?}: {found:?}");
         }
     }
 }
@@ -57,7 +57,7 @@ fn zoo_networks_have_their_all_terminal_values() {
             ("defaults.node.unavailability", &*line[2]),
         ];
         let model = load(&folder.join(format!("zoo/gml/{}.gml", line[0])), &settings);
-        let found = exactly(&model.structure)[output(&model, "unavailability", "everyone")];
+        let found = exactly(&model.system)[output(&model, "unavailability", "everyone")];
         assert_close(found, line[3].parse().unwrap(), 1e-10, &line);
     }
 }
@@ -69,11 +69,11 @@ fn ten_digits_are_kept_down_to_1e_300() {
         &cases().join("dodecahedron-1e-6.toml"),
         &[("defaults.link.unavailability", "1e-100")],
     );
-    assert_close(exactly(&model.structure)[0], 2e-300, 1e-11, "the dodecahedron");
+    assert_close(exactly(&model.system)[0], 2e-300, 1e-11, "the dodecahedron");
 }
 
 /// Nodes in a row, with a service from end to end and all pairs.
-fn chain(links: usize, unavailability: f64, closed: bool) -> Structure {
+fn chain(links: usize, unavailability: f64, closed: bool) -> System {
     let mut network = Network::default();
     let nodes: Vec<_> =
         (0..=links).map(|_| network.add("", Failure::NEVER, Role::Node(None))).collect();
@@ -95,7 +95,7 @@ fn chain(links: usize, unavailability: f64, closed: bool) -> Structure {
         listed: true,
     });
     network.pairs.push((NETWORK, PairRule::Reachable { among: nodes }));
-    Model::compile(network).unwrap().structure
+    Model::compile(network).unwrap().system
 }
 
 #[test]
@@ -120,6 +120,6 @@ fn deep_chains_and_long_rings_have_their_closed_forms() {
 fn a_halted_run_gives_up_at_once() {
     let control = Control::new();
     control.cancel();
-    let found = solve(&chain(3, 0.1, true), Budget::FULL, &control);
-    assert_eq!(found[0], Solution::Bounds { lower: 0.0, upper: 1.0 });
+    let found = solve(&chain(3, 0.1, true), full_budget(&control));
+    assert_eq!(found[0], Bounds { lower: 0.0, upper: 1.0 });
 }

@@ -3,22 +3,20 @@
 mod enumeration;
 mod known;
 
-use super::{Budget, Solution, solve};
+use super::{full_budget, quick_budget, solve};
+use crate::base::bounds::Bounds;
 use crate::base::control::Control;
-use crate::model::Structure;
+use crate::model::System;
 
 #[track_caller]
-fn exactly(structure: &Structure) -> Vec<f64> {
-    let exact = |solution| match solution {
-        Solution::Exact(value) => value,
-        bounds => panic!("only {bounds:?}"),
-    };
-    solve(structure, Budget::QUICK, &Control::new()).into_iter().map(exact).collect()
+fn exactly(system: &System) -> Vec<f64> {
+    let exact = |bounds: Bounds| bounds.exact().unwrap_or_else(|| panic!("only {bounds:?}"));
+    solve(system, quick_budget(&Control::new())).into_iter().map(exact).collect()
 }
 
-fn holds(solution: Solution, truth: f64) -> bool {
-    match solution {
-        Solution::Exact(value) => (value - truth).abs() <= 1e-10 * truth,
-        Solution::Bounds { lower, upper } => lower <= truth && truth <= upper * (1.0 + 1e-14),
+fn holds(found: Bounds, truth: f64) -> bool {
+    match found.exact() {
+        Some(value) => (value - truth).abs() <= 1e-10 * truth,
+        None => found.lower <= truth && truth <= found.upper * (1.0 + 1e-14),
     }
 }

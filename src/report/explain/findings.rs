@@ -20,7 +20,7 @@ pub(crate) fn findings(found: &Explanation) -> Vec<String> {
     }
     let limited = services.iter().find_map(|subject| Some((subject, subject.limited_by?)));
     if let Some((ExplainedSubject { subject, value, .. }, limit)) = limited {
-        let claim = limited_availability(limit, (value.bound_lower, value.bound_upper));
+        let claim = limited_availability(limit, value.bounds());
         findings.insert(0, format!("`{subject}` {claim}"));
     }
     with_caveats(&found.caveats, findings)

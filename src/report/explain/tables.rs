@@ -1,5 +1,6 @@
 //! The lists of an explanation as cells of text, for the terminal and the HTML page alike.
 
+use crate::base::bounds::Bounds;
 use crate::base::words::{counted, grouped, rounded, some_of};
 use crate::model::Measure;
 use crate::report::phrases::{percent, range};
@@ -54,7 +55,7 @@ pub(crate) fn listings(found: &Explanation, most: usize) -> Vec<Listing> {
 }
 
 fn value(value: MeasureValue) -> String {
-    let (lower, upper) = value.range();
+    let Bounds { lower, upper } = value.range();
     match (value.exact, value.lower) {
         (Some(exact), _) => rounded(exact, DIGITS),
         (None, Some(_)) => format!("{} (sampled)", range(lower, upper, DIGITS)),

@@ -142,13 +142,12 @@ fn enumerate(
             units.push((TransferElement { node, feed: Some(feed) }, case.element(&name)?));
         }
     }
-    let structure = &case.model.structure;
+    let structure = &case.model.system;
     let mut state = State::intact(structure);
     let mut outcomes = Vec::new();
     for (at, &(first, one)) in units.iter().enumerate() {
         for &(second, other) in &units[..at] {
-            state
-                .set(|event| [one, other].map(Cause::Own).contains(&structure.events[event].cause));
+            state.set(|event| [one, other].map(Cause::Own).contains(&structure.events[event]));
             outcomes.push((first.class_with(second), state.is_down(case.model.service_gates[0])));
         }
     }

@@ -22,7 +22,7 @@ fn every_example_builds_with_unique_ids_and_repair_times() {
             let points =
                 sweep.iter().flat_map(|it| (0..it.len()).map(|at| it.scenario_at(at).unwrap()));
             for point in points.chain([scenario.clone()]) {
-                let elements = point.build().unwrap().model.network.elements;
+                let elements = point.build().unwrap().model.network.elements.clone();
                 let ids: BTreeSet<_> = elements.iter().map(|element| &element.name).collect();
                 assert_eq!(ids.len(), elements.len());
                 for element in &elements {

@@ -6,7 +6,7 @@ mod output;
 mod reference;
 
 use crate::base::control::Control;
-use crate::exact::{self, Budget, Solution};
+use crate::exact::{self, full_budget};
 use crate::scenario::{Case, Scenario};
 
 /// A template, built as a user's would be.
@@ -30,12 +30,10 @@ impl Built {
             row.unwrap_or_else(|| panic!("no row {name:?}"))
         };
         let rows: Vec<_> = wanted.iter().map(find).collect();
-        let mut structure = model.structure.clone();
-        structure.outputs = rows.iter().map(|row| structure.outputs[row.output]).collect();
-        let solutions = exact::solve(&structure, Budget::FULL, &Control::new());
-        let values = rows.iter().zip(solutions).map(|(row, solution)| match solution {
-            Solution::Exact(value) => row.value(value),
-            bounds @ Solution::Bounds { .. } => panic!("{row:?} has only {bounds:?}"),
+        let system = model.system.pruned(&Vec::from_iter(rows.iter().map(|row| row.output)));
+        let solved = rows.iter().zip(exact::solve(&system, full_budget(&Control::new())));
+        let values = solved.map(|(row, bounds)| {
+            row.value(bounds.exact().unwrap_or_else(|| panic!("{row:?} has only {bounds:?}")))
         });
         values.collect()
     }

@@ -1,21 +1,21 @@
-//! Choosing, from a structure's shape, how its trials are drawn and evaluated.
+//! Choosing, from a system's shape, how its trials are drawn and evaluated.
 
 use super::tree::Tree;
-use crate::base::control::{Control, StoppedBy};
-use crate::model::{Cause, EventId, Gate, GateId, Loss, LossId, Scale, Structure};
-use crate::sample::blocks::Work;
+use crate::base::bounds::Bounds;
+use crate::base::control::{Attempt, Control};
+use crate::model::{Cause, EventId, Gate, GateId, LossId, Scale, System};
 use crate::sample::lanes::{Coins, LANES, LazyEvent, POINT_WORK, Program};
 use crate::sample::measurement::Span;
 
-pub(super) const TREE_TRIAL_WORK: Work = 4;
-pub(super) const TREE_POINT_WORK: Work = 3;
+pub(super) const TREE_TRIAL_WORK: usize = 4;
+pub(super) const TREE_POINT_WORK: usize = 3;
 /// Sharing the single failures out, for each event.
-pub(super) const SINGLE_WORK: Work = 80;
+pub(super) const SINGLE_WORK: usize = 80;
 /// Long enough to hide what a block costs to start, short enough to stop and share out finely.
 const BLOCK_WORK: f64 = 5e5;
 const MOST_BLOCK_TRIALS: f64 = (1u64 << 44) as f64;
 
-/// Plain sampling of a structure. Its slots are the structure's outputs.
+/// Plain sampling of a system. Its slots are the system's outputs.
 pub(crate) struct Crude {
     pub(super) program: Program,
     pub(super) coins: Coins,
@@ -32,40 +32,39 @@ pub(crate) struct Crude {
 }
 
 impl Crude {
-    pub fn new(structure: &Structure, control: &Control) -> Result<Self, StoppedBy> {
-        let ranges = structure.loss_ranges(control)?;
-        Ok(Self::with_tree_path(structure, &ranges, None))
+    pub fn new(system: &System, control: &Control) -> Attempt<Self> {
+        let ranges = system.loss_ranges(control)?;
+        Ok(Self::with_tree_path(system, &ranges, None))
     }
 
     /// `tree_path` overrides the choice by cost, where there is a tree.
     pub(super) fn with_tree_path(
-        structure: &Structure,
-        ranges: &[(u64, u64)],
+        system: &System,
+        ranges: &[Bounds<u64>],
         tree_path: Option<bool>,
     ) -> Self {
         let mut outputs_of_loss = vec![Vec::new(); ranges.len()];
         let mut outputs = Vec::new();
-        for (slot, output) in structure.outputs.iter().enumerate() {
-            let (least, most) = ranges[output.loss.index()];
-            let floor = output.scale.apply(least);
-            outputs.push((output.scale, Span { floor, width: output.scale.apply(most) - floor }));
+        for (slot, output) in system.outputs.iter().enumerate() {
+            outputs.push((output.scale, output.scale.of_range(ranges[output.loss.index()]).into()));
             outputs_of_loss[output.loss.index()].push(slot);
         }
-        let varying =
-            (0..ranges.len()).filter(|&loss| ranges[loss].0 < ranges[loss].1).map(LossId::new);
-        let is_flag = |&loss: &LossId| matches!(&structure.losses[loss], Loss::Sum(terms) if terms.len() == 1);
-        let (flagged, counted) = varying.partition(is_flag);
+        let varying = (0..ranges.len())
+            .filter(|&loss| ranges[loss].lower < ranges[loss].upper)
+            .map(LossId::new);
+        let (flagged, counted) =
+            varying.partition(|&loss| system.losses[loss].indicator().is_some());
 
-        let lazy = lazy_events(structure);
-        let triggers_draws = events_below(structure, lazy.iter().map(|lazy| lazy.trigger));
-        let mut drawn = vec![true; structure.events.len()];
+        let lazy = lazy_events(system);
+        let triggers_draws = events_below(system, lazy.iter().map(|lazy| lazy.trigger));
+        let mut drawn = vec![true; system.events.len()];
         lazy.iter().for_each(|lazy| drawn[lazy.event.index()] = false);
-        let with_probability = |event: EventId| (event, structure.events[event].probability);
+        let with_probability = |event: EventId| (event, system.probabilities[event]);
         let drawn_events = || {
             (0..drawn.len()).filter(|&event| drawn[event]).map(EventId::new).map(with_probability)
         };
 
-        let lane_work = 3.0 + 2.0 * structure.size() as f64 / LANES as f64;
+        let lane_work = 3.0 + 2.0 * system.size() as f64 / LANES as f64;
         let hazard: f64 = drawn_events().map(|event| event.1.hazard()).sum();
         let in_lanes = Coins::new(drawn_events());
         let lane_draws = in_lanes.toss_work() as f64 / LANES as f64
@@ -73,7 +72,7 @@ impl Crude {
         let on_tree = TREE_TRIAL_WORK as f64 + hazard * 2.0 * TREE_POINT_WORK as f64;
         let tree = tree_path
             .unwrap_or(on_tree < lane_work + lane_draws)
-            .then(|| Tree::of(structure, &drawn))
+            .then(|| Tree::of(system, &drawn))
             .flatten();
         let (coins, trial_work) = match &tree {
             Some(tree) => (
@@ -101,7 +100,7 @@ impl Crude {
             .next_power_of_two();
         let drawn_singles = (block_trials as f64 * hazard).min(coins.on_line.len() as f64);
         let block_work = block_trials as f64 * mean_work + drawn_singles * trial_work;
-        let program = Program::new(structure, &lazy);
+        let program = Program::new(system, &lazy);
         Self {
             program,
             coins,
@@ -118,34 +117,35 @@ impl Crude {
 }
 
 /// The hits of risks. They are often likely, but matter only in the few trials with the risk.
-fn lazy_events(structure: &Structure) -> Vec<LazyEvent> {
-    let uses = structure.gate_uses();
-    let before_graph =
-        structure.gates.iter().take_while(|gate| !matches!(gate, Gate::Unreached(..)));
-    let lazy = before_graph.enumerate().filter_map(|(index, gate)| {
-        let Gate::All(inputs) = gate else { return None };
-        let [first, second] = inputs[..] else { return None };
-        [(first, second), (second, first)].into_iter().find_map(|(trigger, hit)| {
-            let Gate::Event(event) = structure.gates[hit] else { return None };
-            let (cause, probability) =
-                (structure.events[event].cause, structure.events[event].probability);
-            let is_lazy = uses[hit.index()] == 1 && matches!(cause, Cause::Hit { .. });
-            is_lazy.then_some(LazyEvent { gate: GateId::new(index), trigger, event, probability })
-        })
-    });
+fn lazy_events(system: &System) -> Vec<LazyEvent> {
+    let uses = system.gate_uses();
+    let lazy = system.gates[..system.gates_before_paths()].iter().enumerate().filter_map(
+        |(index, gate)| {
+            let Gate::All(inputs) = gate else { return None };
+            let [first, second] = inputs[..] else { return None };
+            [(first, second), (second, first)].into_iter().find_map(|(trigger, hit)| {
+                let event = system.gates[hit].event()?;
+                let (cause, probability) = (system.events[event], system.probabilities[event]);
+                let is_lazy = uses[hit.index()] == 1 && matches!(cause, Cause::Hit { .. });
+                is_lazy.then_some(LazyEvent {
+                    gate: GateId::new(index),
+                    trigger,
+                    event,
+                    probability,
+                })
+            })
+        },
+    );
     lazy.collect()
 }
 
 /// By event: whether one of the gates depends on it.
-fn events_below(structure: &Structure, gates: impl Iterator<Item = GateId>) -> Vec<bool> {
-    let mut marks = vec![false; structure.gates.len()];
+fn events_below(system: &System, gates: impl Iterator<Item = GateId>) -> Vec<bool> {
+    let mut marks = vec![false; system.gates.len()];
     gates.for_each(|gate| marks[gate.index()] = true);
-    structure.mark_inputs(&mut marks);
-    let mut below = vec![false; structure.events.len()];
-    for (gate, marked) in structure.gates.iter().zip(marks) {
-        if let Gate::Event(event) = gate {
-            below[event.index()] = marked;
-        }
-    }
+    system.mark_inputs(&mut marks);
+    let mut below = vec![false; system.events.len()];
+    let marked = system.gates.iter().zip(marks).filter(|gate| gate.1);
+    marked.filter_map(|gate| gate.0.event()).for_each(|event| below[event.index()] = true);
     below
 }

@@ -11,7 +11,7 @@ use crate::sample::stream::Stream;
 use crate::stats::Confidence;
 
 /// A tree of up to 30 nodes, now and then with failing nodes, a mesh or a risk.
-fn random_tree(seed: u64) -> Structure {
+fn random_tree(seed: u64) -> System {
     let rng = &mut Stream::new(seed).generator();
     let fails = Failure::new(Probability::of(0.01), Hours::of(4.0));
     let (one_way, node_share) = (rng.random_bool(0.5), [0.0, 0.5][rng.random_range(0..2)]);
@@ -64,25 +64,24 @@ fn random_tree(seed: u64) -> Structure {
         true => (NETWORK, PairRule::Via { among: leaves, via: vec![nodes[0]] }),
         false => (NETWORK, PairRule::Reachable { among: nodes }),
     });
-    Model::compile(network).unwrap().structure
+    Model::compile(network).unwrap().system
 }
 
 #[test]
 fn the_tree_path_agrees_with_the_plain_evaluator_state_by_state() {
     let (mut on_tree, mut states) = (0, 0);
     for seed in 0..300 {
-        let structure = random_tree(seed);
+        let system = random_tree(seed);
         let control = Control::new();
-        let plan = Crude::with_tree_path(
-            &structure,
-            &structure.loss_ranges(&control).unwrap(),
-            Some(true),
-        );
+        let plan =
+            Crude::with_tree_path(&system, &system.loss_ranges(&control).unwrap(), Some(true));
         let Some(tree) = plan.tree.as_ref().filter(|tree| !tree.events.is_empty()) else {
             continue;
         };
-        let (mut worker, mut state) =
-            (CrudeWorker::new(&plan, &control), State::intact(&structure));
+        let (mut worker, mut state) = (
+            CrudeWorker::new(&plan, crate::base::budget::Budget::unlimited(&control)),
+            State::intact(&system),
+        );
         let rng = &mut Stream::new(seed).generator();
         for _ in 0..40 {
             let mut places: Vec<_> = (0..rng.random_range(1..5))
@@ -95,7 +94,7 @@ fn the_tree_path_agrees_with_the_plain_evaluator_state_by_state() {
             let mut tally = Tally { trials: 3, ..Tally::default() };
             worker.add_trial(&places, 3);
             worker.finish(&mut tally);
-            for (slot, output) in structure.outputs.iter().enumerate() {
+            for (slot, output) in system.outputs.iter().enumerate() {
                 let found =
                     plan.span(slot).floor + plan.span(slot).width * tally.sample(slot).mean();
                 assert_close(
@@ -118,8 +117,8 @@ fn the_tree_path_agrees_with_the_plain_evaluator_state_by_state() {
 fn estimates_agree_with_enumeration_on_random_models() {
     let confidence = Confidence::new(1.0 - 1e-8).unwrap();
     for seed in 0..300 {
-        let structure = small_model(seed).structure;
-        let (truth, reduced) = (enumerate(&structure), structure.reduced(&structure.output_ids()));
+        let system = small_model(seed).system;
+        let (truth, reduced) = (enumerate(&system), system.reduced(&system.output_ids()));
         for tree_path in [true, false] {
             let ranges = reduced.loss_ranges(&Control::new()).unwrap();
             let plan = Crude::with_tree_path(&reduced, &ranges, Some(tree_path));

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::shape::TreeWithMesh;
 use crate::graph::VertexId;
-use crate::model::{EventId, Gate, GateId, Loss, LossId, Structure, ordered_pairs};
+use crate::model::{EventId, Gate, GateId, Loss, LossId, Structure, Term, ordered_pairs};
 
 /// What a failure cuts off: two sums of weights, gateways, and pairs that still reach each other.
 type Effect = [u64; 4];
@@ -104,9 +104,8 @@ impl Tree {
             let id = LossId::new(index);
             let (terms, view): (Vec<_>, _) = match loss {
                 Loss::Sum(terms) => {
-                    let vertex_of = |&(gate, weight): &(GateId, u64)| match structure.gates[gate] {
-                        Gate::Unreached(_, vertex) => Some((vertex, weight)),
-                        _ => None,
+                    let vertex_of = |&(gate, weight): &Term| {
+                        Some((structure.gates[gate].path_ends()?.1, weight))
                     };
                     (terms.iter().map(vertex_of).collect::<Option<_>>()?, View::Itself)
                 }
@@ -143,7 +142,7 @@ impl Tree {
                         return None;
                     }
                 }
-                _ => self.columns[column].push((id, view)),
+                View::PairsAmong(_) | View::Itself => self.columns[column].push((id, view)),
             }
         }
         (columns.len() <= COLUMNS).then_some((columns, flags))
@@ -164,10 +163,9 @@ impl Tree {
             } else {
                 &[]
             };
-            inputs.iter().copied().chain([gate]).filter_map(|gate| match structure.gates[gate] {
-                Gate::Event(event) if uses[gate.index()] == 1 => Some(event),
-                _ => None,
-            })
+            let unshared =
+                inputs.iter().copied().chain([gate]).filter(|gate| uses[gate.index()] == 1);
+            unshared.filter_map(|gate| structure.gates[gate].event())
         };
         let graph = &structure.graph;
         let mut last_places = vec![None; shape.tree.order.len()];

@@ -5,9 +5,10 @@ use rand::{Rng, SeedableRng};
 use super::histogram::Histogram;
 use super::plan::{Crude, SINGLE_WORK, TREE_POINT_WORK, TREE_TRIAL_WORK};
 use super::tree::{Tree, View};
-use crate::base::control::Control;
+use crate::base::budget::Budget;
+use crate::base::budget::Work;
 use crate::model::LossId;
-use crate::sample::blocks::{Sampler, Tally, Work, Worker};
+use crate::sample::blocks::{BlockDrawer, Sampler, Tally};
 use crate::sample::lanes::{LANES, Lanes, POINT_WORK, WideGenerator, Word, vectorised};
 use crate::sample::measurement::Span;
 use crate::sample::stream::Generator;
@@ -22,8 +23,9 @@ impl Sampler for Crude {
         self.block_work
     }
 
-    fn worker<'a>(&'a self, control: &'a Control) -> Box<dyn Worker + 'a> {
-        Box::new(CrudeWorker::new(self, control))
+    fn drawer(&self, budget: Budget) -> BlockDrawer<'_> {
+        let mut worker = CrudeWorker::new(self, budget);
+        Box::new(move |random, trials, tally| worker.draw(random, trials, tally))
     }
 
     fn span(&self, slot: usize) -> Span {
@@ -33,7 +35,6 @@ impl Sampler for Crude {
 
 pub(super) struct CrudeWorker<'a> {
     plan: &'a Crude,
-    control: &'a Control,
     lanes: Lanes<'a>,
     wide: WideGenerator,
     /// How many trials each filled lane stands for.
@@ -45,11 +46,10 @@ pub(super) struct CrudeWorker<'a> {
     /// One for each of the plan's `counted`, then one for each column of the tree and its pairs.
     histograms: Vec<Histogram>,
     topmost: Vec<u64>,
-    work: Work,
 }
 
-impl Worker for CrudeWorker<'_> {
-    fn draw(&mut self, random: &mut Generator, trials: u64, tally: &mut Tally) {
+impl<'a> CrudeWorker<'a> {
+    fn draw(&mut self, random: &mut Generator, trials: u64, tally: &mut Tally) -> Work {
         self.wide = WideGenerator::seeded_from(random);
         self.lanes.random = Generator::seed_from_u64(random.next_u64());
         let coins = &self.plan.coins;
@@ -70,18 +70,15 @@ impl Worker for CrudeWorker<'_> {
                 (_, None) => self.draw_in_lanes(random, points, trials),
             }
         }
-        self.finish(tally);
+        self.finish(tally)
     }
-}
 
-impl<'a> CrudeWorker<'a> {
-    pub fn new(plan: &'a Crude, control: &'a Control) -> Self {
+    pub fn new(plan: &'a Crude, budget: Budget) -> Self {
         let tree_histograms = plan.tree.as_ref().map_or(0, |tree| tree.columns.len() + 1);
         let flagged_tree = plan.tree.as_ref().filter(|tree| !tree.flags.is_empty());
-        let lanes = Lanes::new(&plan.program, control);
+        let lanes = Lanes::new(&plan.program, budget);
         Self {
             plan,
-            control,
             wide: WideGenerator::seeded_from(&mut lanes.random.clone()),
             lanes,
             times: [1; LANES],
@@ -92,7 +89,6 @@ impl<'a> CrudeWorker<'a> {
                 .map(|_| Histogram::new())
                 .collect(),
             topmost: vec![0; flagged_tree.map_or(0, |tree| tree.events.len())],
-            work: 0,
         }
     }
 
@@ -100,7 +96,7 @@ impl<'a> CrudeWorker<'a> {
     fn draw_singles(&mut self, random: &mut Generator, trials: u64) {
         let (plan, mut shares) = (self.plan, Vec::new());
         plan.coins.line.events.share_out(random, trials, &mut shares);
-        self.work += plan.coins.on_line.len() as Work * SINGLE_WORK;
+        self.lanes.budget.count(plan.coins.on_line.len() * SINGLE_WORK);
         for (place, times) in shares {
             if plan.triggers_draws[plan.coins.on_line[place as usize].index()] {
                 (0..times).for_each(|_| self.add_to_lanes(&[place], 1));
@@ -130,7 +126,7 @@ impl<'a> CrudeWorker<'a> {
             self.add_to_tree(tree, &places, 1);
         }
         *random = local;
-        self.work += trials * (TREE_TRIAL_WORK + POINTS as Work * TREE_POINT_WORK);
+        self.lanes.budget.count(trials as usize * (TREE_TRIAL_WORK + POINTS * TREE_POINT_WORK));
     }
 
     fn draw_on_tree(&mut self, tree: &Tree, random: &mut Generator, points: usize, trials: u64) {
@@ -139,12 +135,12 @@ impl<'a> CrudeWorker<'a> {
             self.plan.coins.line.events.pick_in_order(random, &mut places, &mut gaps);
             self.add_to_tree(tree, &places, 1);
         }
-        self.work += trials * (TREE_TRIAL_WORK + 2 * points as Work * TREE_POINT_WORK);
+        self.lanes.budget.count(trials as usize * (TREE_TRIAL_WORK + 2 * points * TREE_POINT_WORK));
     }
 
     fn draw_in_lanes(&mut self, random: &mut Generator, points: usize, mut trials: u64) {
         let (coins, mut local) = (&self.plan.coins, random.clone());
-        self.work += trials * points as Work * POINT_WORK;
+        self.lanes.budget.count(trials as usize * points * POINT_WORK);
         while trials > 0 {
             let lanes = self.filled..(self.filled as u64 + trials).min(LANES as u64) as usize;
             let events = self.lanes.events();
@@ -206,13 +202,14 @@ impl<'a> CrudeWorker<'a> {
     }
 
     fn flush_lanes(&mut self) {
-        if self.control.halted().is_some() {
+        if self.lanes.budget.is_halted() {
             self.filled = 0;
             return;
         }
         let plan = self.plan;
         plan.coins.toss(&mut self.wide, self.lanes.events());
-        self.work += plan.coins.toss_work() + self.lanes.evaluate() + plan.flagged.len() as Work;
+        self.lanes.evaluate();
+        self.lanes.budget.count(plan.coins.toss_work() + plan.flagged.len());
         let used = Word::first(self.filled);
         vectorised(
             #[inline(always)]
@@ -230,7 +227,7 @@ impl<'a> CrudeWorker<'a> {
                     losing.for_each_lane(|lane| {
                         histogram.add(self.lanes.loss(loss, lane), self.times[lane])
                     });
-                    self.work += 3 * losing.count();
+                    self.lanes.budget.count(3 * losing.count() as usize);
                 }
             },
         );
@@ -242,7 +239,7 @@ impl<'a> CrudeWorker<'a> {
     }
 
     /// Moves what the block gave into the tally.
-    pub fn finish(&mut self, tally: &mut Tally) {
+    pub fn finish(&mut self, tally: &mut Tally) -> Work {
         if self.filled > 0 {
             self.flush_lanes();
         }
@@ -274,7 +271,7 @@ impl<'a> CrudeWorker<'a> {
                         );
                     }
                     tally.add(slot, &powers.into());
-                    self.work += 5 * counts.len() as Work;
+                    self.lanes.budget.count(5 * counts.len());
                 }
             }
         }
@@ -282,6 +279,7 @@ impl<'a> CrudeWorker<'a> {
             let count = Sums::Count(std::mem::take(&mut self.flags[loss.index()]));
             plan.outputs_of_loss[loss.index()].iter().for_each(|&slot| tally.add(slot, &count));
         }
-        tally.work += std::mem::take(&mut self.work) + 5000 + 10 * plan.flagged.len() as Work;
+        self.lanes.budget.count(5000 + 10 * plan.flagged.len());
+        self.lanes.budget.take_spent()
     }
 }

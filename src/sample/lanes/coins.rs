@@ -4,15 +4,14 @@ use super::wide::{Coin, WideGenerator};
 use super::word::{LANES, Word};
 use crate::base::units::Probability;
 use crate::model::EventId;
-use crate::sample::blocks::Work;
 use crate::sample::points::HazardLine;
 use crate::sample::stream::Generator;
 
 /// Above this probability, a word of random bits costs less than its points would.
 const LIKELY: f64 = 1.0 / 64.0;
 /// The work of one word, and of one point.
-const WORD_WORK: Work = 12;
-pub(crate) const POINT_WORK: Work = 4;
+const WORD_WORK: usize = 12;
+pub(crate) const POINT_WORK: usize = 4;
 
 /// How to draw some events. A likely one is a coin of so many 256ths, or else a point on the line,
 /// which has just the hazard that makes up the difference.
@@ -53,8 +52,8 @@ impl Coins {
         !self.likely.is_empty()
     }
 
-    pub fn toss_work(&self) -> Work {
-        self.likely.len() as Work * WORD_WORK
+    pub fn toss_work(&self) -> usize {
+        self.likely.len() * WORD_WORK
     }
 
     /// Adds a whole trial to every lane.
@@ -63,13 +62,13 @@ impl Coins {
         random: &mut Generator,
         wide: &mut WideGenerator,
         events: &mut [Word],
-    ) -> Work {
+    ) -> usize {
         self.toss(wide, events);
         for lane in 0..LANES {
             self.line
                 .for_each_point(random, |place| events[self.on_line[place].index()].insert(lane));
         }
-        self.toss_work() + (LANES as f64 * (2.0 + self.line.events.total())) as Work * POINT_WORK
+        self.toss_work() + (LANES as f64 * (2.0 + self.line.events.total())) as usize * POINT_WORK
     }
 
     /// Adds the coins to the events' words.

@@ -1,4 +1,4 @@
-//! Evaluating 256 states of any structure at once, with bitwise operations.
+//! Evaluating 256 states of any system at once, with bitwise operations.
 
 mod adder;
 mod coins;
@@ -19,18 +19,19 @@ use self::adder::Adder;
 use self::flood::Flood;
 use self::islands::Islands;
 use self::program::{FloodPlan, Operation, Reading};
-use super::blocks::Work;
 use super::stream::{Generator, Stream};
-use crate::base::control::Control;
-use crate::model::{GateId, LossId, ordered_pairs};
+use crate::base::budget::Budget;
+use crate::base::control::Attempt;
+use crate::model::{EventId, GateId, LossId, ordered_pairs};
 
 /// With more words than fit in the processor's cache, every step waits for memory.
 const CACHED_WORDS: usize = 1 << 15;
-const UNCACHED_STEP_WORK: Work = 4;
+const UNCACHED_STEP_WORK: usize = 4;
 
 pub(crate) struct Lanes<'a> {
     program: &'a Program,
-    control: &'a Control,
+    /// Counts the work of evaluating, and that of whoever owns the lanes.
+    pub budget: Budget,
     words: Vec<Word>,
     /// For each loss that is not a flag: where it is not zero, and its values.
     rows: Vec<(Word, [u64; LANES])>,
@@ -42,20 +43,22 @@ pub(crate) struct Lanes<'a> {
 }
 
 impl<'a> Lanes<'a> {
-    pub fn new(program: &'a Program, control: &'a Control) -> Self {
+    pub fn new(program: &'a Program, budget: Budget) -> Self {
         let vertices = program.vertex_slots.len();
         let mut words = vec![Word::NONE; program.vertex_scratch + vertices];
         words[program.gate_slots[GateId::ALWAYS.index()] as usize] = Word::ALL;
-        Self {
+        let mut lanes = Self {
             program,
-            control,
+            budget,
             words,
             rows: vec![(Word::NONE, [0; LANES]); program.rows],
             flood: Flood::new(vertices),
             adder: Adder::default(),
             islands: Islands::new(vertices),
             random: Stream::new(0).generator(),
-        }
+        };
+        lanes.clear();
+        lanes
     }
 
     /// By event: the lanes in which it has occurred. Evaluating leaves them as they are.
@@ -64,8 +67,10 @@ impl<'a> Lanes<'a> {
         &mut self.words[..self.program.events]
     }
 
+    /// Puts the state in which nothing has failed in every lane.
     pub fn clear(&mut self) {
         self.events().fill(Word::NONE);
+        self.program.certain_events.iter().for_each(|event| self.words[event.index()] = Word::ALL);
     }
 
     #[inline]
@@ -96,15 +101,34 @@ impl<'a> Lanes<'a> {
         }
     }
 
-    /// Works out every gate and loss from the events. If the control has halted by the time that
-    /// it returns, they mean nothing: it skips the floods, of which there can be thousands.
-    pub fn evaluate(&mut self) -> Work {
+    /// Works out every gate and loss from the events. If the budget is halted by the time that it
+    /// returns, they mean nothing: it skips the floods, of which there can be thousands.
+    pub fn evaluate(&mut self) {
         let step_work = if self.words.len() > CACHED_WORDS { UNCACHED_STEP_WORK } else { 1 };
-        step_work
-            * vectorised(
-                #[inline(always)]
-                || (self.run_operations() + self.read_losses()) as Work,
-            )
+        let steps = vectorised(
+            #[inline(always)]
+            || self.run_operations() + self.read_losses(),
+        );
+        self.budget.count(step_work * steps);
+    }
+
+    /// The scan of single failures: it fails each of the events alone, or beside `also`. `visit`
+    /// gets them 256 at a time, each having failed in the lane of its place.
+    pub fn fail_each(
+        &mut self,
+        events: &[EventId],
+        also: Option<EventId>,
+        mut visit: impl FnMut(&[EventId], &Self),
+    ) -> Attempt<()> {
+        for batch in events.chunks(LANES) {
+            self.clear();
+            batch.iter().zip(0..).for_each(|(event, lane)| self.words[event.index()].insert(lane));
+            also.inspect(|event| self.words[event.index()] = Word::ALL);
+            self.evaluate();
+            self.budget.control.check()?;
+            visit(batch, self);
+        }
+        Ok(())
     }
 
     #[inline(always)]
@@ -143,7 +167,7 @@ impl<'a> Lanes<'a> {
                     });
                     words[*slot as usize] = hit;
                 }
-                Operation::Flood(1..) if is_halted(self.control) => {}
+                Operation::Flood(1..) if self.budget.is_halted() => {}
                 Operation::Flood(flood) => work += self.run_flood(&program.floods[*flood]),
             }
         }
@@ -220,7 +244,10 @@ impl<'a> Lanes<'a> {
                 Reading::Directed { row, among, unreached } => {
                     self.rows[*row] = (Word::ALL, [0; LANES]);
                     let order = program.orders.last().map_or(&[][..], |order| order);
-                    for &source in among.iter().take_while(|_| !is_halted(self.control)) {
+                    for &source in among {
+                        if self.budget.is_halted() {
+                            break;
+                        }
                         let slots = &program.vertex_slots;
                         work += 2 * self.flood.spread(
                             &[source],
@@ -243,12 +270,6 @@ impl<'a> Lanes<'a> {
     }
 }
 
-/// Kept out of the kernel, whose loops are slower with the clock's code among them.
-#[inline(never)]
-fn is_halted(control: &Control) -> bool {
-    control.halted().is_some()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -257,11 +278,10 @@ mod tests {
     #[test]
     fn every_state_agrees_with_the_plain_evaluator() {
         for seed in 0..500 {
-            let structure = small_model(seed).structure;
-            let program = Program::new(&structure, &[]);
-            let control = Control::new();
-            let mut lanes = Lanes::new(&program, &control);
-            for_each_state(&structure, |bits, _, state| {
+            let system = small_model(seed).system;
+            let program = Program::new(&system, &[]);
+            let mut lanes = Lanes::new(&program, Budget::unlimited(&crate::Control::new()));
+            for_each_state(&system, |bits, _, state| {
                 let lane = bits as usize % LANES;
                 if lane == 0 {
                     lanes.clear();
@@ -272,7 +292,7 @@ mod tests {
                     }
                     lanes.evaluate();
                 }
-                for loss in (0..structure.losses.len()).map(LossId::new) {
+                for loss in (0..system.losses.len()).map(LossId::new) {
                     assert_eq!(
                         lanes.loss(loss, lane),
                         state.loss(loss),

@@ -1,11 +1,11 @@
-//! A structure as a list of operations on words.
+//! A system as a list of operations on words.
 
 use std::ops::Range;
 
 use super::adder::Columns;
 use crate::base::units::Probability;
 use crate::graph::{Adjacency, Direction, VertexId};
-use crate::model::{EventId, Gate, GateId, Loss, Origin, Structure};
+use crate::model::{EventId, Gate, GateId, Loss, Origin, System, Term};
 
 /// Past this many entries in all, floods share an order of the vertices rather than have their own.
 const MOST_ORDER_ENTRIES: usize = 1 << 24;
@@ -73,6 +73,7 @@ pub(super) enum Reading {
 /// Slots hold the events first, then one word for each gate, then one for each vertex.
 pub(crate) struct Program {
     pub(super) events: usize,
+    pub(super) certain_events: Vec<EventId>,
     pub(super) vertex_scratch: usize,
     pub(super) gate_slots: Vec<u32>,
     pub(super) operations: Vec<Operation>,
@@ -97,17 +98,13 @@ pub(crate) struct LazyEvent {
 
 impl Program {
     /// `lazy` is in the order of its gates.
-    pub fn new(structure: &Structure, lazy: &[LazyEvent]) -> Self {
-        let (events, graph) = (structure.events.len(), &structure.graph);
+    pub fn new(system: &System, lazy: &[LazyEvent]) -> Self {
+        let (events, graph) = (system.events.len(), &system.graph);
         let mut next_slot = events as u32..;
-        let gate_slots: Vec<u32> = structure
-            .gates
-            .iter()
-            .map(|gate| match gate {
-                Gate::Event(event) => event.index() as u32,
-                _ => next_slot.next().unwrap_or_default(),
-            })
-            .collect();
+        let slot = |gate: &Gate| {
+            gate.event().map(|event| event.index() as u32).or_else(|| next_slot.next())
+        };
+        let gate_slots: Vec<_> = system.gates.iter().filter_map(slot).collect();
         let edge_slots: Vec<_> =
             graph.edges.iter().map(|edge| gate_slots[edge.down.index()]).collect();
         let steps = [Direction::Forward, Direction::Backward].map(|direction| {
@@ -118,6 +115,7 @@ impl Program {
         let two_way = graph.edges.iter().zip(edge_slots).filter(|(edge, _)| !edge.one_way);
         let mut program = Self {
             events,
+            certain_events: system.fixed_events().filter(|it| it.1).map(|it| it.0).collect(),
             vertex_scratch: next_slot.start as usize,
             operations: Vec::new(),
             inputs: Vec::new(),
@@ -136,12 +134,12 @@ impl Program {
             readings: Vec::new(),
             rows: 0,
         };
-        for origin in &structure.origins {
+        for origin in &system.origins {
             program.add_flood(origin.clone());
         }
-        let mut flooded = vec![false; structure.origins.len()];
-        program.add_gates(structure, lazy, &mut flooded);
-        for loss in &structure.losses {
+        let mut flooded = vec![false; system.origins.len()];
+        program.add_gates(system, lazy, &mut flooded);
+        for loss in &system.losses {
             program.add_reading(loss);
         }
         let late = (0..program.floods.len()).filter(|&flood| flooded.get(flood) != Some(&true));
@@ -159,9 +157,9 @@ impl Program {
         self.floods.len() - 1
     }
 
-    fn add_gates(&mut self, structure: &Structure, lazy: &[LazyEvent], flooded: &mut [bool]) {
+    fn add_gates(&mut self, system: &System, lazy: &[LazyEvent], flooded: &mut [bool]) {
         let mut lazy = lazy.iter().peekable();
-        for (index, gate) in structure.gates.iter().enumerate() {
+        for (index, gate) in system.gates.iter().enumerate() {
             let slot = self.gate_slots[index];
             if let Some(lazy) = lazy.next_if(|lazy| lazy.gate.index() == index) {
                 let below = (lazy.probability.get() * 2f64.powi(64)) as u64;
@@ -193,7 +191,7 @@ impl Program {
 
     fn add_reading(&mut self, loss: &Loss) {
         let row = self.rows;
-        let slot_of = |&(gate, weight): &(GateId, u64)| (self.gate_slots[gate.index()], weight);
+        let slot_of = |&(gate, weight): &Term| (self.gate_slots[gate.index()], weight);
         let scratch = self.vertex_scratch;
         let columns = |among: &[VertexId]| {
             Columns::new(among.iter().map(|v| ((scratch + v.index()) as u32, 1)))

@@ -1,9 +1,9 @@
 //! Which of 256 states fail, what they lose, and a minimal cut of each.
 
-use crate::base::control::{Control, StoppedBy};
+use crate::base::budget::{Budget, Work};
+use crate::base::control::{Attempt, Control};
 use crate::base::units::Probability;
-use crate::model::{EventId, Loss, Output, Scale, Structure};
-use crate::sample::blocks::Work;
+use crate::model::{EventId, Output, Scale, System};
 use crate::sample::lanes::{Coins, LANES, Lanes, Program, WideGenerator, Word};
 use crate::sample::measurement::Span;
 use crate::sample::stream::Generator;
@@ -11,7 +11,7 @@ use crate::sample::stream::Generator;
 /// Events that have occurred.
 pub(super) type Events = Vec<EventId>;
 
-/// A structure's first output. A state *fails* if the output is higher than with nothing failed.
+/// A system's first output. A state *fails* if the output is higher than with nothing failed.
 pub(super) struct Target {
     program: Program,
     output: Output,
@@ -24,25 +24,24 @@ pub(super) struct Target {
     pub probabilities: Vec<Probability>,
     /// The output with nothing failed, and how far above that it can go.
     pub range: Span,
-    /// That of the structure.
+    /// That of the system.
     pub size: usize,
 }
 
 impl Target {
-    pub fn new(structure: &Structure, control: &Control) -> Result<Self, StoppedBy> {
-        let output = structure.outputs[0];
-        let (least, most) = structure.loss_ranges(control)?[output.loss.index()];
-        let floor = output.scale.apply(least);
+    pub fn new(system: &System, control: &Control) -> Attempt<Self> {
+        let output = system.outputs[0];
+        let losses = system.loss_ranges(control)?[output.loss.index()];
         let threshold = if let Scale::AtLeast(threshold) = output.scale { threshold } else { 0 };
         Ok(Self {
-            program: Program::new(structure, &[]),
+            program: Program::new(system, &[]),
             output,
-            least_failing_loss: threshold.max(least + 1),
-            is_sum: matches!(structure.losses[output.loss], Loss::Sum(_)),
-            order: structure.events_by_probability().iter().rev().map(|event| event.0).collect(),
-            probabilities: structure.events.iter().map(|event| event.probability).collect(),
-            range: Span { floor, width: output.scale.apply(most) - floor },
-            size: structure.size(),
+            least_failing_loss: threshold.max(losses.lower + 1),
+            is_sum: system.losses[output.loss].terms().is_some(),
+            order: system.events_by_probability().iter().rev().map(|event| event.0).collect(),
+            probabilities: system.probabilities.clone(),
+            range: output.scale.of_range(losses).into(),
+            size: system.size(),
         })
     }
 
@@ -56,19 +55,38 @@ impl Target {
     pub fn probability(&self, events: &[EventId]) -> f64 {
         events.iter().map(|event| self.probabilities[event.index()].get()).product()
     }
+
+    /// The lanes that fail, once they are evaluated.
+    fn failing(&self, lanes: &Lanes) -> Word {
+        let mut failing = lanes.losing(self.output.loss);
+        if self.least_failing_loss > 1 || !self.is_sum {
+            failing.for_each_lane(|lane| {
+                if lanes.loss(self.output.loss, lane) < self.least_failing_loss {
+                    failing.remove(lane);
+                }
+            });
+        }
+        failing
+    }
 }
 
-/// One thread's 256 states of a target. Once the control halts, what it says means nothing.
+/// One thread's 256 states of a target. Once its budget is halted, what it says means nothing.
 pub(super) struct Evaluator<'a> {
     pub target: &'a Target,
-    pub control: &'a Control,
     lanes: Lanes<'a>,
-    pub work: Work,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(target: &'a Target, control: &'a Control) -> Self {
-        Self { target, control, lanes: Lanes::new(&target.program, control), work: 0 }
+    pub fn new(target: &'a Target, budget: Budget) -> Self {
+        Self { target, lanes: Lanes::new(&target.program, budget) }
+    }
+
+    pub fn budget(&mut self) -> &mut Budget {
+        &mut self.lanes.budget
+    }
+
+    pub fn work(&self) -> Work {
+        self.lanes.budget.spent()
     }
 
     /// By event: the lanes in which it has occurred.
@@ -80,21 +98,13 @@ impl<'a> Evaluator<'a> {
     pub fn draw(&mut self, coins: &Coins, random: &mut Generator) {
         self.lanes.clear();
         let mut wide = WideGenerator::seeded_from(random);
-        self.work += coins.draw_all_lanes(random, &mut wide, self.lanes.events());
+        let work = coins.draw_all_lanes(random, &mut wide, self.lanes.events());
+        self.budget().count(work);
     }
 
     pub fn failing(&mut self) -> Word {
-        let Target { output, least_failing_loss, is_sum, .. } = *self.target;
-        self.work += self.lanes.evaluate();
-        let mut failing = self.lanes.losing(output.loss);
-        if least_failing_loss > 1 || !is_sum {
-            failing.for_each_lane(|lane| {
-                if self.lanes.loss(output.loss, lane) < least_failing_loss {
-                    failing.remove(lane);
-                }
-            });
-        }
-        failing
+        self.lanes.evaluate();
+        self.target.failing(&self.lanes)
     }
 
     /// Visits those of `lanes` that fail, with the share of the output's range that each loses.
@@ -110,17 +120,13 @@ impl<'a> Evaluator<'a> {
 
     /// The cuts of one event.
     pub fn single_cuts(&mut self) -> Vec<Events> {
-        let mut cuts = Vec::new();
-        for batch in self.target.order.chunks(LANES).take_while(|_| self.control.halted().is_none())
-        {
-            self.lanes.clear();
-            batch
-                .iter()
-                .zip(0..)
-                .for_each(|(event, lane)| self.events()[event.index()].insert(lane));
-            self.failing()
+        let (mut cuts, target) = (Vec::new(), self.target);
+        // After a halt no cut is used.
+        let _ = self.lanes.fail_each(&target.order, None, |batch, lanes| {
+            target
+                .failing(lanes)
                 .for_each_lane(|lane| cuts.extend(batch.get(lane).map(|&event| vec![event])));
-        }
+        });
         cuts
     }
 
@@ -134,12 +140,12 @@ impl<'a> Evaluator<'a> {
         for &event in &self.target.order {
             let word = self.lanes.events()[event.index()] & lanes;
             word.for_each_lane(|lane| states[lane].push(event));
-            self.work += 5 + 15 * word.count();
+            self.budget().count(5 + 15 * word.count() as usize);
         }
         let mut cuts = vec![Events::new(); LANES];
         let mut untried: Vec<_> = states.iter().map(|state| (&state[..], 1)).collect();
         while untried.iter().any(|lane| !lane.0.is_empty()) {
-            if self.control.halted().is_some() {
+            if self.budget().is_halted() {
                 return Vec::new();
             }
             for (lane, (rest, run)) in untried.iter_mut().enumerate() {
@@ -159,7 +165,7 @@ impl<'a> Evaluator<'a> {
                 }
                 *run = run.div_ceil(2);
             }
-            self.work += 10 * LANES as Work;
+            self.budget().count(10 * LANES);
         }
         cuts.retain(|cut| !cut.is_empty());
         cuts

@@ -9,7 +9,6 @@
 
 use super::evaluator::{Evaluator, Events, Target};
 use crate::model::EventId;
-use crate::sample::blocks::Work;
 use crate::sample::lanes::{Coins, LANES, Word};
 use crate::sample::points::Lottery;
 use crate::sample::stream::Generator;
@@ -47,7 +46,7 @@ impl KnownSets {
 
     /// The lanes that contain none of them.
     pub fn missing(&self, evaluator: &mut Evaluator) -> Word {
-        evaluator.work += 3 * self.sets.len() as Work;
+        evaluator.budget().count(3 * self.sets.len());
         let events = evaluator.events();
         self.sets.iter().fold(Word::ALL, |missing, set| missing & !containing(set, events))
     }
@@ -81,7 +80,7 @@ impl KnownSets {
                 counting.insert(lane);
             }
         }
-        evaluator.work += 3 * checked as Work + 20 * trials as Work;
+        evaluator.budget().count(3 * checked + 20 * trials);
         evaluator.for_each_share(counting, |share| scores.add(share, 1.0));
     }
 
@@ -100,7 +99,7 @@ impl KnownSets {
         let target = evaluator.target;
         cuts.sort_unstable();
         cuts.dedup();
-        evaluator.work += 300 * (cuts.len() + self.sets.len()) as Work;
+        evaluator.budget().count(300 * (cuts.len() + self.sets.len()));
         let (mut starts, mut sets) = (Vec::<Events>::new(), self.sets.clone());
         let mut groups = vec![(&cuts[..], 0)];
         while let Some((group, length)) = groups.pop() {

@@ -19,21 +19,23 @@ use self::evaluator::{Evaluator, Events, Target};
 use self::karp_luby::KnownSets;
 use self::remainder::RemainderSampler;
 use self::stratified::{Strata, StratifiedSampler};
-use super::blocks::{Sampler, Tally, Work, draw_blocks};
+use super::blocks::{Sampler, Tally, draw_blocks};
 use super::stream::Stream;
 use super::want::Want;
+use crate::base::bounds::Bounds;
+use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
-use crate::model::{GateId, Loss, Structure};
-use crate::search::{Bracket, likeliest_cut_sets};
+use crate::model::{OutputId, System, Term};
+use crate::search::{Partition, likeliest_cut_sets};
 
 /// The first stage's work, and the growth from one stage to the next.
 const FIRST_STAGE: Work = 100_000;
 const STAGE_GROWTH: Work = 3;
-/// If the bracket is not on course after this much, splitting gets a try.
-const BRACKET_PATIENCE: Work = 20_000_000;
+/// If the partition is not on course after this much, splitting gets a try.
+const PARTITION_PATIENCE: Work = 20_000_000;
 /// Likewise, if it has not met one failure by then.
 const BLIND_PATIENCE: Work = 2_000_000;
-/// The bracket closes abruptly once it has passed the likeliest cuts, if they are this short.
+/// The partition closes abruptly once it has passed the likeliest cuts, if they are this short.
 const SHORT_CUT: usize = 3;
 /// A sound interval is worth this many times the work of an approximate one, and at least this much.
 const SOUNDNESS_FACTOR: f64 = 4.0;
@@ -43,13 +45,13 @@ const MOST_PREPARATION: Work = 2_000_000_000;
 /// Cuts come cheaply from splitting's first level, so it is drawn so many times for each whole run.
 const FIRST_LEVELS_FOR_A_LAST: usize = 4;
 const LIKELIEST_CUTS: usize = 16;
-/// Setting up, for each step of the structure.
+/// Setting up, for each step of the system.
 const SET_UP_WORK: Work = 50;
 
 pub(super) struct Rare {
     pub sampler: Box<dyn Sampler>,
     pub approximate: bool,
-    pub bounds: (f64, f64),
+    pub bounds: Bounds,
     /// The sampling that the pilot expects; infinite if it cannot tell.
     pub predicted: f64,
     pub spent: Work,
@@ -64,52 +66,53 @@ fn is_on_course(candidate: &Candidate, prepared: Work) -> bool {
 }
 
 struct Preparation<'a> {
-    structure: &'a Structure,
+    system: &'a System,
     wants: &'a [Want],
     stream: Stream,
-    control: &'a Control,
     pilots: u64,
     /// All the work but the searches' own.
-    work: Work,
+    budget: Budget,
 }
 
-/// Prepares to sample the structure's one output, within about `allowance`. `None` if halted
+/// Prepares to sample the system's one output, within about `allowance`. `None` if halted
 /// before there is anything to sample, or if even that much would take too long.
 pub(super) fn prepare(
-    structure: &Structure,
+    system: &System,
     wants: &[Want],
     allowance: Work,
     stream: Stream,
     control: &Control,
 ) -> Option<Rare> {
-    let work = SET_UP_WORK * structure.size() as Work;
+    let work = SET_UP_WORK * system.size() as Work;
     if work > MOST_PREPARATION {
         return None;
     }
     let allowance = allowance.min(MOST_PREPARATION);
-    let mut preparation = Preparation { structure, wants, stream, control, pilots: 0, work };
-    let mut bracket = Bracket::new(structure, control).ok()?;
+    let mut preparation =
+        Preparation { system, wants, stream, pilots: 0, budget: Budget::unlimited(control) };
+    preparation.budget.count(work as usize);
+    let mut partition = Partition::new(system, control).ok()?;
     let (mut sound, mut bounds) =
-        preparation.split(&mut bracket, BLIND_PATIENCE.min(allowance / 2));
-    let patience = BRACKET_PATIENCE.min(allowance / 2);
-    let may_split = allowance > 2000 * structure.size() as Work;
-    if !is_on_course(&sound, bracket.work()) && (sound.1.is_finite() || !may_split) {
-        (sound, bounds) = preparation.split(&mut bracket, patience);
+        preparation.split(&mut partition, BLIND_PATIENCE.min(allowance / 2));
+    let patience = PARTITION_PATIENCE.min(allowance / 2);
+    let may_split = allowance > 2000 * system.size() as Work;
+    if !is_on_course(&sound, partition.work()) && (sound.1.is_finite() || !may_split) {
+        (sound, bounds) = preparation.split(&mut partition, patience);
     }
     let mut approximate = None;
     if sound.1 > SOUNDNESS_WORK
         && may_split
         && let Some((stratified, shortest_cut)) = preparation.find_cuts(allowance / 2)
     {
-        let worth = SOUNDNESS_FACTOR * (stratified.1 + preparation.work as f64);
+        let worth = SOUNDNESS_FACTOR * (stratified.1 + preparation.budget.spent() as f64);
 
         let longer = (stratified.1 as Work)
-            .saturating_add(preparation.work)
+            .saturating_add(preparation.budget.spent())
             .min(allowance / 2)
             .max(patience);
         let is_costly = stratified.1 > SOUNDNESS_WORK;
-        if (shortest_cut <= SHORT_CUT || is_costly) && longer > 2 * bracket.work() {
-            (sound, bounds) = preparation.split(&mut bracket, longer);
+        if (shortest_cut <= SHORT_CUT || is_costly) && longer > 2 * partition.work() {
+            (sound, bounds) = preparation.split(&mut partition, longer);
         }
         approximate = (sound.1 > worth.max(SOUNDNESS_WORK)).then_some(stratified);
     }
@@ -120,7 +123,7 @@ pub(super) fn prepare(
         approximate: is_approximate,
         bounds,
         predicted,
-        spent: preparation.work + bracket.work(),
+        spent: preparation.budget.spent() + partition.work(),
     })
 }
 
@@ -140,32 +143,31 @@ impl Preparation<'_> {
                 stream,
                 blocks,
                 sampler.block_trials(),
-                &self.control.muted(),
+                &self.budget.control.muted(),
             ));
             let measurement = sampler.measure(&tally, 0);
             let growths = self.wants.iter().map(|want| want.growth(&measurement));
             let growth = growths.fold(0.0, f64::max);
-            if growth <= 4.0 || 2 * tally.work >= work || self.control.halted().is_some() {
+            if growth <= 4.0 || 2 * tally.work >= work || self.budget.is_halted() {
                 break growth * tally.work.max(1) as f64;
             }
         };
-        self.work += tally.work;
+        self.budget.count(tally.work as usize);
         (sampler, predicted)
     }
 
-    fn split(&mut self, bracket: &mut Bracket, most: Work) -> (Candidate, (f64, f64)) {
+    fn split(&mut self, partition: &mut Partition, most: Work) -> (Candidate, Bounds) {
         loop {
             let can_go_on =
-                bracket.split_until((STAGE_GROWTH * bracket.work()).max(FIRST_STAGE).min(most));
-            let remainder = bracket.remainder();
+                partition.split_until((STAGE_GROWTH * partition.work()).max(FIRST_STAGE).min(most));
+            let remainder = partition.remainder();
             let bounds = remainder.bounds();
             let candidate = self.pilot(
-                Box::new(RemainderSampler::new(self.structure, remainder)),
-                bracket.work() / 4,
+                Box::new(RemainderSampler::new(self.system, remainder)),
+                partition.work() / 4,
             );
-            let on_course = is_on_course(&candidate, bracket.work());
-            if on_course || !can_go_on || bracket.work() >= most || self.control.halted().is_some()
-            {
+            let on_course = is_on_course(&candidate, partition.work());
+            if on_course || !can_go_on || partition.work() >= most || self.budget.is_halted() {
                 return (candidate, bounds);
             }
         }
@@ -174,15 +176,19 @@ impl Preparation<'_> {
     /// A few cuts from a best-first search. A short one can be too rare among splitting's first
     /// levels to be found there, and still be most of the output.
     fn likeliest_cuts(&mut self, work: Work) -> Vec<Events> {
-        let structure = self.structure;
-        let Loss::Sum(terms) = &structure.losses[structure.outputs[0].loss] else {
-            return Vec::new();
-        };
-        self.work += work;
+        let system = self.system;
+        let Some(terms) = system.loss_of(OutputId::new(0)).terms() else { return Vec::new() };
+        self.budget.count(work as usize);
         let share = work / terms.len() as Work;
-        let searched = terms.iter().filter(|_| share > SET_UP_WORK * structure.size() as Work);
-        let search = |term: &(GateId, u64)| {
-            likeliest_cut_sets(structure, term.0, LIKELIEST_CUTS, share, self.control).0
+        let searched = terms.iter().filter(|_| share > SET_UP_WORK * system.size() as Work);
+        let search = |term: &Term| {
+            likeliest_cut_sets(
+                system,
+                term.0,
+                LIKELIEST_CUTS,
+                Budget::new(share, &self.budget.control),
+            )
+            .0
         };
         searched.flat_map(search).map(|cut| cut.events).filter(|cut| !cut.is_empty()).collect()
     }
@@ -191,22 +197,24 @@ impl Preparation<'_> {
     /// from its last, whose states are typical. Returns the length of the shortest too.
     fn find_cuts(&mut self, most: Work) -> Option<(Candidate, usize)> {
         let random = &mut self.next_stream().generator();
-        let target = Target::new(self.structure, self.control).ok()?;
-        let Some(strata) = Strata::new(target, random, most, self.control).map(Arc::new) else {
-            self.work += most;
+        let control = self.budget.control.clone();
+        let target = Target::new(self.system, &control).ok()?;
+        let Some(strata) = Strata::new(target, random, Budget::new(most, &control)).map(Arc::new)
+        else {
+            self.budget.count(most as usize);
             return None;
         };
         let Strata { target, plain, splitting, work } = &*strata;
         let precision = self.wants.iter().map(|want| want.precision).fold(1.0, f64::min);
-        let mut evaluator = Evaluator::new(target, self.control);
+        let mut evaluator = Evaluator::new(target, Budget::unlimited(&control));
         let likeliest = [evaluator.single_cuts(), self.likeliest_cuts(*work)].concat();
         let mut shortest = likeliest.iter().map(Vec::len).min().unwrap_or(usize::MAX);
         let mut known = KnownSets::new(likeliest, target);
-        let mut stage = evaluator.work + work;
+        let mut stage = evaluator.work() + work;
         loop {
             let (mut cuts, mut unknown, mut failed) = (Vec::new(), 0, 0);
-            while failed == 0 && evaluator.work < most || evaluator.work < stage {
-                self.control.check().ok()?;
+            while failed == 0 && evaluator.work() < most || evaluator.work() < stage {
+                control.check().ok()?;
                 for _ in 0..FIRST_LEVELS_FOR_A_LAST {
                     cuts.extend(strata.unknown_cuts(1, &known, &mut evaluator, random).0);
                 }
@@ -219,14 +227,14 @@ impl Preparation<'_> {
             known = known.with_cuts(cuts, splitting.guess, plain, &mut evaluator, random);
             let sampler = StratifiedSampler::new(strata.clone(), known.clone(), precision);
             let candidate = self.pilot(Box::new(sampler), stage / 8);
-            self.control.check().ok()?;
-            let spent = work + evaluator.work;
+            control.check().ok()?;
+            let spent = work + evaluator.work();
             let knows_enough = unknown as f64 <= precision * failed as f64;
             if knows_enough || candidate.1 <= spent as f64 || 2 * spent > most {
-                self.work += spent;
+                self.budget.count(spent as usize);
                 return Some((candidate, shortest));
             }
-            stage = evaluator.work + evaluator.work / 2;
+            stage = evaluator.work() + evaluator.work() / 2;
         }
     }
 }

@@ -1,14 +1,14 @@
 //! Sampling what a bracket left undecided.
 //!
-//! A cell is picked in proportion to the most that it can add to the mean, and a trial scores the
+//! A subspace is picked in proportion to the most that it can add to the mean, and a trial scores the
 //! share of that which it does add. Scores lie from 0 to 1 and carry no other weight, so the
 //! interval is as sound as that of crude sampling.
 
 use rand::RngExt;
 
-use crate::base::control::Control;
-use crate::model::{EventId, Output, Structure};
-use crate::sample::blocks::{Sampler, Tally, Work, Worker};
+use crate::base::budget::Budget;
+use crate::model::{EventId, Output, System};
+use crate::sample::blocks::{BlockDrawer, Sampler, Tally};
 use crate::sample::lanes::{Coins, LANES, Lanes, Program, WideGenerator};
 use crate::sample::measurement::Span;
 use crate::sample::points::Lottery;
@@ -18,7 +18,7 @@ use crate::stats::Powers;
 
 pub(super) struct RemainderSampler {
     remainder: Remainder,
-    cells: Lottery,
+    subspaces: Lottery,
     program: Program,
     output: Output,
     /// The events by rank. Their coins are drawn as if the ranks were the events.
@@ -28,18 +28,18 @@ pub(super) struct RemainderSampler {
 }
 
 impl RemainderSampler {
-    pub fn new(structure: &Structure, remainder: Remainder) -> Self {
+    pub fn new(system: &System, remainder: Remainder) -> Self {
         let by_rank =
             remainder.events.iter().enumerate().map(|(rank, event)| (EventId::new(rank), event.1));
         Self {
-            cells: Lottery::new(remainder.stakes()),
-            program: Program::new(structure, &[]),
-            output: structure.outputs[0],
+            subspaces: Lottery::new(remainder.most_added()),
+            program: Program::new(system, &[]),
+            output: system.outputs[0],
             coins: Coins::new(by_rank),
-            block_trials: (200_000 / (200 + structure.size() as u64 / 100))
+            block_trials: (200_000 / (200 + system.size() as u64 / 100))
                 .next_multiple_of(LANES as u64)
                 .max(LANES as u64),
-            size: structure.size(),
+            size: system.size(),
             remainder,
         }
     }
@@ -54,52 +54,50 @@ impl Sampler for RemainderSampler {
         (self.block_trials * (200 + self.size as u64 / 20)) as f64
     }
 
-    fn worker<'a>(&'a self, control: &'a Control) -> Box<dyn Worker + 'a> {
-        Box::new(RemainderWorker { sampler: self, lanes: Lanes::new(&self.program, control) })
+    fn drawer(&self, budget: Budget) -> BlockDrawer<'_> {
+        let mut lanes = Lanes::new(&self.program, budget);
+        Box::new(move |random, trials, tally| {
+            self.draw(&mut lanes, random, trials, tally);
+            lanes.budget.take_spent()
+        })
     }
 
     fn span(&self, _: usize) -> Span {
-        Span { floor: self.remainder.least, width: self.cells.total() }
+        Span { floor: self.remainder.least, width: self.subspaces.total() }
     }
 }
 
-struct RemainderWorker<'a> {
-    sampler: &'a RemainderSampler,
-    lanes: Lanes<'a>,
-}
-
-impl Worker for RemainderWorker<'_> {
-    fn draw(&mut self, random: &mut Generator, trials: u64, tally: &mut Tally) {
-        let RemainderSampler { remainder, cells, coins, output, .. } = self.sampler;
-        tally.work += 1000;
-        if cells.total() == 0.0 {
+impl RemainderSampler {
+    fn draw(&self, lanes: &mut Lanes, random: &mut Generator, trials: u64, tally: &mut Tally) {
+        let Self { remainder, subspaces, coins, output, .. } = self;
+        lanes.budget.count(1000);
+        if subspaces.total() == 0.0 {
             return;
         }
         let (mut wide, mut powers) = (WideGenerator::seeded_from(random), Powers::default());
-        let mut by_rank = self.lanes.events().to_vec();
+        let mut by_rank = lanes.events().to_vec();
         for done in (0..trials).step_by(LANES) {
             let used = (trials - done).min(LANES as u64) as usize;
             by_rank.fill(Default::default());
-            tally.work += coins.draw_all_lanes(random, &mut wide, &mut by_rank);
+            lanes.budget.count(coins.draw_all_lanes(random, &mut wide, &mut by_rank));
             let mut floors = [0.0; LANES];
             for (lane, floor) in floors[..used].iter_mut().enumerate() {
-                let cell = cells.pick(random) as usize;
-                *floor = remainder.value_of(cell);
-                for (occurred, absent) in
-                    remainder.fixed(cell, remainder.first_failure(cell, random.random()))
-                {
+                let subspace = subspaces.pick(random);
+                *floor = remainder.value_of(subspace);
+                for (occurred, absent) in remainder.pick_child(subspace, random.random()) {
                     absent.iter().for_each(|&rank| by_rank[rank as usize].remove(lane));
                     by_rank[occurred as usize].insert(lane);
-                    tally.work += 30 + 2 * absent.len() as Work;
+                    lanes.budget.count(30 + 2 * absent.len());
                 }
             }
             for (event, &word) in remainder.events.iter().zip(&by_rank) {
-                self.lanes.events()[event.0.index()] = word;
+                lanes.events()[event.0.index()] = word;
             }
-            tally.work += self.lanes.evaluate() + 2 * by_rank.len() as Work;
+            lanes.evaluate();
+            lanes.budget.count(2 * by_rank.len());
             for (lane, floor) in floors[..used].iter().enumerate() {
-                let value = output.scale.apply(self.lanes.loss(output.loss, lane));
-                powers.add(((value - floor) / (remainder.most - floor)).max(0.0), 1.0);
+                let value = output.scale.apply(lanes.loss(output.loss, lane));
+                powers.add(((value - floor) / (remainder.range.upper - floor)).max(0.0), 1.0);
             }
         }
         tally.add(0, &powers.into());

@@ -11,7 +11,6 @@ use rand::RngExt;
 
 use super::evaluator::Evaluator;
 use super::particles::Particles;
-use crate::sample::blocks::Work;
 use crate::sample::lanes::{Coins, LANES, Word};
 use crate::sample::stream::Generator;
 
@@ -51,21 +50,22 @@ pub(super) struct Population {
 }
 
 impl Splitting {
-    /// Places the levels with a pilot population. `None` if halted, or past `most` work.
-    pub fn new(evaluator: &mut Evaluator, random: &mut Generator, most: Work) -> Option<Self> {
+    /// Places the levels with a pilot population. `None` if halted, or once the budget is spent.
+    pub fn new(evaluator: &mut Evaluator, random: &mut Generator) -> Option<Self> {
         let (mut levels, mut probabilities) = (Vec::<Level>::new(), Vec::new());
         let (mut time, mut step, mut probability, mut parents) = (0.0, 0.1_f64, 1.0, None);
         while time < 1.0 {
             let (mut too_short, mut too_long) = (0.0, f64::INFINITY);
             for tries in 1.. {
-                if evaluator.control.halted().is_some() || evaluator.work > most {
+                if evaluator.budget().is_halted() || evaluator.budget().left() == 0 {
                     return None;
                 }
                 let is_hopeless = tries > MOST_TRIES || probability < LEAST_PROBABILITY;
                 let end = if is_hopeless { 1.0 } else { (time + step).min(1.0) };
                 step = end - time;
                 let unrepaired = evaluator.target.coins(step);
-                evaluator.work += 80 * evaluator.events().len() as Work;
+                let events = evaluator.events().len();
+                evaluator.budget().count(80 * events);
                 let level = Level { time: end, unrepaired, words: PILOT_WORDS };
                 let failed = level.advance(parents.as_ref(), evaluator, random);
                 let survival = failed.count as f64 / level.states();
@@ -121,7 +121,7 @@ impl Splitting {
     ) -> Option<Population> {
         let mut population = Population { failed: Particles::default(), weights: Vec::new() };
         for level in &self.levels[..levels] {
-            if evaluator.control.halted().is_some() {
+            if evaluator.budget().is_halted() {
                 return None;
             }
             let Population { failed, weights } = &mut population;
@@ -160,7 +160,7 @@ impl Level {
             evaluator.events().iter_mut().zip(&before).for_each(|(now, &was)| *now = *now & was);
             let failing = evaluator.failing();
             failed.store(evaluator.events(), failing);
-            evaluator.work += 1000 + 14 * before.len() as Work;
+            evaluator.budget().count(1000 + 14 * before.len());
         }
         failed
     }

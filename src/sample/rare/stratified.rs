@@ -9,8 +9,8 @@ use std::sync::Arc;
 use super::evaluator::{Evaluator, Events, Target};
 use super::karp_luby::KnownSets;
 use super::splitting::Splitting;
-use crate::base::control::Control;
-use crate::sample::blocks::{Sampler, Tally, Work, Worker};
+use crate::base::budget::{Budget, Work};
+use crate::sample::blocks::{BlockDrawer, Sampler, Tally};
 use crate::sample::lanes::{Coins, LANES};
 use crate::sample::measurement::{Measurement, Span};
 use crate::sample::stream::Generator;
@@ -37,16 +37,11 @@ pub(super) struct Strata {
 }
 
 impl Strata {
-    /// `None` if halted, or past `most` work.
-    pub fn new(
-        target: Target,
-        random: &mut Generator,
-        most: Work,
-        control: &Control,
-    ) -> Option<Self> {
-        let mut evaluator = Evaluator::new(&target, control);
-        let splitting = Splitting::new(&mut evaluator, random, most)?;
-        Some(Self { plain: target.coins(1.0), splitting, work: evaluator.work, target })
+    /// `None` if halted, or once the budget is spent.
+    pub fn new(target: Target, random: &mut Generator, budget: Budget) -> Option<Self> {
+        let mut evaluator = Evaluator::new(&target, budget);
+        let splitting = Splitting::new(&mut evaluator, random)?;
+        Some(Self { plain: target.coins(1.0), splitting, work: evaluator.work(), target })
     }
 
     /// Minimal cuts of the states that fail after so many levels and contain no known set, and
@@ -94,9 +89,12 @@ impl Sampler for StratifiedSampler {
         ((self.known_words + self.strata.splitting.words()) * 10 * self.strata.target.size) as f64
     }
 
-    fn worker<'a>(&'a self, control: &'a Control) -> Box<dyn Worker + 'a> {
-        let evaluator = Evaluator::new(&self.strata.target, control);
-        Box::new(StratifiedWorker { sampler: self, evaluator })
+    fn drawer(&self, budget: Budget) -> BlockDrawer<'_> {
+        let mut evaluator = Evaluator::new(&self.strata.target, budget);
+        Box::new(move |random, trials, tally| {
+            self.draw(&mut evaluator, random, trials, tally);
+            evaluator.budget().take_spent()
+        })
     }
 
     fn span(&self, _: usize) -> Span {
@@ -121,16 +119,16 @@ impl Sampler for StratifiedSampler {
     }
 }
 
-struct StratifiedWorker<'a> {
-    sampler: &'a StratifiedSampler,
-    evaluator: Evaluator<'a>,
-}
-
-impl Worker for StratifiedWorker<'_> {
-    fn draw(&mut self, random: &mut Generator, trials: u64, tally: &mut Tally) {
-        let Self { sampler: StratifiedSampler { strata, known, .. }, evaluator } = self;
-        let control = evaluator.control;
-        let Strata { splitting, plain, .. } = &**strata;
+impl StratifiedSampler {
+    fn draw(
+        &self,
+        evaluator: &mut Evaluator,
+        random: &mut Generator,
+        trials: u64,
+        tally: &mut Tally,
+    ) {
+        let (Strata { splitting, plain, .. }, known) = (&*self.strata, &self.known);
+        let control = evaluator.budget().control.clone();
         let mut scores = Powers::default();
         for done in (0..trials).step_by(LANES).take_while(|_| control.halted().is_none()) {
             let trials = (trials - done).min(LANES as u64) as usize;
@@ -153,6 +151,6 @@ impl Worker for StratifiedWorker<'_> {
             powers.add(value, 1.0);
             tally.add(slot, &powers.into());
         }
-        tally.work += std::mem::take(&mut evaluator.work) + 300 * levels as Work;
+        evaluator.budget().count(300 * levels);
     }
 }

@@ -4,14 +4,15 @@ use super::evaluator::{Evaluator, Target};
 use super::karp_luby::KnownSets;
 use super::remainder::RemainderSampler;
 use super::stratified::{Strata, StratifiedSampler};
+use crate::base::budget::Budget;
 use crate::base::control::Control;
 use crate::base::units::Probability;
 use crate::model::random::{assert_within, enumerate, small_model};
-use crate::model::{EventId, State, Structure};
+use crate::model::{EventId, State, System};
 use crate::sample::blocks::{Sampler, draw_blocks};
 use crate::sample::lanes::LANES;
 use crate::sample::stream::Stream;
-use crate::search::Bracket;
+use crate::search::Partition;
 use crate::stats::Confidence;
 
 /// Under 2,000 intervals that each miss with probability 1e-8: a false alarm is rarer than 1e-4.
@@ -19,16 +20,17 @@ fn check_against_enumeration(
     models: u64,
     blocks: u64,
     exponent: f64,
-    build: impl Fn(&Structure, u64) -> Box<dyn Sampler>,
+    build: impl Fn(&System, u64) -> Box<dyn Sampler>,
 ) {
     let confidence = Confidence::new(1.0 - 1e-8).unwrap();
     for seed in 0..models {
-        let mut structure = small_model(seed).structure;
-        for event in &mut structure.events {
-            event.probability = Probability::of(event.probability.get().powf(exponent));
-        }
-        for (output, truth) in structure.output_ids().into_iter().zip(enumerate(&structure)) {
-            let sampler = build(&structure.pruned(&[output]), seed);
+        let mut system = small_model(seed).system;
+        system
+            .probabilities
+            .iter_mut()
+            .for_each(|it| *it = Probability::of(it.get().powf(exponent)));
+        for (output, truth) in system.output_ids().into_iter().zip(enumerate(&system)) {
+            let sampler = build(&system.pruned(&[output]), seed);
             let tally = draw_blocks(
                 &*sampler,
                 Stream::new(seed),
@@ -44,23 +46,23 @@ fn check_against_enumeration(
 
 #[test]
 fn sampling_a_barely_split_bracket_agrees_with_enumeration() {
-    check_against_enumeration(200, 20, 1.0, |structure, seed| {
+    check_against_enumeration(200, 20, 1.0, |system, seed| {
         let control = Control::new();
-        let mut bracket = Bracket::new(structure, &control).unwrap();
-        bracket.split_until(bracket.work() * (seed % 5));
-        Box::new(RemainderSampler::new(structure, bracket.remainder()))
+        let mut partition = Partition::new(system, &control).unwrap();
+        partition.split_until(partition.work() * (seed % 5));
+        Box::new(RemainderSampler::new(system, partition.remainder()))
     });
 }
 
 /// The probabilities are cubed, so that splitting takes several levels.
 #[test]
 fn the_two_strata_agree_with_enumeration_whatever_sets_are_known() {
-    check_against_enumeration(30, 60, 3.0, |structure, seed| {
+    check_against_enumeration(30, 60, 3.0, |system, seed| {
         let (random, control) = (&mut Stream::new(!seed).generator(), Control::new());
-        let target = Target::new(structure, &control).unwrap();
-        let strata = Strata::new(target, random, u64::MAX, &control).unwrap();
+        let target = Target::new(system, &control).unwrap();
+        let strata = Strata::new(target, random, Budget::unlimited(&control)).unwrap();
         // None, or some that overlap and need not be cuts.
-        let events: Vec<_> = (0..structure.events.len()).map(EventId::new).collect();
+        let events: Vec<_> = (0..system.events.len()).map(EventId::new).collect();
         let sets = events.windows(1 + seed as usize % 2).take(seed as usize % 5).map(Vec::from);
         let known = KnownSets::new(sets.collect(), &strata.target);
         Box::new(StratifiedSampler::new(Arc::new(strata), known, 1.0))
@@ -71,13 +73,12 @@ fn the_two_strata_agree_with_enumeration_whatever_sets_are_known() {
 fn failed_states_shrink_to_minimal_cuts() {
     let mut cuts = 0;
     for seed in 0..200 {
-        let (whole, control) = (small_model(seed).structure, Control::new());
-        let structure = whole.pruned(&whole.output_ids()[whole.outputs.len() - 1..]);
-        let (target, loss) =
-            (Target::new(&structure, &control).unwrap(), structure.outputs[0].loss);
-        let mut evaluator = Evaluator::new(&target, &control);
+        let (whole, control) = (small_model(seed).system, Control::new());
+        let system = whole.pruned(&whole.output_ids()[whole.outputs.len() - 1..]);
+        let (target, loss) = (Target::new(&system, &control).unwrap(), system.outputs[0].loss);
+        let mut evaluator = Evaluator::new(&target, Budget::unlimited(&control));
         evaluator.draw(&target.coins(0.3), &mut Stream::new(seed).generator());
-        let (failing, mut state) = (evaluator.failing(), State::intact(&structure));
+        let (failing, mut state) = (evaluator.failing(), State::intact(&system));
         let (found, least) = (evaluator.minimal_cuts(failing), state.loss(loss));
         assert_eq!(found.len(), (0..LANES).filter(|&lane| failing.has(lane)).count());
         for cut in found.iter().take(20) {

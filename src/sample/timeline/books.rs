@@ -2,11 +2,12 @@
 
 use super::plan::Timeline;
 use super::slots::Quantity;
-use crate::sample::{Tally, Work};
+use crate::base::budget::Budget;
+use crate::sample::Tally;
 use crate::stats::{Powers, Sums};
 
 /// Opening and closing one service's account.
-const ACCOUNT_WORK: Work = 30;
+const ACCOUNT_WORK: usize = 30;
 
 /// One watched gate in the current period.
 #[derive(Clone, Copy, Default)]
@@ -64,12 +65,12 @@ impl<'a> Books<'a> {
 
     /// Every outage has to have ended.
     #[inline]
-    pub fn close_period(&mut self, tally: &mut Tally) {
+    pub fn close_period(&mut self, tally: &mut Tally, budget: &mut Budget) {
         let Timeline { terms, members, slots, ranges, live_services, .. } = self.timeline;
         for member in self.open_accounts.drain(..) {
             let Account { downtime_hours: hours, outages, .. } =
                 std::mem::take(&mut self.accounts[member]);
-            tally.work += ACCOUNT_WORK;
+            budget.count(ACCOUNT_WORK);
             if hours <= 0.0 {
                 continue;
             }
@@ -104,11 +105,11 @@ impl<'a> Books<'a> {
             let factors = totals.mixed.0.iter_mut().zip([1.0, downtime, outages]);
             factors.for_each(|(sum, factor)| *sum += downtime * outages * factor);
             totals.touched += 1;
-            tally.work += ACCOUNT_WORK;
+            budget.count(ACCOUNT_WORK);
         }
     }
 
-    pub fn close_block(&mut self, tally: &mut Tally) {
+    pub fn close_block(&mut self, tally: &mut Tally, budget: &mut Budget) {
         let slots = self.timeline.slots;
         for (subject, totals) in
             self.totals.iter_mut().enumerate().filter(|each| each.1.touched > 0)
@@ -119,7 +120,7 @@ impl<'a> Books<'a> {
             }
             tally.add(slots.mixed(subject), &mixed.into());
             tally.add(slots.touched(subject), &Sums::Count(touched));
-            tally.work += 1000;
+            budget.count(1000);
         }
     }
 }

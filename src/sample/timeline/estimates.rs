@@ -8,11 +8,12 @@ use rustc_hash::FxHashMap;
 use super::plan::Timeline;
 use super::ratio::Pairs;
 use super::slots::Quantity;
+use crate::base::budget::Work;
 use crate::base::control::StoppedBy;
 use crate::model::OutputId;
 use crate::sample::blocks::Sampler;
 use crate::sample::series::{Series, draw_to_precision, draw_trials};
-use crate::sample::{Context, MOST_TRIALS, Stop, Tally, Want, Work};
+use crate::sample::{Context, MOST_TRIALS, Stop, Tally, Want};
 use crate::stats::{Confidence, Interval, Powers, Sample};
 
 /// A row that cannot reach the precision gets this part of the budget, unless the run is patient.

@@ -8,7 +8,6 @@ mod crews;
 mod estimates;
 mod plan;
 mod ratio;
-mod reach;
 mod slots;
 mod status;
 mod terms;

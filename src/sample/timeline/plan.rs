@@ -2,19 +2,19 @@
 
 use super::crews::{self, Backlog};
 use super::slots::{Bins, Ranges, Slots};
-use super::status::Wiring;
+use super::status::{Status, Wiring};
 use super::terms::Terms;
 use super::units::{Unit, follows_risk, units};
+use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::units::Probability;
 use crate::base::words::rounded;
-use crate::model::{Gate, GateId, Loss, Model, Output, State, Structure};
-use crate::sample::Work;
+use crate::model::{GateId, Model, Output, State, System};
 use crate::sample::points::Lottery;
 
 /// Drawing one failure and its repair, without working out what follows.
-pub(super) const FAILURE_WORK: Work = 60;
+pub(super) const FAILURE_WORK: usize = 60;
 const BLOCK_WORK: f64 = 2e6;
 /// For trying each unit by itself.
 const SURVEY_WORK: Work = 300_000_000;
@@ -43,6 +43,8 @@ pub(crate) struct Timeline {
     /// By unit: whether it is known to take no service down by itself.
     pub(super) harmless: Vec<bool>,
     pub(super) wiring: Wiring,
+    /// With nothing failed.
+    pub(super) intact: Status,
     /// By watched gate.
     pub(super) members: Vec<Member>,
     /// By subject.
@@ -65,21 +67,16 @@ pub(crate) struct Timeline {
 }
 
 impl Timeline {
-    /// `structure` is the model's, pruned to outputs that are each a mean over services.
+    /// `system` is the model's, pruned to outputs that are each a mean over services.
     /// If `control` halts, no period may be drawn from the result.
-    pub fn new(
-        model: &Model,
-        structure: &Structure,
-        terms: &Terms,
-        control: &Control,
-    ) -> Result<Self> {
-        if structure.origins.len() * structure.graph.vertices.len() > MOST_TREE_VERTICES {
+    pub fn new(model: &Model, system: &System, terms: &Terms, control: &Control) -> Result<Self> {
+        if system.origins.len() * system.graph.vertices.len() > MOST_TREE_VERTICES {
             return Err(Error::input(
                 "the services start from too many different nodes for a timeline of so large a network",
                 "study fewer services at a time",
             ));
         }
-        let mut units = units(model, structure, terms.crews.is_some())?;
+        let mut units = units(model, system, terms.crews.is_some())?;
         let queueing = units.iter().filter(|unit| unit.needs_crew).count();
         let crews = terms.crews.map(|crews| crews.get() as usize).filter(|&crews| crews < queueing);
         if crews.is_none() {
@@ -92,21 +89,22 @@ impl Timeline {
             true => 0.0,
             false => unit.unavailability.hazard(),
         };
-        let (watched, members, shares) = watch(structure, control);
+        let (watched, members, shares) = watch(system, control);
         let mut live_services = vec![0; shares.len()];
         members.iter().for_each(|member| {
             live_services[member.subject as usize] += u64::from(member.services)
         });
-        let hit_chance = |gate: GateId| match structure.gates[gate] {
-            Gate::Event(event) => Some(&structure.events[event])
-                .filter(|event| follows_risk(model, event))
-                .map(|event| event.probability.get()),
-            _ => None,
+        let hit_chance = |gate: GateId| {
+            let event = system.gates[gate].event()?;
+            follows_risk(model, system.events[event]).then(|| system.probabilities[event].get())
         };
+        let (wiring, intact) =
+            Wiring::new(system, &watched, hit_chance, &mut Budget::unlimited(control));
         let mut timeline = Self {
             terms: *terms,
             harmless: Vec::new(),
-            wiring: Wiring::new(structure, &watched, hit_chance, control),
+            wiring,
+            intact,
             members,
             live_services,
             crews: crews.unwrap_or(usize::MAX),
@@ -133,8 +131,7 @@ impl Timeline {
         timeline.ranges =
             Ranges::new(terms, relevant.map(Unit::rate).sum::<f64>() * terms.period.get());
         // Every block starts from a copy of the intact state, and ends by adding up its subjects.
-        let block_work =
-            BLOCK_WORK.max((8 * structure.size() + 2000 * timeline.shares.len()) as f64);
+        let block_work = BLOCK_WORK.max((8 * system.size() + 2000 * timeline.shares.len()) as f64);
         timeline.block_trials = (block_work / period_work).clamp(1.0, 1e15) as u64;
         timeline.block_work = block_work.max(period_work);
         Ok(timeline)
@@ -170,20 +167,20 @@ impl Timeline {
         if control.halted().is_some() {
             return FAILURE_WORK as f64;
         }
-        let mut status = self.wiring.intact.clone();
-        let (mut spent, mut weighted_work, mut weights) = (0, 0.0, f64::MIN_POSITIVE);
+        let mut status = self.intact.clone();
+        let budget = &mut Budget::new(SURVEY_WORK, control);
+        let (mut weighted_work, mut weights) = (0.0, f64::MIN_POSITIVE);
         self.harmless = vec![false; self.units.len()];
         for (unit, harmless) in self.units.iter().zip(&mut self.harmless) {
-            if spent > SURVEY_WORK || control.halted().is_some() {
+            if budget.left() == 0 || budget.is_halted() {
                 break;
             }
-            let mut taken = 0;
-            status.set(&self.wiring, unit.gate, true, |_| true, |_| taken += 1);
-            status.set(&self.wiring, unit.gate, false, |_| true, |_| {});
+            let (mut taken, before) = (0, budget.spent());
+            status.set(&self.wiring, unit.gate, true, budget, |_| true, |_| taken += 1);
+            status.set(&self.wiring, unit.gate, false, budget, |_| true, |_| {});
             *harmless = taken == 0;
-            let work = status.take_work() + 30 * taken;
-            spent += work;
-            weighted_work += unit.rate() * work as f64;
+            budget.count(30 * taken);
+            weighted_work += unit.rate() * (budget.spent() - before) as f64;
             weights += unit.rate();
         }
         FAILURE_WORK as f64 + weighted_work / weights
@@ -209,20 +206,18 @@ impl Timeline {
 
 /// The gates to watch, who is down with each, and each subject's shares. If halted, it takes
 /// every service as one that can be both up and down.
-fn watch(structure: &Structure, control: &Control) -> (Vec<GateId>, Vec<Member>, Vec<Shares>) {
-    let [best, worst] = [false, true].map(|all| State::of(structure, |_| all, control).ok());
+fn watch(system: &System, control: &Control) -> (Vec<GateId>, Vec<Member>, Vec<Shares>) {
+    let [best, worst] = [false, true].map(|all| State::of(system, |_| all, control).ok());
     let (mut watched, mut members, mut shares) = (Vec::new(), Vec::new(), Vec::new());
-    for (subject, &Output { loss, scale }) in (0..).zip(&structure.outputs) {
+    for (subject, &Output { loss, scale }) in (0..).zip(&system.outputs) {
         let (mut live, mut dead) = (0, 0);
-        if let Loss::Sum(terms) = &structure.losses[loss] {
-            for &(gate, services) in terms {
-                if best.as_ref().is_some_and(|best| best.is_down(gate)) {
-                    dead += services;
-                } else if worst.as_ref().is_none_or(|worst| worst.is_down(gate)) {
-                    live += services;
-                    watched.push(gate);
-                    members.push(Member { subject, services: services as u32 });
-                }
+        for &(gate, services) in system.losses[loss].terms().unwrap_or_default() {
+            if best.as_ref().is_some_and(|best| best.is_down(gate)) {
+                dead += services;
+            } else if worst.as_ref().is_none_or(|worst| worst.is_down(gate)) {
+                live += services;
+                watched.push(gate);
+                members.push(Member { subject, services: services as u32 });
             }
         }
         shares.push(Shares { live: scale.apply(live), dead: scale.apply(dead) });

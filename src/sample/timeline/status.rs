@@ -3,11 +3,9 @@
 //! Each gate counts its inputs that are down, so a change costs only what it changes. The
 //! structure is monotone: after a failure gates only go down, and after a repair only up.
 
-use super::reach::{Reach, Routes};
-use crate::base::control::Control;
-use crate::graph::{EdgeId, VertexId};
+use crate::base::budget::Budget;
+use crate::graph::{DynamicReachability, EdgeId, VertexId};
 use crate::model::{GateId, Structure};
-use crate::sample::Work;
 
 #[derive(Clone, Copy)]
 enum Reader {
@@ -24,18 +22,19 @@ enum Reader {
 pub(super) struct Wiring {
     starts: Vec<u32>,
     readers: Vec<Reader>,
-    routes: Routes,
-    pub intact: Status,
+    /// By origin, then vertex: the gate that is down while it is not reached, or `NEVER`.
+    unreached: Vec<Vec<GateId>>,
 }
 
 impl Wiring {
     /// `hit_chance` tells the gates of the hits that are to be drawn at the onset of their risk.
+    /// Also gives the state in which nothing has failed. If halted, both are left unfinished.
     pub fn new(
         structure: &Structure,
         watched: &[GateId],
         hit_chance: impl Fn(GateId) -> Option<f64>,
-        control: &Control,
-    ) -> Self {
+        budget: &mut Budget,
+    ) -> (Self, Status) {
         let mut wires = Vec::new();
         let mut missing = Vec::with_capacity(structure.gates.len());
         for (index, gate) in structure.gates.iter().enumerate() {
@@ -67,32 +66,48 @@ impl Wiring {
         wires.sort_by_key(|wire| wire.0);
         let start = |gate: usize| wires.partition_point(|wire| wire.0.index() < gate) as u32;
 
-        let (routes, mut waiting) = (Routes::new(structure, control), Vec::new());
-        let reach = Reach::new(&routes, structure.graph.vertices.len(), &mut waiting, control);
-        let mut intact = Status { missing, reach, waiting, work: 0 };
-        let mut wiring = Self {
-            starts: (0..=structure.gates.len()).map(start).collect(),
-            readers: wires.iter().map(|wire| wire.1).collect(),
-            routes,
-            intact: Status::default(),
-        };
-        if control.halted().is_none() {
-            intact.set(&wiring, GateId::ALWAYS, true, |_| false, |_| {});
+        let roots = structure.origins.iter().map(|it| (it.sources.clone(), it.direction));
+        let reach = DynamicReachability::new(&structure.graph, roots.collect(), budget);
+        let mut unreached =
+            vec![vec![GateId::NEVER; structure.graph.vertices.len()]; reach.unreached().count()];
+        for (index, gate) in structure.gates.iter().enumerate() {
+            if let Some((origin, vertex)) =
+                gate.path_ends().filter(|it| it.0.index() < unreached.len())
+            {
+                unreached[origin.index()][vertex.index()] = GateId::new(index);
+            }
         }
-        intact.take_work();
-        wiring.intact = intact;
-        wiring
+        let cut_off = reach
+            .unreached()
+            .zip(&unreached)
+            .flat_map(|(lost, gates)| lost.map(|it| gates[it.index()]));
+        let waiting = cut_off.filter(|&gate| gate != GateId::NEVER).collect();
+        let mut intact = Status { missing, reach, waiting };
+        let starts = (0..=structure.gates.len()).map(start).collect();
+        let wiring = Self { starts, readers: wires.iter().map(|wire| wire.1).collect(), unreached };
+        if !budget.is_halted() {
+            intact.set(&wiring, GateId::ALWAYS, true, budget, |_| false, |_| {});
+        }
+        (wiring, intact)
+    }
+
+    /// Puts the gate of each vertex whose reach has changed on a list.
+    fn listing(&self, gates: &mut Vec<GateId>) -> impl FnMut(usize, VertexId) {
+        move |origin, vertex| {
+            gates.extend(
+                Some(self.unreached[origin][vertex.index()]).filter(|&it| it != GateId::NEVER),
+            )
+        }
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct Status {
     /// By gate: how many more inputs it takes to bring it down.
     missing: Vec<i32>,
-    reach: Reach,
+    reach: DynamicReachability,
     /// Gates that have changed, whose readers have not yet been told.
     waiting: Vec<GateId>,
-    work: Work,
 }
 
 impl Status {
@@ -104,6 +119,7 @@ impl Status {
         wiring: &Wiring,
         gate: GateId,
         down: bool,
+        budget: &mut Budget,
         mut hits: impl FnMut(f64) -> bool,
         mut follows: impl FnMut(usize),
     ) {
@@ -112,7 +128,7 @@ impl Status {
         while let Some(gate) = self.waiting.pop() {
             let wires =
                 wiring.starts[gate.index()] as usize..wiring.starts[gate.index() + 1] as usize;
-            self.work += 4 + 2 * wires.len() as Work;
+            budget.count(4 + 2 * wires.len());
             for reader in &wiring.readers[wires] {
                 match *reader {
                     Reader::Gate(gate) => {
@@ -129,20 +145,18 @@ impl Status {
                             self.waiting.push(gate);
                         }
                     }
-                    Reader::Vertex(vertex) => {
-                        self.reach.set_vertex(&wiring.routes, vertex, down, &mut self.waiting)
-                    }
+                    Reader::Vertex(vertex) => self.reach.set_vertex(
+                        vertex,
+                        down,
+                        budget,
+                        wiring.listing(&mut self.waiting),
+                    ),
                     Reader::Edge(edge) => {
-                        self.reach.set_edge(&wiring.routes, edge, down, &mut self.waiting)
+                        self.reach.set_edge(edge, down, budget, wiring.listing(&mut self.waiting))
                     }
                     Reader::Watched(at) => follows(at as usize),
                 }
             }
         }
-    }
-
-    /// The work since it was last taken.
-    pub fn take_work(&mut self) -> Work {
-        std::mem::take(&mut self.work) + std::mem::take(&mut self.reach.work)
     }
 }

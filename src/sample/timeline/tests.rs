@@ -4,6 +4,7 @@ use rand::RngExt;
 
 use super::slots::Bins;
 use super::status::Wiring;
+use crate::base::budget::Budget;
 use crate::base::control::Control;
 use crate::base::units::Hours;
 use crate::model::random::small_model;
@@ -13,16 +14,17 @@ use crate::sample::Stream;
 #[test]
 fn every_gate_agrees_with_the_plain_evaluator_along_a_random_walk() {
     for seed in 0..500 {
-        let structure = small_model(seed).structure;
-        let gates: Vec<_> = (0..structure.gates.len()).map(GateId::new).collect();
-        let wiring = Wiring::new(&structure, &gates, |_| None, &Control::new());
-        let (mut status, mut state) = (wiring.intact.clone(), State::intact(&structure));
+        let system = small_model(seed).system;
+        let gates: Vec<_> = (0..system.gates.len()).map(GateId::new).collect();
+        let budget = &mut Budget::unlimited(&Control::new());
+        let (wiring, mut status) = Wiring::new(&system, &gates, |_| None, budget);
+        let mut state = State::intact(&system);
         let mut down: Vec<_> = gates.iter().map(|&gate| state.is_down(gate)).collect();
-        let mut occurred = vec![false; structure.events.len()];
+        let mut occurred = vec![false; system.events.len()];
         let random = &mut Stream::new(seed).generator();
         for _ in 0..1000 {
             let gate = gates[random.random_range(0..gates.len())];
-            let Gate::Event(event) = structure.gates[gate] else { continue };
+            let Gate::Event(event) = system.gates[gate] else { continue };
             let fails = !occurred[event.index()];
             if fails && random.random_bool(0.6) {
                 continue;
@@ -32,6 +34,7 @@ fn every_gate_agrees_with_the_plain_evaluator_along_a_random_walk() {
                 &wiring,
                 gate,
                 fails,
+                budget,
                 |_| false,
                 |at| {
                     assert_ne!(std::mem::replace(&mut down[at], fails), fails, "model {seed}");

@@ -3,7 +3,7 @@
 use crate::base::error::{Error, Result};
 use crate::base::units::Probability;
 use crate::base::words::{counted, some_of};
-use crate::model::{Cause, ElementId, Event, Gate, GateId, Model, Role, Structure};
+use crate::model::{Cause, ElementId, GateId, Model, Role, System};
 
 /// An element's own failures, or the onsets of a risk.
 #[derive(Clone, Copy, Debug)]
@@ -25,37 +25,32 @@ impl Unit {
 }
 
 /// Whether the event is drawn at each onset of its risk, rather than having a life of its own.
-pub(super) fn follows_risk(model: &Model, event: &Event) -> bool {
-    matches!(event.cause, Cause::Hit { risk, .. } if model.element_gates[risk.index()] != GateId::ALWAYS)
+pub(super) fn follows_risk(model: &Model, cause: Cause) -> bool {
+    matches!(cause, Cause::Hit { risk, .. } if model.element_gates[risk.index()] != GateId::ALWAYS)
 }
 
-/// The units of `structure`, which is the model's, pruned. With limited crews, all other
+/// The units of `system`, which is the model's, pruned. With limited crews, all other
 /// equipment counts too. Fails if some have no repair time.
-pub(crate) fn units(
-    model: &Model,
-    structure: &Structure,
-    crews_are_limited: bool,
-) -> Result<Vec<Unit>> {
+pub(crate) fn units(model: &Model, system: &System, crews_are_limited: bool) -> Result<Vec<Unit>> {
     let elements = &model.network.elements;
     let mut gates = vec![GateId::NEVER; elements.len()];
     let mut units = Vec::new();
-    for (index, gate) in structure.gates.iter().enumerate() {
-        let Gate::Event(event) = *gate else { continue };
-        match structure.events[event] {
-            Event { cause: Cause::Own(element), .. } => gates[element.index()] = GateId::new(index),
-            event if follows_risk(model, &event) => {}
-            event => units.push(Unit {
+    for (index, gate) in system.gates.iter().enumerate() {
+        let Some(event) = gate.event() else { continue };
+        match system.events[event] {
+            Cause::Own(element) => gates[element.index()] = GateId::new(index),
+            cause if follows_risk(model, cause) => {}
+            Cause::Hit { .. } | Cause::Merged => units.push(Unit {
                 element: None,
                 gate: GateId::new(index),
-                unavailability: event.probability,
+                unavailability: system.probabilities[event],
                 repair_hours: f64::INFINITY,
                 needs_crew: false,
             }),
         }
     }
     let mut lacking = Vec::new();
-    for event in &model.structure.events {
-        let Cause::Own(id) = event.cause else { continue };
+    for (event, id, _) in model.own_events() {
         let (element, gate) = (&elements[id], gates[id.index()]);
         let needs_crew = crews_are_limited && !matches!(element.role, Role::Risk(_));
         match element.failure.repair.filter(|hours| hours.get() > 0.0) {
@@ -64,7 +59,7 @@ pub(crate) fn units(
             Some(hours) => units.push(Unit {
                 element: Some(id),
                 gate,
-                unavailability: event.probability,
+                unavailability: model.system.probabilities[event],
                 repair_hours: hours.get(),
                 needs_crew,
             }),

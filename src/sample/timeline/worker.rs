@@ -16,11 +16,11 @@ use super::crews::Earlier;
 use super::plan::{FAILURE_WORK, Timeline};
 use super::slots::Quantity;
 use super::status::Status;
-use crate::base::control::Control;
-use crate::sample::blocks::{Sampler, Worker};
+use crate::base::budget::{Budget, Work};
+use crate::sample::Tally;
+use crate::sample::blocks::{BlockDrawer, Sampler};
 use crate::sample::measurement::Span;
 use crate::sample::stream::Generator;
-use crate::sample::{Tally, Work};
 
 impl Sampler for Arc<Timeline> {
     fn block_trials(&self) -> u64 {
@@ -31,11 +31,11 @@ impl Sampler for Arc<Timeline> {
         self.block_work
     }
 
-    fn worker<'a>(&'a self, control: &'a Control) -> Box<dyn Worker + 'a> {
-        Box::new(Periods {
+    fn drawer(&self, budget: Budget) -> BlockDrawer<'_> {
+        let mut periods = Periods {
             timeline: self,
-            control,
-            status: self.wiring.intact.clone(),
+            budget,
+            status: self.intact.clone(),
             books: Books::new(self),
             is_down: vec![false; self.units.len()],
             repairs: BinaryHeap::new(),
@@ -43,8 +43,8 @@ impl Sampler for Arc<Timeline> {
             busy_crews: 0,
             unnoticed: None,
             past: Vec::new(),
-            failures: 0,
-        })
+        };
+        Box::new(move |random, trials, tally| periods.draw(random, trials, tally))
     }
 
     fn span(&self, slot: usize) -> Span {
@@ -79,7 +79,7 @@ impl PartialOrd for Repairing {
 
 struct Periods<'a> {
     timeline: &'a Timeline,
-    control: &'a Control,
+    budget: Budget,
     status: Status,
     books: Books<'a>,
     /// By unit.
@@ -91,13 +91,12 @@ struct Periods<'a> {
     /// A harmless unit that is down alone. `status` hears of it only if another joins it.
     unnoticed: Option<u32>,
     past: Vec<Earlier>,
-    failures: u64,
 }
 
-impl Worker for Periods<'_> {
-    fn draw(&mut self, random: &mut Generator, trials: u64, tally: &mut Tally) {
+impl Periods<'_> {
+    fn draw(&mut self, random: &mut Generator, trials: u64, tally: &mut Tally) -> Work {
         // The trees of working paths depend on the past, and with them the counted work.
-        self.status.clone_from(&self.timeline.wiring.intact);
+        self.status.clone_from(&self.timeline.intact);
         let points = self.timeline.points();
         let (any_point, mut left) = (-(-points).exp_m1(), trials);
         loop {
@@ -113,15 +112,13 @@ impl Worker for Periods<'_> {
                 false => -(-any_point * random.random::<f64>()).ln_1p(),
             };
             self.draw_period(first, points, random);
-            self.books.close_period(tally);
+            self.books.close_period(tally, &mut self.budget);
         }
-        self.books.close_block(tally);
-        let failures = std::mem::take(&mut self.failures) as Work;
-        tally.work += 1000 + FAILURE_WORK * failures + self.status.take_work();
+        self.books.close_block(tally, &mut self.budget);
+        self.budget.count(1000);
+        self.budget.take_spent()
     }
-}
 
-impl Periods<'_> {
     #[inline]
     fn draw_period(&mut self, mut point: f64, points: f64, random: &mut Generator) {
         let timeline = self.timeline;
@@ -136,19 +133,19 @@ impl Periods<'_> {
             point = backlog_ends + random.sample::<f64, _>(Exp1);
         }
         let starters_end = backlog_ends + timeline.starters.total();
-        while point < starters_end && self.control.halted().is_none() {
+        while point < starters_end && self.budget.control.halted().is_none() {
             let unit = timeline.starters.pick(random);
             let left = repair.draw_under_way(random) * (1.0 - random.random::<f64>());
             self.fail(unit, start, units[unit as usize].repair_hours * left, random);
             point += random.sample::<f64, _>(Exp1);
         }
-        while point < points && self.control.halted().is_none() {
+        while point < points && self.budget.control.halted().is_none() {
             let time = (start + (point - starters_end) / timeline.failures.total()).min(end);
             let unit = timeline.failures.pick(random);
             self.fail(unit, time, units[unit as usize].repair_hours * repair.draw(random), random);
             point += random.sample::<f64, _>(Exp1);
         }
-        if self.control.halted().is_none() {
+        if self.budget.control.halted().is_none() {
             self.repair_until(f64::INFINITY);
         }
     }
@@ -156,7 +153,7 @@ impl Periods<'_> {
     #[inline]
     fn fail(&mut self, unit: u32, time: f64, repair_hours: f64, random: &mut Generator) {
         let timeline = self.timeline;
-        self.failures += 1;
+        self.budget.count(FAILURE_WORK);
         self.repair_until(time);
         if std::mem::replace(&mut self.is_down[unit as usize], true) {
             return;
@@ -167,7 +164,7 @@ impl Periods<'_> {
             for unit in self.unnoticed.take().into_iter().chain([unit]) {
                 let (gate, books) = (timeline.units[unit as usize].gate, &mut self.books);
                 let hits = |chance| random.random::<f64>() < chance;
-                self.status.set(&timeline.wiring, gate, true, hits, |member| {
+                self.status.set(&timeline.wiring, gate, true, &mut self.budget, hits, |member| {
                     books.begin_outage(member, time)
                 });
             }
@@ -197,6 +194,7 @@ impl Periods<'_> {
                     &timeline.wiring,
                     repaired.gate,
                     false,
+                    &mut self.budget,
                     |_| false,
                     |member| books.end_outage(member, time),
                 );

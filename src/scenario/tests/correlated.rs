@@ -2,6 +2,7 @@ use std::f64::consts::PI;
 
 use super::files::loaded;
 use super::*;
+use crate::base::bounds::Bounds;
 use crate::base::control::Control;
 use crate::base::geo::EARTH_RADIUS;
 
@@ -161,9 +162,9 @@ fn a_disk_that_is_taken_on_a_grid_has_bounds_round_the_truth() {
     let (exact, halted) = (scenario.build().unwrap(), Control::new());
     halted.cancel();
     let coarse = scenario.build_under(&halted).unwrap();
-    let results = crate::study::solve(&coarse, &Default::default(), &Control::new());
+    let results = crate::study::solve(&coarse, None, &Default::default(), &Control::new());
     for (row, service) in results.rows.iter().zip(["s", "a"]) {
-        let (truth, (lower, upper)) = (down(&exact, service), row.truth());
+        let (truth, Bounds { lower, upper }) = (down(&exact, service), row.truth());
         assert!(row.limited_by.is_some() && row.exact != Some(truth));
         assert!(truth / 2.0 < lower && lower < truth && truth < upper && upper < 2.0 * truth);
     }

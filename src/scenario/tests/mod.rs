@@ -43,7 +43,7 @@ fn unavailability(case: &Case, name: &str) -> f64 {
 fn value(case: &Case, measure: &str, subject: &str) -> f64 {
     let mut rows = case.model.rows.iter();
     let row = rows.find(|row| row.measure.as_str() == measure && row.subject == subject).unwrap();
-    row.value(enumerate(&case.model.structure)[row.output.index()])
+    row.value(enumerate(&case.model.system)[row.output.index()])
 }
 
 fn says(case: &Case, words: &str) -> bool {

@@ -2,54 +2,33 @@
 
 use rustc_hash::FxHashMap;
 
-use super::means::{asking, means};
 use super::results::{ExplainedSubject, MinimalCutSet};
-use crate::base::control::Control;
-use crate::exact::Budget;
-use crate::model::{EventId, Gate, GateId, Model, Structure};
-use crate::search;
+use crate::base::bounds::{Bounds, TIGHT};
+use crate::base::budget::Budget;
+use crate::exact::solve;
+use crate::model::{EventId, GateId, Loss, Model, Scale, System, SystemBuilder};
+use crate::search::MinimalCut;
 
-/// A structure that fails by some cut sets alone.
-pub(super) struct Union {
-    pub structure: Structure,
-    /// By event: what it is in the model.
-    pub events: Vec<EventId>,
-    /// By cut set: when it or an earlier one has occurred.
-    pub prefixes: Vec<GateId>,
-}
-
-impl Union {
-    pub fn new(model: &Structure, cuts: &[search::CutSet]) -> Self {
-        let structure =
-            Structure { gates: vec![Gate::Never, Gate::Always], ..Structure::default() };
-        let mut union = Self { structure, events: Vec::new(), prefixes: Vec::new() };
-        let mut gates = FxHashMap::default();
-        for cut in cuts {
-            let mut gate_of = |event: &EventId| {
-                *gates.entry(*event).or_insert_with(|| union.add_event(model, *event))
-            };
-            let members: Box<[_]> = cut.events.iter().map(&mut gate_of).collect();
-            let whole =
-                if members.is_empty() { GateId::ALWAYS } else { union.add(Gate::All(members)) };
-            let prefix = match union.prefixes.last() {
-                Some(&earlier) => union.add(Gate::Any([earlier, whole].into())),
-                None => whole,
-            };
-            union.prefixes.push(prefix);
-        }
-        union
+/// A system that fails by some cut sets alone, with one output for each: that it or an earlier
+/// one has occurred. Also gives, by event, what it is in `whole`.
+pub(super) fn unions_of(whole: &System, cuts: &[MinimalCut]) -> (System, Vec<EventId>) {
+    let (mut builder, mut gates, mut events) =
+        (SystemBuilder::default(), FxHashMap::default(), Vec::new());
+    let mut union = GateId::NEVER;
+    for cut in cuts {
+        let gate_of = |&event: &EventId| {
+            *gates.entry(event).or_insert_with(|| {
+                events.push(event);
+                builder.event(whole.probabilities[event], whole.events[event])
+            })
+        };
+        let members = cut.events.iter().map(gate_of).collect();
+        let cut = builder.gates.all(members);
+        union = builder.gates.either(union, cut);
+        let loss = builder.loss(Loss::sum([(union, 1)]));
+        builder.output(loss, Scale::IDENTITY);
     }
-
-    fn add(&mut self, gate: Gate) -> GateId {
-        self.structure.gates.push(gate);
-        GateId::new(self.structure.gates.len() - 1)
-    }
-
-    fn add_event(&mut self, model: &Structure, event: EventId) -> GateId {
-        self.structure.events.push(model.events[event]);
-        self.events.push(event);
-        self.add(Gate::Event(EventId::new(self.events.len() - 1)))
-    }
+    (builder.finish(), events)
 }
 
 /// Bounds this close serve as the unavailability in a share.
@@ -59,28 +38,23 @@ const CLOSE_ENOUGH: f64 = 1e-4;
 pub(super) fn described(
     model: &Model,
     subject: &mut ExplainedSubject,
-    cuts: &[search::CutSet],
+    cuts: &[MinimalCut],
     budget: Budget,
-    control: &Control,
 ) -> Vec<MinimalCutSet> {
-    let union = Union::new(&model.structure, cuts);
-    let sums = union.prefixes.iter().map(|&gate| (vec![(gate, 1)], 1.0)).collect();
-    let covered = means(&asking(&union.structure, sums), budget, control);
+    let covered = solve(&unions_of(&model.system, cuts).0, budget);
     let value = &mut subject.value;
     if let (None, Some(all)) = (value.exact, covered.last()) {
-        // The margin covers rounding.
-        value.tighten((all.bound_lower * (1.0 - 1e-11), f64::INFINITY));
+        value.tighten(Bounds { lower: all.widened(TIGHT).lower, ..Bounds::UNKNOWN });
     }
     let is_known =
         value.bound_lower > 0.0 && value.bound_upper <= value.bound_lower * (1.0 + CLOSE_ENOUGH);
     let share = |part: f64| is_known.then(|| (part / value.bound_upper).min(1.0));
-    let name = |&event: &EventId| model.event_name(model.structure.events[event].cause);
     let rows = cuts.iter().zip(covered).map(|(cut, covered)| MinimalCutSet {
         subject: subject.subject.clone(),
-        elements: cut.events.iter().map(name).collect(),
+        elements: cut.events.iter().map(|&event| model.event_name(event)).collect(),
         probability: cut.probability.get(),
         share: share(cut.probability.get()),
-        cumulative_share: covered.exact.and_then(share),
+        cumulative_share: covered.exact().and_then(share),
     });
     rows.collect()
 }

@@ -2,13 +2,14 @@
 
 use std::cmp::Reverse;
 
-use super::cuts::Union;
+use super::cuts::unions_of;
 use super::results::{Importance, ImportanceMethod};
-use super::subjects::{Chosen, coarse};
+use super::subjects::coarse;
+use crate::base::budget::Budget;
 use crate::base::control::Control;
-use crate::exact::{Budget, Conditionals, conditionals};
-use crate::model::{Cause, ElementId, EventId, Model, State, Structure};
-use crate::search::CutSet;
+use crate::exact::{Conditionals, conditionals};
+use crate::model::{ElementId, EventId, Model, State, System, Term};
+use crate::search::MinimalCut;
 
 /// A difference below this share of its terms is rounding.
 const RESOLUTION: f64 = 1e-13;
@@ -26,56 +27,34 @@ pub(super) struct Evidence {
 }
 
 impl Evidence {
-    pub fn from_model(
-        structure: &Structure,
-        chosen: &Chosen,
-        budget: Budget,
-        control: &Control,
-    ) -> Option<Self> {
-        let means = conditionals(structure, &chosen.terms, budget, control)?;
-        (means.slack <= TOO_LOOSE * means.mean)
-            .then_some(Self { means, basis: ImportanceMethod::Exact })
+    pub fn from_model(system: &System, terms: &[Term], budget: &Budget) -> Option<Self> {
+        Self::if_close(conditionals(system, terms, budget.clone())?, ImportanceMethod::Exact)
     }
 
     /// Uses as many of the cut sets as the budget allows.
-    pub fn from_cuts(
-        structure: &Structure,
-        cuts: &[CutSet],
-        budget: Budget,
-        control: &Control,
-    ) -> Option<Self> {
-        let mut counts = std::iter::successors(Some(cuts.len()), |&count| {
-            (count > 1).then_some(count.div_ceil(4))
-        });
-        counts.find_map(|count| {
-            let union = Union::new(structure, &cuts[..count]);
-            let terms = [(*union.prefixes.last()?, 1)];
-            let own = conditionals(&union.structure, &terms, budget.scaled(0.25), control)?;
-            let mut given = vec![[own.mean; 2]; structure.events.len()];
-            union.events.iter().zip(own.given).for_each(|(event, own)| given[event.index()] = own);
-            let means = Conditionals { given, ..own };
-            (means.slack <= TOO_LOOSE * means.mean)
-                .then_some(Self { means, basis: ImportanceMethod::CutSets })
+    pub fn from_cuts(system: &System, cuts: &[MinimalCut], budget: &Budget) -> Option<Self> {
+        let fewer = |&count: &usize| (count > 1).then_some(count.div_ceil(4));
+        std::iter::successors(Some(cuts.len()), fewer).find_map(|count| {
+            let (unions, events) = unions_of(system, &cuts[..count]);
+            let terms = unions.losses[unions.outputs.last()?.loss].terms()?;
+            let own = conditionals(&unions, terms, budget.scaled(0.25))?;
+            let mut given = vec![[own.mean; 2]; system.events.len()];
+            events.iter().zip(own.given).for_each(|(event, own)| given[event.index()] = own);
+            Self::if_close(Conditionals { given, ..own }, ImportanceMethod::CutSets)
         })
     }
 
+    fn if_close(means: Conditionals, basis: ImportanceMethod) -> Option<Self> {
+        (means.slack <= TOO_LOOSE * means.mean).then_some(Self { means, basis })
+    }
+
     /// As if no two elements were ever down together. `mean` is the best lower bound known.
-    pub fn from_singles(
-        structure: &Structure,
-        customers: &[Option<f64>],
-        mean: f64,
-    ) -> Option<Self> {
-        let lost = || {
-            structure
-                .events
-                .iter()
-                .zip(customers)
-                .map(|(event, lost)| (event.probability.get(), lost.unwrap_or(0.0)))
-        };
-        let first_order: f64 = lost().map(|(chance, lost)| chance * lost).sum();
+    pub fn from_singles(system: &System, customers: &[Option<f64>], mean: f64) -> Option<Self> {
+        let events = system.probabilities.iter().zip(customers);
+        let lost = events.map(|(chance, lost)| (chance.get(), lost.unwrap_or(0.0)));
+        let first_order: f64 = lost.clone().map(|(chance, lost)| chance * lost).sum();
         let mean = mean.max(first_order);
-        let given =
-            lost().map(|(chance, lost)| [mean - chance * lost, mean + (1.0 - chance) * lost]);
+        let given = lost.map(|(chance, lost)| [mean - chance * lost, mean + (1.0 - chance) * lost]);
         let means = Conditionals { mean, given: given.collect(), slack: 0.0 };
         (first_order > 0.0).then_some(Self { means, basis: ImportanceMethod::SingleFailures })
     }
@@ -84,23 +63,23 @@ impl Evidence {
     pub fn rows(
         &self,
         model: &Model,
-        chosen: &Chosen,
+        subject: &str,
+        terms: &[Term],
         most: usize,
         control: &Control,
     ) -> (Vec<Importance>, usize) {
         let Conditionals { mean, ref given, slack } = self.means;
-        let structure = &model.structure;
-        let ceiling: f64 = chosen.terms.iter().map(|term| term.1 as f64).sum();
+        let system = &model.system;
+        let ceiling: f64 = terms.iter().map(|term| term.1 as f64).sum();
         let mut elements = Vec::new();
-        for (at, (event, &[without, with])) in structure.events.iter().zip(given).enumerate() {
-            let Cause::Own(id) = event.cause else { continue };
-            let chance = event.probability.get();
+        for (event, id, chance) in model.own_events() {
+            let [without, with] = given[event.index()];
             let noise = RESOLUTION * with + slack / (1.0 - chance);
             let birnbaum = if with - without > noise { (with - without).min(ceiling) } else { 0.0 };
-            elements.push((id, EventId::new(at), chance, birnbaum));
+            elements.push((id, event, chance, birnbaum));
         }
         elements.sort_by_key(|&(id, _, chance, birnbaum)| (Reverse(coarse(chance * birnbaum)), id));
-        let mut proofs = PROOF_WORK / structure.size();
+        let mut proofs = PROOF_WORK / system.size();
         let row = |&(id, event, chance, birnbaum): &(ElementId, EventId, f64, f64)| {
             let [without, with] = if birnbaum > 0.0 { given[event.index()] } else { [mean; 2] };
             let is_sharp = slack <= UNNOTICED * chance * with
@@ -114,10 +93,10 @@ impl Evidence {
             let is_true =
                 without > 0.0 || (self.basis == ImportanceMethod::Exact && slack == 0.0) || {
                     proofs = proofs.saturating_sub(1);
-                    proofs > 0 && control.halted().is_none() && is_needed(structure, chosen, event)
+                    proofs > 0 && control.halted().is_none() && is_needed(system, terms, event)
                 };
             Importance {
-                subject: chosen.subject.subject.clone(),
+                subject: subject.into(),
                 element: model.network.elements[id].name.clone(),
                 id,
                 unavailability: chance,
@@ -133,8 +112,8 @@ impl Evidence {
 }
 
 /// Whether the subject loses nothing without this event, even if all others occur.
-fn is_needed(structure: &Structure, chosen: &Chosen, event: EventId) -> bool {
-    let mut state = State::intact(structure);
+fn is_needed(system: &System, terms: &[Term], event: EventId) -> bool {
+    let mut state = State::intact(system);
     state.set(|other| other != event);
-    !chosen.terms.iter().any(|term| state.is_down(term.0))
+    !terms.iter().any(|term| state.is_down(term.0))
 }

@@ -3,7 +3,6 @@
 mod cuts;
 mod importance;
 mod means;
-mod qualify;
 mod results;
 mod singles;
 mod subjects;
@@ -20,16 +19,21 @@ pub use results::{
     ImportanceMethod, MeasureValue, MinimalCutSet, RankedBy, SinglePointOfFailure, WhatIf,
 };
 
-use super::truth::bracketed;
+use super::extremes;
+use super::truth::partitioned;
+use super::warnings::INTERRUPTED;
+use crate::base::budget::{Budget, Work};
 use crate::base::control::{Control, StoppedBy};
 use crate::base::error::Result;
+use crate::base::units::Probability;
 use crate::base::words::{counted, grouped, some_of};
-use crate::exact::Budget;
-use crate::model::{ElementId, Model, OutputId, State};
+use crate::exact::quick_budget;
+use crate::hazards::Extremes;
+use crate::model::{Cause, ElementId, Loss, Model, OutputId, Scale, State};
 use crate::search::likeliest_cut_sets;
 use importance::Evidence;
 use singles::Singles;
-use subjects::{Chosen, Wanted, coarse, service_ids};
+use subjects::{Chosen, Wanted, coarse};
 
 /// The most elements that one list has.
 const MOST_ELEMENTS: usize = 10_000;
@@ -59,24 +63,29 @@ impl Default for Request {
 }
 
 /// Fails if there is no service, or a subject is unknown. The scenario's name is left empty.
-pub(crate) fn explain(usual: &Model, request: &Request, control: &Control) -> Result<Explanation> {
+pub(crate) fn explain(
+    usual: &Model,
+    extremes: &Extremes,
+    request: &Request,
+    control: &Control,
+) -> Result<Explanation> {
     let wanted = Wanted::new(&usual.network, &request.subjects)?;
     let mut failed = request.failed.clone();
     failed.sort_unstable();
     failed.dedup();
-    let degraded =
-        (!failed.is_empty()).then(|| what_if::with_failed(usual, &failed)).transpose()?;
+    let certain = failed.iter().map(|&element| (Cause::Own(element), Probability::ONE));
+    let degraded = (!failed.is_empty()).then(|| usual.with_probabilities(certain));
     let model = degraded.as_ref().unwrap_or(usual);
     let mut found = Explanation { format: 1, ..Explanation::default() };
     let (Ok(as_usual), Ok(as_degraded)) = (
-        State::of(&usual.structure, |_| false, control),
-        degraded.as_ref().map(|it| State::of(&it.structure, |_| false, control)).transpose(),
+        State::of(&usual.system, |_| false, control),
+        degraded.as_ref().map(|it| State::of(&it.system, |_| false, control)).transpose(),
     ) else {
         return Ok(ended(found, control));
     };
     let intact = as_degraded.as_ref().unwrap_or(&as_usual);
     let live: Vec<_> = model.service_gates.iter().map(|&gate| !intact.is_down(gate)).collect();
-    let rest: Vec<_> = service_ids(&model.network).filter(|id| live[id.index()]).collect();
+    let rest: Vec<_> = model.network.service_ids().filter(|id| live[id.index()]).collect();
     let services = usual.network.services.iter().zip(&usual.service_gates);
     let down = some_of(services.filter(|it| as_usual.is_down(*it.1)).map(|it| &it.0.name), 5);
     if !down.is_empty() {
@@ -87,21 +96,18 @@ pub(crate) fn explain(usual: &Model, request: &Request, control: &Control) -> Re
     found.what_if = as_degraded.as_ref().map(|state| {
         what_if::compare([usual, model], [&as_usual, state], &failed, request.budget, control)
     });
-    let chosen = wanted.choose(model, &live, request.budget, control, &mut found);
-    let watched = || {
-        chosen
-            .iter()
-            .filter_map(|chosen| Some((chosen, chosen.gate.filter(|&gate| !intact.is_down(gate))?)))
-    };
+    let mut chosen = wanted.choose(model, &live, request.budget, control, &mut found);
+    let up_gate = |chosen: &Chosen| chosen.gate(model).filter(|&gate| !intact.is_down(gate));
+    let watched = || chosen.iter().filter_map(|chosen| Some((chosen, up_gate(chosen)?)));
     let gates: Vec<_> = watched().map(|watched| watched.1).collect();
-    let customers = means::customers(model, &rest);
+    let customers = model.customer_terms(&rest);
     let singles =
         singles::try_singles(model, &customers, &gates, request.budget, control, &mut found.notes);
     for ((chosen, _), events) in watched().zip(&singles.points) {
         found.single_points_of_failure.extend(events.iter().map(|&event| SinglePointOfFailure {
             subject: chosen.subject.subject.clone(),
-            element: model.event_name(model.structure.events[event].cause),
-            probability: model.structure.events[event].probability.get(),
+            element: model.event_name(event),
+            probability: model.system.probabilities[event].get(),
         }));
     }
     found.single_points_of_failure.sort_by_key(|point| Reverse(coarse(point.probability)));
@@ -109,11 +115,15 @@ pub(crate) fn explain(usual: &Model, request: &Request, control: &Control) -> Re
     let times = request.budget * (12.0 / chosen.len() as f64).clamp(0.5, 4.0);
     let study = Study { model, singles: &singles, cut_sets: request.cut_sets, times, control };
     control.expect_more(chosen.len() as u64);
-    let parts: Vec<_> = chosen.into_par_iter().map(|chosen| study.one(chosen)).collect();
+    let parts: Vec<_> = chosen.par_iter_mut().map(|chosen| study.one(chosen)).collect();
+    allow_for_extremes(model, extremes, &mut chosen, control);
+    found.subjects.extend(chosen.into_iter().map(|chosen| chosen.subject));
+    found
+        .warnings
+        .extend(extremes::warnings(found.subjects.iter().map(|it| (&*it.subject, it.limited_by))));
     let (factors, mut elements) = singles.impact_factors(model, MOST_ELEMENTS);
     found.failure_impact_factors = factors;
     for part in parts {
-        found.subjects.push(part.subject);
         found.cut_sets.extend(part.cut_sets);
         found.importance.extend(part.importance);
         found.notes.extend(part.notes);
@@ -130,11 +140,34 @@ pub(crate) fn explain(usual: &Model, request: &Request, control: &Control) -> Re
     Ok(ended(found, control))
 }
 
+/// Widens the bounds of the subjects that rest on a hazard which is known only within bounds.
+fn allow_for_extremes(
+    model: &Model,
+    extremes: &Extremes,
+    chosen: &mut [Chosen],
+    control: &Control,
+) {
+    let ask = |model: &Model| {
+        model
+            .system
+            .with_outputs(chosen.iter().map(|it| (Loss::Sum(it.terms(model)), Scale::IDENTITY)))
+    };
+    let spreads = extremes::spreads(model, ask, extremes, &quick_budget(control), None);
+    for (Chosen { subject, .. }, spread) in chosen.iter_mut().zip(spreads) {
+        let Some(spread) = spread else { continue };
+        let (bounds, value) = (spread.bounds(subject.value.bounds()), &mut subject.value);
+        (value.bound_lower, value.bound_upper) = (bounds.lower, bounds.upper);
+        (value.lower, value.upper, subject.limited_by) = (None, None, Some(spread.limited_by));
+    }
+}
+
 fn ended(mut found: Explanation, control: &Control) -> Explanation {
     found.stopped_by = control.halted();
     found.warnings.extend(found.stopped_by.map(|by| match by {
         StoppedBy::Time => "the time limit passed, so the lists may be incomplete".into(),
-        _ => "interrupted: these are the results so far".into(),
+        StoppedBy::Interrupt | StoppedBy::Trials | StoppedBy::Precision | StoppedBy::Budget => {
+            INTERRUPTED.into()
+        }
     }));
     found
 }
@@ -151,7 +184,6 @@ struct Study<'a> {
 
 /// What is found for one subject.
 struct Part {
-    subject: ExplainedSubject,
     cut_sets: Vec<MinimalCutSet>,
     importance: Vec<Importance>,
     /// How many have an importance, listed or not.
@@ -160,25 +192,26 @@ struct Part {
 }
 
 impl Study<'_> {
-    fn one(&self, mut chosen: Chosen) -> Part {
-        let (structure, budget) = (&self.model.structure, Budget::QUICK.scaled(self.times));
+    fn one(&self, chosen: &mut Chosen) -> Part {
+        let (system, budget) = (&self.model.system, quick_budget(self.control).scaled(self.times));
         let name = chosen.subject.subject.clone();
         let (mut cut_sets, mut notes) = (Vec::new(), Vec::new());
-        let work = (CUT_WORK * self.times) as u64;
+        let (terms, work) = (chosen.terms(self.model), (CUT_WORK * self.times) as Work);
         if chosen.subject.value.exact.is_none() {
-            let (alone, hurried) = (
-                means::asking(structure, vec![(chosen.terms.clone(), 1.0)]),
-                self.control.with_half_the_time(),
-            );
-            bracketed(&alone, OutputId::new(0), work, &hurried)
-                .inspect(|&bounds| chosen.subject.value.tighten(bounds));
+            let alone = system.with_outputs([(Loss::Sum(terms.clone()), Scale::IDENTITY)]);
+            let hurried = Budget::new(work, &self.control.with_half_the_time());
+            chosen.subject.value.tighten(partitioned(&alone, OutputId::new(0), &hurried));
         }
-        let mut evidence = Evidence::from_model(structure, &chosen, budget, self.control);
-        if let Some(gate) = chosen.gate {
+        let mut evidence = Evidence::from_model(system, &terms, &budget);
+        if let Some(gate) = chosen.gate(self.model) {
             let count =
                 if evidence.is_some() { self.cut_sets } else { self.cut_sets.max(STAND_IN_CUTS) };
-            let (cuts, unseen) =
-                likeliest_cut_sets(structure, gate, count.saturating_add(1), work, self.control);
+            let (cuts, unseen) = likeliest_cut_sets(
+                system,
+                gate,
+                count.saturating_add(1),
+                Budget::new(work, self.control),
+            );
             let (listed, unlisted) = cuts.split_at(cuts.len().min(self.cut_sets));
             let next = unlisted.first().map_or(unseen, |cut| cut.probability).get();
             chosen.subject.likeliest_unlisted = Some(next);
@@ -189,19 +222,13 @@ impl Study<'_> {
                     self.control.reason(OUT_OF_BUDGET)
                 ));
             }
-            cut_sets = cuts::described(
-                self.model,
-                &mut chosen.subject,
-                listed,
-                budget.scaled(0.25),
-                self.control,
-            );
-            evidence =
-                evidence.or_else(|| Evidence::from_cuts(structure, &cuts, budget, self.control));
+            cut_sets =
+                cuts::described(self.model, &mut chosen.subject, listed, budget.scaled(0.25));
+            evidence = evidence.or_else(|| Evidence::from_cuts(system, &cuts, &budget));
         } else {
             let mean = chosen.subject.value.bound_lower;
-            evidence = evidence
-                .or_else(|| Evidence::from_singles(structure, &self.singles.customers, mean));
+            evidence =
+                evidence.or_else(|| Evidence::from_singles(system, &self.singles.customers, mean));
         }
         let why = self.control.reason(OUT_OF_BUDGET);
         let out_of_reach = format!("There is no exact importance for `{name}`");
@@ -216,9 +243,9 @@ impl Study<'_> {
             None => Some(format!("{out_of_reach}, nor an approximate one: {why}.")),
         });
         let rows = evidence
-            .map(|evidence| evidence.rows(self.model, &chosen, MOST_ELEMENTS, self.control));
+            .map(|evidence| evidence.rows(self.model, &name, &terms, MOST_ELEMENTS, self.control));
         let (importance, elements) = rows.unwrap_or_default();
         self.control.advance(1);
-        Part { subject: chosen.subject, cut_sets, importance, elements, notes }
+        Part { cut_sets, importance, elements, notes }
     }
 }

@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
+use crate::base::bounds::Bounds;
 use crate::base::caveats::Caveats;
 use crate::base::control::StoppedBy;
 use crate::base::json::optional_number;
-use crate::exact::Solution;
 use crate::model::{ElementId, Measure};
 use crate::study::results::LimitedBy;
 
@@ -27,7 +27,7 @@ pub struct Explanation {
     pub cut_sets: Vec<MinimalCutSet>,
     /// The elements that take a service down alone, likeliest first.
     pub single_points_of_failure: Vec<SinglePointOfFailure>,
-    /// ExplainedSubject by subject, with the largest Fussell-Vesely first.
+    /// Subject by subject, with the largest Fussell-Vesely first.
     pub importance: Vec<Importance>,
     /// Each element's failure impact factor, largest first.
     pub failure_impact_factors: Vec<ImpactFactor>,
@@ -88,27 +88,37 @@ impl MeasureValue {
     }
 
     /// The narrowest range that it is shown to lie in.
-    pub(crate) fn range(self) -> (f64, f64) {
-        (self.lower.unwrap_or(self.bound_lower), self.upper.unwrap_or(self.bound_upper))
+    pub(crate) fn range(self) -> Bounds {
+        Bounds {
+            lower: self.lower.unwrap_or(self.bound_lower),
+            upper: self.upper.unwrap_or(self.bound_upper),
+        }
+    }
+
+    pub(crate) fn bounds(self) -> Bounds {
+        Bounds { lower: self.bound_lower, upper: self.bound_upper }
     }
 
     /// Takes further bounds that always hold.
-    pub(crate) fn tighten(&mut self, (lower, upper): (f64, f64)) {
-        self.bound_lower = self.bound_lower.max(lower);
-        self.bound_upper = self.bound_upper.min(upper).max(self.bound_lower);
+    pub(crate) fn tighten(&mut self, further: Bounds) {
+        let mut bounds = self.bounds();
+        bounds.narrow(further);
+        (self.bound_lower, self.bound_upper) = (bounds.lower, bounds.upper);
         for sampled in [&mut self.estimate, &mut self.lower, &mut self.upper] {
-            *sampled = sampled.map(|value| value.clamp(self.bound_lower, self.bound_upper));
+            *sampled = sampled.map(|value| bounds.clamp(value));
         }
     }
-}
 
-impl From<Solution> for MeasureValue {
-    fn from(solution: Solution) -> Self {
-        let (exact, bound_lower, bound_upper) = match solution {
-            Solution::Exact(value) => (Some(value), value, value),
-            Solution::Bounds { lower, upper } => (None, lower, upper),
-        };
-        Self { exact, bound_lower, bound_upper, estimate: None, lower: None, upper: None }
+    pub(crate) fn within(bounds: Bounds) -> Self {
+        let Bounds { lower: bound_lower, upper: bound_upper } = bounds;
+        Self {
+            exact: bounds.exact(),
+            bound_lower,
+            bound_upper,
+            estimate: None,
+            lower: None,
+            upper: None,
+        }
     }
 }
 

@@ -1,24 +1,51 @@
 //! Choosing what to explain.
 
-use super::means::{asking, customers, means_or_estimates, summed};
+use super::means::means;
 use super::results::{ExplainedSubject, Explanation, MeasureValue, RankedBy};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::text::composed;
 use crate::base::words::{counted, grouped, nearest, some_of};
-use crate::model::{GateId, Measure, Model, NETWORK, Network, ServiceId};
+use crate::model::{
+    GateId, Loss, Measure, Model, NETWORK, Network, Scale, ServiceId, Term, merged_terms,
+};
 
 /// Unless the user names them, only so many services and classes are explained.
 const MOST_SUBJECTS: usize = 20;
 /// Of a larger class, only so many evenly spread members are compared.
 const MOST_MEMBERS: usize = 5000;
 
-/// A subject with the gates whose weight it is.
+/// A subject to explain.
 pub(super) struct Chosen {
     pub subject: ExplainedSubject,
-    pub terms: Vec<(GateId, u64)>,
+    /// Its one service, or for the network all that count.
+    services: Vec<ServiceId>,
+}
+
+impl Chosen {
+    fn new(
+        subject: String,
+        measure: Measure,
+        services: Vec<ServiceId>,
+        value: MeasureValue,
+    ) -> Self {
+        let (service, limited_by, likeliest_unlisted) = Default::default();
+        let subject =
+            ExplainedSubject { subject, measure, service, value, limited_by, likeliest_unlisted };
+        Self { subject, services }
+    }
+
     /// When its service is down; `None` for the network.
-    pub gate: Option<GateId>,
+    pub fn gate(&self, model: &Model) -> Option<GateId> {
+        let is_service = self.subject.measure == Measure::UNAVAILABILITY;
+        is_service.then(|| model.service_gates[self.services[0].index()])
+    }
+
+    /// The loss whose mean is its measure.
+    pub fn terms(&self, model: &Model) -> Vec<Term> {
+        self.gate(model)
+            .map_or_else(|| model.customer_terms(&self.services), |gate| merged_terms([(gate, 1)]))
+    }
 }
 
 /// A name, and the services whose weakest it stands for.
@@ -33,10 +60,6 @@ pub(super) struct Wanted {
     candidates: Vec<Candidate>,
     network: bool,
     by_name: bool,
-}
-
-pub(super) fn service_ids(network: &Network) -> impl Iterator<Item = ServiceId> + use<> {
-    (0..network.services.len()).map(ServiceId::new)
 }
 
 impl Wanted {
@@ -61,7 +84,8 @@ impl Wanted {
                 is_class: true,
             })
         };
-        let listed = || service_ids(network).filter(|&id| network.services[id].listed).map(service);
+        let listed =
+            || network.service_ids().filter(|&id| network.services[id].listed).map(service);
         let mut wanted =
             Self { candidates: Vec::new(), network: false, by_name: !names.is_empty() };
         if names.is_empty() {
@@ -70,7 +94,7 @@ impl Wanted {
         }
         for name in names.iter().map(|name| composed(name.clone())) {
             let named =
-                || service_ids(network).find(|&id| network.services[id].name == name).map(service);
+                || network.service_ids().find(|&id| network.services[id].name == name).map(service);
             match classes().find(|class| class.name == name).or_else(named) {
                 _ if wanted.candidates.iter().any(|known| known.name == name) => {}
                 Some(candidate) => wanted.candidates.push(candidate),
@@ -105,17 +129,17 @@ impl Wanted {
             }
             candidate.services = candidate.services.iter().copied().step_by(stride).collect();
         }
-        let gate = |id: &ServiceId| model.service_gates[id.index()];
         let members = self.candidates.iter().flat_map(|candidate| &candidate.services);
-        let mut sums: Vec<_> = members.map(|id| (summed([(gate(id), 1)]), 1.0)).collect();
-        let everyone = self.network.then(|| {
-            customers(
-                model,
-                &service_ids(&model.network).filter(|id| live[id.index()]).collect::<Vec<_>>(),
-            )
-        });
-        sums.extend(everyone.clone().map(|terms| (terms, 1.0)));
-        let values = means_or_estimates(&asking(&model.structure, sums), times, control);
+        let losses = members.map(|id| Loss::sum([(model.service_gates[id.index()], 1)]));
+        let everyone = self
+            .network
+            .then(|| Vec::from_iter(model.network.service_ids().filter(|id| live[id.index()])));
+        let losses = losses.chain(everyone.iter().map(|all| Loss::Sum(model.customer_terms(all))));
+        let values = means(
+            &model.system.with_outputs(losses.map(|it| (it, Scale::IDENTITY))),
+            times,
+            control,
+        );
         let members = self.candidates.iter().flat_map(|candidate| &candidate.services);
         let compared = members.zip(&values).filter(|(id, _)| live[id.index()]);
         let compared = compared.map(|(&id, &value)| (&*model.network.services[id].name, value));
@@ -128,19 +152,9 @@ impl Wanted {
             let weakest =
                 members.reduce(|best, next| if is_weaker(next.1, best.1) { next } else { best });
             let Some((id, value)) = weakest else { continue };
-            let service = is_class.then(|| model.network.services[id].name.clone());
-            let subject = ExplainedSubject {
-                subject: name,
-                measure: Measure::UNAVAILABILITY,
-                service,
-                value,
-                limited_by: None,
-                likeliest_unlisted: None,
-            };
-            chosen.push((
-                live[id.index()],
-                Chosen { subject, terms: summed([(gate(&id), 1)]), gate: Some(gate(&id)) },
-            ));
+            let mut one = Chosen::new(name, Measure::UNAVAILABILITY, vec![id], value);
+            one.subject.service = is_class.then(|| model.network.services[id].name.clone());
+            chosen.push((live[id.index()], one));
         }
         let weakness = |chosen: &(bool, Chosen)| coarse(chosen.1.subject.value.best());
         chosen.sort_by(|a, b| b.0.cmp(&a.0).then(weakness(b).cmp(&weakness(a))));
@@ -152,17 +166,9 @@ impl Wanted {
             ));
             chosen.truncate(MOST_SUBJECTS);
         }
-        let network = everyone.zip(values.next()).map(|(terms, value)| {
-            let subject = ExplainedSubject {
-                subject: NETWORK.into(),
-                measure: Measure::LOST_CUSTOMERS,
-                service: None,
-                value,
-                limited_by: None,
-                likeliest_unlisted: None,
-            };
-            Chosen { subject, terms, gate: None }
-        });
+        let network = everyone.zip(values.next());
+        let network = network
+            .map(|(all, value)| Chosen::new(NETWORK.into(), Measure::LOST_CUSTOMERS, all, value));
         network.into_iter().chain(chosen.into_iter().map(|chosen| chosen.1)).collect()
     }
 }
@@ -190,7 +196,7 @@ fn note_ranking(services: &[(&str, MeasureValue)], found: &mut Explanation) {
     let could_be_weaker = |&&(name, value): &&(&str, MeasureValue)| {
         name != weakest
             && value.exact.and(least.exact).is_none()
-            && value.range().1 > least.range().0
+            && value.range().upper > least.range().lower
     };
     let rivals = some_of(services.iter().filter(could_be_weaker).map(|service| service.0), 3);
     if !rivals.is_empty() {

@@ -1,13 +1,13 @@
 use super::*;
 use crate::model::random::{assert_close, for_each_state, small_model};
-use crate::model::{Cause, NETWORK};
+use crate::model::{NETWORK, merged_terms};
 
 /// Every state's events as bits, its probability, and which services are down in it.
 type States = Vec<(usize, f64, Vec<bool>)>;
 
 fn states(model: &Model) -> States {
     let mut states = Vec::new();
-    for_each_state(&model.structure, |bits, chance, state| {
+    for_each_state(&model.system, |bits, chance, state| {
         let down = model.service_gates.iter().map(|&gate| state.is_down(gate)).collect();
         states.push((bits as usize, chance, down));
     });
@@ -33,21 +33,15 @@ fn mean_given(model: &Model, states: &States, subject: &str, test: impl Fn(usize
 }
 
 fn bit_of(model: &Model, name: &str) -> usize {
-    let mut events = model.structure.events.iter();
-    1 << events.position(|event| model.event_name(event.cause) == name).unwrap()
+    1 << model.system.event_ids().position(|event| model.event_name(event) == name).unwrap()
 }
 
 fn own_events(model: &Model) -> Vec<(usize, ElementId)> {
-    let events = model.structure.events.iter().enumerate();
-    events
-        .filter_map(
-            |(at, event)| if let Cause::Own(id) = event.cause { Some((1 << at, id)) } else { None },
-        )
-        .collect()
+    model.own_events().map(|(event, id, _)| (1 << event.index(), id)).collect()
 }
 
 fn explained(model: &Model, request: &Request) -> Explanation {
-    explain(model, request, &Control::new()).unwrap()
+    explain(model, &Extremes::default(), request, &Control::new()).unwrap()
 }
 
 #[test]
@@ -186,27 +180,16 @@ fn importance_from_all_the_cut_sets_is_the_exact_one_but_marked() {
     let control = Control::new();
     for seed in 0..100 {
         let model = small_model(seed);
-        let live = vec![true; model.service_gates.len()];
-        let wanted = Wanted::new(&model.network, &["s0".into()]).unwrap();
-        let chosen =
-            wanted.choose(&model, &live, 1.0, &control, &mut Explanation::default()).remove(0);
-        let cuts = likeliest_cut_sets(
-            &model.structure,
-            model.service_gates[0],
-            usize::MAX,
-            u64::MAX,
-            &control,
-        )
-        .0;
-        let Some(marked) = Evidence::from_cuts(&model.structure, &cuts, Budget::QUICK, &control)
-        else {
+        let (system, gate) = (&model.system, model.service_gates[0]);
+        let (terms, budget) = (merged_terms([(gate, 1)]), &quick_budget(&control));
+        let cuts = likeliest_cut_sets(system, gate, usize::MAX, Budget::unlimited(&control)).0;
+        let Some(marked) = Evidence::from_cuts(system, &cuts, budget) else {
             assert!(cuts.is_empty());
             continue;
         };
-        let exact =
-            Evidence::from_model(&model.structure, &chosen, Budget::QUICK, &control).unwrap();
-        let exact = exact.rows(&model, &chosen, usize::MAX, &control).0;
-        for row in marked.rows(&model, &chosen, usize::MAX, &control).0 {
+        let exact = Evidence::from_model(system, &terms, budget).unwrap();
+        let exact = exact.rows(&model, "s0", &terms, usize::MAX, &control).0;
+        for row in marked.rows(&model, "s0", &terms, usize::MAX, &control).0 {
             let truth = exact.iter().find(|truth| truth.id == row.id).unwrap();
             assert_eq!(row.method, ImportanceMethod::CutSets);
             assert_close(
@@ -221,6 +204,41 @@ fn importance_from_all_the_cut_sets_is_the_exact_one_but_marked() {
                 1e-10,
                 seed,
             );
+        }
+    }
+}
+
+#[test]
+fn a_what_if_says_all_that_the_network_compiled_with_those_elements_down_does() {
+    for seed in 0..300 {
+        let model = small_model(seed);
+        let failed = ElementId::new(seed as usize % model.network.elements.len());
+        let mut network = (*model.network).clone();
+        network.elements[failed].failure.unavailability = Probability::ONE;
+        let request = Request { cut_sets: 1000, ..Request::default() };
+        let expected = explained(&Model::compile(network).unwrap(), &request);
+        let found = explained(&model, &Request { failed: vec![failed], ..request });
+        let figures = |it: &Explanation| {
+            let cuts = it
+                .cut_sets
+                .iter()
+                .map(|cut| (format!("{} {:?}", cut.subject, cut.elements), cut.probability));
+            let points = it
+                .single_points_of_failure
+                .iter()
+                .map(|it| (format!("{} needs {}", it.subject, it.element), 1.0));
+            let ranks = it
+                .importance
+                .iter()
+                .map(|it| (format!("{} by {}", it.subject, it.element), it.birnbaum));
+            let factors =
+                it.failure_impact_factors.iter().map(|it| (it.element.clone(), it.customers));
+            std::collections::BTreeMap::from_iter(cuts.chain(points).chain(ranks).chain(factors))
+        };
+        let (found, expected) = (figures(&found), figures(&expected));
+        assert!(found.keys().eq(expected.keys()), "{seed}: {found:?} for {expected:?}");
+        for ((name, found), expected) in found.into_iter().zip(expected.into_values()) {
+            assert!((found - expected).abs() <= 1e-9 * expected + 1e-12, "{seed}, {name}");
         }
     }
 }

@@ -2,24 +2,14 @@
 
 use std::cmp::Reverse;
 
-use super::means::{asking, customers, means_or_estimates, summed};
+use super::means::means;
 use super::results::{CutOffService, Exposure, WhatIf};
-use super::subjects::{coarse, service_ids};
+use super::subjects::coarse;
 use crate::base::control::Control;
-use crate::base::error::Result;
-use crate::base::units::Probability;
 use crate::graph::{Direction, VertexId};
 use crate::model::{
-    Connection, ElementId, LARGEST_PIECE, Measure, Model, NETWORK, ServiceId, State,
+    Connection, ElementId, LARGEST_PIECE, Loss, Measure, Model, NETWORK, Scale, ServiceId, State,
 };
-
-/// The model in which these elements are always down, or for risks, always active.
-pub(super) fn with_failed(model: &Model, failed: &[ElementId]) -> Result<Model> {
-    let mut network = model.network.clone();
-    network.pairs.clear();
-    failed.iter().for_each(|&id| network.elements[id].failure.unavailability = Probability::ONE);
-    Model::compile(network)
-}
 
 /// `states` are those of the two models with nothing else failed.
 pub(super) fn compare(
@@ -32,7 +22,7 @@ pub(super) fn compare(
     let network = &models[0].network;
     let [was_up, is_up] = [0, 1]
         .map(|at| move |id: &ServiceId| !states[at].is_down(models[at].service_gates[id.index()]));
-    let (rest, cut_off): (Vec<_>, Vec<_>) = service_ids(network).filter(was_up).partition(is_up);
+    let (rest, cut_off): (Vec<_>, Vec<_>) = network.service_ids().filter(was_up).partition(is_up);
     let classes = network.classes.iter().map(|class| {
         (&class.name, class.services.iter().copied().filter(is_up).collect::<Vec<_>>())
     });
@@ -44,15 +34,11 @@ pub(super) fn compare(
     let [before, during] = models.map(|model| {
         let mean = |services: &[ServiceId]| {
             let terms = services.iter().map(|id| (model.service_gates[id.index()], 1));
-            (summed(terms), 1.0 / services.len() as f64)
+            (Loss::sum(terms), Scale::Times(1.0 / services.len() as f64))
         };
-        let total = has_total.then(|| (customers(model, &rest), 1.0));
-        let sums = total.into_iter().chain(groups.iter().map(|group| mean(&group.1)));
-        means_or_estimates(
-            &asking(&model.structure, sums.collect()),
-            times,
-            &control.with_half_the_time(),
-        )
+        let total = has_total.then(|| (Loss::Sum(model.customer_terms(&rest)), Scale::IDENTITY));
+        let outputs = total.into_iter().chain(groups.iter().map(|group| mean(&group.1)));
+        means(&model.system.with_outputs(outputs), times, &control.with_half_the_time())
     });
     let total = has_total.then(|| (NETWORK.to_owned(), Measure::LOST_CUSTOMERS));
     let subjects = total

@@ -9,7 +9,7 @@ use statrs::function::factorial::ln_factorial;
 
 use super::known::Known;
 use crate::base::control::Control;
-use crate::model::{Gate, GateId, Loss, Output, State, Structure};
+use crate::model::{Gate, GateId, Output, State, System};
 use crate::sample::timeline::{Repair, Terms, Timeline, Unit};
 
 /// Enough for eight units with unlimited crews, or five with one crew.
@@ -18,7 +18,7 @@ const MOST_STATES: usize = 400;
 const MOST_STEPS: f64 = 3e8;
 
 pub(super) struct Chain<'a> {
-    structure: &'a Structure,
+    system: &'a System,
     units: &'a [Unit],
     /// The units that are down: those under repair in rising order, then those that wait, in turn.
     states: Vec<Vec<usize>>,
@@ -29,11 +29,11 @@ pub(super) struct Chain<'a> {
 
 impl<'a> Chain<'a> {
     /// `None` unless the timeline is a small Markov chain of its units alone.
-    pub fn new(structure: &'a Structure, timeline: &'a Timeline, terms: &Terms) -> Option<Self> {
+    pub fn new(system: &'a System, timeline: &'a Timeline, terms: &Terms) -> Option<Self> {
         let units = timeline.units();
         let own_events =
             units.iter().filter(|unit| unit.element.is_some() && unit.gate != GateId::NEVER);
-        let has_hits = own_events.count() < structure.events.len();
+        let has_hits = own_events.count() < system.events.len();
         if terms.repair != Repair::Exponential
             || has_hits
             || units.len() > MOST_STATES.ilog2() as usize
@@ -82,7 +82,7 @@ impl<'a> Chain<'a> {
         }
         let steady = steady_state(states.len(), &moves);
         steady.iter().all(|share| share.is_finite()).then_some(Self {
-            structure,
+            system,
             units,
             states,
             moves,
@@ -92,22 +92,21 @@ impl<'a> Chain<'a> {
 
     /// Adds what is not yet known, for each output.
     pub fn fill_in(&self, known: &mut [Known], terms: &Terms, control: &Control) {
-        let structure = self.structure;
+        let system = self.system;
         let evaluated = |down: &Vec<usize>| {
-            let mut state = State::intact(structure);
+            let mut state = State::intact(system);
             state.set(|event| {
-                down.iter()
-                    .any(|&unit| structure.gates[self.units[unit].gate] == Gate::Event(event))
+                down.iter().any(|&unit| system.gates[self.units[unit].gate] == Gate::Event(event))
             });
             state
         };
-        if structure.size() as f64 * self.states.len() as f64 > MOST_STEPS / 10.0 {
+        if system.size() as f64 * self.states.len() as f64 > MOST_STEPS / 10.0 {
             return;
         }
         let states: Vec<_> = self.states.iter().map(evaluated).collect();
         let mut steps_left = MOST_STEPS;
-        for (known, &Output { loss, scale }) in known.iter_mut().zip(&structure.outputs) {
-            let Loss::Sum(services) = &structure.losses[loss] else { continue };
+        for (known, &Output { loss, scale }) in known.iter_mut().zip(&system.outputs) {
+            let Some(services) = system.losses[loss].terms() else { continue };
             let (mut share, mut rate, mut beyond) = (0.0, 0.0, Some([0.0; 2]));
             for &(gate, count) in services {
                 let (down, weight): (Vec<_>, _) =

@@ -4,28 +4,32 @@ use rayon::prelude::*;
 
 use super::chain::Chain;
 use super::known::Known;
+use crate::base::bounds::Bounds;
+use crate::base::budget::Budget;
 use crate::base::control::Control;
-use crate::exact::{Budget, Solution, conditionals, solve};
-use crate::model::{Cause, Gate, Loss, Output, OutputId, State, Structure};
+use crate::base::units::Probability;
+use crate::exact::{conditionals, quick_budget, solve};
+use crate::model::{Cause, Output, OutputId, State, System};
+use crate::sample::lanes::{Lanes, Program};
 use crate::sample::timeline::{Terms, Timeline, Unit};
 
-/// The subjects times the size of the structure, beyond which they are not studied one by one.
+/// The subjects times the size of the system, beyond which they are not studied one by one.
 const MOST_SIZE_IN_ALL: usize = 20_000_000;
 /// A frequency is a sum of differences, and counts as exact if rounding leaves it this good.
 const FREQUENCY_ERROR: f64 = 1e-8;
 
-/// For each output of `structure`, which is the timeline's.
+/// For each output of `system`, which is the timeline's.
 pub(super) fn known(
-    structure: &Structure,
+    system: &System,
     timeline: &Timeline,
     terms: &Terms,
     control: &Control,
 ) -> Vec<Known> {
     let mut known = match timeline.has_queue() {
-        true => vec![Known::default(); structure.outputs.len()],
-        false => with_unlimited_crews(structure, timeline.units(), terms, control),
+        true => vec![Known::default(); system.outputs.len()],
+        false => with_unlimited_crews(system, timeline.units(), terms, control),
     };
-    if let Some(chain) = Chain::new(structure, timeline, terms) {
+    if let Some(chain) = Chain::new(system, timeline, terms) {
         chain.fill_in(&mut known, terms, control);
     }
     for known in &mut known {
@@ -40,56 +44,45 @@ pub(super) fn known(
 
 /// Units are then independent, and these values hold for any distribution of repair times.
 fn with_unlimited_crews(
-    structure: &Structure,
+    system: &System,
     units: &[Unit],
     terms: &Terms,
     control: &Control,
 ) -> Vec<Known> {
-    let subjects = structure.outputs.len();
-    let budget = Budget::QUICK.scaled((2.0 / subjects as f64).min(1.0));
+    let subjects = system.outputs.len();
+    let budget = quick_budget(control).scaled((2.0 / subjects as f64).min(1.0));
     let mut by_element: Vec<_> = units.iter().filter(|unit| unit.element.is_some()).collect();
     by_element.sort_by_key(|unit| unit.element);
-    let of_subject = |(at, solution)| {
-        let mut known = match solution {
-            Solution::Exact(share) => Known { unavailability: Some(share), ..Known::default() },
-            Solution::Bounds { lower, upper } => {
-                return Known { unavailability_bounds: Some((lower, upper)), ..Known::default() };
-            }
-        };
-        if subjects * structure.size() > MOST_SIZE_IN_ALL || control.halted().is_some() {
+    let of_subject = |(at, bounds): (usize, Bounds)| {
+        let mut known = Known { unavailability: bounds.exact(), ..Known::default() };
+        if known.unavailability.is_none() {
+            return Known { unavailability_bounds: Some(bounds), ..known };
+        }
+        if subjects * system.size() > MOST_SIZE_IN_ALL || control.halted().is_some() {
             return known;
         }
-        let part = structure.pruned(&[OutputId::new(at)]);
-        let unit_of = |cause: Cause| {
-            let Cause::Own(element) = cause else { return None };
-            Some(
-                by_element
-                    [by_element.binary_search_by_key(&Some(element), |unit| unit.element).ok()?],
-            )
+        let part = system.pruned(&[OutputId::new(at)]);
+        let unit_of = |cause: &Cause| {
+            let found = by_element.binary_search_by_key(&Some(cause.own()?), |unit| unit.element);
+            Some(by_element[found.ok()?])
         };
-        let units: Vec<_> = part.events.iter().map(|event| unit_of(event.cause)).collect();
-        known.outages_per_hour = frequency(&part, &units, budget, control);
+        let units: Vec<_> = part.events.iter().map(unit_of).collect();
+        known.outages_per_hour = frequency(&part, &units, &budget);
         if terms.allowance.get() == 0.0 {
-            known.breach = any_downtime_in_series(&part, &units, terms);
+            known.breach = any_downtime_in_series(&part, &units, terms, &budget);
         }
         known
     };
-    solve(structure, Budget::QUICK, control).into_par_iter().enumerate().map(of_subject).collect()
+    solve(system, quick_budget(control)).into_par_iter().enumerate().map(of_subject).collect()
 }
 
 /// The sum over units of how often each fails, times its Birnbaum importance.
 ///
 /// A hit adds no term. While its risk is idle it has no effect, so drawing it afresh at the onset
 /// comes to the same as having drawn it before.
-fn frequency(
-    part: &Structure,
-    units: &[Option<&Unit>],
-    budget: Budget,
-    control: &Control,
-) -> Option<f64> {
+fn frequency(part: &System, units: &[Option<&Unit>], budget: &Budget) -> Option<f64> {
     let Output { loss, scale } = part.outputs[0];
-    let Loss::Sum(services) = &part.losses[loss] else { return None };
-    let found = conditionals(part, services, budget, control)?;
+    let found = conditionals(part, part.losses[loss].terms()?, budget.clone())?;
     let (mut sum, mut error) = (0.0, 0.0);
     for (unit, [up, down]) in units.iter().zip(found.given) {
         let Some(unit) = unit else { continue };
@@ -101,19 +94,25 @@ fn frequency(
 }
 
 /// Where one service needs every unit, it has no downtime just if all start up and none fails.
-fn any_downtime_in_series(part: &Structure, units: &[Option<&Unit>], terms: &Terms) -> Option<f64> {
+fn any_downtime_in_series(
+    part: &System,
+    units: &[Option<&Unit>],
+    terms: &Terms,
+    budget: &Budget,
+) -> Option<f64> {
     let Output { loss, scale } = part.outputs[0];
-    let mut state = State::intact(part);
-    let too_large = part.size() * units.len() > MOST_SIZE_IN_ALL;
-    if too_large || state.loss(loss) > 0 {
+    let (all, events) = (part.losses[loss].ceiling(), Vec::from_iter(part.event_ids()));
+    if part.size() * units.len() > MOST_SIZE_IN_ALL || State::intact(part).loss(loss) > 0 {
         return None;
     }
-    let (mut hazard, all) = (0.0, part.losses[loss].ceiling());
-    for gate in &part.gates {
-        let Gate::Event(event) = *gate else { continue };
-        state.set(|other| other == event);
-        let unit = units[event.index()].filter(|_| state.loss(loss) == all)?;
-        hazard += unit.unavailability.hazard() + unit.rate() * terms.period.get();
-    }
-    Some(-(-hazard).exp_m1() * scale.apply(all))
+    let (program, mut in_series) = (Program::new(part, &[]), true);
+    let check = |batch: &[_], lanes: &Lanes| {
+        in_series &= (0..batch.len()).all(|lane| lanes.loss(loss, lane) == all)
+    };
+    Lanes::new(&program, budget.clone()).fail_each(&events, None, check).ok()?;
+    let hazard = |unit: &Option<&Unit>| {
+        unit.map(|it| it.unavailability.hazard() + it.rate() * terms.period.get())
+    };
+    let hazard = units.iter().map(hazard).sum::<Option<f64>>().filter(|_| in_series)?;
+    Some(Probability::from_hazard(hazard).get() * scale.apply(all))
 }

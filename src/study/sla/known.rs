@@ -1,12 +1,13 @@
 //! What a closed form or a Markov chain says of one subject.
 
+use crate::base::bounds::Bounds;
 use crate::sample::timeline::Terms;
 
 /// Of one subject, as a mean over its services.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Known {
     pub unavailability: Option<f64>,
-    pub unavailability_bounds: Option<(f64, f64)>,
+    pub unavailability_bounds: Option<Bounds>,
     pub outages_per_hour: Option<f64>,
     pub breach: Option<f64>,
     /// The mean downtime beyond the allowance.

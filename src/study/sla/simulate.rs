@@ -11,15 +11,16 @@ use crate::base::control::{Control, StoppedBy};
 use crate::base::error::{Error, Result};
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::{rounded, some_of};
-use crate::exact::Budget;
+use crate::exact::quick_budget;
 use crate::model::{Measure, Model};
 use crate::sample::timeline::{Aim, Drawn, Terms, Timeline, draw};
-use crate::sample::{Context, Method, NoLedger, Stop, Stream};
+use crate::sample::{Context, Method, Stop, Stream};
 use crate::scenario::Case;
 use crate::stats::Interval;
-use crate::study::extremes::{Effort, spreads};
+use crate::study::extremes::spreads;
 use crate::study::options::{Options, Share};
 use crate::study::results::{Results, Row};
+use crate::study::warnings::{names, of_halt};
 
 /// Fails if there is no service, or some element lacks a repair time.
 pub(crate) fn simulate(
@@ -30,8 +31,8 @@ pub(crate) fn simulate(
 ) -> Result<SlaResults> {
     let control = &control.with_time_limit(options.time_limit);
     let hurried = &control.with_time_limit(options.time_limit.map(|limit| limit / 4));
-    let effort = Effort { budget: Budget::QUICK, sampling: None, control: hurried };
-    let spreads = spreads(&case.model, &case.extremes, effort);
+    let spreads =
+        spreads(&case.model, |it| it.system.clone(), &case.extremes, &quick_budget(hurried), None);
     let mut sla = simulate_model(&case.name, &case.model, terms, options, control)?;
     let services = case.model.rows.iter().filter(|row| row.measure == Measure::UNAVAILABILITY);
     sla.widen(services.map(|row| spreads.get(row.output.index()).copied().flatten()));
@@ -57,12 +58,12 @@ pub(super) fn simulate_model(
             "add a [[service]], or name two nodes with --from and --to",
         ));
     }
-    let structure = model.structure.pruned(&outputs);
-    let timeline = Arc::new(Timeline::new(model, &structure, terms, control)?);
+    let system = model.system.pruned(&outputs);
+    let timeline = Arc::new(Timeline::new(model, &system, terms, control)?);
     // Half of a time limit is kept for sampling, which has something to show at any moment.
     let hurried = control.with_half_the_time();
     let known = match options.exact {
-        true => known(&structure, &timeline, terms, &hurried),
+        true => known(&system, &timeline, terms, &hurried),
         false => vec![Known::default(); names.len()],
     };
     let unfinished = (options.exact && hurried.halted().is_some())
@@ -75,11 +76,8 @@ pub(super) fn simulate_model(
             || options.budget.is_some()
             || options.time_limit.is_some(),
     };
-    let drawn = draw(
-        &timeline,
-        aim,
-        Context { stream: Stream::new(options.seed), ledger: &NoLedger, control },
-    );
+    let drawn =
+        draw(&timeline, aim, Context { stream: Stream::new(options.seed), ledger: None, control });
     let reader =
         Reader { drawn: &drawn, terms, aim, approximate: timeline.warm_up_hours().is_some() };
 
@@ -139,8 +137,8 @@ impl Reader<'_> {
             ),
             mean_outage,
             Row {
-                bound_lower: known.unavailability_bounds.map(|bounds| minutes(bounds.0)),
-                bound_upper: known.unavailability_bounds.map(|bounds| minutes(bounds.1)),
+                bound_lower: known.unavailability_bounds.map(|bounds| minutes(bounds.lower)),
+                bound_upper: known.unavailability_bounds.map(|bounds| minutes(bounds.upper)),
                 ..row(
                     Measure::DOWNTIME_MINUTES,
                     drawn.downtime_hours(at).map(|hours| hours * 60.0),
@@ -190,11 +188,8 @@ fn warnings(sla: &SlaResults, timeline: &Timeline, aim: Aim) -> Vec<String> {
     let quiet = sla.subjects().filter(|subject| unseen(subject.downtime));
     let unbroken =
         sla.subjects().filter(|subject| unseen(subject.breach) && !unseen(subject.downtime));
-    let stopped = |by: StoppedBy| {
-        let seen = |row: &&Row| by != StoppedBy::Budget || row.estimate > Some(0.0);
-        let rows = sla.results.rows.iter().filter(|row| row.stopped_by == Some(by)).filter(seen);
-        listed(rows.map(|row| format!("{} of {}", row.measure, row.subject)).collect())
-    };
+    let is_short =
+        |row: &&Row| row.stopped_by == Some(StoppedBy::Budget) && row.estimate > Some(0.0);
     let crews = sla.terms.crews.map_or(f64::INFINITY, |crews| f64::from(crews.get()));
     let more = if aim.patient {
         "try --budget 10, or a looser --precision"
@@ -211,11 +206,10 @@ fn warnings(sla: &SlaResults, timeline: &Timeline, aim: Aim) -> Vec<String> {
         listed(unbroken.map(|subject| subject.name.into()).collect()).map(|names| {
             format!("no breach was drawn for {names}, so there is only an upper bound: try more --trials")
         }),
-        stopped(StoppedBy::Budget).map(|rows| format!("the budget is too small to bring {rows} to the precision: {more}")),
-        stopped(StoppedBy::Time).map(|rows| format!("the time limit passed before {rows} finished; the intervals are wider for it")),
-        stopped(StoppedBy::Interrupt).map(|_| "interrupted: these are the results so far".into()),
+        names(sla.results.rows.iter().filter(is_short)).map(|rows| format!("the budget is too small to bring {rows} to the precision: {more}")),
     ]
     .into_iter()
     .flatten()
+    .chain(of_halt(&sla.results.rows))
     .collect()
 }

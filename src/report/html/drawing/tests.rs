@@ -37,7 +37,9 @@ fn globe(lat: f64, lon: f64) -> Option<Position> {
 }
 
 fn template(keys: &str) -> Network {
-    Scenario::parse(&format!("[template]\n{keys}")).unwrap().build().unwrap().model.network
+    std::sync::Arc::unwrap_or_clone(
+        Scenario::parse(&format!("[template]\n{keys}")).unwrap().build().unwrap().model.network,
+    )
 }
 
 /// Also checks what holds of every layout.

@@ -1,12 +1,10 @@
-//! The cheapest *working path* of any gate or loss: a set of events whose absence alone keeps the
+//! The cheapest working path (path set) of any gate or loss: events whose absence alone keeps the
 //! gate up, or the loss where it is. On a plain graph that is a shortest path.
 
-use crate::base::control::{Control, StoppedBy};
+use crate::base::budget::Budget;
+use crate::base::control::Attempt;
 use crate::graph::{Adjacency, Direction, ShortestPaths, VertexId};
-use crate::model::{EventId, Gate, GateId, Loss, LossId, OriginId, Structure, ordered_pairs};
-
-/// What it costs to rely on an event's absence. It is infinite if the event has occurred.
-pub(crate) type Price = f64;
+use crate::model::{EventId, Gate, GateId, Loss, LossId, OriginId, System, Term, ordered_pairs};
 
 /// Shortest paths from some sources.
 #[derive(Clone, Default)]
@@ -16,13 +14,17 @@ struct Forest {
     ends: Vec<f64>,
 }
 
-pub(crate) struct Paths<'a> {
-    structure: &'a Structure,
-    control: &'a Control,
+pub(crate) struct WorkingPaths<'a> {
+    system: &'a System,
+    /// It fails once this is halted, but leaves the limit to its caller.
+    pub budget: Budget,
     adjacency: [Option<Adjacency>; 3],
-    /// By event; set them, then call `update`.
-    pub prices: Vec<Price>,
-    costs: Vec<Price>,
+    /// By event: the cost of relying on its absence, which is infinite if it has occurred. Set
+    /// them, then call `update`.
+    pub event_costs: Vec<f64>,
+    fixed_events: Vec<(EventId, bool)>,
+    /// By gate.
+    costs: Vec<f64>,
     /// By origin, and whether it is up to date.
     forests: Vec<(Forest, bool)>,
     spare: Forest,
@@ -31,74 +33,70 @@ pub(crate) struct Paths<'a> {
     /// Only gates below this one have their costs.
     updated: usize,
     first_unreached: usize,
-    /// Counted steps of about a nanosecond.
-    pub work: u64,
 }
 
-impl<'a> Paths<'a> {
-    pub fn new(structure: &'a Structure, control: &'a Control) -> Self {
+impl<'a> WorkingPaths<'a> {
+    pub fn new(system: &'a System, budget: Budget) -> Self {
         Self {
-            structure,
-            control,
+            system,
+            budget,
+            fixed_events: system.fixed_events().collect(),
             adjacency: [None, None, None],
-            prices: vec![0.0; structure.events.len()],
-            costs: vec![0.0; structure.gates.len()],
-            forests: vec![Default::default(); structure.origins.len()],
+            event_costs: vec![0.0; system.events.len()],
+            costs: vec![0.0; system.gates.len()],
+            forests: vec![Default::default(); system.origins.len()],
             spare: Forest::default(),
-            flows: vec![0.0; structure.gates.len()],
+            flows: vec![0.0; system.gates.len()],
             updated: 0,
-            first_unreached: structure
-                .gates
-                .iter()
-                .take_while(|gate| !matches!(gate, Gate::Unreached(..)))
-                .count(),
-            work: 0,
+            first_unreached: system.gates_before_paths(),
         }
     }
 
     /// Works out the cost of every gate.
-    pub fn update(&mut self) -> Result<(), StoppedBy> {
+    pub fn update(&mut self) -> Attempt<()> {
         self.update_before_graph()?;
         self.update_up_to(self.costs.len())
     }
 
     /// Works out the cost of one gate, and no more than that needs.
-    pub fn update_for(&mut self, gate: GateId) -> Result<Price, StoppedBy> {
+    pub fn update_for(&mut self, gate: GateId) -> Attempt<f64> {
         self.update_before_graph()?;
-        match self.structure.gates[gate] {
-            Gate::Unreached(origin, vertex) => {
-                self.grow(origin, Some(vertex))?;
-                self.costs[gate.index()] =
-                    self.forests[origin.index()].0.shortest.distances[vertex.index()];
-            }
-            _ => self.update_up_to(gate.index() + 1)?,
+        if let Some((origin, vertex)) = self.system.gates[gate].path_ends() {
+            self.grow(origin, Some(vertex))?;
+            let forest = &self.forests[origin.index()].0;
+            self.costs[gate.index()] = forest.shortest.distances[vertex.index()];
+        } else {
+            self.update_up_to(gate.index() + 1)?;
         }
         Ok(self.cost(gate))
     }
 
-    /// The price of the gate's cheapest working path; infinite if the gate is down.
-    pub fn cost(&self, gate: GateId) -> Price {
+    /// The cost of the gate's cheapest working path; infinite if the gate is down.
+    pub fn cost(&self, gate: GateId) -> f64 {
         self.costs[gate.index()]
     }
 
-    fn update_before_graph(&mut self) -> Result<(), StoppedBy> {
-        self.control.check()?;
+    fn update_before_graph(&mut self) -> Attempt<()> {
+        self.budget.control.check()?;
+        for &(event, occurs) in &self.fixed_events {
+            self.event_costs[event.index()] = if occurs { f64::INFINITY } else { 0.0 };
+        }
         self.forests.iter_mut().for_each(|forest| forest.1 = false);
         self.updated = 0;
         self.update_up_to(self.first_unreached)
     }
 
-    fn update_up_to(&mut self, end: usize) -> Result<(), StoppedBy> {
-        let structure = self.structure;
+    fn update_up_to(&mut self, end: usize) -> Attempt<()> {
+        let system = self.system;
         for index in self.updated..end {
-            let gate = &structure.gates[index];
+            let gate = &system.gates[index];
             let inputs = gate.inputs().iter().map(|input| self.costs[input.index()]);
             self.costs[index] = match *gate {
                 Gate::Never => 0.0,
-                Gate::Always => Price::INFINITY,
-                Gate::Event(event) => self.prices[event.index()],
+                Gate::Always => f64::INFINITY,
+                Gate::Event(event) => self.event_costs[event.index()],
                 Gate::Any(_) => inputs.sum(),
-                Gate::All(_) => inputs.fold(Price::INFINITY, Price::min),
+                Gate::All(_) => inputs.fold(f64::INFINITY, f64::min),
                 Gate::AtLeast(..) => {
                     self.cheapest_inputs(gate).iter().map(|&input| self.cost(input)).sum()
                 }
@@ -107,7 +105,7 @@ impl<'a> Paths<'a> {
                     self.forests[origin.index()].0.shortest.distances[vertex.index()]
                 }
             };
-            self.work += 3 + gate.inputs().len() as u64;
+            self.budget.count(3 + gate.inputs().len());
         }
         self.updated = self.updated.max(end);
         Ok(())
@@ -121,10 +119,10 @@ impl<'a> Paths<'a> {
         inputs
     }
 
-    fn grow(&mut self, origin: OriginId, until: Option<VertexId>) -> Result<(), StoppedBy> {
+    fn grow(&mut self, origin: OriginId, until: Option<VertexId>) -> Attempt<()> {
         if !self.forests[origin.index()].1 {
-            self.control.check()?;
-            let start = &self.structure.origins[origin];
+            self.budget.control.check()?;
+            let start = &self.system.origins[origin];
             let mut forest = std::mem::take(&mut self.forests[origin.index()].0);
             self.reset(&mut forest);
             self.extend(&mut forest, &start.sources, start.direction, until);
@@ -134,10 +132,10 @@ impl<'a> Paths<'a> {
     }
 
     fn reset(&mut self, forest: &mut Forest) {
-        let vertices = self.structure.graph.vertices.len();
+        let vertices = self.system.graph.vertices.len();
         forest.shortest.reset(vertices);
         forest.ends.resize(vertices, 0.0);
-        self.work += 20 + vertices as u64 / 2;
+        self.budget.count(20 + vertices / 2);
     }
 
     fn extend(
@@ -147,7 +145,7 @@ impl<'a> Paths<'a> {
         direction: Direction,
         until: Option<VertexId>,
     ) {
-        let graph = &self.structure.graph;
+        let graph = &self.system.graph;
         let adjacency =
             self.adjacency[direction as usize].get_or_insert_with(|| graph.adjacency(direction));
         let (vertices, arcs) = forest.shortest.search(
@@ -157,20 +155,20 @@ impl<'a> Paths<'a> {
             |vertex| self.costs[graph.vertices[vertex].down.index()],
             |edge| self.costs[graph.edges[edge].down.index()],
         );
-        self.work += (25 * vertices + 5 * arcs) as u64;
+        self.budget.count(25 * vertices + 5 * arcs);
     }
 
-    /// Asks for the working path of a gate that is up. `collect` then gives it.
+    /// Asks for the working path of a gate that is up. `free_events` then gives it.
     pub fn require(&mut self, gate: GateId, weight: f64) {
         self.flows[gate.index()] += weight;
     }
 
     /// Asks for a working path that keeps the loss where it is, and returns the loss.
-    pub fn require_loss(&mut self, loss: LossId) -> Result<u64, StoppedBy> {
-        let structure = self.structure;
+    pub fn require_loss(&mut self, loss: LossId) -> Attempt<u64> {
+        let system = self.system;
         let mut forest = std::mem::take(&mut self.spare);
-        let mut is_among = vec![false; structure.graph.vertices.len()];
-        let loss = &structure.losses[loss];
+        let mut is_among = vec![false; system.graph.vertices.len()];
+        let loss = &system.losses[loss];
         let mut kept = 0;
         match loss {
             Loss::Sum(terms) => {
@@ -184,7 +182,7 @@ impl<'a> Paths<'a> {
             Loss::UnreachedPairs { among } => {
                 among.iter().for_each(|vertex| is_among[vertex.index()] = true);
                 for &source in among {
-                    self.control.check()?;
+                    self.budget.control.check()?;
                     self.reset(&mut forest);
                     kept += self
                         .join(&mut forest, &[source], Direction::Forward, &is_among)
@@ -194,7 +192,7 @@ impl<'a> Paths<'a> {
             Loss::SplitPairs { among, via } => {
                 among.iter().for_each(|vertex| is_among[vertex.index()] = true);
                 self.reset(&mut forest);
-                let sources = via.map_or(&[][..], |via| &structure.origins[via].sources);
+                let sources = via.map_or(&[][..], |via| &system.origins[via].sources);
                 kept +=
                     ordered_pairs(self.join(&mut forest, sources, Direction::Forward, &is_among));
                 for &vertex in among {
@@ -232,7 +230,7 @@ impl<'a> Paths<'a> {
     }
 
     fn pass_to_graph(&mut self, forest: &mut Forest) {
-        let graph = &self.structure.graph;
+        let graph = &self.system.graph;
         for &vertex in forest.shortest.order.iter().rev() {
             let weight = std::mem::take(&mut forest.ends[vertex.index()]);
             if weight > 0.0 {
@@ -243,11 +241,27 @@ impl<'a> Paths<'a> {
                 }
             }
         }
-        self.work += 2 * forest.shortest.order.len() as u64;
+        self.budget.count(2 * forest.shortest.order.len());
+    }
+
+    /// By event: the weight of the terms, which have to be up, whose working path has it.
+    pub fn weight_through(&mut self, terms: impl IntoIterator<Item = Term>) -> Vec<f64> {
+        terms.into_iter().for_each(|(gate, weight)| self.require(gate, weight as f64));
+        let mut weights = vec![0.0; self.event_costs.len()];
+        self.collect(|event, weight| weights[event.index()] = weight);
+        weights
+    }
+
+    /// The events on the paths asked for, apart from those that cost nothing.
+    pub fn free_events(&mut self) -> Vec<EventId> {
+        let mut events = Vec::new();
+        self.collect(|event, _| events.push(event));
+        events.retain(|event| self.event_costs[event.index()] > 0.0);
+        events
     }
 
     /// Visits the events on the paths asked for, each with the weight of the paths through it.
-    pub fn collect(&mut self, mut visit: impl FnMut(EventId, f64)) {
+    fn collect(&mut self, mut visit: impl FnMut(EventId, f64)) {
         self.pass_down(self.first_unreached..self.flows.len(), &mut visit);
         let mut forests = std::mem::take(&mut self.forests);
         forests
@@ -259,13 +273,13 @@ impl<'a> Paths<'a> {
     }
 
     fn pass_down(&mut self, gates: std::ops::Range<usize>, visit: &mut impl FnMut(EventId, f64)) {
-        self.work += gates.len() as u64;
-        let structure = self.structure;
+        self.budget.count(gates.len());
+        let system = self.system;
         for index in gates.rev() {
             if self.flows[index] == 0.0 {
                 continue;
             }
-            let (gate, weight) = (&structure.gates[index], std::mem::take(&mut self.flows[index]));
+            let (gate, weight) = (&system.gates[index], std::mem::take(&mut self.flows[index]));
             match gate {
                 Gate::Never | Gate::Always => {}
                 Gate::Event(event) => visit(*event, weight),
@@ -290,26 +304,26 @@ impl<'a> Paths<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::control::Control;
     use crate::model::State;
     use crate::model::random::{for_each_state, small_model};
 
     #[test]
     fn a_working_path_alone_keeps_the_loss_where_it_is() {
         for seed in 0..200 {
-            let structure = small_model(seed).structure;
+            let system = small_model(seed).system;
             let control = Control::new();
             let (mut paths, mut worst) =
-                (Paths::new(&structure, &control), State::intact(&structure));
-            for_each_state(&structure, |bits, _, state| {
+                (WorkingPaths::new(&system, Budget::unlimited(&control)), State::intact(&system));
+            for_each_state(&system, |bits, _, state| {
                 if bits % 7 > 0 {
                     return;
                 }
-                for (event, price) in paths.prices.iter_mut().enumerate() {
-                    *price =
-                        if bits >> event & 1 == 1 { Price::INFINITY } else { (event % 3) as f64 };
+                for (event, cost) in paths.event_costs.iter_mut().enumerate() {
+                    *cost = if bits >> event & 1 == 1 { f64::INFINITY } else { (event % 3) as f64 };
                 }
                 paths.update().unwrap();
-                for loss in (0..structure.losses.len()).map(LossId::new) {
+                for loss in (0..system.losses.len()).map(LossId::new) {
                     assert_eq!(paths.require_loss(loss), Ok(state.loss(loss)), "model {seed}");
                     let mut on_path = 0u32;
                     paths.collect(|event, _| on_path |= 1 << event.index());

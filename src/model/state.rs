@@ -1,86 +1,82 @@
-//! One state of a structure, worked out in the most obvious way.
+//! One state of a system, worked out in the most obvious way.
 //!
 //! Every fast path is tested against this. It also serves where a few states are enough.
 
 use std::sync::OnceLock;
 
-use super::structure::GateId;
-use super::structure::{EventId, Gate, Loss, LossId, Structure, ordered_pairs};
-use crate::base::control::{Control, StoppedBy};
+use super::gates::{EventId, Gate, GateId};
+use super::losses::{Loss, LossId, ordered_pairs};
+use super::system::System;
+use crate::base::bounds::Bounds;
+use crate::base::control::{Attempt, Control};
 use crate::graph::{Adjacency, Direction, EdgeId, VertexId};
 
+/// An event whose probability is 0 or 1 has that outcome in every state.
 pub(crate) struct State<'a> {
-    structure: &'a Structure,
+    system: &'a System,
     adjacency: [OnceLock<Adjacency>; 4],
     down: Vec<bool>,
     /// Once it halts, no path is followed any more, and the state means nothing.
     control: Control,
 }
 
-impl Structure {
+impl System {
     /// By loss: its value with nothing failed, and with everything.
-    pub fn loss_ranges(&self, control: &Control) -> Result<Vec<(u64, u64)>, StoppedBy> {
+    pub fn loss_ranges(&self, control: &Control) -> Attempt<Vec<Bounds<u64>>> {
         let (best, worst) =
             (State::of(self, |_| false, control)?, State::of(self, |_| true, control)?);
-        let losses = (0..self.losses.len()).map(LossId::new);
-        let ranges = losses.map(|loss| (best.loss(loss), worst.loss(loss))).collect();
+        let range = |loss| Bounds { lower: best.loss(loss), upper: worst.loss(loss) };
+        let ranges = (0..self.losses.len()).map(LossId::new).map(range).collect();
         control.check().map(|()| ranges)
     }
 }
 
 impl<'a> State<'a> {
     /// The state in which nothing has failed.
-    pub fn intact(structure: &'a Structure) -> Self {
-        Self::unchecked(structure, |_| false, &Control::new())
+    pub fn intact(system: &'a System) -> Self {
+        Self::of(system, |_| false, &Control::new()).expect("nothing can halt a new control")
     }
 
     /// The state in which just these events have occurred. With many origins that takes long.
     pub fn of(
-        structure: &'a Structure,
+        system: &'a System,
         occurred: impl Fn(EventId) -> bool,
         control: &Control,
-    ) -> Result<Self, StoppedBy> {
-        let state = Self::unchecked(structure, occurred, control);
-        control.check().map(|()| state)
-    }
-
-    fn unchecked(
-        structure: &'a Structure,
-        occurred: impl Fn(EventId) -> bool,
-        control: &Control,
-    ) -> Self {
+    ) -> Attempt<Self> {
         let adjacency = Default::default();
-        let mut state = Self { structure, adjacency, down: Vec::new(), control: control.clone() };
+        let mut state = Self { system, adjacency, down: Vec::new(), control: control.clone() };
         state.set(occurred);
-        state
+        control.check().map(|()| state)
     }
 
     /// Moves to the state in which just these events have occurred.
     pub fn set(&mut self, occurred: impl Fn(EventId) -> bool) {
-        let structure = self.structure;
-        let mut reached: Vec<Option<Vec<bool>>> = vec![None; structure.origins.len()];
+        let system = self.system;
+        let mut reached: Vec<Option<Vec<bool>>> = vec![None; system.origins.len()];
         // Where all edges are two-way, one search serves every origin.
-        let by_component = structure.origins.len() > 1 && !structure.graph.has_one_way_edges();
+        let by_component = system.origins.len() > 1 && !system.graph.has_one_way_edges();
         let mut components = None;
         self.down.clear();
-        for gate in &structure.gates {
+        for gate in &system.gates {
             let down = match *gate {
                 Gate::Never => false,
                 Gate::Always => true,
-                Gate::Event(event) => occurred(event),
+                Gate::Event(event) => {
+                    system.probabilities[event].fixed_outcome().unwrap_or_else(|| occurred(event))
+                }
                 Gate::Unreached(origin, vertex) if by_component => {
                     let components =
                         components.get_or_insert_with(|| self.components(Direction::Forward));
                     let own = components[vertex.index()];
-                    let mut sources = structure.origins[origin].sources.iter();
+                    let mut sources = system.origins[origin].sources.iter();
                     own.is_none() || sources.all(|source| components[source.index()] != own)
                 }
                 Gate::Unreached(origin, vertex) => {
-                    let start = &structure.origins[origin];
-                    let flood = || self.reached(&start.sources, start.direction);
-                    !reached[origin.index()].get_or_insert_with(flood)[vertex.index()]
+                    let start = &system.origins[origin];
+                    let search = || self.reached(&start.sources, start.direction);
+                    !reached[origin.index()].get_or_insert_with(search)[vertex.index()]
                 }
-                _ => {
+                Gate::Any(_) | Gate::All(_) | Gate::AtLeast(..) => {
                     gate.inputs().iter().filter(|&&input| self.is_down(input)).count()
                         >= gate.threshold()
                 }
@@ -97,7 +93,7 @@ impl<'a> State<'a> {
         let count = |among: &[VertexId], marks: &[bool]| {
             among.iter().filter(|vertex| marks[vertex.index()]).count() as u64
         };
-        let loss = &self.structure.losses[loss];
+        let loss = &self.system.losses[loss];
         let connected: u64 = match loss {
             Loss::Sum(terms) => {
                 return terms.iter().filter(|term| self.is_down(term.0)).map(|term| term.1).sum();
@@ -110,7 +106,7 @@ impl<'a> State<'a> {
                 })
                 .sum(),
             Loss::SplitPairs { among, via } => {
-                let sources = via.map_or(&[][..], |via| &self.structure.origins[via].sources);
+                let sources = via.map_or(&[][..], |via| &self.system.origins[via].sources);
                 let reached = self.reached(sources, Direction::Forward);
                 let components = self.components(Direction::TwoWayOnly);
                 let mut sizes = vec![0; reached.len()];
@@ -126,7 +122,7 @@ impl<'a> State<'a> {
 
     /// By vertex: whether a working path leads there.
     pub fn reached(&self, sources: &[VertexId], direction: Direction) -> Vec<bool> {
-        let mut reached = vec![false; self.structure.graph.vertices.len()];
+        let mut reached = vec![false; self.system.graph.vertices.len()];
         if self.control.halted().is_none() {
             let (adjacency, seen) = (self.adjacency(direction), &mut self.vertices_down());
             let found = adjacency.breadth_first(sources, seen, |edge| self.works(edge));
@@ -142,14 +138,14 @@ impl<'a> State<'a> {
     }
 
     fn adjacency(&self, direction: Direction) -> &Adjacency {
-        self.adjacency[direction as usize].get_or_init(|| self.structure.graph.adjacency(direction))
+        self.adjacency[direction as usize].get_or_init(|| self.system.graph.adjacency(direction))
     }
 
     fn vertices_down(&self) -> Vec<bool> {
-        self.structure.graph.vertices.iter().map(|vertex| self.is_down(vertex.down)).collect()
+        self.system.graph.vertices.iter().map(|vertex| self.is_down(vertex.down)).collect()
     }
 
     fn works(&self, edge: EdgeId) -> bool {
-        !self.is_down(self.structure.graph.edges[edge].down)
+        !self.is_down(self.system.graph.edges[edge].down)
     }
 }
