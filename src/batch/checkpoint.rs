@@ -12,7 +12,7 @@ use super::manifest::SamplingGoal;
 use super::partition::PointPiece;
 use super::saved::{SavedChunk, SavedWork};
 use crate::base::error::Result;
-use crate::sample::{Job, Ledger, Tally};
+use crate::sample::{BlockStore, SeriesKey, Tally};
 
 /// The time that a chunk should take, which is about what a kill loses.
 const CHUNK_TIME: Duration = Duration::from_millis(1500);
@@ -32,7 +32,7 @@ pub(super) struct CheckpointStore<'a> {
     pub journal: &'a Journal,
     /// Called after each chunk is stored, or with an error, on which it halts the run.
     pub report: &'a (dyn Fn(Result<()>) + Sync),
-    pub states: Mutex<FxHashMap<Job, SeriesState>>,
+    pub states: Mutex<FxHashMap<SeriesKey, SeriesState>>,
 }
 
 /// The hash of a series of blocks, and how many of them make its next chunk.
@@ -51,8 +51,8 @@ impl SeriesState {
     }
 }
 
-impl Ledger for CheckpointStore<'_> {
-    fn tally(&self, job: Job, mut blocks: Range<u64>, draw: Draw) -> Tally {
+impl BlockStore for CheckpointStore<'_> {
+    fn tally(&self, job: SeriesKey, mut blocks: Range<u64>, draw: Draw) -> Tally {
         let states = || self.states.lock().unwrap_or_else(PoisonError::into_inner);
         let (mut sum, known) = (Tally::default(), states().get(&job).copied());
         let mut state = known.unwrap_or_else(|| {
@@ -78,7 +78,7 @@ impl Ledger for CheckpointStore<'_> {
 }
 
 impl CheckpointStore<'_> {
-    fn series(&self, job: Job, first: &Tally) -> u64 {
+    fn series(&self, job: SeriesKey, first: &Tally) -> u64 {
         let is_shared = job.sampler == PLAIN_SAMPLER || self.goal.has_fixed_trials();
         let goal = (!is_shared).then_some(self.goal);
         digest(&[&to_json(&(VERSION, REVISION, job, goal, first))])

@@ -1,52 +1,52 @@
-//! Weights whose fate is still open, in classes that will be lit or lost together.
+//! Weights whose target is still open, in classes that will be reached or lost together.
 
-use super::problem::Waiting;
-use super::state::{LIT, Scope, State, ones};
-use super::tally::{ClassMap, Fate, Tally};
+use super::frontier::{FrontierState, REACHED, Scope, ones};
+use super::problem::TermCondition;
+use super::statistic::{ClassMap, ClassTarget, Statistic};
 
-/// How the tallies of one pass are laid out.
+/// How the statistics of one pass are laid out.
 #[derive(Clone, Copy)]
-pub(super) struct Layout {
-    pub tally: Tally,
-    pub waiting: Waiting,
-    /// The first place in a state that no vertex takes. With `Waiting::Upstream` the classes are
+pub(super) struct ValueLayout {
+    pub statistic: Statistic,
+    pub waiting: TermCondition,
+    /// The first place in a state that no vertex takes. With `TermCondition::Upstream` the classes are
     /// listed from there on, in rising order, each as the vertices that reach it.
     pub first_class: usize,
 }
 
-impl Layout {
+impl ValueLayout {
     #[inline]
-    fn listed<const N: usize>(self, state: &State<N>) -> impl Iterator<Item = u32> {
+    fn listed<const N: usize>(self, state: &FrontierState<N>) -> impl Iterator<Item = u32> {
         state.reach[self.first_class..].iter().copied().take_while(|&class| class != 0)
     }
 
     /// The open classes, and those that every state has.
     #[inline]
-    pub fn classes<const N: usize>(self, state: &State<N>) -> usize {
+    pub fn classes<const N: usize>(self, state: &FrontierState<N>) -> usize {
         let open = match self.waiting {
-            Waiting::Components => state.leaders().count_ones() as usize,
-            Waiting::Upstream => self.listed(state).count(),
-            Waiting::Nothing | Waiting::Mutual => 0,
+            TermCondition::Components => state.leaders().count_ones() as usize,
+            TermCondition::Upstream => self.listed(state).count(),
+            TermCondition::Nothing | TermCondition::Mutual => 0,
         };
-        self.tally.fixed_classes() + open
+        self.statistic.fixed_classes() + open
     }
 
     /// How many numbers a state carries.
     #[inline]
-    pub fn len<const N: usize>(self, state: &State<N>, levels: &[u64]) -> usize {
-        match self.tally {
-            Tally::Distribution { .. } => levels.len(),
-            tally @ (Tally::Mean | Tally::Squares | Tally::Pairs) => {
-                tally.moments(self.classes(state))
+    pub fn len<const N: usize>(self, state: &FrontierState<N>, levels: &[u64]) -> usize {
+        match self.statistic {
+            Statistic::Distribution { .. } => levels.len(),
+            statistic @ (Statistic::Mean | Statistic::Squares | Statistic::Pairs) => {
+                statistic.moments(self.classes(state))
             }
         }
     }
 
     /// Notes that a weight waits on the one vertex of a state.
-    pub fn wait_on<const N: usize>(self, state: &mut State<N>, vertex: u32) {
-        match (self.waiting, self.tally) {
-            (Waiting::Upstream, _) => state.reach[self.first_class] = vertex,
-            (Waiting::Components, Tally::Distribution { .. }) => state.waiting = vertex,
+    pub fn wait_on<const N: usize>(self, state: &mut FrontierState<N>, vertex: u32) {
+        match (self.waiting, self.statistic) {
+            (TermCondition::Upstream, _) => state.reach[self.first_class] = vertex,
+            (TermCondition::Components, Statistic::Distribution { .. }) => state.waiting = vertex,
             _ => {}
         }
     }
@@ -56,80 +56,80 @@ impl Layout {
     #[inline]
     pub fn settled<const N: usize>(
         self,
-        parts: [&State<N>; 2],
-        joined: &State<N>,
+        parts: [&FrontierState<N>; 2],
+        joined: &FrontierState<N>,
         gone: Scope,
-    ) -> Option<(State<N>, bool)> {
+    ) -> Option<(FrontierState<N>, bool)> {
         let mut state = joined.without(gone);
         let is_alone = || joined.reach[gone.vertex()] == gone.vertices;
-        let stranded = match self.waiting {
-            Waiting::Nothing => false,
-            Waiting::Components => joined.waiting & gone.vertices != 0 && is_alone(),
-            Waiting::Mutual => {
+        let cut_off = match self.waiting {
+            TermCondition::Nothing => false,
+            TermCondition::Components => joined.waiting & gone.vertices != 0 && is_alone(),
+            TermCondition::Mutual => {
                 let reached =
                     || joined.reach.iter().filter(|&from| from & gone.vertices != 0).count();
                 gone.vertices != 0 && (is_alone() || reached() == 1)
             }
-            Waiting::Upstream => {
+            TermCondition::Upstream => {
                 let classes = parts.into_iter().flat_map(|part| self.listed(part));
                 let classes = classes.map(|class| joined.upstream_of(class) & !gone.vertices);
                 self.list(classes, &mut state)?
             }
         };
-        Some((state, stranded))
+        Some((state, cut_off))
     }
 
     /// Writes the classes that are still open into a state, and says whether one is lost.
     fn list<const N: usize>(
         self,
         classes: impl Iterator<Item = u32>,
-        state: &mut State<N>,
+        state: &mut FrontierState<N>,
     ) -> Option<bool> {
         let list = &mut state.reach[self.first_class..];
         list.fill(0);
-        let (mut len, mut stranded) = (0, false);
-        for class in classes.filter(|&class| class != LIT) {
-            stranded |= class == 0;
+        let (mut len, mut cut_off) = (0, false);
+        for class in classes.filter(|&class| class != REACHED) {
+            cut_off |= class == 0;
             if class != 0 && !list[..len].contains(&class) {
                 *list.get_mut(len)? = class;
                 len += 1;
             }
         }
         list[..len].sort_unstable();
-        Some(stranded)
+        Some(cut_off)
     }
 
     /// Where the classes of one part go in `whole`, which is `joined` without the vertices `gone`.
     #[inline]
     pub fn map<const N: usize>(
         self,
-        part: &State<N>,
-        joined: &State<N>,
+        part: &FrontierState<N>,
+        joined: &FrontierState<N>,
         gone: u32,
-        whole: &State<N>,
+        whole: &FrontierState<N>,
     ) -> ClassMap {
-        let mut map = ClassMap::new(self.tally);
+        let mut map = ClassMap::new(self.statistic);
         let mut add = |upstream: u32, rank: &dyn Fn(u32) -> usize| {
             map.push(match upstream & !gone {
-                LIT => Fate::Lit,
-                0 => Fate::Lost,
-                class => Fate::Open(rank(class)),
+                REACHED => ClassTarget::Reached,
+                0 => ClassTarget::Lost,
+                class => ClassTarget::Open(rank(class)),
             });
         };
         match self.waiting {
-            Waiting::Components => {
+            TermCondition::Components => {
                 let leaders = whole.leaders();
                 let rank = |class: u32| {
                     (leaders & ((1 << class.trailing_zeros()) - 1)).count_ones() as usize
                 };
                 ones(part.leaders()).for_each(|leader| add(joined.reach[leader], &rank));
             }
-            Waiting::Upstream => {
+            TermCondition::Upstream => {
                 let rank =
                     |class: u32| self.listed(whole).take_while(|&other| other < class).count();
                 self.listed(part).for_each(|class| add(joined.upstream_of(class), &rank));
             }
-            Waiting::Nothing | Waiting::Mutual => {}
+            TermCondition::Nothing | TermCondition::Mutual => {}
         }
         map
     }

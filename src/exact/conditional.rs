@@ -2,18 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
-use super::bracket::AIM;
-use super::eliminate::Outcome;
-use super::formulate::Workbench;
-use super::tally::Tally;
-use super::tape::Input;
+use super::eliminate::PassResult;
+use super::gate_solver::GateSolver;
+use super::loss_bounds::AIM;
+use super::statistic::Statistic;
+use super::tape::TapeInput;
 use crate::base::budget::Budget;
 use crate::base::control::{Attempt, GaveUp};
 use crate::model::{EventId, System, Term};
 
 /// Each figure is a mean over all states but some of probability `dropped`, so a lower bound.
 #[derive(Clone, Debug)]
-pub(crate) struct Conditionals {
+pub(crate) struct ConditionalMeans {
     pub mean: f64,
     /// By event: the mean given that it has not occurred, and given that it has.
     pub given: Vec<[f64; 2]>,
@@ -27,18 +27,18 @@ pub(crate) fn conditionals(
     system: &System,
     terms: &[Term],
     mut budget: Budget,
-) -> Option<Conditionals> {
+) -> Option<ConditionalMeans> {
     let budget = &mut budget;
-    let mut workbench = Workbench::new(system, None, budget).ok()?;
-    let terms = workbench.copies(terms);
+    let mut solver = GateSolver::new(system, None, budget).ok()?;
+    let terms = solver.copies(terms);
     let mut sum =
-        Conditionals { mean: 0.0, given: vec![[0.0; 2]; system.events.len()], slack: 0.0 };
-    let batches = workbench.batches(terms.iter().map(|term| term.0), budget);
+        ConditionalMeans { mean: 0.0, given: vec![[0.0; 2]; system.events.len()], slack: 0.0 };
+    let batches = solver.batches(terms.iter().map(|term| term.0), budget);
     let mut waiting: Vec<Vec<_>> =
         batches.iter().map(|batch| batch.iter().map(|&at| terms[at]).collect()).collect();
     while let Some(batch) = waiting.pop() {
         let share = budget.left() / (waiting.len() as u64 + 1).min(8);
-        match budget.within(share, |budget| workbench.add_conditionals(&batch, &mut sum, budget)) {
+        match budget.within(share, |budget| solver.add_conditionals(&batch, &mut sum, budget)) {
             Ok(()) => {}
             Err(GaveUp) if batch.len() == 1 => return None,
             Err(GaveUp) => waiting.extend(batch.into_iter().map(|term| vec![term])),
@@ -47,47 +47,47 @@ pub(crate) fn conditionals(
     Some(sum)
 }
 
-impl Workbench<'_> {
+impl GateSolver<'_> {
     fn add_conditionals(
         &mut self,
         terms: &[Term],
-        sum: &mut Conditionals,
+        sum: &mut ConditionalMeans,
         budget: &mut Budget,
     ) -> Attempt<()> {
         budget.spend(sum.given.len())?;
         let ceiling = terms.iter().map(|term| term.1 as f64).sum::<f64>();
-        let (tally, unit, terms) = match *terms {
-            [(gate, weight)] => (Tally::OUTAGE, weight as f64, &[(gate, 1)][..]),
-            _ => (Tally::Mean, 1.0, terms),
+        let (statistic, unit, terms) = match *terms {
+            [(gate, weight)] => (Statistic::OUTAGE, weight as f64, &[(gate, 1)][..]),
+            _ => (Statistic::Mean, 1.0, terms),
         };
-        let elimination = self.formulate(terms, tally, budget)?;
+        let elimination = self.formulate(terms, statistic, budget)?;
         if terms.len() > 1 && !elimination.suits_many_terms() {
             return Err(GaveUp);
         }
         let probabilities = &self.system.probabilities;
-        let negligible = |outcome: &Outcome| {
-            let parts = given(outcome).into_iter().flat_map(|(event, [without, with])| {
+        let negligible = |result: &PassResult| {
+            let parts = given(result).into_iter().flat_map(|(event, [without, with])| {
                 let occurs = probabilities[event].get();
                 [without * (1.0 - occurs), with * occurs]
             });
-            AIM * unit / ceiling * parts.filter(|&part| part > 0.0).fold(outcome.mean(), f64::min)
+            AIM * unit / ceiling * parts.filter(|&part| part > 0.0).fold(result.mean(), f64::min)
         };
-        let outcome = self.run(&elimination, true, negligible, budget)?;
-        let given = given(&outcome);
+        let result = self.run(&elimination, true, negligible, budget)?;
+        let given = given(&result);
         for (event, sums) in sum.given.iter_mut().enumerate() {
-            let own = given.get(&EventId::new(event)).copied().unwrap_or([outcome.mean(); 2]);
+            let own = given.get(&EventId::new(event)).copied().unwrap_or([result.mean(); 2]);
             *sums = [sums[0] + unit * own[0], sums[1] + unit * own[1]];
         }
-        sum.mean += unit * outcome.mean();
-        sum.slack += ceiling * outcome.dropped;
+        sum.mean += unit * result.mean();
+        sum.slack += ceiling * result.dropped;
         Ok(())
     }
 }
 
-fn given(outcome: &Outcome) -> FxHashMap<EventId, [f64; 2]> {
+fn given(result: &PassResult) -> FxHashMap<EventId, [f64; 2]> {
     let mut given: FxHashMap<_, [f64; 2]> = FxHashMap::default();
-    for &(input, slope) in &outcome.slopes {
-        if let Input::Event { event, occurred } = input {
+    for &(input, slope) in &result.slopes {
+        if let TapeInput::Event { event, occurred } = input {
             given.entry(event).or_default()[usize::from(occurred)] = slope;
         }
     }

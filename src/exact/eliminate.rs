@@ -7,14 +7,14 @@ use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::classes::Layout;
-use super::join::{Forget, Joiner, Thinning};
-use super::plan::Plan;
-use super::problem::{Bit, Problem, VariableId, Waiting};
-use super::state::{LIT, Scope, State};
-use super::table::Table;
-use super::tally::{LIT_CLASS, LOST, Tally, product_at};
-use super::tape::{Input, Tape};
+use super::classes::ValueLayout;
+use super::frontier::{FrontierState, REACHED, Scope};
+use super::join::{Pruning, SummedOut, TableJoiner};
+use super::plan::EliminationPlan;
+use super::problem::{BitRule, Problem, TermCondition, VariableId};
+use super::statistic::{LOST, REACHED_CLASS, Statistic, product_at};
+use super::table::StateTable;
+use super::tape::{Tape, TapeInput};
 use crate::base::budget::{Budget, Work};
 use crate::base::control::{Attempt, GaveUp};
 use crate::base::units::Probability;
@@ -29,27 +29,27 @@ const STEPS_PER_PAIR: f64 = 30.0;
 /// The mean stands second both among the moments and in the distribution of an outage.
 const MEAN: usize = 1 + LOST;
 
-/// The tally of the whole model, without the states that were dropped.
+/// The statistic of the whole model, without the states that were dropped.
 #[derive(Clone)]
-pub(super) struct Outcome {
-    tally: Tally,
+pub(super) struct PassResult {
+    statistic: Statistic,
     values: Vec<f64>,
     levels: Vec<u64>,
     /// At least the probability of the states that were dropped.
     pub dropped: f64,
     /// The slopes of the mean, if they were asked for.
-    pub slopes: Vec<(Input, f64)>,
+    pub slopes: Vec<(TapeInput, f64)>,
 }
 
-impl Outcome {
-    /// The mean loss; for `Tally::Pairs`, of the ordered pairs that are apart.
+impl PassResult {
+    /// The mean loss; for `Statistic::Pairs`, of the ordered pairs that are apart.
     pub fn mean(&self) -> f64 {
-        match self.tally {
-            Tally::Distribution { .. } => {
+        match self.statistic {
+            Statistic::Distribution { .. } => {
                 self.distribution().map(|(loss, p)| loss as f64 * p).sum()
             }
-            Tally::Mean | Tally::Squares => self.values[MEAN],
-            Tally::Pairs => {
+            Statistic::Mean | Statistic::Squares => self.values[MEAN],
+            Statistic::Pairs => {
                 2.0 * APART
                     .iter()
                     .map(|&other| self.values[product_at(2, LOST, other)])
@@ -58,27 +58,27 @@ impl Outcome {
         }
     }
 
-    /// For `Tally::Squares`.
+    /// For `Statistic::Squares`.
     pub fn mean_square(&self) -> f64 {
         2.0 * self.values[product_at(1, LOST, LOST)]
     }
 
-    /// For `Tally::Distribution`: each loss with its probability.
+    /// For `Statistic::Distribution`: each loss with its probability.
     pub fn distribution(&self) -> impl Iterator<Item = (u64, f64)> {
         self.levels.iter().copied().zip(self.values.iter().copied())
     }
 }
 
 /// The classes that a lost weight is apart from.
-const APART: [usize; 2] = [LOST, LIT_CLASS];
+const APART: [usize; 2] = [LOST, REACHED_CLASS];
 
 /// The arithmetic of an elimination, to be done again with other probabilities.
 pub(super) struct Recording {
     tape: Tape,
-    /// Where the outcome's values are on the tape.
+    /// Where the result's values are on the tape.
     results: Vec<u32>,
-    /// An outcome of the right form.
-    blank: Outcome,
+    /// An result of the right form.
+    blank: PassResult,
 }
 
 impl Recording {
@@ -91,33 +91,34 @@ impl Recording {
         probabilities: &[Probability],
         with_slopes: bool,
         budget: &mut Budget,
-    ) -> Attempt<Outcome> {
+    ) -> Attempt<PassResult> {
         budget.spend(self.tape.products.len())?;
-        let (values, mut outcome) = (self.tape.evaluate(probabilities), self.blank.clone());
-        outcome
-            .values
-            .iter_mut()
-            .zip(&self.results)
-            .for_each(|(to, &at)| *to = values[at as usize]);
+        let (values, mut result) = (self.tape.evaluate(probabilities), self.blank.clone());
+        result.values.iter_mut().zip(&self.results).for_each(|(to, &at)| *to = values[at as usize]);
         if let Some(&mean) = self.results.get(MEAN).filter(|_| with_slopes) {
-            outcome.slopes = self.tape.slopes(&values, mean);
+            result.slopes = self.tape.slopes(&values, mean);
         }
-        Ok(outcome)
+        Ok(result)
     }
 }
 
 /// A problem with its plan.
 pub(super) struct Elimination {
     pub problem: Problem,
-    pub tally: Tally,
-    plan: Plan,
+    pub statistic: Statistic,
+    plan: EliminationPlan,
     /// What recording it gave and cost, if that was tried.
     pub recorded: OnceLock<(Option<Recording>, Work)>,
 }
 
 impl Elimination {
-    pub fn new(problem: Problem, tally: Tally, budget: &mut Budget) -> Attempt<Self> {
-        Ok(Self { plan: Plan::new(&problem, budget)?, problem, tally, recorded: OnceLock::new() })
+    pub fn new(problem: Problem, statistic: Statistic, budget: &mut Budget) -> Attempt<Self> {
+        Ok(Self {
+            plan: EliminationPlan::new(&problem, budget)?,
+            problem,
+            statistic,
+            recorded: OnceLock::new(),
+        })
     }
 
     /// A guess at the steps that it takes to keep every state.
@@ -133,7 +134,7 @@ impl Elimination {
     /// Whether its terms are better taken together than one by one. They are not if it is they
     /// that make the tables large.
     pub fn suits_many_terms(&self) -> bool {
-        self.problem.waiting != Waiting::Nothing
+        self.problem.waiting != TermCondition::Nothing
             || self.plan.pairs < 2e4 * self.problem.variables.len() as f64
     }
 
@@ -143,54 +144,55 @@ impl Elimination {
         &self,
         probabilities: &[Probability],
         with_slopes: bool,
-        negligible: impl Fn(&Outcome) -> f64,
+        negligible: impl Fn(&PassResult) -> f64,
         budget: &mut Budget,
-    ) -> Attempt<Outcome> {
+    ) -> Attempt<PassResult> {
         let beam = if self.is_narrow() { FIRST_BEAM << 8 } else { FIRST_BEAM };
-        let mut thinning = Thinning { beam, allowance: 0.0 };
+        let mut pruning = Pruning { beam, allowance: 0.0 };
         let joins = (self.problem.factors.len() + 2 * self.problem.variables.len() + 2) as f64;
-        let mut best: Option<Outcome> = None;
+        let mut best: Option<PassResult> = None;
         loop {
             let before = budget.spent();
-            let Ok(outcome) = self.thinned(probabilities, with_slopes, thinning, budget) else {
+            let Ok(result) = self.pruned_pass(probabilities, with_slopes, pruning, budget) else {
                 break;
             };
-            let tolerated = negligible(&outcome);
-            if outcome.dropped <= tolerated {
-                return Ok(outcome);
+            let tolerated = negligible(&result);
+            if result.dropped <= tolerated {
+                return Ok(result);
             }
             let growth = BEAM_GROWTH[usize::from(best.is_some())];
-            best = best.filter(|best| best.dropped < outcome.dropped).or(Some(outcome));
+            best = best.filter(|best| best.dropped < result.dropped).or(Some(result));
             let affordable = budget.left() as f64 / (budget.spent() - before) as f64;
             if affordable < 1.0 {
                 break;
             }
-            thinning.beam = (thinning.beam as f64 * (0.7 * affordable).clamp(2.0, growth)) as usize;
-            thinning.allowance = tolerated / joins;
+            pruning.beam = (pruning.beam as f64 * (0.7 * affordable).clamp(2.0, growth)) as usize;
+            pruning.allowance = tolerated / joins;
         }
         best.ok_or(GaveUp)
     }
 
-    /// One pass that drops states as `thinning` says.
-    pub fn thinned(
+    /// One pass that drops states as `pruning` says.
+    pub fn pruned_pass(
         &self,
         probabilities: &[Probability],
         with_slopes: bool,
-        thinning: Thinning,
+        pruning: Pruning,
         budget: &mut Budget,
-    ) -> Attempt<Outcome> {
-        let mut joiner = Joiner::new(self.layout(), thinning, with_slopes.then(Tape::default));
-        let (mut outcome, results) = self.pass(probabilities, &mut joiner, budget)?;
+    ) -> Attempt<PassResult> {
+        let mut joiner = TableJoiner::new(self.layout(), pruning, with_slopes.then(Tape::default));
+        let (mut result, results) = self.pass(probabilities, &mut joiner, budget)?;
         if let Some(tape) = joiner.tape.filter(|_| results.len() > MEAN) {
-            outcome.slopes = tape.slopes(&tape.values, results.start + MEAN as u32);
+            result.slopes = tape.slopes(&tape.values, results.start + MEAN as u32);
         }
-        Ok(outcome)
+        Ok(result)
     }
 
     /// One pass that keeps every state, and whose arithmetic holds for any probabilities.
     pub fn record(&self, events: usize, budget: &mut Budget) -> Attempt<Recording> {
-        let keep_all = Thinning { beam: usize::MAX, allowance: 0.0 };
-        let mut joiner = Joiner::new(self.layout(), keep_all, Some(Tape::for_any_probabilities()));
+        let keep_all = Pruning { beam: usize::MAX, allowance: 0.0 };
+        let mut joiner =
+            TableJoiner::new(self.layout(), keep_all, Some(Tape::for_any_probabilities()));
         let (blank, results) =
             self.pass(&vec![Probability::of(0.5); events], &mut joiner, budget)?;
         let tape = joiner.tape.filter(|_| blank.dropped == 0.0).ok_or(GaveUp)?;
@@ -198,19 +200,23 @@ impl Elimination {
         Ok(Recording { tape, results, blank })
     }
 
-    fn layout(&self) -> Layout {
-        Layout { tally: self.tally, waiting: self.problem.waiting, first_class: self.plan.width }
+    fn layout(&self) -> ValueLayout {
+        ValueLayout {
+            statistic: self.statistic,
+            waiting: self.problem.waiting,
+            first_class: self.plan.width,
+        }
     }
 
     /// With states no larger than the plan needs. Also says where its values are on the tape.
     fn pass(
         &self,
         probabilities: &[Probability],
-        joiner: &mut Joiner,
+        joiner: &mut TableJoiner,
         budget: &mut Budget,
-    ) -> Attempt<(Outcome, Range<u32>)> {
+    ) -> Attempt<(PassResult, Range<u32>)> {
         let pass = match self.plan.width {
-            _ if self.problem.waiting == Waiting::Upstream => Self::pass_with_width::<32>,
+            _ if self.problem.waiting == TermCondition::Upstream => Self::pass_with_width::<32>,
             0 => Self::pass_with_width::<0>,
             1..=4 => Self::pass_with_width::<4>,
             5..=12 => Self::pass_with_width::<12>,
@@ -222,22 +228,29 @@ impl Elimination {
     fn pass_with_width<const N: usize>(
         &self,
         probabilities: &[Probability],
-        joiner: &mut Joiner,
+        joiner: &mut TableJoiner,
         budget: &mut Budget,
-    ) -> Attempt<(Outcome, Range<u32>)> {
+    ) -> Attempt<(PassResult, Range<u32>)> {
         let Self { problem, plan, .. } = self;
         budget.spend(30 * problem.factors.len())?;
         let step_of = |at: usize| plan.first_step(problem.factors[at].variables());
         let mut factors: Vec<_> = (0..problem.factors.len()).map(|at| (step_of(at), at)).collect();
         factors.sort_unstable();
         let mut factors = factors.into_iter().peekable();
-        let mut waiting: Vec<Vec<Table<N>>> = Vec::new();
+        let mut waiting: Vec<Vec<StateTable<N>>> = Vec::new();
         waiting.resize_with(plan.steps.len() + 1, Vec::new);
         let mut held = 0;
-        let mut gather = |step: usize, mut tables: Vec<Table<N>>, joiner: &mut Joiner| {
+        let mut gather = |step: usize, mut tables: Vec<StateTable<N>>, joiner: &mut TableJoiner| {
             while let Some((_, at)) = factors.next_if(|factor| factor.0 == step) {
                 let (factor, tape) = (problem.factors[at], joiner.tape.as_mut());
-                tables.push(Table::of(factor, problem, plan, probabilities, joiner.layout, tape));
+                tables.push(StateTable::of(
+                    factor,
+                    problem,
+                    plan,
+                    probabilities,
+                    joiner.layout,
+                    tape,
+                ));
             }
             tables
         };
@@ -245,18 +258,19 @@ impl Elimination {
             let id = |&variable: &u32| VariableId::new(variable as usize);
             joiner.priors.clear();
             for member in bag.iter().chain([variable]).map(id) {
-                if let Some(Bit::Event(event)) = problem.variables[member].bit {
+                if let Some(BitRule::Event(event)) = problem.variables[member].bit {
                     joiner
                         .priors
                         .push((plan.place(member).bits, probabilities[event.index()].get()));
                 }
             }
             let scope = plan.place(id(variable));
-            let is_gate = matches!(problem.variables[id(variable)].bit, Some(Bit::Any | Bit::All));
-            let forget = Forget { scope, checked: if is_gate { scope.bits } else { 0 } };
+            let is_gate =
+                matches!(problem.variables[id(variable)].bit, Some(BitRule::Any | BitRule::All));
+            let summed_out = SummedOut { scope, checked: if is_gate { scope.bits } else { 0 } };
             held -= waiting[step].iter().map(bytes).sum::<usize>();
             let tables = gather(step, std::mem::take(&mut waiting[step]), joiner);
-            let table = join_all(tables, forget, joiner, budget)?;
+            let table = join_all(tables, summed_out, joiner, budget)?;
             held += bytes(&table);
             budget.hold(held)?;
             waiting[plan.first_step(bag.iter().map(id))].push(table);
@@ -264,76 +278,79 @@ impl Elimination {
         joiner.priors.clear();
         let left = gather(plan.steps.len(), waiting.pop().unwrap_or_default(), joiner);
         let table = self.finish::<N>(left, joiner, budget)?;
-        let Table { mut values, levels, taped_at, .. } = table;
+        let StateTable { mut values, levels, taped_at, .. } = table;
         let taped = taped_at..taped_at + values.len() as u32;
-        values.resize(joiner.layout.len(&State::<N>::apart(0), &levels), 0.0);
-        let (tally, dropped) = (self.tally, joiner.dropped.min(1.0));
-        Ok((Outcome { tally, values, levels, dropped, slopes: Vec::new() }, taped))
+        values.resize(joiner.layout.len(&FrontierState::<N>::apart(0), &levels), 0.0);
+        let (statistic, dropped) = (self.statistic, joiner.dropped.min(1.0));
+        Ok((PassResult { statistic, values, levels, dropped, slopes: Vec::new() }, taped))
     }
 
     /// Reads the paths off the whole graph's table, and sums out all that stayed.
     fn finish<const N: usize>(
         &self,
-        left: Vec<Table<N>>,
-        joiner: &mut Joiner,
+        left: Vec<StateTable<N>>,
+        joiner: &mut TableJoiner,
         budget: &mut Budget,
-    ) -> Attempt<Table<N>> {
+    ) -> Attempt<StateTable<N>> {
         let ids = (0..self.problem.variables.len()).map(VariableId::new);
         let stayed: Vec<_> = ids.filter(|&id| self.problem.variables[id].stays).collect();
         let scope = stayed.iter().fold(Scope::default(), |all, &id| all | self.plan.place(id));
         let (mut of_graph, mut others): (Vec<_>, Vec<_>) =
             left.into_iter().partition(|table| table.header.scope.vertices != 0);
-        of_graph.push(Table::unit(scope.vertices, joiner.layout, joiner.tape.as_mut()));
-        let mut graph = join_all(of_graph, Forget::default(), joiner, budget)?;
+        of_graph.push(StateTable::unit(scope.vertices, joiner.layout, joiner.tape.as_mut()));
+        let mut graph = join_all(of_graph, SummedOut::default(), joiner, budget)?;
         budget.spend(graph.entries.len() * (1 + stayed.len()))?;
-        let guessed = graph.header.guessed;
+        let assumed = graph.header.assumed;
         graph.entries.retain_mut(|entry| {
             let cut = stayed.iter().filter(|&&id| self.is_cut(id, &entry.state));
             let down = cut.fold(0, |all, &id| all | self.plan.place(id).bits);
-            let guess = std::mem::replace(&mut entry.state, State { down, ..State::apart(0) });
-            (guess.down ^ down) & guessed == 0
+            let assumption = std::mem::replace(
+                &mut entry.state,
+                FrontierState { down, ..FrontierState::apart(0) },
+            );
+            (assumption.down ^ down) & assumed == 0
         });
         graph.header.scope = Scope { vertices: 0, ..scope };
-        graph.header.guessed = scope.bits;
+        graph.header.assumed = scope.bits;
         others.push(graph);
         join_all(
             others,
-            Forget { scope: Scope { vertices: 0, ..scope }, checked: 0 },
+            SummedOut { scope: Scope { vertices: 0, ..scope }, checked: 0 },
             joiner,
             budget,
         )
     }
 
-    fn is_cut<const N: usize>(&self, variable: VariableId, state: &State<N>) -> bool {
+    fn is_cut<const N: usize>(&self, variable: VariableId, state: &FrontierState<N>) -> bool {
         let reach = |vertex| state.reach[self.plan.place(vertex).vertex()];
         match &self.problem.variables[variable].bit {
-            Some(Bit::Unlit(vertex)) => reach(*vertex) != LIT,
-            Some(Bit::NoPath(paths)) => {
+            Some(BitRule::Unreached(vertex)) => reach(*vertex) != REACHED,
+            Some(BitRule::NoPath(paths)) => {
                 paths.iter().all(|&(from, to)| reach(to) & self.plan.place(from).vertices == 0)
             }
-            Some(Bit::Event(_) | Bit::Any | Bit::All) | None => false,
+            Some(BitRule::Event(_) | BitRule::Any | BitRule::All) | None => false,
         }
     }
 }
 
-fn bytes<const N: usize>(table: &Table<N>) -> usize {
+fn bytes<const N: usize>(table: &StateTable<N>) -> usize {
     size_of_val(&table.entries[..]) + size_of_val(&table.values[..])
 }
 
 fn join_all<const N: usize>(
-    mut tables: Vec<Table<N>>,
-    forget: Forget,
-    joiner: &mut Joiner,
+    mut tables: Vec<StateTable<N>>,
+    summed_out: SummedOut,
+    joiner: &mut TableJoiner,
     budget: &mut Budget,
-) -> Attempt<Table<N>> {
+) -> Attempt<StateTable<N>> {
     // Tables of one scope join without growing, so the largest table is gone through less often.
     tables.sort_by_key(|table| (table.header.scope, Reverse(table.entries.len())));
-    let mut distinct: Vec<Table<N>> = Vec::with_capacity(tables.len());
+    let mut distinct: Vec<StateTable<N>> = Vec::with_capacity(tables.len());
     let mut unmerged = tables.len();
     for table in tables {
         match distinct.last_mut() {
             Some(last) if last.header.scope == table.header.scope && unmerged > 2 => {
-                *last = joiner.join(last, &table, Forget::default(), budget)?;
+                *last = joiner.join(last, &table, SummedOut::default(), budget)?;
                 unmerged -= 1;
             }
             _ => distinct.push(table),
@@ -341,12 +358,17 @@ fn join_all<const N: usize>(
     }
     distinct.sort_by_key(|table| Reverse(table.entries.len()));
     while distinct.len() < 2 {
-        distinct.push(Table::unit(0, joiner.layout, joiner.tape.as_mut()));
+        distinct.push(StateTable::unit(0, joiner.layout, joiner.tape.as_mut()));
     }
     let last = distinct.len() - 1;
     let mut tables = distinct.into_iter().enumerate();
     let first = tables.next().map(|first| first.1).unwrap_or_default();
     tables.try_fold(first, |whole, (at, next)| {
-        joiner.join(&whole, &next, if at == last { forget } else { Forget::default() }, budget)
+        joiner.join(
+            &whole,
+            &next,
+            if at == last { summed_out } else { SummedOut::default() },
+            budget,
+        )
     })
 }

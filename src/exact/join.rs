@@ -1,20 +1,20 @@
 //! Joining two tables, and dropping the states that weigh too little to matter.
 
-use super::classes::Layout;
-use super::problem::Waiting;
-use super::state::{Scope, State};
-use super::table::{Entry, Header, Table};
-use super::tally::{Sums, Tally, multiply_moments};
+use super::classes::ValueLayout;
+use super::frontier::{FrontierState, Scope};
+use super::problem::TermCondition;
+use super::statistic::{Convolution, Statistic, multiply_moments};
+use super::table::{StateTable, TableEntry, TableHeader};
 use super::tape::Tape;
 use crate::base::budget::Budget;
 use crate::base::control::Attempt;
 
-/// Joins of fewer pairs than this are not worth thinning.
+/// Joins of fewer pairs than this are not worth pruning.
 const FEW_PAIRS: usize = 64;
 
 /// How much one pass leaves out.
 #[derive(Clone, Copy)]
-pub(super) struct Thinning {
+pub(super) struct Pruning {
     /// The most states that a table keeps.
     pub beam: usize,
     /// The probability that one join may drop even where there is room.
@@ -23,15 +23,15 @@ pub(super) struct Thinning {
 
 /// What a join sums out.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Forget {
+pub(super) struct SummedOut {
     pub scope: Scope,
-    /// The gates among them whose guess has to match their inputs.
+    /// The gates among them whose assumption has to match their inputs.
     pub checked: u64,
 }
 
-pub(super) struct Joiner {
-    pub layout: Layout,
-    pub thinning: Thinning,
+pub(super) struct TableJoiner {
+    pub layout: ValueLayout,
+    pub pruning: Pruning,
     pub tape: Option<Tape>,
     /// The place and probability of each event that the tables in hand may speak of.
     pub priors: Vec<(u64, f64)>,
@@ -43,9 +43,9 @@ pub(super) struct Joiner {
 
 const VACANT: u32 = u32::MAX;
 
-/// An entry of the smaller table, among those that agree on the shared guesses.
-struct Partner {
-    guesses: u64,
+/// An entry of the smaller table, among those that agree on the shared assumptions.
+struct JoinPartner {
+    assumptions: u64,
     entry: u32,
     weight: f64,
     /// The weight of it and of all lighter ones in its group.
@@ -53,39 +53,44 @@ struct Partner {
 }
 
 /// A join under way.
-struct Product<const N: usize> {
-    table: Table<N>,
+struct JoinProduct<const N: usize> {
+    table: StateTable<N>,
     /// Before anything is forgotten.
-    header: Header,
+    header: TableHeader,
     shared_vertices: u32,
-    forget: Forget,
-    sums: Sums,
+    summed_out: SummedOut,
+    sums: Convolution,
 }
 
-impl Joiner {
-    pub fn new(layout: Layout, thinning: Thinning, tape: Option<Tape>) -> Self {
-        Self { layout, thinning, tape, priors: Vec::new(), dropped: 0.0, index: Vec::new() }
+impl TableJoiner {
+    pub fn new(layout: ValueLayout, pruning: Pruning, tape: Option<Tape>) -> Self {
+        Self { layout, pruning, tape, priors: Vec::new(), dropped: 0.0, index: Vec::new() }
     }
 
     /// At least the probability of an entry in the whole model, given the `known` events.
-    fn weight<const N: usize>(&self, table: &Table<N>, entry: &Entry<N>, known: u64) -> f64 {
-        let chance = |events: u64| -> f64 {
+    fn weight<const N: usize>(
+        &self,
+        table: &StateTable<N>,
+        entry: &TableEntry<N>,
+        known: u64,
+    ) -> f64 {
+        let probability = |events: u64| -> f64 {
             let priors = self.priors.iter().filter(|prior| prior.0 & events != 0);
             priors.map(|&(bit, p)| if entry.state.down & bit == 0 { 1.0 - p } else { p }).product()
         };
-        let Header { guessed, weighed, .. } = table.header;
-        let given = chance(weighed & known).max(f64::MIN_POSITIVE);
-        table.mass(entry) / given * chance(guessed & !weighed & !known)
+        let TableHeader { assumed, with_prior, .. } = table.header;
+        let given = probability(with_prior & known).max(f64::MIN_POSITIVE);
+        table.mass(entry) / given * probability(assumed & !with_prior & !known)
     }
 
     /// The heaviest entries that the beam has room for, by position and with their weights.
-    fn heaviest<const N: usize>(&mut self, table: &Table<N>, sorted: bool) -> Vec<(u32, f64)> {
+    fn heaviest<const N: usize>(&mut self, table: &StateTable<N>, sorted: bool) -> Vec<(u32, f64)> {
         let weigh = |(at, entry)| (at as u32, self.weight(table, entry, 0));
         let mut entries: Vec<_> = table.entries.iter().enumerate().map(weigh).collect();
         let heavier = |a: &(u32, f64), b: &(u32, f64)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
-        if sorted || entries.len() > self.thinning.beam {
+        if sorted || entries.len() > self.pruning.beam {
             entries.sort_unstable_by(heavier);
-            let kept = entries.len().min(self.thinning.beam);
+            let kept = entries.len().min(self.pruning.beam);
             self.dropped += entries.drain(kept..).map(|entry| entry.1).sum::<f64>();
         }
         entries
@@ -93,11 +98,11 @@ impl Joiner {
 
     pub fn join<const N: usize>(
         &mut self,
-        first: &Table<N>,
-        second: &Table<N>,
-        forget: Forget,
+        first: &StateTable<N>,
+        second: &StateTable<N>,
+        summed_out: SummedOut,
         budget: &mut Budget,
-    ) -> Attempt<Table<N>> {
+    ) -> Attempt<StateTable<N>> {
         let (large, small) = if first.entries.len() >= second.entries.len() {
             (first, second)
         } else {
@@ -105,25 +110,28 @@ impl Joiner {
         };
         budget.spend(40 + 4 * large.entries.len())?;
         let header = large.header.joined(small.header);
-        let sums = match self.layout.tally {
-            Tally::Distribution { cap } => {
-                // A vertex that is stranded costs the cap, whatever the levels so far.
-                let least: &[u64] =
-                    if self.layout.waiting == Waiting::Nothing { &small.levels } else { &[0, cap] };
-                Sums::new(&large.levels, least, cap, budget)?
+        let sums = match self.layout.statistic {
+            Statistic::Distribution { cap } => {
+                // A vertex that is cut_off costs the cap, whatever the levels so far.
+                let least: &[u64] = if self.layout.waiting == TermCondition::Nothing {
+                    &small.levels
+                } else {
+                    &[0, cap]
+                };
+                Convolution::new(&large.levels, least, cap, budget)?
             }
-            Tally::Mean | Tally::Squares | Tally::Pairs => Sums::default(),
+            Statistic::Mean | Statistic::Squares | Statistic::Pairs => Convolution::default(),
         };
-        let mut product = Product {
-            table: Table { header: header.without(forget.scope), ..Table::default() },
+        let mut product = JoinProduct {
+            table: StateTable { header: header.without(summed_out.scope), ..StateTable::default() },
             header,
             shared_vertices: large.header.scope.vertices & small.header.scope.vertices,
-            forget,
+            summed_out,
             sums,
         };
         self.index.clear();
         self.index.resize((4 * large.entries.len()).next_power_of_two(), VACANT);
-        let shared = large.header.guessed & small.header.guessed;
+        let shared = large.header.assumed & small.header.assumed;
         if large.entries.len() * small.entries.len() < FEW_PAIRS {
             for one in &large.entries {
                 for other in small
@@ -147,28 +155,29 @@ impl Joiner {
 
     fn add_heavy_pairs<const N: usize>(
         &mut self,
-        product: &mut Product<N>,
-        large: &Table<N>,
-        small: &Table<N>,
+        product: &mut JoinProduct<N>,
+        large: &StateTable<N>,
+        small: &StateTable<N>,
         budget: &mut Budget,
     ) -> Attempt<()> {
-        let shared = large.header.guessed & small.header.guessed;
+        let shared = large.header.assumed & small.header.assumed;
         let partners = self.partners(small, shared);
         // Too many pairs for the beam: the n-th heaviest state then meets an n-th of the partners.
-        let room = self.thinning.beam.saturating_mul(8);
+        let room = self.pruning.beam.saturating_mul(8);
         let crowded = large.entries.len() * small.entries.len() > room;
-        if crowded || large.entries.len() > self.thinning.beam {
+        if crowded || large.entries.len() > self.pruning.beam {
             budget.spend(10 * large.entries.len())?;
         }
         let leading = self.heaviest(large, crowded);
-        let negligible = self.thinning.allowance / leading.len() as f64;
+        let negligible = self.pruning.allowance / leading.len() as f64;
         for (rank, (at, weight)) in leading.into_iter().enumerate() {
             let one = &large.entries[at as usize];
-            let guesses = one.state.down & shared;
-            let group = &partners[partners.partition_point(|partner| partner.guesses < guesses)..];
+            let assumptions = one.state.down & shared;
+            let group =
+                &partners[partners.partition_point(|partner| partner.assumptions < assumptions)..];
             let most = if crowded { room / (rank + 1) } else { usize::MAX };
             for (met, partner) in
-                group.iter().take_while(|partner| partner.guesses == guesses).enumerate()
+                group.iter().take_while(|partner| partner.assumptions == assumptions).enumerate()
             {
                 if met >= most || weight * partner.rest < negligible {
                     self.dropped += weight * partner.rest;
@@ -184,15 +193,21 @@ impl Joiner {
         Ok(())
     }
 
-    fn partners<const N: usize>(&self, table: &Table<N>, shared: u64) -> Vec<Partner> {
-        let partner = |(at, entry): (usize, &Entry<N>)| {
+    fn partners<const N: usize>(&self, table: &StateTable<N>, shared: u64) -> Vec<JoinPartner> {
+        let partner = |(at, entry): (usize, &TableEntry<N>)| {
             let weight = self.weight(table, entry, shared);
-            Partner { guesses: entry.state.down & shared, entry: at as u32, weight, rest: weight }
+            JoinPartner {
+                assumptions: entry.state.down & shared,
+                entry: at as u32,
+                weight,
+                rest: weight,
+            }
         };
         let mut partners: Vec<_> = table.entries.iter().enumerate().map(partner).collect();
-        partners.sort_by(|a, b| a.guesses.cmp(&b.guesses).then(b.weight.total_cmp(&a.weight)));
+        partners
+            .sort_by(|a, b| a.assumptions.cmp(&b.assumptions).then(b.weight.total_cmp(&a.weight)));
         for at in (1..partners.len()).rev() {
-            if partners[at - 1].guesses == partners[at].guesses {
+            if partners[at - 1].assumptions == partners[at].assumptions {
                 partners[at - 1].rest += partners[at].rest;
             }
         }
@@ -202,23 +217,23 @@ impl Joiner {
     #[inline]
     fn add<const N: usize>(
         &mut self,
-        product: &mut Product<N>,
-        [(first, one), (second, other)]: [(&Table<N>, &Entry<N>); 2],
+        product: &mut JoinProduct<N>,
+        [(first, one), (second, other)]: [(&StateTable<N>, &TableEntry<N>); 2],
         budget: &mut Budget,
     ) -> Attempt<()> {
-        let Product { header, forget, .. } = *product;
+        let JoinProduct { header, summed_out, .. } = *product;
         let joined = one.state.joined(&other.state, product.shared_vertices);
         // A settled any-of is down and a settled all-of is up; once unsettled for good, the reverse.
         let mismatch = joined.settled ^ joined.down ^ header.all_of;
-        if mismatch & header.guessed & (joined.settled | forget.checked) != 0 {
+        if mismatch & header.assumed & (joined.settled | summed_out.checked) != 0 {
             return budget.spend(4);
         }
         let layout = self.layout;
-        let Some((state, stranded)) =
-            layout.settled([&one.state, &other.state], &joined, forget.scope)
+        let Some((state, cut_off)) =
+            layout.settled([&one.state, &other.state], &joined, summed_out.scope)
         else {
             self.dropped +=
-                self.weight(first, one, 0) * self.weight(second, other, first.header.guessed);
+                self.weight(first, one, 0) * self.weight(second, other, first.header.assumed);
             return budget.spend(N);
         };
         let start = self.find(product, state, budget)?;
@@ -234,20 +249,20 @@ impl Joiner {
                 tape.products.push([to as u32, first.taped_at + from, second.taped_at + by]);
             }
         };
-        let work = if let Tally::Distribution { .. } = layout.tally {
+        let work = if let Statistic::Distribution { .. } = layout.statistic {
             let left = (&left[..first.levels.len()], &first.levels[..]);
             let right = (&right[..second.levels.len()], &second.levels[..]);
-            product.sums.multiply([left, right], stranded, add) / 2
+            product.sums.multiply([left, right], cut_off, add) / 2
         } else {
-            let map = |part| layout.map(part, &joined, forget.scope.vertices, &state);
+            let map = |part| layout.map(part, &joined, summed_out.scope.vertices, &state);
             let classes = layout.classes(&state);
             multiply_moments(
-                layout.tally,
+                layout.statistic,
                 classes,
                 [(left, &map(&one.state)), (right, &map(&other.state))],
                 add,
             );
-            6 + 2 * layout.tally.moments(classes)
+            6 + 2 * layout.statistic.moments(classes)
         };
         if let Some(tape) = &self.tape {
             budget.hold(tape.bytes())?;
@@ -261,8 +276,8 @@ impl Joiner {
     #[inline]
     fn find<const N: usize>(
         &mut self,
-        product: &mut Product<N>,
-        state: State<N>,
+        product: &mut JoinProduct<N>,
+        state: FrontierState<N>,
         budget: &Budget,
     ) -> Attempt<usize> {
         let table = &mut product.table;
@@ -272,9 +287,9 @@ impl Joiner {
         }
         let start = table.values.len();
         let end = start + self.layout.len(&state, &product.sums.levels);
-        budget.hold(8 * end + (size_of::<Entry<N>>() + 16) * table.entries.len())?;
+        budget.hold(8 * end + (size_of::<TableEntry<N>>() + 16) * table.entries.len())?;
         self.index[slot] = table.entries.len() as u32;
-        table.entries.push(Entry { state, start: start as u32 });
+        table.entries.push(TableEntry { state, start: start as u32 });
         table.values.resize(end, 0.0);
         if 2 * table.entries.len() > self.index.len() {
             self.index = vec![VACANT; 4 * self.index.len()];
@@ -289,7 +304,11 @@ impl Joiner {
 
 /// The slot that holds the state, or the vacant one where it belongs.
 #[inline]
-fn probe<const N: usize>(index: &[u32], entries: &[Entry<N>], state: &State<N>) -> usize {
+fn probe<const N: usize>(
+    index: &[u32],
+    entries: &[TableEntry<N>],
+    state: &FrontierState<N>,
+) -> usize {
     let mut slot = (state.digest() >> (64 - index.len().trailing_zeros())) as usize;
     while entries.get(index[slot] as usize).is_some_and(|entry| entry.state != *state) {
         slot = (slot + 1) & (index.len() - 1);

@@ -2,33 +2,33 @@
 //!
 //! A question about a system is written as a `problem`: variables, and local rules between
 //! them. `eliminate` sums the variables out in the order of a `plan`, keeping `table`s of states
-//! that each carry a `tally`. Plain trees and tangles of simple gates have quicker ways, in `tree`
-//! and `diagram`. docs/exact.md describes the method.
+//! that each carry a `statistic`. Plain trees and tangles of simple gates have quicker ways, in `tree`
+//! and `bdd`. docs/exact.md describes the method.
 
-mod bracket;
-mod chances;
+mod bdd;
 mod circuit;
 mod classes;
 mod conditional;
-mod diagram;
 mod eliminate;
-mod formulate;
+mod frontier;
+mod gate_probabilities;
+mod gate_solver;
 mod join;
-mod losses;
-mod paths;
+mod loss_bounds;
+mod moments;
+mod path_gates;
 mod plan;
 mod problem;
 mod reuse;
 mod solve;
-mod state;
+mod statistic;
 mod table;
-mod tally;
 mod tape;
 #[cfg(test)]
 mod tests;
 mod tree;
 
-pub(crate) use conditional::{Conditionals, conditionals};
+pub(crate) use conditional::{ConditionalMeans, conditionals};
 pub(crate) use reuse::Solver;
 pub(crate) use solve::solve;
 

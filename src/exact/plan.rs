@@ -1,7 +1,7 @@
 //! The best of several orders, with a place in the state for each variable.
 
+use super::frontier::{MOST_VERTICES, Scope, ones};
 use super::problem::{Factor, Problem, VariableId};
-use super::state::{MOST_VERTICES, Scope, ones};
 use crate::base::budget::{Budget, LOOK_UP};
 use crate::base::control::{Attempt, GaveUp};
 use crate::graph::{EliminationOrder, scatter};
@@ -12,7 +12,7 @@ const BLIND_TRIES: u64 = 4;
 /// About how many times more states one more vertex brings, in a sparse graph.
 const STATES_PER_VERTEX: f64 = 2.8;
 
-pub(super) struct Plan {
+pub(super) struct EliminationPlan {
     /// The variables in the order in which they are summed out, each with its neighbours then.
     pub steps: Vec<(u32, Vec<u32>)>,
     /// By variable: its step, or one past the last if it stays.
@@ -25,7 +25,7 @@ pub(super) struct Plan {
     pub pairs: f64,
 }
 
-impl Plan {
+impl EliminationPlan {
     /// Looks for a better order for as long as that is cheap beside the work that it may save.
     pub fn new(problem: &Problem, budget: &mut Budget) -> Attempt<Self> {
         let staying = problem.variables.iter().filter(|variable| variable.stays);
@@ -153,7 +153,7 @@ impl Plan {
                 Factor::Term { .. } if is_lone && waits(&factor) => 2,
                 Factor::Term { .. }
                 | Factor::Prior { .. }
-                | Factor::Wire { .. }
+                | Factor::GateInput { .. }
                 | Factor::Edge { .. } => continue,
             };
             marks[self.first_step(factor.variables())] |= mark;

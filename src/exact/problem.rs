@@ -14,7 +14,7 @@ index_type!(VariableId => Variable);
 /// A gate, a vertex, or a vertex together with the gate that takes it down.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Variable {
-    pub bit: Option<Bit>,
+    pub bit: Option<BitRule>,
     pub is_vertex: bool,
     /// Whether it has to stay until the whole graph has been seen.
     pub stays: bool,
@@ -22,24 +22,24 @@ pub(super) struct Variable {
 
 /// What decides whether a gate is down.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Bit {
+pub(super) enum BitRule {
     Event(EventId),
     Any,
     All,
-    /// The vertex is not lit.
-    Unlit(VariableId),
+    /// The vertex is not reached.
+    Unreached(VariableId),
     /// None of these paths, each from its first vertex to its second, exists.
     NoPath(Box<[(VariableId, VariableId)]>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Down {
+pub(super) enum DownWhen {
     Never,
     Always,
     With(VariableId),
 }
 
-impl Down {
+impl DownWhen {
     pub fn variable(self) -> Option<VariableId> {
         if let Self::With(variable) = self { Some(variable) } else { None }
     }
@@ -50,22 +50,22 @@ pub(super) enum Factor {
     /// The probability of an event.
     Prior { variable: VariableId, event: EventId },
     /// A gate reads an input.
-    Wire { input: VariableId, gate: VariableId },
+    GateInput { input: VariableId, gate: VariableId },
     /// An edge, which works unless it or one of its ends is down.
-    Edge { from: VariableId, to: VariableId, one_way: bool, down: [Down; 3] },
-    /// Paths start here: the vertex is lit, and so is all that it reaches.
-    Source { vertex: VariableId, down: Down },
-    /// The weight is lost if `down` is, or else if the vertex ends up unlit.
-    Term { index: usize, weight: u64, down: Down, vertex: Option<VariableId> },
+    Edge { from: VariableId, to: VariableId, one_way: bool, down: [DownWhen; 3] },
+    /// PathGates start here: the vertex is reached, and so is all that it reaches.
+    Source { vertex: VariableId, down: DownWhen },
+    /// The weight is lost if `down` is, or else if the vertex ends up unreached.
+    Term { index: usize, weight: u64, down: DownWhen, vertex: Option<VariableId> },
 }
 
 impl Factor {
     pub fn variables(&self) -> impl Iterator<Item = VariableId> + Clone + use<> {
         let all = match *self {
             Self::Prior { variable, .. } => [Some(variable), None, None, None, None],
-            Self::Wire { input, gate } => [Some(input), Some(gate), None, None, None],
+            Self::GateInput { input, gate } => [Some(input), Some(gate), None, None, None],
             Self::Edge { from, to, down, .. } => {
-                let [own, first, second] = down.map(Down::variable);
+                let [own, first, second] = down.map(DownWhen::variable);
                 [Some(from), Some(to), own, first, second]
             }
             Self::Source { vertex, down } => [Some(vertex), down.variable(), None, None, None],
@@ -75,7 +75,7 @@ impl Factor {
     }
 }
 
-/// A weight that is lost when the gate is down or the vertex, if there is one, is not lit.
+/// A weight that is lost when the gate is down or the vertex, if there is one, is not reached.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct VertexTerm {
     pub gate: GateId,
@@ -84,13 +84,13 @@ pub(super) struct VertexTerm {
 }
 
 /// Which edges count and where light starts.
-pub(super) struct Lighting {
+pub(super) struct PathSources {
     pub direction: Direction,
-    /// Each is lit unless its gate is down.
+    /// Each is reached unless its gate is down.
     pub sources: Vec<(VertexId, GateId)>,
 }
 
-impl Lighting {
+impl PathSources {
     const NONE: Self = Self { direction: Direction::Forward, sources: Vec::new() };
 
     pub fn of(circuit: &Circuit, origin: OriginId) -> Self {
@@ -105,7 +105,7 @@ impl Lighting {
 
 /// What the terms with a vertex wait on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) enum Waiting {
+pub(super) enum TermCondition {
     /// There are no such terms.
     #[default]
     Nothing,
@@ -121,23 +121,24 @@ pub(super) enum Waiting {
 pub(super) struct Problem {
     pub variables: Vec<Variable>,
     pub factors: Vec<Factor>,
-    pub waiting: Waiting,
+    pub waiting: TermCondition,
 }
 
 impl Problem {
     /// Terms that wait for light. Their gates must not read the graph.
-    pub fn lit(
+    pub fn with_sources(
         circuit: &Circuit,
-        lighting: &Lighting,
+        start: &PathSources,
         terms: &[VertexTerm],
         budget: &mut Budget,
     ) -> Attempt<Self> {
-        let mut writer = Writer::new(circuit);
-        writer.add_graph(lighting, budget)?;
+        let mut builder = ProblemBuilder::new(circuit);
+        builder.add_graph(start, budget)?;
         let one_way = |factor: &Factor| matches!(factor, Factor::Edge { one_way: true, .. });
-        let directed = writer.problem.factors.iter().any(one_way);
-        writer.problem.waiting = if directed { Waiting::Upstream } else { Waiting::Components };
-        writer.finish(terms, budget)
+        let directed = builder.problem.factors.iter().any(one_way);
+        builder.problem.waiting =
+            if directed { TermCondition::Upstream } else { TermCondition::Components };
+        builder.finish(terms, budget)
     }
 
     /// An outage unless all vertices reach each other. Every vertex but the root needs a term.
@@ -147,40 +148,40 @@ impl Problem {
         terms: &[VertexTerm],
         budget: &mut Budget,
     ) -> Attempt<Self> {
-        let mut writer = Writer::new(circuit);
-        writer.terminal(root);
-        writer.add_graph(&Lighting::NONE, budget)?;
-        writer.problem.waiting = Waiting::Mutual;
-        writer.finish(terms, budget)
+        let mut builder = ProblemBuilder::new(circuit);
+        builder.terminal(root);
+        builder.add_graph(&PathSources::NONE, budget)?;
+        builder.problem.waiting = TermCondition::Mutual;
+        builder.finish(terms, budget)
     }
 
     /// Any gates. The ends of the paths that they ask about stay to the last, so they should be few.
     pub fn of_gates(circuit: &Circuit, terms: &[Term], budget: &mut Budget) -> Attempt<Self> {
-        let mut writer = Writer::new(circuit);
+        let mut builder = ProblemBuilder::new(circuit);
         let roots = terms.iter().map(|term| term.0).filter(|&gate| circuit.reads_graph(gate));
         let cone = circuit.cone(&roots.collect::<Vec<_>>(), budget)?;
         let asked = cone.into_iter().filter_map(|gate| {
             circuit.gate(gate).path_ends().map(|(origin, end)| (gate, origin, end))
         });
-        writer.add_paths(&asked.collect::<Vec<_>>(), budget)?;
+        builder.add_paths(&asked.collect::<Vec<_>>(), budget)?;
         let terms = terms.iter().map(|&(gate, weight)| VertexTerm { gate, vertex: None, weight });
-        writer.finish(&terms.collect::<Vec<_>>(), budget)
+        builder.finish(&terms.collect::<Vec<_>>(), budget)
     }
 }
 
-struct Writer<'a> {
+struct ProblemBuilder<'a> {
     circuit: &'a Circuit,
     problem: Problem,
     gates: FxHashMap<GateId, VariableId>,
     vertices: FxHashMap<VertexId, VariableId>,
-    /// Gates whose inputs have not been wired yet.
-    unwired: Vec<(GateId, VariableId)>,
+    /// Gates whose inputs have not been connected yet.
+    unconnected: Vec<(GateId, VariableId)>,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> ProblemBuilder<'a> {
     fn new(circuit: &'a Circuit) -> Self {
         let (gates, vertices) = Default::default();
-        Self { circuit, problem: Problem::default(), gates, vertices, unwired: Vec::new() }
+        Self { circuit, problem: Problem::default(), gates, vertices, unconnected: Vec::new() }
     }
 
     fn add(&mut self, variable: Variable) -> VariableId {
@@ -188,15 +189,15 @@ impl<'a> Writer<'a> {
         VariableId::new(self.problem.variables.len() - 1)
     }
 
-    fn down(&mut self, gate: GateId) -> Down {
-        Down::With(match (gate, self.gates.get(&gate)) {
-            (GateId::NEVER, _) => return Down::Never,
-            (GateId::ALWAYS, _) => return Down::Always,
+    fn down(&mut self, gate: GateId) -> DownWhen {
+        DownWhen::With(match (gate, self.gates.get(&gate)) {
+            (GateId::NEVER, _) => return DownWhen::Never,
+            (GateId::ALWAYS, _) => return DownWhen::Always,
             (_, Some(&known)) => known,
             (_, None) => {
                 let variable = self.add(Variable::default());
                 self.gates.insert(gate, variable);
-                self.unwired.push((gate, variable));
+                self.unconnected.push((gate, variable));
                 variable
             }
         })
@@ -235,29 +236,29 @@ impl<'a> Writer<'a> {
             let origin = &self.circuit.origins[origin];
             let end = self.terminal(vertex);
             let bit = if one_origin {
-                Bit::Unlit(end)
+                BitRule::Unreached(end)
             } else {
                 budget.spend(LOOK_UP * origin.sources.len())?;
                 let sources = origin.sources.iter().map(|&source| self.terminal(source));
                 let backward = origin.direction == Direction::Backward;
                 let path = |source| if backward { (end, source) } else { (source, end) };
-                Bit::NoPath(sources.map(path).collect())
+                BitRule::NoPath(sources.map(path).collect())
             };
             let variable = self.add(Variable { bit: Some(bit), is_vertex: false, stays: true });
             self.gates.insert(gate, variable);
         }
-        let lighting = match one_origin {
-            true => Lighting::of(self.circuit, first),
-            false => Lighting::NONE,
+        let start = match one_origin {
+            true => PathSources::of(self.circuit, first),
+            false => PathSources::NONE,
         };
-        self.add_graph(&lighting, budget)
+        self.add_graph(&start, budget)
     }
 
-    fn add_graph(&mut self, lighting: &Lighting, budget: &mut Budget) -> Attempt<()> {
+    fn add_graph(&mut self, start: &PathSources, budget: &mut Budget) -> Attempt<()> {
         let graph = &self.circuit.graph;
         budget.spend(6 * LOOK_UP * graph.edges.len())?;
         for edge in &graph.edges {
-            let (from, to) = match lighting.direction {
+            let (from, to) = match start.direction {
                 Direction::TwoWayOnly if edge.one_way => continue,
                 Direction::Backward => (edge.to, edge.from),
                 Direction::Forward | Direction::TwoWayOnly | Direction::Either => {
@@ -269,7 +270,7 @@ impl<'a> Writer<'a> {
             let (from, to) = (self.vertex(from), self.vertex(to));
             self.problem.factors.push(Factor::Edge { from, to, one_way: edge.one_way, down });
         }
-        for &(vertex, gate) in &lighting.sources {
+        for &(vertex, gate) in &start.sources {
             let source = Factor::Source { vertex: self.vertex(vertex), down: self.down(gate) };
             self.problem.factors.push(source);
         }
@@ -283,17 +284,17 @@ impl<'a> Writer<'a> {
 
             self.problem.factors.push(Factor::Term { index, weight, down, vertex });
         }
-        while let Some((gate, variable)) = self.unwired.pop() {
+        while let Some((gate, variable)) = self.unconnected.pop() {
             let gate = self.circuit.gate(gate);
             budget.spend(2 * LOOK_UP * (1 + gate.inputs().len()))?;
             budget.hold(128 * self.problem.factors.len())?;
             self.problem.variables[variable].bit = Some(match *gate {
                 Gate::Event(event) => {
                     self.problem.factors.push(Factor::Prior { variable, event });
-                    Bit::Event(event)
+                    BitRule::Event(event)
                 }
-                Gate::Any(_) => Bit::Any,
-                Gate::All(_) => Bit::All,
+                Gate::Any(_) => BitRule::Any,
+                Gate::All(_) => BitRule::All,
                 Gate::AtLeast(..) => return Err(GaveUp),
                 Gate::Never | Gate::Always | Gate::Unreached(..) => {
                     unreachable!("paths have their variables already, and constants need none")
@@ -303,7 +304,7 @@ impl<'a> Writer<'a> {
                 let input = self.down(input).variable();
                 self.problem
                     .factors
-                    .extend(input.map(|input| Factor::Wire { input, gate: variable }));
+                    .extend(input.map(|input| Factor::GateInput { input, gate: variable }));
             }
         }
         Ok(self.problem)

@@ -13,7 +13,7 @@ use rustc_hash::FxBuildHasher;
 use super::eliminate::{Elimination, Recording};
 use super::problem::Problem;
 use super::solve::solve_with;
-use super::tally::Tally;
+use super::statistic::Statistic;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Work};
 use crate::base::control::Attempt;
@@ -75,15 +75,15 @@ impl Reuse<'_> {
     pub fn elimination(
         &self,
         problem: Problem,
-        tally: Tally,
+        statistic: Statistic,
         budget: &mut Budget,
     ) -> Attempt<Arc<Elimination>> {
         // More work can give a better plan. Rounding it lets nearly equal budgets share one.
         let allowed = (budget.left() / 2 + 1).next_power_of_two().min(budget.left());
-        let hash = FxBuildHasher.hash_one((&problem, tally, allowed));
+        let hash = FxBuildHasher.hash_one((&problem, statistic, allowed));
         let is_same = |kept: &KeptPlan| {
-            (kept.allowed, kept.elimination.tally, &kept.elimination.problem)
-                == (allowed, tally, &problem)
+            (kept.allowed, kept.elimination.statistic, &kept.elimination.problem)
+                == (allowed, statistic, &problem)
         };
         if let Some(kept) =
             self.solver.0.lock().unwrap_or_else(PoisonError::into_inner).plans.find(hash, is_same)
@@ -91,8 +91,9 @@ impl Reuse<'_> {
             return budget.spend(kept.spent as usize).map(|()| kept.elimination.clone());
         }
         let (before, bytes) = (budget.spent(), BYTES_FOR_A_FACTOR * problem.factors.len());
-        let elimination =
-            Arc::new(budget.within(allowed, |budget| Elimination::new(problem, tally, budget))?);
+        let elimination = Arc::new(
+            budget.within(allowed, |budget| Elimination::new(problem, statistic, budget))?,
+        );
         budget.control.check()?;
         let spent = budget.spent() - before;
         self.solver

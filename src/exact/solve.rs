@@ -2,11 +2,11 @@
 
 use std::cell::LazyCell;
 
-use super::bracket::Knowledge;
-use super::formulate::Workbench;
+use super::gate_solver::GateSolver;
+use super::loss_bounds::LossBounds;
 use super::reuse::Reuse;
-use super::tally::Tally;
-use super::tree::Tree;
+use super::statistic::Statistic;
+use super::tree::TreeSolver;
 use crate::base::bounds::{Bounds, TIGHT};
 use crate::base::budget::Budget;
 use crate::model::{GateId, Loss, OutputId, Scale, System};
@@ -20,25 +20,25 @@ pub(crate) fn solve(system: &System, budget: Budget) -> Vec<Bounds> {
 }
 
 pub(super) fn solve_with(system: &System, reuse: Option<Reuse>, mut budget: Budget) -> Vec<Bounds> {
-    let mut questions: Vec<_> = system.losses.iter().map(Question::new).collect();
+    let mut questions: Vec<_> = system.losses.iter().map(LossQuestion::new).collect();
     for output in &system.outputs {
         questions[output.loss.index()].scales.push(output.scale);
     }
-    if let Ok(tree) = Tree::new(system, &mut budget) {
+    if let Ok(tree) = TreeSolver::new(system, &mut budget) {
         for question in questions.iter_mut().filter(|question| question.is_open()) {
             // What the tree cannot answer stays open.
             let _ = tree.narrow(question.loss, &mut question.known, &mut budget);
         }
     }
-    if questions.iter().any(Question::is_open)
-        && let Ok(mut workbench) = Workbench::new(system, reuse, &mut budget)
+    if questions.iter().any(LossQuestion::is_open)
+        && let Ok(mut solver) = GateSolver::new(system, reuse, &mut budget)
     {
-        let jobs = Job::all(&questions);
+        let jobs = Task::all(&questions);
         budget.share_out(jobs.len(), |job, budget| {
-            jobs[job].run(&mut questions, &mut workbench, budget)
+            jobs[job].run(&mut questions, &mut solver, budget)
         });
     }
-    // Sums of probabilities only come near 1, so a loss that is always whole is looked for outright.
+    // Convolution of probabilities only come near 1, so a loss that is always whole is looked for outright.
     let ranges = LazyCell::new(|| system.loss_ranges(&budget.control).ok());
     let bounds = |id: OutputId| {
         let (output, ceiling) = (system.outputs[id], system.ceiling(id));
@@ -57,15 +57,19 @@ pub(super) fn solve_with(system: &System, reuse: Option<Reuse>, mut budget: Budg
 }
 
 /// A loss, with all that is asked and known of it.
-struct Question<'a> {
+struct LossQuestion<'a> {
     loss: &'a Loss,
     scales: Vec<Scale>,
-    known: Knowledge,
+    known: LossBounds,
 }
 
-impl<'a> Question<'a> {
+impl<'a> LossQuestion<'a> {
     fn new(loss: &'a Loss) -> Self {
-        Self { loss, scales: Vec::new(), known: Knowledge::none(loss.least_step(), loss.ceiling()) }
+        Self {
+            loss,
+            scales: Vec::new(),
+            known: LossBounds::none(loss.least_step(), loss.ceiling()),
+        }
     }
 
     fn open_scales(&self) -> impl Iterator<Item = Scale> {
@@ -77,16 +81,16 @@ impl<'a> Question<'a> {
     }
 }
 
-enum Job {
+enum Task {
     /// The questions about one gate each, which can share their passes.
     Gates(Vec<(usize, GateId)>),
     Moments(usize),
     Distribution(usize),
 }
 
-impl Job {
+impl Task {
     /// Those that tend to be cheap come first, so that the others get what they leave.
-    fn all(questions: &[Question]) -> Vec<Self> {
+    fn all(questions: &[LossQuestion]) -> Vec<Self> {
         let (mut gates, mut moments, mut distributions) = (Vec::new(), Vec::new(), Vec::new());
         for (at, question) in questions.iter().enumerate().filter(|question| question.1.is_open()) {
             if let Some((gate, _)) = question.loss.indicator() {
@@ -104,50 +108,52 @@ impl Job {
     /// Says whether there is nothing left for it to do.
     fn run(
         &self,
-        questions: &mut [Question],
-        workbench: &mut Workbench,
+        questions: &mut [LossQuestion],
+        solver: &mut GateSolver,
         budget: &mut Budget,
     ) -> bool {
         match *self {
             Self::Gates(ref gates) => {
                 let open = gates.iter().filter(|gate| questions[gate.0].is_open());
                 let (open, gates): (Vec<_>, Vec<_>) =
-                    open.map(|&(at, gate)| (at, workbench.circuit.copy_of(gate))).unzip();
-                for (&at, chance) in open.iter().zip(workbench.chances(&gates, budget)) {
+                    open.map(|&(at, gate)| (at, solver.circuit.copy_of(gate))).unzip();
+                for (&at, probability) in open.iter().zip(solver.gate_probabilities(&gates, budget))
+                {
                     let known = &mut questions[at].known;
-                    known.mean.narrow(chance.times(known.ceiling as f64));
+                    known.mean.narrow(probability.times(known.ceiling as f64));
                 }
                 !open.iter().any(|&at| questions[at].is_open())
             }
-            Self::Moments(at) => moments(&mut questions[at], workbench, budget),
+            Self::Moments(at) => moments(&mut questions[at], solver, budget),
             Self::Distribution(at) => {
-                let Question { loss: Loss::Sum(terms), scales, known } = &mut questions[at] else {
+                let LossQuestion { loss: Loss::Sum(terms), scales, known } = &mut questions[at]
+                else {
                     return true;
                 };
-                workbench.distribution(&workbench.copies(terms), scales, known, budget).is_ok()
+                solver.distribution(&solver.copies(terms), scales, known, budget).is_ok()
                     && !questions[at].is_open()
             }
         }
     }
 }
 
-fn moments(question: &mut Question, workbench: &mut Workbench, budget: &mut Budget) -> bool {
+fn moments(question: &mut LossQuestion, solver: &mut GateSolver, budget: &mut Budget) -> bool {
     let linear = question.open_scales().all(|scale| scale.degree() == Some(1));
     let known = &mut question.known;
-    let done = |known: &Knowledge| known.mean.is_tight() && (linear || known.square.is_tight());
+    let done = |known: &LossBounds| known.mean.is_tight() && (linear || known.square.is_tight());
     match question.loss {
         _ if done(known) => {}
         Loss::Sum(terms) => {
-            let tally = if linear { Tally::Mean } else { Tally::Squares };
-            workbench.moments(&workbench.copies(terms), tally, known, budget);
+            let statistic = if linear { Statistic::Mean } else { Statistic::Squares };
+            solver.moments(&solver.copies(terms), statistic, known, budget);
         }
         Loss::SplitPairs { among, via } => {
             let ceiling = known.ceiling as f64;
-            let mean = workbench.mean_split_pairs(among, *via, ceiling, budget);
+            let mean = solver.mean_split_pairs(among, *via, ceiling, budget);
             known.mean.narrow(mean.unwrap_or(Bounds::up_to(ceiling)));
         }
         Loss::UnreachedPairs { among } => {
-            known.mean.narrow(workbench.mean_unreached_pairs(among, budget))
+            known.mean.narrow(solver.mean_unreached_pairs(among, budget))
         }
     }
     done(known)

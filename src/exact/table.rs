@@ -1,56 +1,56 @@
-//! The states of one part of a model with their tallies, and the tables of single factors.
+//! The states of one part of a model with their statistics, and the tables of single factors.
 
-use super::classes::Layout;
-use super::plan::Plan;
-use super::problem::{Bit, Down, Factor, Problem};
-use super::state::{LIT, Scope, State};
-use super::tally::{LOST, Tally, product_at};
-use super::tape::{Input, Tape};
+use super::classes::ValueLayout;
+use super::frontier::{FrontierState, REACHED, Scope};
+use super::plan::EliminationPlan;
+use super::problem::{BitRule, DownWhen, Factor, Problem};
+use super::statistic::{LOST, Statistic, product_at};
+use super::tape::{Tape, TapeInput};
 use crate::base::units::Probability;
 
 #[derive(Clone, Copy)]
-pub(super) struct Entry<const N: usize> {
-    pub state: State<N>,
+pub(super) struct TableEntry<const N: usize> {
+    pub state: FrontierState<N>,
     /// Where its numbers start in the table's `values`.
     pub start: u32,
 }
 
 /// What a table's states speak of.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Header {
+pub(super) struct TableHeader {
     pub scope: Scope,
-    /// The gates for which `down` holds a guess. The others have only been fed.
-    pub guessed: u64,
+    /// The gates for which `down` holds an assumption. The others have only been fed.
+    pub assumed: u64,
     /// The all-of gates among those that have been fed.
     pub all_of: u64,
-    /// The events whose probability is in the tallies already.
-    pub weighed: u64,
+    /// The events whose probability is in the statistics already.
+    pub with_prior: u64,
 }
 
-impl Header {
+impl TableHeader {
     pub fn joined(self, other: Self) -> Self {
         Self {
             scope: self.scope | other.scope,
-            guessed: self.guessed | other.guessed,
+            assumed: self.assumed | other.assumed,
             all_of: self.all_of | other.all_of,
-            weighed: self.weighed | other.weighed,
+            with_prior: self.with_prior | other.with_prior,
         }
     }
 
     pub fn without(self, gone: Scope) -> Self {
         Self {
             scope: self.scope.without(gone),
-            guessed: self.guessed & !gone.bits,
+            assumed: self.assumed & !gone.bits,
             all_of: self.all_of & !gone.bits,
-            weighed: self.weighed & !gone.bits,
+            with_prior: self.with_prior & !gone.bits,
         }
     }
 }
 
 #[derive(Default)]
-pub(super) struct Table<const N: usize> {
-    pub header: Header,
-    pub entries: Vec<Entry<N>>,
+pub(super) struct StateTable<const N: usize> {
+    pub header: TableHeader,
+    pub entries: Vec<TableEntry<N>>,
     pub values: Vec<f64>,
     /// For a distribution: the losses that each entry has a probability of, rising.
     pub levels: Vec<u64>,
@@ -58,43 +58,43 @@ pub(super) struct Table<const N: usize> {
     pub taped_at: u32,
 }
 
-impl<const N: usize> Table<N> {
-    /// The probability of an entry, given the guesses in its state.
+impl<const N: usize> StateTable<N> {
+    /// The probability of an entry, given the assumptions in its state.
     #[inline]
-    pub fn mass(&self, entry: &Entry<N>) -> f64 {
+    pub fn mass(&self, entry: &TableEntry<N>) -> f64 {
         self.values[entry.start as usize..][..self.levels.len().max(1)].iter().sum()
     }
 
-    fn empty(header: Header, layout: Layout, weight: u64) -> Self {
-        let levels = match layout.tally {
-            Tally::Distribution { cap } if weight > 0 => vec![0, weight.min(cap)],
-            Tally::Distribution { .. } => vec![0],
-            Tally::Mean | Tally::Squares | Tally::Pairs => Vec::new(),
+    fn empty(header: TableHeader, layout: ValueLayout, weight: u64) -> Self {
+        let levels = match layout.statistic {
+            Statistic::Distribution { cap } if weight > 0 => vec![0, weight.min(cap)],
+            Statistic::Distribution { .. } => vec![0],
+            Statistic::Mean | Statistic::Squares | Statistic::Pairs => Vec::new(),
         };
         Self { header, levels, ..Self::default() }
     }
 
     /// Adds a state in which nothing is lost, and returns where its numbers start.
-    fn push(&mut self, state: State<N>, mass: f64, layout: Layout) -> usize {
+    fn push(&mut self, state: FrontierState<N>, mass: f64, layout: ValueLayout) -> usize {
         let start = self.values.len();
-        self.entries.push(Entry { state, start: start as u32 });
+        self.entries.push(TableEntry { state, start: start as u32 });
         self.values.resize(start + layout.len(&state, &self.levels), 0.0);
         self.values[start] = mass;
         start
     }
 
     /// The table that changes nothing when it is joined.
-    pub fn unit(vertices: u32, layout: Layout, tape: Option<&mut Tape>) -> Self {
-        let header = Header { scope: Scope { bits: 0, vertices }, ..Header::default() };
+    pub fn unit(vertices: u32, layout: ValueLayout, tape: Option<&mut Tape>) -> Self {
+        let header = TableHeader { scope: Scope { bits: 0, vertices }, ..TableHeader::default() };
         let mut table = Self::empty(header, layout, 0);
-        table.push(State::apart(vertices), 1.0, layout);
+        table.push(FrontierState::apart(vertices), 1.0, layout);
         table.taped(tape, [])
     }
 
     pub fn taped(
         mut self,
         tape: Option<&mut Tape>,
-        inputs: impl IntoIterator<Item = (Input, usize)>,
+        inputs: impl IntoIterator<Item = (TapeInput, usize)>,
     ) -> Self {
         if let Some(tape) = tape {
             self.taped_at = tape.values.len() as u32;
@@ -108,23 +108,27 @@ impl<const N: usize> Table<N> {
     pub fn of(
         factor: Factor,
         problem: &Problem,
-        plan: &Plan,
+        plan: &EliminationPlan,
         probabilities: &[Probability],
-        layout: Layout,
+        layout: ValueLayout,
         tape: Option<&mut Tape>,
     ) -> Self {
         let bit = |variable| plan.place(variable).bits;
         let vertex = |variable| Scope { bits: 0, ..plan.place(variable) };
-        let reading = |downs: &[Down], vertices: Scope| {
+        let reading = |downs: &[DownWhen], vertices: Scope| {
             let bits = downs
                 .iter()
                 .filter_map(|down| down.variable())
                 .fold(0, |all, next| all | bit(next));
-            Header { scope: Scope { bits, ..vertices }, guessed: bits, ..Header::default() }
+            TableHeader {
+                scope: Scope { bits, ..vertices },
+                assumed: bits,
+                ..TableHeader::default()
+            }
         };
         let (mut header, weight) = match factor {
-            Factor::Prior { variable: input, .. } | Factor::Wire { input, .. } => {
-                (reading(&[Down::With(input)], Scope::default()), 0)
+            Factor::Prior { variable: input, .. } | Factor::GateInput { input, .. } => {
+                (reading(&[DownWhen::With(input)], Scope::default()), 0)
             }
             Factor::Edge { from, to, down, .. } => (reading(&down, vertex(from) | vertex(to)), 0),
             Factor::Source { vertex: at, down } => (reading(&[down], vertex(at)), 0),
@@ -133,30 +137,33 @@ impl<const N: usize> Table<N> {
             }
         };
         if let Factor::Prior { .. } = factor {
-            header.weighed = header.guessed;
-        } else if let Factor::Wire { gate, .. } = factor {
+            header.with_prior = header.assumed;
+        } else if let Factor::GateInput { gate, .. } = factor {
             header.scope.bits |= bit(gate);
-            header.all_of = bit(gate) * u64::from(problem.variables[gate].bit == Some(Bit::All));
+            header.all_of =
+                bit(gate) * u64::from(problem.variables[gate].bit == Some(BitRule::All));
         }
         let mut table = Self::empty(header, layout, weight);
         let mut inputs = [None; 2];
-        for (case, down) in subsets(header.guessed).enumerate() {
-            let mut state = State { down, ..State::apart(header.scope.vertices) };
-            let works = |gates: &[Down]| down == 0 && !gates.contains(&Down::Always);
+        for (case, down) in subsets(header.assumed).enumerate() {
+            let mut state = FrontierState { down, ..FrontierState::apart(header.scope.vertices) };
+            let works = |gates: &[DownWhen]| down == 0 && !gates.contains(&DownWhen::Always);
             match factor {
                 Factor::Prior { event, .. } => {
                     let (occurred, probability) = (down != 0, probabilities[event.index()].get());
                     let mass = if occurred { probability } else { 1.0 - probability };
-                    inputs[case] =
-                        Some((Input::Event { event, occurred }, table.push(state, mass, layout)));
+                    inputs[case] = Some((
+                        TapeInput::Event { event, occurred },
+                        table.push(state, mass, layout),
+                    ));
                     continue;
                 }
                 Factor::Term { index, down, vertex: at, .. } => {
                     let at = table.push_term(state, weight, !works(&[down]), at.is_some(), layout);
-                    inputs[case] = at.map(|at| (Input::Weight(index), at));
+                    inputs[case] = at.map(|at| (TapeInput::Weight(index), at));
                     continue;
                 }
-                Factor::Wire { gate, .. } if (down == 0) == (header.all_of != 0) => {
+                Factor::GateInput { gate, .. } if (down == 0) == (header.all_of != 0) => {
                     state.settled = bit(gate)
                 }
                 Factor::Edge { from, to, one_way, down } if works(&down) => {
@@ -166,9 +173,9 @@ impl<const N: usize> Table<N> {
                     }
                 }
                 Factor::Source { vertex: at, down } if works(&[down]) => {
-                    state.reach[vertex(at).vertex()] = LIT
+                    state.reach[vertex(at).vertex()] = REACHED
                 }
-                Factor::Wire { .. } | Factor::Edge { .. } | Factor::Source { .. } => {}
+                Factor::GateInput { .. } | Factor::Edge { .. } | Factor::Source { .. } => {}
             }
             table.push(state, 1.0, layout);
         }
@@ -179,26 +186,26 @@ impl<const N: usize> Table<N> {
     /// weight stands among the moments.
     fn push_term(
         &mut self,
-        mut state: State<N>,
+        mut state: FrontierState<N>,
         weight: u64,
         lost: bool,
         waits: bool,
-        layout: Layout,
+        layout: ValueLayout,
     ) -> Option<usize> {
         if waits && !lost {
             layout.wait_on(&mut state, self.header.scope.vertices);
         }
         let start = self.push(state, 1.0, layout);
-        if let Tally::Distribution { .. } = layout.tally {
+        if let Statistic::Distribution { .. } = layout.statistic {
             if lost && weight > 0 {
                 self.values.swap(start, start + 1);
             }
             return None;
         }
 
-        let class = if lost { LOST } else { waits.then_some(layout.tally.fixed_classes())? };
+        let class = if lost { LOST } else { waits.then_some(layout.statistic.fixed_classes())? };
         self.values[start + 1 + class] = weight as f64;
-        if layout.tally == Tally::Squares {
+        if layout.statistic == Statistic::Squares {
             let square = product_at(layout.classes(&state), class, class);
             self.values[start + square] = weight as f64 * weight as f64 / 2.0;
         }

@@ -12,7 +12,7 @@ use crate::model::EventId;
 
 /// An input whose slope is wanted.
 #[derive(Clone, Copy)]
-pub(super) enum Input {
+pub(super) enum TapeInput {
     Weight(usize),
     Event { event: EventId, occurred: bool },
 }
@@ -22,7 +22,7 @@ pub(super) struct Tape {
     pub values: Vec<f64>,
     /// The first value gained the product of the other two. No value is read before it is whole.
     pub products: Vec<[u32; 3]>,
-    pub inputs: Vec<(Input, u32)>,
+    pub inputs: Vec<(TapeInput, u32)>,
     /// If set, the sums among `values` only show whether they can be above 0.
     pub is_for_any_probabilities: bool,
 }
@@ -82,7 +82,7 @@ impl Tape {
     pub fn evaluate(&self, probabilities: &[Probability]) -> Vec<f64> {
         let mut values = self.values.clone();
         for &(input, at) in &self.inputs {
-            if let Input::Event { event, occurred } = input {
+            if let TapeInput::Event { event, occurred } = input {
                 let probability = probabilities[event.index()].get();
                 values[at as usize] = if occurred { probability } else { 1.0 - probability };
             }
@@ -95,7 +95,7 @@ impl Tape {
     }
 
     /// The slope of one value in each input. An input that stands twice has the sum of both.
-    pub fn slopes(&self, values: &[f64], result: u32) -> Vec<(Input, f64)> {
+    pub fn slopes(&self, values: &[f64], result: u32) -> Vec<(TapeInput, f64)> {
         let mut slopes = vec![0.0; values.len()];
         slopes[result as usize] = 1.0;
         for product in self.products.iter().rev() {

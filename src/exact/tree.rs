@@ -1,6 +1,6 @@
 //! Trees whose elements fail independently: a few plain passes over arrays, however large.
 
-use super::bracket::Knowledge;
+use super::loss_bounds::LossBounds;
 use crate::base::bounds::Bounds;
 use crate::base::budget::Budget;
 use crate::base::control::{Attempt, GaveUp};
@@ -9,7 +9,7 @@ use crate::graph::VertexId;
 use crate::model::{Gate, GateId, Loss, Scale, System};
 
 /// A vertex, which comes after its parent. The root is its own parent.
-struct Branch {
+struct TreeVertex {
     parent: u32,
     /// The probability that it is down itself.
     own: f64,
@@ -19,52 +19,52 @@ struct Branch {
     unreached: f64,
 }
 
-pub(super) struct Tree<'a> {
+pub(super) struct TreeSolver<'a> {
     system: &'a System,
-    branches: Vec<Branch>,
-    /// By vertex: its place among the branches.
+    vertices: Vec<TreeVertex>,
+    /// By vertex: its place among the vertices.
     places: Vec<u32>,
     one_way_edges: usize,
 }
 
-impl<'a> Tree<'a> {
+impl<'a> TreeSolver<'a> {
     /// Fails unless the graph is one tree, whose one-way edges lead away from the one source.
     pub fn new(system: &'a System, budget: &mut Budget) -> Attempt<Self> {
         let graph = &system.graph;
         let tree = system.tree().ok_or(GaveUp)?;
         budget.spend(2 * system.gates.len() + 8 * graph.vertices.len())?;
-        let chances = private_chances(system);
-        let chance = |gate: GateId| chances[gate.index()].ok_or(GaveUp);
-        let mut branches: Vec<Branch> = Vec::with_capacity(graph.vertices.len());
+        let gate_probabilities = unshared_probabilities(system);
+        let probability = |gate: GateId| gate_probabilities[gate.index()].ok_or(GaveUp);
+        let mut vertices: Vec<TreeVertex> = Vec::with_capacity(graph.vertices.len());
         let mut places = vec![0; graph.vertices.len()];
         for &vertex in &tree.order {
-            let own = chance(graph.vertices[vertex].down)?;
+            let own = probability(graph.vertices[vertex].down)?;
             let (parent, cut, above) = match tree.parents[vertex.index()] {
                 None => (0, own, 0.0),
                 Some((parent, edge)) => {
                     let parent = places[parent.index()];
-                    let cut = own.or(chance(graph.edges[edge].down)?);
-                    (parent, cut, branches[parent as usize].unreached)
+                    let cut = own.or(probability(graph.edges[edge].down)?);
+                    (parent, cut, vertices[parent as usize].unreached)
                 }
             };
-            places[vertex.index()] = branches.len() as u32;
+            places[vertex.index()] = vertices.len() as u32;
             let unreached = cut.or(Probability::of(above)).get();
-            branches.push(Branch { parent, own: own.get(), cut: cut.get(), unreached });
+            vertices.push(TreeVertex { parent, own: own.get(), cut: cut.get(), unreached });
         }
         let one_way_edges = graph.edges.iter().filter(|edge| edge.one_way).count();
-        Ok(Self { system, branches, places, one_way_edges })
+        Ok(Self { system, vertices, places, one_way_edges })
     }
 
     /// Fails if the loss is of a kind that needs more than the tree.
-    pub fn narrow(&self, loss: &Loss, known: &mut Knowledge, budget: &mut Budget) -> Attempt<()> {
+    pub fn narrow(&self, loss: &Loss, known: &mut LossBounds, budget: &mut Budget) -> Attempt<()> {
         let counted =
             |among: &[VertexId]| self.weights(among.iter().map(|&vertex| Ok((vertex, 1))));
         if let Some((gate, weight)) = loss.indicator() {
-            let branch = &self.branches[self.places[self.vertex_of(gate)?.index()] as usize];
+            let branch = &self.vertices[self.places[self.vertex_of(gate)?.index()] as usize];
             known.mean = Bounds::exactly(weight as f64 * branch.unreached);
             return Ok(());
         }
-        budget.spend(4 * self.branches.len())?;
+        budget.spend(4 * self.vertices.len())?;
         match loss {
             Loss::Sum(terms) => {
                 let terms = terms.iter().map(|&(gate, weight)| Ok((self.vertex_of(gate)?, weight)));
@@ -74,11 +74,11 @@ impl<'a> Tree<'a> {
                 known.mean = Bounds::exactly(self.split_pairs(counted(among)?));
             }
             Loss::SplitPairs { among, via: Some(_) }
-                if self.one_way_edges + 1 == self.branches.len() =>
+                if self.one_way_edges + 1 == self.vertices.len() =>
             {
-                let mut unlit = Knowledge::none(1, among.len() as u64);
-                [unlit.mean, unlit.square] = self.lost_moments(counted(among)?);
-                known.mean = unlit.of(Scale::PairsAmong(among.len() as u64));
+                let mut unreached = LossBounds::none(1, among.len() as u64);
+                [unreached.mean, unreached.square] = self.lost_moments(counted(among)?);
+                known.mean = unreached.of(Scale::PairsAmong(among.len() as u64));
             }
             Loss::SplitPairs { .. } | Loss::UnreachedPairs { .. } => return Err(GaveUp),
         }
@@ -91,7 +91,7 @@ impl<'a> Tree<'a> {
 
     /// By branch.
     fn weights(&self, terms: impl Iterator<Item = Attempt<(VertexId, u64)>>) -> Attempt<Vec<f64>> {
-        let mut weights = vec![0.0; self.branches.len()];
+        let mut weights = vec![0.0; self.vertices.len()];
         for term in terms {
             let (vertex, weight) = term?;
             weights[self.places[vertex.index()] as usize] += weight as f64;
@@ -104,7 +104,7 @@ impl<'a> Tree<'a> {
         // By branch: of the weight lost below it, given that it is reached.
         let mut below = vec![[0.0; 2]; weights.len()];
         let mut moments = [0.0; 2];
-        for (at, &Branch { parent, cut, .. }) in self.branches.iter().enumerate().rev() {
+        for (at, &TreeVertex { parent, cut, .. }) in self.vertices.iter().enumerate().rev() {
             let (whole, [mean, square]) = (weights[at], below[at]);
             moments =
                 [cut * whole + (1.0 - cut) * mean, cut * whole * whole + (1.0 - cut) * square];
@@ -121,11 +121,12 @@ impl<'a> Tree<'a> {
         // By branch: the mean weight below it that is cut off from it, given that it is up.
         let mut apart = vec![0.0; joined.len()];
         let mut pairs = 0.0;
-        for (at, &Branch { parent, cut, .. }) in self.branches.iter().enumerate().skip(1).rev() {
+        for (at, &TreeVertex { parent, cut, .. }) in self.vertices.iter().enumerate().skip(1).rev()
+        {
             let parent = parent as usize;
             let (stay, leave) = ((1.0 - cut) * joined[at], apart[at] + cut * joined[at]);
             pairs += apart[parent] * (stay + leave)
-                + joined[parent] * (leave + self.branches[parent].own * stay);
+                + joined[parent] * (leave + self.vertices[parent].own * stay);
             joined[parent] += stay;
             apart[parent] += leave;
         }
@@ -134,11 +135,11 @@ impl<'a> Tree<'a> {
 }
 
 /// By gate: its probability, if nothing else reads it or anything that it reads.
-fn private_chances(system: &System) -> Vec<Option<Probability>> {
-    let mut chances: Vec<Option<Probability>> = Vec::with_capacity(system.gates.len());
+fn unshared_probabilities(system: &System) -> Vec<Option<Probability>> {
+    let mut gate_probabilities: Vec<Option<Probability>> = Vec::with_capacity(system.gates.len());
     for (gate, uses) in system.gates.iter().zip(system.gate_uses()) {
-        let mut inputs = gate.inputs().iter().map(|input| chances[input.index()]);
-        let chance = match *gate {
+        let mut inputs = gate.inputs().iter().map(|input| gate_probabilities[input.index()]);
+        let probability = match *gate {
             Gate::Never => Some(Probability::ZERO),
             Gate::Always => Some(Probability::ONE),
             _ if uses > 1 => None,
@@ -147,7 +148,7 @@ fn private_chances(system: &System) -> Vec<Option<Probability>> {
             Gate::All(_) => inputs.try_fold(Probability::ONE, |sum, next| Some(sum.and(next?))),
             Gate::AtLeast(..) | Gate::Unreached(..) => None,
         };
-        chances.push(chance);
+        gate_probabilities.push(probability);
     }
-    chances
+    gate_probabilities
 }

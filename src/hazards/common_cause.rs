@@ -9,7 +9,7 @@
 use super::extremes::Extremes;
 use super::rain::RainOutage;
 use crate::base::units::{Hours, Probability};
-use crate::model::{ElementId, Failure, Network, Risk, Role};
+use crate::model::{ElementId, Network, OwnFailure, Risk, Role};
 
 /// The probability of an independent event that, with one of probability `part`, makes up `whole`.
 fn remainder(whole: Probability, part: Probability) -> Probability {
@@ -22,7 +22,7 @@ fn remainder(whole: Probability, part: Probability) -> Probability {
 fn add_risk(
     network: &mut Network,
     name: String,
-    failure: Failure,
+    failure: OwnFailure,
     members: Vec<ElementId>,
 ) -> ElementId {
     network.add(name, failure, Role::Risk(Risk { members, hit_probability: Probability::ONE }))
@@ -34,7 +34,7 @@ fn add_risk(
 fn add_nested_events(
     network: &mut Network,
     id: &str,
-    mut shares: Vec<(ElementId, Failure)>,
+    mut shares: Vec<(ElementId, OwnFailure)>,
 ) -> Vec<(ElementId, ElementId)> {
     shares.sort_by(|a, b| a.1.unavailability.get().total_cmp(&b.1.unavailability.get()));
     let levels: Vec<_> = shares.chunk_by(|a, b| a.1.unavailability == b.1.unavailability).collect();
@@ -50,7 +50,7 @@ fn add_nested_events(
         let below =
             level.checked_sub(1).map_or(Probability::ZERO, |at| levels[at][0].1.unavailability);
         let failure =
-            Failure { unavailability: remainder(share, below), repair: hours.map(Hours::of) };
+            OwnFailure { unavailability: remainder(share, below), repair: hours.map(Hours::of) };
         // Each event contains the next, so the lists of members stay short.
         let listed = members.iter().map(|it| it.0).chain(events.last().map(|it| it.0)).collect();
         let name = if level == 0 { id.into() } else { format!("{id}/{}", level + 1) };
@@ -64,7 +64,7 @@ fn add_nested_events(
 pub(crate) struct CommonCause<'a> {
     pub id: &'a str,
     /// Each with its failure as it was before any group took a share of it.
-    pub members: Vec<(ElementId, Failure)>,
+    pub members: Vec<(ElementId, OwnFailure)>,
     pub beta: Probability,
     /// Without it, a member takes as long to repair as after a failure of its own.
     pub repair: Option<Hours>,
@@ -72,7 +72,7 @@ pub(crate) struct CommonCause<'a> {
 
 impl CommonCause<'_> {
     /// Whether the failure has a repair time above zero, and so a rate.
-    pub fn has_rate(failure: Failure) -> bool {
+    pub fn has_rate(failure: OwnFailure) -> bool {
         failure.repair.is_some_and(|hours| hours.get() > 0.0)
     }
 
@@ -90,14 +90,14 @@ impl CommonCause<'_> {
                 }
             };
             let repair = self.repair.or(whole.repair);
-            shares.push((member, Failure { unavailability: common, repair }));
+            shares.push((member, OwnFailure { unavailability: common, repair }));
         }
         add_nested_events(network, self.id, shares);
     }
 
     /// Takes beta times the rate of `whole` from `own`, and gives the unavailability of an event of
     /// that rate that lasts `times` as long. The odds U / (1 - U) are rate times repair time.
-    fn split_rate(&self, own: &mut Probability, whole: Failure, times: f64) -> Probability {
+    fn split_rate(&self, own: &mut Probability, whole: OwnFailure, times: f64) -> Probability {
         let odds = |it: Probability| (it.get() / (1.0 - it.get())).min(f64::MAX);
         let probability = |odds: f64| Probability::of(odds / (1.0 + odds));
         let taken = self.beta.get() * odds(whole.unavailability);
@@ -122,8 +122,8 @@ pub(crate) fn add_rain_zone(
     let mut shares = Vec::with_capacity(outages.len());
     for &(link, outage) in outages {
         let alone = |outage: Probability| remainder(outage, outage.and(correlation));
-        shares.push((link, Failure { unavailability: outage.taken.and(correlation), repair }));
-        let failure = Failure { unavailability: alone(outage.taken), repair };
+        shares.push((link, OwnFailure { unavailability: outage.taken.and(correlation), repair }));
+        let failure = OwnFailure { unavailability: alone(outage.taken), repair };
         if failure.unavailability > Probability::ZERO {
             let name = format!("{id}/{}", network.elements[link].name);
             let event = add_risk(network, name, failure, vec![link]);

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use crate::base::units::Probability;
-use crate::model::{Cause, ElementId, Failure, Model, Network, Risk, Role};
+use crate::model::{Cause, ElementId, Model, Network, OwnFailure, Risk, Role};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Extremes {
@@ -19,7 +19,7 @@ pub(crate) struct Extremes {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Changes {
     unavailabilities: Vec<(ElementId, Probability)>,
-    risks: Vec<(Failure, Risk)>,
+    risks: Vec<(OwnFailure, Risk)>,
 }
 
 impl Extremes {
@@ -37,7 +37,7 @@ impl Extremes {
     }
 
     /// Records the events of a grid at best and at worst, in place of the elements from `first` on.
-    pub fn replace(&mut self, network: &Network, first: usize, ends: [Vec<(Failure, Risk)>; 2]) {
+    pub fn replace(&mut self, network: &Network, first: usize, ends: [Vec<(OwnFailure, Risk)>; 2]) {
         self.has_grid = true;
         for element in network.element_ids().skip(first) {
             self.allow(network, element, [Probability::ZERO; 2]);

@@ -22,7 +22,7 @@ pub(crate) use formula::{Figure, Formula, LARGEST_PIECE, NETWORK, PUBLISHED};
 pub(crate) use gates::{EventId, Gate, GateBuilder, GateId, OriginId};
 pub(crate) use losses::{Loss, LossId, Output, OutputId, Scale, Term, merged_terms, ordered_pairs};
 pub(crate) use network::{
-    Class, Connection, Element, ElementId, Failure, Link, Network, PairRule, Requirement, Risk,
+    Class, Connection, Element, ElementId, Link, Network, OwnFailure, PairRule, Requirement, Risk,
     Role, Service, ServiceId,
 };
 pub(crate) use state::State;

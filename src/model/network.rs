@@ -13,13 +13,13 @@ index_type!(ServiceId => Service);
 
 /// How an element fails by itself, or how often a risk occurs.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Failure {
+pub(crate) struct OwnFailure {
     pub unavailability: Probability,
     /// The mean time to repair, which only a timeline needs.
     pub repair: Option<Hours>,
 }
 
-impl Failure {
+impl OwnFailure {
     pub const NEVER: Self = Self { unavailability: Probability::ZERO, repair: None };
 
     pub fn new(unavailability: Probability, repair: Hours) -> Self {
@@ -36,7 +36,7 @@ impl Failure {
 #[derive(Clone, Debug)]
 pub(crate) struct Element {
     pub name: String,
-    pub failure: Failure,
+    pub failure: OwnFailure,
     /// The equipment that it is made of or depends on; it is down while this is not met.
     pub requires: Option<Box<Requirement>>,
     pub role: Role,
@@ -190,7 +190,7 @@ impl Default for Network {
 }
 
 impl Network {
-    pub fn add(&mut self, name: impl Into<String>, failure: Failure, role: Role) -> ElementId {
+    pub fn add(&mut self, name: impl Into<String>, failure: OwnFailure, role: Role) -> ElementId {
         self.elements.push(Element { name: name.into(), failure, requires: None, role });
         ElementId::new(self.elements.len() - 1)
     }

@@ -27,11 +27,11 @@ fn random_network(rng: &mut Xoshiro256PlusPlus) -> Network {
     type Rng = Xoshiro256PlusPlus;
     let decades = [1.0, 2.0, 6.0][rng.random_range(0..3)];
     let failure = |rng: &mut Rng, share: f64| match rng.random_bool(share) {
-        true => Failure::new(
+        true => OwnFailure::new(
             Probability::of(0.6 * 10f64.powf(-decades * rng.random::<f64>())),
             Hours::of(4.0),
         ),
-        false => Failure::NEVER,
+        false => OwnFailure::NEVER,
     };
     let pick = |rng: &mut Rng, from: &[ElementId]| from[rng.random_range(0..from.len())];
     let some = |rng: &mut Rng, from: &[ElementId], most: usize| -> Vec<_> {

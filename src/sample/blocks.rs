@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::measurement::{Measurement, Span};
+use super::measurement::{Measurement, ScoreRange};
 use super::stream::{Generator, Stream};
 use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
@@ -57,10 +57,10 @@ pub(crate) trait Sampler: Send + Sync {
     /// What draws one thread's blocks. Once the budget is halted, it may tally anything.
     fn drawer(&self, budget: Budget) -> BlockDrawer<'_>;
 
-    fn span(&self, slot: usize) -> Span;
+    fn score_range(&self, slot: usize) -> ScoreRange;
 
     fn measure(&self, tally: &Tally, slot: usize) -> Measurement {
-        Measurement { sample: tally.sample(slot), span: self.span(slot), rest: None }
+        Measurement { sample: tally.sample(slot), score_range: self.score_range(slot), rest: None }
     }
 }
 
@@ -129,24 +129,24 @@ fn draw_in_parallel(
     }
 }
 
-/// Names a series of blocks within one run. Equal jobs of equal runs give equal blocks.
+/// Names a series of blocks within one run. Equal keys of equal runs give equal blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub(crate) struct Job {
+pub(crate) struct SeriesKey {
     /// Which of the run's samplers.
     pub sampler: u64,
-    /// The trials in each block. A last, short block is a job of its own.
+    /// The trials in each block. A last, short block is a key of its own.
     pub block_trials: u64,
 }
 
 /// Stands between a run and its blocks, to remember them or to share them out.
 ///
 /// A run is deterministic, so after a restart it asks for the same ranges in the same order.
-pub(crate) trait Ledger: Sync {
+pub(crate) trait BlockStore: Sync {
     /// The tally of `blocks`. `draw` computes any part of them; if the run is halted, it returns
     /// only the first `Tally::blocks` of that part.
     fn tally(
         &self,
-        job: Job,
+        key: SeriesKey,
         blocks: Range<u64>,
         draw: &(dyn Fn(Range<u64>) -> Tally + Sync),
     ) -> Tally;

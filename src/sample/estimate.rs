@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::alike::restate;
-use super::crude::Crude;
-use super::measurement::{Measurement, Span};
-use super::rare::{Rare, prepare};
-use super::series::{Context, Series, draw_to_precision, draw_trials};
+use super::crude::CrudeSampler;
+use super::goal::PrecisionGoal;
+use super::measurement::{Measurement, ScoreRange};
+use super::proportional::restate;
+use super::rare::{RarePlan, prepare};
+use super::series::{BlockSeries, SamplingContext, draw_to_precision, draw_trials};
 use super::stream::Stream;
-use super::want::Want;
 use crate::base::bounds::Bounds;
 use crate::base::budget::Work;
 use crate::base::control::{Control, StoppedBy};
@@ -42,7 +42,7 @@ pub enum Method {
 
 /// When to stop.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Stop {
+pub(crate) enum StoppingRule {
     Trials(u64),
     /// At the wanted precision, or at one of these limits.
     Precision {
@@ -73,22 +73,22 @@ impl Estimate {
     }
 }
 
-/// One estimate for each want, and the work done. `round` tells a run's calls apart.
+/// One estimate for each goal, and the work done. `round` tells a run's calls apart.
 pub(crate) fn estimate(
     system: &System,
-    wants: &[Want],
+    goals: &[PrecisionGoal],
     method: Method,
-    stop: Stop,
+    stop: StoppingRule,
     round: u32,
-    context: Context,
+    context: SamplingContext,
 ) -> (Vec<Estimate>, Work) {
-    let mut by_output: BTreeMap<OutputId, Vec<Want>> = BTreeMap::new();
-    let wants = restate(system, wants);
-    wants.iter().for_each(|(want, _)| by_output.entry(want.output).or_default().push(*want));
+    let mut by_output: BTreeMap<OutputId, Vec<PrecisionGoal>> = BTreeMap::new();
+    let goals = restate(system, goals);
+    goals.iter().for_each(|(goal, _)| by_output.entry(goal.output).or_default().push(*goal));
     let number = |output: Option<OutputId>| {
         u64::from(round) << 32 | output.map_or(0, |output| output.index() as u64 + 1)
     };
-    let budget = if let Stop::Precision { budget, .. } = stop { budget } else { Work::MAX };
+    let budget = if let StoppingRule::Precision { budget, .. } = stop { budget } else { Work::MAX };
     let fair_share =
         |outputs: usize| (budget / 2).min(MOST_PREPARATION_IN_ALL) / outputs.max(1) as Work;
 
@@ -98,44 +98,48 @@ pub(crate) fn estimate(
         let slots = by_output
             .values()
             .enumerate()
-            .flat_map(|(slot, wants)| wants.iter().map(move |&want| (slot, want)));
+            .flat_map(|(slot, goals)| goals.iter().map(move |&goal| (slot, goal)));
         control.check().ok()?;
-        let crude = Crude::new(&system.reduced(&outputs), control).ok()?;
-        Some(Series::new(Box::new(crude), number(None), slots.collect()))
+        let crude = CrudeSampler::new(&system.reduced(&outputs), control).ok()?;
+        Some(BlockSeries::new(Box::new(crude), number(None), slots.collect()))
     };
     let mut crude = (method != Method::Rare).then(crude_series).flatten();
     // For each output that the rare method may take: the work that it has to beat.
-    let rivals: Vec<(OutputId, f64)> = match (&mut crude, method, stop) {
+    let crude_costs: Vec<(OutputId, f64)> = match (&mut crude, method, stop) {
         (None, ..) => by_output.keys().map(|&output| (output, f64::INFINITY)).collect(),
-        (Some(crude), Method::Auto, Stop::Precision { trials, .. }) => {
+        (Some(crude), Method::Auto, StoppingRule::Precision { trials, .. }) => {
             costly_outputs(crude, system, trials, budget, context)
         }
         _ => Vec::new(),
     };
-    let prepared: Vec<_> = rivals
+    let prepared: Vec<_> = crude_costs
         .par_iter()
-        .filter_map(|&(output, rival)| {
-            let allowance = fair_share(rivals.len()).min((rival / 2.0) as Work);
+        .filter_map(|&(output, crude_cost)| {
+            let allowance = fair_share(crude_costs.len()).min((crude_cost / 2.0) as Work);
             let stream = context.stream.branch(!number(Some(output)));
             control.check().ok()?;
             let part = system.reduced(&[output]);
-            Some((output, rival, prepare(&part, &by_output[&output], allowance, stream, control)?))
+            Some((
+                output,
+                crude_cost,
+                prepare(&part, &by_output[&output], allowance, stream, control)?,
+            ))
         })
         .collect();
     let preparation: Work = prepared.iter().map(|(.., rare)| rare.spent).sum();
-    if crude.is_none() && prepared.len() < rivals.len() {
+    if crude.is_none() && prepared.len() < crude_costs.len() {
         crude = crude_series();
     }
 
     let (mut all, mut taken) = (Vec::new(), BTreeMap::new());
-    for (output, rival, Rare { sampler, approximate, bounds, predicted, .. }) in prepared {
-        let wins = predicted <= rival && (crude.is_none() || control.halted().is_none());
+    for (output, crude_cost, RarePlan { sampler, approximate, bounds, predicted, .. }) in prepared {
+        let wins = predicted <= crude_cost && (crude.is_none() || control.halted().is_none());
         taken.insert(output, (wins.then_some((all.len(), approximate)), bounds));
         if wins {
-            all.push(Series::new(
+            all.push(BlockSeries::new(
                 sampler,
                 number(Some(output)),
-                by_output[&output].iter().map(|&want| (0, want)).collect(),
+                by_output[&output].iter().map(|&goal| (0, goal)).collect(),
             ));
         }
     }
@@ -143,32 +147,32 @@ pub(crate) fn estimate(
     let slots: BTreeMap<_, _> = by_output.keys().zip(0..).collect();
     if let Some(mut crude) = crude {
         crude
-            .wants
-            .retain(|(_, want)| taken.get(&want.output).is_none_or(|taken| taken.0.is_none()));
+            .goals
+            .retain(|(_, goal)| taken.get(&goal.output).is_none_or(|taken| taken.0.is_none()));
         all.push(crude);
     }
     let stopped_by = match stop {
-        Stop::Trials(trials) => draw_trials(&mut all, trials, context),
-        Stop::Precision { trials, budget } => {
+        StoppingRule::Trials(trials) => draw_trials(&mut all, trials, context),
+        StoppingRule::Precision { trials, budget } => {
             draw_to_precision(&mut all, trials, budget.saturating_sub(preparation), context)
         }
     };
 
-    let estimate_of = |(want, factor): &(Want, f64)| {
+    let estimate_of = |(goal, factor): &(PrecisionGoal, f64)| {
         let (rare, bounds) =
-            taken.get(&want.output).map_or((None, None), |taken| (taken.0, Some(taken.1)));
-        let place = rare.map(|rare| (rare.0, 0)).or(crude_at.map(|at| (at, slots[&want.output])));
+            taken.get(&goal.output).map_or((None, None), |taken| (taken.0, Some(taken.1)));
+        let place = rare.map(|rare| (rare.0, 0)).or(crude_at.map(|at| (at, slots[&goal.output])));
         let measurement = match place {
             Some((at, slot)) => all[at].sampler.measure(&all[at].tally, slot),
             None => Measurement {
                 sample: Sample { trials: 0, powers: Powers::default() },
-                span: Span::from(Bounds::up_to(system.ceiling(want.output))),
+                score_range: ScoreRange::from(Bounds::up_to(system.ceiling(goal.output))),
                 rest: None,
             },
         };
-        let precise = matches!(stop, Stop::Precision { .. })
+        let precise = matches!(stop, StoppingRule::Precision { .. })
             && measurement.sample.trials > 0
-            && want.growth(&measurement) <= 1.0;
+            && goal.growth(&measurement) <= 1.0;
         let stopped_by =
             if place.is_none() { control.halted().unwrap_or(stopped_by) } else { stopped_by };
         Estimate {
@@ -177,11 +181,11 @@ pub(crate) fn estimate(
             stopped_by: if precise { StoppedBy::Precision } else { stopped_by },
             bounds: bounds.map(|bounds| bounds.times(*factor)),
             measurement: measurement.times(*factor),
-            ceiling: system.ceiling(want.output) * factor,
+            ceiling: system.ceiling(goal.output) * factor,
         }
     };
     let work = preparation + all.iter().map(|series| series.tally.work).sum::<Work>();
-    (wants.par_iter().map(estimate_of).collect(), work)
+    (goals.par_iter().map(estimate_of).collect(), work)
 }
 
 /// How to sample figures beside a command's own rows: by `auto`, with no checkpoints and no
@@ -205,18 +209,22 @@ impl SideSampling {
         control: &Control,
     ) -> Vec<Option<Estimate>> {
         let Self { precision, confidence, work, stream, round } = self;
-        let want =
-            |at| Want { output: OutputId::new(at), subtracted_from: None, precision, confidence };
-        let wants: Vec<_> =
-            (0..system.outputs.len()).filter(|&at| is_wanted(at)).map(want).collect();
+        let goal = |at| PrecisionGoal {
+            output: OutputId::new(at),
+            subtracted_from: None,
+            precision,
+            confidence,
+        };
+        let goals: Vec<_> =
+            (0..system.outputs.len()).filter(|&at| is_wanted(at)).map(goal).collect();
         let mut found = vec![None; system.outputs.len()];
-        if !wants.is_empty() {
-            let context = Context { stream, ledger: None, control: &control.muted() };
-            let stop = Stop::Precision { trials: None, budget: work };
-            for (want, estimate) in
-                wants.iter().zip(estimate(system, &wants, Method::Auto, stop, round, context).0)
+        if !goals.is_empty() {
+            let context = SamplingContext { stream, store: None, control: &control.muted() };
+            let stop = StoppingRule::Precision { trials: None, budget: work };
+            for (goal, estimate) in
+                goals.iter().zip(estimate(system, &goals, Method::Auto, stop, round, context).0)
             {
-                found[want.output.index()] =
+                found[goal.output.index()] =
                     Some(estimate).filter(|estimate| estimate.trials() > 0);
             }
         }
@@ -228,21 +236,21 @@ impl SideSampling {
 /// that it might serve better. Crude trials serve all rows at once, so an output is charged only
 /// its share among those that need about as many.
 fn costly_outputs(
-    crude: &mut Series,
+    crude: &mut BlockSeries,
     system: &System,
     trials: Option<u64>,
     budget: Work,
-    context: Context,
+    context: SamplingContext,
 ) -> Vec<(OutputId, f64)> {
     let least = RARE_WORK + RARE_WORK_BY_SIZE * system.size() as Work;
     let mut pilot = PILOT_WORK.min(budget / 4);
     let costs = loop {
         draw_to_precision(std::slice::from_mut(crude), trials, pilot, context);
         let mut costs = BTreeMap::new();
-        for ((_, want), growth) in
-            crude.wants.iter().zip(crude.growths(context.control)).filter(|need| need.1 > 1.0)
+        for ((_, goal), growth) in
+            crude.goals.iter().zip(crude.growths(context.control)).filter(|need| need.1 > 1.0)
         {
-            let cost: &mut f64 = costs.entry(want.output).or_default();
+            let cost: &mut f64 = costs.entry(goal.output).or_default();
             *cost = cost.max((growth - 1.0) * crude.tally.work as f64);
         }
         let all_rare = least.saturating_mul(costs.len() as Work);
@@ -262,6 +270,6 @@ fn costly_outputs(
     costs
         .into_iter()
         .map(|(output, cost)| (output, share(cost)))
-        .filter(|rival| rival.1 > least as f64)
+        .filter(|crude_cost| crude_cost.1 > least as f64)
         .collect()
 }

@@ -9,18 +9,18 @@ const MOST_GROWTH: f64 = 1e9;
 
 /// How the mean of a tallied share turns into an output's value.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Span {
+pub(crate) struct ScoreRange {
     pub floor: f64,
     pub width: f64,
 }
 
-impl From<Bounds> for Span {
+impl From<Bounds> for ScoreRange {
     fn from(range: Bounds) -> Self {
         Self { floor: range.lower, width: range.upper - range.lower }
     }
 }
 
-impl Span {
+impl ScoreRange {
     pub fn interval(self, sample: Sample, confidence: Confidence) -> Interval {
         let interval = sample.interval(confidence).map(|mean| self.floor + self.width * mean);
         // Whole numbers are exact; anything else was added up in floating point.
@@ -34,14 +34,14 @@ impl Span {
 #[derive(Clone, Debug)]
 pub(crate) struct Measurement {
     pub sample: Sample,
-    pub span: Span,
+    pub score_range: ScoreRange,
     /// A second stratum, and what its probability is multiplied by before it is added.
     pub rest: Option<(Box<Populations>, f64)>,
 }
 
 impl Measurement {
     pub fn interval(&self, confidence: Confidence) -> Interval {
-        let first = self.span.interval(self.sample, confidence);
+        let first = self.score_range.interval(self.sample, confidence);
         self.rest.as_ref().map_or(first, |(populations, width)| {
             first.plus(populations.interval(confidence).map(|share| share * width))
         })
@@ -49,16 +49,23 @@ impl Measurement {
 
     /// That of a multiple of the output.
     pub fn times(mut self, factor: f64) -> Self {
-        self.span = Span { floor: self.span.floor * factor, width: self.span.width * factor };
+        self.score_range = ScoreRange {
+            floor: self.score_range.floor * factor,
+            width: self.score_range.width * factor,
+        };
         self.rest.iter_mut().for_each(|rest| rest.1 *= factor);
         self
     }
 
     /// How many times the trials so far it takes to bring the half-width down to `wanted`.
     pub fn growth_for(&self, half_width: f64, wanted: f64, confidence: Confidence) -> f64 {
-        let Self { sample, span, rest } = self;
+        let Self { sample, score_range, rest } = self;
         if rest.is_none() {
-            return sample.growth_for(half_width / span.width, wanted / span.width, confidence);
+            return sample.growth_for(
+                half_width / score_range.width,
+                wanted / score_range.width,
+                confidence,
+            );
         }
         // The allowance for what is unseen follows no simple law, so sizes are tried.
         let (mut low, mut high) = (1.0, MOST_GROWTH);

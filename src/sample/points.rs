@@ -13,7 +13,7 @@ use super::stream::Generator;
 /// Below this mean, counting gaps is quick. It also keeps the digits of a tiny probability.
 const FEW_SUCCESSES: f64 = 12.0;
 
-/// Up to so many outcomes, a lottery's tables stay in the processor's cache.
+/// Up to so many outcomes, a by_probability's tables stay in the processor's cache.
 const CACHED_OUTCOMES: usize = 1 << 14;
 
 /// The successes in `trials`, where the odds are `yes` to `no`.
@@ -43,17 +43,17 @@ pub(crate) fn binomial(random: &mut Generator, trials: u64, yes: f64, no: f64) -
 
 /// Weighted outcomes, to pick one of or to share many trials among.
 #[derive(Clone, Debug)]
-pub(crate) struct Lottery {
+pub(crate) struct WeightedIndex {
     /// Each outcome's weight, and that of all later ones.
     weights: Vec<(f64, f64)>,
-    /// The last ticket of each outcome; empty if all weights are equal.
+    /// The last uniform of each outcome; empty if all weights are equal.
     ends: Vec<u64>,
-    /// The first outcome for each value of a ticket's top bits.
+    /// The first outcome for each value of a uniform's top bits.
     guide: Vec<u32>,
     shift: u32,
 }
 
-impl Lottery {
+impl WeightedIndex {
     pub fn new(weights: impl IntoIterator<Item = f64>) -> Self {
         let mut weights: Vec<_> = weights.into_iter().map(|weight| (weight, 0.0)).collect();
         let mut total = 0.0;
@@ -84,16 +84,16 @@ impl Lottery {
         self.weights.first().map_or(0.0, |(first, later)| first + later)
     }
 
-    /// The outcome that holds a ticket. Higher tickets never give earlier outcomes.
+    /// The outcome that holds a uniform. Higher uniforms never give earlier outcomes.
     #[inline(always)]
-    pub fn holder(&self, ticket: u64) -> u32 {
+    pub fn index_at(&self, uniform: u64) -> u32 {
         if self.ends.is_empty() {
-            return ((u128::from(ticket) * self.weights.len() as u128) >> 64) as u32;
+            return ((u128::from(uniform) * self.weights.len() as u128) >> 64) as u32;
         }
-        let mut outcome = self.guide[(ticket >> self.shift) as usize] as usize;
+        let mut outcome = self.guide[(uniform >> self.shift) as usize] as usize;
         // One step is often needed and a second seldom, so the first is taken without a branch.
-        outcome += usize::from(self.ends[outcome] < ticket);
-        while self.ends[outcome] < ticket {
+        outcome += usize::from(self.ends[outcome] < uniform);
+        while self.ends[outcome] < uniform {
             outcome += 1;
         }
         outcome as u32
@@ -101,36 +101,44 @@ impl Lottery {
 
     #[inline(always)]
     pub fn pick(&self, random: &mut Generator) -> u32 {
-        self.holder(random.next_u64())
+        self.index_at(random.next_u64())
     }
 
     /// Fills `picks` with independent picks in rising order, from the gaps between them.
-    pub fn pick_in_order(&self, random: &mut Generator, picks: &mut [u32], tickets: &mut Vec<u64>) {
+    pub fn pick_in_order(
+        &self,
+        random: &mut Generator,
+        picks: &mut [u32],
+        uniforms: &mut Vec<u64>,
+    ) {
         let (mut position, mut local) = (0.0, random.clone());
-        tickets.resize(picks.len() + 1, 0);
-        for ticket in tickets.iter_mut() {
+        uniforms.resize(picks.len() + 1, 0);
+        for uniform in uniforms.iter_mut() {
             let gap: f64 = Exp1.sample(&mut local);
             position += gap;
-            *ticket = position.to_bits();
+            *uniform = position.to_bits();
         }
         *random = local;
         let scale = 2f64.powi(62) / position;
-        for ticket in tickets.iter_mut() {
-            *ticket = (((f64::from_bits(*ticket) * scale) as i64).min((1 << 62) - 1) as u64) << 2;
+        for uniform in uniforms.iter_mut() {
+            *uniform = (((f64::from_bits(*uniform) * scale) as i64).min((1 << 62) - 1) as u64) << 2;
         }
         if self.ends.len() >= CACHED_OUTCOMES {
             // Loops without branches let the processor wait for many cache misses at once.
             picks
                 .iter_mut()
-                .zip(&*tickets)
-                .for_each(|(pick, ticket)| *pick = self.guide[(ticket >> self.shift) as usize]);
+                .zip(&*uniforms)
+                .for_each(|(pick, uniform)| *pick = self.guide[(uniform >> self.shift) as usize]);
             std::hint::black_box(picks.iter().fold(0, |all, &pick| all ^ self.ends[pick as usize]));
         }
-        picks.iter_mut().zip(&*tickets).for_each(|(pick, &ticket)| *pick = self.holder(ticket));
+        picks
+            .iter_mut()
+            .zip(&*uniforms)
+            .for_each(|(pick, &uniform)| *pick = self.index_at(uniform));
     }
 
     /// How often each outcome comes up in `trials` picks, for those that do.
-    pub fn share_out(&self, random: &mut Generator, trials: u64, shares: &mut Vec<(u32, u64)>) {
+    pub fn multinomial(&self, random: &mut Generator, trials: u64, shares: &mut Vec<(u32, u64)>) {
         shares.clear();
         let mut left = trials;
         for (outcome, &(weight, later)) in self.weights.iter().enumerate() {
@@ -148,21 +156,21 @@ impl Lottery {
 
 /// Independent events on a line, and the number of points that a trial puts on it.
 #[derive(Clone, Debug)]
-pub(crate) struct HazardLine {
-    pub events: Lottery,
+pub(crate) struct PoissonPoints {
+    pub events: WeightedIndex,
     fewest: usize,
-    counts: Lottery,
+    counts: WeightedIndex,
 }
 
-impl HazardLine {
+impl PoissonPoints {
     pub fn new(hazards: impl IntoIterator<Item = f64>) -> Self {
-        let events = Lottery::new(hazards);
+        let events = WeightedIndex::new(hazards);
         let mean = events.total();
         // The Poisson probability outside this range is below 1e-36.
         let reach = 13.0 * mean.sqrt();
         let (fewest, most) = ((mean - reach) as usize, (mean + reach + 45.0) as usize);
         let mut weight = 1.0;
-        let counts = Lottery::new((fewest..=most).map(|count| {
+        let counts = WeightedIndex::new((fewest..=most).map(|count| {
             let this = weight;
             weight *= mean / (count + 1) as f64;
             this
@@ -173,7 +181,7 @@ impl HazardLine {
     /// Sorts trials by their number of points, as (points, trials).
     pub fn sort_trials(&self, random: &mut Generator, trials: u64) -> Vec<(usize, u64)> {
         let mut shares = Vec::new();
-        self.counts.share_out(random, trials, &mut shares);
+        self.counts.multinomial(random, trials, &mut shares);
         shares.into_iter().map(|(count, trials)| (self.fewest + count as usize, trials)).collect()
     }
 
@@ -222,14 +230,14 @@ mod tests {
     fn all_three_ways_to_pick_follow_the_weights() {
         let random = &mut Stream::new(2).generator();
         let weights = [0.5, 1e-3, 2e-3, 0.3, 0.197];
-        let lottery = Lottery::new(weights);
+        let by_probability = WeightedIndex::new(weights);
         let (mut ordered, mut shares) = (vec![0; 1_000_000], Vec::new());
         for picks in ordered.chunks_mut(5) {
-            lottery.pick_in_order(random, picks, &mut Vec::new());
+            by_probability.pick_in_order(random, picks, &mut Vec::new());
             assert!(picks.is_sorted());
         }
-        let single: Vec<_> = (0..1_000_000).map(|_| lottery.pick(random)).collect();
-        lottery.share_out(random, 1_000_000, &mut shares);
+        let single: Vec<_> = (0..1_000_000).map(|_| by_probability.pick(random)).collect();
+        by_probability.multinomial(random, 1_000_000, &mut shares);
         for (outcome, share) in shares {
             let count =
                 |picks: &[u32]| picks.iter().filter(|&&pick| pick == outcome).count() as u64;

@@ -6,10 +6,10 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::blocks::{Job, Ledger, Sampler, Tally, draw_blocks};
+use super::blocks::{BlockStore, Sampler, SeriesKey, Tally, draw_blocks};
+use super::goal::PrecisionGoal;
 use super::measurement::Measurement;
 use super::stream::Stream;
-use super::want::Want;
 use crate::base::budget::Work;
 use crate::base::control::{Control, StoppedBy};
 
@@ -21,51 +21,51 @@ pub(crate) const MOST_TRIALS: u64 = 1_000_000_000_000_000_000;
 
 /// What all the samplers of a run share.
 #[derive(Clone, Copy)]
-pub(crate) struct Context<'a> {
+pub(crate) struct SamplingContext<'a> {
     pub stream: Stream,
-    pub ledger: Option<&'a dyn Ledger>,
+    pub store: Option<&'a dyn BlockStore>,
     pub control: &'a Control,
 }
 
 /// One sampler's blocks so far.
-pub(super) struct Series {
+pub(super) struct BlockSeries {
     pub sampler: Box<dyn Sampler>,
     /// Tells its blocks and streams from those of the run's other samplers.
     number: u64,
     /// Its rows, each with its slot in the tally.
-    pub wants: Vec<(usize, Want)>,
+    pub goals: Vec<(usize, PrecisionGoal)>,
     pub tally: Tally,
-    /// The trials asked for. A ledger that shares blocks out returns fewer.
+    /// The trials asked for. A store that shares blocks out returns fewer.
     asked: u64,
 }
 
-impl Series {
-    pub fn new(sampler: Box<dyn Sampler>, number: u64, wants: Vec<(usize, Want)>) -> Self {
-        Self { sampler, number, wants, tally: Tally::default(), asked: 0 }
+impl BlockSeries {
+    pub fn new(sampler: Box<dyn Sampler>, number: u64, goals: Vec<(usize, PrecisionGoal)>) -> Self {
+        Self { sampler, number, goals, tally: Tally::default(), asked: 0 }
     }
 
     /// For each row, how many times the trials so far it needs. If halted, only for the first rows.
     pub fn growths(&self, control: &Control) -> Vec<f64> {
         // A large tree has many rows, but few distinct counts.
         let mut known = FxHashMap::default();
-        let growth = |&(slot, want): &(usize, Want)| {
+        let growth = |&(slot, goal): &(usize, PrecisionGoal)| {
             let measurement = self.sampler.measure(&self.tally, slot);
-            let Measurement { sample, span, .. } = measurement;
+            let Measurement { sample, score_range, .. } = measurement;
             let [first, second, third] = sample.powers.0;
-            let total = want.subtracted_from.unwrap_or(-1.0);
+            let total = goal.subtracted_from.unwrap_or(-1.0);
             let key = [
                 first,
                 second,
                 third,
-                span.floor,
-                span.width,
+                score_range.floor,
+                score_range.width,
                 total,
-                want.precision,
-                want.confidence.get(),
+                goal.precision,
+                goal.confidence.get(),
             ];
-            *known.entry(key.map(f64::to_bits)).or_insert_with(|| want.growth(&measurement))
+            *known.entry(key.map(f64::to_bits)).or_insert_with(|| goal.growth(&measurement))
         };
-        self.wants.iter().take_while(|_| control.halted().is_none()).map(growth).collect()
+        self.goals.iter().take_while(|_| control.halted().is_none()).map(growth).collect()
     }
 
     fn block_work(&self) -> f64 {
@@ -73,7 +73,7 @@ impl Series {
     }
 
     /// Draws on until `trials` in all. Only the last call may end within a block.
-    fn draw_until(&mut self, trials: u64, context: Context) {
+    fn draw_until(&mut self, trials: u64, context: SamplingContext) {
         let whole = self.sampler.block_trials();
         let (first, last) = (self.asked.div_ceil(whole), trials / whole);
         for (blocks, each) in [(first..last, whole), (last..last + 1, trials % whole)] {
@@ -84,9 +84,9 @@ impl Series {
             {
                 let (sampler, stream) = (&*self.sampler, context.stream.branch(self.number));
                 let draw = |blocks| draw_blocks(sampler, stream, blocks, each, context.control);
-                let job = Job { sampler: self.number, block_trials: each };
-                self.tally.merge(&match context.ledger {
-                    Some(ledger) => ledger.tally(job, blocks, &draw),
+                let key = SeriesKey { sampler: self.number, block_trials: each };
+                self.tally.merge(&match context.store {
+                    Some(store) => store.tally(key, blocks, &draw),
                     None => draw(blocks),
                 });
             }
@@ -96,11 +96,16 @@ impl Series {
 }
 
 /// Draws just so many trials from each.
-pub(super) fn draw_trials(all: &mut [Series], trials: u64, context: Context) -> StoppedBy {
+pub(super) fn draw_trials(
+    all: &mut [BlockSeries],
+    trials: u64,
+    context: SamplingContext,
+) -> StoppedBy {
     all.par_iter_mut()
         .for_each(|series| series.draw_until(trials.min(series.sampler.block_trials()), context));
-    let work_left =
-        |series: &Series| series.block_work() * (trials / series.sampler.block_trials()) as f64;
+    let work_left = |series: &BlockSeries| {
+        series.block_work() * (trials / series.sampler.block_trials()) as f64
+    };
     context.control.expect_more(all.iter().map(work_left).sum::<f64>() as Work);
     all.par_iter_mut().for_each(|series| series.draw_until(trials, context));
     let unfinished = all.iter().any(|series| series.tally.trials < trials);
@@ -109,10 +114,10 @@ pub(super) fn draw_trials(all: &mut [Series], trials: u64, context: Context) -> 
 
 /// Draws until every row is precise, or the series have done `budget` in all, or each has `trials`.
 pub(super) fn draw_to_precision(
-    all: &mut [Series],
+    all: &mut [BlockSeries],
     trials: Option<u64>,
     budget: Work,
-    context: Context,
+    context: SamplingContext,
 ) -> StoppedBy {
     let most_trials = trials.unwrap_or(MOST_TRIALS);
     loop {

@@ -10,10 +10,10 @@ use crate::base::error::{Error, Note, Result};
 use crate::base::units::Probability;
 use crate::base::words::{counted, some_of};
 use crate::hazards::CommonCause;
-use crate::model::{ElementId, Failure};
+use crate::model::{ElementId, OwnFailure};
 
 /// A member's failure as it was before the first group took a share of it, and its betas so far.
-type OriginalFailures = BTreeMap<ElementId, (Failure, f64)>;
+type OriginalFailures = BTreeMap<ElementId, (OwnFailure, f64)>;
 
 pub(super) fn add_common_causes(
     draft: &mut NetworkDraft,
@@ -59,7 +59,7 @@ fn add_group(
 fn note_members(
     draft: &mut NetworkDraft,
     keys: &CommonCauseKeys,
-    members: &[(ElementId, Failure)],
+    members: &[(ElementId, OwnFailure)],
 ) {
     let id = &keys.id;
     let (idle, failing): (Vec<_>, Vec<_>) =

@@ -14,7 +14,7 @@ use crate::base::limits::check_elements;
 use crate::base::units::{Kilometres, Probability};
 use crate::base::words::{counted, rounded};
 use crate::hazards::{Disk, Footprint, Footprints, NetworkGeometry, Region};
-use crate::model::{ElementId, Failure, Risk, Role};
+use crate::model::{ElementId, OwnFailure, Risk, Role};
 
 /// Positions are rounded to about a nanometre, which would show in the area of a smaller disk.
 const SMALLEST_RANDOM_DISK: Kilometres = Kilometres::of(1e-6);
@@ -72,7 +72,7 @@ impl DiskEvents<'_> {
     fn add(
         &mut self,
         name: String,
-        failure: Failure,
+        failure: OwnFailure,
         members: Vec<ElementId>,
         chance: Option<Probability>,
     ) -> Result<()> {
@@ -136,7 +136,12 @@ impl DiskEvents<'_> {
 
     /// Adds one risk for each footprint. They are independent, as the parts of a split Poisson
     /// process are.
-    fn add_random_disk(&mut self, keys: &DiskKeys, region: Region, failure: Failure) -> Result<()> {
+    fn add_random_disk(
+        &mut self,
+        keys: &DiskKeys,
+        region: Region,
+        failure: OwnFailure,
+    ) -> Result<()> {
         if failure.unavailability == Probability::ONE {
             let cause = "a disk that falls anywhere cannot be active all the time";
             return Err(Error::input(cause, "give it an unavailability below 1"));
@@ -160,7 +165,7 @@ impl DiskEvents<'_> {
         let event = |(members, share): Footprint| {
             let unavailability =
                 Probability::from_hazard(failure.unavailability.hazard() * share.get());
-            (Failure { unavailability, ..failure }, Risk { members, hit_probability })
+            (OwnFailure { unavailability, ..failure }, Risk { members, hit_probability })
         };
         let first = self.draft.network.elements.len();
         for (index, (failure, risk)) in sets.into_iter().map(event).enumerate() {

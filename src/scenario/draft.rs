@@ -15,7 +15,7 @@ use crate::base::limits::check_elements;
 use crate::base::place::Place;
 use crate::entry::{SharedFailureData, StretchEntry, Topology};
 use crate::hazards::Extremes;
-use crate::model::{ElementId, Failure, Link, Network, Role};
+use crate::model::{ElementId, Link, Network, OwnFailure, Role};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum DeclaredBy {
@@ -155,7 +155,7 @@ impl NetworkDraft {
         self.check_free(&name).map_err(|error| error.at(place))?;
         check_elements(self.network.elements.len() as f64 + 1.0)
             .map_err(|error| error.at(place))?;
-        let id = self.network.add(name, Failure::NEVER, role);
+        let id = self.network.add(name, OwnFailure::NEVER, role);
         let stated = self.stated_mut(id, place);
         (stated.declared_by, stated.is_file_data) = (declared_by, declared_by == DeclaredBy::File);
         Ok(id)

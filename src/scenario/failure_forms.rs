@@ -4,7 +4,7 @@ use crate::base::error::{Error, Result};
 use crate::base::units::{Fit, HOURS_PER_YEAR, Hours, Kilometres, Probability};
 use crate::base::words::{number, rounded};
 use crate::entry::FailureData;
-use crate::model::Failure;
+use crate::model::OwnFailure;
 
 /// The keys of which an element has at most one.
 pub(super) const FORMS: [&str; 8] = [
@@ -47,7 +47,7 @@ pub(super) fn check_one_form(data: &FailureData) -> Result<()> {
 }
 
 /// The failure that data without a `type` gives. No form at all gives none.
-pub(super) fn failure_of(data: &FailureData, length: Option<Kilometres>) -> Result<Failure> {
+pub(super) fn failure_of(data: &FailureData, length: Option<Kilometres>) -> Result<OwnFailure> {
     let form = forms(data).next().unwrap_or_default();
     let repair = || {
         let cure = "add `mttr_hours`, here or under [defaults]";
@@ -58,7 +58,7 @@ pub(super) fn failure_of(data: &FailureData, length: Option<Kilometres>) -> Resu
         let cause = || format!("`{form}` needs a length, which only a link has");
         length.map(Kilometres::get).ok_or_else(|| Error::input(cause(), "use another form"))
     };
-    let of_fit = |fit: f64| Ok(Failure::from_fit(Fit::of(fit.min(f64::MAX)), repair()?));
+    let of_fit = |fit: f64| Ok(OwnFailure::from_fit(Fit::of(fit.min(f64::MAX)), repair()?));
     let unavailability = match *data {
         FailureData { unavailability: Some(down), .. } => down,
         FailureData { availability: Some(up), .. } => complement(up),
@@ -71,7 +71,7 @@ pub(super) fn failure_of(data: &FailureData, length: Option<Kilometres>) -> Resu
         FailureData { unavailability_per_km: Some(each), .. } => over_length(each, kilometres()?)?,
         _ => Probability::ZERO,
     };
-    Ok(Failure { unavailability, repair: data.mttr_hours })
+    Ok(OwnFailure { unavailability, repair: data.mttr_hours })
 }
 
 /// 1 - p, as if in decimals: 0.99999 gives 1e-5, where plain subtraction gives 0.999999999995e-5.

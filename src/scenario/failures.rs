@@ -12,7 +12,7 @@ use crate::base::error::{Error, Note, Result};
 use crate::base::units::{Fit, Hours};
 use crate::base::words::{counted, some_of};
 use crate::entry::FailureData;
-use crate::model::{ElementId, Failure, Role};
+use crate::model::{ElementId, OwnFailure, Role};
 
 /// What a bare file gets: for each kilometre of a link, and for each shared-risk group.
 const ASSUMED_FIT: Fit = Fit::of(100.0);
@@ -97,12 +97,12 @@ impl FailureCatalogue {
         draft: &mut NetworkDraft,
         lengths: &mut LinkLengths,
         id: ElementId,
-    ) -> Result<Failure> {
+    ) -> Result<OwnFailure> {
         let element = &draft.network.elements[id];
         let Some(stated) = draft.stated(id) else { return Ok(element.failure) };
         let mut data = self.own_data(stated)?;
         if stated.declared_by == DeclaredBy::Template {
-            let Failure { unavailability, repair } = element.failure;
+            let OwnFailure { unavailability, repair } = element.failure;
             let unavailability = Some(unavailability);
             data = data.laid_over(&FailureData {
                 unavailability,
@@ -130,7 +130,7 @@ impl FailureCatalogue {
     }
 
     /// The failure of a disk, which has the defaults of a risk.
-    pub fn of_event(&mut self, data: &FailureData) -> Result<Failure> {
+    pub fn of_event(&mut self, data: &FailureData) -> Result<OwnFailure> {
         check_one_form(data)?;
         let own = self.without_type(data, true)?;
         let data = self.with_default(own, "risk")?;

@@ -3,7 +3,7 @@
 use super::draft::NetworkDraft;
 use crate::base::error::Result;
 use crate::base::units::{Hours, Probability};
-use crate::model::{Failure, Risk, Role};
+use crate::model::{OwnFailure, Risk, Role};
 
 /// Moves the failures that fall on each stretch from its links to an event that takes them all
 /// down, so that each link is down as often as before. Where the links' rates differ, the lowest
@@ -13,7 +13,7 @@ pub(super) fn add_stretches(draft: &mut NetworkDraft) -> Result<()> {
     if stretches.is_empty() {
         return Ok(());
     }
-    let hazard = |failure: &Failure| failure.unavailability.hazard();
+    let hazard = |failure: &OwnFailure| failure.unavailability.hazard();
     let wholes: Vec<_> = draft.network.elements.iter().map(|e| hazard(&e.failure)).collect();
     for (entry, members) in stretches {
         draft.reserve(&entry.id, &entry.place)?;
@@ -30,7 +30,7 @@ pub(super) fn add_stretches(draft: &mut NetworkDraft) -> Result<()> {
             own.unavailability = Probability::from_hazard(hazard(own) - common);
         }
         let repair = repairs.map(|sum| Hours::of(sum / members.len() as f64));
-        let failure = Failure { unavailability: Probability::from_hazard(common), repair };
+        let failure = OwnFailure { unavailability: Probability::from_hazard(common), repair };
         let risk = Risk { members, hit_probability: Probability::ONE };
         draft.network.add(entry.id, failure, Role::Risk(risk));
     }

@@ -6,5 +6,5 @@ mod subspaces;
 mod working_paths;
 
 pub(crate) use cuts::{MinimalCut, likeliest_cut_sets};
-pub(crate) use partition::{Partition, ROUNDING, Remainder};
+pub(crate) use partition::{ROUNDING, Remainder, StateSpacePartition};
 pub(crate) use working_paths::WorkingPaths;

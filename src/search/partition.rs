@@ -46,7 +46,7 @@ pub(crate) struct Remainder {
     any_failure: Vec<f64>,
 }
 
-pub(crate) struct Partition<'a> {
+pub(crate) struct StateSpacePartition<'a> {
     paths: WorkingPaths<'a>,
     output: Output,
     /// By event.
@@ -57,7 +57,7 @@ pub(crate) struct Partition<'a> {
     rest: Remainder,
 }
 
-impl<'a> Partition<'a> {
+impl<'a> StateSpacePartition<'a> {
     /// For the system's first output.
     pub fn new(system: &'a System, control: &Control) -> Attempt<Self> {
         let (events, output) = (system.events_by_probability(), system.outputs[0]);
@@ -198,7 +198,7 @@ mod tests {
             for (output, truth) in system.output_ids().into_iter().zip(enumerate(&system)) {
                 let part = system.pruned(&[output]);
                 let control = Control::new();
-                let mut partition = Partition::new(&part, &control).unwrap();
+                let mut partition = StateSpacePartition::new(&part, &control).unwrap();
                 while partition.split_until(2 * partition.work()) {
                     let Bounds { lower, upper } = partition.remainder().bounds();
                     assert_within(lower, truth, upper, seed);

@@ -22,28 +22,28 @@ const SAMPLING_ROUND: u32 = 3;
 
 /// How far a hazard's bounds let an output lie from the value that is computed.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Spread {
+pub(super) struct HazardRange {
     pub limited_by: LimitedBy,
     /// Downwards and upwards; `None` where it cannot move.
-    ends: [Option<End>; 2],
+    ends: [Option<RangeEnd>; 2],
 }
 
 #[derive(Clone, Copy, Debug)]
-struct End {
+struct RangeEnd {
     bound: f64,
     /// The end of a confidence interval, which is never beyond the bound.
     likely: f64,
 }
 
-/// By output of the system that `ask` makes of a model: its spread, if it has one. It is empty if
+/// By output of the system that `ask` makes of a model: its hazard_range, if it has one. It is empty if
 /// there are no extremes. With `sampling`, what the solver leaves open is sampled.
-pub(super) fn spreads(
+pub(super) fn hazard_ranges(
     model: &Model,
     ask: impl Fn(&Model) -> System,
     extremes: &Extremes,
     budget: &Budget,
     sampling: Option<(Stream, Confidence)>,
-) -> Vec<Option<Spread>> {
+) -> Vec<Option<HazardRange>> {
     if extremes.is_empty() {
         return Vec::new();
     }
@@ -61,12 +61,12 @@ pub(super) fn spreads(
                 outputs.map(|_| None).collect()
             } else if budget.is_halted() {
                 let trivial = outputs.map(|output| side(Bounds::up_to(usual.ceiling(output))));
-                trivial.map(|bound| Some(End { bound, likely: bound })).collect()
+                trivial.map(|bound| Some(RangeEnd { bound, likely: bound })).collect()
             } else {
                 ends([&usual, &ask(&changes.applied_to(model))], &solved, side, budget, sampling)
             }
         });
-    let spread = |ends: (Option<End>, Option<End>)| {
+    let hazard_range = |ends: (Option<RangeEnd>, Option<RangeEnd>)| {
         let limited_by = match ends {
             (None, None) => return None,
             _ if extremes.has_grid => LimitedBy::DiskGrid,
@@ -74,9 +74,9 @@ pub(super) fn spreads(
             (None, Some(_)) => LimitedBy::RainCeiling,
             (Some(_), Some(_)) => LimitedBy::RainFloorAndCeiling,
         };
-        Some(Spread { limited_by, ends: ends.into() })
+        Some(HazardRange { limited_by, ends: ends.into() })
     };
-    Vec::into_iter(best).zip(worst).map(spread).collect()
+    Vec::into_iter(best).zip(worst).map(hazard_range).collect()
 }
 
 /// By output: one side of its range in the changed system, unless it is shown to be as it was.
@@ -86,14 +86,15 @@ fn ends(
     side: fn(Bounds) -> f64,
     budget: &Budget,
     sampling: Option<SideSampling>,
-) -> Vec<Option<End>> {
+) -> Vec<Option<RangeEnd>> {
     let bounds = solve(changed, budget.clone());
     let may_compare = solved.len() * changed.size() <= MOST_SIZE_IN_ALL;
     let moves = |at: usize| match solved[at].exact().zip(bounds[at].exact()) {
         Some((old, new)) => (new - old).abs() > ROUNDING * old,
         None => !(may_compare && depends_on_the_same([usual, changed], OutputId::new(at))),
     };
-    let end = |at| moves(at).then(|| side(bounds[at])).map(|bound| End { bound, likely: bound });
+    let end =
+        |at| moves(at).then(|| side(bounds[at])).map(|bound| RangeEnd { bound, likely: bound });
     let mut ends: Vec<_> = (0..solved.len()).map(end).collect();
     let Some(sampling) = sampling else { return ends };
     let is_open = |at: usize| ends[at].is_some() && bounds[at].exact().is_none();
@@ -113,7 +114,7 @@ fn depends_on_the_same(systems: [&System; 2], output: OutputId) -> bool {
         == (&other.gates, &other.graph, &other.probabilities)
 }
 
-impl Spread {
+impl HazardRange {
     /// The bounds on the output, given those on the value that is computed.
     pub fn bounds(self, own: Bounds) -> Bounds {
         let [lower, upper] = self.ends.map(|end| end.map(|end| end.bound));
@@ -127,7 +128,7 @@ impl Spread {
         if value(0.0) > range.lower {
             ends.reverse();
         }
-        let bound = |end: Option<End>, own: Option<f64>, trivial: f64| {
+        let bound = |end: Option<RangeEnd>, own: Option<f64>, trivial: f64| {
             end.map(|end| value(end.bound)).or(row.exact).or(own).or(Some(trivial))
         };
         (row.bound_lower, row.bound_upper) = (

@@ -25,7 +25,7 @@ pub(crate) enum Lost {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Distribution {
+pub(crate) struct LossDistribution {
     pub of: Lost,
     /// How many there are to lose.
     pub total: u64,
@@ -47,13 +47,13 @@ pub(crate) fn distributions(
     model: &Model,
     options: &Options,
     control: &Control,
-) -> Vec<Distribution> {
+) -> Vec<LossDistribution> {
     let loss_of = |measure: Measure| {
         let row = model.rows.iter().find(|row| row.measure == measure)?;
         let Output { loss, scale } = model.system.outputs[row.output];
         (scale == Scale::IDENTITY).then_some(&model.system.losses[loss])
     };
-    let mut found = Vec::<Distribution>::new();
+    let mut found = Vec::<LossDistribution>::new();
     for (of, measure) in
         [(Lost::Customers, Measure::LOST_CUSTOMERS), (Lost::Pairs, Measure::LOST_PAIRS)]
     {
@@ -62,7 +62,7 @@ pub(crate) fn distributions(
         {
             let total = loss.ceiling();
             let tails = tails(model, loss, of as u32, options, control);
-            found.extend((!tails.is_empty()).then_some(Distribution { of, total, tails }));
+            found.extend((!tails.is_empty()).then_some(LossDistribution { of, total, tails }));
         }
     }
     found

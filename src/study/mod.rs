@@ -14,7 +14,7 @@ pub(crate) mod sla;
 #[cfg(feature = "cli")]
 mod supplement;
 mod sweep;
-mod truth;
+mod tighten;
 mod verdict;
 mod warnings;
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::budget::Work;
 use crate::base::error::{Error, Result};
 use crate::base::words::number;
-use crate::sample::{MOST_TRIALS, Method, Stop};
+use crate::sample::{MOST_TRIALS, Method, StoppingRule};
 use crate::stats::Confidence;
 
 /// About 20 s on two cores.
@@ -106,15 +106,15 @@ impl Options {
     }
 
     /// When to stop, once so much work has been done.
-    pub(crate) fn stop(&self, done: Work) -> Stop {
+    pub(crate) fn stop(&self, done: Work) -> StoppingRule {
         let default = (self.trials.is_none() && self.time_limit.is_none()).then_some(1.0);
         let budget = self
             .budget
             .or(default)
             .map_or(Work::MAX, |times| (times * DEFAULT_BUDGET as f64) as Work);
         match (self.trials, self.precision) {
-            (Some(trials), None) => Stop::Trials(trials),
-            (trials, _) => Stop::Precision { trials, budget: budget.saturating_sub(done) },
+            (Some(trials), None) => StoppingRule::Trials(trials),
+            (trials, _) => StoppingRule::Precision { trials, budget: budget.saturating_sub(done) },
         }
     }
 }

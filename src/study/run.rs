@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::approximations::general_approximations;
-use super::extremes::{self, Spread};
+use super::extremes::{self, HazardRange};
 use super::independence::{self, has_correlations, independent_system};
 use super::options::{Options, Share};
 use super::results::{Judgement, Results, Row};
-use super::truth::tighten_all;
+use super::tighten::tighten_all;
 use super::verdict::Verdict;
 use super::warnings;
 use crate::base::bounds::Bounds;
@@ -15,7 +15,9 @@ use crate::base::budget::{Budget, Work};
 use crate::base::control::{Control, StoppedBy};
 use crate::exact::{self, Solver, full_budget, quick_budget};
 use crate::model::{Formula, Measure, Model, RowDefinition, System};
-use crate::sample::{Context, Estimate, Ledger, SideSampling, Stream, Want, estimate};
+use crate::sample::{
+    BlockStore, Estimate, PrecisionGoal, SamplingContext, SideSampling, Stream, estimate,
+};
 use crate::scenario::Case;
 use crate::stats::Confidence;
 
@@ -29,7 +31,7 @@ const ROUGHEST_VALUE: f64 = 0.5;
 pub(crate) struct PointContext<'a> {
     /// It picks the random streams.
     pub number: u64,
-    pub store: Option<&'a dyn Ledger>,
+    pub store: Option<&'a dyn BlockStore>,
     /// Keeps the decompositions for the other points.
     pub solver: Option<&'a Solver>,
 }
@@ -41,23 +43,26 @@ pub(crate) fn run(
     control: &Control,
 ) -> Results {
     let control = &control.with_time_limit(options.time_limit);
-    let mut study = Study::new(case, &case.model, options, point);
-    study.add_given_formulas();
+    let mut comparison = RowComparison::new(case, &case.model, options, point);
+    comparison.add_given_formulas();
     // Half of a time limit is kept for sampling, which has something to show at any moment.
     let hurried = &control.with_half_the_time();
-    let sampling = Some((study.stream(), options.confidence));
-    let spreads = study.spreads(&quick_budget(&hurried.with_half_the_time()), sampling);
+    let sampling = Some((comparison.stream(), options.confidence));
+    let hazard_ranges =
+        comparison.hazard_ranges(&quick_budget(&hurried.with_half_the_time()), sampling);
     if options.exact {
-        study.take_solved(solve_by(point.solver, &case.model.system, quick_budget(hurried)));
-        if hurried.halted().is_some() && study.results.rows.iter().any(|row| row.exact.is_none()) {
+        comparison.take_solved(solve_by(point.solver, &case.model.system, quick_budget(hurried)));
+        if hurried.halted().is_some()
+            && comparison.results.rows.iter().any(|row| row.exact.is_none())
+        {
             let note = format!("The exact solver did not finish: {}.", hurried.reason(""));
-            study.results.notes.push(note);
+            comparison.results.notes.push(note);
         }
     }
-    study.add_general_formulas(hurried);
-    study.sample(control);
-    study.results.warnings.extend(warnings::of_sampling(&study.results.rows));
-    study.finish(&spreads)
+    comparison.add_general_formulas(hurried);
+    comparison.sample(control);
+    comparison.results.warnings.extend(warnings::of_sampling(&comparison.results.rows));
+    comparison.finish(&hazard_ranges)
 }
 
 /// Exact values and formulas only. With `changed`, exact values alone, for the case's model with
@@ -71,9 +76,13 @@ pub(crate) fn solve(
     let control = &control.with_time_limit(options.time_limit);
     let (model, solver) = changed.unzip();
     let (model, times) = (model.unwrap_or(&case.model), options.budget.unwrap_or(1.0));
-    let mut study =
-        Study::new(case, model, options, PointContext { solver, ..PointContext::default() });
-    let spreads = study.spreads(&quick_budget(control).scaled(4.0 * times), None);
+    let mut comparison = RowComparison::new(
+        case,
+        model,
+        options,
+        PointContext { solver, ..PointContext::default() },
+    );
+    let hazard_ranges = comparison.hazard_ranges(&quick_budget(control).scaled(4.0 * times), None);
     let solving = || {
         let mut solved = solve_by(solver, &model.system, full_budget(control).scaled(times));
         tighten_all(&model.system, &mut solved, times, control);
@@ -82,14 +91,14 @@ pub(crate) fn solve(
     let (solved, halted) = if changed.is_some() {
         solving()
     } else {
-        study.add_given_formulas();
-        rayon::join(solving, || study.add_general_formulas(control)).0
+        comparison.add_given_formulas();
+        rayon::join(solving, || comparison.add_general_formulas(control)).0
     };
-    study.take_solved(solved);
-    let unsolved = study.results.rows.iter_mut().filter(|row| row.exact.is_none());
+    comparison.take_solved(solved);
+    let unsolved = comparison.results.rows.iter_mut().filter(|row| row.exact.is_none());
     unsolved.for_each(|row| row.stopped_by = halted);
-    study.results.warnings.extend(warnings::of_solving(&study.results.rows));
-    study.finish(&spreads)
+    comparison.results.warnings.extend(warnings::of_solving(&comparison.results.rows));
+    comparison.finish(&hazard_ranges)
 }
 
 fn solve_by(solver: Option<&Solver>, system: &System, budget: Budget) -> Vec<Bounds> {
@@ -100,20 +109,20 @@ fn solve_by(solver: Option<&Solver>, system: &System, budget: Budget) -> Vec<Bou
 }
 
 /// A formula's value for one row. It has a range if it had to be sampled itself.
-struct Claim {
+struct FormulaValue {
     name: String,
     /// `None` if the range is all that can be said.
     value: Option<f64>,
     range: Bounds,
 }
 
-impl Claim {
+impl FormulaValue {
     fn exactly(name: &str, value: f64) -> Self {
         Self { name: name.into(), value: Some(value), range: Bounds::exactly(value) }
     }
 }
 
-struct Study<'a> {
+struct RowComparison<'a> {
     case: &'a Case,
     model: &'a Model,
     options: &'a Options,
@@ -121,12 +130,12 @@ struct Study<'a> {
     /// The model's rows come first, then the figures.
     results: Results,
     /// By row.
-    claims: Vec<Vec<Claim>>,
+    formula_values: Vec<Vec<FormulaValue>>,
     /// By output: where the solver puts it.
     solved: Vec<Bounds>,
 }
 
-impl<'a> Study<'a> {
+impl<'a> RowComparison<'a> {
     fn new(
         case: &'a Case,
         model: &'a Model,
@@ -139,20 +148,26 @@ impl<'a> Study<'a> {
         results
             .rows
             .extend(model.rows.iter().map(|row| Row::new(row.measure.clone(), &row.subject)));
-        let claims = results.rows.iter().map(|_| Vec::new()).collect();
-        Self { case, model, options, point, results, claims, solved: Vec::new() }
+        let formula_values = results.rows.iter().map(|_| Vec::new()).collect();
+        Self { case, model, options, point, results, formula_values, solved: Vec::new() }
     }
 
     fn stream(&self) -> Stream {
         Stream::new(self.options.seed).branch(self.point.number)
     }
 
-    fn spreads(
+    fn hazard_ranges(
         &self,
         budget: &Budget,
         sampling: Option<(Stream, Confidence)>,
-    ) -> Vec<Option<Spread>> {
-        extremes::spreads(self.model, |it| it.system.clone(), &self.case.extremes, budget, sampling)
+    ) -> Vec<Option<HazardRange>> {
+        extremes::hazard_ranges(
+            self.model,
+            |it| it.system.clone(),
+            &self.case.extremes,
+            budget,
+            sampling,
+        )
     }
 
     /// The scenario's own figures and formulas.
@@ -160,7 +175,7 @@ impl<'a> Study<'a> {
         for figure in &self.case.figures {
             let row = Row::new(figure.measure.clone(), &figure.subject);
             self.results.rows.push(Row { exact: Some(figure.value), ..row });
-            self.claims.push(Vec::new());
+            self.formula_values.push(Vec::new());
         }
         self.add_formulas(&self.case.formulas);
     }
@@ -171,7 +186,7 @@ impl<'a> Study<'a> {
             rows.map(|(at, row)| ((&row.measure, &*row.subject), at)).collect();
         for formula in formulas {
             if let Some(&at) = places.get(&(&formula.measure, &*formula.subject)) {
-                self.claims[at].push(Claim::exactly(&formula.name, formula.value));
+                self.formula_values[at].push(FormulaValue::exactly(&formula.name, formula.value));
             }
         }
     }
@@ -209,15 +224,15 @@ impl<'a> Study<'a> {
         };
         let estimates = sampling.estimate(system, |at| solved[at].exact().is_none(), control);
         let mut is_whole = true;
-        for (row, claims) in self.model.rows.iter().zip(&mut self.claims) {
+        for (row, formula_values) in self.model.rows.iter().zip(&mut self.formula_values) {
             if let Some(value) = solved[row.output.index()].exact() {
-                claims.push(Claim::exactly(independence::NAME, row.value(value)));
+                formula_values.push(FormulaValue::exactly(independence::NAME, row.value(value)));
             } else if let Some(estimate) = &estimates[row.output.index()] {
                 let found = estimate.interval(confidence);
                 let is_usable = found.half_width() <= ROUGHEST_VALUE * found.estimate;
                 let (name, found) =
                     (format!("{} (sampled)", independence::NAME), found.map(|it| row.value(it)));
-                claims.push(Claim {
+                formula_values.push(FormulaValue {
                     name,
                     value: is_usable.then_some(found.estimate),
                     range: found.bounds(),
@@ -241,7 +256,7 @@ impl<'a> Study<'a> {
     }
 
     fn sample(&mut self, control: &Control) {
-        let context = Context { stream: self.stream(), ledger: self.point.store, control };
+        let context = SamplingContext { stream: self.stream(), store: self.point.store, control };
         let (options, model) = (self.options, self.model);
         // Going on because of where an interval lies would spoil its level. So a row that may get
         // a second look gives each look half of the chance to miss.
@@ -251,7 +266,9 @@ impl<'a> Study<'a> {
             && finer < Share::ONE_PERCENT.get();
         let two_looks: Vec<_> = (0..model.rows.len())
             .map(|at| {
-                may_go_on && self.results.rows[at].exact.is_none() && !self.claims[at].is_empty()
+                may_go_on
+                    && self.results.rows[at].exact.is_none()
+                    && !self.formula_values[at].is_empty()
             })
             .collect();
         let level = |at: usize| {
@@ -259,14 +276,14 @@ impl<'a> Study<'a> {
         };
 
         let precision = options.precision.unwrap_or(Share::ONE_PERCENT).get();
-        let wants: Vec<_> = model
+        let goals: Vec<_> = model
             .rows
             .iter()
             .enumerate()
-            .map(|(at, row)| want(row, precision, level(at)))
+            .map(|(at, row)| goal(row, precision, level(at)))
             .collect();
         let (estimates, work) =
-            estimate(&model.system, &wants, options.method, options.stop(0), 0, context);
+            estimate(&model.system, &goals, options.method, options.stop(0), 0, context);
         estimates
             .iter()
             .enumerate()
@@ -281,10 +298,10 @@ impl<'a> Study<'a> {
         if undecided.is_empty() {
             return;
         }
-        let wants: Vec<_> =
-            undecided.iter().map(|&at| want(&model.rows[at], finer, level(at))).collect();
+        let goals: Vec<_> =
+            undecided.iter().map(|&at| goal(&model.rows[at], finer, level(at))).collect();
         let (finer, _) =
-            estimate(&model.system, &wants, options.method, options.stop(work), 1, context);
+            estimate(&model.system, &goals, options.method, options.stop(work), 1, context);
         for (at, second) in undecided.into_iter().zip(finer) {
             let is_narrower = second.interval(level(at)).half_width()
                 < estimates[at].interval(level(at)).half_width();
@@ -305,7 +322,7 @@ impl<'a> Study<'a> {
                 row,
                 estimate,
                 solved,
-                self.claims.len(),
+                self.formula_values.len(),
             ));
         }
         let interval = interval.map(|value| source.value(value));
@@ -318,36 +335,41 @@ impl<'a> Study<'a> {
 
     fn judgements(&self, at: usize) -> impl Iterator<Item = Judgement> {
         let row = &self.results.rows[at];
-        self.claims[at].iter().map(move |claim| Judgement {
-            name: claim.name.clone(),
-            value: claim.value,
-            lower: claim.range.exact().is_none().then_some(claim.range.lower),
-            upper: claim.range.exact().is_none().then_some(claim.range.upper),
-            error: claim
+        self.formula_values[at].iter().map(move |formula| Judgement {
+            name: formula.name.clone(),
+            value: formula.value,
+            lower: formula.range.exact().is_none().then_some(formula.range.lower),
+            upper: formula.range.exact().is_none().then_some(formula.range.upper),
+            error: formula
                 .value
                 .zip(row.value().filter(|&truth| truth != 0.0))
                 .map(|(value, truth)| value / truth - 1.0),
-            verdict: Verdict::of(claim.range, row.truth(), self.options.tolerance),
+            verdict: Verdict::of(formula.range, row.truth(), self.options.tolerance),
         })
     }
 
-    fn finish(mut self, spreads: &[Option<Spread>]) -> Results {
+    fn finish(mut self, hazard_ranges: &[Option<HazardRange>]) -> Results {
         let Results { rows, warnings, .. } = &mut self.results;
         for (row, source) in rows.iter_mut().zip(&self.model.rows) {
-            if let Some(Some(spread)) = spreads.get(source.output.index()) {
-                spread.widen(row, self.model.system.ceiling(source.output), |value| {
+            if let Some(Some(hazard_range)) = hazard_ranges.get(source.output.index()) {
+                hazard_range.widen(row, self.model.system.ceiling(source.output), |value| {
                     source.value(value)
                 });
             }
         }
         warnings.extend(extremes::warnings(rows.iter().map(|row| (&*row.subject, row.limited_by))));
-        for at in 0..self.claims.len() {
+        for at in 0..self.formula_values.len() {
             self.results.rows[at].formulas = self.judgements(at).collect();
         }
         self.results
     }
 }
 
-fn want(row: &RowDefinition, precision: f64, confidence: Confidence) -> Want {
-    Want { output: row.output, subtracted_from: row.subtracted_from, precision, confidence }
+fn goal(row: &RowDefinition, precision: f64, confidence: Confidence) -> PrecisionGoal {
+    PrecisionGoal {
+        output: row.output,
+        subtracted_from: row.subtracted_from,
+        precision,
+        confidence,
+    }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::Options;
 use super::explain::{Explanation, Request, explain};
-use super::losses::{Distribution, distributions};
+use super::losses::{LossDistribution, distributions};
 use crate::base::control::Control;
 use crate::hazards::Extremes;
 use crate::model::{Model, Network};
@@ -20,7 +20,7 @@ pub(crate) struct Supplement<'a> {
     pub network: &'a Network,
     /// Its importance ranks the weak elements. It is `None` if there is no service.
     pub explanation: Option<Cow<'a, Explanation>>,
-    pub losses: Vec<Distribution>,
+    pub losses: Vec<LossDistribution>,
     /// The seed and the level of the intervals in `losses`.
     pub seed: u64,
     pub confidence: Confidence,

@@ -9,7 +9,7 @@ use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::exact::Solver;
 use crate::model::Model;
-use crate::sample::Ledger;
+use crate::sample::BlockStore;
 use crate::scenario::{Case, ParameterSweep, Scenario, SweepValue};
 
 /// A scenario with its `[sweep]`. Without that table it is one point.
@@ -74,7 +74,7 @@ impl SweepPoints {
         &self,
         point: usize,
         options: &Options,
-        store: Option<&dyn Ledger>,
+        store: Option<&dyn BlockStore>,
         control: &Control,
     ) -> Result<Option<Results>> {
         let case = self.named_case(point, control);

@@ -80,7 +80,7 @@ mod tests {
     use super::*;
     use crate::base::control::Control;
     use crate::model::{Measure, OutputId};
-    use crate::sample::{Context, Stop, Stream, Want, estimate};
+    use crate::sample::{PrecisionGoal, SamplingContext, StoppingRule, Stream, estimate};
     use crate::scenario::Scenario;
 
     /// The true value raises a false alarm with probability 1e-6.
@@ -89,15 +89,16 @@ mod tests {
         let text = "link = [{ from = 'a', to = 'b', unavailability = 0.1 }]
             service = [{ id = 's', from = 'a', to = 'b' }]";
         let system = Scenario::parse(text).unwrap().build().unwrap().model.system;
-        let want = Want {
+        let goal = PrecisionGoal {
             output: OutputId::new(0),
             subtracted_from: None,
             precision: 0.01,
             confidence: Confidence::default(),
         };
-        let context = Context { stream: Stream::new(1), ledger: None, control: &Control::new() };
+        let context =
+            SamplingContext { stream: Stream::new(1), store: None, control: &Control::new() };
         let sampled =
-            estimate(&system, &[want], Method::Crude, Stop::Trials(1_000_000), 0, context)
+            estimate(&system, &[goal], Method::Crude, StoppingRule::Trials(1_000_000), 0, context)
                 .0
                 .remove(0);
         let row = Row::new(Measure::UNAVAILABILITY, "s");

@@ -12,7 +12,7 @@ use crate::base::limits;
 use crate::base::units::{Hours, Kilometres, Probability};
 use crate::base::words::grouped;
 use crate::model::{
-    Class, Connection, ElementId, Failure, Figure, Formula, Link, Measure, Network, Requirement,
+    Class, Connection, ElementId, Figure, Formula, Link, Measure, Network, OwnFailure, Requirement,
     Role, Service, ServiceId,
 };
 
@@ -119,14 +119,14 @@ pub(super) fn on_circle(turns: f64) -> (f64, f64) {
 }
 
 impl Design {
-    pub(super) fn part(&mut self, name: impl Into<String>, failure: Failure) -> ElementId {
+    pub(super) fn part(&mut self, name: impl Into<String>, failure: OwnFailure) -> ElementId {
         self.network.add(name, failure, Role::Part)
     }
 
     pub(super) fn node(
         &mut self,
         name: impl Into<String>,
-        failure: Failure,
+        failure: OwnFailure,
         (x, y): (f64, f64),
     ) -> ElementId {
         self.network.add(name, failure, Role::Node(Some(Position::Schematic { x, y })))
@@ -136,7 +136,7 @@ impl Design {
     pub(super) fn link(
         &mut self,
         name: impl Into<String>,
-        failure: Failure,
+        failure: OwnFailure,
         (from, to): (ElementId, ElementId),
         length: Option<Kilometres>,
     ) -> ElementId {
@@ -148,7 +148,7 @@ impl Design {
     pub(super) fn downlink(
         &mut self,
         name: impl Into<String>,
-        failure: Failure,
+        failure: OwnFailure,
         (from, to): (ElementId, ElementId),
         length: Option<Kilometres>,
     ) -> ElementId {

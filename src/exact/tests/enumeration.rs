@@ -4,19 +4,21 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::{Bounds, Control, exactly, full_budget, holds, quick_budget, solve};
 use crate::base::units::{Alpha, Probability};
 use crate::exact::Solver;
-use crate::exact::bracket::Knowledge;
-use crate::exact::diagram::Diagram;
-use crate::exact::formulate::Workbench;
-use crate::exact::join::Thinning;
-use crate::exact::tally::Tally;
+use crate::exact::bdd::Bdd;
+use crate::exact::gate_solver::GateSolver;
+use crate::exact::join::Pruning;
+use crate::exact::loss_bounds::LossBounds;
+use crate::exact::statistic::Statistic;
 use crate::model::random::{assert_close, enumerate, for_each_state, small_model};
 use crate::model::*;
 
-/// Six or seven nodes with many links: enough states for thinning to drop some.
+/// Six or seven nodes with many links: enough states for pruning to drop some.
 fn dense_mesh(seed: u64) -> System {
     let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
-    let failure =
-        |unavailability| Failure { unavailability: Probability::of(unavailability), repair: None };
+    let failure = |unavailability| OwnFailure {
+        unavailability: Probability::of(unavailability),
+        repair: None,
+    };
     let mut network = Network { alpha: Alpha::of(2.0), ..Network::default() };
     let node =
         |at: usize| (format!("n{at}"), failure(if at == seed as usize % 9 { 0.1 } else { 0.0 }));
@@ -78,7 +80,7 @@ fn small_models_agree() {
 
 #[test]
 fn dense_meshes_agree_and_thinned_passes_bracket_the_truth() {
-    let (control, mut thinned) = (Control::new(), 0);
+    let (control, mut pruned) = (Control::new(), 0);
     for seed in 0..24 {
         let system = dense_mesh(seed);
         let truths = enumerate(&system);
@@ -87,22 +89,23 @@ fn dense_meshes_agree_and_thinned_passes_bracket_the_truth() {
             .zip(&truths)
             .for_each(|(&found, &truth)| assert_close(found, truth, 1e-11, seed));
         let budget = &mut full_budget(&control);
-        let mut bench = Workbench::new(&system, None, budget).unwrap();
+        let mut solver = GateSolver::new(&system, None, budget).unwrap();
         for (output, truth) in system.outputs.iter().zip(truths) {
             let loss = &system.losses[output.loss];
             let elimination = match loss {
                 Loss::Sum(terms) => {
-                    let tally = if loss.ceiling() == 1 { Tally::OUTAGE } else { Tally::Squares };
-                    bench.formulate(&bench.copies(terms), tally, budget)
+                    let statistic =
+                        if loss.ceiling() == 1 { Statistic::OUTAGE } else { Statistic::Squares };
+                    solver.formulate(&solver.copies(terms), statistic, budget)
                 }
-                Loss::SplitPairs { among, via } => bench.split_pairs(among, *via, budget),
+                Loss::SplitPairs { among, via } => solver.split_pairs(among, *via, budget),
                 Loss::UnreachedPairs { .. } => continue,
             };
             for (beam, allowance) in [(5, 0.0), (24, 1e-4), (1 << 20, 1e-2)] {
                 let pass = elimination
                     .as_ref()
                     .unwrap()
-                    .thinned(&system.probabilities, false, Thinning { beam, allowance }, budget)
+                    .pruned_pass(&system.probabilities, false, Pruning { beam, allowance }, budget)
                     .unwrap();
                 let lower = if output.scale == Scale::Power(2.0) {
                     pass.mean_square()
@@ -111,11 +114,11 @@ fn dense_meshes_agree_and_thinned_passes_bracket_the_truth() {
                 };
                 let upper = lower + pass.dropped * output.scale.apply(loss.ceiling());
                 assert!(lower <= truth * (1.0 + 1e-12) && truth <= upper * (1.0 + 1e-12), "{seed}");
-                thinned += usize::from(lower < 0.999 * truth);
+                pruned += usize::from(lower < 0.999 * truth);
             }
         }
     }
-    assert!(thinned > 100, "{thinned}");
+    assert!(pruned > 100, "{pruned}");
 }
 
 #[test]
@@ -145,20 +148,21 @@ fn diagrams_give_both_moments_and_those_bound_every_other_scale() {
         let id = system.outputs[row.output].loss;
         let loss @ Loss::Sum(terms) = &system.losses[id] else { panic!("not a sum") };
         let budget = &mut quick_budget(&control);
-        let mut bench = Workbench::new(system, None, budget).unwrap();
+        let mut solver = GateSolver::new(system, None, budget).unwrap();
         let (gates, weights): (Vec<_>, Vec<_>) =
-            bench.written_out(&bench.copies(terms), budget).unwrap().into_iter().unzip();
-        let diagram = Diagram::new(&bench.circuit, &system.probabilities, &gates, budget).unwrap();
-        let mut known = Knowledge::none(weights.iter().copied().min().unwrap_or(0), loss.ceiling());
+            solver.written_out(&solver.copies(terms), budget).unwrap().into_iter().unzip();
+        let bdd = Bdd::new(&solver.circuit, &system.probabilities, &gates, budget).unwrap();
+        let mut known =
+            LossBounds::none(weights.iter().copied().min().unwrap_or(0), loss.ceiling());
         known.mean = Bounds::exactly(
-            diagram.chances().zip(&weights).map(|(p, &weight)| p * weight as f64).sum(),
+            bdd.gate_probabilities().zip(&weights).map(|(p, &weight)| p * weight as f64).sum(),
         );
-        known.square = Bounds::exactly(diagram.mean_square(&weights, budget).unwrap());
+        known.square = Bounds::exactly(bdd.mean_square(&weights, budget).unwrap());
         let powers = [1.0, 2.0, 0.5, 1.5, 3.5].map(Scale::Power);
         for scale in powers.into_iter().chain([Scale::AtLeast(1), Scale::AtLeast(15)]) {
             let mut truth = 0.0;
-            for_each_state(system, |_, chance, state| {
-                truth += chance * scale.apply(state.loss(id))
+            for_each_state(system, |_, probability, state| {
+                truth += probability * scale.apply(state.loss(id))
             });
             let Bounds { lower, upper } = known.of(scale);
             assert!(

@@ -76,13 +76,13 @@ fn ten_digits_are_kept_down_to_1e_300() {
 fn chain(links: usize, unavailability: f64, closed: bool) -> System {
     let mut network = Network::default();
     let nodes: Vec<_> =
-        (0..=links).map(|_| network.add("", Failure::NEVER, Role::Node(None))).collect();
+        (0..=links).map(|_| network.add("", OwnFailure::NEVER, Role::Node(None))).collect();
     let ends = nodes.windows(2).map(|two| (two[0], two[1]));
     for (from, to) in ends.chain(closed.then_some((nodes[links], nodes[0]))) {
         let link = Link { from, to, one_way: false, length: None, route: Box::default() };
         network.add(
             "",
-            Failure { unavailability: Probability::of(unavailability), repair: None },
+            OwnFailure { unavailability: Probability::of(unavailability), repair: None },
             Role::Link(link),
         );
     }

@@ -9,7 +9,7 @@ use crate::report::phrases;
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::stats::{Confidence, Interval};
 use crate::study::Supplement;
-use crate::study::losses::{Distribution, Lost, Tail};
+use crate::study::losses::{LossDistribution, Lost, Tail};
 
 pub(super) fn section(supplement: &Supplement) -> Markup {
     let &Supplement { network, losses: ref distributions, confidence, .. } = supplement;
@@ -38,7 +38,7 @@ pub(super) fn section(supplement: &Supplement) -> Markup {
     }
 }
 
-fn one(distribution: &Distribution, confidence: Confidence) -> Markup {
+fn one(distribution: &LossDistribution, confidence: Confidence) -> Markup {
     let what = match distribution.of {
         Lost::Customers => "customers",
         Lost::Pairs => "ordered pairs",

@@ -8,4 +8,4 @@ mod tests;
 mod tree;
 mod worker;
 
-pub(crate) use plan::Crude;
+pub(crate) use plan::CrudeSampler;

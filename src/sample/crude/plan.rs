@@ -1,11 +1,11 @@
 //! Choosing, from a system's shape, how its trials are drawn and evaluated.
 
-use super::tree::Tree;
+use super::tree::TreeTables;
 use crate::base::bounds::Bounds;
 use crate::base::control::{Attempt, Control};
 use crate::model::{Cause, EventId, Gate, GateId, LossId, Scale, System};
-use crate::sample::lanes::{Coins, LANES, LazyEvent, POINT_WORK, Program};
-use crate::sample::measurement::Span;
+use crate::sample::lanes::{EventSampler, LANES, LazyEvent, POINT_WORK, Program};
+use crate::sample::measurement::ScoreRange;
 
 pub(super) const TREE_TRIAL_WORK: usize = 4;
 pub(super) const TREE_POINT_WORK: usize = 3;
@@ -16,22 +16,22 @@ const BLOCK_WORK: f64 = 5e5;
 const MOST_BLOCK_TRIALS: f64 = (1u64 << 44) as f64;
 
 /// Plain sampling of a system. Its slots are the system's outputs.
-pub(crate) struct Crude {
+pub(crate) struct CrudeSampler {
     pub(super) program: Program,
-    pub(super) coins: Coins,
-    pub(super) tree: Option<Tree>,
+    pub(super) event_sampler: EventSampler,
+    pub(super) tree: Option<TreeTables>,
     /// By event: whether lazy events may be drawn when it occurs.
     pub(super) triggers_draws: Vec<bool>,
-    pub(super) outputs: Vec<(Scale, Span)>,
+    pub(super) outputs: Vec<(Scale, ScoreRange)>,
     pub(super) outputs_of_loss: Vec<Vec<usize>>,
     /// The losses that vary, between two values and among more.
-    pub(super) flagged: Vec<LossId>,
+    pub(super) indicator_losses: Vec<LossId>,
     pub(super) counted: Vec<LossId>,
     pub(super) block_trials: u64,
     pub(super) block_work: f64,
 }
 
-impl Crude {
+impl CrudeSampler {
     pub fn new(system: &System, control: &Control) -> Attempt<Self> {
         let ranges = system.loss_ranges(control)?;
         Ok(Self::with_tree_path(system, &ranges, None))
@@ -52,7 +52,7 @@ impl Crude {
         let varying = (0..ranges.len())
             .filter(|&loss| ranges[loss].lower < ranges[loss].upper)
             .map(LossId::new);
-        let (flagged, counted) =
+        let (indicator_losses, counted) =
             varying.partition(|&loss| system.losses[loss].indicator().is_some());
 
         let lazy = lazy_events(system);
@@ -66,30 +66,32 @@ impl Crude {
 
         let lane_work = 3.0 + 2.0 * system.size() as f64 / LANES as f64;
         let hazard: f64 = drawn_events().map(|event| event.1.hazard()).sum();
-        let in_lanes = Coins::new(drawn_events());
-        let lane_draws = in_lanes.toss_work() as f64 / LANES as f64
+        let in_lanes = EventSampler::new(drawn_events());
+        let lane_draws = in_lanes.word_work() as f64 / LANES as f64
             + in_lanes.line.events.total() * POINT_WORK as f64;
         let on_tree = TREE_TRIAL_WORK as f64 + hazard * 2.0 * TREE_POINT_WORK as f64;
         let tree = tree_path
             .unwrap_or(on_tree < lane_work + lane_draws)
-            .then(|| Tree::of(system, &drawn))
+            .then(|| TreeTables::of(system, &drawn))
             .flatten();
-        let (coins, trial_work) = match &tree {
+        let (event_sampler, trial_work) = match &tree {
             Some(tree) => (
-                Coins::all_on_line(tree.events.iter().copied().map(with_probability).collect()),
+                EventSampler::all_on_line(
+                    tree.events.iter().copied().map(with_probability).collect(),
+                ),
                 on_tree,
             ),
             None => (in_lanes, lane_work + lane_draws),
         };
 
         let evaluated =
-            if coins.has_likely_events() { 1.0 } else { (hazard * hazard / 2.0).min(1.0) };
+            if event_sampler.has_likely_events() { 1.0 } else { (hazard * hazard / 2.0).min(1.0) };
         let triggered: f64 =
             drawn_events().filter(|e| triggers_draws[e.0.index()]).map(|e| e.1.get()).sum();
         let mean_work =
             evaluated * (trial_work + 2.0 * POINT_WORK as f64) + triggered.min(1.0) * lane_work;
         let singles = if hazard < 10.0 {
-            coins.on_line.len() as f64 * (SINGLE_WORK as f64 + trial_work)
+            event_sampler.on_line.len() as f64 * (SINGLE_WORK as f64 + trial_work)
         } else {
             0.0
         };
@@ -98,17 +100,17 @@ impl Crude {
         let block_work = block_work.min(100.0 * BLOCK_WORK);
         let block_trials = ((block_work / mean_work).clamp(LANES as f64, MOST_BLOCK_TRIALS) as u64)
             .next_power_of_two();
-        let drawn_singles = (block_trials as f64 * hazard).min(coins.on_line.len() as f64);
+        let drawn_singles = (block_trials as f64 * hazard).min(event_sampler.on_line.len() as f64);
         let block_work = block_trials as f64 * mean_work + drawn_singles * trial_work;
         let program = Program::new(system, &lazy);
         Self {
             program,
-            coins,
+            event_sampler,
             tree,
             triggers_draws,
             outputs,
             outputs_of_loss,
-            flagged,
+            indicator_losses,
             counted,
             block_trials,
             block_work,

@@ -1,6 +1,6 @@
 use rand::RngExt;
 
-use super::plan::Crude;
+use super::plan::CrudeSampler;
 use super::worker::CrudeWorker;
 use crate::base::control::Control;
 use crate::base::units::{Hours, Probability};
@@ -13,7 +13,7 @@ use crate::stats::Confidence;
 /// A tree of up to 30 nodes, now and then with failing nodes, a mesh or a risk.
 fn random_tree(seed: u64) -> System {
     let rng = &mut Stream::new(seed).generator();
-    let fails = Failure::new(Probability::of(0.01), Hours::of(4.0));
+    let fails = OwnFailure::new(Probability::of(0.01), Hours::of(4.0));
     let (one_way, node_share) = (rng.random_bool(0.5), [0.0, 0.5][rng.random_range(0..2)]);
     let mut network = Network::default();
     let link = |from, to, one_way| {
@@ -23,7 +23,7 @@ fn random_tree(seed: u64) -> System {
     for index in 0..rng.random_range(3..30) {
         let node = network.add(
             "",
-            if rng.random_bool(node_share) { fails } else { Failure::NEVER },
+            if rng.random_bool(node_share) { fails } else { OwnFailure::NEVER },
             Role::Node(None),
         );
         if index > 0 {
@@ -32,16 +32,16 @@ fn random_tree(seed: u64) -> System {
             leaves.push(node);
             network.add(
                 "",
-                if rng.random_bool(0.9) { fails } else { Failure::NEVER },
+                if rng.random_bool(0.9) { fails } else { OwnFailure::NEVER },
                 link(parent, node, one_way),
             );
         }
         nodes.push(node);
     }
     if rng.random_bool(0.4) {
-        let hub = network.add("", Failure::NEVER, Role::Node(None));
+        let hub = network.add("", OwnFailure::NEVER, Role::Node(None));
         for &leaf in leaves.iter().take(3) {
-            network.add("", Failure::NEVER, link(hub, leaf, false));
+            network.add("", OwnFailure::NEVER, link(hub, leaf, false));
         }
     }
     if rng.random_bool(0.3) {
@@ -73,8 +73,11 @@ fn the_tree_path_agrees_with_the_plain_evaluator_state_by_state() {
     for seed in 0..300 {
         let system = random_tree(seed);
         let control = Control::new();
-        let plan =
-            Crude::with_tree_path(&system, &system.loss_ranges(&control).unwrap(), Some(true));
+        let plan = CrudeSampler::with_tree_path(
+            &system,
+            &system.loss_ranges(&control).unwrap(),
+            Some(true),
+        );
         let Some(tree) = plan.tree.as_ref().filter(|tree| !tree.events.is_empty()) else {
             continue;
         };
@@ -95,8 +98,8 @@ fn the_tree_path_agrees_with_the_plain_evaluator_state_by_state() {
             worker.add_trial(&places, 3);
             worker.finish(&mut tally);
             for (slot, output) in system.outputs.iter().enumerate() {
-                let found =
-                    plan.span(slot).floor + plan.span(slot).width * tally.sample(slot).mean();
+                let found = plan.score_range(slot).floor
+                    + plan.score_range(slot).width * tally.sample(slot).mean();
                 assert_close(
                     found,
                     output.scale.apply(state.loss(output.loss)),
@@ -121,11 +124,11 @@ fn estimates_agree_with_enumeration_on_random_models() {
         let (truth, reduced) = (enumerate(&system), system.reduced(&system.output_ids()));
         for tree_path in [true, false] {
             let ranges = reduced.loss_ranges(&Control::new()).unwrap();
-            let plan = Crude::with_tree_path(&reduced, &ranges, Some(tree_path));
+            let plan = CrudeSampler::with_tree_path(&reduced, &ranges, Some(tree_path));
             let tally =
                 draw_blocks(&plan, Stream::new(seed), 0..2, plan.block_trials(), &Control::new());
             for (slot, &truth) in truth.iter().enumerate() {
-                let found = plan.span(slot).interval(tally.sample(slot), confidence);
+                let found = plan.score_range(slot).interval(tally.sample(slot), confidence);
                 assert_within(found.lower, truth, found.upper, (seed, slot));
             }
         }

@@ -17,19 +17,19 @@ const GATEWAYS: usize = 2;
 const INNER_PAIRS: usize = 3;
 
 /// By vertex.
-type Weights = Vec<u64>;
+type VertexWeights = Vec<u64>;
 /// A loss that is one vertex being cut off.
-type Flag = (LossId, VertexId);
+type Indicator = (LossId, VertexId);
 
 /// How a loss follows from a column's sum.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum View {
+pub(super) enum LossOfSum {
     Itself,
     /// The sum counts the vertices, of so many, that are cut off.
     PairsAmong(u64),
 }
 
-impl View {
+impl LossOfSum {
     pub fn apply(self, sum: u64) -> u64 {
         match self {
             Self::Itself => sum,
@@ -38,7 +38,7 @@ impl View {
     }
 }
 
-pub(super) struct Tree {
+pub(super) struct TreeTables {
     /// The events by place: the tree's own depth first, then all others.
     pub events: Vec<EventId>,
     /// By place: which of the `cuts` it makes. Few are distinct, so a large tree stays in the cache.
@@ -47,14 +47,14 @@ pub(super) struct Tree {
     cuts: Vec<(u32, Effect)>,
     gateways: u64,
     /// For each column, the losses that follow from its sum.
-    pub columns: Vec<Vec<(LossId, View)>>,
+    pub columns: Vec<Vec<(LossId, LossOfSum)>>,
     /// A pair loss on two-way edges: its column, and how many vertices it counts.
     pub two_way_pairs: Option<(LossId, usize, u64)>,
     /// The losses that are one vertex being cut off, with the last place that can do so.
-    pub flags: Vec<(LossId, u32)>,
+    pub indicators: Vec<(LossId, u32)>,
 }
 
-impl Tree {
+impl TreeTables {
     /// `drawn` says which events are drawn at all.
     pub fn of(structure: &Structure, drawn: &[bool]) -> Option<Self> {
         let shape = TreeWithMesh::of(structure)?;
@@ -65,11 +65,11 @@ impl Tree {
             gateways: (shape.is_gateway.iter().filter(|&&is| is).count() as u64).max(1),
             columns: Vec::new(),
             two_way_pairs: None,
-            flags: Vec::new(),
+            indicators: Vec::new(),
         };
-        let (weights, flags) = tree.assign_columns(structure, &shape)?;
+        let (weights, indicators) = tree.assign_columns(structure, &shape)?;
         let last_places = tree.place_events(structure, &shape, &weights)?;
-        tree.flags = flags
+        tree.indicators = indicators
             .into_iter()
             .filter_map(|(loss, v)| Some((loss, last_places[v.index()]?)))
             .collect();
@@ -92,8 +92,8 @@ impl Tree {
         &mut self,
         structure: &Structure,
         shape: &TreeWithMesh,
-    ) -> Option<(Vec<Weights>, Vec<Flag>)> {
-        let (mut columns, mut flags) = (Vec::<Vec<u64>>::new(), Vec::new());
+    ) -> Option<(Vec<VertexWeights>, Vec<Indicator>)> {
+        let (mut columns, mut indicators) = (Vec::<Vec<u64>>::new(), Vec::new());
         let is_two_way = |&(_, edge): &_| {
             let edge: &crate::graph::Edge<GateId> = &structure.graph.edges[edge];
             !(edge.one_way || shape.in_mesh[edge.from.index()] && shape.in_mesh[edge.to.index()])
@@ -107,16 +107,16 @@ impl Tree {
                     let vertex_of = |&(gate, weight): &Term| {
                         Some((structure.gates[gate].path_ends()?.1, weight))
                     };
-                    (terms.iter().map(vertex_of).collect::<Option<_>>()?, View::Itself)
+                    (terms.iter().map(vertex_of).collect::<Option<_>>()?, LossOfSum::Itself)
                 }
                 Loss::SplitPairs { among, .. } => (
                     among.iter().map(|&vertex| (vertex, 1)).collect(),
-                    View::PairsAmong(among.len() as u64),
+                    LossOfSum::PairsAmong(among.len() as u64),
                 ),
                 Loss::UnreachedPairs { .. } => return None,
             };
-            if view == View::Itself && terms.len() <= 1 {
-                flags.extend(
+            if view == LossOfSum::Itself && terms.len() <= 1 {
+                indicators.extend(
                     terms
                         .first()
                         .filter(|term| !shape.in_mesh[term.0.index()])
@@ -136,16 +136,18 @@ impl Tree {
                 self.columns.push(Vec::new());
             }
             match view {
-                View::PairsAmong(all) if two_way_edges > 0 => {
+                LossOfSum::PairsAmong(all) if two_way_edges > 0 => {
                     let plain = two_way_edges == structure.graph.edges.len();
                     if !plain || self.two_way_pairs.replace((id, column, all)).is_some() {
                         return None;
                     }
                 }
-                View::PairsAmong(_) | View::Itself => self.columns[column].push((id, view)),
+                LossOfSum::PairsAmong(_) | LossOfSum::Itself => {
+                    self.columns[column].push((id, view))
+                }
             }
         }
-        (columns.len() <= COLUMNS).then_some((columns, flags))
+        (columns.len() <= COLUMNS).then_some((columns, indicators))
     }
 
     /// Returns, by vertex, the last place whose event cuts it off.
@@ -153,7 +155,7 @@ impl Tree {
         &mut self,
         structure: &Structure,
         shape: &TreeWithMesh,
-        weights: &[Weights],
+        weights: &[VertexWeights],
     ) -> Option<Vec<Option<u32>>> {
         let uses = structure.gate_uses();
         let own_events = |gate: GateId| {
@@ -250,7 +252,7 @@ impl Tree {
             Some((_, column, all)) => {
                 let inner =
                     if nested { self.nested_pairs(places, column)? } else { sums[INNER_PAIRS] };
-                View::PairsAmong(all).apply(sums[column]) - inner
+                LossOfSum::PairsAmong(all).apply(sums[column]) - inner
             }
             None => 0,
         };

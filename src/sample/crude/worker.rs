@@ -3,18 +3,18 @@
 use rand::{Rng, SeedableRng};
 
 use super::histogram::Histogram;
-use super::plan::{Crude, SINGLE_WORK, TREE_POINT_WORK, TREE_TRIAL_WORK};
-use super::tree::{Tree, View};
+use super::plan::{CrudeSampler, SINGLE_WORK, TREE_POINT_WORK, TREE_TRIAL_WORK};
+use super::tree::{LossOfSum, TreeTables};
 use crate::base::budget::Budget;
 use crate::base::budget::Work;
 use crate::model::LossId;
 use crate::sample::blocks::{BlockDrawer, Sampler, Tally};
 use crate::sample::lanes::{LANES, Lanes, POINT_WORK, WideGenerator, Word, vectorised};
-use crate::sample::measurement::Span;
+use crate::sample::measurement::ScoreRange;
 use crate::sample::stream::Generator;
 use crate::stats::{Powers, Sums};
 
-impl Sampler for Crude {
+impl Sampler for CrudeSampler {
     fn block_trials(&self) -> u64 {
         self.block_trials
     }
@@ -28,13 +28,13 @@ impl Sampler for Crude {
         Box::new(move |random, trials, tally| worker.draw(random, trials, tally))
     }
 
-    fn span(&self, slot: usize) -> Span {
+    fn score_range(&self, slot: usize) -> ScoreRange {
         self.outputs[slot].1
     }
 }
 
 pub(super) struct CrudeWorker<'a> {
-    plan: &'a Crude,
+    plan: &'a CrudeSampler,
     lanes: Lanes<'a>,
     wide: WideGenerator,
     /// How many trials each filled lane stands for.
@@ -42,7 +42,7 @@ pub(super) struct CrudeWorker<'a> {
     filled: usize,
     weighted: bool,
     /// By loss: in how many trials a flag was down.
-    flags: Vec<u64>,
+    indicators: Vec<u64>,
     /// One for each of the plan's `counted`, then one for each column of the tree and its pairs.
     histograms: Vec<Histogram>,
     topmost: Vec<u64>,
@@ -52,12 +52,12 @@ impl<'a> CrudeWorker<'a> {
     fn draw(&mut self, random: &mut Generator, trials: u64, tally: &mut Tally) -> Work {
         self.wide = WideGenerator::seeded_from(random);
         self.lanes.random = Generator::seed_from_u64(random.next_u64());
-        let coins = &self.plan.coins;
-        let sparse = !coins.has_likely_events();
-        for (points, trials) in coins.line.sort_trials(random, trials) {
+        let event_sampler = &self.plan.event_sampler;
+        let sparse = !event_sampler.has_likely_events();
+        for (points, trials) in event_sampler.line.sort_trials(random, trials) {
             match (points, &self.plan.tree) {
                 (0, _) if sparse => {}
-                (1, _) if sparse && trials > 2 * coins.on_line.len() as u64 => {
+                (1, _) if sparse && trials > 2 * event_sampler.on_line.len() as u64 => {
                     self.draw_singles(random, trials)
                 }
                 (1, Some(tree)) => self.draw_few_on_tree::<1>(tree, random, trials),
@@ -73,9 +73,9 @@ impl<'a> CrudeWorker<'a> {
         self.finish(tally)
     }
 
-    pub fn new(plan: &'a Crude, budget: Budget) -> Self {
+    pub fn new(plan: &'a CrudeSampler, budget: Budget) -> Self {
         let tree_histograms = plan.tree.as_ref().map_or(0, |tree| tree.columns.len() + 1);
-        let flagged_tree = plan.tree.as_ref().filter(|tree| !tree.flags.is_empty());
+        let tree_with_indicators = plan.tree.as_ref().filter(|tree| !tree.indicators.is_empty());
         let lanes = Lanes::new(&plan.program, budget);
         Self {
             plan,
@@ -84,21 +84,21 @@ impl<'a> CrudeWorker<'a> {
             times: [1; LANES],
             filled: 0,
             weighted: false,
-            flags: vec![0; plan.outputs_of_loss.len()],
+            indicators: vec![0; plan.outputs_of_loss.len()],
             histograms: (0..plan.counted.len() + tree_histograms)
                 .map(|_| Histogram::new())
                 .collect(),
-            topmost: vec![0; flagged_tree.map_or(0, |tree| tree.events.len())],
+            topmost: vec![0; tree_with_indicators.map_or(0, |tree| tree.events.len())],
         }
     }
 
     /// Trials with one failure differ only in which it is, so each kind is evaluated once.
     fn draw_singles(&mut self, random: &mut Generator, trials: u64) {
         let (plan, mut shares) = (self.plan, Vec::new());
-        plan.coins.line.events.share_out(random, trials, &mut shares);
-        self.lanes.budget.count(plan.coins.on_line.len() * SINGLE_WORK);
+        plan.event_sampler.line.events.multinomial(random, trials, &mut shares);
+        self.lanes.budget.count(plan.event_sampler.on_line.len() * SINGLE_WORK);
         for (place, times) in shares {
-            if plan.triggers_draws[plan.coins.on_line[place as usize].index()] {
+            if plan.triggers_draws[plan.event_sampler.on_line[place as usize].index()] {
                 (0..times).for_each(|_| self.add_to_lanes(&[place], 1));
             } else {
                 self.add_trial(&[place], times);
@@ -109,11 +109,11 @@ impl<'a> CrudeWorker<'a> {
     /// A few points are sorted faster than their gaps are drawn.
     fn draw_few_on_tree<const POINTS: usize>(
         &mut self,
-        tree: &Tree,
+        tree: &TreeTables,
         random: &mut Generator,
         trials: u64,
     ) {
-        let (events, mut local) = (&self.plan.coins.line.events, random.clone());
+        let (events, mut local) = (&self.plan.event_sampler.line.events, random.clone());
         for _ in 0..trials {
             let mut places = [0; POINTS];
             for next in 0..POINTS {
@@ -129,25 +129,33 @@ impl<'a> CrudeWorker<'a> {
         self.lanes.budget.count(trials as usize * (TREE_TRIAL_WORK + POINTS * TREE_POINT_WORK));
     }
 
-    fn draw_on_tree(&mut self, tree: &Tree, random: &mut Generator, points: usize, trials: u64) {
+    fn draw_on_tree(
+        &mut self,
+        tree: &TreeTables,
+        random: &mut Generator,
+        points: usize,
+        trials: u64,
+    ) {
         let (mut places, mut gaps) = (vec![0; points], Vec::new());
         for _ in 0..trials {
-            self.plan.coins.line.events.pick_in_order(random, &mut places, &mut gaps);
+            self.plan.event_sampler.line.events.pick_in_order(random, &mut places, &mut gaps);
             self.add_to_tree(tree, &places, 1);
         }
         self.lanes.budget.count(trials as usize * (TREE_TRIAL_WORK + 2 * points * TREE_POINT_WORK));
     }
 
     fn draw_in_lanes(&mut self, random: &mut Generator, points: usize, mut trials: u64) {
-        let (coins, mut local) = (&self.plan.coins, random.clone());
+        let (event_sampler, mut local) = (&self.plan.event_sampler, random.clone());
         self.lanes.budget.count(trials as usize * points * POINT_WORK);
         while trials > 0 {
             let lanes = self.filled..(self.filled as u64 + trials).min(LANES as u64) as usize;
             let events = self.lanes.events();
             for _ in 0..points {
                 for lane in lanes.clone() {
-                    events[coins.on_line[coins.line.events.pick(&mut local) as usize].index()]
-                        .insert(lane);
+                    events[event_sampler.on_line
+                        [event_sampler.line.events.pick(&mut local) as usize]
+                        .index()]
+                    .insert(lane);
                 }
             }
             trials -= lanes.len() as u64;
@@ -168,7 +176,7 @@ impl<'a> CrudeWorker<'a> {
     }
 
     #[inline(always)]
-    fn add_to_tree(&mut self, tree: &Tree, places: &[u32], times: u64) {
+    fn add_to_tree(&mut self, tree: &TreeTables, places: &[u32], times: u64) {
         let Some((sums, pairs)) = tree.evaluate(places) else {
             return self.add_to_lanes(places, times);
         };
@@ -190,7 +198,7 @@ impl<'a> CrudeWorker<'a> {
     #[inline(never)]
     fn add_to_lanes(&mut self, places: &[u32], times: u64) {
         for &place in places {
-            self.lanes.events()[self.plan.coins.on_line[place as usize].index()]
+            self.lanes.events()[self.plan.event_sampler.on_line[place as usize].index()]
                 .insert(self.filled);
         }
         self.times[self.filled] = times;
@@ -207,16 +215,16 @@ impl<'a> CrudeWorker<'a> {
             return;
         }
         let plan = self.plan;
-        plan.coins.toss(&mut self.wide, self.lanes.events());
+        plan.event_sampler.draw_words(&mut self.wide, self.lanes.events());
         self.lanes.evaluate();
-        self.lanes.budget.count(plan.coins.toss_work() + plan.flagged.len());
+        self.lanes.budget.count(plan.event_sampler.word_work() + plan.indicator_losses.len());
         let used = Word::first(self.filled);
         vectorised(
             #[inline(always)]
             || {
-                for &loss in &plan.flagged {
+                for &loss in &plan.indicator_losses {
                     let (down, count) =
-                        (self.lanes.losing(loss) & used, &mut self.flags[loss.index()]);
+                        (self.lanes.losing(loss) & used, &mut self.indicators[loss.index()]);
                     match self.weighted {
                         true => down.for_each_lane(|lane| *count += self.times[lane]),
                         false => *count += down.count(),
@@ -244,14 +252,16 @@ impl<'a> CrudeWorker<'a> {
             self.flush_lanes();
         }
         let plan = self.plan;
-        let mut views: Vec<Vec<(LossId, View)>> =
-            plan.counted.iter().map(|&loss| vec![(loss, View::Itself)]).collect();
+        let mut views: Vec<Vec<(LossId, LossOfSum)>> =
+            plan.counted.iter().map(|&loss| vec![(loss, LossOfSum::Itself)]).collect();
         if let Some(tree) = &plan.tree {
             views.extend(tree.columns.iter().cloned());
-            views.push(tree.two_way_pairs.iter().map(|pairs| (pairs.0, View::Itself)).collect());
+            views.push(
+                tree.two_way_pairs.iter().map(|pairs| (pairs.0, LossOfSum::Itself)).collect(),
+            );
             tree.spread_topmost(&mut self.topmost);
-            for &(loss, place) in &tree.flags {
-                self.flags[loss.index()] += self.topmost[place as usize];
+            for &(loss, place) in &tree.indicators {
+                self.indicators[loss.index()] += self.topmost[place as usize];
             }
             self.topmost.fill(0);
         }
@@ -262,11 +272,13 @@ impl<'a> CrudeWorker<'a> {
                     .iter()
                     .filter(|&&slot| plan.outputs[slot].1.width > 0.0)
                 {
-                    let (scale, span) = plan.outputs[slot];
+                    let (scale, score_range) = plan.outputs[slot];
                     let mut powers = Powers::default();
                     for &(value, times) in &counts {
                         powers.add(
-                            ((scale.apply(view.apply(value)) - span.floor) / span.width).max(0.0),
+                            ((scale.apply(view.apply(value)) - score_range.floor)
+                                / score_range.width)
+                                .max(0.0),
                             times as f64,
                         );
                     }
@@ -275,11 +287,11 @@ impl<'a> CrudeWorker<'a> {
                 }
             }
         }
-        for &loss in &plan.flagged {
-            let count = Sums::Count(std::mem::take(&mut self.flags[loss.index()]));
+        for &loss in &plan.indicator_losses {
+            let count = Sums::Count(std::mem::take(&mut self.indicators[loss.index()]));
             plan.outputs_of_loss[loss.index()].iter().for_each(|&slot| tally.add(slot, &count));
         }
-        self.lanes.budget.count(5000 + 10 * plan.flagged.len());
+        self.lanes.budget.count(5000 + 10 * plan.indicator_losses.len());
         self.lanes.budget.take_spent()
     }
 }

@@ -4,9 +4,9 @@ use super::word::{LANES, Word};
 
 /// A sum's terms: for each bit of the weights, the slots that have it.
 #[derive(Debug, Default)]
-pub(super) struct Columns(Vec<Vec<u32>>);
+pub(super) struct BitColumns(Vec<Vec<u32>>);
 
-impl Columns {
+impl BitColumns {
     pub fn new(terms: impl IntoIterator<Item = (u32, u64)>) -> Self {
         let mut columns: Vec<Vec<u32>> = Vec::new();
         for (slot, weight) in terms {
@@ -31,7 +31,7 @@ pub(super) struct Adder {
 
 impl Adder {
     #[inline(always)]
-    pub fn add(&mut self, columns: &Columns, words: &[Word]) {
+    pub fn add(&mut self, columns: &BitColumns, words: &[Word]) {
         #[inline(always)]
         fn add_two(sum: &mut Word, a: Word, b: Word) -> Word {
             let carry = a & b | *sum & (a ^ b);

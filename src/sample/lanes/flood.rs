@@ -3,15 +3,15 @@
 use super::word::Word;
 use crate::graph::{Adjacency, VertexId};
 
-pub(super) struct Flood {
+pub(super) struct FloodFill {
     /// By vertex: the lanes in which it is up but not reached.
-    pub dark: Vec<Word>,
+    pub cut_off: Vec<Word>,
     changed: Vec<bool>,
 }
 
-impl Flood {
+impl FloodFill {
     pub fn new(vertices: usize) -> Self {
-        Self { dark: vec![Word::NONE; vertices], changed: vec![false; vertices] }
+        Self { cut_off: vec![Word::NONE; vertices], changed: vec![false; vertices] }
     }
 
     /// Sweeps `order` back and forth until nothing changes. Returns the steps taken.
@@ -27,13 +27,13 @@ impl Flood {
         vertex_slots: &[u32],
         down: &[Word],
     ) -> usize {
-        let dark = &mut self.dark[..];
-        let changed = &mut self.changed[..dark.len()];
-        for (dark, &slot) in dark.iter_mut().zip(vertex_slots) {
-            *dark = !down[slot as usize];
+        let cut_off = &mut self.cut_off[..];
+        let changed = &mut self.changed[..cut_off.len()];
+        for (cut_off, &slot) in cut_off.iter_mut().zip(vertex_slots) {
+            *cut_off = !down[slot as usize];
         }
         for source in sources {
-            (dark[source.index()], changed[source.index()]) = (Word::NONE, true);
+            (cut_off[source.index()], changed[source.index()]) = (Word::NONE, true);
         }
         let (mut taken, mut forwards, mut finished) = (0, true, Word::NONE);
         loop {
@@ -43,18 +43,18 @@ impl Flood {
                 if !std::mem::take(&mut changed[vertex]) {
                     continue;
                 }
-                let unlit = dark[vertex] | down[vertex_slots[vertex] as usize] | finished;
+                let blocked = cut_off[vertex] | down[vertex_slots[vertex] as usize] | finished;
                 let from_here = steps.from(tail);
                 taken += from_here.len() + 1;
                 for &(to, edge) in from_here {
-                    let before = dark[to.index()];
-                    let after = before & (unlit | down[edge as usize]);
-                    dark[to.index()] = after;
+                    let before = cut_off[to.index()];
+                    let after = before & (blocked | down[edge as usize]);
+                    cut_off[to.index()] = after;
                     changed[to.index()] |= (before ^ after).any();
                 }
             }
             taken += order.len() / 3;
-            finished = goal.map_or(Word::NONE, |goal| !dark[goal.index()]);
+            finished = goal.map_or(Word::NONE, |goal| !cut_off[goal.index()]);
             if finished == Word::ALL || !changed.contains(&true) {
                 changed.fill(false);
                 return taken;

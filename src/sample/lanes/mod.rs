@@ -1,14 +1,14 @@
 //! Evaluating 256 states of any system at once, with bitwise operations.
 
 mod adder;
-mod coins;
+mod bernoulli;
+mod detached;
 mod flood;
-mod islands;
 mod program;
 mod wide;
 mod word;
 
-pub(crate) use coins::{Coins, POINT_WORK};
+pub(crate) use bernoulli::{EventSampler, POINT_WORK};
 pub(crate) use program::{LazyEvent, Program};
 pub(crate) use wide::WideGenerator;
 pub(crate) use word::{LANES, Word, vectorised};
@@ -16,9 +16,9 @@ pub(crate) use word::{LANES, Word, vectorised};
 use rand::Rng;
 
 use self::adder::Adder;
-use self::flood::Flood;
-use self::islands::Islands;
-use self::program::{FloodPlan, Operation, Reading};
+use self::detached::DetachedComponents;
+use self::flood::FloodFill;
+use self::program::{FloodPlan, LossReadout, Operation};
 use super::stream::{Generator, Stream};
 use crate::base::budget::Budget;
 use crate::base::control::Attempt;
@@ -35,9 +35,9 @@ pub(crate) struct Lanes<'a> {
     words: Vec<Word>,
     /// For each loss that is not a flag: where it is not zero, and its values.
     rows: Vec<(Word, [u64; LANES])>,
-    flood: Flood,
+    flood: FloodFill,
     adder: Adder,
-    islands: Islands,
+    detached: DetachedComponents,
     /// Draws the program's lazy events.
     pub random: Generator,
 }
@@ -52,9 +52,9 @@ impl<'a> Lanes<'a> {
             budget,
             words,
             rows: vec![(Word::NONE, [0; LANES]); program.rows],
-            flood: Flood::new(vertices),
+            flood: FloodFill::new(vertices),
             adder: Adder::default(),
-            islands: Islands::new(vertices),
+            detached: DetachedComponents::new(vertices),
             random: Stream::new(0).generator(),
         };
         lanes.clear();
@@ -81,23 +81,23 @@ impl<'a> Lanes<'a> {
     /// The lanes in which the loss can be above zero.
     #[inline]
     pub fn losing(&self, loss: LossId) -> Word {
-        match self.program.readings[loss.index()] {
-            Reading::Flag { slot, .. } => self.words[slot as usize],
-            Reading::Sum { row, .. } | Reading::Split { row } | Reading::Directed { row, .. } => {
-                self.rows[row].0
-            }
+        match self.program.readouts[loss.index()] {
+            LossReadout::Indicator { slot, .. } => self.words[slot as usize],
+            LossReadout::Sum { row, .. }
+            | LossReadout::SplitPairs { row }
+            | LossReadout::Directed { row, .. } => self.rows[row].0,
         }
     }
 
     #[inline]
     pub fn loss(&self, loss: LossId, lane: usize) -> u64 {
-        match self.program.readings[loss.index()] {
-            Reading::Flag { slot, weight } => {
+        match self.program.readouts[loss.index()] {
+            LossReadout::Indicator { slot, weight } => {
                 weight * u64::from(self.words[slot as usize].has(lane))
             }
-            Reading::Sum { row, .. } | Reading::Split { row } | Reading::Directed { row, .. } => {
-                self.rows[row].1[lane]
-            }
+            LossReadout::Sum { row, .. }
+            | LossReadout::SplitPairs { row }
+            | LossReadout::Directed { row, .. } => self.rows[row].1[lane],
         }
     }
 
@@ -158,7 +158,7 @@ impl<'a> Lanes<'a> {
                     words[*slot as usize] = self.adder.at_least(*needed);
                     work += 20 + inputs.size();
                 }
-                Operation::Chance { slot, input, below } => {
+                Operation::LazyHit { slot, input, below } => {
                     let mut hit = Word::NONE;
                     words[*input as usize].for_each_lane(|lane| {
                         hit.0[lane / 64] |=
@@ -193,7 +193,7 @@ impl<'a> Lanes<'a> {
         );
         for &(slot, vertex) in &plan.targets {
             let own = self.words[program.vertex_slots[vertex.index()] as usize];
-            self.words[slot as usize] = self.flood.dark[vertex.index()] | own;
+            self.words[slot as usize] = self.flood.cut_off[vertex.index()] | own;
         }
         for split in &plan.splits {
             self.note_unreached();
@@ -205,10 +205,10 @@ impl<'a> Lanes<'a> {
                 *lost = ordered_pairs(split.among) - ordered_pairs(split.among - *lost);
             }
             let edges = &program.two_way_edges;
-            let joined = self.islands.subtract_pairs(
+            let joined = self.detached.subtract_pairs(
                 edges,
                 &split.counted,
-                &self.flood.dark,
+                &self.flood.cut_off,
                 &self.words,
                 lost,
             );
@@ -220,28 +220,28 @@ impl<'a> Lanes<'a> {
     #[inline(always)]
     fn note_unreached(&mut self) {
         let (gates, scratch) = self.words.split_at_mut(self.program.vertex_scratch);
-        for ((unreached, &dark), &slot) in
-            scratch.iter_mut().zip(&self.flood.dark).zip(&self.program.vertex_slots)
+        for ((unreached, &cut_off), &slot) in
+            scratch.iter_mut().zip(&self.flood.cut_off).zip(&self.program.vertex_slots)
         {
-            *unreached = dark | gates[slot as usize];
+            *unreached = cut_off | gates[slot as usize];
         }
     }
 
     #[inline(always)]
     fn read_losses(&mut self) -> usize {
         let program = self.program;
-        let mut work = program.readings.len();
-        for reading in &program.readings {
-            match reading {
-                Reading::Flag { .. } | Reading::Split { .. } => {}
-                Reading::Sum { row, terms } => {
+        let mut work = program.readouts.len();
+        for readout in &program.readouts {
+            match readout {
+                LossReadout::Indicator { .. } | LossReadout::SplitPairs { .. } => {}
+                LossReadout::Sum { row, terms } => {
                     self.adder.add(terms, &self.words);
                     let (losing, lost) = &mut self.rows[*row];
                     lost.fill(0);
                     *losing = self.adder.read(lost);
                     work += LANES + 2 * terms.size();
                 }
-                Reading::Directed { row, among, unreached } => {
+                LossReadout::Directed { row, among, unreached } => {
                     self.rows[*row] = (Word::ALL, [0; LANES]);
                     let order = program.orders.last().map_or(&[][..], |order| order);
                     for &source in among {

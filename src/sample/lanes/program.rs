@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::adder::Columns;
+use super::adder::BitColumns;
 use crate::base::units::Probability;
 use crate::graph::{Adjacency, Direction, VertexId};
 use crate::model::{EventId, Gate, GateId, Loss, Origin, System, Term};
@@ -22,10 +22,10 @@ pub(super) enum Operation {
     AtLeast {
         slot: u32,
         needed: u32,
-        inputs: Columns,
+        inputs: BitColumns,
     },
     /// `input` and an event that is drawn only in the lanes where it matters.
-    Chance {
+    LazyHit {
         slot: u32,
         input: u32,
         below: u64,
@@ -39,34 +39,34 @@ pub(super) struct FloodPlan {
     /// The slots to fill with "this vertex is not reached".
     pub targets: Vec<(u32, VertexId)>,
     /// The `SplitPairs` losses that are read off this flood.
-    pub splits: Vec<Split>,
+    pub splits: Vec<PairReadout>,
 }
 
-pub(super) struct Split {
+pub(super) struct PairReadout {
     pub loss: usize,
     pub counted: Vec<bool>,
     pub among: u64,
-    pub unreached: Columns,
+    pub unreached: BitColumns,
 }
 
-pub(super) enum Reading {
+pub(super) enum LossReadout {
     /// The loss is 0 or `weight`.
-    Flag {
+    Indicator {
         slot: u32,
         weight: u64,
     },
     /// The others each have a row of values.
     Sum {
         row: usize,
-        terms: Columns,
+        terms: BitColumns,
     },
-    Split {
+    SplitPairs {
         row: usize,
     },
     Directed {
         row: usize,
         among: Vec<VertexId>,
-        unreached: Columns,
+        unreached: BitColumns,
     },
 }
 
@@ -83,7 +83,7 @@ pub(crate) struct Program {
     pub(super) steps: [Adjacency<u32>; 2],
     pub(super) orders: Vec<Vec<VertexId>>,
     pub(super) floods: Vec<FloodPlan>,
-    pub(super) readings: Vec<Reading>,
+    pub(super) readouts: Vec<LossReadout>,
     pub(super) rows: usize,
 }
 
@@ -131,7 +131,7 @@ impl Program {
             steps,
             orders: Vec::new(),
             floods: Vec::new(),
-            readings: Vec::new(),
+            readouts: Vec::new(),
             rows: 0,
         };
         for origin in &system.origins {
@@ -140,7 +140,7 @@ impl Program {
         let mut flooded = vec![false; system.origins.len()];
         program.add_gates(system, lazy, &mut flooded);
         for loss in &system.losses {
-            program.add_reading(loss);
+            program.add_readout(loss);
         }
         let late = (0..program.floods.len()).filter(|&flood| flooded.get(flood) != Some(&true));
         program.operations.extend(late.map(Operation::Flood));
@@ -164,7 +164,7 @@ impl Program {
             if let Some(lazy) = lazy.next_if(|lazy| lazy.gate.index() == index) {
                 let below = (lazy.probability.get() * 2f64.powi(64)) as u64;
                 let input = self.gate_slots[lazy.trigger.index()];
-                self.operations.push(Operation::Chance { slot, input, below });
+                self.operations.push(Operation::LazyHit { slot, input, below });
                 continue;
             }
             let start = self.inputs.len();
@@ -174,7 +174,8 @@ impl Program {
                 Gate::Any(_) => Operation::Any { slot, inputs },
                 Gate::All(_) => Operation::All { slot, inputs },
                 Gate::AtLeast(needed, _) => {
-                    let inputs = Columns::new(self.inputs[start..].iter().map(|&input| (input, 1)));
+                    let inputs =
+                        BitColumns::new(self.inputs[start..].iter().map(|&input| (input, 1)));
                     Operation::AtLeast { slot, needed, inputs }
                 }
                 Gate::Unreached(origin, vertex) => {
@@ -189,45 +190,45 @@ impl Program {
         }
     }
 
-    fn add_reading(&mut self, loss: &Loss) {
+    fn add_readout(&mut self, loss: &Loss) {
         let row = self.rows;
         let slot_of = |&(gate, weight): &Term| (self.gate_slots[gate.index()], weight);
         let scratch = self.vertex_scratch;
         let columns = |among: &[VertexId]| {
-            Columns::new(among.iter().map(|v| ((scratch + v.index()) as u32, 1)))
+            BitColumns::new(among.iter().map(|v| ((scratch + v.index()) as u32, 1)))
         };
-        let reading = match loss {
+        let readout = match loss {
             Loss::Sum(terms) if terms.len() <= 1 => {
                 let (slot, weight) = slot_of(terms.first().unwrap_or(&(GateId::NEVER, 0)));
-                return self.readings.push(Reading::Flag { slot, weight });
+                return self.readouts.push(LossReadout::Indicator { slot, weight });
             }
             Loss::Sum(terms) => {
-                Reading::Sum { row, terms: Columns::new(terms.iter().map(slot_of)) }
+                LossReadout::Sum { row, terms: BitColumns::new(terms.iter().map(slot_of)) }
             }
             Loss::UnreachedPairs { among } => {
                 self.orders.push(self.steps[0].breadth_first_order(&among[..among.len().min(1)]));
-                Reading::Directed { row, among: among.clone(), unreached: columns(among) }
+                LossReadout::Directed { row, among: among.clone(), unreached: columns(among) }
             }
             Loss::SplitPairs { among, via } => {
                 let flood = via.map_or_else(|| self.flood_from_anywhere(), |via| via.index());
                 let mut counted = vec![false; self.vertex_slots.len()];
                 among.iter().for_each(|vertex| counted[vertex.index()] = true);
-                let split = Split {
+                let split = PairReadout {
                     loss: row,
                     counted,
                     among: among.len() as u64,
                     unreached: columns(among),
                 };
                 self.floods[flood].splits.push(split);
-                Reading::Split { row }
+                LossReadout::SplitPairs { row }
             }
         };
-        self.readings.push(reading);
+        self.readouts.push(readout);
         self.rows += 1;
     }
 
     /// Any one source gives the right pairs. One with many edges is seldom cut off from the rest,
-    /// which keeps the islands small.
+    /// which keeps the detached small.
     fn flood_from_anywhere(&mut self) -> usize {
         let degree = |vertex: &VertexId| self.steps[0].from(*vertex).len();
         let busiest = (0..self.vertex_slots.len()).map(VertexId::new).max_by_key(degree);

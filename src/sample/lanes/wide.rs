@@ -9,16 +9,16 @@ use crate::model::EventId;
 use crate::sample::stream::Generator;
 
 /// A chance of so many 256ths.
-pub(super) type Coin = u8;
+pub(super) type Numerator = u8;
 
-/// A coin is built from its lowest bit up. A fair bit halves the chance of a 1 for a 0 in the coin,
+/// A numerator is built from its lowest bit up. A fair bit halves the chance of a 1 for a 0 in the numerator,
 /// and the chance of a 0 for a 1. So the word is held inverted during the 1s, and this is the mask
 /// that flips it before each bit, and at the end.
 #[inline(always)]
-fn flip(coin: Coin, bit: u32) -> Word {
+fn flip(numerator: Numerator, bit: u32) -> Word {
     static MASKS: [Word; 2] = [Word::NONE, Word::ALL];
-    let coin = usize::from(coin);
-    MASKS[(coin ^ coin << 1) >> bit & 1]
+    let numerator = usize::from(numerator);
+    MASKS[(numerator ^ numerator << 1) >> bit & 1]
 }
 
 pub(crate) struct WideGenerator([Word; 4]);
@@ -28,15 +28,19 @@ impl WideGenerator {
         Self(std::array::from_fn(|_| Word(std::array::from_fn(|_| random.next_u64()))))
     }
 
-    /// Adds a toss of each coin, in every lane, to its event's word.
-    pub(super) fn toss(&mut self, coins: &[(EventId, Coin)], events: &mut [Word]) {
+    /// Adds a draw_words of each numerator, in every lane, to its event's word.
+    pub(super) fn draw_words(
+        &mut self,
+        event_sampler: &[(EventId, Numerator)],
+        events: &mut [Word],
+    ) {
         #[cfg(target_arch = "x86_64")]
         if super::word::has_wide_vectors() {
             // SAFETY: it is safe code that needs AVX2, which was just found.
             #[allow(unsafe_code)]
-            return unsafe { self.toss_with_avx2(coins, events) };
+            return unsafe { self.draw_with_avx2(event_sampler, events) };
         }
-        self.toss_portably(coins, events);
+        self.draw_portably(event_sampler, events);
     }
 
     fn next(&mut self) -> Word {
@@ -47,20 +51,20 @@ impl WideGenerator {
         result
     }
 
-    fn toss_portably(&mut self, coins: &[(EventId, Coin)], events: &mut [Word]) {
-        for &(event, coin) in coins {
+    fn draw_portably(&mut self, event_sampler: &[(EventId, Numerator)], events: &mut [Word]) {
+        for &(event, numerator) in event_sampler {
             let mut word = Word::NONE;
-            for bit in 0..Coin::BITS {
-                word = (word ^ flip(coin, bit)) & self.next();
+            for bit in 0..Numerator::BITS {
+                word = (word ^ flip(numerator, bit)) & self.next();
             }
-            let word = word ^ flip(coin, Coin::BITS);
+            let word = word ^ flip(numerator, Numerator::BITS);
             events[event.index()] = events[event.index()] | word;
         }
     }
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2")]
-    fn toss_with_avx2(&mut self, coins: &[(EventId, Coin)], events: &mut [Word]) {
+    fn draw_with_avx2(&mut self, event_sampler: &[(EventId, Numerator)], events: &mut [Word]) {
         use std::arch::x86_64::{
             _mm256_add_epi64 as add, _mm256_and_si256 as and, _mm256_extract_epi64 as part,
             _mm256_or_si256 as or, _mm256_set_epi64x as join, _mm256_slli_epi64 as left,
@@ -77,17 +81,17 @@ impl WideGenerator {
         };
         let (mut a, mut b, mut c, mut d) =
             (load(self.0[0]), load(self.0[1]), load(self.0[2]), load(self.0[3]));
-        for &(event, coin) in coins {
+        for &(event, numerator) in event_sampler {
             let mut word = load(Word::NONE);
-            for bit in 0..Coin::BITS {
+            for bit in 0..Numerator::BITS {
                 let (sum, shifted) = (add(a, d), left::<17>(b));
                 let fair = add(or(left::<23>(sum), right::<41>(sum)), a);
                 (c, d) = (xor(c, a), xor(d, b));
                 (a, b) = (xor(a, d), xor(b, c));
                 (c, d) = (xor(c, shifted), or(left::<45>(d), right::<19>(d)));
-                word = and(xor(word, load(flip(coin, bit))), fair);
+                word = and(xor(word, load(flip(numerator, bit))), fair);
             }
-            let word = xor(word, load(flip(coin, Coin::BITS)));
+            let word = xor(word, load(flip(numerator, Numerator::BITS)));
             events[event.index()] = store(or(load(events[event.index()]), word));
         }
         self.0 = [store(a), store(b), store(c), store(d)];
@@ -116,12 +120,14 @@ mod tests {
 
     #[test]
     fn both_paths_toss_the_same_bits() {
-        let coins: Vec<_> = (0..=Coin::MAX).map(|coin| (EventId::new(coin.into()), coin)).collect();
+        let event_sampler: Vec<_> = (0..=Numerator::MAX)
+            .map(|numerator| (EventId::new(numerator.into()), numerator))
+            .collect();
         let (mut chosen, mut portable) =
             ((generator(), [Word::NONE; 256]), (generator(), [Word::NONE; 256]));
         for _ in 0..2 {
-            chosen.0.toss(&coins, &mut chosen.1);
-            portable.0.toss_portably(&coins, &mut portable.1);
+            chosen.0.draw_words(&event_sampler, &mut chosen.1);
+            portable.0.draw_portably(&event_sampler, &mut portable.1);
             assert_eq!(chosen.1, portable.1);
         }
     }

@@ -4,15 +4,15 @@ use crate::base::budget::{Budget, Work};
 use crate::base::control::{Attempt, Control};
 use crate::base::units::Probability;
 use crate::model::{EventId, Output, Scale, System};
-use crate::sample::lanes::{Coins, LANES, Lanes, Program, WideGenerator, Word};
-use crate::sample::measurement::Span;
+use crate::sample::lanes::{EventSampler, LANES, Lanes, Program, WideGenerator, Word};
+use crate::sample::measurement::ScoreRange;
 use crate::sample::stream::Generator;
 
 /// Events that have occurred.
-pub(super) type Events = Vec<EventId>;
+pub(super) type EventSet = Vec<EventId>;
 
 /// A system's first output. A state *fails* if the output is higher than with nothing failed.
-pub(super) struct Target {
+pub(super) struct FailureCriterion {
     program: Program,
     output: Output,
     least_failing_loss: u64,
@@ -23,12 +23,12 @@ pub(super) struct Target {
     /// By event.
     pub probabilities: Vec<Probability>,
     /// The output with nothing failed, and how far above that it can go.
-    pub range: Span,
+    pub range: ScoreRange,
     /// That of the system.
     pub size: usize,
 }
 
-impl Target {
+impl FailureCriterion {
     pub fn new(system: &System, control: &Control) -> Attempt<Self> {
         let output = system.outputs[0];
         let losses = system.loss_ranges(control)?[output.loss.index()];
@@ -46,9 +46,9 @@ impl Target {
     }
 
     /// Draws each event with its probability raised to `exponent`.
-    pub fn coins(&self, exponent: f64) -> Coins {
+    pub fn event_sampler(&self, exponent: f64) -> EventSampler {
         let raised = self.probabilities.iter().map(|it| Probability::of(it.get().powf(exponent)));
-        Coins::new((0..).map(EventId::new).zip(raised))
+        EventSampler::new((0..).map(EventId::new).zip(raised))
     }
 
     /// That all of them occur.
@@ -70,15 +70,15 @@ impl Target {
     }
 }
 
-/// One thread's 256 states of a target. Once its budget is halted, what it says means nothing.
+/// One thread's 256 states of a criterion. Once its budget is halted, what it says means nothing.
 pub(super) struct Evaluator<'a> {
-    pub target: &'a Target,
+    pub criterion: &'a FailureCriterion,
     lanes: Lanes<'a>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(target: &'a Target, budget: Budget) -> Self {
-        Self { target, lanes: Lanes::new(&target.program, budget) }
+    pub fn new(criterion: &'a FailureCriterion, budget: Budget) -> Self {
+        Self { criterion, lanes: Lanes::new(&criterion.program, budget) }
     }
 
     pub fn budget(&mut self) -> &mut Budget {
@@ -95,21 +95,21 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Puts a new state in every lane.
-    pub fn draw(&mut self, coins: &Coins, random: &mut Generator) {
+    pub fn draw(&mut self, event_sampler: &EventSampler, random: &mut Generator) {
         self.lanes.clear();
         let mut wide = WideGenerator::seeded_from(random);
-        let work = coins.draw_all_lanes(random, &mut wide, self.lanes.events());
+        let work = event_sampler.draw_all_lanes(random, &mut wide, self.lanes.events());
         self.budget().count(work);
     }
 
     pub fn failing(&mut self) -> Word {
         self.lanes.evaluate();
-        self.target.failing(&self.lanes)
+        self.criterion.failing(&self.lanes)
     }
 
     /// Visits those of `lanes` that fail, with the share of the output's range that each loses.
     pub fn for_each_share(&mut self, lanes: Word, mut visit: impl FnMut(f64)) {
-        let Target { output, range, .. } = *self.target;
+        let FailureCriterion { output, range, .. } = *self.criterion;
         if lanes.any() && range.width > 0.0 {
             (self.failing() & lanes).for_each_lane(|lane| {
                 let value = output.scale.apply(self.lanes.loss(output.loss, lane));
@@ -119,11 +119,11 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The cuts of one event.
-    pub fn single_cuts(&mut self) -> Vec<Events> {
-        let (mut cuts, target) = (Vec::new(), self.target);
+    pub fn single_cuts(&mut self) -> Vec<EventSet> {
+        let (mut cuts, criterion) = (Vec::new(), self.criterion);
         // After a halt no cut is used.
-        let _ = self.lanes.fail_each(&target.order, None, |batch, lanes| {
-            target
+        let _ = self.lanes.fail_each(&criterion.order, None, |batch, lanes| {
+            criterion
                 .failing(lanes)
                 .for_each_lane(|lane| cuts.extend(batch.get(lane).map(|&event| vec![event])));
         });
@@ -135,14 +135,14 @@ impl<'a> Evaluator<'a> {
     ///
     /// Events are repaired least likely first, unless that ends the failure. Few are needed, so
     /// they are tried in runs that double after a success and halve after a miss.
-    pub fn minimal_cuts(&mut self, lanes: Word) -> Vec<Events> {
-        let mut states = vec![Events::new(); LANES];
-        for &event in &self.target.order {
+    pub fn minimal_cuts(&mut self, lanes: Word) -> Vec<EventSet> {
+        let mut states = vec![EventSet::new(); LANES];
+        for &event in &self.criterion.order {
             let word = self.lanes.events()[event.index()] & lanes;
             word.for_each_lane(|lane| states[lane].push(event));
             self.budget().count(5 + 15 * word.count() as usize);
         }
-        let mut cuts = vec![Events::new(); LANES];
+        let mut cuts = vec![EventSet::new(); LANES];
         let mut untried: Vec<_> = states.iter().map(|state| (&state[..], 1)).collect();
         while untried.iter().any(|lane| !lane.0.is_empty()) {
             if self.budget().is_halted() {

@@ -2,15 +2,15 @@
 //!
 //! A trial picks a set in proportion to its probability, and draws the other events as usual. It
 //! counts only if it contains no earlier set, so that each state counts once. Scores lie from 0
-//! to 1, so the interval is as sound as that of crude sampling.
+//! to 1, so the interval is as bounded as that of crude sampling.
 //!
 //! Most known sets are minimal cuts. Others only make failure likely, as an active storm does;
 //! for those this is crude sampling given the storm.
 
-use super::evaluator::{Evaluator, Events, Target};
+use super::evaluator::{Evaluator, EventSet, FailureCriterion};
 use crate::model::EventId;
-use crate::sample::lanes::{Coins, LANES, Word};
-use crate::sample::points::Lottery;
+use crate::sample::lanes::{EventSampler, LANES, Word};
+use crate::sample::points::WeightedIndex;
 use crate::sample::stream::Generator;
 use crate::stats::Powers;
 
@@ -26,22 +26,25 @@ const LEAST_FAILING: f64 = 1.0 / 300.0;
 #[derive(Clone)]
 pub(super) struct KnownSets {
     /// Likeliest first.
-    sets: Vec<Events>,
-    lottery: Lottery,
+    sets: Vec<EventSet>,
+    by_probability: WeightedIndex,
 }
 
 impl KnownSets {
-    pub fn new(mut sets: Vec<Events>, target: &Target) -> Self {
+    pub fn new(mut sets: Vec<EventSet>, criterion: &FailureCriterion) -> Self {
         sets.sort_unstable();
         sets.dedup();
-        sets.sort_by_cached_key(|set| std::cmp::Reverse(target.probability(set).to_bits()));
+        sets.sort_by_cached_key(|set| std::cmp::Reverse(criterion.probability(set).to_bits()));
         sets.truncate(MOST_SETS);
-        Self { lottery: Lottery::new(sets.iter().map(|set| target.probability(set))), sets }
+        Self {
+            by_probability: WeightedIndex::new(sets.iter().map(|set| criterion.probability(set))),
+            sets,
+        }
     }
 
     /// The sum of their probabilities.
     pub fn total(&self) -> f64 {
-        self.lottery.total()
+        self.by_probability.total()
     }
 
     /// The lanes that contain none of them.
@@ -55,7 +58,7 @@ impl KnownSets {
     pub fn draw(
         &self,
         trials: usize,
-        plain: &Coins,
+        plain: &EventSampler,
         evaluator: &mut Evaluator,
         random: &mut Generator,
         scores: &mut Powers,
@@ -64,7 +67,7 @@ impl KnownSets {
             return;
         }
         let picks = &mut [0; LANES][..trials];
-        self.lottery.pick_in_order(random, picks, &mut Vec::new());
+        self.by_probability.pick_in_order(random, picks, &mut Vec::new());
         evaluator.draw(plain, random);
         let events = evaluator.events();
         for (lane, &pick) in picks.iter().enumerate() {
@@ -87,40 +90,43 @@ impl KnownSets {
     /// These sets and some more minimal cuts. Where many of those start alike, and are still but a
     /// small part of the failures that start so, their common start takes their place.
     ///
-    /// `guess` is the rough size of the output, as a share of its range.
+    /// `rough_mean` is the rough size of the output, as a share of its range.
     pub fn with_cuts(
         &self,
-        mut cuts: Vec<Events>,
-        guess: f64,
-        plain: &Coins,
+        mut cuts: Vec<EventSet>,
+        rough_mean: f64,
+        plain: &EventSampler,
         evaluator: &mut Evaluator,
         random: &mut Generator,
     ) -> Self {
-        let target = evaluator.target;
+        let criterion = evaluator.criterion;
         cuts.sort_unstable();
         cuts.dedup();
         evaluator.budget().count(300 * (cuts.len() + self.sets.len()));
-        let (mut starts, mut sets) = (Vec::<Events>::new(), self.sets.clone());
+        let (mut starts, mut sets) = (Vec::<EventSet>::new(), self.sets.clone());
         let mut groups = vec![(&cuts[..], 0)];
         while let Some((group, length)) = groups.pop() {
             if group.len() < LEAST_SHARING {
-                let kept = group.iter().filter(|cut| target.probability(cut) > NEGLIGIBLE * guess);
+                let kept =
+                    group.iter().filter(|cut| criterion.probability(cut) > NEGLIGIBLE * rough_mean);
                 sets.extend(kept.cloned());
                 continue;
             }
             let start = &group[0][..length];
-            if length > 0 && LEAST_FAILING * target.probability(start) < guess {
+            if length > 0 && LEAST_FAILING * criterion.probability(start) < rough_mean {
                 let mut new_failures = 0;
                 for _ in 0..TEST_WORDS {
                     evaluator.draw(plain, random);
                     start.iter().for_each(|event| evaluator.events()[event.index()] = Word::ALL);
                     let new = self.missing(evaluator) & evaluator.failing();
-                    let is_new = |new, start: &Events| new & !containing(start, evaluator.events());
+                    let is_new =
+                        |new, start: &EventSet| new & !containing(start, evaluator.events());
                     new_failures += starts.iter().fold(new, is_new).count();
                 }
                 let failing = new_failures as f64 / (TEST_WORDS * LANES) as f64;
-                let listed: f64 = group.iter().map(|cut| target.probability(cut)).sum();
-                if failing >= LEAST_FAILING && failing * target.probability(start) > 2.0 * listed {
+                let listed: f64 = group.iter().map(|cut| criterion.probability(cut)).sum();
+                if failing >= LEAST_FAILING && failing * criterion.probability(start) > 2.0 * listed
+                {
                     starts.push(start.to_vec());
                     continue;
                 }
@@ -130,7 +136,7 @@ impl KnownSets {
         }
         sets.retain(|set| !starts.iter().any(|start| set.starts_with(start)));
         sets.extend(starts);
-        Self::new(sets, target)
+        Self::new(sets, criterion)
     }
 }
 

@@ -15,29 +15,29 @@ mod tests;
 
 use std::sync::Arc;
 
-use self::evaluator::{Evaluator, Events, Target};
+use self::evaluator::{Evaluator, EventSet, FailureCriterion};
 use self::karp_luby::KnownSets;
 use self::remainder::RemainderSampler;
 use self::stratified::{Strata, StratifiedSampler};
 use super::blocks::{Sampler, Tally, draw_blocks};
+use super::goal::PrecisionGoal;
 use super::stream::Stream;
-use super::want::Want;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
 use crate::model::{OutputId, System, Term};
-use crate::search::{Partition, likeliest_cut_sets};
+use crate::search::{StateSpacePartition, likeliest_cut_sets};
 
 /// The first stage's work, and the growth from one stage to the next.
 const FIRST_STAGE: Work = 100_000;
 const STAGE_GROWTH: Work = 3;
 /// If the partition is not on course after this much, splitting gets a try.
-const PARTITION_PATIENCE: Work = 20_000_000;
+const PARTITION_TRIAL_WORK: Work = 20_000_000;
 /// Likewise, if it has not met one failure by then.
-const BLIND_PATIENCE: Work = 2_000_000;
+const WORK_TO_A_FIRST_FAILURE: Work = 2_000_000;
 /// The partition closes abruptly once it has passed the likeliest cuts, if they are this short.
 const SHORT_CUT: usize = 3;
-/// A sound interval is worth this many times the work of an approximate one, and at least this much.
+/// A bounded interval is worth this many times the work of an approximate one, and at least this much.
 const SOUNDNESS_FACTOR: f64 = 4.0;
 const SOUNDNESS_WORK: f64 = 3e8;
 /// Preparing is redone after a restart, so it is kept to a few seconds.
@@ -48,7 +48,7 @@ const LIKELIEST_CUTS: usize = 16;
 /// Setting up, for each step of the system.
 const SET_UP_WORK: Work = 50;
 
-pub(super) struct Rare {
+pub(super) struct RarePlan {
     pub sampler: Box<dyn Sampler>,
     pub approximate: bool,
     pub bounds: Bounds,
@@ -58,16 +58,16 @@ pub(super) struct Rare {
 }
 
 /// A sampler, and the work that its pilot predicts.
-type Candidate = (Box<dyn Sampler>, f64);
+type PilotedSampler = (Box<dyn Sampler>, f64);
 
 /// Whether sampling would take no more than the next stage of preparing.
-fn is_on_course(candidate: &Candidate, prepared: Work) -> bool {
+fn is_on_course(candidate: &PilotedSampler, prepared: Work) -> bool {
     candidate.1 <= (STAGE_GROWTH * prepared) as f64
 }
 
 struct Preparation<'a> {
     system: &'a System,
-    wants: &'a [Want],
+    goals: &'a [PrecisionGoal],
     stream: Stream,
     pilots: u64,
     /// All the work but the searches' own.
@@ -78,29 +78,29 @@ struct Preparation<'a> {
 /// before there is anything to sample, or if even that much would take too long.
 pub(super) fn prepare(
     system: &System,
-    wants: &[Want],
+    goals: &[PrecisionGoal],
     allowance: Work,
     stream: Stream,
     control: &Control,
-) -> Option<Rare> {
+) -> Option<RarePlan> {
     let work = SET_UP_WORK * system.size() as Work;
     if work > MOST_PREPARATION {
         return None;
     }
     let allowance = allowance.min(MOST_PREPARATION);
     let mut preparation =
-        Preparation { system, wants, stream, pilots: 0, budget: Budget::unlimited(control) };
+        Preparation { system, goals, stream, pilots: 0, budget: Budget::unlimited(control) };
     preparation.budget.count(work as usize);
-    let mut partition = Partition::new(system, control).ok()?;
-    let (mut sound, mut bounds) =
-        preparation.split(&mut partition, BLIND_PATIENCE.min(allowance / 2));
-    let patience = PARTITION_PATIENCE.min(allowance / 2);
+    let mut partition = StateSpacePartition::new(system, control).ok()?;
+    let (mut bounded, mut bounds) =
+        preparation.split(&mut partition, WORK_TO_A_FIRST_FAILURE.min(allowance / 2));
+    let first_try = PARTITION_TRIAL_WORK.min(allowance / 2);
     let may_split = allowance > 2000 * system.size() as Work;
-    if !is_on_course(&sound, partition.work()) && (sound.1.is_finite() || !may_split) {
-        (sound, bounds) = preparation.split(&mut partition, patience);
+    if !is_on_course(&bounded, partition.work()) && (bounded.1.is_finite() || !may_split) {
+        (bounded, bounds) = preparation.split(&mut partition, first_try);
     }
     let mut approximate = None;
-    if sound.1 > SOUNDNESS_WORK
+    if bounded.1 > SOUNDNESS_WORK
         && may_split
         && let Some((stratified, shortest_cut)) = preparation.find_cuts(allowance / 2)
     {
@@ -109,16 +109,16 @@ pub(super) fn prepare(
         let longer = (stratified.1 as Work)
             .saturating_add(preparation.budget.spent())
             .min(allowance / 2)
-            .max(patience);
+            .max(first_try);
         let is_costly = stratified.1 > SOUNDNESS_WORK;
         if (shortest_cut <= SHORT_CUT || is_costly) && longer > 2 * partition.work() {
-            (sound, bounds) = preparation.split(&mut partition, longer);
+            (bounded, bounds) = preparation.split(&mut partition, longer);
         }
-        approximate = (sound.1 > worth.max(SOUNDNESS_WORK)).then_some(stratified);
+        approximate = (bounded.1 > worth.max(SOUNDNESS_WORK)).then_some(stratified);
     }
     let is_approximate = approximate.is_some();
-    let (sampler, predicted) = approximate.unwrap_or(sound);
-    Some(Rare {
+    let (sampler, predicted) = approximate.unwrap_or(bounded);
+    Some(RarePlan {
         sampler,
         approximate: is_approximate,
         bounds,
@@ -134,7 +134,7 @@ impl Preparation<'_> {
     }
 
     /// Tries a sampler for about `work`.
-    fn pilot(&mut self, sampler: Box<dyn Sampler>, work: Work) -> Candidate {
+    fn pilot(&mut self, sampler: Box<dyn Sampler>, work: Work) -> PilotedSampler {
         let (stream, mut tally) = (self.next_stream(), Tally::default());
         let predicted = loop {
             let blocks = tally.blocks..2 * tally.blocks + 1;
@@ -146,7 +146,7 @@ impl Preparation<'_> {
                 &self.budget.control.muted(),
             ));
             let measurement = sampler.measure(&tally, 0);
-            let growths = self.wants.iter().map(|want| want.growth(&measurement));
+            let growths = self.goals.iter().map(|goal| goal.growth(&measurement));
             let growth = growths.fold(0.0, f64::max);
             if growth <= 4.0 || 2 * tally.work >= work || self.budget.is_halted() {
                 break growth * tally.work.max(1) as f64;
@@ -156,7 +156,11 @@ impl Preparation<'_> {
         (sampler, predicted)
     }
 
-    fn split(&mut self, partition: &mut Partition, most: Work) -> (Candidate, Bounds) {
+    fn split(
+        &mut self,
+        partition: &mut StateSpacePartition,
+        most: Work,
+    ) -> (PilotedSampler, Bounds) {
         loop {
             let can_go_on =
                 partition.split_until((STAGE_GROWTH * partition.work()).max(FIRST_STAGE).min(most));
@@ -175,7 +179,7 @@ impl Preparation<'_> {
 
     /// A few cuts from a best-first search. A short one can be too rare among splitting's first
     /// levels to be found there, and still be most of the output.
-    fn likeliest_cuts(&mut self, work: Work) -> Vec<Events> {
+    fn likeliest_cuts(&mut self, work: Work) -> Vec<EventSet> {
         let system = self.system;
         let Some(terms) = system.loss_of(OutputId::new(0)).terms() else { return Vec::new() };
         self.budget.count(work as usize);
@@ -195,21 +199,22 @@ impl Preparation<'_> {
 
     /// Gathers cuts from splitting's first level, whose states are independent of each other, and
     /// from its last, whose states are typical. Returns the length of the shortest too.
-    fn find_cuts(&mut self, most: Work) -> Option<(Candidate, usize)> {
+    fn find_cuts(&mut self, most: Work) -> Option<(PilotedSampler, usize)> {
         let random = &mut self.next_stream().generator();
         let control = self.budget.control.clone();
-        let target = Target::new(self.system, &control).ok()?;
-        let Some(strata) = Strata::new(target, random, Budget::new(most, &control)).map(Arc::new)
+        let criterion = FailureCriterion::new(self.system, &control).ok()?;
+        let Some(strata) =
+            Strata::new(criterion, random, Budget::new(most, &control)).map(Arc::new)
         else {
             self.budget.count(most as usize);
             return None;
         };
-        let Strata { target, plain, splitting, work } = &*strata;
-        let precision = self.wants.iter().map(|want| want.precision).fold(1.0, f64::min);
-        let mut evaluator = Evaluator::new(target, Budget::unlimited(&control));
+        let Strata { criterion, plain, splitting, work } = &*strata;
+        let precision = self.goals.iter().map(|goal| goal.precision).fold(1.0, f64::min);
+        let mut evaluator = Evaluator::new(criterion, Budget::unlimited(&control));
         let likeliest = [evaluator.single_cuts(), self.likeliest_cuts(*work)].concat();
         let mut shortest = likeliest.iter().map(Vec::len).min().unwrap_or(usize::MAX);
-        let mut known = KnownSets::new(likeliest, target);
+        let mut known = KnownSets::new(likeliest, criterion);
         let mut stage = evaluator.work() + work;
         loop {
             let (mut cuts, mut unknown, mut failed) = (Vec::new(), 0, 0);
@@ -224,7 +229,7 @@ impl Preparation<'_> {
                 cuts.extend(typical.0);
             }
             shortest = cuts.iter().map(Vec::len).fold(shortest, usize::min);
-            known = known.with_cuts(cuts, splitting.guess, plain, &mut evaluator, random);
+            known = known.with_cuts(cuts, splitting.rough_mean, plain, &mut evaluator, random);
             let sampler = StratifiedSampler::new(strata.clone(), known.clone(), precision);
             let candidate = self.pilot(Box::new(sampler), stage / 8);
             control.check().ok()?;

@@ -2,27 +2,27 @@
 //!
 //! A subspace is picked in proportion to the most that it can add to the mean, and a trial scores the
 //! share of that which it does add. Scores lie from 0 to 1 and carry no other weight, so the
-//! interval is as sound as that of crude sampling.
+//! interval is as bounded as that of crude sampling.
 
 use rand::RngExt;
 
 use crate::base::budget::Budget;
 use crate::model::{EventId, Output, System};
 use crate::sample::blocks::{BlockDrawer, Sampler, Tally};
-use crate::sample::lanes::{Coins, LANES, Lanes, Program, WideGenerator};
-use crate::sample::measurement::Span;
-use crate::sample::points::Lottery;
+use crate::sample::lanes::{EventSampler, LANES, Lanes, Program, WideGenerator};
+use crate::sample::measurement::ScoreRange;
+use crate::sample::points::WeightedIndex;
 use crate::sample::stream::Generator;
 use crate::search::Remainder;
 use crate::stats::Powers;
 
 pub(super) struct RemainderSampler {
     remainder: Remainder,
-    subspaces: Lottery,
+    subspaces: WeightedIndex,
     program: Program,
     output: Output,
-    /// The events by rank. Their coins are drawn as if the ranks were the events.
-    coins: Coins,
+    /// The events by rank. Their event_sampler are drawn as if the ranks were the events.
+    event_sampler: EventSampler,
     block_trials: u64,
     size: usize,
 }
@@ -32,10 +32,10 @@ impl RemainderSampler {
         let by_rank =
             remainder.events.iter().enumerate().map(|(rank, event)| (EventId::new(rank), event.1));
         Self {
-            subspaces: Lottery::new(remainder.most_added()),
+            subspaces: WeightedIndex::new(remainder.most_added()),
             program: Program::new(system, &[]),
             output: system.outputs[0],
-            coins: Coins::new(by_rank),
+            event_sampler: EventSampler::new(by_rank),
             block_trials: (200_000 / (200 + system.size() as u64 / 100))
                 .next_multiple_of(LANES as u64)
                 .max(LANES as u64),
@@ -62,14 +62,14 @@ impl Sampler for RemainderSampler {
         })
     }
 
-    fn span(&self, _: usize) -> Span {
-        Span { floor: self.remainder.least, width: self.subspaces.total() }
+    fn score_range(&self, _: usize) -> ScoreRange {
+        ScoreRange { floor: self.remainder.least, width: self.subspaces.total() }
     }
 }
 
 impl RemainderSampler {
     fn draw(&self, lanes: &mut Lanes, random: &mut Generator, trials: u64, tally: &mut Tally) {
-        let Self { remainder, subspaces, coins, output, .. } = self;
+        let Self { remainder, subspaces, event_sampler, output, .. } = self;
         lanes.budget.count(1000);
         if subspaces.total() == 0.0 {
             return;
@@ -79,7 +79,7 @@ impl RemainderSampler {
         for done in (0..trials).step_by(LANES) {
             let used = (trials - done).min(LANES as u64) as usize;
             by_rank.fill(Default::default());
-            lanes.budget.count(coins.draw_all_lanes(random, &mut wide, &mut by_rank));
+            lanes.budget.count(event_sampler.draw_all_lanes(random, &mut wide, &mut by_rank));
             let mut floors = [0.0; LANES];
             for (lane, floor) in floors[..used].iter_mut().enumerate() {
                 let subspace = subspaces.pick(random);

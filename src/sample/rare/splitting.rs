@@ -11,7 +11,7 @@ use rand::RngExt;
 
 use super::evaluator::Evaluator;
 use super::particles::Particles;
-use crate::sample::lanes::{Coins, LANES, Word};
+use crate::sample::lanes::{EventSampler, LANES, Word};
 use crate::sample::stream::Generator;
 
 /// The share of the states that should still fail after a level: about the least work for a given
@@ -28,18 +28,18 @@ const LEVELS_FOR_WORDS: usize = 32;
 /// The words are shared out so as to see soonest a kind of outage that is this share of the output.
 const SHARE_TO_SEE: f64 = 0.02;
 
-pub(super) struct Level {
+pub(super) struct SplittingLevel {
     /// The time at its end.
     pub time: f64,
     /// Draws the events that are not repaired during it.
-    unrepaired: Coins,
+    unrepaired: EventSampler,
     words: usize,
 }
 
 pub(super) struct Splitting {
-    pub levels: Vec<Level>,
-    /// The pilot's guess at the output's mean, as a share of its range.
-    pub guess: f64,
+    pub levels: Vec<SplittingLevel>,
+    /// The pilot's rough_mean at the output's mean, as a share of its range.
+    pub rough_mean: f64,
 }
 
 /// The states that fail at the end of some levels.
@@ -52,7 +52,7 @@ pub(super) struct Population {
 impl Splitting {
     /// Places the levels with a pilot population. `None` if halted, or once the budget is spent.
     pub fn new(evaluator: &mut Evaluator, random: &mut Generator) -> Option<Self> {
-        let (mut levels, mut probabilities) = (Vec::<Level>::new(), Vec::new());
+        let (mut levels, mut probabilities) = (Vec::<SplittingLevel>::new(), Vec::new());
         let (mut time, mut step, mut probability, mut parents) = (0.0, 0.1_f64, 1.0, None);
         while time < 1.0 {
             let (mut too_short, mut too_long) = (0.0, f64::INFINITY);
@@ -63,10 +63,10 @@ impl Splitting {
                 let is_hopeless = tries > MOST_TRIES || probability < LEAST_PROBABILITY;
                 let end = if is_hopeless { 1.0 } else { (time + step).min(1.0) };
                 step = end - time;
-                let unrepaired = evaluator.target.coins(step);
+                let unrepaired = evaluator.criterion.event_sampler(step);
                 let events = evaluator.events().len();
                 evaluator.budget().count(80 * events);
-                let level = Level { time: end, unrepaired, words: PILOT_WORDS };
+                let level = SplittingLevel { time: end, unrepaired, words: PILOT_WORDS };
                 let failed = level.advance(parents.as_ref(), evaluator, random);
                 let survival = failed.count as f64 / level.states();
                 let is_long = survival < ACCEPTED_SURVIVAL.start;
@@ -88,16 +88,16 @@ impl Splitting {
             failed.load(first, evaluator.events());
             evaluator.for_each_share(lanes, |share| lost += share);
         }
-        let guess = (probability * lost / failed.count.max(1) as f64).max(LEAST_PROBABILITY);
-        let mut splitting = Self { levels, guess };
+        let rough_mean = (probability * lost / failed.count.max(1) as f64).max(LEAST_PROBABILITY);
+        let mut splitting = Self { levels, rough_mean };
         splitting.share_out_words(&probabilities);
         Some(splitting)
     }
 
     /// Neyman's allocation, for the variance that [`crate::stats::Populations`] allows for.
     fn share_out_words(&mut self, failing_before: &[f64]) {
-        let need = |(level, failing): (&Level, &f64)| {
-            (failing / (SHARE_TO_SEE * self.guess).powf(level.time)).sqrt()
+        let need = |(level, failing): (&SplittingLevel, &f64)| {
+            (failing / (SHARE_TO_SEE * self.rough_mean).powf(level.time)).sqrt()
         };
         let needs: Vec<_> = self.levels.iter().zip(failing_before).map(need).collect();
         let least = needs.len().div_ceil(LEVELS_FOR_WORDS);
@@ -134,7 +134,7 @@ impl Splitting {
     }
 }
 
-impl Level {
+impl SplittingLevel {
     fn states(&self) -> f64 {
         (self.words * LANES) as f64
     }

@@ -6,13 +6,13 @@
 
 use std::sync::Arc;
 
-use super::evaluator::{Evaluator, Events, Target};
+use super::evaluator::{Evaluator, EventSet, FailureCriterion};
 use super::karp_luby::KnownSets;
 use super::splitting::Splitting;
 use crate::base::budget::{Budget, Work};
 use crate::sample::blocks::{BlockDrawer, Sampler, Tally};
-use crate::sample::lanes::{Coins, LANES};
-use crate::sample::measurement::{Measurement, Span};
+use crate::sample::lanes::{EventSampler, LANES};
+use crate::sample::measurement::{Measurement, ScoreRange};
 use crate::sample::stream::Generator;
 use crate::stats::{Populations, Powers, Sample};
 
@@ -29,8 +29,8 @@ const MOST_KNOWN_WORDS: usize = 3;
 
 /// What does not change as more sets become known.
 pub(super) struct Strata {
-    pub target: Target,
-    pub plain: Coins,
+    pub criterion: FailureCriterion,
+    pub plain: EventSampler,
     pub splitting: Splitting,
     /// What it took to place the levels.
     pub work: Work,
@@ -38,10 +38,19 @@ pub(super) struct Strata {
 
 impl Strata {
     /// `None` if halted, or once the budget is spent.
-    pub fn new(target: Target, random: &mut Generator, budget: Budget) -> Option<Self> {
-        let mut evaluator = Evaluator::new(&target, budget);
+    pub fn new(
+        criterion: FailureCriterion,
+        random: &mut Generator,
+        budget: Budget,
+    ) -> Option<Self> {
+        let mut evaluator = Evaluator::new(&criterion, budget);
         let splitting = Splitting::new(&mut evaluator, random)?;
-        Some(Self { plain: target.coins(1.0), splitting, work: evaluator.work(), target })
+        Some(Self {
+            plain: criterion.event_sampler(1.0),
+            splitting,
+            work: evaluator.work(),
+            criterion,
+        })
     }
 
     /// Minimal cuts of the states that fail after so many levels and contain no known set, and
@@ -52,7 +61,7 @@ impl Strata {
         known: &KnownSets,
         evaluator: &mut Evaluator,
         random: &mut Generator,
-    ) -> (Vec<Events>, usize) {
+    ) -> (Vec<EventSet>, usize) {
         let population = self.splitting.run(levels, evaluator, random);
         let (failed, mut cuts) = (population.map(|it| it.failed).unwrap_or_default(), Vec::new());
         for (first, lanes) in failed.batches() {
@@ -74,7 +83,7 @@ impl StratifiedSampler {
     /// It divides its work between the strata to suit `precision`.
     pub fn new(strata: Arc<Strata>, known: KnownSets, precision: f64) -> Self {
         let words = strata.splitting.words();
-        let variance = known.total() / strata.splitting.guess;
+        let variance = known.total() / strata.splitting.rough_mean;
         let known_words = (words as f64 * variance / (SPLITTING_COST * precision)) as usize;
         Self { known_words: known_words.clamp(1, MOST_KNOWN_WORDS * words), strata, known }
     }
@@ -86,35 +95,36 @@ impl Sampler for StratifiedSampler {
     }
 
     fn block_work(&self) -> f64 {
-        ((self.known_words + self.strata.splitting.words()) * 10 * self.strata.target.size) as f64
+        ((self.known_words + self.strata.splitting.words()) * 10 * self.strata.criterion.size)
+            as f64
     }
 
     fn drawer(&self, budget: Budget) -> BlockDrawer<'_> {
-        let mut evaluator = Evaluator::new(&self.strata.target, budget);
+        let mut evaluator = Evaluator::new(&self.strata.criterion, budget);
         Box::new(move |random, trials, tally| {
             self.draw(&mut evaluator, random, trials, tally);
             evaluator.budget().take_spent()
         })
     }
 
-    fn span(&self, _: usize) -> Span {
-        let range = self.strata.target.range;
-        Span { floor: range.floor, width: range.width * self.known.total() }
+    fn score_range(&self, _: usize) -> ScoreRange {
+        let range = self.strata.criterion.range;
+        ScoreRange { floor: range.floor, width: range.width * self.known.total() }
     }
 
     fn measure(&self, tally: &Tally, slot: usize) -> Measurement {
-        let Strata { splitting, target, .. } = &*self.strata;
+        let Strata { splitting, criterion, .. } = &*self.strata;
         let of_blocks = |slot: usize| Sample { trials: tally.blocks, ..tally.sample(slot) };
         let levels = splitting.levels.iter().zip(FIRST_LEVEL_SLOT..);
         let populations = Populations {
             scores: of_blocks(POPULATION_SLOT),
-            unit: splitting.guess,
+            unit: splitting.rough_mean,
             levels: levels.map(|(level, slot)| (level.time, of_blocks(slot).mean())).collect(),
         };
         Measurement {
             sample: tally.sample(KNOWN_SLOT),
-            span: self.span(slot),
-            rest: Some((Box::new(populations), target.range.width)),
+            score_range: self.score_range(slot),
+            rest: Some((Box::new(populations), criterion.range.width)),
         }
     }
 }
@@ -144,7 +154,7 @@ impl StratifiedSampler {
             let unknown = lanes & known.missing(evaluator);
             evaluator.for_each_share(unknown, |share| lost += share);
         }
-        let score = lost * population.weights[levels - 1] / splitting.guess;
+        let score = lost * population.weights[levels - 1] / splitting.rough_mean;
         for (slot, value) in (POPULATION_SLOT..).zip([score].into_iter().chain(population.weights))
         {
             let mut powers = Powers::default();

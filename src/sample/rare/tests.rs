@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::evaluator::{Evaluator, Target};
+use super::evaluator::{Evaluator, FailureCriterion};
 use super::karp_luby::KnownSets;
 use super::remainder::RemainderSampler;
 use super::stratified::{Strata, StratifiedSampler};
@@ -12,7 +12,7 @@ use crate::model::{EventId, State, System};
 use crate::sample::blocks::{Sampler, draw_blocks};
 use crate::sample::lanes::LANES;
 use crate::sample::stream::Stream;
-use crate::search::Partition;
+use crate::search::StateSpacePartition;
 use crate::stats::Confidence;
 
 /// Under 2,000 intervals that each miss with probability 1e-8: a false alarm is rarer than 1e-4.
@@ -48,7 +48,7 @@ fn check_against_enumeration(
 fn sampling_a_barely_split_bracket_agrees_with_enumeration() {
     check_against_enumeration(200, 20, 1.0, |system, seed| {
         let control = Control::new();
-        let mut partition = Partition::new(system, &control).unwrap();
+        let mut partition = StateSpacePartition::new(system, &control).unwrap();
         partition.split_until(partition.work() * (seed % 5));
         Box::new(RemainderSampler::new(system, partition.remainder()))
     });
@@ -59,12 +59,12 @@ fn sampling_a_barely_split_bracket_agrees_with_enumeration() {
 fn the_two_strata_agree_with_enumeration_whatever_sets_are_known() {
     check_against_enumeration(30, 60, 3.0, |system, seed| {
         let (random, control) = (&mut Stream::new(!seed).generator(), Control::new());
-        let target = Target::new(system, &control).unwrap();
-        let strata = Strata::new(target, random, Budget::unlimited(&control)).unwrap();
+        let criterion = FailureCriterion::new(system, &control).unwrap();
+        let strata = Strata::new(criterion, random, Budget::unlimited(&control)).unwrap();
         // None, or some that overlap and need not be cuts.
         let events: Vec<_> = (0..system.events.len()).map(EventId::new).collect();
         let sets = events.windows(1 + seed as usize % 2).take(seed as usize % 5).map(Vec::from);
-        let known = KnownSets::new(sets.collect(), &strata.target);
+        let known = KnownSets::new(sets.collect(), &strata.criterion);
         Box::new(StratifiedSampler::new(Arc::new(strata), known, 1.0))
     });
 }
@@ -75,9 +75,10 @@ fn failed_states_shrink_to_minimal_cuts() {
     for seed in 0..200 {
         let (whole, control) = (small_model(seed).system, Control::new());
         let system = whole.pruned(&whole.output_ids()[whole.outputs.len() - 1..]);
-        let (target, loss) = (Target::new(&system, &control).unwrap(), system.outputs[0].loss);
-        let mut evaluator = Evaluator::new(&target, Budget::unlimited(&control));
-        evaluator.draw(&target.coins(0.3), &mut Stream::new(seed).generator());
+        let (criterion, loss) =
+            (FailureCriterion::new(&system, &control).unwrap(), system.outputs[0].loss);
+        let mut evaluator = Evaluator::new(&criterion, Budget::unlimited(&control));
+        evaluator.draw(&criterion.event_sampler(0.3), &mut Stream::new(seed).generator());
         let (failing, mut state) = (evaluator.failing(), State::intact(&system));
         let (found, least) = (evaluator.minimal_cuts(failing), state.loss(loss));
         assert_eq!(found.len(), (0..LANES).filter(|&lane| failing.has(lane)).count());

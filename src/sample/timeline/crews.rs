@@ -13,8 +13,8 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use super::terms::Repair;
-use super::units::Unit;
-use crate::sample::points::Lottery;
+use super::units::RepairableUnit;
+use crate::sample::points::WeightedIndex;
 use crate::sample::stream::Generator;
 
 /// Beyond this load the imaginary crew is too seldom idle.
@@ -23,13 +23,13 @@ const MOST_EXACT_LOAD: f64 = 0.9;
 const RELAXATIONS: f64 = 20.0;
 
 /// How many crews the units would keep busy if none were ever down when it failed.
-pub(super) fn load(units: &[Unit]) -> f64 {
+pub(super) fn load(units: &[RepairableUnit]) -> f64 {
     units.iter().filter(|unit| unit.needs_crew).map(|unit| unit.rate() * unit.repair_hours).sum()
 }
 
 /// A failure before the period.
 #[derive(Clone, Copy)]
-pub(super) struct Earlier {
+pub(super) struct PastFailure {
     pub hours_before: f64,
     pub unit: u32,
     pub repair_hours: f64,
@@ -39,20 +39,22 @@ pub(super) struct Earlier {
 pub(super) struct Backlog {
     /// Also the probability that the imaginary crew is busy.
     pub load: f64,
-    by_rate: Lottery,
-    by_load: Lottery,
+    by_rate: WeightedIndex,
+    by_load: WeightedIndex,
 }
 
 impl Backlog {
     /// `None` if the load is too high for an exact draw.
-    pub fn new(units: &[Unit]) -> Option<Self> {
-        let weighted = |weight: fn(&Unit) -> f64| {
-            Lottery::new(units.iter().map(|unit| if unit.needs_crew { weight(unit) } else { 0.0 }))
+    pub fn new(units: &[RepairableUnit]) -> Option<Self> {
+        let weighted = |weight: fn(&RepairableUnit) -> f64| {
+            WeightedIndex::new(
+                units.iter().map(|unit| if unit.needs_crew { weight(unit) } else { 0.0 }),
+            )
         };
         let load = load(units);
         (load <= MOST_EXACT_LOAD).then(|| Self {
             load,
-            by_rate: weighted(Unit::rate),
+            by_rate: weighted(RepairableUnit::rate),
             by_load: weighted(|unit| unit.rate() * unit.repair_hours),
         })
     }
@@ -60,10 +62,10 @@ impl Backlog {
     /// Given that the imaginary crew is busy. The latest failure comes first.
     pub fn draw(
         &self,
-        units: &[Unit],
+        units: &[RepairableUnit],
         repair: Repair,
         random: &mut Generator,
-        past: &mut Vec<Earlier>,
+        past: &mut Vec<PastFailure>,
     ) {
         // A job leaves when the service that each job has had reaches its mark. The bits of
         // numbers that are not negative sort as the numbers do.
@@ -83,7 +85,11 @@ impl Backlog {
             served += to_departure.min(to_arrival) / sharing;
             if to_departure <= to_arrival {
                 jobs.pop();
-                past.push(Earlier { hours_before: now, unit, repair_hours: f64::from_bits(hours) });
+                past.push(PastFailure {
+                    hours_before: now,
+                    unit,
+                    repair_hours: f64::from_bits(hours),
+                });
             } else {
                 let unit = self.by_rate.pick(random);
                 let hours = units[unit as usize].repair_hours * repair.draw(random);
@@ -98,7 +104,7 @@ impl Backlog {
 /// An M/M/c queue relaxes in r / (c (1 - sqrt(load / c))^2). Near and past full load, the number of
 /// units limits that to the time that it takes to repair them all. The longest repair is added,
 /// and the whole grows with the mean square of the repair times.
-pub(super) fn warm_up_hours(units: &[Unit], repair: Repair, crews: f64) -> f64 {
+pub(super) fn warm_up_hours(units: &[RepairableUnit], repair: Repair, crews: f64) -> f64 {
     let queueing = || units.iter().filter(|unit| unit.needs_crew);
     let longest = queueing().map(|unit| unit.repair_hours).fold(0.0, f64::max);
     let open_queue = longest / (crews * (1.0 - (load(units) / crews).sqrt()).max(0.0).powi(2));

@@ -1,4 +1,4 @@
-//! Drawing until the rows are precise, and reading them from the tally.
+//! Drawing until the rows are precise, and readout them from the tally.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -6,14 +6,14 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::plan::Timeline;
-use super::ratio::Pairs;
+use super::ratio::PairedSample;
 use super::slots::Quantity;
 use crate::base::budget::Work;
 use crate::base::control::StoppedBy;
 use crate::model::OutputId;
 use crate::sample::blocks::Sampler;
-use crate::sample::series::{Series, draw_to_precision, draw_trials};
-use crate::sample::{Context, MOST_TRIALS, Stop, Tally, Want};
+use crate::sample::series::{BlockSeries, draw_to_precision, draw_trials};
+use crate::sample::{MOST_TRIALS, PrecisionGoal, SamplingContext, StoppingRule, Tally};
 use crate::stats::{Confidence, Interval, Powers, Sample};
 
 /// A row that cannot reach the precision gets this part of the budget, unless the run is patient.
@@ -21,8 +21,8 @@ const FIRST_LOOK: Work = 20;
 
 /// What a run aims for.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Aim {
-    pub stop: Stop,
+pub(crate) struct TimelineGoal {
+    pub stop: StoppingRule,
     pub precision: f64,
     pub confidence: Confidence,
     /// Whether to spend the whole budget even on rows that it will not make precise.
@@ -30,7 +30,7 @@ pub(crate) struct Aim {
 }
 
 /// The periods that were drawn.
-pub(crate) struct Drawn {
+pub(crate) struct SampledPeriods {
     timeline: Arc<Timeline>,
     tally: Tally,
     confidence: Confidence,
@@ -39,16 +39,24 @@ pub(crate) struct Drawn {
     shares_of_periods: Mutex<FxHashMap<u64, Interval>>,
 }
 
-pub(crate) fn draw(timeline: &Arc<Timeline>, aim: Aim, context: Context) -> Drawn {
-    let Aim { precision, confidence, .. } = aim;
+pub(crate) fn draw(
+    timeline: &Arc<Timeline>,
+    aim: TimelineGoal,
+    context: SamplingContext,
+) -> SampledPeriods {
+    let TimelineGoal { precision, confidence, .. } = aim;
     let subjects = 0..timeline.shares.len();
-    let wants = subjects.flat_map(|subject| {
-        let want =
-            Want { output: OutputId::new(subject), subtracted_from: None, precision, confidence };
-        Quantity::ALL.map(|quantity| (timeline.slots.quantity(subject, quantity), want))
+    let goals = subjects.flat_map(|subject| {
+        let goal = PrecisionGoal {
+            output: OutputId::new(subject),
+            subtracted_from: None,
+            precision,
+            confidence,
+        };
+        Quantity::ALL.map(|quantity| (timeline.slots.quantity(subject, quantity), goal))
     });
-    let mut series = [Series::new(Box::new(timeline.clone()), 0, wants.collect())];
-    let drawn = |series: &Series, stopped_by| Drawn {
+    let mut series = [BlockSeries::new(Box::new(timeline.clone()), 0, goals.collect())];
+    let drawn = |series: &BlockSeries, stopped_by| SampledPeriods {
         timeline: timeline.clone(),
         tally: series.tally.clone(),
         confidence,
@@ -56,30 +64,30 @@ pub(crate) fn draw(timeline: &Arc<Timeline>, aim: Aim, context: Context) -> Draw
         shares_of_periods: Mutex::default(),
     };
     let (trials, budget) = match aim.stop {
-        Stop::Trials(trials) => {
+        StoppingRule::Trials(trials) => {
             let stopped_by = draw_trials(&mut series, trials, context);
             return drawn(&series[0], stopped_by);
         }
-        Stop::Precision { trials, budget } => (trials, budget),
+        StoppingRule::Precision { trials, budget } => (trials, budget),
     };
     if !aim.patient {
         draw_to_precision(&mut series, trials, budget / FIRST_LOOK, context);
         let most_growth = budget as f64 / series[0].tally.work.max(1) as f64;
         let mut growths = series[0].growths(context.control).into_iter();
-        series[0].wants.retain(|_| growths.next().is_some_and(|growth| growth <= most_growth));
+        series[0].goals.retain(|_| growths.next().is_some_and(|growth| growth <= most_growth));
     }
     loop {
         let stopped_by = draw_to_precision(&mut series, trials, budget, context);
         let drawn = drawn(&series[0], stopped_by);
         if context.control.halted().is_some()
-            || !drawn.sharpen(&mut series[0].wants, precision, trials, budget)
+            || !drawn.sharpen(&mut series[0].goals, precision, trials, budget)
         {
             return drawn;
         }
     }
 }
 
-impl Drawn {
+impl SampledPeriods {
     pub fn periods(&self) -> u64 {
         self.tally.trials
     }
@@ -88,7 +96,7 @@ impl Drawn {
     /// of the downtime, and says whether it did.
     fn sharpen(
         &self,
-        wants: &mut [(usize, Want)],
+        goals: &mut [(usize, PrecisionGoal)],
         precision: f64,
         trials: Option<u64>,
         budget: Work,
@@ -97,25 +105,29 @@ impl Drawn {
             return false;
         }
         let width = |interval: Interval| interval.half_width() / interval.estimate;
-        let sharpened = wants.par_iter_mut().filter_map(|(slot, want)| {
+        let sharpened = goals.par_iter_mut().filter_map(|(slot, goal)| {
             let (subject, quantity) = self.timeline.slots.meaning(*slot);
             (quantity == Quantity::Downtime as usize).then_some(())?;
             let excess = width(self.mean_outage_hours(subject)?) / precision;
             let reached = width(self.downtime_hours(subject));
-            (excess > 1.0 && reached <= want.precision)
-                .then(|| want.precision = reached / excess.clamp(1.02, 2.0))
+            (excess > 1.0 && reached <= goal.precision)
+                .then(|| goal.precision = reached / excess.clamp(1.02, 2.0))
         });
         sharpened.count() > 0
     }
 
     fn mean(&self, subject: usize, quantity: Quantity) -> Interval {
         let slot = self.timeline.slots.quantity(subject, quantity);
-        let span = self.timeline.span(slot);
-        if span.width == 0.0 {
-            return Interval { estimate: span.floor, lower: span.floor, upper: span.floor };
+        let score_range = self.timeline.score_range(slot);
+        if score_range.width == 0.0 {
+            return Interval {
+                estimate: score_range.floor,
+                lower: score_range.floor,
+                upper: score_range.floor,
+            };
         }
         let most = self.timeline.ranges.0[quantity as usize];
-        span.interval(self.tally.sample(slot), self.confidence).map(|value| value.min(most))
+        score_range.interval(self.tally.sample(slot), self.confidence).map(|value| value.min(most))
     }
 
     /// In one period, as the next three are.
@@ -145,7 +157,7 @@ impl Drawn {
     pub fn mean_outage_hours(&self, subject: usize) -> Option<Interval> {
         let (slots, [most_outages, period, ..]) = (self.timeline.slots, self.timeline.ranges.0);
         let powers = |slot| self.tally.sample(slot).powers;
-        let pairs = Pairs {
+        let pairs = PairedSample {
             count: self.count(slots.touched(subject)) as u64,
             above: powers(slots.quantity(subject, Quantity::Downtime)),
             below: powers(slots.quantity(subject, Quantity::Outages)),

@@ -1,23 +1,23 @@
 //! All that is worked out before the first period is drawn.
 
 use super::crews::{self, Backlog};
-use super::slots::{Bins, Ranges, Slots};
-use super::status::{Status, Wiring};
+use super::incremental::{GateReaders, IncrementalState};
+use super::slots::{DowntimeBins, QuantityRanges, TallySlots};
 use super::terms::Terms;
-use super::units::{Unit, follows_risk, units};
+use super::units::{RepairableUnit, follows_risk, units};
 use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::units::Probability;
 use crate::base::words::rounded;
 use crate::model::{GateId, Model, Output, State, System};
-use crate::sample::points::Lottery;
+use crate::sample::points::WeightedIndex;
 
 /// Drawing one failure and its repair, without working out what follows.
 pub(super) const FAILURE_WORK: usize = 60;
 const BLOCK_WORK: f64 = 2e6;
 /// For trying each unit by itself.
-const SURVEY_WORK: Work = 300_000_000;
+const SINGLE_FAILURES_WORK: Work = 300_000_000;
 /// With periods of more than a few seconds each, the budget would give no usable interval.
 const MOST_PERIOD_WORK: f64 = 3e9;
 /// Each thread keeps a tree for each origin.
@@ -25,31 +25,31 @@ const MOST_TREE_VERTICES: usize = 100_000_000;
 
 /// The shares of a subject's services that can be both up and down, and that are never up.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Shares {
+pub(super) struct ServiceShares {
     pub live: f64,
     pub dead: f64,
 }
 
 /// A gate that some services of a subject are down with.
 #[derive(Clone, Copy)]
-pub(super) struct Member {
+pub(super) struct WatchedGate {
     pub subject: u32,
     pub services: u32,
 }
 
 pub(crate) struct Timeline {
     pub(super) terms: Terms,
-    pub(super) units: Vec<Unit>,
+    pub(super) units: Vec<RepairableUnit>,
     /// By unit: whether it is known to take no service down by itself.
     pub(super) harmless: Vec<bool>,
-    pub(super) wiring: Wiring,
+    pub(super) gate_readers: GateReaders,
     /// With nothing failed.
-    pub(super) intact: Status,
+    pub(super) intact: IncrementalState,
     /// By watched gate.
-    pub(super) members: Vec<Member>,
+    pub(super) watched_gates: Vec<WatchedGate>,
     /// By subject.
-    pub(super) shares: Vec<Shares>,
-    /// By subject: the services of its members together.
+    pub(super) shares: Vec<ServiceShares>,
+    /// By subject: the services of its watched_gates together.
     pub(super) live_services: Vec<u64>,
     /// `usize::MAX` if no repair ever waits.
     pub(super) crews: usize,
@@ -57,11 +57,11 @@ pub(crate) struct Timeline {
     pub(super) backlog_hazard: f64,
     pub(super) warm_up_hours: f64,
     /// By the hazard of being down at the start, for the units that the backlog does not cover.
-    pub(super) starters: Lottery,
+    pub(super) down_at_start: WeightedIndex,
     /// By rate.
-    pub(super) failures: Lottery,
-    pub(super) ranges: Ranges,
-    pub(super) slots: Slots,
+    pub(super) failures: WeightedIndex,
+    pub(super) ranges: QuantityRanges,
+    pub(super) slots: TallySlots,
     pub(super) block_trials: u64,
     pub(super) block_work: f64,
 }
@@ -85,35 +85,35 @@ impl Timeline {
         }
         let backlog = crews.and_then(|_| Backlog::new(&units));
         let warm_up = crews.filter(|_| backlog.is_none());
-        let starts = |unit: &Unit| match unit.needs_crew && backlog.is_some() {
+        let starts = |unit: &RepairableUnit| match unit.needs_crew && backlog.is_some() {
             true => 0.0,
             false => unit.unavailability.hazard(),
         };
-        let (watched, members, shares) = watch(system, control);
+        let (watched, watched_gates, shares) = watch(system, control);
         let mut live_services = vec![0; shares.len()];
-        members.iter().for_each(|member| {
-            live_services[member.subject as usize] += u64::from(member.services)
+        watched_gates.iter().for_each(|watched_gate| {
+            live_services[watched_gate.subject as usize] += u64::from(watched_gate.services)
         });
         let hit_chance = |gate: GateId| {
             let event = system.gates[gate].event()?;
             follows_risk(model, system.events[event]).then(|| system.probabilities[event].get())
         };
-        let (wiring, intact) =
-            Wiring::new(system, &watched, hit_chance, &mut Budget::unlimited(control));
+        let (gate_readers, intact) =
+            GateReaders::new(system, &watched, hit_chance, &mut Budget::unlimited(control));
         let mut timeline = Self {
             terms: *terms,
             harmless: Vec::new(),
-            wiring,
+            gate_readers,
             intact,
-            members,
+            watched_gates,
             live_services,
             crews: crews.unwrap_or(usize::MAX),
             warm_up_hours: warm_up
                 .map_or(0.0, |crews| crews::warm_up_hours(&units, terms.repair, crews as f64)),
-            starters: Lottery::new(units.iter().map(starts)),
-            failures: Lottery::new(units.iter().map(Unit::rate)),
-            ranges: Ranges::new(terms, 0.0),
-            slots: Slots { bins: Bins::new(terms.period, shares.len()) },
+            down_at_start: WeightedIndex::new(units.iter().map(starts)),
+            failures: WeightedIndex::new(units.iter().map(RepairableUnit::rate)),
+            ranges: QuantityRanges::new(terms, 0.0),
+            slots: TallySlots { bins: DowntimeBins::new(terms.period, shares.len()) },
             block_trials: 1,
             block_work: 0.0,
             backlog_hazard: backlog
@@ -123,13 +123,15 @@ impl Timeline {
             shares,
             units,
         };
-        let period_work = timeline.points() * timeline.survey(control);
+        let period_work = timeline.points() * timeline.fail_each_unit(control);
         if period_work.is_nan() || period_work > MOST_PERIOD_WORK {
             return Err(timeline.too_busy(model));
         }
         let relevant = timeline.units.iter().filter(|unit| unit.gate != GateId::NEVER);
-        timeline.ranges =
-            Ranges::new(terms, relevant.map(Unit::rate).sum::<f64>() * terms.period.get());
+        timeline.ranges = QuantityRanges::new(
+            terms,
+            relevant.map(RepairableUnit::rate).sum::<f64>() * terms.period.get(),
+        );
         // Every block starts from a copy of the intact state, and ends by adding up its subjects.
         let block_work = BLOCK_WORK.max((8 * system.size() + 2000 * timeline.shares.len()) as f64);
         timeline.block_trials = (block_work / period_work).clamp(1.0, 1e15) as u64;
@@ -152,23 +154,23 @@ impl Timeline {
         Some(self.warm_up_hours).filter(|&hours| hours > 0.0)
     }
 
-    pub fn units(&self) -> &[Unit] {
+    pub fn units(&self) -> &[RepairableUnit] {
         &self.units
     }
 
     /// The mean number of points in a period: a backlog, the units that start down, then failures.
     pub(super) fn points(&self) -> f64 {
         let hours = self.warm_up_hours + self.terms.period.get();
-        self.backlog_hazard + self.starters.total() + self.failures.total() * hours
+        self.backlog_hazard + self.down_at_start.total() + self.failures.total() * hours
     }
 
     /// Fails each unit by itself, with all its hits, to find the harmless ones and the mean work of a failure.
-    fn survey(&mut self, control: &Control) -> f64 {
+    fn fail_each_unit(&mut self, control: &Control) -> f64 {
         if control.halted().is_some() {
             return FAILURE_WORK as f64;
         }
-        let mut status = self.intact.clone();
-        let budget = &mut Budget::new(SURVEY_WORK, control);
+        let mut state = self.intact.clone();
+        let budget = &mut Budget::new(SINGLE_FAILURES_WORK, control);
         let (mut weighted_work, mut weights) = (0.0, f64::MIN_POSITIVE);
         self.harmless = vec![false; self.units.len()];
         for (unit, harmless) in self.units.iter().zip(&mut self.harmless) {
@@ -176,8 +178,8 @@ impl Timeline {
                 break;
             }
             let (mut taken, before) = (0, budget.spent());
-            status.set(&self.wiring, unit.gate, true, budget, |_| true, |_| taken += 1);
-            status.set(&self.wiring, unit.gate, false, budget, |_| true, |_| {});
+            state.set(&self.gate_readers, unit.gate, true, budget, |_| true, |_| taken += 1);
+            state.set(&self.gate_readers, unit.gate, false, budget, |_| true, |_| {});
             *harmless = taken == 0;
             budget.count(30 * taken);
             weighted_work += unit.rate() * (budget.spent() - before) as f64;
@@ -206,9 +208,12 @@ impl Timeline {
 
 /// The gates to watch, who is down with each, and each subject's shares. If halted, it takes
 /// every service as one that can be both up and down.
-fn watch(system: &System, control: &Control) -> (Vec<GateId>, Vec<Member>, Vec<Shares>) {
+fn watch(
+    system: &System,
+    control: &Control,
+) -> (Vec<GateId>, Vec<WatchedGate>, Vec<ServiceShares>) {
     let [best, worst] = [false, true].map(|all| State::of(system, |_| all, control).ok());
-    let (mut watched, mut members, mut shares) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut watched, mut watched_gates, mut shares) = (Vec::new(), Vec::new(), Vec::new());
     for (subject, &Output { loss, scale }) in (0..).zip(&system.outputs) {
         let (mut live, mut dead) = (0, 0);
         for &(gate, services) in system.losses[loss].terms().unwrap_or_default() {
@@ -217,10 +222,10 @@ fn watch(system: &System, control: &Control) -> (Vec<GateId>, Vec<Member>, Vec<S
             } else if worst.as_ref().is_none_or(|worst| worst.is_down(gate)) {
                 live += services;
                 watched.push(gate);
-                members.push(Member { subject, services: services as u32 });
+                watched_gates.push(WatchedGate { subject, services: services as u32 });
             }
         }
-        shares.push(Shares { live: scale.apply(live), dead: scale.apply(dead) });
+        shares.push(ServiceShares { live: scale.apply(live), dead: scale.apply(dead) });
     }
-    (watched, members, shares)
+    (watched, watched_gates, shares)
 }

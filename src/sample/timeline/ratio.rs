@@ -10,7 +10,7 @@ const REACH: f64 = 1e12;
 const HALVINGS: usize = 28;
 
 /// Independent pairs (d, n) of values from 0 to 1. Pairs of zeros say nothing, and are left out.
-pub(super) struct Pairs {
+pub(super) struct PairedSample {
     pub count: u64,
     pub above: Powers,
     pub below: Powers,
@@ -18,7 +18,7 @@ pub(super) struct Pairs {
     pub mixed: Powers,
 }
 
-impl Pairs {
+impl PairedSample {
     /// `None` unless both sums are above 0.
     pub fn ratio(&self, confidence: Confidence) -> Option<Interval> {
         let estimate = Some(self.above.0[0] / self.below.0[0]).filter(|ratio| ratio.is_normal())?;

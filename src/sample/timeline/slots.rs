@@ -25,9 +25,9 @@ impl Quantity {
 
 /// By quantity: the most that one service can have in one period.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Ranges(pub [f64; 4]);
+pub(super) struct QuantityRanges(pub [f64; 4]);
 
-impl Ranges {
+impl QuantityRanges {
     /// Each outage starts with a failure, and a period has a Poisson number of those at the most.
     pub fn new(terms: &Terms, mean_failures: f64) -> Self {
         let log_tail = |count: f64| count - mean_failures - count * (count / mean_failures).ln();
@@ -43,14 +43,14 @@ impl Ranges {
 
 /// Bins of downtime in minutes, equally many to each octave. A bin holds its upper edge.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Bins {
+pub(super) struct DowntimeBins {
     /// The bits of a number that do not count towards its bin.
     shift: u32,
     first: u64,
     pub count: usize,
 }
 
-impl Bins {
+impl DowntimeBins {
     /// With 128 bins to the octave, whole hours up to 17 are edges. Many subjects get fewer.
     pub fn new(period: Hours, subjects: usize) -> Self {
         let bits = (MOST_BINS / OCTAVES as usize / subjects.max(1)).clamp(1, 128).ilog2();
@@ -74,11 +74,11 @@ impl Bins {
 
 /// Each subject has a run of slots: its quantities, then the rest.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Slots {
-    pub bins: Bins,
+pub(super) struct TallySlots {
+    pub bins: DowntimeBins,
 }
 
-impl Slots {
+impl TallySlots {
     const MIXED: usize = Quantity::ALL.len();
     const TOUCHED: usize = Self::MIXED + 1;
     const BINS: usize = Self::TOUCHED + 1;

@@ -2,8 +2,8 @@
 
 use rand::RngExt;
 
-use super::slots::Bins;
-use super::status::Wiring;
+use super::incremental::GateReaders;
+use super::slots::DowntimeBins;
 use crate::base::budget::Budget;
 use crate::base::control::Control;
 use crate::base::units::Hours;
@@ -17,7 +17,7 @@ fn every_gate_agrees_with_the_plain_evaluator_along_a_random_walk() {
         let system = small_model(seed).system;
         let gates: Vec<_> = (0..system.gates.len()).map(GateId::new).collect();
         let budget = &mut Budget::unlimited(&Control::new());
-        let (wiring, mut status) = Wiring::new(&system, &gates, |_| None, budget);
+        let (gate_readers, mut incremental) = GateReaders::new(&system, &gates, |_| None, budget);
         let mut state = State::intact(&system);
         let mut down: Vec<_> = gates.iter().map(|&gate| state.is_down(gate)).collect();
         let mut occurred = vec![false; system.events.len()];
@@ -30,8 +30,8 @@ fn every_gate_agrees_with_the_plain_evaluator_along_a_random_walk() {
                 continue;
             }
             occurred[event.index()] = fails;
-            status.set(
-                &wiring,
+            incremental.set(
+                &gate_readers,
                 gate,
                 fails,
                 budget,
@@ -52,7 +52,7 @@ fn every_gate_agrees_with_the_plain_evaluator_along_a_random_walk() {
 #[test]
 fn a_downtime_lies_within_its_bin() {
     for subjects in [1, 5000, 10_000_000] {
-        let bins = Bins::new(Hours::of(720.0), subjects);
+        let bins = DowntimeBins::new(Hours::of(720.0), subjects);
         for hours in [1e-12, 0.001, 4.0, 12.0, 12.001, 720.0] {
             let bin = bins.of(hours);
             assert!(

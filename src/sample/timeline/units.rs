@@ -7,7 +7,7 @@ use crate::model::{Cause, ElementId, GateId, Model, Role, System};
 
 /// An element's own failures, or the onsets of a risk.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Unit {
+pub(crate) struct RepairableUnit {
     /// `None` for the hit of a risk that is always active, which lasts the whole period.
     pub element: Option<ElementId>,
     /// `NEVER` if it only matters because it keeps a crew busy.
@@ -17,7 +17,7 @@ pub(crate) struct Unit {
     pub needs_crew: bool,
 }
 
-impl Unit {
+impl RepairableUnit {
     /// Failures in an hour of being up.
     pub fn rate(&self) -> f64 {
         self.unavailability.get() / (1.0 - self.unavailability.get()) / self.repair_hours
@@ -31,7 +31,11 @@ pub(super) fn follows_risk(model: &Model, cause: Cause) -> bool {
 
 /// The units of `system`, which is the model's, pruned. With limited crews, all other
 /// equipment counts too. Fails if some have no repair time.
-pub(crate) fn units(model: &Model, system: &System, crews_are_limited: bool) -> Result<Vec<Unit>> {
+pub(crate) fn units(
+    model: &Model,
+    system: &System,
+    crews_are_limited: bool,
+) -> Result<Vec<RepairableUnit>> {
     let elements = &model.network.elements;
     let mut gates = vec![GateId::NEVER; elements.len()];
     let mut units = Vec::new();
@@ -40,7 +44,7 @@ pub(crate) fn units(model: &Model, system: &System, crews_are_limited: bool) -> 
         match system.events[event] {
             Cause::Own(element) => gates[element.index()] = GateId::new(index),
             cause if follows_risk(model, cause) => {}
-            Cause::Hit { .. } | Cause::Merged => units.push(Unit {
+            Cause::Hit { .. } | Cause::Merged => units.push(RepairableUnit {
                 element: None,
                 gate: GateId::new(index),
                 unavailability: system.probabilities[event],
@@ -56,7 +60,7 @@ pub(crate) fn units(model: &Model, system: &System, crews_are_limited: bool) -> 
         match element.failure.repair.filter(|hours| hours.get() > 0.0) {
             _ if gate == GateId::NEVER && !needs_crew => {}
             None => lacking.push(id),
-            Some(hours) => units.push(Unit {
+            Some(hours) => units.push(RepairableUnit {
                 element: Some(id),
                 gate,
                 unavailability: model.system.probabilities[event],

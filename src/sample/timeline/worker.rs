@@ -11,15 +11,15 @@ use std::sync::Arc;
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use super::books::Books;
-use super::crews::Earlier;
+use super::crews::PastFailure;
+use super::incremental::IncrementalState;
+use super::outages::OutageTallies;
 use super::plan::{FAILURE_WORK, Timeline};
 use super::slots::Quantity;
-use super::status::Status;
 use crate::base::budget::{Budget, Work};
 use crate::sample::Tally;
 use crate::sample::blocks::{BlockDrawer, Sampler};
-use crate::sample::measurement::Span;
+use crate::sample::measurement::ScoreRange;
 use crate::sample::stream::Generator;
 
 impl Sampler for Arc<Timeline> {
@@ -32,27 +32,30 @@ impl Sampler for Arc<Timeline> {
     }
 
     fn drawer(&self, budget: Budget) -> BlockDrawer<'_> {
-        let mut periods = Periods {
+        let mut periods = PeriodSimulator {
             timeline: self,
             budget,
-            status: self.intact.clone(),
-            books: Books::new(self),
+            state: self.intact.clone(),
+            tallies: OutageTallies::new(self),
             is_down: vec![false; self.units.len()],
             repairs: BinaryHeap::new(),
             queue: VecDeque::new(),
             busy_crews: 0,
-            unnoticed: None,
+            deferred: None,
             past: Vec::new(),
         };
         Box::new(move |random, trials, tally| periods.draw(random, trials, tally))
     }
 
-    fn span(&self, slot: usize) -> Span {
+    fn score_range(&self, slot: usize) -> ScoreRange {
         let (subject, quantity) = self.slots.meaning(slot);
         let (shares, range) = (self.shares[subject], self.ranges.0[quantity]);
         // A service that is never up has the most of everything, but no outage ever begins.
         let is_count = quantity == Quantity::Outages as usize;
-        Span { floor: if is_count { 0.0 } else { shares.dead * range }, width: shares.live * range }
+        ScoreRange {
+            floor: if is_count { 0.0 } else { shares.dead * range },
+            width: shares.live * range,
+        }
     }
 }
 
@@ -77,26 +80,26 @@ impl PartialOrd for Repairing {
     }
 }
 
-struct Periods<'a> {
+struct PeriodSimulator<'a> {
     timeline: &'a Timeline,
     budget: Budget,
-    status: Status,
-    books: Books<'a>,
+    state: IncrementalState,
+    tallies: OutageTallies<'a>,
     /// By unit.
     is_down: Vec<bool>,
     repairs: BinaryHeap<Repairing>,
     /// Units that wait for a crew, each with the hours that its repair will take.
     queue: VecDeque<(u32, f64)>,
     busy_crews: usize,
-    /// A harmless unit that is down alone. `status` hears of it only if another joins it.
-    unnoticed: Option<u32>,
-    past: Vec<Earlier>,
+    /// A harmless unit that is down alone. `state` hears of it only if another joins it.
+    deferred: Option<u32>,
+    past: Vec<PastFailure>,
 }
 
-impl Periods<'_> {
+impl PeriodSimulator<'_> {
     fn draw(&mut self, random: &mut Generator, trials: u64, tally: &mut Tally) -> Work {
         // The trees of working paths depend on the past, and with them the counted work.
-        self.status.clone_from(&self.timeline.intact);
+        self.state.clone_from(&self.timeline.intact);
         let points = self.timeline.points();
         let (any_point, mut left) = (-(-points).exp_m1(), trials);
         loop {
@@ -112,9 +115,9 @@ impl Periods<'_> {
                 false => -(-any_point * random.random::<f64>()).ln_1p(),
             };
             self.draw_period(first, points, random);
-            self.books.close_period(tally, &mut self.budget);
+            self.tallies.close_period(tally, &mut self.budget);
         }
-        self.books.close_block(tally, &mut self.budget);
+        self.tallies.close_block(tally, &mut self.budget);
         self.budget.count(1000);
         self.budget.take_spent()
     }
@@ -127,14 +130,14 @@ impl Periods<'_> {
         let backlog_ends = timeline.backlog_hazard;
         if let Some(backlog) = timeline.backlog.as_ref().filter(|_| point < backlog_ends) {
             backlog.draw(units, repair, random, &mut self.past);
-            while let Some(Earlier { hours_before, unit, repair_hours }) = self.past.pop() {
+            while let Some(PastFailure { hours_before, unit, repair_hours }) = self.past.pop() {
                 self.fail(unit, -hours_before, repair_hours, random);
             }
             point = backlog_ends + random.sample::<f64, _>(Exp1);
         }
-        let starters_end = backlog_ends + timeline.starters.total();
+        let starters_end = backlog_ends + timeline.down_at_start.total();
         while point < starters_end && self.budget.control.halted().is_none() {
-            let unit = timeline.starters.pick(random);
+            let unit = timeline.down_at_start.pick(random);
             let left = repair.draw_under_way(random) * (1.0 - random.random::<f64>());
             self.fail(unit, start, units[unit as usize].repair_hours * left, random);
             point += random.sample::<f64, _>(Exp1);
@@ -159,14 +162,19 @@ impl Periods<'_> {
             return;
         }
         if self.repairs.is_empty() && timeline.harmless[unit as usize] {
-            self.unnoticed = Some(unit);
+            self.deferred = Some(unit);
         } else {
-            for unit in self.unnoticed.take().into_iter().chain([unit]) {
-                let (gate, books) = (timeline.units[unit as usize].gate, &mut self.books);
+            for unit in self.deferred.take().into_iter().chain([unit]) {
+                let (gate, tallies) = (timeline.units[unit as usize].gate, &mut self.tallies);
                 let hits = |chance| random.random::<f64>() < chance;
-                self.status.set(&timeline.wiring, gate, true, &mut self.budget, hits, |member| {
-                    books.begin_outage(member, time)
-                });
+                self.state.set(
+                    &timeline.gate_readers,
+                    gate,
+                    true,
+                    &mut self.budget,
+                    hits,
+                    |watched_gate| tallies.begin_outage(watched_gate, time),
+                );
             }
         }
         let needs_crew = timeline.units[unit as usize].needs_crew;
@@ -188,15 +196,15 @@ impl Periods<'_> {
             self.repairs.pop();
             self.is_down[unit as usize] = false;
             let repaired = &timeline.units[unit as usize];
-            if self.unnoticed.take().is_none() {
-                let (books, time) = (&mut self.books, ends.min(timeline.terms.period.get()));
-                self.status.set(
-                    &timeline.wiring,
+            if self.deferred.take().is_none() {
+                let (tallies, time) = (&mut self.tallies, ends.min(timeline.terms.period.get()));
+                self.state.set(
+                    &timeline.gate_readers,
                     repaired.gate,
                     false,
                     &mut self.budget,
                     |_| false,
-                    |member| books.end_outage(member, time),
+                    |watched_gate| tallies.end_outage(watched_gate, time),
                 );
             }
             if repaired.needs_crew {

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 
 use super::cuts::unions_of;
 use super::results::{Importance, ImportanceMethod};
-use super::subjects::coarse;
+use super::subjects::sort_key;
 use crate::base::budget::Budget;
 use crate::base::control::Control;
-use crate::exact::{Conditionals, conditionals};
+use crate::exact::{ConditionalMeans, conditionals};
 use crate::model::{ElementId, EventId, Model, State, System, Term};
 use crate::search::MinimalCut;
 
@@ -21,12 +21,12 @@ const TOO_LOOSE: f64 = 0.01;
 const PROOF_WORK: usize = 100_000_000;
 
 /// A subject's conditional means, and what they rest on.
-pub(super) struct Evidence {
-    means: Conditionals,
-    pub basis: ImportanceMethod,
+pub(super) struct ImportanceBasis {
+    means: ConditionalMeans,
+    pub method: ImportanceMethod,
 }
 
-impl Evidence {
+impl ImportanceBasis {
     pub fn from_model(system: &System, terms: &[Term], budget: &Budget) -> Option<Self> {
         Self::if_close(conditionals(system, terms, budget.clone())?, ImportanceMethod::Exact)
     }
@@ -40,23 +40,25 @@ impl Evidence {
             let own = conditionals(&unions, terms, budget.scaled(0.25))?;
             let mut given = vec![[own.mean; 2]; system.events.len()];
             events.iter().zip(own.given).for_each(|(event, own)| given[event.index()] = own);
-            Self::if_close(Conditionals { given, ..own }, ImportanceMethod::CutSets)
+            Self::if_close(ConditionalMeans { given, ..own }, ImportanceMethod::CutSets)
         })
     }
 
-    fn if_close(means: Conditionals, basis: ImportanceMethod) -> Option<Self> {
-        (means.slack <= TOO_LOOSE * means.mean).then_some(Self { means, basis })
+    fn if_close(means: ConditionalMeans, method: ImportanceMethod) -> Option<Self> {
+        (means.slack <= TOO_LOOSE * means.mean).then_some(Self { means, method })
     }
 
     /// As if no two elements were ever down together. `mean` is the best lower bound known.
     pub fn from_singles(system: &System, customers: &[Option<f64>], mean: f64) -> Option<Self> {
         let events = system.probabilities.iter().zip(customers);
-        let lost = events.map(|(chance, lost)| (chance.get(), lost.unwrap_or(0.0)));
-        let first_order: f64 = lost.clone().map(|(chance, lost)| chance * lost).sum();
+        let lost = events.map(|(probability, lost)| (probability.get(), lost.unwrap_or(0.0)));
+        let first_order: f64 = lost.clone().map(|(probability, lost)| probability * lost).sum();
         let mean = mean.max(first_order);
-        let given = lost.map(|(chance, lost)| [mean - chance * lost, mean + (1.0 - chance) * lost]);
-        let means = Conditionals { mean, given: given.collect(), slack: 0.0 };
-        (first_order > 0.0).then_some(Self { means, basis: ImportanceMethod::SingleFailures })
+        let given = lost.map(|(probability, lost)| {
+            [mean - probability * lost, mean + (1.0 - probability) * lost]
+        });
+        let means = ConditionalMeans { mean, given: given.collect(), slack: 0.0 };
+        (first_order > 0.0).then_some(Self { means, method: ImportanceMethod::SingleFailures })
     }
 
     /// The rows of the `most` elements that matter most, and how many there are in all.
@@ -68,30 +70,32 @@ impl Evidence {
         most: usize,
         control: &Control,
     ) -> (Vec<Importance>, usize) {
-        let Conditionals { mean, ref given, slack } = self.means;
+        let ConditionalMeans { mean, ref given, slack } = self.means;
         let system = &model.system;
         let ceiling: f64 = terms.iter().map(|term| term.1 as f64).sum();
         let mut elements = Vec::new();
-        for (event, id, chance) in model.own_events() {
+        for (event, id, probability) in model.own_events() {
             let [without, with] = given[event.index()];
-            let noise = RESOLUTION * with + slack / (1.0 - chance);
+            let noise = RESOLUTION * with + slack / (1.0 - probability);
             let birnbaum = if with - without > noise { (with - without).min(ceiling) } else { 0.0 };
-            elements.push((id, event, chance, birnbaum));
+            elements.push((id, event, probability, birnbaum));
         }
-        elements.sort_by_key(|&(id, _, chance, birnbaum)| (Reverse(coarse(chance * birnbaum)), id));
+        elements.sort_by_key(|&(id, _, probability, birnbaum)| {
+            (Reverse(sort_key(probability * birnbaum)), id)
+        });
         let mut proofs = PROOF_WORK / system.size();
-        let row = |&(id, event, chance, birnbaum): &(ElementId, EventId, f64, f64)| {
+        let row = |&(id, event, probability, birnbaum): &(ElementId, EventId, f64, f64)| {
             let [without, with] = if birnbaum > 0.0 { given[event.index()] } else { [mean; 2] };
-            let is_sharp = slack <= UNNOTICED * chance * with
-                && (without == 0.0 || slack <= UNNOTICED * (1.0 - chance) * without);
-            let method = if self.basis == ImportanceMethod::Exact && !is_sharp {
+            let is_sharp = slack <= UNNOTICED * probability * with
+                && (without == 0.0 || slack <= UNNOTICED * (1.0 - probability) * without);
+            let method = if self.method == ImportanceMethod::Exact && !is_sharp {
                 ImportanceMethod::LikelyStates
             } else {
-                self.basis
+                self.method
             };
             // A zero may only mean that the states which matter were left out.
             let is_true =
-                without > 0.0 || (self.basis == ImportanceMethod::Exact && slack == 0.0) || {
+                without > 0.0 || (self.method == ImportanceMethod::Exact && slack == 0.0) || {
                     proofs = proofs.saturating_sub(1);
                     proofs > 0 && control.halted().is_none() && is_needed(system, terms, event)
                 };
@@ -99,9 +103,9 @@ impl Evidence {
                 subject: subject.into(),
                 element: model.network.elements[id].name.clone(),
                 id,
-                unavailability: chance,
+                unavailability: probability,
                 birnbaum,
-                fussell_vesely: (mean > 0.0).then(|| (chance * birnbaum / mean).min(1.0)),
+                fussell_vesely: (mean > 0.0).then(|| (probability * birnbaum / mean).min(1.0)),
                 risk_achievement: (mean > 0.0).then(|| with / mean),
                 risk_reduction: (mean > 0.0 && is_true).then(|| mean / without),
                 method,

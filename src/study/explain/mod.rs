@@ -4,7 +4,7 @@ mod cuts;
 mod importance;
 mod means;
 mod results;
-mod singles;
+mod single_failures;
 mod subjects;
 #[cfg(test)]
 mod tests;
@@ -20,7 +20,7 @@ pub use results::{
 };
 
 use super::extremes;
-use super::truth::partitioned;
+use super::tighten::partitioned;
 use super::warnings::INTERRUPTED;
 use crate::base::budget::{Budget, Work};
 use crate::base::control::{Control, StoppedBy};
@@ -31,9 +31,9 @@ use crate::exact::quick_budget;
 use crate::hazards::Extremes;
 use crate::model::{Cause, ElementId, Loss, Model, OutputId, Scale, State};
 use crate::search::likeliest_cut_sets;
-use importance::Evidence;
-use singles::Singles;
-use subjects::{Chosen, Wanted, coarse};
+use importance::ImportanceBasis;
+use single_failures::SingleFailures;
+use subjects::{Candidates, ChosenSubject, sort_key};
 
 /// The most elements that one list has.
 const MOST_ELEMENTS: usize = 10_000;
@@ -69,7 +69,7 @@ pub(crate) fn explain(
     request: &Request,
     control: &Control,
 ) -> Result<Explanation> {
-    let wanted = Wanted::new(&usual.network, &request.subjects)?;
+    let wanted = Candidates::new(&usual.network, &request.subjects)?;
     let mut failed = request.failed.clone();
     failed.sort_unstable();
     failed.dedup();
@@ -97,12 +97,18 @@ pub(crate) fn explain(
         what_if::compare([usual, model], [&as_usual, state], &failed, request.budget, control)
     });
     let mut chosen = wanted.choose(model, &live, request.budget, control, &mut found);
-    let up_gate = |chosen: &Chosen| chosen.gate(model).filter(|&gate| !intact.is_down(gate));
+    let up_gate = |chosen: &ChosenSubject| chosen.gate(model).filter(|&gate| !intact.is_down(gate));
     let watched = || chosen.iter().filter_map(|chosen| Some((chosen, up_gate(chosen)?)));
     let gates: Vec<_> = watched().map(|watched| watched.1).collect();
     let customers = model.customer_terms(&rest);
-    let singles =
-        singles::try_singles(model, &customers, &gates, request.budget, control, &mut found.notes);
+    let singles = single_failures::fail_each_alone(
+        model,
+        &customers,
+        &gates,
+        request.budget,
+        control,
+        &mut found.notes,
+    );
     for ((chosen, _), events) in watched().zip(&singles.points) {
         found.single_points_of_failure.extend(events.iter().map(|&event| SinglePointOfFailure {
             subject: chosen.subject.subject.clone(),
@@ -110,12 +116,13 @@ pub(crate) fn explain(
             probability: model.system.probabilities[event].get(),
         }));
     }
-    found.single_points_of_failure.sort_by_key(|point| Reverse(coarse(point.probability)));
+    found.single_points_of_failure.sort_by_key(|point| Reverse(sort_key(point.probability)));
 
     let times = request.budget * (12.0 / chosen.len() as f64).clamp(0.5, 4.0);
-    let study = Study { model, singles: &singles, cut_sets: request.cut_sets, times, control };
+    let analysis =
+        SubjectAnalysis { model, singles: &singles, cut_sets: request.cut_sets, times, control };
     control.expect_more(chosen.len() as u64);
-    let parts: Vec<_> = chosen.par_iter_mut().map(|chosen| study.one(chosen)).collect();
+    let parts: Vec<_> = chosen.par_iter_mut().map(|chosen| analysis.one(chosen)).collect();
     allow_for_extremes(model, extremes, &mut chosen, control);
     found.subjects.extend(chosen.into_iter().map(|chosen| chosen.subject));
     found
@@ -144,7 +151,7 @@ pub(crate) fn explain(
 fn allow_for_extremes(
     model: &Model,
     extremes: &Extremes,
-    chosen: &mut [Chosen],
+    chosen: &mut [ChosenSubject],
     control: &Control,
 ) {
     let ask = |model: &Model| {
@@ -152,12 +159,13 @@ fn allow_for_extremes(
             .system
             .with_outputs(chosen.iter().map(|it| (Loss::Sum(it.terms(model)), Scale::IDENTITY)))
     };
-    let spreads = extremes::spreads(model, ask, extremes, &quick_budget(control), None);
-    for (Chosen { subject, .. }, spread) in chosen.iter_mut().zip(spreads) {
-        let Some(spread) = spread else { continue };
-        let (bounds, value) = (spread.bounds(subject.value.bounds()), &mut subject.value);
+    let hazard_ranges = extremes::hazard_ranges(model, ask, extremes, &quick_budget(control), None);
+    for (ChosenSubject { subject, .. }, hazard_range) in chosen.iter_mut().zip(hazard_ranges) {
+        let Some(hazard_range) = hazard_range else { continue };
+        let (bounds, value) = (hazard_range.bounds(subject.value.bounds()), &mut subject.value);
         (value.bound_lower, value.bound_upper) = (bounds.lower, bounds.upper);
-        (value.lower, value.upper, subject.limited_by) = (None, None, Some(spread.limited_by));
+        (value.lower, value.upper, subject.limited_by) =
+            (None, None, Some(hazard_range.limited_by));
     }
 }
 
@@ -173,9 +181,9 @@ fn ended(mut found: Explanation, control: &Control) -> Explanation {
 }
 
 /// What all subjects have in common.
-struct Study<'a> {
+struct SubjectAnalysis<'a> {
     model: &'a Model,
-    singles: &'a Singles,
+    singles: &'a SingleFailures,
     cut_sets: usize,
     /// Each subject's work, in quick budgets.
     times: f64,
@@ -183,7 +191,7 @@ struct Study<'a> {
 }
 
 /// What is found for one subject.
-struct Part {
+struct SubjectFindings {
     cut_sets: Vec<MinimalCutSet>,
     importance: Vec<Importance>,
     /// How many have an importance, listed or not.
@@ -191,8 +199,8 @@ struct Part {
     notes: Vec<String>,
 }
 
-impl Study<'_> {
-    fn one(&self, chosen: &mut Chosen) -> Part {
+impl SubjectAnalysis<'_> {
+    fn one(&self, chosen: &mut ChosenSubject) -> SubjectFindings {
         let (system, budget) = (&self.model.system, quick_budget(self.control).scaled(self.times));
         let name = chosen.subject.subject.clone();
         let (mut cut_sets, mut notes) = (Vec::new(), Vec::new());
@@ -202,10 +210,10 @@ impl Study<'_> {
             let hurried = Budget::new(work, &self.control.with_half_the_time());
             chosen.subject.value.tighten(partitioned(&alone, OutputId::new(0), &hurried));
         }
-        let mut evidence = Evidence::from_model(system, &terms, &budget);
+        let mut basis = ImportanceBasis::from_model(system, &terms, &budget);
         if let Some(gate) = chosen.gate(self.model) {
             let count =
-                if evidence.is_some() { self.cut_sets } else { self.cut_sets.max(STAND_IN_CUTS) };
+                if basis.is_some() { self.cut_sets } else { self.cut_sets.max(STAND_IN_CUTS) };
             let (cuts, unseen) = likeliest_cut_sets(
                 system,
                 gate,
@@ -224,15 +232,15 @@ impl Study<'_> {
             }
             cut_sets =
                 cuts::described(self.model, &mut chosen.subject, listed, budget.scaled(0.25));
-            evidence = evidence.or_else(|| Evidence::from_cuts(system, &cuts, &budget));
+            basis = basis.or_else(|| ImportanceBasis::from_cuts(system, &cuts, &budget));
         } else {
             let mean = chosen.subject.value.bound_lower;
-            evidence =
-                evidence.or_else(|| Evidence::from_singles(system, &self.singles.customers, mean));
+            basis = basis
+                .or_else(|| ImportanceBasis::from_singles(system, &self.singles.customers, mean));
         }
         let why = self.control.reason(OUT_OF_BUDGET);
         let out_of_reach = format!("There is no exact importance for `{name}`");
-        notes.extend(match evidence.as_ref().map(|evidence| evidence.basis) {
+        notes.extend(match basis.as_ref().map(|basis| basis.method) {
             Some(ImportanceMethod::Exact | ImportanceMethod::LikelyStates) => None,
             Some(ImportanceMethod::CutSets) => {
                 Some(format!("{out_of_reach}, only one from the likeliest cut sets: {why}."))
@@ -242,10 +250,10 @@ impl Study<'_> {
             }
             None => Some(format!("{out_of_reach}, nor an approximate one: {why}.")),
         });
-        let rows = evidence
-            .map(|evidence| evidence.rows(self.model, &name, &terms, MOST_ELEMENTS, self.control));
+        let rows =
+            basis.map(|basis| basis.rows(self.model, &name, &terms, MOST_ELEMENTS, self.control));
         let (importance, elements) = rows.unwrap_or_default();
         self.control.advance(1);
-        Part { cut_sets, importance, elements, notes }
+        SubjectFindings { cut_sets, importance, elements, notes }
     }
 }

@@ -16,13 +16,13 @@ const MOST_SUBJECTS: usize = 20;
 const MOST_MEMBERS: usize = 5000;
 
 /// A subject to explain.
-pub(super) struct Chosen {
+pub(super) struct ChosenSubject {
     pub subject: ExplainedSubject,
     /// Its one service, or for the network all that count.
     services: Vec<ServiceId>,
 }
 
-impl Chosen {
+impl ChosenSubject {
     fn new(
         subject: String,
         measure: Measure,
@@ -56,13 +56,13 @@ pub(super) struct Candidate {
 }
 
 /// The services and classes to compare, and whether the network is wanted.
-pub(super) struct Wanted {
+pub(super) struct Candidates {
     candidates: Vec<Candidate>,
     network: bool,
     by_name: bool,
 }
 
-impl Wanted {
+impl Candidates {
     /// With no names, every row of `run` that is about services.
     pub fn new(network: &Network, names: &[String]) -> Result<Self> {
         if network.services.is_empty() {
@@ -114,7 +114,7 @@ impl Wanted {
         times: f64,
         control: &Control,
         found: &mut Explanation,
-    ) -> Vec<Chosen> {
+    ) -> Vec<ChosenSubject> {
         for candidate in &mut self.candidates {
             // A service that is always down is the dullest one to explain, but better than none.
             if candidate.services.iter().any(|id| live[id.index()]) {
@@ -152,11 +152,11 @@ impl Wanted {
             let weakest =
                 members.reduce(|best, next| if is_weaker(next.1, best.1) { next } else { best });
             let Some((id, value)) = weakest else { continue };
-            let mut one = Chosen::new(name, Measure::UNAVAILABILITY, vec![id], value);
+            let mut one = ChosenSubject::new(name, Measure::UNAVAILABILITY, vec![id], value);
             one.subject.service = is_class.then(|| model.network.services[id].name.clone());
             chosen.push((live[id.index()], one));
         }
-        let weakness = |chosen: &(bool, Chosen)| coarse(chosen.1.subject.value.best());
+        let weakness = |chosen: &(bool, ChosenSubject)| sort_key(chosen.1.subject.value.best());
         chosen.sort_by(|a, b| b.0.cmp(&a.0).then(weakness(b).cmp(&weakness(a))));
         if !self.by_name && chosen.len() > MOST_SUBJECTS {
             found.notes.push(format!(
@@ -167,14 +167,15 @@ impl Wanted {
             chosen.truncate(MOST_SUBJECTS);
         }
         let network = everyone.zip(values.next());
-        let network = network
-            .map(|(all, value)| Chosen::new(NETWORK.into(), Measure::LOST_CUSTOMERS, all, value));
+        let network = network.map(|(all, value)| {
+            ChosenSubject::new(NETWORK.into(), Measure::LOST_CUSTOMERS, all, value)
+        });
         network.into_iter().chain(chosen.into_iter().map(|chosen| chosen.1)).collect()
     }
 }
 
 fn is_weaker(first: MeasureValue, second: MeasureValue) -> bool {
-    coarse(first.best()) > coarse(second.best())
+    sort_key(first.best()) > sort_key(second.best())
 }
 
 /// Says what the order of the services rests on, and which of them could be the weakest after all.
@@ -208,7 +209,7 @@ fn note_ranking(services: &[(&str, MeasureValue)], found: &mut Explanation) {
 
 /// Orders numbers that are not negative by their first nine digits, so that equals stay in the
 /// model's order whatever their rounding.
-pub(super) fn coarse(value: f64) -> u64 {
+pub(super) fn sort_key(value: f64) -> u64 {
     (value.abs().to_bits() + (1 << 21)) >> 22
 }
 

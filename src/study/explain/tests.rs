@@ -7,9 +7,9 @@ type States = Vec<(usize, f64, Vec<bool>)>;
 
 fn states(model: &Model) -> States {
     let mut states = Vec::new();
-    for_each_state(&model.system, |bits, chance, state| {
+    for_each_state(&model.system, |bits, probability, state| {
         let down = model.service_gates.iter().map(|&gate| state.is_down(gate)).collect();
-        states.push((bits as usize, chance, down));
+        states.push((bits as usize, probability, down));
     });
     states
 }
@@ -183,11 +183,11 @@ fn importance_from_all_the_cut_sets_is_the_exact_one_but_marked() {
         let (system, gate) = (&model.system, model.service_gates[0]);
         let (terms, budget) = (merged_terms([(gate, 1)]), &quick_budget(&control));
         let cuts = likeliest_cut_sets(system, gate, usize::MAX, Budget::unlimited(&control)).0;
-        let Some(marked) = Evidence::from_cuts(system, &cuts, budget) else {
+        let Some(marked) = ImportanceBasis::from_cuts(system, &cuts, budget) else {
             assert!(cuts.is_empty());
             continue;
         };
-        let exact = Evidence::from_model(system, &terms, budget).unwrap();
+        let exact = ImportanceBasis::from_model(system, &terms, budget).unwrap();
         let exact = exact.rows(&model, "s0", &terms, usize::MAX, &control).0;
         for row in marked.rows(&model, "s0", &terms, usize::MAX, &control).0 {
             let truth = exact.iter().find(|truth| truth.id == row.id).unwrap();

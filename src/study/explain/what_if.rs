@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::means::means;
 use super::results::{CutOffService, Exposure, WhatIf};
-use super::subjects::coarse;
+use super::subjects::sort_key;
 use crate::base::control::Control;
 use crate::graph::{Direction, VertexId};
 use crate::model::{
@@ -48,7 +48,7 @@ pub(super) fn compare(
         .zip(before.into_iter().zip(during))
         .map(|((subject, measure), (before, during))| Exposure { subject, measure, before, during })
         .collect();
-    exposure[usize::from(has_total)..].sort_by_key(|row| Reverse(coarse(row.during.best())));
+    exposure[usize::from(has_total)..].sort_by_key(|row| Reverse(sort_key(row.during.best())));
 
     let cut_off = cut_off.into_iter().map(|id| &network.services[id]);
     let mut cut_off: Vec<_> = cut_off

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::chain::Chain;
-use super::known::Known;
+use super::exact_values::ExactSlaValues;
+use super::markov_chain::MarkovChain;
 use crate::base::bounds::Bounds;
 use crate::base::budget::Budget;
 use crate::base::control::Control;
@@ -11,7 +11,7 @@ use crate::base::units::Probability;
 use crate::exact::{conditionals, quick_budget, solve};
 use crate::model::{Cause, Output, OutputId, State, System};
 use crate::sample::lanes::{Lanes, Program};
-use crate::sample::timeline::{Terms, Timeline, Unit};
+use crate::sample::timeline::{RepairableUnit, Terms, Timeline};
 
 /// The subjects times the size of the system, beyond which they are not studied one by one.
 const MOST_SIZE_IN_ALL: usize = 20_000_000;
@@ -24,12 +24,12 @@ pub(super) fn known(
     timeline: &Timeline,
     terms: &Terms,
     control: &Control,
-) -> Vec<Known> {
+) -> Vec<ExactSlaValues> {
     let mut known = match timeline.has_queue() {
-        true => vec![Known::default(); system.outputs.len()],
+        true => vec![ExactSlaValues::default(); system.outputs.len()],
         false => with_unlimited_crews(system, timeline.units(), terms, control),
     };
-    if let Some(chain) = Chain::new(system, timeline, terms) {
+    if let Some(chain) = MarkovChain::new(system, timeline, terms) {
         chain.fill_in(&mut known, terms, control);
     }
     for known in &mut known {
@@ -45,18 +45,19 @@ pub(super) fn known(
 /// Units are then independent, and these values hold for any distribution of repair times.
 fn with_unlimited_crews(
     system: &System,
-    units: &[Unit],
+    units: &[RepairableUnit],
     terms: &Terms,
     control: &Control,
-) -> Vec<Known> {
+) -> Vec<ExactSlaValues> {
     let subjects = system.outputs.len();
     let budget = quick_budget(control).scaled((2.0 / subjects as f64).min(1.0));
     let mut by_element: Vec<_> = units.iter().filter(|unit| unit.element.is_some()).collect();
     by_element.sort_by_key(|unit| unit.element);
     let of_subject = |(at, bounds): (usize, Bounds)| {
-        let mut known = Known { unavailability: bounds.exact(), ..Known::default() };
+        let mut known =
+            ExactSlaValues { unavailability: bounds.exact(), ..ExactSlaValues::default() };
         if known.unavailability.is_none() {
-            return Known { unavailability_bounds: Some(bounds), ..known };
+            return ExactSlaValues { unavailability_bounds: Some(bounds), ..known };
         }
         if subjects * system.size() > MOST_SIZE_IN_ALL || control.halted().is_some() {
             return known;
@@ -80,7 +81,7 @@ fn with_unlimited_crews(
 ///
 /// A hit adds no term. While its risk is idle it has no effect, so drawing it afresh at the onset
 /// comes to the same as having drawn it before.
-fn frequency(part: &System, units: &[Option<&Unit>], budget: &Budget) -> Option<f64> {
+fn frequency(part: &System, units: &[Option<&RepairableUnit>], budget: &Budget) -> Option<f64> {
     let Output { loss, scale } = part.outputs[0];
     let found = conditionals(part, part.losses[loss].terms()?, budget.clone())?;
     let (mut sum, mut error) = (0.0, 0.0);
@@ -96,7 +97,7 @@ fn frequency(part: &System, units: &[Option<&Unit>], budget: &Budget) -> Option<
 /// Where one service needs every unit, it has no downtime just if all start up and none fails.
 fn any_downtime_in_series(
     part: &System,
-    units: &[Option<&Unit>],
+    units: &[Option<&RepairableUnit>],
     terms: &Terms,
     budget: &Budget,
 ) -> Option<f64> {
@@ -110,7 +111,7 @@ fn any_downtime_in_series(
         in_series &= (0..batch.len()).all(|lane| lanes.loss(loss, lane) == all)
     };
     Lanes::new(&program, budget.clone()).fail_each(&events, None, check).ok()?;
-    let hazard = |unit: &Option<&Unit>| {
+    let hazard = |unit: &Option<&RepairableUnit>| {
         unit.map(|it| it.unavailability.hazard() + it.rate() * terms.period.get())
     };
     let hazard = units.iter().map(hazard).sum::<Option<f64>>().filter(|_| in_series)?;

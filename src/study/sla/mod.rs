@@ -1,8 +1,8 @@
 //! How often services fail, for how long, and what that means for an SLA.
 
-mod chain;
 mod closed_forms;
-mod known;
+mod exact_values;
+mod markov_chain;
 mod results;
 mod simulate;
 #[cfg(test)]

@@ -5,7 +5,7 @@ use serde::{Serialize, Serializer};
 use crate::base::json::optional_number;
 use crate::model::Measure;
 use crate::sample::timeline::{Repair, Terms};
-use crate::study::extremes::{self, Spread};
+use crate::study::extremes::{self, HazardRange};
 use crate::study::results::{Results, Row};
 
 impl Measure {
@@ -104,18 +104,18 @@ impl SlaResults {
         )
     }
 
-    /// Takes the spread of each subject's unavailability. It bounds the mean downtime; of the other
+    /// Takes the hazard_range of each subject's unavailability. It bounds the mean downtime; of the other
     /// measures it only shows that their intervals are for a stand-in.
-    pub(super) fn widen(&mut self, spreads: impl Iterator<Item = Option<Spread>>) {
+    pub(super) fn widen(&mut self, hazard_ranges: impl Iterator<Item = Option<HazardRange>>) {
         let Results { rows, warnings, .. } = &mut self.results;
         let quantiles = self.downtime_quantiles.chunks_mut(LEVELS.len());
-        for (([outages, mean_outage, downtime, breach, penalty], quantiles), spread) in
-            rows.as_chunks_mut().0.iter_mut().zip(quantiles).zip(spreads)
+        for (([outages, mean_outage, downtime, breach, penalty], quantiles), hazard_range) in
+            rows.as_chunks_mut().0.iter_mut().zip(quantiles).zip(hazard_ranges)
         {
-            let Some(spread) = spread else { continue };
-            spread.widen(downtime, 1.0, |share| share * self.terms.period.get() * 60.0);
+            let Some(hazard_range) = hazard_range else { continue };
+            hazard_range.widen(downtime, 1.0, |share| share * self.terms.period.get() * 60.0);
             for row in [outages, mean_outage, breach, penalty] {
-                (row.limited_by, row.approximate) = (Some(spread.limited_by), true);
+                (row.limited_by, row.approximate) = (Some(hazard_range.limited_by), true);
             }
             quantiles.iter_mut().for_each(|quantile| quantile.approximate = true);
         }

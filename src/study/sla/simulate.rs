@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::closed_forms::known;
-use super::known::Known;
+use super::exact_values::ExactSlaValues;
 use super::results::{DowntimeQuantile, LEVELS, SlaResults};
 use crate::base::control::{Control, StoppedBy};
 use crate::base::error::{Error, Result};
@@ -13,11 +13,11 @@ use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::{rounded, some_of};
 use crate::exact::quick_budget;
 use crate::model::{Measure, Model};
-use crate::sample::timeline::{Aim, Drawn, Terms, Timeline, draw};
-use crate::sample::{Context, Method, Stop, Stream};
+use crate::sample::timeline::{SampledPeriods, Terms, Timeline, TimelineGoal, draw};
+use crate::sample::{Method, SamplingContext, StoppingRule, Stream};
 use crate::scenario::Case;
 use crate::stats::Interval;
-use crate::study::extremes::spreads;
+use crate::study::extremes::hazard_ranges;
 use crate::study::options::{Options, Share};
 use crate::study::results::{Results, Row};
 use crate::study::warnings::{names, of_halt};
@@ -31,11 +31,16 @@ pub(crate) fn simulate(
 ) -> Result<SlaResults> {
     let control = &control.with_time_limit(options.time_limit);
     let hurried = &control.with_time_limit(options.time_limit.map(|limit| limit / 4));
-    let spreads =
-        spreads(&case.model, |it| it.system.clone(), &case.extremes, &quick_budget(hurried), None);
+    let hazard_ranges = hazard_ranges(
+        &case.model,
+        |it| it.system.clone(),
+        &case.extremes,
+        &quick_budget(hurried),
+        None,
+    );
     let mut sla = simulate_model(&case.name, &case.model, terms, options, control)?;
     let services = case.model.rows.iter().filter(|row| row.measure == Measure::UNAVAILABILITY);
-    sla.widen(services.map(|row| spreads.get(row.output.index()).copied().flatten()));
+    sla.widen(services.map(|row| hazard_ranges.get(row.output.index()).copied().flatten()));
     sla.results.caveats = case.caveats.clone();
     sla.results.open_with(&case.notes);
     Ok(sla)
@@ -64,11 +69,11 @@ pub(super) fn simulate_model(
     let hurried = control.with_half_the_time();
     let known = match options.exact {
         true => known(&system, &timeline, terms, &hurried),
-        false => vec![Known::default(); names.len()],
+        false => vec![ExactSlaValues::default(); names.len()],
     };
     let unfinished = (options.exact && hurried.halted().is_some())
         .then(|| format!("Some exact values may be missing: {}.", hurried.reason("")));
-    let aim = Aim {
+    let aim = TimelineGoal {
         stop: options.stop(0),
         precision: options.precision.unwrap_or(Share::ONE_PERCENT).get(),
         confidence: options.confidence,
@@ -76,17 +81,20 @@ pub(super) fn simulate_model(
             || options.budget.is_some()
             || options.time_limit.is_some(),
     };
-    let drawn =
-        draw(&timeline, aim, Context { stream: Stream::new(options.seed), ledger: None, control });
-    let reader =
-        Reader { drawn: &drawn, terms, aim, approximate: timeline.warm_up_hours().is_some() };
+    let drawn = draw(
+        &timeline,
+        aim,
+        SamplingContext { stream: Stream::new(options.seed), store: None, control },
+    );
+    let builder =
+        RowBuilder { drawn: &drawn, terms, aim, approximate: timeline.warm_up_hours().is_some() };
 
     let mut results = Results::new(name, options);
     let subjects = || names.par_iter().enumerate();
     results.rows =
-        subjects().flat_map_iter(|(at, name)| reader.rows(at, name, known[at])).collect();
+        subjects().flat_map_iter(|(at, name)| builder.rows(at, name, known[at])).collect();
     let downtime_quantiles =
-        subjects().flat_map_iter(|(at, name)| reader.quantiles(at, name)).collect();
+        subjects().flat_map_iter(|(at, name)| builder.quantiles(at, name)).collect();
     if !terms.is_breach(terms.period.get()) {
         results
             .notes
@@ -101,15 +109,15 @@ pub(super) fn simulate_model(
     Ok(sla)
 }
 
-struct Reader<'a> {
-    drawn: &'a Drawn,
+struct RowBuilder<'a> {
+    drawn: &'a SampledPeriods,
     terms: &'a Terms,
-    aim: Aim,
+    aim: TimelineGoal,
     approximate: bool,
 }
 
-impl Reader<'_> {
-    fn rows(&self, at: usize, name: &str, known: Known) -> [Row; 5] {
+impl RowBuilder<'_> {
+    fn rows(&self, at: usize, name: &str, known: ExactSlaValues) -> [Row; 5] {
         let (drawn, period) = (self.drawn, self.terms.period.get());
         let row = |measure, interval: Interval, exact| {
             self.row(Row { exact, ..Row::new(measure, name) }, interval)
@@ -152,7 +160,7 @@ impl Reader<'_> {
 
     fn row(&self, row: Row, interval: Interval) -> Row {
         let periods = self.drawn.periods();
-        let is_precise = matches!(self.aim.stop, Stop::Precision { .. })
+        let is_precise = matches!(self.aim.stop, StoppingRule::Precision { .. })
             && interval.half_width() <= self.aim.precision * interval.estimate;
         Row {
             method: Some(Method::Crude),
@@ -181,7 +189,7 @@ impl Reader<'_> {
     }
 }
 
-fn warnings(sla: &SlaResults, timeline: &Timeline, aim: Aim) -> Vec<String> {
+fn warnings(sla: &SlaResults, timeline: &Timeline, aim: TimelineGoal) -> Vec<String> {
     let listed = |names: Vec<String>| (!names.is_empty()).then(|| some_of(names, 3));
     let unseen =
         |row: &Row| row.estimate == Some(0.0) && row.upper > Some(0.0) && row.exact != Some(0.0);

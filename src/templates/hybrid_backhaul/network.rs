@@ -1,7 +1,7 @@
 //! Schemes 1 and 1* as a whole network: two heads, two AWG1s and the cells.
 
 use super::plant::BackhaulPlant;
-use crate::model::{Connection, ElementId, Failure, NETWORK, PairRule, Requirement};
+use crate::model::{Connection, ElementId, NETWORK, OwnFailure, PairRule, Requirement};
 use crate::templates::design::Design;
 
 struct HeadEnd {
@@ -86,7 +86,7 @@ fn add_cell(plant: &BackhaulPlant, design: &mut Design, index: usize, awg: Eleme
     // Partners face each other across the drawing, so that their link passes no other cell.
     let along = ((index % half) as f64 + 0.5) / half as f64;
     let place = (3.0 + 2.5 * along, (1.7 - 1.5 * along) * if index < half { 1.0 } else { -1.0 });
-    let site = design.node(format!("cell-{number}"), Failure::NEVER, place);
+    let site = design.node(format!("cell-{number}"), OwnFailure::NEVER, place);
     let line = plant.add_onu(design, &format!("onu-{number}"))
         & plant.add_fibre(design, format!("drop-{number}"), plant.drop, (awg, site))
         & site

@@ -1,7 +1,7 @@
 //! Schemes 2 to 4, each as the one connection of its block diagram.
 
 use super::plant::BackhaulPlant;
-use crate::model::{Connection, ElementId, Failure, Requirement};
+use crate::model::{Connection, ElementId, OwnFailure, Requirement};
 use crate::templates::design::Design;
 
 /// Scheme 2.
@@ -13,11 +13,11 @@ pub(super) fn neighbours(plant: &BackhaulPlant) -> Design {
         & design.part("splitter-2", plant.device(plant.splitter));
     let awg = design.node("awg", plant.device(keys.awg2_unavailability), (1.5, 0.0));
     let feeders = add_feeders(plant, &mut design, (olt, awg));
-    let cell = design.node("cell", Failure::NEVER, (3.5, 0.0));
+    let cell = design.node("cell", OwnFailure::NEVER, (3.5, 0.0));
     let lines = [("", 0.5), ("spare-", -0.5)].map(|(prefix, height)| {
         let small = plant.device(keys.awg1_unavailability);
         let small = design.node(format!("{prefix}drop-awg"), small, (2.3, height));
-        design.downlink(format!("{prefix}patch"), Failure::NEVER, (awg, small), None)
+        design.downlink(format!("{prefix}patch"), OwnFailure::NEVER, (awg, small), None)
             & small
             & plant.add_fibre(&mut design, format!("{prefix}drop"), plant.drop, (small, cell))
     });
@@ -39,7 +39,7 @@ pub(super) fn shared_transceiver(plant: &BackhaulPlant) -> Design {
     let switch = design.part("switch", plant.device(keys.switch_unavailability));
     let awg = design.node("awg", plant.device(keys.awg2_unavailability), (1.5, 0.0));
     let feeders = add_feeders(plant, &mut design, (olt, awg));
-    let cell = design.node("cell", Failure::NEVER, (3.0, 0.0));
+    let cell = design.node("cell", OwnFailure::NEVER, (3.0, 0.0));
     let drops = ["drop", "spare-drop"]
         .map(|name| plant.add_fibre(&mut design, name, plant.drop, (awg, cell)));
     let onu = plant.add_onu(&mut design, "onu");
@@ -54,7 +54,7 @@ pub(super) fn wireless_routers(plant: &BackhaulPlant) -> Design {
         let olt = plant.add_olt(&mut design, &format!("{prefix}olt"), (0.0, height));
         let awg = plant.device(keys.awg2_unavailability);
         let awg = design.node(format!("{prefix}awg"), awg, (1.5, height));
-        let end = design.node(end, Failure::NEVER, (3.0, height));
+        let end = design.node(end, OwnFailure::NEVER, (3.0, height));
         let path = plant.add_onu(&mut design, &format!("{prefix}onu"))
             & plant.add_fibre(&mut design, format!("{prefix}drop"), plant.drop, (awg, end))
             & plant.add_fibre(&mut design, format!("{prefix}feeder"), plant.feeders[0], (olt, awg))
@@ -64,7 +64,7 @@ pub(super) fn wireless_routers(plant: &BackhaulPlant) -> Design {
     let (olt, cell, working) = add_network("", "cell", 0.8);
     let (_, far_end, mut spare) = add_network("spare-", "spare-site", -0.8);
     let [backup, router] = [("backup-site", -0.8), ("router-site", 0.8)]
-        .map(|(name, height)| design.node(name, Failure::NEVER, (4.0, height)));
+        .map(|(name, height)| design.node(name, OwnFailure::NEVER, (4.0, height)));
     let radio = plant.device(keys.microwave_unavailability);
     spare = spare
         & plant.add_fibre(&mut design, "interconnection", plant.drop, (far_end, backup))

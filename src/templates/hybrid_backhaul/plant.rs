@@ -2,7 +2,7 @@
 
 use super::keys::{BackhaulScheme, HybridBackhaul};
 use crate::base::units::{Kilometres, Probability};
-use crate::model::{ElementId, Failure, Requirement};
+use crate::model::{ElementId, OwnFailure, Requirement};
 use crate::templates::design::{Design, KeyError, check_count, check_repairs, check_size, fibre};
 
 #[derive(Clone, Copy)]
@@ -60,8 +60,8 @@ impl<'a> BackhaulPlant<'a> {
         self.microwave.iter().filter(|&&linked| linked).count()
     }
 
-    pub fn device(&self, down: Probability) -> Failure {
-        Failure::new(down, self.keys.node_mttr_hours)
+    pub fn device(&self, down: Probability) -> OwnFailure {
+        OwnFailure::new(down, self.keys.node_mttr_hours)
     }
 
     pub fn add_fibre(
@@ -71,7 +71,7 @@ impl<'a> BackhaulPlant<'a> {
         fibre: Fibre,
         ends: (ElementId, ElementId),
     ) -> ElementId {
-        let failure = Failure::new(fibre.down, self.keys.link_mttr_hours);
+        let failure = OwnFailure::new(fibre.down, self.keys.link_mttr_hours);
         design.downlink(name, failure, ends, Some(fibre.length))
     }
 
@@ -87,7 +87,7 @@ impl<'a> BackhaulPlant<'a> {
 
     /// An OLT's chassis and AWG2, without its transceivers.
     pub fn add_olt(&self, design: &mut Design, name: &str, place: (f64, f64)) -> ElementId {
-        let olt = design.node(name, Failure::NEVER, place);
+        let olt = design.node(name, OwnFailure::NEVER, place);
         let chassis = self.device(self.keys.olt_chassis_unavailability);
         let parts = design.part(format!("{name}-chassis"), chassis)
             & design.part(format!("{name}-awg"), self.device(self.keys.awg2_unavailability));

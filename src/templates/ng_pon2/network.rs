@@ -2,7 +2,7 @@
 
 use super::keys::{NgPon2, PonScheme};
 use super::plant::{OwnershipCost, PlantItem, PonPlant};
-use crate::model::{Connection, ElementId, Failure, NETWORK, PairRule, Requirement};
+use crate::model::{Connection, ElementId, NETWORK, OwnFailure, PairRule, Requirement};
 use crate::templates::design::Design;
 
 /// What the users are fed from.
@@ -78,15 +78,18 @@ impl PonBuilder<'_> {
 
     fn add_olt(&mut self, name: &str, height: f64) -> ElementId {
         let keys = self.keys;
-        let olt =
-            self.node(name, PlantItem { failure: Failure::NEVER, ..self.plant.olt }, (0.0, height));
+        let olt = self.node(
+            name,
+            PlantItem { failure: OwnFailure::NEVER, ..self.plant.olt },
+            (0.0, height),
+        );
         let parts = [
             ("transceiver", keys.olt_transceiver_unavailability),
             ("awg", keys.olt_awg_unavailability),
             ("chassis", keys.olt_chassis_unavailability),
         ];
         let parts = parts.map(|(part, down)| {
-            self.design.part(format!("{name}-{part}"), Failure::new(down, keys.node_mttr_hours))
+            self.design.part(format!("{name}-{part}"), OwnFailure::new(down, keys.node_mttr_hours))
         });
         self.design.require(olt, Requirement::all(parts));
         olt
@@ -135,7 +138,7 @@ impl PonBuilder<'_> {
                     for to in [remote, spare_remote] {
                         let name = |id: ElementId| &self.design.network.elements[id].name;
                         let name = format!("{}-to-{}", name(from), name(to));
-                        self.design.downlink(name, Failure::NEVER, (from, to), None);
+                        self.design.downlink(name, OwnFailure::NEVER, (from, to), None);
                     }
                     from
                 };

@@ -2,7 +2,7 @@
 
 use super::keys::{Costs, NgPon2};
 use crate::base::units::{Amount, HOURS_PER_YEAR, Hours, Kilometres, Probability};
-use crate::model::Failure;
+use crate::model::OwnFailure;
 use crate::templates::block_diagram::series;
 use crate::templates::design::{KeyError, fibre};
 
@@ -34,7 +34,7 @@ impl OwnershipCost {
 
 #[derive(Clone, Copy)]
 pub(super) struct PlantItem {
-    pub failure: Failure,
+    pub failure: OwnFailure,
     pub length: Option<Kilometres>,
     pub cost: OwnershipCost,
 }
@@ -71,7 +71,7 @@ impl PonPlant {
             hours * down.get() / repair.get() * (price + repair.get() * technician)
         };
         let device = |down: Probability, price: f64, watts: f64| PlantItem {
-            failure: Failure::new(down, keys.node_mttr_hours),
+            failure: OwnFailure::new(down, keys.node_mttr_hours),
             length: None,
             cost: OwnershipCost {
                 equipment: price,
@@ -97,7 +97,7 @@ impl PonPlant {
                 repair: repairs(down, keys.link_mttr_hours, repair_price),
                 ..OwnershipCost::default()
             };
-            let failure = Failure::new(down, keys.link_mttr_hours);
+            let failure = OwnFailure::new(down, keys.link_mttr_hours);
             Ok(PlantItem { failure, length: Some(length), cost })
         };
 

@@ -4,7 +4,7 @@ use super::keys::PonTree;
 use super::tree::SplitterTree;
 use crate::base::units::Probability;
 use crate::model::{
-    Connection, ElementId, Failure, NETWORK, PUBLISHED, PairRule, Requirement, Role,
+    Connection, ElementId, NETWORK, OwnFailure, PUBLISHED, PairRule, Requirement, Role,
 };
 use crate::templates::design::Design;
 
@@ -18,9 +18,9 @@ pub(super) fn build(keys: &PonTree, tree: &SplitterTree) -> Design {
     design.network.elements.reserve_exact(2 * (hops + 1) + extras.sum::<usize>());
     design.network.services.reserve_exact(tree.onus.len() + 1);
 
-    let fibre = |unavailability| Failure::new(unavailability, keys.link_mttr_hours);
+    let fibre = |unavailability| OwnFailure::new(unavailability, keys.link_mttr_hours);
     let node = |design: &mut Design, name: String, unavailability| {
-        let failure = Failure::new(unavailability, keys.node_mttr_hours);
+        let failure = OwnFailure::new(unavailability, keys.node_mttr_hours);
         design.network.add(name, failure, Role::Node(None))
     };
     let olt = node(&mut design, "olt".into(), keys.olt_unavailability);
@@ -50,7 +50,7 @@ pub(super) fn build(keys: &PonTree, tree: &SplitterTree) -> Design {
         if onu.wireless {
             let hub =
                 *mesh.get_or_insert_with(|| node(&mut design, "mesh".into(), Probability::ZERO));
-            design.link(named("radio-"), Failure::NEVER, (end, hub), None);
+            design.link(named("radio-"), OwnFailure::NEVER, (end, hub), None);
             granted.push(service);
         }
         if tree.pair.is_some_and(|pair| pair.contains(&index)) {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::keys::{ProvisioningScheme, RingChain};
 use crate::base::units::Probability;
-use crate::model::{Connection, ElementId, Failure, Requirement};
+use crate::model::{Connection, ElementId, OwnFailure, Requirement};
 use crate::templates::design::{Design, on_circle};
 
 /// From the centre of one ring to the next in the drawing, where the radius is 1.
@@ -57,8 +57,8 @@ pub(super) fn build(keys: &RingChain, span: Probability) -> Design {
     let mut chain = RingChainBuilder { keys, design: Design::default(), rings: Vec::new() };
     (0..keys.rings).for_each(|_| chain.add_ring(span));
     let east = (keys.rings - 1) as f64 * RING_PITCH;
-    let source = chain.design.node("source", Failure::NEVER, (-2.0, 0.0));
-    let sink = chain.design.node("sink", Failure::NEVER, (east + 2.0, 0.0));
+    let source = chain.design.node("source", OwnFailure::NEVER, (-2.0, 0.0));
+    let sink = chain.design.node("sink", OwnFailure::NEVER, (east + 2.0, 0.0));
 
     let (spans, hops) = (keys.spans as usize, keys.hops as usize);
     let mut sides = vec![Side { name: 'a', entry: 0, exit: hops, spans: 0..hops }];
@@ -81,14 +81,15 @@ pub(super) fn build(keys: &RingChain, span: Probability) -> Design {
 }
 
 impl RingChainBuilder<'_> {
-    fn equipment(&self, unavailability: Probability) -> Failure {
-        Failure::new(unavailability, self.keys.node_mttr_hours)
+    fn equipment(&self, unavailability: Probability) -> OwnFailure {
+        OwnFailure::new(unavailability, self.keys.node_mttr_hours)
     }
 
     fn add_ring(&mut self, span: Probability) {
         let (keys, number) = (self.keys, self.rings.len() + 1);
         let share = keys.four_fibre_equipment_share.get();
-        let cable = Failure::new(Probability::of(span.get() * (1.0 - share)), keys.link_mttr_hours);
+        let cable =
+            OwnFailure::new(Probability::of(span.get() * (1.0 - share)), keys.link_mttr_hours);
         let gear = self.equipment(Probability::of(span.get() * share));
         let core = self.equipment(keys.core_unavailability);
         let (design, spans) = (&mut self.design, keys.spans as usize);
@@ -148,7 +149,7 @@ impl RingChainBuilder<'_> {
         core: ElementId,
     ) -> Requirement {
         let name = format!("access-{end}-{}", side.name);
-        let failure = Failure::new(self.keys.access_unavailability, self.keys.link_mttr_hours);
+        let failure = OwnFailure::new(self.keys.access_unavailability, self.keys.link_mttr_hours);
         let link = self.design.link(&name, failure, (site, core), None);
         link & self.add_interface(format!("{name}-add-drop")) & core
     }
@@ -160,7 +161,7 @@ impl RingChainBuilder<'_> {
             name = format!("{name}-feed-{}", feed.name);
         }
         let cores = (self.rings[ring].cores[side.exit], self.rings[ring + 1].cores[side.entry]);
-        let link = self.design.link(&name, Failure::NEVER, cores, None);
+        let link = self.design.link(&name, OwnFailure::NEVER, cores, None);
         let interfaces = ["drop", "add"].map(|way| self.add_interface(format!("{name}-{way}")));
         self.design.require(link, Requirement::all(interfaces));
         cores.0 & link & cores.1

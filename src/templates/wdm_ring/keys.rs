@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::base::units::{Fit, Hours, Kilometres};
-use crate::model::Failure;
+use crate::model::OwnFailure;
 use crate::templates::design::{LINK_REPAIR, NODE_REPAIR};
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -77,21 +77,21 @@ impl Default for WdmRing {
 }
 
 impl WdmRing {
-    pub(super) fn in_node(&self, fit: Fit) -> Failure {
-        Failure::from_fit(fit, self.node_mttr_hours)
+    pub(super) fn in_node(&self, fit: Fit) -> OwnFailure {
+        OwnFailure::from_fit(fit, self.node_mttr_hours)
     }
 
-    pub(super) fn multiplexer(&self) -> Failure {
+    pub(super) fn multiplexer(&self) -> OwnFailure {
         self.in_node(Fit::of(self.multiplexer_fit_per_wavelength.get() * self.wavelengths as f64))
     }
 
-    pub(super) fn amplifier(&self) -> Failure {
-        Failure::from_fit(self.amplifier_fit, self.link_mttr_hours)
+    pub(super) fn amplifier(&self) -> OwnFailure {
+        OwnFailure::from_fit(self.amplifier_fit, self.link_mttr_hours)
     }
 
-    pub(super) fn cable(&self) -> Failure {
+    pub(super) fn cable(&self) -> OwnFailure {
         let fit = Fit::of(self.cable_fit_per_km.get() * self.span_km.get());
-        Failure::from_fit(fit, self.link_mttr_hours)
+        OwnFailure::from_fit(fit, self.link_mttr_hours)
     }
 }
 

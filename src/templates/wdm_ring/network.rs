@@ -1,7 +1,7 @@
 //! The ring as nodes, links and their equipment.
 
 use super::keys::{ChannelProtection, LinkKind, NodeKind, Terminal, WdmRing};
-use crate::model::{Connection, ElementId, Failure, NETWORK, PairRule, Requirement};
+use crate::model::{Connection, ElementId, NETWORK, OwnFailure, PairRule, Requirement};
 use crate::templates::design::{Design, on_circle};
 
 struct RingNode {
@@ -54,7 +54,7 @@ pub(super) fn build(keys: &WdmRing) -> Design {
 
 fn add_node(keys: &WdmRing, design: &mut Design, at: usize) -> RingNode {
     let name = format!("node-{at}");
-    let site = design.node(&name, Failure::NEVER, on_circle(at as f64 / keys.nodes as f64));
+    let site = design.node(&name, OwnFailure::NEVER, on_circle(at as f64 / keys.nodes as f64));
     let [mux_1, mux_2, demux_1, demux_2] = ["mux-1", "mux-2", "demux-1", "demux-2"]
         .map(|part| design.part(format!("{name}-{part}"), keys.multiplexer()));
     let mut common = Requirement::all([site]);
@@ -70,7 +70,7 @@ fn add_node(keys: &WdmRing, design: &mut Design, at: usize) -> RingNode {
         ending = ending & Requirement::all(own);
     }
     let [through, terminal] =
-        ["through", "terminal"].map(|way| design.part(format!("{name}-{way}"), Failure::NEVER));
+        ["through", "terminal"].map(|way| design.part(format!("{name}-{way}"), OwnFailure::NEVER));
     design.require(through, common & mux_1 & mux_2 & demux_1 & demux_2);
     design.require(terminal, ending);
     RingNode { site, through, terminal }
@@ -99,7 +99,7 @@ fn add_link(
     ends: (ElementId, ElementId),
 ) -> ElementId {
     let (name, spare) = (format!("link-{at}"), format!("link-{at}-spare"));
-    let link = design.link(&name, Failure::NEVER, ends, Some(keys.span_km));
+    let link = design.link(&name, OwnFailure::NEVER, ends, Some(keys.span_km));
     let cable =
         |design: &mut Design, line: &str| design.part(format!("{line}-cable"), keys.cable());
     let amplifiers = |design: &mut Design, line: &str| {

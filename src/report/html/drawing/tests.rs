@@ -10,7 +10,7 @@ use super::*;
 use crate::base::geo::{GeoPoint, Position};
 use crate::base::units::{Latitude, Longitude};
 use crate::model::random::small_model;
-use crate::model::{Failure, Link};
+use crate::model::{Link, OwnFailure};
 use crate::scenario::Scenario;
 
 fn network(
@@ -19,12 +19,12 @@ fn network(
 ) -> Network {
     let mut network = Network::default();
     for (number, &place) in places.iter().enumerate() {
-        network.add(format!("n{number}"), Failure::NEVER, Role::Node(place));
+        network.add(format!("n{number}"), OwnFailure::NEVER, Role::Node(place));
     }
     for (from, to) in links {
         let (from, to) = (ElementId::new(from), ElementId::new(to));
         let link = Link { from, to, one_way: false, length: None, route: Box::default() };
-        network.add("link", Failure::NEVER, Role::Link(link));
+        network.add("link", OwnFailure::NEVER, Role::Link(link));
     }
     network
 }

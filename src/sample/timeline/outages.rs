@@ -1,4 +1,4 @@
-//! Keeping account of outages: by service within a period, and by subject within a block.
+//! Keeping service of outages: by service within a period, and by subject within a block.
 
 use super::plan::Timeline;
 use super::slots::Quantity;
@@ -6,12 +6,12 @@ use crate::base::budget::Budget;
 use crate::sample::Tally;
 use crate::stats::{Powers, Sums};
 
-/// Opening and closing one service's account.
-const ACCOUNT_WORK: usize = 30;
+/// Opening and closing one service's service.
+const SERVICE_WORK: usize = 30;
 
 /// One watched gate in the current period.
 #[derive(Clone, Copy, Default)]
-struct Account {
+struct ServiceOutages {
     is_open: bool,
     down_since: f64,
     downtime_hours: f64,
@@ -19,7 +19,7 @@ struct Account {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Totals {
+struct SubjectTotals {
     /// In the current period, by quantity, over all services.
     period: [f64; 4],
     powers: [Powers; 4],
@@ -27,57 +27,60 @@ struct Totals {
     touched: u64,
 }
 
-pub(super) struct Books<'a> {
+pub(super) struct OutageTallies<'a> {
     timeline: &'a Timeline,
-    accounts: Vec<Account>,
-    open_accounts: Vec<usize>,
-    totals: Vec<Totals>,
-    open_subjects: Vec<usize>,
+    by_watched_gate: Vec<ServiceOutages>,
+    services_with_outages: Vec<usize>,
+    totals: Vec<SubjectTotals>,
+    subjects_with_outages: Vec<usize>,
 }
 
-impl<'a> Books<'a> {
+impl<'a> OutageTallies<'a> {
     pub fn new(timeline: &'a Timeline) -> Self {
         Self {
             timeline,
-            accounts: vec![Account::default(); timeline.members.len()],
-            open_accounts: Vec::new(),
-            totals: vec![Totals::default(); timeline.shares.len()],
-            open_subjects: Vec::new(),
+            by_watched_gate: vec![ServiceOutages::default(); timeline.watched_gates.len()],
+            services_with_outages: Vec::new(),
+            totals: vec![SubjectTotals::default(); timeline.shares.len()],
+            subjects_with_outages: Vec::new(),
         }
     }
 
     /// An outage that began before the period adds to its downtime, but not to its outages.
     #[inline]
-    pub fn begin_outage(&mut self, member: usize, time: f64) {
-        let account = &mut self.accounts[member];
-        account.down_since = time.max(0.0);
-        account.outages += u32::from(time > 0.0);
-        if !std::mem::replace(&mut account.is_open, true) {
-            self.open_accounts.push(member);
+    pub fn begin_outage(&mut self, watched_gate: usize, time: f64) {
+        let service = &mut self.by_watched_gate[watched_gate];
+        service.down_since = time.max(0.0);
+        service.outages += u32::from(time > 0.0);
+        if !std::mem::replace(&mut service.is_open, true) {
+            self.services_with_outages.push(watched_gate);
         }
     }
 
     #[inline]
-    pub fn end_outage(&mut self, member: usize, time: f64) {
-        let account = &mut self.accounts[member];
-        account.downtime_hours += time.max(0.0) - account.down_since;
+    pub fn end_outage(&mut self, watched_gate: usize, time: f64) {
+        let service = &mut self.by_watched_gate[watched_gate];
+        service.downtime_hours += time.max(0.0) - service.down_since;
     }
 
     /// Every outage has to have ended.
     #[inline]
     pub fn close_period(&mut self, tally: &mut Tally, budget: &mut Budget) {
-        let Timeline { terms, members, slots, ranges, live_services, .. } = self.timeline;
-        for member in self.open_accounts.drain(..) {
-            let Account { downtime_hours: hours, outages, .. } =
-                std::mem::take(&mut self.accounts[member]);
-            budget.count(ACCOUNT_WORK);
+        let Timeline { terms, watched_gates, slots, ranges, live_services, .. } = self.timeline;
+        for watched_gate in self.services_with_outages.drain(..) {
+            let ServiceOutages { downtime_hours: hours, outages, .. } =
+                std::mem::take(&mut self.by_watched_gate[watched_gate]);
+            budget.count(SERVICE_WORK);
             if hours <= 0.0 {
                 continue;
             }
-            let (subject, services) = (members[member].subject as usize, members[member].services);
+            let (subject, services) = (
+                watched_gates[watched_gate].subject as usize,
+                watched_gates[watched_gate].services,
+            );
             let period = &mut self.totals[subject].period;
             if period[Quantity::Downtime as usize] == 0.0 {
-                self.open_subjects.push(subject);
+                self.subjects_with_outages.push(subject);
             }
             let values = [
                 f64::from(outages),
@@ -91,7 +94,7 @@ impl<'a> Books<'a> {
                 .for_each(|(sum, value)| *sum += value * f64::from(services));
             tally.add(slots.bin(subject, slots.bins.of(hours)), &Sums::Count(services.into()));
         }
-        for subject in self.open_subjects.drain(..) {
+        for subject in self.subjects_with_outages.drain(..) {
             let totals = &mut self.totals[subject];
             let mut shares = std::mem::take(&mut totals.period);
             for ((share, range), powers) in shares.iter_mut().zip(ranges.0).zip(&mut totals.powers)
@@ -105,7 +108,7 @@ impl<'a> Books<'a> {
             let factors = totals.mixed.0.iter_mut().zip([1.0, downtime, outages]);
             factors.for_each(|(sum, factor)| *sum += downtime * outages * factor);
             totals.touched += 1;
-            budget.count(ACCOUNT_WORK);
+            budget.count(SERVICE_WORK);
         }
     }
 
@@ -114,7 +117,7 @@ impl<'a> Books<'a> {
         for (subject, totals) in
             self.totals.iter_mut().enumerate().filter(|each| each.1.touched > 0)
         {
-            let Totals { powers, mixed, touched, .. } = std::mem::take(totals);
+            let SubjectTotals { powers, mixed, touched, .. } = std::mem::take(totals);
             for (quantity, powers) in Quantity::ALL.into_iter().zip(powers) {
                 tally.add(slots.quantity(subject, quantity), &powers.into());
             }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::results::ImpactFactor;
-use super::subjects::coarse;
+use super::subjects::sort_key;
 use crate::base::budget::Budget;
 use crate::base::control::{Attempt, Control};
 use crate::base::units::Probability;
@@ -16,7 +16,7 @@ use crate::search::WorkingPaths;
 /// In steps of one gate or edge, for 256 failures at once.
 const MOST_WORK: f64 = 2e8;
 
-pub(super) struct Singles {
+pub(super) struct SingleFailures {
     /// By event: the customers lost; `None` if it was not tried.
     pub customers: Vec<Option<f64>>,
     /// For each of the gates: the events that take it down alone.
@@ -24,29 +24,29 @@ pub(super) struct Singles {
 }
 
 /// `customers` and `gates` are all up while nothing has failed.
-pub(super) fn try_singles(
+pub(super) fn fail_each_alone(
     model: &Model,
     customers: &[Term],
     gates: &[GateId],
     times: f64,
     control: &Control,
     notes: &mut Vec<String>,
-) -> Singles {
+) -> SingleFailures {
     let system = &model.system.with_outputs([(Loss::Sum(customers.to_vec()), Scale::IDENTITY)]);
-    let mut singles = Singles {
+    let mut singles = SingleFailures {
         customers: vec![Some(0.0); system.events.len()],
         points: vec![Vec::new(); gates.len()],
     };
     let all = |_| system.event_ids().collect();
-    let mut suspects = suspects(system, customers, gates, control).unwrap_or_else(all);
-    suspects.iter().for_each(|event| singles.customers[event.index()] = None);
+    let mut events = on_working_paths(system, customers, gates, control).unwrap_or_else(all);
+    events.iter().for_each(|event| singles.customers[event.index()] = None);
     let work = (MOST_WORK * times) as usize;
-    suspects.truncate((work / system.size()).max(1).saturating_mul(LANES));
+    events.truncate((work / system.size()).max(1).saturating_mul(LANES));
     if control.halted().is_none() {
         let program = Program::new(system, &[]);
         // What a halt leaves untried is counted below.
         let _ = Lanes::new(&program, Budget::unlimited(control)).fail_each(
-            &suspects,
+            &events,
             None,
             |batch, lanes| {
                 for (lane, event) in batch.iter().enumerate() {
@@ -77,7 +77,7 @@ pub(super) fn try_singles(
 
 /// Only an event on a service's working path can take it down alone. Those on the paths of `gates`
 /// come first, then those whose impact factor can be largest.
-fn suspects(
+fn on_working_paths(
     system: &System,
     customers: &[Term],
     gates: &[GateId],
@@ -92,9 +92,9 @@ fn suspects(
         true => f64::MAX,
         false => served[event.index()] * system.probabilities[*event].get(),
     };
-    let mut suspects: Vec<_> = system.event_ids().filter(|event| urgency(event) > 0.0).collect();
-    suspects.sort_by_key(|event| Reverse(coarse(urgency(event))));
-    Ok(suspects)
+    let mut events: Vec<_> = system.event_ids().filter(|event| urgency(event) > 0.0).collect();
+    events.sort_by_key(|event| Reverse(sort_key(urgency(event))));
+    Ok(events)
 }
 
 /// The risks whose effect is left to chance: they, or risks among their members, may miss.
@@ -122,16 +122,16 @@ fn mean_while_active(system: &System, risk: EventId, control: &Control) -> Optio
     solve(&given, quick_budget(control).scaled(0.1))[0].exact()
 }
 
-impl Singles {
+impl SingleFailures {
     /// The largest, up to `most` of them, and how many there are in all.
     pub fn impact_factors(&self, model: &Model, most: usize) -> (Vec<ImpactFactor>, usize) {
-        let with_customers = |(event, id, chance): (EventId, _, _)| {
-            Some((id, chance, self.customers[event.index()]?))
+        let with_customers = |(event, id, probability): (EventId, _, _)| {
+            Some((id, probability, self.customers[event.index()]?))
         };
         let mut found: Vec<(ElementId, f64, f64)> =
             model.own_events().filter_map(with_customers).collect();
         found.sort_by_key(|&(id, unavailability, customers)| {
-            (Reverse(coarse(unavailability * customers)), id)
+            (Reverse(sort_key(unavailability * customers)), id)
         });
         let factor = |&(id, unavailability, customers): &(ElementId, f64, f64)| ImpactFactor {
             element: model.network.elements[id].name.clone(),

@@ -8,7 +8,7 @@ use crate::graph::{DynamicReachability, EdgeId, VertexId};
 use crate::model::{GateId, Structure};
 
 #[derive(Clone, Copy)]
-enum Reader {
+enum GateReader {
     Gate(GateId),
     /// A risk's hit, which is decided afresh each time that the risk sets in.
     Hit(GateId, f64),
@@ -19,14 +19,14 @@ enum Reader {
 }
 
 /// Who reads each gate.
-pub(super) struct Wiring {
+pub(super) struct GateReaders {
     starts: Vec<u32>,
-    readers: Vec<Reader>,
+    readers: Vec<GateReader>,
     /// By origin, then vertex: the gate that is down while it is not reached, or `NEVER`.
     unreached: Vec<Vec<GateId>>,
 }
 
-impl Wiring {
+impl GateReaders {
     /// `hit_chance` tells the gates of the hits that are to be drawn at the onset of their risk.
     /// Also gives the state in which nothing has failed. If halted, both are left unfinished.
     pub fn new(
@@ -34,7 +34,7 @@ impl Wiring {
         watched: &[GateId],
         hit_chance: impl Fn(GateId) -> Option<f64>,
         budget: &mut Budget,
-    ) -> (Self, Status) {
+    ) -> (Self, IncrementalState) {
         let mut wires = Vec::new();
         let mut missing = Vec::with_capacity(structure.gates.len());
         for (index, gate) in structure.gates.iter().enumerate() {
@@ -43,11 +43,11 @@ impl Wiring {
             match gate.inputs().iter().find_map(|&input| Some((input, hit_chance(input)?))) {
                 Some((hit, chance)) => {
                     let risk = gate.inputs().iter().filter(|&&input| input != hit);
-                    wires.extend(risk.map(|&risk| (risk, Reader::Hit(id, chance))));
+                    wires.extend(risk.map(|&risk| (risk, GateReader::Hit(id, chance))));
                     missing.push(1);
                 }
                 None => {
-                    wires.extend(gate.inputs().iter().map(|&input| (input, Reader::Gate(id))));
+                    wires.extend(gate.inputs().iter().map(|&input| (input, GateReader::Gate(id))));
                     missing.push(gate.threshold() as i32);
                 }
             }
@@ -56,11 +56,12 @@ impl Wiring {
         wires.extend(
             vertices
                 .enumerate()
-                .map(|(at, vertex)| (vertex.down, Reader::Vertex(VertexId::new(at)))),
+                .map(|(at, vertex)| (vertex.down, GateReader::Vertex(VertexId::new(at)))),
         );
-        wires
-            .extend(edges.enumerate().map(|(at, edge)| (edge.down, Reader::Edge(EdgeId::new(at)))));
-        wires.extend(watched.iter().zip(0..).map(|(&gate, at)| (gate, Reader::Watched(at))));
+        wires.extend(
+            edges.enumerate().map(|(at, edge)| (edge.down, GateReader::Edge(EdgeId::new(at)))),
+        );
+        wires.extend(watched.iter().zip(0..).map(|(&gate, at)| (gate, GateReader::Watched(at))));
         // Units that only keep a crew busy set this gate.
         wires.retain(|wire| wire.0 != GateId::NEVER);
         wires.sort_by_key(|wire| wire.0);
@@ -82,13 +83,14 @@ impl Wiring {
             .zip(&unreached)
             .flat_map(|(lost, gates)| lost.map(|it| gates[it.index()]));
         let waiting = cut_off.filter(|&gate| gate != GateId::NEVER).collect();
-        let mut intact = Status { missing, reach, waiting };
+        let mut intact = IncrementalState { missing, reach, waiting };
         let starts = (0..=structure.gates.len()).map(start).collect();
-        let wiring = Self { starts, readers: wires.iter().map(|wire| wire.1).collect(), unreached };
+        let gate_readers =
+            Self { starts, readers: wires.iter().map(|wire| wire.1).collect(), unreached };
         if !budget.is_halted() {
-            intact.set(&wiring, GateId::ALWAYS, true, budget, |_| false, |_| {});
+            intact.set(&gate_readers, GateId::ALWAYS, true, budget, |_| false, |_| {});
         }
-        (wiring, intact)
+        (gate_readers, intact)
     }
 
     /// Puts the gate of each vertex whose reach has changed on a list.
@@ -102,7 +104,7 @@ impl Wiring {
 }
 
 #[derive(Clone)]
-pub(super) struct Status {
+pub(super) struct IncrementalState {
     /// By gate: how many more inputs it takes to bring it down.
     missing: Vec<i32>,
     reach: DynamicReachability,
@@ -110,13 +112,13 @@ pub(super) struct Status {
     waiting: Vec<GateId>,
 }
 
-impl Status {
+impl IncrementalState {
     /// Takes an event's gate down or up, and reports the watched gates that follow it.
     /// `hits` decides a hit of the given probability.
     #[inline]
     pub fn set(
         &mut self,
-        wiring: &Wiring,
+        gate_readers: &GateReaders,
         gate: GateId,
         down: bool,
         budget: &mut Budget,
@@ -126,18 +128,18 @@ impl Status {
         let (step, turning) = if down { (-1, 0) } else { (1, 1) };
         self.waiting.push(gate);
         while let Some(gate) = self.waiting.pop() {
-            let wires =
-                wiring.starts[gate.index()] as usize..wiring.starts[gate.index() + 1] as usize;
+            let wires = gate_readers.starts[gate.index()] as usize
+                ..gate_readers.starts[gate.index() + 1] as usize;
             budget.count(4 + 2 * wires.len());
-            for reader in &wiring.readers[wires] {
+            for reader in &gate_readers.readers[wires] {
                 match *reader {
-                    Reader::Gate(gate) => {
+                    GateReader::Gate(gate) => {
                         self.missing[gate.index()] += step;
                         if self.missing[gate.index()] == turning {
                             self.waiting.push(gate);
                         }
                     }
-                    Reader::Hit(gate, chance) => {
+                    GateReader::Hit(gate, chance) => {
                         let missing = &mut self.missing[gate.index()];
                         let turns = if down { hits(chance) } else { *missing == 0 };
                         if turns {
@@ -145,16 +147,19 @@ impl Status {
                             self.waiting.push(gate);
                         }
                     }
-                    Reader::Vertex(vertex) => self.reach.set_vertex(
+                    GateReader::Vertex(vertex) => self.reach.set_vertex(
                         vertex,
                         down,
                         budget,
-                        wiring.listing(&mut self.waiting),
+                        gate_readers.listing(&mut self.waiting),
                     ),
-                    Reader::Edge(edge) => {
-                        self.reach.set_edge(edge, down, budget, wiring.listing(&mut self.waiting))
-                    }
-                    Reader::Watched(at) => follows(at as usize),
+                    GateReader::Edge(edge) => self.reach.set_edge(
+                        edge,
+                        down,
+                        budget,
+                        gate_readers.listing(&mut self.waiting),
+                    ),
+                    GateReader::Watched(at) => follows(at as usize),
                 }
             }
         }

@@ -5,7 +5,7 @@ use crate::sample::timeline::Terms;
 
 /// Of one subject, as a mean over its services.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Known {
+pub(super) struct ExactSlaValues {
     pub unavailability: Option<f64>,
     pub unavailability_bounds: Option<Bounds>,
     pub outages_per_hour: Option<f64>,
@@ -14,7 +14,7 @@ pub(super) struct Known {
     pub excess_hours: Option<f64>,
 }
 
-impl Known {
+impl ExactSlaValues {
     pub fn penalty(&self, terms: &Terms) -> Option<f64> {
         let charge = |price: f64, amount: Option<f64>| {
             if price == 0.0 { Some(0.0) } else { Some(price * amount?) }

@@ -5,7 +5,7 @@ use crate::model::OutputId;
 use crate::stats::Confidence;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Want {
+pub(crate) struct PrecisionGoal {
     pub output: OutputId,
     /// Set where the row is this total less the output.
     pub subtracted_from: Option<f64>,
@@ -14,14 +14,14 @@ pub(crate) struct Want {
     pub confidence: Confidence,
 }
 
-impl Want {
+impl PrecisionGoal {
     /// How many times the trials so far the precision takes; 1 or less once it is reached.
     pub(super) fn growth(&self, measurement: &Measurement) -> f64 {
         let interval = measurement.interval(self.confidence);
         let size =
             self.subtracted_from.map_or(interval.estimate, |total| total - interval.estimate);
         let wanted = self.precision * size.max(0.0);
-        if measurement.span.width == 0.0 && measurement.rest.is_none() {
+        if measurement.score_range.width == 0.0 && measurement.rest.is_none() {
             return 0.0;
         }
         let growth = measurement.growth_for(interval.half_width(), wanted, self.confidence);

@@ -3,15 +3,15 @@
 //! They are the coefficients of a generating function, so combining is multiplying polynomials:
 //! nothing but sums of products of numbers that are not negative.
 
-use super::state::MOST_VERTICES;
+use super::frontier::MOST_VERTICES;
 use crate::base::budget::Budget;
 use crate::base::control::Attempt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Tally {
+pub(super) enum Statistic {
     /// The probability of each loss, with all from `cap` upwards taken as `cap`.
     Distribution { cap: u64 },
-    /// The probability, and the mean weight in each class: lost, lit, or in one open component.
+    /// The probability, and the mean weight in each class: lost, reached, or in one open component.
     Mean,
     /// Also E[VW] for each two classes, and E[W²]/2 for each one.
     Squares,
@@ -20,12 +20,12 @@ pub(super) enum Tally {
 }
 
 pub(super) const LOST: usize = 0;
-pub(super) const LIT_CLASS: usize = 1;
+pub(super) const REACHED_CLASS: usize = 1;
 /// Stands for the component that is being closed, which is then lost.
 const CLOSING: u8 = 254;
 const IGNORED: u8 = 255;
 
-impl Tally {
+impl Statistic {
     /// Whether anything is lost at all.
     pub const OUTAGE: Self = Self::Distribution { cap: 1 };
 
@@ -48,8 +48,8 @@ pub(super) fn product_at(classes: usize, first: usize, second: usize) -> usize {
 }
 
 /// What becomes of an open class in a join.
-pub(super) enum Fate {
-    Lit,
+pub(super) enum ClassTarget {
+    Reached,
     Lost,
     /// It is part of this open class of the whole.
     Open(usize),
@@ -57,27 +57,28 @@ pub(super) enum Fate {
 
 /// Where each class of one part goes in the whole.
 pub(super) struct ClassMap {
-    tally: Tally,
+    statistic: Statistic,
     targets: [u8; MOST_VERTICES + 2],
     len: usize,
 }
 
 impl ClassMap {
     #[inline]
-    pub fn new(tally: Tally) -> Self {
-        let mut map = Self { tally, targets: [0; MOST_VERTICES + 2], len: tally.fixed_classes() };
-        map.targets[LIT_CLASS] = LIT_CLASS as u8;
+    pub fn new(statistic: Statistic) -> Self {
+        let mut map =
+            Self { statistic, targets: [0; MOST_VERTICES + 2], len: statistic.fixed_classes() };
+        map.targets[REACHED_CLASS] = REACHED_CLASS as u8;
         map
     }
 
     /// Adds the part's next open class.
     #[inline]
-    pub fn push(&mut self, fate: Fate) {
-        self.targets[self.len] = match fate {
-            Fate::Lit if self.tally == Tally::Pairs => LIT_CLASS as u8,
-            Fate::Lit => IGNORED,
-            Fate::Lost => CLOSING,
-            Fate::Open(rank) => (self.tally.fixed_classes() + rank) as u8,
+    pub fn push(&mut self, target: ClassTarget) {
+        self.targets[self.len] = match target {
+            ClassTarget::Reached if self.statistic == Statistic::Pairs => REACHED_CLASS as u8,
+            ClassTarget::Reached => IGNORED,
+            ClassTarget::Lost => CLOSING,
+            ClassTarget::Open(rank) => (self.statistic.fixed_classes() + rank) as u8,
         };
         self.len += 1;
     }
@@ -94,7 +95,7 @@ fn class_of(target: u8) -> usize {
 /// Calls `add(whole, first, second)` for each product of two parts' moments that counts.
 #[inline]
 pub(super) fn multiply_moments(
-    tally: Tally,
+    statistic: Statistic,
     classes: usize,
     [first, second]: [(&[f64], &ClassMap); 2],
     mut add: impl FnMut(usize, usize, usize),
@@ -102,11 +103,11 @@ pub(super) fn multiply_moments(
     add(0, 0, 0);
     first.1.targets().for_each(|(class, to)| add(1 + class_of(to), 1 + class, 0));
     second.1.targets().for_each(|(class, to)| add(1 + class_of(to), 0, 1 + class));
-    if tally == Tally::Mean {
+    if statistic == Statistic::Mean {
         return;
     }
     let product = |one: u8, other: u8| {
-        let together = tally == Tally::Pairs && one == other && one != LOST as u8;
+        let together = statistic == Statistic::Pairs && one == other && one != LOST as u8;
         (!together).then(|| product_at(classes, class_of(one), class_of(other)))
     };
     for (is_first, (moments, map)) in [(true, first), (false, second)] {
@@ -132,13 +133,13 @@ pub(super) fn multiply_moments(
 
 /// The losses that two parts can have together, and where each pair of theirs falls among them.
 #[derive(Default)]
-pub(super) struct Sums {
+pub(super) struct Convolution {
     pub levels: Vec<u64>,
     /// Row by row of the second part; empty if a level's place is the level itself.
     places: Vec<u32>,
 }
 
-impl Sums {
+impl Convolution {
     pub fn new(first: &[u64], second: &[u64], cap: u64, budget: &mut Budget) -> Attempt<Self> {
         let highest = (first[first.len() - 1] + second[second.len() - 1]).min(cap);
         let pairs = first.len() * second.len();
@@ -167,8 +168,9 @@ impl Sums {
         mut add: impl FnMut(usize, usize, usize),
     ) -> usize {
         let top = self.levels.len() - 1;
-        let start = first.0.iter().position(|&chance| chance != 0.0).unwrap_or(0);
-        let end = first.0.iter().rposition(|&chance| chance != 0.0).map_or(0, |last| last + 1);
+        let start = first.0.iter().position(|&probability| probability != 0.0).unwrap_or(0);
+        let end =
+            first.0.iter().rposition(|&probability| probability != 0.0).map_or(0, |last| last + 1);
         let mut work = first.0.len() + second.0.len();
         for other in (0..second.0.len()).filter(|&other| second.0[other] != 0.0) {
             work += end - start;

@@ -17,11 +17,11 @@ use crate::model::{Gate, GateId, OriginId};
 
 /// Remembers what has been written out.
 #[derive(Default)]
-pub(super) struct Paths {
+pub(super) struct PathGates {
     unreached: FxHashMap<OriginId, Vec<GateId>>,
 }
 
-impl Paths {
+impl PathGates {
     /// Gates equal to these that do not read the graph.
     pub fn written_out(
         &mut self,
@@ -69,7 +69,7 @@ impl Paths {
 }
 
 /// The arcs between the vertices that are left. The last vertex stands for the origin.
-struct Arcs {
+struct RemainingArcs {
     /// Gates that all have to be down for the arc to be.
     ways: FxHashMap<(u32, u32), Vec<GateId>>,
     /// These two keep vertices that are gone.
@@ -78,7 +78,7 @@ struct Arcs {
     degrees: Vec<[u64; 2]>,
 }
 
-impl Arcs {
+impl RemainingArcs {
     fn add(&mut self, tail: u32, head: u32, down: GateId) {
         let ways = self.ways.entry((tail, head)).or_default();
         if ways.is_empty() {
@@ -111,7 +111,7 @@ fn unreached_from(
 ) -> Attempt<Vec<GateId>> {
     let count = circuit.graph.vertices.len();
     budget.spend(12 * LOOK_UP * (count + circuit.graph.edges.len()))?;
-    let mut arcs = Arcs {
+    let mut arcs = RemainingArcs {
         ways: FxHashMap::default(),
         tails: vec![Vec::new(); count + 1],
         heads: vec![Vec::new(); count + 1],
@@ -126,7 +126,7 @@ fn unreached_from(
         (0..count as u32).map(|vertex| (Reverse(arcs.bypasses(vertex)), vertex)).collect();
     let mut gone = vec![false; count + 1];
     gone[count] = true;
-    let mut feeds = Vec::with_capacity(count);
+    let mut eliminated = Vec::with_capacity(count);
     while let Some((Reverse(bypasses), vertex)) = waiting.pop() {
         let at = vertex as usize;
         if gone[at] || bypasses != arcs.bypasses(vertex) {
@@ -152,10 +152,10 @@ fn unreached_from(
         let neighbours = inward.iter().chain(&outward).map(|arc| arc.0);
         let left = neighbours.filter(|&other| !gone[other as usize]);
         waiting.extend(left.map(|other| (Reverse(arcs.bypasses(other)), other)));
-        feeds.push((at, inward));
+        eliminated.push((at, inward));
     }
     let mut unreached = vec![GateId::NEVER; count + 1];
-    for (vertex, inward) in feeds.into_iter().rev() {
+    for (vertex, inward) in eliminated.into_iter().rev() {
         let own = circuit.graph.vertices[vertex].down;
         let ways = inward.iter().map(|&(tail, arc)| vec![arc, unreached[tail as usize], own]);
         let ways = ways.map(|way| circuit.any(way)).collect();

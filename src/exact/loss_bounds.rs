@@ -8,7 +8,7 @@ pub(super) const AIM: f64 = TIGHT / 8.0;
 
 /// What is known of one loss L.
 #[derive(Clone, Debug)]
-pub(super) struct Knowledge {
+pub(super) struct LossBounds {
     pub ceiling: u64,
     /// L is never between 0 and this.
     pub least: u64,
@@ -18,7 +18,7 @@ pub(super) struct Knowledge {
     pub distribution: Option<(Vec<(u64, f64)>, f64)>,
 }
 
-impl Knowledge {
+impl LossBounds {
     pub fn none(least: u64, ceiling: u64) -> Self {
         let most = ceiling as f64;
         let (mean, square) = (Bounds::up_to(most), Bounds::up_to(most * most));
@@ -29,7 +29,10 @@ impl Knowledge {
         let most = scale.apply(self.ceiling);
         let mut bounds = Bounds::up_to(most);
         if let Some((distribution, dropped)) = &self.distribution {
-            let mean = distribution.iter().map(|&(loss, chance)| scale.apply(loss) * chance).sum();
+            let mean = distribution
+                .iter()
+                .map(|&(loss, probability)| scale.apply(loss) * probability)
+                .sum();
             bounds.narrow(Bounds::with_slack(mean, dropped * most));
         }
         if self.ceiling > 0 && !bounds.is_tight() {

@@ -3,7 +3,7 @@
 use std::ops::BitOr;
 
 /// Stands in `reach` for all that is reached from a source.
-pub(super) const LIT: u32 = 1 << MOST_VERTICES;
+pub(super) const REACHED: u32 = 1 << MOST_VERTICES;
 pub(super) const MOST_VERTICES: usize = 31;
 
 /// Places in a state, as masks.
@@ -43,25 +43,25 @@ pub(super) fn ones(mut mask: u32) -> impl Iterator<Item = usize> {
 
 /// `N` is the number of places for vertices.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct State<const N: usize> {
+pub(super) struct FrontierState<const N: usize> {
     /// The gates that their readers take to be down.
     pub down: u64,
     /// The gates that an input has settled: one down for any-of, one up for all-of.
     pub settled: u64,
-    /// The vertices joined to one that has to be lit and is not yet.
+    /// The vertices joined to one that has to be reached and is not yet.
     pub waiting: u32,
-    /// By vertex: those that reach it, itself included, or just `LIT`.
+    /// By vertex: those that reach it, itself included, or just `REACHED`.
     pub reach: [u32; N],
 }
 
-impl<const N: usize> State<N> {
+impl<const N: usize> FrontierState<N> {
     /// Every gate is up, and these vertices are each alone.
     pub fn apart(vertices: u32) -> Self {
         let reach = std::array::from_fn(|place| vertices & 1 << place);
         Self { down: 0, settled: 0, waiting: 0, reach }
     }
 
-    /// Both parts together. Paths can only cross between them at the `shared` vertices.
+    /// Both parts together. PathGates can only cross between them at the `shared` vertices.
     #[inline]
     pub fn joined(&self, other: &Self, shared: u32) -> Self {
         let mut reach: [u32; N] = std::array::from_fn(|at| self.reach[at] | other.reach[at]);
@@ -72,9 +72,10 @@ impl<const N: usize> State<N> {
             }
         }
         for from in &mut reach {
-            *from = if *from & LIT == 0 { *from } else { LIT };
+            *from = if *from & REACHED == 0 { *from } else { REACHED };
         }
-        let waiting = ones(self.waiting | other.waiting).fold(0, |all, at| all | reach[at]) & !LIT;
+        let waiting =
+            ones(self.waiting | other.waiting).fold(0, |all, at| all | reach[at]) & !REACHED;
         Self { down: self.down | other.down, settled: self.settled | other.settled, waiting, reach }
     }
 
@@ -89,17 +90,17 @@ impl<const N: usize> State<N> {
         }
     }
 
-    /// All that reach one of these vertices, or just `LIT`.
+    /// All that reach one of these vertices, or just `REACHED`.
     #[inline]
     pub fn upstream_of(&self, vertices: u32) -> u32 {
         let all = ones(vertices).fold(0, |all, at| all | self.reach[at]);
-        if all & LIT == 0 { all } else { LIT }
+        if all & REACHED == 0 { all } else { REACHED }
     }
 
-    /// The first vertex of each unlit component, where all edges are two-way.
+    /// The first vertex of each unreached component, where all edges are two-way.
     #[inline]
     pub fn leaders(&self) -> u32 {
-        self.reach.iter().fold(0, |all, from| all | from & from.wrapping_neg()) & !LIT
+        self.reach.iter().fold(0, |all, from| all | from & from.wrapping_neg()) & !REACHED
     }
 
     #[inline]

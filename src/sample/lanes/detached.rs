@@ -6,32 +6,32 @@
 use super::word::{LANES, Word};
 use crate::graph::DisjointSets;
 
-pub(super) struct Islands {
+pub(super) struct DetachedComponents {
     edges_by_lane: Vec<Vec<(u32, u32)>>,
     sets: DisjointSets,
     /// By leader: the counted vertices in its set.
     sizes: Vec<u64>,
 }
 
-impl Islands {
+impl DetachedComponents {
     pub fn new(vertices: usize) -> Self {
         let (sets, sizes) = (DisjointSets::new(vertices), vec![0; vertices]);
         Self { edges_by_lane: vec![Vec::new(); LANES], sets, sizes }
     }
 
-    /// Takes the ordered pairs inside islands off `lost`. Returns the edges that it joined.
+    /// Takes the ordered pairs inside detached off `lost`. Returns the edges that it joined.
     #[inline(always)]
     pub fn subtract_pairs(
         &mut self,
         edges: &[(u32, u32, u32)],
         counted: &[bool],
-        dark: &[Word],
+        cut_off: &[Word],
         down: &[Word],
         lost: &mut [u64; LANES],
     ) -> usize {
         let mut lanes = Word::NONE;
         for &(a, b, slot) in edges {
-            let inside = dark[a as usize] & dark[b as usize] & !down[slot as usize];
+            let inside = cut_off[a as usize] & cut_off[b as usize] & !down[slot as usize];
             if inside.any() {
                 lanes = lanes | inside;
                 inside.for_each_lane(|lane| self.edges_by_lane[lane].push((a, b)));

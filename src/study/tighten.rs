@@ -6,7 +6,7 @@ use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
 use crate::model::{OutputId, System};
-use crate::search::Partition;
+use crate::search::StateSpacePartition;
 
 /// For all the outputs of `exact` together.
 const PARTITION_WORK: f64 = 4e9;
@@ -26,7 +26,7 @@ pub(super) fn partitioned(system: &System, output: OutputId, budget: &Budget) ->
         return Bounds::UNKNOWN;
     }
     let part = system.reduced(&[output]);
-    Partition::new(&part, &budget.control).map_or(Bounds::UNKNOWN, |mut partition| {
+    StateSpacePartition::new(&part, &budget.control).map_or(Bounds::UNKNOWN, |mut partition| {
         partition.split_until(budget.left());
         partition.remainder().bounds()
     })

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::bracket::{AIM, Knowledge};
-use super::eliminate::{Elimination, Outcome};
-use super::formulate::Workbench;
-use super::tally::Tally;
+use super::eliminate::{Elimination, PassResult};
+use super::gate_solver::GateSolver;
+use super::loss_bounds::{AIM, LossBounds};
+use super::statistic::Statistic;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, LOOK_UP};
 use crate::base::control::{Attempt, GaveUp};
@@ -17,52 +17,59 @@ const MOST_PAIRED_TERMS: usize = 1000;
 /// Up to this, it is quick to.
 const FEW_TERMS: usize = 4;
 
-impl Workbench<'_> {
-    /// Narrows the mean of the sum of the terms, and with `Tally::Squares` its mean square.
+impl GateSolver<'_> {
+    /// Narrows the mean of the sum of the terms, and with `Statistic::Squares` its mean square.
     pub fn moments(
         &mut self,
         terms: &[Term],
-        tally: Tally,
-        known: &mut Knowledge,
+        statistic: Statistic,
+        known: &mut LossBounds,
         budget: &mut Budget,
     ) {
-        let squares = tally == Tally::Squares;
+        let squares = statistic == Statistic::Squares;
         let done =
-            |known: &Knowledge| known.mean.is_tight() && (!squares || known.square.is_tight());
+            |known: &LossBounds| known.mean.is_tight() && (!squares || known.square.is_tight());
         // Whatever comes of it, the terms can still be taken one by one.
         let _ = budget.within(budget.left() / 4 * 3, |budget| {
-            self.moments_together(terms, tally, known, budget)
+            self.moments_together(terms, statistic, known, budget)
         });
         if done(known) {
             return;
         }
         let gates: Vec<_> = terms.iter().map(|term| term.0).collect();
         let steps = budget.left() / if squares { 2 } else { 1 };
-        let chances = budget.within(steps, |budget| self.chances(&gates, budget));
+        let gate_probabilities =
+            budget.within(steps, |budget| self.gate_probabilities(&gates, budget));
         known.mean.narrow(
-            chances.iter().zip(terms).map(|(chance, term)| chance.times(term.1 as f64)).sum(),
+            gate_probabilities
+                .iter()
+                .zip(terms)
+                .map(|(probability, term)| probability.times(term.1 as f64))
+                .sum(),
         );
         if !done(known) && squares && terms.len() <= MOST_PAIRED_TERMS {
-            known.square.narrow(self.square_by_pairs(terms, &chances, budget));
+            known.square.narrow(self.square_by_pairs(terms, &gate_probabilities, budget));
         }
     }
 
     fn moments_together(
         &mut self,
         terms: &[Term],
-        tally: Tally,
-        known: &mut Knowledge,
+        statistic: Statistic,
+        known: &mut LossBounds,
         budget: &mut Budget,
     ) -> Attempt<()> {
-        let squares = tally == Tally::Squares;
-        let elimination = self.formulate(terms, tally, budget);
-        if let Ok(diagram) = self.diagram_instead(&elimination, terms, budget) {
+        let squares = statistic == Statistic::Squares;
+        let elimination = self.formulate(terms, statistic, budget);
+        if let Ok(bdd) = self.bdd_instead(&elimination, terms, budget) {
             let weights: Vec<_> = terms.iter().map(|term| term.1).collect();
-            let mean =
-                diagram.chances().zip(&weights).map(|(chance, &weight)| chance * weight as f64);
+            let mean = bdd
+                .gate_probabilities()
+                .zip(&weights)
+                .map(|(probability, &weight)| probability * weight as f64);
             known.mean = Bounds::exactly(mean.sum());
             if squares {
-                known.square = Bounds::exactly(diagram.mean_square(&weights, budget)?);
+                known.square = Bounds::exactly(bdd.mean_square(&weights, budget)?);
             }
             return Ok(());
         }
@@ -70,18 +77,18 @@ impl Workbench<'_> {
             |sum: &Arc<Elimination>| sum.suits_many_terms() || terms.len() > FEW_TERMS;
         let elimination = elimination.ok().filter(worth_a_try).ok_or(GaveUp)?;
         let ceiling = known.ceiling as f64;
-        let negligible = |outcome: &Outcome| match squares {
-            true => AIM * outcome.mean_square() / ceiling / ceiling,
-            false => AIM * outcome.mean() / ceiling,
+        let negligible = |result: &PassResult| match squares {
+            true => AIM * result.mean_square() / ceiling / ceiling,
+            false => AIM * result.mean() / ceiling,
         };
         let steps = budget.left() / if elimination.suits_many_terms() { 1 } else { 8 };
-        let outcome =
+        let result =
             budget.within(steps, |budget| self.run(&elimination, false, negligible, budget))?;
-        known.mean.narrow(Bounds::with_slack(outcome.mean(), outcome.dropped * ceiling));
+        known.mean.narrow(Bounds::with_slack(result.mean(), result.dropped * ceiling));
         if squares {
             known.square.narrow(Bounds::with_slack(
-                outcome.mean_square(),
-                outcome.dropped * ceiling * ceiling,
+                result.mean_square(),
+                result.dropped * ceiling * ceiling,
             ));
         }
         Ok(())
@@ -90,18 +97,18 @@ impl Workbench<'_> {
     fn square_by_pairs(
         &mut self,
         terms: &[Term],
-        chances: &[Bounds],
+        gate_probabilities: &[Bounds],
         budget: &mut Budget,
     ) -> Bounds {
         let weight = |at: usize| terms[at].1 as f64;
         let own: Bounds =
-            (0..terms.len()).map(|at| chances[at].times(weight(at) * weight(at))).sum();
+            (0..terms.len()).map(|at| gate_probabilities[at].times(weight(at) * weight(at))).sum();
         let beside = own.lower / (0..terms.len()).map(weight).sum::<f64>().powi(2);
         let pairs = (0..terms.len()).flat_map(|high| (0..high).map(move |low| [low, high]));
         // Two monotone gates are at least as likely to be down together as if they were
         // independent (Harris's inequality).
         let unexamined = |pair: [usize; 2]| {
-            let [first, second] = pair.map(|at| chances[at]);
+            let [first, second] = pair.map(|at| gate_probabilities[at]);
             (
                 pair,
                 Bounds { lower: first.lower * second.lower, upper: first.upper.min(second.upper) },
@@ -116,10 +123,10 @@ impl Workbench<'_> {
             let (pair, both) = &mut pairs[job];
             let gates = pair.map(|at| terms[at].0);
             let found = match self.implying(gates, budget) {
-                Some(smaller) => chances[pair[smaller]],
+                Some(smaller) => gate_probabilities[pair[smaller]],
                 None => {
                     let gate = self.circuit.all(gates.into());
-                    self.chance(gate, beside, budget)
+                    self.probability(gate, beside, budget)
                 }
             };
             both.narrow(found);
@@ -130,9 +137,10 @@ impl Workbench<'_> {
 
     /// Which of two gates, if either, is only ever down together with the other.
     fn implying(&self, gates: [GateId; 2], budget: &mut Budget) -> Option<usize> {
-        let demands = [self.demand(gates[0], budget).ok()?, self.demand(gates[1], budget).ok()?];
+        let conditions =
+            [self.condition(gates[0], budget).ok()?, self.condition(gates[1], budget).ok()?];
 
-        (0..2).find(|&smaller| self.covers(&demands[1 - smaller], &demands[smaller]))
+        (0..2).find(|&smaller| self.covers(&conditions[1 - smaller], &conditions[smaller]))
     }
 
     /// Finds the distribution of the sum of the terms, closely enough for each of the scales.
@@ -140,23 +148,24 @@ impl Workbench<'_> {
         &mut self,
         terms: &[Term],
         scales: &[Scale],
-        known: &mut Knowledge,
+        known: &mut LossBounds,
         budget: &mut Budget,
     ) -> Attempt<()> {
         let unit = terms.iter().fold(0, |unit, term| greatest_common_divisor(unit, term.1));
         let terms: Vec<_> = terms.iter().map(|&(gate, weight)| (gate, weight / unit)).collect();
-        let tally = Tally::Distribution { cap: known.ceiling / unit };
+        let statistic = Statistic::Distribution { cap: known.ceiling / unit };
         let ceiling = known.ceiling;
-        let negligible = |outcome: &Outcome| {
+        let negligible = |result: &PassResult| {
             let mean = |scale: Scale| {
-                outcome.distribution().map(|(loss, p)| scale.apply(loss * unit) * p).sum::<f64>()
+                result.distribution().map(|(loss, p)| scale.apply(loss * unit) * p).sum::<f64>()
             };
             scales.iter().map(|&scale| AIM * mean(scale) / scale.apply(ceiling)).fold(1.0, f64::min)
         };
-        let elimination = self.formulate(&terms, tally, budget)?;
-        let outcome = self.run(&elimination, false, negligible, budget)?;
-        let distribution = outcome.distribution().map(|(loss, chance)| (loss * unit, chance));
-        known.distribution = Some((distribution.collect(), outcome.dropped));
+        let elimination = self.formulate(&terms, statistic, budget)?;
+        let result = self.run(&elimination, false, negligible, budget)?;
+        let distribution =
+            result.distribution().map(|(loss, probability)| (loss * unit, probability));
+        known.distribution = Some((distribution.collect(), result.dropped));
         Ok(())
     }
 
@@ -167,15 +176,15 @@ impl Workbench<'_> {
         ceiling: f64,
         budget: &mut Budget,
     ) -> Attempt<Bounds> {
-        let negligible = |outcome: &Outcome| AIM * outcome.mean() / ceiling;
+        let negligible = |result: &PassResult| AIM * result.mean() / ceiling;
         let elimination = self.split_pairs(among, via, budget)?;
-        let outcome = self.run(&elimination, false, negligible, budget)?;
-        Ok(Bounds::with_slack(outcome.mean(), outcome.dropped * ceiling))
+        let result = self.run(&elimination, false, negligible, budget)?;
+        Ok(Bounds::with_slack(result.mean(), result.dropped * ceiling))
     }
 
     /// Adds up, for each vertex, the others that it does not reach.
     pub fn mean_unreached_pairs(&mut self, among: &[VertexId], budget: &mut Budget) -> Bounds {
-        let mut known = vec![Knowledge::none(1, among.len() as u64 - 1); among.len()];
+        let mut known = vec![LossBounds::none(1, among.len() as u64 - 1); among.len()];
         budget.share_out(among.len(), |job, budget| {
             if budget.spend(LOOK_UP * among.len()).and_then(|()| self.reset(budget)).is_err() {
                 return false;
@@ -188,7 +197,7 @@ impl Workbench<'_> {
             let others = among.iter().filter(|&&other| other != among[job]);
             let terms: Vec<_> =
                 others.map(|&other| (circuit.push(Gate::Unreached(origin, other)), 1)).collect();
-            self.moments(&terms, Tally::Mean, &mut known[job], budget);
+            self.moments(&terms, Statistic::Mean, &mut known[job], budget);
             known[job].mean.is_tight()
         });
         known.iter().map(|known| known.mean).sum()

@@ -3,28 +3,28 @@
 use std::sync::Arc;
 
 use super::circuit::Circuit;
-use super::eliminate::{Elimination, Outcome};
-use super::paths::Paths;
-use super::problem::{Lighting, Problem, VertexTerm};
+use super::eliminate::{Elimination, PassResult};
+use super::path_gates::PathGates;
+use super::problem::{PathSources, Problem, VertexTerm};
 use super::reuse::Reuse;
-use super::tally::Tally;
+use super::statistic::Statistic;
 use crate::base::budget::{Budget, LOOK_UP};
 use crate::base::control::{Attempt, GaveUp};
 use crate::graph::{Direction, VertexId};
 use crate::model::{Gate, GateId, OriginId, System, Term};
 
 /// Answers questions about sums of gates, each by the cheapest of several methods.
-pub(super) struct Workbench<'a> {
+pub(super) struct GateSolver<'a> {
     pub system: &'a System,
     pub circuit: Circuit,
-    paths: Paths,
+    paths: PathGates,
     all_two_way: bool,
     reuse: Option<Reuse<'a>>,
 }
 
 /// A gate that is down when one of some vertices is unreached or one of some other gates is down.
 #[derive(Default)]
-pub(super) struct Demand {
+pub(super) struct PathCondition {
     pub origin: Option<OriginId>,
     pub vertices: Vec<VertexId>,
     /// Those that are asked about in the other direction.
@@ -33,35 +33,35 @@ pub(super) struct Demand {
     pub others: Vec<GateId>,
 }
 
-impl Demand {
+impl PathCondition {
     /// Whether it is about one path at most.
     pub fn is_simple(&self) -> bool {
         self.vertices.len() + self.returns.len() <= 1
     }
 }
 
-impl<'a> Workbench<'a> {
+impl<'a> GateSolver<'a> {
     pub fn new(system: &'a System, reuse: Option<Reuse<'a>>, budget: &mut Budget) -> Attempt<Self> {
         let circuit = Circuit::new(system, budget)?;
         let all_two_way = !circuit.graph.has_one_way_edges();
-        Ok(Self { system, circuit, paths: Paths::default(), all_two_way, reuse })
+        Ok(Self { system, circuit, paths: PathGates::default(), all_two_way, reuse })
     }
 
     /// Forgets the gates and origins that were added.
     pub fn reset(&mut self, budget: &mut Budget) -> Attempt<()> {
-        (self.circuit, self.paths) = (Circuit::new(self.system, budget)?, Paths::default());
+        (self.circuit, self.paths) = (Circuit::new(self.system, budget)?, PathGates::default());
         Ok(())
     }
 
     fn plan(
         &self,
         problem: Problem,
-        tally: Tally,
+        statistic: Statistic,
         budget: &mut Budget,
     ) -> Attempt<Arc<Elimination>> {
         match &self.reuse {
-            Some(reuse) => reuse.elimination(problem, tally, budget),
-            None => Elimination::new(problem, tally, budget).map(Arc::new),
+            Some(reuse) => reuse.elimination(problem, statistic, budget),
+            None => Elimination::new(problem, statistic, budget).map(Arc::new),
         }
     }
 
@@ -70,9 +70,9 @@ impl<'a> Workbench<'a> {
         &mut self,
         elimination: &Elimination,
         with_slopes: bool,
-        negligible: impl Fn(&Outcome) -> f64,
+        negligible: impl Fn(&PassResult) -> f64,
         budget: &mut Budget,
-    ) -> Attempt<Outcome> {
+    ) -> Attempt<PassResult> {
         let probabilities = &self.system.probabilities;
         match self.reuse.as_mut().and_then(|reuse| reuse.recording(elimination)) {
             Some(recording) => recording.replay(probabilities, with_slopes, budget),
@@ -89,46 +89,47 @@ impl<'a> Workbench<'a> {
     }
 
     /// Fails if the gate has another form, or more than one origin.
-    pub fn demand(&self, gate: GateId, budget: &mut Budget) -> Attempt<Demand> {
-        let mut demand = Demand::default();
+    pub fn condition(&self, gate: GateId, budget: &mut Budget) -> Attempt<PathCondition> {
+        let mut condition = PathCondition::default();
         let mut waiting = vec![gate];
         while let Some(gate) = waiting.pop() {
             budget.spend(LOOK_UP)?;
             match *self.circuit.gate(gate) {
-                _ if !self.circuit.reads_graph(gate) => demand.others.push(gate),
+                _ if !self.circuit.reads_graph(gate) => condition.others.push(gate),
                 Gate::Any(ref inputs) => waiting.extend(inputs),
                 Gate::Unreached(origin, vertex)
-                    if *demand.origin.get_or_insert(origin) == origin =>
+                    if *condition.origin.get_or_insert(origin) == origin =>
                 {
-                    demand.vertices.push(vertex);
+                    condition.vertices.push(vertex);
                 }
                 Gate::Unreached(origin, vertex)
-                    if self.circuit.origins[origin].sources == self.sources(&demand) =>
+                    if self.circuit.origins[origin].sources == self.sources(&condition) =>
                 {
-                    demand.returns.push(vertex);
+                    condition.returns.push(vertex);
                 }
                 Gate::Unreached(..) | Gate::All(_) | Gate::AtLeast(..) => return Err(GaveUp),
-                Gate::Never | Gate::Always | Gate::Event(_) => demand.others.push(gate),
+                Gate::Never | Gate::Always | Gate::Event(_) => condition.others.push(gate),
             }
         }
-        for vertices in [&mut demand.vertices, &mut demand.returns] {
+        for vertices in [&mut condition.vertices, &mut condition.returns] {
             vertices.sort_unstable();
             vertices.dedup();
         }
-        Ok(demand)
+        Ok(condition)
     }
 
-    fn sources(&self, demand: &Demand) -> &[VertexId] {
-        demand.origin.map_or(&[], |origin| &self.circuit.origins[origin].sources)
+    fn sources(&self, condition: &PathCondition) -> &[VertexId] {
+        condition.origin.map_or(&[], |origin| &self.circuit.origins[origin].sources)
     }
 
     /// Whether it is met only while its vertices and its source all reach each other.
-    fn is_mutual(&self, demand: &Demand) -> bool {
-        self.sources(demand).len() == 1 && (self.all_two_way || demand.vertices == demand.returns)
+    fn is_mutual(&self, condition: &PathCondition) -> bool {
+        self.sources(condition).len() == 1
+            && (self.all_two_way || condition.vertices == condition.returns)
     }
 
     /// Whether `first` is sure to be down when `second` is: it joins all that `second` joins.
-    pub fn covers(&self, first: &Demand, second: &Demand) -> bool {
+    pub fn covers(&self, first: &PathCondition, second: &PathCondition) -> bool {
         let joins = |vertex| {
             first.vertices.binary_search(vertex).is_ok() || self.sources(first).contains(vertex)
         };
@@ -138,21 +139,21 @@ impl<'a> Workbench<'a> {
             && second.others.iter().all(|gate| first.others.contains(gate))
     }
 
-    /// A problem whose tally is that of the sum of the terms, which keep their positions.
+    /// A problem whose statistic is that of the sum of the terms, which keep their positions.
     pub fn formulate(
         &mut self,
         terms: &[Term],
-        tally: Tally,
+        statistic: Statistic,
         budget: &mut Budget,
     ) -> Attempt<Arc<Elimination>> {
         let with_terminals = |this: &Self, terms: &[Term], budget: &mut Budget| {
-            this.plan(Problem::of_gates(&this.circuit, terms, budget)?, tally, budget)
+            this.plan(Problem::of_gates(&this.circuit, terms, budget)?, statistic, budget)
         };
         if !self.reads_graph(terms) {
             return with_terminals(self, terms, budget);
         }
-        if let Ok(problem) = self.with_waiting_terms(terms, tally, budget) {
-            return self.plan(problem, tally, budget);
+        if let Ok(problem) = self.with_waiting_terms(terms, statistic, budget) {
+            return self.plan(problem, statistic, budget);
         }
         let direct = budget.within(budget.left() / 2, |budget| with_terminals(self, terms, budget));
         // Gates for the paths are the better way only where the graph is nearly a tree or a ring.
@@ -181,45 +182,45 @@ impl<'a> Workbench<'a> {
     fn with_waiting_terms(
         &mut self,
         terms: &[Term],
-        tally: Tally,
+        statistic: Statistic,
         budget: &mut Budget,
     ) -> Attempt<Problem> {
-        if matches!(tally, Tally::Distribution { cap } if cap > 1) {
+        if matches!(statistic, Statistic::Distribution { cap } if cap > 1) {
             return Err(GaveUp);
         }
-        let (mut origin, mut mutual, mut lit) = (None, false, Vec::with_capacity(terms.len()));
+        let (mut origin, mut mutual, mut reached) = (None, false, Vec::with_capacity(terms.len()));
         for &(gate, weight) in terms {
-            let demand = self.demand(gate, budget)?;
-            origin = origin.or(demand.origin);
-            let counted_twice = !demand.is_simple() && tally != Tally::OUTAGE;
-            if counted_twice || demand.origin.is_some_and(|own| Some(own) != origin) {
+            let condition = self.condition(gate, budget)?;
+            origin = origin.or(condition.origin);
+            let counted_twice = !condition.is_simple() && statistic != Statistic::OUTAGE;
+            if counted_twice || condition.origin.is_some_and(|own| Some(own) != origin) {
                 return Err(GaveUp);
             }
-            if !demand.returns.is_empty() {
-                mutual = self.is_mutual(&demand)
-                    && demand.vertices.len() + 1 == self.circuit.graph.vertices.len();
+            if !condition.returns.is_empty() {
+                mutual = self.is_mutual(&condition)
+                    && condition.vertices.len() + 1 == self.circuit.graph.vertices.len();
                 mutual.then_some(()).ok_or(GaveUp)?;
             }
-            let mut vertices = demand.vertices.into_iter();
-            lit.push(VertexTerm {
-                gate: self.circuit.any(demand.others),
+            let mut vertices = condition.vertices.into_iter();
+            reached.push(VertexTerm {
+                gate: self.circuit.any(condition.others),
                 vertex: vertices.next(),
                 weight,
             });
-            lit.extend(vertices.map(|vertex| VertexTerm {
+            reached.extend(vertices.map(|vertex| VertexTerm {
                 gate: GateId::NEVER,
                 vertex: Some(vertex),
                 weight,
             }));
         }
-        let lighting = Lighting::of(&self.circuit, origin.ok_or(GaveUp)?);
+        let start = PathSources::of(&self.circuit, origin.ok_or(GaveUp)?);
         match mutual {
-            true => Problem::mutual(&self.circuit, lighting.sources[0].0, &lit, budget),
-            false => Problem::lit(&self.circuit, &lighting, &lit, budget),
+            true => Problem::mutual(&self.circuit, start.sources[0].0, &reached, budget),
+            false => Problem::with_sources(&self.circuit, &start, &reached, budget),
         }
     }
 
-    /// A problem whose `Tally::Pairs` counts the pairs that are neither both lit nor joined.
+    /// A problem whose `Statistic::Pairs` counts the pairs that are neither both reached nor joined.
     pub fn split_pairs(
         &mut self,
         among: &[VertexId],
@@ -228,15 +229,19 @@ impl<'a> Workbench<'a> {
     ) -> Attempt<Arc<Elimination>> {
         let sources = match via {
             None => Vec::new(),
-            Some(via) if self.all_two_way => Lighting::of(&self.circuit, via).sources,
+            Some(via) if self.all_two_way => PathSources::of(&self.circuit, via).sources,
             Some(via) => {
                 let unreached = self.paths.unreached(&mut self.circuit, via, budget)?;
                 among.iter().map(|&vertex| (vertex, unreached[vertex.index()])).collect()
             }
         };
-        let lighting = Lighting { direction: Direction::TwoWayOnly, sources };
+        let start = PathSources { direction: Direction::TwoWayOnly, sources };
         let term = |&vertex| VertexTerm { gate: GateId::NEVER, vertex: Some(vertex), weight: 1 };
         let terms: Vec<_> = among.iter().map(term).collect();
-        self.plan(Problem::lit(&self.circuit, &lighting, &terms, budget)?, Tally::Pairs, budget)
+        self.plan(
+            Problem::with_sources(&self.circuit, &start, &terms, budget)?,
+            Statistic::Pairs,
+            budget,
+        )
     }
 }

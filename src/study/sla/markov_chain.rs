@@ -7,19 +7,19 @@ use std::collections::BTreeMap;
 
 use statrs::function::factorial::ln_factorial;
 
-use super::known::Known;
+use super::exact_values::ExactSlaValues;
 use crate::base::control::Control;
 use crate::model::{Gate, GateId, Output, State, System};
-use crate::sample::timeline::{Repair, Terms, Timeline, Unit};
+use crate::sample::timeline::{Repair, RepairableUnit, Terms, Timeline};
 
 /// Enough for eight units with unlimited crews, or five with one crew.
 const MOST_STATES: usize = 400;
 /// For the distributions of all subjects together.
 const MOST_STEPS: f64 = 3e8;
 
-pub(super) struct Chain<'a> {
+pub(super) struct MarkovChain<'a> {
     system: &'a System,
-    units: &'a [Unit],
+    units: &'a [RepairableUnit],
     /// The units that are down: those under repair in rising order, then those that wait, in turn.
     states: Vec<Vec<usize>>,
     /// From, to, and the rate.
@@ -27,7 +27,7 @@ pub(super) struct Chain<'a> {
     steady: Vec<f64>,
 }
 
-impl<'a> Chain<'a> {
+impl<'a> MarkovChain<'a> {
     /// `None` unless the timeline is a small Markov chain of its units alone.
     pub fn new(system: &'a System, timeline: &'a Timeline, terms: &Terms) -> Option<Self> {
         let units = timeline.units();
@@ -91,7 +91,7 @@ impl<'a> Chain<'a> {
     }
 
     /// Adds what is not yet known, for each output.
-    pub fn fill_in(&self, known: &mut [Known], terms: &Terms, control: &Control) {
+    pub fn fill_in(&self, known: &mut [ExactSlaValues], terms: &Terms, control: &Control) {
         let system = self.system;
         let evaluated = |down: &Vec<usize>| {
             let mut state = State::intact(system);

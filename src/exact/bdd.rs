@@ -11,31 +11,31 @@ use crate::model::{Gate, GateId};
 /// The operations recurse once for each event.
 const MOST_EVENTS: usize = 3000;
 
-type NodeId = u32;
-const UP: NodeId = 0;
-const DOWN: NodeId = 1;
+type BddNodeId = u32;
+const UP: BddNodeId = 0;
+const DOWN: BddNodeId = 1;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Node {
+struct BddNode {
     level: u32,
     /// Where to go if the event has not occurred, and if it has.
-    next: [NodeId; 2],
+    next: [BddNodeId; 2],
 }
 
-type Memo<T> = FxHashMap<(NodeId, NodeId), T>;
+type Memo<T> = FxHashMap<(BddNodeId, BddNodeId), T>;
 
 /// The diagrams of some gates that do not read the graph.
-pub(super) struct Diagram {
-    nodes: Vec<Node>,
-    known: FxHashMap<Node, NodeId>,
+pub(super) struct Bdd {
+    nodes: Vec<BddNode>,
+    known: FxHashMap<BddNode, BddNodeId>,
     /// By node: the probability of ending at `DOWN`.
-    chances: Vec<f64>,
+    down: Vec<f64>,
     /// By level.
     probabilities: Vec<f64>,
-    roots: Vec<NodeId>,
+    roots: Vec<BddNodeId>,
 }
 
-impl Diagram {
+impl Bdd {
     /// Tries the events in the order in which the gates read them, then in the model's.
     pub fn new(
         circuit: &Circuit,
@@ -67,16 +67,16 @@ impl Diagram {
         events: &[(GateId, f64)],
         budget: &mut Budget,
     ) -> Attempt<Self> {
-        let mut diagram = Self {
-            nodes: [UP, DOWN].map(|end| Node { level: u32::MAX, next: [end; 2] }).into(),
+        let mut bdd = Self {
+            nodes: [UP, DOWN].map(|end| BddNode { level: u32::MAX, next: [end; 2] }).into(),
             known: FxHashMap::default(),
-            chances: vec![0.0, 1.0],
+            down: vec![0.0, 1.0],
             probabilities: events.iter().map(|event| event.1).collect(),
             roots: Vec::new(),
         };
         let mut built = FxHashMap::from_iter([(GateId::NEVER, UP), (GateId::ALWAYS, DOWN)]);
         for (&(gate, _), level) in events.iter().zip(0..) {
-            built.insert(gate, diagram.node(Node { level, next: [UP, DOWN] }));
+            built.insert(gate, bdd.node(BddNode { level, next: [UP, DOWN] }));
         }
         let mut memos = [Memo::default(), Memo::default()];
         for &gate in cone {
@@ -90,32 +90,36 @@ impl Diagram {
                 | Gate::Unreached(..) => continue,
             };
             let mut inputs: Vec<_> = inputs.iter().map(|input| built[input]).collect();
-            inputs.sort_by_key(|&input| std::cmp::Reverse(diagram.nodes[input as usize].level));
+            inputs.sort_by_key(|&input| std::cmp::Reverse(bdd.nodes[input as usize].level));
             let memo = &mut memos[decisive as usize];
-            let combine = |sum, next| diagram.combine(decisive, sum, next, memo, budget);
+            let combine = |sum, next| bdd.combine(decisive, sum, next, memo, budget);
             built.insert(gate, inputs.into_iter().try_fold(1 - decisive, combine)?);
         }
-        diagram.roots = roots.iter().map(|root| built[root]).collect();
-        Ok(diagram)
+        bdd.roots = roots.iter().map(|root| built[root]).collect();
+        Ok(bdd)
     }
 
-    fn node(&mut self, node: Node) -> NodeId {
+    fn node(&mut self, node: BddNode) -> BddNodeId {
         if node.next[0] == node.next[1] {
             return node.next[0];
         }
         *self.known.entry(node).or_insert_with(|| {
             let occurs = self.probabilities[node.level as usize];
-            let [without, with] = node.next.map(|next| self.chances[next as usize]);
-            self.chances.push((1.0 - occurs) * without + occurs * with);
+            let [without, with] = node.next.map(|next| self.down[next as usize]);
+            self.down.push((1.0 - occurs) * without + occurs * with);
             self.nodes.push(node);
-            self.nodes.len() as NodeId - 1
+            self.nodes.len() as BddNodeId - 1
         })
     }
 
     /// The first level at which either node branches, and where each goes from there.
-    fn branches(&self, first: NodeId, second: NodeId) -> (u32, [NodeId; 2], [NodeId; 2]) {
+    fn branches(
+        &self,
+        first: BddNodeId,
+        second: BddNodeId,
+    ) -> (u32, [BddNodeId; 2], [BddNodeId; 2]) {
         let level = self.nodes[first as usize].level.min(self.nodes[second as usize].level);
-        let next = |id: NodeId| match self.nodes[id as usize] {
+        let next = |id: BddNodeId| match self.nodes[id as usize] {
             node if node.level == level => node.next,
             _ => [id; 2],
         };
@@ -125,12 +129,12 @@ impl Diagram {
     /// "Any" if `DOWN` is decisive, "all" if `UP` is.
     fn combine(
         &mut self,
-        decisive: NodeId,
-        first: NodeId,
-        second: NodeId,
-        memo: &mut Memo<NodeId>,
+        decisive: BddNodeId,
+        first: BddNodeId,
+        second: BddNodeId,
+        memo: &mut Memo<BddNodeId>,
         budget: &mut Budget,
-    ) -> Attempt<NodeId> {
+    ) -> Attempt<BddNodeId> {
         let (first, second) = (first.min(second), first.max(second));
         if first == decisive || second == decisive {
             return Ok(decisive);
@@ -146,14 +150,14 @@ impl Diagram {
         let (level, a, b) = self.branches(first, second);
         let without = self.combine(decisive, a[0], b[0], memo, budget)?;
         let with = self.combine(decisive, a[1], b[1], memo, budget)?;
-        let node = self.node(Node { level, next: [without, with] });
+        let node = self.node(BddNode { level, next: [without, with] });
         memo.insert((first, second), node);
         Ok(node)
     }
 
     /// The probability that each root is down.
-    pub fn chances(&self) -> impl Iterator<Item = f64> {
-        self.roots.iter().map(|&root| self.chances[root as usize])
+    pub fn gate_probabilities(&self) -> impl Iterator<Item = f64> {
+        self.roots.iter().map(|&root| self.down[root as usize])
     }
 
     /// E[L²], where L is the weight of the roots that are down.
@@ -163,7 +167,7 @@ impl Diagram {
         for (index, (&root, &weight)) in self.roots.iter().zip(weights).enumerate() {
             memo.clear();
             budget.spend(index + memo.capacity() / 16)?;
-            let mut row = weight as f64 * self.chances[root as usize];
+            let mut row = weight as f64 * self.down[root as usize];
             for (&other, &weight) in self.roots[..index].iter().zip(weights) {
                 row += 2.0 * weight as f64 * self.both(root, other, &mut memo, budget)?;
             }
@@ -174,8 +178,8 @@ impl Diagram {
 
     fn both(
         &self,
-        first: NodeId,
-        second: NodeId,
+        first: BddNodeId,
+        second: BddNodeId,
         memo: &mut Memo<f64>,
         budget: &mut Budget,
     ) -> Attempt<f64> {
@@ -184,7 +188,7 @@ impl Diagram {
             return Ok(0.0);
         }
         if first == DOWN || first == second {
-            return Ok(self.chances[second as usize]);
+            return Ok(self.down[second as usize]);
         }
         if let Some(&known) = memo.get(&(first, second)) {
             return Ok(known);
@@ -193,9 +197,9 @@ impl Diagram {
         budget.hold(48 * memo.len())?;
         let (level, a, b) = self.branches(first, second);
         let occurs = self.probabilities[level as usize];
-        let chance = (1.0 - occurs) * self.both(a[0], b[0], memo, budget)?
+        let probability = (1.0 - occurs) * self.both(a[0], b[0], memo, budget)?
             + occurs * self.both(a[1], b[1], memo, budget)?;
-        memo.insert((first, second), chance);
-        Ok(chance)
+        memo.insert((first, second), probability);
+        Ok(probability)
     }
 }

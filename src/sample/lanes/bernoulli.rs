@@ -1,10 +1,10 @@
 //! Drawing events for all lanes: likely ones as whole words, the rest as points.
 
-use super::wide::{Coin, WideGenerator};
+use super::wide::{Numerator, WideGenerator};
 use super::word::{LANES, Word};
 use crate::base::units::Probability;
 use crate::model::EventId;
-use crate::sample::points::HazardLine;
+use crate::sample::points::PoissonPoints;
 use crate::sample::stream::Generator;
 
 /// Above this probability, a word of random bits costs less than its points would.
@@ -13,34 +13,34 @@ const LIKELY: f64 = 1.0 / 64.0;
 const WORD_WORK: usize = 12;
 pub(crate) const POINT_WORK: usize = 4;
 
-/// How to draw some events. A likely one is a coin of so many 256ths, or else a point on the line,
+/// How to draw some events. A likely one is a numerator of so many 256ths, or else a point on the line,
 /// which has just the hazard that makes up the difference.
-pub(crate) struct Coins {
-    likely: Vec<(EventId, Coin)>,
-    pub line: HazardLine,
+pub(crate) struct EventSampler {
+    likely: Vec<(EventId, Numerator)>,
+    pub line: PoissonPoints,
     /// The event at each place on the line.
     pub on_line: Vec<EventId>,
 }
 
-impl Coins {
+impl EventSampler {
     pub fn new(events: impl IntoIterator<Item = (EventId, Probability)>) -> Self {
         let (mut likely, mut on_line, mut hazards) = (Vec::new(), Vec::new(), Vec::new());
         for (event, probability) in events {
             let mut rest = probability.get();
             if rest > LIKELY {
-                let coin = (rest * 256.0) as Coin;
-                likely.push((event, coin));
-                rest = (rest * 256.0 - f64::from(coin)) / (256.0 - f64::from(coin));
+                let numerator = (rest * 256.0) as Numerator;
+                likely.push((event, numerator));
+                rest = (rest * 256.0 - f64::from(numerator)) / (256.0 - f64::from(numerator));
             }
             on_line.push(event);
             hazards.push(Probability::of(rest.min(1.0 - f64::EPSILON)).hazard());
         }
-        Self { likely, line: HazardLine::new(hazards), on_line }
+        Self { likely, line: PoissonPoints::new(hazards), on_line }
     }
 
     /// Every event as points, in this order.
     pub fn all_on_line(events: Vec<(EventId, Probability)>) -> Self {
-        let line = HazardLine::new(events.iter().map(|event| event.1.hazard()));
+        let line = PoissonPoints::new(events.iter().map(|event| event.1.hazard()));
         Self {
             likely: Vec::new(),
             line,
@@ -52,7 +52,7 @@ impl Coins {
         !self.likely.is_empty()
     }
 
-    pub fn toss_work(&self) -> usize {
+    pub fn word_work(&self) -> usize {
         self.likely.len() * WORD_WORK
     }
 
@@ -63,16 +63,16 @@ impl Coins {
         wide: &mut WideGenerator,
         events: &mut [Word],
     ) -> usize {
-        self.toss(wide, events);
+        self.draw_words(wide, events);
         for lane in 0..LANES {
             self.line
                 .for_each_point(random, |place| events[self.on_line[place].index()].insert(lane));
         }
-        self.toss_work() + (LANES as f64 * (2.0 + self.line.events.total())) as usize * POINT_WORK
+        self.word_work() + (LANES as f64 * (2.0 + self.line.events.total())) as usize * POINT_WORK
     }
 
-    /// Adds the coins to the events' words.
-    pub fn toss(&self, random: &mut WideGenerator, events: &mut [Word]) {
-        random.toss(&self.likely, events);
+    /// Adds the event_sampler to the events' words.
+    pub fn draw_words(&self, random: &mut WideGenerator, events: &mut [Word]) {
+        random.draw_words(&self.likely, events);
     }
 }
