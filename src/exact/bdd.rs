@@ -1,4 +1,5 @@
-//! Binary decision diagrams, for gates that are simple one by one but tangled together.
+//! Ordered binary decision diagrams: the probabilities of gates that share many events, alone and
+//! in pairs. See Rauzy, "New algorithms for fault trees analysis".
 
 use rustc_hash::FxHashMap;
 

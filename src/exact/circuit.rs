@@ -30,7 +30,7 @@ impl Circuit {
         };
         let kept = budget.left() / 4 * 3;
         for gate in &structure.gates {
-            // No one counter may take the whole of their quarter of the steps.
+            // Counters get a quarter of the steps together, and each at most half of what is left of it.
             let for_counter = budget.left().saturating_sub(kept) / 2;
             let inputs = gate.inputs().iter().map(|&input| circuit.copy_of(input)).collect();
             let copy = match *gate {

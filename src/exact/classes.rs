@@ -1,4 +1,7 @@
-//! Weights whose target is still open, in classes that will be reached or lost together.
+//! Bookkeeping for terms whose vertex has not been reached yet.
+//!
+//! Such terms are grouped in classes, whose vertices will all be reached or all be cut off. A
+//! frontier state carries the moments of the weight in each class.
 
 use super::frontier::{FrontierState, REACHED, Scope, ones};
 use super::problem::TermCondition;
@@ -42,7 +45,7 @@ impl ValueLayout {
         }
     }
 
-    /// Notes that a weight waits on the one vertex of a state.
+    /// Opens a class for a term that depends on the one vertex of this state.
     pub fn wait_on<const N: usize>(self, state: &mut FrontierState<N>, vertex: u32) {
         match (self.waiting, self.statistic) {
             (TermCondition::Upstream, _) => state.reach[self.first_class] = vertex,
@@ -51,8 +54,8 @@ impl ValueLayout {
         }
     }
 
-    /// The state of two parts together once `gone` is forgotten, and whether that ends the last
-    /// hope of some weight. `None` if there is no room for its classes.
+    /// The state of two parts together once `gone` is summed out, and whether that cuts off
+    /// some term for good. `None` if there is no room for its classes.
     #[inline]
     pub fn settled<const N: usize>(
         self,

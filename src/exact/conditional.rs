@@ -1,4 +1,5 @@
-//! The mean of a loss given that one event has occurred, or has not, for all events at once.
+//! Conditional means: a loss's mean given that an event has occurred, or has not, for all events
+//! from one backward pass. Their difference is the Birnbaum importance.
 
 use rustc_hash::FxHashMap;
 

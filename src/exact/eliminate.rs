@@ -1,7 +1,8 @@
-//! Summing out the variables of a problem one by one.
+//! Bucket elimination: the statistic of a problem, by summing out its variables one by one.
 //!
-//! Along a line this is a frontier sweep, on a tree it is recursion from the leaves, and for a
-//! few shared events it is conditioning on them.
+//! Along a line this is a frontier sweep, on a tree it is recursion from the leaves, and for a few
+//! shared events it is conditioning on them. See Dechter, "Bucket elimination: a unifying framework
+//! for reasoning".
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -20,8 +21,8 @@ use crate::base::control::{Attempt, GaveUp};
 use crate::base::units::Probability;
 
 const FIRST_BEAM: usize = 128;
-/// The most that the beam grows by: at first, and once a pass has shown what it costs. By then the
-/// allowance keeps the tables as small as an exact result lets them be.
+/// The most that the beam grows by: after the first pass, and after later ones. It may grow fast
+/// then, since each join also drops all that is too unlikely to show in the result.
 const BEAM_GROWTH: [f64; 2] = [8.0, 256.0];
 /// About what one pair of states costs.
 const STEPS_PER_PAIR: f64 = 30.0;
@@ -69,7 +70,7 @@ impl PassResult {
     }
 }
 
-/// The classes that a lost weight is apart from.
+/// A pair is lost if one of its vertices is lost and the other is in one of these classes.
 const APART: [usize; 2] = [LOST, REACHED_CLASS];
 
 /// The arithmetic of an elimination, to be done again with other probabilities.
@@ -77,7 +78,7 @@ pub(super) struct Recording {
     tape: Tape,
     /// Where the result's values are on the tape.
     results: Vec<u32>,
-    /// An result of the right form.
+    /// A result of the right size, whose values are overwritten.
     blank: PassResult,
 }
 
@@ -131,8 +132,8 @@ impl Elimination {
         self.plan.pairs < 2e4 + 100.0 * self.problem.variables.len() as f64
     }
 
-    /// Whether its terms are better taken together than one by one. They are not if it is they
-    /// that make the tables large.
+    /// Whether its terms are better taken together than one by one. They are not if the terms'
+    /// own gates make the tables large.
     pub fn suits_many_terms(&self) -> bool {
         self.problem.waiting != TermCondition::Nothing
             || self.plan.pairs < 2e4 * self.problem.variables.len() as f64
@@ -285,7 +286,7 @@ impl Elimination {
         Ok((PassResult { statistic, values, levels, dropped, slopes: Vec::new() }, taped))
     }
 
-    /// Reads the paths off the whole graph's table, and sums out all that stayed.
+    /// Decides the gates about paths from the whole graph's table, and sums out what was kept for it.
     fn finish<const N: usize>(
         &self,
         left: Vec<StateTable<N>>,

@@ -1,4 +1,7 @@
-//! What one part of a model looks like from outside: its open gates, and who reaches whom.
+//! Frontier states: what the rest of a model can see of the part that has been summed out. That is
+//! which of its boundary gates are down, and which of its boundary vertices reach each other.
+//!
+//! See Carlier and Lucet, "A decomposition algorithm for network reliability evaluation".
 
 use std::ops::BitOr;
 
@@ -44,7 +47,7 @@ pub(super) fn ones(mut mask: u32) -> impl Iterator<Item = usize> {
 /// `N` is the number of places for vertices.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct FrontierState<const N: usize> {
-    /// The gates that their readers take to be down.
+    /// The gates that are assumed to be down. Their inputs are checked against that later.
     pub down: u64,
     /// The gates that an input has settled: one down for any-of, one up for all-of.
     pub settled: u64,
@@ -61,7 +64,7 @@ impl<const N: usize> FrontierState<N> {
         Self { down: 0, settled: 0, waiting: 0, reach }
     }
 
-    /// Both parts together. PathGates can only cross between them at the `shared` vertices.
+    /// Both parts together. Paths can only cross between them at the `shared` vertices.
     #[inline]
     pub fn joined(&self, other: &Self, shared: u32) -> Self {
         let mut reach: [u32; N] = std::array::from_fn(|at| self.reach[at] | other.reach[at]);

@@ -18,7 +18,7 @@ use crate::model::{GateId, OriginId, Term};
 const WORTH_A_BACKWARD_PASS: usize = 4;
 
 impl GateSolver<'_> {
-    /// The result need not be closer than would be exact for a probability of `beside`.
+    /// The error may be as large as is negligible beside the probability `beside`.
     pub fn probability(&mut self, gate: GateId, beside: f64, budget: &mut Budget) -> Bounds {
         let terms = [(gate, 1)];
         let elimination = self.formulate(&terms, Statistic::OUTAGE, budget);
@@ -30,7 +30,7 @@ impl GateSolver<'_> {
         result.map_or(Bounds::up_to(1.0), |found| Bounds::with_slack(found.mean(), found.dropped))
     }
 
-    /// Diagrams of the terms, if summing out looks hard and they are not.
+    /// The terms' decision diagrams, if elimination looks costly and the diagrams stay small.
     pub fn bdd_instead(
         &mut self,
         elimination: &Attempt<Arc<Elimination>>,
@@ -50,7 +50,7 @@ impl GateSolver<'_> {
         })
     }
 
-    /// Positions of gates, in groups that one problem may well hold together.
+    /// Positions of gates, in groups with one origin each, which one pass can serve.
     pub fn batches(
         &self,
         gates: impl Iterator<Item = GateId>,

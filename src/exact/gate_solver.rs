@@ -1,4 +1,6 @@
-//! The ways to put a question about gates as a problem, and the choice between them.
+//! Writing a sum of gates as a problem for variable elimination, in the cheapest of three ways:
+//! with terms that each depend on one vertex, with the ends of paths kept to the last, or with
+//! paths written out as gates.
 
 use std::sync::Arc;
 
@@ -178,7 +180,7 @@ impl<'a> GateSolver<'a> {
         Ok(gates.into_iter().zip(terms).map(|(gate, term)| (gate, term.1)).collect())
     }
 
-    /// A problem whose terms ride along with the states, so that no vertex has to stay.
+    /// A problem in which each term depends on one vertex, so that no vertex stays to the last.
     fn with_waiting_terms(
         &mut self,
         terms: &[Term],

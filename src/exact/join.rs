@@ -1,4 +1,5 @@
-//! Joining two tables, and dropping the states that weigh too little to matter.
+//! The join of two tables, with beam pruning: the least likely states are dropped, and their total
+//! probability is kept as a bound on the error.
 
 use super::classes::ValueLayout;
 use super::frontier::{FrontierState, Scope};
@@ -33,7 +34,7 @@ pub(super) struct TableJoiner {
     pub layout: ValueLayout,
     pub pruning: Pruning,
     pub tape: Option<Tape>,
-    /// The place and probability of each event that the tables in hand may speak of.
+    /// The place and probability of each event that the tables being joined may depend on.
     pub priors: Vec<(u64, f64)>,
     /// At least the probability of all that was dropped.
     pub dropped: f64,
@@ -55,7 +56,7 @@ struct JoinPartner {
 /// A join under way.
 struct JoinProduct<const N: usize> {
     table: StateTable<N>,
-    /// Before anything is forgotten.
+    /// Before anything is summed out.
     header: TableHeader,
     shared_vertices: u32,
     summed_out: SummedOut,
@@ -112,7 +113,7 @@ impl TableJoiner {
         let header = large.header.joined(small.header);
         let sums = match self.layout.statistic {
             Statistic::Distribution { cap } => {
-                // A vertex that is cut_off costs the cap, whatever the levels so far.
+                // A vertex that is cut off costs the cap, whatever the levels so far.
                 let least: &[u64] = if self.layout.waiting == TermCondition::Nothing {
                     &small.levels
                 } else {
@@ -162,7 +163,7 @@ impl TableJoiner {
     ) -> Attempt<()> {
         let shared = large.header.assumed & small.header.assumed;
         let partners = self.partners(small, shared);
-        // Too many pairs for the beam: the n-th heaviest state then meets an n-th of the partners.
+        // Too many pairs for the beam: the n-th likeliest state is joined to an n-th as many.
         let room = self.pruning.beam.saturating_mul(8);
         let crowded = large.entries.len() * small.entries.len() > room;
         if crowded || large.entries.len() > self.pruning.beam {
@@ -223,7 +224,8 @@ impl TableJoiner {
     ) -> Attempt<()> {
         let JoinProduct { header, summed_out, .. } = *product;
         let joined = one.state.joined(&other.state, product.shared_vertices);
-        // A settled any-of is down and a settled all-of is up; once unsettled for good, the reverse.
+        // Drop states whose assumptions are wrong. An input that is down settles an any-of as down,
+        // and one that is up an all-of as up. A gate summed out unsettled has the other value.
         let mismatch = joined.settled ^ joined.down ^ header.all_of;
         if mismatch & header.assumed & (joined.settled | summed_out.checked) != 0 {
             return budget.spend(4);

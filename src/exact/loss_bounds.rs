@@ -1,4 +1,5 @@
-//! What is known of a loss, and the bounds that follow for the mean of any scale of it.
+//! Bounds on a loss's moments and distribution, and from those on the mean of any scale of it, by
+//! the inequalities of Markov and Jensen.
 
 use crate::base::bounds::{Bounds, TIGHT};
 use crate::model::Scale;

@@ -1,9 +1,10 @@
 //! Exact values, or hard bounds where the budget does not reach.
 //!
-//! A question about a system is written as a `problem`: variables, and local rules between
-//! them. `eliminate` sums the variables out in the order of a `plan`, keeping `table`s of states
-//! that each carry a `statistic`. Plain trees and tangles of simple gates have quicker ways, in `tree`
-//! and `bdd`. docs/exact.md describes the method.
+//! `solve` turns outputs into questions about sums of gates, and a `gate_solver` picks a method for
+//! each. The general one is variable elimination: the question is written as a `problem`, and
+//! `eliminate` sums its variables out in the order of a `plan`, keeping a `table` of `frontier`
+//! states that each carry a `statistic`. `tree` and `bdd` are quicker where they apply. `reuse`
+//! keeps plans and arithmetic for other probabilities. docs/exact.md describes the method.
 
 mod bdd;
 mod circuit;

@@ -14,7 +14,7 @@ use crate::model::{Gate, GateId, Origin, OriginId, Scale, Term};
 
 /// Past this, E[L²] is not worked out pair by pair.
 const MOST_PAIRED_TERMS: usize = 1000;
-/// Up to this, it is quick to.
+/// Up to this, working it out pair by pair is quick.
 const FEW_TERMS: usize = 4;
 
 impl GateSolver<'_> {
@@ -29,7 +29,7 @@ impl GateSolver<'_> {
         let squares = statistic == Statistic::Squares;
         let done =
             |known: &LossBounds| known.mean.is_tight() && (!squares || known.square.is_tight());
-        // Whatever comes of it, the terms can still be taken one by one.
+        // If this gives up, the terms can still be taken one by one.
         let _ = budget.within(budget.left() / 4 * 3, |budget| {
             self.moments_together(terms, statistic, known, budget)
         });

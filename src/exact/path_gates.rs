@@ -1,7 +1,8 @@
-//! Reachability written out as gates, by taking the vertices out one at a time.
+//! Reachability written out as gates, by eliminating the vertices one at a time.
 //!
-//! This is Gaussian elimination with "or" and "and" for sum and product. It is right for any
-//! graph, and the gates stay few on trees, rings and anything close to them.
+//! This is Gaussian elimination with "or" and "and" for sum and product. It is right for any graph,
+//! and the gates stay few on trees, rings and anything close to them. See Tarjan, "Fast algorithms
+//! for solving path problems".
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -72,7 +73,7 @@ impl PathGates {
 struct RemainingArcs {
     /// Gates that all have to be down for the arc to be.
     ways: FxHashMap<(u32, u32), Vec<GateId>>,
-    /// These two keep vertices that are gone.
+    /// These two may still list vertices that are gone.
     tails: Vec<Vec<u32>>,
     heads: Vec<Vec<u32>>,
     degrees: Vec<[u64; 2]>,

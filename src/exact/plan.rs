@@ -1,4 +1,5 @@
-//! The best of several orders, with a place in the state for each variable.
+//! The plan of an elimination: the cheapest of several orders, and the bits of a frontier state
+//! that each variable takes.
 
 use super::frontier::{MOST_VERTICES, Scope, ones};
 use super::problem::{Factor, Problem, VariableId};
@@ -141,7 +142,7 @@ impl EliminationPlan {
         pairs
     }
 
-    /// By step: one bit if a source comes in, and one if a lone term does. From then on the states
+    /// By step: one bit if a source is added, and one if the only term with a vertex is. From then on the states
     /// also differ in which component holds it.
     fn marks(&self, problem: &Problem) -> Vec<u8> {
         let mut marks = vec![0; self.steps.len() + 1];

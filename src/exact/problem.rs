@@ -1,4 +1,4 @@
-//! A question about a circuit, as variables and the local rules that tie them together.
+//! A question about a circuit as a factor graph: variables, and factors that each tie a few of them.
 
 use rustc_hash::FxHashMap;
 
@@ -53,7 +53,7 @@ pub(super) enum Factor {
     GateInput { input: VariableId, gate: VariableId },
     /// An edge, which works unless it or one of its ends is down.
     Edge { from: VariableId, to: VariableId, one_way: bool, down: [DownWhen; 3] },
-    /// PathGates start here: the vertex is reached, and so is all that it reaches.
+    /// Paths start here: the vertex is reached, and so is all that it reaches.
     Source { vertex: VariableId, down: DownWhen },
     /// The weight is lost if `down` is, or else if the vertex ends up unreached.
     Term { index: usize, weight: u64, down: DownWhen, vertex: Option<VariableId> },
@@ -83,7 +83,7 @@ pub(super) struct VertexTerm {
     pub weight: u64,
 }
 
-/// Which edges count and where light starts.
+/// Which edges count, and where paths start.
 pub(super) struct PathSources {
     pub direction: Direction,
     /// Each is reached unless its gate is down.
@@ -103,15 +103,15 @@ impl PathSources {
     }
 }
 
-/// What the terms with a vertex wait on.
+/// What decides whether the vertex of a term is reached.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) enum TermCondition {
     /// There are no such terms.
     #[default]
     Nothing,
-    /// All edges are two-way, so each waits on its component.
+    /// All edges are two-way, so its component decides.
     Components,
-    /// Each waits on the vertices that reach it.
+    /// The vertices with a path to it decide.
     Upstream,
     /// Every vertex has to reach, and be reached from, the one that stays.
     Mutual,
@@ -125,7 +125,7 @@ pub(super) struct Problem {
 }
 
 impl Problem {
-    /// Terms that wait for light. Their gates must not read the graph.
+    /// Terms that are lost unless their vertex is reached. Their gates must not read the graph.
     pub fn with_sources(
         circuit: &Circuit,
         start: &PathSources,

@@ -38,7 +38,7 @@ pub(super) fn solve_with(system: &System, reuse: Option<Reuse>, mut budget: Budg
             jobs[job].run(&mut questions, &mut solver, budget)
         });
     }
-    // Convolution of probabilities only come near 1, so a loss that is always whole is looked for outright.
+    // Sums of probabilities only come near 1, so an outage with nothing failed is checked directly.
     let ranges = LazyCell::new(|| system.loss_ranges(&budget.control).ok());
     let bounds = |id: OutputId| {
         let (output, ceiling) = (system.outputs[id], system.ceiling(id));

@@ -1,7 +1,9 @@
-//! The numbers that each state carries, and how those of two independent parts combine.
+//! The numbers that each frontier state carries, and how those of two independent parts combine.
 //!
-//! They are the coefficients of a generating function, so combining is multiplying polynomials:
-//! nothing but sums of products of numbers that are not negative.
+//! They are the coefficients of a generating function, so combining is multiplying polynomials, and
+//! nothing is ever subtracted. The moments form an expectation semiring: see Li and Eisner, "First-
+//! and second-order expectation semirings with applications to minimum-risk training on translation
+//! forests".
 
 use super::frontier::MOST_VERTICES;
 use crate::base::budget::Budget;

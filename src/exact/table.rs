@@ -1,4 +1,4 @@
-//! The states of one part of a model with their statistics, and the tables of single factors.
+//! A table of frontier states with their statistics, and the table of each kind of factor.
 
 use super::classes::ValueLayout;
 use super::frontier::{FrontierState, REACHED, Scope};
@@ -15,13 +15,13 @@ pub(super) struct TableEntry<const N: usize> {
     pub start: u32,
 }
 
-/// What a table's states speak of.
+/// The variables of a table, and what it knows of each.
 #[derive(Clone, Copy, Default)]
 pub(super) struct TableHeader {
     pub scope: Scope,
-    /// The gates for which `down` holds an assumption. The others have only been fed.
+    /// The gates for which `down` holds an assumption. Of the others, only inputs were seen.
     pub assumed: u64,
-    /// The all-of gates among those that have been fed.
+    /// The all-of gates among those whose inputs were seen.
     pub all_of: u64,
     /// The events whose probability is in the statistics already.
     pub with_prior: u64,
@@ -182,7 +182,7 @@ impl<const N: usize> StateTable<N> {
         table.taped(tape, inputs.into_iter().flatten())
     }
 
-    /// Adds a state whose weight is lost, waits on its one vertex, or neither. Returns where the
+    /// Adds a state whose weight is lost, depends on its one vertex, or neither. Returns where the
     /// weight stands among the moments.
     fn push_term(
         &mut self,

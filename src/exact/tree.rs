@@ -1,4 +1,5 @@
-//! Trees whose elements fail independently: a few plain passes over arrays, however large.
+//! Dynamic programming on a tree whose elements fail independently: the moments of a loss, in a
+//! few passes over arrays.
 
 use super::loss_bounds::LossBounds;
 use crate::base::bounds::Bounds;
@@ -22,7 +23,7 @@ struct TreeVertex {
 pub(super) struct TreeSolver<'a> {
     system: &'a System,
     vertices: Vec<TreeVertex>,
-    /// By vertex: its place among the vertices.
+    /// By vertex: its place in `vertices`, which is in depth-first order.
     places: Vec<u32>,
     one_way_edges: usize,
 }
@@ -60,8 +61,8 @@ impl<'a> TreeSolver<'a> {
         let counted =
             |among: &[VertexId]| self.weights(among.iter().map(|&vertex| Ok((vertex, 1))));
         if let Some((gate, weight)) = loss.indicator() {
-            let branch = &self.vertices[self.places[self.vertex_of(gate)?.index()] as usize];
-            known.mean = Bounds::exactly(weight as f64 * branch.unreached);
+            let vertex = &self.vertices[self.places[self.vertex_of(gate)?.index()] as usize];
+            known.mean = Bounds::exactly(weight as f64 * vertex.unreached);
             return Ok(());
         }
         budget.spend(4 * self.vertices.len())?;
@@ -89,7 +90,7 @@ impl<'a> TreeSolver<'a> {
         self.system.gates[gate].path_ends().map(|ends| ends.1).ok_or(GaveUp)
     }
 
-    /// By branch.
+    /// By place.
     fn weights(&self, terms: impl Iterator<Item = Attempt<(VertexId, u64)>>) -> Attempt<Vec<f64>> {
         let mut weights = vec![0.0; self.vertices.len()];
         for term in terms {
@@ -101,7 +102,7 @@ impl<'a> TreeSolver<'a> {
 
     /// E[L] and E[L²] of the weight that is not reached.
     fn lost_moments(&self, mut weights: Vec<f64>) -> [Bounds; 2] {
-        // By branch: of the weight lost below it, given that it is reached.
+        // By place: of the weight lost below it, given that it is reached.
         let mut below = vec![[0.0; 2]; weights.len()];
         let mut moments = [0.0; 2];
         for (at, &TreeVertex { parent, cut, .. }) in self.vertices.iter().enumerate().rev() {
@@ -116,9 +117,9 @@ impl<'a> TreeSolver<'a> {
         moments.map(Bounds::exactly)
     }
 
-    /// The mean number of ordered pairs whose path is broken. Each is counted where it turns.
+    /// The mean number of ordered pairs whose path is broken. Each is counted at its highest vertex.
     fn split_pairs(&self, mut joined: Vec<f64>) -> f64 {
-        // By branch: the mean weight below it that is cut off from it, given that it is up.
+        // By place: the mean weight below it that is cut off from it, given that it is up.
         let mut apart = vec![0.0; joined.len()];
         let mut pairs = 0.0;
         for (at, &TreeVertex { parent, cut, .. }) in self.vertices.iter().enumerate().skip(1).rev()

@@ -1,4 +1,5 @@
-//! Disjoint sets (union-find), with path halving.
+//! Disjoint sets (union-find), with path halving. See Tarjan and van Leeuwen, "Worst-case analysis
+//! of set union algorithms".
 
 /// Sets of the numbers below a count. The lowest member leads each.
 #[derive(Clone)]

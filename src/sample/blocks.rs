@@ -93,7 +93,7 @@ pub(crate) fn draw_blocks(
     tally
 }
 
-/// `control` is heeded between blocks, and `breaking_off` within them.
+/// A halt of `control` stops it between blocks, and one of `breaking_off` within them.
 fn draw_in_parallel(
     sampler: &dyn Sampler,
     stream: Stream,
@@ -134,11 +134,11 @@ fn draw_in_parallel(
 pub(crate) struct SeriesKey {
     /// Which of the run's samplers.
     pub sampler: u64,
-    /// The trials in each block. A last, short block is a key of its own.
+    /// The trials in each block. A last, short block is a series of its own.
     pub block_trials: u64,
 }
 
-/// Stands between a run and its blocks, to remember them or to share them out.
+/// Saves the blocks of a run for a restart, or gives it only one shard's share of them.
 ///
 /// A run is deterministic, so after a restart it asks for the same ranges in the same order.
 pub(crate) trait BlockStore: Sync {

@@ -1,4 +1,4 @@
-//! From tallied shares to an output's estimate and interval.
+//! From tallied scores, which lie from 0 to 1, to an output's estimate and interval.
 
 use crate::base::bounds::Bounds;
 use crate::search::ROUNDING;
@@ -7,7 +7,7 @@ use crate::stats::{Confidence, Interval, Populations, Sample};
 /// More than any budget allows.
 const MOST_GROWTH: f64 = 1e9;
 
-/// How the mean of a tallied share turns into an output's value.
+/// A score of 0 stands for the value `floor`, and one of 1 for `floor + width`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ScoreRange {
     pub floor: f64,

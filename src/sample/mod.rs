@@ -1,4 +1,8 @@
 //! The samplers. None of them ever sees a formula or an exact value.
+//!
+//! A sampler draws `blocks` of trials, which a `series` goes on drawing until each row's `goal` is
+//! met. `estimate` picks between the `crude` and the `rare` sampler for each row; the `timeline`
+//! serves `sla`. `lanes` evaluates 256 states at once for all of them.
 
 mod blocks;
 mod crude;
@@ -6,12 +10,13 @@ mod estimate;
 mod goal;
 pub(crate) mod lanes;
 mod measurement;
-mod points;
+mod poisson;
 mod proportional;
 mod rare;
 mod series;
 mod stream;
 pub(crate) mod timeline;
+mod weighted_index;
 
 #[cfg(feature = "cli")]
 pub(crate) use blocks::SeriesKey;

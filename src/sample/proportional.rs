@@ -1,6 +1,6 @@
 //! Outputs that are multiples of one another, and so need sampling only once.
 //!
-//! With one service, its unavailability, the lost customers and the failure impact are all alike.
+//! With one service, its unavailability, the lost customers and the failure impact are such.
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,4 @@
-//! Drawing from several samplers until each is precise enough, or something stops them.
+//! Sequential sampling: drawing from several samplers until each is precise enough, or is stopped.
 //!
 //! Stopping looks only at the width of an interval, never at where it lies, and looks seldom: each
 //! round aims straight at the size that the last one predicts.
@@ -144,7 +144,7 @@ pub(super) fn draw_to_precision(
         context
             .control
             .expect_more(needs.iter().map(|need| need.0).sum::<f64>().min(left).min(1e18) as Work);
-        // The modest are served first, and the others share what they leave.
+        // Those that need least are served first, and the others share what they leave.
         needs.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (waiting, (work, series)) in (1..=needs.len()).rev().zip(&mut needs) {
             *work = work

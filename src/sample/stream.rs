@@ -5,7 +5,7 @@ use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 pub(crate) type Generator = Xoshiro256PlusPlus;
 
-/// A node in a tree of independent streams: seed, then sweep point, then key, then block.
+/// A node in a tree of independent streams: seed, then sweep point, then sampler, then block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Stream(u64);
 

@@ -2,7 +2,9 @@
 //!
 //! A cut's weight is minus the logarithm of its probability. Every cut has to meet every working
 //! path, so a fractional packing of paths into the events' weights bounds from below what the cuts
-//! of a subspace weigh. Subspaces are taken in the order of that bound.
+//! of a subspace weigh. Subspaces are taken in the order of that bound, as in Lawler, "A
+//! procedure for computing the K best solutions to discrete optimization problems and its
+//! application to the shortest path problem".
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

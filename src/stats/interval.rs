@@ -3,7 +3,8 @@
 //! The upper end is Gaffke's: add one trial that gave 1, weight all trials at random (a flat
 //! Dirichlet distribution), and take a quantile of the weighted mean. The lower end adds a 0.
 //! For counts that is exactly Clopper-Pearson. For a heavy tail, the added trial stands for the
-//! worst outcome, which may not have been drawn yet.
+//! worst outcome, which may not have been drawn yet. See Learned-Miller and Thomas, "A new
+//! confidence interval for the mean of a bounded random variable".
 
 use serde::{Deserialize, Serialize};
 

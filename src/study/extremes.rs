@@ -35,8 +35,8 @@ struct RangeEnd {
     likely: f64,
 }
 
-/// By output of the system that `ask` makes of a model: its hazard_range, if it has one. It is empty if
-/// there are no extremes. With `sampling`, what the solver leaves open is sampled.
+/// By output of the system that `ask` makes of a model: its range, if it has one. It is empty
+/// if there are no extremes. With `sampling`, what the solver leaves open is sampled.
 pub(super) fn hazard_ranges(
     model: &Model,
     ask: impl Fn(&Model) -> System,

@@ -1,4 +1,4 @@
-//! Exact values, and the best bounds where the solver gives up.
+//! Tighter bounds where the exact solver gives up, from state-space partitioning.
 
 use rayon::prelude::*;
 

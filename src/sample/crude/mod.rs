@@ -1,4 +1,5 @@
-//! Plain sampling of the model as written, at a cost that grows with the failures drawn.
+//! Crude Monte Carlo: plain sampling of the model as written, at a cost that grows with the
+//! failures drawn. See Gertsbakh and Shpungin, "Models of Network Reliability".
 
 mod histogram;
 mod plan;

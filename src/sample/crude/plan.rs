@@ -24,7 +24,7 @@ pub(crate) struct CrudeSampler {
     pub(super) triggers_draws: Vec<bool>,
     pub(super) outputs: Vec<(Scale, ScoreRange)>,
     pub(super) outputs_of_loss: Vec<Vec<usize>>,
-    /// The losses that vary, between two values and among more.
+    /// The losses that vary: those of one gate, and those that take more values.
     pub(super) indicator_losses: Vec<LossId>,
     pub(super) counted: Vec<LossId>,
     pub(super) block_trials: u64,

@@ -1,8 +1,8 @@
-//! Trials on a tree, in constant time for each failure.
+//! Trials on a tree, in constant time for each failure, by interval labelling.
 //!
 //! With events in depth-first order, a failure removes one run of the events after it and a known
-//! weight of leaves. A trial that needs more thought than that (a shared risk, a mesh that has lost
-//! every gateway) is declined, and goes to the lanes.
+//! weight of leaves. A trial that this cannot decide (a shared risk, a mesh that has lost every
+//! gateway) goes to the lanes.
 
 use rustc_hash::FxHashMap;
 
@@ -43,7 +43,7 @@ pub(super) struct TreeTables {
     pub events: Vec<EventId>,
     /// By place: which of the `cuts` it makes. Few are distinct, so a large tree stays in the cache.
     kinds: Vec<u16>,
-    /// How many places from its own on a failure hides, and its effect.
+    /// How many places from its own on a failure cuts off, and its effect.
     cuts: Vec<(u32, Effect)>,
     gateways: u64,
     /// For each column, the losses that follow from its sum.
@@ -87,7 +87,7 @@ impl TreeTables {
         Some(tree)
     }
 
-    /// Gives each loss a column of weights by vertex, or makes it a flag.
+    /// Gives each loss a column of weights by vertex, or makes it an indicator.
     fn assign_columns(
         &mut self,
         structure: &Structure,
@@ -191,7 +191,7 @@ impl TreeTables {
                 if self.events.len() > before { Some(ends[at] - 1) } else { inherited };
         }
 
-        // In `below`, the inner pairs are those that outlive the vertex: its children's.
+        // In `below`, the inner pairs are those that stay joined if the vertex fails: its children's.
         let mut below = vec![Effect::default(); shape.tree.order.len()];
         let pair_column = self.two_way_pairs.map(|pairs| pairs.1);
         let inner_pairs =
@@ -225,7 +225,7 @@ impl TreeTables {
         Some(last_places)
     }
 
-    /// The first place that a failure leaves alone, and its effect.
+    /// The first place after the subtree that a failure cuts off, and its effect.
     #[inline(always)]
     fn cut(&self, place: u32) -> (u32, &Effect) {
         let (hidden, effect) = &self.cuts[usize::from(self.kinds[place as usize])];
@@ -283,7 +283,7 @@ impl TreeTables {
         Some(pairs)
     }
 
-    /// Counts the failures of a trial that no other one hides.
+    /// Counts the failures of a trial that have no other above them.
     #[inline(always)]
     pub fn count_topmost(&self, places: &[u32], times: u64, topmost: &mut [u64]) {
         let mut covered = 0;
@@ -293,7 +293,7 @@ impl TreeTables {
         }
     }
 
-    /// Turns those counts into how often each place was failed or hidden.
+    /// Turns those counts into how often each place had failed or was below a failure.
     pub fn spread_topmost(&self, topmost: &mut [u64]) {
         let mut above: Vec<(u32, u64)> = Vec::new();
         for (place, count) in topmost.iter_mut().enumerate() {

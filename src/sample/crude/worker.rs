@@ -41,7 +41,7 @@ pub(super) struct CrudeWorker<'a> {
     times: [u64; LANES],
     filled: usize,
     weighted: bool,
-    /// By loss: in how many trials a flag was down.
+    /// By loss: in how many trials an indicator was down.
     indicators: Vec<u64>,
     /// One for each of the plan's `counted`, then one for each column of the tree and its pairs.
     histograms: Vec<Histogram>,

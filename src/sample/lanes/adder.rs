@@ -1,4 +1,4 @@
-//! Weighted sums of words, lane by lane, by carry-save addition.
+//! Carry-save addition: weighted sums of words, lane by lane. See Warren, "Hacker's Delight".
 
 use super::word::{LANES, Word};
 

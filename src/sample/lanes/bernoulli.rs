@@ -1,10 +1,10 @@
-//! Drawing events for all lanes: likely ones as whole words, the rest as points.
+//! Bernoulli draws of events for all lanes: likely ones as whole words, the rest as Poisson points.
 
 use super::wide::{Numerator, WideGenerator};
 use super::word::{LANES, Word};
 use crate::base::units::Probability;
 use crate::model::EventId;
-use crate::sample::points::PoissonPoints;
+use crate::sample::poisson::PoissonPoints;
 use crate::sample::stream::Generator;
 
 /// Above this probability, a word of random bits costs less than its points would.
@@ -13,8 +13,8 @@ const LIKELY: f64 = 1.0 / 64.0;
 const WORD_WORK: usize = 12;
 pub(crate) const POINT_WORK: usize = 4;
 
-/// How to draw some events. A likely one is a numerator of so many 256ths, or else a point on the line,
-/// which has just the hazard that makes up the difference.
+/// Draws some events. A likely one gets a word of bits for the whole 256ths of its probability, and
+/// Poisson points with just the hazard that makes up the rest.
 pub(crate) struct EventSampler {
     likely: Vec<(EventId, Numerator)>,
     pub line: PoissonPoints,
@@ -71,7 +71,7 @@ impl EventSampler {
         self.word_work() + (LANES as f64 * (2.0 + self.line.events.total())) as usize * POINT_WORK
     }
 
-    /// Adds the event_sampler to the events' words.
+    /// Adds the likely events' random bits to their words.
     pub fn draw_words(&self, random: &mut WideGenerator, events: &mut [Word]) {
         random.draw_words(&self.likely, events);
     }

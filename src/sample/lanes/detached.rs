@@ -1,4 +1,4 @@
-//! The pairs that can still talk inside the parts that a flood did not reach.
+//! The pairs that are still joined inside the parts that a flood did not reach.
 //!
 //! Those parts are small and differ from lane to lane, so each lane gets a union-find over just
 //! its own edges.
@@ -19,7 +19,7 @@ impl DetachedComponents {
         Self { edges_by_lane: vec![Vec::new(); LANES], sets, sizes }
     }
 
-    /// Takes the ordered pairs inside detached off `lost`. Returns the edges that it joined.
+    /// Takes the ordered pairs inside those parts off `lost`. Returns the edges that it joined.
     #[inline(always)]
     pub fn subtract_pairs(
         &mut self,

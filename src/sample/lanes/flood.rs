@@ -1,4 +1,4 @@
-//! Reachability in all lanes at once.
+//! Flood fill in all lanes at once: which vertices the sources reach in each.
 
 use super::word::Word;
 use crate::graph::{Adjacency, VertexId};

@@ -1,4 +1,5 @@
-//! Evaluating 256 states of any system at once, with bitwise operations.
+//! Bit slicing: 256 states of any system evaluated at once, one in each bit (lane) of a word.
+//! See Biham, "A fast new DES implementation in software", for the technique.
 
 mod adder;
 mod bernoulli;
@@ -33,7 +34,7 @@ pub(crate) struct Lanes<'a> {
     /// Counts the work of evaluating, and that of whoever owns the lanes.
     pub budget: Budget,
     words: Vec<Word>,
-    /// For each loss that is not a flag: where it is not zero, and its values.
+    /// For each loss that is not an indicator: where it is not zero, and its values.
     rows: Vec<(Word, [u64; LANES])>,
     flood: FloodFill,
     adder: Adder,

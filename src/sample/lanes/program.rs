@@ -228,7 +228,7 @@ impl Program {
     }
 
     /// Any one source gives the right pairs. One with many edges is seldom cut off from the rest,
-    /// which keeps the detached small.
+    /// which keeps the detached parts small.
     fn flood_from_anywhere(&mut self) -> usize {
         let degree = |vertex: &VertexId| self.steps[0].from(*vertex).len();
         let busiest = (0..self.vertex_slots.len()).map(VertexId::new).max_by_key(degree);

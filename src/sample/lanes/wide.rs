@@ -1,4 +1,5 @@
-//! Words of biased random bits, from four xoshiro256++ generators side by side.
+//! Words of biased random bits, from four xoshiro256++ generators side by side (Blackman and Vigna,
+//! "Scrambled linear pseudorandom number generators").
 //!
 //! Compilers leave the generator's rotations scalar, so this is the one place that spells out AVX2.
 
@@ -8,12 +9,12 @@ use super::word::Word;
 use crate::model::EventId;
 use crate::sample::stream::Generator;
 
-/// A chance of so many 256ths.
+/// A probability of so many 256ths.
 pub(super) type Numerator = u8;
 
-/// A numerator is built from its lowest bit up. A fair bit halves the chance of a 1 for a 0 in the numerator,
-/// and the chance of a 0 for a 1. So the word is held inverted during the 1s, and this is the mask
-/// that flips it before each bit, and at the end.
+/// A biased word is built from the numerator's lowest bit up. ANDing in fair bits halves the
+/// probability of a 1, as a 0 in the numerator asks; for a 1 the same is done to the inverted word.
+/// This is the mask that inverts the word where needed: before each bit, and at the end.
 #[inline(always)]
 fn flip(numerator: Numerator, bit: u32) -> Word {
     static MASKS: [Word; 2] = [Word::NONE, Word::ALL];
@@ -28,7 +29,7 @@ impl WideGenerator {
         Self(std::array::from_fn(|_| Word(std::array::from_fn(|_| random.next_u64()))))
     }
 
-    /// Adds a draw_words of each numerator, in every lane, to its event's word.
+    /// Sets each bit of each event's word with the probability of so many 256ths.
     pub(super) fn draw_words(
         &mut self,
         event_sampler: &[(EventId, Numerator)],

@@ -70,7 +70,8 @@ impl FailureCriterion {
     }
 }
 
-/// One thread's 256 states of a criterion. Once its budget is halted, what it says means nothing.
+/// One thread's 256 states, and which of them meet a criterion.
+/// Once its budget is halted, what it says means nothing.
 pub(super) struct Evaluator<'a> {
     pub criterion: &'a FailureCriterion,
     lanes: Lanes<'a>,

@@ -2,16 +2,17 @@
 //!
 //! A trial picks a set in proportion to its probability, and draws the other events as usual. It
 //! counts only if it contains no earlier set, so that each state counts once. Scores lie from 0
-//! to 1, so the interval is as bounded as that of crude sampling.
+//! to 1, so the interval is as sound as that of crude sampling.
 //!
 //! Most known sets are minimal cuts. Others only make failure likely, as an active storm does;
-//! for those this is crude sampling given the storm.
+//! for those this is crude sampling given the storm. See Karp and Luby, "Monte-Carlo algorithms for
+//! the planar multiterminal network reliability problem".
 
 use super::evaluator::{Evaluator, EventSet, FailureCriterion};
 use crate::model::EventId;
 use crate::sample::lanes::{EventSampler, LANES, Word};
-use crate::sample::points::WeightedIndex;
 use crate::sample::stream::Generator;
+use crate::sample::weighted_index::WeightedIndex;
 use crate::stats::Powers;
 
 /// Only the likeliest so many are kept, and none under this share of the output.

@@ -1,5 +1,5 @@
-//! Rare outages: bound first, then sample what is left; failing that, sample known cuts, and
-//! find the rest by splitting.
+//! Rare outages: bound first, then sample the `remainder`. Failing that, sample two strata: known
+//! cuts by `karp_luby`, and all other states by `splitting`.
 //!
 //! Both ways prepare in stages. After each, a pilot with a stream of its own predicts the sampling
 //! still needed, and preparing ends once that is no more than the work already done.
@@ -31,13 +31,13 @@ use crate::search::{StateSpacePartition, likeliest_cut_sets};
 /// The first stage's work, and the growth from one stage to the next.
 const FIRST_STAGE: Work = 100_000;
 const STAGE_GROWTH: Work = 3;
-/// If the partition is not on course after this much, splitting gets a try.
+/// If sampling the remainder still looks costly after this much partitioning, splitting is tried.
 const PARTITION_TRIAL_WORK: Work = 20_000_000;
-/// Likewise, if it has not met one failure by then.
+/// Likewise, if no failure has been found by then.
 const WORK_TO_A_FIRST_FAILURE: Work = 2_000_000;
-/// The partition closes abruptly once it has passed the likeliest cuts, if they are this short.
+/// The bounds close abruptly once it has passed the likeliest cuts, if they are this short.
 const SHORT_CUT: usize = 3;
-/// A bounded interval is worth this many times the work of an approximate one, and at least this much.
+/// A guaranteed interval is worth this many times the work of an approximate one, and at least this much.
 const SOUNDNESS_FACTOR: f64 = 4.0;
 const SOUNDNESS_WORK: f64 = 3e8;
 /// Preparing is redone after a restart, so it is kept to a few seconds.

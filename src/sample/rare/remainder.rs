@@ -1,8 +1,9 @@
-//! Sampling what a bracket left undecided.
+//! Bound-based sampling: only the states that a partition left undecided are drawn. See Fishman,
+//! "A Monte Carlo sampling plan for estimating network reliability".
 //!
-//! A subspace is picked in proportion to the most that it can add to the mean, and a trial scores the
-//! share of that which it does add. Scores lie from 0 to 1 and carry no other weight, so the
-//! interval is as bounded as that of crude sampling.
+//! A subspace is picked in proportion to the most that it can add to the mean, and a trial scores
+//! the share of that which it does add. Scores lie from 0 to 1 and carry no other weight, so the
+//! interval is as sound as that of crude sampling.
 
 use rand::RngExt;
 
@@ -11,8 +12,8 @@ use crate::model::{EventId, Output, System};
 use crate::sample::blocks::{BlockDrawer, Sampler, Tally};
 use crate::sample::lanes::{EventSampler, LANES, Lanes, Program, WideGenerator};
 use crate::sample::measurement::ScoreRange;
-use crate::sample::points::WeightedIndex;
 use crate::sample::stream::Generator;
+use crate::sample::weighted_index::WeightedIndex;
 use crate::search::Remainder;
 use crate::stats::Powers;
 
@@ -21,7 +22,7 @@ pub(super) struct RemainderSampler {
     subspaces: WeightedIndex,
     program: Program,
     output: Output,
-    /// The events by rank. Their event_sampler are drawn as if the ranks were the events.
+    /// Draws the events by rank, as if the ranks were their ids.
     event_sampler: EventSampler,
     block_trials: u64,
     size: usize,

@@ -38,7 +38,7 @@ pub(super) struct SplittingLevel {
 
 pub(super) struct Splitting {
     pub levels: Vec<SplittingLevel>,
-    /// The pilot's rough_mean at the output's mean, as a share of its range.
+    /// The pilot's estimate of the output's mean, as a share of its range.
     pub rough_mean: f64,
 }
 

@@ -1,4 +1,4 @@
-//! Sampling in two strata, where too much stays undecided for the bracket.
+//! Stratified sampling, where a partition leaves too much undecided.
 //!
 //! The states that contain a known set get the Karp-Luby estimator, and all others get splitting.
 //! So an incomplete list of sets costs variance, not bias. A block is some trials of the first and

@@ -1,6 +1,6 @@
 //! The steady state of the queue for repair crews, which has no product form.
 //!
-//! Offer every failure, also those of units that are down already, to one imaginary crew. It never
+//! Offer every failure, also those of units that are down already, to one auxiliary crew. It never
 //! has less work in hand than the real crews, so whenever it is idle, nothing is down. Its past can
 //! be drawn exactly, back to its last idle moment: if it shares its time equally among its jobs, its
 //! steady state is known and its departures, read backwards, are arrivals. Replaying those gives the
@@ -14,10 +14,10 @@ use rand_distr::Exp1;
 
 use super::terms::Repair;
 use super::units::RepairableUnit;
-use crate::sample::points::WeightedIndex;
 use crate::sample::stream::Generator;
+use crate::sample::weighted_index::WeightedIndex;
 
-/// Beyond this load the imaginary crew is too seldom idle.
+/// Beyond this load the auxiliary crew is too seldom idle.
 const MOST_EXACT_LOAD: f64 = 0.9;
 /// A warm-up lasts so many relaxation times: e^-20 is 2e-9.
 const RELAXATIONS: f64 = 20.0;
@@ -35,9 +35,9 @@ pub(super) struct PastFailure {
     pub repair_hours: f64,
 }
 
-/// Draws the failures since the imaginary crew was last idle.
+/// Draws the failures since the auxiliary crew was last idle.
 pub(super) struct Backlog {
-    /// Also the probability that the imaginary crew is busy.
+    /// Also the probability that the auxiliary crew is busy.
     pub load: f64,
     by_rate: WeightedIndex,
     by_load: WeightedIndex,
@@ -59,7 +59,7 @@ impl Backlog {
         })
     }
 
-    /// Given that the imaginary crew is busy. The latest failure comes first.
+    /// Given that the auxiliary crew is busy. The latest failure comes first.
     pub fn draw(
         &self,
         units: &[RepairableUnit],

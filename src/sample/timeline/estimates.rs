@@ -1,4 +1,4 @@
-//! Drawing until the rows are precise, and readout them from the tally.
+//! Drawing until the rows are precise, and reading them from the tally.
 
 use std::sync::{Arc, Mutex, PoisonError};
 

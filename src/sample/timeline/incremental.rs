@@ -1,7 +1,7 @@
-//! Which services are down, kept up to date one failure or repair at a time.
+//! Event-driven evaluation: which services are down, kept up to date one failure or repair at a time.
 //!
-//! Each gate counts its inputs that are down, so a change costs only what it changes. The
-//! structure is monotone: after a failure gates only go down, and after a repair only up.
+//! Each gate counts its inputs that are down, so a change costs only what it changes. The structure
+//! is monotone: after a failure gates only go down, and after a repair only up.
 
 use crate::base::budget::Budget;
 use crate::graph::{DynamicReachability, EdgeId, VertexId};

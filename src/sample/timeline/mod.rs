@@ -1,7 +1,8 @@
-//! Failures and repairs over time, in independent periods that each start in the steady state.
+//! Discrete-event simulation of failures and repairs, in independent periods that each start in the
+//! steady state.
 //!
 //! A `plan` turns a model into `units` that fail and are repaired. A `worker` draws periods, asks
-//! `state` which services are down, and keeps the `tallies`. docs/sla.md describes the method.
+//! `incremental` which services are down, and adds up their `outages`. docs/sla.md has the method.
 
 mod crews;
 mod estimates;

@@ -1,4 +1,4 @@
-//! Keeping service of outages: by service within a period, and by subject within a block.
+//! Adding up outages: by service within a period, and by subject within a block.
 
 use super::plan::Timeline;
 use super::slots::Quantity;
@@ -6,7 +6,7 @@ use crate::base::budget::Budget;
 use crate::sample::Tally;
 use crate::stats::{Powers, Sums};
 
-/// Opening and closing one service's service.
+/// Recording one service's outages in a period.
 const SERVICE_WORK: usize = 30;
 
 /// One watched gate in the current period.

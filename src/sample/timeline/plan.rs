@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::units::Probability;
 use crate::base::words::rounded;
 use crate::model::{GateId, Model, Output, State, System};
-use crate::sample::points::WeightedIndex;
+use crate::sample::weighted_index::WeightedIndex;
 
 /// Drawing one failure and its repair, without working out what follows.
 pub(super) const FAILURE_WORK: usize = 60;
@@ -23,7 +23,7 @@ const MOST_PERIOD_WORK: f64 = 3e9;
 /// Each thread keeps a tree for each origin.
 const MOST_TREE_VERTICES: usize = 100_000_000;
 
-/// The shares of a subject's services that can be both up and down, and that are never up.
+/// The shares of a subject's services that can be both up and down (live), and never up (dead).
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct ServiceShares {
     pub live: f64,
@@ -49,7 +49,7 @@ pub(crate) struct Timeline {
     pub(super) watched_gates: Vec<WatchedGate>,
     /// By subject.
     pub(super) shares: Vec<ServiceShares>,
-    /// By subject: the services of its watched_gates together.
+    /// By subject: the services of its watched gates together.
     pub(super) live_services: Vec<u64>,
     /// `usize::MAX` if no repair ever waits.
     pub(super) crews: usize,

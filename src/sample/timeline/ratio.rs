@@ -1,4 +1,4 @@
-//! An interval for the ratio of two means, after Fieller.
+//! An interval for the ratio of two means, after Fieller, "Some problems in interval estimation".
 //!
 //! The ratio of the means of d and n is r just if d - r n has the mean 0. That value is bounded, so
 //! it has an interval like any other, and the ratios are kept for which this holds 0.

@@ -1,4 +1,5 @@
-//! Drawing periods.
+//! Drawing periods by thinning (Lewis and Shedler, "Simulation of nonhomogeneous Poisson processes
+//! by thinning").
 //!
 //! A period is a stretch of a Poisson process of rate 1. A point in its first part means a backlog
 //! of repairs; one in the second, a unit that starts down; one in the rest, a failure at that time,
@@ -91,7 +92,7 @@ struct PeriodSimulator<'a> {
     /// Units that wait for a crew, each with the hours that its repair will take.
     queue: VecDeque<(u32, f64)>,
     busy_crews: usize,
-    /// A harmless unit that is down alone. `state` hears of it only if another joins it.
+    /// A harmless unit that is down alone. It is passed to `state` only if another unit fails too.
     deferred: Option<u32>,
     past: Vec<PastFailure>,
 }

@@ -1,4 +1,6 @@
-//! The four importance measures, from a subject's measure with each element down and never down.
+//! Importance measures: Birnbaum, Fussell-Vesely, risk achievement and risk reduction, from a
+//! subject's mean with each element down and never down. See Rausand and Høyland, "System Reliability
+//! Theory".
 
 use std::cmp::Reverse;
 

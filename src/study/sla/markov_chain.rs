@@ -1,7 +1,9 @@
-//! The Markov chain of a few units with exponential repairs, solved outright.
+//! The continuous-time Markov chain of a few units with exponential repairs, solved outright.
 //!
-//! The steady state is by the elimination of Grassmann, Taksar and Heyman, and the distribution of
-//! downtime by uniformisation, after de Souza e Silva and Gail.
+//! The steady state is by Grassmann, Taksar and Heyman, "Regenerative analysis and steady state
+//! distributions for Markov chains". The distribution of downtime is by uniformisation, after de Souza
+//! e Silva and Gail, "Calculating cumulative operational time distributions of repairable computer
+//! systems".
 
 use std::collections::BTreeMap;
 

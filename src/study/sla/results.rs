@@ -104,7 +104,7 @@ impl SlaResults {
         )
     }
 
-    /// Takes the hazard_range of each subject's unavailability. It bounds the mean downtime; of the other
+    /// Takes the range of each subject's unavailability. It bounds the mean downtime; of the other
     /// measures it only shows that their intervals are for a stand-in.
     pub(super) fn widen(&mut self, hazard_ranges: impl Iterator<Item = Option<HazardRange>>) {
         let Results { rows, warnings, .. } = &mut self.results;

@@ -1,9 +1,5 @@
-//! Failures as the points of a Poisson process.
-//!
-//! Lay the events end to end on a line, each as long as its hazard -ln(1 - p), and scatter points
-//! at rate 1. An event gets at least one with exactly the probability p, independently of the
-//! others. Given their number, the points of a trial are uniform. So trials can be sorted by that
-//! number before any is drawn, and the work grows with the failures rather than with the events.
+//! Drawing from discrete distributions: inversion with a guide table, and binomial and multinomial
+//! counts. See Devroye, "Non-Uniform Random Variate Generation".
 
 use rand::{Rng, RngExt};
 use rand_distr::{Binomial, Distribution, Exp1};
@@ -13,7 +9,7 @@ use super::stream::Generator;
 /// Below this mean, counting gaps is quick. It also keeps the digits of a tiny probability.
 const FEW_SUCCESSES: f64 = 12.0;
 
-/// Up to so many outcomes, a by_probability's tables stay in the processor's cache.
+/// Up to so many outcomes, the tables stay in the processor's cache.
 const CACHED_OUTCOMES: usize = 1 << 14;
 
 /// The successes in `trials`, where the odds are `yes` to `no`.
@@ -46,9 +42,9 @@ pub(crate) fn binomial(random: &mut Generator, trials: u64, yes: f64, no: f64) -
 pub(crate) struct WeightedIndex {
     /// Each outcome's weight, and that of all later ones.
     weights: Vec<(f64, f64)>,
-    /// The last uniform of each outcome; empty if all weights are equal.
+    /// The highest random number that picks each outcome; empty if all weights are equal.
     ends: Vec<u64>,
-    /// The first outcome for each value of a uniform's top bits.
+    /// The first outcome for each value of a random number's top bits.
     guide: Vec<u32>,
     shift: u32,
 }
@@ -84,7 +80,7 @@ impl WeightedIndex {
         self.weights.first().map_or(0.0, |(first, later)| first + later)
     }
 
-    /// The outcome that holds a uniform. Higher uniforms never give earlier outcomes.
+    /// The outcome that a random number picks. Higher numbers never give earlier outcomes.
     #[inline(always)]
     pub fn index_at(&self, uniform: u64) -> u32 {
         if self.ends.is_empty() {
@@ -150,46 +146,6 @@ impl WeightedIndex {
                 shares.push((outcome as u32, share));
                 left -= share;
             }
-        }
-    }
-}
-
-/// Independent events on a line, and the number of points that a trial puts on it.
-#[derive(Clone, Debug)]
-pub(crate) struct PoissonPoints {
-    pub events: WeightedIndex,
-    fewest: usize,
-    counts: WeightedIndex,
-}
-
-impl PoissonPoints {
-    pub fn new(hazards: impl IntoIterator<Item = f64>) -> Self {
-        let events = WeightedIndex::new(hazards);
-        let mean = events.total();
-        // The Poisson probability outside this range is below 1e-36.
-        let reach = 13.0 * mean.sqrt();
-        let (fewest, most) = ((mean - reach) as usize, (mean + reach + 45.0) as usize);
-        let mut weight = 1.0;
-        let counts = WeightedIndex::new((fewest..=most).map(|count| {
-            let this = weight;
-            weight *= mean / (count + 1) as f64;
-            this
-        }));
-        Self { events, fewest, counts }
-    }
-
-    /// Sorts trials by their number of points, as (points, trials).
-    pub fn sort_trials(&self, random: &mut Generator, trials: u64) -> Vec<(usize, u64)> {
-        let mut shares = Vec::new();
-        self.counts.multinomial(random, trials, &mut shares);
-        shares.into_iter().map(|(count, trials)| (self.fewest + count as usize, trials)).collect()
-    }
-
-    /// Draws one trial. An event can come up more than once.
-    #[inline]
-    pub fn for_each_point(&self, random: &mut Generator, mut visit: impl FnMut(usize)) {
-        for _ in 0..self.fewest + self.counts.pick(random) as usize {
-            visit(self.events.pick(random) as usize);
         }
     }
 }
