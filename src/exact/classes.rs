@@ -11,7 +11,7 @@ use super::statistic::{ClassMap, ClassTarget, Statistic};
 #[derive(Clone, Copy)]
 pub(super) struct ValueLayout {
     pub statistic: Statistic,
-    pub waiting: TermCondition,
+    pub condition: TermCondition,
     /// The first place in a state that no vertex takes. With `TermCondition::Upstream` the classes are
     /// listed from there on, in rising order, each as the vertices that reach it.
     pub first_class: usize,
@@ -26,7 +26,7 @@ impl ValueLayout {
     /// The open classes, and those that every state has.
     #[inline]
     pub fn classes<const N: usize>(self, state: &FrontierState<N>) -> usize {
-        let open = match self.waiting {
+        let open = match self.condition {
             TermCondition::Components => state.leaders().count_ones() as usize,
             TermCondition::Upstream => self.listed(state).count(),
             TermCondition::Nothing | TermCondition::Mutual => 0,
@@ -47,7 +47,7 @@ impl ValueLayout {
 
     /// Opens a class for a term that depends on the one vertex of this state.
     pub fn wait_on<const N: usize>(self, state: &mut FrontierState<N>, vertex: u32) {
-        match (self.waiting, self.statistic) {
+        match (self.condition, self.statistic) {
             (TermCondition::Upstream, _) => state.reach[self.first_class] = vertex,
             (TermCondition::Components, Statistic::Distribution { .. }) => state.waiting = vertex,
             _ => {}
@@ -65,7 +65,7 @@ impl ValueLayout {
     ) -> Option<(FrontierState<N>, bool)> {
         let mut state = joined.without(gone);
         let is_alone = || joined.reach[gone.vertex()] == gone.vertices;
-        let cut_off = match self.waiting {
+        let cut_off = match self.condition {
             TermCondition::Nothing => false,
             TermCondition::Components => joined.waiting & gone.vertices != 0 && is_alone(),
             TermCondition::Mutual => {
@@ -119,7 +119,7 @@ impl ValueLayout {
                 class => ClassTarget::Open(rank(class)),
             });
         };
-        match self.waiting {
+        match self.condition {
             TermCondition::Components => {
                 let leaders = whole.leaders();
                 let rank = |class: u32| {

@@ -3,10 +3,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::eliminate::PassResult;
 use super::gate_solver::GateSolver;
 use super::loss_bounds::AIM;
-use super::statistic::Statistic;
+use super::statistic::{PassResult, Statistic};
 use super::tape::TapeInput;
 use crate::base::budget::Budget;
 use crate::base::control::{Attempt, GaveUp};

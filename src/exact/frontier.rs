@@ -112,6 +112,8 @@ impl<const N: usize> FrontierState<N> {
         let pairs =
             self.reach.chunks_exact(2).map(|two| u64::from(two[0]) << 32 | u64::from(two[1]));
         let words = [self.down, self.settled, u64::from(self.waiting)].into_iter().chain(pairs);
-        words.fold(0, |sum: u64, word| (sum.rotate_left(23) ^ word).wrapping_mul(ODD))
+        // The well-mixed high bits go to the bottom too, which picks the slot of a hash table.
+        let hash = words.fold(0, |sum: u64, word| (sum.rotate_left(23) ^ word).wrapping_mul(ODD));
+        hash ^ hash >> 32
     }
 }

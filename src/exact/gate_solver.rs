@@ -4,12 +4,13 @@
 
 use std::sync::Arc;
 
+use super::bdd::Bdd;
 use super::circuit::Circuit;
-use super::eliminate::{Elimination, PassResult};
+use super::eliminate::Elimination;
 use super::path_gates::PathGates;
 use super::problem::{PathSources, Problem, VertexTerm};
 use super::reuse::Reuse;
-use super::statistic::Statistic;
+use super::statistic::{MEAN, PassResult, Statistic};
 use crate::base::budget::{Budget, LOOK_UP};
 use crate::base::control::{Attempt, GaveUp};
 use crate::graph::{Direction, VertexId};
@@ -22,6 +23,11 @@ pub(super) struct GateSolver<'a> {
     paths: PathGates,
     all_two_way: bool,
     reuse: Option<Reuse<'a>>,
+}
+
+pub(super) enum SumMethod {
+    Diagrams(Bdd),
+    Elimination(Arc<Elimination>),
 }
 
 /// A gate that is down when one of some vertices is unreached or one of some other gates is down.
@@ -76,17 +82,42 @@ impl<'a> GateSolver<'a> {
         budget: &mut Budget,
     ) -> Attempt<PassResult> {
         let probabilities = &self.system.probabilities;
-        match self.reuse.as_mut().and_then(|reuse| reuse.recording(elimination)) {
-            Some(recording) => recording.replay(probabilities, with_slopes, budget),
-            None => elimination.run(probabilities, with_slopes, negligible, budget),
+        let Some((tape, blank)) = self.reuse.as_mut().and_then(|it| it.recording(elimination))
+        else {
+            return elimination.run(probabilities, with_slopes, negligible, budget);
+        };
+        budget.spend(tape.products.len())?;
+        let (values, mut result) = (tape.evaluate(probabilities), blank.clone());
+        result.values.iter_mut().zip(&tape.results).for_each(|(to, &at)| *to = values[at as usize]);
+        result.slopes = if with_slopes { tape.slopes(&values, MEAN) } else { Vec::new() };
+        Ok(result)
+    }
+
+    /// Decision diagrams of the terms, if elimination looks costly and they stay small.
+    pub fn method(
+        &mut self,
+        terms: &[Term],
+        statistic: Statistic,
+        budget: &mut Budget,
+    ) -> Attempt<SumMethod> {
+        let (elimination, on_graph) =
+            (self.formulate(terms, statistic, budget), self.reads_graph(terms));
+        if !elimination.as_ref().is_ok_and(|it| it.is_narrow() || on_graph) {
+            // On a mesh the diagrams of paths are huge, so they only get a short try.
+            let bdd = budget.within(budget.left() / if on_graph { 8 } else { 1 }, |budget| {
+                let gates = Vec::from_iter(self.written_out(terms, budget)?.iter().map(|it| it.0));
+                Bdd::new(&self.circuit, &self.system.probabilities, &gates, budget)
+            });
+            return bdd.map(SumMethod::Diagrams).or(elimination.map(SumMethod::Elimination));
         }
+        elimination.map(SumMethod::Elimination)
     }
 
     pub fn copies(&self, terms: &[Term]) -> Vec<Term> {
         terms.iter().map(|&(gate, weight)| (self.circuit.copy_of(gate), weight)).collect()
     }
 
-    pub fn reads_graph(&self, terms: &[Term]) -> bool {
+    fn reads_graph(&self, terms: &[Term]) -> bool {
         terms.iter().any(|term| self.circuit.reads_graph(term.0))
     }
 
@@ -154,7 +185,7 @@ impl<'a> GateSolver<'a> {
         if !self.reads_graph(terms) {
             return with_terminals(self, terms, budget);
         }
-        if let Ok(problem) = self.with_waiting_terms(terms, statistic, budget) {
+        if let Ok(problem) = self.with_vertex_terms(terms, statistic, budget) {
             return self.plan(problem, statistic, budget);
         }
         let direct = budget.within(budget.left() / 2, |budget| with_terminals(self, terms, budget));
@@ -181,7 +212,7 @@ impl<'a> GateSolver<'a> {
     }
 
     /// A problem in which each term depends on one vertex, so that no vertex stays to the last.
-    fn with_waiting_terms(
+    fn with_vertex_terms(
         &mut self,
         terms: &[Term],
         statistic: Statistic,
@@ -190,7 +221,8 @@ impl<'a> GateSolver<'a> {
         if matches!(statistic, Statistic::Distribution { cap } if cap > 1) {
             return Err(GaveUp);
         }
-        let (mut origin, mut mutual, mut reached) = (None, false, Vec::with_capacity(terms.len()));
+        let (mut origin, mut mutual, mut by_vertex) =
+            (None, false, Vec::with_capacity(terms.len()));
         for &(gate, weight) in terms {
             let condition = self.condition(gate, budget)?;
             origin = origin.or(condition.origin);
@@ -204,22 +236,12 @@ impl<'a> GateSolver<'a> {
                 mutual.then_some(()).ok_or(GaveUp)?;
             }
             let mut vertices = condition.vertices.into_iter();
-            reached.push(VertexTerm {
-                gate: self.circuit.any(condition.others),
-                vertex: vertices.next(),
-                weight,
-            });
-            reached.extend(vertices.map(|vertex| VertexTerm {
-                gate: GateId::NEVER,
-                vertex: Some(vertex),
-                weight,
-            }));
+            let term = |gate, vertex| VertexTerm { gate, vertex, weight };
+            by_vertex.push(term(self.circuit.any(condition.others), vertices.next()));
+            by_vertex.extend(vertices.map(|vertex| term(GateId::NEVER, Some(vertex))));
         }
         let start = PathSources::of(&self.circuit, origin.ok_or(GaveUp)?);
-        match mutual {
-            true => Problem::mutual(&self.circuit, start.sources[0].0, &reached, budget),
-            false => Problem::with_sources(&self.circuit, &start, &reached, budget),
-        }
+        Problem::of_vertices(&self.circuit, &start, mutual, &by_vertex, budget)
     }
 
     /// A problem whose `Statistic::Pairs` counts the pairs that are neither both reached nor joined.
@@ -240,10 +262,7 @@ impl<'a> GateSolver<'a> {
         let start = PathSources { direction: Direction::TwoWayOnly, sources };
         let term = |&vertex| VertexTerm { gate: GateId::NEVER, vertex: Some(vertex), weight: 1 };
         let terms: Vec<_> = among.iter().map(term).collect();
-        self.plan(
-            Problem::with_sources(&self.circuit, &start, &terms, budget)?,
-            Statistic::Pairs,
-            budget,
-        )
+        let problem = Problem::of_vertices(&self.circuit, &start, false, &terms, budget)?;
+        self.plan(problem, Statistic::Pairs, budget)
     }
 }

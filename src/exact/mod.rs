@@ -17,6 +17,7 @@ mod gate_solver;
 mod join;
 mod loss_bounds;
 mod moments;
+mod pass;
 mod path_gates;
 mod plan;
 mod problem;

@@ -1,11 +1,8 @@
 //! The moments and the distribution of a loss.
 
-use std::sync::Arc;
-
-use super::eliminate::{Elimination, PassResult};
-use super::gate_solver::GateSolver;
+use super::gate_solver::{GateSolver, SumMethod};
 use super::loss_bounds::{AIM, LossBounds};
-use super::statistic::Statistic;
+use super::statistic::{PassResult, Statistic};
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, LOOK_UP};
 use crate::base::control::{Attempt, GaveUp};
@@ -38,17 +35,10 @@ impl GateSolver<'_> {
         }
         let gates: Vec<_> = terms.iter().map(|term| term.0).collect();
         let steps = budget.left() / if squares { 2 } else { 1 };
-        let gate_probabilities =
-            budget.within(steps, |budget| self.gate_probabilities(&gates, budget));
-        known.mean.narrow(
-            gate_probabilities
-                .iter()
-                .zip(terms)
-                .map(|(probability, term)| probability.times(term.1 as f64))
-                .sum(),
-        );
+        let alone = budget.within(steps, |budget| self.probabilities(&gates, budget));
+        known.mean.narrow(alone.iter().zip(terms).map(|(it, term)| it.times(term.1 as f64)).sum());
         if !done(known) && squares && terms.len() <= MOST_PAIRED_TERMS {
-            known.square.narrow(self.square_by_pairs(terms, &gate_probabilities, budget));
+            known.square.narrow(self.square_by_pairs(terms, &alone, budget));
         }
     }
 
@@ -60,22 +50,19 @@ impl GateSolver<'_> {
         budget: &mut Budget,
     ) -> Attempt<()> {
         let squares = statistic == Statistic::Squares;
-        let elimination = self.formulate(terms, statistic, budget);
-        if let Ok(bdd) = self.bdd_instead(&elimination, terms, budget) {
-            let weights: Vec<_> = terms.iter().map(|term| term.1).collect();
-            let mean = bdd
-                .gate_probabilities()
-                .zip(&weights)
-                .map(|(probability, &weight)| probability * weight as f64);
-            known.mean = Bounds::exactly(mean.sum());
-            if squares {
-                known.square = Bounds::exactly(bdd.mean_square(&weights, budget)?);
+        let elimination = match self.method(terms, statistic, budget)? {
+            SumMethod::Diagrams(bdd) => {
+                let weights: Vec<_> = terms.iter().map(|term| term.1).collect();
+                let means = bdd.gate_probabilities().zip(&weights).map(|it| it.0 * *it.1 as f64);
+                known.mean = Bounds::exactly(means.sum());
+                if squares {
+                    known.square = Bounds::exactly(bdd.mean_square(&weights, budget)?);
+                }
+                return Ok(());
             }
-            return Ok(());
-        }
-        let worth_a_try =
-            |sum: &Arc<Elimination>| sum.suits_many_terms() || terms.len() > FEW_TERMS;
-        let elimination = elimination.ok().filter(worth_a_try).ok_or(GaveUp)?;
+            SumMethod::Elimination(it) if it.suits_many_terms() || terms.len() > FEW_TERMS => it,
+            SumMethod::Elimination(_) => return Err(GaveUp),
+        };
         let ceiling = known.ceiling as f64;
         let negligible = |result: &PassResult| match squares {
             true => AIM * result.mean_square() / ceiling / ceiling,
@@ -84,35 +71,25 @@ impl GateSolver<'_> {
         let steps = budget.left() / if elimination.suits_many_terms() { 1 } else { 8 };
         let result =
             budget.within(steps, |budget| self.run(&elimination, false, negligible, budget))?;
-        known.mean.narrow(Bounds::with_slack(result.mean(), result.dropped * ceiling));
+        let slack = result.dropped * ceiling;
+        known.mean.narrow(Bounds::with_slack(result.mean(), slack));
         if squares {
-            known.square.narrow(Bounds::with_slack(
-                result.mean_square(),
-                result.dropped * ceiling * ceiling,
-            ));
+            known.square.narrow(Bounds::with_slack(result.mean_square(), slack * ceiling));
         }
         Ok(())
     }
 
-    fn square_by_pairs(
-        &mut self,
-        terms: &[Term],
-        gate_probabilities: &[Bounds],
-        budget: &mut Budget,
-    ) -> Bounds {
+    fn square_by_pairs(&mut self, terms: &[Term], alone: &[Bounds], budget: &mut Budget) -> Bounds {
         let weight = |at: usize| terms[at].1 as f64;
-        let own: Bounds =
-            (0..terms.len()).map(|at| gate_probabilities[at].times(weight(at) * weight(at))).sum();
+        let own: Bounds = (0..terms.len()).map(|at| alone[at].times(weight(at) * weight(at))).sum();
         let beside = own.lower / (0..terms.len()).map(weight).sum::<f64>().powi(2);
         let pairs = (0..terms.len()).flat_map(|high| (0..high).map(move |low| [low, high]));
         // Two monotone gates are at least as likely to be down together as if they were
         // independent (Harris's inequality).
         let unexamined = |pair: [usize; 2]| {
-            let [first, second] = pair.map(|at| gate_probabilities[at]);
-            (
-                pair,
-                Bounds { lower: first.lower * second.lower, upper: first.upper.min(second.upper) },
-            )
+            let [first, second] = pair.map(|at| alone[at]);
+            let (lower, upper) = (first.lower * second.lower, first.upper.min(second.upper));
+            (pair, Bounds { lower, upper })
         };
         let mut pairs: Vec<_> = pairs.map(unexamined).collect();
         let share = |(pair, both): &([usize; 2], Bounds)| {
@@ -123,7 +100,7 @@ impl GateSolver<'_> {
             let (pair, both) = &mut pairs[job];
             let gates = pair.map(|at| terms[at].0);
             let found = match self.implying(gates, budget) {
-                Some(smaller) => gate_probabilities[pair[smaller]],
+                Some(smaller) => alone[pair[smaller]],
                 None => {
                     let gate = self.circuit.all(gates.into());
                     self.probability(gate, beside, budget)
@@ -139,7 +116,6 @@ impl GateSolver<'_> {
     fn implying(&self, gates: [GateId; 2], budget: &mut Budget) -> Option<usize> {
         let conditions =
             [self.condition(gates[0], budget).ok()?, self.condition(gates[1], budget).ok()?];
-
         (0..2).find(|&smaller| self.covers(&conditions[1 - smaller], &conditions[smaller]))
     }
 
@@ -191,9 +167,8 @@ impl GateSolver<'_> {
             }
             let Self { circuit, .. } = self;
             let origin = OriginId::new(circuit.origins.len());
-            circuit
-                .origins
-                .push(Origin { sources: vec![among[job]], direction: Direction::Forward });
+            let sources = vec![among[job]];
+            circuit.origins.push(Origin { sources, direction: Direction::Forward });
             let others = among.iter().filter(|&&other| other != among[job]);
             let terms: Vec<_> =
                 others.map(|&other| (circuit.push(Gate::Unreached(origin, other)), 1)).collect();

@@ -6,7 +6,7 @@ use super::circuit::Circuit;
 use crate::base::budget::{Budget, LOOK_UP};
 use crate::base::control::{Attempt, GaveUp};
 use crate::base::ids::index_type;
-use crate::graph::{Direction, VertexId};
+use crate::graph::{Direction, Edge, VertexId};
 use crate::model::{EventId, Gate, GateId, OriginId, Term};
 
 index_type!(VariableId => Variable);
@@ -96,10 +96,8 @@ impl PathSources {
     pub fn of(circuit: &Circuit, origin: OriginId) -> Self {
         let origin = &circuit.origins[origin];
         let with_gate = |&source: &VertexId| (source, circuit.graph.vertices[source].down);
-        Self {
-            direction: origin.direction,
-            sources: origin.sources.iter().map(with_gate).collect(),
-        }
+        let sources = origin.sources.iter().map(with_gate).collect();
+        Self { direction: origin.direction, sources }
     }
 }
 
@@ -121,37 +119,28 @@ pub(super) enum TermCondition {
 pub(super) struct Problem {
     pub variables: Vec<Variable>,
     pub factors: Vec<Factor>,
-    pub waiting: TermCondition,
+    pub condition: TermCondition,
 }
 
 impl Problem {
     /// Terms that are lost unless their vertex is reached. Their gates must not read the graph.
-    pub fn with_sources(
+    /// With `is_mutual`, there is an outage unless all vertices and the one source reach each other.
+    pub fn of_vertices(
         circuit: &Circuit,
         start: &PathSources,
+        is_mutual: bool,
         terms: &[VertexTerm],
         budget: &mut Budget,
     ) -> Attempt<Self> {
         let mut builder = ProblemBuilder::new(circuit);
-        builder.add_graph(start, budget)?;
+        is_mutual.then(|| builder.terminal(start.sources[0].0));
+        builder.add_graph(if is_mutual { &PathSources::NONE } else { start }, budget)?;
         let one_way = |factor: &Factor| matches!(factor, Factor::Edge { one_way: true, .. });
-        let directed = builder.problem.factors.iter().any(one_way);
-        builder.problem.waiting =
-            if directed { TermCondition::Upstream } else { TermCondition::Components };
-        builder.finish(terms, budget)
-    }
-
-    /// An outage unless all vertices reach each other. Every vertex but the root needs a term.
-    pub fn mutual(
-        circuit: &Circuit,
-        root: VertexId,
-        terms: &[VertexTerm],
-        budget: &mut Budget,
-    ) -> Attempt<Self> {
-        let mut builder = ProblemBuilder::new(circuit);
-        builder.terminal(root);
-        builder.add_graph(&PathSources::NONE, budget)?;
-        builder.problem.waiting = TermCondition::Mutual;
+        builder.problem.condition = match builder.problem.factors.iter().any(one_way) {
+            _ if is_mutual => TermCondition::Mutual,
+            true => TermCondition::Upstream,
+            false => TermCondition::Components,
+        };
         builder.finish(terms, budget)
     }
 
@@ -160,10 +149,7 @@ impl Problem {
         let mut builder = ProblemBuilder::new(circuit);
         let roots = terms.iter().map(|term| term.0).filter(|&gate| circuit.reads_graph(gate));
         let cone = circuit.cone(&roots.collect::<Vec<_>>(), budget)?;
-        let asked = cone.into_iter().filter_map(|gate| {
-            circuit.gate(gate).path_ends().map(|(origin, end)| (gate, origin, end))
-        });
-        builder.add_paths(&asked.collect::<Vec<_>>(), budget)?;
+        builder.add_paths(&cone, budget)?;
         let terms = terms.iter().map(|&(gate, weight)| VertexTerm { gate, vertex: None, weight });
         builder.finish(&terms.collect::<Vec<_>>(), budget)
     }
@@ -225,14 +211,14 @@ impl<'a> ProblemBuilder<'a> {
         self.vertices[&vertex]
     }
 
-    fn add_paths(
-        &mut self,
-        asked: &[(GateId, OriginId, VertexId)],
-        budget: &mut Budget,
-    ) -> Attempt<()> {
-        let Some(&(_, first, _)) = asked.first() else { return Ok(()) };
-        let one_origin = asked.iter().all(|path| path.1 == first);
-        for &(gate, origin, vertex) in asked {
+    /// Adds the graph, and a variable for each of these gates that is an `Unreached`.
+    fn add_paths(&mut self, gates: &[GateId], budget: &mut Budget) -> Attempt<()> {
+        let asked =
+            gates.iter().filter_map(|&gate| Some((gate, self.circuit.gate(gate).path_ends()?)));
+        let asked: Vec<_> = asked.collect();
+        let Some(&(_, (first, _))) = asked.first() else { return Ok(()) };
+        let one_origin = asked.iter().all(|path| path.1.0 == first);
+        for (gate, (origin, vertex)) in asked {
             let origin = &self.circuit.origins[origin];
             let end = self.terminal(vertex);
             let bit = if one_origin {
@@ -247,24 +233,17 @@ impl<'a> ProblemBuilder<'a> {
             let variable = self.add(Variable { bit: Some(bit), is_vertex: false, stays: true });
             self.gates.insert(gate, variable);
         }
-        let start = match one_origin {
-            true => PathSources::of(self.circuit, first),
-            false => PathSources::NONE,
-        };
-        self.add_graph(&start, budget)
+        let start = one_origin.then(|| PathSources::of(self.circuit, first));
+        self.add_graph(&start.unwrap_or(PathSources::NONE), budget)
     }
 
     fn add_graph(&mut self, start: &PathSources, budget: &mut Budget) -> Attempt<()> {
         let graph = &self.circuit.graph;
         budget.spend(6 * LOOK_UP * graph.edges.len())?;
-        for edge in &graph.edges {
-            let (from, to) = match start.direction {
-                Direction::TwoWayOnly if edge.one_way => continue,
-                Direction::Backward => (edge.to, edge.from),
-                Direction::Forward | Direction::TwoWayOnly | Direction::Either => {
-                    (edge.from, edge.to)
-                }
-            };
+        let counts = |edge: &&Edge<_>| !edge.one_way || start.direction != Direction::TwoWayOnly;
+        for edge in graph.edges.iter().filter(counts) {
+            let is_backward = start.direction == Direction::Backward;
+            let (from, to) = if is_backward { (edge.to, edge.from) } else { (edge.from, edge.to) };
             let gates = [edge.down, graph.vertices[from].down, graph.vertices[to].down];
             let down = gates.map(|gate| self.down(gate));
             let (from, to) = (self.vertex(from), self.vertex(to));
@@ -281,7 +260,6 @@ impl<'a> ProblemBuilder<'a> {
         budget.spend(2 * LOOK_UP * terms.len())?;
         for (index, &VertexTerm { gate, vertex, weight }) in terms.iter().enumerate() {
             let (down, vertex) = (self.down(gate), vertex.map(|vertex| self.vertex(vertex)));
-
             self.problem.factors.push(Factor::Term { index, weight, down, vertex });
         }
         while let Some((gate, variable)) = self.unconnected.pop() {
@@ -302,9 +280,8 @@ impl<'a> ProblemBuilder<'a> {
             });
             for &input in gate.inputs() {
                 let input = self.down(input).variable();
-                self.problem
-                    .factors
-                    .extend(input.map(|input| Factor::GateInput { input, gate: variable }));
+                let factor = input.map(|input| Factor::GateInput { input, gate: variable });
+                self.problem.factors.extend(factor);
             }
         }
         Ok(self.problem)

@@ -117,8 +117,7 @@ impl Task {
                 let open = gates.iter().filter(|gate| questions[gate.0].is_open());
                 let (open, gates): (Vec<_>, Vec<_>) =
                     open.map(|&(at, gate)| (at, solver.circuit.copy_of(gate))).unzip();
-                for (&at, probability) in open.iter().zip(solver.gate_probabilities(&gates, budget))
-                {
+                for (&at, probability) in open.iter().zip(solver.probabilities(&gates, budget)) {
                     let known = &mut questions[at].known;
                     known.mean.narrow(probability.times(known.ceiling as f64));
                 }

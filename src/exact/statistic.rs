@@ -6,6 +6,7 @@
 //! forests".
 
 use super::frontier::MOST_VERTICES;
+use super::tape::TapeInput;
 use crate::base::budget::Budget;
 use crate::base::control::Attempt;
 
@@ -186,5 +187,44 @@ impl Convolution {
             }
         }
         work
+    }
+}
+
+/// The mean stands second both among the moments and in the distribution of an outage.
+pub(super) const MEAN: usize = 1 + LOST;
+
+/// The statistic of the whole model, without the states that were dropped.
+#[derive(Clone)]
+pub(super) struct PassResult {
+    pub statistic: Statistic,
+    pub values: Vec<f64>,
+    pub levels: Vec<u64>,
+    /// At least the probability of the states that were dropped.
+    pub dropped: f64,
+    /// The slopes of the mean, if they were asked for.
+    pub slopes: Vec<(TapeInput, f64)>,
+}
+
+impl PassResult {
+    /// The mean loss; for `Statistic::Pairs`, of the ordered pairs that are apart.
+    pub fn mean(&self) -> f64 {
+        let lost_and = |other| self.values[product_at(2, LOST, other)];
+        match self.statistic {
+            Statistic::Distribution { .. } => {
+                self.distribution().map(|it| it.0 as f64 * it.1).sum()
+            }
+            Statistic::Mean | Statistic::Squares => self.values[MEAN],
+            Statistic::Pairs => 2.0 * (lost_and(LOST) + lost_and(REACHED_CLASS)),
+        }
+    }
+
+    /// For `Statistic::Squares`.
+    pub fn mean_square(&self) -> f64 {
+        2.0 * self.values[product_at(1, LOST, LOST)]
+    }
+
+    /// For `Statistic::Distribution`: each loss with its probability.
+    pub fn distribution(&self) -> impl Iterator<Item = (u64, f64)> {
+        self.levels.iter().copied().zip(self.values.iter().copied())
     }
 }

@@ -2,11 +2,10 @@
 
 use super::classes::ValueLayout;
 use super::frontier::{FrontierState, REACHED, Scope};
-use super::plan::EliminationPlan;
-use super::problem::{BitRule, DownWhen, Factor, Problem};
+use super::pass::Pass;
+use super::problem::{BitRule, DownWhen, Factor};
 use super::statistic::{LOST, Statistic, product_at};
-use super::tape::{Tape, TapeInput};
-use crate::base::units::Probability;
+use super::tape::TapeInput;
 
 #[derive(Clone, Copy)]
 pub(super) struct TableEntry<const N: usize> {
@@ -83,103 +82,8 @@ impl<const N: usize> StateTable<N> {
         start
     }
 
-    /// The table that changes nothing when it is joined.
-    pub fn unit(vertices: u32, layout: ValueLayout, tape: Option<&mut Tape>) -> Self {
-        let header = TableHeader { scope: Scope { bits: 0, vertices }, ..TableHeader::default() };
-        let mut table = Self::empty(header, layout, 0);
-        table.push(FrontierState::apart(vertices), 1.0, layout);
-        table.taped(tape, [])
-    }
-
-    pub fn taped(
-        mut self,
-        tape: Option<&mut Tape>,
-        inputs: impl IntoIterator<Item = (TapeInput, usize)>,
-    ) -> Self {
-        if let Some(tape) = tape {
-            self.taped_at = tape.values.len() as u32;
-            tape.values.extend(&self.values);
-            tape.inputs
-                .extend(inputs.into_iter().map(|(input, at)| (input, self.taped_at + at as u32)));
-        }
-        self
-    }
-
-    pub fn of(
-        factor: Factor,
-        problem: &Problem,
-        plan: &EliminationPlan,
-        probabilities: &[Probability],
-        layout: ValueLayout,
-        tape: Option<&mut Tape>,
-    ) -> Self {
-        let bit = |variable| plan.place(variable).bits;
-        let vertex = |variable| Scope { bits: 0, ..plan.place(variable) };
-        let reading = |downs: &[DownWhen], vertices: Scope| {
-            let bits = downs
-                .iter()
-                .filter_map(|down| down.variable())
-                .fold(0, |all, next| all | bit(next));
-            TableHeader {
-                scope: Scope { bits, ..vertices },
-                assumed: bits,
-                ..TableHeader::default()
-            }
-        };
-        let (mut header, weight) = match factor {
-            Factor::Prior { variable: input, .. } | Factor::GateInput { input, .. } => {
-                (reading(&[DownWhen::With(input)], Scope::default()), 0)
-            }
-            Factor::Edge { from, to, down, .. } => (reading(&down, vertex(from) | vertex(to)), 0),
-            Factor::Source { vertex: at, down } => (reading(&[down], vertex(at)), 0),
-            Factor::Term { down, vertex: at, weight, .. } => {
-                (reading(&[down], at.map(vertex).unwrap_or_default()), weight)
-            }
-        };
-        if let Factor::Prior { .. } = factor {
-            header.with_prior = header.assumed;
-        } else if let Factor::GateInput { gate, .. } = factor {
-            header.scope.bits |= bit(gate);
-            header.all_of =
-                bit(gate) * u64::from(problem.variables[gate].bit == Some(BitRule::All));
-        }
-        let mut table = Self::empty(header, layout, weight);
-        let mut inputs = [None; 2];
-        for (case, down) in subsets(header.assumed).enumerate() {
-            let mut state = FrontierState { down, ..FrontierState::apart(header.scope.vertices) };
-            let works = |gates: &[DownWhen]| down == 0 && !gates.contains(&DownWhen::Always);
-            match factor {
-                Factor::Prior { event, .. } => {
-                    let (occurred, probability) = (down != 0, probabilities[event.index()].get());
-                    let mass = if occurred { probability } else { 1.0 - probability };
-                    inputs[case] = Some((
-                        TapeInput::Event { event, occurred },
-                        table.push(state, mass, layout),
-                    ));
-                    continue;
-                }
-                Factor::Term { index, down, vertex: at, .. } => {
-                    let at = table.push_term(state, weight, !works(&[down]), at.is_some(), layout);
-                    inputs[case] = at.map(|at| (TapeInput::Weight(index), at));
-                    continue;
-                }
-                Factor::GateInput { gate, .. } if (down == 0) == (header.all_of != 0) => {
-                    state.settled = bit(gate)
-                }
-                Factor::Edge { from, to, one_way, down } if works(&down) => {
-                    state.reach[vertex(to).vertex()] = header.scope.vertices;
-                    if !one_way {
-                        state.reach[vertex(from).vertex()] = header.scope.vertices;
-                    }
-                }
-                Factor::Source { vertex: at, down } if works(&[down]) => {
-                    state.reach[vertex(at).vertex()] = REACHED
-                }
-                Factor::GateInput { .. } | Factor::Edge { .. } | Factor::Source { .. } => {}
-            }
-            table.push(state, 1.0, layout);
-        }
-        table.taped(tape, inputs.into_iter().flatten())
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.entries[..]) + size_of_val(&self.values[..])
     }
 
     /// Adds a state whose weight is lost, depends on its one vertex, or neither. Returns where the
@@ -210,6 +114,100 @@ impl<const N: usize> StateTable<N> {
             self.values[start + square] = weight as f64 * weight as f64 / 2.0;
         }
         Some(start + 1 + class)
+    }
+}
+
+impl Pass<'_> {
+    /// The table that changes nothing when it is joined.
+    pub fn unit_table<const N: usize>(&mut self, vertices: u32) -> StateTable<N> {
+        let header = TableHeader { scope: Scope { bits: 0, vertices }, ..TableHeader::default() };
+        let mut table = StateTable::empty(header, self.layout, 0);
+        table.push(FrontierState::apart(vertices), 1.0, self.layout);
+        self.taped(table, [None; 2])
+    }
+
+    /// Puts a finished table on the tape, if there is one, with the inputs among its values.
+    pub fn taped<const N: usize>(
+        &mut self,
+        mut table: StateTable<N>,
+        inputs: [Option<(TapeInput, usize)>; 2],
+    ) -> StateTable<N> {
+        if let Some(tape) = &mut self.tape {
+            table.taped_at = tape.values.len() as u32;
+            tape.values.extend(&table.values);
+            tape.inputs
+                .extend(inputs.iter().flatten().map(|it| (it.0, table.taped_at + it.1 as u32)));
+        }
+        table
+    }
+
+    pub fn table_of<const N: usize>(&mut self, factor: Factor) -> StateTable<N> {
+        let Self { problem, plan, probabilities, layout, .. } = *self;
+        let bit = |variable| plan.place(variable).bits;
+        let vertex = |variable| Scope { bits: 0, ..plan.place(variable) };
+        let reading = |downs: &[DownWhen], vertices: Scope| {
+            let bits = downs.iter().fold(0, |all, down| all | down.variable().map_or(0, bit));
+            TableHeader {
+                scope: Scope { bits, ..vertices },
+                assumed: bits,
+                all_of: 0,
+                with_prior: 0,
+            }
+        };
+        let (mut header, mut weight) = (reading(&[], Scope::default()), 0);
+        match factor {
+            Factor::Prior { variable, .. } => {
+                (header.scope.bits, header.assumed) = (bit(variable), bit(variable));
+                header.with_prior = bit(variable);
+            }
+            Factor::GateInput { input, gate } => {
+                (header.scope.bits, header.assumed) = (bit(input) | bit(gate), bit(input));
+                let is_all = problem.variables[gate].bit == Some(BitRule::All);
+                header.all_of = if is_all { bit(gate) } else { 0 };
+            }
+            Factor::Edge { from, to, down, .. } => {
+                header = reading(&down, vertex(from) | vertex(to))
+            }
+            Factor::Source { vertex: at, down } => header = reading(&[down], vertex(at)),
+            Factor::Term { down, vertex: at, weight: lost, .. } => {
+                (header, weight) = (reading(&[down], at.map(vertex).unwrap_or_default()), lost);
+            }
+        }
+        let mut table = StateTable::empty(header, layout, weight);
+        let mut inputs = [None; 2];
+        for (case, down) in subsets(header.assumed).enumerate() {
+            let mut state = FrontierState { down, ..FrontierState::apart(header.scope.vertices) };
+            let works = |gates: &[DownWhen]| down == 0 && !gates.contains(&DownWhen::Always);
+            match factor {
+                Factor::Prior { event, .. } => {
+                    let (occurred, probability) = (down != 0, probabilities[event.index()].get());
+                    let mass = if occurred { probability } else { 1.0 - probability };
+                    let at = table.push(state, mass, layout);
+                    inputs[case] = Some((TapeInput::Event { event, occurred }, at));
+                    continue;
+                }
+                Factor::Term { index, down, vertex: at, .. } => {
+                    let at = table.push_term(state, weight, !works(&[down]), at.is_some(), layout);
+                    inputs[case] = at.map(|at| (TapeInput::Weight(index), at));
+                    continue;
+                }
+                Factor::GateInput { gate, .. } if (down == 0) == (header.all_of != 0) => {
+                    state.settled = bit(gate)
+                }
+                Factor::Edge { from, to, one_way, down } if works(&down) => {
+                    state.reach[vertex(to).vertex()] = header.scope.vertices;
+                    if !one_way {
+                        state.reach[vertex(from).vertex()] = header.scope.vertices;
+                    }
+                }
+                Factor::Source { vertex: at, down } if works(&[down]) => {
+                    state.reach[vertex(at).vertex()] = REACHED
+                }
+                Factor::GateInput { .. } | Factor::Edge { .. } | Factor::Source { .. } => {}
+            }
+            table.push(state, 1.0, layout);
+        }
+        self.taped(table, inputs)
     }
 }
 

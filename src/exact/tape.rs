@@ -5,8 +5,6 @@
 //! the result given just that. One backward pass gives them all, with no subtraction. See Darwiche,
 //! "A differential approach to inference in Bayesian networks".
 
-use std::ops::Range;
-
 use crate::base::units::Probability;
 use crate::model::EventId;
 
@@ -23,28 +21,25 @@ pub(super) struct Tape {
     /// The first value gained the product of the other two. No value is read before it is whole.
     pub products: Vec<[u32; 3]>,
     pub inputs: Vec<(TapeInput, u32)>,
+    /// Where the values of the pass's result are.
+    pub results: Vec<u32>,
     /// If set, the sums among `values` only show whether they can be above 0.
     pub is_for_any_probabilities: bool,
 }
 
 impl Tape {
-    pub fn for_any_probabilities() -> Self {
-        Self { is_for_any_probabilities: true, ..Self::default() }
-    }
-
     pub fn bytes(&self) -> usize {
         16 * self.values.len() + 12 * self.products.len()
     }
 
     /// A tape to evaluate, without what the results do not need and without copies of a value.
-    /// Also says where each result has gone.
-    pub fn simplified(mut self, results: Range<u32>) -> (Self, Vec<u32>) {
+    pub fn simplified(mut self) -> Self {
         const ONE: u32 = 0;
         const UNPLACED: u32 = u32::MAX;
         // By value: whether it is needed, and how many products it is the sum of.
         let (mut needed, mut terms) =
             (vec![false; self.values.len()], vec![0u8; self.values.len()]);
-        results.clone().for_each(|at| needed[at as usize] = true);
+        self.results.iter().for_each(|&at| needed[at as usize] = true);
         for product in self.products.iter().rev() {
             let [sum, first, second] = product.map(|at| at as usize);
             (terms[sum], self.values[sum]) = (terms[sum].saturating_add(1), 0.0);
@@ -74,8 +69,8 @@ impl Tape {
         }
         let inputs =
             self.inputs.iter().map(|&(input, at)| (input, place(at, &mut places))).collect();
-        let results = results.map(|at| place(at, &mut places)).collect();
-        (Self { values, products, inputs, ..self }, results)
+        let results = self.results.iter().map(|&at| place(at, &mut places)).collect();
+        Self { values, products, inputs, results, ..self }
     }
 
     /// All the values of a simplified tape.
@@ -94,8 +89,9 @@ impl Tape {
         values
     }
 
-    /// The slope of one value in each input. An input that stands twice has the sum of both.
-    pub fn slopes(&self, values: &[f64], result: u32) -> Vec<(TapeInput, f64)> {
+    /// The slope of one of the results in each input. An input that stands twice has the sum of both.
+    pub fn slopes(&self, values: &[f64], result: usize) -> Vec<(TapeInput, f64)> {
+        let Some(&result) = self.results.get(result) else { return Vec::new() };
         let mut slopes = vec![0.0; values.len()];
         slopes[result as usize] = 1.0;
         for product in self.products.iter().rev() {

@@ -27,10 +27,7 @@ fn random_network(rng: &mut Xoshiro256PlusPlus) -> Network {
     type Rng = Xoshiro256PlusPlus;
     let decades = [1.0, 2.0, 6.0][rng.random_range(0..3)];
     let failure = |rng: &mut Rng, share: f64| match rng.random_bool(share) {
-        true => OwnFailure::new(
-            Probability::of(0.6 * 10f64.powf(-decades * rng.random::<f64>())),
-            Hours::of(4.0),
-        ),
+        true => failing(0.6 * 10f64.powf(-decades * rng.random::<f64>())),
         false => OwnFailure::NEVER,
     };
     let pick = |rng: &mut Rng, from: &[ElementId]| from[rng.random_range(0..from.len())];
@@ -52,14 +49,8 @@ fn random_network(rng: &mut Xoshiro256PlusPlus) -> Network {
             Some(&to) => (pick(rng, &nodes[..index]), to),
             None => (pick(rng, &nodes), pick(rng, &nodes)),
         };
-        let link = Link {
-            from,
-            to,
-            one_way: rng.random_bool(one_way_share),
-            length: None,
-            route: Box::default(),
-        };
-        network.add(format!("l{index}"), failure(rng, 0.85), Role::Link(link));
+        let one_way = rng.random_bool(one_way_share);
+        network.add_link(failure(rng, 0.85), [from, to], one_way);
     }
     for index in 0..[0, 0, 1, 3][rng.random_range(0..4)] {
         network.add(format!("p{index}"), failure(rng, 1.0), Role::Part);
@@ -68,13 +59,10 @@ fn random_network(rng: &mut Xoshiro256PlusPlus) -> Network {
     for index in 0..[0, 0, 1, 2][rng.random_range(0..4)] {
         let members = some(rng, &network.element_ids().collect::<Vec<_>>(), 3);
         let hit_probability = Probability::of([1.0, 0.3][rng.random_range(0..2)]);
-        network.add(
-            format!("r{index}"),
-            failure(rng, 1.0),
-            Role::Risk(Risk { members, hit_probability }),
-        );
+        let risk = Role::Risk(Risk { members, hit_probability });
+        network.add(format!("r{index}"), failure(rng, 1.0), risk);
     }
-    for index in 0..rng.random_range(1..5) {
+    for _ in 0..rng.random_range(1..5) {
         let connection = match rng.random_range(0..8) {
             0 => Connection::None,
             1 => Connection::Among(nodes.clone()),
@@ -91,14 +79,7 @@ fn random_network(rng: &mut Xoshiro256PlusPlus) -> Network {
                 ];
                 Box::new(Requirement::AtLeast(rng.random_range(1..=3), needs))
             });
-        let customers = rng.random_range(1..20);
-        network.add_service(Service {
-            name: format!("s{index}"),
-            customers,
-            connection,
-            requires,
-            listed: true,
-        });
+        network.add_listed(connection, rng.random_range(1..20)).requires = requires;
     }
     let rule = match rng.random_range(0..6) {
         0 => PairRule::Customers { granted: Vec::new() },
@@ -146,4 +127,28 @@ pub(crate) fn assert_close(found: f64, expected: f64, tolerance: f64, context: i
 pub(crate) fn assert_within(lower: f64, truth: f64, upper: f64, context: impl Debug) {
     let holds = lower <= truth * (1.0 + 1e-13) && truth * (1.0 - 1e-13) <= upper;
     assert!(holds, "{lower:e} to {upper:e} misses {truth:e}, in {context:?}");
+}
+
+/// Shorthands for the networks of tests.
+impl Network {
+    pub fn add_link(
+        &mut self,
+        failure: OwnFailure,
+        [from, to]: [ElementId; 2],
+        one_way: bool,
+    ) -> ElementId {
+        let link = Link { from, to, one_way, length: None, route: Box::default() };
+        self.add(format!("l{}", self.elements.len()), failure, Role::Link(link))
+    }
+
+    pub fn add_listed(&mut self, connection: Connection, customers: u64) -> &mut Service {
+        let name = format!("s{}", self.services.len());
+        let id =
+            self.add_service(Service { name, customers, connection, requires: None, listed: true });
+        &mut self.services[id]
+    }
+}
+
+pub(crate) fn failing(unavailability: f64) -> OwnFailure {
+    OwnFailure::new(Probability::of(unavailability), Hours::of(4.0))
 }

@@ -6,22 +6,18 @@ use crate::base::units::{Alpha, Probability};
 use crate::exact::Solver;
 use crate::exact::bdd::Bdd;
 use crate::exact::gate_solver::GateSolver;
-use crate::exact::join::Pruning;
 use crate::exact::loss_bounds::LossBounds;
+use crate::exact::pass::Pruning;
 use crate::exact::statistic::Statistic;
-use crate::model::random::{assert_close, enumerate, for_each_state, small_model};
+use crate::model::random::{assert_close, enumerate, failing, for_each_state, small_model};
 use crate::model::*;
 
 /// Six or seven nodes with many links: enough states for pruning to drop some.
 fn dense_mesh(seed: u64) -> System {
     let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
-    let failure = |unavailability| OwnFailure {
-        unavailability: Probability::of(unavailability),
-        repair: None,
-    };
     let mut network = Network { alpha: Alpha::of(2.0), ..Network::default() };
     let node =
-        |at: usize| (format!("n{at}"), failure(if at == seed as usize % 9 { 0.1 } else { 0.0 }));
+        |at: usize| (format!("n{at}"), failing(if at == seed as usize % 9 { 0.1 } else { 0.0 }));
     let nodes: Vec<_> = (0..6 + seed as usize % 2)
         .map(node)
         .map(|node| network.add(node.0, node.1, Role::Node(None)))
@@ -31,33 +27,23 @@ fn dense_mesh(seed: u64) -> System {
         for &from in &nodes[..high] {
             let (from, to) = if rng.random_bool(0.5) { (from, to) } else { (to, from) };
             let one_way = seed.is_multiple_of(3) && rng.random_bool(0.4);
-            let link = Role::Link(Link { from, to, one_way, length: None, route: Box::default() });
             if links.len() < 12 && rng.random_bool(0.8) {
-                links.push(network.add(
-                    format!("l{}", links.len()),
-                    failure(rng.random_range(0.01..0.4)),
-                    link,
+                links.push(network.add_link(
+                    failing(rng.random_range(0.01..0.4)),
+                    [from, to],
+                    one_way,
                 ));
             }
         }
     }
     let members = links.iter().copied().step_by(4).collect();
-    network.add(
-        "duct",
-        failure(0.05),
-        Role::Risk(Risk { members, hit_probability: Probability::ONE }),
-    );
+    let duct = Risk { members, hit_probability: Probability::ONE };
+    network.add("duct", failing(0.05), Role::Risk(duct));
     let routes = nodes[1..].iter().map(|&to| Connection::Route { from: vec![nodes[0]], to });
     for (at, connection) in routes.chain([Connection::Among(nodes.clone())]).enumerate() {
         let customers =
             if matches!(connection, Connection::Among(_)) { seed % 2 } else { 1 + at as u64 };
-        network.add_service(Service {
-            name: format!("s{at}"),
-            customers,
-            connection,
-            requires: None,
-            listed: true,
-        });
+        network.add_listed(connection, customers);
     }
     network.pairs.push((NETWORK, PairRule::Reachable { among: nodes }));
     Model::compile(network).unwrap().system
@@ -105,7 +91,7 @@ fn dense_meshes_agree_and_thinned_passes_bracket_the_truth() {
                 let pass = elimination
                     .as_ref()
                     .unwrap()
-                    .pruned_pass(&system.probabilities, false, Pruning { beam, allowance }, budget)
+                    .pass(&system.probabilities, Pruning { beam, allowance }, None, budget)
                     .unwrap();
                 let lower = if output.scale == Scale::Power(2.0) {
                     pass.mean_square()

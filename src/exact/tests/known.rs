@@ -1,8 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Bounds, Control, exactly, full_budget, holds, quick_budget, solve};
-use crate::base::units::Probability;
-use crate::model::random::assert_close;
+use crate::model::random::{assert_close, failing};
 use crate::model::*;
 use crate::scenario::Scenario;
 
@@ -79,21 +78,9 @@ fn chain(links: usize, unavailability: f64, closed: bool) -> System {
         (0..=links).map(|_| network.add("", OwnFailure::NEVER, Role::Node(None))).collect();
     let ends = nodes.windows(2).map(|two| (two[0], two[1]));
     for (from, to) in ends.chain(closed.then_some((nodes[links], nodes[0]))) {
-        let link = Link { from, to, one_way: false, length: None, route: Box::default() };
-        network.add(
-            "",
-            OwnFailure { unavailability: Probability::of(unavailability), repair: None },
-            Role::Link(link),
-        );
+        network.add_link(failing(unavailability), [from, to], false);
     }
-    let connection = Connection::Route { from: vec![nodes[0]], to: nodes[links] };
-    network.add_service(Service {
-        name: "far".into(),
-        customers: 1,
-        connection,
-        requires: None,
-        listed: true,
-    });
+    network.add_listed(Connection::Route { from: vec![nodes[0]], to: nodes[links] }, 1);
     network.pairs.push((NETWORK, PairRule::Reachable { among: nodes }));
     Model::compile(network).unwrap().system
 }

@@ -3,45 +3,36 @@ use rand::RngExt;
 use super::plan::CrudeSampler;
 use super::worker::CrudeWorker;
 use crate::base::control::Control;
-use crate::base::units::{Hours, Probability};
-use crate::model::random::{assert_close, assert_within, enumerate, small_model};
+use crate::base::units::Probability;
+use crate::model::random::{assert_close, assert_within, enumerate, failing, small_model};
 use crate::model::*;
 use crate::sample::blocks::{Sampler, Tally, draw_blocks};
-use crate::sample::stream::Stream;
+use crate::sample::stream::{Generator, Stream};
 use crate::stats::Confidence;
 
 /// A tree of up to 30 nodes, now and then with failing nodes, a mesh or a risk.
 fn random_tree(seed: u64) -> System {
     let rng = &mut Stream::new(seed).generator();
-    let fails = OwnFailure::new(Probability::of(0.01), Hours::of(4.0));
+    let fails = failing(0.01);
+    let now_and_then =
+        |rng: &mut Generator, share| if rng.random_bool(share) { fails } else { OwnFailure::NEVER };
     let (one_way, node_share) = (rng.random_bool(0.5), [0.0, 0.5][rng.random_range(0..2)]);
     let mut network = Network::default();
-    let link = |from, to, one_way| {
-        Role::Link(Link { from, to, one_way, length: None, route: Box::default() })
-    };
     let (mut nodes, mut leaves) = (Vec::new(), Vec::new());
     for index in 0..rng.random_range(3..30) {
-        let node = network.add(
-            "",
-            if rng.random_bool(node_share) { fails } else { OwnFailure::NEVER },
-            Role::Node(None),
-        );
+        let node = network.add("", now_and_then(rng, node_share), Role::Node(None));
         if index > 0 {
             let parent = nodes[rng.random_range(0..index)];
             leaves.retain(|&leaf| leaf != parent);
             leaves.push(node);
-            network.add(
-                "",
-                if rng.random_bool(0.9) { fails } else { OwnFailure::NEVER },
-                link(parent, node, one_way),
-            );
+            network.add_link(now_and_then(rng, 0.9), [parent, node], one_way);
         }
         nodes.push(node);
     }
     if rng.random_bool(0.4) {
         let hub = network.add("", OwnFailure::NEVER, Role::Node(None));
         for &leaf in leaves.iter().take(3) {
-            network.add("", OwnFailure::NEVER, link(hub, leaf, false));
+            network.add_link(OwnFailure::NEVER, [hub, leaf], false);
         }
     }
     if rng.random_bool(0.3) {
@@ -50,15 +41,7 @@ fn random_tree(seed: u64) -> System {
         network.add("", fails, Role::Risk(Risk { members, hit_probability: Probability::ONE }));
     }
     for &to in nodes.iter().filter(|node| node.index() % 3 > 0) {
-        let connection = Connection::Route { from: vec![nodes[0]], to };
-        let customers = rng.random_range(1..9);
-        network.add_service(Service {
-            name: String::new(),
-            customers,
-            connection,
-            requires: None,
-            listed: true,
-        });
+        network.add_listed(Connection::Route { from: vec![nodes[0]], to }, rng.random_range(1..9));
     }
     network.pairs.push(match one_way {
         true => (NETWORK, PairRule::Via { among: leaves, via: vec![nodes[0]] }),
