@@ -22,6 +22,9 @@
 //! Work is spread over the current `rayon` thread pool, whose size never changes a result. With
 //! `default-features = false`, the command line's dependencies are not compiled.
 
+// A new variant of one of our enums then lists the places to change.
+#![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 mod base;
 #[cfg(feature = "cli")]
 mod batch;
@@ -33,12 +36,14 @@ mod exact;
 mod facade;
 mod graph;
 mod hazards;
+#[expect(clippy::wildcard_enum_match_arm, reason = "it matches the enums of other crates")]
 mod import;
 mod model;
 #[cfg(feature = "cli")]
 mod report;
 #[cfg(feature = "cli")]
 mod reproduce;
+mod results;
 mod sample;
 mod scenario;
 mod search;
@@ -55,17 +60,16 @@ pub use facade::{
     solve_with, sweep, sweep_with,
 };
 pub use model::Measure;
+pub use results::{
+    CheckResults, CheckedElement, CheckedSweep, CutOffService, DowntimeQuantile, ExplainedSubject,
+    Explanation, Exposure, FormulaValidity, ImpactFactor, Importance, ImportanceMethod, Judgement,
+    LimitedBy, MeasureValue, MinimalCutSet, RankedBy, Remark, Repair, Results, Row, RowName, Share,
+    SinglePointOfFailure, SlaResults, SweepSummary, SweptKey, Verdict, WhatIf,
+};
 pub use sample::Method;
 pub use scenario::{Scenario, SweepValue};
 pub use stats::Confidence;
-pub use study::check::{CheckResults, CheckedElement, CheckedSweep, Remark, RowName};
-pub use study::explain::{
-    CutOffService, ExplainedSubject, Explanation, Exposure, ImpactFactor, Importance,
-    ImportanceMethod, MeasureValue, MinimalCutSet, RankedBy, SinglePointOfFailure, WhatIf,
-};
-pub use study::sla::{DowntimeQuantile, Repair, SlaResults};
-pub use study::{Judgement, LimitedBy, Options, Results, Row, Share, Verdict};
-pub use summary::{FormulaValidity, SweepSummary, SweptKey};
+pub use study::Options;
 
 /// Runs the example in the manual as a test.
 #[cfg(doctest)]

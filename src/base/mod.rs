@@ -10,6 +10,7 @@ pub(crate) mod files;
 pub(crate) mod geo;
 pub(crate) mod ids;
 pub(crate) mod json;
+pub(crate) mod lane_word;
 pub(crate) mod limits;
 pub(crate) mod place;
 pub(crate) mod spelling;

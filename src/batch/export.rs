@@ -10,7 +10,7 @@ use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::files::stream_atomically;
 use crate::report::{csv, sweep};
-use crate::study::Results;
+use crate::results::Results;
 use crate::summary::Coordinate;
 
 /// The stored size of the points that are in memory at once, for each thread.

@@ -22,8 +22,8 @@ use super::partition::Shard;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::files::stream_atomically;
+use crate::results::Results;
 use crate::sample::Tally;
-use crate::study::Results;
 use crate::summary::Coordinate;
 
 /// How often the file is forced to the disk, against a loss of power.

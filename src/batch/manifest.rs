@@ -10,10 +10,11 @@ use super::partition::Partition;
 use crate::base::error::Result;
 use crate::base::words::number;
 use crate::report::csv::word;
+use crate::results::Share;
 use crate::sample::Method;
 use crate::scenario::Scenario;
 use crate::stats::Confidence;
-use crate::study::{Options, Share};
+use crate::study::Options;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {

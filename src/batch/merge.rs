@@ -15,7 +15,8 @@ use crate::base::error::Result;
 use crate::base::files::write_atomically;
 use crate::base::words::counted;
 use crate::report::{plot::Plot, sweep::plots};
-use crate::summary::{SummaryBuilder, SweepSummary};
+use crate::results::SweepSummary;
+use crate::summary::SummaryBuilder;
 
 /// What a merge has to show.
 pub(crate) struct Merged {

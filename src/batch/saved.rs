@@ -13,8 +13,8 @@ use super::manifest::{Manifest, SamplingGoal};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::words::counted;
+use crate::results::Results;
 use crate::sample::Tally;
-use crate::study::Results;
 use crate::summary::Coordinate;
 
 /// Well below the usual limit of 1,024, and that of 256 on some systems.

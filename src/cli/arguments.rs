@@ -11,10 +11,11 @@ use super::values;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::facade::PreparedStudy;
+use crate::results::Share;
 use crate::sample::Method;
 use crate::scenario::Scenario;
 use crate::stats::Confidence;
-use crate::study::{Options, Share};
+use crate::study::Options;
 
 #[derive(Args, Clone)]
 pub(super) struct InputOptions {

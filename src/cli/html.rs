@@ -9,8 +9,8 @@ use crate::base::error::{Error, Result};
 use crate::base::files::write_atomically;
 use crate::facade::PreparedStudy;
 use crate::report::html::Provenance;
-use crate::study::explain::Explanation;
-use crate::study::{Supplement, supplement};
+use crate::results::{Explanation, Supplement};
+use crate::study::supplement;
 
 /// Options with a value that never change a result.
 const WITHOUT_EFFECT: [&str; 2] = ["--report", "--threads"];

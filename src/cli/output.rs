@@ -6,7 +6,7 @@ use super::arguments::Format;
 use crate::base::control::Control;
 use crate::base::error::{self, Error, Result};
 use crate::report::{self, table::printable};
-use crate::study::Results;
+use crate::results::Results;
 
 /// How a command ended, if not with an error.
 pub(super) enum Ending {

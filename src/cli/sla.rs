@@ -9,7 +9,7 @@ use super::{html, values};
 use crate::base::error::{Error, Result};
 use crate::facade::sla::{self, Allowance, SlaTerms};
 use crate::report;
-use crate::study::sla::Repair;
+use crate::results::Repair;
 
 /// Outage frequency, duration and the risk of breaching an SLA
 ///

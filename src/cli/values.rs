@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use crate::base::units::{HOURS_PER_YEAR, Hours};
+use crate::results::Share;
 use crate::sample::{MOST_TRIALS, Method};
 use crate::stats::Confidence;
-use crate::study::Share;
 
 type ParsedValue<T> = Result<T, String>;
 

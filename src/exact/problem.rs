@@ -133,8 +133,11 @@ impl Problem {
         budget: &mut Budget,
     ) -> Attempt<Self> {
         let mut builder = ProblemBuilder::new(circuit);
-        is_mutual.then(|| builder.terminal(start.sources[0].0));
-        builder.add_graph(if is_mutual { &PathSources::NONE } else { start }, budget)?;
+        if is_mutual {
+            builder.terminal(start.sources[0].0);
+        }
+        let no_sources = PathSources::NONE;
+        builder.add_graph(if is_mutual { &no_sources } else { start }, budget)?;
         let one_way = |factor: &Factor| matches!(factor, Factor::Edge { one_way: true, .. });
         builder.problem.condition = match builder.problem.factors.iter().any(one_way) {
             _ if is_mutual => TermCondition::Mutual,

@@ -2,8 +2,9 @@
 
 use crate::base::control::Control;
 use crate::base::error::Result;
+use crate::results::CheckResults;
 use crate::scenario::Scenario;
-use crate::study::{self, check::CheckResults};
+use crate::study;
 
 /// Builds the scenario, and says what was understood and assumed. Nothing is solved or sampled.
 ///
@@ -27,5 +28,5 @@ pub fn check(scenario: &Scenario) -> Result<CheckResults> {
 
 /// Like [`check`], with a handle by which another thread can cancel it. It then fails.
 pub fn check_with(scenario: &Scenario, control: &Control) -> Result<CheckResults> {
-    study::check::check(scenario, control)
+    study::check(scenario, control)
 }

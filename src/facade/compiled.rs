@@ -8,8 +8,9 @@ use crate::base::error::{Error, Result};
 use crate::base::units::Probability;
 use crate::exact::Solver;
 use crate::model::{Cause, Model};
+use crate::results::Results;
 use crate::scenario::{Case, Scenario};
-use crate::study::{self, Options, Results};
+use crate::study::{self, Options};
 
 /// A scenario's structure and its decomposition, to solve for any unavailabilities.
 ///

@@ -3,9 +3,9 @@
 use super::PreparedStudy;
 use crate::base::control::Control;
 use crate::base::error::{Error, Note, Result};
+use crate::results::Explanation;
 use crate::scenario::Scenario;
-use crate::study::explain::{Explanation, Request};
-use crate::study::{self, Options};
+use crate::study::{self, Options, Request};
 
 /// What [`explain`] is asked.
 #[derive(Clone, Debug, PartialEq)]
@@ -87,7 +87,7 @@ impl PreparedStudy {
             cut_sets: query.cut_sets,
             budget: options.budget.unwrap_or(1.0),
         };
-        let mut found = study::explain::explain(&case.model, &case.extremes, &request, control)?;
+        let mut found = study::explain(&case.model, &case.extremes, &request, control)?;
         (found.scenario, found.caveats) = (case.name.clone(), case.caveats.clone());
         Note::put_first(&case.notes, &mut found.notes, &mut found.warnings);
         Ok(found)

@@ -3,8 +3,9 @@
 use super::PreparedStudy;
 use crate::base::control::Control;
 use crate::base::error::Result;
+use crate::results::Results;
 use crate::scenario::Scenario;
-use crate::study::{self, Options, Results};
+use crate::study::{self, Options};
 
 /// Simulates the scenario, and sets the estimates beside exact values and formulas.
 ///

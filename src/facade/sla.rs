@@ -6,9 +6,9 @@ use super::PreparedStudy;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::units::{Amount, HOURS_PER_YEAR, Hours};
+use crate::results::{Repair, SlaResults, Terms};
 use crate::scenario::Scenario;
-use crate::study::Options;
-use crate::study::sla::{Repair, SlaResults, Terms, simulate};
+use crate::study::{Options, simulate};
 
 /// A service level agreement, and the repairs behind it. The defaults are those of the command.
 #[derive(Clone, Debug, PartialEq)]

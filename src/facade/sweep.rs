@@ -5,9 +5,10 @@ use serde::Serialize;
 
 use crate::base::control::{Control, StoppedBy};
 use crate::base::error::Result;
+use crate::results::{Results, SweepSummary};
 use crate::scenario::{Scenario, SweepValue};
-use crate::study::{Options, Results, SweepPoints};
-use crate::summary::{Coordinate, SummaryBuilder, SweepSummary};
+use crate::study::{Options, SweepPoints};
+use crate::summary::{Coordinate, SummaryBuilder};
 
 /// The results of a sweep. With `serde`, a finished one is the JSON that `fibercut sweep` prints,
 /// which is its summary alone.

@@ -3,7 +3,7 @@
 use super::csv;
 use super::table::{columns, printable};
 use crate::base::words::{counted, grouped, number, rounded, some_of};
-use crate::study::check::{CheckResults, CheckedElement, Remark};
+use crate::results::{CheckResults, CheckedElement, Remark};
 
 /// How many names a line of the table shows. JSON and CSV have them all.
 const NAMES_SHOWN: usize = 12;

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::base::words;
-use crate::study::{Judgement, Row};
+use crate::results::{Judgement, Row};
 
 /// The columns of a result; there is a line for each of its formulas.
 const RESULT_COLUMNS: [&str; 16] = [

@@ -5,7 +5,7 @@ use crate::base::caveats::Caveats;
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::{counted, grouped, number, rounded};
 use crate::model::{LARGEST_PIECE, Measure};
-use crate::study::{Judgement, LimitedBy, Results, Row, Verdict};
+use crate::results::{Judgement, LimitedBy, Results, Row, Verdict};
 
 /// 0.0123 as "1.23%".
 pub(crate) fn percent(share: f64) -> String {

@@ -5,7 +5,7 @@ use super::phrases::{self, Quoted, quoted_unavailability};
 use super::table::{columns, printable};
 use crate::base::words::{grouped, rounded};
 use crate::model::Measure;
-use crate::study::{Results, Row};
+use crate::results::{Results, Row};
 
 /// With more services than this, only the weakest are shown.
 const MOST_SERVICES: usize = 25;

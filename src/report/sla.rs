@@ -5,8 +5,7 @@ use super::phrases::{self, duration, percent};
 use super::table::{columns, printable};
 use crate::base::words::{counted, grouped, number, rounded};
 use crate::model::LARGEST_PIECE;
-use crate::study::sla::{DowntimeQuantile, Repair, SlaResults, SubjectRows, Terms};
-use crate::study::{LimitedBy, Row};
+use crate::results::{DowntimeQuantile, LimitedBy, Repair, Row, SlaResults, SubjectRows, Terms};
 
 /// With more subjects than this, only those most at risk are shown.
 const MOST_SUBJECTS: usize = 10;

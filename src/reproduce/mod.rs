@@ -14,7 +14,8 @@ use std::path::{Path, PathBuf};
 
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
-use crate::study::{Options, Share};
+use crate::results::Share;
+use crate::study::Options;
 use page::PaperResults;
 use papers::PAPERS;
 use reproduction::Reproduction;

@@ -7,7 +7,8 @@ use super::reproduction::{Agreement, Exhibit, Finding};
 use super::table::PaperRecord;
 use super::wording::percent;
 use crate::base::words::grouped;
-use crate::study::{Options, Verdict};
+use crate::results::Verdict;
+use crate::study::Options;
 
 pub(super) const TITLE: &str = "# Five papers, reproduced and checked";
 

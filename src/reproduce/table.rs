@@ -4,8 +4,8 @@ use crate::base::bounds::Bounds;
 use crate::base::error::{Error, Result};
 use crate::model::Measure;
 use crate::report::csv;
+use crate::results::{Row, Share, Verdict};
 use crate::scenario::SweepValue;
-use crate::study::{Row, Share, Verdict};
 
 /// One row of the results at one point of a sweep.
 #[derive(Clone)]

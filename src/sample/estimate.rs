@@ -11,10 +11,9 @@ use super::measurement::{Measurement, ScoreRange};
 use super::proportional::restate;
 use super::rare::{RarePlan, prepare};
 use super::series::{BlockSeries, SamplingContext, draw_to_precision, draw_trials};
-use super::stream::Stream;
 use crate::base::bounds::Bounds;
 use crate::base::budget::Work;
-use crate::base::control::{Control, StoppedBy};
+use crate::base::control::StoppedBy;
 use crate::model::{OutputId, System};
 use crate::stats::{Confidence, Interval, Powers, Sample};
 
@@ -186,50 +185,6 @@ pub(crate) fn estimate(
     };
     let work = preparation + all.iter().map(|series| series.tally.work).sum::<Work>();
     (goals.par_iter().map(estimate_of).collect(), work)
-}
-
-/// How to sample figures beside a command's own rows: by `auto`, with no checkpoints and no
-/// bearing on the progress shown.
-#[derive(Clone, Copy)]
-pub(crate) struct SideSampling {
-    pub precision: f64,
-    pub confidence: Confidence,
-    pub work: Work,
-    pub stream: Stream,
-    /// Tells its streams from those of the run's other samplers.
-    pub round: u32,
-}
-
-impl SideSampling {
-    /// By output: its estimate, if it `is_wanted` and some trials were drawn.
-    pub fn estimate(
-        self,
-        system: &System,
-        is_wanted: impl Fn(usize) -> bool,
-        control: &Control,
-    ) -> Vec<Option<Estimate>> {
-        let Self { precision, confidence, work, stream, round } = self;
-        let goal = |at| PrecisionGoal {
-            output: OutputId::new(at),
-            subtracted_from: None,
-            precision,
-            confidence,
-        };
-        let goals: Vec<_> =
-            (0..system.outputs.len()).filter(|&at| is_wanted(at)).map(goal).collect();
-        let mut found = vec![None; system.outputs.len()];
-        if !goals.is_empty() {
-            let context = SamplingContext { stream, store: None, control: &control.muted() };
-            let stop = StoppingRule::Precision { trials: None, budget: work };
-            for (goal, estimate) in
-                goals.iter().zip(estimate(system, &goals, Method::Auto, stop, round, context).0)
-            {
-                found[goal.output.index()] =
-                    Some(estimate).filter(|estimate| estimate.trials() > 0);
-            }
-        }
-        found
-    }
 }
 
 /// Samples crudely for as long as the rare method would take to start, and returns the outputs

@@ -15,6 +15,10 @@ pub(crate) struct PrecisionGoal {
 }
 
 impl PrecisionGoal {
+    pub fn new(output: OutputId, precision: f64, confidence: Confidence) -> Self {
+        Self { output, subtracted_from: None, precision, confidence }
+    }
+
     /// How many times the trials so far the precision takes; 1 or less once it is reached.
     pub(super) fn growth(&self, measurement: &Measurement) -> f64 {
         let interval = measurement.interval(self.confidence);

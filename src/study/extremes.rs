@@ -1,12 +1,12 @@
 //! Rows that rest on a hazard which is known only within bounds: which they are, and their range.
 
-use super::results::{LimitedBy, Row};
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Work};
 use crate::base::words::some_of;
 use crate::exact::solve;
 use crate::hazards::Extremes;
 use crate::model::{Model, OutputId, System};
+use crate::results::{LimitedBy, Row};
 use crate::sample::{SideSampling, Stream};
 use crate::stats::Confidence;
 

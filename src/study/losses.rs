@@ -4,8 +4,8 @@ use super::options::Options;
 use crate::base::budget::Work;
 use crate::base::control::Control;
 use crate::model::{Loss, Measure, Model, Output, Scale};
+use crate::results::{LossDistribution, Lost, Tail};
 use crate::sample::{Estimate, SideSampling, Stream};
-use crate::stats::Interval;
 
 /// About a second on one core.
 const WORK: Work = 1_000_000_000;
@@ -17,33 +17,9 @@ const MOST_THRESHOLDS: usize = 12;
 /// The points of a sweep take the branches from 0 upwards.
 const BRANCH: u64 = u64::MAX;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Lost {
-    Customers,
-    /// Ordered pairs of nodes.
-    Pairs,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct LossDistribution {
-    pub of: Lost,
-    /// How many there are to lose.
-    pub total: u64,
-    /// By rising threshold.
-    pub tails: Vec<Tail>,
-}
-
-/// The probability that `at_least` or more are lost at a given moment.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Tail {
-    pub at_least: u64,
-    pub probability: Interval,
-    pub approximate: bool,
-}
-
 /// The distribution of customers lost, if the model counts them. Where that is all or nothing,
 /// the distribution of pairs lost follows, as it says more.
-pub(crate) fn distributions(
+pub(super) fn distributions(
     model: &Model,
     options: &Options,
     control: &Control,

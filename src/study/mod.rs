@@ -1,27 +1,26 @@
 //! Questions put to a model: run and compare, check, explain, and the risk to an SLA.
 
 mod approximations;
-pub(crate) mod check;
-pub(crate) mod explain;
+mod check;
+mod explain;
 mod extremes;
 mod independence;
 #[cfg(feature = "cli")]
-pub(crate) mod losses;
+mod losses;
 mod options;
-mod results;
 mod run;
-pub(crate) mod sla;
+mod sla;
 #[cfg(feature = "cli")]
 mod supplement;
 mod sweep;
 mod tighten;
-mod verdict;
 mod warnings;
 
-pub use options::{Options, Share};
-pub use results::{Judgement, LimitedBy, Results, Row};
+pub(crate) use check::check;
+pub(crate) use explain::{Request, explain};
+pub use options::Options;
 pub(crate) use run::{PointContext, run, solve};
+pub(crate) use sla::simulate;
 #[cfg(feature = "cli")]
-pub(crate) use supplement::{Supplement, supplement};
+pub(crate) use supplement::supplement;
 pub(crate) use sweep::SweepPoints;
-pub use verdict::Verdict;

@@ -2,50 +2,14 @@
 
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
 use crate::base::budget::Work;
 use crate::base::error::{Error, Result};
-use crate::base::words::number;
+use crate::results::{Results, Share};
 use crate::sample::{MOST_TRIALS, Method, StoppingRule};
 use crate::stats::Confidence;
 
 /// About 20 s on two cores.
 const DEFAULT_BUDGET: Work = 40_000_000_000;
-
-/// A positive share of a value, such as 0.01 for 1%.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
-#[serde(try_from = "f64")]
-pub struct Share(f64);
-
-impl Share {
-    /// The default precision, and the default tolerance.
-    pub const ONE_PERCENT: Self = Self(0.01);
-
-    /// Checks that `share` is from 1e-9 to 10.
-    pub fn new(share: f64) -> Result<Self> {
-        if (1e-9..=10.0).contains(&share) {
-            return Ok(Self(share));
-        }
-        Err(Error::input(
-            format!("{} is not a usable share", number(share)),
-            "give one from 1e-9 to 10, such as 0.01 or 1%",
-        ))
-    }
-
-    /// The share as a plain number.
-    pub fn get(self) -> f64 {
-        self.0
-    }
-}
-
-impl TryFrom<f64> for Share {
-    type Error = Error;
-
-    fn try_from(share: f64) -> Result<Self> {
-        Self::new(share)
-    }
-}
 
 /// How to sample, when to stop, and how strictly to judge.
 ///
@@ -103,6 +67,11 @@ impl Options {
             ));
         }
         Ok(())
+    }
+
+    /// The results of a scenario, with no rows yet.
+    pub(super) fn empty_results(&self, scenario: &str) -> Results {
+        Results::new(scenario, self.seed, self.confidence, self.tolerance)
     }
 
     /// When to stop, once so much work has been done.

@@ -5,16 +5,15 @@ use rustc_hash::FxHashMap;
 use super::approximations::general_approximations;
 use super::extremes::{self, HazardRange};
 use super::independence::{self, has_correlations, independent_system};
-use super::options::{Options, Share};
-use super::results::{Judgement, Results, Row};
+use super::options::Options;
 use super::tighten::tighten_all;
-use super::verdict::Verdict;
 use super::warnings;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Work};
 use crate::base::control::{Control, StoppedBy};
 use crate::exact::{self, Solver, full_budget, quick_budget};
 use crate::model::{Formula, Measure, Model, RowDefinition, System};
+use crate::results::{Judgement, Results, Row, Share, Verdict};
 use crate::sample::{
     BlockStore, Estimate, PrecisionGoal, SamplingContext, SideSampling, Stream, estimate,
 };
@@ -142,7 +141,7 @@ impl<'a> RowComparison<'a> {
         options: &'a Options,
         point: PointContext<'a>,
     ) -> Self {
-        let mut results = Results::new(&case.name, options);
+        let mut results = options.empty_results(&case.name);
         results.open_with(&case.notes);
         results.caveats = case.caveats.clone();
         results
@@ -367,9 +366,7 @@ impl<'a> RowComparison<'a> {
 
 fn goal(row: &RowDefinition, precision: f64, confidence: Confidence) -> PrecisionGoal {
     PrecisionGoal {
-        output: row.output,
         subtracted_from: row.subtracted_from,
-        precision,
-        confidence,
+        ..PrecisionGoal::new(row.output, precision, confidence)
     }
 }

@@ -1,32 +1,22 @@
-//! What a report shows beyond a command's results: the weak elements, and how large outages are.
+//! Working out the [`Supplement`] of a report, within a small budget.
 
 use std::borrow::Cow;
 use std::time::Duration;
 
 use super::Options;
-use super::explain::{Explanation, Request, explain};
-use super::losses::{LossDistribution, distributions};
+use super::explain::{Request, explain};
+use super::losses::distributions;
 use crate::base::control::Control;
 use crate::hazards::Extremes;
-use crate::model::{Model, Network};
-use crate::stats::Confidence;
+use crate::model::Model;
+use crate::results::{Explanation, Supplement};
 
 /// The share of `explain`'s usual work that finding the weak elements gets.
 const BUDGET: f64 = 0.25;
 /// How far past a time limit this work may go.
 const OVERTIME: Duration = Duration::from_millis(400);
 
-pub(crate) struct Supplement<'a> {
-    pub network: &'a Network,
-    /// Its importance ranks the weak elements. It is `None` if there is no service.
-    pub explanation: Option<Cow<'a, Explanation>>,
-    pub losses: Vec<LossDistribution>,
-    /// The seed and the level of the intervals in `losses`.
-    pub seed: u64,
-    pub confidence: Confidence,
-}
-
-/// Works it out within a small budget. An explanation that is `known` already is not made again.
+/// An explanation that is `known` already is not made again.
 pub(crate) fn supplement<'a>(
     model: &'a Model,
     known: Option<&'a Explanation>,

@@ -4,11 +4,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::{Options, PointContext, Results, run};
+use super::{Options, PointContext, run};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::exact::Solver;
 use crate::model::Model;
+use crate::results::Results;
 use crate::sample::BlockStore;
 use crate::scenario::{Case, ParameterSweep, Scenario, SweepValue};
 

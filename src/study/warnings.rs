@@ -1,9 +1,9 @@
 //! What to beware of in a run's results, each with what to try next.
 
-use super::results::Row;
 use crate::base::bounds::Bounds;
 use crate::base::control::StoppedBy;
 use crate::base::words::{number, some_of};
+use crate::results::Row;
 use crate::sample::{Estimate, Method};
 use crate::stats::Confidence;
 
@@ -89,12 +89,7 @@ mod tests {
         let text = "link = [{ from = 'a', to = 'b', unavailability = 0.1 }]
             service = [{ id = 's', from = 'a', to = 'b' }]";
         let system = Scenario::parse(text).unwrap().build().unwrap().model.system;
-        let goal = PrecisionGoal {
-            output: OutputId::new(0),
-            subtracted_from: None,
-            precision: 0.01,
-            confidence: Confidence::default(),
-        };
+        let goal = PrecisionGoal::new(OutputId::new(0), 0.01, Confidence::default());
         let context =
             SamplingContext { stream: Stream::new(1), store: None, control: &Control::new() };
         let sampled =

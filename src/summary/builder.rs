@@ -3,11 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::grid::{Coordinate, Dimension, region};
-use super::results::{FormulaValidity, SweepSummary, SweptKey};
 use crate::base::caveats::Caveats;
 use crate::base::words::{counted, grouped};
 use crate::model::Measure;
-use crate::study::{LimitedBy, Results, Row, Verdict};
+use crate::results::{FormulaValidity, LimitedBy, Results, Row, SweepSummary, SweptKey, Verdict};
 
 /// The version of the JSON form.
 const FORMAT: u32 = 1;

@@ -2,7 +2,6 @@
 
 mod builder;
 mod grid;
-mod results;
 #[cfg(test)]
 mod tests;
 
@@ -10,4 +9,3 @@ pub(crate) use builder::SummaryBuilder;
 pub(crate) use grid::Coordinate;
 #[cfg(feature = "cli")]
 pub(crate) use grid::Dimension;
-pub use results::{FormulaValidity, SweepSummary, SweptKey};

@@ -1,7 +1,7 @@
 //! All the lists of an explanation in one CSV table, told apart by its first column.
 
 use crate::report::csv::{lines, number, text, word};
-use crate::study::explain::{Explanation, MeasureValue};
+use crate::results::{Explanation, MeasureValue};
 
 const COLUMNS: [&str; 23] = [
     "list",

@@ -3,7 +3,7 @@
 use crate::base::words::{counted, grouped, rounded, some_of};
 use crate::model::Measure;
 use crate::report::phrases::{downtime_a_year, limited_availability, percent, with_caveats};
-use crate::study::explain::{ExplainedSubject, Explanation, ImportanceMethod, RankedBy, WhatIf};
+use crate::results::{ExplainedSubject, Explanation, ImportanceMethod, RankedBy, WhatIf};
 
 /// The what-if if there is one, then what to fix first, then how the weakest service fails.
 pub(crate) fn findings(found: &Explanation) -> Vec<String> {

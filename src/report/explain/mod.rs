@@ -9,7 +9,7 @@ pub(crate) use findings::findings;
 pub(crate) use tables::{Listing, listings};
 
 use super::table::{columns, printable};
-use crate::study::explain::Explanation;
+use crate::results::Explanation;
 
 /// `rows` is the most that one list shows.
 pub(crate) fn table(found: &Explanation, rows: usize) -> String {

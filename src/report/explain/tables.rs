@@ -4,9 +4,7 @@ use crate::base::bounds::Bounds;
 use crate::base::words::{counted, grouped, rounded, some_of};
 use crate::model::Measure;
 use crate::report::phrases::{percent, range};
-use crate::study::explain::{
-    ExplainedSubject, Explanation, ImportanceMethod, MeasureValue, WhatIf,
-};
+use crate::results::{ExplainedSubject, Explanation, ImportanceMethod, MeasureValue, WhatIf};
 
 /// Services past so many only get their line in the overview.
 const MOST_IN_DETAIL: usize = 3;

@@ -11,7 +11,7 @@ use crate::report::csv::word;
 use crate::report::phrases::{self, Quoted, quoted_unavailability};
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::report::results::shown_rows;
-use crate::study::{Judgement, Results, Row};
+use crate::results::{Judgement, Results, Row};
 
 const MOST_ROWS: usize = 120;
 const MOST_FORMULAS: usize = 12;

@@ -6,8 +6,7 @@ use super::page::{Page, Provenance, table};
 use super::text::{clipped, prose};
 use super::{losses, network};
 use crate::report::explain::{Listing, findings, listings};
-use crate::study::Supplement;
-use crate::study::explain::Explanation;
+use crate::results::{Explanation, Supplement};
 
 /// However many were asked for, a page shows no more.
 const MOST_ROWS: usize = 50;

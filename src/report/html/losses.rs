@@ -7,9 +7,8 @@ use super::page::{plot, table};
 use crate::base::words::{grouped, rounded};
 use crate::report::phrases;
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
+use crate::results::{LossDistribution, Lost, Supplement, Tail};
 use crate::stats::{Confidence, Interval};
-use crate::study::Supplement;
-use crate::study::losses::{LossDistribution, Lost, Tail};
 
 pub(super) fn section(supplement: &Supplement) -> Markup {
     let &Supplement { network, losses: ref distributions, confidence, .. } = supplement;

@@ -8,8 +8,7 @@ use super::text::{name, prose};
 use crate::base::words::{counted, grouped, rounded};
 use crate::model::{ElementId, Measure, Network, Role};
 use crate::report::phrases;
-use crate::study::Supplement;
-use crate::study::explain::{Explanation, Importance, ImportanceMethod};
+use crate::results::{Explanation, Importance, ImportanceMethod, Supplement};
 
 const MOST_WEAK: usize = 8;
 /// An element with less than this share of the worst one's is not worth a mark.

@@ -7,7 +7,7 @@ use super::{estimates, losses, network};
 use crate::base::words::{number, rounded};
 use crate::model::Measure;
 use crate::report::phrases;
-use crate::study::{Results, Supplement};
+use crate::results::{Results, Supplement};
 
 pub(crate) fn page(results: &Results, supplement: &Supplement, provenance: &Provenance) -> String {
     let mut assumptions = results.notes.clone();

@@ -9,8 +9,7 @@ use super::{losses, network};
 use crate::base::words::rounded;
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::report::{phrases, sla};
-use crate::study::Supplement;
-use crate::study::sla::{DowntimeQuantile, SlaResults, SubjectRows, Terms};
+use crate::results::{DowntimeQuantile, SlaResults, SubjectRows, Supplement, Terms};
 
 const MOST_SUBJECTS: usize = 10;
 const MOST_PLOTTED: usize = 4;

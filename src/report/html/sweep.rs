@@ -9,9 +9,8 @@ use crate::base::error::Error;
 use crate::base::words::{counted, grouped};
 use crate::report::phrases;
 use crate::report::plot::Plot;
+use crate::results::{FormulaValidity, Supplement, SweepSummary};
 use crate::scenario::SweepValue;
-use crate::study::Supplement;
-use crate::summary::{FormulaValidity, SweepSummary};
 
 const MOST_ROWS: usize = 60;
 const MOST_FINDINGS: usize = 5;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::base::error::Result;
 use crate::model::LARGEST_PIECE;
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
-use crate::study::{Results, Row};
+use crate::results::{Results, Row};
 use crate::summary::Dimension;
 
 const MOST_PLOTS: usize = 4;

@@ -3,7 +3,8 @@
 use crate::base::words::{counted, grouped};
 use crate::report::table::{columns, printable};
 use crate::report::{csv, phrases};
-use crate::summary::{Coordinate, FormulaValidity, SweepSummary};
+use crate::results::{FormulaValidity, SweepSummary};
+use crate::summary::Coordinate;
 
 /// The lines of the table for a terminal.
 const MOST_SHOWN: usize = 25;

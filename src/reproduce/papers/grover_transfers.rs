@@ -7,7 +7,7 @@ use crate::reproduce::chart::{Chart, XAxis};
 use crate::reproduce::reproduction::{Reproduction, SweepPoint, source};
 use crate::reproduce::table::{PaperRecord, PaperTable, missing};
 use crate::reproduce::wording::whole;
-use crate::study::Row;
+use crate::results::Row;
 
 /// A class of dual failures: the example that the table gives, its printed size, and whether the
 /// table says that it causes outage. `C1` is the core of node 1, and `1A` feed A's add/drop there.

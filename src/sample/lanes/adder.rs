@@ -1,6 +1,6 @@
 //! Carry-save addition: weighted sums of words, lane by lane. See Warren, "Hacker's Delight".
 
-use super::word::{LANES, Word};
+use super::{LANES, Word};
 
 /// A sum's terms: for each bit of the weights, the slots that have it.
 #[derive(Debug, Default)]

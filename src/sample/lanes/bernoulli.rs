@@ -1,7 +1,7 @@
 //! Bernoulli draws of events for all lanes: likely ones as whole words, the rest as Poisson points.
 
 use super::wide::{Numerator, WideGenerator};
-use super::word::{LANES, Word};
+use super::{LANES, Word};
 use crate::base::units::Probability;
 use crate::model::EventId;
 use crate::sample::poisson::PoissonPoints;

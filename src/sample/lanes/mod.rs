@@ -3,26 +3,22 @@
 
 mod adder;
 mod bernoulli;
-mod detached;
-mod flood;
 mod program;
 mod wide;
-mod word;
 
+pub(crate) use crate::base::lane_word::{LANES, Word, vectorised};
 pub(crate) use bernoulli::{EventSampler, POINT_WORK};
 pub(crate) use program::{LazyEvent, Program};
 pub(crate) use wide::WideGenerator;
-pub(crate) use word::{LANES, Word, vectorised};
 
 use rand::Rng;
 
 use self::adder::Adder;
-use self::detached::DetachedComponents;
-use self::flood::FloodFill;
 use self::program::{FloodPlan, LossReadout, Operation};
 use super::stream::{Generator, Stream};
 use crate::base::budget::Budget;
 use crate::base::control::Attempt;
+use crate::graph::{DetachedComponents, FloodFill};
 use crate::model::{EventId, GateId, LossId, ordered_pairs};
 
 /// With more words than fit in the processor's cache, every step waits for memory.

@@ -5,7 +5,7 @@
 
 use rand::Rng;
 
-use super::word::Word;
+use super::Word;
 use crate::model::EventId;
 use crate::sample::stream::Generator;
 
@@ -30,18 +30,14 @@ impl WideGenerator {
     }
 
     /// Sets each bit of each event's word with the probability of so many 256ths.
-    pub(super) fn draw_words(
-        &mut self,
-        event_sampler: &[(EventId, Numerator)],
-        events: &mut [Word],
-    ) {
+    pub(super) fn draw_words(&mut self, numerators: &[(EventId, Numerator)], events: &mut [Word]) {
         #[cfg(target_arch = "x86_64")]
-        if super::word::has_wide_vectors() {
+        if crate::base::lane_word::has_wide_vectors() {
             // SAFETY: it is safe code that needs AVX2, which was just found.
             #[allow(unsafe_code)]
-            return unsafe { self.draw_with_avx2(event_sampler, events) };
+            return unsafe { self.draw_with_avx2(numerators, events) };
         }
-        self.draw_portably(event_sampler, events);
+        self.draw_portably(numerators, events);
     }
 
     fn next(&mut self) -> Word {
@@ -52,8 +48,8 @@ impl WideGenerator {
         result
     }
 
-    fn draw_portably(&mut self, event_sampler: &[(EventId, Numerator)], events: &mut [Word]) {
-        for &(event, numerator) in event_sampler {
+    fn draw_portably(&mut self, numerators: &[(EventId, Numerator)], events: &mut [Word]) {
+        for &(event, numerator) in numerators {
             let mut word = Word::NONE;
             for bit in 0..Numerator::BITS {
                 word = (word ^ flip(numerator, bit)) & self.next();
@@ -65,7 +61,7 @@ impl WideGenerator {
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2")]
-    fn draw_with_avx2(&mut self, event_sampler: &[(EventId, Numerator)], events: &mut [Word]) {
+    fn draw_with_avx2(&mut self, numerators: &[(EventId, Numerator)], events: &mut [Word]) {
         use std::arch::x86_64::{
             _mm256_add_epi64 as add, _mm256_and_si256 as and, _mm256_extract_epi64 as part,
             _mm256_or_si256 as or, _mm256_set_epi64x as join, _mm256_slli_epi64 as left,
@@ -82,7 +78,7 @@ impl WideGenerator {
         };
         let (mut a, mut b, mut c, mut d) =
             (load(self.0[0]), load(self.0[1]), load(self.0[2]), load(self.0[3]));
-        for &(event, numerator) in event_sampler {
+        for &(event, numerator) in numerators {
             let mut word = load(Word::NONE);
             for bit in 0..Numerator::BITS {
                 let (sum, shifted) = (add(a, d), left::<17>(b));
@@ -120,15 +116,15 @@ mod tests {
     }
 
     #[test]
-    fn both_paths_toss_the_same_bits() {
-        let event_sampler: Vec<_> = (0..=Numerator::MAX)
+    fn both_paths_draw_the_same_bits() {
+        let numerators: Vec<_> = (0..=Numerator::MAX)
             .map(|numerator| (EventId::new(numerator.into()), numerator))
             .collect();
         let (mut chosen, mut portable) =
             ((generator(), [Word::NONE; 256]), (generator(), [Word::NONE; 256]));
         for _ in 0..2 {
-            chosen.0.draw_words(&event_sampler, &mut chosen.1);
-            portable.0.draw_portably(&event_sampler, &mut portable.1);
+            chosen.0.draw_words(&numerators, &mut chosen.1);
+            portable.0.draw_portably(&numerators, &mut portable.1);
             assert_eq!(chosen.1, portable.1);
         }
     }

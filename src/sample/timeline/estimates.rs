@@ -6,15 +6,15 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::plan::Timeline;
-use super::ratio::PairedSample;
 use super::slots::Quantity;
+use crate::base::bounds::Bounds;
 use crate::base::budget::Work;
 use crate::base::control::StoppedBy;
 use crate::model::OutputId;
 use crate::sample::blocks::Sampler;
 use crate::sample::series::{BlockSeries, draw_to_precision, draw_trials};
 use crate::sample::{MOST_TRIALS, PrecisionGoal, SamplingContext, StoppingRule, Tally};
-use crate::stats::{Confidence, Interval, Powers, Sample};
+use crate::stats::{Confidence, Interval, PairedSample, Powers, Sample};
 
 /// A row that cannot reach the precision gets this part of the budget, unless the run is patient.
 const FIRST_LOOK: Work = 20;
@@ -41,18 +41,13 @@ pub(crate) struct SampledPeriods {
 
 pub(crate) fn draw(
     timeline: &Arc<Timeline>,
-    aim: TimelineGoal,
+    goal: TimelineGoal,
     context: SamplingContext,
 ) -> SampledPeriods {
-    let TimelineGoal { precision, confidence, .. } = aim;
+    let TimelineGoal { precision, confidence, .. } = goal;
     let subjects = 0..timeline.shares.len();
     let goals = subjects.flat_map(|subject| {
-        let goal = PrecisionGoal {
-            output: OutputId::new(subject),
-            subtracted_from: None,
-            precision,
-            confidence,
-        };
+        let goal = PrecisionGoal::new(OutputId::new(subject), precision, confidence);
         Quantity::ALL.map(|quantity| (timeline.slots.quantity(subject, quantity), goal))
     });
     let mut series = [BlockSeries::new(Box::new(timeline.clone()), 0, goals.collect())];
@@ -63,14 +58,14 @@ pub(crate) fn draw(
         stopped_by,
         shares_of_periods: Mutex::default(),
     };
-    let (trials, budget) = match aim.stop {
+    let (trials, budget) = match goal.stop {
         StoppingRule::Trials(trials) => {
             let stopped_by = draw_trials(&mut series, trials, context);
             return drawn(&series[0], stopped_by);
         }
         StoppingRule::Precision { trials, budget } => (trials, budget),
     };
-    if !aim.patient {
+    if !goal.patient {
         draw_to_precision(&mut series, trials, budget / FIRST_LOOK, context);
         let most_growth = budget as f64 / series[0].tally.work.max(1) as f64;
         let mut growths = series[0].growths(context.control).into_iter();
@@ -120,11 +115,7 @@ impl SampledPeriods {
         let slot = self.timeline.slots.quantity(subject, quantity);
         let score_range = self.timeline.score_range(slot);
         if score_range.width == 0.0 {
-            return Interval {
-                estimate: score_range.floor,
-                lower: score_range.floor,
-                upper: score_range.floor,
-            };
+            return Interval::around(score_range.floor, Bounds::exactly(score_range.floor));
         }
         let most = self.timeline.ranges.0[quantity as usize];
         score_range.interval(self.tally.sample(slot), self.confidence).map(|value| value.min(most))

@@ -35,7 +35,7 @@ impl GateReaders {
         hit_chance: impl Fn(GateId) -> Option<f64>,
         budget: &mut Budget,
     ) -> (Self, IncrementalState) {
-        let mut wires = Vec::new();
+        let mut readers_of = Vec::new();
         let mut missing = Vec::with_capacity(structure.gates.len());
         for (index, gate) in structure.gates.iter().enumerate() {
             let id = GateId::new(index);
@@ -43,29 +43,31 @@ impl GateReaders {
             match gate.inputs().iter().find_map(|&input| Some((input, hit_chance(input)?))) {
                 Some((hit, chance)) => {
                     let risk = gate.inputs().iter().filter(|&&input| input != hit);
-                    wires.extend(risk.map(|&risk| (risk, GateReader::Hit(id, chance))));
+                    readers_of.extend(risk.map(|&risk| (risk, GateReader::Hit(id, chance))));
                     missing.push(1);
                 }
                 None => {
-                    wires.extend(gate.inputs().iter().map(|&input| (input, GateReader::Gate(id))));
+                    readers_of
+                        .extend(gate.inputs().iter().map(|&input| (input, GateReader::Gate(id))));
                     missing.push(gate.threshold() as i32);
                 }
             }
         }
         let (vertices, edges) = (structure.graph.vertices.iter(), structure.graph.edges.iter());
-        wires.extend(
+        readers_of.extend(
             vertices
                 .enumerate()
                 .map(|(at, vertex)| (vertex.down, GateReader::Vertex(VertexId::new(at)))),
         );
-        wires.extend(
+        readers_of.extend(
             edges.enumerate().map(|(at, edge)| (edge.down, GateReader::Edge(EdgeId::new(at)))),
         );
-        wires.extend(watched.iter().zip(0..).map(|(&gate, at)| (gate, GateReader::Watched(at))));
+        readers_of
+            .extend(watched.iter().zip(0..).map(|(&gate, at)| (gate, GateReader::Watched(at))));
         // Units that only keep a crew busy set this gate.
-        wires.retain(|wire| wire.0 != GateId::NEVER);
-        wires.sort_by_key(|wire| wire.0);
-        let start = |gate: usize| wires.partition_point(|wire| wire.0.index() < gate) as u32;
+        readers_of.retain(|entry| entry.0 != GateId::NEVER);
+        readers_of.sort_by_key(|entry| entry.0);
+        let start = |gate: usize| readers_of.partition_point(|entry| entry.0.index() < gate) as u32;
 
         let roots = structure.origins.iter().map(|it| (it.sources.clone(), it.direction));
         let reach = DynamicReachability::new(&structure.graph, roots.collect(), budget);
@@ -86,7 +88,7 @@ impl GateReaders {
         let mut intact = IncrementalState { missing, reach, waiting };
         let starts = (0..=structure.gates.len()).map(start).collect();
         let gate_readers =
-            Self { starts, readers: wires.iter().map(|wire| wire.1).collect(), unreached };
+            Self { starts, readers: readers_of.iter().map(|entry| entry.1).collect(), unreached };
         if !budget.is_halted() {
             intact.set(&gate_readers, GateId::ALWAYS, true, budget, |_| false, |_| {});
         }
@@ -128,10 +130,10 @@ impl IncrementalState {
         let (step, turning) = if down { (-1, 0) } else { (1, 1) };
         self.waiting.push(gate);
         while let Some(gate) = self.waiting.pop() {
-            let wires = gate_readers.starts[gate.index()] as usize
+            let readers_of = gate_readers.starts[gate.index()] as usize
                 ..gate_readers.starts[gate.index() + 1] as usize;
-            budget.count(4 + 2 * wires.len());
-            for reader in &gate_readers.readers[wires] {
+            budget.count(4 + 2 * readers_of.len());
+            for reader in &gate_readers.readers[readers_of] {
                 match *reader {
                     GateReader::Gate(gate) => {
                         self.missing[gate.index()] += step;

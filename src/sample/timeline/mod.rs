@@ -9,7 +9,6 @@ mod estimates;
 mod incremental;
 mod outages;
 mod plan;
-mod ratio;
 mod slots;
 mod terms;
 #[cfg(test)]

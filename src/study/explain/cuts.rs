@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::results::{ExplainedSubject, MinimalCutSet};
 use crate::base::bounds::{Bounds, TIGHT};
 use crate::base::budget::Budget;
 use crate::exact::solve;
 use crate::model::{EventId, GateId, Loss, Model, Scale, System, SystemBuilder};
+use crate::results::{ExplainedSubject, MinimalCutSet};
 use crate::search::MinimalCut;
 
 /// A system that fails by some cut sets alone, with one output for each: that it or an earlier

@@ -5,12 +5,12 @@
 use std::cmp::Reverse;
 
 use super::cuts::unions_of;
-use super::results::{Importance, ImportanceMethod};
 use super::subjects::sort_key;
 use crate::base::budget::Budget;
 use crate::base::control::Control;
 use crate::exact::{ConditionalMeans, conditionals};
 use crate::model::{ElementId, EventId, Model, State, System, Term};
+use crate::results::{Importance, ImportanceMethod};
 use crate::search::MinimalCut;
 
 /// A difference below this share of its terms is rounding.

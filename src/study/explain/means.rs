@@ -1,11 +1,11 @@
 //! The values by which services are compared: exact where that is quick, and else sampled.
 
-use super::results::MeasureValue;
 use crate::base::bounds::Bounds;
 use crate::base::budget::Work;
 use crate::base::control::Control;
 use crate::exact::{quick_budget, solve};
 use crate::model::System;
+use crate::results::MeasureValue;
 use crate::sample::{SideSampling, Stream};
 use crate::study::Options;
 

@@ -3,7 +3,6 @@
 mod cuts;
 mod importance;
 mod means;
-mod results;
 mod single_failures;
 mod subjects;
 #[cfg(test)]
@@ -13,11 +12,6 @@ mod what_if;
 use std::cmp::Reverse;
 
 use rayon::prelude::*;
-
-pub use results::{
-    CutOffService, ExplainedSubject, Explanation, Exposure, ImpactFactor, Importance,
-    ImportanceMethod, MeasureValue, MinimalCutSet, RankedBy, SinglePointOfFailure, WhatIf,
-};
 
 use super::extremes;
 use super::tighten::partitioned;
@@ -30,6 +24,9 @@ use crate::base::words::{counted, grouped, some_of};
 use crate::exact::quick_budget;
 use crate::hazards::Extremes;
 use crate::model::{Cause, ElementId, Loss, Model, OutputId, Scale, State};
+use crate::results::{
+    Explanation, Importance, ImportanceMethod, MinimalCutSet, SinglePointOfFailure,
+};
 use crate::search::likeliest_cut_sets;
 use importance::ImportanceBasis;
 use single_failures::SingleFailures;

@@ -2,7 +2,6 @@
 
 use std::cmp::Reverse;
 
-use super::results::ImpactFactor;
 use super::subjects::sort_key;
 use crate::base::budget::Budget;
 use crate::base::control::{Attempt, Control};
@@ -10,6 +9,7 @@ use crate::base::units::Probability;
 use crate::base::words::counted;
 use crate::exact::{quick_budget, solve};
 use crate::model::{Cause, ElementId, EventId, GateId, Loss, LossId, Model, Scale, System, Term};
+use crate::results::ImpactFactor;
 use crate::sample::lanes::{LANES, Lanes, Program};
 use crate::search::WorkingPaths;
 

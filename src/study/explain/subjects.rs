@@ -1,7 +1,6 @@
 //! Choosing what to explain.
 
 use super::means::means;
-use super::results::{ExplainedSubject, Explanation, MeasureValue, RankedBy};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::text::composed;
@@ -9,6 +8,7 @@ use crate::base::words::{counted, grouped, nearest, some_of};
 use crate::model::{
     GateId, Loss, Measure, Model, NETWORK, Network, Scale, ServiceId, Term, merged_terms,
 };
+use crate::results::{ExplainedSubject, Explanation, MeasureValue, RankedBy};
 
 /// Unless the user names them, only so many services and classes are explained.
 const MOST_SUBJECTS: usize = 20;

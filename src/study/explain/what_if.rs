@@ -3,13 +3,13 @@
 use std::cmp::Reverse;
 
 use super::means::means;
-use super::results::{CutOffService, Exposure, WhatIf};
 use super::subjects::sort_key;
 use crate::base::control::Control;
 use crate::graph::{Direction, VertexId};
 use crate::model::{
     Connection, ElementId, LARGEST_PIECE, Loss, Measure, Model, NETWORK, Scale, ServiceId, State,
 };
+use crate::results::{CutOffService, Exposure, WhatIf};
 
 /// `states` are those of the two models with nothing else failed.
 pub(super) fn compare(

@@ -6,20 +6,20 @@ use rayon::prelude::*;
 
 use super::closed_forms::known;
 use super::exact_values::ExactSlaValues;
-use super::results::{DowntimeQuantile, LEVELS, SlaResults};
+use crate::base::bounds::Bounds;
 use crate::base::control::{Control, StoppedBy};
 use crate::base::error::{Error, Result};
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::{rounded, some_of};
 use crate::exact::quick_budget;
 use crate::model::{Measure, Model};
+use crate::results::{DowntimeQuantile, QUANTILE_LEVELS, Results, Row, Share, SlaResults};
 use crate::sample::timeline::{SampledPeriods, Terms, Timeline, TimelineGoal, draw};
 use crate::sample::{Method, SamplingContext, StoppingRule, Stream};
 use crate::scenario::Case;
 use crate::stats::Interval;
-use crate::study::extremes::hazard_ranges;
-use crate::study::options::{Options, Share};
-use crate::study::results::{Results, Row};
+use crate::study::extremes::{self, HazardRange, hazard_ranges};
+use crate::study::options::Options;
 use crate::study::warnings::{names, of_halt};
 
 /// Fails if there is no service, or some element lacks a repair time.
@@ -40,10 +40,28 @@ pub(crate) fn simulate(
     );
     let mut sla = simulate_model(&case.name, &case.model, terms, options, control)?;
     let services = case.model.rows.iter().filter(|row| row.measure == Measure::UNAVAILABILITY);
-    sla.widen(services.map(|row| hazard_ranges.get(row.output.index()).copied().flatten()));
+    widen(&mut sla, services.map(|row| hazard_ranges.get(row.output.index()).copied().flatten()));
     sla.results.caveats = case.caveats.clone();
     sla.results.open_with(&case.notes);
     Ok(sla)
+}
+
+/// Takes the range of each subject's unavailability. It bounds the mean downtime; of the other
+/// measures it only shows that their intervals are for a stand-in.
+fn widen(sla: &mut SlaResults, hazard_ranges: impl Iterator<Item = Option<HazardRange>>) {
+    let Results { rows, warnings, .. } = &mut sla.results;
+    let quantiles = sla.downtime_quantiles.chunks_mut(QUANTILE_LEVELS.len());
+    for (([outages, mean_outage, downtime, breach, penalty], quantiles), hazard_range) in
+        rows.as_chunks_mut().0.iter_mut().zip(quantiles).zip(hazard_ranges)
+    {
+        let Some(hazard_range) = hazard_range else { continue };
+        hazard_range.widen(downtime, 1.0, |share| share * sla.terms.period.get() * 60.0);
+        for row in [outages, mean_outage, breach, penalty] {
+            (row.limited_by, row.approximate) = (Some(hazard_range.limited_by), true);
+        }
+        quantiles.iter_mut().for_each(|quantile| quantile.approximate = true);
+    }
+    warnings.extend(extremes::warnings(rows.iter().map(|row| (&*row.subject, row.limited_by))));
 }
 
 pub(super) fn simulate_model(
@@ -73,7 +91,7 @@ pub(super) fn simulate_model(
     };
     let unfinished = (options.exact && hurried.halted().is_some())
         .then(|| format!("Some exact values may be missing: {}.", hurried.reason("")));
-    let aim = TimelineGoal {
+    let goal = TimelineGoal {
         stop: options.stop(0),
         precision: options.precision.unwrap_or(Share::ONE_PERCENT).get(),
         confidence: options.confidence,
@@ -83,13 +101,13 @@ pub(super) fn simulate_model(
     };
     let drawn = draw(
         &timeline,
-        aim,
+        goal,
         SamplingContext { stream: Stream::new(options.seed), store: None, control },
     );
     let builder =
-        RowBuilder { drawn: &drawn, terms, aim, approximate: timeline.warm_up_hours().is_some() };
+        RowBuilder { drawn: &drawn, terms, goal, approximate: timeline.warm_up_hours().is_some() };
 
-    let mut results = Results::new(name, options);
+    let mut results = options.empty_results(name);
     let subjects = || names.par_iter().enumerate();
     results.rows =
         subjects().flat_map_iter(|(at, name)| builder.rows(at, name, known[at])).collect();
@@ -105,14 +123,14 @@ pub(super) fn simulate_model(
     }));
     results.notes.extend(unfinished);
     let mut sla = SlaResults { results, terms: *terms, downtime_quantiles };
-    sla.results.warnings = warnings(&sla, &timeline, aim);
+    sla.results.warnings = warnings(&sla, &timeline, goal);
     Ok(sla)
 }
 
 struct RowBuilder<'a> {
     drawn: &'a SampledPeriods,
     terms: &'a Terms,
-    aim: TimelineGoal,
+    goal: TimelineGoal,
     approximate: bool,
 }
 
@@ -127,11 +145,7 @@ impl RowBuilder<'_> {
         let mean_outage = match drawn.has_mean_outage(at) {
             true => row(
                 Measure::MEAN_OUTAGE_HOURS,
-                drawn.mean_outage_hours(at).unwrap_or(Interval {
-                    estimate: f64::NAN,
-                    lower: 0.0,
-                    upper: f64::INFINITY,
-                }),
+                drawn.mean_outage_hours(at).unwrap_or(Interval::around(f64::NAN, Bounds::UNKNOWN)),
                 exact_length.map(|(share, rate)| share / rate),
             ),
             false => Row::new(Measure::MEAN_OUTAGE_HOURS, name),
@@ -160,8 +174,8 @@ impl RowBuilder<'_> {
 
     fn row(&self, row: Row, interval: Interval) -> Row {
         let periods = self.drawn.periods();
-        let is_precise = matches!(self.aim.stop, StoppingRule::Precision { .. })
-            && interval.half_width() <= self.aim.precision * interval.estimate;
+        let is_precise = matches!(self.goal.stop, StoppingRule::Precision { .. })
+            && interval.half_width() <= self.goal.precision * interval.estimate;
         Row {
             method: Some(Method::Crude),
             trials: Some(periods),
@@ -175,21 +189,23 @@ impl RowBuilder<'_> {
     }
 
     fn quantiles(&self, at: usize, name: &str) -> impl Iterator<Item = DowntimeQuantile> {
-        let found = self.drawn.quantiles(at, &LEVELS.map(|level| level.0));
-        LEVELS.into_iter().zip(found).map(move |((level, measure), interval)| DowntimeQuantile {
-            subject: name.into(),
-            level,
-            measure,
-            downtime_minutes: (self.drawn.periods() as f64 * (1.0 - level) > 0.999)
-                .then_some(interval.estimate),
-            lower: interval.lower,
-            upper: interval.upper,
-            approximate: self.approximate,
+        let found = self.drawn.quantiles(at, &QUANTILE_LEVELS.map(|level| level.0));
+        QUANTILE_LEVELS.into_iter().zip(found).map(move |((level, measure), interval)| {
+            DowntimeQuantile {
+                subject: name.into(),
+                level,
+                measure,
+                downtime_minutes: (self.drawn.periods() as f64 * (1.0 - level) > 0.999)
+                    .then_some(interval.estimate),
+                lower: interval.lower,
+                upper: interval.upper,
+                approximate: self.approximate,
+            }
         })
     }
 }
 
-fn warnings(sla: &SlaResults, timeline: &Timeline, aim: TimelineGoal) -> Vec<String> {
+fn warnings(sla: &SlaResults, timeline: &Timeline, goal: TimelineGoal) -> Vec<String> {
     let listed = |names: Vec<String>| (!names.is_empty()).then(|| some_of(names, 3));
     let unseen =
         |row: &Row| row.estimate == Some(0.0) && row.upper > Some(0.0) && row.exact != Some(0.0);
@@ -199,7 +215,7 @@ fn warnings(sla: &SlaResults, timeline: &Timeline, aim: TimelineGoal) -> Vec<Str
     let is_short =
         |row: &&Row| row.stopped_by == Some(StoppedBy::Budget) && row.estimate > Some(0.0);
     let crews = sla.terms.crews.map_or(f64::INFINITY, |crews| f64::from(crews.get()));
-    let more = if aim.patient {
+    let more = if goal.patient {
         "try --budget 10, or a looser --precision"
     } else {
         "--budget 1 spends all of it, and --budget 10 ten times that"

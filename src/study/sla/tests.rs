@@ -5,14 +5,15 @@
 
 use std::num::NonZeroU32;
 
+use super::simulate;
 use super::simulate::simulate_model;
-use super::{Repair, SlaResults, Terms, simulate};
 use crate::base::control::{Control, StoppedBy};
 use crate::base::units::{Amount, Hours};
 use crate::model::random::{assert_close, small_model};
+use crate::results::{Repair, Row, Share, SlaResults, Terms};
 use crate::scenario::{Case, Scenario};
 use crate::stats::Confidence;
-use crate::study::{Options, Row, Share};
+use crate::study::Options;
 
 const REPAIRS: [Repair; 3] = [Repair::Exponential, Repair::Fixed, Repair::Lognormal { sigma: 1.2 }];
 

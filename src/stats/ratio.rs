@@ -3,14 +3,14 @@
 //! The ratio of the means of d and n is r just if d - r n has the mean 0. That value is bounded, so
 //! it has an interval like any other, and the ratios are kept for which this holds 0.
 
-use crate::stats::{Confidence, Interval, Powers, Sample};
+use super::{Confidence, Interval, Powers, Sample};
 
 /// An end further than this factor from the estimate is taken to be 0, or infinite.
 const REACH: f64 = 1e12;
 const HALVINGS: usize = 28;
 
 /// Independent pairs (d, n) of values from 0 to 1. Pairs of zeros say nothing, and are left out.
-pub(super) struct PairedSample {
+pub(crate) struct PairedSample {
     pub count: u64,
     pub above: Powers,
     pub below: Powers,

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::options::Share;
+use super::share::Share;
 use crate::base::bounds::Bounds;
 
 /// What is known of a formula's distance from the truth.

@@ -3,10 +3,10 @@
 //! Those parts are small and differ from lane to lane, so each lane gets a union-find over just
 //! its own edges.
 
-use super::word::{LANES, Word};
-use crate::graph::DisjointSets;
+use super::DisjointSets;
+use crate::base::lane_word::{LANES, Word};
 
-pub(super) struct DetachedComponents {
+pub(crate) struct DetachedComponents {
     edges_by_lane: Vec<Vec<(u32, u32)>>,
     sets: DisjointSets,
     /// By leader: the counted vertices in its set.

@@ -1,9 +1,9 @@
 //! Flood fill in all lanes at once: which vertices the sources reach in each.
 
-use super::word::Word;
-use crate::graph::{Adjacency, VertexId};
+use super::{Adjacency, VertexId};
+use crate::base::lane_word::Word;
 
-pub(super) struct FloodFill {
+pub(crate) struct FloodFill {
     /// By vertex: the lanes in which it is up but not reached.
     pub cut_off: Vec<Word>,
     changed: Vec<bool>,

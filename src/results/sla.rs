@@ -2,11 +2,10 @@
 
 use serde::{Serialize, Serializer};
 
+use super::rows::{Results, Row};
 use crate::base::json::optional_number;
 use crate::model::Measure;
 use crate::sample::timeline::{Repair, Terms};
-use crate::study::extremes::{self, HazardRange};
-use crate::study::results::{Results, Row};
 
 impl Measure {
     /// The mean number of times a year that a service goes down.
@@ -22,7 +21,7 @@ impl Measure {
 }
 
 /// The shares of periods that the quantiles are for, each with its name as a row.
-pub(super) const LEVELS: [(f64, Measure); 7] = [
+pub(crate) const QUANTILE_LEVELS: [(f64, Measure); 7] = [
     (0.5, Measure::named("downtime_minutes_p50")),
     (0.9, Measure::named("downtime_minutes_p90")),
     (0.95, Measure::named("downtime_minutes_p95")),
@@ -91,7 +90,7 @@ impl SlaResults {
     /// In the order of the scenario.
     pub(crate) fn subjects(&self) -> impl Iterator<Item = SubjectRows<'_>> {
         let rows = self.results.rows.as_chunks().0.iter();
-        rows.zip(self.downtime_quantiles.chunks(LEVELS.len())).map(
+        rows.zip(self.downtime_quantiles.chunks(QUANTILE_LEVELS.len())).map(
             |([outages, mean_outage, downtime, breach, penalty], quantiles)| SubjectRows {
                 name: &outages.subject,
                 outages,
@@ -102,24 +101,6 @@ impl SlaResults {
                 quantiles,
             },
         )
-    }
-
-    /// Takes the range of each subject's unavailability. It bounds the mean downtime; of the other
-    /// measures it only shows that their intervals are for a stand-in.
-    pub(super) fn widen(&mut self, hazard_ranges: impl Iterator<Item = Option<HazardRange>>) {
-        let Results { rows, warnings, .. } = &mut self.results;
-        let quantiles = self.downtime_quantiles.chunks_mut(LEVELS.len());
-        for (([outages, mean_outage, downtime, breach, penalty], quantiles), hazard_range) in
-            rows.as_chunks_mut().0.iter_mut().zip(quantiles).zip(hazard_ranges)
-        {
-            let Some(hazard_range) = hazard_range else { continue };
-            hazard_range.widen(downtime, 1.0, |share| share * self.terms.period.get() * 60.0);
-            for row in [outages, mean_outage, breach, penalty] {
-                (row.limited_by, row.approximate) = (Some(hazard_range.limited_by), true);
-            }
-            quantiles.iter_mut().for_each(|quantile| quantile.approximate = true);
-        }
-        warnings.extend(extremes::warnings(rows.iter().map(|row| (&*row.subject, row.limited_by))));
     }
 }
 

@@ -91,7 +91,7 @@ impl Not for Word {
 const PORTABLE_VARIABLE: &str = "FIBERCUT_PORTABLE";
 
 #[cfg(target_arch = "x86_64")]
-pub(super) fn has_wide_vectors() -> bool {
+pub(crate) fn has_wide_vectors() -> bool {
     static FOUND: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
         std::env::var_os(PORTABLE_VARIABLE).is_none()
             && is_x86_feature_detected!("avx2")

@@ -1,8 +1,8 @@
-//! What a run found.
+//! What `run` and `exact` find: a row for each measure and subject.
 
 use serde::{Deserialize, Serialize};
 
-use super::options::{Options, Share};
+use super::share::Share;
 use super::verdict::Verdict;
 use crate::base::bounds::Bounds;
 use crate::base::caveats::Caveats;
@@ -42,13 +42,13 @@ pub struct Results {
 }
 
 impl Results {
-    pub(crate) fn new(scenario: &str, options: &Options) -> Self {
+    pub(crate) fn new(scenario: &str, seed: u64, confidence: Confidence, tolerance: Share) -> Self {
         Self {
             format: FORMAT,
             scenario: scenario.into(),
-            seed: options.seed,
-            confidence: options.confidence,
-            tolerance: options.tolerance,
+            seed,
+            confidence,
+            tolerance,
             rows: Vec::new(),
             notes: Vec::new(),
             warnings: Vec::new(),

@@ -2,12 +2,12 @@
 
 use serde::Serialize;
 
+use super::rows::LimitedBy;
 use crate::base::bounds::Bounds;
 use crate::base::caveats::Caveats;
 use crate::base::control::StoppedBy;
 use crate::base::json::optional_number;
 use crate::model::{ElementId, Measure};
-use crate::study::results::LimitedBy;
 
 /// Why a network fails. With `serde`, this is the JSON that `fibercut explain` prints.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]

@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
+use super::share::Share;
 use crate::base::caveats::Caveats;
 use crate::base::json::optional_number;
 use crate::model::Measure;
-use crate::study::Share;
 
 /// How the formulas fare over a whole sweep.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -1,0 +1,30 @@
+//! What the studies return, as plain data. Reports import this and not `study`, so they cannot solve.
+
+mod check;
+mod explain;
+mod rows;
+mod share;
+mod sla;
+#[cfg(feature = "cli")]
+mod supplement;
+mod sweep;
+mod verdict;
+
+pub use check::{CheckResults, CheckedElement, CheckedSweep, Remark, RowName};
+pub use explain::{
+    CutOffService, ExplainedSubject, Explanation, Exposure, ImpactFactor, Importance,
+    ImportanceMethod, MeasureValue, MinimalCutSet, RankedBy, SinglePointOfFailure, WhatIf,
+};
+pub use rows::{Judgement, LimitedBy, Results, Row};
+pub use share::Share;
+pub(crate) use sla::QUANTILE_LEVELS;
+#[cfg(feature = "cli")]
+pub(crate) use sla::SubjectRows;
+pub use sla::{DowntimeQuantile, SlaResults};
+#[cfg(feature = "cli")]
+pub(crate) use supplement::{LossDistribution, Lost, Supplement, Tail};
+pub use sweep::{FormulaValidity, SweepSummary, SweptKey};
+pub use verdict::Verdict;
+
+pub use crate::sample::timeline::Repair;
+pub(crate) use crate::sample::timeline::Terms;

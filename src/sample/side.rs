@@ -1,0 +1,46 @@
+//! Sampling figures beside a command's own rows.
+
+use super::estimate::{Estimate, Method, StoppingRule, estimate};
+use super::{PrecisionGoal, SamplingContext, Stream};
+use crate::base::budget::Work;
+use crate::base::control::Control;
+use crate::model::{OutputId, System};
+use crate::stats::Confidence;
+
+/// It goes by `auto`, with no checkpoints and no bearing on the progress shown.
+#[derive(Clone, Copy)]
+pub(crate) struct SideSampling {
+    pub precision: f64,
+    pub confidence: Confidence,
+    pub work: Work,
+    pub stream: Stream,
+    /// Tells its streams from those of the run's other samplers.
+    pub round: u32,
+}
+
+impl SideSampling {
+    /// By output: its estimate, if it `is_wanted` and some trials were drawn.
+    pub fn estimate(
+        self,
+        system: &System,
+        is_wanted: impl Fn(usize) -> bool,
+        control: &Control,
+    ) -> Vec<Option<Estimate>> {
+        let Self { precision, confidence, work, stream, round } = self;
+        let goal = |at| PrecisionGoal::new(OutputId::new(at), precision, confidence);
+        let goals: Vec<_> =
+            (0..system.outputs.len()).filter(|&at| is_wanted(at)).map(goal).collect();
+        let mut found = vec![None; system.outputs.len()];
+        if !goals.is_empty() {
+            let context = SamplingContext { stream, store: None, control: &control.muted() };
+            let stop = StoppingRule::Precision { trials: None, budget: work };
+            for (goal, estimate) in
+                goals.iter().zip(estimate(system, &goals, Method::Auto, stop, round, context).0)
+            {
+                found[goal.output.index()] =
+                    Some(estimate).filter(|estimate| estimate.trials() > 0);
+            }
+        }
+        found
+    }
+}
