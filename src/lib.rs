@@ -2,7 +2,8 @@
 //!
 //! Load a [`Scenario`] or build one with a [`NetworkBuilder`], [`run`] or [`solve`] it, and read
 //! the [`Results`]. [`check`], [`explain`], [`sla`] and [`sweep`] do what the commands of those
-//! names do. Serialising any result gives its command's JSON.
+//! names do. Serialising any result gives its command's JSON. A [`CompiledScenario`] solves one
+//! network again and again with other failure data.
 //!
 //! ```
 //! use fibercut::{Measure, Options, Scenario, Verdict};

@@ -199,19 +199,25 @@ fn again() {
         return println!("Left out: FIBERCUT_GERMANY50 does not name SNDlib's germany50.");
     };
     heading(&[
-        "germany50, p = 1e-3, one thread",
+        "germany50, one thread",
         "`solve`, ms",
         "Compiled, first, ms",
         "New data, µs",
         "A link down, µs",
-        "A perfect node down, µs",
-        "Times, against the quicker first solve",
+        "A node down, µs",
+        "Times quicker than the quicker first solve",
     ]);
-    let options = Options::default();
-    for (name, pair) in [("One pair", Some(("Flensburg", "Kempten"))), ("All pairs", None)] {
+    let (options, pair) = (Options::default(), Some(("Flensburg", "Kempten")));
+    for (name, pair, node_unavailability) in [
+        ("One pair", pair, "0"),
+        ("One pair, failing nodes", pair, "1e-4"),
+        ("All pairs", None, "0"),
+        ("All pairs, failing nodes", None, "1e-4"),
+    ] {
         let mut scenario = Scenario::load(&file).unwrap();
         pair.inspect(|(from, to)| scenario.set_ends(from, Some(to)).unwrap());
         scenario.set("defaults.link.unavailability", "1e-3").unwrap();
+        scenario.set("defaults.node.unavailability", node_unavailability).unwrap();
         let compile = || CompiledScenario::new(&scenario, &options).unwrap();
         let (compiled, usual) = (compile(), compile().unavailabilities());
         let changed = |change: &dyn Fn(usize, f64) -> f64| {

@@ -22,6 +22,8 @@ const FIRST_BEAM: usize = 128;
 const BEAM_GROWTH: [f64; 2] = [8.0, 256.0];
 /// About what one pair of states costs.
 const STEPS_PER_PAIR: f64 = 30.0;
+/// How many times more states there are once a vertex of the frontier can fail, in a sparse graph.
+const STATES_PER_FAILING_VERTEX: f64 = 1.35;
 
 /// The arithmetic of an elimination, and a result of the right size to write its values into.
 pub(super) type Recording = (Tape, PassResult);
@@ -44,6 +46,15 @@ impl Elimination {
     /// A guess at the steps that it takes to keep every state.
     pub fn cost(&self) -> f64 {
         STEPS_PER_PAIR * self.plan.pairs
+    }
+
+    /// A closer guess, for a recording. The plan counts the gate of a failing vertex as doubling the
+    /// states, but a vertex that is down is joined to no other.
+    pub fn recording_cost(&self) -> f64 {
+        let vertices = self.problem.variables.iter().filter(|variable| variable.is_vertex);
+        let failing = vertices.clone().filter(|vertex| vertex.bit.is_some()).count();
+        let at_once = (self.plan.width * failing) as f64 / vertices.count().max(1) as f64;
+        self.cost() * (STATES_PER_FAILING_VERTEX / 2.0).powf(at_once)
     }
 
     /// Whether its tables are all so small that no other method is worth a look.

@@ -102,7 +102,7 @@ impl Reuse<'_> {
     }
 
     pub fn recording<'e>(&mut self, elimination: &'e Elimination) -> Option<&'e Recording> {
-        if elimination.cost() >= self.recording.left() as f64 {
+        if elimination.recording_cost() >= self.recording.left() as f64 {
             return None;
         }
         if elimination.recorded.get().is_none() {

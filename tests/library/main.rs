@@ -1,6 +1,7 @@
 //! The public API, as another crate uses it. These tests need no `cli` feature.
 
 mod compatibility;
+mod compiled;
 mod refusals;
 mod stopping;
 

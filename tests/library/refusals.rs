@@ -7,7 +7,7 @@ use fibercut::{Allowance, Error, ErrorKind, ExplainQuery, Options, Repair, Scena
 use crate::{trials, two_spans};
 
 #[track_caller]
-fn assert_refused(outcome: Result<impl Debug, Error>, cause: &str) {
+pub(crate) fn assert_refused(outcome: Result<impl Debug, Error>, cause: &str) {
     let error = outcome.unwrap_err();
     let message = error.to_string();
     assert!(message.contains(cause) && message.contains("help: "), "{message}");

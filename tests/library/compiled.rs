@@ -1,0 +1,39 @@
+//! A scenario that is compiled once gives the reference values at other failure data.
+
+use fibercut::{CompiledScenario, Options, Scenario};
+
+use crate::refusals::assert_refused;
+
+fn compiled(case: &str) -> CompiledScenario {
+    let scenario = Scenario::load(format!("tests/data/cases/{case}.toml")).unwrap();
+    CompiledScenario::new(&scenario, &Options::default()).unwrap()
+}
+
+/// The cases are one graph. In the first, only links fail; in the last, nodes do too.
+#[test]
+fn one_case_solves_the_others() {
+    let expected = std::fs::read_to_string("tests/data/cases/expected.csv").unwrap();
+    let first = compiled("dodecahedron-1e-1");
+    for case in ["dodecahedron-1e-6", "dodecahedron-nodes", "dodecahedron-1e-3"] {
+        let other = compiled(case);
+        let data = other.unavailabilities();
+        let of_element = |id| data[other.position(id).unwrap()];
+        let data: Vec<_> = first.elements().into_iter().map(of_element).collect();
+        let found = first.solve(&data).unwrap().rows[0].exact.unwrap();
+        let line = expected.lines().find(|line| line.starts_with(case)).unwrap();
+        let truth: f64 = line.rsplit(',').next().unwrap().parse().unwrap();
+        assert!((found / truth - 1.0).abs() < 1e-10, "{case}: {found:e} against {truth:e}");
+    }
+}
+
+#[test]
+fn wrong_data_is_refused() {
+    let compiled = compiled("dodecahedron-1e-1");
+    assert_refused(compiled.solve(&[0.1]), "1 unavailabilities for 50 elements");
+    assert_refused(compiled.position("u0-u9999"), "u0-u9999");
+    for wrong in [-0.1, 1.5, f64::NAN] {
+        let mut data = compiled.unavailabilities();
+        data[compiled.position("u0-v0").unwrap()] = wrong;
+        assert_refused(compiled.solve(&data), "u0-v0");
+    }
+}
