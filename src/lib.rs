@@ -64,10 +64,9 @@ pub use model::Measure;
 pub use results::{
     CheckResults, CheckedElement, CheckedSweep, CutOffService, DowntimeQuantile, ExplainedSubject,
     Explanation, Exposure, FormulaValidity, ImpactFactor, Importance, ImportanceMethod, Judgement,
-    LimitedBy, MeasureValue, MinimalCutSet, RankedBy, Remark, Repair, Results, Row, RowName, Share,
-    SinglePointOfFailure, SlaResults, SweepSummary, SweptKey, Verdict, WhatIf,
+    LimitedBy, MeasureValue, Method, MinimalCutSet, RankedBy, Remark, Repair, Results, Row,
+    RowName, Share, SinglePointOfFailure, SlaResults, SweepSummary, SweptKey, Verdict, WhatIf,
 };
-pub use sample::Method;
 pub use scenario::{Scenario, SweepValue};
 pub use stats::Confidence;
 pub use study::Options;

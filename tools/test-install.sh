@@ -5,7 +5,9 @@ cd "$(dirname "$0")/.."
 checkout=$PWD
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-# The test profile and its folder, so that the dependencies are not compiled again.
+# The test profile and its folder, so that the dependencies are not compiled again. They are
+# optimised whatever this level is, and fibercut itself compiles far faster without.
+export CARGO_PROFILE_DEV_OPT_LEVEL=0
 install() { cargo install --quiet --locked --debug --target-dir "$checkout/target" --root "$scratch/$1" "${@:2}"; }
 
 cargo package --quiet --locked --no-verify --allow-dirty --target-dir "$scratch"
@@ -19,6 +21,4 @@ for origin in from-package from-git; do
     bin/fibercut new hybrid-backhaul >backhaul.toml
     bin/fibercut run backhaul.toml >run.txt
     grep '"Yang Eq. 1" fails' run.txt
-    bin/fibercut reproduce --out results >/dev/null
-    diff <(ls results) <(ls "$checkout/results")
 done

@@ -14,8 +14,10 @@ pub(crate) const EXPRESSION_DEPTH: usize = 100;
 /// The columns of one table, or the different attributes of one kind of element: as in Excel.
 pub(crate) const COLUMNS: usize = 16_384;
 pub(crate) const SWEEP_POINTS: u64 = 1_000_000;
-/// All services together. Their pairs still fit in 64 bits.
+/// One service, or all together where their pairs are counted, which then still fit in 64 bits.
 pub(crate) const CUSTOMERS: u64 = 4_000_000_000;
+/// All services together otherwise. Floating point still holds such a number exactly.
+pub(crate) const ALL_CUSTOMERS: u64 = 1_000_000_000_000_000;
 
 /// Refuses a network of `count` elements before it is built.
 pub(crate) fn check_elements(count: f64) -> Result<()> {

@@ -29,10 +29,12 @@ mod tape;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod width;
 
 pub(crate) use conditional::{ConditionalMeans, conditionals};
 pub(crate) use reuse::Solver;
 pub(crate) use solve::solve;
+pub(crate) use width::is_wide;
 
 use crate::base::budget::Budget;
 use crate::base::control::Control;

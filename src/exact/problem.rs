@@ -91,7 +91,7 @@ pub(super) struct PathSources {
 }
 
 impl PathSources {
-    const NONE: Self = Self { direction: Direction::Forward, sources: Vec::new() };
+    pub const NONE: Self = Self { direction: Direction::Forward, sources: Vec::new() };
 
     pub fn of(circuit: &Circuit, origin: OriginId) -> Self {
         let origin = &circuit.origins[origin];

@@ -55,7 +55,7 @@ impl Default for SlaTerms {
 /// Simulates failures and repairs over time: how often each service fails, for how long, and how
 /// likely it is to breach the agreement.
 ///
-/// A trial is one period. The options' method does not apply. It fails if the scenario or a term
+/// A trial is one period. The options' method does not apply: each subject gets the cheaper one. It fails if the scenario or a term
 /// is wrong, if there is no service, or if an element that can fail has no `mttr_hours`.
 ///
 /// ```

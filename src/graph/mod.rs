@@ -2,6 +2,7 @@
 
 mod adjacency;
 mod detached_components;
+mod detours;
 mod disjoint_sets;
 mod dynamic_reachability;
 mod elimination_order;
@@ -15,6 +16,7 @@ mod traversal;
 
 pub(crate) use adjacency::Adjacency;
 pub(crate) use detached_components::DetachedComponents;
+pub(crate) use detours::{Detour, DetourSearch, PathStep};
 pub(crate) use disjoint_sets::DisjointSets;
 pub(crate) use dynamic_reachability::DynamicReachability;
 pub(crate) use elimination_order::{EliminationOrder, scatter};

@@ -42,14 +42,13 @@ pub(super) fn compile(network: Arc<Network>, overrides: Overrides) -> Result<Mod
 fn check_customers(network: &Network) -> Result<()> {
     let total =
         network.services.iter().fold(0, |sum: u64, next| sum.saturating_add(next.customers));
-    if total <= limits::CUSTOMERS {
+    let counts_pairs = network.pairs.iter().any(|it| matches!(it.1, PairRule::Customers { .. }));
+    let limit = if counts_pairs { limits::CUSTOMERS } else { limits::ALL_CUSTOMERS };
+    if total <= limit {
         return Ok(());
     }
     Err(Error::input(
-        format!(
-            "the services have more than the limit of {} customers",
-            grouped(limits::CUSTOMERS)
-        ),
+        format!("the services have more than the limit of {} customers", grouped(limit)),
         "count customers in a larger unit, such as thousands",
     ))
 }

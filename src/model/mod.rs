@@ -5,6 +5,7 @@
 
 mod compile;
 mod compiled;
+mod contract;
 mod formula;
 mod gates;
 mod losses;

@@ -23,6 +23,20 @@ pub(crate) fn small_model(seed: u64) -> Model {
     }
 }
 
+/// The same with two-way links only, a class of all services, and mostly rarer failures.
+pub(crate) fn two_way_model(seed: u64) -> Model {
+    let mut network = (*small_model(seed).network).clone();
+    for element in &mut network.elements {
+        if let Role::Link(link) = &mut element.role {
+            link.one_way = false;
+        }
+        element.failure = failing(element.failure.unavailability.get().powi(1 + seed as i32 % 3));
+    }
+    let services = network.service_ids().collect();
+    network.classes.push(Class { name: "all".into(), services });
+    Model::compile(network).unwrap()
+}
+
 fn random_network(rng: &mut Xoshiro256PlusPlus) -> Network {
     type Rng = Xoshiro256PlusPlus;
     let decades = [1.0, 2.0, 6.0][rng.random_range(0..3)];

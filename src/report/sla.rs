@@ -5,7 +5,9 @@ use super::phrases::{self, duration, percent};
 use super::table::{columns, printable};
 use crate::base::words::{counted, grouped, number, rounded};
 use crate::model::LARGEST_PIECE;
-use crate::results::{DowntimeQuantile, LimitedBy, Repair, Row, SlaResults, SubjectRows, Terms};
+use crate::results::{
+    DowntimeQuantile, LimitedBy, Method, Repair, Row, SlaResults, SubjectRows, Terms,
+};
 
 /// With more subjects than this, only those most at risk are shown.
 const MOST_SUBJECTS: usize = 10;
@@ -86,6 +88,20 @@ fn one_in(chance: f64) -> String {
     if (100.0..1e9).contains(&nearest) { grouped(nearest as u64) } else { rounded(nearest, 3) }
 }
 
+pub(crate) fn periods_simulated(sla: &SlaResults) -> String {
+    let most = |method| {
+        let rows = sla.results.rows.iter().filter(|row| row.method == Some(method));
+        rows.filter_map(|row| row.trials).max().map(phrases::trials)
+    };
+    let rare = most(Method::Rare)
+        .map(|count| format!("up to {count} for each rare service, all with an outage"));
+    let counts: Vec<_> = most(Method::Crude).into_iter().chain(rare).collect();
+    format!(
+        "Periods simulated: {}.",
+        if counts.is_empty() { "0".into() } else { counts.join(", and ") }
+    )
+}
+
 /// The repairs and the penalty, in a sentence each.
 pub(crate) fn assumptions(terms: &Terms) -> [String; 2] {
     let spread = match terms.repair {
@@ -135,9 +151,8 @@ pub(crate) fn table(sla: &SlaResults) -> String {
         text += "~ The level of this interval is approximate.\n";
     }
     text.extend(phrases::stand_in_legend(rows()).map(|legend| format!("{legend}\n")));
-    let periods = rows().find_map(|row| row.trials).unwrap_or(0);
     let [repairs, penalty] = assumptions(&sla.terms);
-    text += &format!("\nPeriods simulated: {}. {repairs}\n{penalty}\n", phrases::trials(periods));
+    text += &format!("\n{} {repairs}\n{penalty}\n", periods_simulated(sla));
     sla.results.notes.iter().for_each(|note| text += &format!("note: {}\n", printable(note)));
     text
 }

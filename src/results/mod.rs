@@ -26,5 +26,6 @@ pub(crate) use supplement::{LossDistribution, Lost, Supplement, Tail};
 pub use sweep::{FormulaValidity, SweepSummary, SweptKey};
 pub use verdict::Verdict;
 
+pub use crate::sample::Method;
 pub use crate::sample::timeline::Repair;
 pub(crate) use crate::sample::timeline::Terms;

@@ -60,7 +60,7 @@ pub(crate) trait Sampler: Send + Sync {
     fn score_range(&self, slot: usize) -> ScoreRange;
 
     fn measure(&self, tally: &Tally, slot: usize) -> Measurement {
-        Measurement { sample: tally.sample(slot), score_range: self.score_range(slot), rest: None }
+        Measurement::new(tally.sample(slot), self.score_range(slot))
     }
 }
 

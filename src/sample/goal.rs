@@ -1,6 +1,7 @@
 //! How precisely a row is wanted.
 
 use super::measurement::Measurement;
+use crate::base::bounds::Bounds;
 use crate::model::OutputId;
 use crate::stats::Confidence;
 
@@ -21,6 +22,11 @@ impl PrecisionGoal {
 
     /// How many times the trials so far the precision takes; 1 or less once it is reached.
     pub(super) fn growth(&self, measurement: &Measurement) -> f64 {
+        let Bounds { lower, upper } = measurement.bounds;
+        let least = self.subtracted_from.map_or(lower, |total| total - upper);
+        if upper - lower <= 2.0 * self.precision * least {
+            return 0.0;
+        }
         let interval = measurement.interval(self.confidence);
         let size =
             self.subtracted_from.map_or(interval.estimate, |total| total - interval.estimate);

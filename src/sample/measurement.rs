@@ -37,10 +37,23 @@ pub(crate) struct Measurement {
     pub score_range: ScoreRange,
     /// A second stratum, and what its probability is multiplied by before it is added.
     pub rest: Option<(Box<Populations>, f64)>,
+    /// The most that the states which are never drawn can add.
+    pub omitted: f64,
+    /// They hold whatever the trials gave.
+    pub bounds: Bounds,
 }
 
 impl Measurement {
+    pub fn new(sample: Sample, score_range: ScoreRange) -> Self {
+        Self { sample, score_range, rest: None, omitted: 0.0, bounds: Bounds::UNKNOWN }
+    }
+
     pub fn interval(&self, confidence: Confidence) -> Interval {
+        let drawn = self.of_drawn_states(confidence);
+        Interval { upper: drawn.upper + self.omitted, ..drawn }.map(|it| self.bounds.clamp(it))
+    }
+
+    fn of_drawn_states(&self, confidence: Confidence) -> Interval {
         let first = self.score_range.interval(self.sample, confidence);
         self.rest.as_ref().map_or(first, |(populations, width)| {
             first.plus(populations.interval(confidence).map(|share| share * width))
@@ -54,15 +67,20 @@ impl Measurement {
             width: self.score_range.width * factor,
         };
         self.rest.iter_mut().for_each(|rest| rest.1 *= factor);
+        (self.omitted, self.bounds) = (self.omitted * factor, self.bounds.times(factor));
         self
     }
 
     /// How many times the trials so far it takes to bring the half-width down to `wanted`.
     pub fn growth_for(&self, half_width: f64, wanted: f64, confidence: Confidence) -> f64 {
-        let Self { sample, score_range, rest } = self;
+        let Self { sample, score_range, rest, omitted, bounds } = self;
         if rest.is_none() {
+            let is_plain = *omitted == 0.0 && *bounds == Bounds::UNKNOWN;
+            let drawn =
+                if is_plain { half_width } else { self.of_drawn_states(confidence).half_width() };
+            let wanted = (wanted - omitted / 2.0).max(0.0);
             return sample.growth_for(
-                half_width / score_range.width,
+                drawn / score_range.width,
                 wanted / score_range.width,
                 confidence,
             );

@@ -1,13 +1,15 @@
 //! The samplers. None of them ever sees a formula or an exact value.
 //!
 //! A sampler draws `blocks` of trials, which a `series` goes on drawing until each row's `goal` is
-//! met. `estimate` picks between the `crude` and the `rare` sampler for each row; the `timeline`
-//! serves `sla`. `lanes` evaluates 256 states at once for all of them.
+//! met. For each row, `choice` picks the `crude` sampler, the `known_cuts` of the whole network, or
+//! the `rare` method for that row alone. The `timeline` serves `sla`. `lanes` evaluates 256 states at once.
 
 mod blocks;
+mod choice;
 mod crude;
 mod estimate;
 mod goal;
+mod known_cuts;
 pub(crate) mod lanes;
 mod measurement;
 mod poisson;
@@ -22,9 +24,9 @@ mod weighted_index;
 #[cfg(feature = "cli")]
 pub(crate) use blocks::SeriesKey;
 pub(crate) use blocks::{BlockStore, Tally};
-pub use estimate::Method;
-pub(crate) use estimate::{Estimate, StoppingRule, estimate};
+pub use choice::Method;
+pub(crate) use estimate::{Estimate, estimate};
 pub(crate) use goal::PrecisionGoal;
-pub(crate) use series::{MOST_TRIALS, SamplingContext};
+pub(crate) use series::{MOST_TRIALS, SamplingContext, StoppingRule};
 pub(crate) use side::SideSampling;
 pub(crate) use stream::Stream;

@@ -19,6 +19,17 @@ const MOST_GROWTH: f64 = 8.0;
 const MOST_ROUND_WORK: f64 = 1e9;
 pub(crate) const MOST_TRIALS: u64 = 1_000_000_000_000_000_000;
 
+/// When to stop.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum StoppingRule {
+    Trials(u64),
+    /// At the wanted precision, or at one of these limits.
+    Precision {
+        trials: Option<u64>,
+        budget: Work,
+    },
+}
+
 /// What all the samplers of a run share.
 #[derive(Clone, Copy)]
 pub(crate) struct SamplingContext<'a> {
@@ -50,7 +61,7 @@ impl BlockSeries {
         let mut known = FxHashMap::default();
         let growth = |&(slot, goal): &(usize, PrecisionGoal)| {
             let measurement = self.sampler.measure(&self.tally, slot);
-            let Measurement { sample, score_range, .. } = measurement;
+            let Measurement { sample, score_range, omitted, bounds, .. } = measurement;
             let [first, second, third] = sample.powers.0;
             let total = goal.subtracted_from.unwrap_or(-1.0);
             let key = [
@@ -60,12 +71,21 @@ impl BlockSeries {
                 score_range.floor,
                 score_range.width,
                 total,
+                omitted,
+                bounds.lower,
+                bounds.upper,
                 goal.precision,
                 goal.confidence.get(),
             ];
             *known.entry(key.map(f64::to_bits)).or_insert_with(|| goal.growth(&measurement))
         };
         self.goals.iter().take_while(|_| control.halted().is_none()).map(growth).collect()
+    }
+
+    /// Forgets its trials, and returns the work that they took.
+    pub fn start_again(&mut self) -> Work {
+        self.asked = 0;
+        std::mem::take(&mut self.tally).work
     }
 
     fn block_work(&self) -> f64 {
@@ -124,7 +144,7 @@ pub(super) fn draw_to_precision(
         let mut left =
             budget.saturating_sub(all.iter().map(|series| series.tally.work).sum()) as f64;
         let mut needs: Vec<_> = all
-            .iter_mut()
+            .par_iter_mut()
             .filter(|series| series.asked < most_trials)
             .map(|series| (series.growths(context.control).into_iter().fold(0.0, f64::max), series))
             .filter(|(growth, series)| *growth > 1.0 || series.asked == 0)

@@ -1,7 +1,6 @@
 //! Sampling figures beside a command's own rows.
 
-use super::estimate::{Estimate, Method, StoppingRule, estimate};
-use super::{PrecisionGoal, SamplingContext, Stream};
+use super::{Estimate, Method, PrecisionGoal, SamplingContext, StoppingRule, Stream, estimate};
 use crate::base::budget::Work;
 use crate::base::control::Control;
 use crate::model::{OutputId, System};

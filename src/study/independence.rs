@@ -1,22 +1,68 @@
 //! The network as someone would model it who knew each element's unavailability, but not what the
 //! elements share.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use super::Options;
+use super::formula_value::FormulaValue;
+use crate::base::bounds::Bounds;
+use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
 use crate::base::units::Probability;
-use crate::exact::{quick_budget, solve};
-use crate::model::{Cause, Loss, Model, Network, Scale, System};
+use crate::exact::{is_wide, quick_budget, solve};
+use crate::model::{Cause, Loss, Model, Network, RowDefinition, Scale, System};
+use crate::sample::{SideSampling, Stream};
 
-pub(super) const NAME: &str = "independent failures";
+const NAME: &str = "independent failures";
+/// For what the solver cannot do.
+const SAMPLING_WORK: Bounds<Work> = Bounds { lower: 1_000_000_000, upper: 4_000_000_000 };
+const SAMPLING_WORK_FOR_A_ROW: Work = 300_000;
+/// With a wider interval than this, its estimate is not given as a value.
+const ROUGHEST_VALUE: f64 = 0.5;
 
 pub(super) fn has_correlations(network: &Network) -> bool {
     network.risks().any(|(_, risk)| risk.members.len() > 1)
 }
 
+/// By row, unless it could be neither solved nor sampled.
+pub(super) fn independent_values(
+    model: &Model,
+    solve: impl Fn(&System, Budget) -> Vec<Bounds>,
+    options: &Options,
+    stream: Stream,
+    control: &Control,
+) -> Vec<Option<FormulaValue>> {
+    let Some(system) = &independent_system(model, control) else {
+        return model.rows.iter().map(|_| None).collect();
+    };
+    let effort = if is_wide(system, control) { 0.1 } else { 1.0 };
+    let solved = solve(system, quick_budget(control).scaled(effort));
+    let (precision, confidence) =
+        (options.tolerance.get() / 4.0, options.confidence.for_two_looks());
+    let work = (SAMPLING_WORK_FOR_A_ROW * solved.len() as Work)
+        .clamp(SAMPLING_WORK.lower, SAMPLING_WORK.upper);
+    let sampling = SideSampling { precision, confidence, work, stream, round: 2 };
+    let estimates = sampling.estimate(system, |at| solved[at].exact().is_none(), control);
+    let of_row = |row: &RowDefinition| {
+        if let Some(value) = solved[row.output.index()].exact() {
+            return Some(FormulaValue::exactly(NAME, row.value(value)));
+        }
+        let found = estimates[row.output.index()].as_ref()?.interval(confidence);
+        let is_usable = found.half_width() <= ROUGHEST_VALUE * found.estimate;
+        let (name, found) = (format!("{NAME} (sampled)"), found.map(|it| row.value(it)));
+        Some(FormulaValue {
+            name,
+            value: is_usable.then_some(found.estimate),
+            range: found.bounds(),
+        })
+    };
+    model.rows.par_iter().map(of_row).collect()
+}
+
 /// The same outputs, with every element as unavailable as it was, but failing alone.
 /// `None` if the risks are too entangled to work those unavailabilities out.
-pub(super) fn independent_system(model: &Model, control: &Control) -> Option<System> {
+fn independent_system(model: &Model, control: &Control) -> Option<System> {
     let network = &model.network;
     let mut members: Vec<_> = network.risks().flat_map(|(_, risk)| risk.members.clone()).collect();
     members.retain(|&member| network.elements[member].role.risk().is_none());

@@ -4,6 +4,7 @@ mod approximations;
 mod check;
 mod explain;
 mod extremes;
+mod formula_value;
 mod independence;
 #[cfg(feature = "cli")]
 mod losses;

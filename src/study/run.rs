@@ -4,26 +4,20 @@ use rustc_hash::FxHashMap;
 
 use super::approximations::general_approximations;
 use super::extremes::{self, HazardRange};
-use super::independence::{self, has_correlations, independent_system};
+use super::formula_value::FormulaValue;
+use super::independence::{has_correlations, independent_values};
 use super::options::Options;
-use super::tighten::tighten_all;
+use super::tighten::{solve_or_bound, tighten_all};
 use super::warnings;
 use crate::base::bounds::Bounds;
-use crate::base::budget::{Budget, Work};
+use crate::base::budget::Budget;
 use crate::base::control::{Control, StoppedBy};
 use crate::exact::{self, Solver, full_budget, quick_budget};
 use crate::model::{Formula, Measure, Model, RowDefinition, System};
 use crate::results::{Judgement, Results, Row, Share, Verdict};
-use crate::sample::{
-    BlockStore, Estimate, PrecisionGoal, SamplingContext, SideSampling, Stream, estimate,
-};
+use crate::sample::{BlockStore, Estimate, PrecisionGoal, SamplingContext, Stream, estimate};
 use crate::scenario::Case;
 use crate::stats::Confidence;
-
-/// For sampling the model with independent failures, where the solver cannot do it.
-const INDEPENDENT_WORK: Work = 1_000_000_000;
-/// With a wider interval than this, its estimate is not given as a value.
-const ROUGHEST_VALUE: f64 = 0.5;
 
 /// What sets a point of a sweep apart from a run by itself, which has the default.
 #[derive(Clone, Copy, Default)]
@@ -33,6 +27,15 @@ pub(crate) struct PointContext<'a> {
     pub store: Option<&'a dyn BlockStore>,
     /// Keeps the decompositions for the other points.
     pub solver: Option<&'a Solver>,
+}
+
+impl PointContext<'_> {
+    fn solve(&self, system: &System, budget: Budget) -> Vec<Bounds> {
+        match self.solver {
+            Some(solver) => solver.solve(system, budget),
+            None => exact::solve(system, budget),
+        }
+    }
 }
 
 pub(crate) fn run(
@@ -50,7 +53,7 @@ pub(crate) fn run(
     let hazard_ranges =
         comparison.hazard_ranges(&quick_budget(&hurried.with_half_the_time()), sampling);
     if options.exact {
-        comparison.take_solved(solve_by(point.solver, &case.model.system, quick_budget(hurried)));
+        comparison.take_solved(point.solve(&case.model.system, quick_budget(hurried)));
         if hurried.halted().is_some()
             && comparison.results.rows.iter().any(|row| row.exact.is_none())
         {
@@ -58,8 +61,8 @@ pub(crate) fn run(
             comparison.results.notes.push(note);
         }
     }
-    comparison.add_general_formulas(hurried);
-    comparison.sample(control);
+    comparison.add_cut_set_sums(hurried);
+    comparison.sample(control, hurried);
     comparison.results.warnings.extend(warnings::of_sampling(&comparison.results.rows));
     comparison.finish(&hazard_ranges)
 }
@@ -75,15 +78,13 @@ pub(crate) fn solve(
     let control = &control.with_time_limit(options.time_limit);
     let (model, solver) = changed.unzip();
     let (model, times) = (model.unwrap_or(&case.model), options.budget.unwrap_or(1.0));
-    let mut comparison = RowComparison::new(
-        case,
-        model,
-        options,
-        PointContext { solver, ..PointContext::default() },
-    );
+    let point = PointContext { solver, ..PointContext::default() };
+    let mut comparison = RowComparison::new(case, model, options, point);
     let hazard_ranges = comparison.hazard_ranges(&quick_budget(control).scaled(4.0 * times), None);
     let solving = || {
-        let mut solved = solve_by(solver, &model.system, full_budget(control).scaled(times));
+        let solve = |budget| point.solve(&model.system, budget);
+        let mut solved =
+            solve_or_bound(&model.system, solve, full_budget(control).scaled(times), times);
         tighten_all(&model.system, &mut solved, times, control);
         (solved, control.halted())
     };
@@ -91,34 +92,17 @@ pub(crate) fn solve(
         solving()
     } else {
         comparison.add_given_formulas();
-        rayon::join(solving, || comparison.add_general_formulas(control)).0
+        let add_general_formulas = || {
+            comparison.add_cut_set_sums(control);
+            comparison.add_independent(comparison.independent_values(control));
+        };
+        rayon::join(solving, add_general_formulas).0
     };
     comparison.take_solved(solved);
     let unsolved = comparison.results.rows.iter_mut().filter(|row| row.exact.is_none());
     unsolved.for_each(|row| row.stopped_by = halted);
     comparison.results.warnings.extend(warnings::of_solving(&comparison.results.rows));
     comparison.finish(&hazard_ranges)
-}
-
-fn solve_by(solver: Option<&Solver>, system: &System, budget: Budget) -> Vec<Bounds> {
-    match solver {
-        Some(solver) => solver.solve(system, budget),
-        None => exact::solve(system, budget),
-    }
-}
-
-/// A formula's value for one row. It has a range if it had to be sampled itself.
-struct FormulaValue {
-    name: String,
-    /// `None` if the range is all that can be said.
-    value: Option<f64>,
-    range: Bounds,
-}
-
-impl FormulaValue {
-    fn exactly(name: &str, value: f64) -> Self {
-        Self { name: name.into(), value: Some(value), range: Bounds::exactly(value) }
-    }
 }
 
 struct RowComparison<'a> {
@@ -190,57 +174,33 @@ impl<'a> RowComparison<'a> {
         }
     }
 
-    /// Those that every scenario gets.
-    fn add_general_formulas(&mut self, control: &Control) {
-        let left_out = |what: &str, why: &str| format!("{what} left out: {}.", control.reason(why));
+    fn leave_out(&mut self, what: &str, why: &str) {
+        self.results.notes.push(format!("{what} left out: {why}."));
+    }
+
+    fn add_cut_set_sums(&mut self, control: &Control) {
         match general_approximations(self.model, control) {
             Some(formulas) => self.add_formulas(&formulas),
-            None => self.results.notes.push(left_out(
+            None => self.leave_out(
                 "The sums over cut sets of one and two elements are",
-                "there are too many pairs to try",
-            )),
-        }
-        let compared = !has_correlations(&self.model.network)
-            || independent_system(self.model, control)
-                .is_some_and(|it| self.add_independent(&it, control));
-        if !compared {
-            let what = "The comparison with independent failures is";
-            self.results.notes.push(left_out(what, "the risks overlap too much"));
+                control.reason("there are too many pairs to try"),
+            ),
         }
     }
 
-    /// Says whether every row got its value.
-    fn add_independent(&mut self, system: &System, control: &Control) -> bool {
-        let solved = solve_by(self.point.solver, system, quick_budget(control));
-        let (precision, confidence) =
-            (self.options.tolerance.get() / 4.0, self.options.confidence.for_two_looks());
-        let sampling = SideSampling {
-            precision,
-            confidence,
-            work: INDEPENDENT_WORK,
-            stream: self.stream(),
-            round: 2,
-        };
-        let estimates = sampling.estimate(system, |at| solved[at].exact().is_none(), control);
-        let mut is_whole = true;
-        for (row, formula_values) in self.model.rows.iter().zip(&mut self.formula_values) {
-            if let Some(value) = solved[row.output.index()].exact() {
-                formula_values.push(FormulaValue::exactly(independence::NAME, row.value(value)));
-            } else if let Some(estimate) = &estimates[row.output.index()] {
-                let found = estimate.interval(confidence);
-                let is_usable = found.half_width() <= ROUGHEST_VALUE * found.estimate;
-                let (name, found) =
-                    (format!("{} (sampled)", independence::NAME), found.map(|it| row.value(it)));
-                formula_values.push(FormulaValue {
-                    name,
-                    value: is_usable.then_some(found.estimate),
-                    range: found.bounds(),
-                });
-            } else {
-                is_whole = false;
-            }
+    /// By row, where the model has correlations, and why some may have none.
+    fn independent_values(&self, control: &Control) -> (Vec<Option<FormulaValue>>, &'static str) {
+        let solve = |system: &System, budget| self.point.solve(system, budget);
+        let values = has_correlations(&self.model.network)
+            .then(|| independent_values(self.model, solve, self.options, self.stream(), control));
+        (values.unwrap_or_default(), control.reason("the risks overlap too much"))
+    }
+
+    fn add_independent(&mut self, (values, why): (Vec<Option<FormulaValue>>, &str)) {
+        if values.iter().any(Option::is_none) {
+            self.leave_out("The comparison with independent failures is", why);
         }
-        is_whole
+        self.formula_values.iter_mut().zip(values).for_each(|(all, value)| all.extend(value));
     }
 
     fn take_solved(&mut self, solved: Vec<Bounds>) {
@@ -254,7 +214,8 @@ impl<'a> RowComparison<'a> {
         self.solved = solved;
     }
 
-    fn sample(&mut self, control: &Control) {
+    /// It works out the values for independent failures meanwhile, until `hurried` halts.
+    fn sample(&mut self, control: &Control, hurried: &Control) {
         let context = SamplingContext { stream: self.stream(), store: self.point.store, control };
         let (options, model) = (self.options, self.model);
         // Going on because of where an interval lies would spoil its level. So a row that may get
@@ -263,11 +224,12 @@ impl<'a> RowComparison<'a> {
         let may_go_on = options.trials.is_none()
             && options.precision.is_none()
             && finer < Share::ONE_PERCENT.get();
+        let has_correlations = has_correlations(&model.network);
         let two_looks: Vec<_> = (0..model.rows.len())
             .map(|at| {
                 may_go_on
                     && self.results.rows[at].exact.is_none()
-                    && !self.formula_values[at].is_empty()
+                    && (has_correlations || !self.formula_values[at].is_empty())
             })
             .collect();
         let level = |at: usize| {
@@ -281,8 +243,11 @@ impl<'a> RowComparison<'a> {
             .enumerate()
             .map(|(at, row)| goal(row, precision, level(at)))
             .collect();
-        let (estimates, work) =
-            estimate(&model.system, &goals, options.method, options.stop(0), 0, context);
+        let (independent, (estimates, work)) = rayon::join(
+            || self.independent_values(hurried),
+            || estimate(&model.system, &goals, options.method, options.stop(0), 0, context),
+        );
+        self.add_independent(independent);
         estimates
             .iter()
             .enumerate()

@@ -49,6 +49,36 @@ fn explain_bounds_a_grid_that_is_too_wide_to_solve() {
     assert!((2e-6..0.01).contains(&number(&far["bound_upper"])), "{far}");
 }
 
+/// A corner has two links, and all other cuts together add under 0.01%.
+#[test]
+fn every_service_of_a_wide_mesh_is_bounded_closely() {
+    let services = (1..22).map(|at| format!("{{ id = 's{at}', from = '0_0', to = '{at}_{at}' }},"));
+    let text = grid(22, 1e-5, "") + &format!("service = [{}]", services.collect::<String>());
+    let folder = tempfile::tempdir().unwrap();
+    let file = write(folder.path(), "wide.toml", text);
+    let output = json(&["exact", &file]);
+    for (subject, corners) in [("s7", 1.0), ("s21", 2.0)] {
+        let found = row(&output, "unavailability", subject);
+        let value = |bound: &str| found["exact"].as_f64().unwrap_or_else(|| number(&found[bound]));
+        let [lower, upper] = ["bound_lower", "bound_upper"].map(|it| value(it) / (corners * 1e-10));
+        assert!(0.999 < lower && lower <= upper && upper < 1.001, "{found}");
+    }
+    let likeliest = &json(&["explain", &file, "--subject", "s7"])["cut_sets"][0];
+    assert!((number(&likeliest["probability"]) / 1e-10 - 1.0).abs() < 1e-9, "{likeliest}");
+}
+
+#[test]
+fn customers_beyond_32_bits_are_counted() {
+    let service = |id| format!("{{ id = '{id}', from = 'a', to = 'b', customers = 3e9 }}");
+    let link = "link = [{ from = 'a', to = 'b', unavailability = 0.25 }]";
+    let text = format!("{link}\nservice = [{}, {}]", service("one"), service("two"));
+    let folder = tempfile::tempdir().unwrap();
+    let output = json(&["run", &write(folder.path(), "many.toml", text), "--trials", "1e4"]);
+    let impact = row(&output, "failure_impact", "network");
+    assert_eq!(impact["exact"], 9e18);
+    assert!((number(&impact["estimate"]) / 9e18 - 1.0).abs() < 0.1, "{impact}");
+}
+
 #[test]
 fn what_is_certain_is_printed_as_certain() {
     let text = grid(3, 0.137, "{ from = 'x', to = 'y' }, { from = 'y', to = 'z' },")
@@ -90,12 +120,13 @@ fn a_huge_k_of_n_leaves_the_other_rows_exact() {
 }
 
 /// Apart, the storm's two links are too rarely down together for the sampling that they get.
+/// The one-way link keeps them from being bounded by the network's cuts.
 #[test]
 fn a_sampled_formula_with_no_outage_has_an_interval_and_no_value() {
     let services = (1..36).map(|at| format!("{{ id = 's{at}', from = '9_9', to = '20_{at}' }},"));
     let text = format!(
         "{}service = [{}]\nrisk = [{{ id = 'storm', members = ['9_9-9_10', '9_8-9_9'], unavailability = 1e-9 }}]",
-        grid(40, 1e-7, ""),
+        grid(40, 1e-7, "{ from = '20_5', to = '9_9', one_way = true },"),
         services.collect::<String>()
     );
     let folder = tempfile::tempdir().unwrap();

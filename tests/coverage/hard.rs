@@ -1,4 +1,4 @@
-//! Long, wide and dense networks with uneven links, on which the bracket stays open.
+//! Long, wide and dense networks with uneven links, which are hard to bound.
 //!
 //! Each has some *triggers*: storms, or reliable links beside weak ones. Their probability is set
 //! so that the outages which need them, made of very many unlikely cuts, are much of the answer.

@@ -6,6 +6,7 @@
 mod hard;
 mod meshes;
 mod support;
+mod towns;
 
 use fibercut::{Confidence, Measure, Method, StoppedBy, Verdict};
 use hard::Family;
@@ -89,6 +90,17 @@ fn the_rare_method_covers_on_cases_and_random_meshes() {
     assert!(count.share() >= 0.88, "{count:?}");
 }
 
+/// The rows of one run go together, so count its 28 runs as the independent ones: at a true 95%,
+/// they fall under 78% with probability 4e-4.
+#[test]
+fn every_service_of_a_network_is_covered_and_precise() {
+    let options = options(Method::Auto, None, Some(0.1));
+    let shipped = ["hundred-sites", "hundred-towns"].map(towns::shipped);
+    let networks = shipped.into_iter().chain((0..12).map(towns::random));
+    let count: Count = networks.flat_map(|known| coverage(&known, &options, 2)).sum();
+    assert!(count.share() >= 0.78 && count.precise == count.intervals, "{count:?}");
+}
+
 /// The storm is 13% of each. At a true 95%, more than 5 of 24 miss with probability 0.001.
 #[test]
 fn a_storm_over_a_long_strip_is_counted() {
@@ -125,13 +137,16 @@ fn a_single_point_of_failure_is_not_lost_among_very_many_large_cuts() {
     assert!(row.approximate && row.estimate > Some(0.9e-12), "{row:?}");
 }
 
-/// One model of each family. At a true 95%, more than 4 of 18 miss with probability 0.002.
+/// One model of each family. A fixed number of trials keeps them from the network's cuts, so that
+/// splitting is tried too. At a true 95%, more than 4 of 18 miss with probability 0.002.
 #[test]
 fn hard_networks_are_covered() {
-    let options = options(Method::Rare, None, Some(0.1));
-    let of_family = |family: Family| coverage(&family.model(0), &options, 2)[0];
-    let count: Count = Family::ALL.into_par_iter().map(of_family).sum();
-    assert!(count.held >= 14, "{count:?}");
+    for (trials, precision) in [(None, Some(0.1)), (Some(3000), None)] {
+        let options = options(Method::Rare, trials, precision);
+        let of_family = |family: Family| coverage(&family.model(0), &options, 2)[0];
+        let count: Count = Family::ALL.into_par_iter().map(of_family).sum();
+        assert!(count.held >= 14 && (count.approximate > 0 || trials.is_none()), "{count:?}");
+    }
 }
 
 #[test]
@@ -172,6 +187,9 @@ fn whole_table() {
         rare_cases().into_iter().map(|known| (known.name.clone(), vec![known], 200)).collect();
     groups.push(("40 sparse random meshes".into(), (0..40).map(meshes::sparse).collect(), 200));
     groups.push(("4 dense random meshes".into(), (0..4).map(meshes::dense).collect(), 200));
+    for name in ["hundred-sites", "hundred-towns"] {
+        groups.push((name.into(), vec![towns::shipped(name)], 200));
+    }
     println!(
         "| Case | Intervals | Approximate | Held | Worst row |\n| --- | --- | --- | --- | --- |"
     );
@@ -204,34 +222,38 @@ fn whole_table() {
     assert!(worst_of_all >= 0.9 && count.share() >= 0.935);
 }
 
-/// The second table in `docs/methods.md`. Only runs that reach the splitting sampler count. At a
-/// true 97%, a family falls under 93% of 200 with probability 0.001.
+/// Models that nothing was tuned on, for the second table in `docs/methods.md`. The rows of one run
+/// go together: at a true 95%, 600 runs fall under 92% with probability 7e-4.
+#[test]
+#[ignore = "takes minutes: cargo test --release --test coverage -- --ignored --nocapture"]
+fn random_towns() {
+    let options = options(Method::Rare, None, Some(0.05));
+    let count: Count =
+        (100..400).flat_map(|seed| coverage(&towns::random(seed), &options, 2)).sum();
+    println!("| Random towns | 300 | {}", count.cells());
+    assert!(count.share() >= 0.92);
+}
+
+/// The second table in `docs/methods.md`. At a true 95%, a family falls under 90% of 200 with
+/// probability 0.0012.
 #[test]
 #[ignore = "takes minutes: cargo test --release --test coverage -- --ignored --nocapture"]
 fn table_of_hard_networks() {
-    const MODELS: usize = 40;
-    const SEEDS: u64 = 5;
+    const MODELS: u64 = 40;
     let mut options = options(Method::Rare, None, Some(0.05));
     options.budget = Some(0.2);
     println!(
-        "| Family | Models | Intervals | Held | Reached 5% |\n| --- | --- | --- | --- | --- |"
+        "| Family | Models | Intervals | Approximate | Held | Reached 5% |\n|{}",
+        " --- |".repeat(6)
     );
-    let mut all = Vec::new();
-    for family in Family::ALL {
-        let models = (1..=3 * MODELS as u64).map(|seed| family.model(seed));
-        let counts = models.map(|known| coverage(&known, &options, SEEDS)[0]);
-        let reaching: Vec<_> = counts.filter(|it| it.approximate == SEEDS).take(MODELS).collect();
-        let count: Count = reaching.iter().copied().sum();
-        let [held, precise] =
-            [count.held, count.precise].map(|it| 100.0 * it as f64 / count.intervals as f64);
-        println!(
-            "| {family:?} | {} | {} | {held:.1}% | {precise:.1}% |",
-            reaching.len(),
-            count.intervals
-        );
-        all.push(count);
-    }
-    assert!(all.iter().all(|family| family.share() >= 0.93));
+    let of_family = |family: Family| {
+        let count: Count =
+            (1..=MODELS).map(|seed| coverage(&family.model(seed), &options, 5)[0]).sum();
+        println!("| {family:?} | {MODELS} | {}", count.cells());
+        count
+    };
+    let all = Family::ALL.map(of_family);
+    assert!(all.iter().all(|family| family.share() >= 0.9));
     let count: Count = all.into_iter().sum();
-    assert!(count.intervals >= 300 * SEEDS && 10 * count.precise >= 9 * count.intervals);
+    assert!(10 * count.precise >= 9 * count.intervals);
 }

@@ -16,7 +16,7 @@ pub fn sparse(seed: u64) -> Known {
 }
 
 /// Nine nodes with nearly all links, from 1e-3 to 1e-1. Their cuts have six events or more, so the
-/// bracket is slow to close.
+/// bounds are slow to close.
 pub fn dense(seed: u64) -> Known {
     mesh(seed, 9..10, 0.97, -3.0..-1.0)
 }

@@ -101,6 +101,13 @@ impl Count {
     pub fn share(self) -> f64 {
         self.held as f64 / self.intervals as f64
     }
+
+    /// The end of a line in a table.
+    pub fn cells(self) -> String {
+        let [held, precise] =
+            [self.held, self.precise].map(|it| 100.0 * it as f64 / self.intervals as f64);
+        format!("{} | {} | {held:.1}% | {precise:.1}% |", self.intervals, self.approximate)
+    }
 }
 
 impl std::iter::Sum for Count {

@@ -20,8 +20,6 @@ pub(crate) fn page(found: &SlaResults, supplement: &Supplement, provenance: &Pro
     let hidden = subjects.len().saturating_sub(MOST_SUBJECTS);
     subjects.truncate(MOST_SUBJECTS);
     let interval = format!(">{} interval", phrases::level(results.confidence.get()));
-    let periods =
-        subjects.iter().flat_map(SubjectRows::rows).find_map(|row| row.trials).unwrap_or(0);
     let approximate = |subject: &SubjectRows| {
         subject.rows().iter().any(|row| row.approximate)
             || subject.quantiles.iter().any(|quantile| quantile.approximate)
@@ -44,7 +42,7 @@ pub(crate) fn page(found: &SlaResults, supplement: &Supplement, provenance: &Pro
                 }
             }))
             p.aside {
-                "Downtime, breach and penalty are for one period. Periods simulated: " (phrases::trials(periods)) "."
+                "Downtime, breach and penalty are for one period. " (sla::periods_simulated(found))
                 @if subjects.iter().any(approximate) { " " (APPROXIMATE) }
                 @if let Some(legend) = phrases::stand_in_legend(subjects.iter().map(|it| it.downtime)) { " " (legend) }
                 @if hidden > 0 { (left_out(hidden, "safer service")) }

@@ -122,9 +122,8 @@ impl Sampler for StratifiedSampler {
             levels: levels.map(|(level, slot)| (level.time, of_blocks(slot).mean())).collect(),
         };
         Measurement {
-            sample: tally.sample(KNOWN_SLOT),
-            score_range: self.score_range(slot),
             rest: Some((Box::new(populations), criterion.range.width)),
+            ..Measurement::new(tally.sample(KNOWN_SLOT), self.score_range(slot))
         }
     }
 }

@@ -45,7 +45,7 @@ fn check_against_enumeration(
 }
 
 #[test]
-fn sampling_a_barely_split_bracket_agrees_with_enumeration() {
+fn sampling_a_barely_split_partition_agrees_with_enumeration() {
     check_against_enumeration(200, 20, 1.0, |system, seed| {
         let control = Control::new();
         let mut partition = StateSpacePartition::new(system, &control).unwrap();

@@ -2,14 +2,18 @@
 //! steady state.
 //!
 //! A `plan` turns a model into `units` that fail and are repaired. A `worker` draws periods, asks
-//! `incremental` which services are down, and adds up their `outages`. docs/sla.md has the method.
+//! `incremental` which services are down, and adds up their `outages`. A subject whose outages
+//! are rare gets `planted` periods of its own. docs/sla.md has the method.
 
 mod crews;
 mod estimates;
 mod incremental;
 mod outages;
 mod plan;
+mod planted;
+mod rare_subjects;
 mod slots;
+mod subject;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -18,6 +22,7 @@ mod worker;
 
 pub(crate) use estimates::{SampledPeriods, TimelineGoal, draw};
 pub(crate) use plan::Timeline;
+pub(crate) use subject::SubjectPeriods;
 pub use terms::Repair;
 pub(crate) use terms::Terms;
 pub(crate) use units::RepairableUnit;

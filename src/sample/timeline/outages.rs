@@ -1,7 +1,7 @@
 //! Adding up outages: by service within a period, and by subject within a block.
 
 use super::plan::Timeline;
-use super::slots::Quantity;
+use super::slots::{Quantity, TallySlots};
 use crate::base::budget::Budget;
 use crate::sample::Tally;
 use crate::stats::{Powers, Sums};
@@ -19,12 +19,38 @@ struct ServiceOutages {
 }
 
 #[derive(Clone, Copy, Default)]
-struct SubjectTotals {
+pub(super) struct SubjectTotals {
     /// In the current period, by quantity, over all services.
     period: [f64; 4],
     powers: [Powers; 4],
     mixed: Powers,
     touched: u64,
+}
+
+impl SubjectTotals {
+    /// Takes a period's quantities, and the most that each can be.
+    #[inline]
+    pub fn add_period(&mut self, mut shares: [f64; 4], ranges: [f64; 4]) {
+        for ((share, range), powers) in shares.iter_mut().zip(ranges).zip(&mut self.powers) {
+            if *share > 0.0 {
+                *share = (*share / range).min(1.0);
+                powers.add(*share, 1.0);
+            }
+        }
+        let [outages, downtime, ..] = shares;
+        let factors = self.mixed.0.iter_mut().zip([1.0, downtime, outages]);
+        factors.for_each(|(sum, factor)| *sum += downtime * outages * factor);
+        self.touched += 1;
+    }
+
+    pub fn move_to(&mut self, tally: &mut Tally, slots: TallySlots, subject: usize) {
+        let Self { powers, mixed, touched, .. } = std::mem::take(self);
+        for (quantity, powers) in Quantity::ALL.into_iter().zip(powers) {
+            tally.add(slots.quantity(subject, quantity), &powers.into());
+        }
+        tally.add(slots.mixed(subject), &mixed.into());
+        tally.add(slots.touched(subject), &Sums::Count(touched));
+    }
 }
 
 pub(super) struct OutageTallies<'a> {
@@ -82,12 +108,7 @@ impl<'a> OutageTallies<'a> {
             if period[Quantity::Downtime as usize] == 0.0 {
                 self.subjects_with_outages.push(subject);
             }
-            let values = [
-                f64::from(outages),
-                hours,
-                f64::from(terms.is_breach(hours)),
-                terms.penalty(hours),
-            ];
+            let values = Quantity::values(outages, hours, terms);
             period
                 .iter_mut()
                 .zip(values)
@@ -96,18 +117,8 @@ impl<'a> OutageTallies<'a> {
         }
         for subject in self.subjects_with_outages.drain(..) {
             let totals = &mut self.totals[subject];
-            let mut shares = std::mem::take(&mut totals.period);
-            for ((share, range), powers) in shares.iter_mut().zip(ranges.0).zip(&mut totals.powers)
-            {
-                if *share > 0.0 {
-                    *share = (*share / (range * live_services[subject] as f64)).min(1.0);
-                    powers.add(*share, 1.0);
-                }
-            }
-            let [outages, downtime, ..] = shares;
-            let factors = totals.mixed.0.iter_mut().zip([1.0, downtime, outages]);
-            factors.for_each(|(sum, factor)| *sum += downtime * outages * factor);
-            totals.touched += 1;
+            let period = std::mem::take(&mut totals.period);
+            totals.add_period(period, ranges.0.map(|range| range * live_services[subject] as f64));
             budget.count(SERVICE_WORK);
         }
     }
@@ -117,12 +128,7 @@ impl<'a> OutageTallies<'a> {
         for (subject, totals) in
             self.totals.iter_mut().enumerate().filter(|each| each.1.touched > 0)
         {
-            let SubjectTotals { powers, mixed, touched, .. } = std::mem::take(totals);
-            for (quantity, powers) in Quantity::ALL.into_iter().zip(powers) {
-                tally.add(slots.quantity(subject, quantity), &powers.into());
-            }
-            tally.add(slots.mixed(subject), &mixed.into());
-            tally.add(slots.touched(subject), &Sums::Count(touched));
+            totals.move_to(tally, slots, subject);
             budget.count(1000);
         }
     }

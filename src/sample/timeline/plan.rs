@@ -2,7 +2,7 @@
 
 use super::crews::{self, Backlog};
 use super::incremental::{GateReaders, IncrementalState};
-use super::slots::{DowntimeBins, QuantityRanges, TallySlots};
+use super::slots::{DowntimeBins, Quantity, QuantityRanges, TallySlots};
 use super::terms::Terms;
 use super::units::{RepairableUnit, follows_risk, units};
 use crate::base::budget::{Budget, Work};
@@ -11,6 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::units::Probability;
 use crate::base::words::rounded;
 use crate::model::{GateId, Model, Output, State, System};
+use crate::sample::measurement::ScoreRange;
 use crate::sample::weighted_index::WeightedIndex;
 
 /// Drawing one failure and its repair, without working out what follows.
@@ -33,6 +34,7 @@ pub(super) struct ServiceShares {
 /// A gate that some services of a subject are down with.
 #[derive(Clone, Copy)]
 pub(super) struct WatchedGate {
+    pub gate: GateId,
     pub subject: u32,
     pub services: u32,
 }
@@ -89,7 +91,8 @@ impl Timeline {
             true => 0.0,
             false => unit.unavailability.hazard(),
         };
-        let (watched, watched_gates, shares) = watch(system, control);
+        let (watched_gates, shares) = watch(system, control);
+        let watched: Vec<_> = watched_gates.iter().map(|it| it.gate).collect();
         let mut live_services = vec![0; shares.len()];
         watched_gates.iter().for_each(|watched_gate| {
             live_services[watched_gate.subject as usize] += u64::from(watched_gate.services)
@@ -158,6 +161,17 @@ impl Timeline {
         &self.units
     }
 
+    /// `quantity` is a place in `Quantity::ALL`.
+    pub(super) fn score_range_of(&self, subject: usize, quantity: usize) -> ScoreRange {
+        let (shares, range) = (self.shares[subject], self.ranges.0[quantity]);
+        // A service that is never up has the most of everything, but no outage ever begins.
+        let is_count = quantity == Quantity::Outages as usize;
+        ScoreRange {
+            floor: if is_count { 0.0 } else { shares.dead * range },
+            width: shares.live * range,
+        }
+    }
+
     /// The mean number of points in a period: a backlog, the units that start down, then failures.
     pub(super) fn points(&self) -> f64 {
         let hours = self.warm_up_hours + self.terms.period.get();
@@ -208,12 +222,9 @@ impl Timeline {
 
 /// The gates to watch, who is down with each, and each subject's shares. If halted, it takes
 /// every service as one that can be both up and down.
-fn watch(
-    system: &System,
-    control: &Control,
-) -> (Vec<GateId>, Vec<WatchedGate>, Vec<ServiceShares>) {
+fn watch(system: &System, control: &Control) -> (Vec<WatchedGate>, Vec<ServiceShares>) {
     let [best, worst] = [false, true].map(|all| State::of(system, |_| all, control).ok());
-    let (mut watched, mut watched_gates, mut shares) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut watched_gates, mut shares) = (Vec::new(), Vec::new());
     for (subject, &Output { loss, scale }) in (0..).zip(&system.outputs) {
         let (mut live, mut dead) = (0, 0);
         for &(gate, services) in system.losses[loss].terms().unwrap_or_default() {
@@ -221,11 +232,10 @@ fn watch(
                 dead += services;
             } else if worst.as_ref().is_none_or(|worst| worst.is_down(gate)) {
                 live += services;
-                watched.push(gate);
-                watched_gates.push(WatchedGate { subject, services: services as u32 });
+                watched_gates.push(WatchedGate { gate, subject, services: services as u32 });
             }
         }
         shares.push(ServiceShares { live: scale.apply(live), dead: scale.apply(dead) });
     }
-    (watched, watched_gates, shares)
+    (watched_gates, shares)
 }

@@ -21,6 +21,12 @@ pub(super) enum Quantity {
 
 impl Quantity {
     pub const ALL: [Self; 4] = [Self::Outages, Self::Downtime, Self::Breach, Self::Penalty];
+
+    /// Each of them, for one service and period.
+    #[inline]
+    pub fn values(outages: u32, hours: f64, terms: &Terms) -> [f64; 4] {
+        [f64::from(outages), hours, f64::from(terms.is_breach(hours)), terms.penalty(hours)]
+    }
 }
 
 /// By quantity: the most that one service can have in one period.

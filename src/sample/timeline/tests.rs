@@ -1,15 +1,21 @@
 //! The fast paths, held to the plain evaluator.
 
+use std::sync::Arc;
+
 use rand::RngExt;
 
 use super::incremental::GateReaders;
-use super::slots::DowntimeBins;
-use crate::base::budget::Budget;
+use super::rare_subjects::plantable;
+use super::slots::{DowntimeBins, Quantity};
+use super::{Repair, Terms, Timeline};
+use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
-use crate::base::units::Hours;
-use crate::model::random::small_model;
-use crate::model::{Gate, GateId, State};
+use crate::base::units::{Amount, Hours};
+use crate::model::random::{small_model, two_way_model};
+use crate::model::{Gate, GateId, Measure, State};
 use crate::sample::Stream;
+use crate::sample::blocks::{Sampler, draw_blocks};
+use crate::stats::Confidence;
 
 #[test]
 fn every_gate_agrees_with_the_plain_evaluator_along_a_random_walk() {
@@ -60,4 +66,48 @@ fn a_downtime_lies_within_its_bin() {
             );
         }
     }
+}
+
+/// The outages are frequent, so that periods often have several. Under 10,000 intervals that each
+/// miss with probability 1e-9: a false alarm is rarer than 1e-5.
+#[test]
+fn planted_periods_agree_with_plain_ones() {
+    let (control, confidence) = (&Control::new(), Confidence::new(1.0 - 1e-9).unwrap());
+    let mut sharp = 0;
+    for seed in 0..90 {
+        let model = two_way_model(3 * seed);
+        let repair = [Repair::Exponential, Repair::Fixed, Repair::Lognormal { sigma: 1.0 }]
+            [seed as usize % 3];
+        let (period, allowance, price) = (Hours::of(20.0), Hours::of(5.0), Amount::of(1.0));
+        let terms = Terms {
+            period,
+            allowance,
+            penalty_per_breach: price,
+            penalty_per_hour: price,
+            repair,
+            crews: None,
+        };
+        let rows = model.rows.iter().filter(|row| row.measure == Measure::UNAVAILABILITY);
+        let system = model.system.pruned(&Vec::from_iter(rows.map(|row| row.output)));
+        let timeline = Arc::new(Timeline::new(&model, &system, &terms, control).unwrap());
+        let draw = |sampler: &dyn Sampler, trials| {
+            draw_blocks(sampler, Stream::new(seed + trials), 0..2, trials, control)
+        };
+        let plain = draw(&timeline, 50_000);
+        for planted in plantable(&model, &system, &timeline, 0.01, (Work::MAX, control)) {
+            let tally = draw(&planted, 15_000);
+            for quantity in Quantity::ALL {
+                let slot = |place| timeline.slots.quantity(place, quantity);
+                let found = planted.measure(&tally, slot(0)).interval(confidence);
+                let expected = timeline.measure(&plain, slot(planted.subject)).interval(confidence);
+                assert!(
+                    found.bounds().overlaps(expected.bounds()),
+                    "model {seed}: {found:?}, {expected:?}"
+                );
+                sharp +=
+                    usize::from(found.half_width() + expected.half_width() < 0.15 * found.estimate);
+            }
+        }
+    }
+    assert!(sharp > 150, "{sharp}");
 }

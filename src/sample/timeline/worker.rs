@@ -16,7 +16,6 @@ use super::crews::PastFailure;
 use super::incremental::IncrementalState;
 use super::outages::OutageTallies;
 use super::plan::{FAILURE_WORK, Timeline};
-use super::slots::Quantity;
 use crate::base::budget::{Budget, Work};
 use crate::sample::Tally;
 use crate::sample::blocks::{BlockDrawer, Sampler};
@@ -50,13 +49,7 @@ impl Sampler for Arc<Timeline> {
 
     fn score_range(&self, slot: usize) -> ScoreRange {
         let (subject, quantity) = self.slots.meaning(slot);
-        let (shares, range) = (self.shares[subject], self.ranges.0[quantity]);
-        // A service that is never up has the most of everything, but no outage ever begins.
-        let is_count = quantity == Quantity::Outages as usize;
-        ScoreRange {
-            floor: if is_count { 0.0 } else { shares.dead * range },
-            width: shares.live * range,
-        }
+        self.score_range_of(subject, quantity)
     }
 }
 

@@ -8,6 +8,7 @@ use crate::model::System;
 use crate::results::MeasureValue;
 use crate::sample::{SideSampling, Stream};
 use crate::study::Options;
+use crate::study::tighten::solve_or_bound;
 
 /// The solver's work for comparing all services, in quick budgets, and the samplers' after it.
 const QUICK_BUDGETS: f64 = 4.0;
@@ -17,8 +18,8 @@ const PRECISION: f64 = 0.05;
 
 /// Solves each output, and samples what the solver gives up on. `times` scales the usual work.
 pub(super) fn means(system: &System, times: f64, control: &Control) -> Vec<MeasureValue> {
-    let solved =
-        solve(system, quick_budget(&control.with_half_the_time()).scaled(QUICK_BUDGETS * times));
+    let budget = quick_budget(&control.with_half_the_time()).scaled(QUICK_BUDGETS * times);
+    let solved = solve_or_bound(system, |budget| solve(system, budget), budget, times);
     let Options { seed, confidence, .. } = Options::default();
     let (work, stream) = ((SAMPLING_WORK * times) as Work, Stream::new(seed));
     let sampling = SideSampling { precision: PRECISION, confidence, work, stream, round: 0 };

@@ -10,24 +10,25 @@ mod tests;
 mod what_if;
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
 use super::extremes;
-use super::tighten::partitioned;
+use super::tighten::{is_close, partitioned};
 use super::warnings::INTERRUPTED;
 use crate::base::budget::{Budget, Work};
 use crate::base::control::{Control, StoppedBy};
 use crate::base::error::Result;
 use crate::base::units::Probability;
 use crate::base::words::{counted, grouped, some_of};
-use crate::exact::quick_budget;
+use crate::exact::{is_wide, quick_budget};
 use crate::hazards::Extremes;
-use crate::model::{Cause, ElementId, Loss, Model, OutputId, Scale, State};
+use crate::model::{Cause, ElementId, GateId, Loss, Model, OutputId, Scale, State};
 use crate::results::{
     Explanation, Importance, ImportanceMethod, MinimalCutSet, SinglePointOfFailure,
 };
-use crate::search::likeliest_cut_sets;
+use crate::search::{MinimalCut, likeliest_cut_sets, likeliest_of_each};
 use importance::ImportanceBasis;
 use single_failures::SingleFailures;
 use subjects::{Candidates, ChosenSubject, sort_key};
@@ -38,6 +39,8 @@ const MOST_ELEMENTS: usize = 10_000;
 const STAND_IN_CUTS: usize = 200;
 /// For one subject's cut sets, and again for its bounds, in steps of about a nanosecond.
 const CUT_WORK: f64 = 5e8;
+/// For those of all subjects together, on a wide network.
+const SHARED_CUT_WORK: f64 = 4e9;
 const OUT_OF_BUDGET: &str = "that takes a larger --budget";
 
 /// What `explain` is asked.
@@ -116,8 +119,26 @@ pub(crate) fn explain(
     found.single_points_of_failure.sort_by_key(|point| Reverse(sort_key(point.probability)));
 
     let times = request.budget * (12.0 / chosen.len() as f64).clamp(0.5, 4.0);
-    let analysis =
-        SubjectAnalysis { model, singles: &singles, cut_sets: request.cut_sets, times, control };
+    let is_wide = request.budget <= 1.0 && is_wide(&model.system, control);
+    let (count, budget) = (
+        request.cut_sets.max(STAND_IN_CUTS).saturating_add(1),
+        &mut Budget::new((SHARED_CUT_WORK * request.budget) as Work, control),
+    );
+    let listed = is_wide.then(|| likeliest_of_each(&model.system, &gates, count, budget));
+    let listed = gates
+        .iter()
+        .zip(listed.into_iter().flatten())
+        .filter_map(|it| Some((*it.0, it.1?)))
+        .collect();
+    let analysis = SubjectAnalysis {
+        model,
+        singles: &singles,
+        is_wide,
+        listed,
+        cut_sets: request.cut_sets,
+        times,
+        control,
+    };
     control.expect_more(chosen.len() as u64);
     let parts: Vec<_> = chosen.par_iter_mut().map(|chosen| analysis.one(chosen)).collect();
     allow_for_extremes(model, extremes, &mut chosen, control);
@@ -181,6 +202,10 @@ fn ended(mut found: Explanation, control: &Control) -> Explanation {
 struct SubjectAnalysis<'a> {
     model: &'a Model,
     singles: &'a SingleFailures,
+    /// Then the solver is not tried on the subjects that the network's cuts bound closely.
+    is_wide: bool,
+    /// The cut sets that are known already.
+    listed: BTreeMap<GateId, (Vec<MinimalCut>, Probability)>,
     cut_sets: usize,
     /// Each subject's work, in quick budgets.
     times: f64,
@@ -202,21 +227,28 @@ impl SubjectAnalysis<'_> {
         let name = chosen.subject.subject.clone();
         let (mut cut_sets, mut notes) = (Vec::new(), Vec::new());
         let (terms, work) = (chosen.terms(self.model), (CUT_WORK * self.times) as Work);
-        if chosen.subject.value.exact.is_none() {
+        if !is_close(chosen.subject.value.bounds()) {
             let alone = system.with_outputs([(Loss::Sum(terms.clone()), Scale::IDENTITY)]);
             let hurried = Budget::new(work, &self.control.with_half_the_time());
             chosen.subject.value.tighten(partitioned(&alone, OutputId::new(0), &hurried));
         }
-        let mut basis = ImportanceBasis::from_model(system, &terms, &budget);
+        let is_out_of_reach = self.is_wide
+            && chosen.subject.value.exact.is_none()
+            && is_close(chosen.subject.value.bounds());
+        let mut basis = (!is_out_of_reach)
+            .then(|| ImportanceBasis::from_model(system, &terms, &budget))
+            .flatten();
         if let Some(gate) = chosen.gate(self.model) {
             let count =
                 if basis.is_some() { self.cut_sets } else { self.cut_sets.max(STAND_IN_CUTS) };
-            let (cuts, unseen) = likeliest_cut_sets(
-                system,
-                gate,
-                count.saturating_add(1),
-                Budget::new(work, self.control),
-            );
+            let (cuts, unseen) = self.listed.get(&gate).cloned().unwrap_or_else(|| {
+                likeliest_cut_sets(
+                    system,
+                    gate,
+                    count.saturating_add(1),
+                    Budget::new(work, self.control),
+                )
+            });
             let (listed, unlisted) = cuts.split_at(cuts.len().min(self.cut_sets));
             let next = unlisted.first().map_or(unseen, |cut| cut.probability).get();
             chosen.subject.likeliest_unlisted = Some(next);

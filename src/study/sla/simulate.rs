@@ -14,8 +14,10 @@ use crate::base::words::{rounded, some_of};
 use crate::exact::quick_budget;
 use crate::model::{Measure, Model};
 use crate::results::{DowntimeQuantile, QUANTILE_LEVELS, Results, Row, Share, SlaResults};
-use crate::sample::timeline::{SampledPeriods, Terms, Timeline, TimelineGoal, draw};
-use crate::sample::{Method, SamplingContext, StoppingRule, Stream};
+use crate::sample::timeline::{
+    SampledPeriods, SubjectPeriods, Terms, Timeline, TimelineGoal, draw,
+};
+use crate::sample::{SamplingContext, StoppingRule, Stream};
 use crate::scenario::Case;
 use crate::stats::Interval;
 use crate::study::extremes::{self, HazardRange, hazard_ranges};
@@ -100,6 +102,8 @@ pub(super) fn simulate_model(
             || options.time_limit.is_some(),
     };
     let drawn = draw(
+        model,
+        &system,
         &timeline,
         goal,
         SamplingContext { stream: Stream::new(options.seed), store: None, control },
@@ -136,16 +140,16 @@ struct RowBuilder<'a> {
 
 impl RowBuilder<'_> {
     fn rows(&self, at: usize, name: &str, known: ExactSlaValues) -> [Row; 5] {
-        let (drawn, period) = (self.drawn, self.terms.period.get());
+        let (drawn, period) = (&self.drawn.of(at), self.terms.period.get());
         let row = |measure, interval: Interval, exact| {
-            self.row(Row { exact, ..Row::new(measure, name) }, interval)
+            self.row(Row { exact, ..Row::new(measure, name) }, drawn, interval)
         };
         let exact_length =
             known.unavailability.zip(known.outages_per_hour).filter(|pair| pair.1 > 0.0);
-        let mean_outage = match drawn.has_mean_outage(at) {
+        let mean_outage = match drawn.has_mean_outage() {
             true => row(
                 Measure::MEAN_OUTAGE_HOURS,
-                drawn.mean_outage_hours(at).unwrap_or(Interval::around(f64::NAN, Bounds::UNKNOWN)),
+                drawn.mean_outage_hours().unwrap_or(Interval::around(f64::NAN, Bounds::UNKNOWN)),
                 exact_length.map(|(share, rate)| share / rate),
             ),
             false => Row::new(Measure::MEAN_OUTAGE_HOURS, name),
@@ -154,7 +158,7 @@ impl RowBuilder<'_> {
         [
             row(
                 Measure::OUTAGES_PER_YEAR,
-                drawn.outages(at).map(|count| count * HOURS_PER_YEAR / period),
+                drawn.outages().map(|count| count * HOURS_PER_YEAR / period),
                 known.outages_per_hour.map(|rate| rate * HOURS_PER_YEAR),
             ),
             mean_outage,
@@ -163,21 +167,21 @@ impl RowBuilder<'_> {
                 bound_upper: known.unavailability_bounds.map(|bounds| minutes(bounds.upper)),
                 ..row(
                     Measure::DOWNTIME_MINUTES,
-                    drawn.downtime_hours(at).map(|hours| hours * 60.0),
+                    drawn.downtime_hours().map(|hours| hours * 60.0),
                     known.unavailability.map(minutes),
                 )
             },
-            row(Measure::BREACH_PROBABILITY, drawn.breach(at), known.breach),
-            row(Measure::EXPECTED_PENALTY, drawn.penalty(at), known.penalty(self.terms)),
+            row(Measure::BREACH_PROBABILITY, drawn.breach(), known.breach),
+            row(Measure::EXPECTED_PENALTY, drawn.penalty(), known.penalty(self.terms)),
         ]
     }
 
-    fn row(&self, row: Row, interval: Interval) -> Row {
-        let periods = self.drawn.periods();
+    fn row(&self, row: Row, drawn: &SubjectPeriods, interval: Interval) -> Row {
+        let periods = drawn.count();
         let is_precise = matches!(self.goal.stop, StoppingRule::Precision { .. })
             && interval.half_width() <= self.goal.precision * interval.estimate;
         Row {
-            method: Some(Method::Crude),
+            method: Some(drawn.method()),
             trials: Some(periods),
             estimate: Some(interval.estimate).filter(|estimate| periods > 0 && !estimate.is_nan()),
             lower: Some(interval.lower),
@@ -189,14 +193,15 @@ impl RowBuilder<'_> {
     }
 
     fn quantiles(&self, at: usize, name: &str) -> impl Iterator<Item = DowntimeQuantile> {
-        let found = self.drawn.quantiles(at, &QUANTILE_LEVELS.map(|level| level.0));
+        let drawn = self.drawn.of(at);
+        let (found, periods) =
+            (drawn.quantiles(&QUANTILE_LEVELS.map(|level| level.0)), drawn.as_plain_periods());
         QUANTILE_LEVELS.into_iter().zip(found).map(move |((level, measure), interval)| {
             DowntimeQuantile {
                 subject: name.into(),
                 level,
                 measure,
-                downtime_minutes: (self.drawn.periods() as f64 * (1.0 - level) > 0.999)
-                    .then_some(interval.estimate),
+                downtime_minutes: (periods * (1.0 - level) > 0.999).then_some(interval.estimate),
                 lower: interval.lower,
                 upper: interval.upper,
                 approximate: self.approximate,

@@ -9,8 +9,9 @@ use super::simulate;
 use super::simulate::simulate_model;
 use crate::base::control::{Control, StoppedBy};
 use crate::base::units::{Amount, Hours};
-use crate::model::random::{assert_close, small_model};
+use crate::model::random::{assert_close, small_model, two_way_model};
 use crate::results::{Repair, Row, Share, SlaResults, Terms};
+use crate::sample::Method;
 use crate::scenario::{Case, Scenario};
 use crate::stats::Confidence;
 use crate::study::Options;
@@ -72,6 +73,45 @@ fn random_models_agree_with_their_exact_values_for_each_distribution() {
         }
     }
     assert!(sharp > 100, "{sharp}");
+}
+
+#[test]
+fn rare_outages_agree_with_their_exact_values_for_each_distribution() {
+    let mut sharp = 0;
+    for seed in 0..120 {
+        let terms = terms(100.0, [0.0, 3.0][seed as usize % 2], REPAIRS[seed as usize / 2 % 3], 0);
+        let options = Options { seed, precision: Share::new(0.05).ok(), ..surely(30_000) };
+        let sla =
+            simulate_model("", &two_way_model(3 * seed + 2), &terms, &options, &Control::new())
+                .unwrap();
+        for row in sla.results.rows.iter().filter(|row| row.method == Some(Method::Rare)) {
+            let Some(exact) = row.exact else { continue };
+            assert!(holds(row, exact), "model {seed}: {row:?}");
+            sharp += usize::from(row.upper.unwrap() - row.lower.unwrap() < 0.3 * exact);
+        }
+    }
+    assert!(sharp > 200, "{sharp}");
+}
+
+/// Two in parallel go down once in 100,000 years. Each is repaired at the rate 1/4, so an outage
+/// lasts longer than h hours with the probability exp(-h/2).
+#[test]
+fn an_outage_in_a_hundred_thousand_years_gets_intervals_and_quantiles() {
+    let options = Options { precision: Share::new(0.05).ok(), trials: None, ..surely(1) };
+    let sla = run(
+        &parts(&[(8.4e4, 4.0); 2], "p0 | p1"),
+        terms(87_600.0, 1.0, Repair::Exponential, 0),
+        &options,
+    );
+    let (found, share) = (sla.subjects().next().unwrap(), 4.0 / 84_004.0);
+    let in_a_year = 8760.0 * share * share / 2.0;
+    assert_agrees(found.outages, in_a_year);
+    assert_agrees(found.breach, 10.0 * in_a_year * (-0.5f64).exp());
+    let (highest, truth) = (&found.quantiles[6], 120.0 * (10.0 * in_a_year / 1e-5f64).ln());
+    assert!(
+        highest.lower <= truth && truth <= highest.upper && highest.upper < 1.1 * truth,
+        "{highest:?}"
+    );
 }
 
 #[test]

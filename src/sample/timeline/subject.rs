@@ -1,0 +1,166 @@
+//! Reading one subject's rows from the tally of its periods.
+
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::plan::Timeline;
+use super::planted::PlantedPeriods;
+use super::slots::Quantity;
+use crate::base::bounds::Bounds;
+use crate::sample::Method;
+use crate::sample::series::BlockSeries;
+use crate::stats::{Confidence, Interval, PairedSample, Powers, Sample};
+
+/// Intervals by the periods and the bits of a count of them. Thousands of subjects ask for the same few.
+pub(super) type KnownShares = Mutex<FxHashMap<(u64, u64), Interval>>;
+
+/// Which series has a subject's periods, and what they stand for.
+pub(super) struct SubjectSource {
+    pub series: usize,
+    /// The subject's number in the tally.
+    place: usize,
+    method: Method,
+    /// All the drawn periods together stand for this share of all periods.
+    share: f64,
+    /// By quantity: the most that the outages which are never drawn can change its mean by.
+    omitted: [f64; 4],
+}
+
+impl SubjectSource {
+    pub fn plain(series: usize, subject: usize) -> Self {
+        Self { series, place: subject, method: Method::Crude, share: 1.0, omitted: [0.0; 4] }
+    }
+
+    pub fn planted(series: usize, periods: &PlantedPeriods) -> Self {
+        let (share, omitted) = (periods.by_occurrences.total(), periods.omitted);
+        Self { series, place: 0, method: Method::Rare, share, omitted }
+    }
+}
+
+pub(crate) struct SubjectPeriods<'a> {
+    pub(super) timeline: &'a Timeline,
+    pub(super) subject: usize,
+    pub(super) source: &'a SubjectSource,
+    pub(super) series: &'a BlockSeries,
+    pub(super) confidence: Confidence,
+    pub(super) known_shares: &'a KnownShares,
+}
+
+impl SubjectPeriods<'_> {
+    pub fn count(&self) -> u64 {
+        self.series.tally.trials
+    }
+
+    /// How many plain periods would say as much.
+    pub fn as_plain_periods(&self) -> f64 {
+        self.count() as f64 / self.source.share
+    }
+
+    pub fn method(&self) -> Method {
+        self.source.method
+    }
+
+    fn mean(&self, quantity: Quantity) -> Interval {
+        let slot = self.timeline.slots.quantity(self.source.place, quantity);
+        let measurement = self.series.sampler.measure(&self.series.tally, slot);
+        let (range, most) = (measurement.score_range, self.timeline.ranges.0[quantity as usize]);
+        if range.width == 0.0 {
+            return Interval::around(range.floor, Bounds::exactly(range.floor));
+        }
+        measurement.interval(self.confidence).map(|value| value.min(most))
+    }
+
+    /// In one period, as the next three are.
+    pub fn outages(&self) -> Interval {
+        // An outage that is never drawn can also join two that are.
+        let (drawn, joined) =
+            (self.mean(Quantity::Outages), self.source.omitted[Quantity::Outages as usize]);
+        Interval { lower: (drawn.lower - joined).max(0.0), ..drawn }
+    }
+
+    pub fn downtime_hours(&self) -> Interval {
+        self.mean(Quantity::Downtime)
+    }
+
+    pub fn breach(&self) -> Interval {
+        self.mean(Quantity::Breach)
+    }
+
+    pub fn penalty(&self) -> Interval {
+        self.mean(Quantity::Penalty)
+    }
+
+    /// Whether it can have outages, and they all end.
+    pub fn has_mean_outage(&self) -> bool {
+        let shares = self.timeline.shares[self.subject];
+        shares.live > 0.0 && shares.dead == 0.0
+    }
+
+    /// `None` also if no outage began.
+    pub fn mean_outage_hours(&self) -> Option<Interval> {
+        let (slots, [most_outages, period, ..]) = (self.timeline.slots, self.timeline.ranges.0);
+        let (powers, place) = (|slot| self.series.tally.sample(slot).powers, self.source.place);
+        let pairs = PairedSample {
+            count: self.sum(slots.touched(place)) as u64,
+            above: powers(slots.quantity(place, Quantity::Downtime)),
+            below: powers(slots.quantity(place, Quantity::Outages)),
+            mixed: powers(slots.mixed(place)),
+        };
+        let ratio = self.has_mean_outage().then(|| pairs.ratio(self.confidence))??;
+        let mut hours = ratio.map(|ratio| ratio * period / most_outages);
+        if let [outages, downtime, ..] = self.source.omitted
+            && outages > 0.0
+        {
+            let [outages, downtime] =
+                [outages / self.outages().lower, downtime / self.downtime_hours().lower];
+            hours.lower /= 1.0 + outages;
+            hours.upper *= (1.0 + downtime) / (1.0 - outages).max(0.0);
+        }
+        Some(hours)
+    }
+
+    fn sum(&self, slot: usize) -> f64 {
+        self.series.tally.sample(slot).powers.0[0]
+    }
+
+    /// For each level, the minutes that a service stays within in that share of periods.
+    ///
+    /// Each end is the edge of a bin at which the share of longer downtimes is shown to be on one
+    /// side of the level. A class counts as one service a period, which can only widen that.
+    pub fn quantiles(&self, levels: &[f64]) -> Vec<Interval> {
+        let (Timeline { slots, shares, live_services, terms, .. }, source) =
+            (self.timeline, self.source);
+        let (bins, shares, services) =
+            (slots.bins, shares[self.subject], live_services[self.subject].max(1));
+        // By edge, from 0 upwards: the periods with more downtime.
+        let mut longer = vec![0.0; bins.count + 1];
+        for bin in (0..bins.count).rev() {
+            longer[bin] =
+                longer[bin + 1] + self.sum(slots.bin(source.place, bin)) / services as f64;
+        }
+        let minutes = |edge: usize| bins.lower_edge(edge).min(terms.period.get() * 60.0);
+        let known = || self.known_shares.lock().unwrap_or_else(PoisonError::into_inner);
+        let share_of = |&periods: &f64| {
+            let sample = Sample { trials: self.count(), powers: Powers([periods; 3]) };
+            let key = (sample.trials, periods.to_bits());
+            let found = known().get(&key).copied();
+            let found = found.unwrap_or_else(|| sample.interval(self.confidence));
+            known().insert(key, found);
+            let share = found.map(|share| shares.dead + shares.live * source.share * share);
+            Interval { upper: share.upper + source.omitted[Quantity::Outages as usize], ..share }
+        };
+        let quantile = |level: &f64| {
+            let first_within = |end: fn(Interval) -> f64| {
+                let is_beyond = |periods: &f64| end(share_of(periods)) > 1.0 - level;
+                if is_beyond(&longer[0]) { longer.partition_point(is_beyond) } else { 0 }
+            };
+            Interval {
+                estimate: minutes(first_within(|share| share.estimate)),
+                lower: minutes(first_within(|share| share.lower).saturating_sub(1)),
+                upper: minutes(first_within(|share| share.upper)),
+            }
+        };
+        levels.iter().map(quantile).collect()
+    }
+}
