@@ -27,8 +27,6 @@ use crate::stats::Confidence;
 
 /// What each of the parts that are bounded and not sampled may add, as a share of the precision.
 pub(crate) const SHARE_OF_PRECISION: f64 = 0.125;
-/// Beyond this, an output's tables would take gigabytes.
-const MOST_SUBSETS: usize = 40_000_000;
 
 /// What is asked of one output.
 #[derive(Clone, Copy)]
@@ -54,14 +52,13 @@ struct BoundedOutput {
 
 impl BoundedOutput {
     fn bounds(&self) -> Bounds {
-        Bounds { upper: self.base.upper + self.cuts.most_by_wide_risks(), ..self.base }
+        self.cuts.with_wide_risks(self.base)
     }
 
     /// What sampling pairs would take, roughly. It is infinite if too much is left out.
     fn pair_work(&self) -> f64 {
-        let (Bounds { lower, upper }, omitted) =
-            (self.bounds(), self.cuts.omitted + self.cuts.most_by_wide_risks());
-        if omitted > self.precision * lower || self.cuts.subsets > MOST_SUBSETS {
+        let (Bounds { lower, upper }, omitted) = (self.bounds(), self.cuts.most_beyond_sure());
+        if omitted > self.precision * lower || self.cuts.has_too_many_subsets() {
             return f64::INFINITY;
         }
         let variance = if upper > (1.0 + 2.0 * self.precision) * lower {

@@ -120,7 +120,7 @@ impl Sampler for PairSampler {
     }
 
     fn measure(&self, tally: &Tally, slot: usize) -> Measurement {
-        let omitted = self.output.omitted + self.output.most_by_wide_risks();
+        let omitted = self.output.most_beyond_sure();
         // Before any trial the bounds say all there is, and the tables are not worth making.
         let range = if tally.trials > 0 { self.score_range(slot) } else { self.bounds.into() };
         Measurement { omitted, bounds: self.bounds, ..Measurement::new(tally.sample(slot), range) }

@@ -11,7 +11,7 @@ use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Work};
 use crate::model::EventId;
 use crate::sample::blocks::{BlockDrawer, Sampler, Tally};
-use crate::sample::lanes::{LANES, Word};
+use crate::sample::lanes::{LANES, containing, with_no_earlier_set};
 use crate::sample::measurement::{Measurement, ScoreRange};
 use crate::sample::stream::Generator;
 use crate::sample::weighted_index::WeightedIndex;
@@ -63,9 +63,8 @@ pub(super) struct RiskSampler {
 }
 
 impl RiskSampler {
-    fn containing(&self, cut: u32, events: &[Word]) -> Word {
-        let own = self.cuts.cuts[cut as usize].events.iter();
-        own.fold(Word::ALL, |lanes, event| lanes & events[event.index()])
+    fn events_of(&self, cut: u32) -> &[EventId] {
+        &self.cuts.cuts[cut as usize].events
     }
 
     fn draw_word(
@@ -79,29 +78,17 @@ impl RiskSampler {
         if group.cuts.len() > 1 {
             group.by_probability.pick_in_order(random, &mut picks, &mut Vec::new());
         }
-        let events_of =
-            |&pick: &u32| &self.cuts.cuts[group.cuts[pick as usize] as usize].events[..];
-        evaluator.draw(picks.iter().map(events_of), rest, random);
-        let (events, mut has_earlier, mut checks) =
-            (&*evaluator.lanes.events(), Word::NONE, number);
+        let own_set = |at: usize| self.events_of(group.cuts[at]);
+        evaluator.draw(picks.iter().map(|&pick| own_set(pick as usize)), rest, random);
+        let events = &*evaluator.lanes.events();
+        let (mut counting, mut checked) = with_no_earlier_set(&picks, own_set, events);
         for earlier in self.groups[..number].iter().filter(|it| events[it.trigger.index()].any()) {
-            earlier
-                .cuts
-                .iter()
-                .for_each(|&cut| has_earlier = has_earlier | self.containing(cut, events));
-            checks += earlier.cuts.len();
-        }
-        let (mut checked, mut counting) = (0, Word::NONE);
-        for (lane, &pick) in picks.iter().enumerate() {
-            for &cut in &group.cuts[checked..pick as usize] {
-                has_earlier = has_earlier | self.containing(cut, events);
+            for &cut in &earlier.cuts {
+                counting = counting & !containing(self.events_of(cut), events);
             }
-            checked = pick as usize;
-            if !has_earlier.has(lane) {
-                counting.insert(lane);
-            }
+            checked += earlier.cuts.len();
         }
-        evaluator.lanes.budget.count(4 * (checks + checked));
+        evaluator.lanes.budget.count(4 * (number + checked));
         evaluator.add(counting);
     }
 

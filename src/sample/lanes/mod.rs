@@ -4,11 +4,13 @@
 mod adder;
 mod bernoulli;
 mod program;
+mod sets;
 mod wide;
 
 pub(crate) use crate::base::lane_word::{LANES, Word, vectorised};
 pub(crate) use bernoulli::{EventSampler, POINT_WORK};
 pub(crate) use program::{LazyEvent, Program};
+pub(crate) use sets::{containing, with_no_earlier_set};
 pub(crate) use wide::WideGenerator;
 
 use rand::Rng;

@@ -9,8 +9,7 @@
 //! the planar multiterminal network reliability problem".
 
 use super::evaluator::{Evaluator, EventSet, FailureCriterion};
-use crate::model::EventId;
-use crate::sample::lanes::{EventSampler, LANES, Word};
+use crate::sample::lanes::{EventSampler, LANES, Word, containing, with_no_earlier_set};
 use crate::sample::stream::Generator;
 use crate::sample::weighted_index::WeightedIndex;
 use crate::stats::Powers;
@@ -74,16 +73,7 @@ impl KnownSets {
         for (lane, &pick) in picks.iter().enumerate() {
             self.sets[pick as usize].iter().for_each(|event| events[event.index()].insert(lane));
         }
-        let (mut checked, mut has_earlier, mut counting) = (0, Word::NONE, Word::NONE);
-        for (lane, &pick) in picks.iter().enumerate() {
-            for set in &self.sets[checked..pick as usize] {
-                has_earlier = has_earlier | containing(set, events);
-            }
-            checked = pick as usize;
-            if !has_earlier.has(lane) {
-                counting.insert(lane);
-            }
-        }
+        let (counting, checked) = with_no_earlier_set(picks, |at| &self.sets[at], events);
         evaluator.budget().count(3 * checked + 20 * trials);
         evaluator.for_each_share(counting, |share| scores.add(share, 1.0));
     }
@@ -139,16 +129,4 @@ impl KnownSets {
         sets.extend(starts);
         Self::new(sets, criterion)
     }
-}
-
-/// The lanes in which all of the set has occurred.
-fn containing(set: &[EventId], events: &[Word]) -> Word {
-    let mut lanes = Word::ALL;
-    for event in set {
-        lanes = lanes & events[event.index()];
-        if !lanes.any() {
-            break;
-        }
-    }
-    lanes
 }

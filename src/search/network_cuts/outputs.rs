@@ -32,6 +32,21 @@ impl OutputCuts {
     pub fn most_by_wide_risks(&self) -> f64 {
         self.possible.iter().map(|cut| cut.1).sum::<f64>() * (1.0 + ROUNDING)
     }
+
+    /// The most that all but the sure cuts add to the mean.
+    pub fn most_beyond_sure(&self) -> f64 {
+        self.omitted + self.most_by_wide_risks()
+    }
+
+    /// From bounds that leave out the `possible` cuts, those on the output.
+    pub fn with_wide_risks(&self, without: Bounds) -> Bounds {
+        Bounds { upper: without.upper + self.most_by_wide_risks(), ..without }
+    }
+
+    /// Whether a table of its subsets would take gigabytes.
+    pub fn has_too_many_subsets(&self) -> bool {
+        self.subsets > MOST_SUBSETS.1
+    }
 }
 
 impl NetworkCuts {
@@ -97,8 +112,7 @@ impl NetworkCuts {
 
     /// Bounds on the output's mean.
     pub fn bounds(&self, output: &OutputCuts) -> Bounds {
-        let sure = self.bounds_without_wide_risks(output);
-        Bounds { upper: sure.upper + output.most_by_wide_risks(), ..sure }
+        output.with_wide_risks(self.bounds_without_wide_risks(output))
     }
 
     /// The same, leaving out what the `possible` cuts add.
@@ -117,7 +131,7 @@ impl NetworkCuts {
         if terms.len() <= 1 || scale.degree() == Some(1) {
             return terms.iter().map(alone).sum::<Bounds>().widened(ROUNDING);
         }
-        if output.subsets > MOST_SUBSETS.1 {
+        if output.has_too_many_subsets() {
             return Bounds::UNKNOWN;
         }
         let second: f64 = self.subsets(output, |_, _, _| {}).squares().sum();
