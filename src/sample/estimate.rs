@@ -31,7 +31,7 @@ impl Estimate {
 
     pub fn interval(&self, confidence: Confidence) -> Interval {
         let bounds = self.bounds.unwrap_or(Bounds::UNKNOWN);
-        self.measurement.interval(confidence).map(|value| bounds.clamp(value).min(self.ceiling))
+        self.measurement.interval(confidence).within(bounds).map(|value| value.min(self.ceiling))
     }
 }
 

@@ -50,7 +50,7 @@ impl Measurement {
 
     pub fn interval(&self, confidence: Confidence) -> Interval {
         let drawn = self.of_drawn_states(confidence);
-        Interval { upper: drawn.upper + self.omitted, ..drawn }.map(|it| self.bounds.clamp(it))
+        Interval { upper: drawn.upper + self.omitted, ..drawn }.within(self.bounds)
     }
 
     fn of_drawn_states(&self, confidence: Confidence) -> Interval {

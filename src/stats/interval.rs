@@ -82,6 +82,15 @@ impl Interval {
         Bounds { lower: self.lower, upper: self.upper }
     }
 
+    /// Its part within bounds that always hold. One that misses them is shown to be wrong, and the
+    /// nearest bound alone would pass for an exact value, so the bounds take its place.
+    pub fn within(self, bounds: Bounds) -> Self {
+        match self.bounds().overlaps(bounds) {
+            true => self.map(|value| bounds.clamp(value)),
+            false => Self::around(bounds.clamp(self.estimate), bounds),
+        }
+    }
+
     pub fn half_width(self) -> f64 {
         (self.upper - self.lower) / 2.0
     }
@@ -191,6 +200,15 @@ mod tests {
             assert_eq!((interval.estimate, interval.lower), (0.0, 0.0));
             assert!((interval.upper / expected - 1.0).abs() < 1e-8, "{interval:?}");
         }
+    }
+
+    #[test]
+    fn an_interval_that_misses_its_hard_bounds_does_not_shrink_to_a_point() {
+        let bounds = Bounds { lower: 4.0, upper: 6.0 };
+        let within = |lower, upper| Interval { estimate: lower, lower, upper }.within(bounds);
+        assert_eq!(within(1.0, 3.0), Interval::around(4.0, bounds));
+        assert_eq!(within(7.0, 9.0), Interval::around(6.0, bounds));
+        assert_eq!(within(5.0, 9.0), Interval { estimate: 5.0, lower: 5.0, upper: 6.0 });
     }
 
     #[test]
