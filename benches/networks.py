@@ -69,6 +69,17 @@ def operator(sites: int, seed: int = 1) -> Table:
     }
 
 
+def circuits(network: Table, count: int, seed: int = 1) -> list[Table]:
+    """Dedicated circuits between sites that are drawn at random."""
+    rng = random.Random(seed)
+    assert isinstance(network["service"], list)
+    sites = [service["to"] for service in network["service"]]
+    return [
+        {"id": f"circuit{number}", "from": one, "to": other, "protection": "dedicated"}
+        for number, (one, other) in enumerate(rng.sample(sites, 2) for _ in range(count))
+    ]
+
+
 def near_neighbours(points: list[Point]) -> list[tuple[int, int]]:
     """Each point's links to its three nearest, and the shortest ones that join the pieces."""
     count = len(points)

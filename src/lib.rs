@@ -62,10 +62,12 @@ pub use facade::{
 };
 pub use model::Measure;
 pub use results::{
-    CheckResults, CheckedElement, CheckedSweep, CutOffService, DowntimeQuantile, ExplainedSubject,
-    Explanation, Exposure, FormulaValidity, ImpactFactor, Importance, ImportanceMethod, Judgement,
-    LimitedBy, MeasureValue, Method, MinimalCutSet, RankedBy, Remark, Repair, Results, Row,
-    RowName, Share, SinglePointOfFailure, SlaResults, SweepSummary, SweptKey, Verdict, WhatIf,
+    AlternativeRoute, CarriedTraffic, CheckResults, CheckedElement, CheckedSweep, CutOffService,
+    DowntimeQuantile, ExplainedSubject, Explanation, Exposure, FormulaValidity, FullLink,
+    ImpactFactor, Importance, ImportanceMethod, Judgement, LimitedBy, MeasureValue, Method,
+    MinimalCutSet, Overload, Promise, RankedBy, Remark, Repair, Results, Row, RowName, Share,
+    SharedElement, SinglePointOfFailure, SlaResults, SweepSummary, SweptKey, TrafficFindings,
+    Verdict, WhatIf,
 };
 pub use scenario::{Scenario, SweepValue};
 pub use stats::Confidence;

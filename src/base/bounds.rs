@@ -61,6 +61,10 @@ impl Bounds {
         Self { lower: one.min(other), upper: one.max(other) }
     }
 
+    pub fn plus(self, other: Self) -> Self {
+        Self { lower: self.lower + other.lower, upper: self.upper + other.upper }
+    }
+
     pub fn times(self, factor: f64) -> Self {
         Self { lower: self.lower * factor, upper: self.upper * factor }
     }
@@ -68,9 +72,6 @@ impl Bounds {
 
 impl std::iter::Sum for Bounds {
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
-        terms.fold(Self::exactly(0.0), |sum, next| Self {
-            lower: sum.lower + next.lower,
-            upper: sum.upper + next.upper,
-        })
+        terms.fold(Self::exactly(0.0), Self::plus)
     }
 }

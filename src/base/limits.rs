@@ -19,6 +19,9 @@ pub(crate) const CUSTOMERS: u64 = 4_000_000_000;
 /// All services together otherwise. Floating point still holds such a number exactly.
 pub(crate) const ALL_CUSTOMERS: u64 = 1_000_000_000_000_000;
 
+/// All demands together, in Gbit/s. In bits a second, they then fit in 64 bits several times.
+pub(crate) const ALL_DEMANDS: u64 = 1_000_000_000;
+
 /// Refuses a network of `count` elements before it is built.
 pub(crate) fn check_elements(count: f64) -> Result<()> {
     if count <= ELEMENTS as f64 {

@@ -81,6 +81,10 @@ quantity!(
     Amount, "an amount", 0.0..=1e300, "that is 0 or more"
 );
 quantity!(
+    /// A capacity or a demand.
+    Gbps, "a bandwidth", 0.0..=1e9, "of gigabits a second from 0 to 1e9"
+);
+quantity!(
     /// The exponent of the failure impact, E[L^alpha].
     Alpha, "an exponent of the failure impact", 0.01..=16.0, "from 0.01 to 16"
 );
@@ -106,6 +110,21 @@ macro_rules! unchecked_constructor {
     )*};
 }
 unchecked_constructor!(Probability, Kilometres, Hours, Fit, Amount, Alpha);
+
+impl Gbps {
+    /// Rounded down, so that demands which fit a link together still do.
+    pub fn bits_a_second(self) -> i64 {
+        (self.0 * 1e9 * (1.0 + 4.0 * f64::EPSILON)) as i64
+    }
+}
+
+/// The largest unit in which both are whole numbers.
+pub(crate) fn greatest_common_divisor(mut first: u64, mut second: u64) -> u64 {
+    while second != 0 {
+        (first, second) = (second, first % second);
+    }
+    first
+}
 
 impl Probability {
     pub const ZERO: Self = Self(0.0);

@@ -4,9 +4,15 @@
 use std::ops::Deref;
 use std::sync::{Arc, LazyLock};
 
+use schemars::JsonSchema;
+use serde::Deserialize;
+
 use crate::base::geo::{GeoPoint, Position};
 use crate::base::place::Place;
-use crate::base::units::{Amount, Fit, Hours, Kilometres, Probability};
+use crate::base::units::{Amount, Fit, Gbps, Hours, Kilometres, Probability};
+
+/// What a file's link ids start with, if some are ids of its nodes too.
+pub(crate) const LINK_PREFIX: &str = "link-";
 
 /// Failure data in any of its forms.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -79,6 +85,7 @@ pub(crate) struct LinkEntry {
     pub continues_route: bool,
     /// Without one, it comes from the route or the ends.
     pub length: Option<Kilometres>,
+    pub capacity: Option<Gbps>,
     /// The way it runs, ends included; empty if unknown.
     pub route: Box<[GeoPoint]>,
     pub failure: SharedFailureData,
@@ -106,6 +113,38 @@ pub(crate) struct StretchEntry {
     pub place: Place,
 }
 
+/// Which routes a service has, where it is given none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Protection {
+    /// Its shortest route in the intact network.
+    None,
+    /// The two routes with no node in common of least total length. It holds its demand on both.
+    Dedicated,
+    /// Any surviving path.
+    Restoration,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct RoutingEntry {
+    /// Each as it was typed.
+    pub routes: Vec<(String, Place)>,
+    pub protection: Option<Protection>,
+    pub max_hops: Option<u32>,
+    pub max_length: Option<Kilometres>,
+    pub demand: Option<Gbps>,
+    pub priority: Option<i64>,
+}
+
+impl RoutingEntry {
+    pub fn is_empty(&self) -> bool {
+        let Self { routes, protection, max_hops, max_length, demand, priority } = self;
+        routes.is_empty()
+            && (protection, max_hops, max_length, demand, priority)
+                == (&None, &None, &None, &None, &None)
+    }
+}
+
 /// A service from any one of some nodes to another.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ServiceEntry {
@@ -113,6 +152,7 @@ pub(crate) struct ServiceEntry {
     pub from: Vec<String>,
     pub to: String,
     pub customers: u64,
+    pub routing: RoutingEntry,
     pub place: Place,
 }
 

@@ -6,6 +6,7 @@ use super::statistic::{PassResult, Statistic};
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, LOOK_UP};
 use crate::base::control::{Attempt, GaveUp};
+use crate::base::units::greatest_common_divisor;
 use crate::graph::{Direction, VertexId};
 use crate::model::{Gate, GateId, Origin, OriginId, Scale, Term};
 
@@ -177,11 +178,4 @@ impl GateSolver<'_> {
         });
         known.iter().map(|known| known.mean).sum()
     }
-}
-
-fn greatest_common_divisor(mut first: u64, mut second: u64) -> u64 {
-    while second != 0 {
-        (first, second) = (second, first % second);
-    }
-    first
 }

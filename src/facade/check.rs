@@ -6,7 +6,8 @@ use crate::results::CheckResults;
 use crate::scenario::Scenario;
 use crate::study;
 
-/// Builds the scenario, and says what was understood and assumed. Nothing is solved or sampled.
+/// Builds the scenario, and says what was understood and assumed. Nothing is solved or sampled
+/// but the cost of what a circuit's routes share.
 ///
 /// It fails if the scenario is wrong, or one of the points of its `[sweep]` that are tried.
 ///

@@ -9,6 +9,7 @@ mod elimination_order;
 mod flood_fill;
 mod multigraph;
 mod rooted_tree;
+mod routing;
 mod series_parallel;
 mod shortest_paths;
 mod topological_order;
@@ -23,6 +24,9 @@ pub(crate) use elimination_order::{EliminationOrder, scatter};
 pub(crate) use flood_fill::FloodFill;
 pub(crate) use multigraph::{Direction, Edge, EdgeId, Graph, Vertex, VertexId};
 pub(crate) use rooted_tree::RootedTree;
+pub(crate) use routing::{
+    Cost, DisjointPairs, Hop, MinCostFlow, RouteEnds, RouteSearch, RoutingGraph, UNREACHABLE,
+};
 pub(crate) use series_parallel::Composition;
 pub(crate) use shortest_paths::ShortestPaths;
 pub(crate) use topological_order::topological_order;

@@ -56,6 +56,14 @@ impl<C: Copy> Graph<C> {
         self.vertices.iter().map(|vertex| vertex.down).chain(of_edges)
     }
 
+    /// The edges that are down, by themselves or with one of their ends.
+    pub fn edges_down(&self, is_down: impl Fn(C) -> bool) -> impl Iterator<Item = EdgeId> {
+        (0..self.edges.len()).map(EdgeId::new).filter(move |&id| {
+            let Edge { from, to, down, .. } = self.edges[id];
+            is_down(down) || is_down(self.vertices[from].down) || is_down(self.vertices[to].down)
+        })
+    }
+
     /// Each way that an edge can be followed in this direction: from, to, and the edge.
     pub fn arcs(
         &self,

@@ -27,6 +27,16 @@ impl Extremes {
         self.best.is_empty() && self.worst.is_empty()
     }
 
+    /// No set of states is likelier or less likely in truth than in the network by more than this.
+    pub fn total_variation(&self, network: &Network) -> f64 {
+        let moved = |&(element, end): &(ElementId, Probability)| {
+            (end.get() - network.elements[element].failure.unavailability.get()).abs()
+        };
+        let moved =
+            self.best.unavailabilities.iter().chain(&self.worst.unavailabilities).map(moved);
+        moved.chain(self.worst.risks.iter().map(|risk| risk.0.unavailability.get())).sum()
+    }
+
     /// Records the unavailability that an element has at best and at worst.
     pub fn allow(&mut self, network: &Network, element: ElementId, ends: [Probability; 2]) {
         for (changes, end) in [&mut self.best, &mut self.worst].into_iter().zip(ends) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::table::InputTable;
+use super::table::{BandwidthUnit, InputTable};
 use crate::base::error::{Note, Result};
 use crate::base::place::SourceText;
 
@@ -66,7 +66,10 @@ pub(super) struct TopologyDraft {
     pub nodes: Records,
     pub links: Records,
     pub demands: Records,
-    pub services: Option<Records>,
+    /// The tables of services and of circuits.
+    pub services: Vec<Records>,
+    /// What the file says of its capacities and demands as a whole.
+    pub bandwidth_unit: Option<BandwidthUnit>,
     pub risks: Option<Records>,
     pub stated_coordinates: StatedCoordinates,
     pub directed: bool,
@@ -92,7 +95,8 @@ impl TopologyDraft {
             nodes: Records::new(source),
             links: Records::new(source),
             demands: Records::new(source),
-            services: None,
+            services: Vec::new(),
+            bandwidth_unit: None,
             risks: None,
             stated_coordinates: StatedCoordinates::Unstated,
             directed: false,

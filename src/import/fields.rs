@@ -108,6 +108,22 @@ fields! {
     Hyperedge hyperedge "hyperedge",
     /// The number of customers.
     Customers customers "customers",
+    /// A link's capacity, in the unit of its header or of `bandwidth_unit`.
+    Capacity capacity "capacity",
+    /// A service's bandwidth, in the same way.
+    Demand demand "demand",
+    /// Services with a lower number are placed first.
+    Priority priority "priority",
+    /// A circuit's working route, such as `A-B-C`, `A > B > C` or a list of link ids.
+    WorkingRoute working_route "working_route",
+    /// Its protection route.
+    ProtectionRoute protection_route "protection_route",
+    /// Words such as "none", "dedicated", "1+1" or "restoration".
+    Protection protection "protection",
+    /// The most links in a path.
+    MaxHops max_hops "max_hops",
+    /// The longest path, in kilometres unless its header says otherwise.
+    MaxLength max_length "max_length",
     /// The probability of being down.
     Unavailability unavailability "unavailability",
     /// The probability of being up.
@@ -177,7 +193,7 @@ impl Field {
     /// What the field measures, if it is a number that can carry a unit.
     pub fn dimension(self) -> Option<UnitDimension> {
         match self {
-            Self::Length => Some(UnitDimension::Length),
+            Self::Length | Self::MaxLength => Some(UnitDimension::Length),
             Self::Mtbf | Self::Mttr => Some(UnitDimension::Time),
             Self::Lat | Self::Lon | Self::FromLat | Self::FromLon | Self::ToLat | Self::ToLon => {
                 Some(UnitDimension::Angle)
@@ -202,6 +218,13 @@ impl Field {
             | Self::Internal
             | Self::Hyperedge
             | Self::Customers
+            | Self::Capacity
+            | Self::Demand
+            | Self::Priority
+            | Self::WorkingRoute
+            | Self::ProtectionRoute
+            | Self::Protection
+            | Self::MaxHops
             | Self::Fit
             | Self::EventsPerYear
             | Self::FitPerKm
@@ -214,6 +237,6 @@ impl Field {
 
     /// Whether every column of a usual name counts, not just one.
     pub fn takes_many(self) -> bool {
-        matches!(self, Self::Risk | Self::Status)
+        matches!(self, Self::Risk | Self::Status | Self::ProtectionRoute)
     }
 }

@@ -30,6 +30,7 @@ use crate::entry::Topology;
 
 /// Reads the network that a section describes, with its paths taken from `folder`.
 pub(crate) fn read(section: &FileSection, folder: &Path) -> Result<Topology> {
+    let section = &section.with_capacities_as_asked();
     let mut draft = open::draft(section, folder)?;
     assemble::locate(&mut draft, section)?;
     assemble::assemble(&draft, section)

@@ -21,7 +21,8 @@ impl FileSection {
     pub fn files(&self, folder: &Path) -> Vec<PathBuf> {
         let file = located(folder, &self.file);
         let beside = nodes_beside(&file).filter(|_| self.nodes.is_none());
-        let tables = [&self.nodes, &self.services, &self.risks].into_iter().flatten();
+        let tables =
+            [&self.nodes, &self.services, &self.circuits, &self.risks].into_iter().flatten();
         // A name that is not a file is the name of a sheet.
         let tables = tables.map(|name| located(folder, name.as_ref()));
         let tables = tables.filter(|path| path.is_file() || is_standard_input(path));
@@ -55,7 +56,9 @@ pub(super) fn draft(section: &FileSection, folder: &Path) -> Result<TopologyDraf
     let mut opener = SectionReader { section, folder, known: &known, sheets, nodes: None, notes };
     let mut draft = opener.main_file()?;
     opener.add_nodes(&mut draft)?;
-    draft.services = opener.side_table(&section.services, &["services"])?;
+    draft.services.extend(opener.side_table(&section.services, &["services"])?);
+    let usual: &[_] = if opener.sheets.has_circuits() { &["circuits"] } else { &[] };
+    draft.services.extend(opener.side_table(&section.circuits, usual)?);
     draft.risks = opener.side_table(&section.risks, &["risks", "srlgs", "ducts"])?;
     let others = draft.services.iter_mut().chain(&mut draft.risks);
     for records in [&mut draft.nodes, &mut draft.links].into_iter().chain(others) {

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::fields::ColumnMapping;
-use super::table::DecimalMark;
+use super::table::{BandwidthUnit, DecimalMark};
 use crate::base::units::Kilometres;
 
 /// A network kept in a file of its own.
@@ -26,6 +26,8 @@ pub(crate) struct FileSection {
     pub nodes: Option<String>,
     /// A table of services: a file, or a sheet of the workbook `file`.
     pub services: Option<String>,
+    /// A second table of services, such as circuits with their routes.
+    pub circuits: Option<String>,
     /// A table of failure data for shared-risk groups: a file, or a sheet of the workbook `file`.
     pub risks: Option<String>,
     /// Which column or attribute of the links holds what.
@@ -46,6 +48,11 @@ pub(crate) struct FileSection {
     /// Whether the file's demands become services, with their values as customers.
     #[serde(default)]
     pub demands: bool,
+    /// Whether the links' capacities and the services' bandwidths and priorities are read.
+    #[serde(default)]
+    pub capacities: bool,
+    /// The unit of those that state none. The default is "gbps".
+    pub bandwidth_unit: Option<BandwidthUnit>,
     /// What a link from A to B and one from B to A are.
     pub reverse_links: Option<ReverseLinks>,
     /// Whether links work one way only, whatever the file says of the graph as a whole.
@@ -73,6 +80,27 @@ pub(crate) struct FileSection {
     pub decimal: Option<DecimalMark>,
     /// The encoding of files without a byte-order mark, such as "windows-1250".
     pub encoding: Option<String>,
+}
+
+impl FileSection {
+    /// The same, with the columns on capacity turned off unless they are asked for.
+    pub(super) fn with_capacities_as_asked(&self) -> Self {
+        let mut section = self.clone();
+        let Self {
+            columns,
+            service_columns: ColumnMapping { demand, priority, .. },
+            capacities,
+            ..
+        } = &mut section;
+        *capacities |=
+            [&columns.capacity, demand].into_iter().flatten().any(|name| !name.is_empty());
+        if !*capacities {
+            [&mut columns.capacity, demand, priority]
+                .into_iter()
+                .for_each(|it| _ = it.get_or_insert_default());
+        }
+        section
+    }
 }
 
 /// The format of a topology file.

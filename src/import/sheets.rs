@@ -27,6 +27,14 @@ impl UnreadSheets {
         self.0.remove(at).table.ok()
     }
 
+    /// Whether a sheet `circuits` gives their ends.
+    pub fn has_circuits(&self) -> bool {
+        let has_end = |table: &InputTable| {
+            table.columns().any(|it| Field::To.is_usually(RecordKind::Service, &it.1.header))
+        };
+        self.0.iter().any(|sheet| is_circuits(sheet) && sheet.table.as_ref().is_ok_and(has_end))
+    }
+
     pub fn names(&self, most: usize) -> String {
         some_of(self.0.iter().map(|sheet| &sheet.name), most)
     }
@@ -44,7 +52,7 @@ impl UnreadSheets {
             return table;
         }
         let is_other = |sheet: &Sheet| {
-            let named = [&section.nodes, &section.services, &section.risks];
+            let named = [&section.nodes, &section.services, &section.circuits, &section.risks];
             let mut others = named.into_iter().flatten().map(String::as_str).chain(["services"]);
             others.any(|name| sheet.name.eq_ignore_ascii_case(name))
         };
@@ -56,7 +64,11 @@ impl UnreadSheets {
             })
         };
         let could_be = |sheet: &Sheet| !is_other(sheet) && sheet.table.as_ref().is_ok_and(has_ends);
-        let likely: Vec<_> = (0..self.0.len()).filter(|&at| could_be(&self.0[at])).collect();
+        let mut likely: Vec<_> = (0..self.0.len()).filter(|&at| could_be(&self.0[at])).collect();
+        // Leased circuits are the links only where nothing else could be.
+        if likely.len() > 1 {
+            likely.retain(|&at| !is_circuits(&self.0[at]));
+        }
         match likely[..] {
             [only] => self.0.remove(only).table,
             [] if self.0.len() == 1 => self.0.remove(0).table,
@@ -74,4 +86,8 @@ impl UnreadSheets {
                 }),
         }
     }
+}
+
+fn is_circuits(sheet: &Sheet) -> bool {
+    sheet.name.trim().eq_ignore_ascii_case("circuits")
 }

@@ -1,7 +1,7 @@
 //! The names that each field usually goes by.
 
 use super::fields::{Field, RecordKind};
-use super::table::ColumnHeader;
+use super::table::{BandwidthUnit, ColumnHeader};
 
 const RISK_NAMES: &str = "risk risks riskid riskgroup riskgroups sharedrisk sharedrisks \
     sharedriskgroup sharedriskgroups srlg srlgs srlgid srg srgs duct ducts ductid conduit \
@@ -17,7 +17,10 @@ impl Field {
                 &["id linkid edgeid spanid segmentid", "link edge span segment cableid"]
             }
             (Self::Id, Node) => &["id nodeid siteid", "node site code sitecode pop"],
-            (Self::Id, Service) => &["id serviceid demandid", "service demand name servicename"],
+            (Self::Id, Service) => &[
+                "id serviceid demandid circuitid cktid",
+                "service demand circuit name servicename circuitname",
+            ],
             (Self::Id, Risk) => &["id", RISK_NAMES, "name group"],
             (Self::Label, Link) => &["name linkname spanname", "label"],
             (Self::Label, Node) => &["label", "name nodename sitename", "city"],
@@ -79,6 +82,29 @@ impl Field {
             (Self::Customers, Node | Service) => {
                 &["customers customercount subscribers users", "demandvalue"]
             }
+            (Self::Capacity, Link) => &[
+                "capacity linkcapacity spancapacity",
+                "bandwidth bw speed rate linerate kapazitat capacite capacidad",
+            ],
+            (Self::Demand, Service) => &[
+                "bandwidth bw demandvalue",
+                "demand traffic rate bitrate speed capacity bandbreite debit",
+            ],
+            (Self::Priority, Service) => &["priority prio"],
+            (Self::WorkingRoute, Service) => &[
+                "working workingroute workingpath workingspans workroute workpath primary primaryroute primarypath mainroute mainpath route1 path1",
+                "route path routing spans",
+            ],
+            (Self::ProtectionRoute, Service) => &[
+                "protectionroute protectionpath protectionspans protect protectroute protectpath protectingroute protectingpath protectedroute protectedpath \
+                backup backuproute backuppath secondary secondaryroute secondarypath standby standbyroute standbypath spareroute sparepath \
+                alternateroute alternativeroute diverseroute route2 path2 route3 path3",
+            ],
+            (Self::Protection, Service) => {
+                &["protectiontype protectionscheme protectionmode", "protection protected"]
+            }
+            (Self::MaxHops, Service) => &["maxhops hoplimit maximumhops maxpathlength"],
+            (Self::MaxLength, Service) => &["maxlength maximumlength maxdistance lengthlimit"],
             (_, Service) => &[],
             (Self::Unavailability, _) => &[
                 "unavailability unavail",
@@ -122,6 +148,10 @@ impl Field {
                 }
                 &header.stem
             }
+            Self::Capacity | Self::Demand => match BandwidthUnit::split(&header.whole) {
+                (_, None) => &header.stem,
+                (name, Some(_)) => name,
+            },
             _ if is_own_unit => &header.stem,
             // `FIT (per km)` is not `FIT`.
             Self::Fit | Self::EventsPerYear | Self::Unavailability | Self::Availability => {

@@ -1,19 +1,26 @@
-//! From a network to its structure, and the rows of its results.
+//! From a network to its structure.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::compiled::{Model, Overrides, RowDefinition};
-use super::formula::{Measure, NETWORK};
 use super::gates::{GateId, OriginId};
-use super::losses::{Loss, LossId, Scale, Term, ordered_pairs};
-use super::network::{Connection, ElementId, Network, PairRule, Requirement, Service};
+use super::limited_paths::LimitedPaths;
+use super::network::{Connection, ElementId, Network, PairRule, Requirement, Service, ServiceId};
+use super::routing::{RouteLimits, Router};
 use super::structure::{Cause, Origin};
 use super::system::SystemBuilder;
+use super::traffic::{Placement, Traffic, depends_on_placement};
+use crate::base::control::Attempt;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::base::units::Probability;
 use crate::base::words::{grouped, some_of};
-use crate::graph::{Direction, Edge, Vertex, VertexId, topological_order};
+use crate::graph::{Direction, Edge, RouteEnds, Vertex, VertexId, topological_order};
+
+/// For writing out the paths within one service's limits, and within those of all together.
+const PATH_STEPS: usize = 5_000;
+const ALL_PATH_STEPS: usize = 200_000;
 
 pub(super) fn compile(network: Arc<Network>, overrides: Overrides) -> Result<Model> {
     check_customers(&network)?;
@@ -22,21 +29,37 @@ pub(super) fn compile(network: Arc<Network>, overrides: Overrides) -> Result<Mod
         overrides: &overrides,
         builder: SystemBuilder::default(),
         element_gates: vec![GateId::NEVER; network.elements.len()],
+        direct_gates: vec![GateId::NEVER; network.elements.len()],
         service_gates: Vec::with_capacity(network.services.len()),
         vertices: vec![VertexId::new(0); network.elements.len()],
         one_way: network.links().any(|(_, link)| link.one_way),
         rows: Vec::new(),
     };
-    let direct_gates = compiler.add_elements()?;
+    compiler.add_elements()?;
     compiler.add_graph();
-    for service in &network.services {
-        let gate = compiler.service_down(service);
-        compiler.service_gates.push(gate);
+    let is_routed = network.services.iter().any(|service| service.routing.is_some());
+    let router = is_routed.then(|| Router::new(&network));
+    let without_gate = compiler.add_services(router.as_ref());
+    let has_traffic = check_demands(&network)? > 0 || !without_gate.is_empty();
+    Ok(match router.filter(|_| has_traffic) {
+        Some(router) => compiler.finish_placed(Placement::new(&network, router, &without_gate)),
+        None => compiler.finish(None),
+    })
+}
+
+/// Returns their sum, in bits a second.
+fn check_demands(network: &Network) -> Result<i64> {
+    let total = network.services.iter().map(Service::demand).fold(0, i64::saturating_add);
+    if total / 1_000_000_000 <= limits::ALL_DEMANDS as i64 {
+        return Ok(total);
     }
-    compiler.add_rows();
-    let Compiler { builder, element_gates, service_gates, rows, .. } = compiler;
-    let system = builder.finish();
-    Ok(Model { network, overrides, system, element_gates, direct_gates, service_gates, rows })
+    Err(Error::input(
+        format!(
+            "the demands add up to more than the limit of {} Gbit/s",
+            grouped(limits::ALL_DEMANDS)
+        ),
+        "check their unit; for a file, `network.bandwidth_unit` sets it",
+    ))
 }
 
 fn check_customers(network: &Network) -> Result<()> {
@@ -53,16 +76,18 @@ fn check_customers(network: &Network) -> Result<()> {
     ))
 }
 
-struct Compiler<'a> {
-    network: &'a Network,
+#[derive(Clone)]
+pub(super) struct Compiler<'a> {
+    pub network: &'a Arc<Network>,
     overrides: &'a Overrides,
-    builder: SystemBuilder,
+    pub builder: SystemBuilder,
     element_gates: Vec<GateId>,
-    service_gates: Vec<GateId>,
+    direct_gates: Vec<GateId>,
+    pub service_gates: Vec<GateId>,
     /// By element; only the nodes' entries mean anything.
     vertices: Vec<VertexId>,
-    one_way: bool,
-    rows: Vec<RowDefinition>,
+    pub one_way: bool,
+    pub rows: Vec<RowDefinition>,
 }
 
 impl Compiler<'_> {
@@ -73,8 +98,7 @@ impl Compiler<'_> {
         }
     }
 
-    /// Returns the model's `direct_gates`.
-    fn add_elements(&mut self) -> Result<Vec<GateId>> {
+    fn add_elements(&mut self) -> Result<()> {
         let network = self.network;
         let mut risks_of: BTreeMap<ElementId, BTreeSet<ElementId>> = BTreeMap::new();
         for (id, risk) in network.risks() {
@@ -92,7 +116,6 @@ impl Compiler<'_> {
         };
         let order = topological_order(network.elements.len(), depends_on);
         let order = order.map_err(|cycle| cycle_error(network, &cycle))?;
-        let mut direct_gates = vec![GateId::NEVER; order.len()];
         for id in order.into_iter().map(ElementId::new) {
             let (mut direct, mut causes) = (self.event(Cause::Own(id)), Vec::new());
             for risk in risks_of(id) {
@@ -106,10 +129,10 @@ impl Compiler<'_> {
                 causes.push(direct);
                 direct = self.builder.gates.any(causes);
             }
-            direct_gates[id.index()] = direct;
+            self.direct_gates[id.index()] = direct;
             self.element_gates[id.index()] = self.or_unmet(direct, &network.elements[id].requires);
         }
-        Ok(direct_gates)
+        Ok(())
     }
 
     fn or_unmet(&mut self, gate: GateId, requires: &Option<Box<Requirement>>) -> GateId {
@@ -142,19 +165,99 @@ impl Compiler<'_> {
         }));
     }
 
-    fn vertices_of(&self, nodes: &[ElementId]) -> Vec<VertexId> {
+    pub fn vertices_of(&self, nodes: &[ElementId]) -> Vec<VertexId> {
         let mut vertices: Vec<_> = nodes.iter().map(|node| self.vertices[node.index()]).collect();
         vertices.sort_unstable();
         vertices.dedup();
         vertices
     }
 
-    fn origin(&mut self, nodes: &[ElementId], direction: Direction) -> OriginId {
+    pub fn origin(&mut self, nodes: &[ElementId], direction: Direction) -> OriginId {
         self.builder.origin(Origin { sources: self.vertices_of(nodes), direction })
     }
 
-    fn service_down(&mut self, service: &Service) -> GateId {
-        let cut_off = match &service.connection {
+    /// Returns the services whose limits allow too many paths to write out. Their gates ignore them.
+    fn add_services(&mut self, router: Option<&Router>) -> Vec<ServiceId> {
+        let (mut without_gate, mut steps_left) = (Vec::new(), ALL_PATH_STEPS);
+        for (id, service) in self.network.service_ids().zip(&self.network.services) {
+            let routed =
+                router.and_then(|router| self.routes_down(router, service, &mut steps_left));
+            without_gate.extend(routed.is_some_and(|gate| gate.is_err()).then_some(id));
+            let cut_off =
+                routed.and_then(Attempt::ok).unwrap_or_else(|| self.disconnected(service));
+            let gate = self.or_unmet(cut_off, &service.requires);
+            self.service_gates.push(gate);
+        }
+        without_gate
+    }
+
+    /// `None` if any surviving path will do.
+    fn routes_down(
+        &mut self,
+        router: &Router,
+        service: &Service,
+        steps_left: &mut usize,
+    ) -> Option<Attempt<GateId>> {
+        let (routing, (from, to)) = service.routing.as_ref().zip(service.ends())?;
+        if let Some(routes) = &routing.routes {
+            let gates = &mut self.builder.gates;
+            let down = |route: &Vec<ElementId>| {
+                gates.any(route.iter().map(|it| self.element_gates[it.index()]).collect())
+            };
+            let routes = routes.iter().map(down).collect();
+            return Some(Ok(gates.all(routes)));
+        }
+        let limits = Some(routing.limits).filter(|&limits| limits != RouteLimits::default())?;
+        let ends = RouteEnds { sources: &router.vertices(from), target: router.vertex(to) };
+        let mut own = PATH_STEPS.min(*steps_left);
+        *steps_left -= own;
+        let gate = LimitedPaths::gate(&router.graph, &mut self.builder, (ends, limits), &mut own);
+        *steps_left += own;
+        Some(gate)
+    }
+
+    /// `cut_off` has the services' gates as they are with room everywhere.
+    fn finish(mut self, traffic: Option<(&Placement, &[GateId])>) -> Model {
+        self.add_rows();
+        traffic.inspect(|(placement, cut_off)| self.add_traffic_rows(placement, cut_off));
+        let Self { element_gates, direct_gates, service_gates, rows, .. } = self;
+        let (network, overrides) = (self.network.clone(), self.overrides.clone());
+        let system = self.builder.finish();
+        Model {
+            network,
+            overrides,
+            system,
+            element_gates,
+            direct_gates,
+            service_gates,
+            rows,
+            traffic: None,
+        }
+    }
+
+    fn finish_placed(self, placement: Placement) -> Model {
+        let (mut placed, mut not_carried) = (self.clone(), Vec::new());
+        for demand in &placement.demands {
+            // Any probability but 0 and 1 leaves the outcome open.
+            let open =
+                if demand.may_lack_room() { Probability::of(0.5) } else { Probability::ZERO };
+            let event = placed.builder.event_or_constant(open, Cause::NotCarried(demand.service));
+            let gate = &mut placed.service_gates[demand.service.index()];
+            *gate = placed.builder.gates.either(*gate, event);
+            not_carried.push(event);
+        }
+        let cut_off = self.service_gates.clone();
+        let [mut model, placed] = [self, placed].map(|it| it.finish(Some((&placement, &cut_off))));
+        let is_placed = depends_on_placement(&placed.system);
+        model.rows.iter_mut().for_each(|row| row.is_placed = is_placed[row.output.index()]);
+        Model {
+            traffic: Some(Arc::new(Traffic { placement, model: placed, not_carried })),
+            ..model
+        }
+    }
+
+    fn disconnected(&mut self, service: &Service) -> GateId {
+        match &service.connection {
             Connection::None | Connection::Fixed(..) => GateId::NEVER,
             Connection::Route { from, to } => {
                 let origin = self.origin(from, Direction::Forward);
@@ -171,99 +274,7 @@ impl Compiler<'_> {
                 }
                 self.builder.gates.any(inputs)
             }
-        };
-        self.or_unmet(cut_off, &service.requires)
-    }
-
-    fn add_row(&mut self, measure: Measure, subject: &str, loss: LossId, scale: Scale) {
-        let (output, subject) = (self.builder.output(loss, scale), subject.into());
-        self.rows.push(RowDefinition { measure, subject, output, subtracted_from: None });
-    }
-
-    fn sum(&mut self, terms: impl IntoIterator<Item = Term>) -> LossId {
-        self.builder.loss(Loss::sum(terms))
-    }
-
-    fn customer_terms(&self) -> Vec<Term> {
-        let customers = self.network.services.iter().map(|service| service.customers);
-        self.service_gates.iter().copied().zip(customers).collect()
-    }
-
-    fn add_rows(&mut self) {
-        let network = self.network;
-        for class in network.classes.iter().filter(|class| !class.services.is_empty()) {
-            let terms = class.services.iter().map(|id| (self.service_gates[id.index()], 1));
-            let loss = self.builder.loss(Loss::sum(terms));
-            let mean = Scale::Times(1.0 / class.services.len() as f64);
-            self.add_row(Measure::UNAVAILABILITY, &class.name, loss, mean);
         }
-        for (index, service) in network.services.iter().enumerate().filter(|(_, s)| s.listed) {
-            let loss = self.sum([(self.service_gates[index], 1)]);
-            self.add_row(Measure::UNAVAILABILITY, &service.name, loss, Scale::IDENTITY);
-        }
-        if network.counts_customers && !network.services.is_empty() {
-            let loss = self.sum(self.customer_terms());
-            self.add_row(Measure::LOST_CUSTOMERS, NETWORK, loss, Scale::IDENTITY);
-            self.add_row(Measure::FAILURE_IMPACT, NETWORK, loss, Scale::Power(network.alpha.get()));
-        }
-        for (subject, rule) in &network.pairs {
-            let (loss, scale, members) = self.lost_pairs(rule);
-            let (output, total) = (self.builder.output(loss, scale), ordered_pairs(members) as f64);
-            for (measure, subtracted_from) in
-                [(Measure::CONNECTED_PAIRS, Some(total)), (Measure::LOST_PAIRS, None)]
-            {
-                self.rows.push(RowDefinition {
-                    measure,
-                    subject: (*subject).into(),
-                    output,
-                    subtracted_from,
-                });
-            }
-        }
-    }
-
-    /// The lost pairs under a rule, and the N that they are among.
-    fn lost_pairs(&mut self, rule: &PairRule) -> (LossId, Scale, u64) {
-        let (among, via) = match rule {
-            PairRule::Reachable { among } => (self.vertices_of(among), None),
-            PairRule::Via { among, via } => {
-                (self.vertices_of(among), Some(self.origin(via, Direction::Forward)))
-            }
-            PairRule::Customers { granted } => {
-                let mut terms = self.customer_terms();
-                let customers = terms.iter().map(|term| term.1).sum();
-                granted.iter().for_each(|service| terms[service.index()].1 = 0);
-                return (self.sum(terms), Scale::PairsAmong(customers), customers);
-            }
-            PairRule::Services => return self.lost_service_pairs(),
-        };
-        let members = among.len() as u64;
-        let loss = match via {
-            None if self.one_way => Loss::UnreachedPairs { among },
-            _ => Loss::SplitPairs { among, via },
-        };
-        (self.builder.loss(loss), Scale::IDENTITY, members)
-    }
-
-    /// N is the nodes that end a service. A pair of them that no service joins is always lost.
-    fn lost_service_pairs(&mut self) -> (LossId, Scale, u64) {
-        let mut joining: BTreeMap<(ElementId, ElementId), Vec<GateId>> = BTreeMap::new();
-        for (service, &gate) in self.network.services.iter().zip(&self.service_gates) {
-            let (a, b) = match &service.connection {
-                Connection::Fixed(a, b) => (*a, *b),
-                Connection::Route { from, to } if from.len() == 1 => (from[0], *to),
-                Connection::Among(nodes) if nodes.len() == 2 => (nodes[0], nodes[1]),
-                Connection::None | Connection::Route { .. } | Connection::Among(_) => continue,
-            };
-            if a != b {
-                joining.entry((a.min(b), a.max(b))).or_default().push(gate);
-            }
-        }
-        let ends: BTreeSet<_> = joining.keys().flat_map(|&(a, b)| [a, b]).collect();
-        let members = ends.len() as u64;
-        let mut terms = vec![(GateId::ALWAYS, ordered_pairs(members) / 2 - joining.len() as u64)];
-        terms.extend(joining.into_values().map(|gates| (self.builder.gates.all(gates), 1)));
-        (self.sum(terms), Scale::Times(2.0), members)
     }
 }
 

@@ -11,6 +11,7 @@ use super::losses::{OutputId, Term, merged_terms};
 use super::network::{ElementId, Network, ServiceId};
 use super::structure::Cause;
 use super::system::System;
+use super::traffic::Traffic;
 use crate::base::error::Result;
 use crate::base::units::Probability;
 
@@ -22,6 +23,8 @@ pub(crate) struct RowDefinition {
     pub output: OutputId,
     /// Set where the row is this total less the output, as D is.
     pub subtracted_from: Option<f64>,
+    /// If so, the output of the model's own system is only the part of it that is cut off.
+    pub is_placed: bool,
 }
 
 impl RowDefinition {
@@ -50,9 +53,11 @@ pub(crate) struct Model {
     pub element_gates: Vec<GateId>,
     /// The same by its own failure or a risk alone, whatever it requires.
     pub direct_gates: Vec<GateId>,
-    /// By service: when it is down.
+    /// By service: when it is down, other than for lack of room.
     pub service_gates: Vec<GateId>,
     pub rows: Vec<RowDefinition>,
+    /// Set if there are demands, or limits on routes that have no gates.
+    pub traffic: Option<Arc<Traffic>>,
 }
 
 impl Model {
@@ -130,6 +135,7 @@ impl Model {
             Cause::Own(element) => name(element).clone(),
             Cause::Hit { risk, member } => format!("{} hits {}", name(risk), name(member)),
             Cause::Merged => "several elements".into(),
+            Cause::NotCarried(service) => self.network.services[service].name.clone(),
         }
     }
 }

@@ -29,6 +29,13 @@ impl Measure {
     /// N(N-1) - D, computed directly so that it keeps its digits.
     pub const LOST_PAIRS: Self = Self::named("lost_pairs");
 
+    /// The mean of the demand that is not carried, in Gbit/s.
+    pub const LOST_TRAFFIC_GBPS: Self = Self::named("lost_traffic_gbps");
+    /// The part of a service's unavailability in which it would be down even with room everywhere.
+    pub const CUT_OFF: Self = Self::named("cut_off");
+    /// The same part of the lost traffic, in Gbit/s.
+    pub const CUT_OFF_TRAFFIC_GBPS: Self = Self::named("cut_off_traffic_gbps");
+
     pub(crate) const fn named(name: &'static str) -> Self {
         Self(Cow::Borrowed(name))
     }

@@ -65,6 +65,7 @@ impl Gate {
 }
 
 /// Each gate comes after its inputs, and none that it builds has a constant input.
+#[derive(Clone)]
 pub(crate) struct GateBuilder {
     pub gates: Vec<Gate>,
     known: HashTable<GateId>,
@@ -97,6 +98,12 @@ impl GateBuilder {
         let id = self.push(gate);
         self.known.insert_unique(hash, id, |&id| FxBuildHasher.hash_one(&self.gates[id]));
         id
+    }
+
+    /// Forgets all but the first so many gates.
+    pub fn truncate(&mut self, kept: usize) {
+        self.gates.truncate(kept);
+        self.known.retain(|id| id.index() < kept);
     }
 
     pub fn either(&mut self, first: GateId, second: GateId) -> GateId {

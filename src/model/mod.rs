@@ -2,20 +2,25 @@
 //!
 //! A [`Network`] says what there is, by name. Compiling it gives a [`Model`], whose [`System`] is a
 //! monotone [`Structure`] over independent events, and their probabilities. Solvers see only that.
+//! What capacities add to it is not monotone, and is kept apart in [`Traffic`].
 
 mod compile;
 mod compiled;
 mod contract;
 mod formula;
 mod gates;
+mod limited_paths;
 mod losses;
 mod network;
 #[cfg(test)]
 pub(crate) mod random;
 mod reduce;
+mod routing;
+mod rows;
 mod state;
 mod structure;
 mod system;
+mod traffic;
 
 pub(crate) use compiled::{Model, RowDefinition};
 pub use formula::Measure;
@@ -26,6 +31,10 @@ pub(crate) use network::{
     Class, Connection, Element, ElementId, Link, Network, OwnFailure, PairRule, Requirement, Risk,
     Role, Service, ServiceId,
 };
+pub(crate) use routing::{Route, RouteLimits, Router, Routing};
 pub(crate) use state::State;
 pub(crate) use structure::{Cause, Origin, Structure};
 pub(crate) use system::{System, SystemBuilder};
+#[cfg(test)]
+pub(crate) use traffic::random::{enumerate_placed, slow_rows, small_placed_model};
+pub(crate) use traffic::{Part, PlacedState, PlacedSystem, Placer, Traffic};

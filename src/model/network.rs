@@ -1,9 +1,10 @@
 //! A network by name: its elements, what each needs, and the services on top.
 
+use super::routing::Routing;
 use super::structure::Cause;
 use crate::base::geo::{GeoPoint, Position};
 use crate::base::ids::index_type;
-use crate::base::units::{Alpha, Fit, Hours, Kilometres, Probability};
+use crate::base::units::{Alpha, Fit, Gbps, Hours, Kilometres, Probability};
 
 index_type!(
     /// A node, link, part or risk.
@@ -75,8 +76,17 @@ pub(crate) struct Link {
     pub to: ElementId,
     pub one_way: bool,
     pub length: Option<Kilometres>,
+    /// Shared by its two directions. Without one it has no limit.
+    pub capacity: Option<Gbps>,
     /// The way it runs, ends included; empty for the great circle between its ends.
     pub route: Box<[GeoPoint]>,
+}
+
+impl Link {
+    /// A two-way link of which nothing more is known.
+    pub fn between(from: ElementId, to: ElementId) -> Self {
+        Self { from, to, one_way: false, length: None, capacity: None, route: Box::default() }
+    }
 }
 
 /// While a risk is active, each member is down with `hit_probability`, independently.
@@ -142,6 +152,22 @@ pub(crate) struct Service {
     pub requires: Option<Box<Requirement>>,
     /// Whether it has an `unavailability` row of its own.
     pub listed: bool,
+    /// Only a `Connection::Route` has one.
+    pub routing: Option<Box<Routing>>,
+}
+
+impl Service {
+    /// One with a row of its own, that needs nothing but its connection.
+    pub fn new(name: impl Into<String>, customers: u64, connection: Connection) -> Self {
+        Self {
+            name: name.into(),
+            customers,
+            connection,
+            requires: None,
+            listed: true,
+            routing: None,
+        }
+    }
 }
 
 /// Services whose mean unavailability is one row.
@@ -224,7 +250,7 @@ impl Network {
         let risk = match cause {
             Cause::Own(element) => return self.elements[element].failure.unavailability,
             Cause::Hit { risk, .. } => self.elements[risk].role.risk(),
-            Cause::Merged => None,
+            Cause::Merged | Cause::NotCarried(_) => None,
         };
         risk.map_or(Probability::ZERO, |risk| risk.hit_probability)
     }
@@ -232,10 +258,12 @@ impl Network {
     /// Whether both compile to the same structure and rows.
     pub(super) fn has_same_structure(&self, other: &Self) -> bool {
         let Self { elements, services, classes, pairs, alpha, counts_customers } = other;
+        let is_routed = services.iter().any(|service| service.routing.is_some());
         let same_role = |one: &Role, other: &Role| match (one, other) {
             (Role::Node(_), Role::Node(_)) | (Role::Part, Role::Part) => true,
             (Role::Link(a), Role::Link(b)) => {
                 (a.from, a.to, a.one_way) == (b.from, b.to, b.one_way)
+                    && (!is_routed || (a.length, a.capacity) == (b.length, b.capacity))
             }
             (Role::Risk(a), Role::Risk(b)) => {
                 a.members == b.members

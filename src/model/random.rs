@@ -151,14 +151,13 @@ impl Network {
         [from, to]: [ElementId; 2],
         one_way: bool,
     ) -> ElementId {
-        let link = Link { from, to, one_way, length: None, route: Box::default() };
+        let link = Link { one_way, ..Link::between(from, to) };
         self.add(format!("l{}", self.elements.len()), failure, Role::Link(link))
     }
 
     pub fn add_listed(&mut self, connection: Connection, customers: u64) -> &mut Service {
         let name = format!("s{}", self.services.len());
-        let id =
-            self.add_service(Service { name, customers, connection, requires: None, listed: true });
+        let id = self.add_service(Service::new(name, customers, connection));
         &mut self.services[id]
     }
 }

@@ -32,6 +32,11 @@ impl System {
 }
 
 impl<'a> State<'a> {
+    /// One that means nothing until it is `set`.
+    pub fn unset(system: &'a System) -> Self {
+        Self { system, adjacency: Default::default(), down: Vec::new(), control: Control::new() }
+    }
+
     /// The state in which nothing has failed.
     pub fn intact(system: &'a System) -> Self {
         Self::of(system, |_| false, &Control::new()).expect("nothing can halt a new control")
@@ -43,8 +48,7 @@ impl<'a> State<'a> {
         occurred: impl Fn(EventId) -> bool,
         control: &Control,
     ) -> Attempt<Self> {
-        let adjacency = Default::default();
-        let mut state = Self { system, adjacency, down: Vec::new(), control: control.clone() };
+        let mut state = Self { control: control.clone(), ..Self::unset(system) };
         state.set(occurred);
         control.check().map(|()| state)
     }

@@ -2,7 +2,7 @@
 
 use super::gates::{EventId, Gate, GateId, OriginId};
 use super::losses::{Loss, Output, OutputId};
-use super::network::ElementId;
+use super::network::{ElementId, ServiceId};
 use crate::base::ids::indexes;
 use crate::graph::{Direction, EdgeId, Graph, RootedTree, VertexId};
 
@@ -18,6 +18,8 @@ pub(crate) enum Cause {
     Hit { risk: ElementId, member: ElementId },
     /// Several events that only ever act together.
     Merged,
+    /// A demand falls short. It is not left to chance, and only a `PlacedSystem` has it.
+    NotCarried(ServiceId),
 }
 
 impl Cause {
@@ -25,7 +27,7 @@ impl Cause {
     pub fn own(self) -> Option<ElementId> {
         match self {
             Self::Own(element) => Some(element),
-            Self::Hit { .. } | Self::Merged => None,
+            Self::Hit { .. } | Self::Merged | Self::NotCarried(_) => None,
         }
     }
 }

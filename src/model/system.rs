@@ -64,7 +64,7 @@ impl System {
 }
 
 /// Builds a system part by part, and shares the parts that are asked for twice.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct SystemBuilder {
     pub gates: GateBuilder,
     pub graph: Graph<GateId>,

@@ -1,7 +1,7 @@
 //! What `check` found, as a table and as CSV.
 
-use super::csv;
 use super::table::{columns, printable};
+use super::{csv, traffic};
 use crate::base::words::{counted, grouped, number, rounded, some_of};
 use crate::results::{CheckResults, CheckedElement, Remark};
 
@@ -14,7 +14,10 @@ const ELEMENT_COLUMNS: [&str; 8] =
     ["element", "id", "from", "to", "length_km", "unavailability", "mttr_hours", "members"];
 
 pub(crate) fn table(summary: &CheckResults) -> String {
-    overview(summary) + &some_elements(&summary.elements) + &remarks(summary)
+    let mut diversity = traffic::diversity(&summary.diversity, 2 * NAMES_SHOWN);
+    diversity.remarks.iter_mut().for_each(|remark| *remark = "--format json has them all.".into());
+    let diversity = if diversity.rows.is_empty() { String::new() } else { diversity.text() };
+    overview(summary) + &some_elements(&summary.elements) + &diversity + &remarks(summary)
 }
 
 /// "4 nodes, 1 link", leaving out what there is none of.
@@ -60,6 +63,7 @@ fn overview(summary: &CheckResults) -> String {
         let checked = grouped(sweep.points_checked as u64);
         lines.push(format!("a sweep of {points} ({checked} checked) over {keys}"));
     }
+    lines.extend(traffic::diversity_finding(&summary.diversity));
     lines.retain(|line| !line.is_empty());
     let lines = lines.iter().map(|line| format!("  {}\n", printable(line)));
     printable(&summary.scenario) + "\n" + &lines.collect::<String>()

@@ -4,12 +4,14 @@ pub(crate) mod check;
 pub(crate) mod csv;
 pub(crate) mod explain;
 pub(crate) mod html;
+mod listing;
 pub(crate) mod phrases;
 pub(crate) mod plot;
 pub(crate) mod results;
 pub(crate) mod sla;
 pub(crate) mod sweep;
 pub(crate) mod table;
+mod traffic;
 
 /// Indented JSON, with a line end.
 pub(crate) fn json(value: &impl serde::Serialize) -> String {

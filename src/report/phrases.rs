@@ -105,9 +105,10 @@ pub(crate) fn quoted_unavailability(row: &Row) -> Option<(f64, Quoted)> {
         (Some(LimitedBy::RainCeiling | LimitedBy::RainFloorAndCeiling), _) => {
             (lower, Quoted::LowerLimit)
         }
-        (None | Some(LimitedBy::RainFloor | LimitedBy::DiskGrid), _) => {
-            (upper.min(1.0), Quoted::UpperLimit)
-        }
+        (
+            None | Some(LimitedBy::RainFloor | LimitedBy::DiskGrid | LimitedBy::HazardWithCapacity),
+            _,
+        ) => (upper.min(1.0), Quoted::UpperLimit),
     };
     Some(quoted).filter(|_| row.measure == Measure::UNAVAILABILITY)
 }
@@ -134,7 +135,7 @@ pub(crate) fn limited_availability(limit: LimitedBy, Bounds { lower, upper }: Bo
     let upper = upper.min(1.0);
     let most = nines_at_most(lower);
     let (least, shortest, longest) = (nines(upper), downtime_a_year(lower), downtime_a_year(upper));
-    let is_two_sided = matches!(limit, LimitedBy::RainFloorAndCeiling | LimitedBy::DiskGrid);
+    let is_two_sided = !matches!(limit, LimitedBy::RainFloor | LimitedBy::RainCeiling);
     let claim = if limit == LimitedBy::RainFloor || lower == 0.0 {
         format!("at least {least} nines: it is down at most {longest}")
     } else if is_two_sided && upper < 1.0 {
@@ -155,7 +156,15 @@ pub(crate) fn with_caveats(caveats: &Caveats, findings: Vec<String>) -> Vec<Stri
 
 /// What the results come to: the weakest service first, then which formulas fail.
 pub(crate) fn findings(results: &Results) -> Vec<String> {
-    with_caveats(&results.caveats, [service_findings(results), formula_findings(results)].concat())
+    with_caveats(
+        &results.caveats,
+        [
+            service_findings(results),
+            Vec::from_iter(super::traffic::lost_traffic(results)),
+            formula_findings(results),
+        ]
+        .concat(),
+    )
 }
 
 fn service_findings(results: &Results) -> Vec<String> {

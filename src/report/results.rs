@@ -12,8 +12,10 @@ const MOST_SERVICES: usize = 25;
 
 /// The rows worth showing, and how many services that leaves out.
 pub(crate) fn shown_rows(results: &Results) -> (Vec<&Row>, usize) {
+    // What is cut off stands beside its service.
+    let rows = results.rows.iter().filter(|row| row.measure != Measure::CUT_OFF);
     let (mut services, others): (Vec<_>, Vec<_>) =
-        results.rows.iter().partition(|row| row.measure == Measure::UNAVAILABILITY);
+        rows.partition(|row| row.measure == Measure::UNAVAILABILITY);
     let hidden = services.len().saturating_sub(MOST_SERVICES);
     if hidden > 0 {
         let quoted = |row: &Row| quoted_unavailability(row).map_or(0.0, |quoted| quoted.0);
@@ -63,6 +65,7 @@ fn values(results: &Results, rows: &[&Row]) -> String {
         "bounds",
         "nines",
         "down a year",
+        "of it cut off",
         "method",
         "trials",
     ];
@@ -99,6 +102,7 @@ fn values(results: &Results, rows: &[&Row]) -> String {
                 })),
                 quoted.map(|quoted| format!("{more}{}", nines(quoted.0))),
                 quoted.map(|quoted| format!("{less}{}", phrases::downtime_a_year(quoted.0))),
+                cut_off(results, row),
                 Some(word(&row.method)),
                 row.trials.map(phrases::trials),
             ]
@@ -106,6 +110,18 @@ fn values(results: &Results, rows: &[&Row]) -> String {
             .to_vec()
         };
     columns(&headings, rows.iter().map(cells))
+}
+
+/// The downtime a year of a service that can also lack room, less that for lack of room.
+pub(crate) fn cut_off(results: &Results, row: &Row) -> Option<String> {
+    let part = results
+        .row(&Measure::CUT_OFF, &row.subject)
+        .filter(|_| row.measure == Measure::UNAVAILABILITY)?;
+    let whole = quoted_unavailability(row)?.0;
+    Some(match part.value().filter(|&value| value > 0.0 || part.truth().upper == 0.0) {
+        Some(value) => phrases::downtime_a_year(value.min(whole)),
+        None => format!("< {}", phrases::downtime_a_year(part.truth().upper.min(whole))),
+    })
 }
 
 fn formulas(rows: &[&Row]) -> String {

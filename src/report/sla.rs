@@ -50,7 +50,10 @@ fn risk_findings(sla: &SlaResults) -> Vec<String> {
         Some(LimitedBy::RainFloor) => "at most ",
         Some(LimitedBy::RainCeiling) => "at least ",
         None if worst.breach.exact.is_some() => "",
-        None | Some(LimitedBy::RainFloorAndCeiling | LimitedBy::DiskGrid) => "about ",
+        None
+        | Some(
+            LimitedBy::RainFloorAndCeiling | LimitedBy::DiskGrid | LimitedBy::HazardWithCapacity,
+        ) => "about ",
     };
     let limit = Row { limited_by: None, ..worst.breach.clone() }.truth().upper;
     let how_often = match (worst.breach.value(), limit) {
@@ -79,6 +82,7 @@ fn risk_findings(sla: &SlaResults) -> Vec<String> {
         let it = if worst.outages.limited_by.is_some() { "With the stand-in, it" } else { "It" };
         findings.push(format!("{it} has {how_often}, of {} on average.", duration(length)));
     }
+    findings.extend(super::traffic::lost_traffic(&sla.results));
     findings
 }
 

@@ -2,6 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
+use super::traffic::SharedElement;
 use crate::model::Measure;
 
 /// What a scenario holds. With `serde`, this is the JSON that `fibercut check` prints.
@@ -40,6 +41,9 @@ pub struct CheckResults {
     pub sweep: Option<CheckedSweep>,
     /// The rows that `run` would sample.
     pub rows: Vec<RowName>,
+    /// What the routes of each protected circuit have in common, the costliest first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub diversity: Vec<SharedElement>,
     /// What was assumed or noticed.
     pub notes: Vec<Remark>,
     /// What may make the results wrong. The JSON has only their summaries.

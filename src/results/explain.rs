@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::rows::LimitedBy;
+use super::rows::{LimitedBy, Row};
+use super::traffic::{SharedElement, TrafficFindings};
 use crate::base::bounds::Bounds;
 use crate::base::caveats::Caveats;
 use crate::base::control::StoppedBy;
@@ -31,6 +32,12 @@ pub struct Explanation {
     pub importance: Vec<Importance>,
     /// Each element's failure impact factor, largest first.
     pub failure_impact_factors: Vec<ImpactFactor>,
+    /// What the routes of each protected circuit have in common, the costliest first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub diversity: Vec<SharedElement>,
+    /// Set if there are demands.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub traffic: Option<TrafficFindings>,
     /// What was assumed, noticed or left out.
     pub notes: Vec<String>,
     /// What to beware of, and what to try next.
@@ -74,6 +81,12 @@ pub struct MeasureValue {
 }
 
 impl MeasureValue {
+    pub(crate) fn of(row: &Row) -> Self {
+        let Row { estimate, lower, upper, .. } = *row;
+        let sampled = Self { estimate, lower, upper, ..Self::within(row.bounds()) };
+        row.exact.map_or(sampled, |exact| Self::within(Bounds::exactly(exact)))
+    }
+
     /// The figure to rank it by.
     pub(crate) fn best(self) -> f64 {
         self.exact.or(self.estimate).unwrap_or(self.bound_lower)
@@ -158,6 +171,9 @@ pub struct MinimalCutSet {
     pub share: Option<f64>,
     /// The same for it or any likelier one, with no moment counted twice.
     pub cumulative_share: Option<f64>,
+    /// Whether the service then finds no room, rather than being cut off.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub no_room: bool,
 }
 
 /// An element that takes a service down alone.
@@ -170,6 +186,9 @@ pub struct SinglePointOfFailure {
     pub element: String,
     /// The probability that it is down.
     pub probability: f64,
+    /// Whether the service then finds no room, rather than being cut off.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub no_room: bool,
 }
 
 /// What an [`Importance`] was worked out from.
@@ -201,7 +220,7 @@ pub struct Importance {
     pub(crate) id: ElementId,
     /// The element's own unavailability.
     pub unavailability: f64,
-    /// Birnbaum importance: U1 - U0.
+    /// Birnbaum importance: U1 - U0. It is negative where a failure frees room for the subject.
     pub birnbaum: f64,
     /// Fussell-Vesely importance: (U - U0) / U.
     #[serde(with = "optional_number")]
@@ -244,6 +263,9 @@ pub struct WhatIf {
     pub customers_cut_off: u64,
     /// The services that are up with nothing failed, and down now.
     pub cut_off: Vec<CutOffService>,
+    /// Those that are not cut off, but now find no room.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub no_room: Vec<CutOffService>,
     /// The nodes that still work, but are newly cut off from `sources`.
     pub isolated_sites: Vec<String>,
     /// The nodes at which all services start. It is empty if they differ, and a site is then

@@ -8,6 +8,7 @@ mod sla;
 #[cfg(feature = "cli")]
 mod supplement;
 mod sweep;
+mod traffic;
 mod verdict;
 
 pub use check::{CheckResults, CheckedElement, CheckedSweep, Remark, RowName};
@@ -24,6 +25,9 @@ pub use sla::{DowntimeQuantile, SlaResults};
 #[cfg(feature = "cli")]
 pub(crate) use supplement::{LossDistribution, Lost, Supplement, Tail};
 pub use sweep::{FormulaValidity, SweepSummary, SweptKey};
+pub use traffic::{
+    AlternativeRoute, CarriedTraffic, FullLink, Overload, Promise, SharedElement, TrafficFindings,
+};
 pub use verdict::Verdict;
 
 pub use crate::sample::Method;

@@ -145,7 +145,7 @@ impl Row {
         bounds
     }
 
-    fn bounds(&self) -> Bounds {
+    pub(crate) fn bounds(&self) -> Bounds {
         between(self.bound_lower, self.bound_upper)
     }
 
@@ -173,6 +173,8 @@ pub enum LimitedBy {
     RainFloorAndCeiling,
     /// A disk's region was sampled on a grid.
     DiskGrid,
+    /// One of those holds, and the row depends on capacity, so a failure can harm or help it.
+    HazardWithCapacity,
 }
 
 impl LimitedBy {
@@ -181,7 +183,9 @@ impl LimitedBy {
         let meaning = match self {
             Self::RainFloor => "the availability is at least what is shown",
             Self::RainCeiling => "the availability is at most what is shown",
-            Self::RainFloorAndCeiling | Self::DiskGrid => "the truth may lie on either side",
+            Self::RainFloorAndCeiling | Self::DiskGrid | Self::HazardWithCapacity => {
+                "the truth may lie on either side"
+            }
         };
         format!("{meaning}: {}", self.reason())
     }
@@ -198,6 +202,9 @@ impl LimitedBy {
                 "hops' rain outages are both below and above the model's range of 0.001% to 1%"
             }
             Self::DiskGrid => "a disk's region is sampled on a grid",
+            Self::HazardWithCapacity => {
+                "a hazard is known only within bounds, and with capacities it can harm or help"
+            }
         }
     }
 }

@@ -36,7 +36,8 @@ pub(crate) const QUANTILE_LEVELS: [(f64, Measure); 7] = [
 #[non_exhaustive]
 pub struct SlaResults {
     /// Five rows for each service or class, from [`Measure::OUTAGES_PER_YEAR`] to
-    /// [`Measure::EXPECTED_PENALTY`]. A trial is a period.
+    /// [`Measure::EXPECTED_PENALTY`]. A trial is a period. With demands,
+    /// [`Measure::LOST_TRAFFIC_GBPS`] follows them, as `run` has it.
     #[serde(flatten)]
     pub results: Results,
     #[serde(serialize_with = "with_units")]

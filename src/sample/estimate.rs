@@ -6,11 +6,12 @@ use super::choice::{ChosenSamplers, Method};
 use super::goal::PrecisionGoal;
 use super::measurement::Measurement;
 use super::proportional::restate;
-use super::series::{SamplingContext, StoppingRule, draw_to_precision, draw_trials};
+use super::series::{SamplingContext, StoppingRule};
 use crate::base::bounds::Bounds;
 use crate::base::budget::Work;
 use crate::base::control::StoppedBy;
 use crate::model::System;
+use crate::search::ROUNDING;
 use crate::stats::{Confidence, Interval, Powers, Sample};
 
 #[derive(Clone, Debug)]
@@ -22,16 +23,56 @@ pub(crate) struct Estimate {
     measurement: Measurement,
     /// No state has a higher value.
     ceiling: f64,
+    /// If set, the measurement is only of what lack of room adds to this.
+    cut_off: Option<Box<Self>>,
 }
 
 impl Estimate {
+    /// `bounds` are those of what is measured.
+    pub(super) fn of_placed(
+        measurement: Measurement,
+        bounds: Bounds,
+        cut_off: Option<Self>,
+        ceiling: f64,
+        stopped_by: StoppedBy,
+    ) -> Self {
+        let rest = cut_off.as_ref().map(|it| it.bounds.unwrap_or(Bounds::up_to(ceiling)));
+        let bounds = rest.into_iter().fold(bounds, Bounds::plus).widened(ROUNDING);
+        Self {
+            method: if cut_off.is_some() { Method::Rare } else { Method::Crude },
+            approximate: cut_off.as_ref().is_some_and(|it| it.approximate),
+            stopped_by,
+            bounds: cut_off.is_some().then(|| bounds.map(|bound| bound.min(ceiling))),
+            measurement,
+            ceiling,
+            cut_off: cut_off.map(Box::new),
+        }
+    }
+
+    /// The same, stopped by its precision if it has that.
+    pub(super) fn judged_by(self, goal: &PrecisionGoal, stop: StoppingRule) -> Self {
+        let interval = self.interval(goal.confidence);
+        let size = goal.subtracted_from.map_or(interval.estimate, |all| all - interval.estimate);
+        let is_precise = matches!(stop, StoppingRule::Precision { .. })
+            && self.trials() > 0
+            && interval.half_width() <= goal.precision * size;
+        Self { stopped_by: if is_precise { StoppedBy::Precision } else { self.stopped_by }, ..self }
+    }
+
     pub fn trials(&self) -> u64 {
         self.measurement.sample.trials
     }
 
     pub fn interval(&self, confidence: Confidence) -> Interval {
-        let bounds = self.bounds.unwrap_or(Bounds::UNKNOWN);
-        self.measurement.interval(confidence).within(bounds).map(|value| value.min(self.ceiling))
+        let sampled = match &self.cut_off {
+            None => self.measurement.interval(confidence),
+            Some(cut_off) => {
+                let each = confidence.for_two_looks();
+                let (one, other) = (cut_off.interval(each), self.measurement.interval(each));
+                Interval::around(one.estimate + other.estimate, one.bounds().plus(other.bounds()))
+            }
+        };
+        sampled.within(self.bounds.unwrap_or(Bounds::UNKNOWN)).map(|value| value.min(self.ceiling))
     }
 }
 
@@ -48,12 +89,8 @@ pub(crate) fn estimate(
     let restated = goals.iter().map(|goal| goal.0);
     let ChosenSamplers { mut series, sources, bounds, preparation } =
         ChosenSamplers::new(system, restated, method, stop, round, context);
-    let stopped_by = match stop {
-        StoppingRule::Trials(trials) => draw_trials(&mut series, trials, context),
-        StoppingRule::Precision { trials, budget } => {
-            draw_to_precision(&mut series, trials, budget.saturating_sub(preparation), context)
-        }
-    };
+    let stopped_by =
+        stop.with_budget(|all| all.saturating_sub(preparation)).draw(&mut series, context);
     let estimate_of = |(goal, factor): &(PrecisionGoal, f64)| {
         let (source, ceiling) = (sources.get(&goal.output), system.ceiling(goal.output));
         let measurement = match source {
@@ -75,6 +112,7 @@ pub(crate) fn estimate(
             bounds: bounds.get(&goal.output).map(|bounds| bounds.times(*factor)),
             measurement: measurement.times(*factor),
             ceiling: ceiling * factor,
+            cut_off: None,
         }
     };
     let work = preparation + series.iter().map(|series| series.tally.work).sum::<Work>();

@@ -2,7 +2,8 @@
 //!
 //! A sampler draws `blocks` of trials, which a `series` goes on drawing until each row's `goal` is
 //! met. For each row, `choice` picks the `crude` sampler, the `known_cuts` of the whole network, or
-//! the `rare` method for that row alone. The `timeline` serves `sla`. `lanes` evaluates 256 states at once.
+//! the `rare` method for that row alone. What depends on capacity is `placed`.
+//! The `timeline` serves `sla`. `lanes` evaluates 256 states at once.
 
 mod blocks;
 mod choice;
@@ -12,6 +13,7 @@ mod goal;
 mod known_cuts;
 pub(crate) mod lanes;
 mod measurement;
+mod placed;
 mod poisson;
 mod proportional;
 mod rare;
@@ -25,8 +27,11 @@ mod weighted_index;
 pub(crate) use blocks::SeriesKey;
 pub(crate) use blocks::{BlockStore, Tally};
 pub use choice::Method;
-pub(crate) use estimate::{Estimate, estimate};
+pub(crate) use estimate::Estimate;
+#[cfg(test)]
+pub(crate) use estimate::estimate;
 pub(crate) use goal::PrecisionGoal;
+pub(crate) use placed::{UndecidedStates, estimate_placed};
 pub(crate) use series::{MOST_TRIALS, SamplingContext, StoppingRule};
 pub(crate) use side::SideSampling;
 pub(crate) use stream::Stream;

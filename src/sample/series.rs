@@ -30,6 +30,38 @@ pub(crate) enum StoppingRule {
     },
 }
 
+impl StoppingRule {
+    pub fn trials(self) -> Option<u64> {
+        match self {
+            Self::Trials(trials) => Some(trials),
+            Self::Precision { trials, .. } => trials,
+        }
+    }
+
+    pub fn budget(self) -> Work {
+        match self {
+            Self::Trials(_) => Work::MAX,
+            Self::Precision { budget, .. } => budget,
+        }
+    }
+
+    pub fn with_budget(self, change: impl FnOnce(Work) -> Work) -> Self {
+        match self {
+            Self::Trials(_) => self,
+            Self::Precision { trials, budget } => {
+                Self::Precision { trials, budget: change(budget) }
+            }
+        }
+    }
+
+    pub(super) fn draw(self, all: &mut [BlockSeries], context: SamplingContext) -> StoppedBy {
+        match self {
+            Self::Trials(trials) => draw_trials(all, trials, context),
+            Self::Precision { trials, budget } => draw_to_precision(all, trials, budget, context),
+        }
+    }
+}
+
 /// What all the samplers of a run share.
 #[derive(Clone, Copy)]
 pub(crate) struct SamplingContext<'a> {

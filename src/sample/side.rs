@@ -1,9 +1,11 @@
 //! Sampling figures beside a command's own rows.
 
-use super::{Estimate, Method, PrecisionGoal, SamplingContext, StoppingRule, Stream, estimate};
+use super::{
+    Estimate, Method, PrecisionGoal, SamplingContext, StoppingRule, Stream, estimate_placed,
+};
 use crate::base::budget::Work;
 use crate::base::control::Control;
-use crate::model::{OutputId, System};
+use crate::model::{OutputId, PlacedSystem, System};
 use crate::stats::Confidence;
 
 /// It goes by `auto`, with no checkpoints and no bearing on the progress shown.
@@ -21,7 +23,7 @@ impl SideSampling {
     /// By output: its estimate, if it `is_wanted` and some trials were drawn.
     pub fn estimate(
         self,
-        system: &System,
+        systems @ (system, _): (&System, Option<&PlacedSystem>),
         is_wanted: impl Fn(usize) -> bool,
         control: &Control,
     ) -> Vec<Option<Estimate>> {
@@ -33,8 +35,9 @@ impl SideSampling {
         if !goals.is_empty() {
             let context = SamplingContext { stream, store: None, control: &control.muted() };
             let stop = StoppingRule::Precision { trials: None, budget: work };
-            for (goal, estimate) in
-                goals.iter().zip(estimate(system, &goals, Method::Auto, stop, round, context).0)
+            for (goal, estimate) in goals
+                .iter()
+                .zip(estimate_placed(systems, &goals, Method::Auto, stop, round, context).0)
             {
                 found[goal.output.index()] =
                     Some(estimate).filter(|estimate| estimate.trials() > 0);

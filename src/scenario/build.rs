@@ -1,5 +1,6 @@
 //! From a scenario to the model that it describes.
 
+use super::circuits::{add_routes, note_without_room};
 use super::common_causes::add_common_causes;
 use super::decode::decode;
 use super::disconnected::note_disconnected;
@@ -86,9 +87,10 @@ impl Scenario {
                 "add links, a [network] file or a [template]; `fibercut new mesh` prints an example",
             ));
         }
-        self.add_failures(&mut draft, &document, control)?;
+        let mut lengths = self.add_failures(&mut draft, &document, control)?;
         passes.iter().try_for_each(|pass| pass.add_members(&mut draft))?;
         self.add_measures(&mut draft, &passes, topology.map_or(&[], |file| &file.services))?;
+        add_routes(&mut draft, &document.defaults, &mut lengths, control)?;
         if document.template.is_none() {
             note_shape(&mut draft);
             note_spelling(&mut draft, topology.is_none());
@@ -106,6 +108,7 @@ impl Scenario {
             ));
         }
         notes.extend(note_down_already(&model, control));
+        notes.extend(note_without_room(&model));
         notes.extend(self.note_unused(&parameters));
         let name = self.name(document.name, topology);
         Ok(Case { name, model, formulas, figures, notes, caveats, extremes, repeated_labels })
@@ -144,7 +147,7 @@ impl Scenario {
         draft: &mut NetworkDraft,
         document: &Document,
         control: &Control,
-    ) -> Result<()> {
+    ) -> Result<LinkLengths> {
         let is_bare = self.origin.is_bare;
         let default_length = document.defaults.link.as_ref().and_then(|link| link.length_km);
         let mut lengths = LinkLengths::measure(&mut draft.network, default_length, is_bare);
@@ -156,7 +159,7 @@ impl Scenario {
         add_rain(draft, &mut lengths, &document.rain, &self.root)?;
         catalogue.report(draft);
         lengths.report(draft);
-        Ok(())
+        Ok(lengths)
     }
 
     fn add_measures(

@@ -3,7 +3,6 @@
 
 use super::draft::NetworkDraft;
 use super::graph_counts::GraphCounts;
-use super::services::new_service;
 use crate::base::error::Note;
 use crate::base::words::{counted, grouped, some_of};
 use crate::model::{Connection, ElementId, LARGEST_PIECE, Network, PairRule, Service};
@@ -69,7 +68,7 @@ fn add_rows(network: &mut Network, largest: Vec<ElementId>, all: usize) -> bool 
         network.pairs.push((LARGEST_PIECE, PairRule::Reachable { among: largest.clone() }));
     }
     if let Some(place) = place {
-        let service = new_service(LARGEST_PIECE, 0, Connection::Among(largest));
+        let service = Service::new(LARGEST_PIECE, 0, Connection::Among(largest));
         network.services.insert(place + 1, service);
     }
     has_pairs || place.is_some()

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::circuits::StatedRouting;
 use super::keys::RadioKeys;
 use super::name_index::NameIndex;
 use super::names::{ambiguous, no_element, noun_of};
@@ -44,6 +45,8 @@ pub(super) struct NetworkDraft {
     pub radios: BTreeMap<ElementId, RadioKeys>,
     /// Where routes run together, each with its links.
     pub stretches: Vec<(StretchEntry, Vec<ElementId>)>,
+    /// By the id of the service.
+    pub routings: FxHashMap<String, StatedRouting>,
     pub notes: Vec<Note>,
     pub caveats: Caveats,
     pub extremes: Extremes,

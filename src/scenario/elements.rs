@@ -16,7 +16,7 @@ use crate::base::error::{Error, Note, Result};
 use crate::base::geo::{GeoPoint, Position};
 use crate::base::units::Probability;
 use crate::base::words::counted;
-use crate::entry::{FailureData, Topology};
+use crate::entry::{FailureData, LinkEntry, Topology};
 use crate::model::{ElementId, Link, Requirement, Risk, Role};
 
 /// The tables of a section, each as typed keys and as the item that knows their places.
@@ -45,7 +45,8 @@ pub(super) fn add_topology(draft: &mut NetworkDraft, topology: &Arc<Topology>) -
     for entry in links {
         let [from, to] = entry.ends.map(|end| ElementId::new(end as usize));
         let route = entry.route.clone();
-        let link = Link { from, to, one_way: entry.one_way, length: entry.length, route };
+        let LinkEntry { one_way, length, capacity, .. } = *entry;
+        let link = Link { from, to, one_way, length, capacity, route };
         let name = entry.id.as_deref().map(String::from);
         let name = name.unwrap_or_else(|| draft.default_id(&link, |id| reserved.contains(id)));
         let id = draft.add(name, Role::Link(link), DeclaredBy::File, &entry.place)?;
@@ -237,6 +238,7 @@ impl ElementPass<'_> {
             }
             link.one_way = keys.one_way.unwrap_or(link.one_way);
             link.length = keys.length_km.or(link.length);
+            link.capacity = keys.capacity_gbps.or(link.capacity);
         }
         let radio = RadioKeys {
             frequency_ghz: keys.frequency_ghz,
@@ -281,7 +283,7 @@ fn add_link(
     keys: &LinkKeys,
     item: &TomlItem,
 ) -> Result<ElementId> {
-    let link = Link { from, to, one_way: false, length: None, route: Box::default() };
+    let link = Link::between(from, to);
     let name = keys.id.clone().unwrap_or_else(|| draft.default_id(&link, |_| false));
     let plain = name.rsplit_once('#').filter(|_| keys.id.is_none());
     let twin = plain.and_then(|(plain, _)| draft.find(plain));

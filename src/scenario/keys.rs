@@ -11,9 +11,9 @@ use serde::de::{self, IgnoredAny};
 use serde::{Deserialize, Deserializer};
 
 use crate::base::units::{
-    Alpha, Amount, CURE_SEPARATOR, Fit, Hours, Kilometres, Latitude, Longitude, Probability,
+    Alpha, Amount, CURE_SEPARATOR, Fit, Gbps, Hours, Kilometres, Latitude, Longitude, Probability,
 };
-use crate::entry::FailureData;
+use crate::entry::{FailureData, Protection};
 use crate::hazards::{Polarisation, Region};
 use crate::import::FileSection;
 use crate::templates::Template;
@@ -111,6 +111,14 @@ pub(super) struct Defaults {
     pub link: Option<LinkDefaults>,
     pub part: Option<FailureKeys>,
     pub risk: Option<FailureKeys>,
+    pub service: Option<ServiceDefaults>,
+}
+
+/// For services with `from` and `to` that do not say.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ServiceDefaults {
+    pub protection: Option<Protection>,
 }
 
 with_failure_data!(
@@ -123,6 +131,8 @@ with_failure_data!(
     LinkDefaults {
         /// For links with neither a length nor coordinates.
         pub length_km: Option<Kilometres>,
+        /// For links without a capacity.
+        pub capacity_gbps: Option<Gbps>,
     }
 );
 
@@ -147,6 +157,8 @@ with_failure_data!(
         /// By default, the great circle between its ends.
         pub length_km: Option<Kilometres>,
         pub one_way: Option<bool>,
+        /// Shared by its two directions. By default it has no limit.
+        pub capacity_gbps: Option<Gbps>,
         /// What must be up for it to work, such as "a & (b | c)".
         pub requires: Option<String>,
         /// For a member of a rain zone, in place of the zone's value.
@@ -262,6 +274,19 @@ pub(super) struct ServiceKeys {
     pub requires: Option<String>,
     /// The default is 1.
     pub customers: Option<u64>,
+    /// It is up while one of these is: each a list of nodes, with a link's id between two that have
+    /// parallel links.
+    pub routes: Option<Vec<Vec<String>>>,
+    /// The default is "restoration".
+    pub protection: Option<Protection>,
+    /// The most links in a path.
+    pub max_hops: Option<u32>,
+    /// The longest path.
+    pub max_length_km: Option<Kilometres>,
+    /// It is up only while all of this is carried.
+    pub demand_gbps: Option<Gbps>,
+    /// Services with a lower number are placed first. The default is 0.
+    pub priority: Option<i64>,
 }
 
 /// What is measured besides each service's unavailability.

@@ -15,6 +15,8 @@ pub(super) struct LinkLengths {
     /// For links that have no length, with the rule that gave it.
     fallback: Option<(Kilometres, String)>,
     is_default: bool,
+    /// Whether all links have been given a length for routes, and for a limit on theirs.
+    taken_for_routes: Option<bool>,
     /// By element: whether its length is the great circle between its ends.
     straight: Vec<bool>,
     taken_straight: Vec<ElementId>,
@@ -59,6 +61,7 @@ impl LinkLengths {
             fallback,
             is_default: default.is_some(),
             straight,
+            taken_for_routes: None,
             taken_straight: Vec::new(),
             taken_zero: Vec::new(),
             taken_fallback: Vec::new(),
@@ -98,23 +101,52 @@ impl LinkLengths {
         Ok(link.length)
     }
 
-    pub fn report(self, draft: &mut NetworkDraft) {
-        draft.note(&self.taken_straight, |count| {
+    /// Gives every link a length to choose routes by. Without any, and without a limit on
+    /// length, the shortest route is that of the fewest hops.
+    pub fn take_for_routes(&mut self, draft: &mut NetworkDraft, is_limit: bool) -> Result<()> {
+        if self.taken_for_routes >= Some(is_limit) {
+            return Ok(());
+        }
+        self.taken_for_routes = Some(is_limit);
+        for id in Vec::from_iter(draft.network.links().map(|link| link.0)) {
+            match (self.take(draft, id), &self.fallback, &mut draft.network.elements[id].role) {
+                (Ok(_), ..) => {}
+                (Err(_), ..) if is_limit => {
+                    let cause =
+                        format!("`max_length_km` needs the length of {}", draft.describe(id));
+                    return Err(Error::input(
+                        cause,
+                        "give it `length_km`, or set `defaults.link.length_km`",
+                    ));
+                }
+                (Err(_), Some((length, _)), Role::Link(link)) => {
+                    link.length = Some(*length);
+                    self.taken_fallback.push(id);
+                }
+                (Err(_), ..) => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Notes the assumptions since the last report.
+    pub fn report(&mut self, draft: &mut NetworkDraft) {
+        draft.note(&std::mem::take(&mut self.taken_straight), |count| {
             format!(
                 "lengths from coordinates, for {}: the great circle, which real routes exceed",
                 counted(count, "link")
             )
         });
-        draft.note(&self.taken_zero, |count| {
+        draft.note(&std::mem::take(&mut self.taken_zero), |count| {
             format!(
                 "both ends are at one place for {}: 0 km, so no failures by length",
                 counted(count, "link")
             )
         });
-        let Some((_, rule)) = self.fallback else { return };
+        let Some((_, rule)) = &self.fallback else { return };
         let cure =
             if self.is_default { "" } else { "; --set defaults.link.length_km=KM changes it" };
-        draft.note(&self.taken_fallback, |count| {
+        draft.note(&std::mem::take(&mut self.taken_fallback), |count| {
             let links = counted(count, "link");
             format!(
                 "length estimated for {links} with an end that has no coordinates: {rule}{cure}"

@@ -5,6 +5,7 @@
 //! topology file in a `draft`, and compiles the result.
 
 mod build;
+mod circuits;
 mod common_causes;
 mod cursor;
 mod decode;
@@ -27,6 +28,8 @@ mod overrides;
 mod parameters;
 mod rain;
 mod requires;
+mod route_text;
+mod routes;
 #[cfg(feature = "cli")]
 mod schema;
 mod services;

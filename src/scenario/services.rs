@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::circuits::{state_from_file, state_from_keys};
 use super::draft::NetworkDraft;
 use super::elements::{ElementPass, requirement, tables};
 use super::keys::{PairNodes, PairsSetting, ServiceKeys};
@@ -12,10 +13,6 @@ use crate::base::limits::check_elements;
 use crate::base::words::counted;
 use crate::entry::ServiceEntry;
 use crate::model::{Connection, NETWORK, PUBLISHED, PairRule, Service};
-
-pub(super) fn new_service(name: &str, customers: u64, connection: Connection) -> Service {
-    Service { name: name.into(), customers, connection, requires: None, listed: true }
-}
 
 fn check_name(draft: &NetworkDraft, name: &str) -> Result<()> {
     if name.trim().is_empty() {
@@ -40,7 +37,8 @@ pub(super) fn add_file_services(draft: &mut NetworkDraft, entries: &[ServiceEntr
             let from = entry.from.iter().map(|name| draft.named(Some("node"), name));
             let from = from.collect::<Result<_>>()?;
             let route = Connection::Route { from, to: draft.named(Some("node"), &entry.to)? };
-            draft.network.add_service(new_service(&entry.id, entry.customers, route));
+            let id = draft.network.add_service(Service::new(&entry.id, entry.customers, route));
+            state_from_file(draft, id.index(), &entry.routing, &entry.place);
             Ok(())
         };
         add().map_err(|error| error.within(format!("service `{}`", entry.id)).at(&entry.place))?;
@@ -54,7 +52,7 @@ pub(super) fn add_everyone(draft: &mut NetworkDraft) {
     let network = &mut draft.network;
     if network.services.iter().all(|service| service.name != "everyone") {
         let (customers, all) = (network.services.is_empty().into(), network.nodes().collect());
-        network.services.insert(0, new_service("everyone", customers, Connection::Among(all)));
+        network.services.insert(0, Service::new("everyone", customers, Connection::Among(all)));
     }
 }
 
@@ -84,7 +82,7 @@ pub(super) fn add_services(pass: &ElementPass<'_>, draft: &mut NetworkDraft) -> 
                 let otherwise = "`fibercut check` lists the services";
                 return Err(unknown("service", &keys.id, known, otherwise).at(place));
             }
-            None => draft.network.add_service(new_service(&keys.id, 1, Connection::None)).index(),
+            None => draft.network.add_service(Service::new(&keys.id, 1, Connection::None)).index(),
         };
         amend(draft, index, keys, item).map_err(within)?;
         // A short line can ask for every node, so these count against the limit on elements.
@@ -115,7 +113,7 @@ fn amend(
         let cure = "give it `from` and `to`, `connect` or `requires`";
         return Err(Error::input("it needs nothing, so it could never fail", cure));
     }
-    Ok(())
+    state_from_keys(draft, index, keys, item)
 }
 
 /// The connection that the keys ask for, if they speak of one.

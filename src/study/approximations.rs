@@ -18,6 +18,11 @@ const MOST_WORK: usize = 1_000_000_000;
 
 /// `None` if the model is too large to try all its pairs, or if halted.
 pub(super) fn general_approximations(model: &Model, control: &Control) -> Option<Vec<Formula>> {
+    if model.rows.iter().all(|row| row.is_placed || row.measure != Measure::UNAVAILABILITY)
+        && model.rows.iter().any(|row| row.is_placed)
+    {
+        return Some(Vec::new());
+    }
     let system = &model.system;
     let terms_of = |row: &RowDefinition| system.loss_of(row.output).terms().unwrap_or_default();
     let impact = model.rows.iter().find(|row| row.measure == Measure::FAILURE_IMPACT);
@@ -42,7 +47,7 @@ pub(super) fn general_approximations(model: &Model, control: &Control) -> Option
         let (measure, subject) = (row.measure.clone(), row.subject.clone());
         Some(Formula { name: name.into(), measure, subject, value })
     };
-    Some(model.rows.iter().filter_map(formula).collect())
+    Some(model.rows.iter().filter(|row| !row.is_placed).filter_map(formula).collect())
 }
 
 /// A service that is down from the start has the empty cut, of probability 1.

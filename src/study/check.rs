@@ -16,6 +16,7 @@ const SWEEP_ELEMENTS: usize = 1_000_000;
 pub(crate) fn check(scenario: &Scenario, control: &Control) -> Result<CheckResults> {
     let case = scenario.build_under(control)?;
     control.check_set_up()?;
+    let diversity = super::audit(&case.model, control);
     let network = case.model.network;
     let counts = GraphCounts::of(&network);
     let count = |wanted: fn(&Role) -> bool| {
@@ -43,6 +44,7 @@ pub(crate) fn check(scenario: &Scenario, control: &Control) -> Result<CheckResul
         formulas: case.formulas.len(),
         sweep: sweep.transpose()?,
         rows: rows.map(|row| RowName { measure: row.measure, subject: row.subject }).collect(),
+        diversity,
         notes: remarks(notes),
         warnings: remarks(warnings),
         elements: network.elements.iter().map(|element| describe(&network, element)).collect(),

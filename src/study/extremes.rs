@@ -5,7 +5,7 @@ use crate::base::budget::{Budget, Work};
 use crate::base::words::some_of;
 use crate::exact::solve;
 use crate::hazards::Extremes;
-use crate::model::{Model, OutputId, System};
+use crate::model::{Model, OutputId, PlacedSystem, System};
 use crate::results::{LimitedBy, Row};
 use crate::sample::{SideSampling, Stream};
 use crate::stats::Confidence;
@@ -26,6 +26,8 @@ pub(super) struct HazardRange {
     pub limited_by: LimitedBy,
     /// Downwards and upwards; `None` where it cannot move.
     ends: [Option<RangeEnd>; 2],
+    /// For an output that is not monotone, in their place: the most that it can move either way.
+    shift: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -74,9 +76,15 @@ pub(super) fn hazard_ranges(
             (None, Some(_)) => LimitedBy::RainCeiling,
             (Some(_), Some(_)) => LimitedBy::RainFloorAndCeiling,
         };
-        Some(HazardRange { limited_by, ends: ends.into() })
+        Some(HazardRange { limited_by, ends: ends.into(), shift: 0.0 })
     };
-    Vec::into_iter(best).zip(worst).map(hazard_range).collect()
+    let mut ranges: Vec<_> = Vec::into_iter(best).zip(worst).map(hazard_range).collect();
+    for output in model.placed_with(ask).iter().flat_map(PlacedSystem::placed_outputs) {
+        let shift = extremes.total_variation(&model.network) * usual.ceiling(output);
+        ranges[output.index()] =
+            Some(HazardRange { limited_by: LimitedBy::HazardWithCapacity, ends: [None; 2], shift });
+    }
+    ranges
 }
 
 /// By output: one side of its range in the changed system, unless it is shown to be as it was.
@@ -99,7 +107,7 @@ fn ends(
     let Some(sampling) = sampling else { return ends };
     let is_open = |at: usize| ends[at].is_some() && bounds[at].exact().is_none();
     for (at, estimate) in
-        sampling.estimate(changed, is_open, &budget.control).into_iter().enumerate()
+        sampling.estimate((changed, None), is_open, &budget.control).into_iter().enumerate()
     {
         if let Some((end, estimate)) = ends[at].as_mut().zip(estimate) {
             end.likely = bounds[at].clamp(side(estimate.interval(sampling.confidence).bounds()));
@@ -118,7 +126,10 @@ impl HazardRange {
     /// The bounds on the output, given those on the value that is computed.
     pub fn bounds(self, own: Bounds) -> Bounds {
         let [lower, upper] = self.ends.map(|end| end.map(|end| end.bound));
-        Bounds { lower: lower.unwrap_or(own.lower), upper: upper.unwrap_or(own.upper) }
+        Bounds {
+            lower: lower.unwrap_or((own.lower - self.shift).max(0.0)),
+            upper: upper.unwrap_or(own.upper + self.shift),
+        }
     }
 
     /// Widens a row's bounds and interval. `value` turns the output into the row's measure, and
@@ -137,6 +148,15 @@ impl HazardRange {
         );
         row.lower = row.lower.map(|own| ends[0].map_or(own, |end| own.min(value(end.likely))));
         row.upper = row.upper.map(|own| ends[1].map_or(own, |end| own.max(value(end.likely))));
+        let shift = (value(self.shift) - value(0.0)).abs();
+        for (end, step) in [
+            (&mut row.bound_lower, -shift),
+            (&mut row.lower, -shift),
+            (&mut row.bound_upper, shift),
+            (&mut row.upper, shift),
+        ] {
+            *end = end.map(|end| if shift > 0.0 { range.clamp(end + step) } else { end });
+        }
         row.limited_by = Some(self.limited_by);
     }
 }

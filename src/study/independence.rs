@@ -11,7 +11,7 @@ use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
 use crate::base::units::Probability;
 use crate::exact::{is_wide, quick_budget, solve};
-use crate::model::{Cause, Loss, Model, Network, RowDefinition, Scale, System};
+use crate::model::{Cause, Loss, Measure, Model, Network, RowDefinition, Scale, System};
 use crate::sample::{SideSampling, Stream};
 
 const NAME: &str = "independent failures";
@@ -25,6 +25,11 @@ pub(super) fn has_correlations(network: &Network) -> bool {
     network.risks().any(|(_, risk)| risk.members.len() > 1)
 }
 
+/// The rows on capacity are not: without the risks, they would have to be placed all over again.
+pub(super) fn is_compared(row: &RowDefinition) -> bool {
+    !row.is_placed && ![Measure::CUT_OFF, Measure::CUT_OFF_TRAFFIC_GBPS].contains(&row.measure)
+}
+
 /// By row, unless it could be neither solved nor sampled.
 pub(super) fn independent_values(
     model: &Model,
@@ -33,7 +38,8 @@ pub(super) fn independent_values(
     stream: Stream,
     control: &Control,
 ) -> Vec<Option<FormulaValue>> {
-    let Some(system) = &independent_system(model, control) else {
+    let is_needed = model.rows.iter().any(is_compared);
+    let Some(system) = &is_needed.then(|| independent_system(model, control)).flatten() else {
         return model.rows.iter().map(|_| None).collect();
     };
     let effort = if is_wide(system, control) { 0.1 } else { 1.0 };
@@ -43,8 +49,13 @@ pub(super) fn independent_values(
     let work = (SAMPLING_WORK_FOR_A_ROW * solved.len() as Work)
         .clamp(SAMPLING_WORK.lower, SAMPLING_WORK.upper);
     let sampling = SideSampling { precision, confidence, work, stream, round: 2 };
-    let estimates = sampling.estimate(system, |at| solved[at].exact().is_none(), control);
+    let mut is_wanted = vec![false; solved.len()];
+    for at in model.rows.iter().filter(|row| is_compared(row)).map(|row| row.output.index()) {
+        is_wanted[at] = solved[at].exact().is_none();
+    }
+    let estimates = sampling.estimate((system, None), |at| is_wanted[at], control);
     let of_row = |row: &RowDefinition| {
+        is_compared(row).then_some(())?;
         if let Some(value) = solved[row.output.index()].exact() {
             return Some(FormulaValue::exactly(NAME, row.value(value)));
         }

@@ -3,7 +3,7 @@
 use super::options::Options;
 use crate::base::budget::Work;
 use crate::base::control::Control;
-use crate::model::{Loss, Measure, Model, Output, Scale};
+use crate::model::{Loss, Measure, Model, OutputId, Scale};
 use crate::results::{LossDistribution, Lost, Tail};
 use crate::sample::{Estimate, SideSampling, Stream};
 
@@ -24,20 +24,19 @@ pub(super) fn distributions(
     options: &Options,
     control: &Control,
 ) -> Vec<LossDistribution> {
-    let loss_of = |measure: Measure| {
+    let output_of = |measure: Measure| {
         let row = model.rows.iter().find(|row| row.measure == measure)?;
-        let Output { loss, scale } = model.system.outputs[row.output];
-        (scale == Scale::IDENTITY).then_some(&model.system.losses[loss])
+        (model.system.outputs[row.output].scale == Scale::IDENTITY).then_some(row.output)
     };
     let mut found = Vec::<LossDistribution>::new();
     for (of, measure) in
         [(Lost::Customers, Measure::LOST_CUSTOMERS), (Lost::Pairs, Measure::LOST_PAIRS)]
     {
         if found.iter().all(|customers| customers.tails.len() == 1)
-            && let Some(loss) = loss_of(measure)
+            && let Some(output) = output_of(measure)
         {
-            let total = loss.ceiling();
-            let tails = tails(model, loss, of as u32, options, control);
+            let total = model.system.loss_of(output).ceiling();
+            let tails = tails(model, output, of as u32, options, control);
             found.extend((!tails.is_empty()).then_some(LossDistribution { of, total, tails }));
         }
     }
@@ -46,14 +45,18 @@ pub(super) fn distributions(
 
 fn tails(
     model: &Model,
-    loss: &Loss,
+    output: OutputId,
     round: u32,
     options: &Options,
     control: &Control,
 ) -> Vec<Tail> {
-    let (thresholds, confidence) = (thresholds(loss), options.confidence);
-    let outputs = thresholds.iter().map(|&least| (loss.clone(), Scale::AtLeast(least)));
-    let system = model.system.with_outputs(outputs);
+    let (thresholds, confidence) = (thresholds(model.system.loss_of(output)), options.confidence);
+    let ask = |Model { system, .. }: &Model| {
+        system.with_outputs(
+            thresholds.iter().map(|&it| (system.loss_of(output).clone(), Scale::AtLeast(it))),
+        )
+    };
+    let (system, placed) = (ask(model), model.placed_with(ask));
     let share =
         (MOST_SIZE_FOR_ALL_WORK / system.size() as f64).min(1.0) * options.budget.unwrap_or(1.0);
     let (work, stream) = ((WORK as f64 * share) as Work, Stream::new(options.seed).branch(BRANCH));
@@ -67,7 +70,7 @@ fn tails(
     };
     thresholds
         .into_iter()
-        .zip(sampling.estimate(&system, |_| true, control))
+        .zip(sampling.estimate((&system, placed.as_ref()), |_| true, control))
         .filter_map(tail)
         .collect()
 }

@@ -2,6 +2,7 @@
 
 mod approximations;
 mod check;
+mod diversity;
 mod explain;
 mod extremes;
 mod formula_value;
@@ -9,6 +10,8 @@ mod independence;
 #[cfg(feature = "cli")]
 mod losses;
 mod options;
+mod placement;
+mod rows;
 mod run;
 mod sla;
 #[cfg(feature = "cli")]
@@ -18,6 +21,7 @@ mod tighten;
 mod warnings;
 
 pub(crate) use check::check;
+pub(crate) use diversity::audit;
 pub(crate) use explain::{Request, explain};
 pub use options::Options;
 pub(crate) use run::{PointContext, run, solve};

@@ -5,8 +5,10 @@ use rustc_hash::FxHashMap;
 use super::approximations::general_approximations;
 use super::extremes::{self, HazardRange};
 use super::formula_value::FormulaValue;
-use super::independence::{has_correlations, independent_values};
+use super::independence::{has_correlations, independent_values, is_compared};
 use super::options::Options;
+use super::placement::add_excess;
+use super::rows::fill_in;
 use super::tighten::{solve_or_bound, tighten_all};
 use super::warnings;
 use crate::base::bounds::Bounds;
@@ -15,7 +17,9 @@ use crate::base::control::{Control, StoppedBy};
 use crate::exact::{self, Solver, full_budget, quick_budget};
 use crate::model::{Formula, Measure, Model, RowDefinition, System};
 use crate::results::{Judgement, Results, Row, Share, Verdict};
-use crate::sample::{BlockStore, Estimate, PrecisionGoal, SamplingContext, Stream, estimate};
+use crate::sample::{
+    BlockStore, Estimate, PrecisionGoal, SamplingContext, Stream, estimate_placed,
+};
 use crate::scenario::Case;
 use crate::stats::Confidence;
 
@@ -53,7 +57,9 @@ pub(crate) fn run(
     let hazard_ranges =
         comparison.hazard_ranges(&quick_budget(&hurried.with_half_the_time()), sampling);
     if options.exact {
-        comparison.take_solved(point.solve(&case.model.system, quick_budget(hurried)));
+        let mut solved = point.solve(&case.model.system, quick_budget(hurried));
+        add_excess(case.model.placed().as_ref(), &mut solved, quick_budget(hurried));
+        comparison.take_solved(solved);
         if hurried.halted().is_some()
             && comparison.results.rows.iter().any(|row| row.exact.is_none())
         {
@@ -83,10 +89,14 @@ pub(crate) fn solve(
     let hazard_ranges = comparison.hazard_ranges(&quick_budget(control).scaled(4.0 * times), None);
     let solving = || {
         let solve = |budget| point.solve(&model.system, budget);
+        let placed = model.placed();
+        let first = &if placed.is_some() { control.with_half_the_time() } else { control.clone() };
         let mut solved =
-            solve_or_bound(&model.system, solve, full_budget(control).scaled(times), times);
-        tighten_all(&model.system, &mut solved, times, control);
-        (solved, control.halted())
+            solve_or_bound(&model.system, solve, full_budget(first).scaled(times), times);
+        tighten_all(&model.system, &mut solved, times, first);
+        let halted = first.halted();
+        add_excess(placed.as_ref(), &mut solved, full_budget(control).scaled(times));
+        (solved, control.halted().or(halted))
     };
     let (solved, halted) = if changed.is_some() {
         solving()
@@ -197,7 +207,7 @@ impl<'a> RowComparison<'a> {
     }
 
     fn add_independent(&mut self, (values, why): (Vec<Option<FormulaValue>>, &str)) {
-        if values.iter().any(Option::is_none) {
+        if values.iter().zip(&self.model.rows).any(|it| it.0.is_none() && is_compared(it.1)) {
             self.leave_out("The comparison with independent failures is", why);
         }
         self.formula_values.iter_mut().zip(values).for_each(|(all, value)| all.extend(value));
@@ -217,7 +227,8 @@ impl<'a> RowComparison<'a> {
     /// It works out the values for independent failures meanwhile, until `hurried` halts.
     fn sample(&mut self, control: &Control, hurried: &Control) {
         let context = SamplingContext { stream: self.stream(), store: self.point.store, control };
-        let (options, model) = (self.options, self.model);
+        let (options, model, placed) = (self.options, self.model, self.model.placed());
+        let systems = (&model.system, placed.as_ref());
         // Going on because of where an interval lies would spoil its level. So a row that may get
         // a second look gives each look half of the chance to miss.
         let finer = options.tolerance.get() / 4.0;
@@ -229,7 +240,8 @@ impl<'a> RowComparison<'a> {
             .map(|at| {
                 may_go_on
                     && self.results.rows[at].exact.is_none()
-                    && (has_correlations || !self.formula_values[at].is_empty())
+                    && (has_correlations && !model.rows[at].is_placed
+                        || !self.formula_values[at].is_empty())
             })
             .collect();
         let level = |at: usize| {
@@ -245,7 +257,7 @@ impl<'a> RowComparison<'a> {
             .collect();
         let (independent, (estimates, work)) = rayon::join(
             || self.independent_values(hurried),
-            || estimate(&model.system, &goals, options.method, options.stop(0), 0, context),
+            || estimate_placed(systems, &goals, options.method, options.stop(0), 0, context),
         );
         self.add_independent(independent);
         estimates
@@ -265,7 +277,7 @@ impl<'a> RowComparison<'a> {
         let goals: Vec<_> =
             undecided.iter().map(|&at| goal(&model.rows[at], finer, level(at))).collect();
         let (finer, _) =
-            estimate(&model.system, &goals, options.method, options.stop(work), 1, context);
+            estimate_placed(systems, &goals, options.method, options.stop(work), 1, context);
         for (at, second) in undecided.into_iter().zip(finer) {
             let is_narrower = second.interval(level(at)).half_width()
                 < estimates[at].interval(level(at)).half_width();
@@ -289,12 +301,7 @@ impl<'a> RowComparison<'a> {
                 self.formula_values.len(),
             ));
         }
-        let interval = interval.map(|value| source.value(value));
-        (row.method, row.trials) = (Some(estimate.method), Some(estimate.trials()));
-        (row.approximate, row.stopped_by) = (estimate.approximate, Some(estimate.stopped_by));
-        row.estimate = (estimate.trials() > 0).then_some(interval.estimate);
-        (row.lower, row.upper) = (Some(interval.lower), Some(interval.upper));
-        estimate.bounds.inspect(|bounds| row.tighten(bounds.map(|bound| source.value(bound))));
+        fill_in(row, estimate, confidence, |value| source.value(value));
     }
 
     fn judgements(&self, at: usize) -> impl Iterator<Item = Judgement> {

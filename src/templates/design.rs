@@ -140,7 +140,7 @@ impl Design {
         (from, to): (ElementId, ElementId),
         length: Option<Kilometres>,
     ) -> ElementId {
-        let link = Link { from, to, one_way: false, length, route: Box::default() };
+        let link = Link { length, ..Link::between(from, to) };
         self.network.add(name, failure, Role::Link(link))
     }
 
@@ -152,7 +152,7 @@ impl Design {
         (from, to): (ElementId, ElementId),
         length: Option<Kilometres>,
     ) -> ElementId {
-        let link = Link { from, to, one_way: true, length, route: Box::default() };
+        let link = Link { one_way: true, length, ..Link::between(from, to) };
         self.network.add(name, failure, Role::Link(link))
     }
 
@@ -175,6 +175,7 @@ impl Design {
             connection,
             requires,
             listed: false,
+            routing: None,
         })
     }
 
@@ -186,8 +187,8 @@ impl Design {
         connection: Connection,
         requires: Requirement,
     ) {
-        let (name, requires) = (name.into(), Some(Box::new(requires)));
-        self.network.add_service(Service { name, customers, connection, requires, listed: true });
+        let requires = Some(Box::new(requires));
+        self.network.add_service(Service { requires, ..Service::new(name, customers, connection) });
     }
 
     /// A row for one piece of the network, which leaves the other rows as they are.

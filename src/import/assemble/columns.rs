@@ -34,6 +34,28 @@ impl FieldFinder<'_> {
         if is_usual(Field::OneWay) && columns[Field::OneWay as usize].is_empty() {
             columns[Field::OneWay as usize].extend(directions);
         }
+        let [id, demand, scheme, spare] =
+            [Field::Id, Field::Demand, Field::Protection, Field::ProtectionRoute]
+                .map(|it| it as usize);
+        // A column `demand` may hold names or amounts.
+        if let Some(&both) = columns[id].first().filter(|it| columns[demand].contains(it)) {
+            let is_amount =
+                |cell: InputCell| cell.text().starts_with(|it: char| it.is_ascii_digit());
+            columns[if self.values(both).all(is_amount) { id } else { demand }].clear();
+        }
+        // Beside `protection type`, a column `protection` holds the route.
+        if self.kind == RecordKind::Service && is_usual(Field::ProtectionRoute) {
+            let plain =
+                self.table().columns().filter(|it| it.1.header.is("protection")).map(|it| it.0);
+            let plain: Vec<_> = plain
+                .filter(|it| {
+                    !columns[scheme].is_empty()
+                        && !columns[scheme].contains(it)
+                        && !taken.contains(it)
+                })
+                .collect();
+            columns[spare].extend(plain);
+        }
         // Ignore `reliability` beside other failure data: it may be a score, or a mission
         // reliability.
         let forms = Field::FORMS.map(|field| &columns[field as usize][..]).concat();

@@ -84,7 +84,7 @@ impl<'a> TableLayout<'a> {
         .at(&self.table().place()))
     }
 
-    fn written(&self, row: InputRow<'a>, field: Field) -> impl Iterator<Item = InputCell<'a>> {
+    pub fn written(&self, row: InputRow<'a>, field: Field) -> impl Iterator<Item = InputCell<'a>> {
         let columns = &self.columns[field as usize];
         let cells = (!columns.is_empty()).then(|| row.cells()).into_iter().flatten();
         cells.filter(|cell| columns.contains(&cell.column()))

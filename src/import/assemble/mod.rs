@@ -1,5 +1,6 @@
 //! From named values to entries, in the same way for every format.
 
+mod circuits;
 mod columns;
 mod direction;
 mod ducts;
@@ -102,6 +103,7 @@ pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<T
     let surface = Some(surface).filter(|_| is_to_scale && !draft.links.only_ends);
     let overlaps = Overlaps::find(&links, surface, section.shared_risk_within_km);
     let kept_before = nodes.kept_before();
+    let unit = section.bandwidth_unit.or(draft.bandwidth_unit);
     topology.links.reserve_exact(links.len());
     for (link, id) in links.into_iter().zip(link_ids) {
         groups.add_member(&link_layout, link.row, topology.links.len())?;
@@ -117,11 +119,14 @@ pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<T
             one_way: link.one_way,
             continues_route: link.part > 0 && link.share < 1.0,
             length: link.length,
+            capacity: link_layout.bandwidth(link.row, Field::Capacity, unit)?,
             route: route.copied().filter_map(positions::on_globe).collect(),
             failure: routes::failure_of_piece(failure, link.share).into(),
             place: link.row.place(),
         });
     }
+    notes.extend(link_layout.bandwidth_note(unit, section));
+    notes.extend(forget_zero_capacities(&mut topology.links));
     topology.nodes.reserve_exact(nodes.all.len());
     for (node, id) in nodes.all.iter().zip(&ids).filter(|(node, _)| !node.left_out) {
         let mut entry = NodeEntry {
@@ -148,6 +153,16 @@ pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<T
         [&link_layout, &node_layout].into_iter().chain(&risks).flat_map(TableLayout::notes),
     );
     Ok(Topology { notes, ..topology })
+}
+
+/// Most of SNDlib's networks are there to be dimensioned, and have nothing installed.
+fn forget_zero_capacities(links: &mut [LinkEntry]) -> Option<Note> {
+    let mut given = links.iter().filter_map(|link| link.capacity).peekable();
+    (given.peek().is_some() && given.all(|capacity| capacity.get() == 0.0)).then_some(())?;
+    links.iter_mut().for_each(|link| link.capacity = None);
+    Some(Note::new(
+        "every capacity in the file is 0, so `defaults.link.capacity_gbps` takes their place",
+    ))
 }
 
 /// Nodes of a special sort: how to describe them, which they are, and how to leave them out.
@@ -234,9 +249,15 @@ fn gather_services(
         )));
     }
     let demands = section.demands.then_some((&draft.demands, true));
-    for (records, are_demands) in demands.into_iter().chain(draft.services.iter().zip([false])) {
-        let layout = TableLayout::new(records, RecordKind::Service, &section.service_columns)?;
-        notes.extend(services.add_rows(&layout, &section.source, are_demands)?);
+    for (records, are_demands) in demands.into_iter().chain(draft.services.iter().zip([false; 2])) {
+        let mut columns = section.service_columns.clone();
+        if are_demands && !section.capacities {
+            columns.max_hops.get_or_insert_default();
+        }
+        let layout = TableLayout::new(records, RecordKind::Service, &columns)?;
+        let unit = section.bandwidth_unit.or(draft.bandwidth_unit);
+        notes.extend(services.add_rows(&layout, &section.source, are_demands, unit)?);
+        notes.extend(layout.bandwidth_note(unit, section));
         notes.extend(layout.notes());
     }
     match (node_layout.has(Field::Customers), section.source.is_empty()) {
@@ -244,7 +265,7 @@ fn gather_services(
         (true, true) => notes.push(Note::new(
             "the nodes' customers are not used until `network.source` names the node that serves them",
         )),
-        (false, false) if draft.services.is_none() => {
+        (false, false) if draft.services.is_empty() => {
             return Err(Error::input(
                 "`network.source` is set, but no node has customers",
                 "give the nodes a `customers` column, or name it with `network.node_columns.customers`",

@@ -10,6 +10,7 @@ use super::nodes::{ImportedNode, ImportedNodes};
 use crate::base::error::{Error, Note, Result};
 use crate::base::spelling::lookalikes;
 use crate::base::words::{counted, some_of};
+use crate::entry::LINK_PREFIX;
 use crate::import::fields::Field;
 use crate::import::table::without_fraction;
 
@@ -156,7 +157,7 @@ pub(super) fn link_ids(
         }));
     }
     let shared: Vec<_> = ids.iter().flatten().filter(|id| taken.contains(id)).collect();
-    let prefix = if shared.is_empty() { "" } else { "link-" };
+    let prefix = if shared.is_empty() { "" } else { LINK_PREFIX };
     if let Some(id) = shared.first() {
         notes.push(Note::new(format!(
             "links and nodes share ids ({}), so links are named as in `{prefix}{id}`",

@@ -10,7 +10,7 @@ use crate::base::text::composed;
 use crate::base::words::{counted, grouped, number};
 use crate::entry::ServiceEntry;
 use crate::import::fields::Field;
-use crate::import::table::{InputRow, list_items};
+use crate::import::table::{BandwidthUnit, InputRow, list_items};
 
 pub(super) struct Services<'a> {
     nodes: &'a ImportedNodes<'a>,
@@ -56,6 +56,7 @@ impl<'a> Services<'a> {
         layout: &TableLayout,
         sources: &[String],
         are_demands: bool,
+        unit: Option<BandwidthUnit>,
     ) -> Result<Option<Note>> {
         if sources.is_empty() {
             layout.require(Field::From)?;
@@ -83,7 +84,15 @@ impl<'a> Services<'a> {
             } else {
                 customers(layout, row)?.unwrap_or(1)
             };
-            self.entries.push(ServiceEntry { id, from, to, customers, place: row.place() });
+            let routing = layout.routing(row, unit)?;
+            self.entries.push(ServiceEntry {
+                id,
+                from,
+                to,
+                customers,
+                routing,
+                place: row.place(),
+            });
         }
         let count = counted(rounded, "demand");
         Ok((rounded > 0).then(|| Note::new(format!("{count} rounded up to whole customers"))))
@@ -101,6 +110,7 @@ impl<'a> Services<'a> {
                     to: id.clone(),
                     customers,
                     place: node.place.clone(),
+                    ..ServiceEntry::default()
                 });
             }
         }

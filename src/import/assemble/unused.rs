@@ -61,15 +61,21 @@ impl TableLayout<'_> {
             || has(&LENGTH_WORDS))
             && !says(&["per", "db", "loss", "atten", "height", "depth", "diam", "cost"]);
         let has_routes = !self.records.shapes.is_empty() || self.has(Field::Geometry);
-        self.kind != RecordKind::Service
-            && (is_failure && lacks(&Field::FORMS)
-                || says(&["mttr", "repair", "restor", "timetofix"])
-                    && lacks(&[Field::Mttr])
-                    && !says(&["cost", "crew"])
-                || self.kind != RecordKind::Risk && is_risk && lacks(&[Field::Risk])
-                || self.kind == RecordKind::Link
-                    && is_length
-                    && !has_routes
-                    && lacks(&[Field::Length]))
+        let is_route = self.kind == RecordKind::Service
+            && (says(&["route", "path", "working"])
+                && !says(&["length", "router"])
+                && lacks(&[Field::WorkingRoute])
+                || says(&["protect", "backup"]) && lacks(&[Field::ProtectionRoute]));
+        is_route
+            || self.kind != RecordKind::Service
+                && (is_failure && lacks(&Field::FORMS)
+                    || says(&["mttr", "repair", "restor", "timetofix"])
+                        && lacks(&[Field::Mttr])
+                        && !says(&["cost", "crew"])
+                    || self.kind != RecordKind::Risk && is_risk && lacks(&[Field::Risk])
+                    || self.kind == RecordKind::Link
+                        && is_length
+                        && !has_routes
+                        && lacks(&[Field::Length]))
     }
 }

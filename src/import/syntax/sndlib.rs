@@ -7,22 +7,20 @@ use super::scanner::{Scanner, Token};
 use crate::base::error::{Error, Result};
 use crate::base::place::SourceText;
 use crate::import::draft::{StatedCoordinates, TopologyDraft};
-use crate::import::table::InputTable;
+use crate::import::table::{BandwidthUnit, InputTable};
 
 const NODE: &str = "write a node as `Alder ( 10.50 52.25 )`";
 const LINK: &str = "write a link as `L1 ( Alder Birch ) 0.00 0.00 0.00 0.00 ( )`";
 const DEMAND: &str = "write a demand as `D1 ( Alder Birch ) 1 120.00 UNLIMITED`";
+/// The section `META`, which may give the unit, lies within so much of the start.
+const META_BYTES: usize = 4096;
 const SECTION: &str = "write a section as `NODES ( ... )`";
 
 pub(in crate::import) fn read(source: &Arc<SourceText>) -> Result<TopologyDraft> {
     let signature = source.text.trim_start().strip_prefix('?').unwrap_or("");
     let start = signature.find('\n').map_or(0, |end| source.text.len() - signature.len() + end);
     let mut scanner = Scanner::new(source, start, *b"()");
-    let mut draft = TopologyDraft {
-        stated_coordinates: StatedCoordinates::DegreesOrPixels,
-        lists_all_nodes: true,
-        ..TopologyDraft::new(source)
-    };
+    let mut draft = empty_draft(source);
     let mut has_links = false;
     while let Some(section) = name(&mut scanner, SECTION)? {
         expect(&mut scanner, Token::Open, SECTION)?;
@@ -41,6 +39,19 @@ pub(in crate::import) fn read(source: &Arc<SourceText>) -> Result<TopologyDraft>
         return Err(scanner.error("there is no section `LINKS`", cure));
     }
     Ok(draft)
+}
+
+pub(super) fn empty_draft(source: &Arc<SourceText>) -> TopologyDraft {
+    let head = &source.text[..source.text.floor_char_boundary(META_BYTES)];
+    let mut words = head.split(|letter: char| !letter.is_ascii_alphabetic());
+    TopologyDraft {
+        stated_coordinates: StatedCoordinates::DegreesOrPixels,
+        lists_all_nodes: true,
+        bandwidth_unit: words
+            .find(|word| word.ends_with("BITPERSEC"))
+            .and_then(BandwidthUnit::named),
+        ..TopologyDraft::new(source)
+    }
 }
 
 fn nodes(scanner: &mut Scanner, table: &mut InputTable) -> Result<()> {

@@ -10,11 +10,7 @@ use crate::import::xml::XmlReader;
 
 /// Reads what follows the tag `<network>`.
 pub(super) fn read(xml: &mut XmlReader<&[u8]>, source: &Arc<SourceText>) -> Result<TopologyDraft> {
-    let mut draft = TopologyDraft {
-        stated_coordinates: StatedCoordinates::DegreesOrPixels,
-        lists_all_nodes: true,
-        ..TopologyDraft::new(source)
-    };
+    let mut draft = super::sndlib::empty_draft(source);
     sections(xml, &mut draft)?;
     Ok(draft)
 }
@@ -50,7 +46,7 @@ fn entries(xml: &mut XmlReader<&[u8]>, table: &mut InputTable) -> Result<()> {
 
 fn values(xml: &mut XmlReader<&[u8]>, table: &mut InputTable) -> Result<()> {
     while let Some(tag) = xml.child()? {
-        if tag.name() == "coordinates" {
+        if ["coordinates", "preInstalledModule"].contains(&tag.name()) {
             values(xml, table)?;
         } else {
             let text = xml.text()?;

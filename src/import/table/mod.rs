@@ -1,5 +1,6 @@
 //! Reading CSV files and spreadsheets, with the titles, units and merged cells that people add.
 
+mod bandwidth;
 mod builder;
 mod cells;
 pub(super) mod delimited;
@@ -24,6 +25,7 @@ mod xlsx;
 use std::io::BufReader;
 use std::path::Path;
 
+pub(crate) use bandwidth::BandwidthUnit;
 pub(super) use builder::{HEAD_LINES, TableBuilder};
 pub(crate) use cells::{ColumnId, InputTable};
 pub(super) use header::words_of;

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
+use super::bandwidth::BandwidthUnit;
 use super::duration;
 use super::header::{InputUnit, UnitDimension};
 use super::names::without_fraction;
@@ -34,20 +35,44 @@ impl InputCell<'_> {
                 "write a number such as 12.5 or 1e-4, or give no value",
             )));
         };
-        let value = match reading {
-            ParsedNumber::Sure(value, _) => value,
+        // No angle or share runs into the thousands.
+        let is_small = dimension == Some(UnitDimension::Angle)
+            || own.or(unit).is_some_and(|unit| unit == InputUnit::PERCENT);
+        let value = self.settled(reading, is_small)?;
+        Ok(own.or(unit).map_or(value, |unit| unit.convert(value)))
+    }
+
+    fn settled(self, reading: ParsedNumber, is_small: bool) -> Result<f64> {
+        match reading {
+            ParsedNumber::Sure(value, _) => Ok(value),
             ParsedNumber::Either { mark, as_decimal, as_thousands } => {
-                // No angle or share runs into the thousands.
-                let is_small = dimension == Some(UnitDimension::Angle)
-                    || own.or(unit).is_some_and(|unit| unit == InputUnit::PERCENT);
                 match if is_small { Some(mark) } else { self.decimal_mark(mark) } {
-                    Some(decimal) if decimal == mark => as_decimal,
-                    Some(_) => as_thousands,
-                    None => return Err(self.ambiguous(as_decimal, as_thousands)),
+                    Some(decimal) if decimal == mark => Ok(as_decimal),
+                    Some(_) => Ok(as_thousands),
+                    None => Err(self.ambiguous(as_decimal, as_thousands)),
                 }
             }
+        }
+    }
+
+    /// In Gbit/s, from the cell's own unit or else `unit`.
+    pub fn bandwidth(self, unit: BandwidthUnit) -> Result<f64> {
+        let digits = self.text().trim_end_matches(|c: char| c.is_alphabetic() || " /".contains(c));
+        let unit = match &self.text()[digits.len()..] {
+            "" => Some(unit),
+            own => BandwidthUnit::named(own),
         };
-        Ok(own.or(unit).map_or(value, |unit| unit.convert(value)))
+        let reading = match self.is_typed() {
+            true => digits.parse().ok().map(|value| ParsedNumber::Sure(value, None)),
+            false => number::parse(digits.trim()).map(|it| it.0),
+        };
+        let Some((reading, unit)) = reading.zip(unit) else {
+            return Err(self.annotate(Error::input(
+                format!("`{:.40}` is not a bandwidth", self.text()),
+                "write a number, perhaps with a unit, such as 100, 10G or 400 Mbit/s",
+            )));
+        };
+        Ok(unit.in_gbps(self.settled(reading, false)?))
     }
 
     /// `4:30` is hours and minutes, unless the column's unit puts that in doubt.

@@ -1,7 +1,8 @@
 //! All the lists of an explanation in one CSV table, told apart by its first column.
 
+use crate::model::{Measure, NETWORK};
 use crate::report::csv::{lines, number, text, word};
-use crate::results::{Explanation, MeasureValue};
+use crate::results::{Explanation, MeasureValue, TrafficFindings};
 
 const COLUMNS: [&str; 23] = [
     "list",
@@ -29,14 +30,17 @@ const COLUMNS: [&str; 23] = [
     "upper",
 ];
 
+/// They follow the others where there are circuits or demands.
+const TRAFFIC_COLUMNS: [&str; 6] =
+    ["no_room", "downtime_minutes_per_year", "route", "gbps", "load_gbps", "links"];
+
 /// A line of the list with this name in JSON. The cells that are not given stay empty.
 fn line(list: &str, cells: impl IntoIterator<Item = (&'static str, String)>) -> Vec<String> {
-    let mut line = vec![String::new(); COLUMNS.len()];
+    let mut line = vec![String::new(); COLUMNS.len() + TRAFFIC_COLUMNS.len()];
     for (column, cell) in cells.into_iter().chain([("list", list.into())]) {
-        debug_assert!(COLUMNS.contains(&column));
-        if let Some(at) = COLUMNS.iter().position(|&known| known == column) {
-            line[at] = cell;
-        }
+        let at = COLUMNS.iter().chain(&TRAFFIC_COLUMNS).position(|&known| known == column);
+        debug_assert!(at.is_some());
+        at.into_iter().for_each(|at| line[at].clone_from(&cell));
     }
     line
 }
@@ -53,7 +57,8 @@ fn value(value: MeasureValue) -> [(&'static str, String); 6] {
 }
 
 pub(crate) fn csv(found: &Explanation) -> String {
-    let mut all = vec![COLUMNS.map(String::from).to_vec()];
+    let mut all =
+        vec![Vec::from_iter(COLUMNS.into_iter().chain(TRAFFIC_COLUMNS).map(String::from))];
     all.extend(found.cut_sets.iter().map(|cut| {
         let cells = [
             ("subject", text(&cut.subject)),
@@ -61,6 +66,7 @@ pub(crate) fn csv(found: &Explanation) -> String {
             ("probability", number(cut.probability)),
             ("share", number(cut.share)),
             ("cumulative_share", number(cut.cumulative_share)),
+            ("no_room", cut.no_room.to_string()),
         ];
         line("cut_sets", cells)
     }));
@@ -69,6 +75,7 @@ pub(crate) fn csv(found: &Explanation) -> String {
             ("subject", text(&point.subject)),
             ("elements", text(&point.element)),
             ("probability", number(point.probability)),
+            ("no_room", point.no_room.to_string()),
         ];
         line("single_points_of_failure", cells)
     }));
@@ -107,12 +114,14 @@ pub(crate) fn csv(found: &Explanation) -> String {
         all.extend(
             what_if.failed.iter().map(|element| line("failed", [("elements", text(element))])),
         );
-        all.extend(what_if.cut_off.iter().map(|cut| {
-            line(
-                "cut_off",
-                [("service", text(&cut.service)), ("customers", cut.customers.to_string())],
-            )
-        }));
+        for (list, services) in [("cut_off", &what_if.cut_off), ("no_room", &what_if.no_room)] {
+            all.extend(services.iter().map(|it| {
+                line(
+                    list,
+                    [("service", text(&it.service)), ("customers", it.customers.to_string())],
+                )
+            }));
+        }
         let isolated = what_if.isolated_sites.iter();
         all.extend(isolated.map(|site| line("isolated_sites", [("elements", text(site))])));
         all.extend(what_if.exposure.iter().map(|row| {
@@ -124,5 +133,68 @@ pub(crate) fn csv(found: &Explanation) -> String {
             line("exposure", cells.into_iter().chain(value(row.during)))
         }));
     }
+    all.extend(found.diversity.iter().map(|it| {
+        let cells = [
+            ("service", text(&it.service)),
+            ("elements", text(&it.element)),
+            ("downtime_minutes_per_year", number(it.downtime_minutes_per_year)),
+            ("share", number(it.share)),
+            (
+                "route",
+                it.alternative
+                    .as_ref()
+                    .map(|other| text(&other.route.join(" > ")))
+                    .unwrap_or_default(),
+            ),
+        ];
+        line("diversity", cells)
+    }));
+    all.extend(found.traffic.iter().flat_map(traffic_lines));
+    if found.traffic.is_none() && found.diversity.is_empty() {
+        all.iter_mut().for_each(|line| line.truncate(COLUMNS.len()));
+    }
     lines(all)
+}
+
+fn traffic_lines(traffic: &TrafficFindings) -> Vec<Vec<String>> {
+    let row = [("subject", NETWORK.into()), ("measure", Measure::LOST_TRAFFIC_GBPS.to_string())];
+    let mut all = vec![line("subjects", row.into_iter().chain(value(traffic.lost_traffic_gbps)))];
+    let figures = |figures: [f64; 4]| {
+        ["probability", "gbps", "lower", "upper"].into_iter().zip(figures.map(number))
+    };
+    all.extend(
+        traffic
+            .promises
+            .iter()
+            .map(|it| line("promises", figures([it.level, it.gbps, it.lower, it.upper]))),
+    );
+    all.extend(
+        traffic.curve.iter().map(|it| {
+            line("curve", figures([it.probability_of_less, it.gbps, it.lower, it.upper]))
+        }),
+    );
+    all.extend(traffic.overloads.iter().map(|it| {
+        let cells = [
+            ("elements", text(&it.failed.join(" + "))),
+            ("probability", number(it.probability)),
+            ("service", text(&it.without_room.join("; "))),
+            ("gbps", number(it.lost_gbps)),
+            ("links", text(&it.full_links.join("; "))),
+        ];
+        line("overloads", cells)
+    }));
+    all.extend(traffic.full_links.iter().map(|it| {
+        let cells = [
+            ("links", text(&it.link)),
+            ("gbps", number(it.capacity_gbps)),
+            ("load_gbps", number(it.load_gbps)),
+            ("probability", number(it.probability)),
+            (
+                "elements",
+                text(&Vec::from_iter(it.failures.iter().map(|set| set.join(" + "))).join("; ")),
+            ),
+        ];
+        line("full_links", cells)
+    }));
+    all
 }

@@ -3,6 +3,7 @@
 use crate::base::words::{counted, grouped, rounded, some_of};
 use crate::model::Measure;
 use crate::report::phrases::{downtime_a_year, limited_availability, percent, with_caveats};
+use crate::report::traffic;
 use crate::results::{ExplainedSubject, Explanation, ImportanceMethod, RankedBy, WhatIf};
 
 /// The what-if if there is one, then what to fix first, then how the weakest service fails.
@@ -18,6 +19,8 @@ pub(crate) fn findings(found: &Explanation) -> Vec<String> {
             findings.extend(single_points(found, weakest));
         }
     }
+    findings.extend(traffic::diversity_finding(&found.diversity));
+    findings.extend(found.traffic.iter().flat_map(traffic::findings));
     let limited = services.iter().find_map(|subject| Some((subject, subject.limited_by?)));
     if let Some((ExplainedSubject { subject, value, .. }, limit)) = limited {
         let claim = limited_availability(limit, value.bounds());
@@ -29,7 +32,9 @@ pub(crate) fn findings(found: &Explanation) -> Vec<String> {
 fn what_if(what_if: &WhatIf) -> Vec<String> {
     let failed = some_of(&what_if.failed, 4);
     let who = match what_if.cut_off.len() {
-        0 if what_if.isolated_sites.is_empty() => "nobody is cut off".into(),
+        0 if what_if.isolated_sites.is_empty() && what_if.no_room.is_empty() => {
+            "nobody is cut off".into()
+        }
         0 => "no service is cut off".into(),
         count => format!(
             "{} with {} {} cut off: {}",
@@ -63,7 +68,15 @@ fn what_if(what_if: &WhatIf) -> Vec<String> {
         let count = counted(what_if.isolated_sites.len(), "site");
         format!("That isolates {count} from {from}: {}.", some_of(&what_if.isolated_sites, 6))
     });
-    [format!("With {failed} down, {who}.")].into_iter().chain(isolated).chain(exposure).collect()
+    let no_room =
+        Some(some_of(what_if.no_room.iter().map(|it| &it.service), 4)).filter(|it| !it.is_empty());
+    let no_room = no_room.map(|names| format!("There is then no room for {names}."));
+    [format!("With {failed} down, {who}.")]
+        .into_iter()
+        .chain(no_room)
+        .chain(isolated)
+        .chain(exposure)
+        .collect()
 }
 
 fn first_fix(found: &Explanation, subject: &ExplainedSubject) -> Option<String> {
@@ -125,7 +138,9 @@ fn how_it_fails(
         },
     };
     let Some(cut) = cut else { return Some(format!("{who} is down {downtime} a year.")) };
-    let share = cut.share.map(|share| format!(" ({} of that)", percent(share))).unwrap_or_default();
+    let share = cut.share.map(|share| format!(" ({} of that)", percent(share)));
+    let share =
+        share.or(cut.no_room.then(|| ", which leaves it no room".into())).unwrap_or_default();
     let together = if cut.elements.len() > 1 { " together" } else { "" };
     Some(format!(
         "{who} is down {downtime} a year, most of all through {}{together}{share}.",

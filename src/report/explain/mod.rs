@@ -6,9 +6,10 @@ mod tables;
 
 pub(crate) use combined_csv::csv;
 pub(crate) use findings::findings;
-pub(crate) use tables::{Listing, listings};
+pub(super) use tables::listings;
 
-use super::table::{columns, printable};
+use super::listing::Listing;
+use super::table::printable;
 use crate::results::Explanation;
 
 /// `rows` is the most that one list shows.
@@ -17,13 +18,7 @@ pub(crate) fn table(found: &Explanation, rows: usize) -> String {
     for finding in findings(found) {
         text += &format!("  {}\n", printable(&finding));
     }
-    for Listing { title, headings, rows, remarks } in listings(found, rows) {
-        text += &format!("\n{}\n", printable(&title));
-        if !rows.is_empty() {
-            text += &columns(headings, rows);
-        }
-        remarks.iter().for_each(|remark| text += &(printable(remark) + "\n"));
-    }
+    text.extend(listings(found, rows).into_iter().map(Listing::text));
     for (index, note) in found.notes.iter().enumerate() {
         text += &format!("{}note: {}\n", if index == 0 { "\n" } else { "" }, printable(note));
     }

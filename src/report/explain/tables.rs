@@ -3,46 +3,27 @@
 use crate::base::bounds::Bounds;
 use crate::base::words::{counted, grouped, rounded, some_of};
 use crate::model::Measure;
+use crate::report::listing::Listing;
 use crate::report::phrases::{percent, range};
-use crate::results::{ExplainedSubject, Explanation, ImportanceMethod, MeasureValue, WhatIf};
+use crate::report::traffic;
+use crate::results::{
+    ExplainedSubject, Explanation, ImportanceMethod, MeasureValue, MinimalCutSet, WhatIf,
+};
 
 /// Services past so many only get their line in the overview.
 const MOST_IN_DETAIL: usize = 3;
 const DIGITS: usize = 4;
 
-/// One titled table. Names stand in backticks in its title and remarks.
-pub(crate) struct Listing {
-    pub title: String,
-    pub headings: &'static [&'static str],
-    pub rows: Vec<Vec<String>>,
-    pub remarks: Vec<String>,
-}
-
-impl Listing {
-    /// Keeps the first `most` rows, and says how many that leaves out.
-    fn new(
-        title: impl Into<String>,
-        headings: &'static [&'static str],
-        mut rows: impl Iterator<Item = Vec<String>>,
-        most: usize,
-    ) -> Self {
-        let shown = rows.by_ref().take(most).collect();
-        let remark = Some(rows.count() as u64).filter(|&hidden| hidden > 0);
-        let remark = remark.map(|hidden| {
-            format!("{} more; --top shows them, and so do JSON and CSV.", grouped(hidden))
-        });
-        Self { title: title.into(), headings, rows: shown, remarks: remark.into_iter().collect() }
-    }
-}
-
 /// `most` is the most rows of any one.
-pub(crate) fn listings(found: &Explanation, most: usize) -> Vec<Listing> {
+pub(in crate::report) fn listings(found: &Explanation, most: usize) -> Vec<Listing> {
     let mut listings: Vec<_> = found.what_if.iter().flat_map(|it| what_if(it, most)).collect();
     let (services, network): (Vec<_>, Vec<_>) =
         found.subjects.iter().partition(|it| it.measure == Measure::UNAVAILABILITY);
     if services.len() > 1 {
         listings.push(overview(found, &services));
     }
+    listings.push(traffic::diversity(&found.diversity, most));
+    listings.extend(found.traffic.iter().flat_map(|it| traffic::listings(it, most)));
     listings.extend(network.iter().map(|subject| importance(found, subject, most)));
     for subject in services.iter().take(MOST_IN_DETAIL).filter(|it| it.value.bound_lower < 1.0) {
         listings.extend([cut_sets(found, subject), importance(found, subject, most)]);
@@ -66,9 +47,9 @@ fn optional(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
     value.map_or("-".into(), show)
 }
 
-fn what_if(what_if: &WhatIf, most: usize) -> [Listing; 3] {
-    let cut_off =
-        what_if.cut_off.iter().map(|cut| vec![cut.service.clone(), grouped(cut.customers)]);
+fn what_if(what_if: &WhatIf, most: usize) -> [Listing; 4] {
+    let [cut_off, no_room] = [&what_if.cut_off, &what_if.no_room]
+        .map(|all| all.iter().map(|it| vec![it.service.clone(), grouped(it.customers)]));
     let exposure = what_if.exposure.iter().map(|row| {
         let [before, during] = [row.before, row.during].map(|it| it.exact.or(it.estimate));
         let times = during.zip(before).map(|(during, before)| during / before);
@@ -87,6 +68,12 @@ fn what_if(what_if: &WhatIf, most: usize) -> [Listing; 3] {
             format!("Cut off with {failed} down"),
             &["service", "customers"],
             cut_off,
+            most,
+        ),
+        Listing::new(
+            format!("Without room with {failed} down"),
+            &["service", "customers"],
+            no_room,
             most,
         ),
         Listing::new(
@@ -109,7 +96,7 @@ fn overview(found: &Explanation, services: &[&ExplainedSubject]) -> Listing {
         let name = &subject.subject;
         let points = found.single_points_of_failure.iter().filter(|point| point.subject == *name);
         let cut = found.cut_sets.iter().find(|cut| cut.subject == *name);
-        let cut = cut.map(|cut| members(&cut.elements)).unwrap_or_default();
+        let cut = cut.map(members).unwrap_or_default();
         vec![name.clone(), value(subject.value), grouped(points.count() as u64), cut]
     });
     let headings = &["service", "unavailability", "single points", "likeliest cut set"];
@@ -122,8 +109,13 @@ fn overview(found: &Explanation, services: &[&ExplainedSubject]) -> Listing {
     listing
 }
 
-fn members(elements: &[String]) -> String {
-    if elements.is_empty() { "(down with nothing failed)".into() } else { elements.join(" + ") }
+fn members(cut: &MinimalCutSet) -> String {
+    let kind = if cut.no_room { " (no room)" } else { "" };
+    if cut.elements.is_empty() {
+        "(down with nothing failed)".into()
+    } else {
+        cut.elements.join(" + ") + kind
+    }
 }
 
 fn subject_name(subject: &ExplainedSubject) -> String {
@@ -139,7 +131,7 @@ fn cut_sets(found: &Explanation, subject: &ExplainedSubject) -> Listing {
     let rows = found.cut_sets.iter().filter(|cut| cut.subject == subject.subject).map(|cut| {
         let [share, so_far] =
             [cut.share, cut.cumulative_share].map(|share| share.map(percent).unwrap_or_default());
-        vec![rounded(cut.probability, DIGITS), share, so_far, members(&cut.elements)]
+        vec![rounded(cut.probability, DIGITS), share, so_far, members(cut)]
     });
     let title = format!(
         "Likeliest cut sets of {}, unavailability {}",
@@ -157,7 +149,7 @@ fn cut_sets(found: &Explanation, subject: &ExplainedSubject) -> Listing {
 
 fn importance(found: &Explanation, subject: &ExplainedSubject, most: usize) -> Listing {
     let rows = || {
-        found.importance.iter().filter(|row| row.subject == subject.subject && row.birnbaum > 0.0)
+        found.importance.iter().filter(|row| row.subject == subject.subject && row.birnbaum != 0.0)
     };
     let is_alone = |element: &String| {
         let mut points = found.single_points_of_failure.iter();

@@ -10,7 +10,7 @@ use crate::model::Measure;
 use crate::report::csv::word;
 use crate::report::phrases::{self, Quoted, quoted_unavailability};
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
-use crate::report::results::shown_rows;
+use crate::report::results::{cut_off, shown_rows};
 use crate::results::{Judgement, Results, Row};
 
 const MOST_ROWS: usize = 120;
@@ -29,7 +29,7 @@ pub(super) fn section(results: &Results) -> Markup {
     let lines = html! {
         @for group in rows.chunk_by(|a, b| a.measure == b.measure) {
             tr.group { td colspan="6" { (heading(&group[0].measure)) } }
-            @for row in group { (lines(row, results.tolerance.get())) }
+            @for row in group { (lines(row, cut_off(results, row), results.tolerance.get())) }
         }
     };
     html! {
@@ -62,6 +62,11 @@ fn heading(measure: &Measure) -> String {
         (
             Measure::CONNECTED_PAIRS,
             "Connected pairs: ordered pairs that can communicate, on average",
+        ),
+        (Measure::LOST_TRAFFIC_GBPS, "Lost traffic: the Gbit/s that are not carried, on average"),
+        (
+            Measure::CUT_OFF_TRAFFIC_GBPS,
+            "Of that, the Gbit/s that are cut off; the rest finds no room",
         ),
         (Measure::LOST_PAIRS, "Lost pairs: ordered pairs that cannot, on average"),
     ];
@@ -106,7 +111,7 @@ pub(super) fn value_cells(row: &Row) -> Markup {
     }
 }
 
-fn lines(row: &Row, tolerance: f64) -> Markup {
+fn lines(row: &Row, cut_off: Option<String>, tolerance: f64) -> Markup {
     let best = row.value().filter(|&best| best > 0.0 && best.is_finite());
     let gauge = best.map(|best| ErrorGauge { best, tolerance });
     let method = row.trials.map(|trials| {
@@ -122,6 +127,7 @@ fn lines(row: &Row, tolerance: f64) -> Markup {
                     @if quoted == Quoted::UpperLimit { "under " }
                     @if quoted == Quoted::LowerLimit { "over " }
                     (phrases::downtime_a_year(value)) " a year"
+                    @if let Some(time) = cut_off { br; span.aside { (time) " of it cut off" } }
                 }
             }
         }

@@ -5,6 +5,7 @@
 mod drawing;
 mod estimates;
 mod explain;
+mod listing;
 mod losses;
 mod network;
 mod page;
@@ -12,6 +13,7 @@ mod run;
 mod sla;
 mod sweep;
 mod text;
+mod traffic;
 
 pub(crate) use self::explain::page as explanation;
 pub(crate) use self::page::Provenance;

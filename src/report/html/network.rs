@@ -191,10 +191,11 @@ pub(super) fn assumptions(network: &Network, when: &str) -> Vec<String> {
         range("equipment part", |role| matches!(role, Role::Part)),
         range("shared risk", |role| matches!(role, Role::Risk(_))),
     ];
-    let general = [
-        independence,
-        "A working way is used at once and has room for all traffic. A year is 8,760 hours.",
-    ];
+    let room = match network.links().any(|link| link.1.capacity.is_some()) {
+        true => "The demands that a failure touches are placed again at once, and no other moves.",
+        false => "A working way is used at once and has room for all traffic.",
+    };
+    let general = [independence, room, "A year is 8,760 hours."];
     let ranges = ranges.into_iter().flatten().map(|range| format!("{when}{range}"));
     ranges.chain(general.map(String::from)).collect()
 }

@@ -25,6 +25,7 @@ pub(crate) fn page(results: &Results, supplement: &Supplement, provenance: &Prov
         body: html! {
             (network::section(supplement))
             (estimates::section(results))
+            (super::traffic::sections(supplement))
             (losses::section(supplement))
         },
         assumptions,

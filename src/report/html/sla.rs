@@ -26,6 +26,7 @@ pub(crate) fn page(found: &SlaResults, supplement: &Supplement, provenance: &Pro
     };
     let body = html! {
         (network::section(supplement))
+        (super::traffic::sections(supplement))
         section #downtime {
             h2 { "Downtime in a period" }
             (downtime_plot(&subjects, &found.terms))

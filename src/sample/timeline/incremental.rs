@@ -115,6 +115,11 @@ pub(super) struct IncrementalState {
 }
 
 impl IncrementalState {
+    /// For a gate that does not read the graph.
+    pub fn is_down(&self, gate: GateId) -> bool {
+        gate != GateId::NEVER && self.missing[gate.index()] <= 0
+    }
+
     /// Takes an event's gate down or up, and reports the watched gates that follow it.
     /// `hits` decides a hit of the given probability.
     #[inline]
@@ -128,6 +133,7 @@ impl IncrementalState {
         mut follows: impl FnMut(usize),
     ) {
         let (step, turning) = if down { (-1, 0) } else { (1, 1) };
+        self.missing[gate.index()] = turning;
         self.waiting.push(gate);
         while let Some(gate) = self.waiting.pop() {
             let readers_of = gate_readers.starts[gate.index()] as usize

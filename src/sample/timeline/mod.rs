@@ -9,6 +9,7 @@ mod crews;
 mod estimates;
 mod incremental;
 mod outages;
+mod placements;
 mod plan;
 mod planted;
 mod rare_subjects;

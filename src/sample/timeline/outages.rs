@@ -77,7 +77,7 @@ impl<'a> OutageTallies<'a> {
     pub fn begin_outage(&mut self, watched_gate: usize, time: f64) {
         let service = &mut self.by_watched_gate[watched_gate];
         service.down_since = time.max(0.0);
-        service.outages += u32::from(time > 0.0);
+        service.outages += u32::from(time > 0.0 && time < self.timeline.terms.period.get());
         if !std::mem::replace(&mut service.is_open, true) {
             self.services_with_outages.push(watched_gate);
         }

@@ -2,6 +2,7 @@
 
 use super::crews::{self, Backlog};
 use super::incremental::{GateReaders, IncrementalState};
+use super::placements::TimelineTraffic;
 use super::slots::{DowntimeBins, Quantity, QuantityRanges, TallySlots};
 use super::terms::Terms;
 use super::units::{RepairableUnit, follows_risk, units};
@@ -10,7 +11,7 @@ use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::units::Probability;
 use crate::base::words::rounded;
-use crate::model::{GateId, Model, Output, State, System};
+use crate::model::{Cause, GateId, Model, Output, State, System};
 use crate::sample::measurement::ScoreRange;
 use crate::sample::weighted_index::WeightedIndex;
 
@@ -44,6 +45,8 @@ pub(crate) struct Timeline {
     pub(super) units: Vec<RepairableUnit>,
     /// By unit: whether it is known to take no service down by itself.
     pub(super) harmless: Vec<bool>,
+    /// Set if some services can lack room.
+    pub(super) traffic: Option<TimelineTraffic>,
     pub(super) gate_readers: GateReaders,
     /// With nothing failed.
     pub(super) intact: IncrementalState,
@@ -69,7 +72,7 @@ pub(crate) struct Timeline {
 }
 
 impl Timeline {
-    /// `system` is the model's, pruned to outputs that are each a mean over services.
+    /// `system` is the model's, pruned or placed, with outputs that are each a mean over services.
     /// If `control` halts, no period may be drawn from the result.
     pub fn new(model: &Model, system: &System, terms: &Terms, control: &Control) -> Result<Self> {
         if system.origins.len() * system.graph.vertices.len() > MOST_TREE_VERTICES {
@@ -103,9 +106,13 @@ impl Timeline {
         };
         let (gate_readers, intact) =
             GateReaders::new(system, &watched, hit_chance, &mut Budget::unlimited(control));
+        let is_placed = matches!(system.events.last(), Some(Cause::NotCarried(_)));
+        let traffic =
+            model.traffic.clone().filter(|_| is_placed).map(|it| (system.graph.clone(), it));
         let mut timeline = Self {
             terms: *terms,
             harmless: Vec::new(),
+            traffic,
             gate_readers,
             intact,
             watched_gates,
@@ -131,10 +138,10 @@ impl Timeline {
             return Err(timeline.too_busy(model));
         }
         let relevant = timeline.units.iter().filter(|unit| unit.gate != GateId::NEVER);
-        timeline.ranges = QuantityRanges::new(
-            terms,
-            relevant.map(RepairableUnit::rate).sum::<f64>() * terms.period.get(),
-        );
+        let failures = relevant.map(RepairableUnit::rate).sum::<f64>() * terms.period.get();
+        // With placement, an outage can also begin with a repair.
+        let repairs = if is_placed { failures + timeline.down_at_start.total() } else { 0.0 };
+        timeline.ranges = QuantityRanges::new(terms, failures + repairs);
         // Every block starts from a copy of the intact state, and ends by adding up its subjects.
         let block_work = BLOCK_WORK.max((8 * system.size() + 2000 * timeline.shares.len()) as f64);
         timeline.block_trials = (block_work / period_work).clamp(1.0, 1e15) as u64;
@@ -145,6 +152,11 @@ impl Timeline {
     /// Whether a repair can have to wait.
     pub fn has_queue(&self) -> bool {
         self.crews != usize::MAX
+    }
+
+    /// Whether services can lack room, so that a further failure may help one.
+    pub fn is_placed(&self) -> bool {
+        self.traffic.is_some()
     }
 
     /// How many crews the failures would keep busy.
@@ -194,12 +206,16 @@ impl Timeline {
             let (mut taken, before) = (0, budget.spent());
             state.set(&self.gate_readers, unit.gate, true, budget, |_| true, |_| taken += 1);
             state.set(&self.gate_readers, unit.gate, false, budget, |_| true, |_| {});
-            *harmless = taken == 0;
+            *harmless = taken == 0 && self.traffic.is_none();
             budget.count(30 * taken);
             weighted_work += unit.rate() * (budget.spent() - before) as f64;
             weights += unit.rate();
         }
-        FAILURE_WORK as f64 + weighted_work / weights
+        let placing = self
+            .traffic
+            .as_ref()
+            .map_or(0, |it| 10 * it.0.edges.len() + 50 * it.1.not_carried.len());
+        (FAILURE_WORK + placing) as f64 + weighted_work / weights
     }
 
     fn too_busy(&self, model: &Model) -> Error {

@@ -46,7 +46,7 @@ pub(super) fn plantable(
     precision: f64,
     (work, control): (Work, &Control),
 ) -> Vec<PlantedPeriods> {
-    if timeline.has_queue() {
+    if timeline.has_queue() || timeline.is_placed() {
         return Vec::new();
     }
     let repairs =

@@ -44,6 +44,7 @@ pub(crate) fn units(
         match system.events[event] {
             Cause::Own(element) => gates[element.index()] = GateId::new(index),
             cause if follows_risk(model, cause) => {}
+            Cause::NotCarried(_) => {}
             Cause::Hit { .. } | Cause::Merged => units.push(RepairableUnit {
                 element: None,
                 gate: GateId::new(index),

@@ -15,6 +15,7 @@ use rand_distr::Exp1;
 use super::crews::PastFailure;
 use super::incremental::IncrementalState;
 use super::outages::OutageTallies;
+use super::placements::MovingDemands;
 use super::plan::{FAILURE_WORK, Timeline};
 use crate::base::budget::{Budget, Work};
 use crate::sample::Tally;
@@ -42,6 +43,7 @@ impl Sampler for Arc<Timeline> {
             queue: VecDeque::new(),
             busy_crews: 0,
             deferred: None,
+            demands: self.traffic.as_ref().map(MovingDemands::new),
             past: Vec::new(),
         };
         Box::new(move |random, trials, tally| periods.draw(random, trials, tally))
@@ -88,12 +90,14 @@ struct PeriodSimulator<'a> {
     /// A harmless unit that is down alone. It is passed to `state` only if another unit fails too.
     deferred: Option<u32>,
     past: Vec<PastFailure>,
+    demands: Option<MovingDemands<'a>>,
 }
 
 impl PeriodSimulator<'_> {
     fn draw(&mut self, random: &mut Generator, trials: u64, tally: &mut Tally) -> Work {
         // The trees of working paths depend on the past, and with them the counted work.
         self.state.clone_from(&self.timeline.intact);
+        self.demands.iter_mut().for_each(MovingDemands::reset);
         let points = self.timeline.points();
         let (any_point, mut left) = (-(-points).exp_m1(), trials);
         loop {
@@ -170,6 +174,7 @@ impl PeriodSimulator<'_> {
                     |watched_gate| tallies.begin_outage(watched_gate, time),
                 );
             }
+            self.place_demands(time);
         }
         let needs_crew = timeline.units[unit as usize].needs_crew;
         if needs_crew && self.busy_crews == timeline.crews {
@@ -177,6 +182,22 @@ impl PeriodSimulator<'_> {
         } else {
             self.busy_crews += usize::from(needs_crew);
             self.repairs.push(Repairing { ends: time + repair_hours, unit });
+        }
+    }
+
+    /// A service that is cut off is not carried either, so it passes from one kind of outage to the
+    /// other without being up between them.
+    #[inline]
+    fn place_demands(&mut self, time: f64) {
+        let Self { timeline, state, budget, tallies, demands: Some(demands), .. } = self else {
+            return;
+        };
+        for (gate, is_down) in demands.changes(state, budget) {
+            let follows = |watched_gate| match is_down {
+                true => tallies.begin_outage(watched_gate, time),
+                false => tallies.end_outage(watched_gate, time),
+            };
+            state.set(&timeline.gate_readers, gate, is_down, budget, |_| false, follows);
         }
     }
 
@@ -200,6 +221,7 @@ impl PeriodSimulator<'_> {
                     |_| false,
                     |watched_gate| tallies.end_outage(watched_gate, time),
                 );
+                self.place_demands(time);
             }
             if repaired.needs_crew {
                 match self.queue.pop_front() {

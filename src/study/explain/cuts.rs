@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::overloads::MinimalSets;
 use crate::base::bounds::{Bounds, TIGHT};
 use crate::base::budget::Budget;
 use crate::exact::solve;
@@ -55,6 +56,30 @@ pub(super) fn described(
         probability: cut.probability.get(),
         share: share(cut.probability.get()),
         cumulative_share: covered.exact().and_then(share),
+        no_room: false,
     });
     rows.collect()
+}
+
+/// Adds the sets that leave the service without room, and keeps the `most` likeliest of both kinds.
+/// More failures may give it room again, so these sets have no share of its outage.
+pub(super) fn with_lack_of_room(
+    model: &Model,
+    subject: &mut ExplainedSubject,
+    mut cut_sets: Vec<MinimalCutSet>,
+    (causes, most): (&MinimalSets, usize),
+) -> Vec<MinimalCutSet> {
+    cut_sets.iter_mut().for_each(|cut| cut.cumulative_share = None);
+    cut_sets.extend(causes.0.iter().map(|(events, probability)| MinimalCutSet {
+        subject: subject.subject.clone(),
+        elements: events.iter().map(|&event| model.event_name(event)).collect(),
+        probability: *probability,
+        share: None,
+        cumulative_share: None,
+        no_room: true,
+    }));
+    cut_sets.sort_by(|a, b| b.probability.total_cmp(&a.probability));
+    cut_sets.truncate(most);
+    subject.likeliest_unlisted = None;
+    cut_sets
 }

@@ -26,6 +26,8 @@ const PROOF_WORK: usize = 100_000_000;
 pub(super) struct ImportanceBasis {
     means: ConditionalMeans,
     pub method: ImportanceMethod,
+    /// Then a failure can also lower the mean.
+    is_placed: bool,
 }
 
 impl ImportanceBasis {
@@ -47,7 +49,7 @@ impl ImportanceBasis {
     }
 
     fn if_close(means: ConditionalMeans, method: ImportanceMethod) -> Option<Self> {
-        (means.slack <= TOO_LOOSE * means.mean).then_some(Self { means, method })
+        (means.slack <= TOO_LOOSE * means.mean).then_some(Self { means, method, is_placed: false })
     }
 
     /// As if no two elements were ever down together. `mean` is the best lower bound known.
@@ -60,7 +62,24 @@ impl ImportanceBasis {
             [mean - probability * lost, mean + (1.0 - probability) * lost]
         });
         let means = ConditionalMeans { mean, given: given.collect(), slack: 0.0 };
-        (first_order > 0.0).then_some(Self { means, method: ImportanceMethod::SingleFailures })
+        (first_order > 0.0).then_some(Self {
+            means,
+            method: ImportanceMethod::SingleFailures,
+            is_placed: false,
+        })
+    }
+
+    /// Adds what lack of room adds to the subject. Single failures have it in already.
+    pub fn with_excess(mut self, excess: &ConditionalMeans) -> Self {
+        if self.method != ImportanceMethod::SingleFailures {
+            let ConditionalMeans { mean, given, slack } = &mut self.means;
+            (*mean, *slack) = (*mean + excess.mean, *slack + excess.slack);
+            given
+                .iter_mut()
+                .zip(&excess.given)
+                .for_each(|(own, more)| *own = [own[0] + more[0], own[1] + more[1]]);
+        }
+        Self { is_placed: true, ..self }
     }
 
     /// The rows of the `most` elements that matter most, and how many there are in all.
@@ -74,20 +93,25 @@ impl ImportanceBasis {
     ) -> (Vec<Importance>, usize) {
         let ConditionalMeans { mean, ref given, slack } = self.means;
         let system = &model.system;
-        let ceiling: f64 = terms.iter().map(|term| term.1 as f64).sum();
+        let ceiling =
+            if self.is_placed { f64::MAX } else { terms.iter().map(|it| it.1 as f64).sum() };
         let mut elements = Vec::new();
         for (event, id, probability) in model.own_events() {
             let [without, with] = given[event.index()];
-            let noise = RESOLUTION * with + slack / (1.0 - probability);
-            let birnbaum = if with - without > noise { (with - without).min(ceiling) } else { 0.0 };
+            // The states that placement leaves out hide no rise, as they are in neither mean.
+            let unseen = if self.is_placed { 0.0 } else { slack / (1.0 - probability) };
+            let rises = with - without > RESOLUTION * with + unseen;
+            let falls =
+                self.is_placed && without - with > RESOLUTION * without + slack / probability;
+            let birnbaum = if rises || falls { (with - without).min(ceiling) } else { 0.0 };
             elements.push((id, event, probability, birnbaum));
         }
         elements.sort_by_key(|&(id, _, probability, birnbaum)| {
-            (Reverse(sort_key(probability * birnbaum)), id)
+            (birnbaum < 0.0, Reverse(sort_key(probability * birnbaum)), id)
         });
         let mut proofs = PROOF_WORK / system.size();
         let row = |&(id, event, probability, birnbaum): &(ElementId, EventId, f64, f64)| {
-            let [without, with] = if birnbaum > 0.0 { given[event.index()] } else { [mean; 2] };
+            let [without, with] = if birnbaum != 0.0 { given[event.index()] } else { [mean; 2] };
             let is_sharp = slack <= UNNOTICED * probability * with
                 && (without == 0.0 || slack <= UNNOTICED * (1.0 - probability) * without);
             let method = if self.method == ImportanceMethod::Exact && !is_sharp {
@@ -99,7 +123,10 @@ impl ImportanceBasis {
             let is_true =
                 without > 0.0 || (self.method == ImportanceMethod::Exact && slack == 0.0) || {
                     proofs = proofs.saturating_sub(1);
-                    proofs > 0 && control.halted().is_none() && is_needed(system, terms, event)
+                    !self.is_placed
+                        && proofs > 0
+                        && control.halted().is_none()
+                        && is_needed(system, terms, event)
                 };
             Importance {
                 subject: subject.into(),

@@ -1,8 +1,10 @@
 //! Why a network fails: cut sets, single points of failure, importance, and a what-if.
 
+mod carried;
 mod cuts;
 mod importance;
 mod means;
+mod overloads;
 mod single_failures;
 mod subjects;
 #[cfg(test)]
@@ -24,12 +26,15 @@ use crate::base::units::Probability;
 use crate::base::words::{counted, grouped, some_of};
 use crate::exact::{is_wide, quick_budget};
 use crate::hazards::Extremes;
-use crate::model::{Cause, ElementId, GateId, Loss, Model, OutputId, Scale, State};
+use crate::model::{
+    Cause, ElementId, GateId, Loss, Model, NETWORK, OutputId, Scale, ServiceId, State,
+};
 use crate::results::{
     Explanation, Importance, ImportanceMethod, MinimalCutSet, SinglePointOfFailure,
 };
 use crate::search::{MinimalCut, likeliest_cut_sets, likeliest_of_each};
 use importance::ImportanceBasis;
+use overloads::LackOfRoom;
 use single_failures::SingleFailures;
 use subjects::{Candidates, ChosenSubject, sort_key};
 
@@ -84,10 +89,17 @@ pub(crate) fn explain(
         return Ok(ended(found, control));
     };
     let intact = as_degraded.as_ref().unwrap_or(&as_usual);
-    let live: Vec<_> = model.service_gates.iter().map(|&gate| !intact.is_down(gate)).collect();
+    let mut live: Vec<_> = model.service_gates.iter().map(|&gate| !intact.is_down(gate)).collect();
+    model.without_room().iter().for_each(|service| live[service.index()] = false);
     let rest: Vec<_> = model.network.service_ids().filter(|id| live[id.index()]).collect();
-    let services = usual.network.services.iter().zip(&usual.service_gates);
-    let down = some_of(services.filter(|it| as_usual.is_down(*it.1)).map(|it| &it.0.name), 5);
+    let without_room = usual.without_room();
+    let is_down = |id: &ServiceId| {
+        as_usual.is_down(usual.service_gates[id.index()]) || without_room.contains(id)
+    };
+    let down = some_of(
+        usual.network.service_ids().filter(is_down).map(|id| &usual.network.services[id].name),
+        5,
+    );
     if !down.is_empty() {
         found
             .notes
@@ -101,19 +113,23 @@ pub(crate) fn explain(
     let watched = || chosen.iter().filter_map(|chosen| Some((chosen, up_gate(chosen)?)));
     let gates: Vec<_> = watched().map(|watched| watched.1).collect();
     let customers = model.customer_terms(&rest);
-    let singles = single_failures::fail_each_alone(
-        model,
-        &customers,
-        &gates,
-        request.budget,
-        control,
-        &mut found.notes,
-    );
+    let mut singles =
+        single_failures::fail_each_alone(model, &customers, &gates, request.budget, control);
+    let budget =
+        Budget::new((SHARED_CUT_WORK * request.budget) as Work, &control.with_half_the_time());
+    let crowding = singles.add_lack_of_room(model, &live, budget);
+    found.notes.extend(singles.note_untried(control));
     for ((chosen, _), events) in watched().zip(&singles.points) {
-        found.single_points_of_failure.extend(events.iter().map(|&event| SinglePointOfFailure {
-            subject: chosen.subject.subject.clone(),
-            element: model.event_name(event),
-            probability: model.system.probabilities[event].get(),
+        let crowding =
+            crowding.iter().filter(|it| Some(it.1) == chosen.service()).map(|it| (it.0, true));
+        let events = events.iter().map(|&event| (event, false)).chain(crowding);
+        found.single_points_of_failure.extend(events.map(|(event, no_room)| {
+            SinglePointOfFailure {
+                subject: chosen.subject.subject.clone(),
+                element: model.event_name(event),
+                probability: model.system.probabilities[event].get(),
+                no_room,
+            }
         }));
     }
     found.single_points_of_failure.sort_by_key(|point| Reverse(sort_key(point.probability)));
@@ -130,7 +146,13 @@ pub(crate) fn explain(
         .zip(listed.into_iter().flatten())
         .filter_map(|it| Some((*it.0, it.1?)))
         .collect();
+    let (lack_of_room, traffic) =
+        overloads::examine(model, &chosen, (request.cut_sets, request.budget), control).unzip();
+    (found.traffic, found.diversity) = (traffic.flatten(), super::audit(usual, control));
+    let is_asked = |name: &String| request.subjects.iter().any(|it| it == name || it == NETWORK);
+    found.diversity.retain(|shared| request.subjects.is_empty() || is_asked(&shared.service));
     let analysis = SubjectAnalysis {
+        lack_of_room,
         model,
         singles: &singles,
         is_wide,
@@ -140,7 +162,8 @@ pub(crate) fn explain(
         control,
     };
     control.expect_more(chosen.len() as u64);
-    let parts: Vec<_> = chosen.par_iter_mut().map(|chosen| analysis.one(chosen)).collect();
+    let parts: Vec<_> =
+        chosen.par_iter_mut().enumerate().map(|(at, chosen)| analysis.one(at, chosen)).collect();
     allow_for_extremes(model, extremes, &mut chosen, control);
     found.subjects.extend(chosen.into_iter().map(|chosen| chosen.subject));
     found
@@ -202,6 +225,7 @@ fn ended(mut found: Explanation, control: &Control) -> Explanation {
 struct SubjectAnalysis<'a> {
     model: &'a Model,
     singles: &'a SingleFailures,
+    lack_of_room: Option<LackOfRoom>,
     /// Then the solver is not tried on the subjects that the network's cuts bound closely.
     is_wide: bool,
     /// The cut sets that are known already.
@@ -222,12 +246,14 @@ struct SubjectFindings {
 }
 
 impl SubjectAnalysis<'_> {
-    fn one(&self, chosen: &mut ChosenSubject) -> SubjectFindings {
+    fn one(&self, at: usize, chosen: &mut ChosenSubject) -> SubjectFindings {
         let (system, budget) = (&self.model.system, quick_budget(self.control).scaled(self.times));
         let name = chosen.subject.subject.clone();
         let (mut cut_sets, mut notes) = (Vec::new(), Vec::new());
         let (terms, work) = (chosen.terms(self.model), (CUT_WORK * self.times) as Work);
-        if !is_close(chosen.subject.value.bounds()) {
+        // With an excess, the monotone searches below speak only of being cut off.
+        let excess = self.lack_of_room.as_ref().and_then(|it| it.excess[at].as_ref());
+        if excess.is_none() && !is_close(chosen.subject.value.bounds()) {
             let alone = system.with_outputs([(Loss::Sum(terms.clone()), Scale::IDENTITY)]);
             let hurried = Budget::new(work, &self.control.with_half_the_time());
             chosen.subject.value.tighten(partitioned(&alone, OutputId::new(0), &hurried));
@@ -261,12 +287,26 @@ impl SubjectAnalysis<'_> {
             }
             cut_sets =
                 cuts::described(self.model, &mut chosen.subject, listed, budget.scaled(0.25));
+            if let (Some(found), Some(_)) = (&self.lack_of_room, excess) {
+                let causes = chosen
+                    .service()
+                    .and_then(|it| found.causes.get(&it))
+                    .cloned()
+                    .unwrap_or_default();
+                cut_sets = cuts::with_lack_of_room(
+                    self.model,
+                    &mut chosen.subject,
+                    cut_sets,
+                    (&causes, self.cut_sets),
+                );
+            }
             basis = basis.or_else(|| ImportanceBasis::from_cuts(system, &cuts, &budget));
         } else {
             let mean = chosen.subject.value.bound_lower;
             basis = basis
                 .or_else(|| ImportanceBasis::from_singles(system, &self.singles.customers, mean));
         }
+        let basis = basis.map(|basis| excess.into_iter().fold(basis, ImportanceBasis::with_excess));
         let why = self.control.reason(OUT_OF_BUDGET);
         let out_of_reach = format!("There is no exact importance for `{name}`");
         notes.extend(match basis.as_ref().map(|basis| basis.method) {

@@ -3,15 +3,20 @@
 use std::cmp::Reverse;
 
 use super::subjects::sort_key;
+use crate::base::bounds::Bounds;
 use crate::base::budget::Budget;
 use crate::base::control::{Attempt, Control};
 use crate::base::units::Probability;
 use crate::base::words::counted;
 use crate::exact::{quick_budget, solve};
-use crate::model::{Cause, ElementId, EventId, GateId, Loss, LossId, Model, Scale, System, Term};
+use crate::model::{
+    Cause, ElementId, EventId, GateId, Loss, LossId, Model, PlacedState, PlacedSystem, Scale,
+    ServiceId, System, Term,
+};
 use crate::results::ImpactFactor;
 use crate::sample::lanes::{LANES, Lanes, Program};
 use crate::search::WorkingPaths;
+use crate::study::placement::add_excess;
 
 /// In steps of one gate or edge, for 256 failures at once.
 const MOST_WORK: f64 = 2e8;
@@ -30,7 +35,6 @@ pub(super) fn fail_each_alone(
     gates: &[GateId],
     times: f64,
     control: &Control,
-    notes: &mut Vec<String>,
 ) -> SingleFailures {
     let system = &model.system.with_outputs([(Loss::Sum(customers.to_vec()), Scale::IDENTITY)]);
     let mut singles = SingleFailures {
@@ -61,16 +65,12 @@ pub(super) fn fail_each_alone(
     }
     for (count, risk) in (1..).zip(chance_risks(model)) {
         let is_affordable = count * 200 * system.size() <= work && control.halted().is_none();
-        singles.customers[risk.index()] =
-            is_affordable.then(|| mean_while_active(system, risk, control)).flatten();
-    }
-    let untried = singles.customers.iter().filter(|customers| customers.is_none()).count();
-    if untried > 0 {
-        notes.push(format!(
-            "Failure impact factors are left out for {}: {}.",
-            counted(untried, "element"),
-            control.reason(super::OUT_OF_BUDGET)
-        ));
+        singles.customers[risk.index()] = is_affordable
+            .then(|| {
+                solve(&while_active(system.clone(), risk), quick_budget(control).scaled(0.1))[0]
+                    .exact()
+            })
+            .flatten();
     }
     singles
 }
@@ -110,19 +110,79 @@ fn chance_risks(model: &Model) -> impl Iterator<Item = EventId> {
     model.own_events().filter(move |own| any_hits && may_miss(own.1)).map(|own| own.0)
 }
 
-/// The mean of the system's one output while the risk is active and nothing else has failed.
-fn mean_while_active(system: &System, risk: EventId, control: &Control) -> Option<f64> {
-    let mut given = system.clone();
-    for (cause, probability) in system.events.iter().zip(&mut given.probabilities) {
+/// The system while the risk is active and nothing else has failed.
+fn while_active(mut system: System, risk: EventId) -> System {
+    for (cause, probability) in system.structure.events.iter().zip(&mut system.probabilities) {
         if cause.own().is_some() && *probability != Probability::ONE {
             *probability = Probability::ZERO;
         }
     }
-    given.probabilities[risk] = Probability::ONE;
-    solve(&given, quick_budget(control).scaled(0.1))[0].exact()
+    system.probabilities[risk] = Probability::ONE;
+    system
+}
+
+/// The mean of the customers that then find no room.
+fn excess_while_active(model: &Model, live: &[bool], risk: EventId, budget: Budget) -> Option<f64> {
+    let services: Vec<_> = model.network.service_ids().filter(|id| live[id.index()]).collect();
+    let ask = |it: &Model| {
+        it.system.with_outputs([(Loss::Sum(it.customer_terms(&services)), Scale::IDENTITY)])
+    };
+    let placed = model.placed_with(ask)?;
+    let mut excess = [Bounds::exactly(0.0)];
+    add_excess(
+        Some(&PlacedSystem { system: while_active(placed.system, risk), ..placed }),
+        &mut excess,
+        budget,
+    );
+    excess[0].exact()
 }
 
 impl SingleFailures {
+    /// Adds the `live` services that each element leaves without room, and returns them with it.
+    pub fn add_lack_of_room(
+        &mut self,
+        model: &Model,
+        live: &[bool],
+        mut budget: Budget,
+    ) -> Vec<(EventId, ServiceId)> {
+        let Some(placed) = model.placed().filter(|it| it.is_placed.contains(&true)) else {
+            return Vec::new();
+        };
+        let (mut state, mut found) = (PlacedState::new(&placed), Vec::new());
+        let by_chance: Vec<_> = chance_risks(model).collect();
+        for (event, ..) in model.own_events() {
+            if budget.left() == 0 || budget.is_halted() {
+                self.customers[event.index()] = None;
+                continue;
+            }
+            if by_chance.contains(&event) {
+                let excess = excess_while_active(model, live, event, budget.scaled(0.02));
+                self.customers[event.index()] =
+                    self.customers[event.index()].zip(excess).map(|it| it.0 + it.1);
+                budget.count((budget.left() / 50) as usize);
+                continue;
+            }
+            budget.count(state.set(|other| other == event));
+            let services = state
+                .without_room
+                .iter()
+                .map(|it| placed.traffic.placement.demands[it.demand].service);
+            for service in services.filter(|service| live[service.index()]) {
+                found.push((event, service));
+                self.customers[event.index()]
+                    .iter_mut()
+                    .for_each(|lost| *lost += model.network.services[service].customers as f64);
+            }
+        }
+        found
+    }
+
+    pub fn note_untried(&self, control: &Control) -> Option<String> {
+        let untried = self.customers.iter().filter(|customers| customers.is_none()).count();
+        let (elements, why) = (counted(untried, "element"), control.reason(super::OUT_OF_BUDGET));
+        (untried > 0).then(|| format!("Failure impact factors are left out for {elements}: {why}."))
+    }
+
     /// The largest, up to `most` of them, and how many there are in all.
     pub fn impact_factors(&self, model: &Model, most: usize) -> (Vec<ImpactFactor>, usize) {
         let with_customers = |(event, id, probability): (EventId, _, _)| {

@@ -35,10 +35,14 @@ impl ChosenSubject {
         Self { subject, services }
     }
 
-    /// When its service is down; `None` for the network.
+    /// `None` for the network.
+    pub fn service(&self) -> Option<ServiceId> {
+        (self.subject.measure == Measure::UNAVAILABILITY).then(|| self.services[0])
+    }
+
+    /// When its service is down.
     pub fn gate(&self, model: &Model) -> Option<GateId> {
-        let is_service = self.subject.measure == Measure::UNAVAILABILITY;
-        is_service.then(|| model.service_gates[self.services[0].index()])
+        self.service().map(|service| model.service_gates[service.index()])
     }
 
     /// The loss whose mean is its measure.
@@ -129,17 +133,17 @@ impl Candidates {
             }
             candidate.services = candidate.services.iter().copied().step_by(stride).collect();
         }
-        let members = self.candidates.iter().flat_map(|candidate| &candidate.services);
-        let losses = members.map(|id| Loss::sum([(model.service_gates[id.index()], 1)]));
         let everyone = self
             .network
             .then(|| Vec::from_iter(model.network.service_ids().filter(|id| live[id.index()])));
-        let losses = losses.chain(everyone.iter().map(|all| Loss::Sum(model.customer_terms(all))));
-        let values = means(
-            &model.system.with_outputs(losses.map(|it| (it, Scale::IDENTITY))),
-            times,
-            control,
-        );
+        let ask = |model: &Model| {
+            let members = self.candidates.iter().flat_map(|candidate| &candidate.services);
+            let losses = members.map(|id| Loss::sum([(model.service_gates[id.index()], 1)]));
+            let losses =
+                losses.chain(everyone.iter().map(|all| Loss::Sum(model.customer_terms(all))));
+            model.system.with_outputs(losses.map(|it| (it, Scale::IDENTITY)))
+        };
+        let values = means(model, ask, times, control);
         let members = self.candidates.iter().flat_map(|candidate| &candidate.services);
         let compared = members.zip(&values).filter(|(id, _)| live[id.index()]);
         let compared = compared.map(|(&id, &value)| (&*model.network.services[id].name, value));

@@ -242,3 +242,68 @@ fn a_what_if_says_all_that_the_network_compiled_with_those_elements_down_does() 
         }
     }
 }
+
+#[test]
+fn with_capacities_importance_and_causes_agree_with_the_slow_placer() {
+    let (mut negative, mut without_room) = (0, 0);
+    for seed in 0..150 {
+        let model = crate::model::small_placed_model(seed);
+        let mut all = States::new();
+        for_each_state(&model.system, |bits, probability, state| {
+            let rows = crate::model::slow_rows(&model, state);
+            let down = rows[..model.network.services.len()].iter().map(|&it| it > 0.0).collect();
+            all.push((bits as usize, probability, down));
+        });
+        let found = explained(&model, &Request::default());
+        for subject in &found.subjects {
+            let truth = mean_given(&model, &all, &subject.subject, |_| true);
+            assert_close(subject.value.exact.unwrap(), truth, 1e-9, (seed, subject));
+        }
+        for row in found.importance.iter().filter(|row| row.method == ImportanceMethod::Exact) {
+            let bit = bit_of(&model, &row.element);
+            let [up, down] =
+                [0, bit].map(|it| mean_given(&model, &all, &row.subject, |bits| bits & bit == it));
+            assert!((row.birnbaum - (down - up)).abs() <= 1e-8 * up.max(down), "{seed}: {row:?}");
+            negative += usize::from(row.birnbaum < 0.0);
+        }
+        for cut in &found.cut_sets {
+            let bits = cut.elements.iter().map(|name| bit_of(&model, name)).sum::<usize>();
+            let is_down = |bits| loss(&model, &all, &cut.subject, bits) > 0.0;
+            assert!(is_down(bits), "{seed}: {cut:?}");
+            assert!(
+                !cut.no_room || (0..bits).all(|fewer| fewer & !bits != 0 || !is_down(fewer)),
+                "{seed}: {cut:?}"
+            );
+            without_room += usize::from(cut.no_room);
+        }
+    }
+    assert!(negative > 0 && without_room > 100, "{negative} {without_room}");
+}
+
+#[test]
+fn promises_are_the_quantiles_of_the_slow_placer() {
+    for seed in 0..150 {
+        let model = crate::model::small_placed_model(seed);
+        let row =
+            model.rows.iter().position(|row| row.measure.as_str() == "lost_traffic_gbps").unwrap();
+        let mut losses = Vec::new();
+        for_each_state(&model.system, |_, chance, state| {
+            losses.push((crate::model::slow_rows(&model, state)[row], chance))
+        });
+        let traffic = explained(&model, &Request::default()).traffic.unwrap();
+        let less_than = |gbps: f64| {
+            losses.iter().filter(|it| traffic.demand_gbps - it.0 < gbps).map(|it| it.1).sum::<f64>()
+        };
+        for promise in &traffic.promises {
+            // Every amount is a multiple of 2.5.
+            assert!(
+                less_than(promise.gbps) <= 1.0 - promise.level
+                    && less_than(promise.gbps + 1.0) > 1.0 - promise.level,
+                "{seed}"
+            );
+        }
+        traffic.curve.iter().for_each(|it| {
+            assert!((it.probability_of_less - less_than(it.gbps)).abs() < 1e-12, "{seed}")
+        });
+    }
+}

@@ -20,9 +20,14 @@ pub(super) fn compare(
     control: &Control,
 ) -> WhatIf {
     let network = &models[0].network;
-    let [was_up, is_up] = [0, 1]
-        .map(|at| move |id: &ServiceId| !states[at].is_down(models[at].service_gates[id.index()]));
-    let (rest, cut_off): (Vec<_>, Vec<_>) = network.service_ids().filter(was_up).partition(is_up);
+    let without_room = models.map(Model::without_room);
+    let is_joined =
+        |at: usize, id: &ServiceId| !states[at].is_down(models[at].service_gates[id.index()]);
+    let is_carried =
+        |at: usize, id: &ServiceId| is_joined(at, id) && !without_room[at].contains(id);
+    let [was_up, is_up] = [0, 1].map(|at| move |id: &ServiceId| is_carried(at, id));
+    let (rest, down): (Vec<_>, Vec<_>) = network.service_ids().filter(was_up).partition(is_up);
+    let (no_room, cut_off) = down.into_iter().partition(|id| is_joined(1, id));
     let classes = network.classes.iter().map(|class| {
         (&class.name, class.services.iter().copied().filter(is_up).collect::<Vec<_>>())
     });
@@ -31,15 +36,17 @@ pub(super) fn compare(
     let groups: Vec<_> = classes.chain(listed).filter(|group| !group.1.is_empty()).collect();
     let has_total = network.counts_customers && network.services.len() > 1 && !rest.is_empty();
 
-    let [before, during] = models.map(|model| {
+    let ask = |model: &Model| {
         let mean = |services: &[ServiceId]| {
             let terms = services.iter().map(|id| (model.service_gates[id.index()], 1));
             (Loss::sum(terms), Scale::Times(1.0 / services.len() as f64))
         };
         let total = has_total.then(|| (Loss::Sum(model.customer_terms(&rest)), Scale::IDENTITY));
         let outputs = total.into_iter().chain(groups.iter().map(|group| mean(&group.1)));
-        means(&model.system.with_outputs(outputs), times, &control.with_half_the_time())
-    });
+        model.system.with_outputs(outputs)
+    };
+    let [before, during] =
+        models.map(|model| means(model, ask, times, &control.with_half_the_time()));
     let total = has_total.then(|| (NETWORK.to_owned(), Measure::LOST_CUSTOMERS));
     let subjects = total
         .into_iter()
@@ -50,18 +57,18 @@ pub(super) fn compare(
         .collect();
     exposure[usize::from(has_total)..].sort_by_key(|row| Reverse(sort_key(row.during.best())));
 
-    let cut_off = cut_off.into_iter().map(|id| &network.services[id]);
-    let mut cut_off: Vec<_> = cut_off
-        .map(|service| CutOffService {
-            service: service.name.clone(),
-            customers: service.customers,
-        })
-        .collect();
+    let [mut cut_off, no_room] = [cut_off, no_room].map(|ids: Vec<ServiceId>| {
+        let services = ids.into_iter().map(|id| &network.services[id]);
+        let mut down = Vec::from_iter(
+            services.map(|it| CutOffService { service: it.name.clone(), customers: it.customers }),
+        );
+        down.sort_by_key(|service| Reverse(service.customers));
+        down
+    });
     if cut_off.len() > 1 {
         // Beside the user's own services, it would only swell the count.
         cut_off.retain(|cut| cut.service != LARGEST_PIECE || cut.customers > 0);
     }
-    cut_off.sort_by_key(|service| Reverse(service.customers));
     let names =
         |ids: &[ElementId]| ids.iter().map(|&id| network.elements[id].name.clone()).collect();
     let sources = common_sources(models[0]);
@@ -72,6 +79,7 @@ pub(super) fn compare(
         ids: failed.to_vec(),
         customers_cut_off: cut_off.iter().map(|service| service.customers).sum(),
         cut_off,
+        no_room,
         exposure,
     }
 }

@@ -9,27 +9,30 @@ use crate::base::budget::Budget;
 use crate::base::control::Control;
 use crate::base::units::Probability;
 use crate::exact::{conditionals, quick_budget, solve};
-use crate::model::{Cause, Output, OutputId, State, System};
+use crate::model::{Cause, Output, OutputId, PlacedSystem, State, System};
 use crate::sample::lanes::{Lanes, Program};
 use crate::sample::timeline::{RepairableUnit, Terms, Timeline};
+use crate::study::placement::add_excess;
 
 /// The subjects times the size of the system, beyond which they are not studied one by one.
 const MOST_SIZE_IN_ALL: usize = 20_000_000;
 /// A frequency is a sum of differences, and counts as exact if rounding leaves it this good.
 const FREQUENCY_ERROR: f64 = 1e-8;
 
-/// For each output of `system`, which is the timeline's.
+/// For each output of the system, which has the timeline's subjects.
 pub(super) fn known(
-    system: &System,
+    (system, placed): (&System, Option<&PlacedSystem>),
     timeline: &Timeline,
     terms: &Terms,
     control: &Control,
 ) -> Vec<ExactSlaValues> {
     let mut known = match timeline.has_queue() {
         true => vec![ExactSlaValues::default(); system.outputs.len()],
-        false => with_unlimited_crews(system, timeline.units(), terms, control),
+        false => with_unlimited_crews((system, placed), timeline.units(), terms, control),
     };
-    if let Some(chain) = MarkovChain::new(system, timeline, terms) {
+    if placed.is_none()
+        && let Some(chain) = MarkovChain::new(system, timeline, terms)
+    {
         chain.fill_in(&mut known, terms, control);
     }
     for known in &mut known {
@@ -44,7 +47,7 @@ pub(super) fn known(
 
 /// Units are then independent, and these values hold for any distribution of repair times.
 fn with_unlimited_crews(
-    system: &System,
+    (system, placed): (&System, Option<&PlacedSystem>),
     units: &[RepairableUnit],
     terms: &Terms,
     control: &Control,
@@ -59,7 +62,8 @@ fn with_unlimited_crews(
         if known.unavailability.is_none() {
             return ExactSlaValues { unavailability_bounds: Some(bounds), ..known };
         }
-        if subjects * system.size() > MOST_SIZE_IN_ALL || control.halted().is_some() {
+        let is_placed = placed.is_some_and(|placed| placed.is_placed[at]);
+        if is_placed || subjects * system.size() > MOST_SIZE_IN_ALL || control.halted().is_some() {
             return known;
         }
         let part = system.pruned(&[OutputId::new(at)]);
@@ -74,7 +78,9 @@ fn with_unlimited_crews(
         }
         known
     };
-    solve(system, quick_budget(control)).into_par_iter().enumerate().map(of_subject).collect()
+    let mut solved = solve(system, quick_budget(control));
+    add_excess(placed, &mut solved, quick_budget(control));
+    solved.into_par_iter().enumerate().map(of_subject).collect()
 }
 
 /// The sum over units of how often each fails, times its Birnbaum importance.

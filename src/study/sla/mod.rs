@@ -3,6 +3,7 @@
 mod closed_forms;
 mod exact_values;
 mod markov_chain;
+mod placed;
 mod simulate;
 #[cfg(test)]
 mod tests;

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::closed_forms::known;
 use super::exact_values::ExactSlaValues;
+use super::placed::{forget_partly_carried, placed_subjects, with_unplaced_down};
 use crate::base::bounds::Bounds;
 use crate::base::control::{Control, StoppedBy};
 use crate::base::error::{Error, Result};
@@ -22,6 +23,7 @@ use crate::scenario::Case;
 use crate::stats::Interval;
 use crate::study::extremes::{self, HazardRange, hazard_ranges};
 use crate::study::options::Options;
+use crate::study::placement::{lost_traffic, traffic_output};
 use crate::study::warnings::{names, of_halt};
 
 /// Fails if there is no service, or some element lacks a repair time.
@@ -40,7 +42,24 @@ pub(crate) fn simulate(
         &quick_budget(hurried),
         None,
     );
+    // With limited crews, the elements are not independent, as this row takes them to be.
+    let lost =
+        terms.crews.is_none().then(|| lost_traffic(&case.model, options, 0.1, hurried)).flatten();
     let mut sla = simulate_model(&case.name, &case.model, terms, options, control)?;
+    if lost.is_none() && traffic_output(&case.model).is_some() {
+        sla.results
+            .notes
+            .push("The lost traffic is left out, as it is only known for unlimited crews.".into());
+    }
+    sla.results.rows.extend(lost.map(|mut row| {
+        let own = case.model.rows.iter().find(|it| it.measure == row.measure).map(|it| it.output);
+        if let Some((output, Some(range))) =
+            own.and_then(|it| Some((it, hazard_ranges.get(it.index())?)))
+        {
+            range.widen(&mut row, case.model.system.ceiling(output), |value| value);
+        }
+        row
+    }));
     let services = case.model.rows.iter().filter(|row| row.measure == Measure::UNAVAILABILITY);
     widen(&mut sla, services.map(|row| hazard_ranges.get(row.output.index()).copied().flatten()));
     sla.results.caveats = case.caveats.clone();
@@ -84,11 +103,13 @@ pub(super) fn simulate_model(
         ));
     }
     let system = model.system.pruned(&outputs);
-    let timeline = Arc::new(Timeline::new(model, &system, terms, control)?);
+    let placed = placed_subjects(model, &outputs);
+    let simulated = placed.as_ref().map_or_else(|| system.clone(), with_unplaced_down);
+    let timeline = Arc::new(Timeline::new(model, &simulated, terms, control)?);
     // Half of a time limit is kept for sampling, which has something to show at any moment.
     let hurried = control.with_half_the_time();
     let known = match options.exact {
-        true => known(&system, &timeline, terms, &hurried),
+        true => known((&system, placed.as_ref()), &timeline, terms, &hurried),
         false => vec![ExactSlaValues::default(); names.len()],
     };
     let unfinished = (options.exact && hurried.halted().is_some())
@@ -128,6 +149,7 @@ pub(super) fn simulate_model(
     results.notes.extend(unfinished);
     let mut sla = SlaResults { results, terms: *terms, downtime_quantiles };
     sla.results.warnings = warnings(&sla, &timeline, goal);
+    placed.inspect(|placed| forget_partly_carried(&mut sla, placed));
     Ok(sla)
 }
 

@@ -241,3 +241,54 @@ fn every_row_reaches_the_precision() {
     let sla = run(&parts(&[(1e3, 4.0)], "p0"), terms(100.0, 1.0, Repair::Exponential, 0), &options);
     assert!(sla.results.rows.iter().all(|row| row.stopped_by == Some(StoppedBy::Precision)));
 }
+
+/// With capacities, an outage can begin with a repair too.
+#[test]
+fn outages_for_lack_of_room_agree_with_the_flow_between_states() {
+    let mut sharp = 0;
+    for seed in 0..200 {
+        let model = crate::model::small_placed_model(seed);
+        if model.system.events.iter().any(|cause| cause.own().is_none()) {
+            continue;
+        }
+        let mut states = Vec::new();
+        crate::model::random::for_each_state(&model.system, |_, probability, state| {
+            states.push((probability, crate::model::slow_rows(&model, state)));
+        });
+        let options = Options { seed, ..surely(10_000) };
+        let sla = simulate_model(
+            "",
+            &model,
+            &terms(6.0, 1.0, Repair::Exponential, 0),
+            &options,
+            &Control::new(),
+        )
+        .unwrap();
+        for (at, subject) in sla.subjects().enumerate().filter(|it| it.1.outages.lower.is_some()) {
+            let mut an_hour = 0.0;
+            for (bits, (probability, _)) in states.iter().enumerate().filter(|it| it.1.1[at] == 0.0)
+            {
+                for (event, down) in
+                    model.system.probabilities.iter().map(|it| it.get()).enumerate()
+                {
+                    let rate =
+                        if bits >> event & 1 == 1 { 0.25 } else { 0.25 * down / (1.0 - down) };
+                    an_hour += probability * rate * states[bits ^ 1 << event].1[at];
+                }
+            }
+            let minutes = 360.0 * states.iter().map(|it| it.0 * it.1[at]).sum::<f64>();
+            assert!(
+                holds(subject.outages, an_hour * 8760.0) && holds(subject.downtime, minutes),
+                "{seed}: {subject:?}"
+            );
+            assert_close(subject.downtime.exact.unwrap(), minutes, 1e-9, seed);
+            sharp += usize::from(
+                model.rows[at].is_placed
+                    && (1.01..1.5).contains(
+                        &(subject.outages.upper.unwrap() / subject.outages.lower.unwrap()),
+                    ),
+            );
+        }
+    }
+    assert!(sharp > 30, "{sharp}");
+}

@@ -23,7 +23,7 @@ fn network(
     }
     for (from, to) in links {
         let (from, to) = (ElementId::new(from), ElementId::new(to));
-        let link = Link { from, to, one_way: false, length: None, route: Box::default() };
+        let link = Link::between(from, to);
         network.add("link", OwnFailure::NEVER, Role::Link(link));
     }
     network

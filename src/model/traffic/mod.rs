@@ -1,0 +1,109 @@
+//! Demands on links with capacities. This is the one part of a model that is not monotone.
+//!
+//! A model's own system knows only whether a service is *cut off*. A [`PlacedSystem`] has one more
+//! event for each service that can find *no room*, which the [`Placer`] decides from the others.
+//! Its outputs are those of the model's system plus an *excess*, which is never negative.
+
+mod placement;
+mod placer;
+#[cfg(test)]
+pub(crate) mod random;
+mod state;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+pub(crate) use placement::Placement;
+pub(crate) use placer::Placer;
+pub(crate) use state::{Part, PlacedState};
+
+use super::compiled::Model;
+use super::formula::Measure;
+use super::gates::GateId;
+use super::losses::OutputId;
+use super::network::ServiceId;
+use super::structure::Cause;
+use super::system::System;
+
+#[derive(Debug)]
+pub(crate) struct Traffic {
+    pub placement: Placement,
+    /// The model again, with the events of `Cause::NotCarried` after all others. Its elements have
+    /// the same gates. Its probabilities mean nothing.
+    pub(super) model: Model,
+    /// By demand: the gate of its event, or `NEVER` if it is down only when cut off.
+    pub not_carried: Vec<GateId>,
+}
+
+#[derive(Clone)]
+pub(crate) struct PlacedSystem {
+    pub system: System,
+    pub traffic: Arc<Traffic>,
+    /// By output: whether it depends on placement.
+    pub is_placed: Vec<bool>,
+    /// So many of the first events are the model's own.
+    pub chance_events: usize,
+    /// The output from which the carried part of a demand is taken off.
+    pub lost_traffic: Option<OutputId>,
+}
+
+impl PlacedSystem {
+    pub fn element_gates(&self) -> &[GateId] {
+        &self.traffic.model.element_gates
+    }
+
+    pub fn service_gates(&self) -> &[GateId] {
+        &self.traffic.model.service_gates
+    }
+
+    pub fn placed_outputs(&self) -> Vec<OutputId> {
+        self.system.output_ids().into_iter().filter(|it| self.is_placed[it.index()]).collect()
+    }
+}
+
+/// By output: whether it reads an event of `Cause::NotCarried`.
+pub(super) fn depends_on_placement(system: &System) -> Vec<bool> {
+    let mut depends: Vec<bool> = Vec::with_capacity(system.gates.len());
+    for gate in &system.gates {
+        let is_own =
+            gate.event().is_some_and(|it| matches!(system.events[it], Cause::NotCarried(_)));
+        depends.push(is_own || gate.inputs().iter().any(|input| depends[input.index()]));
+    }
+    let terms = |output| system.loss_of(output).terms().unwrap_or_default().iter();
+    system
+        .output_ids()
+        .into_iter()
+        .map(|it| terms(it).any(|term| depends[term.0.index()]))
+        .collect()
+}
+
+impl Model {
+    /// The system that `ask` makes of this model by `with_outputs`, with its demands placed.
+    pub fn placed_with(&self, ask: impl FnOnce(&Self) -> System) -> Option<PlacedSystem> {
+        let traffic = self.traffic.clone()?;
+        let (mut system, chance_events) = (ask(&traffic.model), self.system.events.len());
+        system.probabilities[..chance_events].copy_from_slice(&self.system.probabilities);
+        let is_placed = depends_on_placement(&system);
+        Some(PlacedSystem { system, traffic, is_placed, chance_events, lost_traffic: None })
+    }
+
+    /// The model's own system, with its demands placed.
+    pub fn placed(&self) -> Option<PlacedSystem> {
+        let row = self.rows.iter().find(|row| row.measure == Measure::LOST_TRAFFIC_GBPS);
+        let placed = self.placed_with(|model| model.system.clone())?;
+        Some(PlacedSystem { lost_traffic: row.map(|row| row.output), ..placed })
+    }
+
+    /// The services that are not cut off but find no room, while only what is certain has failed.
+    pub fn without_room(&self) -> Vec<ServiceId> {
+        let Some(placed) = self.placed() else { return Vec::new() };
+        let mut state = PlacedState::new(&placed);
+        state.set(|_| false);
+        state
+            .without_room
+            .iter()
+            .map(|it| placed.traffic.placement.demands[it.demand].service)
+            .collect()
+    }
+}

@@ -1,0 +1,37 @@
+//! A titled table of text, for the terminal and the HTML page alike.
+
+use super::table::{columns, printable};
+use crate::base::words::grouped;
+
+/// Names stand in backticks in its title and remarks.
+pub(crate) struct Listing {
+    pub title: String,
+    pub headings: &'static [&'static str],
+    pub rows: Vec<Vec<String>>,
+    pub remarks: Vec<String>,
+}
+
+impl Listing {
+    /// Keeps the first `most` rows, and says how many that leaves out.
+    pub fn new(
+        title: impl Into<String>,
+        headings: &'static [&'static str],
+        mut rows: impl Iterator<Item = Vec<String>>,
+        most: usize,
+    ) -> Self {
+        let shown = rows.by_ref().take(most).collect();
+        let remark = Some(rows.count() as u64).filter(|&hidden| hidden > 0);
+        let remark = remark.map(|hidden| {
+            format!("{} more; --top shows them, and so do JSON and CSV.", grouped(hidden))
+        });
+        Self { title: title.into(), headings, rows: shown, remarks: remark.into_iter().collect() }
+    }
+
+    /// It starts with an empty line.
+    pub fn text(self) -> String {
+        let table =
+            if self.rows.is_empty() { String::new() } else { columns(self.headings, self.rows) };
+        let remarks: String = self.remarks.iter().map(|remark| printable(remark) + "\n").collect();
+        format!("\n{}\n{table}{remarks}", printable(&self.title))
+    }
+}
