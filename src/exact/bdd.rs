@@ -164,8 +164,13 @@ impl Bdd {
     /// E[L²], where L is the weight of the roots that are down.
     pub fn mean_square(&self, weights: &[u64], budget: &mut Budget) -> Attempt<f64> {
         let mut sum = 0.0;
-        let mut memo = Memo::default();
+        let (mut memo, left) = (Memo::default(), budget.left() as f64);
         for (index, (&root, &weight)) in self.roots.iter().zip(weights).enumerate() {
+            // The work grows with the square of the roots, so its start tells if it can end.
+            let share = (index as f64 / self.roots.len() as f64).powi(2);
+            if share > 0.002 && left - budget.left() as f64 > 4.0 * share * left {
+                return Err(GaveUp);
+            }
             memo.clear();
             budget.spend(index + memo.capacity() / 16)?;
             let mut row = weight as f64 * self.down[root as usize];

@@ -49,9 +49,12 @@ impl GateSolver<'_> {
     }
 
     pub fn probabilities(&mut self, gates: &[GateId], budget: &mut Budget) -> Vec<Bounds> {
-        let mut known = vec![Bounds::up_to(1.0); gates.len()];
+        let earlier = |gate| self.solved.get(gate).copied().unwrap_or(Bounds::up_to(1.0));
+        let mut known: Vec<_> = gates.iter().map(earlier).collect();
         let mut batches = self.batches(gates.iter().copied(), budget);
-        batches.retain(|batch| batch.len() >= WORTH_A_BACKWARD_PASS);
+        batches.retain(|batch| {
+            batch.iter().filter(|&&at| !known[at].is_tight()).count() >= WORTH_A_BACKWARD_PASS
+        });
         budget.within(budget.left() / 4 * 3, |budget| {
             budget.share_out(batches.len(), |job, budget| {
                 let terms: Vec<_> = batches[job].iter().map(|&at| (gates[at], 1)).collect();
@@ -65,6 +68,8 @@ impl GateSolver<'_> {
             known[open[job]].narrow(self.probability(gates[open[job]], 0.0, budget));
             known[open[job]].is_tight()
         });
+        self.solved
+            .extend(gates.iter().copied().zip(known.iter().copied()).filter(|it| it.1.is_tight()));
         known
     }
 

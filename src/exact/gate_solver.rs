@@ -4,6 +4,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::bdd::Bdd;
 use super::circuit::Circuit;
 use super::eliminate::Elimination;
@@ -11,15 +13,22 @@ use super::path_gates::PathGates;
 use super::problem::{PathSources, Problem, VertexTerm};
 use super::reuse::Reuse;
 use super::statistic::{MEAN, PassResult, Statistic};
+use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, LOOK_UP};
 use crate::base::control::{Attempt, GaveUp};
 use crate::graph::{Direction, VertexId};
 use crate::model::{Gate, GateId, OriginId, System, Term};
 
+/// Past this, E[L²] is not worked out pair by pair.
+pub(super) const MOST_PAIRED_TERMS: usize = 1000;
+const TERMS_TO_PROBE: usize = 150;
+
 /// Answers questions about sums of gates, each by the cheapest of several methods.
 pub(super) struct GateSolver<'a> {
     pub system: &'a System,
     pub circuit: Circuit,
+    /// The gates whose probability has been found.
+    pub solved: FxHashMap<GateId, Bounds>,
     paths: PathGates,
     all_two_way: bool,
     reuse: Option<Reuse<'a>>,
@@ -52,12 +61,14 @@ impl<'a> GateSolver<'a> {
     pub fn new(system: &'a System, reuse: Option<Reuse<'a>>, budget: &mut Budget) -> Attempt<Self> {
         let circuit = Circuit::new(system, budget)?;
         let all_two_way = !circuit.graph.has_one_way_edges();
-        Ok(Self { system, circuit, paths: PathGates::default(), all_two_way, reuse })
+        let (solved, paths) = Default::default();
+        Ok(Self { system, circuit, solved, paths, all_two_way, reuse })
     }
 
     /// Forgets the gates and origins that were added.
     pub fn reset(&mut self, budget: &mut Budget) -> Attempt<()> {
         (self.circuit, self.paths) = (Circuit::new(self.system, budget)?, PathGates::default());
+        self.solved.clear();
         Ok(())
     }
 
@@ -104,13 +115,29 @@ impl<'a> GateSolver<'a> {
             (self.formulate(terms, statistic, budget), self.reads_graph(terms));
         if !elimination.as_ref().is_ok_and(|it| it.is_narrow() || on_graph) {
             // On a mesh the diagrams of paths are huge, so they only get a short try.
-            let bdd = budget.within(budget.left() / if on_graph { 8 } else { 1 }, |budget| {
+            let share = match self.are_many_pairs(terms, statistic) {
+                true => 128,
+                false => {
+                    if on_graph {
+                        8
+                    } else {
+                        1
+                    }
+                }
+            };
+            let bdd = budget.within(budget.left() / share, |budget| {
                 let gates = Vec::from_iter(self.written_out(terms, budget)?.iter().map(|it| it.0));
                 Bdd::new(&self.circuit, &self.system.probabilities, &gates, budget)
             });
             return bdd.map(SumMethod::Diagrams).or(elimination.map(SumMethod::Elimination));
         }
         elimination.map(SumMethod::Elimination)
+    }
+
+    /// Whether diagrams would have to be compared in so many large pairs that it seldom ends.
+    pub fn are_many_pairs(&self, terms: &[Term], statistic: Statistic) -> bool {
+        statistic == Statistic::Squares
+            && terms.len().min(self.system.events.len()) > MOST_PAIRED_TERMS
     }
 
     pub fn copies(&self, terms: &[Term]) -> Vec<Term> {
@@ -182,6 +209,13 @@ impl<'a> GateSolver<'a> {
         let with_terminals = |this: &Self, terms: &[Term], budget: &mut Budget| {
             this.plan(Problem::of_gates(&this.circuit, terms, budget)?, statistic, budget)
         };
+        // Planning for thousands of overlapping routes takes long, and a few show that it is in vain.
+        let plain =
+            Vec::from_iter(terms.iter().copied().filter(|it| !self.circuit.reads_graph(it.0)));
+        if plain.len().min(self.system.events.len()) > MOST_PAIRED_TERMS {
+            let some = Vec::from_iter(plain.iter().copied().step_by(plain.len() / TERMS_TO_PROBE));
+            with_terminals(self, &some, budget)?.suits_many_terms().then_some(()).ok_or(GaveUp)?;
+        }
         if !self.reads_graph(terms) {
             return with_terminals(self, terms, budget);
         }

@@ -1,6 +1,6 @@
 //! The moments and the distribution of a loss.
 
-use super::gate_solver::{GateSolver, SumMethod};
+use super::gate_solver::{GateSolver, MOST_PAIRED_TERMS, SumMethod};
 use super::loss_bounds::{AIM, LossBounds};
 use super::statistic::{PassResult, Statistic};
 use crate::base::bounds::Bounds;
@@ -10,8 +10,6 @@ use crate::base::units::greatest_common_divisor;
 use crate::graph::{Direction, VertexId};
 use crate::model::{Gate, GateId, Origin, OriginId, Scale, Term};
 
-/// Past this, E[L²] is not worked out pair by pair.
-const MOST_PAIRED_TERMS: usize = 1000;
 /// Up to this, working it out pair by pair is quick.
 const FEW_TERMS: usize = 4;
 
@@ -57,7 +55,10 @@ impl GateSolver<'_> {
                 let means = bdd.gate_probabilities().zip(&weights).map(|it| it.0 * *it.1 as f64);
                 known.mean = Bounds::exactly(means.sum());
                 if squares {
-                    known.square = Bounds::exactly(bdd.mean_square(&weights, budget)?);
+                    let steps =
+                        budget.left() / if self.are_many_pairs(terms, statistic) { 16 } else { 1 };
+                    known.square =
+                        Bounds::exactly(budget.within(steps, |it| bdd.mean_square(&weights, it))?);
                 }
                 return Ok(());
             }

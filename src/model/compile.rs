@@ -246,12 +246,18 @@ impl Compiler<'_> {
             *gate = placed.builder.gates.either(*gate, event);
             not_carried.push(event);
         }
-        let cut_off = self.service_gates.clone();
+        let (cut_off, cut_off_gates) = (self.service_gates.clone(), self.builder.gates.gates.len());
         let [mut model, placed] = [self, placed].map(|it| it.finish(Some((&placement, &cut_off))));
         let is_placed = depends_on_placement(&placed.system);
         model.rows.iter_mut().for_each(|row| row.is_placed = is_placed[row.output.index()]);
         Model {
-            traffic: Some(Arc::new(Traffic { placement, model: placed, not_carried })),
+            traffic: Some(Arc::new(Traffic {
+                placement,
+                model: placed,
+                not_carried,
+                cut_off,
+                cut_off_gates,
+            })),
             ..model
         }
     }

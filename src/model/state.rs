@@ -2,6 +2,7 @@
 //!
 //! Every fast path is tested against this. It also serves where a few states are enough.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::gates::{EventId, Gate, GateId};
@@ -55,13 +56,18 @@ impl<'a> State<'a> {
 
     /// Moves to the state in which just these events have occurred.
     pub fn set(&mut self, occurred: impl Fn(EventId) -> bool) {
+        self.set_gates(0..self.system.gates.len(), occurred);
+    }
+
+    /// The same for these gates only. It keeps the earlier ones, and forgets the later.
+    pub fn set_gates(&mut self, gates: Range<usize>, occurred: impl Fn(EventId) -> bool) {
         let system = self.system;
         let mut reached: Vec<Option<Vec<bool>>> = vec![None; system.origins.len()];
         // Where all edges are two-way, one search serves every origin.
         let by_component = system.origins.len() > 1 && !system.graph.has_one_way_edges();
         let mut components = None;
-        self.down.clear();
-        for gate in &system.gates {
+        self.down.truncate(gates.start);
+        for gate in &system.gates[gates] {
             let down = match *gate {
                 Gate::Never => false,
                 Gate::Always => true,
@@ -93,15 +99,21 @@ impl<'a> State<'a> {
         self.down[gate.index()]
     }
 
+    #[inline]
     pub fn loss(&self, loss: LossId) -> u64 {
+        let loss = &self.system.losses[loss];
+        match loss.terms() {
+            Some(terms) => terms.iter().map(|term| term.1 * u64::from(self.is_down(term.0))).sum(),
+            None => loss.ceiling() - self.connected_pairs(loss),
+        }
+    }
+
+    fn connected_pairs(&self, loss: &Loss) -> u64 {
         let count = |among: &[VertexId], marks: &[bool]| {
             among.iter().filter(|vertex| marks[vertex.index()]).count() as u64
         };
-        let loss = &self.system.losses[loss];
-        let connected: u64 = match loss {
-            Loss::Sum(terms) => {
-                return terms.iter().filter(|term| self.is_down(term.0)).map(|term| term.1).sum();
-            }
+        match loss {
+            Loss::Sum(_) => 0,
             Loss::UnreachedPairs { among } => among
                 .iter()
                 .take_while(|_| self.control.halted().is_none())
@@ -120,8 +132,7 @@ impl<'a> State<'a> {
                     .for_each(|it| sizes[it.index()] += 1);
                 sizes.into_iter().chain([count(among, &reached)]).map(ordered_pairs).sum()
             }
-        };
-        loss.ceiling() - connected
+        }
     }
 
     /// By vertex: whether a working path leads there.

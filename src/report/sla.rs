@@ -94,7 +94,7 @@ fn one_in(chance: f64) -> String {
 
 pub(crate) fn periods_simulated(sla: &SlaResults) -> String {
     let most = |method| {
-        let rows = sla.results.rows.iter().filter(|row| row.method == Some(method));
+        let rows = sla.subjects().map(|it| it.downtime).filter(|row| row.method == Some(method));
         rows.filter_map(|row| row.trials).max().map(phrases::trials)
     };
     let rare = most(Method::Rare)

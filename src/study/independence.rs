@@ -11,13 +11,14 @@ use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
 use crate::base::units::Probability;
 use crate::exact::{is_wide, quick_budget, solve};
-use crate::model::{Cause, Loss, Measure, Model, Network, RowDefinition, Scale, System};
+use crate::model::{Cause, Loss, Measure, Model, Network, OutputId, RowDefinition, Scale, System};
 use crate::sample::{SideSampling, Stream};
 
 const NAME: &str = "independent failures";
 /// For what the solver cannot do.
 const SAMPLING_WORK: Bounds<Work> = Bounds { lower: 1_000_000_000, upper: 4_000_000_000 };
 const SAMPLING_WORK_FOR_A_ROW: Work = 300_000;
+const MANY_CIRCUITS: usize = 500;
 /// With a wider interval than this, its estimate is not given as a value.
 const ROUGHEST_VALUE: f64 = 0.5;
 
@@ -25,9 +26,16 @@ pub(super) fn has_correlations(network: &Network) -> bool {
     network.risks().any(|(_, risk)| risk.members.len() > 1)
 }
 
-/// The rows on capacity are not: without the risks, they would have to be placed all over again.
-pub(super) fn is_compared(row: &RowDefinition) -> bool {
-    !row.is_placed && ![Measure::CUT_OFF, Measure::CUT_OFF_TRAFFIC_GBPS].contains(&row.measure)
+/// By row: whether it is compared. Those on capacity would have to be placed all over again, and
+/// the failure impact of many circuits would take longer than all other rows together.
+pub(super) fn compared_rows(model: &Model) -> Vec<bool> {
+    let circuits = model.network.services.iter().filter(|it| it.routes().is_some()).count();
+    let is_compared = |row: &RowDefinition| {
+        !row.is_placed
+            && ![Measure::CUT_OFF, Measure::CUT_OFF_TRAFFIC_GBPS].contains(&row.measure)
+            && (circuits <= MANY_CIRCUITS || row.measure != Measure::FAILURE_IMPACT)
+    };
+    model.rows.iter().map(is_compared).collect()
 }
 
 /// By row, unless it could be neither solved nor sampled.
@@ -38,8 +46,13 @@ pub(super) fn independent_values(
     stream: Stream,
     control: &Control,
 ) -> Vec<Option<FormulaValue>> {
-    let is_needed = model.rows.iter().any(is_compared);
-    let Some(system) = &is_needed.then(|| independent_system(model, control)).flatten() else {
+    let is_compared = compared_rows(model);
+    let outputs = model.rows.iter().zip(&is_compared).filter(|it| *it.1).map(|it| it.0.output);
+    let mut outputs: Vec<_> = outputs.collect();
+    outputs.dedup();
+    let Some(system) =
+        &(!outputs.is_empty()).then(|| independent_system(model, &outputs, control)).flatten()
+    else {
         return model.rows.iter().map(|_| None).collect();
     };
     let effort = if is_wide(system, control) { 0.1 } else { 1.0 };
@@ -49,17 +62,13 @@ pub(super) fn independent_values(
     let work = (SAMPLING_WORK_FOR_A_ROW * solved.len() as Work)
         .clamp(SAMPLING_WORK.lower, SAMPLING_WORK.upper);
     let sampling = SideSampling { precision, confidence, work, stream, round: 2 };
-    let mut is_wanted = vec![false; solved.len()];
-    for at in model.rows.iter().filter(|row| is_compared(row)).map(|row| row.output.index()) {
-        is_wanted[at] = solved[at].exact().is_none();
-    }
-    let estimates = sampling.estimate((system, None), |at| is_wanted[at], control);
+    let estimates = sampling.estimate((system, None), |at| solved[at].exact().is_none(), control);
     let of_row = |row: &RowDefinition| {
-        is_compared(row).then_some(())?;
-        if let Some(value) = solved[row.output.index()].exact() {
+        let at = outputs.binary_search(&row.output).ok()?;
+        if let Some(value) = solved[at].exact() {
             return Some(FormulaValue::exactly(NAME, row.value(value)));
         }
-        let found = estimates[row.output.index()].as_ref()?.interval(confidence);
+        let found = estimates[at].as_ref()?.interval(confidence);
         let is_usable = found.half_width() <= ROUGHEST_VALUE * found.estimate;
         let (name, found) = (format!("{NAME} (sampled)"), found.map(|it| row.value(it)));
         Some(FormulaValue {
@@ -71,9 +80,9 @@ pub(super) fn independent_values(
     model.rows.par_iter().map(of_row).collect()
 }
 
-/// The same outputs, with every element as unavailable as it was, but failing alone.
+/// These outputs, with every element as unavailable as it was, but failing alone.
 /// `None` if the risks are too entangled to work those unavailabilities out.
-fn independent_system(model: &Model, control: &Control) -> Option<System> {
+fn independent_system(model: &Model, outputs: &[OutputId], control: &Control) -> Option<System> {
     let network = &model.network;
     let mut members: Vec<_> = network.risks().flat_map(|(_, risk)| risk.members.clone()).collect();
     members.retain(|&member| network.elements[member].role.risk().is_none());
@@ -99,7 +108,7 @@ fn independent_system(model: &Model, control: &Control) -> Option<System> {
         changes.extend(causes.into_iter().map(|cause| (cause, Probability::ZERO)));
     }
     let system = model.with_probabilities(changes).system;
-    Some(system.pruned(&system.output_ids()))
+    Some(system.pruned(outputs))
 }
 
 #[cfg(test)]

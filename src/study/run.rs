@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::approximations::general_approximations;
 use super::extremes::{self, HazardRange};
 use super::formula_value::FormulaValue;
-use super::independence::{has_correlations, independent_values, is_compared};
+use super::independence::{compared_rows, has_correlations, independent_values};
 use super::options::Options;
 use super::placement::add_excess;
 use super::rows::fill_in;
@@ -207,7 +207,7 @@ impl<'a> RowComparison<'a> {
     }
 
     fn add_independent(&mut self, (values, why): (Vec<Option<FormulaValue>>, &str)) {
-        if values.iter().zip(&self.model.rows).any(|it| it.0.is_none() && is_compared(it.1)) {
+        if values.iter().zip(compared_rows(self.model)).any(|it| it.0.is_none() && it.1) {
             self.leave_out("The comparison with independent failures is", why);
         }
         self.formula_values.iter_mut().zip(values).for_each(|(all, value)| all.extend(value));

@@ -15,8 +15,12 @@ const PARTITION_WORK: f64 = 4e9;
 
 /// How close the bounds from the network's cuts are meant to be.
 const CLOSE: f64 = 1e-3;
-/// Up to so many outputs are partitioned even if their bounds are close.
+/// Up to so many outputs of so large a system are partitioned even if their bounds are close.
 const FEW_OUTPUTS: usize = 8;
+const SMALL_SYSTEM: usize = 50_000;
+
+/// Bounds that start so many times wider than others never overtake them.
+const HOPELESS: f64 = 1e4;
 
 pub(super) fn is_close(bounds: Bounds) -> bool {
     bounds.upper <= (1.0 + CLOSE) * bounds.lower
@@ -53,12 +57,12 @@ pub(super) fn solve_or_bound(
 pub(super) fn tighten_all(system: &System, bounds: &mut [Bounds], times: f64, control: &Control) {
     let outputs = bounds.iter_mut().zip(system.output_ids());
     let mut open: Vec<_> = outputs.filter(|output| output.0.exact().is_none()).collect();
-    if open.len() > FEW_OUTPUTS {
+    if open.len() > FEW_OUTPUTS || system.size() > SMALL_SYSTEM {
         open.retain(|output| !is_close(*output.0));
     }
     let share = Budget::new((PARTITION_WORK * times / open.len() as f64) as Work, control);
     open.into_par_iter()
-        .for_each(|(bounds, output)| bounds.narrow(partitioned(system, output, &share)));
+        .for_each(|(bounds, output)| bounds.narrow(partitioned(system, output, *bounds, &share)));
 }
 
 fn tighten_by_cuts(system: &System, bounds: &mut [Bounds], times: f64, control: &Control) {
@@ -80,14 +84,24 @@ fn tighten_by_cuts(system: &System, bounds: &mut [Bounds], times: f64, control: 
     );
 }
 
-/// Hard bounds on an output, unless the budget is too small to start.
-pub(super) fn partitioned(system: &System, output: OutputId, budget: &Budget) -> Bounds {
+/// Hard bounds on an output, unless the budget is too small to start. It stops early if they stay
+/// far wider than those that are `known`.
+pub(super) fn partitioned(
+    system: &System,
+    output: OutputId,
+    known: Bounds,
+    budget: &Budget,
+) -> Bounds {
     if budget.left() < 100 * system.size() as Work || budget.is_halted() {
         return Bounds::UNKNOWN;
     }
     let part = system.reduced(&[output]);
     StateSpacePartition::new(&part, &budget.control).map_or(Bounds::UNKNOWN, |mut partition| {
-        partition.split_until(budget.left());
+        partition.split_until(budget.left() / 32);
+        let first = partition.remainder().bounds();
+        if first.upper - first.lower <= HOPELESS * (known.upper - known.lower) {
+            partition.split_until(budget.left());
+        }
         partition.remainder().bounds()
     })
 }

@@ -1,7 +1,7 @@
 //! The shortest pair of routes with no vertex in common (Suurballe, "Disjoint paths in a network"),
 //! as a flow of 2 through a graph in which each vertex is an edge too.
 
-use super::{Cost, Hop, MinCostFlow, RouteEnds, RouteSearch, RoutingGraph};
+use super::{Cost, Hop, MinCostFlow, RouteEnds, RouteSearch, RoutingGraph, UNREACHABLE};
 use crate::graph::{Direction, Edge, EdgeId, Graph, Vertex, VertexId};
 
 pub(crate) struct DisjointPairs<'a> {
@@ -65,7 +65,9 @@ impl<'a> DisjointPairs<'a> {
                 0 => false,
                 load => !hop.is_backward() && (load == 2 || !first.contains(&hop)),
             };
-            search.search(&self.split, split_ends, |hop| is_left(hop).then(|| length(hop.edge())));
+            search.search(&self.split, split_ends, |hop| {
+                if is_left(hop) { length(hop.edge()) } else { UNREACHABLE }
+            });
             first.clone_from(&search.route);
             let links =
                 first.iter().filter_map(|it| it.edge().index().checked_sub(least_costs.len()));

@@ -1,6 +1,8 @@
 //! Minimum-cost flow by successive shortest paths. See Ahuja, Magnanti and Orlin, "Network Flows".
 
-use super::{Cost, Hop, RouteEnds, RouteSearch, RoutingGraph};
+use std::hint::select_unpredictable;
+
+use super::{Cost, Hop, RouteEnds, RouteSearch, RoutingGraph, UNREACHABLE};
 use crate::graph::EdgeId;
 
 /// It keeps its memory from one flow to the next.
@@ -26,15 +28,24 @@ impl MinCostFlow {
         let Self { search, edges, flows } = self;
         edges.drain(..).for_each(|edge| flows[edge.index()] = 0);
         flows.resize(graph.lengths.len(), 0);
-        let sign = |hop: Hop| if hop.is_backward() { -1 } else { 1 };
-        let residual = |flows: &[i64], hop: Hop| match sign(hop) * flows[hop.edge().index()] {
-            against @ ..0 => Some((-offer(hop.edge(), -against - 1).0, -against)),
-            along => Some(offer(hop.edge(), along)).filter(|it| it.1 > 0 && graph.allows(hop)),
-        };
         let mut left = amount;
-        while left > 0 && search.search(graph, ends, |hop| Some(residual(flows, hop)?.0)) {
-            let rooms = search.route.iter().filter_map(|&hop| Some(residual(flows, hop)?.1));
-            let sent = rooms.fold(left, i64::min);
+        while left > 0 {
+            let priced = |hop, (cost, room): (Cost, i64)| {
+                select_unpredictable(room > 0 && graph.allows(hop), cost, UNREACHABLE)
+            };
+            let residual = |hop: Hop| match sign(hop) * flows[hop.edge().index()] {
+                against @ ..0 => (-offer(hop.edge(), -against - 1).0, -against),
+                along => (priced(hop, offer(hop.edge(), along)), offer(hop.edge(), along).1),
+            };
+            // Most flows take one path, for which there is nothing to undo.
+            let is_found = match left == amount {
+                true => search.search(graph, ends, |hop| priced(hop, offer(hop.edge(), 0))),
+                false => search.search(graph, ends, |hop| residual(hop).0),
+            };
+            if !is_found {
+                break;
+            }
+            let sent = search.route.iter().map(|&hop| residual(hop).1).fold(left, i64::min);
             for &hop in &search.route {
                 flows[hop.edge().index()] += sign(hop) * sent;
                 if left == amount || !edges.contains(&hop.edge()) {
@@ -53,4 +64,8 @@ impl MinCostFlow {
     pub fn load(&self, edge: EdgeId) -> i64 {
         self.flows[edge.index()].abs()
     }
+}
+
+fn sign(hop: Hop) -> i64 {
+    if hop.is_backward() { -1 } else { 1 }
 }

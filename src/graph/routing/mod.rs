@@ -2,6 +2,7 @@
 
 mod disjoint_pair;
 mod flow;
+mod queue;
 mod search;
 
 use std::borrow::Cow;
@@ -22,10 +23,12 @@ pub(crate) const UNREACHABLE: Cost = Cost::MAX / 4;
 const MOST_DISTANCES: usize = 20_000_000;
 
 /// An edge, in one of its two directions.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Hop(u32);
 
 impl Hop {
+    const NONE: Self = Self(u32::MAX);
+
     pub fn new(edge: EdgeId, is_backward: bool) -> Self {
         Self(2 * edge.index() as u32 + u32::from(is_backward))
     }
@@ -53,6 +56,7 @@ pub(crate) struct RoutingGraph {
     pub lengths: Vec<Cost>,
     /// Both directions of every edge, in the order of the edges.
     pub hops: Adjacency<Hop>,
+    pub is_two_way: bool,
     backward: Adjacency,
     /// By target. It is empty if they would take too much memory.
     distances: Vec<OnceLock<Vec<Cost>>>,
@@ -69,7 +73,7 @@ impl RoutingGraph {
         let kept = if targets * vertices <= MOST_DISTANCES { vertices } else { 0 };
         let (backward, distances) =
             (graph.adjacency(Direction::Backward), vec![OnceLock::new(); kept]);
-        Self { graph, lengths, hops, backward, distances }
+        Self { is_two_way: !graph.has_one_way_edges(), graph, lengths, hops, backward, distances }
     }
 
     /// Where the hop starts, and where it leads.
@@ -80,7 +84,7 @@ impl RoutingGraph {
 
     #[inline]
     pub fn allows(&self, hop: Hop) -> bool {
-        !hop.is_backward() || !self.graph.edges[hop.edge()].one_way
+        self.is_two_way || !hop.is_backward() || !self.graph.edges[hop.edge()].one_way
     }
 
     /// Its length, or 1 if that is 0, so that no shortest route has a loop.

@@ -4,11 +4,14 @@
 //! Of equal routes it takes the one from the earliest source, and then at each vertex the earliest
 //! edge. So taking away an edge that the route does not use never changes it.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::hint::select_unpredictable;
 
+use super::queue::VertexQueue;
 use super::{Cost, Hop, RouteEnds, RoutingGraph, UNREACHABLE};
 use crate::graph::VertexId;
+
+/// Above the cost of any route, and below that of any with a hop that is `UNREACHABLE`.
+const UNREACHED: Cost = UNREACHABLE / 2;
 
 /// It keeps its memory from one search to the next.
 #[derive(Default)]
@@ -22,8 +25,8 @@ pub(crate) struct RouteSearch {
     /// By vertex: a consistent lower bound on the cost from there.
     potentials: Vec<Cost>,
     distances: Vec<Cost>,
-    parents: Vec<Option<Hop>>,
-    heap: BinaryHeap<Reverse<(Cost, VertexId)>>,
+    parents: Vec<Hop>,
+    queue: VertexQueue,
 }
 
 impl RouteSearch {
@@ -41,63 +44,61 @@ impl RouteSearch {
         }
     }
 
-    /// Whether there is a route over the hops that have a cost.
+    /// Whether there is a route over the hops whose cost is not `UNREACHABLE`.
     pub(super) fn search(
         &mut self,
         graph: &RoutingGraph,
         ends: RouteEnds,
-        cost: impl Fn(Hop) -> Option<Cost>,
+        cost: impl Fn(Hop) -> Cost,
     ) -> bool {
-        let Self { potentials, distances, parents, heap, settled, .. } = self;
+        let Self { potentials, distances, parents, queue, settled, .. } = self;
         distances.clear();
-        distances.resize(potentials.len(), UNREACHABLE);
-        parents.resize(potentials.len(), None);
-        heap.clear();
+        distances.resize(potentials.len(), UNREACHED);
+        parents.resize(potentials.len(), Hop::NONE);
+        queue.clear();
         settled.clear();
-        for &source in ends.sources.iter().filter(|it| potentials[it.index()] < UNREACHABLE) {
-            (distances[source.index()], parents[source.index()]) = (0, None);
-            heap.push(Reverse((potentials[source.index()], source)));
+        let (distances, parents) =
+            (&mut distances[..potentials.len()], &mut parents[..potentials.len()]);
+        for &source in ends.sources {
+            (distances[source.index()], parents[source.index()]) = (0, Hop::NONE);
+            queue.push_if(true, potentials[source.index()], source);
         }
         let (target, mut has_tie) = (ends.target.index(), false);
-        while let Some(Reverse((least, tail))) = heap.pop().filter(|it| it.0.0 <= distances[target])
-        {
+        while let Some((least, tail)) = queue.pop().filter(|it| it.0 <= distances[target]) {
             let so_far = distances[tail.index()];
             if least > so_far + potentials[tail.index()] || tail == ends.target {
                 continue;
             }
             settled.push(tail);
             for &(head, hop) in graph.hops.from(tail) {
-                let Some(further) = cost(hop).map(|cost| so_far + cost) else { continue };
-                let (known, least) = (distances[head.index()], further + potentials[head.index()]);
-                has_tie |= further == known;
-                if further < known && least <= distances[target].min(UNREACHABLE / 2) {
-                    (distances[head.index()], parents[head.index()]) = (further, Some(hop));
-                    heap.push(Reverse((least, head)));
-                }
+                let (at, further) = (head.index(), so_far + cost(hop));
+                let is_nearer = further < distances[at];
+                has_tie |= further == distances[at];
+                distances[at] = distances[at].min(further);
+                parents[at] = select_unpredictable(is_nearer, hop, parents[at]);
+                queue.push_if(is_nearer, further + potentials[at], head);
             }
         }
-        self.steps += 40 + self.potentials.len() / 2 + 45 * self.settled.len();
+        self.steps += 40 + self.potentials.len() / 2 + 60 * self.settled.len();
         self.route.clear();
-        if self.distances[target] == UNREACHABLE {
+        if self.distances[target] == UNREACHED {
             return false;
         }
         if has_tie {
             self.take_earliest(graph, ends, cost);
         } else {
-            let before = |hop: &Hop| self.parents[graph.ends(*hop)[0].index()];
-            self.route.extend(std::iter::successors(self.parents[target], before));
+            let mut hop = self.parents[target];
+            while hop != Hop::NONE {
+                self.route.push(hop);
+                hop = self.parents[graph.ends(hop)[0].index()];
+            }
             self.route.reverse();
         }
         true
     }
 
     /// Depth-first search along the hops that lie on a shortest route to their head.
-    fn take_earliest(
-        &mut self,
-        graph: &RoutingGraph,
-        ends: RouteEnds,
-        cost: impl Fn(Hop) -> Option<Cost>,
-    ) {
+    fn take_earliest(&mut self, graph: &RoutingGraph, ends: RouteEnds, cost: impl Fn(Hop) -> Cost) {
         let Self { distances, route, .. } = self;
         let (mut seen, mut open) = (vec![false; distances.len()], Vec::new());
         let mut sources = ends.sources.iter().filter(|source| distances[source.index()] == 0);
@@ -113,7 +114,7 @@ impl RouteSearch {
             }
             let so_far = distances[tail.index()];
             let is_tight = |&&(head, hop): &&(VertexId, Hop)| {
-                !seen[head.index()] && cost(hop) == Some(distances[head.index()] - so_far)
+                !seen[head.index()] && so_far + cost(hop) == distances[head.index()]
             };
             match hops.find(is_tight) {
                 Some(&(head, hop)) => {
@@ -136,7 +137,7 @@ impl RouteSearch {
     ) -> bool {
         let cost = |hop| graph.allows(hop).then(|| cost(hop)).flatten();
         self.aim(graph.least_costs(ends.target).iter().copied());
-        self.search(graph, ends, cost)
+        self.search(graph, ends, |hop| cost(hop).unwrap_or(UNREACHABLE))
             && (self.route.len() <= most_hops || self.within_hops(graph, ends, most_hops, cost))
     }
 

@@ -34,6 +34,9 @@ pub(crate) struct Traffic {
     pub(super) model: Model,
     /// By demand: the gate of its event, or `NEVER` if it is down only when cut off.
     pub not_carried: Vec<GateId>,
+    /// By service, and the number of gates up to the last of these.
+    pub(super) cut_off: Vec<GateId>,
+    pub(super) cut_off_gates: usize,
 }
 
 #[derive(Clone)]

@@ -27,7 +27,6 @@ pub(crate) struct Placer<'a> {
     /// By vertex: one bit for each set of vertices that it is in, and that no link with room leaves.
     enclosures: Vec<u64>,
     enclosure_count: u32,
-    is_two_way: bool,
     flow: MinCostFlow,
 }
 
@@ -41,7 +40,6 @@ impl<'a> Placer<'a> {
             is_touched: vec![false; placement.demands.len()],
             enclosures: vec![0; placement.router.nodes.len()],
             enclosure_count: 0,
-            is_two_way: !placement.router.graph.graph.has_one_way_edges(),
             flow: MinCostFlow::default(),
         }
     }
@@ -129,7 +127,7 @@ impl<'a> Placer<'a> {
             self.loads.push((edge, flow.load(edge)));
         }
         // Room only shrinks from here on, so what was out of reach stays so.
-        if carried < demand.amount && self.is_two_way && self.enclosure_count < u64::BITS {
+        if carried < demand.amount && graph.is_two_way && self.enclosure_count < u64::BITS {
             flow.search
                 .settled
                 .iter()

@@ -22,9 +22,7 @@ pub(crate) struct PlacedState<'a> {
     pub without_room: Vec<Shortfall>,
     /// The links that are down, by themselves or with one of their ends.
     pub edges_down: Vec<EdgeId>,
-    /// As if there were room for all, and as it is. The second is stale unless some lack room.
-    cut_off: State<'a>,
-    whole: State<'a>,
+    state: State<'a>,
     /// By event, from the first that is not left to chance.
     not_carried: Vec<bool>,
     size: usize,
@@ -41,8 +39,7 @@ impl<'a> PlacedState<'a> {
             placer: Placer::new(&placed.traffic.placement),
             without_room: Vec::new(),
             edges_down: Vec::new(),
-            cut_off: State::unset(system),
-            whole: State::unset(system),
+            state: State::unset(system),
             not_carried: vec![false; system.events.len() - placed.chance_events],
             size: 500 + 2 * gates + 10 * searches * system.graph.edges.len(),
         }
@@ -50,59 +47,68 @@ impl<'a> PlacedState<'a> {
 
     /// Moves to the state in which just these events have occurred. Returns the counted work.
     pub fn set(&mut self, occurred: impl Fn(EventId) -> bool) -> usize {
-        let Self { placed, placer, cut_off, not_carried, edges_down, without_room, .. } = self;
-        let (first, graph, traffic) = (placed.chance_events, &placed.system.graph, &placed.traffic);
-        cut_off.set(|event| event.index() < first && occurred(event));
+        let Self { placed, placer, state, edges_down, without_room, .. } = self;
+        let (graph, traffic) = (&placed.system.graph, &placed.traffic);
+        state.set_gates(0..traffic.cut_off_gates, occurred);
         edges_down.clear();
-        edges_down.extend(graph.edges_down(|gate| cut_off.is_down(gate)));
+        edges_down.extend(graph.edges_down(|gate| state.is_down(gate)));
         let work = placer.place(edges_down) + self.size;
-
         let is_joined = |shortfall: &&Shortfall| {
-            let service = traffic.placement.demands[shortfall.demand].service;
-            !cut_off.is_down(placed.service_gates()[service.index()])
+            !state.is_down(
+                traffic.cut_off[traffic.placement.demands[shortfall.demand].service.index()],
+            )
         };
         without_room.clear();
         without_room.extend(placer.shortfalls.iter().filter(is_joined));
-        if without_room.is_empty() {
-            return work;
-        }
-        not_carried.fill(false);
-        let events = without_room
-            .iter()
-            .map(|it| placed.system.gates[traffic.not_carried[it.demand]].event());
-        events.flatten().for_each(|event| not_carried[event.index() - first] = true);
-        self.whole.set(|it| {
-            it.index().checked_sub(first).map_or_else(|| occurred(it), |at| not_carried[at])
-        });
-        work + self.size
+        self.set_later_gates(self.without_room.len());
+        work
     }
 
-    fn as_it_is(&self) -> &State<'a> {
-        if self.without_room.is_empty() { &self.cut_off } else { &self.whole }
+    /// As if only the first so many of `without_room` were.
+    fn set_later_gates(&mut self, count: usize) {
+        let (PlacedSystem { system, traffic, chance_events, .. }, marks) =
+            (self.placed, &mut self.not_carried);
+        marks.fill(false);
+        let events = self.without_room[..count]
+            .iter()
+            .map(|it| system.gates[traffic.not_carried[it.demand]].event());
+        events.flatten().for_each(|event| marks[event.index() - chance_events] = true);
+        self.state.set_gates(traffic.cut_off_gates..system.gates.len(), |it| {
+            marks[it.index() - chance_events]
+        });
     }
 
     /// The whole of an output, before it is scaled.
+    #[inline]
     pub fn loss(&self, output: OutputId) -> u64 {
-        let counted = self.without_room.iter().filter(|_| self.placed.lost_traffic == Some(output));
-        let carried: i64 = counted.map(|shortfall| shortfall.carried).sum();
-        self.as_it_is().loss(self.placed.system.outputs[output].loss) - carried as u64
+        let loss = self.state.loss(self.placed.system.outputs[output].loss);
+        match self.placed.lost_traffic == Some(output) {
+            true => loss - self.without_room.iter().map(|it| it.carried as u64).sum::<u64>(),
+            false => loss,
+        }
     }
 
     /// The values that are not 0, each with its position among the outputs.
-    pub fn values(&self, outputs: &[OutputId], part: Part) -> Vec<(u32, f64)> {
-        let value = |&output: &OutputId| {
-            let (Output { loss, scale }, whole) =
-                (self.placed.system.outputs[output], self.loss(output));
-            let cut_off =
-                if part == Part::Excess && whole > 0 { self.cut_off.loss(loss) } else { 0 };
-            scale.apply(whole) - scale.apply(cut_off)
-        };
-        match part {
-            Part::Excess if self.without_room.is_empty() => Vec::new(),
-            Part::Excess | Part::Whole => {
-                (0..).zip(outputs.iter().map(value)).filter(|it| it.1 > 0.0).collect()
+    pub fn values(&mut self, outputs: &[OutputId], part: Part) -> Vec<(u32, f64)> {
+        if part == Part::Excess && self.without_room.is_empty() {
+            return Vec::new();
+        }
+        let (all, mut values) = (&self.placed.system.outputs, Vec::with_capacity(outputs.len()));
+        for (at, &output) in (0..).zip(outputs) {
+            if let loss @ 1.. = self.loss(output) {
+                values.push((at, all[output].scale.apply(loss)));
             }
         }
+        if part == Part::Excess {
+            self.set_later_gates(0);
+            values.retain_mut(|(at, value)| {
+                let Output { loss, scale } = all[outputs[*at as usize]];
+                *value -= scale.apply(self.state.loss(loss));
+                *value > 0.0
+            });
+            self.set_later_gates(self.without_room.len());
+        }
+        values
     }
 
     /// The gates of the working links that the placement rests on, and of their ends. While they

@@ -15,6 +15,8 @@ use crate::model::{Cause, ElementId, EventId, Gate, GateId, System};
 /// The most events in a set that a search goes on from.
 pub(super) const MOST_ORDER: usize = 6;
 const MOST_MODES: usize = 256;
+/// Those of one or two events are quick to compare, and two long routes have many.
+const MOST_SHORT_MODES: usize = 20_000;
 
 /// In rising order.
 pub(crate) type CutEvents = SmallVec<[EventId; MOST_ORDER]>;
@@ -108,6 +110,8 @@ impl<'a> FailureModes<'a> {
             let lowest_useful = (needed + index + 1).saturating_sub(inputs.len()).max(1);
             for count in (lowest_useful..=needed.min(index + 1)).rev() {
                 let mut modes = std::mem::take(&mut counter[count]);
+                let products = self.of(input)?.len() * counter[count - 1].len();
+                (products <= MOST_MODES * MOST_MODES).then_some(()).ok_or(GaveUp)?;
                 for mode in self.of(input)? {
                     modes.extend(counter[count - 1].iter().map(|other| union(mode, other)));
                 }
@@ -127,12 +131,29 @@ fn union(first: &[EventId], second: &[EventId]) -> CutEvents {
 
 /// Leaves out the modes that contain another.
 fn minimal(mut modes: Vec<CutEvents>, budget: &mut Budget) -> Attempt<Vec<CutEvents>> {
-    budget.spend(modes.len() * (20 + modes.len().min(MOST_MODES)))?;
-    modes.sort_by_key(CutEvents::len);
-    let mut kept = Vec::<CutEvents>::new();
+    budget.spend(40 * modes.len())?;
+    modes.sort_unstable_by_key(|mode| (mode.len(), mode.first().copied(), mode.last().copied()));
+    modes.dedup();
+    let singles = modes.partition_point(|mode| mode.len() <= 1);
+    let (mut kept, mut long) = (Vec::<CutEvents>::with_capacity(modes.len()), 0);
     for mode in modes {
-        if !kept.iter().any(|shorter| shorter.iter().all(|event| mode.contains(event))) {
-            (kept.len() < MOST_MODES).then(|| kept.push(mode)).ok_or(GaveUp)?;
+        if mode.is_empty() {
+            return Ok(vec![mode]);
+        }
+        let shorter = &kept[..if mode.len() > 2 { kept.len() } else { singles.min(kept.len()) }];
+        let contains_one = match mode.len() {
+            1 => false,
+            2 => mode.iter().any(|event| shorter.binary_search_by_key(event, |it| it[0]).is_ok()),
+            _ => {
+                budget.spend(shorter.len())?;
+                shorter.iter().any(|shorter| shorter.iter().all(|event| mode.contains(event)))
+            }
+        };
+        if !contains_one {
+            long += usize::from(mode.len() > 2);
+            (long <= MOST_MODES && kept.len() < MOST_SHORT_MODES)
+                .then(|| kept.push(mode))
+                .ok_or(GaveUp)?;
         }
     }
     Ok(kept)

@@ -69,6 +69,10 @@ pub(super) fn with_lack_of_room(
     mut cut_sets: Vec<MinimalCutSet>,
     (causes, most): (&MinimalSets, usize),
 ) -> Vec<MinimalCutSet> {
+    let is_within = |events: &[EventId], cut: &MinimalCutSet| {
+        events.iter().all(|&it| cut.elements.contains(&model.event_name(it)))
+    };
+    cut_sets.retain(|cut| !causes.0.iter().any(|cause| is_within(&cause.0, cut)));
     cut_sets.iter_mut().for_each(|cut| cut.cumulative_share = None);
     cut_sets.extend(causes.0.iter().map(|(events, probability)| MinimalCutSet {
         subject: subject.subject.clone(),

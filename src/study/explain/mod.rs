@@ -256,7 +256,8 @@ impl SubjectAnalysis<'_> {
         if excess.is_none() && !is_close(chosen.subject.value.bounds()) {
             let alone = system.with_outputs([(Loss::Sum(terms.clone()), Scale::IDENTITY)]);
             let hurried = Budget::new(work, &self.control.with_half_the_time());
-            chosen.subject.value.tighten(partitioned(&alone, OutputId::new(0), &hurried));
+            let known = chosen.subject.value.bounds();
+            chosen.subject.value.tighten(partitioned(&alone, OutputId::new(0), known, &hurried));
         }
         let is_out_of_reach = self.is_wide
             && chosen.subject.value.exact.is_none()
