@@ -80,6 +80,19 @@ def circuits(network: Table, count: int, seed: int = 1) -> list[Table]:
     ]
 
 
+def candidate_spans(network: Table, count: int, seed: int = 1) -> list[Table]:
+    """Options for new spans, each between two sites of one ring or of rings made in turn."""
+    rng = random.Random(seed)
+    assert isinstance(network["service"], list)
+    sites = [service["to"] for service in network["service"]]
+    pairs = [(one, other) for at, one in enumerate(sites) for other in sites[at + 2 : at + 30]]
+    spans = [link(*ends, rng.uniform(5, 40)) for ends in rng.sample(pairs, count)]
+    return [
+        {"id": f"span{number}", "cost": round(8 * float(str(span["length_km"]))), "link": span}
+        for number, span in enumerate(spans)
+    ]
+
+
 def near_neighbours(points: list[Point]) -> list[tuple[int, int]]:
     """Each point's links to its three nearest, and the shortest ones that join the pieces."""
     count = len(points)

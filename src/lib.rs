@@ -1,8 +1,9 @@
 //! A Monte Carlo failure simulator for telecom networks.
 //!
 //! Load a [`Scenario`] or build one with a [`NetworkBuilder`], [`run`] or [`solve`] it, and read
-//! the [`Results`]. [`check`], [`explain`], [`sla`] and [`sweep`] do what the commands of those
-//! names do. Serialising any result gives its command's JSON. A [`CompiledScenario`] solves one
+//! the [`Results`]. [`check`], [`explain`], [`sla`], [`sweep`], [`compare`], [`optimise`] and
+//! [`uncertainty`] do what the commands of those names do.
+//! Serialising any result gives its command's JSON. A [`CompiledScenario`] solves one
 //! network again and again with other failure data.
 //!
 //! ```
@@ -56,18 +57,20 @@ mod templates;
 pub use base::control::{Control, StoppedBy};
 pub use base::error::{Error, ErrorKind};
 pub use facade::{
-    Allowance, CompiledScenario, ExplainQuery, Failure, NetworkBuilder, PointResults, SlaTerms,
-    SweepResults, check, check_with, explain, explain_with, run, run_with, sla, sla_with, solve,
-    solve_with, sweep, sweep_with,
+    Allowance, CompiledScenario, ExplainQuery, Failure, NetworkBuilder, OptimiseQuery,
+    PointResults, RowFilter, SlaTerms, SweepResults, UncertaintyQuery, check, check_with, compare,
+    compare_with, explain, explain_with, optimise, optimise_with, run, run_with, sla, sla_with,
+    solve, solve_with, sweep, sweep_with, uncertainty, uncertainty_with,
 };
 pub use model::Measure;
 pub use results::{
-    AlternativeRoute, CarriedTraffic, CheckResults, CheckedElement, CheckedSweep, CutOffService,
-    DowntimeQuantile, ExplainedSubject, Explanation, Exposure, FormulaValidity, FullLink,
-    ImpactFactor, Importance, ImportanceMethod, Judgement, LimitedBy, MeasureValue, Method,
-    MinimalCutSet, Overload, Promise, RankedBy, Remark, Repair, Results, Row, RowName, Share,
-    SharedElement, SinglePointOfFailure, SlaResults, SweepSummary, SweptKey, TrafficFindings,
-    Verdict, WhatIf,
+    AlternativeRoute, CarriedTraffic, CheckResults, CheckedElement, CheckedSweep, Choice,
+    ComparedDesign, Comparison, CutOffService, Difference, DifferenceMethod, DowntimeQuantile,
+    Driver, ExplainedSubject, Explanation, Exposure, FormulaValidity, FullLink, ImpactFactor,
+    Importance, ImportanceMethod, Judgement, LimitedBy, MeasureValue, Method, MinimalCutSet,
+    Optimum, Overload, Promise, RankedBy, Remark, Repair, Results, Row, RowName, Share,
+    SharedElement, SinglePointOfFailure, SlaResults, Spread, SweepSummary, SweptKey,
+    TrafficFindings, Uncertainty, Verdict, WhatIf,
 };
 pub use scenario::{Scenario, SweepValue};
 pub use stats::Confidence;

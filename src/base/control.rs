@@ -94,8 +94,12 @@ impl Control {
 
     /// The same handle, which halts once half of the time left has passed.
     pub(crate) fn with_half_the_time(&self) -> Self {
+        self.with_share_of_the_time(0.5)
+    }
+
+    pub(crate) fn with_share_of_the_time(&self, share: f64) -> Self {
         let left = self.deadline.map(|end| end.saturating_duration_since(Instant::now()));
-        self.with_time_limit(left.filter(|_| !self.is_unhurried).map(|left| left / 2))
+        self.with_time_limit(left.filter(|_| !self.is_unhurried).map(|left| left.mul_f64(share)))
     }
 
     /// The same handle, on which [`with_half_the_time`](Self::with_half_the_time) has no effect.

@@ -26,6 +26,9 @@ pub(super) struct InputOptions {
     /// Override a scenario key by its dotted path, such as defaults.link.unavailability=1e-3
     #[arg(long, value_name = "KEY=VALUE", value_parser = values::assignment)]
     pub set: Vec<(String, String)>,
+    /// Buy this option; can be repeated
+    #[arg(long, value_name = "OPTION")]
+    pub with: Vec<String>,
     /// On a bare topology: study the one service from this node
     #[arg(long, value_name = "NODE")]
     pub from: Option<String>,
@@ -35,16 +38,37 @@ pub(super) struct InputOptions {
 }
 
 impl InputOptions {
+    /// `--set`, and then `--with`.
+    pub fn overrides(&self) -> Vec<(String, String)> {
+        let bought = self.with.iter().map(|option| (Scenario::BUYING.into(), option.clone()));
+        self.set.iter().cloned().chain(bought).collect()
+    }
+
     pub fn load(&self) -> Result<Scenario> {
-        Scenario::load(&self.file)?.amended(self.from.as_deref(), self.to.as_deref(), &self.set)
+        Scenario::load(&self.file)?.amended(
+            self.from.as_deref(),
+            self.to.as_deref(),
+            &self.overrides(),
+        )
     }
 
     /// Loads it and builds its model. From then on, Ctrl-C cancels the study.
     pub fn prepare(&self, options: &Options) -> Result<PreparedStudy> {
-        let control = Control::new().with_time_limit(time_left(options.time_limit));
-        let study = PreparedStudy::new(&self.load()?, options, &control)?;
-        cancel_on_signals(&control).map(|()| study)
+        prepare(&self.load()?, options)
     }
+}
+
+pub(super) fn prepare(scenario: &Scenario, options: &Options) -> Result<PreparedStudy> {
+    let control = Control::new().with_time_limit(time_left(options.time_limit));
+    let study = PreparedStudy::new(scenario, options, &control)?;
+    cancel_on_signals(&control).map(|()| study)
+}
+
+#[derive(Args, Clone)]
+pub(super) struct TopOption {
+    /// How many rows to show in each table; JSON and CSV have them all
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..))]
+    pub top: u32,
 }
 
 #[derive(Args, Clone)]
@@ -131,14 +155,20 @@ pub(super) struct ToleranceOption {
     pub tolerance: Share,
 }
 
+#[derive(Args, Clone)]
+pub(super) struct MethodOption {
+    /// `crude` samples the model as written, `rare` aims at the failures, `auto` picks for each row
+    #[arg(long, default_value = "auto", value_parser = PossibleValuesParser::new(["auto", "crude", "rare"]).map(|name| values::method(&name)))]
+    pub method: Method,
+}
+
 /// The options of `run`, and of each point of a sweep.
 #[derive(Args, Clone)]
 pub(super) struct RunOptions {
     #[command(flatten)]
     pub sampling: SamplingOptions,
-    /// `crude` samples the model as written, `rare` aims at the failures, `auto` picks for each row
-    #[arg(long, default_value = "auto", value_parser = PossibleValuesParser::new(["auto", "crude", "rare"]).map(|name| values::method(&name)))]
-    pub method: Method,
+    #[command(flatten)]
+    pub method: MethodOption,
     #[command(flatten)]
     pub tolerance: ToleranceOption,
 }
@@ -146,7 +176,7 @@ pub(super) struct RunOptions {
 impl RunOptions {
     pub fn options(&self) -> Options {
         Options {
-            method: self.method,
+            method: self.method.method,
             tolerance: self.tolerance.tolerance,
             ..self.sampling.options()
         }

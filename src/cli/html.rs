@@ -5,12 +5,13 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::arguments::ReportOptions;
+use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::files::write_atomically;
 use crate::facade::PreparedStudy;
 use crate::report::html::Provenance;
 use crate::results::{Explanation, Supplement};
-use crate::study::supplement;
+use crate::study::{Options, supplement};
 
 /// Options with a value that never change a result.
 const WITHOUT_EFFECT: [&str; 2] = ["--report", "--threads"];
@@ -79,12 +80,16 @@ pub(super) fn write_study(
     let PreparedStudy { case, options, control } = study;
     write(report, || {
         let seed = explanation.is_none().then_some(options.seed);
-        let provenance = Provenance {
-            command: command(std::env::args_os().skip(1), seed),
-            timed: control.halted().is_some() || options.time_limit.is_some(),
-        };
-        page(&supplement(&case.model, explanation, options, control), &provenance)
+        page(
+            &supplement(&case.model, explanation, options, control),
+            &provenance(seed, options, control),
+        )
     })
+}
+
+pub(super) fn provenance(seed: Option<u64>, options: &Options, control: &Control) -> Provenance {
+    let timed = control.halted().is_some() || options.time_limit.is_some();
+    Provenance { command: command(std::env::args_os().skip(1), seed), timed }
 }
 
 /// The command as typed, with its seed spelt out, and without what has no bearing on the results.

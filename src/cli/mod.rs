@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod choices;
 mod completions;
 mod exact;
 mod explain;
@@ -48,6 +49,10 @@ enum Command {
     Exact(exact::ExactArguments),
     Explain(explain::ExplainArguments),
     Sla(sla::SlaArguments),
+    Compare(choices::CompareArguments),
+    #[command(visible_alias = "optimize")]
+    Optimise(choices::OptimiseArguments),
+    Uncertainty(choices::UncertaintyArguments),
     Sweep(sweep::SweepArguments),
     Merge(merge::MergeArguments),
     Reproduce(reproduce::ReproduceArguments),
@@ -65,6 +70,9 @@ pub fn main() -> ExitCode {
         Command::Exact(arguments) => exact::execute(arguments),
         Command::Explain(arguments) => explain::execute(arguments),
         Command::Sla(arguments) => sla::execute(arguments),
+        Command::Compare(arguments) => choices::compare(arguments),
+        Command::Optimise(arguments) => choices::optimise(arguments),
+        Command::Uncertainty(arguments) => choices::uncertainty(arguments),
         Command::Sweep(arguments) => sweep::execute(arguments),
         Command::Merge(arguments) => merge::execute(arguments),
         Command::Reproduce(arguments) => reproduce::execute(arguments),

@@ -98,7 +98,8 @@ pub(super) fn execute(arguments: SweepArguments) -> Result<Ending> {
             "to limit the jobs, tell Slurm at the end: -- --time=8:00:00",
         ));
     }
-    let InputOptions { file, set, from, to } = arguments.input.clone();
+    let (set, InputOptions { file, from, to, .. }) =
+        (arguments.input.overrides(), arguments.input.clone());
     if arguments.slurm.is_some() && is_standard_input(&file) {
         return Err(Error::input(
             "Slurm's jobs cannot read standard input",

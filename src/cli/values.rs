@@ -27,6 +27,13 @@ pub(super) fn positive(text: &str) -> ParsedValue<f64> {
         .ok_or("give a number above 0".into())
 }
 
+pub(super) fn amount(text: &str) -> ParsedValue<f64> {
+    text.parse()
+        .ok()
+        .filter(|&value: &f64| value >= 0.0 && value.is_finite())
+        .ok_or("give a plain number, 0 or more".into())
+}
+
 /// "1%" or "0.01". A bare number of 1 or more is most likely a percentage, so it is refused.
 fn fraction(text: &str) -> Option<f64> {
     match text.strip_suffix('%') {

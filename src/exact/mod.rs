@@ -33,7 +33,7 @@ mod width;
 
 pub(crate) use conditional::{ConditionalMeans, conditionals};
 pub(crate) use reuse::Solver;
-pub(crate) use solve::solve;
+pub(crate) use solve::{solve, solve_counting};
 pub(crate) use width::is_wide;
 
 use crate::base::budget::Budget;

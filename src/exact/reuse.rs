@@ -12,7 +12,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::eliminate::{Elimination, Recording};
 use super::problem::Problem;
-use super::solve::solve_with;
+use super::solve::solve_counting;
 use super::statistic::Statistic;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Work};
@@ -47,10 +47,13 @@ struct KeptPlan {
 impl Solver {
     /// Like [`solve`](super::solve), but slower at first and much faster for the same structure
     /// from then on. An elimination that is too large to record keeps only its plan.
-    pub fn solve(&self, system: &System, budget: Budget) -> Vec<Bounds> {
+    pub fn solve(&self, system: &System, mut budget: Budget) -> Vec<Bounds> {
+        solve_counting(system, Some(self), &mut budget)
+    }
+
+    pub(super) fn reuse(&self, system: &System, budget: &Budget) -> Reuse<'_> {
         let recording = Budget::new(RECORDING_WORK, &budget.control).with_memory(RECORDING_BYTES);
-        let reuse = Reuse { solver: self, events: system.events.len(), recording };
-        solve_with(system, Some(reuse), budget)
+        Reuse { solver: self, events: system.events.len(), recording }
     }
 
     /// Makes room for so many more bytes, and adds them.

@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use super::gate_solver::GateSolver;
 use super::loss_bounds::LossBounds;
-use super::reuse::Reuse;
+use super::reuse::{Reuse, Solver};
 use super::statistic::Statistic;
 use super::tree::TreeSolver;
 use crate::base::bounds::{Bounds, TIGHT};
@@ -12,26 +12,35 @@ use crate::base::budget::Budget;
 use crate::model::{GateId, Loss, OutputId, Scale, System};
 
 /// Bounds on each output. They are the same if the value is right to ten digits or more.
-pub(crate) fn solve(system: &System, budget: Budget) -> Vec<Bounds> {
-    match system.fixed_events().next() {
-        Some(_) => solve_with(&system.pruned(&system.output_ids()), None, budget),
-        None => solve_with(system, None, budget),
+pub(crate) fn solve(system: &System, mut budget: Budget) -> Vec<Bounds> {
+    solve_counting(system, None, &mut budget)
+}
+
+/// The same, by a solver that keeps its decompositions if one is given.
+pub(crate) fn solve_counting(
+    system: &System,
+    solver: Option<&Solver>,
+    budget: &mut Budget,
+) -> Vec<Bounds> {
+    match (solver, system.fixed_events().next()) {
+        (None, Some(_)) => solve_with(&system.pruned(&system.output_ids()), None, budget),
+        _ => solve_with(system, solver.map(|it| it.reuse(system, budget)), budget),
     }
 }
 
-pub(super) fn solve_with(system: &System, reuse: Option<Reuse>, mut budget: Budget) -> Vec<Bounds> {
+fn solve_with(system: &System, reuse: Option<Reuse>, budget: &mut Budget) -> Vec<Bounds> {
     let mut questions: Vec<_> = system.losses.iter().map(LossQuestion::new).collect();
     for output in &system.outputs {
         questions[output.loss.index()].scales.push(output.scale);
     }
-    if let Ok(tree) = TreeSolver::new(system, &mut budget) {
+    if let Ok(tree) = TreeSolver::new(system, budget) {
         for question in questions.iter_mut().filter(|question| question.is_open()) {
             // What the tree cannot answer stays open.
-            let _ = tree.narrow(question.loss, &mut question.known, &mut budget);
+            let _ = tree.narrow(question.loss, &mut question.known, budget);
         }
     }
     if questions.iter().any(LossQuestion::is_open)
-        && let Ok(mut solver) = GateSolver::new(system, reuse, &mut budget)
+        && let Ok(mut solver) = GateSolver::new(system, reuse, budget)
     {
         let jobs = Task::all(&questions);
         budget.share_out(jobs.len(), |job, budget| {

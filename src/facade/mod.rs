@@ -2,6 +2,7 @@
 
 mod builder;
 mod check;
+mod choices;
 mod compiled;
 mod explain;
 mod prepared;
@@ -11,6 +12,10 @@ mod sweep;
 
 pub use builder::{Failure, NetworkBuilder};
 pub use check::{check, check_with};
+pub use choices::{
+    OptimiseQuery, RowFilter, UncertaintyQuery, compare, compare_with, optimise, optimise_with,
+    uncertainty, uncertainty_with,
+};
 pub use compiled::CompiledScenario;
 pub use explain::{ExplainQuery, explain, explain_with};
 pub(crate) use prepared::PreparedStudy;

@@ -37,6 +37,15 @@ impl Extremes {
         moved.chain(self.worst.risks.iter().map(|risk| risk.0.unavailability.get())).sum()
     }
 
+    /// After a removal. `numbers` has each element's new one, by its old one.
+    pub fn renumber(&mut self, numbers: &[Option<ElementId>]) {
+        let renumber = |id: &mut ElementId| numbers[id.index()].map(|new| *id = new).is_some();
+        for changes in [&mut self.best, &mut self.worst] {
+            changes.unavailabilities.retain_mut(|it| renumber(&mut it.0));
+            changes.risks.iter_mut().for_each(|it| it.1.members.retain_mut(renumber));
+        }
+    }
+
     /// Records the unavailability that an element has at best and at worst.
     pub fn allow(&mut self, network: &Network, element: ElementId, ends: [Probability; 2]) {
         for (changes, end) in [&mut self.best, &mut self.worst].into_iter().zip(ends) {

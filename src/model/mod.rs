@@ -15,6 +15,7 @@ mod network;
 #[cfg(test)]
 pub(crate) mod random;
 mod reduce;
+mod removal;
 mod routing;
 mod rows;
 mod state;

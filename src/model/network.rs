@@ -257,6 +257,28 @@ impl Network {
 
     /// Whether both compile to the same structure and rows.
     pub(super) fn has_same_structure(&self, other: &Self) -> bool {
+        let fixed = |element: &Element| {
+            let hit = element.role.risk().map(|risk| risk.hit_probability.fixed_outcome());
+            (element.failure.unavailability.fixed_outcome(), hit)
+        };
+        self.has_same_shape(other)
+            && self.elements.iter().map(fixed).eq(other.elements.iter().map(fixed))
+    }
+
+    /// The probabilities that `other` has instead, if nothing else differs.
+    pub fn changes_to(&self, other: &Self) -> Option<Vec<(Cause, Probability)>> {
+        let hits = self.risks().flat_map(|(risk, it)| {
+            it.members.iter().map(move |&member| Cause::Hit { risk, member })
+        });
+        let causes = self.element_ids().map(Cause::Own).chain(hits);
+        let changed = |cause| {
+            Some((cause, other.probability(cause))).filter(|it| it.1 != self.probability(cause))
+        };
+        self.has_same_shape(other).then(|| causes.filter_map(changed).collect())
+    }
+
+    /// Whether they differ in probabilities at most.
+    fn has_same_shape(&self, other: &Self) -> bool {
         let Self { elements, services, classes, pairs, alpha, counts_customers } = other;
         let is_routed = services.iter().any(|service| service.routing.is_some());
         let same_role = |one: &Role, other: &Role| match (one, other) {
@@ -265,17 +287,11 @@ impl Network {
                 (a.from, a.to, a.one_way) == (b.from, b.to, b.one_way)
                     && (!is_routed || (a.length, a.capacity) == (b.length, b.capacity))
             }
-            (Role::Risk(a), Role::Risk(b)) => {
-                a.members == b.members
-                    && a.hit_probability.fixed_outcome() == b.hit_probability.fixed_outcome()
-            }
+            (Role::Risk(a), Role::Risk(b)) => a.members == b.members,
             (Role::Node(_) | Role::Part | Role::Link(_) | Role::Risk(_), _) => false,
         };
-        let same = |(a, b): (&Element, &Element)| {
-            a.failure.unavailability.fixed_outcome() == b.failure.unavailability.fixed_outcome()
-                && a.requires == b.requires
-                && same_role(&a.role, &b.role)
-        };
+        let same =
+            |(a, b): (&Element, &Element)| a.requires == b.requires && same_role(&a.role, &b.role);
         (self.elements.len(), self.alpha, self.counts_customers)
             == (elements.len(), *alpha, *counts_customers)
             && (&self.services, &self.classes, &self.pairs) == (services, classes, pairs)

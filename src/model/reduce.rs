@@ -20,7 +20,14 @@ impl System {
     /// Like [`pruned`](Self::pruned), but series and parallel parts become single edges, and
     /// events that only act together become one. The outputs keep their distribution.
     pub fn reduced(&self, outputs: &[OutputId]) -> Self {
-        let mut smaller = self.pruned(outputs);
+        let smaller = self.pruned(outputs).with_series_and_parallel_joined();
+        let outputs = smaller.output_ids();
+        Rebuilder::new(&smaller, &outputs, Some(smaller.gate_uses())).finish(&outputs)
+    }
+
+    /// Series and parallel parts of a pruned system become single edges. Its events stay apart.
+    pub fn with_series_and_parallel_joined(self) -> Self {
+        let mut smaller = self;
         let outputs = smaller.output_ids();
         if let Some(terminals) = Dependencies::of(&smaller, &outputs).terminals {
             let Structure { graph, gates, .. } = Arc::make_mut(&mut smaller.structure);
@@ -34,7 +41,7 @@ impl System {
             // This puts the graph's new gates before the first `Unreached` again.
             smaller = smaller.pruned(&outputs);
         }
-        Rebuilder::new(&smaller, &outputs, Some(smaller.gate_uses())).finish(&outputs)
+        smaller
     }
 }
 

@@ -45,6 +45,13 @@ impl System {
         events
     }
 
+    /// The same events and gates, with only these outputs.
+    pub fn only(&self, outputs: impl IntoIterator<Item = OutputId>) -> Self {
+        self.with_outputs(
+            outputs.into_iter().map(|it| (self.loss_of(it).clone(), self.outputs[it].scale)),
+        )
+    }
+
     /// The same events and gates, with other outputs.
     pub fn with_outputs(&self, outputs: impl IntoIterator<Item = (Loss, Scale)>) -> Self {
         let mut builder = SystemBuilder {

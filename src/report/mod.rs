@@ -1,6 +1,7 @@
 //! Results as tables, CSV, JSON, SVG and HTML. Everything here returns text; nothing prints.
 
 pub(crate) mod check;
+pub(crate) mod choices;
 pub(crate) mod csv;
 pub(crate) mod explain;
 pub(crate) mod html;

@@ -36,6 +36,10 @@ pub(super) fn page(chapters: &[PaperResults], options: &Options) -> String {
             "## What depends on unpublished data\n\n{}",
             findings(chapters, Agreement::Undecided)
         ),
+        format!(
+            "## Whether the optimum beats their rules\n\n{}",
+            findings(chapters, Agreement::Beyond)
+        ),
         format!("## Every formula\n\n{}", verdicts(&records, options)),
         format!("## The simulation\n\n{}", coverage(&records, options)),
         format!("## Files\n\n{}\n", files(chapters)),

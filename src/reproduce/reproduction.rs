@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::files::write_atomically;
 use crate::model::OutputId;
 use crate::scenario::{Case, Scenario, SweepValue};
-use crate::study::{self, Options, PointContext};
+use crate::study::{self, Goal, Options, PointContext, Purchasable};
 
 /// A file under `scenarios/`, carried in the binary.
 #[derive(Clone, Copy)]
@@ -59,6 +59,8 @@ pub(super) enum Agreement {
     Agrees,
     /// It differs here, but that may be down to data that the paper does not give.
     Undecided,
+    /// It answers a question that the paper leaves open.
+    Beyond,
 }
 
 /// A sentence for the page of results, with its numbers from the run.
@@ -93,7 +95,47 @@ impl<'a> Reproduction<'a> {
         subjects: &[&str],
     ) -> Result<PaperTable> {
         let points: Vec<_> = sources.iter().map(|source| source.points()).collect::<Result<_>>()?;
-        let points: Vec<_> = points.into_iter().flatten().collect();
+        self.run_points(&points.concat(), measures, subjects)
+    }
+
+    /// The scenario with the choice that is proved to make a row least. Its point has `name`, and
+    /// what is bought.
+    pub fn optimum(
+        &self,
+        scenario: &Scenario,
+        (measure, subject): (&str, &str),
+        spend: f64,
+        name: (&str, &str),
+    ) -> Result<SweepPoint> {
+        let case = scenario.build()?;
+        let row = case
+            .model
+            .rows
+            .iter()
+            .find(|row| row.measure.as_str() == measure && row.subject == subject);
+        let problem =
+            Purchasable::new(scenario, &case, row.ok_or_else(|| missing("row", subject))?)?;
+        let best = problem
+            .optimise(Goal { spend, target: None }, &Options::default(), &self.control.muted())?
+            .0
+            .best;
+        let best = best
+            .proved
+            .then_some(best.options)
+            .ok_or_else(|| missing("proved optimum", subject))?;
+        let mut bought = scenario.clone();
+        best.iter().try_for_each(|option| bought.buy(option))?;
+        let keys = [name, ("bought", &best.join(", "))]
+            .map(|(key, text)| (key.into(), SweepValue { text: text.into(), number: None }));
+        Ok((keys.into(), bought))
+    }
+
+    pub fn run_points(
+        &mut self,
+        points: &[SweepPoint],
+        measures: &[&str],
+        subjects: &[&str],
+    ) -> Result<PaperTable> {
         let first = self.points;
         self.points += points.len() as u64;
         let wanted = |measure: &str, subject: &str| {
@@ -152,6 +194,10 @@ impl<'a> Reproduction<'a> {
 
     pub fn agrees(&mut self, evidence: &'static str, text: String) {
         self.findings.push(Finding { agreement: Agreement::Agrees, text, evidence });
+    }
+
+    pub fn goes_beyond(&mut self, evidence: &'static str, text: String) {
+        self.findings.push(Finding { agreement: Agreement::Beyond, text, evidence });
     }
 
     pub fn undecided(&mut self, evidence: &'static str, text: String) {

@@ -92,6 +92,13 @@ impl MeasureValue {
         self.exact.or(self.estimate).unwrap_or(self.bound_lower)
     }
 
+    /// The one figure that stands for it.
+    pub(crate) fn central(self) -> f64 {
+        self.exact
+            .or(self.estimate)
+            .unwrap_or_else(|| self.range().lower.midpoint(self.range().upper))
+    }
+
     pub(crate) fn ranking(self) -> RankedBy {
         match (self.exact, self.estimate) {
             (Some(_), _) => RankedBy::ExactValues,

@@ -1,6 +1,7 @@
 //! What the studies return, as plain data. Reports import this and not `study`, so they cannot solve.
 
 mod check;
+mod choices;
 mod explain;
 mod rows;
 mod share;
@@ -12,6 +13,10 @@ mod traffic;
 mod verdict;
 
 pub use check::{CheckResults, CheckedElement, CheckedSweep, Remark, RowName};
+pub use choices::{
+    Choice, ComparedDesign, Comparison, Difference, DifferenceMethod, Driver, Optimum, Spread,
+    Uncertainty,
+};
 pub use explain::{
     CutOffService, ExplainedSubject, Explanation, Exposure, ImpactFactor, Importance,
     ImportanceMethod, MeasureValue, MinimalCutSet, RankedBy, SinglePointOfFailure, WhatIf,

@@ -13,6 +13,7 @@ mod goal;
 mod known_cuts;
 pub(crate) mod lanes;
 mod measurement;
+mod paired;
 mod placed;
 mod poisson;
 mod proportional;
@@ -31,6 +32,7 @@ pub(crate) use estimate::Estimate;
 #[cfg(test)]
 pub(crate) use estimate::estimate;
 pub(crate) use goal::PrecisionGoal;
+pub(crate) use paired::{PairedDesign, PairedTrials};
 pub(crate) use placed::{UndecidedStates, estimate_placed};
 pub(crate) use series::{MOST_TRIALS, SamplingContext, StoppingRule};
 pub(crate) use side::SideSampling;

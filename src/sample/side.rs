@@ -23,26 +23,35 @@ impl SideSampling {
     /// By output: its estimate, if it `is_wanted` and some trials were drawn.
     pub fn estimate(
         self,
-        systems @ (system, _): (&System, Option<&PlacedSystem>),
+        systems: (&System, Option<&PlacedSystem>),
         is_wanted: impl Fn(usize) -> bool,
         control: &Control,
     ) -> Vec<Option<Estimate>> {
+        self.estimate_counting(systems, is_wanted, control).0
+    }
+
+    /// The same, with the work that it took.
+    pub fn estimate_counting(
+        self,
+        systems @ (system, _): (&System, Option<&PlacedSystem>),
+        is_wanted: impl Fn(usize) -> bool,
+        control: &Control,
+    ) -> (Vec<Option<Estimate>>, Work) {
         let Self { precision, confidence, work, stream, round } = self;
         let goal = |at| PrecisionGoal::new(OutputId::new(at), precision, confidence);
         let goals: Vec<_> =
             (0..system.outputs.len()).filter(|&at| is_wanted(at)).map(goal).collect();
         let mut found = vec![None; system.outputs.len()];
-        if !goals.is_empty() {
-            let context = SamplingContext { stream, store: None, control: &control.muted() };
-            let stop = StoppingRule::Precision { trials: None, budget: work };
-            for (goal, estimate) in goals
-                .iter()
-                .zip(estimate_placed(systems, &goals, Method::Auto, stop, round, context).0)
-            {
-                found[goal.output.index()] =
-                    Some(estimate).filter(|estimate| estimate.trials() > 0);
-            }
+        if goals.is_empty() {
+            return (found, 0);
         }
-        found
+        let context = SamplingContext { stream, store: None, control: &control.muted() };
+        let stop = StoppingRule::Precision { trials: None, budget: work };
+        let (estimates, spent) =
+            estimate_placed(systems, &goals, Method::Auto, stop, round, context);
+        for (goal, estimate) in goals.iter().zip(estimates) {
+            found[goal.output.index()] = Some(estimate).filter(|estimate| estimate.trials() > 0);
+        }
+        (found, spent)
     }
 }

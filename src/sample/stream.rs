@@ -18,6 +18,11 @@ impl Stream {
         Self::new(self.0.wrapping_add(number))
     }
 
+    /// For seeding what is not a [`Generator`].
+    pub fn bits(self) -> u64 {
+        self.0
+    }
+
     pub fn generator(self) -> Generator {
         Generator::seed_from_u64(self.0)
     }

@@ -13,15 +13,19 @@ use super::graph_counts::GraphCounts;
 use super::keys::Document;
 use super::lengths::LinkLengths;
 use super::names::no_element;
+use super::offers::listed_offers;
 use super::parameters::Parameters;
 use super::rain::add_rain;
+use super::removal::remove;
 use super::services::{add_everyone, add_file_services, add_services, set_pairs};
 use super::source::{Scenario, composed};
 use super::stretches::add_stretches;
+use super::toml_tree::TomlItem;
 use crate::base::caveats::Caveats;
 use crate::base::control::Control;
 use crate::base::error::{Error, Note, Result};
 use crate::base::spelling::lookalikes;
+use crate::base::units::Amount;
 use crate::base::words::{counted, some_of};
 use crate::entry::{ServiceEntry, Topology};
 use crate::hazards::Extremes;
@@ -38,6 +42,10 @@ pub(crate) struct Case {
     pub notes: Vec<Note>,
     pub caveats: Caveats,
     pub extremes: Extremes,
+    /// Its own, and that of the options that are bought.
+    pub cost: f64,
+    /// By option that is bought: the elements that it adds.
+    pub added: Vec<Vec<ElementId>>,
     repeated_labels: Vec<(String, Vec<String>)>,
 }
 
@@ -63,33 +71,75 @@ impl Scenario {
 
     /// The same, with the structure of an earlier model if only failure data differs from that.
     pub(crate) fn build_like(&self, earlier: Option<&Model>, control: &Control) -> Result<Case> {
-        self.assemble(earlier, control).map_err(|error| error.at(&self.root.place))
+        let build = || {
+            let taken = self.offers_taken()?;
+            let mut scenario = self.buying(&taken)?;
+            let removed = scenario.remove_tables()?;
+            let mut case = scenario.assemble(&removed, earlier, control)?;
+            if !taken.is_empty() {
+                case.name +=
+                    &format!(" with {}", Vec::from_iter(taken.iter().map(|it| &*it.id)).join(", "));
+            }
+            Ok(case)
+        };
+        build().map_err(|error: Error| error.at(&self.root.place))
     }
 
-    fn assemble(&self, earlier: Option<&Model>, control: &Control) -> Result<Case> {
+    fn assemble(
+        &self,
+        removed: &[TomlItem],
+        earlier: Option<&Model>,
+        control: &Control,
+    ) -> Result<Case> {
         let parameters = Parameters::of(&self.root)?;
-        let document: Document = decode(&self.root, &parameters)?;
-        let amendments: Document = decode(&self.amendments, &parameters)?;
-        let passes = [
-            ElementPass { document: &document, root: &self.root, only_amends: false },
-            ElementPass { document: &amendments, root: &self.amendments, only_amends: true },
-        ];
+        let layers =
+            self.bases.iter().chain([&self.root]).chain(&self.bought).chain([&self.amendments]);
+        let documents: Vec<Document> =
+            layers.clone().map(|it| decode(it, &parameters)).collect::<Result<_>>()?;
+        let (own, last) = (self.bases.len(), documents.len() - 1);
+        let pass = |(at, root): (usize, _)| ElementPass {
+            document: &documents[at],
+            root,
+            only_amends: at == last,
+            is_option: own < at && at < last,
+        };
+        let (passes, document) = (Vec::from_iter(layers.enumerate().map(pass)), &documents[own]);
+        if document.extends.is_some() {
+            return Err(Error::input("`extends` cannot be overridden", "write it in the file")
+                .at(self.root.place_of("extends")));
+        }
+        listed_offers(document, &self.root)?;
         let mut draft = NetworkDraft::default();
-        let (mut formulas, figures) = self.start_from_template(&mut draft, &document)?;
+        let (mut formulas, figures) = self.start_from_template(&mut draft, document)?;
         let topology = document.network.as_ref().map(|section| self.origin.topology(section));
         let topology = topology.transpose().map_err(|error| self.at_network_file(error))?;
         topology.iter().try_for_each(|topology| add_topology(&mut draft, topology))?;
         let topology = topology.as_deref();
-        passes.iter().try_for_each(|pass| pass.add_elements(&mut draft, &parameters))?;
+        let mut added = Vec::new();
+        for pass in &passes {
+            pass.add_elements(&mut draft, &parameters)?;
+            added.extend(
+                pass.is_option
+                    .then(|| Vec::from_iter(draft.network.element_ids().skip(draft.inherited))),
+            );
+        }
+        self.check_new_sites(&draft, &added)?;
         if draft.network.elements.is_empty() {
             return Err(Error::input(
                 "the scenario has no network",
                 "add links, a [network] file or a [template]; `fibercut new mesh` prints an example",
             ));
         }
-        let mut lengths = self.add_failures(&mut draft, &document, control)?;
+        let mut lengths = self.add_failures(&mut draft, document, control)?;
         passes.iter().try_for_each(|pass| pass.add_members(&mut draft))?;
         self.add_measures(&mut draft, &passes, topology.map_or(&[], |file| &file.services))?;
+        if !removed.is_empty() {
+            let numbers = remove(&mut draft, removed)?;
+            lengths.renumber(&numbers);
+            added
+                .iter_mut()
+                .for_each(|ids| *ids = ids.iter().filter_map(|it| numbers[it.index()]).collect());
+        }
         add_routes(&mut draft, &document.defaults, &mut lengths, control)?;
         if document.template.is_none() {
             note_shape(&mut draft);
@@ -110,8 +160,20 @@ impl Scenario {
         notes.extend(note_down_already(&model, control));
         notes.extend(note_without_room(&model));
         notes.extend(self.note_unused(&parameters));
-        let name = self.name(document.name, topology);
-        Ok(Case { name, model, formulas, figures, notes, caveats, extremes, repeated_labels })
+        let name = self.name(document.name.clone(), topology);
+        let cost = document.cost.map_or(0.0, Amount::get) + self.spent;
+        Ok(Case {
+            name,
+            model,
+            formulas,
+            figures,
+            notes,
+            caveats,
+            extremes,
+            cost,
+            added,
+            repeated_labels,
+        })
     }
 
     fn name(&self, given: Option<String>, topology: Option<&Topology>) -> String {
@@ -165,21 +227,22 @@ impl Scenario {
     fn add_measures(
         &self,
         draft: &mut NetworkDraft,
-        [own, amendments]: &[ElementPass<'_>; 2],
+        passes: &[ElementPass<'_>],
         file_services: &[ServiceEntry],
     ) -> Result<()> {
-        let measures = &own.document.measures;
+        let (own, amendments) = passes.split_at(self.bases.len() + 1);
+        let measures = &own[self.bases.len()].document.measures;
         let is_whole_file = self.origin.is_bare && !self.is_one_pair;
         if !self.is_one_pair {
             add_file_services(draft, file_services)?;
         }
-        add_services(own, draft)?;
+        own.iter().try_for_each(|pass| add_services(pass, draft))?;
         if is_whole_file {
             add_everyone(draft);
             let among = draft.network.nodes().collect();
             draft.network.pairs.push((NETWORK, PairRule::Reachable { among }));
         }
-        add_services(amendments, draft)?;
+        amendments.iter().try_for_each(|pass| add_services(pass, draft))?;
         draft.network.alpha = measures.alpha.unwrap_or(draft.network.alpha);
         let item = self.root.get("measures").and_then(|table| table.get("pairs"));
         if let (Some(pairs), Some(item)) = (&measures.pairs, item) {
@@ -196,13 +259,12 @@ impl Scenario {
         Ok(())
     }
 
-    /// Notes the parameters that nothing uses. A sweep's ranges, which are not read here, may use
-    /// some.
+    /// Notes the parameters that nothing uses. A sweep's ranges and the options' `set`, which are not
+    /// read here, may use some.
     fn note_unused(&self, parameters: &Parameters<'_>) -> Option<Note> {
         let mut unused = parameters.unused();
-        let sweep = self.root.get("sweep");
-        unused
-            .retain(|name| !sweep.is_some_and(|sweep| sweep.has_text(&|text| text.contains(name))));
+        let unread = || ["sweep", "option"].into_iter().filter_map(|key| self.root.get(key));
+        unused.retain(|name| !unread().any(|item| item.has_text(&|text| text.contains(name))));
         let summary = format!("nothing uses the parameters {}", some_of(&unused, 5));
         (!unused.is_empty()).then(|| Note::new(summary))
     }

@@ -52,6 +52,8 @@ pub(super) struct NetworkDraft {
     pub extremes: Extremes,
     /// The topology file, whose nodes are the first elements.
     pub file: Option<Arc<Topology>>,
+    /// How many elements there were before the current pass.
+    pub inherited: usize,
     ids: NameIndex,
     /// The file's, once one is asked for. None where several nodes share the alias.
     aliases: Option<FxHashMap<Box<str>, Option<ElementId>>>,
@@ -217,6 +219,18 @@ impl NetworkDraft {
             let (failure, place) = (SharedFailureData::default(), place.clone());
             StatedFailure { failure, declared_by: DeclaredBy::Template, is_file_data: false, place }
         })
+    }
+
+    /// After a removal. `numbers` has each element's new one, by its old one.
+    pub fn renumber(&mut self, numbers: &[Option<ElementId>]) {
+        let mut kept = numbers.iter();
+        self.stated.retain(|_| kept.next().is_some_and(Option::is_some));
+        if let Some(file) = self.file.as_ref() {
+            let aliases = self.aliases.get_or_insert_with(|| aliases_of(file));
+            aliases.values_mut().for_each(|node| *node = node.and_then(|old| numbers[old.index()]));
+        }
+        self.extremes.renumber(numbers);
+        self.ids = NameIndex::default();
     }
 
     /// Moves the network out, with the places of the elements that could be part of a cycle. The

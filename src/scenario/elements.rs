@@ -70,12 +70,13 @@ pub(super) fn add_topology(draft: &mut NetworkDraft, topology: &Arc<Topology>) -
     Ok(())
 }
 
-/// One pass over a document's elements: the scenario's own, or those that overrides amend.
+/// One pass over a document's elements: a scenario's, an option's, or those that overrides amend.
 pub(super) struct ElementPass<'a> {
     pub document: &'a Document,
     pub root: &'a TomlItem,
     /// Overrides may only amend, so that a misspelt id is refused and not added.
     pub only_amends: bool,
+    pub is_option: bool,
 }
 
 /// By element: where the pass has dealt with it.
@@ -89,6 +90,7 @@ impl ElementPass<'_> {
     ) -> Result<()> {
         let (document, root) = (self.document, self.root);
         let inherited = draft.network.elements.len();
+        draft.inherited = inherited;
         let mut seen = VisitedTables::default();
         let mut requiring = Vec::new();
         draft.reserve_elements(root.items_of("node").len() + root.items_of("link").len());
@@ -111,7 +113,7 @@ impl ElementPass<'_> {
             };
             ends.push((end("from")?, end("to")?));
         }
-        if inherited > 0 {
+        if inherited > 0 && !self.is_option {
             let new: Vec<_> = draft.network.element_ids().skip(declared).collect();
             draft.note(&new, |count| {
                 format!("the scenario's links add {}", counted(count, "new node"))
@@ -192,9 +194,7 @@ impl ElementPass<'_> {
             draft.notes.push(Note::new(summary).into_warning());
         }
         match found {
-            Some(id) if !self.only_amends && draft.declared_by(id) == DeclaredBy::Scenario => {
-                Ok(None)
-            }
+            Some(id) if !self.only_amends && id.index() >= draft.inherited => Ok(None),
             None if !self.only_amends => Ok(None),
             _ => draft.named(Some(noun), name).map(Some).map_err(|error| error.at(place)),
         }
@@ -212,7 +212,9 @@ impl ElementPass<'_> {
         let amended = keys.id.as_ref().map(|name| self.amended(draft, seen, "link", name, item));
         let id = match (amended.transpose()?.flatten(), from, to, &keys.id) {
             (Some(id), ..) => id,
-            (None, Some(from), Some(to), _) => add_link(draft, from, to, keys, item)?,
+            (None, Some(from), Some(to), _) => {
+                add_link(draft, (from, to), keys, item, self.is_option)?
+            }
             (None, _, _, Some(name)) if !names_an_end && draft.network.links().next().is_some() => {
                 draft.named(Some("link"), name).map_err(|error| error.at(item.place_of("id")))?
             }
@@ -278,16 +280,16 @@ impl ElementPass<'_> {
 
 fn add_link(
     draft: &mut NetworkDraft,
-    from: ElementId,
-    to: ElementId,
+    (from, to): (ElementId, ElementId),
     keys: &LinkKeys,
     item: &TomlItem,
+    is_option: bool,
 ) -> Result<ElementId> {
     let link = Link::between(from, to);
     let name = keys.id.clone().unwrap_or_else(|| draft.default_id(&link, |_| false));
     let plain = name.rsplit_once('#').filter(|_| keys.id.is_none());
     let twin = plain.and_then(|(plain, _)| draft.find(plain));
-    if let Some(twin) = twin.filter(|&twin| draft.declared_by(twin) != DeclaredBy::Scenario) {
+    if let Some(twin) = twin.filter(|twin| twin.index() < draft.inherited && !is_option) {
         draft.notes.push(Note::new(format!(
             "`{name}` is added beside {}; to amend that one, give its `id`",
             draft.describe(twin)

@@ -22,6 +22,9 @@ impl Scenario {
         let mut keys = Vec::new();
         self.root.flatten("", &mut keys);
         self.amendments.flatten("--set", &mut keys);
+        (1..)
+            .zip(&self.bases)
+            .for_each(|(at, base)| base.flatten(&format!("extends[{at}]"), &mut keys));
         if self.is_one_pair {
             keys.push(("--from and --to".into(), "given".into()));
         }

@@ -72,11 +72,23 @@ macro_rules! with_failure_data {
 pub(super) struct Document {
     /// The title of the results.
     pub name: Option<String>,
+    /// A scenario or a topology file that this one amends, by id.
+    pub extends: Option<PathBuf>,
+    /// The ids of elements, services, hazards, formulas and options to leave out.
+    #[serde(rename = "remove")]
+    _remove: Vec<String>,
+    /// What the design costs, for `compare`.
+    pub cost: Option<Amount>,
+    /// The ids of the options that are bought.
+    #[serde(rename = "with")]
+    _with: Vec<String>,
+    pub option: Vec<OptionKeys>,
+    pub candidates: Option<CandidateKeys>,
     pub network: Option<FileSection>,
     pub template: Option<Template>,
     /// Named numbers. Any number in the scenario may be an expression over them.
     #[serde(rename = "parameters")]
-    #[schemars(with = "BTreeMap<String, Number>")]
+    #[schemars(with = "BTreeMap<String, Parameter>")]
     _parameters: IgnoredAny,
     pub defaults: Defaults,
     /// Named failure data, for `type`.
@@ -297,6 +309,76 @@ pub(super) struct Measures {
     pub alpha: Option<Alpha>,
     /// Which ordered pairs D counts.
     pub pairs: Option<PairsSetting>,
+}
+
+/// Something that can be bought.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct OptionKeys {
+    pub id: String,
+    /// In any one unit.
+    pub cost: Amount,
+    /// At most one option of a group is bought.
+    pub group: Option<String>,
+    #[serde(default, rename = "node")]
+    _node: Vec<NodeKeys>,
+    #[serde(default, rename = "link")]
+    _link: Vec<LinkKeys>,
+    #[serde(default, rename = "part")]
+    _part: Vec<PartKeys>,
+    #[serde(default, rename = "risk")]
+    _risk: Vec<RiskKeys>,
+    /// Dotted keys and their new values, as with `--set`.
+    #[serde(default, rename = "set")]
+    #[schemars(schema_with = "table_schema")]
+    _set: BTreeMap<String, IgnoredAny>,
+}
+
+/// An option for each pair of sites within reach that has no link yet.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct CandidateKeys {
+    /// By the great circle.
+    pub max_length_km: Kilometres,
+    pub cost_per_km: Amount,
+}
+
+/// The doubt in a parameter. Give one of the three pairs of keys.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct DistributionKeys {
+    /// Of a lognormal distribution.
+    pub mean: Option<Amount>,
+    /// Its 95th percentile over its median.
+    pub error_factor: Option<Amount>,
+    /// Of a uniform distribution.
+    #[schemars(with = "Option<Number>")]
+    pub min: Option<f64>,
+    #[schemars(with = "Option<Number>")]
+    pub max: Option<f64>,
+    /// The failures on record, for a gamma distribution of their rate.
+    pub failures: Option<u64>,
+    /// What they were counted over, such as kilometre-years.
+    pub exposure: Option<Amount>,
+}
+
+/// Stands for a number or a distribution in the schema.
+struct Parameter;
+
+impl JsonSchema for Parameter {
+    fn schema_name() -> Cow<'static, str> {
+        "Parameter".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let forms =
+            [generator.subschema_for::<Number>(), generator.subschema_for::<DistributionKeys>()];
+        json_schema!({ "anyOf": forms })
+    }
+}
+
+fn table_schema(_: &mut SchemaGenerator) -> Schema {
+    json_schema!({ "type": "object" })
 }
 
 /// An approximation of your own, to be judged.

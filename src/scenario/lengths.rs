@@ -129,6 +129,12 @@ impl LinkLengths {
         Ok(())
     }
 
+    /// After a removal, with each element's new number.
+    pub fn renumber(&mut self, numbers: &[Option<ElementId>]) {
+        let mut kept = numbers.iter();
+        self.straight.retain(|_| kept.next().is_some_and(Option::is_some));
+    }
+
     /// Notes the assumptions since the last report.
     pub fn report(&mut self, draft: &mut NetworkDraft) {
         draft.note(&std::mem::take(&mut self.taken_straight), |count| {

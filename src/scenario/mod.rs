@@ -14,6 +14,7 @@ mod disks;
 mod draft;
 mod elements;
 mod expression;
+mod extends;
 mod failure_forms;
 mod failures;
 #[cfg(feature = "cli")]
@@ -24,9 +25,11 @@ mod keys;
 mod lengths;
 mod name_index;
 mod names;
+mod offers;
 mod overrides;
 mod parameters;
 mod rain;
+mod removal;
 mod requires;
 mod route_text;
 mod routes;
@@ -47,6 +50,7 @@ pub(crate) use build::Case;
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use graph_counts::GraphCounts;
 pub(crate) use names::noun_of;
+pub(crate) use offers::Offer;
 #[cfg(feature = "cli")]
 pub(crate) use schema::json_schema;
 pub use source::Scenario;

@@ -10,8 +10,13 @@ use crate::base::limits::NESTING;
 use crate::base::place::{Place, SourceText};
 
 /// The lists whose tables can amend what a file or a template brings in.
-const AMENDING: [&str; 5] = ["node", "link", "part", "risk", "service"];
-const OTHER_LISTS: [&str; 5] = ["common_cause", "disk", "hazard_map", "rain", "formula"];
+pub(super) const AMENDING: [&str; 5] = ["node", "link", "part", "risk", "service"];
+pub(super) const OTHER_LISTS: [&str; 6] =
+    ["common_cause", "disk", "hazard_map", "rain", "formula", "option"];
+
+pub(super) fn id_key(list: &str) -> &'static str {
+    if list == "formula" { "name" } else { "id" }
+}
 
 impl Scenario {
     /// Overrides a key by its dotted path, such as `defaults.link.unavailability` or
@@ -23,6 +28,19 @@ impl Scenario {
         let key = composed(key.trim());
         self.put(&key, TomlItem::parse_value(&composed(value), &place))?;
         self.pinned.push(key);
+        Ok(())
+    }
+
+    /// The key that `--with` has among the overrides that a sweep stores.
+    #[cfg(feature = "cli")]
+    pub(crate) const BUYING: &str = "with+";
+
+    /// Buys an option by its id, as `--with` does.
+    pub fn buy(&mut self, option: &str) -> Result<()> {
+        let item =
+            TomlItem::from_text(&composed(option), &option_place(format!("--with {option}")));
+        let none = TomlItem::new(TomlValue::List(<_>::default()), &item.place);
+        self.root.slot("with", none)?.items_mut().push(item);
         Ok(())
     }
 
@@ -61,6 +79,7 @@ impl Scenario {
         self.is_one_pair = true;
         self.has_lost_formulas = self.root.get("formula").is_some();
         self.root.remove("formula");
+        self.drop_inherited_services()?;
         self.root.insert("service", pair)
     }
 
@@ -73,7 +92,9 @@ impl Scenario {
         set: &[(String, String)],
     ) -> Result<Self> {
         self.between(from, to)?;
-        set.iter().try_for_each(|(key, value)| self.set(key, value))?;
+        for (key, value) in set {
+            if key == Self::BUYING { self.buy(value)? } else { self.set(key, value)? }
+        }
         Ok(self)
     }
 
@@ -97,8 +118,18 @@ impl Scenario {
         }
         let path = match section {
             "parameters" => {
-                self.check_parameter(rest).map_err(|error| error.at(&place))?;
-                vec![rest]
+                let is_table = |name: &str| {
+                    self.root
+                        .get(section)
+                        .and_then(|all| all.get(name))
+                        .is_some_and(|it| !it.entries().is_empty())
+                };
+                let path = rest
+                    .split_once('.')
+                    .filter(|it| is_table(it.0))
+                    .map_or(vec![rest], |(name, key)| vec![name, key]);
+                self.check_parameter(path[0]).map_err(|error| error.at(&place))?;
+                path
             }
             "sweep" => vec![unquoted(rest)],
             "types" if matches!(value.value, TomlValue::Table(_)) => vec![unquoted(rest)],
@@ -117,7 +148,7 @@ impl Scenario {
         let names_it = |text: &str| text.contains(name) && names_in(text).iter().any(|n| n == name);
         if known.iter().any(|entry| &*entry.key == name)
             || self.root.has_text(&names_it)
-            || self.amendments.has_text(&names_it)
+            || self.bases.iter().chain([&self.amendments]).any(|layer| layer.has_text(&names_it))
         {
             return Ok(());
         }
@@ -127,7 +158,7 @@ impl Scenario {
 
     /// `rest` is an id, which may have dots, and then a key.
     fn put_in_list(&mut self, section: &str, rest: &str, value: TomlItem) -> Result<()> {
-        let id_key = if section == "formula" { "name" } else { "id" };
+        let id_key = id_key(section);
         let (id, path) = split_id(rest).ok_or_else(|| {
             let cure = format!("write {section}.ID.KEY=VALUE");
             Error::input(format!("`{section}.{rest}` does not name both an id and a key"), cure)
@@ -137,12 +168,15 @@ impl Scenario {
             tree.items_of(section).iter().position(|table| id_of(table).as_deref() == Some(id))
         };
         let (tree, index) = match position(&self.root) {
-            Some(index) => (&mut self.root, Some(index)),
-            None if AMENDING.contains(&section) => {
+            // An option's tables come after the scenario's, and its `set` after both.
+            Some(index) if self.bought.is_empty() || !AMENDING.contains(&section) => {
+                (&mut self.root, Some(index))
+            }
+            _ if AMENDING.contains(&section) => {
                 let index = position(&self.amendments);
                 (&mut self.amendments, index)
             }
-            None => {
+            _ => {
                 let known: Vec<_> = self.root.items_of(section).iter().filter_map(id_of).collect();
                 let otherwise = format!("add a [[{section}]] to the scenario");
                 return Err(unknown(section, id, known.iter().map(String::as_str), &otherwise));
@@ -181,7 +215,7 @@ fn split_id(rest: &str) -> Option<(&str, Vec<&str>)> {
 }
 
 /// Sets the key at `path`. With `replaces_conflicts`, it removes the keys that conflict with it.
-fn put_below(
+pub(super) fn put_below(
     mut table: &mut TomlItem,
     path: &[&str],
     value: TomlItem,

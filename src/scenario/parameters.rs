@@ -4,11 +4,16 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
+use super::decode::decode;
 use super::expression::{evaluate, is_name, names_in};
+use super::keys::DistributionKeys;
 use super::names::unknown;
+use super::source::Scenario;
 use super::toml_tree::{TomlEntry, TomlItem, TomlValue};
 use crate::base::error::{Error, Result};
+use crate::base::units::Amount;
 use crate::base::words::some_of;
+use crate::stats::Distribution;
 
 pub(super) struct Parameters<'a> {
     entries: &'a [TomlEntry],
@@ -68,7 +73,11 @@ impl<'a> Parameters<'a> {
                 (None, Some(ready)) => {
                     let TomlEntry { key, item, .. } = &self.entries[ready];
                     let within = |error: Error| error.within(format_args!("parameter `{key}`"));
-                    self.values[ready] = Some(self.number(item).map_err(within)?);
+                    let value = match matches!(item.value, TomlValue::Table(_)) {
+                        true => distribution(item, self).map(Distribution::mean),
+                        false => self.number(item),
+                    };
+                    self.values[ready] = Some(value.map_err(within)?);
                     path.pop();
                 }
                 (None, None) => break,
@@ -77,9 +86,14 @@ impl<'a> Parameters<'a> {
         Ok(())
     }
 
-    fn named_by(&self, position: usize) -> Vec<usize> {
-        let TomlValue::Text(text) = &self.entries[position].item.value else { return Vec::new() };
-        names_in(text).iter().filter_map(|name| self.positions.get(&**name).copied()).collect()
+    pub fn named_by(&self, position: usize) -> Vec<usize> {
+        let item = &self.entries[position].item;
+        let texts =
+            item.entries().iter().map(|entry| &entry.item).chain([item]).filter_map(TomlItem::name);
+        texts
+            .flat_map(|text| names_in(&text))
+            .filter_map(|name| self.positions.get(&*name).copied())
+            .collect()
     }
 
     /// The value of a number or an expression, which is never NaN.
@@ -114,5 +128,83 @@ impl<'a> Parameters<'a> {
     pub fn unused(&self) -> Vec<&str> {
         let marked = self.entries.iter().zip(&self.used);
         marked.filter(|(_, used)| !used.get()).map(|(entry, _)| &*entry.key).collect()
+    }
+}
+
+fn distribution(table: &TomlItem, parameters: &Parameters) -> Result<Distribution> {
+    let DistributionKeys { mean, error_factor, min, max, failures, exposure } =
+        decode(table, parameters)?;
+    let refuse = |cause, cure| Err(Error::input(cause, cure).at(&table.place));
+    let [mean, error_factor, exposure] =
+        [mean, error_factor, exposure].map(|it| it.map(Amount::get));
+    match (table.entries().len(), mean.zip(error_factor), min.zip(max), failures.zip(exposure)) {
+        (2, Some((mean, error_factor)), ..)
+            if mean > 0.0 && (1.0..=1000.0).contains(&error_factor) =>
+        {
+            Ok(Distribution::Lognormal { mean, error_factor })
+        }
+        (2, Some(_), ..) => refuse(
+            "that is no lognormal distribution",
+            "give a `mean` above 0, and an `error_factor` from 1 to 1000",
+        ),
+        (2, _, Some((min, max)), _) if min <= max && (max - min).is_finite() => {
+            Ok(Distribution::Uniform { min, max })
+        }
+        (2, _, Some(_), _) => {
+            refuse("`min` is not below `max`", "give the least value, then the most")
+        }
+        (2, _, _, Some((failures, rate))) if rate > 0.0 => {
+            Ok(Distribution::Gamma { shape: failures as f64 + 0.5, rate })
+        }
+        (2, _, _, Some(_)) => refuse("`exposure` is 0", "give what the failures were counted over"),
+        _ => refuse(
+            "these keys make no distribution",
+            "give `mean` and `error_factor`, `min` and `max`, or `failures` and `exposure`",
+        ),
+    }
+}
+
+impl Scenario {
+    /// Fails if there is none.
+    pub(crate) fn uncertain_parameters(&self) -> Result<Vec<(String, Distribution)>> {
+        let (parameters, mut found) = (Parameters::of(&self.root)?, Vec::new());
+        let is_uncertain = |at: usize| !parameters.entries[at].item.entries().is_empty();
+        for at in (0..parameters.entries.len()).filter(|&at| is_uncertain(at)) {
+            let TomlEntry { key, item, .. } = &parameters.entries[at];
+            let (mut waiting, mut seen) =
+                (parameters.named_by(at), vec![false; parameters.entries.len()]);
+            while let Some(next) = waiting.pop() {
+                if is_uncertain(next) {
+                    let cause = format!(
+                        "the distribution of `{key}` depends on `{}`, which is uncertain too",
+                        parameters.entries[next].key
+                    );
+                    return Err(Error::input(
+                        cause,
+                        "give it plain numbers, and multiply the two where they are used",
+                    )
+                    .at(&item.place));
+                } else if !std::mem::replace(&mut seen[next], true) {
+                    waiting.extend(parameters.named_by(next));
+                }
+            }
+            found.push((key.to_string(), distribution(item, &parameters)?));
+        }
+        let cure = "under [parameters], write one such as `cuts = { mean = 100, error_factor = 3 }`, and use it in failure data";
+        let none =
+            || Error::input("no parameter is uncertain", cure).at(self.root.place_of("parameters"));
+        Some(found).filter(|found| !found.is_empty()).ok_or_else(none)
+    }
+
+    pub(crate) fn with_parameters<'a>(
+        &self,
+        values: impl Iterator<Item = (&'a str, f64)>,
+    ) -> Result<Self> {
+        let mut scenario = self.clone();
+        let table = scenario.root.slot("parameters", TomlItem::empty_table(self.place()))?;
+        for (name, value) in values {
+            table.insert(name, TomlItem::new(TomlValue::Float(value), table.place_of(name)))?;
+        }
+        Ok(scenario)
     }
 }

@@ -18,7 +18,12 @@ use crate::import::{self, FileSection};
 /// It is cheap to clone. Its keys are checked when it is run or solved, after all overrides.
 #[derive(Clone)]
 pub struct Scenario {
+    /// The elements and services of the scenarios that it extends, the earliest first.
+    pub(super) bases: Vec<TomlItem>,
     pub(super) root: TomlItem,
+    /// The elements of each option that is bought, and what they cost together.
+    pub(super) bought: Vec<TomlItem>,
+    pub(super) spent: f64,
     /// Overrides of elements that have no table of their own in `root`, in the same layout.
     pub(super) amendments: TomlItem,
     /// Whether `--from` and `--to` have replaced the services.
@@ -50,7 +55,11 @@ impl Scenario {
     /// A topology file gets the service `everyone` and the pair measures. Its links without
     /// failure data get 100 FIT/km and 12 hours to repair.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
+        Self::load_after(path.as_ref(), &[])
+    }
+
+    /// `chain` has the files whose `extends` led to this one.
+    pub(super) fn load_after(path: &Path, chain: &[PathBuf]) -> Result<Self> {
         let name = name_of(path);
         let title = Path::new(&name).file_stem().unwrap_or_default().to_string_lossy();
         let is_scenario = match is_standard_input(path) {
@@ -61,7 +70,8 @@ impl Scenario {
             let Decoded { source, guess } = decode(&name, read_bytes(path)?, None)?;
             let folder = path.parent().unwrap_or(Path::new(""));
             let scenario = Self::new(TomlItem::parse_document(&source)?, &title, folder, false);
-            return Ok(Self { is_encoding_guessed: guess.is_some(), ..scenario });
+            let chain = [chain, &[path.into()]].concat();
+            return Self { is_encoding_guessed: guess.is_some(), ..scenario }.extended(&chain);
         }
         let place = Place::whole(&SourceText::new(&*name, ""));
         let mut root = TomlItem::empty_table(&place);
@@ -77,7 +87,7 @@ impl Scenario {
 
     pub(crate) fn parse_named(name: &str, text: &str, folder: &Path) -> Result<Self> {
         let source = SourceText::new(name, composed(text.trim_start_matches('\u{feff}')));
-        Ok(Self::new(TomlItem::parse_document(&source)?, name, folder, false))
+        Self::new(TomlItem::parse_document(&source)?, name, folder, false).extended(&[])
     }
 
     /// A scenario that was put together in code.
@@ -86,13 +96,26 @@ impl Scenario {
         Self::new(root, "scenario", Path::new(""), false)
     }
 
+    pub(super) fn with_bareness(self, is_bare: bool) -> Self {
+        let Self { origin, .. } =
+            Self::new(self.root.clone(), &self.origin.title, &self.origin.folder, is_bare);
+        Self { origin, ..self }
+    }
+
+    pub(crate) fn place(&self) -> &Place {
+        &self.root.place
+    }
+
     fn new(root: TomlItem, title: &str, folder: &Path, is_bare: bool) -> Self {
         let (title, folder) = (title.into(), folder.into());
         let (topology, hazard_maps) = Default::default();
         let origin = Arc::new(SharedInputs { title, folder, is_bare, topology, hazard_maps });
         let amendments = TomlItem::empty_table(&root.place);
         Self {
+            bases: Vec::new(),
             root,
+            bought: Vec::new(),
+            spent: 0.0,
             amendments,
             is_one_pair: false,
             has_lost_formulas: false,

@@ -103,6 +103,15 @@ impl Interval {
         Self { estimate, lower: (estimate - below).max(0.0), upper: estimate + above }
     }
 
+    /// That of the difference, which holds whenever both intervals do.
+    pub fn less(self, other: Self) -> Self {
+        Self {
+            estimate: self.estimate - other.estimate,
+            lower: self.lower - other.upper,
+            upper: self.upper - other.lower,
+        }
+    }
+
     /// The interval of a rising or falling function of the value.
     pub fn map(self, function: impl Fn(f64) -> f64) -> Self {
         Self::around(function(self.estimate), self.bounds().map(function))

@@ -22,6 +22,7 @@ pub(crate) fn check(scenario: &Scenario, control: &Control) -> Result<CheckResul
     let count = |wanted: fn(&Role) -> bool| {
         network.elements.iter().filter(|element: &&Element| wanted(&element.role)).count()
     };
+    scenario.check_offers(SWEEP_ELEMENTS / (network.elements.len() + 100), control)?;
     let points = SweepPoints::new(scenario)?;
     let sweep = points.has_sweep().then(|| try_points(&points, network.elements.len(), control));
     let rows = case.model.rows.into_iter();

@@ -124,7 +124,9 @@ mod tests {
             risk = [{ id = 'duct', members = ['one', 'two'], unavailability = 0.1 }]
             service = [{ id = 'pair', from = 'a', to = 'b' }, { id = 'named', requires = 'duct' }]";
         let model = Scenario::parse(text).unwrap().build().unwrap().model;
-        let found = enumerate(&independent_system(&model, &Control::new()).unwrap());
+        let found = enumerate(
+            &independent_system(&model, &model.system.output_ids(), &Control::new()).unwrap(),
+        );
         assert_close(found[0], 0.1 * (1.0 - 0.8 * 0.9), 1e-12, "both links");
         assert_close(found[1], 0.1, 1e-12, "the duct");
     }

@@ -1,7 +1,9 @@
-//! Questions put to a model: run and compare, check, explain, and the risk to an SLA.
+//! Questions put to a model: run and compare, check, explain, the risk to an SLA, and what
+//! to build.
 
 mod approximations;
 mod check;
+mod compare;
 mod diversity;
 mod explain;
 mod extremes;
@@ -9,6 +11,8 @@ mod formula_value;
 mod independence;
 #[cfg(feature = "cli")]
 mod losses;
+mod means;
+mod optimise;
 mod options;
 mod placement;
 mod rows;
@@ -18,14 +22,18 @@ mod sla;
 mod supplement;
 mod sweep;
 mod tighten;
+mod uncertainty;
 mod warnings;
 
 pub(crate) use check::check;
+pub(crate) use compare::differences;
 pub(crate) use diversity::audit;
 pub(crate) use explain::{Request, explain};
+pub(crate) use optimise::{Goal, Purchasable};
 pub use options::Options;
 pub(crate) use run::{PointContext, run, solve};
 pub(crate) use sla::simulate;
 #[cfg(feature = "cli")]
 pub(crate) use supplement::supplement;
 pub(crate) use sweep::SweepPoints;
+pub(crate) use uncertainty::{MOST_DRAWS, uncertainty};

@@ -4,7 +4,7 @@
 use super::options::Options;
 use super::rows::fill_in;
 use crate::base::bounds::Bounds;
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
 use crate::exact::{quick_budget, solve};
 use crate::model::{Loss, Measure, Model, NETWORK, OutputId, Part, PlacedSystem, Scale};
@@ -13,8 +13,13 @@ use crate::sample::{PrecisionGoal, SamplingContext, Stream, estimate_placed};
 use crate::search::{PlacedMeans, ROUNDING};
 
 /// Turns the bounds on what is cut off into those on the whole, by placing the likeliest states.
-pub(super) fn add_excess(placed: Option<&PlacedSystem>, solved: &mut [Bounds], mut budget: Budget) {
-    let Some(placed) = placed.filter(|it| it.is_placed.contains(&true)) else { return };
+/// Returns the work.
+pub(super) fn add_excess(
+    placed: Option<&PlacedSystem>,
+    solved: &mut [Bounds],
+    mut budget: Budget,
+) -> Work {
+    let Some(placed) = placed.filter(|it| it.is_placed.contains(&true)) else { return 0 };
     let mut means = PlacedMeans::new(placed, placed.placed_outputs(), Part::Excess);
     // More states are of no use once they leave far less open than the solver did.
     let is_settled = |means: &PlacedMeans, at: usize| {
@@ -31,6 +36,7 @@ pub(super) fn add_excess(placed: Option<&PlacedSystem>, solved: &mut [Bounds], m
             if whole.is_tight() { Bounds::exactly(whole.lower) } else { whole.widened(ROUNDING) };
         solved[output.index()] = whole.map(|bound| bound.min(means.ceilings[at]));
     }
+    budget.spent().min(1 << 40)
 }
 
 /// That of the row `lost_traffic_gbps`, for `with_outputs`.
@@ -47,15 +53,13 @@ pub(super) fn lost_traffic(
     control: &Control,
 ) -> Option<Row> {
     const OUTPUT: OutputId = OutputId::new(0);
-    traffic_output(model)?;
-    let ask = |model: &Model| model.system.with_outputs(traffic_output(model));
-    let (system, placed) =
-        (ask(model), PlacedSystem { lost_traffic: Some(OUTPUT), ..model.placed_with(ask)? });
+    let output = model.rows.iter().find(|row| row.measure == Measure::LOST_TRAFFIC_GBPS)?.output;
+    let (system, placed) = model.systems_of(&[output]);
     let mut row = Row::new(Measure::LOST_TRAFFIC_GBPS, NETWORK);
     if options.exact {
         let budget = quick_budget(&control.with_half_the_time());
         let mut solved = solve(&system, budget.clone());
-        add_excess(Some(&placed), &mut solved, budget);
+        add_excess(placed.as_ref(), &mut solved, budget);
         match solved[0].exact() {
             None => row.tighten(solved[0]),
             exact => row.exact = exact,
@@ -70,7 +74,7 @@ pub(super) fn lost_traffic(
         control: &control.muted(),
     };
     let (estimates, _) =
-        estimate_placed((&system, Some(&placed)), &[goal], options.method, stop, 1, context);
+        estimate_placed((&system, placed.as_ref()), &[goal], options.method, stop, 1, context);
     fill_in(&mut row, &estimates[0], options.confidence, |value| value);
     Some(row)
 }

@@ -65,7 +65,12 @@ pub(super) fn tighten_all(system: &System, bounds: &mut [Bounds], times: f64, co
         .for_each(|(bounds, output)| bounds.narrow(partitioned(system, output, *bounds, &share)));
 }
 
-fn tighten_by_cuts(system: &System, bounds: &mut [Bounds], times: f64, control: &Control) {
+pub(super) fn tighten_by_cuts(
+    system: &System,
+    bounds: &mut [Bounds],
+    times: f64,
+    control: &Control,
+) {
     let outputs = bounds.iter_mut().zip(system.output_ids());
     let (mut open, outputs): (Vec<_>, Vec<_>) = outputs.filter(|it| it.0.exact().is_none()).unzip();
     if open.is_empty() || control.halted().is_some() {

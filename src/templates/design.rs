@@ -9,7 +9,7 @@ use serde::Deserialize;
 use crate::base::error::{Error, Note};
 use crate::base::geo::Position;
 use crate::base::limits;
-use crate::base::units::{Hours, Kilometres, Probability};
+use crate::base::units::{Amount, Hours, Kilometres, Probability};
 use crate::base::words::grouped;
 use crate::model::{
     Class, Connection, ElementId, Figure, Formula, Link, Measure, Network, OwnFailure, Requirement,
@@ -49,6 +49,14 @@ pub(crate) struct Design {
     pub formulas: Vec<Formula>,
     pub figures: Vec<Figure>,
     pub notes: Vec<Note>,
+}
+
+/// An option that a template offers.
+pub(crate) struct TemplateChoice {
+    pub id: String,
+    pub cost: Amount,
+    /// A list among the template's keys, and the number that buying it adds.
+    pub entry: (&'static str, u64),
 }
 
 /// A refusal, with the key of `[template]` to point at.

@@ -14,7 +14,7 @@ mod wdm_ring;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-pub(crate) use design::{Design, KeyError};
+pub(crate) use design::{Design, KeyError, TemplateChoice};
 use hybrid_backhaul::HybridBackhaul;
 use ng_pon2::NgPon2;
 use pon_tree::PonTree;
@@ -43,6 +43,15 @@ pub(crate) enum Template {
 }
 
 impl Template {
+    /// The choices that its paper leaves open. It must have been built.
+    pub fn choices(&self) -> Vec<TemplateChoice> {
+        match self {
+            Self::PonTree(keys) => keys.choices(),
+            Self::RingChain(keys) => keys.choices(),
+            Self::WdmRing(_) | Self::NgPon2(_) | Self::HybridBackhaul(_) => Vec::new(),
+        }
+    }
+
     pub fn build(&self) -> Result<Design, KeyError> {
         match self {
             Self::PonTree(keys) => keys.build(),

@@ -1,5 +1,6 @@
 //! The binary, as a user runs it.
 
+mod choices;
 mod circuits;
 mod explain;
 mod formats;

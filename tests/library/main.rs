@@ -1,5 +1,6 @@
 //! The public API, as another crate uses it. These tests need no `cli` feature.
 
+mod choices;
 mod compatibility;
 mod compiled;
 mod refusals;

@@ -98,6 +98,15 @@ impl Model {
         Some(PlacedSystem { lost_traffic: row.map(|row| row.output), ..placed })
     }
 
+    /// The system that has only these outputs, and the same with its demands placed.
+    pub fn systems_of(&self, outputs: &[OutputId]) -> (System, Option<PlacedSystem>) {
+        let ask = |model: &Self| model.system.only(outputs.iter().copied());
+        let row = self.rows.iter().find(|row| row.measure == Measure::LOST_TRAFFIC_GBPS);
+        let lost_traffic =
+            row.and_then(|row| outputs.iter().position(|&it| it == row.output)).map(OutputId::new);
+        (ask(self), self.placed_with(ask).map(|placed| PlacedSystem { lost_traffic, ..placed }))
+    }
+
     /// The services that are not cut off but find no room, while only what is certain has failed.
     pub fn without_room(&self) -> Vec<ServiceId> {
         let Some(placed) = self.placed() else { return Vec::new() };

@@ -2,6 +2,7 @@
 //!
 //! All text passes through `maud`, which escapes it, or through a plot, which does too.
 
+mod choices;
 mod drawing;
 mod estimates;
 mod explain;
@@ -15,6 +16,7 @@ mod sweep;
 mod text;
 mod traffic;
 
+pub(crate) use self::choices::page as answer;
 pub(crate) use self::explain::page as explanation;
 pub(crate) use self::page::Provenance;
 pub(crate) use self::run::page as run;

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::drawing::{MarkedElement, draw};
+use super::drawing::{Mark, MarkedElement, draw};
 use super::page::table;
 use super::text::{name, prose};
 use crate::base::words::{counted, grouped, rounded};
@@ -100,9 +100,9 @@ pub(super) fn section(supplement: &Supplement) -> Markup {
     let no_service = || WeakElements::none("Without a service, no element is weak.");
     let WeakElements { elements: weak, basis } = found.map_or_else(no_service, WeakElements::from);
     let failed = found.iter().flat_map(|found| &found.what_if).flat_map(|what_if| &what_if.ids);
-    let ranked = weak.iter().zip(1..).map(|(weak, rank)| (weak.element, Some(rank)));
-    let all = ranked.chain(failed.take(20).map(|&element| (element, None)));
-    let marks: Vec<_> = all.map(|(element, rank)| MarkedElement { element, rank }).collect();
+    let ranked = weak.iter().zip(1..).map(|(weak, rank)| (weak.element, Mark::Weak(rank)));
+    let all = ranked.chain(failed.take(20).map(|&element| (element, Mark::Failed)));
+    let marks: Vec<_> = all.map(|(element, mark)| MarkedElement { element, mark }).collect();
     let drawing = draw(network, &marks);
     let rows = html! {
         @for (index, weak) in weak.iter().enumerate() {

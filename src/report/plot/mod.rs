@@ -39,6 +39,13 @@ impl PlotAxis {
         Self { label: label.into(), spacing: Spacing::Log }
     }
 
+    /// Logarithmic if the values are positive and span two decades.
+    pub fn fitting(label: &str, values: impl Iterator<Item = f64>) -> Self {
+        let (least, most) = values
+            .fold((f64::INFINITY, 0f64), |ends, value| (ends.0.min(value), ends.1.max(value)));
+        if least > 0.0 && most >= 100.0 * least { Self::log(label) } else { Self::linear(label) }
+    }
+
     pub fn categories(label: impl Into<String>, names: Vec<String>) -> Self {
         Self { label: label.into(), spacing: Spacing::Categories(names) }
     }

@@ -12,8 +12,6 @@ const MOST_PLOTS: usize = 4;
 const MOST_CURVES: usize = 6;
 const MOST_POINTS: usize = 100;
 const MOST_CATEGORIES: usize = 20;
-/// Positive values that span this ratio get a log axis.
-const LOG_RATIO: f64 = 100.0;
 
 /// The points at which all other keys are the same.
 struct Curve {
@@ -73,7 +71,7 @@ pub(crate) fn plots(
         Plot {
             title: format!("{}: {}{part}{limits}", first.scenario, row.subject),
             x: horizontal(along, along.is_some_and(|along| is_logarithmic(&along.key))),
-            y: fitting_axis(row.measure.as_str(), values.filter(|&value| value != 0.0)),
+            y: PlotAxis::fitting(row.measure.as_str(), values.filter(|&value| value != 0.0)),
             series,
         }
     };
@@ -160,7 +158,7 @@ fn horizontal(along: Option<&Dimension>, is_logarithmic: bool) -> PlotAxis {
             // A list that is evenly spaced belongs on a linear axis, however far it reaches.
             let numbers: Vec<_> = along.values.iter().filter_map(|value| value.number()).collect();
             match numbers[(numbers.len() - 1) / 2] < numbers[numbers.len() - 1] / 5.0 {
-                true => fitting_axis(&along.key, numbers.into_iter()),
+                true => PlotAxis::fitting(&along.key, numbers.into_iter()),
                 false => PlotAxis::linear(&along.key),
             }
         }
@@ -168,15 +166,5 @@ fn horizontal(along: Option<&Dimension>, is_logarithmic: bool) -> PlotAxis {
             let names = along.values.iter().take(MOST_CATEGORIES).map(|value| value.text());
             PlotAxis::categories(&along.key, names.collect())
         }
-    }
-}
-
-fn fitting_axis(label: &str, values: impl Iterator<Item = f64>) -> PlotAxis {
-    let (least, most) =
-        values.fold((f64::INFINITY, 0f64), |ends, value| (ends.0.min(value), ends.1.max(value)));
-    if least > 0.0 && most >= LOG_RATIO * least {
-        PlotAxis::log(label)
-    } else {
-        PlotAxis::linear(label)
     }
 }

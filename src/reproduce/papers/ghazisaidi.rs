@@ -22,7 +22,8 @@ pub(super) fn reproduce(reproduction: &mut Reproduction<'_>) -> Result<()> {
     let chart = over_p("Fig. 9: binary and full trees of 1,024 ONUs, S = 32", PUBLISHED_D);
     reproduction.publish(("ghazisaidi-fig-9", "Fig. 9"), &table, [("ghazisaidi-fig-9", chart)])?;
     selections(reproduction)?;
-    optical_protection(reproduction)
+    optical_protection(reproduction)?;
+    super::optima::radios(reproduction)
 }
 
 fn pairs(reproduction: &mut Reproduction<'_>, sources: &[EmbeddedScenario]) -> Result<PaperTable> {

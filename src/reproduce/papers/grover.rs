@@ -68,6 +68,7 @@ pub(super) fn reproduce(reproduction: &mut Reproduction<'_>) -> Result<()> {
     gain_findings(reproduction, &large_metro, &small_long_haul)?;
     one_ring(reproduction)?;
     co_routed_spans(reproduction)?;
+    super::optima::ring_by_ring(reproduction)?;
     grover_transfers::reproduce(reproduction)
 }
 

@@ -4,6 +4,7 @@ mod dixit;
 mod ghazisaidi;
 mod grover;
 mod grover_transfers;
+mod optima;
 mod rados;
 mod yang;
 
@@ -30,14 +31,14 @@ pub(super) const PAPERS: [Paper; 5] = [
     Paper {
         author: "Grover",
         citation: "Grover, *High Availability Path Design in Ring-Based Optical Networks*",
-        points: 141,
+        points: 150,
         reproduce: grover::reproduce,
     },
     Paper {
         author: "Ghazisaidi",
         citation: "Ghazisaidi, Scheutzow and Maier, *Survivability Analysis of Next-Generation \
                    Passive Optical Networks and Fiber-Wireless Access Networks*",
-        points: 425,
+        points: 431,
         reproduce: ghazisaidi::reproduce,
     },
     Paper {

@@ -3,7 +3,7 @@
 mod carried;
 mod cuts;
 mod importance;
-mod means;
+
 mod overloads;
 mod single_failures;
 mod subjects;

@@ -1,6 +1,5 @@
 //! Choosing what to explain.
 
-use super::means::means;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::text::composed;
@@ -9,6 +8,7 @@ use crate::model::{
     GateId, Loss, Measure, Model, NETWORK, Network, Scale, ServiceId, Term, merged_terms,
 };
 use crate::results::{ExplainedSubject, Explanation, MeasureValue, RankedBy};
+use crate::study::means::means;
 
 /// Unless the user names them, only so many services and classes are explained.
 const MOST_SUBJECTS: usize = 20;

@@ -2,7 +2,6 @@
 
 use std::cmp::Reverse;
 
-use super::means::means;
 use super::subjects::sort_key;
 use crate::base::control::Control;
 use crate::graph::{Direction, VertexId};
@@ -10,6 +9,7 @@ use crate::model::{
     Connection, ElementId, LARGEST_PIECE, Loss, Measure, Model, NETWORK, Scale, ServiceId, State,
 };
 use crate::results::{CutOffService, Exposure, WhatIf};
+use crate::study::means::means;
 
 /// `states` are those of the two models with nothing else failed.
 pub(super) fn compare(

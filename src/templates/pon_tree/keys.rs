@@ -24,6 +24,8 @@ pub(crate) struct PonTree {
     pub(super) selection: Selection,
     /// Seeds `selection = "random"`.
     pub(super) selection_seed: u64,
+    /// The numbers of more ONUs for the mesh. The options `radio-N` add to it.
+    pub(super) radios: Vec<u64>,
     /// What spare fibre makes safe.
     pub(super) protection: FibreProtection,
     /// How many ONUs have that protection, chosen by `selection`. By default, those of the mesh.
@@ -52,6 +54,7 @@ impl Default for PonTree {
             wireless: None,
             selection: Selection::default(),
             selection_seed: 1,
+            radios: Vec::new(),
             protection: FibreProtection::None,
             protected: None,
             pair: None,

@@ -9,11 +9,23 @@ mod network;
 mod selection;
 mod tree;
 
-use super::design::{Design, KeyError};
+use super::design::{Design, KeyError, TemplateChoice};
+use crate::base::units::Amount;
 pub(crate) use keys::PonTree;
 use tree::SplitterTree;
 
 impl PonTree {
+    /// A radio for each ONU that has none. Each has the id of its link.
+    pub(super) fn choices(&self) -> Vec<TemplateChoice> {
+        let onus = SplitterTree::new(self).map_or(Vec::new(), |tree| tree.onus);
+        let radio = |number| TemplateChoice {
+            id: format!("radio-{number}"),
+            cost: Amount::of(1.0),
+            entry: ("radios", number),
+        };
+        (1..).zip(onus).filter(|it| !it.1.wireless).map(|it| radio(it.0)).collect()
+    }
+
     pub(super) fn build(&self) -> Result<Design, KeyError> {
         let tree = SplitterTree::new(self)?;
         let mut design = network::build(self, &tree);

@@ -46,7 +46,9 @@ impl SplitterTree {
         let mut tree = Self { splitters: Vec::new(), onus: Vec::new(), pair };
         let ranks = tree.grow(keys);
         let choose = |count| keys.selection.choose(count as usize, &ranks, keys.selection_seed);
-        for onu in choose(wireless) {
+        check_numbers("radios", &keys.radios, onus)?;
+        for onu in choose(wireless).into_iter().chain(keys.radios.iter().map(|&it| it as usize - 1))
+        {
             tree.onus[onu].wireless = true;
         }
         match keys.protection {

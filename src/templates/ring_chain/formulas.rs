@@ -58,25 +58,23 @@ fn cost(keys: &RingChain, scheme: ProvisioningScheme) -> f64 {
         ProvisioningScheme::DfDt => (rings * (spans - keys.separation as f64), 4.0 * rings, 4.0),
         ProvisioningScheme::RaMn => (rings * (hops + 2.0), 4.0 * rings, 4.0),
     };
-    (1.0 + keys.span_cost_per_km.get() * keys.span_km.get()) * spans_used
-        + add_drops * keys.add_drop_cost.get()
-        + accesses * keys.access_cost.get()
+    keys.cost_of(spans_used, add_drops, accesses)
 }
 
 pub(super) fn add(keys: &RingChain, span: Probability, design: &mut Design) {
     let name = |number: u8| format!("Grover Eq. {number}");
+    let own = cost(keys, keys.scheme) + keys.extra_cost();
+    design.figure("cost", "path", own);
+    design.figure("relative_cost", "path", own / cost(keys, ProvisioningScheme::Sf));
+    if keys.is_mixed() {
+        return;
+    }
     let (number, path) = unavailability(keys, keys.scheme, span.get());
     design.unavailability_formula(&name(number), "path", path);
     if keys.block_rows {
         let (number, ring) = inside_ring(keys, keys.scheme, span.get());
         design.unavailability_formula(&name(number), "ring", ring);
     }
-    design.figure("cost", "path", cost(keys, keys.scheme));
-    design.figure(
-        "relative_cost",
-        "path",
-        cost(keys, keys.scheme) / cost(keys, ProvisioningScheme::Sf),
-    );
     // A ratio of two published formulas, hence the subject `published`.
     let (_, single_feed) = unavailability(keys, ProvisioningScheme::Sf, span.get());
     if single_feed > 0.0 {

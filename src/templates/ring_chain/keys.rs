@@ -11,6 +11,12 @@ use crate::templates::design::{LINK_REPAIR, NODE_REPAIR};
 pub(crate) struct RingChain {
     /// How the path is fed, and how it passes from ring to ring.
     pub(super) scheme: ProvisioningScheme,
+    /// With `sf`: the rings, from 1, that carry a second feed.
+    pub(super) dual_fed: Vec<u64>,
+    /// With `sf`: the rings that the first feed may leave on either side. 0 is the way in.
+    pub(super) matched: Vec<u64>,
+    /// With `sf`: the rings that the second feed may leave on either side, for the next one.
+    pub(super) matched_second_feed: Vec<u64>,
     /// The rings in the chain (K).
     pub(super) rings: u64,
     /// The spans, and cores, of each ring (S).
@@ -49,6 +55,9 @@ impl Default for RingChain {
     fn default() -> Self {
         Self {
             scheme: ProvisioningScheme::Sf,
+            dual_fed: Vec::new(),
+            matched: Vec::new(),
+            matched_second_feed: Vec::new(),
             rings: 6,
             spans: 15,
             hops: 6,

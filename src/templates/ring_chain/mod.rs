@@ -5,9 +5,10 @@
 mod formulas;
 mod keys;
 mod network;
+mod provisioning;
 
 use super::design::{Design, KeyError, check_count, check_repairs, check_size, fibre};
-use keys::ProvisioningScheme;
+
 pub(crate) use keys::RingChain;
 
 impl RingChain {
@@ -17,11 +18,9 @@ impl RingChain {
         check_count("spans", self.spans, 3..=u64::MAX, "a ring has at least three")?;
         let why = format!("the path leaves at another of the ring's {} cores", self.spans);
         check_count("hops", self.hops, 1..=self.spans - 1, &why)?;
-        if self.scheme != ProvisioningScheme::Sf {
-            let why = format!("the two sides need cores of their own among {}", self.spans);
-            check_count("hops", self.hops, 1..=self.spans - 2, &why)?;
-            let why = format!("{why}, and side A takes {}", self.hops + 1);
-            check_count("separation", self.separation, 2..=self.spans - self.hops, &why)?;
+        self.check_lists()?;
+        if self.has_side_b() {
+            self.check_side_b()?;
         }
         check_size("spans", 3.0 * self.spans as f64)?;
         check_size("rings", self.rings as f64 * (3.0 * self.spans as f64 + 12.0))?;

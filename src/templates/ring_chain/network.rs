@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::keys::{ProvisioningScheme, RingChain};
+use super::keys::RingChain;
 use crate::base::units::Probability;
 use crate::model::{Connection, ElementId, OwnFailure, Requirement};
 use crate::templates::design::{Design, on_circle};
@@ -62,19 +62,31 @@ pub(super) fn build(keys: &RingChain, span: Probability) -> Design {
 
     let (spans, hops) = (keys.spans as usize, keys.hops as usize);
     let mut sides = vec![Side { name: 'a', entry: 0, exit: hops, spans: 0..hops }];
-    if keys.scheme != ProvisioningScheme::Sf {
+    if keys.has_side_b() {
         let separation = keys.separation as usize;
         let (entry, exit) = (spans - separation / 2, hops + separation.div_ceil(2));
         sides.push(Side { name: 'b', entry, exit, spans: exit..entry });
     }
-    let feeds = if keys.scheme.has_two_feeds() { &sides[..] } else { &sides[..1] };
-    let each_feed = feeds.iter().map(|feed| chain.add_feed(feed, &sides, [source, sink]));
-    let path = Requirement::any(each_feed) & source & sink;
+    let feeds = |ring: usize| &sides[..1 + usize::from(keys.is_dual_fed(ring as u64 + 1))];
+    let rings = Vec::from_iter(0..chain.rings.len());
+    let runs = rings.chunk_by(|&one, &next| feeds(one).len() == feeds(next).len()).map(|run| {
+        Requirement::any(
+            feeds(run[0]).iter().map(|feed| chain.add_feed(feed, run, &sides, [source, sink])),
+        )
+    });
+    let path = runs
+        .reduce(|before, run| before & run)
+        .into_iter()
+        .fold(Requirement::from(source), |source, runs| runs & source)
+        & sink;
 
     let RingChainBuilder { mut design, rings, .. } = chain;
     design.listed_service("path", 1, Connection::Fixed(source, sink), path);
     if keys.block_rows {
-        design.block_row("ring", Requirement::any(feeds.iter().map(|feed| rings[0].carries(feed))));
+        design.block_row(
+            "ring",
+            Requirement::any(feeds(0).iter().map(|feed| rings[0].carries(feed))),
+        );
     }
     design.network.counts_customers = false;
     design
@@ -115,51 +127,71 @@ impl RingChainBuilder<'_> {
         self.rings.push(Ring { cores, cables, equipment });
     }
 
-    fn add_feed(&mut self, feed: &Side, sides: &[Side], ends: [ElementId; 2]) -> Requirement {
-        let own = std::slice::from_ref(feed);
-        let (accesses, gateways) = match self.keys.scheme {
-            ProvisioningScheme::Sf | ProvisioningScheme::DfDt => (own, own),
-            ProvisioningScheme::SfMn | ProvisioningScheme::DfMn => (own, sides),
-            ProvisioningScheme::RaMn => (sides, sides),
-        };
-        let last = self.rings.len() - 1;
-        let mut needs =
-            vec![Requirement::any(accesses.iter().map(|side| {
-                self.add_access("in", side, ends[0], self.rings[0].cores[side.entry])
-            }))];
-        for ring in 0..last {
-            needs.push(self.rings[ring].carries(feed));
-            let each_side = gateways.iter().map(|side| self.add_gateway(ring, side, feed));
-            needs.push(Requirement::any(each_side));
+    /// Through a run of rings that have the same feeds. Where two feeds meet one, the crossing is
+    /// that of the single feed, and both depend on it.
+    fn add_feed(
+        &mut self,
+        feed: &Side,
+        run: &[usize],
+        sides: &[Side],
+        ends: [ElementId; 2],
+    ) -> Requirement {
+        let (first, after, is_dual) =
+            (run[0], run[0] + run.len(), self.keys.is_dual_fed(run[0] as u64 + 1));
+        let mut needs = Vec::new();
+        for at in first..=after {
+            if !is_dual || at == 0 || at == self.rings.len() || first < at && at < after {
+                needs.push(self.add_crossing(at, feed, is_dual, sides, ends));
+            }
+            needs.extend((at < after).then(|| self.rings[at].carries(feed)));
         }
-        needs.push(self.rings[last].carries(feed));
-        needs.push(Requirement::any(
-            accesses.iter().map(|side| {
-                self.add_access("out", side, ends[1], self.rings[last].cores[side.exit])
-            }),
-        ));
         Requirement::All(needs)
     }
 
-    fn add_access(
+    fn add_crossing(
         &mut self,
-        end: &str,
-        side: &Side,
-        site: ElementId,
-        core: ElementId,
+        at: usize,
+        feed: &Side,
+        is_dual: bool,
+        sides: &[Side],
+        ends: [ElementId; 2],
     ) -> Requirement {
-        let name = format!("access-{end}-{}", side.name);
+        let [first, second] =
+            [false, true].map(|is_second| self.keys.is_matched(at as u64, is_second));
+        let is_matched = if feed.name == 'a' { first } else { second };
+        // Each feed has its own equipment, so a side that both use has it twice.
+        let owner = if is_dual && (first || second) {
+            format!("-feed-{}", feed.name)
+        } else {
+            String::new()
+        };
+        let usable = sides.iter().filter(|side| is_matched || side.name == feed.name);
+        Requirement::any(usable.map(|side| {
+            let name = format!("{}{owner}", side.name);
+            match at {
+                0 => self.add_access(
+                    format!("access-in-{name}"),
+                    ends[0],
+                    self.rings[0].cores[side.entry],
+                ),
+                _ if at == self.rings.len() => self.add_access(
+                    format!("access-out-{name}"),
+                    ends[1],
+                    self.rings[at - 1].cores[side.exit],
+                ),
+                _ => self.add_gateway(format!("gateway-{at}-{name}"), at - 1, side),
+            }
+        }))
+    }
+
+    fn add_access(&mut self, name: String, site: ElementId, core: ElementId) -> Requirement {
         let failure = OwnFailure::new(self.keys.access_unavailability, self.keys.link_mttr_hours);
         let link = self.design.link(&name, failure, (site, core), None);
         link & self.add_interface(format!("{name}-add-drop")) & core
     }
 
     /// From a ring to the next.
-    fn add_gateway(&mut self, ring: usize, side: &Side, feed: &Side) -> Requirement {
-        let mut name = format!("gateway-{}-{}", ring + 1, side.name);
-        if self.keys.scheme == ProvisioningScheme::DfMn {
-            name = format!("{name}-feed-{}", feed.name);
-        }
+    fn add_gateway(&mut self, name: String, ring: usize, side: &Side) -> Requirement {
         let cores = (self.rings[ring].cores[side.exit], self.rings[ring + 1].cores[side.entry]);
         let link = self.design.link(&name, OwnFailure::NEVER, cores, None);
         let interfaces = ["drop", "add"].map(|way| self.add_interface(format!("{name}-{way}")));

@@ -34,8 +34,16 @@ const KEPT_FOR_A_MARK: usize = 2;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct MarkedElement {
     pub element: ElementId,
-    /// Its number in the list of weak elements, or `None` if it is taken to have failed.
-    pub rank: Option<usize>,
+    pub mark: Mark,
+}
+
+/// Why it is pointed out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Mark {
+    /// With its number in the list of weak elements.
+    Weak(usize),
+    Failed,
+    Bought,
 }
 
 pub(super) struct NetworkDrawing {

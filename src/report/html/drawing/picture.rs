@@ -5,13 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use maud::{Markup, html};
 
-use super::MarkedElement;
 use super::geometry::{PagePoint, WIDTH, along};
 use super::graph::DrawnGraph;
 use super::labels::{LabelPriority, OccupancyGrid};
 use super::layout::{GraphLayout, NodeSymbol, SymbolKind};
 use super::lines::{Strokes, arrow, lines, pair, tenths};
 use super::shapes::{self, Style};
+use super::{Mark, MarkedElement};
 use crate::base::words::{counted, number};
 use crate::model::{ElementId, Role};
 use crate::report::html::text::prose;
@@ -205,10 +205,10 @@ impl Picture<'_> {
         let mut links: BTreeMap<Style, Vec<usize>> = BTreeMap::new();
         for (mark, targets) in marks.iter().zip(targets).filter(|pair| !pair.1.is_empty()) {
             let is_risk = matches!(self.graph.network.elements[mark.element].role, Role::Risk(_));
-            let style = match mark.rank {
-                None => Style::Failed,
-                Some(_) if is_risk => Style::Risk,
-                Some(_) => Style::Weak,
+            let (style, rank) = match mark.mark {
+                Mark::Failed => (Style::Failed, None),
+                Mark::Bought => (Style::Bought, None),
+                Mark::Weak(rank) => (if is_risk { Style::Risk } else { Style::Weak }, Some(rank)),
             };
             self.used.insert(style);
             let mut symbols = BTreeSet::new();
@@ -225,7 +225,7 @@ impl Picture<'_> {
                 Some(symbol) => self.layout.symbols[symbol].label.clone(),
                 None => elements[target].name.clone(),
             };
-            let ranks: Vec<_> = mark.rank.iter().map(usize::to_string).collect();
+            let ranks: Vec<_> = rank.iter().map(usize::to_string).collect();
             match mark_labels
                 .iter_mut()
                 .find(|mark_label| mark_label.name == name && mark_label.style == style)

@@ -15,6 +15,7 @@ pub(super) enum Style {
     Risk,
     Weak,
     Failed,
+    Bought,
     Terminal,
     Fold,
     Guessed,
@@ -28,6 +29,7 @@ impl maud::Render for Style {
             Self::Risk => "risk",
             Self::Weak => "weak",
             Self::Failed => "failed",
+            Self::Bought => "bought",
             Self::Terminal => "terminal",
             Self::Fold => "fold",
             Self::Guessed => "guessed",
@@ -84,6 +86,7 @@ pub(super) fn badge(style: Style, numbers: &Label) -> Markup {
 pub(super) fn key(used: &BTreeSet<Style>) -> Markup {
     let meanings = [
         (Style::Failed, "taken as failed"),
+        (Style::Bought, "bought or changed"),
         (Style::Weak, "weak element, by its number in the list"),
         (Style::Risk, "under a shared risk"),
         (Style::Terminal, "service end"),
@@ -92,7 +95,9 @@ pub(super) fn key(used: &BTreeSet<Style>) -> Markup {
         (Style::Extra, "link outside the tree"),
     ];
     let swatch = |style: Style| match style {
-        Style::Failed | Style::Weak | Style::Risk => html! { path.marked.(style) d="M4 8H20" {} },
+        Style::Failed | Style::Bought | Style::Weak | Style::Risk => {
+            html! { path.marked.(style) d="M4 8H20" {} }
+        }
         Style::Extra => html! { path.link.extra d="M2 8H22" {} },
         Style::Terminal | Style::Fold | Style::Guessed | Style::Plain => {
             dot(style, PagePoint::new(12.0, 8.0), 5.0, "")

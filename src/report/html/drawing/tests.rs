@@ -176,7 +176,7 @@ fn every_kind_of_element_can_be_marked() {
         let all = network
             .element_ids()
             .zip(1..)
-            .map(|(element, rank)| MarkedElement { element, rank: Some(rank) });
+            .map(|(element, rank)| MarkedElement { element, mark: super::Mark::Weak(rank) });
         let drawing = draw(&network, &all.collect::<Vec<_>>()).unwrap();
         assert!(!drawing.figure.into_string().contains("NaN"), "model {seed}");
         assert!(network.nodes().all(|node| drawing.shown[node.index()]));

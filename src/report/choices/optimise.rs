@@ -1,0 +1,191 @@
+//! What to buy, how sure that is, and the front of cost against the row.
+
+use super::{Answer, Reported, a_year, amount, price, row_name, yearly};
+use crate::base::units::HOURS_PER_YEAR;
+use crate::base::words::{counted, rounded, some_of};
+use crate::model::Measure;
+use crate::report::csv;
+use crate::report::listing::Listing;
+use crate::report::phrases::{percent, range};
+use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
+use crate::results::{Choice, Optimum};
+
+fn findings(found: &Optimum) -> Vec<String> {
+    let Optimum { measure, best, .. } = found;
+    let (what, unit) = (row_name(measure, &found.subject), a_year(measure));
+    let [before, after] =
+        [found.front.first().unwrap_or(best), best].map(|it| amount(measure, it.value));
+    let options = if best.options.len() > 4 {
+        counted(best.options.len(), "option")
+    } else {
+        some_of(&best.options, 4)
+    };
+    let before = before.strip_suffix(" customer-hours").unwrap_or(&before);
+    let headline = match best.options.is_empty() {
+        true => format!("Buy nothing: {what} is {after}{unit}."),
+        false => format!(
+            "Buy {options} for {}: {what} falls from {before} to {after}{unit}.",
+            price(best.cost)
+        ),
+    };
+    let (among, gap) = (counted(found.options, "option"), percent(found.gap));
+    let within = found.spend.map_or(String::new(), |spend| format!(" for up to {}", price(spend)));
+    let proof = match (best.proved, found.target) {
+        (true, None) => format!("That is proved to be the best choice among {among}{within}."),
+        (true, Some(_)) => {
+            format!("That is proved to be the cheapest way to the target among {among}.")
+        }
+        (false, None) => format!(
+            "That is the best found among {among}{within}, and not proved: a better choice could be at most {gap} lower."
+        ),
+        (false, Some(_)) => format!(
+            "That is the best found among {among}, and not proved: the target costs at least {}.",
+            price(found.bound)
+        ),
+    };
+    let greedy =
+        found.greedy.as_ref().filter(|it| found.target.is_none() && it.lower > best.upper * 1.001);
+    let greedy = greedy.map(|it| {
+        format!(
+            "Buying the best next option each time would leave {}{unit}.",
+            amount(measure, it.value)
+        )
+    });
+    [headline, proof].into_iter().chain(greedy).collect()
+}
+
+/// What one choice has more and less than another.
+fn steps(before: Option<&Choice>, after: &Choice) -> String {
+    let before = before.map_or(&[][..], |it| &it.options);
+    let added = after.options.iter().filter(|it| !before.contains(it)).map(|it| format!("+{it}"));
+    let dropped = before.iter().filter(|it| !after.options.contains(it)).map(|it| format!("-{it}"));
+    let all = Vec::from_iter(added.chain(dropped));
+    let more = (all.len() > 3).then(|| format!(" and {} more", all.len() - 3));
+    all[..all.len().min(3)].join(" ") + &more.unwrap_or_default()
+}
+
+fn front(found: &Optimum, most: usize) -> Listing {
+    let (count, shown) = (found.front.len(), found.front.len().min(most.max(2)));
+    let points =
+        Vec::from_iter((0..shown).map(|nth| &found.front[nth * (count - 1) / (shown - 1).max(1)]));
+    let lines = points.iter().enumerate().map(|(at, it)| {
+        let interval =
+            if it.lower < it.upper { range(it.lower, it.upper, 4) } else { String::new() };
+        let steps = steps(at.checked_sub(1).map(|before| points[before]), it);
+        vec![
+            price(it.cost),
+            rounded(it.value, 4),
+            interval,
+            yearly(&found.measure, it.value).unwrap_or_default(),
+            steps,
+        ]
+    });
+    let title = format!("The least {} of `{}` for each cost", found.measure, found.subject);
+    let mut listing = Listing::new(
+        title,
+        &["cost", "value", "interval", "a year", "against the line above"],
+        lines,
+        usize::MAX,
+    );
+    listing.remarks.extend((shown < count).then(|| {
+        format!("These are {shown} of {count} choices; --top shows more, and JSON and CSV all.")
+    }));
+    let is_proved = found.front.iter().all(|it| it.proved);
+    listing.remarks.push(
+        if is_proved {
+            "Each is proved to be the best for its cost."
+        } else {
+            "These are the best that were found."
+        }
+        .into(),
+    );
+    listing
+}
+
+fn plot(found: &Optimum) -> Plot {
+    let (label, factor) = match &found.measure {
+        it if *it == Measure::UNAVAILABILITY => {
+            ("minutes down a year".into(), 60.0 * HOURS_PER_YEAR)
+        }
+        it if *it == Measure::LOST_CUSTOMERS => {
+            ("customer-hours down a year".into(), HOURS_PER_YEAR)
+        }
+        it => (it.to_string(), 1.0),
+    };
+    let point = |it: &Choice| DataPoint {
+        x: it.cost,
+        y: factor * it.value,
+        interval: (it.lower < it.upper).then_some((factor * it.lower, factor * it.upper)),
+    };
+    let level = |two: &[Choice]| {
+        [two[0].cost, two[1].cost].map(|cost| DataPoint::at(cost, factor * two[0].value))
+    };
+    let line = found
+        .front
+        .windows(2)
+        .flat_map(level)
+        .chain([DataPoint { interval: None, ..point(&found.best) }]);
+    let series = |name: &str, mark, group, points| DataSeries {
+        name: name.into(),
+        mark,
+        group: Some(group),
+        points,
+    };
+    Plot {
+        title: "What money buys".into(),
+        x: PlotAxis::linear("cost"),
+        y: PlotAxis::fitting(&label, found.front.iter().map(|it| it.value)),
+        series: vec![
+            series("", SeriesMark::Line, 0, line.collect()),
+            series(
+                "the best for its cost",
+                SeriesMark::Dots,
+                0,
+                found.front.iter().map(point).collect(),
+            ),
+            series("the choice", SeriesMark::Rings, 1, vec![point(&found.best)]),
+        ],
+    }
+}
+
+impl Reported for Optimum {
+    fn answer(&self, most: usize) -> Answer<'_> {
+        let bought = self
+            .best
+            .options
+            .iter()
+            .zip(&self.prices)
+            .map(|(id, &cost)| vec![id.clone(), price(cost)]);
+        let listings = vec![
+            Listing::new("What to buy", &["option", "cost"], bought, most.max(50)),
+            front(self, most),
+        ];
+        let Self { scenario, notes, warnings, .. } = self;
+        Answer {
+            kind: "What to buy",
+            scenario,
+            findings: findings(self),
+            plots: vec![plot(self)],
+            listings,
+            notes,
+            warnings,
+        }
+    }
+
+    /// The front. The best choice is its last line.
+    fn csv(&self) -> String {
+        let lines = self.front.iter().map(|it| {
+            let names =
+                [self.measure.as_str(), &self.subject, &it.options.join("; ")].map(csv::text);
+            let numbers = [it.cost, it.value, it.lower, it.upper].map(csv::number);
+            [
+                &names[..],
+                &numbers,
+                &[it.proved, it.options == self.best.options].map(|it| it.to_string()),
+            ]
+            .concat()
+        });
+        "measure,subject,options,cost,value,lower,upper,proved,best\n".to_owned()
+            + &csv::lines(lines)
+    }
+}

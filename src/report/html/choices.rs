@@ -1,0 +1,53 @@
+//! The pages of `compare`, `optimise` and `uncertainty`.
+
+use maud::html;
+use rustc_hash::FxHashMap;
+
+use super::drawing::{Mark, MarkedElement, draw};
+use super::listing::section;
+use super::network::assumptions;
+use super::page::{Page, Provenance, plot};
+use crate::model::{Element, Network};
+use crate::report::choices::Answer;
+
+const MOST_MARKED: usize = 300;
+
+/// The elements that are new or changed.
+fn purchases(before: &Network, after: &Network) -> Vec<MarkedElement> {
+    let figures = |it: &Element| {
+        (it.failure, it.requires.clone(), it.role.link().map(|link| (link.length, link.capacity)))
+    };
+    let old = FxHashMap::from_iter(before.elements.iter().map(|it| (&it.name, figures(it))));
+    let changed = after
+        .element_ids()
+        .filter(|&id| old.get(&after.elements[id].name) != Some(&figures(&after.elements[id])));
+    changed.take(MOST_MARKED).map(|element| MarkedElement { element, mark: Mark::Bought }).collect()
+}
+
+/// `networks` has the one that was studied, and the same with the best choice bought.
+pub(crate) fn page(
+    answer: &Answer,
+    networks: &[&Network],
+    seed: u64,
+    provenance: &Provenance,
+) -> String {
+    let drawing =
+        if let [before, after] = networks { draw(after, &purchases(before, after)) } else { None };
+    let body = html! {
+        @if let Some(drawing) = drawing { section #network { h2 { "The network with the purchases" } (drawing.figure) } }
+        @for figure in &answer.plots { section { (plot(figure)) } }
+        @for listing in answer.listings.iter().filter(|it| !it.rows.is_empty()) { (section(listing)) }
+    };
+    let assumed = networks.first().map_or(Vec::new(), |network| assumptions(network, ""));
+    let Answer { kind, scenario, warnings, .. } = *answer;
+    Page {
+        kind,
+        scenario,
+        findings: answer.findings.clone(),
+        warnings,
+        body,
+        assumptions: [answer.notes, &assumed].concat(),
+        seed: Some(seed),
+    }
+    .render(provenance)
+}
