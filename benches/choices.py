@@ -58,7 +58,7 @@ def compare(binary: str, folder: Path) -> None:
         each = f"run --no-exact --precision {0.1 * abs(change) / math.sqrt(2)}"
         apart = sum(measure(binary, each, path).seconds for path in (base, other))
         paired = measure(binary, f"compare --no-exact --precision 10% {base}", other).seconds
-        cells = f"{change:.1%} | {apart:.2f} | {paired:.3f} | {apart / paired:.0f}"
+        cells = f"{change:.1%} | {apart:.2f} | {paired:.3f} | {apart / paired:.2g}"
         print(f"| {Path(name).name} | {value} | {cells} |", flush=True)
 
 
@@ -117,7 +117,7 @@ def uncertainty(binary: str, path: Path) -> None:
         run = measure(binary, f"uncertainty --draws 10000 {ends}", path)
         found = json.loads(run.output)
         cells = f"{len(found['results'])} | {found['solved']:,} | {run.seconds:.2f}"
-        print(f"| {name} | {cells} | {run.seconds / unit:.0f} |", flush=True)
+        print(f"| {name} | {cells} | {run.seconds / unit:.2g} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -33,6 +33,7 @@ from repyability import Network
 CASES = Path(__file__).parent.parent / "tests/data/cases"
 PATIENCE_SECONDS = 4
 PEER_MEMORY_BYTES = 6 << 30
+OUT_OF_MEMORY = f"over {PEER_MEMORY_BYTES >> 30} GB"
 
 
 @dataclass(frozen=True)
@@ -133,15 +134,17 @@ def attempt(solve: Callable[[], float], truth: float) -> float | str:
             pipe.send(seconds if abs(values[0] / truth - 1) <= 0.01 else "wrong value")
         except NotModelled:
             pipe.send("cannot model it")
-        except Exception:
-            pipe.send("gives up")
+        except MemoryError:
+            pipe.send(OUT_OF_MEMORY)
+        except Exception as error:
+            pipe.send(f"fails: {type(error).__name__}: {error}"[:60])
 
     ours, theirs = multiprocessing.Pipe()
     child = multiprocessing.get_context("fork").Process(target=work, args=(theirs,))
     child.start()
     child.join()
     late = child.exitcode in (-signal.SIGKILL, -signal.SIGXCPU)
-    return ours.recv() if ours.poll() else f"over {PATIENCE_SECONDS} s" if late else "gives up"
+    return ours.recv() if ours.poll() else f"over {PATIENCE_SECONDS} s" if late else f"ends with status {child.exitcode}"
 
 
 def shown(outcome: float | str) -> str:
@@ -171,8 +174,9 @@ def germany50() -> Problem:
 
 
 def grid(side: int) -> Problem:
-    links = {(str(a), str(b)): 1e-3 for a, b in networkx.grid_2d_graph(side, side).edges}
-    return Problem(links, {}, [str((0, 0)), str((side - 1, side - 1))])
+    name = "n{}_{}".format  # Graphillion refuses the likes of "(0, 0)".
+    links = {(name(*a), name(*b)): 1e-3 for a, b in networkx.grid_2d_graph(side, side).edges}
+    return Problem(links, {}, [name(0, 0), name(side - 1, side - 1)])
 
 
 def case(name: str) -> Problem | None:
@@ -191,11 +195,12 @@ def case(name: str) -> Problem | None:
 
 def sampling(folder: Path) -> None:
     problem = germany50()
+    problem = replace(problem, links=dict.fromkeys(problem.links, 0.05))
     crude = ["run", scenario(problem, folder), "--method", "crude", "--no-exact", "--threads", "1"]
-    ours = 1e10 / fibercut(*crude, "--trials", "1e10")
-    print("\n| germany50, one pair, p = 1e-3 | Trials/s | fibercut's lead |\n| --- | --- | --- |")
+    ours = 1e8 / fibercut(*crude, "--trials", "1e8")
+    print("\n| germany50, one pair, p = 0.05 | Trials/s | fibercut's lead |\n| --- | --- | --- |")
     print(f"| fibercut | {ours:.2e} | |")
-    for name, loop, trials in [("tuned numpy", by_numpy, 1 << 24), ("networkx", by_networkx, 10_000)]:
+    for name, loop, trials in [("tuned numpy", by_numpy, 1 << 21), ("networkx", by_networkx, 10_000)]:
         rate = trials / best_seconds(lambda: loop(problem, trials))
         print(f"| {name} | {rate:.2e} | {ours / rate:,.0f} |")
 

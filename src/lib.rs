@@ -66,11 +66,11 @@ pub use model::Measure;
 pub use results::{
     AlternativeRoute, CarriedTraffic, CheckResults, CheckedElement, CheckedSweep, Choice,
     ComparedDesign, Comparison, CutOffService, Difference, DifferenceMethod, DowntimeQuantile,
-    Driver, ExplainedSubject, Explanation, Exposure, FormulaValidity, FullLink, ImpactFactor,
-    Importance, ImportanceMethod, Judgement, LimitedBy, MeasureValue, Method, MinimalCutSet,
-    Optimum, Overload, Promise, RankedBy, Remark, Repair, Results, Row, RowName, Share,
-    SharedElement, SinglePointOfFailure, SlaResults, Spread, SweepSummary, SweptKey,
-    TrafficFindings, Uncertainty, Verdict, WhatIf,
+    Driver, ElementKind, ExplainedSubject, Explanation, Exposure, FormulaValidity, FullLink,
+    ImpactFactor, Importance, ImportanceMethod, Judgement, LimitedBy, MeasureValue, Method,
+    MinimalCutSet, Optimum, Overload, Promise, RankedBy, Remark, Repair, Results, Row, RowName,
+    ServiceTarget, Share, SharedElement, SinglePointOfFailure, SlaResults, Spread, SweepSummary,
+    SweptKey, TrafficFindings, Uncertainty, Verdict, WhatIf,
 };
 pub use scenario::{Scenario, SweepValue};
 pub use stats::Confidence;

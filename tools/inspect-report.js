@@ -35,12 +35,28 @@ function inspectPicture(picture) {
   });
 }
 
+/** @type {(section: Element) => void} */
+function trySortingAndSearching(section) {
+  const names = () => [...section.querySelectorAll("tbody tr:not([hidden]) td:first-child")].map((cell) => cell.textContent ?? "");
+  const [search, button] = [section.querySelector("input"), section.querySelector("button")];
+  if (!search || !button) return void faults.push("a table cannot be sorted");
+  button.click();
+  const rising = names();
+  button.click();
+  if (names()[0] !== rising.at(-1) || names()[0] === rising[0]) faults.push("sorting does nothing");
+  search.value = "no such name";
+  search.dispatchEvent(new Event("input"));
+  if (names().length > 0) faults.push("searching does nothing");
+  search.value = rising[0];
+  search.dispatchEvent(new Event("input"));
+  if (!names().includes(rising[0])) faults.push("searching finds nothing");
+}
+
 function inspect() {
+  const isChoice = /^(Comparison|What to buy|Doubt in the data):/.test(document.title);
   const needed = {
     finding: "#finding",
-    drawing: "svg.network",
-    "weak elements": "#network tbody",
-    assumptions: "#assumptions li",
+    ...(isChoice ? { plot: ".plot svg" } : { drawing: "svg.network", "weak elements": "#network tbody", assumptions: "#assumptions li" }),
     command: "#reproduce pre",
   };
   for (const [what, selector] of Object.entries(needed)) {
@@ -48,13 +64,15 @@ function inspect() {
   }
   // The scripts in the test's names all set the title.
   if (document.title === "ran") faults.push("a script ran");
-  if (document.scripts.length > 1 || document.querySelector("img, iframe, a, [onerror], [onload]")) {
+  const sortable = document.querySelectorAll("section.sortable");
+  if (document.scripts.length > (sortable.length > 0 ? 2 : 1) || document.querySelector("img, iframe, a, [onerror], [onload]")) {
     faults.push("foreign markup");
   }
   document.querySelectorAll("svg.network, .plot svg").forEach(inspectPicture);
   for (const part of [document.documentElement, ...document.querySelectorAll(".wide, pre")]) {
     if (part.scrollWidth > part.clientWidth) faults.push(`cut off: ${part.textContent?.slice(0, 30)}`);
   }
+  sortable.forEach(trySortingAndSearching);
   document.documentElement.dataset.faults = faults.join("; ").replace(/\s+/g, " ") || "none";
 }
 

@@ -54,9 +54,21 @@ check names-sla sla "$names" --trials 1e4
 check names-sweep sweep "$names" --out "$work/sweep" "${quick[@]}"
 check ring run scenarios/wdm-ring/basic.toml "${quick[@]}"
 check tree run scenarios/pon-tree/basic.toml --set template.stages=9 --set template.split=32 "${quick[@]}"
+choices=scenarios/spreadsheet/choices.toml
+check sites run scenarios/operator/hundred-sites.toml "${quick[@]}"
+check compare compare "$choices" --with second-exit
+check optimise optimise "$choices" --spend 200
+check uncertainty uncertainty "$choices"
+check heat-map sweep scenarios/mesh/basic.toml --set 'sweep."parameters.u_node"=[1e-7, 1e-6, 1e-5]' --out "$work/heat" "${quick[@]}"
 if [ -n "${FIBERCUT_TOPOLOGIES:-}" ]; then
     check Geant2012 run "$FIBERCUT_TOPOLOGIES/zoo/gml/Geant2012.gml" --from NL --to GR "${quick[@]}"
     check Kdl run "$FIBERCUT_TOPOLOGIES/zoo/gml/Kdl.gml" --no-exact "${quick[@]}"
+fi
+
+# Under the page's own policy, its one script still has to run.
+if ! timeout 40 "$browser" "${flags[@]}" --dump-dom "file://$work/sites.html" 2>/dev/null | grep '<th[^>]*><button>' >/dev/null; then
+    echo "the page's policy stops its own script"
+    failed=1
 fi
 
 # The inspection has to be able to fail: spoil a page in each way, and see that it says so.

@@ -89,7 +89,7 @@ fn against_plain() {
         });
     }
     if let Some(peak) = peak_megabytes() {
-        println!("\nPeak memory so far: {peak:.0} MB");
+        println!("\nPeak memory: {peak:.0} MB");
     }
 }
 

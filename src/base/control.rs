@@ -1,7 +1,7 @@
 //! Watching and stopping a computation from outside.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
@@ -48,6 +48,7 @@ pub struct Control {
 struct WorkDone {
     done: AtomicU64,
     expected: AtomicU64,
+    phase: Mutex<&'static str>,
 }
 
 impl Control {
@@ -72,6 +73,15 @@ impl Control {
     pub fn progress(&self) -> f64 {
         let expected = self.work.expected.load(Relaxed).max(1);
         (self.work.done.load(Relaxed) as f64 / expected as f64).min(1.0)
+    }
+
+    /// What the run is doing now, in a few words. It is empty before it has begun.
+    pub fn phase(&self) -> &'static str {
+        *self.work.phase.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn enter(&self, phase: &'static str) {
+        *self.work.phase.lock().unwrap_or_else(PoisonError::into_inner) = phase;
     }
 
     /// The flag that a signal handler sets.

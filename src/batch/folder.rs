@@ -32,6 +32,44 @@ impl SweepFolder {
         self.0.join("plot.svg")
     }
 
+    pub fn heat_map(&self) -> PathBuf {
+        self.0.join("heat-map.svg")
+    }
+
+    /// Moves what an earlier sweep left into a new subfolder, whose path it returns. Other files stay.
+    pub fn set_aside(&self, tell: &dyn Fn(&str)) -> Result<Option<PathBuf>> {
+        let mut files = self.shard_like_files()?;
+        files.retain(|path| path.extension().is_some_and(|ending| ending == "jsonl"));
+        if files.is_empty() && !self.0.join(MANIFEST).exists() {
+            return Ok(None);
+        }
+        let names = std::fs::read_dir(self.0.join(".locks"))
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.file_name());
+        let _locks: Vec<_> = names
+            .map(|name| self.lock(&name.to_string_lossy(), "working", tell))
+            .collect::<Result<_>>()?;
+        files.extend([
+            self.journal(None),
+            self.results(),
+            self.partial_results(),
+            self.plot(),
+            self.heat_map(),
+            self.0.join(MANIFEST),
+        ]);
+        let name = (1..)
+            .map(|number| format!("earlier-{number}"))
+            .find(|name| !self.0.join(name).exists());
+        let earlier = self.subfolder(name.unwrap_or_default())?;
+        for file in files.iter().filter(|file| file.exists()) {
+            std::fs::rename(file, earlier.join(file.file_name().unwrap_or_default()))
+                .map_err(|error| Error::cannot_write(&earlier, &error))?;
+        }
+        Ok(Some(earlier))
+    }
+
     pub(super) fn shard(&self, shard: Shard) -> PathBuf {
         self.0.join(format!("shard-{}-of-{}.jsonl", shard.index, shard.count))
     }
@@ -88,7 +126,7 @@ impl SweepFolder {
         let differences = new.identity.differences(&stored.identity);
         Err(Error::input(
             format!("{} holds another study:{differences}", self.0.display()),
-            "undo the change, or give another folder with --out",
+            "undo the change, or give another folder with --out; or start this one again with --fresh",
         ))
     }
 

@@ -143,7 +143,13 @@ impl Manifest {
     pub fn sweep_arguments(&self, folder: &Path) -> String {
         let ScenarioSource { file, set, from, to } = &self.source;
         let mut words = vec![file.clone()];
-        words.extend(set.iter().map(|(key, value)| format!("--set={key}={value}")));
+        words.extend(set.iter().map(|(key, value)| {
+            if key == Scenario::BUYING {
+                format!("--with={value}")
+            } else {
+                format!("--set={key}={value}")
+            }
+        }));
         words.extend(from.iter().map(|node| format!("--from={node}")));
         words.extend(to.iter().map(|node| format!("--to={node}")));
         words.extend(self.goal.arguments().chain(self.settings.arguments()));

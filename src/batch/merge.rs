@@ -14,18 +14,17 @@ use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::files::write_atomically;
 use crate::base::words::counted;
-use crate::report::{plot::Plot, sweep::plots};
+use crate::report::sweep::Overview;
 use crate::results::SweepSummary;
 use crate::summary::SummaryBuilder;
 
 /// What a merge has to show.
 pub(crate) struct Merged {
     pub summary: SweepSummary,
-    /// The first is `plot.svg`.
-    pub plots: Vec<Plot>,
+    pub overview: Overview,
 }
 
-/// Writes `results.csv` and the plot. It gives `None` if it was halted first.
+/// Writes `results.csv` and the plots. It gives `None` if it was halted first.
 pub(crate) fn merge(
     folder: &SweepFolder,
     manifest: &Manifest,
@@ -44,6 +43,7 @@ pub(crate) fn merge(
     // A missing point is refused before the old results are replaced.
     let missing = (0..manifest.points).find(|&point| !saved.is_finished(point));
     missing.map(|point| saved.point(point)).transpose()?;
+    control.enter("merging");
     let keys = manifest.axes.iter().map(|axis| axis.key.clone());
     let mut builder = SummaryBuilder::new(keys, manifest.points);
     let gather = |at: &_, results: &_| builder.add(at, results);
@@ -57,16 +57,19 @@ pub(crate) fn merge(
     let first = fetch(0)?;
     let (mut summary, dimensions) = builder.finish(&first);
     let is_logarithmic = |key: &str| manifest.axes.iter().any(|it| it.key == key && it.logarithmic);
-    let plots = plots(&dimensions, is_logarithmic, manifest.points, &first, &mut fetch)?;
+    let overview = Overview::new(&dimensions, is_logarithmic, manifest.points, &first, &mut fetch)?;
     summary.warnings.splice(..0, warnings);
     summary.notes.extend((saved.doubtful > 0).then(|| format!(
         "{} are as an earlier release left them, which could misread a file or give too narrow an interval with a ~; a new --out folder runs them again",
         counted(saved.doubtful, "point")
     )));
-    if let Some(plot) = plots.first() {
+    if let Some(plot) = overview.plots.first() {
         write_atomically(&folder.plot(), plot.svg().as_bytes())?;
     }
-    Ok(Some(Merged { summary, plots }))
+    if let Some(heat_map) = &overview.heat_map {
+        write_atomically(&folder.heat_map(), heat_map.svg().as_bytes())?;
+    }
+    Ok(Some(Merged { summary, overview }))
 }
 
 /// Runs the points of which the shards have only blocks or outdated results, and says whether it

@@ -114,6 +114,7 @@ impl PointRunner<'_> {
             failure.get_or_init(|| error);
             control.cancel();
         };
+        control.enter("running the points");
         control.expect_more(pieces.len() as u64 * STEPS);
         // Each thread takes the next point from a counter. If points were rayon jobs, a thread that
         // waits within one could steal a longer one, and leave the first unsaved until that ends.

@@ -1,16 +1,20 @@
 //! The options that several commands share.
 
+use std::convert::Infallible;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, ValueHint};
 
+use super::progress::with_progress;
 use super::signals::{cancel_on_signals, time_left};
 use super::values;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
-use crate::facade::PreparedStudy;
+use crate::base::text::composed;
+use crate::facade::{PreparedStudy, RowFilter};
+use crate::report::view::View;
 use crate::results::Share;
 use crate::sample::Method;
 use crate::scenario::Scenario;
@@ -29,10 +33,10 @@ pub(super) struct InputOptions {
     /// Buy this option; can be repeated
     #[arg(long, value_name = "OPTION")]
     pub with: Vec<String>,
-    /// On a bare topology: study the one service from this node
+    /// Give each site's figure from this node, or with --to study that one pair
     #[arg(long, value_name = "NODE")]
     pub from: Option<String>,
-    /// ... to this node
+    /// With --from: the other end
     #[arg(long, value_name = "NODE")]
     pub to: Option<String>,
 }
@@ -54,14 +58,51 @@ impl InputOptions {
 
     /// Loads it and builds its model. From then on, Ctrl-C cancels the study.
     pub fn prepare(&self, options: &Options) -> Result<PreparedStudy> {
-        prepare(&self.load()?, options)
+        Ok(self.prepare_from(options)?.1)
+    }
+
+    /// The same, with the scenario.
+    pub fn prepare_from(&self, options: &Options) -> Result<(Scenario, PreparedStudy)> {
+        let control = Control::new().with_time_limit(time_left(options.time_limit));
+        let read = || {
+            self.load().and_then(|scenario| {
+                Ok((PreparedStudy::new(&scenario, options, &control)?, scenario))
+            })
+        };
+        let (study, scenario) = with_progress(&control, None, read)?;
+        cancel_on_signals(&control).map(|()| (scenario, study))
     }
 }
 
-pub(super) fn prepare(scenario: &Scenario, options: &Options) -> Result<PreparedStudy> {
-    let control = Control::new().with_time_limit(time_left(options.time_limit));
-    let study = PreparedStudy::new(scenario, options, &control)?;
-    cancel_on_signals(&control).map(|()| study)
+/// What the table and the page show.
+#[derive(Args, Clone)]
+pub(super) struct ViewOptions {
+    /// Show only this service or class, or `network`; can be repeated. JSON and CSV keep all rows
+    #[arg(long, value_name = "ID", value_parser = |id: &str| Ok::<_, Infallible>(composed(id.into())))]
+    subject: Vec<String>,
+    #[command(flatten)]
+    top: TopOption,
+}
+
+impl ViewOptions {
+    /// Fails if a subject has no row.
+    pub fn of<'a>(&'a self, study: &'a PreparedStudy) -> Result<View<'a>> {
+        for subject in self
+            .subject
+            .iter()
+            .filter(|&it| study.case.figures.iter().all(|figure| figure.subject != *it))
+        {
+            RowFilter { measure: None, subject: Some(subject.clone()) }.rows(&study.case)?;
+        }
+        Ok(View::new(&study.case.model.network, self.top.top as usize, &self.subject))
+    }
+}
+
+#[derive(Args, Clone)]
+pub(super) struct FormulasOption {
+    /// Also show the usual approximations: sums over cut sets, and independent failures
+    #[arg(long)]
+    pub formulas: bool,
 }
 
 #[derive(Args, Clone)]

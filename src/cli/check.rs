@@ -1,7 +1,7 @@
 //! `fibercut check`.
 
 use super::arguments::{Format, InputOptions, OutputOptions};
-use super::output::{Ending, print, tell, tell_notes, warn};
+use super::output::{Ending, print, tell, tell_notes, warn, width};
 use crate::base::error::Result;
 use crate::{facade, report};
 
@@ -23,13 +23,13 @@ pub(super) fn execute(arguments: CheckArguments) -> Result<Ending> {
     let notes: Vec<_> = summary.notes.iter().map(|note| note.summary.clone()).collect();
     tell_notes(&notes, arguments.output.format);
     print(&match arguments.output.format {
-        Format::Table => report::check::table(&summary),
+        Format::Table => report::check::table(&summary, width()),
         Format::Json => report::json(&summary),
         Format::Csv => report::check::csv(&summary.elements),
     })?;
     for warning in &summary.warnings {
         warn(&warning.summary);
-        tell(&report::check::items(warning));
+        tell(&report::check::items(warning, width()));
     }
     Ok(Ending::Done)
 }

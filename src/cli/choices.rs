@@ -6,16 +6,16 @@ use clap::ValueHint;
 
 use super::arguments::{
     Format, InputOptions, MethodOption, OutputOptions, ReportOptions, SamplingOptions, TopOption,
-    prepare,
 };
-use super::output::{Ending, print, tell_notes, warn};
+use super::html;
+use super::output::{Ending, print, tell_notes, warn, width};
 use super::progress::with_progress;
 use super::signals::on_signals_or_after;
-use super::{html, values};
+use super::values::{self, Target};
 use crate::base::control::Control;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::facade::{self, OptimiseQuery, RowFilter, UncertaintyQuery};
-use crate::model::Network;
+use crate::model::{Measure, Network};
 use crate::report::{self, choices::Reported};
 use crate::study::Options;
 
@@ -53,20 +53,34 @@ impl SharedOptions {
         networks: &[&Network],
         control: &Control,
     ) -> Result<Ending> {
-        let (answer, options) = (|| found.answer(self.top.top as usize), self.sampling.options());
-        tell_notes(answer().notes, self.output.format);
+        let ([notes, warnings], options) = (found.remarks(), self.sampling.options());
+        tell_notes(notes, self.output.format);
         print(&match self.output.format {
-            Format::Table => answer().text(),
+            Format::Table => found.answer(self.top.top as usize).text(width()),
             Format::Json => report::json(found),
             Format::Csv => found.csv(),
         })?;
-        answer().warnings.iter().for_each(|warning| warn(warning));
+        warnings.iter().for_each(|warning| warn(warning));
         let provenance = html::provenance(Some(options.seed), &options, control);
         html::write(&self.report, || {
-            report::html::answer(&answer(), networks, options.seed, &provenance)
+            report::html::answer(found, networks, options.seed, &provenance)
         })?;
         Ok(Ending::of(control))
     }
+}
+
+/// An availability picks the rows of unavailability.
+fn aim(target: Option<Target>, rows: &mut RowFilter) -> Result<Option<f64>> {
+    let own = Measure::UNAVAILABILITY.to_string();
+    if target.is_some_and(|it| it.is_availability)
+        && *rows.measure.get_or_insert(own.clone()) != own
+    {
+        return Err(Error::input(
+            "only a service has an availability",
+            "give --target as a plain number, or pick a service with --subject",
+        ));
+    }
+    Ok(target.map(|it| it.value))
 }
 
 /// Set designs against a first one: which is better, for whom, and by how much
@@ -116,7 +130,7 @@ pub(super) fn compare(
 #[command(after_help = "\
 Examples:
   fibercut optimise today.toml --spend 300 --report choice.html
-  fibercut optimise today.toml --subject port --target 1e-5",
+  fibercut optimise today.toml --subject port --target 99.999%",
     mut_arg("trials", |it| it.hide(true)))]
 pub(super) struct OptimiseArguments {
     #[command(flatten)]
@@ -124,9 +138,10 @@ pub(super) struct OptimiseArguments {
     /// The most to spend [default: no limit]
     #[arg(long, value_name = "AMOUNT", value_parser = values::amount, allow_negative_numbers = true)]
     spend: Option<f64>,
-    /// Bring the row to this value or less, as cheaply as can be
-    #[arg(long, value_name = "VALUE", value_parser = values::amount, allow_negative_numbers = true)]
-    target: Option<f64>,
+    /// Reach this as cheaply as can be: a value of the row such as 1e-5, an availability such as
+    /// 99.999%, or the downtime in a year such as 5min (for lost_customers, of all together)
+    #[arg(long, value_name = "VALUE", value_parser = values::target, allow_negative_numbers = true)]
+    target: Option<Target>,
     #[command(flatten)]
     shared: SharedOptions,
 }
@@ -134,9 +149,10 @@ pub(super) struct OptimiseArguments {
 pub(super) fn optimise(
     OptimiseArguments { input, spend, target, shared }: OptimiseArguments,
 ) -> Result<Ending> {
-    let (row, options) = shared.start()?;
-    let (scenario, query) = (input.load()?, OptimiseQuery { row, spend, target });
-    let study = prepare(&scenario, &options)?;
+    let (mut row, options) = shared.start()?;
+    let target = aim(target, &mut row)?;
+    let ((scenario, study), query) =
+        (input.prepare_from(&options)?, OptimiseQuery { row, spend, target });
     let (found, best) =
         with_progress(&study.control, options.time_limit, || study.optimise(&scenario, &query))?;
     shared.show(&found, &[&study.case.model.network, &best.model.network], &study.control)
@@ -155,9 +171,10 @@ Examples:
 pub(super) struct UncertaintyArguments {
     #[command(flatten)]
     input: InputOptions,
-    /// Give the probability of staying within this unavailability, or this value of the chosen rows
-    #[arg(long, value_name = "VALUE", value_parser = values::amount, allow_negative_numbers = true)]
-    target: Option<f64>,
+    /// Give the probability of meeting this: an unavailability such as 1e-5, an availability such as
+    /// 99.999%, or the downtime in a year such as 5min; with --measure, a value of those rows
+    #[arg(long, value_name = "VALUE", value_parser = values::target, allow_negative_numbers = true)]
+    target: Option<Target>,
     #[command(flatten)]
     shared: SharedOptions,
 }
@@ -165,9 +182,10 @@ pub(super) struct UncertaintyArguments {
 pub(super) fn uncertainty(
     UncertaintyArguments { input, target, shared }: UncertaintyArguments,
 ) -> Result<Ending> {
-    let (rows, options) = shared.start()?;
-    let (scenario, query) = (input.load()?, UncertaintyQuery { rows, target });
-    let study = prepare(&scenario, &options)?;
+    let (mut rows, options) = shared.start()?;
+    let target = aim(target, &mut rows)?;
+    let ((scenario, study), query) =
+        (input.prepare_from(&options)?, UncertaintyQuery { rows, target });
     let found =
         with_progress(&study.control, options.time_limit, || study.uncertainty(&scenario, &query))?;
     shared.show(&found, &[&study.case.model.network], &study.control)

@@ -4,9 +4,11 @@ use std::path::PathBuf;
 
 use clap::ValueHint;
 
-use super::arguments::{Format, OutputOptions, ReportOptions, ThreadOptions, TimeLimitOption};
+use super::arguments::{
+    Format, FormulasOption, OutputOptions, ReportOptions, ThreadOptions, TimeLimitOption,
+};
 use super::html;
-use super::output::{Ending, print, tell, tell_notes, warn};
+use super::output::{Ending, print, tell, tell_notes, warn, width};
 use super::progress::with_progress;
 use super::signals::on_signals;
 use super::watchdog::{unfinished, with_watchdog};
@@ -37,6 +39,8 @@ pub(super) struct MergeArguments {
     #[command(flatten)]
     threads: ThreadOptions,
     #[command(flatten)]
+    formulas: FormulasOption,
+    #[command(flatten)]
     output: OutputOptions,
     #[command(flatten)]
     report: ReportOptions,
@@ -51,7 +55,13 @@ pub(super) fn execute(arguments: MergeArguments) -> Result<Ending> {
     let signals = batch_signals()?.with_time_limit(arguments.limit.time_limit);
     let stopped = || unfinished(&signals, "the merge is not finished", CARRIES_ON);
     let merge = |control: &Control| {
-        merge_and_show(&folder, &manifest, &arguments.output, &arguments.report, control)
+        merge_and_show(
+            &folder,
+            &manifest,
+            (&arguments.output, &arguments.formulas),
+            &arguments.report,
+            control,
+        )
     };
     if with_watchdog(&signals, &stopped, merge)? { Ok(Ending::of(&signals)) } else { stopped() }
 }
@@ -72,21 +82,31 @@ pub(super) fn start_threads(given: &ThreadOptions) -> Result<()> {
 pub(super) fn merge_and_show(
     folder: &SweepFolder,
     manifest: &Manifest,
-    output: &OutputOptions,
+    (output, formulas): (&OutputOptions, &FormulasOption),
     page: &ReportOptions,
     control: &Control,
 ) -> Result<bool> {
     let monitor = Monitor { control, tell: &tell };
     let merged = with_progress(monitor.control, None, || batch::merge(folder, manifest, monitor))?;
-    let Some(Merged { summary, plots }) = merged else { return Ok(false) };
+    let Some(Merged { summary, overview }) = merged else { return Ok(false) };
     tell_notes(&summary.notes, output.format);
     print(&match output.format {
-        Format::Table => report::sweep::table(&summary),
+        Format::Table => {
+            report::sweep::answer(&summary, &overview, formulas.formulas).text(width())
+        }
         Format::Json => report::json(&summary),
         Format::Csv => report::sweep::csv(&summary),
     })?;
     summary.warnings.iter().for_each(|warning| warn(warning));
-    tell(&format!("wrote {} and {}", folder.results().display(), folder.plot().display()));
+    let heat_map = overview
+        .heat_map
+        .as_ref()
+        .map_or(String::new(), |_| format!(", {}", folder.heat_map().display()));
+    tell(&format!(
+        "wrote {}{heat_map} and {}",
+        folder.results().display(),
+        folder.plot().display()
+    ));
     html::write(page, || {
         let command = format!("fibercut {}", manifest.sweep_arguments(&folder.0));
         let first = manifest.source.load().and_then(|scenario| {
@@ -96,7 +116,12 @@ pub(super) fn merge_and_show(
         let first = first.as_ref().map(|(values, case)| {
             (&values[..], supplement(&case.model, None, &manifest.options(), control))
         });
-        report::html::sweep(&summary, &plots, first, &Provenance { command, timed: false })
+        report::html::sweep(
+            &summary,
+            (&overview, formulas.formulas),
+            first,
+            &Provenance { command, timed: false },
+        )
     })?;
     Ok(true)
 }

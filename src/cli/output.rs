@@ -2,11 +2,20 @@
 
 use std::io::{ErrorKind, Write};
 
+use terminal_size::{Height, Width, terminal_size_of};
+
 use super::arguments::Format;
 use crate::base::control::Control;
 use crate::base::error::{self, Error, Result};
-use crate::report::{self, table::printable};
+use crate::report::{
+    self,
+    table::{paragraph, printable},
+    view::View,
+};
 use crate::results::Results;
+
+const USUAL_WIDTH: usize = 80;
+const NARROWEST: usize = 40;
 
 /// How a command ended, if not with an error.
 pub(super) enum Ending {
@@ -50,8 +59,25 @@ pub(super) fn tell(text: &str) {
     text.lines().for_each(|line| drop(writeln!(out, "{}", printable(line))));
 }
 
+/// `COLUMNS`, or else the terminal's width, if there is either.
+fn known_width(size: Option<(Width, Height)>) -> Option<usize> {
+    let given = std::env::var("COLUMNS").ok().and_then(|it| it.parse().ok()).filter(|&it| it > 0);
+    given.or(size.map(|(Width(width), _)| width.into())).map(|width: usize| width.max(NARROWEST))
+}
+
+/// That of standard output.
+pub(super) fn width() -> usize {
+    known_width(terminal_size_of(std::io::stdout())).unwrap_or(USUAL_WIDTH)
+}
+
+/// In a log, it stays on one line.
 pub(super) fn warn(warning: &str) {
-    tell(&format!("warning: {warning}"));
+    match known_width(terminal_size_of(std::io::stderr())) {
+        Some(width) => {
+            warning.lines().for_each(|line| tell(&paragraph(line, ["warning: ", "  "], width)))
+        }
+        None => tell(&format!("warning: {warning}")),
+    }
 }
 
 /// A table has its notes in it. With the other formats they go to standard error.
@@ -61,10 +87,10 @@ pub(super) fn tell_notes(notes: &[String], format: Format) {
     }
 }
 
-pub(super) fn print_results(results: &Results, format: Format) -> Result<()> {
+pub(super) fn print_results(results: &Results, view: &View, format: Format) -> Result<()> {
     tell_notes(&results.notes, format);
     print(&match format {
-        Format::Table => report::results::table(results),
+        Format::Table => report::results::answer(results, view).text(width()),
         Format::Json => report::json(results),
         Format::Csv => report::csv::rows(&results.rows),
     })?;

@@ -1,6 +1,8 @@
 //! `fibercut run`.
 
-use super::arguments::{InputOptions, OutputOptions, ReportOptions, RunOptions};
+use super::arguments::{
+    FormulasOption, InputOptions, OutputOptions, ReportOptions, RunOptions, ViewOptions,
+};
 use super::html;
 use super::output::{Ending, print_results};
 use super::progress::with_progress;
@@ -22,6 +24,10 @@ pub(super) struct RunArguments {
     #[command(flatten)]
     run: RunOptions,
     #[command(flatten)]
+    view: ViewOptions,
+    #[command(flatten)]
+    formulas: FormulasOption,
+    #[command(flatten)]
     output: OutputOptions,
     #[command(flatten)]
     report: ReportOptions,
@@ -31,10 +37,12 @@ pub(super) fn execute(arguments: RunArguments) -> Result<Ending> {
     html::check(&arguments.report)?;
     arguments.run.sampling.threads.start()?;
     let study = arguments.input.prepare(&arguments.run.options())?;
+    let mut view = arguments.view.of(&study)?;
+    view.all_formulas = arguments.formulas.formulas;
     let results = with_progress(&study.control, study.options.time_limit, || study.run());
-    print_results(&results, arguments.output.format)?;
+    print_results(&results, &view, arguments.output.format)?;
     html::write_study(&arguments.report, &study, None, |supplement, provenance| {
-        report::html::run(&results, supplement, provenance)
+        report::html::run(&results, &view, supplement, provenance)
     })?;
     Ok(Ending::of(&study.control))
 }

@@ -2,8 +2,10 @@
 
 use clap::ValueEnum;
 
-use super::arguments::{Format, InputOptions, OutputOptions, ReportOptions, SamplingOptions};
-use super::output::{Ending, print, tell_notes, warn};
+use super::arguments::{
+    Format, InputOptions, OutputOptions, ReportOptions, SamplingOptions, ViewOptions,
+};
+use super::output::{Ending, print, tell_notes, warn, width};
 use super::progress::with_progress;
 use super::{html, values};
 use crate::base::error::{Error, Result};
@@ -26,14 +28,21 @@ pub(super) struct SlaArguments {
     /// The period over which downtime is added up, such as 30d, 3mo or 1y
     #[arg(long, value_name = "TIME", value_parser = period, default_value = "30d")]
     period: f64,
-    /// The downtime allowed in a period: a time such as 1min, or an availability such as 99.99%
-    #[arg(long, value_name = "TIME", value_parser = allowance, default_value = "0")]
+    /// The downtime allowed in a period: a time such as 1min, or an availability such as 99.99%. A
+    /// service's own `target_availability` takes its place
+    #[arg(long, value_name = "TIME", value_parser = allowance, alias = "target", default_value = "0")]
     allowance: Allowance,
+    /// Count downtime only in these hours, such as "Mon-Fri 08:00-18:00"; can be repeated
+    #[arg(long, value_name = "WHEN")]
+    service_hours: Vec<String>,
+    /// Leave out a weekly maintenance window, such as "Sun 02:00-06:00"; can be repeated
+    #[arg(long, value_name = "WHEN")]
+    exclude: Vec<String>,
     /// Paid for each service and period with a breach
     #[arg(long, value_name = "AMOUNT", value_parser = amount)]
     penalty_per_breach: Option<f64>,
-    /// Paid for each hour that a service is down beyond the allowance [default: 1, unless there is
-    /// a penalty per breach]
+    /// Paid for each hour that a service is down beyond the allowance [in JSON and CSV by default 1,
+    /// unless there is a penalty per breach]
     #[arg(long, value_name = "AMOUNT", value_parser = amount)]
     penalty_per_hour: Option<f64>,
     /// The distribution of repair times about each element's mean
@@ -47,6 +56,8 @@ pub(super) struct SlaArguments {
     crews: Option<u32>,
     #[command(flatten)]
     sampling: SamplingOptions,
+    #[command(flatten)]
+    view: ViewOptions,
     #[command(flatten)]
     output: OutputOptions,
     #[command(flatten)]
@@ -74,7 +85,9 @@ fn allowance(text: &str) -> Result<Allowance, String> {
         Some(percent) => {
             sla::downtime_share(percent).map(|_| Allowance::AvailabilityPercent(percent))
         }
-        None => Ok(Allowance::Hours(values::hours(text)?.get())),
+        None => Ok(Allowance::Hours(
+            values::hours(text).map_err(|cure| cure + ", or an availability such as 99.9%")?.get(),
+        )),
     }
 }
 
@@ -113,6 +126,8 @@ impl SlaArguments {
             penalty_per_hour,
             repair,
             crews,
+            service_hours: self.service_hours.clone(),
+            excluded: self.exclude.clone(),
         })
     }
 }
@@ -122,17 +137,19 @@ pub(super) fn execute(arguments: SlaArguments) -> Result<Ending> {
     arguments.sampling.threads.start()?;
     let (terms, format) = (arguments.terms()?, arguments.output.format);
     let study = arguments.input.prepare(&arguments.sampling.options())?;
+    let mut view = arguments.view.of(&study)?;
+    view.has_penalty = terms.penalty_per_breach.or(terms.penalty_per_hour).is_some();
     let sla = with_progress(&study.control, study.options.time_limit, || study.sla(&terms))
         .map_err(|error| error.within(arguments.input.file.display()))?;
     tell_notes(&sla.results.notes, format);
     print(&match format {
-        Format::Table => report::sla::table(&sla),
+        Format::Table => report::sla::answer(&sla, &view).text(width()),
         Format::Json => report::json(&sla),
         Format::Csv => report::sla::csv(&sla),
     })?;
     sla.results.warnings.iter().for_each(|warning| warn(warning));
     html::write_study(&arguments.report, &study, None, |supplement, provenance| {
-        report::html::sla(&sla, supplement, provenance)
+        report::html::sla(&sla, &view, supplement, provenance)
     })?;
     Ok(Ending::of(&study.control))
 }

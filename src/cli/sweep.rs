@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
 
-use super::arguments::{InputOptions, OutputOptions, ReportOptions, RunOptions};
+use super::arguments::{FormulasOption, InputOptions, OutputOptions, ReportOptions, RunOptions};
 use super::html;
 use super::merge::{CARRIES_ON, batch_signals, merge_and_show, start_threads};
 use super::output::{Ending, print, tell};
@@ -35,6 +35,9 @@ pub(super) struct SweepArguments {
     /// The folder for the results and the checkpoints
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     out: PathBuf,
+    /// Start the folder afresh: what an earlier sweep left is moved to DIR/earlier-N
+    #[arg(long, conflicts_with_all = ["shard", "print_script"])]
+    fresh: bool,
     /// Do only part I of N, counting from 0; `fibercut merge DIR` joins the parts
     #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with_all = ["slurm", "report"])]
     shard: Option<Shard>,
@@ -50,6 +53,8 @@ pub(super) struct SweepArguments {
     print_script: bool,
     #[command(flatten)]
     run: RunOptions,
+    #[command(flatten)]
+    formulas: FormulasOption,
     #[command(flatten)]
     output: OutputOptions,
     #[command(flatten)]
@@ -115,6 +120,11 @@ pub(super) fn execute(arguments: SweepArguments) -> Result<Ending> {
         || unfinished(&signals, "the points were not all checked yet", "run it again, for longer");
     let study = with_watchdog(&signals, &stopped, |control| {
         let mut study = BatchSweep::load(&source, &options)?;
+        if let Some(earlier) =
+            arguments.fresh.then(|| folder.set_aside(&tell)).transpose()?.flatten()
+        {
+            tell(&format!("the earlier sweep is now in {}", earlier.display()));
+        }
         study.check_against(&folder, shards, control).map(|()| study)
     })?;
     if signals.halted().is_some() {
@@ -177,13 +187,15 @@ impl SweepCommand<'_> {
     }
 
     fn merge(&self) -> Result<Ending> {
-        let (SweepArguments { output, report, .. }, manifest) =
+        let (SweepArguments { output, formulas, report, .. }, manifest) =
             (self.arguments, &self.study.manifest);
         let stopped = || match self.study.manifest.splits_points() {
             true => self.stopped_with_partial_results(),
             false => self.stopped(ONLY_MERGE_LEFT),
         };
-        let merge = |control: &_| merge_and_show(&self.folder, manifest, output, report, control);
+        let merge = |control: &_| {
+            merge_and_show(&self.folder, manifest, (output, formulas), report, control)
+        };
         if with_watchdog(&self.signals, &stopped, merge)? {
             Ok(Ending::of(&self.signals))
         } else {

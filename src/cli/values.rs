@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::base::units::{HOURS_PER_YEAR, Hours};
+use crate::facade::sla::downtime_share;
 use crate::results::Share;
 use crate::sample::{MOST_TRIALS, Method};
 use crate::stats::Confidence;
@@ -32,6 +33,25 @@ pub(super) fn amount(text: &str) -> ParsedValue<f64> {
         .ok()
         .filter(|&value: &f64| value >= 0.0 && value.is_finite())
         .ok_or("give a plain number, 0 or more".into())
+}
+
+/// What a row has to stay within, and whether that was given as an availability.
+#[derive(Clone, Copy)]
+pub(super) struct Target {
+    pub value: f64,
+    pub is_availability: bool,
+}
+
+/// "1e-5", "99.999%", or "5min" a year.
+pub(super) fn target(text: &str) -> ParsedValue<Target> {
+    let value = match text.strip_suffix('%') {
+        Some(percent) => {
+            percent.trim().parse().ok().and_then(|percent| downtime_share(percent).ok())
+        }
+        None => amount(text).ok().or_else(|| Some(hours(text).ok()?.get() / HOURS_PER_YEAR)),
+    };
+    let cure = "give the row's value such as 1e-5, an availability such as 99.999%, or the downtime in a year such as 5min";
+    value.map(|value| Target { value, is_availability: text.ends_with('%') }).ok_or(cure.into())
 }
 
 /// "1%" or "0.01". A bare number of 1 or more is most likely a percentage, so it is refused.

@@ -29,7 +29,7 @@ impl RowFilter {
     }
 
     /// Fails if there is none.
-    fn rows<'a>(&self, case: &'a Case) -> Result<Vec<&'a RowDefinition>> {
+    pub(crate) fn rows<'a>(&self, case: &'a Case) -> Result<Vec<&'a RowDefinition>> {
         let all = &case.model.rows;
         let rows: Vec<_> =
             all.iter().filter(|row| self.takes(&row.measure, &row.subject)).collect();
@@ -131,6 +131,7 @@ pub fn compare_with(
         differences: Vec::new(),
         notes: Vec::new(),
         warnings: Vec::new(),
+        caveats: base.caveats.only_assumed(),
     };
     for (number, case) in cases.iter().enumerate() {
         let is_taken = found.designs.iter().any(|design| design.scenario == case.name);
@@ -169,9 +170,13 @@ pub fn compare_with(
             });
             let alone =
                 Some(some_of(alone.map(|row| &row.subject), 5)).filter(|names| !names.is_empty());
-            found.warnings.extend(alone.map(|names| {
-                format!("{scenario} {has} {names}, so the network's rows count other services")
-            }));
+            let caveat = alone.map(|names| {
+                format!(
+                    "`{scenario}` {has} the services {names}, so its totals are for other customers"
+                )
+            });
+            found.caveats.before.extend(caveat.iter().map(|it| format!("{it}.")));
+            found.warnings.extend(caveat);
         }
     }
     Ok(found)
@@ -268,6 +273,11 @@ pub fn uncertainty_with(
     PreparedStudy::new(scenario, options, control)?.uncertainty(scenario, query)
 }
 
+fn doubt_target(measure: &Measure, target: Option<f64>) -> Option<String> {
+    let warning = "a plain target is an unavailability, and this one allows for being down most of the time: write an availability as 99.999%";
+    (*measure == Measure::UNAVAILABILITY && target > Some(0.5)).then(|| warning.into())
+}
+
 fn check_amount(name: &str, amount: Option<f64>) -> Result<()> {
     match amount.is_none_or(|amount| amount >= 0.0) {
         true => Ok(()),
@@ -288,11 +298,14 @@ impl PreparedStudy {
             ));
         }
         let goal = Goal { spend: query.spend.unwrap_or(f64::INFINITY), target: query.target };
-        Purchasable::new(scenario, &self.case, query.row.one(&self.case)?)?.optimise(
+        let row = query.row.one(&self.case)?;
+        let (mut found, best) = Purchasable::new(scenario, &self.case, row)?.optimise(
             goal,
             &self.options,
             &self.control,
-        )
+        )?;
+        found.warnings.extend(doubt_target(&row.measure, query.target));
+        Ok((found, best))
     }
 
     pub fn uncertainty(
@@ -314,6 +327,9 @@ impl PreparedStudy {
             .into_iter()
             .map(|row| (row, query.target.filter(|_| row.measure == aimed_at)))
             .collect();
-        study::uncertainty((scenario, &self.case), &rows, &self.options, &self.control)
+        let mut found =
+            study::uncertainty((scenario, &self.case), &rows, &self.options, &self.control)?;
+        found.warnings.extend(doubt_target(&aimed_at, query.target));
+        Ok(found)
     }
 }

@@ -3,7 +3,8 @@
 use super::PreparedStudy;
 use crate::base::control::Control;
 use crate::base::error::{Error, Note, Result};
-use crate::results::Explanation;
+use crate::model::ElementId;
+use crate::results::{ElementKind, Explanation};
 use crate::scenario::Scenario;
 use crate::study::{self, Options, Request};
 
@@ -18,6 +19,8 @@ pub struct ExplainQuery {
     pub failed: Vec<String>,
     /// How many cut sets to find for each service, as with `--top`: 1 to 100,000, by default 10.
     pub cut_sets: usize,
+    /// The one kind of element to rank, as with `--rank`. By default all are ranked together.
+    pub rank: Option<ElementKind>,
 }
 
 impl ExplainQuery {
@@ -26,7 +29,12 @@ impl ExplainQuery {
 
 impl Default for ExplainQuery {
     fn default() -> Self {
-        Self { subjects: Vec::new(), failed: Vec::new(), cut_sets: Request::default().cut_sets }
+        Self {
+            subjects: Vec::new(),
+            failed: Vec::new(),
+            cut_sets: Request::default().cut_sets,
+            rank: None,
+        }
     }
 }
 
@@ -88,7 +96,30 @@ impl PreparedStudy {
             budget: options.budget.unwrap_or(1.0),
         };
         let mut found = study::explain(&case.model, &case.extremes, &request, control)?;
+        if let Some(kind) = query.rank {
+            let is_ranked =
+                |id: ElementId| ElementKind::of(&case.model.network.elements[id].role) == kind;
+            found.importance.retain(|row| is_ranked(row.id));
+            found.failure_impact_factors.retain(|row| is_ranked(row.id));
+            found.warnings.extend(
+                found
+                    .importance
+                    .is_empty()
+                    .then(|| "no element of that kind can fail, so there is none to rank".into()),
+            );
+        }
         (found.scenario, found.caveats) = (case.name.clone(), case.caveats.clone());
+        found.caveats.before.extend(query.rank.map(|kind| {
+            format!(
+                "Only {} are ranked.",
+                match kind {
+                    ElementKind::Link => "spans",
+                    ElementKind::Node => "sites",
+                    ElementKind::Part => "pieces of equipment",
+                    ElementKind::Risk => "ducts and other shared risks",
+                }
+            )
+        }));
         Note::put_first(&case.notes, &mut found.notes, &mut found.warnings);
         Ok(found)
     }

@@ -7,6 +7,7 @@ use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::units::{Amount, HOURS_PER_YEAR, Hours};
 use crate::results::{Repair, SlaResults, Terms};
+use crate::sample::timeline::Week;
 use crate::scenario::Scenario;
 use crate::study::{Options, simulate};
 
@@ -27,6 +28,11 @@ pub struct SlaTerms {
     pub repair: Repair,
     /// The repairs that can go on at once, 1 or more. With `None`, no repair waits.
     pub crews: Option<u32>,
+    /// The parts of each week in which downtime counts, such as "Mon-Fri 08:00-18:00". By default
+    /// all do. A period starts on a Monday at 00:00.
+    pub service_hours: Vec<String>,
+    /// The parts in which it does not, such as a maintenance window.
+    pub excluded: Vec<String>,
 }
 
 /// The downtime that an agreement allows in one period.
@@ -48,6 +54,8 @@ impl Default for SlaTerms {
             penalty_per_hour: None,
             repair: Repair::Exponential,
             crews: None,
+            service_hours: Vec::new(),
+            excluded: Vec::new(),
         }
     }
 }
@@ -101,13 +109,21 @@ impl SlaTerms {
         let wrong =
             |name: &'static str| move |cure| Error::input(format!("{name} is out of range"), cure);
         let period = check_period(self.period_hours).map_err(wrong("the period"))?;
+        let week = Week::new(&self.service_hours, &self.excluded)?;
+        let counted = week.map_or(period.get(), |week| week.until(period.get()).0);
+        if counted == 0.0 {
+            return Err(Error::input(
+                "no hour of the period counts",
+                "widen the service hours or the period, which starts on a Monday at 00:00",
+            ));
+        }
         let allowance = match self.allowance {
             Allowance::Hours(hours) => {
                 Hours::new(hours).map_err(|it| it.within("the allowance"))?
             }
             Allowance::AvailabilityPercent(percent) => {
                 let share = downtime_share(percent).map_err(wrong("the allowance"))?;
-                Hours::of(share * period.get())
+                Hours::of(share * counted)
             }
         };
         if let Repair::Lognormal { sigma } = self.repair {
@@ -117,6 +133,7 @@ impl SlaTerms {
         Ok(Terms {
             period,
             allowance,
+            week,
             penalty_per_breach: check_penalty(self.penalty_per_breach.unwrap_or(0.0))
                 .map_err(wrong("the penalty per breach"))?,
             penalty_per_hour: check_penalty(self.penalty_per_hour.unwrap_or(usual_per_hour))

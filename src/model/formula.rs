@@ -68,3 +68,13 @@ pub(crate) struct Figure {
     pub subject: String,
     pub value: f64,
 }
+
+/// The approximations that every scenario gets, without anyone having given them.
+pub(crate) const CUT_SET_SUM: &str = "cut sets up to 2";
+pub(crate) const IMPACT_SUM: &str = "Dixit Eq. 8 and 9";
+pub(crate) const INDEPENDENT_FAILURES: &str = "independent failures";
+
+#[cfg(feature = "cli")]
+pub(crate) fn is_general_formula(name: &str) -> bool {
+    [CUT_SET_SUM, IMPACT_SUM, INDEPENDENT_FAILURES].contains(&name)
+}

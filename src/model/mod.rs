@@ -25,7 +25,12 @@ mod traffic;
 
 pub(crate) use compiled::{Model, RowDefinition};
 pub use formula::Measure;
-pub(crate) use formula::{Figure, Formula, LARGEST_PIECE, NETWORK, PUBLISHED};
+#[cfg(feature = "cli")]
+pub(crate) use formula::is_general_formula;
+pub(crate) use formula::{
+    CUT_SET_SUM, Figure, Formula, IMPACT_SUM, INDEPENDENT_FAILURES, LARGEST_PIECE, NETWORK,
+    PUBLISHED,
+};
 pub(crate) use gates::{EventId, Gate, GateBuilder, GateId, OriginId};
 pub(crate) use losses::{Loss, LossId, Output, OutputId, Scale, Term, merged_terms, ordered_pairs};
 pub(crate) use network::{

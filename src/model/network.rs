@@ -80,12 +80,22 @@ pub(crate) struct Link {
     pub capacity: Option<Gbps>,
     /// The way it runs, ends included; empty for the great circle between its ends.
     pub route: Box<[GeoPoint]>,
+    /// It only changes how the link is drawn.
+    pub is_microwave: bool,
 }
 
 impl Link {
     /// A two-way link of which nothing more is known.
     pub fn between(from: ElementId, to: ElementId) -> Self {
-        Self { from, to, one_way: false, length: None, capacity: None, route: Box::default() }
+        Self {
+            from,
+            to,
+            one_way: false,
+            length: None,
+            capacity: None,
+            route: Box::default(),
+            is_microwave: false,
+        }
     }
 }
 
@@ -152,6 +162,8 @@ pub(crate) struct Service {
     pub requires: Option<Box<Requirement>>,
     /// Whether it has an `unavailability` row of its own.
     pub listed: bool,
+    /// The availability that it is promised in each period of an SLA.
+    pub target: Option<Probability>,
     /// Only a `Connection::Route` has one.
     pub routing: Option<Box<Routing>>,
 }
@@ -166,6 +178,7 @@ impl Service {
             requires: None,
             listed: true,
             routing: None,
+            target: None,
         }
     }
 }

@@ -1,6 +1,8 @@
 //! What `check` found, as a table and as CSV.
 
-use super::table::{columns, printable};
+use super::answer::Answer;
+use super::listing::Listing;
+use super::table::paragraph;
 use super::{csv, traffic};
 use crate::base::words::{counted, grouped, number, rounded, some_of};
 use crate::results::{CheckResults, CheckedElement, Remark};
@@ -13,11 +15,22 @@ const ELEMENTS_SHOWN: usize = 8;
 const ELEMENT_COLUMNS: [&str; 8] =
     ["element", "id", "from", "to", "length_km", "unavailability", "mttr_hours", "members"];
 
-pub(crate) fn table(summary: &CheckResults) -> String {
+/// What was assumed comes before the lists.
+pub(crate) fn table(summary: &CheckResults, width: usize) -> String {
     let mut diversity = traffic::diversity(&summary.diversity, 2 * NAMES_SHOWN);
     diversity.remarks.iter_mut().for_each(|remark| *remark = "--format json has them all.".into());
-    let diversity = if diversity.rows.is_empty() { String::new() } else { diversity.text() };
-    overview(summary) + &some_elements(&summary.elements) + &diversity + &remarks(summary)
+    let head = Answer {
+        scenario: &summary.scenario,
+        findings: overview(summary),
+        listings: Vec::new(),
+        notes: Vec::new(),
+    };
+    let listings = [diversity, some_elements(&summary.elements)]
+        .into_iter()
+        .filter(|listing| !listing.rows.is_empty());
+    head.text(width)
+        + &remarks(summary, width)
+        + &listings.map(|listing| listing.text(width)).collect::<String>()
 }
 
 /// "4 nodes, 1 link", leaving out what there is none of.
@@ -26,7 +39,7 @@ fn counts_in_words(counts: &[(usize, &str)]) -> String {
     present.map(|&(count, noun)| counted(count, noun)).collect::<Vec<_>>().join(", ")
 }
 
-fn overview(summary: &CheckResults) -> String {
+fn overview(summary: &CheckResults) -> Vec<String> {
     let mut lines = vec![
         counts_in_words(&[
             (summary.nodes, "node"),
@@ -65,8 +78,7 @@ fn overview(summary: &CheckResults) -> String {
     }
     lines.extend(traffic::diversity_finding(&summary.diversity));
     lines.retain(|line| !line.is_empty());
-    let lines = lines.iter().map(|line| format!("  {}\n", printable(line)));
-    printable(&summary.scenario) + "\n" + &lines.collect::<String>()
+    lines
 }
 
 /// The cells of [`ELEMENT_COLUMNS`].
@@ -96,32 +108,37 @@ pub(crate) fn csv(elements: &[CheckedElement]) -> String {
     csv::lines(std::iter::once(ELEMENT_COLUMNS.map(String::from).to_vec()).chain(rows))
 }
 
-fn some_elements(elements: &[CheckedElement]) -> String {
+fn some_elements(elements: &[CheckedElement]) -> Listing {
     let short = |value: f64| if value.fract() == 0.0 { number(value) } else { rounded(value, 3) };
     let of_kind = |kind| elements.iter().filter(move |element| element.kind == kind);
     let shown = ["node", "link", "part", "risk"]
         .into_iter()
         .flat_map(|kind| of_kind(kind).take(ELEMENTS_SHOWN));
-    let rows: Vec<_> = shown.map(|element| cells(element, str::to_owned, short)).collect();
-    let rest = match elements.len() - rows.len() {
-        0 => String::new(),
-        hidden => format!("and {} more; --format csv has them all.\n", grouped(hidden as u64)),
-    };
-    format!("\n{}{rest}", columns(&ELEMENT_COLUMNS, rows))
+    let mut listing = Listing::new(
+        "Elements",
+        &ELEMENT_COLUMNS,
+        shown.map(|element| cells(element, str::to_owned, short)),
+        usize::MAX,
+    );
+    let hidden = (elements.len() - listing.rows.len()) as u64;
+    listing.remarks.extend(
+        (hidden > 0).then(|| format!("and {} more; --format csv has them all.", grouped(hidden))),
+    );
+    listing
 }
 
-fn remarks(summary: &CheckResults) -> String {
+fn remarks(summary: &CheckResults, width: usize) -> String {
     let mut text = String::from(if summary.notes.is_empty() { "" } else { "\n" });
     for note in &summary.notes {
-        text += &format!("note: {}\n{}", printable(&note.summary), items(note));
+        text += &(paragraph(&note.summary, ["note: ", "      "], width) + &items(note, width));
     }
     text
 }
 
 /// A line of what a remark applies to, if it lists anything.
-pub(crate) fn items(remark: &Remark) -> String {
+pub(crate) fn items(remark: &Remark, width: usize) -> String {
     match remark.items.is_empty() {
         true => String::new(),
-        false => format!("      {}\n", printable(&some_of(&remark.items, NAMES_SHOWN))),
+        false => paragraph(&some_of(&remark.items, NAMES_SHOWN), ["      "; 2], width),
     }
 }

@@ -1,12 +1,13 @@
 //! A titled table of text, for the terminal and the HTML page alike.
 
-use super::table::{columns, printable};
+use super::table::{columns, paragraph};
 use crate::base::words::grouped;
 
 /// Names stand in backticks in its title and remarks.
+#[derive(Clone)]
 pub(crate) struct Listing {
     pub title: String,
-    pub headings: &'static [&'static str],
+    pub headings: Vec<String>,
     pub rows: Vec<Vec<String>>,
     pub remarks: Vec<String>,
 }
@@ -15,7 +16,7 @@ impl Listing {
     /// Keeps the first `most` rows, and says how many that leaves out.
     pub fn new(
         title: impl Into<String>,
-        headings: &'static [&'static str],
+        headings: &[&str],
         mut rows: impl Iterator<Item = Vec<String>>,
         most: usize,
     ) -> Self {
@@ -24,14 +25,22 @@ impl Listing {
         let remark = remark.map(|hidden| {
             format!("{} more; --top shows them, and so do JSON and CSV.", grouped(hidden))
         });
-        Self { title: title.into(), headings, rows: shown, remarks: remark.into_iter().collect() }
+        Self {
+            title: title.into(),
+            headings: headings.iter().map(|&it| it.into()).collect(),
+            rows: shown,
+            remarks: remark.into_iter().collect(),
+        }
     }
 
     /// It starts with an empty line.
-    pub fn text(self) -> String {
-        let table =
-            if self.rows.is_empty() { String::new() } else { columns(self.headings, self.rows) };
-        let remarks: String = self.remarks.iter().map(|remark| printable(remark) + "\n").collect();
-        format!("\n{}\n{table}{remarks}", printable(&self.title))
+    pub fn text(&self, width: usize) -> String {
+        let remarks: String =
+            self.remarks.iter().map(|remark| paragraph(remark, [""; 2], width)).collect();
+        format!(
+            "\n{}{}{remarks}",
+            paragraph(&self.title, [""; 2], width),
+            columns(&self.headings, &self.rows, width)
+        )
     }
 }

@@ -1,11 +1,11 @@
 //! Results in a planner's words, for the terminal and the HTML page alike.
 
 use crate::base::bounds::Bounds;
-use crate::base::caveats::Caveats;
+
 use crate::base::units::HOURS_PER_YEAR;
-use crate::base::words::{counted, grouped, number, rounded};
-use crate::model::{LARGEST_PIECE, Measure};
-use crate::results::{Judgement, LimitedBy, Results, Row, Verdict};
+use crate::base::words::{grouped, number, rounded};
+use crate::model::{Measure, NETWORK};
+use crate::results::{Judgement, LimitedBy, Row};
 
 /// 0.0123 as "1.23%".
 pub(crate) fn percent(share: f64) -> String {
@@ -38,9 +38,60 @@ pub(crate) fn nines(unavailability: f64) -> String {
     }
 }
 
-/// Rounded up, for an unavailability that is a lower limit.
-pub(crate) fn nines_at_most(unavailability: f64) -> String {
-    nines(unavailability * 10f64.powf(2e-11 - 0.01))
+/// In per cent, with three digits of the unavailability. It is rounded down, unless it is a limit
+/// from above.
+pub(crate) fn availability(unavailability: f64, quoted: Quoted) -> String {
+    let decimals = (1.0 - unavailability.log10().floor()).clamp(3.0, 13.0) as u32 - 1;
+    let (unit, share) = (10u64.pow(decimals), unavailability.clamp(0.0, 1.0));
+    let down = share * (100 * unit) as f64;
+    let up = 100 * unit
+        - if quoted == Quoted::LowerLimit {
+            (down * (1.0 + 1e-9)).floor()
+        } else {
+            (down * (1.0 - 1e-9)).ceil()
+        } as u64;
+    let digits = format!("{}.{:0width$}", up / unit, up % unit, width = decimals as usize);
+    format!("{}%", digits.trim_end_matches('0').trim_end_matches('.'))
+}
+
+/// The estimate with how far its interval reaches, or the interval itself if that is wide. A
+/// percentage gets the interval too, as its ± would read as percentage points.
+pub(crate) fn estimate(row: &Row, show: impl Fn(f64) -> String) -> Option<String> {
+    let (lower, upper) = row.lower.zip(row.upper)?;
+    let reach = row
+        .estimate
+        .map(|it| (it, (upper - it).max(it - lower) / it))
+        .filter(|it| it.1 < 0.3 && !show(it.0).ends_with('%'));
+    let outwards = |end: f64, round: fn(f64) -> f64| {
+        let step = 10f64.powf(end.log10().floor() - 2.0);
+        if step.is_normal() { round(end / step) * step } else { end }
+    };
+    let text = match reach {
+        _ if lower == upper => show(lower),
+        Some((estimate, reach)) => {
+            // Nearly all of the connected pairs are certain, so a far smaller share of them matters.
+            let reach =
+                if row.measure == Measure::CONNECTED_PAIRS { reach } else { reach.max(1e-4) };
+            let step = 10f64.powf(reach.log10().floor() - 1.0);
+            format!("{} ±{}", show(estimate), percent((reach / step).ceil() * step))
+        }
+        None if lower == 0.0 => format!("< {}", show(outwards(upper, f64::ceil))),
+        None => {
+            format!("{} to {}", show(outwards(lower, f64::floor)), show(outwards(upper, f64::ceil)))
+        }
+    };
+    Some(text + stand_in_mark(row) + if row.approximate { " ~" } else { "" })
+}
+
+/// What the marks in a table of these rows mean.
+pub(crate) fn legends<'a>(
+    rows: impl Iterator<Item = &'a Row> + Clone,
+) -> impl Iterator<Item = String> {
+    let approximate = rows
+        .clone()
+        .any(|row| row.approximate)
+        .then_some("~ The level of this interval is approximate.");
+    approximate.into_iter().chain(stand_in_legend(rows)).map(String::from)
 }
 
 /// A duration in the largest unit that suits it.
@@ -58,6 +109,15 @@ pub(crate) fn duration(hours: f64) -> String {
 
 pub(crate) fn downtime_a_year(unavailability: f64) -> String {
     duration(unavailability * HOURS_PER_YEAR)
+}
+
+/// A row in a cell. A service stands for its unavailability.
+pub(crate) fn row_label(measure: &Measure, subject: &str) -> String {
+    match subject {
+        _ if *measure == Measure::UNAVAILABILITY => subject.into(),
+        NETWORK => measure.to_string(),
+        _ => format!("{measure} of {subject}"),
+    }
 }
 
 pub(crate) fn trials(count: u64) -> String {
@@ -133,143 +193,41 @@ pub(crate) fn stand_in_legend<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Op
 /// The rest of a sentence on a service whose unavailability is known only to lie in a range.
 pub(crate) fn limited_availability(limit: LimitedBy, Bounds { lower, upper }: Bounds) -> String {
     let upper = upper.min(1.0);
-    let most = nines_at_most(lower);
-    let (least, shortest, longest) = (nines(upper), downtime_a_year(lower), downtime_a_year(upper));
+    let most = availability(lower, Quoted::LowerLimit);
+    let (least, shortest, longest) =
+        (availability(upper, Quoted::UpperLimit), downtime_a_year(lower), downtime_a_year(upper));
     let is_two_sided = !matches!(limit, LimitedBy::RainFloor | LimitedBy::RainCeiling);
     let claim = if limit == LimitedBy::RainFloor || lower == 0.0 {
-        format!("at least {least} nines: it is down at most {longest}")
+        format!("at least {least} of the time: it is down at most {longest}")
     } else if is_two_sided && upper < 1.0 {
-        format!("at least {least} and at most {most} nines: it is down {shortest} to {longest}")
+        format!(
+            "at least {least} and at most {most} of the time: it is down {shortest} to {longest}"
+        )
     } else {
-        format!("at most {most} nines: it is down at least {shortest}")
+        format!("at most {most} of the time: it is down at least {shortest}")
     };
-    format!("has {claim} a year. No more is known, as {}.", limit.reason())
+    format!("is up {claim} a year. No more is known, as {}.", limit.reason())
 }
 
-/// The findings, of which the first is the headline, with the caveats in their places.
-pub(crate) fn with_caveats(caveats: &Caveats, findings: Vec<String>) -> Vec<String> {
-    let mut findings = findings.into_iter();
-    let headline = Vec::from_iter(caveats.before.iter().cloned().chain(findings.next())).join(" ");
-    let headline = Some(headline).filter(|headline| !headline.is_empty());
-    headline.into_iter().chain(findings).chain(caveats.after.iter().cloned()).collect()
-}
+#[cfg(test)]
+mod availability_tests {
+    use super::*;
 
-/// What the results come to: the weakest service first, then which formulas fail.
-pub(crate) fn findings(results: &Results) -> Vec<String> {
-    with_caveats(
-        &results.caveats,
-        [
-            service_findings(results),
-            Vec::from_iter(super::traffic::lost_traffic(results)),
-            formula_findings(results),
-        ]
-        .concat(),
-    )
-}
-
-fn service_findings(results: &Results) -> Vec<String> {
-    let mut services: Vec<_> =
-        results.rows.iter().filter_map(|row| Some((row, quoted_unavailability(row)?))).collect();
-    if services.iter().any(|(row, _)| row.subject == LARGEST_PIECE) {
-        // The caveat about the network's pieces names the services that are always down.
-        let is_split = |row: &Row| row.value().unwrap_or(row.truth().lower) >= 1.0;
-        services.retain(|(row, _)| row.subject == LARGEST_PIECE || !is_split(row));
+    #[test]
+    fn an_availability_never_flatters() {
+        for (down, shown) in [
+            (0.0, "100%"),
+            (1.0, "0%"),
+            (1e-5, "99.999%"),
+            (1.1478e-7, "99.9999885%"),
+            (0.25001, "74.99%"),
+            (1e-30, "99.999999999999%"),
+        ] {
+            assert_eq!(availability(down, Quoted::Value), shown);
+        }
+        assert_eq!(availability(1.1478e-7, Quoted::LowerLimit), "99.9999886%");
     }
-    let weakest = services.iter().rev().max_by(|a, b| a.1.0.total_cmp(&b.1.0));
-    let Some(&(row, (value, quoted))) = weakest else { return Vec::new() };
-    let may_be_weaker = |other: &(&Row, (f64, Quoted))| {
-        other.0.subject != row.subject && other.1.0 > row.truth().lower
-    };
-    let who = match services.len() {
-        1 => format!("`{}`", row.subject),
-        count if quoted == Quoted::UpperLimit && services.iter().any(may_be_weaker) => {
-            format!("`{}`, perhaps the weakest of {},", row.subject, grouped(count as u64))
-        }
-        count => format!("`{}`, the weakest of {},", row.subject, grouped(count as u64)),
-    };
-    let (nines, downtime) = (nines(value), downtime_a_year(value));
-    let headline = match (row.limited_by, value) {
-        (Some(limit), _) => format!("{who} {}", limited_availability(limit, row.truth())),
-        _ if quoted == Quoted::UpperLimit => {
-            let least = Some(row.truth().lower).filter(|&least| least > 0.0).map(downtime_a_year);
-            let from = least.map_or("at most".into(), |least| format!("{least} to"));
-            format!("{who} has at least {nines} nines: it is down {from} {downtime} a year.")
-        }
-        (_, 0.0) => format!("{who} never fails."),
-        (_, 1.0..) => format!("{who} is always down."),
-        _ => format!("{who} has {nines} nines: it is down {downtime} a year."),
-    };
-    let rival = services.iter().find_map(|&(other, (_, quoted))| {
-        let may_be_weaker = quoted == Quoted::LowerLimit && other.truth().upper > value;
-        let limit = other.limited_by.filter(|_| may_be_weaker && other.subject != row.subject)?;
-        let claim = limited_availability(limit, other.truth());
-        Some(format!("`{}` may be weaker: it {claim}", other.subject))
-    });
-    [headline].into_iter().chain(rival).collect()
 }
-
-fn formula_findings(results: &Results) -> Vec<String> {
-    let judged: Vec<(&Row, &Judgement)> = results
-        .rows
-        .iter()
-        .flat_map(|row| row.formulas.iter().map(move |formula| (row, formula)))
-        .collect();
-    let with =
-        |verdict: Verdict| judged.iter().filter(move |(_, formula)| formula.verdict == verdict);
-    // One sentence for each formula, on the row where it is furthest off.
-    let off =
-        |formula: &Judgement| formula.error.map_or(f64::INFINITY, |error| error.ln_1p().abs());
-    let mut failing: Vec<(&Row, &Judgement, usize)> = Vec::new();
-    for &(row, formula) in with(Verdict::Fails) {
-        match failing.iter_mut().find(|worst| worst.1.name == formula.name) {
-            Some(worst) if off(formula) > off(worst.1) => *worst = (row, formula, worst.2 + 1),
-            Some(worst) => worst.2 += 1,
-            None => failing.push((row, formula, 1)),
-        }
-    }
-    let mut findings: Vec<_> =
-        failing.into_iter().map(|(row, formula, rows)| failure(row, formula, rows - 1)).collect();
-    let (tolerance, undecided) =
-        (percent(results.tolerance.get()), with(Verdict::Undecided).count());
-    if undecided > 0 {
-        findings.push(format!(
-            "Undecided within {tolerance}: {} of {}.",
-            undecided,
-            counted(judged.len(), "comparison")
-        ));
-    } else if with(Verdict::Holds).count() > 0 {
-        findings.push(format!(
-            "Every {}formula holds within {tolerance}.",
-            if findings.is_empty() { "" } else { "other " }
-        ));
-    }
-    findings
-}
-
-fn failure(row: &Row, formula: &Judgement, others: usize) -> String {
-    let how = match formula.error {
-        Some(-1.0) => "gives 0".into(),
-        Some(error @ -1.0..-0.9) => format!("is {} times too low", rounded(1.0 / (1.0 + error), 3)),
-        Some(error @ 9.0..) => format!("is {} times too high", rounded(1.0 + error, 3)),
-        Some(error) => {
-            format!("is {} too {}", percent(error.abs()), if error < 0.0 { "low" } else { "high" })
-        }
-        None if formula.upper.is_some_and(|upper| upper < row.truth().lower) => "is too low".into(),
-        None => "is off".into(),
-    };
-    let elsewhere = if others > 0 {
-        format!(", and fails on {} too", counted(others, "other row"))
-    } else {
-        String::new()
-    };
-    format!(
-        "\"{}\" fails: it {how} for the {} of `{}`{elsewhere}.",
-        formula.name,
-        row.measure.as_str().replace('_', " "),
-        row.subject
-    )
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,25 +1,35 @@
 //! The results of `sla` as a planner reads them, and as CSV.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::answer::Answer;
 use super::csv;
-use super::phrases::{self, duration, percent};
-use super::table::{columns, printable};
+use super::listing::Listing;
+use super::phrases::{self, Quoted, duration, percent};
+use super::view::View;
 use crate::base::words::{counted, grouped, number, rounded};
 use crate::model::LARGEST_PIECE;
 use crate::results::{
     DowntimeQuantile, LimitedBy, Method, Repair, Row, SlaResults, SubjectRows, Terms,
 };
 
-/// With more subjects than this, only those most at risk are shown.
-const MOST_SUBJECTS: usize = 10;
+/// The shares of periods that a promise is for.
+const PROMISED_IN: [f64; 2] = [0.95, 0.99];
 
 /// The likeliest to breach first; among equals, the one with the most downtime. In a network in
-/// pieces, those that are always down come last.
-pub(crate) fn subjects_by_risk(sla: &SlaResults) -> Vec<SubjectRows<'_>> {
-    let mut subjects: Vec<_> = sla.subjects().collect();
+/// pieces, those that are always down come last, and before them those that join many sites.
+pub(crate) fn subjects_by_risk<'a>(sla: &'a SlaResults, view: &View) -> Vec<SubjectRows<'a>> {
+    let mut subjects: Vec<_> = sla.subjects().filter(|it| view.takes(it.name)).collect();
     let falling = |a: &Row, b: &Row| b.value().unwrap_or(0.0).total_cmp(&a.value().unwrap_or(0.0));
     subjects.sort_by(|a, b| falling(a.breach, b.breach).then(falling(a.downtime, b.downtime)));
+    // Without an allowance, a service that has no target is promised nothing.
+    let targets = FxHashSet::from_iter(
+        sla.targets.iter().filter(|_| sla.terms.allowance.get() == 0.0).map(|it| &*it.subject),
+    );
+    subjects
+        .sort_by_key(|subject| (!targets.contains(subject.name), view.joins_sites(subject.name)));
     if subjects.iter().any(|subject| subject.name == LARGEST_PIECE) {
-        let always = sla.terms.period.get() * 60.0 * (1.0 - 1e-9);
+        let always = sla.terms.counted_hours() * 60.0 * (1.0 - 1e-9);
         subjects.sort_by_key(|subject| subject.downtime.value() >= Some(always));
     }
     subjects
@@ -35,17 +45,18 @@ fn stated(hours: f64) -> String {
 }
 
 /// What the results come to, for the subject that is most at risk.
-pub(crate) fn findings(sla: &SlaResults) -> Vec<String> {
-    phrases::with_caveats(&sla.results.caveats, risk_findings(sla))
-}
-
-fn risk_findings(sla: &SlaResults) -> Vec<String> {
-    let subjects = subjects_by_risk(sla);
+fn findings(sla: &SlaResults, subjects: &[SubjectRows], view: &View) -> Vec<String> {
     let Some(worst) = subjects.first() else { return Vec::new() };
-    let who = match subjects.len() {
-        1 => format!("`{}`", worst.name),
-        count => format!("`{}`, the most at risk of {},", worst.name, grouped(count as u64)),
+    let own = match sla
+        .targets
+        .iter()
+        .filter(|it| view.takes(&it.subject) && sla.terms.allowance.get() == 0.0)
+        .count()
+    {
+        0 => subjects.iter().filter(|it| !view.joins_sites(it.name)).count(),
+        promised => promised,
     };
+    let who = view.introduce(worst.name, "the most at risk", own);
     let about = match worst.breach.limited_by {
         Some(LimitedBy::RainFloor) => "at most ",
         Some(LimitedBy::RainCeiling) => "at least ",
@@ -63,16 +74,30 @@ fn risk_findings(sla: &SlaResults) -> Vec<String> {
         (Some(chance), _) if chance > 0.0 => format!("{about}1 in {} periods", one_in(chance)),
         (_, limit) => format!("at most {} of periods", percent(limit)),
     };
-    let (allowance, period) = (stated(sla.terms.allowance.get()), stated(sla.terms.period.get()));
-    let breach = match sla.terms.allowance.get() {
-        0.0 => "at some time".into(),
-        _ => format!("more than {allowance}"),
+    let target = sla.targets.iter().find(|it| it.subject == worst.name);
+    let period = stated(sla.terms.period.get());
+    let breach = match (target, sla.terms.allowance.get()) {
+        (Some(target), _) => {
+            format!("misses its target of {}", phrases::level(target.availability))
+        }
+        (None, 0.0) => "is down at some time".into(),
+        (None, allowance) => format!("is down more than {}", stated(allowance)),
     };
-    let mut findings = vec![format!("{who} is down {breach} in {how_often} of {period}.")];
+    let mut findings = vec![format!("{who} {breach} in {how_often} of {period}.")];
     if let Some(limit) = worst.downtime.limited_by {
-        let (minutes, downtime) = (sla.terms.period.get() * 60.0, worst.downtime.truth());
+        let (minutes, downtime) = (sla.terms.counted_hours() * 60.0, worst.downtime.truth());
         let claim = phrases::limited_availability(limit, downtime.map(|bound| bound / minutes));
         findings[0] += &format!(" It {claim}");
+    }
+    findings.extend(sla.terms.week.map(|_| {
+        format!(
+            "All figures are for the {} hours of each period that count.",
+            number(sla.terms.counted_hours())
+        )
+    }));
+    if let [Some(most), Some(nearly_all)] = promises(worst) {
+        findings
+            .push(format!("It can be promised {most} in 95% of periods, and {nearly_all} in 99%."));
     }
     if let (Some(outages), Some(length)) = (worst.outages.value(), worst.mean_outage.value()) {
         let how_often = match outages {
@@ -82,8 +107,31 @@ fn risk_findings(sla: &SlaResults) -> Vec<String> {
         let it = if worst.outages.limited_by.is_some() { "With the stand-in, it" } else { "It" };
         findings.push(format!("{it} has {how_often}, of {} on average.", duration(length)));
     }
+    let share = worst
+        .downtime
+        .value()
+        .filter(|&it| it > 0.0 && worst.downtime.limited_by.is_none())
+        .map(|it| it / 60.0 / sla.terms.counted_hours());
+    findings.extend(share.map(|share| {
+        let yearly =
+            phrases::downtime_a_year(share * sla.terms.counted_hours() / sla.terms.period.get());
+        format!(
+            "On average it is up {} of the time, and down {yearly} a year.",
+            phrases::availability(share, Quoted::Value)
+        )
+    }));
     findings.extend(super::traffic::lost_traffic(&sla.results));
     findings
+}
+
+fn promises(subject: &SubjectRows) -> [Option<String>; 2] {
+    PROMISED_IN.map(|level| {
+        let quantile = subject.quantiles.iter().find(|it| it.level == level)?;
+        Some(
+            phrases::availability(1.0 - quantile.promised_availability?, Quoted::Value)
+                + mark(quantile.approximate),
+        )
+    })
 }
 
 /// The reciprocal, to three digits.
@@ -92,7 +140,7 @@ fn one_in(chance: f64) -> String {
     if (100.0..1e9).contains(&nearest) { grouped(nearest as u64) } else { rounded(nearest, 3) }
 }
 
-pub(crate) fn periods_simulated(sla: &SlaResults) -> String {
+fn periods_simulated(sla: &SlaResults) -> String {
     let most = |method| {
         let rows = sla.subjects().map(|it| it.downtime).filter(|row| row.method == Some(method));
         rows.filter_map(|row| row.trials).max().map(phrases::trials)
@@ -106,8 +154,8 @@ pub(crate) fn periods_simulated(sla: &SlaResults) -> String {
     )
 }
 
-/// The repairs and the penalty, in a sentence each.
-pub(crate) fn assumptions(terms: &Terms) -> [String; 2] {
+/// The repairs, the hours that count and the penalty, in a sentence each.
+pub(crate) fn assumptions(terms: &Terms, view: &View) -> Vec<String> {
     let spread = match terms.repair {
         Repair::Lognormal { sigma } => format!(" (sigma {})", number(sigma)),
         Repair::Exponential | Repair::Fixed => String::new(),
@@ -121,44 +169,94 @@ pub(crate) fn assumptions(terms: &Terms) -> [String; 2] {
     let charges = charges.iter().filter(|charge| charge.0 > 0.0);
     let charges: Vec<_> =
         charges.map(|(amount, what)| format!("{} for each {what}", number(*amount))).collect();
-    [
-        format!("Repair times are {}{spread}, with {crews}.", terms.repair.name()),
-        match charges.is_empty() {
-            true => "There is no penalty.".into(),
-            false => format!("The penalty for one service is {}.", charges.join(" and ")),
-        },
-    ]
+    let hours = terms.week.map(|_| {
+        "A period starts on a Monday at 00:00, and an outage counts if it begins in an hour that does.".into()
+    });
+    let penalty = (view.has_penalty && !charges.is_empty())
+        .then(|| format!("The penalty for one service is {}.", charges.join(" and ")));
+    [format!("Repair times are {}{spread}, with {crews}.", terms.repair.name())]
+        .into_iter()
+        .chain(hours)
+        .chain(penalty)
+        .collect()
 }
 
-pub(crate) fn table(sla: &SlaResults) -> String {
-    let mut text = printable(&sla.results.scenario) + "\n";
-    findings(sla).iter().for_each(|finding| text += &format!("  {}\n", printable(finding)));
-    let mut subjects = subjects_by_risk(sla);
-    let hidden = subjects.len().saturating_sub(MOST_SUBJECTS);
-    subjects.truncate(MOST_SUBJECTS);
-    let interval = format!("{} interval", phrases::level(sla.results.confidence.get()));
-    let rows = || subjects.iter().flat_map(SubjectRows::rows);
-    text += "\n";
-    text +=
-        &columns(&["subject", "measure", "estimate", &interval, "exact"], rows().map(row_cells));
-    text += "\n";
-    let quantiles = subjects.iter().flat_map(|subject| shown_quantiles(subject.quantiles));
-    text += &columns(
-        &["subject", "periods", "are down at most", &interval],
-        quantiles.map(quantile_cells),
+/// The exact value, or else the estimate.
+fn figure(row: &Row, show: impl Fn(f64) -> String) -> String {
+    row.exact
+        .map(|it| show(it) + phrases::stand_in_mark(row))
+        .or_else(|| phrases::estimate(row, show))
+        .unwrap_or_default()
+}
+
+pub(crate) fn answer<'a>(sla: &'a SlaResults, view: &View) -> Answer<'a> {
+    let subjects = subjects_by_risk(sla, view);
+    let targets = FxHashMap::from_iter(
+        sla.targets.iter().map(|it| (&*it.subject, phrases::level(it.availability))),
     );
-    if hidden > 0 {
-        let hidden = counted(hidden, "safer service");
-        text += &format!("Left out: {hidden}; --format csv has them all.\n");
-    }
-    if rows().any(|row| row.approximate) {
-        text += "~ The level of this interval is approximate.\n";
-    }
-    text.extend(phrases::stand_in_legend(rows()).map(|legend| format!("{legend}\n")));
-    let [repairs, penalty] = assumptions(&sla.terms);
-    text += &format!("\n{} {repairs}\n{penalty}\n", periods_simulated(sla));
-    sla.results.notes.iter().for_each(|note| text += &format!("note: {}\n", printable(note)));
-    text
+    let lines = subjects.iter().map(|it| {
+        let [most, nearly_all] = promises(it).map(|it| it.unwrap_or("too few periods".into()));
+        let breach = figure(it.breach, |chance| percent(chance.min(1.0)));
+        vec![
+            it.name.into(),
+            most,
+            nearly_all,
+            targets.get(it.name).cloned().unwrap_or_default(),
+            breach,
+        ]
+    });
+    let title =
+        format!("The availability that can be promised over {}", stated(sla.terms.period.get()));
+    let promised = Listing::new(
+        title,
+        &["service", "in 95% of periods", "in 99% of periods", "target", "periods in breach"],
+        lines,
+        view.top,
+    );
+
+    let lines = subjects.iter().map(|it| {
+        let penalty =
+            if view.has_penalty { figure(it.penalty, |it| rounded(it, 3)) } else { String::new() };
+        vec![
+            it.name.into(),
+            figure(it.outages, |it| rounded(it, 3)),
+            figure(it.mean_outage, duration),
+            figure(it.downtime, |it| duration(it / 60.0)),
+            penalty,
+        ]
+    });
+    let mut outages = Listing::new(
+        "Outages",
+        &["service", "a year", "mean length", "mean downtime in a period", "mean penalty"],
+        lines,
+        view.top,
+    );
+    outages
+        .remarks
+        .extend(phrases::legends(subjects.iter().take(view.top).flat_map(SubjectRows::rows)));
+    let level = phrases::level(sla.results.confidence.get());
+    let exact =
+        format!("A figure with ± or a range is simulated, at {level}; the others are exact.");
+    outages.remarks.push(
+        [vec![exact, periods_simulated(sla)], assumptions(&sla.terms, view)].concat().join(" "),
+    );
+
+    let quantiles = subjects.first().map(|worst| {
+        let lines = shown_quantiles(worst.quantiles).iter().map(quantile_cells);
+        Listing::new(
+            format!("The downtime of `{}` in one period", worst.name),
+            &["periods", "are down at most", &format!("{level} interval")],
+            lines,
+            usize::MAX,
+        )
+    });
+    let listings = [promised, outages].into_iter().chain(quantiles).collect();
+    Answer::new(
+        &sla.results.scenario,
+        (findings(sla, &subjects, view), &sla.results.caveats),
+        listings,
+        &sla.results.notes,
+    )
 }
 
 /// Leaves out all but the highest of the levels that surely have no downtime.
@@ -170,25 +268,9 @@ fn mark(approximate: bool) -> &'static str {
     if approximate { " ~" } else { "" }
 }
 
-fn row_cells(row: &Row) -> Vec<String> {
-    let digits = phrases::digits_for(row).min(6);
-    let value = |value: Option<f64>| {
-        value.map(|value| rounded(value, digits) + phrases::stand_in_mark(row)).unwrap_or_default()
-    };
-    let range = |(lower, upper)| phrases::range(lower, upper, digits) + mark(row.approximate);
-    vec![
-        row.subject.clone(),
-        row.measure.to_string(),
-        value(row.estimate),
-        row.lower.zip(row.upper).map(range).unwrap_or_default(),
-        value(row.exact),
-    ]
-}
-
 fn quantile_cells(quantile: &DowntimeQuantile) -> Vec<String> {
     let range = phrases::range(quantile.lower, quantile.upper, 3);
     vec![
-        quantile.subject.clone(),
         phrases::level(quantile.level),
         quantile
             .downtime_minutes

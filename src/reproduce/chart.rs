@@ -86,6 +86,26 @@ impl Chart {
             }
         }
         series.extend(key);
+        if let XAxis::Measure { along, .. } = self.across {
+            let labelled = curves.iter().flat_map(|curve| {
+                let own = records.iter().filter(|record| label(record, &curve_keys) == *curve);
+                let own = Vec::from_iter(own.filter_map(|it| {
+                    Some((label(it, &[along]), DataPoint::at(x_of(it)?, it.row.exact?)))
+                }));
+
+                // The ends come first, so that they get the room.
+                let last = own.len().saturating_sub(1);
+                own.into_iter().enumerate().map(move |(at, it)| (at != 0 && at != last, it))
+            });
+            let mut labelled = Vec::from_iter(labelled);
+            labelled.sort_by_key(|it| it.0);
+            series.extend(labelled.into_iter().map(|(_, (name, point))| DataSeries {
+                name,
+                mark: SeriesMark::Labels,
+                group: None,
+                points: vec![point],
+            }));
+        }
         let mut x = self.x;
         if exact_mark == SeriesMark::Bars {
             x.spacing = Spacing::Categories(categories);
@@ -100,6 +120,7 @@ fn label(record: &PaperRecord, keys: &[&str]) -> String {
         let value = record.text_of(key)?;
         Some(match key {
             "wireless" => format!("M = {value}"),
+            "rings" => format!("K={value}"),
             "link_unavailability" => format!("p = {value}"),
             "split" | "spans" => format!("S = {value}"),
             "scheme" if value.starts_with(char::is_numeric) => format!("scheme {value}"),

@@ -34,6 +34,7 @@ pub(crate) fn reproduce(folder: &Path, control: &Control) -> Result<Option<PathB
     control.expect_more(PAPERS.iter().map(|paper| paper.points).sum());
     let mut chapters = Vec::new();
     for paper in &PAPERS {
+        control.enter(paper.author);
         match (paper.reproduce)(&mut reproduction) {
             Err(_) if control.is_cancelled() => return Ok(None),
             outcome => outcome?,

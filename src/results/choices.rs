@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::base::caveats::Caveats;
 use crate::base::control::StoppedBy;
 use crate::model::Measure;
 use crate::stats::Confidence;
@@ -24,6 +25,8 @@ pub struct Comparison {
     pub notes: Vec<String>,
     /// What to beware of, and what to try next.
     pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) caveats: Caveats,
 }
 
 /// One of the designs that are compared.
@@ -138,6 +141,8 @@ pub struct Optimum {
     pub notes: Vec<String>,
     /// What to beware of, and what to try next.
     pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) caveats: Caveats,
 }
 
 /// Some options, and what buying them gives.
@@ -186,6 +191,8 @@ pub struct Uncertainty {
     pub notes: Vec<String>,
     /// What to beware of, and what to try next.
     pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) caveats: Caveats,
 }
 
 /// The distribution of one row over the uncertain parameters.

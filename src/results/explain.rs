@@ -8,7 +8,7 @@ use crate::base::bounds::Bounds;
 use crate::base::caveats::Caveats;
 use crate::base::control::StoppedBy;
 use crate::base::json::optional_number;
-use crate::model::{ElementId, Measure};
+use crate::model::{ElementId, Measure, Role};
 
 /// Why a network fails. With `serde`, this is the JSON that `fibercut explain` prints.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -46,6 +46,31 @@ pub struct Explanation {
     pub(crate) caveats: Caveats,
     /// Set if the work was cut short.
     pub stopped_by: Option<StoppedBy>,
+}
+
+/// A kind of element, to be ranked by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ElementKind {
+    /// A span.
+    Link,
+    /// A site.
+    Node,
+    /// Equipment outside the graph.
+    Part,
+    /// A duct, or any other shared risk.
+    Risk,
+}
+
+impl ElementKind {
+    pub(crate) fn of(role: &Role) -> Self {
+        match role {
+            Role::Link(_) => Self::Link,
+            Role::Node(_) => Self::Node,
+            Role::Part => Self::Part,
+            Role::Risk(_) => Self::Risk,
+        }
+    }
 }
 
 /// What the order of the services in an [`Explanation`] rests on.

@@ -18,7 +18,7 @@ pub use choices::{
     Uncertainty,
 };
 pub use explain::{
-    CutOffService, ExplainedSubject, Explanation, Exposure, ImpactFactor, Importance,
+    CutOffService, ElementKind, ExplainedSubject, Explanation, Exposure, ImpactFactor, Importance,
     ImportanceMethod, MeasureValue, MinimalCutSet, RankedBy, SinglePointOfFailure, WhatIf,
 };
 pub use rows::{Judgement, LimitedBy, Results, Row};
@@ -26,7 +26,7 @@ pub use share::Share;
 pub(crate) use sla::QUANTILE_LEVELS;
 #[cfg(feature = "cli")]
 pub(crate) use sla::SubjectRows;
-pub use sla::{DowntimeQuantile, SlaResults};
+pub use sla::{DowntimeQuantile, ServiceTarget, SlaResults};
 #[cfg(feature = "cli")]
 pub(crate) use supplement::{LossDistribution, Lost, Supplement, Tail};
 pub use sweep::{FormulaValidity, SweepSummary, SweptKey};

@@ -42,8 +42,23 @@ pub struct SlaResults {
     pub results: Results,
     #[serde(serialize_with = "with_units")]
     pub(crate) terms: Terms,
+    /// The services that have a `target_availability`, which stands in place of the allowance.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub targets: Vec<ServiceTarget>,
     /// For each service or class, the quantiles from the median to 99.999%.
     pub downtime_quantiles: Vec<DowntimeQuantile>,
+}
+
+/// What one service is held to.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ServiceTarget {
+    /// The service.
+    pub subject: String,
+    /// The share of each period that it has to be up.
+    pub availability: f64,
+    /// The downtime that this allows in a period.
+    pub allowance_minutes: f64,
 }
 
 /// A quantile of a service's downtime in one period.
@@ -63,6 +78,8 @@ pub struct DowntimeQuantile {
     pub lower: f64,
     /// The upper end of its interval.
     pub upper: f64,
+    /// The availability that the upper end leaves, which can be promised for this share of periods.
+    pub promised_availability: Option<f64>,
     /// Whether the interval's level is not guaranteed.
     pub approximate: bool,
 }
@@ -109,6 +126,7 @@ fn with_units<S: Serializer>(terms: &Terms, out: S) -> Result<S::Ok, S::Error> {
     #[derive(Serialize)]
     struct TermsWithUnits {
         period_hours: f64,
+        counted_hours: f64,
         allowance_minutes: f64,
         penalty_per_breach: f64,
         penalty_per_hour: f64,
@@ -118,6 +136,7 @@ fn with_units<S: Serializer>(terms: &Terms, out: S) -> Result<S::Ok, S::Error> {
     }
     TermsWithUnits {
         period_hours: terms.period.get(),
+        counted_hours: terms.counted_hours(),
         allowance_minutes: terms.allowance.get() * 60.0,
         penalty_per_breach: terms.penalty_per_breach.get(),
         penalty_per_hour: terms.penalty_per_hour.get(),

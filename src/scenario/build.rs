@@ -17,13 +17,14 @@ use super::offers::listed_offers;
 use super::parameters::Parameters;
 use super::rain::add_rain;
 use super::removal::remove;
-use super::services::{add_everyone, add_file_services, add_services, set_pairs};
+use super::services::{add_each_site, add_everyone, add_file_services, add_services, set_pairs};
 use super::source::{Scenario, composed};
 use super::stretches::add_stretches;
 use super::toml_tree::TomlItem;
 use crate::base::caveats::Caveats;
 use crate::base::control::Control;
 use crate::base::error::{Error, Note, Result};
+use crate::base::geo::Position;
 use crate::base::spelling::lookalikes;
 use crate::base::units::Amount;
 use crate::base::words::{counted, some_of};
@@ -141,6 +142,9 @@ impl Scenario {
                 .for_each(|ids| *ids = ids.iter().filter_map(|it| numbers[it.index()]).collect());
         }
         add_routes(&mut draft, &document.defaults, &mut lengths, control)?;
+        if document.candidates.is_some() {
+            note_unplaced(&mut draft);
+        }
         if document.template.is_none() {
             note_shape(&mut draft);
             note_spelling(&mut draft, topology.is_none());
@@ -237,6 +241,19 @@ impl Scenario {
             add_file_services(draft, file_services)?;
         }
         own.iter().try_for_each(|pass| add_services(pass, draft))?;
+        let source = self
+            .root
+            .get("network")
+            .and_then(|table| table.get("source"))
+            .filter(|it| !it.items().is_empty());
+        if let Some(source) = self
+            .source
+            .as_ref()
+            .or(source)
+            .filter(|_| file_services.is_empty() && !self.is_one_pair)
+        {
+            add_each_site(draft, source)?;
+        }
         if is_whole_file {
             add_everyone(draft);
             let among = draft.network.nodes().collect();
@@ -284,6 +301,18 @@ fn compile(draft: &mut NetworkDraft, earlier: Option<&Model>) -> Result<Model> {
             None => error,
         }
     })
+}
+
+fn note_unplaced(draft: &mut NetworkDraft) {
+    let network = &draft.network;
+    let unplaced = network
+        .nodes()
+        .map(|id| &network.elements[id])
+        .filter(|it| it.role.position().and_then(Position::on_globe).is_none());
+    let names = Some(some_of(unplaced.map(|it| &it.name), 5)).filter(|names| !names.is_empty());
+    let summary =
+        names.map(|names| format!("no candidate ends at {names}, for want of `lat` and `lon`"));
+    draft.notes.extend(summary.map(|summary| Note::new(summary).into_warning()));
 }
 
 fn note_shape(draft: &mut NetworkDraft) {

@@ -35,7 +35,7 @@ fn add_group(
     shared: &mut OriginalFailures,
 ) -> Result<()> {
     draft.reserve(&keys.id, item.place_of("id"))?;
-    let listed = draft.listed(None, &keys.members, item, "members")?;
+    let listed = draft.members(None, &keys.members, item)?;
     if listed.len() < 2 {
         let error = Error::input("it has only one member", "list two or more that fail together");
         return Err(error.at(item.place_of("members")));

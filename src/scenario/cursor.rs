@@ -6,6 +6,7 @@ use crate::base::limits::EXPRESSION_DEPTH;
 /// Gives what a name in the text stands for.
 pub(super) type Lookup<'a, T> = dyn FnMut(&str) -> Result<T> + 'a;
 
+#[derive(Clone)]
 pub(super) struct Cursor<'a> {
     rest: &'a str,
     depth: usize,

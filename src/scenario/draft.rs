@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use wildmatch::WildMatch;
 
 use super::circuits::StatedRouting;
 use super::keys::RadioKeys;
@@ -16,7 +17,7 @@ use crate::base::limits::check_elements;
 use crate::base::place::Place;
 use crate::entry::{SharedFailureData, StretchEntry, Topology};
 use crate::hazards::Extremes;
-use crate::model::{ElementId, Link, Network, OwnFailure, Role};
+use crate::model::{Element, ElementId, Link, Network, OwnFailure, Role};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum DeclaredBy {
@@ -138,6 +139,43 @@ impl NetworkDraft {
         names.iter().zip(table.items_of(key)).map(look_up).collect()
     }
 
+    /// A table's `members`. A name with `*` or `?` that is no id stands for all that it matches,
+    /// apart from risks.
+    pub fn members(
+        &mut self,
+        noun: Option<&str>,
+        names: &[String],
+        table: &TomlItem,
+    ) -> Result<Vec<ElementId>> {
+        let is_pattern = |draft: &mut Self, name: &str| {
+            name.contains(['*', '?']) && draft.meant_by(name).is_none()
+        };
+        if !names.iter().any(|name| is_pattern(self, name)) {
+            return self.listed(noun, names, table, "members");
+        }
+        let (mut members, mut seen) = (Vec::new(), FxHashSet::default());
+        for (name, item) in names.iter().zip(table.items_of("members")) {
+            if !is_pattern(self, name) {
+                members.push(self.named(noun, name).map_err(|error| error.at(&item.place))?);
+                continue;
+            }
+            let (pattern, before) = (WildMatch::new(name), members.len());
+            let fits = |it: &Element| {
+                noun.map_or(it.role.risk().is_none(), |noun| noun == noun_of(&it.role))
+                    && pattern.matches(&it.name)
+            };
+            members
+                .extend(self.network.element_ids().filter(|&id| fits(&self.network.elements[id])));
+            if members.len() == before {
+                let cause = format!("no {} matches `{name}`", noun.unwrap_or("node, link or part"));
+                return Err(Error::input(cause, "`fibercut check --format csv` lists the ids")
+                    .at(&item.place));
+            }
+        }
+        members.retain(|&member| seen.insert(member));
+        Ok(members)
+    }
+
     /// Fails unless a new element may be called `name`.
     pub fn check_free(&mut self, name: &str) -> Result<()> {
         if name.trim().is_empty() {
@@ -256,6 +294,14 @@ impl NetworkDraft {
     pub fn describe(&self, id: ElementId) -> String {
         let element = &self.network.elements[id];
         format!("{} `{}`", noun_of(&element.role), element.name)
+    }
+
+    /// Like `note`, for failure data that is assumed, which is told beside the headline.
+    pub fn assume(&mut self, elements: &[ElementId], summary: impl FnOnce(usize) -> String) {
+        self.note(elements, summary);
+        self.caveats.assumed.extend(
+            self.notes.last().filter(|_| !elements.is_empty()).map(|note| note.summary.clone()),
+        );
     }
 
     /// Adds a note on these elements, if there are any. `summary` is given their number.

@@ -15,7 +15,7 @@ use super::toml_tree::TomlItem;
 use crate::base::error::{Error, Note, Result};
 use crate::base::geo::{GeoPoint, Position};
 use crate::base::units::Probability;
-use crate::base::words::counted;
+use crate::base::words::{counted, some_of};
 use crate::entry::{FailureData, LinkEntry, Topology};
 use crate::model::{ElementId, Link, Requirement, Risk, Role};
 
@@ -46,7 +46,7 @@ pub(super) fn add_topology(draft: &mut NetworkDraft, topology: &Arc<Topology>) -
         let [from, to] = entry.ends.map(|end| ElementId::new(end as usize));
         let route = entry.route.clone();
         let LinkEntry { one_way, length, capacity, .. } = *entry;
-        let link = Link { from, to, one_way, length, capacity, route };
+        let link = Link { one_way, length, capacity, route, ..Link::between(from, to) };
         let name = entry.id.as_deref().map(String::from);
         let name = name.unwrap_or_else(|| draft.default_id(&link, |id| reserved.contains(id)));
         let id = draft.add(name, Role::Link(link), DeclaredBy::File, &entry.place)?;
@@ -115,8 +115,9 @@ impl ElementPass<'_> {
         }
         if inherited > 0 && !self.is_option {
             let new: Vec<_> = draft.network.element_ids().skip(declared).collect();
+            let names = some_of(new.iter().map(|&id| &draft.network.elements[id].name), 5);
             draft.note(&new, |count| {
-                format!("the scenario's links add {}", counted(count, "new node"))
+                format!("the scenario's links add {}: {names}", counted(count, "new node"))
             });
         }
         for (table, ends) in decode_each(root, "link", parameters).zip(ends) {
@@ -259,7 +260,7 @@ impl ElementPass<'_> {
         for (keys, item) in tables(&self.document.risk, self.root, "risk") {
             let Some(names) = &keys.members else { continue };
             let id = draft.named(None, &keys.id)?;
-            let members = draft.listed(None, names, item, "members");
+            let members = draft.members(None, names, item);
             let mut members = members.map_err(|error| error.within(draft.describe(id)))?;
             // A route's id stands for all of it, unless its pieces are listed one by one.
             for at in 0..members.len() {

@@ -7,6 +7,9 @@ use crate::base::words::some_of;
 const EXAMPLE: &str =
     "write arithmetic such as \"2 * u_duct + (1 - u)^2\", with a point for decimals";
 
+/// Sums read their terms again and again, up to this much in all.
+const MOST_LETTERS: usize = 20_000_000;
+
 enum Function {
     Unary(fn(f64) -> f64),
     Binary(fn(f64, f64) -> f64),
@@ -42,7 +45,12 @@ fn choose(all: f64, chosen: f64) -> f64 {
 }
 
 pub(super) fn evaluate(text: &str, lookup: &mut Lookup<'_, f64>) -> Result<f64> {
-    let mut parser = ExpressionParser { cursor: Cursor::new(text, EXAMPLE), lookup };
+    let mut parser = ExpressionParser {
+        cursor: Cursor::new(text, EXAMPLE),
+        lookup,
+        indices: Vec::new(),
+        letters_left: MOST_LETTERS,
+    };
     let value = parser.sum()?;
     parser.cursor.expect_end()?;
     Ok(value)
@@ -69,6 +77,9 @@ fn is_name_letter(letter: char) -> bool {
 struct ExpressionParser<'a, 'b> {
     cursor: Cursor<'a>,
     lookup: &'a mut Lookup<'b, f64>,
+    /// Of the sums that it is within, with their values.
+    indices: Vec<(&'a str, f64)>,
+    letters_left: usize,
 }
 
 impl ExpressionParser<'_, '_> {
@@ -125,8 +136,12 @@ impl ExpressionParser<'_, '_> {
         }
         match self.cursor.take_while(is_name_letter) {
             "" => Err(self.cursor.expected("a number or a parameter")),
+            "sum" if self.cursor.eat("(") => self.sum_over_index(),
             name if self.cursor.eat("(") => self.call(name),
-            name => (self.lookup)(name),
+            name => match self.indices.iter().rfind(|index| index.0 == name) {
+                Some(index) => Ok(index.1),
+                None => (self.lookup)(name),
+            },
         }
     }
 
@@ -143,9 +158,42 @@ impl ExpressionParser<'_, '_> {
         Ok(if self.cursor.eat("%") { value / 100.0 } else { value })
     }
 
+    /// `sum(i, first, last, term)`, both ends included.
+    fn sum_over_index(&mut self) -> Result<f64> {
+        let name = self.cursor.take_while(is_name_letter);
+        if !is_name(name) || !self.cursor.eat(",") {
+            return Err(Error::input(
+                "`sum` starts with the name of its index",
+                "write sum(k, 1, n, u^k)",
+            ));
+        }
+        let mut end = || self.sum().and_then(|value| self.cursor.expect(",").map(|()| value));
+        let (first, last) = (end()?, end()?);
+        let (start, mut total) = (self.cursor.clone(), 0.0);
+        // An empty sum still has to read its term once.
+        for index in (0..)
+            .map(|step| first + f64::from(step))
+            .take_while(|&index| index <= last)
+            .chain([f64::NAN])
+        {
+            self.cursor = start.clone();
+            self.indices.push((name, index));
+            let term = self.sum()?;
+            self.indices.pop();
+            total += if index.is_nan() { 0.0 } else { term };
+            let read = start.clone().rest().len() - self.cursor.rest().len();
+            self.letters_left = self
+                .letters_left
+                .checked_sub(read + 8)
+                .ok_or_else(|| Error::input("the sum has too many terms", "shorten its range"))?;
+        }
+        self.cursor.expect(")")?;
+        Ok(if first.fract() == 0.0 && last.fract() == 0.0 { total } else { f64::NAN })
+    }
+
     fn call(&mut self, name: &str) -> Result<f64> {
         let Some((_, function)) = FUNCTIONS.iter().find(|known| known.0 == name) else {
-            let known = some_of(FUNCTIONS.iter().map(|known| known.0), FUNCTIONS.len());
+            let known = some_of(FUNCTIONS.iter().map(|known| known.0).chain(["sum"]), usize::MAX);
             return Err(Error::input(format!("unknown function `{name}`"), format!("use {known}")));
         };
         let mut value = self.sum()?;

@@ -18,11 +18,16 @@ use crate::model::{ElementId, OwnFailure, Role};
 const ASSUMED_FIT: Fit = Fit::of(100.0);
 const ASSUMED_REPAIR: Hours = Hours::of(12.0);
 
+/// The types of link that a map draws as microwave.
+const RADIO_TYPES: [&str; 4] = ["radio", "microwave", "wireless", "mw"];
+
 pub(super) struct FailureCatalogue {
     types: BTreeMap<String, FailureData>,
     /// By the sort of element.
     defaults: BTreeMap<&'static str, FailureData>,
     is_bare: bool,
+    /// Then what is not used now may be there for what can be bought.
+    has_options: bool,
     used_types: BTreeSet<String>,
     used_defaults: BTreeSet<&'static str>,
     /// Types that a file names and the scenario does not define.
@@ -67,6 +72,7 @@ impl FailureCatalogue {
             types,
             defaults,
             is_bare,
+            has_options: !document.option.is_empty() || document.candidates.is_some(),
             used_types: BTreeSet::new(),
             used_defaults: BTreeSet::new(),
             foreign_types: BTreeSet::new(),
@@ -80,6 +86,13 @@ impl FailureCatalogue {
         for id in draft.network.element_ids().take(draft.stated.len()) {
             if draft.stated(id).is_none() {
                 continue;
+            }
+            let kind = draft.stated(id).and_then(|stated| stated.failure.type_name.as_deref());
+            let is_radio = kind
+                .is_some_and(|kind| RADIO_TYPES.iter().any(|it| kind.eq_ignore_ascii_case(it)))
+                || draft.radios.contains_key(&id);
+            if let Role::Link(link) = &mut draft.network.elements[id].role {
+                link.is_microwave |= is_radio;
             }
             match self.failure(draft, lengths, id) {
                 Ok(failure) => draft.network.elements[id].failure = failure,
@@ -227,12 +240,12 @@ impl FailureCatalogue {
             } else {
                 String::new()
             };
-            draft.note(elements, |count| { format!( "no failure data for {}{which}: assumed {fit} {unit}{repair}; --set defaults.{key}=N changes it",
+            draft.assume(elements, |count| { format!( "no failure data for {}{which}: assumed {fit} {unit}{repair}; --set defaults.{key}=N changes it",
                     counted(count, noun)
                 )
             });
         }
-        draft.note(&self.assumed_repairs, |count| {
+        draft.assume(&self.assumed_repairs, |count| {
             format!("no repair time for {}: assumed {hours} h", counted(count, "element"))
         });
         let mut say = |summary: String| draft.notes.push(Note::new(summary));
@@ -241,6 +254,9 @@ impl FailureCatalogue {
                 "the file has types that [types] does not define, so the defaults apply to them: {}",
                 some_of(&self.foreign_types, 5)
             ));
+        }
+        if self.has_options {
+            return;
         }
         self.types.retain(|name, _| !self.used_types.contains(name));
         if !self.types.is_empty() {

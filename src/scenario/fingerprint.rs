@@ -25,6 +25,7 @@ impl Scenario {
         (1..)
             .zip(&self.bases)
             .for_each(|(at, base)| base.flatten(&format!("extends[{at}]"), &mut keys));
+        self.source.iter().for_each(|source| source.flatten("--from", &mut keys));
         if self.is_one_pair {
             keys.push(("--from and --to".into(), "given".into()));
         }

@@ -195,7 +195,7 @@ with_failure_data!(
     /// A shared-risk group: an independent event that takes its members down.
     RiskKeys {
         pub id: String,
-        /// Nodes, links, parts and other risks.
+        /// Nodes, links, parts and other risks. `*` and `?` make a pattern.
         pub members: Option<Vec<String>>,
         /// The chance that each member fails while the risk is active. The default is 1.
         pub hit_probability: Option<Probability>,
@@ -250,6 +250,8 @@ pub(super) struct RainKeys {
     pub frequency_ghz: Option<Amount>,
     pub polarisation: Option<Polarisation>,
     pub fade_margin_db: Option<Amount>,
+    /// For members that have no length, such as a template's.
+    pub length_km: Option<Kilometres>,
     /// The mean duration of a fade.
     pub mttr_hours: Option<Hours>,
 }
@@ -297,6 +299,8 @@ pub(super) struct ServiceKeys {
     pub max_length_km: Option<Kilometres>,
     /// It is up only while all of this is carried.
     pub demand_gbps: Option<Gbps>,
+    /// What `sla` holds it to in each period, such as "99.99%", in place of `--allowance`.
+    pub target_availability: Option<Probability>,
     /// Services with a lower number are placed first. The default is 0.
     pub priority: Option<i64>,
 }

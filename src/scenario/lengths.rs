@@ -137,7 +137,7 @@ impl LinkLengths {
 
     /// Notes the assumptions since the last report.
     pub fn report(&mut self, draft: &mut NetworkDraft) {
-        draft.note(&std::mem::take(&mut self.taken_straight), |count| {
+        draft.assume(&std::mem::take(&mut self.taken_straight), |count| {
             format!(
                 "lengths from coordinates, for {}: the great circle, which real routes exceed",
                 counted(count, "link")
@@ -152,7 +152,7 @@ impl LinkLengths {
         let Some((_, rule)) = &self.fallback else { return };
         let cure =
             if self.is_default { "" } else { "; --set defaults.link.length_km=KM changes it" };
-        draft.note(&std::mem::take(&mut self.taken_fallback), |count| {
+        draft.assume(&std::mem::take(&mut self.taken_fallback), |count| {
             let links = counted(count, "link");
             format!(
                 "length estimated for {links} with an end that has no coordinates: {rule}{cure}"

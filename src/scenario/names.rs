@@ -40,6 +40,19 @@ pub(super) fn ambiguous(label: &str, candidates: &[String]) -> Error {
     )
 }
 
+/// The link whose ends a name such as "a-b" gives, in either order.
+pub(super) fn link_between(network: &Network, name: &str) -> Option<ElementId> {
+    let is_named = |one: ElementId, other: ElementId| {
+        let rest =
+            name.strip_prefix(&network.elements[one].name).and_then(|rest| rest.strip_prefix('-'));
+        rest == Some(&network.elements[other].name)
+    };
+    network
+        .links()
+        .find(|(_, link)| is_named(link.to, link.from) || is_named(link.from, link.to))
+        .map(|it| it.0)
+}
+
 /// Why no element is called `name`. With a `noun`, only elements of that sort are suggested.
 pub(super) fn no_element(
     network: &Network,
@@ -51,11 +64,9 @@ pub(super) fn no_element(
         return ambiguous(label, candidates);
     }
     let name_of = |id: ElementId| network.elements[id].name.as_str();
-    let reversed = network.links().find(|(_, link)| {
-        let rest = name.strip_prefix(name_of(link.to)).and_then(|rest| rest.strip_prefix('-'));
-        rest == Some(name_of(link.from))
-    });
-    if let Some((link, _)) = reversed.filter(|_| noun.is_none_or(|noun| noun == "link")) {
+    if let Some(link) =
+        link_between(network, name).filter(|_| noun.is_none_or(|noun| noun == "link"))
+    {
         return Error::input(
             format!("unknown {} `{name}`", noun.unwrap_or("element")),
             format!("the link between those nodes is called `{}`", name_of(link)),

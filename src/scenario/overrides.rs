@@ -46,8 +46,8 @@ impl Scenario {
 
     /// Does what `--from` and `--to` do: it replaces the services by one called `pair`.
     ///
-    /// Without `to`, the services stay, and `from` is the node that serves the customers of a
-    /// topology file. It fails on a template, which has services of its own.
+    /// Without `to`, the services stay, and `from` serves the customers of a topology file, or else
+    /// every other node. It fails on a template, which has services of its own.
     pub fn set_ends(&mut self, from: &str, to: Option<&str>) -> Result<()> {
         self.between(Some(from), to)
     }
@@ -68,7 +68,8 @@ impl Scenario {
         }
         let Some(to) = to.map(|name| node("to", name)) else {
             if self.root.get("network").is_none() {
-                return Err(Error::input("--from needs --to here", "name the nodes at both ends"));
+                self.source = Some(from);
+                return Ok(());
             }
             return self.put("network.source", from);
         };

@@ -11,7 +11,7 @@ use crate::base::error::{Error, Note, Result};
 use crate::base::units::Probability;
 use crate::base::words::{counted, number, rounded};
 use crate::hazards::{MicrowaveHop, RainOutage, RainValidity, add_rain_zone};
-use crate::model::ElementId;
+use crate::model::{ElementId, Role};
 
 const CORRELATION: &str =
     "full correlation, the default, is the best case for hops in series and the worst for a backup";
@@ -29,7 +29,7 @@ pub(super) fn add_rain(
             .map_err(|error| error.within(format!("rain zone `{}`", keys.id)).at(&item.place))?;
     }
     if !zones.is_empty() {
-        let has_pairs = zones.iter().any(|zone| zone.members.len() > 1);
+        let has_pairs = zone_of.len() > zones.len();
         let limits =
             if has_pairs { format!("{CORRELATION}; {MULTIPATH}") } else { MULTIPATH.into() };
         draft.caveats.after.push(format!("Rain: {limits}."));
@@ -52,11 +52,16 @@ fn add_zone<'a>(
     zone_of: &mut BTreeMap<ElementId, &'a str>,
 ) -> Result<()> {
     draft.reserve(&keys.id, item.place_of("id"))?;
-    let links = draft.listed(Some("link"), &keys.members, item, "members")?;
+    let links = draft.members(Some("link"), &keys.members, item)?;
     let (mut outages, mut below, mut above, mut untested) = (vec![], vec![], vec![], vec![]);
-    for (link, listing) in links.into_iter().zip(item.items_of("members")) {
+    for link in links {
+        let own = item
+            .items_of("members")
+            .iter()
+            .find(|it| it.name().is_some_and(|it| it == draft.network.elements[link].name));
+        let place = own.map_or(item.place_of("members"), |it| &it.place);
         let name = draft.describe(link);
-        let annotate = |error: Error| error.within(&name).at(&listing.place);
+        let annotate = |error: Error| error.within(&name).at(place);
         if let Some(other) = zone_of.insert(link, &keys.id) {
             let cause = format!("it is in `{other}` too, so its rain would count twice");
             return Err(annotate(Error::input(cause, "keep it in one zone")));
@@ -119,6 +124,9 @@ fn hop(
     link: ElementId,
 ) -> Result<MicrowaveHop> {
     let RainKeys { frequency_ghz, polarisation, fade_margin_db, rain_rate_mm_h, .. } = *zone;
+    if let Role::Link(link) = &mut draft.network.elements[link].role {
+        (link.length, link.is_microwave) = (link.length.or(zone.length_km), true);
+    }
     let own = draft.radios.get(&link).copied().unwrap_or_default();
     let radio = own.or(RadioKeys { frequency_ghz, polarisation, fade_margin_db });
     let missing = |key: &str| {
@@ -128,7 +136,7 @@ fn hop(
         frequency_ghz: radio.frequency_ghz.ok_or_else(|| missing("frequency_ghz"))?,
         polarisation: radio.polarisation.ok_or_else(|| missing("polarisation"))?,
         fade_margin_db: radio.fade_margin_db.ok_or_else(|| missing("fade_margin_db"))?,
-        length: lengths.take(draft, link)?.ok_or_else(|| missing("length_km"))?,
+        length: lengths.take(draft, link).ok().flatten().ok_or_else(|| missing("length_km"))?,
         rain_rate_mm_h,
     })
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::draft::NetworkDraft;
-use super::names::unknown;
+use super::names::{link_between, no_element, unknown};
 use super::overrides::{AMENDING, OTHER_LISTS, id_key};
 use super::source::Scenario;
 use super::toml_tree::TomlItem;
@@ -70,7 +70,10 @@ pub(super) fn remove(draft: &mut NetworkDraft, ids: &[TomlItem]) -> Result<Vec<O
                 .iter()
                 .map(|it| &*it.name)
                 .chain(network.services.iter().map(|it| &*it.name));
-            let error = unknown("id", &name, known, "`fibercut check --format csv` lists the ids");
+            let error = match link_between(network, &name) {
+                Some(_) => no_element(network, &[], Some("link"), &name),
+                None => unknown("id", &name, known, "`fibercut check --format csv` lists the ids"),
+            };
             return Err(error.within("`remove`").at(&item.place));
         }
         services.extend(service);

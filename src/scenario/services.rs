@@ -53,7 +53,40 @@ pub(super) fn add_everyone(draft: &mut NetworkDraft) {
     if network.services.iter().all(|service| service.name != "everyone") {
         let (customers, all) = (network.services.is_empty().into(), network.nodes().collect());
         network.services.insert(0, Service::new("everyone", customers, Connection::Among(all)));
+        let caveat = "`everyone` is down when any site is cut off, so it is not a customer's availability; --from SITE gives each site's.";
+        draft
+            .caveats
+            .after
+            .extend((customers > 0 && network.nodes().nth(2).is_some()).then(|| caveat.into()));
     }
+}
+
+/// A service from `sources` to each other node. Each has one customer, unless others have some.
+pub(super) fn add_each_site(draft: &mut NetworkDraft, sources: &TomlItem) -> Result<()> {
+    let node = |item: &TomlItem| {
+        draft
+            .named(Some("node"), &item.name().unwrap_or_default())
+            .map_err(|error| error.at(&item.place))
+    };
+    let from: Vec<_> = sources.items().iter().map(node).collect::<Result<_>>()?;
+    let network = &mut draft.network;
+    let customers = network.services.iter().all(|service| service.customers == 0).into();
+    let mut taken = FxHashSet::from_iter(
+        network.services.iter().map(|it| it.name.clone()).chain([NETWORK.into(), PUBLISHED.into()]),
+    );
+    for to in Vec::from_iter(network.nodes().filter(|node| !from.contains(node))) {
+        let (mut name, route) =
+            (network.elements[to].name.clone(), Connection::Route { from: from.clone(), to });
+        if !(taken.contains(&name)
+            && network.services.iter().any(|it| it.name == name && it.connection == route))
+        {
+            while !taken.insert(name.clone()) {
+                name += " (site)";
+            }
+            network.add_service(Service::new(name, customers, route));
+        }
+    }
+    Ok(())
 }
 
 fn duplicate() -> Error {
@@ -106,6 +139,14 @@ fn amend(
     service.listed = true;
     service.customers = keys.customers.unwrap_or(service.customers);
     service.requires = requires.or(service.requires.take());
+    service.target = keys.target_availability.or(service.target);
+    if service.target.is_some_and(|target| target.get() < 0.5) {
+        return Err(Error::input(
+            "`target_availability` is below 50%",
+            "give the share of the time that it is up, such as \"99.99%\"",
+        )
+        .at(item.place_of("target_availability")));
+    }
     if let Some(connection) = connection {
         service.connection = connection;
     }

@@ -28,6 +28,8 @@ pub struct Scenario {
     pub(super) amendments: TomlItem,
     /// Whether `--from` and `--to` have replaced the services.
     pub(super) is_one_pair: bool,
+    /// `--from` alone, on a scenario that has no network file.
+    pub(super) source: Option<TomlItem>,
     pub(super) has_lost_formulas: bool,
     pub(super) is_encoding_guessed: bool,
     /// The keys that were overridden, which a sweep then leaves alone.
@@ -118,6 +120,7 @@ impl Scenario {
             spent: 0.0,
             amendments,
             is_one_pair: false,
+            source: None,
             has_lost_formulas: false,
             is_encoding_guessed: false,
             pinned: Vec::new(),

@@ -6,14 +6,12 @@
 use crate::base::budget::Budget;
 use crate::base::control::Control;
 use crate::model::{
-    EventId, Formula, Gate, GateId, Loss, LossId, Measure, Model, RowDefinition, Scale, Structure,
-    Term,
+    CUT_SET_SUM, EventId, Formula, Gate, GateId, IMPACT_SUM, Loss, LossId, Measure, Model,
+    RowDefinition, Scale, Structure, Term,
 };
 use crate::sample::lanes::{LANES, Lanes, Program, Word};
 use crate::search::WorkingPaths;
 
-const UNAVAILABILITY_NAME: &str = "cut sets up to 2";
-const IMPACT_NAME: &str = "Dixit Eq. 8 and 9";
 const MOST_WORK: usize = 1_000_000_000;
 
 /// `None` if the model is too large to try all its pairs, or if halted.
@@ -33,14 +31,11 @@ pub(super) fn general_approximations(model: &Model, control: &Control) -> Option
     };
     let formula = |row: &RowDefinition| {
         let (name, value) = if row.measure == Measure::FAILURE_IMPACT {
-            (IMPACT_NAME, sums.impact)
+            (IMPACT_SUM, sums.impact)
         } else if row.measure == Measure::UNAVAILABILITY {
             let weighted =
                 terms_of(row).iter().map(|term| sums.by_gate[term.0.index()] * term.1 as f64);
-            (
-                UNAVAILABILITY_NAME,
-                system.outputs[row.output].scale.apply(1) * weighted.sum::<f64>() + 0.0,
-            )
+            (CUT_SET_SUM, system.outputs[row.output].scale.apply(1) * weighted.sum::<f64>() + 0.0)
         } else {
             return None;
         };

@@ -73,7 +73,9 @@ pub(crate) fn differences(
         context,
         work: 0,
     };
+    control.enter("solving");
     comparer.solve();
+    control.enter("sampling");
     comparer.sample();
 
     let all = Vec::from_iter(0..comparer.rows.len());

@@ -11,10 +11,12 @@ use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
 use crate::base::units::Probability;
 use crate::exact::{is_wide, quick_budget, solve};
-use crate::model::{Cause, Loss, Measure, Model, Network, OutputId, RowDefinition, Scale, System};
+use crate::model::{
+    Cause, INDEPENDENT_FAILURES, Loss, Measure, Model, Network, OutputId, RowDefinition, Scale,
+    System,
+};
 use crate::sample::{SideSampling, Stream};
 
-const NAME: &str = "independent failures";
 /// For what the solver cannot do.
 const SAMPLING_WORK: Bounds<Work> = Bounds { lower: 1_000_000_000, upper: 4_000_000_000 };
 const SAMPLING_WORK_FOR_A_ROW: Work = 300_000;
@@ -66,11 +68,12 @@ pub(super) fn independent_values(
     let of_row = |row: &RowDefinition| {
         let at = outputs.binary_search(&row.output).ok()?;
         if let Some(value) = solved[at].exact() {
-            return Some(FormulaValue::exactly(NAME, row.value(value)));
+            return Some(FormulaValue::exactly(INDEPENDENT_FAILURES, row.value(value)));
         }
         let found = estimates[at].as_ref()?.interval(confidence);
         let is_usable = found.half_width() <= ROUGHEST_VALUE * found.estimate;
-        let (name, found) = (format!("{NAME} (sampled)"), found.map(|it| row.value(it)));
+        let (name, found) =
+            (format!("{INDEPENDENT_FAILURES} (sampled)"), found.map(|it| row.value(it)));
         Some(FormulaValue {
             name,
             value: is_usable.then_some(found.estimate),

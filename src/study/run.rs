@@ -50,6 +50,7 @@ pub(crate) fn run(
 ) -> Results {
     let control = &control.with_time_limit(options.time_limit);
     let mut comparison = RowComparison::new(case, &case.model, options, point);
+    control.enter("solving");
     comparison.add_given_formulas();
     // Half of a time limit is kept for sampling, which has something to show at any moment.
     let hurried = &control.with_half_the_time();
@@ -68,6 +69,7 @@ pub(crate) fn run(
         }
     }
     comparison.add_cut_set_sums(hurried);
+    control.enter("sampling");
     comparison.sample(control, hurried);
     comparison.results.warnings.extend(warnings::of_sampling(&comparison.results.rows));
     comparison.finish(&hazard_ranges)
@@ -82,6 +84,7 @@ pub(crate) fn solve(
     control: &Control,
 ) -> Results {
     let control = &control.with_time_limit(options.time_limit);
+    control.enter("solving");
     let (model, solver) = changed.unzip();
     let (model, times) = (model.unwrap_or(&case.model), options.budget.unwrap_or(1.0));
     let point = PointContext { solver, ..PointContext::default() };

@@ -25,8 +25,8 @@ pub(crate) struct SummaryBuilder {
     has_more_formulas: bool,
     notes: Remarks,
     warnings: Remarks,
-    /// The caveats that go before and after a headline.
-    caveats: [Remarks; 2],
+    /// The caveats that go before and after a headline, and what was assumed.
+    caveats: [Remarks; 3],
     /// Each way in which a row is known only within bounds, and at how many points.
     limits: Vec<(LimitedBy, usize)>,
 }
@@ -81,6 +81,7 @@ impl SummaryBuilder {
         self.warnings.add(&results.warnings, self.added);
         self.caveats[0].add(&results.caveats.before, self.added);
         self.caveats[1].add(&results.caveats.after, self.added);
+        self.caveats[2].add(&results.caveats.assumed, self.added);
         self.count_limits(results);
         self.added += 1;
     }
@@ -131,7 +132,7 @@ impl SummaryBuilder {
             let (some, all) = (grouped(points as u64), counted(self.points, "point"));
             format!("At {some} of {all} there are only bounds, and {}.", limit.explanation())
         };
-        let [mut before, after] = self.caveats.map(|remarks| remarks.lines(self.points));
+        let [mut before, after, assumed] = self.caveats.map(|remarks| remarks.lines(self.points));
         before.extend(self.limits.iter().map(limit));
         let axis = |each: &Dimension| SweptKey { key: each.key.clone(), values: each.overview() };
         let summary = SweepSummary {
@@ -141,7 +142,7 @@ impl SummaryBuilder {
             points: self.points,
             axes: self.dimensions.iter().map(axis).collect(),
             formulas: self.formulas.into_iter().map(|each| each.sum_up(&self.dimensions)).collect(),
-            caveats: Caveats { before, after },
+            caveats: Caveats { before, after, assumed },
             notes,
             warnings: self.warnings.lines(self.points),
             scenario: first.scenario.clone(),

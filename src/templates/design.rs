@@ -152,6 +152,19 @@ impl Design {
         self.network.add(name, failure, Role::Link(link))
     }
 
+    pub(super) fn microwave_link(
+        &mut self,
+        name: impl Into<String>,
+        failure: OwnFailure,
+        (from, to): (ElementId, ElementId),
+    ) -> ElementId {
+        self.network.add(
+            name,
+            failure,
+            Role::Link(Link { is_microwave: true, ..Link::between(from, to) }),
+        )
+    }
+
     /// A link that carries light away from the head end only.
     pub(super) fn downlink(
         &mut self,
@@ -175,15 +188,10 @@ impl Design {
         connection: Connection,
         requires: Option<Requirement>,
     ) -> ServiceId {
-        let requires = requires.map(Box::new);
-        let name = name.into();
         self.network.add_service(Service {
-            name,
-            customers: 1,
-            connection,
-            requires,
+            requires: requires.map(Box::new),
             listed: false,
-            routing: None,
+            ..Service::new(name, 1, connection)
         })
     }
 

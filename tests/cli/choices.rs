@@ -116,6 +116,17 @@ fn a_target_out_of_reach_comes_with_the_best_to_be_had() {
 }
 
 #[test]
+fn a_target_may_be_an_availability_or_a_downtime() {
+    let best = |target| json(&["optimise", CHOICES, "--subject", "Farm", "--target", target]);
+    for target in ["1e-5", "99.999%", "5.256min"] {
+        let found = best(target);
+        assert_within(&found["target"], 1e-5, 1e-9);
+        assert_eq!(found["best"]["options"], json!(["second-exit", "farm-radio"]));
+    }
+    assert!(best("0.99999")["warnings"].to_string().contains("write an availability as"));
+}
+
+#[test]
 fn a_chain_that_is_bought_ring_by_ring_is_the_papers_scheme() {
     let (dual, gateways) = ("dual-fed-1 dual-fed-2 dual-fed-3", "matched-1 matched-2");
     for (scheme, options) in [

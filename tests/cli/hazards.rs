@@ -113,10 +113,11 @@ fn only_the_rows_that_a_hop_outside_the_range_affects_get_bounds() {
     }
     let only = |from, to| headline(&["exact", &file, "--from", from, "--to", to]);
     assert!(
-        only("b", "c").contains("has at most 5.00 nines") && only("b", "c").contains("above 1%")
+        only("b", "c").contains("is up at most 99.999% of the time")
+            && only("b", "c").contains("above 1%")
     );
-    assert!(only("a", "c").contains("at least 2.99 and at most 5.00 nines"));
-    assert!(only("a", "d").contains("has 4.50 nines"));
+    assert!(only("a", "c").contains("at least 99.899% and at most 99.999%"));
+    assert!(only("a", "d").contains("(4.50 nines)"));
 }
 
 #[test]

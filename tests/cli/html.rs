@@ -33,7 +33,11 @@ fn the_page_leads_with_the_finding_and_leaves_the_output_as_it_was() {
     let finding = finding.replace("<code>", "`").replace("</code>", "`");
     assert_eq!(finding, printed.lines().nth(1).unwrap().trim());
     assert!(between(&page, "id=\"network\"", "</section>").contains("<code>duct</code>"));
-    assert!(between(&page, "id=\"estimates\"", "</section>").contains("independent failures"));
+    assert!(!page.contains("independent failures"));
+    assert!(with_report(&["run", RING, "--formulas"]).1.contains("independent failures"));
+    let (_, page_of_one) =
+        with_report(&["run", "scenarios/operator/hundred-sites.toml", "--trials=1e4", "--top=1"]);
+    assert!(between(&page_of_one, "class=\"sortable\"", "</section>").matches("<tr>").count() > 90);
     assert!(between(&page, "id=\"losses\"", "</section>").contains("customers lost, of 2,540"));
 }
 
@@ -46,7 +50,8 @@ fn names_stay_text_on_the_page_of_every_command() {
         &["sla", NAMES, "--trials", "1e3"],
         &["sweep", NAMES, "--trials", "1e4", "--out", folder.path().to_str().unwrap()],
     ] {
-        let (_, page) = with_report(arguments);
+        let own = format!("<script>{}</script>", include_str!("../../src/report/html/tables.js"));
+        let page = with_report(arguments).1.replace(&own, "");
         assert!(page.contains("&lt;script&gt;</text>"), "{arguments:?}");
         assert!(
             !["<script", "<img", "<b>east"].iter().any(|tag| page.contains(tag)),

@@ -15,6 +15,7 @@ mod papers;
 mod pieces;
 mod run;
 mod scenario;
+mod screen;
 mod sla;
 mod support;
 mod sweep;

@@ -25,49 +25,92 @@ fn every_scenario_runs() {
     }
 }
 
-/// Runs each `$ ` line of a page's `console` blocks in one empty folder, beside a copy of
-/// `scenarios/`. The lines shown after a command have to be among those that it prints.
+/// A folder in which a page's snippets run in turn, beside a copy of `scenarios/`.
 #[cfg(unix)]
-fn check_examples(page: &str) {
-    let folder = tempfile::tempdir().unwrap();
-    std::os::unix::fs::symlink(Path::new(ROOT).join("scenarios"), folder.path().join("scenarios"))
-        .unwrap();
-    let binaries = Path::new(env!("CARGO_BIN_EXE_fibercut")).parent().unwrap();
-    let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
-    let text = std::fs::read_to_string(Path::new(ROOT).join(page)).unwrap();
-    let blocks = text.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-    let (mut printed, mut commands) = (String::new(), 0);
-    for line in blocks.flat_map(str::lines) {
-        if let Some(typed) = line.strip_prefix("$ ") {
-            let ran = Command::new("sh")
-                .args(["-c", typed])
-                .current_dir(&folder)
-                .env("PATH", &path)
-                .output()
-                .unwrap();
-            assert!(ran.status.success(), "{typed}: {}", String::from_utf8_lossy(&ran.stderr));
-            printed = String::from_utf8(ran.stdout).unwrap();
-            commands += 1;
-        } else if line != "..." {
-            assert!(
-                printed.lines().any(|real| real == line),
-                "{page} shows\n{line}\nbut the command prints\n{printed}"
-            );
+struct Reader(tempfile::TempDir);
+
+#[cfg(unix)]
+impl Reader {
+    fn types(&self, command: &str) -> String {
+        let binaries = Path::new(env!("CARGO_BIN_EXE_fibercut")).parent().unwrap();
+        let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
+        let mut shell = Command::new("sh");
+        let ran = shell
+            .args(["-ec", command])
+            .current_dir(&self.0)
+            .env("PATH", path)
+            .env_remove("COLUMNS")
+            .output()
+            .unwrap();
+        assert!(ran.status.success(), "{command}: {}", String::from_utf8_lossy(&ran.stderr));
+        String::from_utf8(ran.stdout).unwrap()
+    }
+
+    /// `settings` are the comments before it.
+    fn follows(&self, language: &str, code: &str, settings: &[(&str, &str)]) {
+        let setting = |key| settings.iter().find(|it| it.0 == key).map(|it| it.1);
+        setting("beside").map(|folder| self.types(&format!("cp {folder}/* .")));
+        let name = setting("file").or(setting("add to")).unwrap_or("snippet.toml");
+        let before = setting("add to")
+            .map(|name| std::fs::read_to_string(self.0.path().join(name)).unwrap());
+        let before = before
+            .or(setting("extends").map(|file| format!("extends = '{file}'\n")))
+            .unwrap_or_default();
+        match language {
+            "csv" => drop(write(self.0.path(), setting("file").unwrap(), code)),
+            "toml" => drop(self.types(&format!(
+                "fibercut check {0}; fibercut exact {0}",
+                write(self.0.path(), name, before + code)
+            ))),
+            // The tests of installing and of Slurm do the rest.
+            "sh" if code.starts_with("cargo ") => {}
+            "sh" => drop(self.types(&code.replace("--slurm", "--print-script --slurm"))),
+            "console" => {
+                for step in code.replace("\\\n", "").split("$ ").skip(1) {
+                    let (typed, shown) = step.split_once('\n').unwrap();
+                    let printed = self.types(typed);
+                    let mut lines = printed.lines();
+                    let missing = shown
+                        .lines()
+                        .find(|&line| line != "..." && !lines.any(|real| real == line));
+                    assert!(
+                        missing.is_none(),
+                        "the page shows {missing:?}, but {typed} prints\n{printed}"
+                    );
+                }
+            }
+            // Rust runs among the documentation tests, and text is a picture.
+            other => assert!(["rust", "text"].contains(&other), "nothing runs {other:?}"),
         }
     }
-    assert!(commands > 0);
 }
 
 #[test]
 #[cfg(unix)]
-fn the_readme_shows_real_commands_and_real_output() {
-    check_examples("README.md");
-}
-
-#[test]
-#[cfg(unix)]
-fn the_guide_shows_real_commands_and_real_output() {
-    check_examples("docs/guide.md");
+fn every_snippet_runs_and_prints_what_is_shown() {
+    let pages = files_below(&Path::new(ROOT).join("docs"))
+        .into_iter()
+        .filter(|it| it.extension().unwrap() == "md");
+    let mut snippets = 0;
+    for page in pages.chain([Path::new(ROOT).join("README.md")]) {
+        let (reader, text) =
+            (Reader(tempfile::tempdir().unwrap()), std::fs::read_to_string(&page).unwrap());
+        std::os::unix::fs::symlink(
+            Path::new(ROOT).join("scenarios"),
+            reader.0.path().join("scenarios"),
+        )
+        .unwrap();
+        assert!(!text.contains("\n\n    fibercut"), "{page:?} has a snippet outside a fence");
+        for [prose, block] in Vec::from_iter(text.split("```")).as_chunks().0 {
+            let comments = prose.lines().filter_map(|line| {
+                line.strip_prefix("<!-- ")?.strip_suffix(" -->")?.split_once(": ")
+            });
+            let (language, code) = block.split_once('\n').unwrap();
+            reader.follows(language, code, &Vec::from_iter(comments));
+            snippets += 1;
+        }
+    }
+    assert!(snippets > 40);
 }
 
 #[test]

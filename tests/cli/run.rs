@@ -85,9 +85,14 @@ fn csv_has_a_line_for_each_formula() {
 }
 
 #[test]
-fn the_table_leads_with_nines_downtime_and_the_formula_that_fails() {
+fn the_table_leads_with_availability_downtime_and_the_formula_that_fails() {
     let text = stdout(&fibercut(&["exact", "scenarios/hybrid-backhaul/basic.toml"]).success());
-    assert!(text.contains("`cell` has 6.94 nines: it is down 3.62 s a year."), "{text}");
+    assert!(
+        text.contains(
+            "`cell` is up 99.9999885% of the time (6.94 nines): it is down 3.62 s a year."
+        ),
+        "{text}"
+    );
     assert!(text.contains("\"Yang Eq. 1\" fails: it is 31.8% too low"), "{text}");
 }
 

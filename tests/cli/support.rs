@@ -10,6 +10,8 @@ use serde_json::Value;
 pub fn command(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_fibercut"));
     command.current_dir(env!("CARGO_MANIFEST_DIR")).args(arguments);
+    // So that a sentence stays on one line.
+    command.env("COLUMNS", "1000");
     command
 }
 

@@ -260,19 +260,18 @@ fn gather_services(
         notes.extend(layout.bandwidth_note(unit, section));
         notes.extend(layout.notes());
     }
+    let named =
+        [&section.services, &section.circuits].into_iter().flatten().find(|name| !name.is_empty());
+    if let Some(name) = named.filter(|_| services.entries.is_empty()) {
+        notes.push(
+            Note::new(format!("`{name}` has no rows, so it gives no services")).into_warning(),
+        );
+    }
     match (node_layout.has(Field::Customers), section.source.is_empty()) {
         (true, false) => services.add_customers(node_layout, &section.source)?,
         (true, true) => notes.push(Note::new(
-            "the nodes' customers are not used until `network.source` names the node that serves them",
-        )),
-        (false, false) if draft.services.is_empty() => {
-            return Err(Error::input(
-                "`network.source` is set, but no node has customers",
-                "give the nodes a `customers` column, or name it with `network.node_columns.customers`",
-            )
-            .at(&file));
-        }
-        (false, _) => {}
+            "the nodes' customers are not used until `network.source` names the node that serves them")),
+(false, _) => {}
     }
     Ok(services.entries)
 }

@@ -6,7 +6,7 @@ use crate::base::words::counted;
 use crate::model::Measure;
 use crate::report::csv;
 use crate::report::listing::Listing;
-use crate::report::phrases::{level, percent};
+use crate::report::phrases::{level, percent, row_label};
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::results::{ComparedDesign, Comparison, Difference, DifferenceMethod};
 
@@ -144,7 +144,7 @@ fn listings(design: &ComparedDesign, rows: &[&Difference], most: usize) -> Vec<L
         .filter(|it| it.measure != Measure::UNAVAILABILITY && it.measure != Measure::CUT_OFF)
         .map(|it| {
             let plain = Difference { measure: Measure::named(""), ..(*it).clone() };
-            cells(&plain, format!("{} of {}", it.measure, it.subject))
+            cells(&plain, row_label(&it.measure, &it.subject))
         });
     let others = Listing::new(
         format!("The other rows of `{}`", design.scenario),
@@ -181,26 +181,26 @@ fn plot(design: &ComparedDesign, rows: &[&Difference]) -> Option<Plot> {
     })
 }
 
+impl Comparison {
+    fn later_designs(&self) -> impl Iterator<Item = (&ComparedDesign, Vec<&Difference>)> {
+        self.designs[1..].iter().map(|design| {
+            (design, self.differences.iter().filter(|it| it.scenario == design.scenario).collect())
+        })
+    }
+}
+
 impl Reported for Comparison {
+    const KIND: &str = "Comparison";
+
     fn answer(&self, most: usize) -> Answer<'_> {
-        let (base, Self { notes, warnings, .. }) = (&self.designs[0], self);
-        let mut answer = Answer {
-            kind: "Comparison",
-            scenario: &base.scenario,
-            findings: Vec::new(),
-            plots: Vec::new(),
-            listings: Vec::new(),
-            notes,
-            warnings,
-        };
-        for design in &self.designs[1..] {
-            let rows =
-                Vec::from_iter(self.differences.iter().filter(|it| it.scenario == design.scenario));
-            answer.findings.extend(findings(base, design, &rows));
-            answer.plots.extend(plot(design, &rows));
-            answer.listings.extend(listings(design, &rows, most));
-        }
-        let last = answer.listings.iter_mut().rfind(|it| !it.rows.is_empty());
+        let findings = self
+            .later_designs()
+            .flat_map(|(design, rows)| findings(&self.designs[0], design, &rows))
+            .collect();
+        let mut listings = Vec::from_iter(
+            self.later_designs().flat_map(|(design, rows)| listings(design, &rows, most)),
+        );
+        let last = listings.iter_mut().rfind(|it| !it.rows.is_empty());
         if let Some(last) = last.filter(|_| self.differences.iter().any(|it| it.lower < it.upper)) {
             let mark = if self.differences.iter().any(|it| it.approximate) {
                 "; ~ marks a level that is approximate"
@@ -212,7 +212,15 @@ impl Reported for Comparison {
                 level(self.confidence.get())
             ));
         }
-        answer
+        Answer::new(&self.designs[0].scenario, (findings, &self.caveats), listings, &self.notes)
+    }
+
+    fn plots(&self) -> Vec<Plot> {
+        self.later_designs().filter_map(|(design, rows)| plot(design, &rows)).collect()
+    }
+
+    fn remarks(&self) -> [&[String]; 2] {
+        [&self.notes, &self.warnings]
     }
 
     fn csv(&self) -> String {

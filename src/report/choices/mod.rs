@@ -4,42 +4,27 @@ mod compare;
 mod optimise;
 mod uncertainty;
 
-use super::listing::Listing;
+use super::answer::Answer;
 use super::phrases::downtime_a_year;
 use super::plot::Plot;
-use super::table::printable;
+
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::rounded;
 use crate::model::Measure;
 
-/// What the terminal and the page show of a result.
-pub(crate) struct Answer<'a> {
-    /// What kind of page it makes.
-    pub kind: &'static str,
-    pub scenario: &'a str,
-    pub findings: Vec<String>,
-    pub plots: Vec<Plot>,
-    pub listings: Vec<Listing>,
-    pub notes: &'a [String],
-    pub warnings: &'a [String],
-}
-
 pub(crate) trait Reported: serde::Serialize {
+    /// What kind of page it makes.
+    const KIND: &str;
+
     /// `most` is the number of rows in one table.
     fn answer(&self, most: usize) -> Answer<'_>;
 
-    fn csv(&self) -> String;
-}
+    fn plots(&self) -> Vec<Plot>;
 
-impl Answer<'_> {
-    pub fn text(self) -> String {
-        let mut text = printable(self.scenario) + "\n";
-        text.extend(self.findings.iter().map(|it| format!("  {}\n", printable(it))));
-        text.extend(self.listings.into_iter().filter(|it| !it.rows.is_empty()).map(Listing::text));
-        text.extend((!self.notes.is_empty()).then_some("\n"));
-        text.extend(self.notes.iter().map(|it| format!("note: {}\n", printable(it))));
-        text
-    }
+    /// The notes and the warnings.
+    fn remarks(&self) -> [&[String]; 2];
+
+    fn csv(&self) -> String;
 }
 
 /// What a row is, in a sentence.

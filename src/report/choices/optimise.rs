@@ -20,26 +20,35 @@ fn findings(found: &Optimum) -> Vec<String> {
     } else {
         some_of(&best.options, 4)
     };
+    let about = if best.upper > 1.001 * best.lower { "about " } else { "" };
     let before = before.strip_suffix(" customer-hours").unwrap_or(&before);
     let headline = match best.options.is_empty() {
-        true => format!("Buy nothing: {what} is {after}{unit}."),
+        true => format!("Buy nothing: {what} is {about}{after}{unit}."),
         false => format!(
-            "Buy {options} for {}: {what} falls from {before} to {after}{unit}.",
+            "Buy {options} for {}: {what} falls from {before} to {about}{after}{unit}.",
             price(best.cost)
         ),
     };
     let (among, gap) = (counted(found.options, "option"), percent(found.gap));
-    let within = found.spend.map_or(String::new(), |spend| format!(" for up to {}", price(spend)));
+    let target = found
+        .target
+        .map_or(String::new(), |target| format!("the target of {}{unit}", amount(measure, target)));
+    let within = found.spend.map_or(", with no limit on --spend".into(), |spend| {
+        format!(" for up to {}", price(spend))
+    });
     let proof = match (best.proved, found.target) {
         (true, None) => format!("That is proved to be the best choice among {among}{within}."),
         (true, Some(_)) => {
-            format!("That is proved to be the cheapest way to the target among {among}.")
+            format!("That is proved to be the cheapest way to {target} among {among}.")
         }
+        (false, None) if found.gap > 0.999 => format!(
+            "That is the best found among {among}{within}. It is not proved, and nothing bounds how much better another could be."
+        ),
         (false, None) => format!(
             "That is the best found among {among}{within}, and not proved: a better choice could be at most {gap} lower."
         ),
         (false, Some(_)) => format!(
-            "That is the best found among {among}, and not proved: the target costs at least {}.",
+            "That is the best found among {among}, and not proved: {target} costs at least {}.",
             price(found.bound)
         ),
     };
@@ -149,6 +158,8 @@ fn plot(found: &Optimum) -> Plot {
 }
 
 impl Reported for Optimum {
+    const KIND: &str = "What to buy";
+
     fn answer(&self, most: usize) -> Answer<'_> {
         let bought = self
             .best
@@ -157,19 +168,18 @@ impl Reported for Optimum {
             .zip(&self.prices)
             .map(|(id, &cost)| vec![id.clone(), price(cost)]);
         let listings = vec![
-            Listing::new("What to buy", &["option", "cost"], bought, most.max(50)),
+            Listing::new("What to buy", &["option", "cost"], bought, most.max(30)),
             front(self, most),
         ];
-        let Self { scenario, notes, warnings, .. } = self;
-        Answer {
-            kind: "What to buy",
-            scenario,
-            findings: findings(self),
-            plots: vec![plot(self)],
-            listings,
-            notes,
-            warnings,
-        }
+        Answer::new(&self.scenario, (findings(self), &self.caveats), listings, &self.notes)
+    }
+
+    fn plots(&self) -> Vec<Plot> {
+        vec![plot(self)]
+    }
+
+    fn remarks(&self) -> [&[String]; 2] {
+        [&self.notes, &self.warnings]
     }
 
     /// The front. The best choice is its last line.

@@ -5,7 +5,7 @@ use crate::base::words::{grouped, rounded};
 use crate::model::Measure;
 use crate::report::csv;
 use crate::report::listing::Listing;
-use crate::report::phrases::percent;
+use crate::report::phrases::{percent, row_label};
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::results::{Driver, Spread, Uncertainty};
 
@@ -44,11 +44,7 @@ fn findings((row, drivers): (&Spread, &[Driver]), target: Option<f64>) -> Vec<St
 
 fn cells((row, drivers): (&Spread, &[Driver])) -> Vec<String> {
     let is_service = row.measure == Measure::UNAVAILABILITY;
-    let name = if is_service {
-        row.subject.clone()
-    } else {
-        format!("{} of {}", row.measure, row.subject)
-    };
+    let name = row_label(&row.measure, &row.subject);
     let values = [row.p5, row.p50, row.p95, row.mean]
         .map(|it| if is_service { amount(&row.measure, it) } else { rounded(it, 4) });
     let first = drivers
@@ -74,7 +70,7 @@ fn plot(rows: &[(&Spread, &[Driver])]) -> Plot {
             ))
         };
         DataSeries {
-            name: format!("{} of {}", row.measure, row.subject),
+            name: row_label(&row.measure, &row.subject),
             mark: SeriesMark::Bars,
             group: Some(group),
             points: drivers.iter().filter_map(point).collect(),
@@ -88,22 +84,22 @@ fn plot(rows: &[(&Spread, &[Driver])]) -> Plot {
     }
 }
 
+/// The services, the weakest first, and the other rows.
+fn ranked(found: &Uncertainty) -> [Vec<(&Spread, &[Driver])>; 2] {
+    let (mut services, others): (Vec<_>, Vec<_>) =
+        rows(found).partition(|it| it.0.measure == Measure::UNAVAILABILITY);
+    services.sort_by(|a, b| b.0.mean.total_cmp(&a.0.mean));
+    [services, others]
+}
+
 impl Reported for Uncertainty {
+    const KIND: &str = "Doubt in the data";
+
     fn answer(&self, most: usize) -> Answer<'_> {
-        let (mut services, others): (Vec<_>, Vec<_>) =
-            rows(self).partition(|it| it.0.measure == Measure::UNAVAILABILITY);
-        services.sort_by(|a, b| b.0.mean.total_cmp(&a.0.mean));
-        let leading = Vec::from_iter(
-            services
-                .iter()
-                .take(MOST_PLOTTED_ROWS - 1)
-                .chain(&others)
-                .take(MOST_PLOTTED_ROWS)
-                .copied(),
-        );
-        let drivers = leading[0].1.iter().map(|it| vec![it.parameter.clone(), share(it.share)]);
-        let title =
-            format!("What drives {}", row_name(&leading[0].0.measure, &leading[0].0.subject));
+        let [services, others] = ranked(self);
+        let first = *services.first().unwrap_or_else(|| &others[0]);
+        let drivers = first.1.iter().map(|it| vec![it.parameter.clone(), share(it.share)]);
+        let title = format!("What drives {}", row_name(&first.0.measure, &first.0.subject));
         let mut drivers = Listing::new(title, &["parameter", "of the variance"], drivers, most);
         let worst = |of: fn(&Spread) -> f64| {
             percent(
@@ -131,16 +127,23 @@ impl Reported for Uncertainty {
             ),
             drivers,
         ];
-        let Self { scenario, notes, warnings, .. } = self;
-        Answer {
-            kind: "Doubt in the data",
-            scenario,
-            findings: findings(leading[0], self.target),
-            plots: vec![plot(&leading)],
+        Answer::new(
+            &self.scenario,
+            (findings(first, self.target), &self.caveats),
             listings,
-            notes,
-            warnings,
-        }
+            &self.notes,
+        )
+    }
+
+    fn plots(&self) -> Vec<Plot> {
+        let [services, others] = ranked(self);
+        vec![plot(&Vec::from_iter(
+            services.into_iter().take(MOST_PLOTTED_ROWS - 1).chain(others).take(MOST_PLOTTED_ROWS),
+        ))]
+    }
+
+    fn remarks(&self) -> [&[String]; 2] {
+        [&self.notes, &self.warnings]
     }
 
     /// A line for each row and parameter.

@@ -2,12 +2,12 @@
 
 use crate::base::words::{counted, grouped, rounded, some_of};
 use crate::model::Measure;
-use crate::report::phrases::{downtime_a_year, limited_availability, percent, with_caveats};
+use crate::report::phrases::{downtime_a_year, limited_availability, percent};
 use crate::report::traffic;
 use crate::results::{ExplainedSubject, Explanation, ImportanceMethod, RankedBy, WhatIf};
 
 /// The what-if if there is one, then what to fix first, then how the weakest service fails.
-pub(crate) fn findings(found: &Explanation) -> Vec<String> {
+pub(super) fn findings(found: &Explanation) -> Vec<String> {
     let mut findings = found.what_if.as_ref().map(what_if).unwrap_or_default();
     findings.extend(found.subjects.iter().take(2).find_map(|subject| first_fix(found, subject)));
     let services: Vec<_> =
@@ -26,7 +26,7 @@ pub(crate) fn findings(found: &Explanation) -> Vec<String> {
         let claim = limited_availability(limit, value.bounds());
         findings.insert(0, format!("`{subject}` {claim}"));
     }
-    with_caveats(&found.caveats, findings)
+    findings
 }
 
 fn what_if(what_if: &WhatIf) -> Vec<String> {

@@ -5,22 +5,16 @@ mod findings;
 mod tables;
 
 pub(crate) use combined_csv::csv;
-pub(crate) use findings::findings;
-pub(super) use tables::listings;
 
-use super::listing::Listing;
-use super::table::printable;
+use super::answer::Answer;
 use crate::results::Explanation;
 
 /// `rows` is the most that one list shows.
-pub(crate) fn table(found: &Explanation, rows: usize) -> String {
-    let mut text = printable(&found.scenario) + "\n";
-    for finding in findings(found) {
-        text += &format!("  {}\n", printable(&finding));
-    }
-    text.extend(listings(found, rows).into_iter().map(Listing::text));
-    for (index, note) in found.notes.iter().enumerate() {
-        text += &format!("{}note: {}\n", if index == 0 { "\n" } else { "" }, printable(note));
-    }
-    text
+pub(crate) fn answer(found: &Explanation, rows: usize) -> Answer<'_> {
+    Answer::new(
+        &found.scenario,
+        (findings::findings(found), &found.caveats),
+        tables::listings(found, rows),
+        &found.notes,
+    )
 }

@@ -4,7 +4,7 @@ use crate::base::bounds::Bounds;
 use crate::base::words::{counted, grouped, rounded, some_of};
 use crate::model::Measure;
 use crate::report::listing::Listing;
-use crate::report::phrases::{percent, range};
+use crate::report::phrases::{Quoted, availability, downtime_a_year, percent, range};
 use crate::report::traffic;
 use crate::results::{
     ExplainedSubject, Explanation, ImportanceMethod, MeasureValue, MinimalCutSet, WhatIf,
@@ -15,7 +15,7 @@ const MOST_IN_DETAIL: usize = 3;
 const DIGITS: usize = 4;
 
 /// `most` is the most rows of any one.
-pub(in crate::report) fn listings(found: &Explanation, most: usize) -> Vec<Listing> {
+pub(super) fn listings(found: &Explanation, most: usize) -> Vec<Listing> {
     let mut listings: Vec<_> = found.what_if.iter().flat_map(|it| what_if(it, most)).collect();
     let (services, network): (Vec<_>, Vec<_>) =
         found.subjects.iter().partition(|it| it.measure == Measure::UNAVAILABILITY);
@@ -29,7 +29,7 @@ pub(in crate::report) fn listings(found: &Explanation, most: usize) -> Vec<Listi
         listings.extend([cut_sets(found, subject), importance(found, subject, most)]);
     }
     listings.push(impact_factors(found, most));
-    listings.retain(|listing| !listing.rows.is_empty());
+
     listings
 }
 
@@ -97,9 +97,14 @@ fn overview(found: &Explanation, services: &[&ExplainedSubject]) -> Listing {
         let points = found.single_points_of_failure.iter().filter(|point| point.subject == *name);
         let cut = found.cut_sets.iter().find(|cut| cut.subject == *name);
         let cut = cut.map(members).unwrap_or_default();
-        vec![name.clone(), value(subject.value), grouped(points.count() as u64), cut]
+        let (down, about) =
+            (subject.value.central(), if subject.value.exact.is_some() { "" } else { "about " });
+        let [up, down] = [availability(down, Quoted::Value), downtime_a_year(down)]
+            .map(|it| format!("{about}{it}"));
+        vec![name.clone(), up, down, grouped(points.count() as u64), cut]
     });
-    let headings = &["service", "unavailability", "single points", "likeliest cut set"];
+    let headings =
+        &["service", "availability", "down a year", "single points", "likeliest cut set"];
     let mut listing = Listing::new("The services, weakest first", headings, rows, usize::MAX);
     if services.len() > MOST_IN_DETAIL {
         listing
@@ -175,16 +180,12 @@ fn importance(found: &Explanation, subject: &ExplainedSubject, most: usize) -> L
         true => format!("Importance for {}", subject_name(subject)),
         false => format!("Importance for the customers lost, {} on average", value(subject.value)),
     };
-    let headings = &[
-        "element",
-        "unavailability",
-        "Fussell-Vesely",
-        "Birnbaum",
-        "achievement",
-        "reduction",
-        "single point",
-    ];
+    let headings =
+        &["element", "unavailability", "Fussell-Vesely", "Birnbaum", "RAW", "RRW", "single point"];
     let mut listing = Listing::new(title, headings, cells, most);
+    listing
+        .remarks
+        .push("RAW and RRW are the risk achievement worth and the risk reduction worth.".into());
     if rows().take(most).any(|row| row.method != ImportanceMethod::Exact) {
         listing.remarks.push("~ Approximate: less likely ways to fail are left out.".into());
     }

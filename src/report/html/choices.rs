@@ -4,11 +4,11 @@ use maud::html;
 use rustc_hash::FxHashMap;
 
 use super::drawing::{Mark, MarkedElement, draw};
-use super::listing::section;
+use super::listing::{section, sortable};
 use super::network::assumptions;
 use super::page::{Page, Provenance, plot};
 use crate::model::{Element, Network};
-use crate::report::choices::Answer;
+use crate::report::choices::Reported;
 
 const MOST_MARKED: usize = 300;
 
@@ -25,28 +25,27 @@ fn purchases(before: &Network, after: &Network) -> Vec<MarkedElement> {
 }
 
 /// `networks` has the one that was studied, and the same with the best choice bought.
-pub(crate) fn page(
-    answer: &Answer,
+pub(crate) fn page<R: Reported>(
+    found: &R,
     networks: &[&Network],
     seed: u64,
     provenance: &Provenance,
 ) -> String {
+    let answer = &found.answer(usize::MAX);
     let drawing =
         if let [before, after] = networks { draw(after, &purchases(before, after)) } else { None };
     let body = html! {
         @if let Some(drawing) = drawing { section #network { h2 { "The network with the purchases" } (drawing.figure) } }
-        @for figure in &answer.plots { section { (plot(figure)) } }
-        @for listing in answer.listings.iter().filter(|it| !it.rows.is_empty()) { (section(listing)) }
+        @for figure in &found.plots() { section { (plot(figure)) } }
+        @for listing in &answer.listings { (if listing.rows.len() > 10 { sortable(listing) } else { section(listing) }) }
     };
-    let assumed = networks.first().map_or(Vec::new(), |network| assumptions(network, ""));
-    let Answer { kind, scenario, warnings, .. } = *answer;
+    let assumptions = networks.first().map_or(Vec::new(), |network| assumptions(network, ""));
     Page {
-        kind,
-        scenario,
-        findings: answer.findings.clone(),
-        warnings,
+        kind: R::KIND,
+        answer,
+        warnings: found.remarks()[1],
         body,
-        assumptions: [answer.notes, &assumed].concat(),
+        assumptions,
         seed: Some(seed),
     }
     .render(provenance)

@@ -10,7 +10,8 @@ use crate::model::Measure;
 use crate::report::csv::word;
 use crate::report::phrases::{self, Quoted, quoted_unavailability};
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
-use crate::report::results::{cut_off, shown_rows};
+use crate::report::results::{CutOffRows, shown_rows};
+use crate::report::view::View;
 use crate::results::{Judgement, Results, Row};
 
 const MOST_ROWS: usize = 120;
@@ -19,23 +20,26 @@ const MOST_FORMULAS: usize = 12;
 const LEAST_PLOTTED: usize = 3;
 const MOST_PLOTTED: usize = 24;
 
-pub(super) fn section(results: &Results) -> Markup {
-    let (mut rows, hidden) = shown_rows(results);
-    let hidden = hidden + rows.len().saturating_sub(MOST_ROWS);
-    rows.truncate(MOST_ROWS);
+pub(super) fn section(results: &Results, view: &View) -> Markup {
+    let ([mut rows, others], cut_off) = (shown_rows(results, view), CutOffRows::of(results));
+    let (all, mut places) = (rows.len() + others.len(), 0..);
+    rows.retain(|row| places.next() < Some(view.top) || view.judges(row) && !view.all_formulas);
+    rows.truncate(MOST_ROWS / 2);
+    rows.extend(others.into_iter().take(MOST_ROWS / 2));
+    let hidden = all - rows.len();
     let interval = format!(">{} interval", phrases::level(results.confidence.get()));
     let tolerance = phrases::level(results.tolerance.get());
     let headings = ["", ">estimate", &interval, ">exact, or formula", "against the best value", ""];
     let lines = html! {
         @for group in rows.chunk_by(|a, b| a.measure == b.measure) {
             tr.group { td colspan="6" { (heading(&group[0].measure)) } }
-            @for row in group { (lines(row, cut_off(results, row), results.tolerance.get())) }
+            @for row in group { (lines(row, cut_off.downtime(row), results.tolerance.get(), view)) }
         }
     };
     html! {
         section #estimates {
             h2 { "Estimates and formulas" }
-            (downtime_plot(&rows))
+            (downtime_plot(&rows, view))
             (table(&headings, lines))
             p.aside {
                 "Each gauge is centred on the exact value, or else the estimate. Its green band is the "
@@ -75,11 +79,7 @@ fn heading(measure: &Measure) -> String {
 }
 
 pub(super) fn capitalised(measure: &Measure) -> String {
-    let mut words = measure.as_str().replace('_', " ");
-    if let Some(first) = words.get_mut(..1) {
-        first.make_ascii_uppercase();
-    }
-    words
+    crate::report::answer::capitalised(&measure.as_str().replace('_', " "))
 }
 
 /// The cells for the estimate, the interval and the exact value, or else its bounds.
@@ -111,7 +111,7 @@ pub(super) fn value_cells(row: &Row) -> Markup {
     }
 }
 
-fn lines(row: &Row, cut_off: Option<String>, tolerance: f64) -> Markup {
+fn lines(row: &Row, cut_off: Option<String>, tolerance: f64, view: &View) -> Markup {
     let best = row.value().filter(|&best| best > 0.0 && best.is_finite());
     let gauge = best.map(|best| ErrorGauge { best, tolerance });
     let method = row.trials.map(|trials| {
@@ -131,7 +131,7 @@ fn lines(row: &Row, cut_off: Option<String>, tolerance: f64) -> Markup {
                 }
             }
         }
-        @for formula in row.formulas.iter().take(MOST_FORMULAS) {
+        @for formula in row.formulas.iter().filter(|_| view.judges(row)).take(MOST_FORMULAS) {
             tr.claim {
                 td.long colspan="3" { (clipped(&formula.name, 100)) }
                 td.number { (phrases::formula_value(formula, row)) }
@@ -190,7 +190,7 @@ impl ErrorGauge {
 }
 
 /// The services side by side, in minutes a year.
-fn downtime_plot(rows: &[&Row]) -> Markup {
+fn downtime_plot(rows: &[&Row], view: &View) -> Markup {
     let services = rows.iter().filter(|row| row.measure == Measure::UNAVAILABILITY);
     let rows: Vec<_> = services.take(MOST_PLOTTED).collect();
     if rows.len() < LEAST_PLOTTED {
@@ -210,7 +210,7 @@ fn downtime_plot(rows: &[&Row]) -> Markup {
         series("estimate and interval", SeriesMark::Dots, 0, &|row| row.estimate),
         series("exact", SeriesMark::Rings, 0, &|row| row.exact),
     ];
-    for formula in rows.iter().flat_map(|row| &row.formulas) {
+    for formula in rows.iter().filter(|row| view.judges(row)).flat_map(|row| &row.formulas) {
         if all.len() < 6 && all.iter().all(|series| series.name != formula.name) {
             let value = |row: &Row| row.formulas.iter().find(|it| it.name == formula.name)?.value;
             all.push(series(&formula.name, SeriesMark::Crosses, all.len() - 1, &value));

@@ -5,7 +5,8 @@ use maud::html;
 use super::listing::{MOST_ROWS, section};
 use super::page::{Page, Provenance, plot};
 use super::{losses, network};
-use crate::report::explain::{findings, listings};
+use crate::model::Measure;
+use crate::report::explain::answer;
 use crate::report::traffic;
 use crate::results::{Explanation, Supplement};
 
@@ -16,17 +17,17 @@ pub(crate) fn page(
     supplement: &Supplement,
     provenance: &Provenance,
 ) -> String {
-    let mut assumptions = found.notes.clone();
-    assumptions.extend(network::assumptions(supplement.network, ""));
+    let (answer, assumptions) =
+        (&answer(found, rows.min(MOST_ROWS)), network::assumptions(supplement.network, ""));
+    let weakest = found.subjects.iter().find(|it| it.measure == Measure::UNAVAILABILITY);
     let page = Page {
         kind: "Why it fails",
-        scenario: &found.scenario,
-        findings: findings(found),
+        answer,
         warnings: &found.warnings,
         body: html! {
-            (network::section(supplement))
+            (network::section(supplement, weakest.map(|it| it.service.as_deref().unwrap_or(&it.subject))))
             @if let Some(found) = &found.traffic { section { (plot(&traffic::plot(found))) } }
-            @for listing in listings(found, rows.min(MOST_ROWS)) { (section(&listing)) }
+            @for listing in &answer.listings { (section(listing)) }
             (losses::section(supplement))
             @if found.what_if.is_some() {
                 p.aside { "That distribution is for the usual network, with nothing taken as failed." }

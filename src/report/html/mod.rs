@@ -1,4 +1,5 @@
-//! One self-contained page for each kind of result. It has no script and asks for no other file.
+//! One self-contained page for each kind of result. It asks for no other file, and its one script
+//! only sorts and filters tables.
 //!
 //! All text passes through `maud`, which escapes it, or through a plot, which does too.
 

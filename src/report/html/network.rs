@@ -6,7 +6,7 @@ use super::drawing::{Mark, MarkedElement, draw};
 use super::page::table;
 use super::text::{name, prose};
 use crate::base::words::{counted, grouped, rounded};
-use crate::model::{ElementId, Measure, Network, Role};
+use crate::model::{Connection, ElementId, Measure, Network, Role};
 use crate::report::phrases;
 use crate::results::{Explanation, Importance, ImportanceMethod, Supplement};
 
@@ -95,14 +95,23 @@ impl From<&Explanation> for WeakElements {
     }
 }
 
-pub(super) fn section(supplement: &Supplement) -> Markup {
+/// `headline` is the service that the page opens with.
+pub(super) fn section(supplement: &Supplement, headline: Option<&str>) -> Markup {
     let (network, found) = (supplement.network, supplement.explanation.as_deref());
     let no_service = || WeakElements::none("Without a service, no element is weak.");
     let WeakElements { elements: weak, basis } = found.map_or_else(no_service, WeakElements::from);
     let failed = found.iter().flat_map(|found| &found.what_if).flat_map(|what_if| &what_if.ids);
     let ranked = weak.iter().zip(1..).map(|(weak, rank)| (weak.element, Mark::Weak(rank)));
     let all = ranked.chain(failed.take(20).map(|&element| (element, Mark::Failed)));
-    let marks: Vec<_> = all.map(|(element, mark)| MarkedElement { element, mark }).collect();
+    let site =
+        network.services.iter().find(|it| Some(&*it.name) == headline).and_then(|it| {
+            match it.connection {
+                Connection::Route { to, .. } | Connection::Fixed(_, to) => Some((to, Mark::Named)),
+                Connection::None | Connection::Among(_) => None,
+            }
+        });
+    let marks: Vec<_> =
+        all.chain(site).map(|(element, mark)| MarkedElement { element, mark }).collect();
     let drawing = draw(network, &marks);
     let rows = html! {
         @for (index, weak) in weak.iter().enumerate() {

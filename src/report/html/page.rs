@@ -1,13 +1,17 @@
 //! What every page has: the finding at its head, and at its foot how it came about.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
+use sha2::{Digest, Sha256};
 
 use super::text::{clipped, prose};
 use crate::base::words::{counted, grouped};
+use crate::report::answer::Answer;
 use crate::report::plot::Plot;
 
 const STYLE: &str = include_str!("style.css");
-/// Forbids scripts and requests, in case some text were not escaped.
+const SCRIPT: &str = include_str!("tables.js");
+/// Forbids requests and any other script, in case some text were not escaped.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 const MOST_ITEMS: usize = 40;
 
@@ -22,11 +26,10 @@ pub(crate) struct Provenance {
 pub(super) struct Page<'a> {
     /// What kind of page it is, such as "Availability".
     pub kind: &'a str,
-    pub scenario: &'a str,
-    /// The first is the headline.
-    pub findings: Vec<String>,
+    pub answer: &'a Answer<'a>,
     pub warnings: &'a [String],
     pub body: Markup,
+    /// Apart from the notes.
     pub assumptions: Vec<String>,
     /// `None` where nothing is random.
     pub seed: Option<u64>,
@@ -34,29 +37,34 @@ pub(super) struct Page<'a> {
 
 impl Page<'_> {
     pub fn render(self, provenance: &Provenance) -> String {
-        let scenario = clipped(self.scenario, 200);
+        let (scenario, findings) = (clipped(self.answer.scenario, 200), &self.answer.findings);
+        let script = self.body.0.contains("<section class=\"sortable\">").then_some(SCRIPT);
+        let allowed = script.map(|it| {
+            format!("; script-src 'sha256-{}'", BASE64_STANDARD.encode(Sha256::digest(it)))
+        });
         let page = html! {
-            (DOCTYPE)
-            html lang="en-GB" {
-                head {
-                    meta charset="utf-8";
-                    meta http-equiv="Content-Security-Policy" content=(POLICY);
-                    meta name="viewport" content="width=device-width, initial-scale=1";
-                    link rel="icon" href="data:,";
-                    title { (self.kind) ": " (scenario) }
-                    style { (PreEscaped(STYLE)) }
-                }
-                body {
-                    header {
-                        p.kind { b { (self.kind) } " " (scenario) }
-                        h1 #finding { (prose(self.findings.first().unwrap_or(&scenario))) }
-                        (list("findings", self.findings.get(1..).unwrap_or_default()))
-                        (list("warnings", self.warnings))
+                    (DOCTYPE)
+                    html lang="en-GB" {
+                        head {
+                            meta charset="utf-8";
+                            meta http-equiv="Content-Security-Policy" content={ (POLICY) (allowed.unwrap_or_default()) };
+                            meta name="viewport" content="width=device-width, initial-scale=1";
+                            link rel="icon" href="data:,";
+                            title { (self.kind) ": " (scenario) }
+                            style { (PreEscaped(STYLE)) }
+                        }
+                        body {
+                            header {
+                                p.kind { b { (self.kind) } " " (scenario) }
+                                h1 #finding { (prose(findings.first().unwrap_or(&scenario))) }
+                                (list("findings", findings.get(1..).unwrap_or_default()))
+                                (list("warnings", self.warnings))
+                            }
+                            main { (self.body) (self.foot(provenance)) }
+        @if let Some(script) = script { script { (PreEscaped(script)) } }
+                        }
                     }
-                    main { (self.body) (self.foot(provenance)) }
-                }
-            }
-        };
+                };
         page.into_string() + "\n"
     }
 
@@ -64,7 +72,7 @@ impl Page<'_> {
         html! {
             section #assumptions {
                 h2 { "Assumptions" }
-                (list("plain", &self.assumptions))
+                (list("plain", &Vec::from_iter(self.answer.notes.iter().map(|it| it.to_string()).chain(self.assumptions.iter().cloned()))))
             }
             section #reproduce {
                 h2 { "To reproduce it" }

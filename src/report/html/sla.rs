@@ -3,20 +3,29 @@
 use maud::{Markup, html};
 
 use super::estimates::{APPROXIMATE, capitalised, value_cells};
+use super::listing::{section, sortable};
 use super::page::{Page, Provenance, left_out, plot, table};
 use super::text::name;
 use super::{losses, network};
-use crate::base::words::rounded;
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
+use crate::report::view::View;
 use crate::report::{phrases, sla};
-use crate::results::{DowntimeQuantile, SlaResults, SubjectRows, Supplement, Terms};
+use crate::results::{DowntimeQuantile, SlaResults, SubjectRows, Supplement};
 
 const MOST_SUBJECTS: usize = 10;
 const MOST_PLOTTED: usize = 4;
 
-pub(crate) fn page(found: &SlaResults, supplement: &Supplement, provenance: &Provenance) -> String {
+pub(crate) fn page(
+    found: &SlaResults,
+    view: &View,
+    supplement: &Supplement,
+    provenance: &Provenance,
+) -> String {
     let results = &found.results;
-    let mut subjects = sla::subjects_by_risk(found);
+    let mut whole = view.clone();
+    (whole.top, whole.subjects) = (usize::MAX, &[]);
+    let (answer, all) = (&sla::answer(found, view), sla::answer(found, &whole).listings);
+    let mut subjects = sla::subjects_by_risk(found, view);
     let hidden = subjects.len().saturating_sub(MOST_SUBJECTS);
     subjects.truncate(MOST_SUBJECTS);
     let interval = format!(">{} interval", phrases::level(results.confidence.get()));
@@ -25,40 +34,40 @@ pub(crate) fn page(found: &SlaResults, supplement: &Supplement, provenance: &Pro
             || subject.quantiles.iter().any(|quantile| quantile.approximate)
     };
     let body = html! {
-        (network::section(supplement))
-        (super::traffic::sections(supplement))
-        section #downtime {
-            h2 { "Downtime in a period" }
-            (downtime_plot(&subjects, &found.terms))
-            @if let Some(worst) = subjects.first() { (quantile_table(worst, &interval)) }
-        }
-        section #estimates {
-            h2 { "Outages, breaches and penalties" }
-            (table(&["", ">estimate", &interval, ">exact"], html! {
-                @for subject in &subjects {
-                    tr.group { td colspan="4" { (name(subject.name)) } }
-                    @for row in subject.rows() {
-                        tr { td { (capitalised(&row.measure)) } (value_cells(row)) }
-                    }
+            (network::section(supplement, subjects.first().map(|it| it.name)))
+    @for listing in all.iter().filter(|it| it.headings[0] == "service") { (sortable(listing)) }
+            (super::traffic::sections(supplement))
+            section #downtime {
+                h2 { "Downtime in a period" }
+                (downtime_plot(&subjects, found))
                 }
-            }))
-            p.aside {
-                "Downtime, breach and penalty are for one period. " (sla::periods_simulated(found))
-                @if subjects.iter().any(approximate) { " " (APPROXIMATE) }
-                @if let Some(legend) = phrases::stand_in_legend(subjects.iter().map(|it| it.downtime)) { " " (legend) }
-                @if hidden > 0 { (left_out(hidden, "safer service")) }
+    @for listing in answer.listings.iter().filter(|it| it.headings[0] != "service") { (section(listing)) }
+            section #estimates {
+                h2 { "Estimates and exact values" }
+                (table(&["", ">estimate", &interval, ">exact"], html! {
+                    @for subject in &subjects {
+                        tr.group { td colspan="4" { (name(subject.name)) } }
+                        @for row in subject.rows().into_iter().take(4 + usize::from(view.has_penalty)) {
+                            tr { td { (capitalised(&row.measure)) } (value_cells(row)) }
+                        }
+                    }
+                }))
+                p.aside {
+
+                    @if subjects.iter().any(approximate) { " " (APPROXIMATE) }
+                    @if let Some(legend) = phrases::stand_in_legend(subjects.iter().map(|it| it.downtime)) { " " (legend) }
+                    @if hidden > 0 { (left_out(hidden, "safer service")) }
+                }
             }
-        }
-        (losses::section(supplement))
-        @if found.terms.crews.is_some() {
-            p.aside { "The weak elements and the customers lost at once are for repairs that never wait for a crew." }
-        }
-    };
-    let assumptions = sla::assumptions(&found.terms).into_iter().chain(results.notes.clone());
+            (losses::section(supplement))
+            @if found.terms.crews.is_some() {
+                p.aside { "The weak elements and the customers lost at once are for repairs that never wait for a crew." }
+            }
+        };
+    let assumptions = sla::assumptions(&found.terms, view).into_iter();
     let page = Page {
         kind: "Service level",
-        scenario: &results.scenario,
-        findings: sla::findings(found),
+        answer,
         warnings: &results.warnings,
         body,
         assumptions: assumptions.chain(network::assumptions(supplement.network, "")).collect(),
@@ -67,9 +76,10 @@ pub(crate) fn page(found: &SlaResults, supplement: &Supplement, provenance: &Pro
     page.render(provenance)
 }
 
-fn downtime_plot(subjects: &[SubjectRows], terms: &Terms) -> Markup {
+fn downtime_plot(subjects: &[SubjectRows], found: &SlaResults) -> Markup {
+    let terms = &found.terms;
     let [allowance_minutes, period_minutes] =
-        [terms.allowance, terms.period].map(|time| time.get() * 60.0);
+        [terms.allowance.get(), terms.counted_hours()].map(|hours| hours * 60.0);
     let Some(first) = subjects.first() else { return html! {} };
     let point = |(at, quantile): (usize, &DowntimeQuantile)| {
         let interval = Some((quantile.lower, quantile.upper));
@@ -92,6 +102,11 @@ fn downtime_plot(subjects: &[SubjectRows], terms: &Terms) -> Markup {
             dots,
         ]);
     }
+    let allowance_minutes = found
+        .targets
+        .iter()
+        .find(|it| it.subject == first.name)
+        .map_or(allowance_minutes, |it| it.allowance_minutes);
     let ends = [0, first.quantiles.len() - 1].map(|at| DataPoint::at(at as f64, allowance_minutes));
     let (name, points) = ("allowance".into(), ends.to_vec());
     series.push(DataSeries { name, mark: SeriesMark::Dashes, group: None, points });
@@ -102,26 +117,4 @@ fn downtime_plot(subjects: &[SubjectRows], terms: &Terms) -> Markup {
         y: PlotAxis::linear("minutes down in a period"),
         series,
     })
-}
-
-fn quantile_table(subject: &SubjectRows, interval: &str) -> Markup {
-    let rows = html! {
-        @for quantile in subject.quantiles {
-            tr {
-                td { (name(subject.name)) }
-                td.number { (phrases::level(quantile.level)) }
-                td.number {
-                    @match quantile.downtime_minutes {
-                        Some(minutes) => { (rounded(minutes, 3)) " min" },
-                        None => "too few periods",
-                    }
-                }
-                td.number {
-                    (phrases::range(quantile.lower, quantile.upper, 3)) " min"
-                    @if quantile.approximate { " ~" }
-                }
-            }
-        }
-    };
-    table(&["most at risk", ">periods", ">are down at most", interval], rows)
 }

@@ -2,120 +2,18 @@
 
 use std::collections::BTreeSet;
 
-use plotters::coord::Shift;
-use plotters::element::DashedPathElement;
-use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::prelude::{Color, FontTransform};
+use plotters::style::text_anchor::HPos;
 
 use super::axis_scale::AxisScale;
+use super::canvas::{
+    Canvas, GRID, INK, LINE_HEIGHT, MARGIN, Pixel, WIDTH, colour, fitted, page, width_of,
+};
 use super::{DataPoint, DataSeries, Plot, SeriesMark, Spacing};
 use crate::base::words::counted;
 
-// Lengths are in pixels. The backend takes whole numbers, so it draws ZOOM times as large.
-const ZOOM: f64 = 4.0;
-const WIDTH: f64 = 760.0;
 const FRAME_HEIGHT: f64 = 340.0;
-const MARGIN: f64 = 24.0;
-const LINE_HEIGHT: f64 = 17.0;
-/// A generous guess, since the reader's browser chooses the font.
-const LETTER_WIDTH: f64 = 7.2;
-const SWATCH_WIDTH: f64 = 34.0;
-
-const INK: RGBColor = RGBColor(34, 34, 34);
-const GREY: RGBColor = RGBColor(90, 90, 90);
-const GRID: RGBColor = RGBColor(228, 228, 228);
-/// After Okabe and Ito's colours, which colour-blind readers can tell apart.
-const PALETTE: [RGBColor; 8] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(110, 60, 150),
-    RGBColor(0, 0, 0),
-];
-
-type Pixel = (f64, f64);
-
-fn zoomed((x, y): Pixel) -> (i32, i32) {
-    ((x * ZOOM).round() as i32, (y * ZOOM).round() as i32)
-}
-
-fn colour(group: Option<usize>) -> RGBAColor {
-    let Some(group) = group else { return GREY.into() };
-    // Past the palette, steps of the golden angle keep neighbours apart.
-    let further = || HSLColor((group as f64 * 0.381_966).fract(), 0.7, 0.4).to_rgba();
-    PALETTE.get(group).map_or_else(further, Color::to_rgba)
-}
-
-fn width_of(text: &str) -> f64 {
-    text.chars().count() as f64 * LETTER_WIDTH
-}
-
-/// The text within a width, without the characters that XML forbids.
-fn fitted(text: &str, width: f64) -> String {
-    let most = (width / LETTER_WIDTH).round().max(2.0) as usize;
-    let forbidden = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
-    let letters = text.chars().map(|letter| if forbidden(letter) { ' ' } else { letter });
-    match text.chars().count() <= most {
-        true => letters.collect(),
-        false => letters.take(most - 1).chain(['…']).collect(),
-    }
-}
-
-/// Drawing into a string cannot fail, so the results of the backend are dropped.
-struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
-
-impl Canvas<'_> {
-    fn line(&self, points: &[Pixel], colour: RGBAColor, width: f64) {
-        let points: Vec<_> = points.iter().copied().map(zoomed).collect();
-        let _ = self.0.draw(&PathElement::new(points, colour.stroke_width((width * ZOOM) as u32)));
-    }
-
-    fn text(&self, text: &str, at: Pixel, align: HPos, size: f64, turn: FontTransform) {
-        // The backend divides a font's size by 1.24.
-        let font = ("sans-serif", size * ZOOM * 1.24).into_font().transform(turn);
-        let style = font.color(&INK).pos(Pos::new(align, VPos::Center));
-        let _ = self.0.draw_text(text, &style, zoomed(at));
-    }
-
-    fn label(&self, text: &str, at: Pixel, align: HPos) {
-        self.text(text, at, align, 12.0, FontTransform::None);
-    }
-
-    fn bar(&self, corners: [Pixel; 2], colour: RGBAColor) {
-        let _ = self.0.draw(&Rectangle::new(corners.map(zoomed), colour.mix(0.45).filled()));
-    }
-
-    fn marks(&self, mark: SeriesMark, points: &[Pixel], colour: RGBAColor) {
-        let pen = colour.stroke_width((1.5 * ZOOM) as u32);
-        let each = points.iter().copied().map(zoomed);
-        let size = |pixels: f64| (pixels * ZOOM) as i32;
-        match mark {
-            SeriesMark::Line if points.len() > 1 => self.line(points, colour, 1.5),
-            SeriesMark::Dashes if points.len() > 1 => {
-                let _ = self.0.draw(&DashedPathElement::new(each, size(6.0), size(4.0), pen));
-            }
-            // A line through one point is a short level stroke.
-            SeriesMark::Line | SeriesMark::Dashes => points.iter().for_each(|&(x, y)| {
-                self.marks(mark, &[(x - 8.0, y), (x + 8.0, y)], colour);
-            }),
-            SeriesMark::Dots => each.for_each(|at| {
-                let _ = self.0.draw(&Circle::new(at, size(2.5), colour.filled()));
-            }),
-            SeriesMark::Rings => each.for_each(|at| {
-                let _ = self.0.draw(&Circle::new(at, size(5.0), pen));
-            }),
-            SeriesMark::Crosses => each.for_each(|at| {
-                let _ = self.0.draw(&Cross::new(at, size(5.0), pen));
-            }),
-            SeriesMark::Bars => points.iter().for_each(|&(x, y)| {
-                self.bar([(x - 6.0, y - 5.0), (x + 6.0, y + 5.0)], colour);
-            }),
-        }
-    }
-}
+const SWATCH_WIDTH: f64 = 50.0;
 
 struct PlotLayout<'a> {
     plot: &'a Plot,
@@ -126,6 +24,8 @@ struct PlotLayout<'a> {
     upright_labels: Option<f64>,
     /// The groups that stand side by side within a category.
     slots: Vec<Option<usize>>,
+    /// Whether groups differ in their dashes, which they cannot if dashes have a meaning.
+    by_dashes: bool,
 }
 
 const TOP: f64 = 44.0;
@@ -134,7 +34,11 @@ const RIGHT: f64 = WIDTH - 1.5 * MARGIN;
 
 pub(super) fn svg(plot: &Plot) -> String {
     let layout = PlotLayout::new(plot);
-    let legend: Vec<_> = plot.series.iter().filter(|series| !series.name.is_empty()).collect();
+    let legend: Vec<_> = plot
+        .series
+        .iter()
+        .filter(|series| !series.name.is_empty() && series.mark != SeriesMark::Labels)
+        .collect();
     let room = WIDTH - 2.0 * MARGIN;
     let longest = legend.iter().map(|series| width_of(&series.name)).fold(0.0, f64::max);
     let column_width = (longest + SWATCH_WIDTH + 14.0).min(room);
@@ -146,25 +50,14 @@ pub(super) fn svg(plot: &Plot) -> String {
     let hidden = points.filter(|point| layout.pixel(point).is_none()).count();
     let height = legend_end + if hidden > 0 { LINE_HEIGHT } else { 0.0 };
 
-    let (mut text, size) = (String::new(), zoomed((WIDTH, height)));
-    {
-        let backend = SVGBackend::with_string(&mut text, (size.0 as u32, size.1 as u32));
-        let canvas = Canvas(backend.into_drawing_area());
-        let _ = canvas.0.fill(&WHITE);
-        let title = fitted(&plot.title, room);
-        canvas.text(&title, (WIDTH / 2.0, 20.0), HPos::Center, 14.0, FontTransform::None);
-        layout.draw_axes(&canvas, title_at);
-        plot.series.iter().for_each(|series| layout.draw_series(&canvas, series));
+    page(&plot.title, height, |canvas| {
+        layout.draw_axes(canvas, title_at);
+        plot.series.iter().for_each(|series| layout.draw_series(canvas, series));
+        layout.draw_labels(canvas);
         for (index, series) in legend.iter().enumerate() {
             let x = MARGIN + (index % columns) as f64 * column_width;
             let y = legend_top + (index / columns) as f64 * LINE_HEIGHT;
-            let swatch: &[Pixel] = match series.mark {
-                SeriesMark::Line | SeriesMark::Dashes => &[(x, y), (x + 26.0, y)],
-                SeriesMark::Dots | SeriesMark::Rings | SeriesMark::Crosses | SeriesMark::Bars => {
-                    &[(x + 13.0, y)]
-                }
-            };
-            canvas.marks(series.mark, swatch, colour(series.group));
+            layout.draw_swatch(canvas, series, (x, y));
             let name = fitted(&series.name, column_width - SWATCH_WIDTH);
             canvas.label(&name, (x + SWATCH_WIDTH, y), HPos::Left);
         }
@@ -172,10 +65,7 @@ pub(super) fn svg(plot: &Plot) -> String {
             let note = format!("Not shown: {} at 0 or off these axes.", counted(hidden, "value"));
             canvas.label(&note, (MARGIN, legend_end), HPos::Left);
         }
-        let _ = canvas.0.present();
-    }
-    let drawn = format!("width=\"{}\" height=\"{}\"", size.0, size.1);
-    text.replacen(&drawn, &format!("width=\"{WIDTH}\" height=\"{}\"", height.ceil()), 1)
+    })
 }
 
 impl<'a> PlotLayout<'a> {
@@ -190,11 +80,7 @@ impl<'a> PlotLayout<'a> {
             let ends = |point: &DataPoint| point.interval.unwrap_or((point.y, point.y));
             points().flat_map(move |point| [point.y, ends(point).0, ends(point).1])
         };
-        // Bars need a baseline: 0, or on a log axis half of the shortest.
-        let foot = has(&[SeriesMark::Bars]).then(|| match plot.y.spacing {
-            Spacing::Log => heights().filter(|&y| y > 0.0).fold(f64::INFINITY, f64::min) / 2.0,
-            Spacing::Linear | Spacing::Categories(_) => 0.0,
-        });
+        let foot = (has(&[SeriesMark::Bars]) && plot.y.spacing != Spacing::Log).then_some(0.0);
         let x = AxisScale::new(&plot.x.spacing, points().map(|point| point.x));
         let y = AxisScale::new(&plot.y.spacing, heights().chain(foot));
         let longest = |scale: &AxisScale| {
@@ -210,7 +96,15 @@ impl<'a> PlotLayout<'a> {
             slots.extend(drawn.map(|series| series.group));
         }
         let upright_labels = crowded.then(|| longest(&x).min(200.0));
-        Self { plot, x, y, left, upright_labels, slots: slots.into_iter().collect() }
+        Self {
+            plot,
+            x,
+            y,
+            left,
+            upright_labels,
+            by_dashes: !has(&[SeriesMark::Dashes]),
+            slots: slots.into_iter().collect(),
+        }
     }
 
     fn across(&self, share: f64) -> f64 {
@@ -259,6 +153,59 @@ impl<'a> PlotLayout<'a> {
         canvas.text(&y_title, (18.0, middle), HPos::Center, 12.0, FontTransform::Rotate270);
     }
 
+    fn draw_swatch(&self, canvas: &Canvas, series: &DataSeries, (x, y): Pixel) {
+        let (middle, mark, group) = ((x + 21.0, y), series.mark, series.group);
+        match mark {
+            SeriesMark::Line | SeriesMark::Dashes => {
+                canvas.marks(mark, &[(x, y), (x + 42.0, y)], group, self.by_dashes)
+            }
+            SeriesMark::Bars if self.plot.y.spacing == Spacing::Log => {
+                canvas.line(&[(x + 9.0, y), (x + 33.0, y)], colour(group), 2.0)
+            }
+            SeriesMark::Dots
+            | SeriesMark::Rings
+            | SeriesMark::Crosses
+            | SeriesMark::Bars
+            | SeriesMark::Labels => canvas.marks(mark, &[middle], group, false),
+        }
+        let has_shapes = |it: &DataSeries| {
+            it.group == group
+                && !it.points.is_empty()
+                && matches!(it.mark, SeriesMark::Dots | SeriesMark::Rings | SeriesMark::Bars)
+        };
+        if !matches!(mark, SeriesMark::Dots | SeriesMark::Rings)
+            && group.is_some()
+            && self.plot.series.iter().any(has_shapes)
+        {
+            canvas.shape(middle, 3.0, group, colour(group).filled());
+        }
+    }
+
+    /// Each goes to the first side of its point where it covers no other, and no mark.
+    fn draw_labels(&self, canvas: &Canvas) {
+        let points = self.plot.series.iter().flat_map(|series| &series.points);
+        let mut taken = Vec::from_iter(points.filter_map(|point| Some((self.pixel(point)?, 4.0))));
+        for series in self.plot.series.iter().filter(|series| series.mark == SeriesMark::Labels) {
+            let half = width_of(&series.name) / 2.0;
+            for (x, y) in series.points.iter().filter_map(|point| self.pixel(point)) {
+                let is_free = |at: &Pixel| {
+                    let is_inside =
+                        self.left + half < at.0 && at.0 + half < WIDTH && at.1 < BOTTOM - 7.0;
+                    is_inside
+                        && taken.iter().all(|(other, reach)| {
+                            (other.0 - at.0).abs() > half + reach || (other.1 - at.1).abs() > 13.0
+                        })
+                };
+                let sides =
+                    [(x + half + 7.0, y), (x - half - 7.0, y), (x, y - 14.0), (x, y + 14.0)];
+                if let Some(at) = sides.into_iter().find(is_free) {
+                    canvas.text(&series.name, at, HPos::Center, 11.0, FontTransform::None);
+                    taken.push((at, half));
+                }
+            }
+        }
+    }
+
     fn draw_series(&self, canvas: &Canvas, series: &DataSeries) {
         let pitch = match &self.plot.x.spacing {
             Spacing::Categories(names) => (RIGHT - self.left) / names.len().max(1) as f64,
@@ -274,7 +221,18 @@ impl<'a> PlotLayout<'a> {
         // A value that cannot be shown breaks the line.
         for run in pixels.split(Option::is_none) {
             let run: Vec<_> = run.iter().flatten().map(|&(x, y)| (x + shift, y)).collect();
+            let has_shapes = |it: &DataSeries| {
+                it.group == series.group && it.mark == SeriesMark::Dots && !it.points.is_empty()
+            };
+            if series.mark == SeriesMark::Bars && !self.plot.series.iter().any(has_shapes) {
+                run.iter().for_each(|&at| canvas.shape(at, 3.5, series.group, colour.filled()));
+            }
             match series.mark {
+                SeriesMark::Bars if self.plot.y.spacing == Spacing::Log => {
+                    run.iter().for_each(|&(x, y)| {
+                        canvas.line(&[(x - 0.46 * width, y), (x + 0.46 * width, y)], colour, 2.0)
+                    })
+                }
                 SeriesMark::Bars => run.iter().for_each(|&(x, y)| {
                     let foot = self.height(0.0);
                     let (west, east) = (x - 0.46 * width, x + 0.46 * width);
@@ -284,7 +242,10 @@ impl<'a> PlotLayout<'a> {
                 | SeriesMark::Dashes
                 | SeriesMark::Dots
                 | SeriesMark::Rings
-                | SeriesMark::Crosses => canvas.marks(series.mark, &run, colour),
+                | SeriesMark::Labels
+                | SeriesMark::Crosses => {
+                    canvas.marks(series.mark, &run, series.group, self.by_dashes)
+                }
             }
         }
         for point in &series.points {

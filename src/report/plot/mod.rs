@@ -1,9 +1,13 @@
 //! Plots as SVG text. No font is needed to make one.
 
 mod axis_scale;
+mod canvas;
 mod draw;
+mod heat_map;
 #[cfg(test)]
 mod tests;
+
+pub(crate) use heat_map::HeatMap;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Plot {
@@ -56,7 +60,7 @@ pub(crate) struct DataSeries {
     /// Empty to keep it out of the legend. A series without points only explains its mark.
     pub name: String,
     pub mark: SeriesMark,
-    /// Series of one group share a colour, and a place within a category. `None` is grey.
+    /// Series of one group share a colour, a shape, a pattern of dashes, and a place within a category. `None` is grey.
     pub group: Option<usize>,
     pub points: Vec<DataPoint>,
 }
@@ -69,7 +73,10 @@ pub(crate) enum SeriesMark {
     Dots,
     Rings,
     Crosses,
+    /// On a log axis, which has no foot to stand on, each is a level stroke.
     Bars,
+    /// The name of the series, beside each point where there is room, and not in the legend.
+    Labels,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use crate::base::error::Result;
-use crate::model::LARGEST_PIECE;
+use crate::base::words::some_of;
+use crate::model::{LARGEST_PIECE, Measure, is_general_formula};
+use crate::report::phrases::quoted_unavailability;
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
-use crate::results::{Results, Row};
+use crate::results::{Judgement, Results, Row};
 use crate::summary::Dimension;
 
 const MOST_PLOTS: usize = 4;
@@ -30,22 +32,28 @@ struct Trace {
 }
 
 /// One plot for each of the first few measures. `is_logarithmic` says whether a key runs over a log
-/// range, and `fetch` gives the results of a point.
-pub(crate) fn plots(
+/// range, and `fetch` gives the results of a point. It also says what the plots leave out.
+pub(super) fn plots(
     dimensions: &[Dimension],
     is_logarithmic: impl Fn(&str) -> bool,
     points: usize,
     first: &Results,
     fetch: &mut dyn FnMut(usize) -> Result<Results>,
-) -> Result<Vec<Plot>> {
+) -> Result<(Vec<Plot>, Vec<String>)> {
     let along = dimensions.iter().rev().max_by_key(|dimension| {
         (dimension.values.len() > 1 && dimension.is_numeric(), dimension.values.len())
     });
     let is_numeric = along.is_some_and(Dimension::is_numeric);
     let step = |point: usize| along.map_or(0, |along| along.steps[point] as usize);
     let (mut curves, are_curves) = curves(dimensions, along, points);
-    let mut is_partial = curves.len() > MOST_CURVES;
-    curves.truncate(MOST_CURVES);
+    let (mut is_partial, all_curves) = (false, curves.len());
+    let left_out = curves.split_off(all_curves.min(MOST_CURVES));
+    let left_out = (!left_out.is_empty()).then(|| {
+        format!(
+            "The plot has {MOST_CURVES} of {all_curves} curves. It leaves out {}.",
+            some_of(left_out.iter().map(|it| &it.name), 24)
+        )
+    });
     let rows = plotted_rows(first);
     let mut traces = vec![vec![Trace::default(); curves.len()]; rows.len()];
     for (at, curve) in curves.iter_mut().enumerate() {
@@ -66,7 +74,9 @@ pub(crate) fn plots(
         let is_limited = traces.iter().any(|trace| trace.is_limited);
         let series = series(row, &curves, traces, is_numeric && are_curves);
         let values = series.iter().flat_map(|series| &series.points).map(|point| point.y);
-        let part = if is_partial { " (some of the points)" } else { "" };
+        let curves = left_out.as_ref().map(|_| format!(" ({MOST_CURVES} of {all_curves} curves)"));
+        let part =
+            curves.unwrap_or_default() + if is_partial { " (some of the points)" } else { "" };
         let limits = if is_limited { " (in part only limits)" } else { "" };
         Plot {
             title: format!("{}: {}{part}{limits}", first.scenario, row.subject),
@@ -75,13 +85,22 @@ pub(crate) fn plots(
             series,
         }
     };
-    Ok(rows.into_iter().zip(traces).map(plot).collect())
+    let plots = rows.into_iter().zip(traces).map(plot).collect();
+    let thinned = is_partial.then(|| format!("A curve of the plot has at most {MOST_POINTS} numbers or {MOST_CATEGORIES} names along it."));
+    Ok((plots, left_out.into_iter().chain(thinned).collect()))
 }
 
-/// One row of each measure; those with a formula come first, and then the largest piece.
-fn plotted_rows(results: &Results) -> Vec<&Row> {
+/// One row of each measure. Those with a formula that was given come first, then the largest piece,
+/// then the weakest service.
+pub(super) fn plotted_rows(results: &Results) -> Vec<&Row> {
     let mut candidates: Vec<_> = results.rows.iter().collect();
-    candidates.sort_by_key(|row| (row.formulas.is_empty(), row.subject != LARGEST_PIECE));
+    let weakness = |row: &Row| quoted_unavailability(row).map_or(-1.0, |it| it.0);
+    candidates.sort_by(|a, b| weakness(b).total_cmp(&weakness(a)));
+    candidates.sort_by_key(|row| {
+        (given_formula(row).is_none(), row.subject != LARGEST_PIECE, row.subject == "everyone")
+    });
+    candidates
+        .sort_by_key(|row| given_formula(row).is_none() && row.measure != Measure::UNAVAILABILITY);
     let mut rows: Vec<&Row> = Vec::new();
     for row in candidates {
         if rows.len() < MOST_PLOTS && rows.iter().all(|other| other.measure != row.measure) {
@@ -89,6 +108,10 @@ fn plotted_rows(results: &Results) -> Vec<&Row> {
         }
     }
     rows
+}
+
+pub(super) fn given_formula(row: &Row) -> Option<&Judgement> {
+    row.formulas.iter().find(|formula| !is_general_formula(&formula.name))
 }
 
 /// The curves, or else `false` and all points as one, where a table of points forms no curves.
@@ -109,7 +132,7 @@ fn curves(all: &[Dimension], along: Option<&Dimension>, points: usize) -> (Vec<C
         let part = |(each, step): (&&Dimension, u32)| format!("{} = {}", each.key, each.text(step));
         Curve { name: others.iter().zip(steps).map(part).collect::<Vec<_>>().join(", "), points }
     };
-    (groups.into_iter().take(MOST_CURVES + 1).map(curve).collect(), true)
+    (groups.into_iter().map(curve).collect(), true)
 }
 
 impl Trace {
@@ -119,14 +142,14 @@ impl Trace {
         let interval = row.lower.zip(row.upper);
         self.sampled.extend(row.estimate.map(|y| DataPoint { x, y, interval }));
         self.exact.extend(row.exact.map(|y| DataPoint::at(x, y)));
-        let name = like.formulas.first().map(|formula| &formula.name);
+        let name = given_formula(like).map(|formula| &formula.name);
         let formula = row.formulas.iter().find(|formula| Some(&formula.name) == name);
         self.formula.extend(formula.and_then(|formula| formula.value).map(|y| DataPoint::at(x, y)));
     }
 }
 
 fn series(row: &Row, curves: &[Curve], traces: Vec<Trace>, joined: bool) -> Vec<DataSeries> {
-    let formula = row.formulas.first().map_or("", |formula| &formula.name);
+    let formula = given_formula(row).map_or("", |formula| &formula.name);
     let kinds = [
         ("exact", if joined { SeriesMark::Line } else { SeriesMark::Rings }),
         (formula, if joined { SeriesMark::Dashes } else { SeriesMark::Crosses }),

@@ -80,7 +80,10 @@ fn figure(reproduction: &mut Reproduction<'_>, figure: RingFigure<'_>) -> Result
         table.set_printed(&format!("measure={measure} {point}"), *value)?;
     }
     let chart = Chart {
-        title: format!("Grover {}: {} rings, from 1 to 20 of them", figure.name.1, figure.rings),
+        title: format!(
+            "Grover {}: {} rings, with K of them in the chain",
+            figure.name.1, figure.rings
+        ),
         filter: format!("measure={RELATIVE}"),
         across: XAxis::Measure { measure: "relative_cost", along: "rings" },
         x: PlotAxis::linear("Cost (ratio to sf)"),

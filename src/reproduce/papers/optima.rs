@@ -33,10 +33,9 @@ pub(super) fn radios(reproduction: &mut Reproduction<'_>) -> Result<()> {
             .into_iter()
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .ok_or_else(|| missing("rule", subject))?;
-        let (best, weakest) = (lost("optimum")?, lost("weakest")?);
+        let best = lost("optimum")?;
         sentences.push(format!(
-            "{meaning}, the best three ({radios}) lose {} pairs: {} fewer than `weakest`, and {} fewer than the best rule, `{rule}`.",
-            digits(best), saving(best, weakest), saving(best, least),
+            "{meaning}, the best three ({radios}) lose {} pairs. The best rule is `{rule}`, and {}.", digits(best), verdict(best, least),
         ));
     }
     reproduction.publish(
@@ -45,7 +44,7 @@ pub(super) fn radios(reproduction: &mut Reproduction<'_>) -> Result<()> {
         None::<(&str, Chart)>,
     )?;
     let text = format!(
-        "The rules for choosing ONUs leave something to gain. Take three radios in a pyramid of 22 ONUs, with p = 0.001. {}",
+        "Take three radios in a pyramid of 22 ONUs, with p = 0.001. {}",
         sentences.join(" ")
     );
     reproduction.goes_beyond("ghazisaidi-optimum.csv", text);
@@ -67,7 +66,7 @@ pub(super) fn ring_by_ring(reproduction: &mut Reproduction<'_>) -> Result<()> {
         )?;
         table.records.extend(reproduction.run_points(&[point], &measures, &["path"])?.records);
         let down = |scheme: &str| table.exact(&format!("measure=unavailability scheme={scheme}"));
-        cases.push(format!("{} less than `{scheme}`", saving(down(&name)?, down(scheme)?)));
+        cases.push(format!("Against `{scheme}`, {}.", verdict(down(&name)?, down(scheme)?)));
     }
     reproduction.publish(
         ("grover-optimum", "The best choice ring by ring"),
@@ -75,13 +74,16 @@ pub(super) fn ring_by_ring(reproduction: &mut Reproduction<'_>) -> Result<()> {
         None::<(&str, Chart)>,
     )?;
     let text = format!(
-        "The paper leaves choosing ring by ring as a next step. Through four large metro rings, the best mix of dual feeding and matched nodes for no more than a scheme costs is down {}.",
-        cases.join(", "),
+        "The paper leaves choosing ring by ring as a next step. Through four large metro rings, take the best mix of dual feeding and matched nodes for no more than a scheme costs. {}",
+        cases.join(" "),
     );
     reproduction.goes_beyond("grover-optimum.csv", text);
     Ok(())
 }
 
-fn saving(best: f64, rule: f64) -> String {
-    percent(if best < rule * (1.0 - 1e-9) { 1.0 - best / rule } else { 0.0 })
+fn verdict(best: f64, rule: f64) -> String {
+    match best < rule * (1.0 - 1e-9) {
+        true => format!("the optimum loses {} less", percent(1.0 - best / rule)),
+        false => "nothing does better".into(),
+    }
 }

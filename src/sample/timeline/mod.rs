@@ -19,6 +19,7 @@ mod terms;
 #[cfg(test)]
 mod tests;
 mod units;
+mod week;
 mod worker;
 
 pub(crate) use estimates::{SampledPeriods, TimelineGoal, draw};
@@ -27,3 +28,4 @@ pub(crate) use subject::SubjectPeriods;
 pub use terms::Repair;
 pub(crate) use terms::Terms;
 pub(crate) use units::RepairableUnit;
+pub(crate) use week::Week;

@@ -72,12 +72,15 @@ impl<'a> OutageTallies<'a> {
         }
     }
 
-    /// An outage that began before the period adds to its downtime, but not to its outages.
+    /// An outage that began before the period, or at an hour that does not count,
+    /// adds to its downtime, but not to its outages.
     #[inline]
     pub fn begin_outage(&mut self, watched_gate: usize, time: f64) {
         let service = &mut self.by_watched_gate[watched_gate];
-        service.down_since = time.max(0.0);
-        service.outages += u32::from(time > 0.0 && time < self.timeline.terms.period.get());
+        let (counted, counts) = self.timeline.terms.counted_until(time.max(0.0));
+        service.down_since = counted;
+        service.outages +=
+            u32::from(counts && time > 0.0 && time < self.timeline.terms.period.get());
         if !std::mem::replace(&mut service.is_open, true) {
             self.services_with_outages.push(watched_gate);
         }
@@ -86,13 +89,15 @@ impl<'a> OutageTallies<'a> {
     #[inline]
     pub fn end_outage(&mut self, watched_gate: usize, time: f64) {
         let service = &mut self.by_watched_gate[watched_gate];
-        service.downtime_hours += time.max(0.0) - service.down_since;
+        service.downtime_hours +=
+            self.timeline.terms.counted_until(time.max(0.0)).0 - service.down_since;
     }
 
     /// Every outage has to have ended.
     #[inline]
     pub fn close_period(&mut self, tally: &mut Tally, budget: &mut Budget) {
-        let Timeline { terms, watched_gates, slots, ranges, live_services, .. } = self.timeline;
+        let Timeline { subject_terms, watched_gates, slots, ranges, live_services, .. } =
+            self.timeline;
         for watched_gate in self.services_with_outages.drain(..) {
             let ServiceOutages { downtime_hours: hours, outages, .. } =
                 std::mem::take(&mut self.by_watched_gate[watched_gate]);
@@ -108,7 +113,7 @@ impl<'a> OutageTallies<'a> {
             if period[Quantity::Downtime as usize] == 0.0 {
                 self.subjects_with_outages.push(subject);
             }
-            let values = Quantity::values(outages, hours, terms);
+            let values = Quantity::values(outages, hours, &subject_terms[subject]);
             period
                 .iter_mut()
                 .zip(values)
@@ -118,7 +123,10 @@ impl<'a> OutageTallies<'a> {
         for subject in self.subjects_with_outages.drain(..) {
             let totals = &mut self.totals[subject];
             let period = std::mem::take(&mut totals.period);
-            totals.add_period(period, ranges.0.map(|range| range * live_services[subject] as f64));
+            totals.add_period(
+                period,
+                ranges[subject].0.map(|range| range * live_services[subject] as f64),
+            );
             budget.count(SERVICE_WORK);
         }
     }

@@ -65,7 +65,9 @@ pub(crate) struct Timeline {
     pub(super) down_at_start: WeightedIndex,
     /// By rate.
     pub(super) failures: WeightedIndex,
-    pub(super) ranges: QuantityRanges,
+    /// By subject: the terms with its own allowance.
+    pub subject_terms: Vec<Terms>,
+    pub(super) ranges: Vec<QuantityRanges>,
     pub(super) slots: TallySlots,
     pub(super) block_trials: u64,
     pub(super) block_work: f64,
@@ -73,8 +75,14 @@ pub(crate) struct Timeline {
 
 impl Timeline {
     /// `system` is the model's, pruned or placed, with outputs that are each a mean over services.
-    /// If `control` halts, no period may be drawn from the result.
-    pub fn new(model: &Model, system: &System, terms: &Terms, control: &Control) -> Result<Self> {
+    /// The first of them have `targets`. If `control` halts, no period may be drawn from the result.
+    pub fn new(
+        model: &Model,
+        system: &System,
+        terms: &Terms,
+        targets: &[Option<Probability>],
+        control: &Control,
+    ) -> Result<Self> {
         if system.origins.len() * system.graph.vertices.len() > MOST_TREE_VERTICES {
             return Err(Error::input(
                 "the services start from too many different nodes for a timeline of so large a network",
@@ -109,6 +117,13 @@ impl Timeline {
         let is_placed = matches!(system.events.last(), Some(Cause::NotCarried(_)));
         let traffic =
             model.traffic.clone().filter(|_| is_placed).map(|it| (system.graph.clone(), it));
+        let own_terms = |at| {
+            targets
+                .get(at)
+                .copied()
+                .flatten()
+                .map_or(*terms, |it: Probability| terms.with_availability(it.get()))
+        };
         let mut timeline = Self {
             terms: *terms,
             harmless: Vec::new(),
@@ -122,7 +137,8 @@ impl Timeline {
                 .map_or(0.0, |crews| crews::warm_up_hours(&units, terms.repair, crews as f64)),
             down_at_start: WeightedIndex::new(units.iter().map(starts)),
             failures: WeightedIndex::new(units.iter().map(RepairableUnit::rate)),
-            ranges: QuantityRanges::new(terms, 0.0),
+            subject_terms: (0..shares.len()).map(own_terms).collect(),
+            ranges: Vec::new(),
             slots: TallySlots { bins: DowntimeBins::new(terms.period, shares.len()) },
             block_trials: 1,
             block_work: 0.0,
@@ -141,7 +157,9 @@ impl Timeline {
         let failures = relevant.map(RepairableUnit::rate).sum::<f64>() * terms.period.get();
         // With placement, an outage can also begin with a repair.
         let repairs = if is_placed { failures + timeline.down_at_start.total() } else { 0.0 };
-        timeline.ranges = QuantityRanges::new(terms, failures + repairs);
+        let most_outages = QuantityRanges::most_outages(failures + repairs);
+        timeline.ranges =
+            timeline.subject_terms.iter().map(|it| QuantityRanges::new(it, most_outages)).collect();
         // Every block starts from a copy of the intact state, and ends by adding up its subjects.
         let block_work = BLOCK_WORK.max((8 * system.size() + 2000 * timeline.shares.len()) as f64);
         timeline.block_trials = (block_work / period_work).clamp(1.0, 1e15) as u64;
@@ -175,7 +193,7 @@ impl Timeline {
 
     /// `quantity` is a place in `Quantity::ALL`.
     pub(super) fn score_range_of(&self, subject: usize, quantity: usize) -> ScoreRange {
-        let (shares, range) = (self.shares[subject], self.ranges.0[quantity]);
+        let (shares, range) = (self.shares[subject], self.ranges[subject].0[quantity]);
         // A service that is never up has the most of everything, but no outage ever begins.
         let is_count = quantity == Quantity::Outages as usize;
         ScoreRange {

@@ -112,7 +112,8 @@ impl PlantedPeriods {
         tally: &mut Tally,
         budget: &mut Budget,
     ) -> Work {
-        let Timeline { terms, slots, ranges, live_services, .. } = &*self.shared.timeline;
+        let Timeline { subject_terms, slots, ranges, live_services, .. } = &*self.shared.timeline;
+        let (terms, ranges) = (&subject_terms[self.subject], ranges[self.subject]);
         let (mut totals, mut shares) = (SubjectTotals::default(), Vec::new());
         self.by_occurrences.multinomial(random, trials, &mut shares);
         for (service, trials) in shares {
@@ -274,14 +275,16 @@ impl<'a> ServicePeriods<'a> {
             }
             let (time, mut first_cut) = (changes[0].0.min(period), u32::MAX);
             self.subsets.for_each_cut_in(&self.down, |cut| first_cut = first_cut.min(cut));
+            let counted = || self.shared.timeline.terms.counted_until(time);
             match (down_since, first_cut < u32::MAX) {
                 (None, true) if time < moment || time == moment && first_cut != planted => {
                     return None;
                 }
                 (None, true) => {
-                    (outages, down_since) = (outages + u32::from(time > 0.0), Some(time))
+                    (outages, down_since) =
+                        (outages + u32::from(time > 0.0 && counted().1), Some(counted().0))
                 }
-                (Some(since), false) => (hours, down_since) = (hours + (time - since), None),
+                (Some(since), false) => (hours, down_since) = (hours + (counted().0 - since), None),
                 (None, false) | (Some(_), true) => {}
             }
         }

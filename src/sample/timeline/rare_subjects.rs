@@ -117,7 +117,7 @@ fn planted(
     let by_occurrences =
         WeightedIndex::new(shares().map(|(it, share)| share * shared.occurrences(it).sum::<f64>()));
     let unavailability: f64 = shares().map(|(it, share)| share * it.most_beyond_sure()).sum();
-    let (terms, period) = (timeline.terms, timeline.terms.period.get());
+    let (terms, period) = (timeline.subject_terms[subject], timeline.terms.period.get());
     // While a cut that is left out is down, any failure may also start an outage that is none.
     let onsets = cuts.most_order as f64 / quickest_repair + timeline.failures.total();
     let (occurrences, hours) =

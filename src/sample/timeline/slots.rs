@@ -34,16 +34,20 @@ impl Quantity {
 pub(super) struct QuantityRanges(pub [f64; 4]);
 
 impl QuantityRanges {
+    pub fn new(terms: &Terms, most_outages: f64) -> Self {
+        let hours = terms.counted_hours();
+        Self([most_outages, hours, f64::from(terms.is_breach(hours)), terms.penalty(hours)])
+    }
+
     /// Each outage starts with a failure, and a period has a Poisson number of those at the most.
-    pub fn new(terms: &Terms, mean_failures: f64) -> Self {
+    pub fn most_outages(mean_failures: f64) -> f64 {
         let log_tail = |count: f64| count - mean_failures - count * (count / mean_failures).ln();
         let mut outages = mean_failures.floor() + 1.0;
         // Chernoff's bound, on the chance of one more.
         while log_tail(outages + 1.0) > NEGLIGIBLE.ln() {
             outages += 1.0;
         }
-        let period = terms.period.get();
-        Self([outages, period, f64::from(terms.is_breach(period)), terms.penalty(period)])
+        outages
     }
 }
 

@@ -64,7 +64,8 @@ impl SubjectPeriods<'_> {
     fn mean(&self, quantity: Quantity) -> Interval {
         let slot = self.timeline.slots.quantity(self.source.place, quantity);
         let measurement = self.series.sampler.measure(&self.series.tally, slot);
-        let (range, most) = (measurement.score_range, self.timeline.ranges.0[quantity as usize]);
+        let (range, most) =
+            (measurement.score_range, self.timeline.ranges[self.subject].0[quantity as usize]);
         if range.width == 0.0 {
             return Interval::around(range.floor, Bounds::exactly(range.floor));
         }
@@ -99,7 +100,8 @@ impl SubjectPeriods<'_> {
 
     /// `None` also if no outage began.
     pub fn mean_outage_hours(&self) -> Option<Interval> {
-        let (slots, [most_outages, period, ..]) = (self.timeline.slots, self.timeline.ranges.0);
+        let (slots, [most_outages, period, ..]) =
+            (self.timeline.slots, self.timeline.ranges[self.subject].0);
         let (powers, place) = (|slot| self.series.tally.sample(slot).powers, self.source.place);
         let pairs = PairedSample {
             count: self.sum(slots.touched(place)) as u64,
@@ -139,7 +141,7 @@ impl SubjectPeriods<'_> {
             longer[bin] =
                 longer[bin + 1] + self.sum(slots.bin(source.place, bin)) / services as f64;
         }
-        let minutes = |edge: usize| bins.lower_edge(edge).min(terms.period.get() * 60.0);
+        let minutes = |edge: usize| bins.lower_edge(edge).min(terms.counted_hours() * 60.0);
         let known = || self.known_shares.lock().unwrap_or_else(PoisonError::into_inner);
         let share_of = |&periods: &f64| {
             let sample = Sample { trials: self.count(), powers: Powers([periods; 3]) };

@@ -5,6 +5,7 @@ use std::num::NonZeroU32;
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
 
+use super::week::Week;
 use crate::base::units::{Amount, Hours};
 use crate::sample::stream::Generator;
 
@@ -21,9 +22,32 @@ pub(crate) struct Terms {
     pub repair: Repair,
     /// `None` if no repair ever waits.
     pub crews: Option<NonZeroU32>,
+    /// `None` if downtime counts at all hours.
+    pub week: Option<Week>,
 }
 
 impl Terms {
+    /// The hours that count from the start of a period until then, and whether that moment does.
+    #[inline]
+    pub fn counted_until(&self, hours: f64) -> (f64, bool) {
+        self.week.as_ref().map_or((hours, true), |week| week.until(hours))
+    }
+
+    /// The most downtime that a period can have.
+    pub fn counted_hours(&self) -> f64 {
+        self.counted_until(self.period.get()).0
+    }
+
+    /// Those of a service that is promised this availability.
+    pub fn with_availability(self, availability: f64) -> Self {
+        Self {
+            allowance: Hours::of(
+                ((1.0 - availability) * 1e14).round() / 1e14 * self.counted_hours(),
+            ),
+            ..self
+        }
+    }
+
     pub fn is_breach(&self, downtime_hours: f64) -> bool {
         // A fixed repair that just fills the allowance must not breach it by rounding.
         downtime_hours > self.allowance.get() * (1.0 + 1e-9)

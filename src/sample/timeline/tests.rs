@@ -80,6 +80,7 @@ fn planted_periods_agree_with_plain_ones() {
             [seed as usize % 3];
         let (period, allowance, price) = (Hours::of(20.0), Hours::of(5.0), Amount::of(1.0));
         let terms = Terms {
+            week: None,
             period,
             allowance,
             penalty_per_breach: price,
@@ -89,7 +90,7 @@ fn planted_periods_agree_with_plain_ones() {
         };
         let rows = model.rows.iter().filter(|row| row.measure == Measure::UNAVAILABILITY);
         let system = model.system.pruned(&Vec::from_iter(rows.map(|row| row.output)));
-        let timeline = Arc::new(Timeline::new(&model, &system, &terms, control).unwrap());
+        let timeline = Arc::new(Timeline::new(&model, &system, &terms, &[], control).unwrap());
         let draw = |sampler: &dyn Sampler, trials| {
             draw_blocks(sampler, Stream::new(seed + trials), 0..2, trials, control)
         };

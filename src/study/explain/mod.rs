@@ -108,6 +108,7 @@ pub(crate) fn explain(
     found.what_if = as_degraded.as_ref().map(|state| {
         what_if::compare([usual, model], [&as_usual, state], &failed, request.budget, control)
     });
+    control.enter("ranking the services");
     let mut chosen = wanted.choose(model, &live, request.budget, control, &mut found);
     let up_gate = |chosen: &ChosenSubject| chosen.gate(model).filter(|&gate| !intact.is_down(gate));
     let watched = || chosen.iter().filter_map(|chosen| Some((chosen, up_gate(chosen)?)));
@@ -161,6 +162,7 @@ pub(crate) fn explain(
         times,
         control,
     };
+    control.enter("finding cut sets and importance");
     control.expect_more(chosen.len() as u64);
     let parts: Vec<_> =
         chosen.par_iter_mut().enumerate().map(|(at, chosen)| analysis.one(at, chosen)).collect();

@@ -1,9 +1,13 @@
 //! Good choices without proof: buying the best next option, selling the worst, and exchanging.
 
+use std::cmp::Ordering;
+
+use super::coverage::CoverageBound;
 use super::screening::Screening;
 use super::search::Search;
 use super::{OptionId, ROUNDING, Selection, with_more};
-use crate::base::budget::Work;
+use crate::base::budget::{Budget, Work};
+use crate::results::MeasureValue;
 
 /// Up to this, a step solves every option. Beyond it, only those that rank highest.
 const STEP_WORK: Work = 1_500_000_000;
@@ -12,7 +16,7 @@ const SCREENING_ERROR: f64 = 1.01;
 const MOST_CHECKED: usize = 6;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Merit {
+enum Merit {
     Gain,
     GainForCost,
 }
@@ -23,6 +27,34 @@ pub(super) struct Greedy<'s, 'a> {
 }
 
 impl Greedy<'_, '_> {
+    /// Within about eight `share`s of work. Returns the better end of buying the best next option.
+    pub fn find_good_choices(&mut self, share: Work) -> Option<Selection> {
+        let ends = [Merit::GainForCost, Merit::Gain]
+            .map(|merit| self.buy(Vec::new(), None, merit, 3 * share));
+        self.sell(share);
+        self.exchange(share);
+        let Search { goal, known, .. } = &*self.search;
+        // What meets a target comes first, by its cost.
+        let rank = |it: &Selection| {
+            let value =
+                known.get(it).copied().flatten().map_or(f64::INFINITY, MeasureValue::central);
+            if goal.is_met(value) { (0, self.search.problem().cost(it)) } else { (1, value) }
+        };
+        ends.into_iter().min_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal))
+    }
+
+    /// The least value within the spend, or the least cost of the target, that the cuts allow.
+    pub fn coverage_bound(&mut self, budget: &mut Budget) -> f64 {
+        let Some(states) = self.screening.as_mut().and_then(|it| it.coverable(budget)) else {
+            return 0.0;
+        };
+        let (bound, goal) = (
+            CoverageBound::new(self.search.problem(), &states, self.search.most_cost()),
+            self.search.goal,
+        );
+        goal.target.map_or(bound.least_value(goal.spend), |target| bound.least_cost(target))
+    }
+
     fn merit(&self, merit: Merit, gain: f64, options: &[OptionId]) -> f64 {
         match merit {
             Merit::Gain => gain,
@@ -68,7 +100,7 @@ impl Greedy<'_, '_> {
     }
 
     /// Buys on from `bought` while anything gains, within about so much work.
-    pub fn buy(
+    fn buy(
         &mut self,
         mut bought: Selection,
         barred: Option<OptionId>,
@@ -185,7 +217,7 @@ impl Greedy<'_, '_> {
 
     /// Starts from everything, and sells what is missed least for its cost. That finds options which
     /// only help together.
-    pub fn sell(&mut self, work: Work) {
+    fn sell(&mut self, work: Work) {
         let problem = self.search.problem();
         if (problem.offers.len() as Work).pow(2).saturating_mul(self.search.work_of_one) > work {
             return;
@@ -210,7 +242,7 @@ impl Greedy<'_, '_> {
     }
 
     /// Sells each option of the best choice in turn and buys others, for as long as that helps.
-    pub fn exchange(&mut self, work: Work) {
+    fn exchange(&mut self, work: Work) {
         let until = self.search.budget.spent().saturating_add(work);
         let mut tried = Vec::new();
         while self.search.best().options != tried {

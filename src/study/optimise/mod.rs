@@ -14,8 +14,8 @@ mod search;
 mod switches;
 
 use branching::{Branching, Wanted};
-use coverage::CoverageBound;
-use greedy::{Greedy, Merit};
+
+use greedy::Greedy;
 use outcome::Proof;
 use screening::Screening;
 use search::{Evaluator, Search};
@@ -89,7 +89,7 @@ impl<'a> Purchasable<'a> {
             !taken.iter().any(|own| own.id == it.id || own.group.is_some() && own.group == it.group)
         });
         if offers.is_empty() {
-            let cure = "add an [[option]], or [candidates] with sites within `max_length_km`";
+            let cure = "add an [[option]], or [candidates] with sites within `max_length_km`; a ring-chain offers its own with the scheme \"sf\"";
             return Err(Error::input("there is nothing to buy", cure).at(scenario.place()));
         }
         Ok(Self { scenario: scenario.buying(&taken)?, case, offers, row })
@@ -139,6 +139,7 @@ impl<'a> Purchasable<'a> {
     ) -> Result<(Optimum, Case)> {
         // A quarter of a time limit is kept for the final figures.
         let searching = &control.with_share_of_the_time(0.75).without_hurrying();
+        control.enter("searching");
         let all = AllOptions::new(self, searching)
             .or_else(|error| searching.halted().map(|_| None).ok_or(error))?;
         let switches = all
@@ -181,44 +182,19 @@ impl<'a> Purchasable<'a> {
                 .and_then(|it| it.switches(self.row, std::convert::identity))
                 .map(Screening::new);
             let mut greedy = Greedy { search: &mut search, screening };
-            let ends = [Merit::GainForCost, Merit::Gain]
-                .map(|merit| greedy.buy(Vec::new(), None, merit, 3 * share));
-            greedy.sell(share);
-            greedy.exchange(share);
-            let Greedy { mut screening, .. } = greedy;
-            if let Some(states) = screening
-                .as_mut()
-                .and_then(|it| it.coverable(&mut Budget::new(16 * share, searching)))
-            {
-                let bound = CoverageBound::new(self, &states, search.most_cost());
-                least = goal
-                    .target
-                    .map_or(bound.least_value(goal.spend), |target| bound.least_cost(target));
-            }
+            greedy_end = greedy.find_good_choices(share);
+            least = greedy.coverage_bound(&mut Budget::new(16 * share, searching));
             if decisions.len() > MANY_DECISIONS && options.time_limit.is_none() {
                 search.budget = Budget::new(search.budget.left().min(share / 2), searching);
             }
-            let rank = |it: &Selection| {
-                (
-                    search
-                        .known
-                        .get(it)
-                        .copied()
-                        .flatten()
-                        .map_or(f64::INFINITY, MeasureValue::central),
-                    self.cost(it),
-                )
-            };
-            let key = |it: &Selection| {
-                if goal.is_met(rank(it).0) { -1.0 / (1.0 + rank(it).1) } else { rank(it).0 }
-            };
-            greedy_end = ends.into_iter().min_by(|a, b| key(a).total_cmp(&key(b)));
         }
+        control.enter("ruling out other choices");
         let mut branch =
             |wanted| Branching { search: &mut search, decisions: &decisions, wanted }.run();
         let best = branch(Wanted::Best);
         let proof =
             Proof { best, least, has_whole_front: best.is_ok() && branch(Wanted::Front).is_ok() };
+        control.enter("solving the best afresh");
         outcome::describe(&search, (proof, greedy_end), options, control)
     }
 }

@@ -146,6 +146,7 @@ pub(super) fn describe(
             .filter(|_| !proof.has_whole_front),
         notes: Vec::new(),
         warnings: Vec::new(),
+        caveats: problem.case.caveats.only_assumed(),
     };
     found.warnings = warnings(&found, search, (proof, is_faithful))?;
     Note::put_first(&problem.case.notes, &mut found.notes, &mut found.warnings);
@@ -176,8 +177,15 @@ fn warnings(
             number(best.cost),
         );
         if halted.is_none() && !search.goal.is_met(search.best().value.central()) {
-            return Err(Error::input(cause, "raise the target, or add options")
-                .at(search.problem().scenario.place()));
+            return Err(Error::input(
+                cause,
+                if found.spend.is_some() {
+                    "raise --spend or the target, or add options"
+                } else {
+                    "raise the target, or add options"
+                },
+            )
+            .at(search.problem().scenario.place()));
         }
         warnings.push(cause);
     } else if found.target.is_some() && !search.goal.is_met(best.upper) {

@@ -26,20 +26,21 @@ pub(super) fn known(
     terms: &Terms,
     control: &Control,
 ) -> Vec<ExactSlaValues> {
+    let own = &timeline.subject_terms;
     let mut known = match timeline.has_queue() {
         true => vec![ExactSlaValues::default(); system.outputs.len()],
-        false => with_unlimited_crews((system, placed), timeline.units(), terms, control),
+        false => with_unlimited_crews((system, placed), timeline.units(), own, control),
     };
     if placed.is_none()
         && let Some(chain) = MarkovChain::new(system, timeline, terms)
     {
-        chain.fill_in(&mut known, terms, control);
+        chain.fill_in(&mut known, own, control);
     }
-    for known in &mut known {
-        if !terms.is_breach(terms.period.get()) || known.unavailability == Some(0.0) {
+    for (known, terms) in known.iter_mut().zip(own) {
+        if !terms.is_breach(terms.counted_hours()) || known.unavailability == Some(0.0) {
             (known.breach, known.excess_hours) = (Some(0.0), Some(0.0));
         } else if terms.allowance.get() == 0.0 {
-            known.excess_hours = known.unavailability.map(|share| share * terms.period.get());
+            known.excess_hours = known.unavailability.map(|share| share * terms.counted_hours());
         }
     }
     known
@@ -49,7 +50,7 @@ pub(super) fn known(
 fn with_unlimited_crews(
     (system, placed): (&System, Option<&PlacedSystem>),
     units: &[RepairableUnit],
-    terms: &Terms,
+    terms: &[Terms],
     control: &Control,
 ) -> Vec<ExactSlaValues> {
     let subjects = system.outputs.len();
@@ -73,8 +74,8 @@ fn with_unlimited_crews(
         };
         let units: Vec<_> = part.events.iter().map(unit_of).collect();
         known.outages_per_hour = frequency(&part, &units, &budget);
-        if terms.allowance.get() == 0.0 {
-            known.breach = any_downtime_in_series(&part, &units, terms, &budget);
+        if terms[at].allowance.get() == 0.0 && terms[at].week.is_none() {
+            known.breach = any_downtime_in_series(&part, &units, &terms[at], &budget);
         }
         known
     };

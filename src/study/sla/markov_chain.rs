@@ -93,7 +93,7 @@ impl<'a> MarkovChain<'a> {
     }
 
     /// Adds what is not yet known, for each output.
-    pub fn fill_in(&self, known: &mut [ExactSlaValues], terms: &Terms, control: &Control) {
+    pub fn fill_in(&self, known: &mut [ExactSlaValues], terms: &[Terms], control: &Control) {
         let system = self.system;
         let evaluated = |down: &Vec<usize>| {
             let mut state = State::intact(system);
@@ -107,7 +107,9 @@ impl<'a> MarkovChain<'a> {
         }
         let states: Vec<_> = self.states.iter().map(evaluated).collect();
         let mut steps_left = MOST_STEPS;
-        for (known, &Output { loss, scale }) in known.iter_mut().zip(&system.outputs) {
+        for ((known, &Output { loss, scale }), terms) in
+            known.iter_mut().zip(&system.outputs).zip(terms)
+        {
             let Some(services) = system.losses[loss].terms() else { continue };
             let (mut share, mut rate, mut beyond) = (0.0, 0.0, Some([0.0; 2]));
             for &(gate, count) in services {
@@ -124,8 +126,9 @@ impl<'a> MarkovChain<'a> {
                 let onsets = self.moves.iter().filter(|&&(from, to, _)| down[to] && !down[from]);
                 rate +=
                     weight * onsets.map(|&(from, _, rate)| self.steady[from] * rate).sum::<f64>();
-                beyond =
-                    beyond.filter(|_| control.halted().is_none()).and_then(|[breach, excess]| {
+                beyond = beyond
+                    .filter(|_| control.halted().is_none() && terms.week.is_none())
+                    .and_then(|[breach, excess]| {
                         let own = self.beyond_allowance(&down, terms, &mut steps_left)?;
                         Some([breach + weight * own[0], excess + weight * own[1]])
                     });

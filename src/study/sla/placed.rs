@@ -47,7 +47,9 @@ pub(super) fn forget_partly_carried(sla: &mut SlaResults, placed: &PlacedSystem)
                     ..Row::new(row.measure.clone(), &row.subject)
                 };
             }
-            quantiles.iter_mut().for_each(|it| (it.downtime_minutes, it.lower) = (None, 0.0));
+            quantiles.iter_mut().for_each(|it| {
+                (it.downtime_minutes, it.promised_availability, it.lower) = (None, None, 0.0)
+            });
         }
     }
     let names = Some(some_of(names, 3)).filter(|names| !names.is_empty());

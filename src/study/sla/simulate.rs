@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::closed_forms::known;
 use super::exact_values::ExactSlaValues;
@@ -14,7 +15,9 @@ use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::{rounded, some_of};
 use crate::exact::quick_budget;
 use crate::model::{Measure, Model};
-use crate::results::{DowntimeQuantile, QUANTILE_LEVELS, Results, Row, Share, SlaResults};
+use crate::results::{
+    DowntimeQuantile, QUANTILE_LEVELS, Results, Row, ServiceTarget, Share, SlaResults,
+};
 use crate::sample::timeline::{
     SampledPeriods, SubjectPeriods, Terms, Timeline, TimelineGoal, draw,
 };
@@ -76,7 +79,7 @@ fn widen(sla: &mut SlaResults, hazard_ranges: impl Iterator<Item = Option<Hazard
         rows.as_chunks_mut().0.iter_mut().zip(quantiles).zip(hazard_ranges)
     {
         let Some(hazard_range) = hazard_range else { continue };
-        hazard_range.widen(downtime, 1.0, |share| share * sla.terms.period.get() * 60.0);
+        hazard_range.widen(downtime, 1.0, |share| share * sla.terms.counted_hours() * 60.0);
         for row in [outages, mean_outage, breach, penalty] {
             (row.limited_by, row.approximate) = (Some(hazard_range.limited_by), true);
         }
@@ -105,8 +108,13 @@ pub(super) fn simulate_model(
     let system = model.system.pruned(&outputs);
     let placed = placed_subjects(model, &outputs);
     let simulated = placed.as_ref().map_or_else(|| system.clone(), with_unplaced_down);
-    let timeline = Arc::new(Timeline::new(model, &simulated, terms, control)?);
+    let promised = FxHashMap::from_iter(
+        model.network.services.iter().filter_map(|it| Some((&*it.name, it.target?))),
+    );
+    let targets = Vec::from_iter(names.iter().map(|name| promised.get(name).copied()));
+    let timeline = Arc::new(Timeline::new(model, &simulated, terms, &targets, control)?);
     // Half of a time limit is kept for sampling, which has something to show at any moment.
+    control.enter("solving");
     let hurried = control.with_half_the_time();
     let known = match options.exact {
         true => known((&system, placed.as_ref()), &timeline, terms, &hurried),
@@ -122,6 +130,7 @@ pub(super) fn simulate_model(
             || options.budget.is_some()
             || options.time_limit.is_some(),
     };
+    control.enter("simulating periods");
     let drawn = draw(
         model,
         &system,
@@ -129,8 +138,12 @@ pub(super) fn simulate_model(
         goal,
         SamplingContext { stream: Stream::new(options.seed), store: None, control },
     );
-    let builder =
-        RowBuilder { drawn: &drawn, terms, goal, approximate: timeline.warm_up_hours().is_some() };
+    let builder = RowBuilder {
+        drawn: &drawn,
+        terms: &timeline.subject_terms,
+        goal,
+        approximate: timeline.warm_up_hours().is_some(),
+    };
 
     let mut results = options.empty_results(name);
     let subjects = || names.par_iter().enumerate();
@@ -138,7 +151,7 @@ pub(super) fn simulate_model(
         subjects().flat_map_iter(|(at, name)| builder.rows(at, name, known[at])).collect();
     let downtime_quantiles =
         subjects().flat_map_iter(|(at, name)| builder.quantiles(at, name)).collect();
-    if !terms.is_breach(terms.period.get()) {
+    if !terms.is_breach(terms.counted_hours()) {
         results
             .notes
             .push("The allowance is the whole period or more, so nothing can breach it.".into());
@@ -147,7 +160,17 @@ pub(super) fn simulate_model(
         format!("The crews are too busy for an exact start, so each period follows a warm-up of {} hours.", rounded(hours, 3))
     }));
     results.notes.extend(unfinished);
-    let mut sla = SlaResults { results, terms: *terms, downtime_quantiles };
+    let targets = names.iter().zip(targets).zip(&timeline.subject_terms).filter_map(
+        |((&name, target), terms)| {
+            Some(ServiceTarget {
+                subject: name.into(),
+                availability: target?.get(),
+                allowance_minutes: 60.0 * terms.allowance.get(),
+            })
+        },
+    );
+    let mut sla =
+        SlaResults { results, terms: *terms, targets: targets.collect(), downtime_quantiles };
     sla.results.warnings = warnings(&sla, &timeline, goal);
     placed.inspect(|placed| forget_partly_carried(&mut sla, placed));
     Ok(sla)
@@ -155,14 +178,16 @@ pub(super) fn simulate_model(
 
 struct RowBuilder<'a> {
     drawn: &'a SampledPeriods,
-    terms: &'a Terms,
+    /// By subject.
+    terms: &'a [Terms],
     goal: TimelineGoal,
     approximate: bool,
 }
 
 impl RowBuilder<'_> {
     fn rows(&self, at: usize, name: &str, known: ExactSlaValues) -> [Row; 5] {
-        let (drawn, period) = (&self.drawn.of(at), self.terms.period.get());
+        let (drawn, terms) = (&self.drawn.of(at), &self.terms[at]);
+        let (period, counted) = (terms.period.get(), terms.counted_hours());
         let row = |measure, interval: Interval, exact| {
             self.row(Row { exact, ..Row::new(measure, name) }, drawn, interval)
         };
@@ -176,12 +201,12 @@ impl RowBuilder<'_> {
             ),
             false => Row::new(Measure::MEAN_OUTAGE_HOURS, name),
         };
-        let minutes = |share: f64| share * period * 60.0;
+        let minutes = |share: f64| share * counted * 60.0;
         [
             row(
                 Measure::OUTAGES_PER_YEAR,
                 drawn.outages().map(|count| count * HOURS_PER_YEAR / period),
-                known.outages_per_hour.map(|rate| rate * HOURS_PER_YEAR),
+                known.outages_per_hour.map(|rate| rate * HOURS_PER_YEAR * (counted / period)),
             ),
             mean_outage,
             Row {
@@ -194,7 +219,7 @@ impl RowBuilder<'_> {
                 )
             },
             row(Measure::BREACH_PROBABILITY, drawn.breach(), known.breach),
-            row(Measure::EXPECTED_PENALTY, drawn.penalty(), known.penalty(self.terms)),
+            row(Measure::EXPECTED_PENALTY, drawn.penalty(), known.penalty(terms)),
         ]
     }
 
@@ -226,6 +251,10 @@ impl RowBuilder<'_> {
                 downtime_minutes: (periods * (1.0 - level) > 0.999).then_some(interval.estimate),
                 lower: interval.lower,
                 upper: interval.upper,
+                promised_availability: Some(
+                    1.0 - interval.upper / (60.0 * self.terms[at].counted_hours()),
+                )
+                .filter(|_| periods * (1.0 - level) > 0.999),
                 approximate: self.approximate,
             }
         })

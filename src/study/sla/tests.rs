@@ -26,6 +26,7 @@ fn terms(period: f64, allowance: f64, repair: Repair, crews: u32) -> Terms {
         penalty_per_hour: Amount::of(2.0),
         repair,
         crews: NonZeroU32::new(crews),
+        week: None,
     }
 }
 

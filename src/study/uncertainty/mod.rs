@@ -70,6 +70,7 @@ pub(crate) fn uncertainty(
         solver,
         seed: options.seed,
     };
+    control.enter("drawing the parameters");
     model.choose_method();
     let budget = options.stop(0).budget();
     control.expect_more(budget.min(1 << 60));
@@ -147,6 +148,7 @@ pub(crate) fn uncertainty(
         results,
         stopped_by,
         notes: Vec::new(),
+        caveats: case.caveats.clone(),
         warnings: warnings.into_iter().flatten().collect(),
     };
     Note::put_first(&case.notes, &mut found.notes, &mut found.warnings);

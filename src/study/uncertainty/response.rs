@@ -14,6 +14,8 @@ const STRETCH: f64 = 1.4;
 const REACH: f64 = 4.2;
 /// The error that the fit may have, beyond that of the values themselves.
 const TOLERANCE: f64 = 0.005;
+/// Predicting the outermost points magnifies noise, and the worst of hundreds of rows has to pass.
+const NOISE_FACTOR: f64 = 2.5;
 
 pub(super) struct ResponseSurface {
     /// By parameter: the middle of its logarithm, and its reach on each side.
@@ -80,7 +82,7 @@ impl ResponseSurface {
                     .sqrt();
                 let (weights, error) =
                     squares.fit(&Vec::from_iter(solved.iter().map(|it| it.values[at].ln())));
-                (error <= TOLERANCE.hypot(1.5 * noise)).then_some((weights, error))
+                (error <= TOLERANCE + NOISE_FACTOR * noise).then_some((weights, error))
             };
             if let Some(fits) = (0..model.rows.len()).map(fit).collect() {
                 surface.fits = fits;

@@ -33,7 +33,7 @@ pub(super) fn build(plant: &BackhaulPlant) -> Design {
         .map(|index| {
             let (name, ends) = (index + 1, (cells[index].site, cells[index + half].site));
             plant.microwave[index]
-                .then(|| design.link(format!("microwave-{name}"), radio, ends, None))
+                .then(|| design.microwave_link(format!("microwave-{name}"), radio, ends))
         })
         .collect();
 

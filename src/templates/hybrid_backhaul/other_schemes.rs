@@ -69,9 +69,9 @@ pub(super) fn wireless_routers(plant: &BackhaulPlant) -> Design {
     spare = spare
         & plant.add_fibre(&mut design, "interconnection", plant.drop, (far_end, backup))
         & plant.add_onu(&mut design, "backup-onu")
-        & design.link("wireless-2", radio, (backup, router), None)
+        & design.microwave_link("wireless-2", radio, (backup, router))
         & plant.add_onu(&mut design, "router-onu")
-        & design.link("wireless-1", radio, (router, cell), None);
+        & design.microwave_link("wireless-1", radio, (router, cell));
     connect(design, (olt, cell), working | (spare & far_end & backup & router))
 }
 

@@ -50,7 +50,7 @@ pub(super) fn build(keys: &PonTree, tree: &SplitterTree) -> Design {
         if onu.wireless {
             let hub =
                 *mesh.get_or_insert_with(|| node(&mut design, "mesh".into(), Probability::ZERO));
-            design.link(named("radio-"), OwnFailure::NEVER, (end, hub), None);
+            design.microwave_link(named("radio-"), OwnFailure::NEVER, (end, hub));
             granted.push(service);
         }
         if tree.pair.is_some_and(|pair| pair.contains(&index)) {

@@ -44,6 +44,8 @@ pub(super) enum Mark {
     Weak(usize),
     Failed,
     Bought,
+    /// The site of the service that the headline names.
+    Named,
 }
 
 pub(super) struct NetworkDrawing {

@@ -98,21 +98,59 @@ impl Picture<'_> {
     fn links(&mut self) -> Markup {
         let is_extra =
             |link| self.layout.link_paths.get(&link).is_some_and(|link_path| link_path.extra);
-        let [plain, extra] = [false, true].map(|extra| {
-            let lines = self.lines.iter().enumerate();
-            Strokes::of(lines.filter(|line| is_extra(line.0) == extra).map(|line| line.1))
+        let network = self.graph.network;
+        let is_microwave = |link: usize| self.graph.links[link].is_microwave;
+        let style_of = |link| {
+            if is_microwave(link) {
+                Style::Microwave
+            } else if is_extra(link) {
+                Style::Extra
+            } else {
+                Style::Plain
+            }
+        };
+        let [plain, extra, microwave] =
+            [Style::Plain, Style::Extra, Style::Microwave].map(|style| {
+                Strokes::of(
+                    self.lines
+                        .iter()
+                        .enumerate()
+                        .filter(|line| style_of(line.0) == style)
+                        .map(|line| line.1),
+                )
+            });
+        let is_fibre = |member: &ElementId| {
+            network.elements[*member].role.link().is_some_and(|link| !link.is_microwave)
+        };
+        let ducts = network.risks().map(|it| it.1).filter(|it| {
+            it.members.len() > 1
+                && it.hit_probability.get() == 1.0
+                && it.members.iter().all(is_fibre)
         });
-        for &[from, to] in plain.strokes.iter().chain(&extra.strokes) {
+        let in_ducts = BTreeSet::from_iter(
+            ducts.flat_map(|it| &it.members).map(|&member| self.graph.number(member)),
+        );
+        let others = [
+            (Style::Duct, Strokes::of(in_ducts.iter().map(|&link| &self.lines[link]))),
+            (Style::Extra, extra),
+            (Style::Microwave, microwave),
+        ];
+        let others = Vec::from_iter(others.into_iter().filter(|it| !it.1.strokes.is_empty()));
+        for &[from, to] in plain
+            .strokes
+            .iter()
+            .chain(others.iter().filter(|it| it.0 != Style::Duct).flat_map(|it| &it.1.strokes))
+        {
             self.occupancy.add_line(from, to);
         }
         self.crowded |= plain.coarse;
-        self.used.extend((!extra.strokes.is_empty()).then_some(Style::Extra));
+        self.used.extend(others.iter().map(|it| it.0));
         let one_way = self.lines.iter().zip(&self.graph.links).filter(|(_, link)| link.one_way);
         let long = one_way.filter(|(line, _)| (line[0] - line[line.len() - 1]).length() > 30.0);
         let arrows: BTreeSet<_> = long.map(|(line, _)| arrow(line)).collect();
         html! {
             path.link.fine[self.layout.symbols.len() > 300 || plain.strokes.len() > 5000] d=(plain.path()) {}
-            @if !extra.strokes.is_empty() { path.link.extra d=(extra.path()) {} }
+            @for (style, strokes) in &others { path.link.(style) d=(strokes.path()) {} }
             @if (1..=MAX_ARROWS).contains(&arrows.len()) {
                 path.arrow d=(arrows.into_iter().collect::<String>()) {}
             }
@@ -208,6 +246,7 @@ impl Picture<'_> {
             let (style, rank) = match mark.mark {
                 Mark::Failed => (Style::Failed, None),
                 Mark::Bought => (Style::Bought, None),
+                Mark::Named => (Style::Named, None),
                 Mark::Weak(rank) => (if is_risk { Style::Risk } else { Style::Weak }, Some(rank)),
             };
             self.used.insert(style);

@@ -16,6 +16,9 @@ pub(super) enum Style {
     Weak,
     Failed,
     Bought,
+    Named,
+    Duct,
+    Microwave,
     Terminal,
     Fold,
     Guessed,
@@ -30,6 +33,9 @@ impl maud::Render for Style {
             Self::Weak => "weak",
             Self::Failed => "failed",
             Self::Bought => "bought",
+            Self::Named => "named",
+            Self::Duct => "duct",
+            Self::Microwave => "microwave",
             Self::Terminal => "terminal",
             Self::Fold => "fold",
             Self::Guessed => "guessed",
@@ -85,10 +91,13 @@ pub(super) fn badge(style: Style, numbers: &Label) -> Markup {
 
 pub(super) fn key(used: &BTreeSet<Style>) -> Markup {
     let meanings = [
+        (Style::Named, "the site in the headline"),
         (Style::Failed, "taken as failed"),
         (Style::Bought, "bought or changed"),
         (Style::Weak, "weak element, by its number in the list"),
         (Style::Risk, "under a shared risk"),
+        (Style::Duct, "in a shared duct"),
+        (Style::Microwave, "microwave"),
         (Style::Terminal, "service end"),
         (Style::Fold, "several nodes, folded"),
         (Style::Guessed, "no coordinates"),
@@ -98,7 +107,8 @@ pub(super) fn key(used: &BTreeSet<Style>) -> Markup {
         Style::Failed | Style::Bought | Style::Weak | Style::Risk => {
             html! { path.marked.(style) d="M4 8H20" {} }
         }
-        Style::Extra => html! { path.link.extra d="M2 8H22" {} },
+        Style::Named => halo(style, PagePoint::new(12.0, 8.0), 6.0),
+        Style::Extra | Style::Duct | Style::Microwave => html! { path.link.(style) d="M2 8H22" {} },
         Style::Terminal | Style::Fold | Style::Guessed | Style::Plain => {
             dot(style, PagePoint::new(12.0, 8.0), 5.0, "")
         }
