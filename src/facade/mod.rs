@@ -2,23 +2,26 @@
 
 mod builder;
 mod check;
-mod choices;
+mod compare;
 mod compiled;
 mod explain;
+mod optimise;
 mod prepared;
+mod rows;
 mod run;
 pub(crate) mod sla;
 mod sweep;
+mod uncertainty;
 
 pub use builder::{Failure, NetworkBuilder};
 pub use check::{check, check_with};
-pub use choices::{
-    OptimiseQuery, RowFilter, UncertaintyQuery, compare, compare_with, optimise, optimise_with,
-    uncertainty, uncertainty_with,
-};
+pub use compare::{compare, compare_with};
 pub use compiled::CompiledScenario;
 pub use explain::{ExplainQuery, explain, explain_with};
+pub use optimise::{OptimiseQuery, optimise, optimise_with};
 pub(crate) use prepared::PreparedStudy;
+pub use rows::RowFilter;
 pub use run::{run, run_with, solve, solve_with};
 pub use sla::{Allowance, SlaTerms, sla, sla_with};
 pub use sweep::{PointResults, SweepResults, sweep, sweep_with};
+pub use uncertainty::{UncertaintyQuery, uncertainty, uncertainty_with};

@@ -1,0 +1,114 @@
+//! `compare`.
+
+use rustc_hash::FxHashSet;
+
+use super::PreparedStudy;
+use super::rows::RowFilter;
+use crate::base::control::Control;
+use crate::base::error::{Error, Note, Result};
+use crate::base::words::some_of;
+use crate::model::Measure;
+use crate::results::{ComparedDesign, Comparison};
+use crate::scenario::Scenario;
+use crate::study::{self, Options};
+
+/// Sets each later scenario against the first, with an interval for each difference.
+///
+/// The options' precision is that of a difference, by default 10%. A change below 2% counts as that.
+///
+/// ```
+/// use fibercut::{Options, RowFilter, Scenario};
+///
+/// let today = Scenario::parse(r#"
+///     link = [{ from = "hub", to = "north", unavailability = 0.01 }]
+///     option = [{ id = "spare", cost = 9, link = { from = "hub", to = "north", unavailability = 0.1 } }]
+/// "#)?;
+/// let mut better = today.clone();
+/// better.buy("spare")?;
+/// let found = fibercut::compare(&[today, better], &RowFilter::default(), &Options::default())?;
+/// assert!((found.differences[0].difference + 0.009).abs() < 1e-15);
+/// assert_eq!(found.designs[1].cost, 9.0);
+/// # Ok::<(), fibercut::Error>(())
+/// ```
+pub fn compare(scenarios: &[Scenario], rows: &RowFilter, options: &Options) -> Result<Comparison> {
+    compare_with(scenarios, rows, options, &Control::new())
+}
+
+/// Like [`compare`], with a handle by which another thread can follow or cancel it.
+pub fn compare_with(
+    scenarios: &[Scenario],
+    rows: &RowFilter,
+    options: &Options,
+    control: &Control,
+) -> Result<Comparison> {
+    let control = &control.with_time_limit(options.time_limit);
+    let cases = scenarios.iter().map(|it| Ok(PreparedStudy::new(it, options, control)?.case));
+    let cases: Vec<_> = cases.collect::<Result<_>>()?;
+    let [base, _, ..] = &cases[..] else {
+        return Err(Error::input(
+            "there is nothing to compare with",
+            "give a second file, or --with an option",
+        ));
+    };
+    if !base.figures.iter().any(|it| rows.takes(&it.measure, &it.subject)) {
+        rows.rows(base)?;
+    }
+
+    let mut found = Comparison {
+        format: 1,
+        seed: options.seed,
+        confidence: options.confidence,
+        designs: Vec::new(),
+        differences: Vec::new(),
+        notes: Vec::new(),
+        warnings: Vec::new(),
+        caveats: base.caveats.only_assumed(),
+    };
+    for (number, case) in cases.iter().enumerate() {
+        let is_taken = found.designs.iter().any(|design| design.scenario == case.name);
+        let scenario =
+            if is_taken { format!("{} ({})", case.name, number + 1) } else { case.name.clone() };
+        found.designs.push(ComparedDesign { scenario: scenario.clone(), cost: case.cost });
+        let own = case.notes.iter().filter(|note| number == 0 || !base.notes.contains(note));
+        let own = own.map(|it| Note {
+            summary: if number == 0 {
+                it.summary.clone()
+            } else {
+                format!("{scenario}: {}", it.summary)
+            },
+            ..it.clone()
+        });
+        own.for_each(|it| {
+            if it.is_warning { &mut found.warnings } else { &mut found.notes }.push(it.summary)
+        });
+        if number == 0 {
+            continue;
+        }
+        let share = &control.with_share_of_the_time(1.0 / (cases.len() - number) as f64);
+        let (mut differences, warnings) = study::differences(
+            [base, case],
+            &|it, of| rows.takes(it, of),
+            (options, number as u64),
+            share,
+        );
+        differences.iter_mut().for_each(|difference| difference.scenario.clone_from(&scenario));
+        found.differences.extend(differences);
+        found.warnings.extend(warnings);
+        for (one, other, has) in [(base, case, "lacks"), (case, base, "adds")] {
+            let known = FxHashSet::from_iter(other.model.rows.iter().map(|row| &row.subject));
+            let alone = one.model.rows.iter().filter(|row| {
+                row.measure == Measure::UNAVAILABILITY && !known.contains(&row.subject)
+            });
+            let alone =
+                Some(some_of(alone.map(|row| &row.subject), 5)).filter(|names| !names.is_empty());
+            let caveat = alone.map(|names| {
+                format!(
+                    "`{scenario}` {has} the services {names}, so its totals are for other customers"
+                )
+            });
+            found.caveats.before.extend(caveat.iter().map(|it| format!("{it}.")));
+            found.warnings.extend(caveat);
+        }
+    }
+    Ok(found)
+}
