@@ -44,3 +44,9 @@ impl Listing {
         )
     }
 }
+
+/// Up to `most` of so many positions, with both ends.
+pub(super) fn evenly_spaced(count: usize, most: usize) -> impl Iterator<Item = usize> {
+    let shown = count.min(most);
+    (0..shown).map(move |nth| nth * (count - 1) / (shown - 1).max(1))
+}

@@ -7,6 +7,11 @@ use crate::base::words::{grouped, number, rounded};
 use crate::model::{Measure, NETWORK};
 use crate::results::{Judgement, LimitedBy, Row};
 
+/// To six digits, without needless zeros: for prices and Gbit/s.
+pub(crate) fn trimmed(value: f64) -> String {
+    rounded(value, 6).parse().map_or(value.to_string(), number)
+}
+
 /// 0.0123 as "1.23%".
 pub(crate) fn percent(share: f64) -> String {
     let digits = rounded(100.0 * share, 3);
@@ -177,6 +182,14 @@ pub(crate) fn quoted_unavailability(row: &Row) -> Option<(f64, Quoted)> {
 pub(crate) fn formula_value(formula: &Judgement, row: &Row) -> String {
     let interval = || formula.lower.zip(formula.upper).map(|(lower, upper)| range(lower, upper, 2));
     formula.value.map(|value| rounded(value, digits_for(row))).or_else(interval).unwrap_or_default()
+}
+
+/// The exact value, or else the estimate.
+pub(crate) fn figure(row: &Row, show: impl Fn(f64) -> String) -> String {
+    row.exact
+        .map(|it| show(it) + stand_in_mark(row))
+        .or_else(|| estimate(row, show))
+        .unwrap_or_default()
 }
 
 /// What follows the estimate and the exact value of a row that is known only within bounds.

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::answer::Answer;
 use super::csv;
 use super::listing::Listing;
-use super::phrases::{self, Quoted, duration, percent};
+use super::phrases::{self, Quoted, duration, figure, percent};
 use super::view::View;
 use crate::base::words::{counted, grouped, number, rounded};
 use crate::model::LARGEST_PIECE;
@@ -179,14 +179,6 @@ pub(crate) fn assumptions(terms: &Terms, view: &View) -> Vec<String> {
         .chain(hours)
         .chain(penalty)
         .collect()
-}
-
-/// The exact value, or else the estimate.
-fn figure(row: &Row, show: impl Fn(f64) -> String) -> String {
-    row.exact
-        .map(|it| show(it) + phrases::stand_in_mark(row))
-        .or_else(|| phrases::estimate(row, show))
-        .unwrap_or_default()
 }
 
 pub(crate) fn answer<'a>(sla: &'a SlaResults, view: &View) -> Answer<'a> {

@@ -3,16 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::listing::Listing;
-use super::phrases::{downtime_a_year, duration, level, percent};
+use super::phrases::{downtime_a_year, duration, level, percent, trimmed};
 use super::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
-use crate::base::words::{counted, grouped, number, rounded, some_of};
+use crate::base::words::{counted, grouped, rounded, some_of};
 use crate::model::{Measure, NETWORK};
 use crate::results::{Promise, Results, SharedElement, TrafficFindings};
-
-/// Without needless zeros.
-fn gbps(value: f64) -> String {
-    rounded(value, 6).parse().map_or(value.to_string(), number)
-}
 
 /// The first few, parted by `between`.
 fn few(names: &[String], between: &str) -> String {
@@ -41,11 +36,11 @@ pub(crate) fn lost_traffic(results: &Results) -> Option<String> {
 }
 
 pub(crate) fn findings(traffic: &TrafficFindings) -> Vec<String> {
-    let promise = |it: &Promise| format!("{} at {}", gbps(it.lower), level(it.level));
+    let promise = |it: &Promise| format!("{} at {}", trimmed(it.lower), level(it.level));
     let promises: Vec<_> = traffic.promises.iter().map(promise).collect();
     let promises = format!(
         "Of {} Gbit/s, what can be promised is {}.",
-        gbps(traffic.demand_gbps),
+        trimmed(traffic.demand_gbps),
         promises.join(", ")
     );
     let overload = traffic.overloads.first().map(|it| {
@@ -59,11 +54,11 @@ pub(crate) fn findings(traffic: &TrafficFindings) -> Vec<String> {
 
 pub(crate) fn listings(traffic: &TrafficFindings, most: usize) -> [Listing; 3] {
     let promises = traffic.promises.iter().map(|it| {
-        let interval =
-            (it.lower < it.upper).then(|| format!("{} to {}", gbps(it.lower), gbps(it.upper)));
+        let interval = (it.lower < it.upper)
+            .then(|| format!("{} to {}", trimmed(it.lower), trimmed(it.upper)));
         vec![
             level(it.level),
-            gbps(it.gbps),
+            trimmed(it.gbps),
             percent(it.gbps / traffic.demand_gbps),
             interval.unwrap_or_default(),
         ]
@@ -73,7 +68,7 @@ pub(crate) fn listings(traffic: &TrafficFindings, most: usize) -> [Listing; 3] {
             rounded(it.probability, 3),
             failures(&it.failed),
             few(&it.without_room, ", "),
-            gbps(it.lost_gbps),
+            trimmed(it.lost_gbps),
             few(&it.full_links, ", "),
         ]
     });
@@ -81,8 +76,8 @@ pub(crate) fn listings(traffic: &TrafficFindings, most: usize) -> [Listing; 3] {
         let causes: Vec<_> = it.failures.iter().map(|set| failures(set)).collect();
         vec![
             it.link.clone(),
-            gbps(it.capacity_gbps),
-            gbps(it.load_gbps),
+            trimmed(it.capacity_gbps),
+            trimmed(it.load_gbps),
             downtime_a_year(it.probability),
             causes.join("; "),
         ]
@@ -133,19 +128,14 @@ pub(crate) fn plot(traffic: &TrafficFindings) -> Plot {
         interval: Some((share(it.lower), share(it.upper))),
         ..DataPoint::at(nines(1.0 - it.level), share(it.gbps))
     });
-    let series = |name: &str, mark, group, points| DataSeries {
-        name: name.into(),
-        mark,
-        group: Some(group),
-        points,
-    };
+
     Plot {
         title: "The traffic that can be promised".into(),
         x: PlotAxis::linear("probability of carrying at least that, in nines (3 is 99.9%)"),
         y: PlotAxis::linear("traffic carried, % of the demand"),
         series: vec![
-            series("carried", SeriesMark::Line, 0, steps),
-            series(
+            DataSeries::new("carried", SeriesMark::Line, 0, steps),
+            DataSeries::new(
                 "at 99.9%, 99.99% and 99.999%, with 95% interval",
                 SeriesMark::Dots,
                 1,

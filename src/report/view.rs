@@ -41,6 +41,11 @@ impl<'a> View<'a> {
         }
     }
 
+    /// The same, with every subject shown.
+    pub fn whole(&self) -> Self {
+        Self { top: usize::MAX, subjects: &[], ..self.clone() }
+    }
+
     pub fn takes(&self, subject: &str) -> bool {
         self.subjects.is_empty() || self.subjects.iter().any(|it| it == subject)
     }

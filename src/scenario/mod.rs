@@ -27,6 +27,7 @@ mod name_index;
 mod names;
 mod offers;
 mod overrides;
+mod pairs_key;
 mod parameters;
 mod rain;
 mod removal;

@@ -144,7 +144,7 @@ impl Comparer<'_> {
         (0..self.known.len()).filter(|&at| is_open(&self.known[at])).collect()
     }
 
-    /// Choosing by width alone leaves the level as it is.
+    /// Each interval has the level by itself; that the narrower keeps it is tested, not proved.
     fn keep_if_narrower(&mut self, at: usize, new: Known) {
         if new.difference.half_width() < self.known[at].difference.half_width() {
             self.known[at] = new;

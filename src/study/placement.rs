@@ -41,7 +41,7 @@ pub(super) fn add_excess(
 
 /// That of the row `lost_traffic_gbps`, for `with_outputs`.
 pub(super) fn traffic_output(model: &Model) -> Option<(Loss, Scale)> {
-    let output = model.rows.iter().find(|row| row.measure == Measure::LOST_TRAFFIC_GBPS)?.output;
+    let output = model.lost_traffic()?;
     Some((model.system.loss_of(output).clone(), model.system.outputs[output].scale))
 }
 
@@ -53,7 +53,7 @@ pub(super) fn lost_traffic(
     control: &Control,
 ) -> Option<Row> {
     const OUTPUT: OutputId = OutputId::new(0);
-    let output = model.rows.iter().find(|row| row.measure == Measure::LOST_TRAFFIC_GBPS)?.output;
+    let output = model.lost_traffic()?;
     let (system, placed) = model.systems_of(&[output]);
     let mut row = Row::new(Measure::LOST_TRAFFIC_GBPS, NETWORK);
     if options.exact {

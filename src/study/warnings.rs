@@ -10,6 +10,8 @@ use crate::stats::Confidence;
 /// How often a sound sampler and a sound solver may be accused of disagreeing, in one run.
 const FALSE_ALARMS: f64 = 1e-6;
 pub(super) const INTERRUPTED: &str = "interrupted: these are the results so far";
+pub(super) const FOR_A_STAND_IN: &str =
+    "a hazard is known only within bounds, and the values are for its stand-in";
 
 pub(super) fn names<'a>(rows: impl Iterator<Item = &'a Row>) -> Option<String> {
     Some(some_of(rows.map(|row| format!("{} of {}", row.measure, row.subject)), 3))

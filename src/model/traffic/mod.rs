@@ -91,19 +91,25 @@ impl Model {
         Some(PlacedSystem { system, traffic, is_placed, chance_events, lost_traffic: None })
     }
 
+    /// The output of the row `lost_traffic_gbps`.
+    pub fn lost_traffic(&self) -> Option<OutputId> {
+        self.rows.iter().find(|row| row.measure == Measure::LOST_TRAFFIC_GBPS).map(|row| row.output)
+    }
+
     /// The model's own system, with its demands placed.
     pub fn placed(&self) -> Option<PlacedSystem> {
-        let row = self.rows.iter().find(|row| row.measure == Measure::LOST_TRAFFIC_GBPS);
         let placed = self.placed_with(|model| model.system.clone())?;
-        Some(PlacedSystem { lost_traffic: row.map(|row| row.output), ..placed })
+        Some(PlacedSystem { lost_traffic: self.lost_traffic(), ..placed })
     }
 
     /// The system that has only these outputs, and the same with its demands placed.
     pub fn systems_of(&self, outputs: &[OutputId]) -> (System, Option<PlacedSystem>) {
         let ask = |model: &Self| model.system.only(outputs.iter().copied());
-        let row = self.rows.iter().find(|row| row.measure == Measure::LOST_TRAFFIC_GBPS);
-        let lost_traffic =
-            row.and_then(|row| outputs.iter().position(|&it| it == row.output)).map(OutputId::new);
+
+        let lost_traffic = self
+            .lost_traffic()
+            .and_then(|lost| outputs.iter().position(|&it| it == lost))
+            .map(OutputId::new);
         (ask(self), self.placed_with(ask).map(|placed| PlacedSystem { lost_traffic, ..placed }))
     }
 

@@ -1,12 +1,12 @@
 //! Which design is better, for whom, by how much and at what cost.
 
-use super::{Answer, Reported, a_year, amount, price, row_name};
+use super::{Answer, Reported, a_year, amount, row_name};
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::counted;
 use crate::model::Measure;
 use crate::report::csv;
 use crate::report::listing::Listing;
-use crate::report::phrases::{level, percent, row_label};
+use crate::report::phrases::{level, percent, row_label, trimmed};
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::results::{ComparedDesign, Comparison, Difference, DifferenceMethod};
 
@@ -78,7 +78,7 @@ fn findings(base: &ComparedDesign, design: &ComparedDesign, rows: &[&Difference]
     }];
     let extra = design.cost - base.cost;
     findings.extend((extra != 0.0).then(|| {
-        format!("It costs {} {}.", price(extra.abs()), if extra < 0.0 { "less" } else { "more" })
+        format!("It costs {} {}.", trimmed(extra.abs()), if extra < 0.0 { "less" } else { "more" })
     }));
     let undecided = services(rows, Change::Undecided).len();
     for (wanted, way) in [(Change::Better, "better"), (Change::Worse, "worse")] {

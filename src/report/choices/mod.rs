@@ -54,8 +54,3 @@ fn amount(measure: &Measure, value: f64) -> String {
 fn a_year(measure: &Measure) -> &'static str {
     yearly(measure, 0.0).map_or("", |_| " a year")
 }
-
-/// Without needless digits.
-fn price(cost: f64) -> String {
-    rounded(cost, 6).parse().map_or(cost.to_string(), crate::base::words::number)
-}

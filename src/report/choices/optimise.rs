@@ -1,12 +1,12 @@
 //! What to buy, how sure that is, and the front of cost against the row.
 
-use super::{Answer, Reported, a_year, amount, price, row_name, yearly};
+use super::{Answer, Reported, a_year, amount, row_name, yearly};
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::{counted, rounded, some_of};
 use crate::model::Measure;
 use crate::report::csv;
-use crate::report::listing::Listing;
-use crate::report::phrases::{percent, range};
+use crate::report::listing::{Listing, evenly_spaced};
+use crate::report::phrases::{percent, range, trimmed};
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::results::{Choice, Optimum};
 
@@ -26,7 +26,7 @@ fn findings(found: &Optimum) -> Vec<String> {
         true => format!("Buy nothing: {what} is {about}{after}{unit}."),
         false => format!(
             "Buy {options} for {}: {what} falls from {before} to {about}{after}{unit}.",
-            price(best.cost)
+            trimmed(best.cost)
         ),
     };
     let (among, gap) = (counted(found.options, "option"), percent(found.gap));
@@ -34,7 +34,7 @@ fn findings(found: &Optimum) -> Vec<String> {
         .target
         .map_or(String::new(), |target| format!("the target of {}{unit}", amount(measure, target)));
     let within = found.spend.map_or(", with no limit on --spend".into(), |spend| {
-        format!(" for up to {}", price(spend))
+        format!(" for up to {}", trimmed(spend))
     });
     let proof = match (best.proved, found.target) {
         (true, None) => format!("That is proved to be the best choice among {among}{within}."),
@@ -49,7 +49,7 @@ fn findings(found: &Optimum) -> Vec<String> {
         ),
         (false, Some(_)) => format!(
             "That is the best found among {among}, and not proved: {target} costs at least {}.",
-            price(found.bound)
+            trimmed(found.bound)
         ),
     };
     let greedy =
@@ -74,15 +74,15 @@ fn steps(before: Option<&Choice>, after: &Choice) -> String {
 }
 
 fn front(found: &Optimum, most: usize) -> Listing {
-    let (count, shown) = (found.front.len(), found.front.len().min(most.max(2)));
-    let points =
-        Vec::from_iter((0..shown).map(|nth| &found.front[nth * (count - 1) / (shown - 1).max(1)]));
+    let count = found.front.len();
+    let points = Vec::from_iter(evenly_spaced(count, most.max(2)).map(|at| &found.front[at]));
+    let shown = points.len();
     let lines = points.iter().enumerate().map(|(at, it)| {
         let interval =
             if it.lower < it.upper { range(it.lower, it.upper, 4) } else { String::new() };
         let steps = steps(at.checked_sub(1).map(|before| points[before]), it);
         vec![
-            price(it.cost),
+            trimmed(it.cost),
             rounded(it.value, 4),
             interval,
             yearly(&found.measure, it.value).unwrap_or_default(),
@@ -134,25 +134,20 @@ fn plot(found: &Optimum) -> Plot {
         .windows(2)
         .flat_map(level)
         .chain([DataPoint { interval: None, ..point(&found.best) }]);
-    let series = |name: &str, mark, group, points| DataSeries {
-        name: name.into(),
-        mark,
-        group: Some(group),
-        points,
-    };
+
     Plot {
         title: "What money buys".into(),
         x: PlotAxis::linear("cost"),
         y: PlotAxis::fitting(&label, found.front.iter().map(|it| it.value)),
         series: vec![
-            series("", SeriesMark::Line, 0, line.collect()),
-            series(
+            DataSeries::new("", SeriesMark::Line, 0, line.collect()),
+            DataSeries::new(
                 "the best for its cost",
                 SeriesMark::Dots,
                 0,
                 found.front.iter().map(point).collect(),
             ),
-            series("the choice", SeriesMark::Rings, 1, vec![point(&found.best)]),
+            DataSeries::new("the choice", SeriesMark::Rings, 1, vec![point(&found.best)]),
         ],
     }
 }
@@ -166,7 +161,7 @@ impl Reported for Optimum {
             .options
             .iter()
             .zip(&self.prices)
-            .map(|(id, &cost)| vec![id.clone(), price(cost)]);
+            .map(|(id, &cost)| vec![id.clone(), trimmed(cost)]);
         let listings = vec![
             Listing::new("What to buy", &["option", "cost"], bought, most.max(30)),
             front(self, most),

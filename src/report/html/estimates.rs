@@ -204,7 +204,7 @@ fn downtime_plot(rows: &[&Row], view: &View) -> Markup {
             Some(DataPoint { x: at as f64, y: minutes(value(row)?), interval })
         };
         let points = rows.iter().enumerate().filter_map(point).collect();
-        DataSeries { name: name.into(), mark, group: Some(group), points }
+        DataSeries::new(name, mark, group, points)
     };
     let mut all = vec![
         series("estimate and interval", SeriesMark::Dots, 0, &|row| row.estimate),

@@ -18,9 +18,7 @@ pub(crate) fn page(
     supplement: &Supplement,
     provenance: &Provenance,
 ) -> String {
-    let mut whole = view.clone();
-    (whole.top, whole.subjects) = (usize::MAX, &[]);
-    let (answer, all) = (&answer(results, view), answer(results, &whole).listings);
+    let (answer, all) = (&answer(results, view), answer(results, &view.whole()).listings);
     let headline = weakest(results, view).first().map(|it| &*it.0.subject);
     let mut assumptions = network::assumptions(supplement.network, "");
     if results.rows.iter().any(|row| row.measure == Measure::FAILURE_IMPACT) {

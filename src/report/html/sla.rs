@@ -22,9 +22,8 @@ pub(crate) fn page(
     provenance: &Provenance,
 ) -> String {
     let results = &found.results;
-    let mut whole = view.clone();
-    (whole.top, whole.subjects) = (usize::MAX, &[]);
-    let (answer, all) = (&sla::answer(found, view), sla::answer(found, &whole).listings);
+
+    let (answer, all) = (&sla::answer(found, view), sla::answer(found, &view.whole()).listings);
     let mut subjects = sla::subjects_by_risk(found, view);
     let hidden = subjects.len().saturating_sub(MOST_SUBJECTS);
     subjects.truncate(MOST_SUBJECTS);

@@ -65,6 +65,12 @@ pub(crate) struct DataSeries {
     pub points: Vec<DataPoint>,
 }
 
+impl DataSeries {
+    pub fn new(name: &str, mark: SeriesMark, group: usize, points: Vec<DataPoint>) -> Self {
+        Self { name: name.into(), mark, group: Some(group), points }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SeriesMark {
     /// Joins the points in their order.

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use crate::base::error::Result;
 use crate::base::words::some_of;
 use crate::model::{LARGEST_PIECE, Measure, is_general_formula};
+use crate::report::listing::evenly_spaced;
 use crate::report::phrases::quoted_unavailability;
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::results::{Judgement, Results, Row};
@@ -60,9 +61,8 @@ pub(super) fn plots(
         let all = curve.points.len();
         curve.points.retain(|&point| is_numeric || step(point) < MOST_CATEGORIES);
         curve.points.sort_by_key(|&point| step(point));
-        let (count, shown) = (curve.points.len(), curve.points.len().min(MOST_POINTS));
-        is_partial |= shown < all;
-        for point in (0..shown).map(|nth| curve.points[nth * (count - 1) / (shown - 1).max(1)]) {
+        is_partial |= curve.points.len().min(MOST_POINTS) < all;
+        for point in evenly_spaced(curve.points.len(), MOST_POINTS).map(|nth| curve.points[nth]) {
             let number = along.filter(|_| is_numeric).and_then(|x| x.values[step(point)].number());
             let results = fetch(point)?;
             for (row, traces) in rows.iter().zip(&mut traces) {

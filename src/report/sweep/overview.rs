@@ -6,7 +6,7 @@ use super::chart::{given_formula, plots, plotted_rows};
 use crate::base::error::Result;
 use crate::base::words::{grouped, rounded};
 use crate::model::Measure;
-use crate::report::listing::Listing;
+use crate::report::listing::{Listing, evenly_spaced};
 use crate::report::phrases::{self, Quoted, quoted_unavailability};
 use crate::report::plot::{HeatMap, Plot};
 use crate::results::{Results, Row};
@@ -44,7 +44,7 @@ impl Overview {
         let keys =
             Vec::from_iter(dimensions.iter().filter(|it| it.values.len() > 1 || points == 1));
         let mut values = Vec::from_iter(rows.iter().map(|row| empty_table(&keys, row, points)));
-        for point in spread(points, MOST_POINTS) {
+        for point in evenly_spaced(points, MOST_POINTS) {
             let results = fetch(point)?;
             for (like, table) in rows.iter().zip(&mut values) {
                 let cells = keys.iter().map(|key| short(key, key.steps[point]));
@@ -66,12 +66,6 @@ impl Overview {
         };
         Ok(Self { values, plots, heat_map, remarks })
     }
-}
-
-/// Up to `most` of so many positions, evenly spaced with both ends.
-fn spread(count: usize, most: usize) -> impl Iterator<Item = usize> {
-    let shown = count.min(most);
-    (0..shown).map(move |nth| nth * (count - 1) / (shown - 1).max(1))
 }
 
 fn short(key: &Dimension, step: u32) -> String {
@@ -115,9 +109,7 @@ fn value_cells(row: &Row, like: &Row) -> [String; 6] {
     let digits = if row.measure == Measure::CONNECTED_PAIRS { phrases::digits_for(row) } else { 4 };
     let show = |value| rounded(value, digits);
     [
-        row.exact
-            .map(|it| show(it) + phrases::stand_in_mark(row))
-            .or_else(|| phrases::estimate(row, show)),
+        Some(phrases::figure(row, show)),
         down.filter(|_| formula.is_none()).map(|it| phrases::availability(it, Quoted::Value)),
         down.map(phrases::downtime_a_year),
         formula.and_then(|it| it.value).map(show),
@@ -135,7 +127,9 @@ fn heat_map(
 ) -> Result<HeatMap> {
     let name = &given_formula(like).unwrap_or(&like.formulas[0]).name;
     let steps = [0, 1].map(|at| {
-        Vec::from_iter(spread(keys[at].values.len(), HeatMap::MOST_VALUES[at]).map(|it| it as u32))
+        Vec::from_iter(
+            evenly_spaced(keys[at].values.len(), HeatMap::MOST_VALUES[at]).map(|it| it as u32),
+        )
     });
     let points = FxHashMap::from_iter(keys[0].steps.iter().zip(&keys[1].steps).zip(0..));
     let mut cells = Vec::new();

@@ -12,7 +12,7 @@ use crate::results::{Choice, MeasureValue, Optimum, Share};
 use crate::scenario::Case;
 use crate::study::means::MeanFinder;
 use crate::study::options::Options;
-use crate::study::warnings::INTERRUPTED;
+use crate::study::warnings::{FOR_A_STAND_IN, INTERRUPTED};
 
 /// Only so many sampled points of a front are estimated afresh and kept.
 const MOST_SAMPLED_POINTS: usize = 16;
@@ -201,8 +201,6 @@ fn warnings(
         halted => halted.map(|_| INTERRUPTED.into()),
     });
     warnings.extend((!is_faithful).then(|| "the options act on each other in a way that the search did not allow for, so a better choice may exist".into()));
-    warnings.extend((!search.problem().case.extremes.is_empty()).then(|| {
-        "a hazard is known only within bounds, and the values are for its stand-in".into()
-    }));
+    warnings.extend((!search.problem().case.extremes.is_empty()).then(|| FOR_A_STAND_IN.into()));
     Ok(warnings)
 }

@@ -11,7 +11,7 @@ use response::ResponseSurface;
 
 use super::means::MeanFinder;
 use super::options::Options;
-use super::warnings::INTERRUPTED;
+use super::warnings::{FOR_A_STAND_IN, INTERRUPTED};
 use crate::base::budget::Work;
 use crate::base::control::{Control, StoppedBy};
 use crate::base::error::{Error, Note, Result};
@@ -134,7 +134,7 @@ pub(crate) fn uncertainty(
         }),
         (worst > precision && !is_fixed).then(|| format!("some percentiles may be off by {}%: allow more --budget or time", rounded(100.0 * worst, 2))),
         (stopped_by == StoppedBy::Interrupt).then(|| INTERRUPTED.into()),
-        (!case.extremes.is_empty()).then(|| "a hazard is known only within bounds, and the values are for its stand-in".into()),
+        (!case.extremes.is_empty()).then(|| FOR_A_STAND_IN.into()),
     ];
     let mut found = Uncertainty {
         format: 1,
