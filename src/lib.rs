@@ -31,7 +31,6 @@ mod base;
 #[cfg(feature = "cli")]
 mod batch;
 #[cfg(feature = "cli")]
-#[doc(hidden)]
 pub mod cli;
 mod entry;
 mod exact;

@@ -6,15 +6,14 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, ValueHint};
+use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
-use super::progress::with_progress;
-use super::signals::{cancel_on_signals, time_left};
+use super::report::Selection;
 use super::values;
-use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::text::composed;
 use crate::facade::{PreparedStudy, RowFilter};
-use crate::report::view::View;
+
 use crate::results::Share;
 use crate::sample::Method;
 use crate::scenario::Scenario;
@@ -49,28 +48,11 @@ impl InputOptions {
     }
 
     pub fn load(&self) -> Result<Scenario> {
-        Scenario::load(&self.file)?.amended(
-            self.from.as_deref(),
-            self.to.as_deref(),
-            &self.overrides(),
-        )
+        self.amend(Scenario::load(&self.file)?)
     }
 
-    /// Loads it and builds its model. From then on, Ctrl-C cancels the study.
-    pub fn prepare(&self, options: &Options) -> Result<PreparedStudy> {
-        Ok(self.prepare_from(options)?.1)
-    }
-
-    /// The same, with the scenario.
-    pub fn prepare_from(&self, options: &Options) -> Result<(Scenario, PreparedStudy)> {
-        let control = Control::new().with_time_limit(time_left(options.time_limit));
-        let read = || {
-            self.load().and_then(|scenario| {
-                Ok((PreparedStudy::new(&scenario, options, &control)?, scenario))
-            })
-        };
-        let (study, scenario) = with_progress(&control, None, read)?;
-        cancel_on_signals(&control).map(|()| (scenario, study))
+    pub fn amend(&self, scenario: Scenario) -> Result<Scenario> {
+        scenario.amended(self.from.as_deref(), self.to.as_deref(), &self.overrides())
     }
 }
 
@@ -86,7 +68,7 @@ pub(super) struct ViewOptions {
 
 impl ViewOptions {
     /// Fails if a subject has no row.
-    pub fn of<'a>(&'a self, study: &'a PreparedStudy) -> Result<View<'a>> {
+    pub fn of(&self, study: &PreparedStudy) -> Result<Selection> {
         for subject in self
             .subject
             .iter()
@@ -94,7 +76,7 @@ impl ViewOptions {
         {
             RowFilter { measure: None, subject: Some(subject.clone()) }.rows(&study.case)?;
         }
-        Ok(View::new(&study.case.model.network, self.top.top as usize, &self.subject))
+        Ok(Selection { subjects: self.subject.clone(), ..self.top.selection() })
     }
 }
 
@@ -112,6 +94,12 @@ pub(super) struct TopOption {
     pub top: u32,
 }
 
+impl TopOption {
+    pub fn selection(&self) -> Selection {
+        Selection { top: self.top as usize, ..Selection::default() }
+    }
+}
+
 #[derive(Args, Clone)]
 pub(super) struct ThreadOptions {
     /// Threads to use; they never change a result [default: all cores]
@@ -120,17 +108,26 @@ pub(super) struct ThreadOptions {
 }
 
 impl ThreadOptions {
+    /// Starts the global pool.
     pub fn start(&self) -> Result<()> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
         // Working on the main thread too saves a hand-over for every parallel step.
-        let started = pool.use_current_thread().build_global();
-        started.map_err(|error| {
-            Error::system(
-                format!("cannot start the threads: {error}"),
-                "ask for fewer with --threads",
-            )
-        })
+        self.builder().use_current_thread().build_global().map_err(cannot_start)
     }
+
+    pub fn pool(&self) -> Result<ThreadPool> {
+        self.builder().stack_size(MAIN_STACK_BYTES).build().map_err(cannot_start)
+    }
+
+    fn builder(&self) -> ThreadPoolBuilder {
+        ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from))
+    }
+}
+
+/// What a main thread usually has, where the command reads its files.
+const MAIN_STACK_BYTES: usize = 8 << 20;
+
+fn cannot_start(error: ThreadPoolBuildError) -> Error {
+    Error::system(format!("cannot start the threads: {error}"), "ask for fewer with --threads")
 }
 
 /// When to stop working.

@@ -5,19 +5,15 @@ use std::path::PathBuf;
 use clap::ValueHint;
 
 use super::arguments::{
-    Format, InputOptions, MethodOption, OutputOptions, ReportOptions, SamplingOptions, TopOption,
+    InputOptions, MethodOption, OutputOptions, ReportOptions, SamplingOptions, TopOption,
 };
-use super::html;
-use super::output::{Ending, print, tell_notes, warn, width};
-use super::progress::with_progress;
-use super::signals::on_signals_or_after;
+use super::report::{Findings, Report};
+use super::study::{CommonOptions, PreparedDesign, Study};
 use super::values::{self, Target};
-use crate::base::control::Control;
+
 use crate::base::error::{Error, Result};
-use crate::facade::{self, OptimiseQuery, RowFilter, UncertaintyQuery};
-use crate::model::{Measure, Network};
-use crate::report::{self, choices::Reported};
-use crate::study::Options;
+use crate::facade::{OptimiseQuery, RowFilter, UncertaintyQuery};
+use crate::model::Measure;
 
 #[derive(clap::Args)]
 struct SharedOptions {
@@ -38,34 +34,21 @@ struct SharedOptions {
 }
 
 impl SharedOptions {
-    fn start(&self) -> Result<(RowFilter, Options)> {
-        html::check(&self.report)?;
-        self.sampling.threads.start()?;
-        Ok((
-            RowFilter { measure: self.measure.clone(), subject: self.subject.clone() },
-            self.sampling.options(),
-        ))
+    fn common<'a>(&'a self, input: &'a InputOptions) -> CommonOptions<'a> {
+        let Self { sampling, output, report, .. } = self;
+        CommonOptions {
+            input,
+            others: None,
+            options: sampling.options(),
+            seed: Some(sampling.seed),
+            threads: &sampling.threads,
+            output,
+            report,
+        }
     }
 
-    fn show(
-        &self,
-        found: &impl Reported,
-        networks: &[&Network],
-        control: &Control,
-    ) -> Result<Ending> {
-        let ([notes, warnings], options) = (found.remarks(), self.sampling.options());
-        tell_notes(notes, self.output.format);
-        print(&match self.output.format {
-            Format::Table => found.answer(self.top.top as usize).text(width()),
-            Format::Json => report::json(found),
-            Format::Csv => found.csv(),
-        })?;
-        warnings.iter().for_each(|warning| warn(warning));
-        let provenance = html::provenance(Some(options.seed), &options, control);
-        html::write(&self.report, || {
-            report::html::answer(found, networks, options.seed, &provenance)
-        })?;
-        Ok(Ending::of(control))
+    fn rows(&self) -> RowFilter {
+        RowFilter { measure: self.measure.clone(), subject: self.subject.clone() }
     }
 }
 
@@ -104,22 +87,25 @@ pub(super) struct CompareArguments {
     shared: SharedOptions,
 }
 
-pub(super) fn compare(
-    CompareArguments { input, mut others, method, shared }: CompareArguments,
-) -> Result<Ending> {
-    let (rows, options) = shared.start()?;
-    let options = Options { method: method.method, ..options };
-    others.extend((others.is_empty() && !input.with.is_empty()).then(|| input.file.clone()));
-    let base = InputOptions { with: Vec::new(), ..input.clone() };
-    let inputs = [base]
-        .into_iter()
-        .chain(others.into_iter().map(|file| InputOptions { file, ..input.clone() }));
-    let scenarios = inputs.map(|it| it.load()).collect::<Result<Vec<_>>>()?;
-    let control = on_signals_or_after(options.time_limit)?;
-    let found = with_progress(&control, options.time_limit, || {
-        facade::compare_with(&scenarios, &rows, &options, &control)
-    })?;
-    shared.show(&found, &[], &control)
+impl Study for CompareArguments {
+    fn common(&self) -> CommonOptions<'_> {
+        let mut common = self.shared.common(&self.input);
+        (common.others, common.options.method) = (Some(&self.others[..]), self.method.method);
+        common
+    }
+
+    fn answer(
+        &self,
+        PreparedDesign { study, .. }: PreparedDesign,
+        others: Vec<PreparedDesign>,
+    ) -> Result<Report> {
+        let found = study.compare(others.iter().map(|other| &other.study), &self.shared.rows())?;
+        Ok(Report {
+            findings: Findings::Comparison(Box::new(found)),
+            study,
+            selection: self.shared.top.selection(),
+        })
+    }
 }
 
 /// Choose what to buy, for a sum of money or to reach a target
@@ -146,16 +132,23 @@ pub(super) struct OptimiseArguments {
     shared: SharedOptions,
 }
 
-pub(super) fn optimise(
-    OptimiseArguments { input, spend, target, shared }: OptimiseArguments,
-) -> Result<Ending> {
-    let (mut row, options) = shared.start()?;
-    let target = aim(target, &mut row)?;
-    let ((scenario, study), query) =
-        (input.prepare_from(&options)?, OptimiseQuery { row, spend, target });
-    let (found, best) =
-        with_progress(&study.control, options.time_limit, || study.optimise(&scenario, &query))?;
-    shared.show(&found, &[&study.case.model.network, &best.model.network], &study.control)
+impl Study for OptimiseArguments {
+    fn common(&self) -> CommonOptions<'_> {
+        self.shared.common(&self.input)
+    }
+
+    fn answer(
+        &self,
+        PreparedDesign { scenario, study }: PreparedDesign,
+        _: Vec<PreparedDesign>,
+    ) -> Result<Report> {
+        let mut row = self.shared.rows();
+        let target = aim(self.target, &mut row)?;
+        let (found, best) =
+            study.optimise(&scenario, &OptimiseQuery { row, spend: self.spend, target })?;
+        let findings = Findings::OfOneDesign(Box::new(found), Some(Box::new(best)));
+        Ok(Report { findings, study, selection: self.shared.top.selection() })
+    }
 }
 
 /// Say what doubt in the failure data does to each row
@@ -179,14 +172,23 @@ pub(super) struct UncertaintyArguments {
     shared: SharedOptions,
 }
 
-pub(super) fn uncertainty(
-    UncertaintyArguments { input, target, shared }: UncertaintyArguments,
-) -> Result<Ending> {
-    let (mut rows, options) = shared.start()?;
-    let target = aim(target, &mut rows)?;
-    let ((scenario, study), query) =
-        (input.prepare_from(&options)?, UncertaintyQuery { rows, target });
-    let found =
-        with_progress(&study.control, options.time_limit, || study.uncertainty(&scenario, &query))?;
-    shared.show(&found, &[&study.case.model.network], &study.control)
+impl Study for UncertaintyArguments {
+    fn common(&self) -> CommonOptions<'_> {
+        self.shared.common(&self.input)
+    }
+
+    fn answer(
+        &self,
+        PreparedDesign { scenario, study }: PreparedDesign,
+        _: Vec<PreparedDesign>,
+    ) -> Result<Report> {
+        let mut rows = self.shared.rows();
+        let target = aim(self.target, &mut rows)?;
+        let found = study.uncertainty(&scenario, &UncertaintyQuery { rows, target })?;
+        Ok(Report {
+            findings: Findings::OfOneDesign(Box::new(found), None),
+            study,
+            selection: self.shared.top.selection(),
+        })
+    }
 }

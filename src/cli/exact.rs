@@ -1,13 +1,12 @@
 //! `fibercut exact`.
 
 use super::arguments::{
-    FormulasOption, InputOptions, LimitOptions, OutputOptions, ThreadOptions, ToleranceOption,
-    ViewOptions,
+    FormulasOption, InputOptions, LimitOptions, OutputOptions, ReportOptions, ThreadOptions,
+    ToleranceOption, ViewOptions,
 };
-use super::output::{Ending, print_results};
-use super::progress::with_progress;
+use super::report::{Findings, Report, Selection};
+use super::study::{CommonOptions, PreparedDesign, Study};
 use crate::base::error::Result;
-
 use crate::study::Options;
 
 /// Exact values and formulas only; hard bounds where a value is out of reach
@@ -30,20 +29,29 @@ pub(super) struct ExactArguments {
     formulas: FormulasOption,
     #[command(flatten)]
     output: OutputOptions,
+    #[command(flatten)]
+    report: ReportOptions,
 }
 
-pub(super) fn execute(arguments: ExactArguments) -> Result<Ending> {
-    arguments.threads.start()?;
-    let options =
-        Options { tolerance: arguments.tolerance.tolerance, ..arguments.limits.options() };
-    let study = arguments.input.prepare(&options)?;
-    let mut view = arguments.view.of(&study)?;
-    view.all_formulas = arguments.formulas.formulas;
-    let results = with_progress(&study.control, options.time_limit, || study.solve());
-    print_results(&results, &view, arguments.output.format)?;
+impl Study for ExactArguments {
+    fn common(&self) -> CommonOptions<'_> {
+        CommonOptions {
+            input: &self.input,
+            others: None,
+            options: Options { tolerance: self.tolerance.tolerance, ..self.limits.options() },
+            seed: None,
+            threads: &self.threads,
+            output: &self.output,
+            report: &self.report,
+        }
+    }
 
-    drop(view);
-    // Freeing a large network piece by piece takes a good share of the time, and the process ends.
-    std::mem::forget(study.case);
-    Ok(Ending::of(&study.control))
+    fn answer(
+        &self,
+        PreparedDesign { study, .. }: PreparedDesign,
+        _: Vec<PreparedDesign>,
+    ) -> Result<Report> {
+        let selection = Selection { all_formulas: self.formulas.formulas, ..self.view.of(&study)? };
+        Ok(Report { findings: Findings::Rows(study.solve()), study, selection })
+    }
 }

@@ -1,14 +1,11 @@
 //! `fibercut explain`.
 
-use super::arguments::{
-    Format, InputOptions, LimitOptions, OutputOptions, ReportOptions, ThreadOptions,
-};
-use super::html;
-use super::output::{Ending, print, tell_notes, warn, width};
-use super::progress::with_progress;
+use super::arguments::{InputOptions, LimitOptions, OutputOptions, ReportOptions, ThreadOptions};
+use super::report::{Findings, Report, Selection};
+use super::study::{CommonOptions, PreparedDesign, Study};
 use crate::base::error::Result;
 use crate::facade::ExplainQuery;
-use crate::report;
+
 use crate::results::ElementKind;
 
 /// Say why it fails: cut sets, single points of failure, importance, failure impact factors
@@ -56,31 +53,40 @@ enum Kind {
     Equipment,
 }
 
-pub(super) fn execute(arguments: ExplainArguments) -> Result<Ending> {
-    html::check(&arguments.report)?;
-    arguments.threads.start()?;
-    let query = ExplainQuery {
-        subjects: arguments.subject,
-        failed: arguments.fail,
-        cut_sets: arguments.top as usize,
-        rank: arguments.rank.map(|kind| match kind {
-            Kind::Spans => ElementKind::Link,
-            Kind::Sites => ElementKind::Node,
-            Kind::Ducts => ElementKind::Risk,
-            Kind::Equipment => ElementKind::Part,
-        }),
-    };
-    let study = arguments.input.prepare(&arguments.limits.options())?;
-    let found = with_progress(&study.control, study.options.time_limit, || study.explain(&query))?;
-    tell_notes(&found.notes, arguments.output.format);
-    print(&match arguments.output.format {
-        Format::Table => report::explain::answer(&found, query.cut_sets).text(width()),
-        Format::Json => report::json(&found),
-        Format::Csv => report::explain::csv(&found),
-    })?;
-    found.warnings.iter().for_each(|warning| warn(warning));
-    html::write_study(&arguments.report, &study, Some(&found), |supplement, provenance| {
-        report::html::explanation(&found, query.cut_sets, supplement, provenance)
-    })?;
-    Ok(Ending::of(&study.control))
+impl Study for ExplainArguments {
+    fn common(&self) -> CommonOptions<'_> {
+        CommonOptions {
+            input: &self.input,
+            others: None,
+            options: self.limits.options(),
+            seed: None,
+            threads: &self.threads,
+            output: &self.output,
+            report: &self.report,
+        }
+    }
+
+    fn answer(
+        &self,
+        PreparedDesign { study, .. }: PreparedDesign,
+        _: Vec<PreparedDesign>,
+    ) -> Result<Report> {
+        let query = ExplainQuery {
+            subjects: self.subject.clone(),
+            failed: self.fail.clone(),
+            cut_sets: self.top as usize,
+            rank: self.rank.map(|kind| match kind {
+                Kind::Spans => ElementKind::Link,
+                Kind::Sites => ElementKind::Node,
+                Kind::Ducts => ElementKind::Risk,
+                Kind::Equipment => ElementKind::Part,
+            }),
+        };
+        let selection = Selection { top: query.cut_sets, ..Selection::default() };
+        Ok(Report {
+            findings: Findings::Explanation(Box::new(study.explain(&query)?)),
+            study,
+            selection,
+        })
+    }
 }

@@ -5,13 +5,9 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::arguments::ReportOptions;
-use crate::base::control::Control;
+use super::invocation::Invocation;
 use crate::base::error::{Error, Result};
 use crate::base::files::write_atomically;
-use crate::facade::PreparedStudy;
-use crate::report::html::Provenance;
-use crate::results::{Explanation, Supplement};
-use crate::study::{Options, supplement};
 
 /// Options with a value that never change a result.
 const WITHOUT_EFFECT: [&str; 2] = ["--report", "--threads"];
@@ -69,27 +65,8 @@ pub(super) fn write(report: &ReportOptions, page: impl FnOnce() -> String) -> Re
     write_atomically(&target(path), page().as_bytes())
 }
 
-/// Writes the page of a study, if one was asked for. `explanation` is given by `explain`, which
-/// takes no seed.
-pub(super) fn write_study(
-    report: &ReportOptions,
-    study: &PreparedStudy,
-    explanation: Option<&Explanation>,
-    page: impl FnOnce(&Supplement, &Provenance) -> String,
-) -> Result<()> {
-    let PreparedStudy { case, options, control } = study;
-    write(report, || {
-        let seed = explanation.is_none().then_some(options.seed);
-        page(
-            &supplement(&case.model, explanation, options, control),
-            &provenance(seed, options, control),
-        )
-    })
-}
-
-pub(super) fn provenance(seed: Option<u64>, options: &Options, control: &Control) -> Provenance {
-    let timed = control.halted().is_some() || options.time_limit.is_some();
-    Provenance { command: command(std::env::args_os().skip(1), seed), timed }
+pub(super) fn command_as_typed(seed: Option<u64>) -> String {
+    command(Invocation::get().arguments.iter().cloned(), seed)
 }
 
 /// The command as typed, with its seed spelt out, and without what has no bearing on the results.

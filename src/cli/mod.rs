@@ -1,35 +1,47 @@
-//! The command line: the only code that prints.
+//! The command line, which is the only code that prints, and its commands for other programs to call.
+//!
+//! A [`Command`] takes the options as they are typed, and its [`Report`] has every form of output.
 
 mod arguments;
 mod check;
 mod choices;
+mod command;
 mod completions;
 mod exact;
 mod explain;
 mod html;
+mod invocation;
 mod merge;
 mod new;
 mod output;
 mod progress;
+mod report;
 mod reproduce;
 mod run;
 mod schema;
 mod signals;
 mod sla;
+mod study;
 mod sweep;
 mod values;
 mod watchdog;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+
+pub use self::command::Command;
+use self::invocation::{INVOCATION, Invocation};
+pub use self::progress::Progress;
+pub use self::report::Report;
 
 /// Simulates failures in telecom networks, and judges formulas by the result.
 #[derive(Parser)]
 #[command(name = "fibercut", version, max_term_width = 100, after_help = EXAMPLES)]
 struct CommandLine {
     #[command(subcommand)]
-    command: Command,
+    command: AnyCommand,
 }
 
 const EXAMPLES: &str = "\
@@ -42,17 +54,11 @@ Exit status: 0 done, 2 bad input or usage, 130 interrupted, 1 anything else.";
 
 // Each command's help is the doc comment of its arguments' type.
 #[derive(Subcommand)]
-enum Command {
+enum AnyCommand {
     New(new::NewArguments),
     Check(check::CheckArguments),
-    Run(run::RunArguments),
-    Exact(exact::ExactArguments),
-    Explain(explain::ExplainArguments),
-    Sla(sla::SlaArguments),
-    Compare(choices::CompareArguments),
-    #[command(visible_alias = "optimize")]
-    Optimise(choices::OptimiseArguments),
-    Uncertainty(choices::UncertaintyArguments),
+    #[command(flatten)]
+    Study(command::StudyCommand),
     Sweep(sweep::SweepArguments),
     Merge(merge::MergeArguments),
     Reproduce(reproduce::ReproduceArguments),
@@ -62,22 +68,31 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let command = CommandLine::parse().command;
+    ExitCode::from(execute(&Invocation::get().arguments))
+}
+
+/// Runs a command as the whole job of another program's process, and gives the status to exit with.
+///
+/// `program` has the words that start that program again, for Slurm's scripts. Call it only once:
+/// it takes over Ctrl-C and the global thread pool, and may end the process.
+pub fn main_within(program: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    execute(&INVOCATION.get_or_init(|| Invocation { program, arguments }).arguments)
+}
+
+fn execute(arguments: &[OsString]) -> u8 {
+    let command =
+        CommandLine::parse_from([&"fibercut".into()].into_iter().chain(arguments)).command;
     let outcome = signals::start().and_then(|()| match command {
-        Command::New(arguments) => new::execute(arguments),
-        Command::Check(arguments) => check::execute(arguments),
-        Command::Run(arguments) => run::execute(arguments),
-        Command::Exact(arguments) => exact::execute(arguments),
-        Command::Explain(arguments) => explain::execute(arguments),
-        Command::Sla(arguments) => sla::execute(arguments),
-        Command::Compare(arguments) => choices::compare(arguments),
-        Command::Optimise(arguments) => choices::optimise(arguments),
-        Command::Uncertainty(arguments) => choices::uncertainty(arguments),
-        Command::Sweep(arguments) => sweep::execute(arguments),
-        Command::Merge(arguments) => merge::execute(arguments),
-        Command::Reproduce(arguments) => reproduce::execute(arguments),
-        Command::Schema(arguments) => schema::execute(arguments),
-        Command::Completions(arguments) => completions::execute(arguments, CommandLine::command()),
+        AnyCommand::New(arguments) => new::execute(arguments),
+        AnyCommand::Check(arguments) => check::execute(arguments),
+        AnyCommand::Study(command) => study::execute(command.study()),
+        AnyCommand::Sweep(arguments) => sweep::execute(arguments),
+        AnyCommand::Merge(arguments) => merge::execute(arguments),
+        AnyCommand::Reproduce(arguments) => reproduce::execute(arguments),
+        AnyCommand::Schema(arguments) => schema::execute(arguments),
+        AnyCommand::Completions(arguments) => {
+            completions::execute(arguments, CommandLine::command())
+        }
     });
-    ExitCode::from(output::exit_status(outcome))
+    output::exit_status(outcome)
 }

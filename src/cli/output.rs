@@ -7,15 +7,10 @@ use terminal_size::{Height, Width, terminal_size_of};
 use super::arguments::Format;
 use crate::base::control::Control;
 use crate::base::error::{self, Error, Result};
-use crate::report::{
-    self,
-    table::{paragraph, printable},
-    view::View,
-};
-use crate::results::Results;
+use crate::report::table::{paragraph, printable};
 
 const USUAL_WIDTH: usize = 80;
-const NARROWEST: usize = 40;
+pub(super) const NARROWEST: usize = 40;
 
 /// How a command ended, if not with an error.
 pub(super) enum Ending {
@@ -85,15 +80,4 @@ pub(super) fn tell_notes(notes: &[String], format: Format) {
     if format != Format::Table {
         notes.iter().for_each(|note| tell(&format!("note: {note}")));
     }
-}
-
-pub(super) fn print_results(results: &Results, view: &View, format: Format) -> Result<()> {
-    tell_notes(&results.notes, format);
-    print(&match format {
-        Format::Table => report::results::answer(results, view).text(width()),
-        Format::Json => report::json(results),
-        Format::Csv => report::csv::rows(&results.rows),
-    })?;
-    results.warnings.iter().for_each(|warning| warn(warning));
-    Ok(())
 }

@@ -28,25 +28,11 @@ pub(super) fn with_progress<T>(
             let style = ProgressStyle::with_template("{bar:24} {percent:>3}%  {wide_msg}");
             let bar = ProgressBar::new(STEPS as u64)
                 .with_style(style.unwrap_or(ProgressStyle::default_bar()));
-            let (start, mut shown) = (Instant::now(), Shown::default());
+            let mut progress = Progress::new(time_left(time_limit));
             while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-                let by_clock = time_limit
-                    .zip(time_left(time_limit))
-                    .map_or(0.0, |(all, left)| 1.0 - left.div_duration_f64(all));
-                let done = Some(control.progress())
-                    .filter(|&done| done < 1.0)
-                    .unwrap_or(0.0)
-                    .max(by_clock)
-                    .min(0.999);
-                let left = Duration::try_from_secs_f64(
-                    start.elapsed().as_secs_f64() * (1.0 - done) / done,
-                );
-                bar.set_position((shown.follow(done) * STEPS) as u64);
-                let phase =
-                    Some(control.phase()).filter(|phase| !phase.is_empty()).unwrap_or("reading");
-                bar.set_message(left.map_or(phase.into(), |left| {
-                    format!("{phase}, about {} left", HumanDuration(left))
-                }));
+                let (share, message) = progress.follow(control);
+                bar.set_position((share * STEPS) as u64);
+                bar.set_message(message);
             }
             bar.finish_and_clear();
         });
@@ -56,15 +42,39 @@ pub(super) fn with_progress<T>(
     })
 }
 
-/// The share of the bar that is filled. When more work turns up, that gets what is left of it.
-#[derive(Default)]
-struct Shown {
+/// What a progress bar shows of one call.
+#[derive(Debug)]
+pub struct Progress {
+    start: Instant,
+    time_limit: Option<Duration>,
+    /// The share of the bar that is filled, and of the work that was done by then.
     share: f64,
     done: f64,
 }
 
-impl Shown {
-    fn follow(&mut self, done: f64) -> f64 {
+impl Progress {
+    pub(super) fn new(time_limit: Option<Duration>) -> Self {
+        Self { start: Instant::now(), time_limit, share: 0.0, done: 0.0 }
+    }
+
+    /// The share of the bar to fill, which never falls, and the phase with the time left.
+    pub fn follow(&mut self, control: &Control) -> (f64, String) {
+        let elapsed = self.start.elapsed();
+        let by_clock = self.time_limit.map_or(0.0, |limit| elapsed.div_duration_f64(limit));
+        let done = Some(control.progress())
+            .filter(|&done| done < 1.0)
+            .unwrap_or(0.0)
+            .max(by_clock)
+            .min(0.999);
+        let left = Duration::try_from_secs_f64(elapsed.as_secs_f64() * (1.0 - done) / done);
+        let phase = Some(control.phase()).filter(|phase| !phase.is_empty()).unwrap_or("reading");
+        let message = left
+            .map_or(phase.into(), |left| format!("{phase}, about {} left", HumanDuration(left)));
+        (self.advance(done), message)
+    }
+
+    /// When more work turns up, that gets what is left of the bar.
+    fn advance(&mut self, done: f64) -> f64 {
         // No step takes more than half, in case this work is only a pilot.
         self.share += (1.0 - self.share) * ((done - self.done) / (1.0 - self.done)).clamp(0.0, 0.5);
         self.done = done;
@@ -76,9 +86,9 @@ impl Shown {
 mod tests {
     #[test]
     fn the_bar_follows_the_work_and_never_goes_back() {
-        let mut shown = super::Shown::default();
+        let mut shown = super::Progress::new(None);
         assert_eq!(
-            [0.25, 0.5, 0.0, 0.5, 0.75].map(|done| shown.follow(done)),
+            [0.25, 0.5, 0.0, 0.5, 0.75].map(|done| shown.advance(done)),
             [0.25, 0.5, 0.5, 0.75, 0.875]
         );
     }

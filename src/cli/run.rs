@@ -3,11 +3,9 @@
 use super::arguments::{
     FormulasOption, InputOptions, OutputOptions, ReportOptions, RunOptions, ViewOptions,
 };
-use super::html;
-use super::output::{Ending, print_results};
-use super::progress::with_progress;
+use super::report::{Findings, Report, Selection};
+use super::study::{CommonOptions, PreparedDesign, Study};
 use crate::base::error::Result;
-use crate::report;
 
 /// Simulate, and set the estimates beside exact values and formulas
 ///
@@ -33,16 +31,25 @@ pub(super) struct RunArguments {
     report: ReportOptions,
 }
 
-pub(super) fn execute(arguments: RunArguments) -> Result<Ending> {
-    html::check(&arguments.report)?;
-    arguments.run.sampling.threads.start()?;
-    let study = arguments.input.prepare(&arguments.run.options())?;
-    let mut view = arguments.view.of(&study)?;
-    view.all_formulas = arguments.formulas.formulas;
-    let results = with_progress(&study.control, study.options.time_limit, || study.run());
-    print_results(&results, &view, arguments.output.format)?;
-    html::write_study(&arguments.report, &study, None, |supplement, provenance| {
-        report::html::run(&results, &view, supplement, provenance)
-    })?;
-    Ok(Ending::of(&study.control))
+impl Study for RunArguments {
+    fn common(&self) -> CommonOptions<'_> {
+        CommonOptions {
+            input: &self.input,
+            others: None,
+            options: self.run.options(),
+            seed: Some(self.run.sampling.seed),
+            threads: &self.run.sampling.threads,
+            output: &self.output,
+            report: &self.report,
+        }
+    }
+
+    fn answer(
+        &self,
+        PreparedDesign { study, .. }: PreparedDesign,
+        _: Vec<PreparedDesign>,
+    ) -> Result<Report> {
+        let selection = Selection { all_formulas: self.formulas.formulas, ..self.view.of(&study)? };
+        Ok(Report { findings: Findings::Rows(study.run()), study, selection })
+    }
 }

@@ -2,15 +2,13 @@
 
 use clap::ValueEnum;
 
-use super::arguments::{
-    Format, InputOptions, OutputOptions, ReportOptions, SamplingOptions, ViewOptions,
-};
-use super::output::{Ending, print, tell_notes, warn, width};
-use super::progress::with_progress;
-use super::{html, values};
+use super::arguments::{InputOptions, OutputOptions, ReportOptions, SamplingOptions, ViewOptions};
+use super::report::{Findings, Report, Selection};
+use super::study::{CommonOptions, PreparedDesign, Study};
+use super::values;
 use crate::base::error::{Error, Result};
 use crate::facade::sla::{self, Allowance, SlaTerms};
-use crate::report;
+
 use crate::results::Repair;
 
 /// Outage frequency, duration and the risk of breaching an SLA
@@ -132,24 +130,28 @@ impl SlaArguments {
     }
 }
 
-pub(super) fn execute(arguments: SlaArguments) -> Result<Ending> {
-    html::check(&arguments.report)?;
-    arguments.sampling.threads.start()?;
-    let (terms, format) = (arguments.terms()?, arguments.output.format);
-    let study = arguments.input.prepare(&arguments.sampling.options())?;
-    let mut view = arguments.view.of(&study)?;
-    view.has_penalty = terms.penalty_per_breach.or(terms.penalty_per_hour).is_some();
-    let sla = with_progress(&study.control, study.options.time_limit, || study.sla(&terms))
-        .map_err(|error| error.within(arguments.input.file.display()))?;
-    tell_notes(&sla.results.notes, format);
-    print(&match format {
-        Format::Table => report::sla::answer(&sla, &view).text(width()),
-        Format::Json => report::json(&sla),
-        Format::Csv => report::sla::csv(&sla),
-    })?;
-    sla.results.warnings.iter().for_each(|warning| warn(warning));
-    html::write_study(&arguments.report, &study, None, |supplement, provenance| {
-        report::html::sla(&sla, &view, supplement, provenance)
-    })?;
-    Ok(Ending::of(&study.control))
+impl Study for SlaArguments {
+    fn common(&self) -> CommonOptions<'_> {
+        CommonOptions {
+            input: &self.input,
+            others: None,
+            options: self.sampling.options(),
+            seed: Some(self.sampling.seed),
+            threads: &self.sampling.threads,
+            output: &self.output,
+            report: &self.report,
+        }
+    }
+
+    fn answer(
+        &self,
+        PreparedDesign { scenario, study }: PreparedDesign,
+        _: Vec<PreparedDesign>,
+    ) -> Result<Report> {
+        let terms = self.terms()?;
+        let has_penalty = terms.penalty_per_breach.or(terms.penalty_per_hour).is_some();
+        let selection = Selection { has_penalty, ..self.view.of(&study)? };
+        let sla = study.sla(&terms).map_err(|error| error.within(scenario.place()))?;
+        Ok(Report { findings: Findings::Sla(sla), study, selection })
+    }
 }

@@ -6,6 +6,7 @@ use clap::ValueHint;
 
 use super::arguments::{FormulasOption, InputOptions, OutputOptions, ReportOptions, RunOptions};
 use super::html;
+use super::invocation::Invocation;
 use super::merge::{CARRIES_ON, batch_signals, merge_and_show, start_threads};
 use super::output::{Ending, print, tell};
 use super::progress::with_progress;
@@ -208,8 +209,14 @@ impl SweepCommand<'_> {
         let cores = run.sampling.threads.threads.map(|cores| format!("--cpus-per-task={cores}"));
         let options: Vec<_> = cores.into_iter().chain(sbatch.iter().cloned()).collect();
         let (report, throttle) = (report.report.as_deref(), slurm.and_then(|it| it.throttle));
-        let cluster =
-            SlurmSweep::new(&self.folder, &self.study.manifest, &options, report, throttle);
+        let cluster = SlurmSweep::new(
+            &Invocation::get().program,
+            &self.folder,
+            &self.study.manifest,
+            &options,
+            report,
+            throttle,
+        );
         let stopped = || self.stopped("any jobs in the queue go on");
         let is_merge_due = with_watchdog(&self.signals, &stopped, |control| {
             if *print_script {

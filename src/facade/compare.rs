@@ -42,73 +42,90 @@ pub fn compare_with(
     control: &Control,
 ) -> Result<Comparison> {
     let control = &control.with_time_limit(options.time_limit);
-    let cases = scenarios.iter().map(|it| Ok(PreparedStudy::new(it, options, control)?.case));
-    let cases: Vec<_> = cases.collect::<Result<_>>()?;
-    let [base, _, ..] = &cases[..] else {
-        return Err(Error::input(
-            "there is nothing to compare with",
-            "give a second file, or --with an option",
-        ));
-    };
-    if !base.figures.iter().any(|it| rows.takes(&it.measure, &it.subject)) {
-        rows.rows(base)?;
-    }
+    let studies = scenarios.iter().map(|it| PreparedStudy::new(it, options, control));
+    let studies: Vec<_> = studies.collect::<Result<_>>()?;
+    let (base, others) = studies.split_first().ok_or_else(nothing_to_compare)?;
+    base.compare(others.iter(), rows)
+}
 
-    let mut found = Comparison {
-        format: 1,
-        seed: options.seed,
-        confidence: options.confidence,
-        designs: Vec::new(),
-        differences: Vec::new(),
-        notes: Vec::new(),
-        warnings: Vec::new(),
-        caveats: base.caveats.only_assumed(),
-    };
-    for (number, case) in cases.iter().enumerate() {
-        let is_taken = found.designs.iter().any(|design| design.scenario == case.name);
-        let scenario =
-            if is_taken { format!("{} ({})", case.name, number + 1) } else { case.name.clone() };
-        found.designs.push(ComparedDesign { scenario: scenario.clone(), cost: case.cost });
-        let own = case.notes.iter().filter(|note| number == 0 || !base.notes.contains(note));
-        let own = own.map(|it| Note {
-            summary: if number == 0 {
-                it.summary.clone()
-            } else {
-                format!("{scenario}: {}", it.summary)
-            },
-            ..it.clone()
-        });
-        own.for_each(|it| {
-            if it.is_warning { &mut found.warnings } else { &mut found.notes }.push(it.summary)
-        });
-        if number == 0 {
-            continue;
+fn nothing_to_compare() -> Error {
+    Error::input("there is nothing to compare with", "give a second file, or --with an option")
+}
+
+impl PreparedStudy {
+    pub fn compare<'a>(
+        &'a self,
+        others: impl Iterator<Item = &'a Self>,
+        rows: &RowFilter,
+    ) -> Result<Comparison> {
+        let Self { case: base, options, control } = self;
+        let cases = Vec::from_iter([self].into_iter().chain(others).map(|study| &study.case));
+        if cases.len() < 2 {
+            return Err(nothing_to_compare());
         }
-        let share = &control.with_share_of_the_time(1.0 / (cases.len() - number) as f64);
-        let (mut differences, warnings) = study::differences(
-            [base, case],
-            &|it, of| rows.takes(it, of),
-            (options, number as u64),
-            share,
-        );
-        differences.iter_mut().for_each(|difference| difference.scenario.clone_from(&scenario));
-        found.differences.extend(differences);
-        found.warnings.extend(warnings);
-        for (one, other, has) in [(base, case, "lacks"), (case, base, "adds")] {
-            let known = FxHashSet::from_iter(other.model.rows.iter().map(|row| &row.subject));
-            let alone = one.model.rows.iter().filter(|row| {
-                row.measure == Measure::UNAVAILABILITY && !known.contains(&row.subject)
+        if !base.figures.iter().any(|it| rows.takes(&it.measure, &it.subject)) {
+            rows.rows(base)?;
+        }
+
+        let mut found = Comparison {
+            format: 1,
+            seed: options.seed,
+            confidence: options.confidence,
+            designs: Vec::new(),
+            differences: Vec::new(),
+            notes: Vec::new(),
+            warnings: Vec::new(),
+            caveats: base.caveats.only_assumed(),
+        };
+        for (number, &case) in cases.iter().enumerate() {
+            let is_taken = found.designs.iter().any(|design| design.scenario == case.name);
+            let scenario = if is_taken {
+                format!("{} ({})", case.name, number + 1)
+            } else {
+                case.name.clone()
+            };
+            found.designs.push(ComparedDesign { scenario: scenario.clone(), cost: case.cost });
+            let own = case.notes.iter().filter(|note| number == 0 || !base.notes.contains(note));
+            let own = own.map(|it| Note {
+                summary: if number == 0 {
+                    it.summary.clone()
+                } else {
+                    format!("{scenario}: {}", it.summary)
+                },
+                ..it.clone()
             });
-            let alone =
-                Some(some_of(alone.map(|row| &row.subject), 5)).filter(|names| !names.is_empty());
-            let caveat = alone.map(|names| {
+            own.for_each(|it| {
+                if it.is_warning { &mut found.warnings } else { &mut found.notes }.push(it.summary)
+            });
+            if number == 0 {
+                continue;
+            }
+            let share = &control.with_share_of_the_time(1.0 / (cases.len() - number) as f64);
+            let (mut differences, warnings) = study::differences(
+                [base, case],
+                &|it, of| rows.takes(it, of),
+                (options, number as u64),
+                share,
+            );
+            differences.iter_mut().for_each(|difference| difference.scenario.clone_from(&scenario));
+            found.differences.extend(differences);
+            found.warnings.extend(warnings);
+            for (one, other, has) in [(base, case, "lacks"), (case, base, "adds")] {
+                let known = FxHashSet::from_iter(other.model.rows.iter().map(|row| &row.subject));
+                let alone = one.model.rows.iter().filter(|row| {
+                    row.measure == Measure::UNAVAILABILITY && !known.contains(&row.subject)
+                });
+                let alone = Some(some_of(alone.map(|row| &row.subject), 5))
+                    .filter(|names| !names.is_empty());
+                let caveat = alone.map(|names| {
                 format!(
                     "`{scenario}` {has} the services {names}, so its totals are for other customers"
                 )
             });
-            found.caveats.before.extend(caveat.iter().map(|it| format!("{it}.")));
-            found.warnings.extend(caveat);
+                found.caveats.before.extend(caveat.iter().map(|it| format!("{it}.")));
+                found.warnings.extend(caveat);
+            }
         }
+        Ok(found)
     }
-    Ok(found)
 }

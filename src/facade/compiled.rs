@@ -2,13 +2,16 @@
 
 use std::fmt;
 use std::sync::OnceLock;
+use std::time::Duration;
+
+use rayon::prelude::*;
 
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::units::Probability;
 use crate::exact::Solver;
 use crate::model::{Cause, Model};
-use crate::results::Results;
+use crate::results::{ElementKind, Results};
 use crate::scenario::{Case, Scenario};
 use crate::study::{self, Options};
 
@@ -54,6 +57,17 @@ impl CompiledScenario {
         self.case.model.network.elements.iter().map(|element| &*element.name).collect()
     }
 
+    /// What each of them is. A file's nodes come before its links, and both keep the file's order.
+    pub fn kinds(&self) -> Vec<ElementKind> {
+        self.case
+            .model
+            .network
+            .elements
+            .iter()
+            .map(|element| ElementKind::of(&element.role))
+            .collect()
+    }
+
     /// An element's place in that order.
     pub fn position(&self, id: &str) -> Result<usize> {
         self.case.element(id).map(|element| element.index())
@@ -76,6 +90,51 @@ impl CompiledScenario {
 
     /// Like [`solve`](Self::solve), with a handle by which another thread can cancel it.
     pub fn solve_with(&self, unavailabilities: &[f64], control: &Control) -> Result<Results> {
+        let changed = (&self.changed(unavailabilities)?, &self.solver);
+        Ok(study::solve(&self.case, Some(changed), &self.options, control))
+    }
+
+    /// Solves for many sets of unavailabilities, given end to end, on all threads.
+    ///
+    /// `keep` takes what is wanted of each set's results. It fails if it is cancelled.
+    pub fn solve_each<T: Send>(
+        &self,
+        sets: &[f64],
+        control: &Control,
+        keep: impl Fn(Results) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let sets = sets.par_chunks(self.case.model.network.elements.len());
+        control.enter("solving");
+        control.expect_more(sets.len() as u64);
+        let solve = |set| {
+            let results = self.solve_with(set, &control.muted())?;
+            control.advance(1);
+            match control.is_cancelled() {
+                true => Err(Error::system(
+                    "it was cancelled before every set was solved",
+                    "give it more time",
+                )),
+                false => Ok(keep(results)),
+            }
+        };
+        sets.map(solve).collect()
+    }
+
+    /// Only the exact values of [`solve`](Self::solve)'s rows, found on this thread alone.
+    ///
+    /// For a tight loop. It gives `None` if they take longer than `patience`, or if a row may need
+    /// more than the exact solver, as with capacities. `solve` then has the answer.
+    pub fn exact_values(
+        &self,
+        unavailabilities: &[f64],
+        patience: Duration,
+    ) -> Result<Option<Vec<f64>>> {
+        let control = Control::new().with_time_limit(Some(patience));
+        let changed = (&self.changed(unavailabilities)?, &self.solver);
+        Ok(study::exact_values(&self.case, changed, &self.options, &control))
+    }
+
+    fn changed(&self, unavailabilities: &[f64]) -> Result<Model> {
         let usual = &self.case.model;
         let (given, elements) = (unavailabilities.len(), &usual.network.elements);
         if given != elements.len() {
@@ -96,8 +155,7 @@ impl CompiledScenario {
             true => self.with_every_event.get_or_init(|| usual.with_every_event()),
             false => usual,
         };
-        let changed = (&model.with_probabilities(changes), &self.solver);
-        Ok(study::solve(&self.case, Some(changed), &self.options, control))
+        Ok(model.with_probabilities(changes))
     }
 }
 

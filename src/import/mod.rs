@@ -21,17 +21,26 @@ mod tests;
 mod usual_names;
 mod xml;
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub(crate) use section::FileSection;
 
 use crate::base::error::Result;
 use crate::entry::Topology;
 
+/// Files that are held in memory, by the names that a section has for them.
+pub(crate) type Attachments = BTreeMap<PathBuf, Arc<Vec<u8>>>;
+
 /// Reads the network that a section describes, with its paths taken from `folder`.
-pub(crate) fn read(section: &FileSection, folder: &Path) -> Result<Topology> {
+pub(crate) fn read(
+    section: &FileSection,
+    folder: &Path,
+    attachments: &Attachments,
+) -> Result<Topology> {
     let section = &section.with_capacities_as_asked();
-    let mut draft = open::draft(section, folder)?;
+    let mut draft = open::draft(section, folder, attachments)?;
     assemble::locate(&mut draft, section)?;
     assemble::assemble(&draft, section)
 }

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use super::bundle::{self, Bundle, BundleFile};
 use super::draft::{Records, TopologyDraft};
 use super::fields::{Field, RecordKind};
-use super::map;
 use super::recognise::{format_of, read_links};
 use super::section::{FileSection, TopologyFormat};
 use super::sheets::UnreadSheets;
 use super::syntax::{self, gnpy_sheet, netbox, ofds};
 use super::table::{self, ColumnHeader, HeaderPredicate, InputTable, Sheet, matrix};
+use super::{Attachments, map};
 use crate::base::error::{Error, Note, Result};
 use crate::base::place::{Place, SourceText};
 use crate::base::text::{Decoded, decode, is_standard_input, name_of};
@@ -40,7 +40,11 @@ fn nodes_beside(spans: &Path) -> Option<PathBuf> {
     bundle::nodes_for(spans).filter(|path| path.is_file())
 }
 
-pub(super) fn draft(section: &FileSection, folder: &Path) -> Result<TopologyDraft> {
+pub(super) fn draft(
+    section: &FileSection,
+    folder: &Path,
+    attachments: &Attachments,
+) -> Result<TopologyDraft> {
     let maps =
         [&section.columns, &section.node_columns, &section.service_columns, &section.risk_columns];
     let mapped = maps.iter().flat_map(|map| Field::ALL.iter().filter_map(|&f| map.mapped(f)));
@@ -53,7 +57,8 @@ pub(super) fn draft(section: &FileSection, folder: &Path) -> Result<TopologyDraf
             || ofds::knows(header)
     };
     let (sheets, notes) = Default::default();
-    let mut opener = SectionReader { section, folder, known: &known, sheets, nodes: None, notes };
+    let mut opener =
+        SectionReader { section, folder, attachments, known: &known, sheets, nodes: None, notes };
     let mut draft = opener.main_file()?;
     opener.add_nodes(&mut draft)?;
     draft.services.extend(opener.side_table(&section.services, &["services"])?);
@@ -74,6 +79,7 @@ pub(super) fn draft(section: &FileSection, folder: &Path) -> Result<TopologyDraf
 struct SectionReader<'a> {
     section: &'a FileSection,
     folder: &'a Path,
+    attachments: &'a Attachments,
     known: HeaderPredicate<'a>,
     sheets: UnreadSheets,
     /// A file of nodes that came in one bundle with the main file.
@@ -82,14 +88,19 @@ struct SectionReader<'a> {
 }
 
 impl SectionReader<'_> {
+    fn attached(&self, name: &Path) -> Option<BundleFile> {
+        Some(BundleFile { path: name.into(), bytes: self.attachments.get(name)?.to_vec() })
+    }
+
     fn main_file(&mut self) -> Result<TopologyDraft> {
-        let path = located(self.folder, &self.section.file);
-        let name = name_of(&path);
+        let (path, attached) =
+            (located(self.folder, &self.section.file), self.attached(&self.section.file));
+        let name = name_of(attached.as_ref().map_or(&path, |file| &file.path));
         let whole = Place::whole(&SourceText::new(&name, ""));
-        let bundle = if path.is_dir() {
-            Bundle::of_folder(&path)
-        } else {
-            Bundle::of_file(BundleFile::read(path)?)
+        let bundle = match attached {
+            Some(file) => Bundle::of_file(file),
+            None if path.is_dir() => Bundle::of_folder(&path),
+            None => Bundle::of_file(BundleFile::read(path)?),
         };
         let draft = bundle.and_then(|bundle| match bundle {
             Bundle::Map(..) if self.section.sheet.is_some() => {
@@ -173,6 +184,9 @@ impl SectionReader<'_> {
         };
         if name.is_empty() {
             return Ok(None);
+        }
+        if let Some(file) = self.attached(name.as_ref()) {
+            return self.side_file(file).map(Some);
         }
         let path = located(self.folder, name.as_ref());
         match self.sheets.take(&[name]) {

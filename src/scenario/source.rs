@@ -11,7 +11,7 @@ use crate::base::error::Result;
 use crate::base::place::{Place, SourceText};
 use crate::base::text::{self, Decoded, decode, is_standard_input, name_of, read_bytes};
 use crate::entry::Topology;
-use crate::import::{self, FileSection};
+use crate::import::{self, Attachments, FileSection};
 
 /// A network, how it fails, and what to measure on it.
 ///
@@ -45,6 +45,7 @@ pub(super) struct SharedInputs {
     pub folder: PathBuf,
     /// Whether it is a topology file alone.
     pub is_bare: bool,
+    attachments: Attachments,
     /// The last network file read, so that a sweep reads it once.
     topology: Mutex<Option<(FileSection, Arc<Topology>)>>,
     hazard_maps: Mutex<BTreeMap<PathBuf, Arc<HazardMap>>>,
@@ -98,10 +99,26 @@ impl Scenario {
         Self::new(root, "scenario", Path::new(""), false)
     }
 
+    /// Gives the content of a network file or table that is not on disk, under the name that
+    /// `[network]`, `extends` or [`load`](Self::load) has for it.
+    ///
+    /// ```
+    /// let mut scenario = fibercut::Scenario::load("spans")?;
+    /// scenario.attach("spans", "from,to,km\nhub,north,12");
+    /// assert_eq!(fibercut::check(&scenario)?.links, 1);
+    /// # Ok::<(), fibercut::Error>(())
+    /// ```
+    pub fn attach(&mut self, name: &str, content: impl Into<Vec<u8>>) {
+        let SharedInputs { title, folder, is_bare, attachments, .. } = &*self.origin;
+        let mut origin = SharedInputs::new(title, folder, *is_bare);
+        origin.attachments = attachments.clone();
+        origin.attachments.insert(name.into(), Arc::new(content.into()));
+        self.origin = Arc::new(origin);
+    }
+
     pub(super) fn with_bareness(self, is_bare: bool) -> Self {
-        let Self { origin, .. } =
-            Self::new(self.root.clone(), &self.origin.title, &self.origin.folder, is_bare);
-        Self { origin, ..self }
+        let origin = SharedInputs::new(&self.origin.title, &self.origin.folder, is_bare);
+        Self { origin: Arc::new(origin), ..self }
     }
 
     pub(crate) fn place(&self) -> &Place {
@@ -109,9 +126,7 @@ impl Scenario {
     }
 
     fn new(root: TomlItem, title: &str, folder: &Path, is_bare: bool) -> Self {
-        let (title, folder) = (title.into(), folder.into());
-        let (topology, hazard_maps) = Default::default();
-        let origin = Arc::new(SharedInputs { title, folder, is_bare, topology, hazard_maps });
+        let origin = Arc::new(SharedInputs::new(title, folder, is_bare));
         let amendments = TomlItem::empty_table(&root.place);
         Self {
             bases: Vec::new(),
@@ -136,12 +151,24 @@ impl fmt::Debug for Scenario {
 }
 
 impl SharedInputs {
+    fn new(title: &str, folder: &Path, is_bare: bool) -> Self {
+        let (attachments, topology, hazard_maps) = Default::default();
+        Self {
+            title: title.into(),
+            folder: folder.into(),
+            is_bare,
+            attachments,
+            topology,
+            hazard_maps,
+        }
+    }
+
     pub fn topology(&self, section: &FileSection) -> Result<Arc<Topology>> {
         let mut last = self.topology.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, topology)) = last.as_ref().filter(|(read, _)| read == section) {
             return Ok(topology.clone());
         }
-        let topology = Arc::new(import::read(section, &self.folder)?);
+        let topology = Arc::new(import::read(section, &self.folder, &self.attachments)?);
         *last = Some((section.clone(), topology.clone()));
         Ok(topology)
     }

@@ -31,7 +31,7 @@ pub(crate) use diversity::audit;
 pub(crate) use explain::{Request, explain};
 pub(crate) use optimise::{Goal, Purchasable};
 pub use options::Options;
-pub(crate) use run::{PointContext, run, solve};
+pub(crate) use run::{PointContext, exact_values, run, solve};
 pub(crate) use sla::simulate;
 #[cfg(feature = "cli")]
 pub(crate) use supplement::supplement;

@@ -14,7 +14,7 @@ use super::warnings;
 use crate::base::bounds::Bounds;
 use crate::base::budget::Budget;
 use crate::base::control::{Control, StoppedBy};
-use crate::exact::{self, Solver, full_budget, quick_budget};
+use crate::exact::{self, Solver, full_budget, is_wide, quick_budget};
 use crate::model::{Formula, Measure, Model, RowDefinition, System};
 use crate::results::{Judgement, Results, Row, Share, Verdict};
 use crate::sample::{
@@ -116,6 +116,23 @@ pub(crate) fn solve(
     unsolved.for_each(|row| row.stopped_by = halted);
     comparison.results.warnings.extend(warnings::of_solving(&comparison.results.rows));
     comparison.finish(&hazard_ranges)
+}
+
+/// The same by row, where [`solve`] would need the exact solver alone, which uses no other thread.
+pub(crate) fn exact_values(
+    case: &Case,
+    (model, solver): (&Model, &Solver),
+    options: &Options,
+    control: &Control,
+) -> Option<Vec<f64>> {
+    let control = &control.with_time_limit(options.time_limit);
+    if model.traffic.is_some() || !case.extremes.is_empty() || is_wide(&model.system, control) {
+        return None;
+    }
+    let solved =
+        solver.solve(&model.system, full_budget(control).scaled(options.budget.unwrap_or(1.0)));
+    control.check().ok()?;
+    model.rows.iter().map(|row| Some(row.value(solved[row.output.index()].exact()?))).collect()
 }
 
 struct RowComparison<'a> {

@@ -9,6 +9,7 @@ mod script;
 mod status;
 
 use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -42,6 +43,8 @@ pub(crate) fn allotted_cores() -> Option<u16> {
 
 /// A sweep to be submitted to Slurm.
 pub(crate) struct SlurmSweep<'a> {
+    /// The words that start fibercut.
+    program: &'a [OsString],
     folder: &'a SweepFolder,
     manifest: &'a Manifest,
     /// The user's own, for `sbatch`.
@@ -56,13 +59,14 @@ pub(crate) struct Submitted(Queue);
 
 impl<'a> SlurmSweep<'a> {
     pub fn new(
+        program: &'a [OsString],
         folder: &'a SweepFolder,
         manifest: &'a Manifest,
         options: &'a [String],
         report: Option<&'a Path>,
         throttle: Option<u32>,
     ) -> Self {
-        Self { folder, manifest, options, report, throttle }
+        Self { program, folder, manifest, options, report, throttle }
     }
 
     /// Makes the folder ready, and gives the array's script, unless every shard is finished.
@@ -156,7 +160,7 @@ impl<'a> SlurmSweep<'a> {
         let path = self.folder.0.canonicalize().unwrap_or_else(|_| absolute(&self.folder.0));
         let name =
             format!("fibercut-{}", &hex_digest(&[path.as_os_str().as_encoded_bytes()])[..10]);
-        Scripts::new(name, &self.folder.0, self.manifest, self.options)
+        Scripts::new(name, self.program, &self.folder.0, self.manifest, self.options)
     }
 
     fn array(&self, shards: &BTreeSet<u32>) -> String {

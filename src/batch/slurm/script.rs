@@ -1,11 +1,12 @@
 //! The job scripts.
 
 use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::path::Path;
 
 use super::options::check_plain;
 use crate::base::error::Result;
-use crate::batch::manifest::{Manifest, absolute, quoted_path};
+use crate::batch::manifest::{Manifest, absolute, quoted, quoted_path};
 
 /// The folder of the scripts and the logs, within the sweep's.
 pub(super) const LOGS: &str = "slurm";
@@ -22,12 +23,14 @@ pub(super) struct Scripts<'a> {
 impl<'a> Scripts<'a> {
     pub fn new(
         name: String,
+        program: &[OsString],
         folder: &'a Path,
         manifest: &'a Manifest,
         options: &'a [String],
     ) -> Result<Self> {
         check_plain(&absolute(folder).to_string_lossy())?;
-        let program = std::env::current_exe().map_or("fibercut".into(), |path| quoted_path(&path));
+        let program =
+            Vec::from_iter(program.iter().map(|word| quoted(&word.to_string_lossy()))).join(" ");
         Ok(Self { name, program, folder, manifest, options })
     }
 

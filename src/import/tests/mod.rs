@@ -32,7 +32,7 @@ const DEGREE_KM: f64 = 111.195_08;
 fn open(path: &Path, keys: &str) -> Result<Topology> {
     let section: FileSection = toml::from_str(&format!("file = ''\n{keys}")).unwrap();
     let file = path.file_name().unwrap().into();
-    super::read(&FileSection { file, ..section }, path.parent().unwrap())
+    super::read(&FileSection { file, ..section }, path.parent().unwrap(), &<_>::default())
 }
 
 /// Saves the files in a new folder and reads the first.

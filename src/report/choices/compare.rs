@@ -190,7 +190,13 @@ impl Comparison {
 }
 
 impl Reported for Comparison {
-    const KIND: &str = "Comparison";
+    fn kind(&self) -> &'static str {
+        "Comparison"
+    }
+
+    fn json(&self) -> String {
+        crate::report::json(self)
+    }
 
     fn answer(&self, most: usize) -> Answer<'_> {
         let findings = self

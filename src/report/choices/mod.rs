@@ -12,9 +12,9 @@ use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::rounded;
 use crate::model::Measure;
 
-pub(crate) trait Reported: serde::Serialize {
+pub(crate) trait Reported: Send + Sync {
     /// What kind of page it makes.
-    const KIND: &str;
+    fn kind(&self) -> &'static str;
 
     /// `most` is the number of rows in one table.
     fn answer(&self, most: usize) -> Answer<'_>;
@@ -25,6 +25,8 @@ pub(crate) trait Reported: serde::Serialize {
     fn remarks(&self) -> [&[String]; 2];
 
     fn csv(&self) -> String;
+
+    fn json(&self) -> String;
 }
 
 /// What a row is, in a sentence.

@@ -153,7 +153,13 @@ fn plot(found: &Optimum) -> Plot {
 }
 
 impl Reported for Optimum {
-    const KIND: &str = "What to buy";
+    fn kind(&self) -> &'static str {
+        "What to buy"
+    }
+
+    fn json(&self) -> String {
+        crate::report::json(self)
+    }
 
     fn answer(&self, most: usize) -> Answer<'_> {
         let bought = self

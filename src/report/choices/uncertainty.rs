@@ -93,7 +93,13 @@ fn ranked(found: &Uncertainty) -> [Vec<(&Spread, &[Driver])>; 2] {
 }
 
 impl Reported for Uncertainty {
-    const KIND: &str = "Doubt in the data";
+    fn kind(&self) -> &'static str {
+        "Doubt in the data"
+    }
+
+    fn json(&self) -> String {
+        crate::report::json(self)
+    }
 
     fn answer(&self, most: usize) -> Answer<'_> {
         let [services, others] = ranked(self);

@@ -25,8 +25,8 @@ fn purchases(before: &Network, after: &Network) -> Vec<MarkedElement> {
 }
 
 /// `networks` has the one that was studied, and the same with the best choice bought.
-pub(crate) fn page<R: Reported>(
-    found: &R,
+pub(crate) fn page(
+    found: &dyn Reported,
     networks: &[&Network],
     seed: u64,
     provenance: &Provenance,
@@ -41,7 +41,7 @@ pub(crate) fn page<R: Reported>(
     };
     let assumptions = networks.first().map_or(Vec::new(), |network| assumptions(network, ""));
     Page {
-        kind: R::KIND,
+        kind: found.kind(),
         answer,
         warnings: found.remarks()[1],
         body,
