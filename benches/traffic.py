@@ -7,10 +7,11 @@ import time
 from importlib.resources import files
 from pathlib import Path
 
-from networks import circuits, operator, scenario
 from ngraph import FailureManager, Link, Network, Node
 from ngraph.model.failure.policy import FailureMode, FailurePolicy, FailureRule
 from ngraph.model.failure.policy_set import FailurePolicySet
+
+from networks import circuits, operator, scenario
 from services import measure
 
 GERMANY50 = Path(str(files("topohub"))) / "data/sndlib/germany50.json"

@@ -5,9 +5,7 @@ cd "$(dirname "$0")/.."
 checkout=$PWD
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-# The test profile and its folder, so that the dependencies are not compiled again. They are
-# optimised whatever this level is, and fibercut itself compiles far faster without.
-export CARGO_PROFILE_DEV_OPT_LEVEL=0
+# The test profile and its folder, so that the dependencies are not compiled again.
 install() { cargo install --quiet --locked --debug --target-dir "$checkout/target" --root "$scratch/$1" "${@:2}"; }
 
 cargo package --quiet --locked --no-verify --allow-dirty --target-dir "$scratch"

@@ -57,7 +57,7 @@ impl CompiledScenario {
         self.case.model.network.elements.iter().map(|element| &*element.name).collect()
     }
 
-    /// What each of them is. A file's nodes come before its links, and both keep the file's order.
+    /// What each of them is.
     pub fn kinds(&self) -> Vec<ElementKind> {
         self.case
             .model
@@ -65,6 +65,17 @@ impl CompiledScenario {
             .elements
             .iter()
             .map(|element| ElementKind::of(&element.role))
+            .collect()
+    }
+
+    /// The places of each link and of its two ends. The links of a graph file are sorted by their
+    /// ends, so their order need not be the file's.
+    pub fn links(&self) -> Vec<(usize, [usize; 2])> {
+        let elements = self.case.model.network.elements.iter().enumerate();
+        elements
+            .filter_map(|(at, it)| {
+                it.role.link().map(|link| (at, [link.from.index(), link.to.index()]))
+            })
             .collect()
     }
 

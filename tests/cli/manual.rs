@@ -79,8 +79,8 @@ impl Reader {
                     );
                 }
             }
-            // Rust runs among the documentation tests, and text is a picture.
-            other => assert!(["rust", "text"].contains(&other), "nothing runs {other:?}"),
+            // Rust runs among the documentation tests and Python under pytest. Text only shows.
+            other => assert!(["rust", "python", "text"].contains(&other), "nothing runs {other:?}"),
         }
     }
 }

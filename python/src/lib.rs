@@ -1,0 +1,38 @@
+//! The compiled part of the Python package. `fibercut/_native.pyi` describes it.
+
+mod command;
+mod model;
+mod source;
+mod waiting;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::command::{Report, execute};
+    #[pymodule_export]
+    use crate::model::Model;
+    use crate::waiting::guarded;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn main(py: Python, program: Vec<OsString>, arguments: Vec<OsString>) -> PyResult<u8> {
+        guarded(py, || Ok(fibercut::cli::main_within(program, arguments)))
+    }
+
+    /// Lets the tests see what becomes of a panic, in a short call or a long one.
+    #[pyfunction]
+    fn panic(py: Python, is_long: bool) -> PyResult<()> {
+        match is_long {
+            true => crate::waiting::wait(py, None, |_| panic!("as asked"))?.finished(),
+            false => guarded(py, || panic!("as asked")),
+        }
+    }
+}
