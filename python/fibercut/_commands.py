@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
-from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from . import _native, _options, _progress
-from ._errors import ResultWarning
+from ._errors import warn_of
+from ._ids import GraphIds
 from ._results import Results
 from ._source import Scenario, Source
 from ._values import is_table
@@ -27,7 +26,7 @@ def run(scenario: Scenario, **options: Unpack[_options.RunOptions]) -> Results:
     source, target
         The two nodes to study. `source` alone gives each site's figure from there.
     sites, circuits
-        Further tables, from pandas or a file.
+        Further tables, from pandas or a file. A graph has its own sites.
     set
         Keys to override, as in `{"defaults.link.unavailability": 1e-3}`.
     with_
@@ -107,7 +106,7 @@ def uncertainty(scenario: Scenario, **options: Unpack[_options.UncertaintyOption
 def _execute(function: str, scenarios: list[Scenario], options: Mapping[str, Any]) -> Results:
     options = _options.checked(function, options)
     sources = [Source(it, options.get("sites"), options.get("circuits")) for it in scenarios]
-    words = _options.words(function, options, ChainMap(*(dict(it.ids) for it in sources)))
+    words = _options.words(function, options, GraphIds.joined(it.ids for it in sources))
     given = [source.shown for source in sources] + [
         f"{keyword}={keyword if is_table(value) else repr(value)}"
         for keyword, value in options.items()
@@ -120,6 +119,5 @@ def _execute(function: str, scenarios: list[Scenario], options: Mapping[str, Any
     if interrupt is not None:
         vars(interrupt)["results"] = results
         raise interrupt
-    for warning in results.warnings:
-        warnings.warn(warning, ResultWarning, stacklevel=3)
+    warn_of(results.notes, results.warnings, depth=2)
     return results

@@ -1,8 +1,10 @@
 """What is raised and warned of on the Python side."""
 
+import warnings
+
 
 class ResultWarning(UserWarning):
-    """The results may be wrong or unfinished. The command prints the same as a warning."""
+    """The results may be wrong or unfinished. The command prints the same."""
 
 
 class ArgumentError(ValueError, TypeError):
@@ -10,3 +12,9 @@ class ArgumentError(ValueError, TypeError):
 
     def __init__(self, cause: str, cure: str | None = None) -> None:
         super().__init__(f"{cause}\n  help: {cure}" if cure else cause)
+
+
+def warn_of(notes: list[str], texts: list[str], depth: int) -> None:
+    """Blames the code `depth` calls above. An array of numbers would hide assumed failure data."""
+    for text in [*(note for note in notes if "no failure data for" in note), *texts]:
+        warnings.warn(text, ResultWarning, stacklevel=depth + 2)

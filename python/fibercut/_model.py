@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import _native, _options, _progress
-from ._errors import ArgumentError, ResultWarning
-from ._networks import id_of
+from ._errors import ArgumentError, warn_of
+from ._ids import id_of
 from ._source import Scenario, Source
+from ._values import labels_of
 
 if TYPE_CHECKING:
     from numpy import float64
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Array: TypeAlias = "NDArray[float64]"
+Given: TypeAlias = "ArrayLike | Mapping[Any, float] | None"
 
 
 def compile(scenario: Scenario, **options: Unpack[_options.CompileOptions]) -> CompiledModel:
@@ -30,8 +31,7 @@ def compile(scenario: Scenario, **options: Unpack[_options.CompileOptions]) -> C
     source = Source(scenario, given.get("sites"), given.get("circuits"))
     words = ["exact", *_options.words("compile", given, source.ids)]
     model = CompiledModel(words, source, given.get("progress"))
-    for warning in model.warnings:
-        warnings.warn(warning, ResultWarning, stacklevel=2)
+    warn_of(model.notes, model.warnings, depth=1)
     return model
 
 
@@ -62,6 +62,8 @@ class CompiledModel:
         self.unavailabilities: Array = numpy.frombuffer(self._model.unavailabilities())
         self.nodes = numpy.array(self._model.nodes(), numpy.intp)
         self.links = numpy.array(self._links_by_edge(), numpy.intp)
+        everything = numpy.arange(len(self.elements))
+        self._places = {"elements": everything, "links": self.links, "nodes": self.nodes}
         self.rows = tuple(self._model.rows())
         self.notes: list[str] = self._model.notes()
         self.warnings: list[str] = self._model.warnings()
@@ -69,29 +71,30 @@ class CompiledModel:
     def _links_by_edge(self) -> list[int]:
         """The graph's edges come first and in its order, which the reader does not keep."""
         edges = defaultdict(list)
-        for number, edge in reversed(list(enumerate(self._source.edges))):
+        for number, edge in reversed(list(enumerate(self._source.ids.ends))):
             edges[edge].append(number)
         numbers = {}
         for place, (one, other) in self._model.links():
             alike = edges[self.elements[one], self.elements[other]]
-            numbers[place] = alike.pop() if alike else len(self._source.edges)
+            numbers[place] = alike.pop() if alike else len(self._source.ids.ends)
         return sorted(numbers, key=numbers.__getitem__)
 
     def position(self, element: Hashable) -> int:
-        """The place among `elements` of an id, or of a graph's node."""
-        return self._model.position(self._source.ids.get(element) or id_of(element))
+        """The place among `elements` of an id, or of a graph's node or edge."""
+        return self._model.position(self._source.ids.element(element) or id_of(element))
 
     def solve(
         self,
-        unavailabilities: ArrayLike | None = None,
+        unavailabilities: Given = None,
         *,
-        links: ArrayLike | None = None,
-        nodes: ArrayLike | None = None,
+        links: Given = None,
+        nodes: Given = None,
     ) -> Array:
         """The exact value of each of `rows`, for one unavailability for each element.
 
-        `links` and `nodes` replace only theirs, with one for each or one for all. 1 takes an
-        element down. Arrays with more axes are solved on all threads, and give as many.
+        `links` and `nodes` replace only theirs, with one for each or one for all. A dictionary or
+        a pandas object with labels replaces those that it names. 1 takes an element down. Arrays
+        with more axes are solved on all threads, and give as many.
 
         A value that is out of reach is NaN, with a warning; `bounds` has what is known of it.
         """
@@ -104,15 +107,15 @@ class CompiledModel:
         lower, upper = self.bounds(sets)
         if (lower != upper).any():
             message = "some values are not known exactly, and are NaN; `bounds` has their bounds"
-            warnings.warn(message, ResultWarning, stacklevel=2)
+            warn_of([], [message], depth=1)
         return numpy.where(lower == upper, lower, numpy.nan)
 
     def bounds(
         self,
-        unavailabilities: ArrayLike | None = None,
+        unavailabilities: Given = None,
         *,
-        links: ArrayLike | None = None,
-        nodes: ArrayLike | None = None,
+        links: Given = None,
+        nodes: Given = None,
     ) -> tuple[Array, Array]:
         """Like `solve`, but lower and upper bounds that always hold, and are equal if exact."""
         import numpy
@@ -123,32 +126,41 @@ class CompiledModel:
         found = found.reshape(*sets.shape[:-1], len(self.rows), 2)
         return found[..., 0].copy(), found[..., 1].copy()
 
-    def _sets(
-        self, every: ArrayLike | None, links: ArrayLike | None, nodes: ArrayLike | None
-    ) -> Array:
+    def _sets(self, every: Given, links: Given, nodes: Given) -> Array:
         import numpy
 
-        sets = self.unavailabilities if every is None else numpy.asarray(every, float)
-        if sets.shape[-1:] != self.unavailabilities.shape:
-            raise ArgumentError(
-                f"an array of shape {sets.shape} does not fit {len(self.elements)} elements",
-                "give one unavailability for each of `elements`, or give `links=` or `nodes=`",
-            )
-        for kind, places, given in ("links", self.links, links), ("nodes", self.nodes, nodes):
-            if given is None:
-                continue
-            new = numpy.asarray(given, float)
-            if new.shape[-1:] not in ((), (1,), places.shape):
-                raise ArgumentError(
-                    f"an array of shape {new.shape} does not fit {len(places)} {kind}",
-                    "along its last axis, give one unavailability for each, or one for all",
-                )
-            if new.ndim > 1:
-                outer = numpy.broadcast_shapes(sets.shape[:-1], new.shape[:-1])
-                sets = numpy.broadcast_to(sets, (*outer, len(self.elements)))
-            sets = sets.copy()
-            sets[..., places] = new
+        sets = self.unavailabilities
+        for kind, given in ("elements", every), ("links", links), ("nodes", nodes):
+            if given is not None:
+                places, new = self._placed(kind, given)
+                if new.ndim > 1:
+                    outer = numpy.broadcast_shapes(sets.shape[:-1], new.shape[:-1])
+                    sets = numpy.broadcast_to(sets, (*outer, len(self.elements)))
+                sets = sets.copy()
+                sets[..., places] = new
         return sets
+
+    def _placed(self, kind: str, given: Any) -> tuple[Any, Array]:
+        """The places among the elements that the values are for, and the values."""
+        import numpy
+
+        places = self._places[kind]
+        new = numpy.asarray(list(given.values()) if isinstance(given, Mapping) else given, float)
+        labels = labels_of(given, even_if_counting=kind == "nodes" and bool(self._source.ids.nodes))
+        if labels is not None:
+            named = [self.position(label) for label in labels]
+            if len(set(named).intersection(places.tolist())) < len(named):
+                cause = f"the labels are not all different {kind}"
+                raise ArgumentError(cause, "mend them, or give a plain array")
+            return named, new.T if isinstance(given, Mapping) else new
+        if new.shape[-1:] != places.shape and (
+            kind == "elements" or new.shape[-1:] not in ((), (1,))
+        ):
+            raise ArgumentError(
+                f"an array of shape {new.shape} does not fit {len(places)} {kind}",
+                "along its last axis, give one for each; `links=` and `nodes=` take only theirs",
+            )
+        return places, new
 
     def __repr__(self) -> str:
         return f"<fibercut.CompiledModel of {len(self.elements)} elements, {len(self.rows)} rows>"

@@ -6,17 +6,16 @@ import csv
 import io
 import json
 import math
-import unicodedata
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from ._ids import GraphIds
 from ._values import plain
 
 if TYPE_CHECKING:
     from networkx import Graph
     from pandas import DataFrame
 
-NodeIds = Mapping[Hashable, str]
 
 # Keys of [network]. A graph says outright what the reader of a file has to work out.
 GRAPH_SETTINGS = {
@@ -27,30 +26,7 @@ GRAPH_SETTINGS = {
 }
 
 
-def id_of(node: object) -> str:
-    """The node as it prints. It is quoted if a reader would trim or lose any of that."""
-    text = unicodedata.normalize("NFC", str(plain(node)))
-    if not isinstance(node, str) and not any(map(str.isalnum, text)):
-        # A reader takes the likes of () for no value.
-        return type(node).__name__ + text
-    return text if text and text.isprintable() and text == text.strip() else repr(text)
-
-
-def node_ids(graph: Graph[Any]) -> NodeIds:
-    """Where two nodes print alike, as 1 and "1" do, the one that is not text gets its type too."""
-    ids: dict[Hashable, str] = {}
-    taken: dict[str, int] = {}
-    for node in sorted(graph, key=lambda node: not isinstance(node, str)):
-        name = id_of(node)
-        while name in taken:
-            taken[name] += 1
-            count = taken[name]
-            name += f" ({type(node).__name__}{f' {count}' if count > 1 else ''})"
-        ids[node], taken[name] = name, 0
-    return ids
-
-
-def graph_json(graph: Graph[Any], ids: NodeIds) -> str:
+def graph_json(graph: Graph[Any], ids: GraphIds) -> str:
     """Node-link JSON with an element on each line, which a message can then quote."""
 
     def line(own: dict[str, str], data: Mapping[Any, object]) -> str:
@@ -58,9 +34,15 @@ def graph_json(graph: Graph[Any], ids: NodeIds) -> str:
         return json.dumps(own | others, ensure_ascii=False, default=str)
 
     about = {key: graph.graph[key] for key in ("name", "crs", "demands") if key in graph.graph}
-    nodes = ",\n".join(line({"id": ids[node]}, data) for node, data in graph.nodes(data=True))
-    ends = (({"from": ids[a], "to": ids[b]}, data) for a, b, data in graph.edges(data=True))
-    links = ",\n".join(line(*link) for link in ends)
+    # Where networkx keeps the defaults of a GraphML file.
+    node_default, edge_default = (graph.graph.get(f"{it}_default", {}) for it in ("node", "edge"))
+    nodes = ",\n".join(
+        line({"id": ids.nodes[node]}, node_default | data) for node, data in graph.nodes(data=True)
+    )
+    links = ",\n".join(
+        line({"from": ids.nodes[a], "to": ids.nodes[b]}, edge_default | data)
+        for a, b, data in graph.edges(data=True)
+    )
     head = f'"directed": {json.dumps(graph.is_directed())}, "graph": {line({}, about)}'
     return f'{{{head}, "nodes": [\n{nodes}\n], "links": [\n{links}\n]}}'
 
@@ -82,14 +64,22 @@ def table_rows(table: DataFrame) -> list[list[Any]]:
 
 def _cell(value: object) -> Any:
     value = plain(value)
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        # One missing value turns a column of ids into floats.
+        return int(value)
     return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def _looks_like_no_data(row: list[Any], header: list[Any]) -> bool:
+    """In a file, it would be a comment or the header again."""
+    cells = [str(cell).strip() for cell in row if cell is not None]
+    return row == header or len(cells) > 1 and cells[0].startswith(("# ", "% "))
 
 
 def table_csv(table: DataFrame) -> str:
     header, *rows = table_rows(table)
-    if header in rows:
-        # A reader would pass over that row, as a repeated header.
-        header = [f"{name}:" for name in header]
+    if has_header(table) and any(_looks_like_no_data(row, header) for row in rows):
+        header, rows = ["row", *header], [[number, *row] for number, row in enumerate(rows)]
     text = io.StringIO()
     text.write("sep=,\n")
     csv.writer(text, lineterminator="\n").writerows(

@@ -6,11 +6,11 @@ import os
 import re
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from datetime import timedelta
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, SupportsIndex, TypedDict
 
 from . import _toml
 from ._errors import ArgumentError
-from ._networks import NodeIds, id_of
+from ._ids import GraphIds, id_of
 from ._source import Table
 from ._values import plain
 
@@ -42,7 +42,7 @@ class _Shown(_Input, total=False):
 class _Sampled(_Shown, total=False):
     trials: float | None
     precision: float | str | None
-    seed: int | None
+    seed: SupportsIndex | None
     confidence: float | str | None
     no_exact: bool
 
@@ -139,7 +139,7 @@ def checked(function: str, options: Mapping[str, Any]) -> dict[str, Any]:
     return given
 
 
-def words(function: str, options: Mapping[str, Any], ids: NodeIds) -> list[str]:
+def words(function: str, options: Mapping[str, Any], ids: GraphIds) -> list[str]:
     """The options as they would be typed."""
     typed = []
     for keyword, value in options.items():
@@ -157,28 +157,27 @@ def words(function: str, options: Mapping[str, Any], ids: NodeIds) -> list[str]:
     return typed
 
 
-def _is_goal(function: str, options: Mapping[str, Any], ids: NodeIds) -> bool:
+def _is_goal(function: str, options: Mapping[str, Any], ids: GraphIds) -> bool:
     """Whether `target` is the command's --target, and not the node at the far end."""
     if function not in ("optimise", "uncertainty"):
         return False
     if "source" not in options or "to" in options:
         return True
     target = options["target"]
-    return _toml.find_id(target, ids) is None and bool(_GOAL.fullmatch(str(plain(target))))
+    return ids.node(target) is None and bool(_GOAL.fullmatch(str(plain(target))))
 
 
-def _names(keyword: str, value: Any, ids: NodeIds) -> list[str]:
-    node = _toml.find_id(value, ids)
-    if node is not None:
-        return [node]
-    is_list = isinstance(value, Iterable) and not isinstance(value, str)
-    if is_list and keyword in ("subject", "fail"):
-        return [name for item in value for name in _names("to", item, ids)]
-    return [id_of(value)]
+def _names(keyword: str, value: Any, ids: GraphIds) -> list[str]:
+    is_list = isinstance(value, Iterable) and not isinstance(value, str) and not ids.node(value)
+    if keyword == "fail":
+        ids.check_not_one_edge(value, keyword)
+    values = value if is_list and keyword in ("subject", "fail") else [value]
+    find = ids.element if keyword == "fail" else ids.node
+    return [find(item) or id_of(item) for item in values]
 
 
 def _typed(flag: str, value: Any) -> list[str]:
-    if isinstance(value, bool):
+    if flag in ("--no-exact", "--formulas") and value in (0, 1):
         return [flag] if value else []
     if isinstance(value, Iterable) and not isinstance(value, str):
         return [f"{flag}={item}" for item in value]

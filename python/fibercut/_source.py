@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import _toml
 from ._errors import ArgumentError
-from ._networks import GRAPH_SETTINGS, NodeIds, graph_json, has_header, node_ids, table_csv
+from ._ids import GraphIds
+from ._networks import GRAPH_SETTINGS, graph_json, has_header, table_csv
 from ._values import is_graph, is_table
 
 if TYPE_CHECKING:
@@ -29,14 +30,16 @@ class Source:
         self.toml: str | None = None
         self.attachments: list[tuple[str, str]] = []
         self.settings: list[tuple[str, str]] = []
-        self.ids: NodeIds = {}
-        self.edges: list[tuple[str, str]] = []
+        self.ids = GraphIds()
         if isinstance(scenario, Mapping):
             self.file, self.shown = "scenario", "scenario"
             self.toml = self._document(dict(scenario))
         else:
             self.file = self._network(scenario, {})
             self.shown = self.file if self.attachments else repr(self.file)
+        if sites is not None and self.ids.nodes:
+            cure = "give their data as attributes, with networkx.set_node_attributes"
+            raise ArgumentError("a graph has its own sites", cure)
         for key, table in [("nodes", sites), ("circuits", circuits)]:
             if table is not None:
                 name = self._side_table(key, table)
@@ -58,8 +61,9 @@ class Source:
     def _network(self, network: object, given: Mapping[str, Any]) -> str:
         """Its name as a file. `given` has the keys of [network] that the user has set."""
         if is_graph(network):
-            self.ids = node_ids(network)
-            self.edges = [(self.ids[a], self.ids[b]) for a, b in network.edges()]
+            if not network.number_of_edges():
+                raise ArgumentError("the graph has no edges", "add one for each link")
+            self.ids = GraphIds(network)
             name, content, settings = "graph", graph_json(network, self.ids), GRAPH_SETTINGS
         elif is_table(network):
             name, content = "links", table_csv(network)
@@ -80,7 +84,7 @@ class Source:
         return _SIDE_TABLES[key]
 
     def _set(self, key: str, value: str) -> None:
-        self.settings.append((f"network.{key}", _toml.inline(value, key, {})))
+        self.settings.append((f"network.{key}", _toml.inline(value, key, GraphIds())))
 
 
 def _path(value: object, wanted: str) -> str:

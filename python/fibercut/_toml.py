@@ -3,34 +3,34 @@
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from ._errors import ArgumentError
-from ._networks import NodeIds, table_rows
+from ._ids import GraphIds
+from ._networks import table_rows
 from ._values import is_table, plain
 
-# The keys whose values may name nodes.
-_NAMING = {"id", "from", "to", "connect", "members", "routes", "source", "among", "via", "remove"}
+# The keys whose values may name nodes, and those that may name links too.
+_NAMING_NODES = {"id", "from", "to", "connect", "routes", "source", "among", "via"}
+_NAMING_ANY = {"members", "remove"}
 _BREAK = "\n  "
 
 
-def document(scenario: Mapping[str, object], ids: NodeIds) -> str:
+def document(scenario: Mapping[str, object], ids: GraphIds) -> str:
     entries = ((key, value) for key, value in scenario.items() if value is not None)
     return "".join(f"{_key(key)} = {inline(it, str(key), ids, _BREAK)}\n" for key, it in entries)
 
 
-def find_id(value: object, ids: NodeIds) -> str | None:
-    try:
-        return ids.get(value)
-    except TypeError:
-        return None
-
-
-def inline(value: object, path: str, ids: NodeIds, gap: str = " ") -> str:
+def inline(value: object, path: str, ids: GraphIds, gap: str = " ") -> str:
     """The value of the key at the dotted `path`. `gap` parts the items of a list."""
-    node = find_id(value, ids) if path.rpartition(".")[2] in _NAMING else None
-    if node is not None:
+    name = path.rpartition(".")[2]
+    if name in _NAMING_NODES and (node := ids.node(value)):
         return _text(node)
+    if name in _NAMING_ANY:
+        ids.check_not_one_edge(value, path)
+        if isinstance(value, Iterable) and not isinstance(value, str) and not ids.node(value):
+            return inline([ids.element(item) or item for item in value], f"{path}[]", ids)
+        value = ids.node(value) or value
     if is_table(value):
         header, *rows = table_rows(value)
         value = [dict(zip(header, row, strict=True)) for row in rows]

@@ -24,6 +24,19 @@ def is_table(value: object) -> TypeGuard[DataFrame]:
     return _is_a(value, "pandas", "DataFrame")
 
 
+def labels_of(value: Any, even_if_counting: bool) -> list[Any] | None:
+    """A dictionary's keys, or the labels on the last axis of a pandas object.
+
+    Those that only count from 0 are pandas' default, and no labels.
+    """
+    if isinstance(value, Mapping):
+        return list(value)
+    if not is_table(value) and not _is_a(value, "pandas", "Series"):
+        return None
+    labels = list(value.axes[-1])
+    return labels if even_if_counting or labels != list(range(len(labels))) else None
+
+
 def plain(value: Any) -> Any:
     """The same in Python's own types. Arrays and sets become lists, and times become text."""
     if value is None or type(value) in (str, float, int, bool):

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import fibercut
@@ -52,6 +53,7 @@ def test_links_are_in_the_order_of_the_edges(kind):
     model = fibercut.compile(graph, source=0, target=1)
     own = [value for *_, value in graph.edges(data="unavailability")]
     assert list(model.unavailabilities[model.links]) == own
+    assert [model.position(edge) for edge in graph.edges] == list(model.links)
 
 
 def test_capacities_count():
@@ -83,6 +85,17 @@ def test_a_value_out_of_reach_is_nan_with_bounds():
 def test_bad_arrays_are_refused(bridge, given, message):
     with pytest.raises(ValueError, match=message):
         bridge.solve(**given)
+
+
+def test_labels_outrank_the_order():
+    model = fibercut.compile(nx.cycle_graph([3, 2, 1, 0]), source=0, target=2, set=EACH)
+    links = {(0, 1): 0.5, "2-1": 0, (3, 0): 0.4, (2, 3): 0}
+    for given in [links, pd.Series(links), pd.DataFrame([links])]:
+        assert model.solve(links=given).flat[0] == pytest.approx(0.2)
+    assert model.solve(links=0.5, nodes=pd.Series([0, 1, 0, 0]))[0] == 0.75
+    assert model.solve({1: 1, 3: 1})[0] == 1
+    with pytest.raises(ValueError, match="not all different links"):
+        model.solve(links=pd.Series(0.5, index=[3, 2, 1, 0]))
 
 
 def test_no_sets_give_no_values(bridge):

@@ -111,7 +111,8 @@ def test_a_graph_gives_what_its_file_gives(command):
     graph.nodes["c"]["customers"] = 40
     nx.write_graphml(graph, "graph.graphml")
     graph.nodes["c"]["customers"] = np.int32(40)
-    found = fibercut.run(graph, source="a", seed=3).to_dict()
+    with pytest.warns(fibercut.ResultWarning, match="no failure data for"):
+        found = fibercut.run(graph, source="a", seed=3).to_dict()
     assert found == command.json("run", "graph.graphml", "--from=a", "--seed=3")
     assert "assumed 100 FIT/km" in " ".join(found["notes"])
 
@@ -122,6 +123,37 @@ def test_a_mistake_in_a_graph_quotes_the_edge():
         fibercut.exact(graph)
 
 
+def test_the_defaults_of_graphml_count():
+    graph = nx.Graph([("a", "b", {"unavailability": 0.25}), ("b", "c")])
+    graph.graph["edge_default"] = {"unavailability": 0.5}
+    assert unavailability(fibercut.exact(graph, source="a", target="c")) == 0.625
+
+
+def test_an_edge_can_be_named_as_in_networkx():
+    ring = {"network": nx.cycle_graph(4), "defaults": {"link": {"unavailability": 0}}}
+    duct = {"id": "duct", "members": [(1, 0), (0, 3)], "unavailability": 0.5}
+    assert unavailability(fibercut.exact(ring | {"risk": [duct]}, source=0, target=2)) == 0.5
+    assert unavailability(fibercut.exact(ring | {"risk": [duct]}, source=1, target=3)) == 0
+    why = fibercut.explain(ring | {"risk": [duct]}, source=1, target=3, fail=[(2, 1)])
+    assert why.to_pandas()["elements"][0] == ["duct"]
+    with pytest.raises(ValueError, match="could be an edge or its nodes"):
+        fibercut.explain(ring, fail=(1, 2))
+
+
+def test_a_route_can_be_a_list_of_tuples():
+    grid, each = nx.grid_2d_graph(2, 2), {"defaults.link.unavailability": 0.5}
+    route = nx.shortest_path(grid, (0, 0), (1, 1))
+    circuits = pd.DataFrame([{"id": "c", "from": route[0], "to": route[-1], "route": route}])
+    assert unavailability(fibercut.exact(grid, circuits=circuits, set=each), "c") == 0.75
+
+
+def test_sites_that_match_no_link_are_warned_of():
+    links = pd.DataFrame({"from": [0], "to": [1], "unavailability": 0.5})
+    with pytest.warns(fibercut.ResultWarning, match="`0`, `1`.*no link reaches `x`, `y`"):
+        fibercut.exact(links, sites=pd.DataFrame({"name": ["x", "y"]}), source=0, target=1)
+
+
+@pytest.mark.filterwarnings("ignore:no failure data")
 def test_tables_give_what_their_files_give(command):
     links, sites = "scenarios/spreadsheet/links.csv", "scenarios/spreadsheet/sites.csv"
     expected = command.json("exact", links, "--from=Hub", f"--set=network.nodes={sites}")
@@ -151,7 +183,8 @@ def test_missing_cells_and_times_are_understood():
         assert unavailability(fibercut.exact(scenario, source="a", target="c")) == 0.625
 
 
-def test_a_header_is_never_a_link():
+def test_every_row_is_a_link_and_no_header_is():
     rows, each = [("a", "b"), ("b", "c")], {"defaults.link.unavailability": 0.5}
-    for table in [pd.DataFrame(rows), pd.DataFrame(rows, columns=["a", "b"])]:
+    racks = pd.DataFrame({"rack": ["# 12", "r2"], "from": ["a", "b"], "to": ["b", "c"]})
+    for table in [pd.DataFrame(rows), pd.DataFrame(rows, columns=["a", "b"]), racks]:
         assert fibercut.compile(table, set=each).elements == ("a", "b", "c", "a-b", "b-c")

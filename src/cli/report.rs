@@ -23,7 +23,7 @@ pub struct Report {
 
 pub(super) enum Findings {
     Rows(Results),
-    Sla(SlaResults),
+    Sla(Box<SlaResults>),
     Explanation(Box<Explanation>),
     Comparison(Box<dyn Reported>),
     /// With the design that has the best choice bought, if there is one.
@@ -84,9 +84,8 @@ impl Report {
 
     fn remarks(&self) -> [&[String]; 2] {
         match &self.findings {
-            Findings::Rows(results) | Findings::Sla(SlaResults { results, .. }) => {
-                [&results.notes, &results.warnings]
-            }
+            Findings::Rows(results) => [&results.notes, &results.warnings],
+            Findings::Sla(sla) => [&sla.results.notes, &sla.results.warnings],
             Findings::Explanation(found) => [&found.notes, &found.warnings],
             Findings::Comparison(found) | Findings::OfOneDesign(found, _) => found.remarks(),
         }

@@ -35,8 +35,12 @@ pub(super) fn elements_in(
         let Some((so_far, ..)) = best[first] else { continue };
         for end in first + 1..=words.len().min(first + MOST_WORDS) {
             let (from, to) = (words[first].start, words[end - 1].end);
-            let bracketed = text[to..].starts_with(')').then(|| &text[from..=to]);
-            let Some((id, is_link)) = find(&text[from..to]).or_else(|| find(bracketed?)) else {
+            // A name may end with a bracket, as `Mill (old)` does, or stand in them, as `(0, 1)`.
+            let closed = text[to..].starts_with(')').then(|| &text[from..=to]);
+            let enclosed =
+                closed.filter(|_| text[..from].ends_with('(')).map(|_| &text[from - 1..=to]);
+            let mut names = [Some(&text[from..to]), closed, enclosed].into_iter().flatten();
+            let Some((id, is_link)) = names.find_map(&mut find) else {
                 continue;
             };
             let is_apart = is_break(first) && is_break(end) && end - first < words.len();

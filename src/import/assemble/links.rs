@@ -12,7 +12,7 @@ use super::routes::{self, Surface};
 use crate::base::error::{Error, Note, Result};
 use crate::base::limits::check_elements;
 use crate::base::units::Kilometres;
-use crate::base::words::{counted, rounded};
+use crate::base::words::{counted, rounded, some_of};
 use crate::import::draft::TopologyDraft;
 use crate::import::fields::Field;
 use crate::import::section::{FileSection, LengthUnit};
@@ -69,12 +69,7 @@ pub(super) fn read<'a>(
         check_elements((links.len() + nodes.all.len()) as f64).map_err(|e| e.at(&row.place()))?;
     }
     notes.extend(named_ends.notes());
-    if listed > 0 && nodes.all.len() > listed {
-        let names: Vec<_> = nodes.all[listed..].iter().map(|node| node.key.to_string()).collect();
-        let count = counted(names.len(), "node");
-        let summary = format!("{count} named by links but not listed among the nodes");
-        notes.push(Note::listing(summary, names));
-    }
+    notes.extend(note_unlisted(nodes, listed, &links));
     if draft.lists_all_nodes && !links.iter().any(|link| link.has_unnamed_ends) {
         // Sort the links, so that a seeded run does not depend on the order in the file.
         links.sort_by_key(|&ImportedLink { ends: [from, to], .. }| (from.min(to), from.max(to)));
@@ -200,4 +195,25 @@ pub(super) fn check_fibre_length(links: &mut [ImportedLink], detour: Option<f64>
     let summary = "`fibreLength` is far too large to be kilometres, as OFDS has it: it is taken \
         as metres where a span has no route to give its length; `network.length_unit` overrules this";
     Some(Note::new(summary).into_warning())
+}
+
+/// Notes the nodes after the first `listed`. Beside listed ones that no link reaches, they are
+/// likely to be the same sites under other names, whose data is then lost.
+fn note_unlisted(nodes: &ImportedNodes, listed: usize, links: &[ImportedLink]) -> Option<Note> {
+    let (listed, unlisted) =
+        Some(nodes.all.split_at(listed)).filter(|it| !it.0.is_empty() && !it.1.is_empty())?;
+    let names: Vec<_> = unlisted.iter().map(|node| node.key.to_string()).collect();
+    let summary =
+        format!("{} named by links but not listed among the nodes", counted(names.len(), "node"));
+    let reached = FxHashSet::from_iter(links.iter().flat_map(|link| link.ends));
+    let alone = listed.iter().enumerate().filter(|(at, _)| !reached.contains(at));
+    let alone = some_of(alone.map(|(_, node)| node.label.unwrap_or(&node.key)), 3);
+    if alone.is_empty() || links.iter().any(|link| link.has_unnamed_ends) {
+        return Some(Note::listing(summary, names));
+    }
+    let summary = format!(
+        "{summary} ({}), and no link reaches {alone}; if they are the same sites, give them one name",
+        some_of(&names, 3)
+    );
+    Some(Note::listing(summary, names).into_warning())
 }
