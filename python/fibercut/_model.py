@@ -59,6 +59,7 @@ class CompiledModel:
         with _progress.shown(progress) as show:
             self._model = _native.Model(words, source, show)
         self.elements = tuple(self._model.elements())
+        self._positions = {name: place for place, name in enumerate(self.elements)}
         self.unavailabilities: Array = numpy.frombuffer(self._model.unavailabilities())
         self.nodes = numpy.array(self._model.nodes(), numpy.intp)
         self.links = numpy.array(self._links_by_edge(), numpy.intp)
@@ -81,7 +82,9 @@ class CompiledModel:
 
     def position(self, element: Hashable) -> int:
         """The place among `elements` of an id, or of a graph's node or edge."""
-        return self._model.position(self._source.ids.element(element) or id_of(element))
+        name = self._source.ids.element(element) or id_of(element)
+        # The library words the refusal.
+        return self._positions[name] if name in self._positions else self._model.position(name)
 
     def solve(
         self,

@@ -123,6 +123,12 @@ def test_a_mistake_in_a_graph_quotes_the_edge():
         fibercut.exact(graph)
 
 
+def test_a_dictionary_can_extend_a_graph():
+    graph = nx.Graph([("a", "b", {"unavailability": 0.5})])
+    spare = {"extends": graph, "link": [{"from": "a", "to": "b", "unavailability": 0.5}]}
+    assert fibercut.compare(graph, spare, source="a", target="b").to_pandas()["value"][0] == 0.25
+
+
 def test_the_defaults_of_graphml_count():
     graph = nx.Graph([("a", "b", {"unavailability": 0.25}), ("b", "c")])
     graph.graph["edge_default"] = {"unavailability": 0.5}

@@ -1,6 +1,8 @@
 //! A scenario that is compiled once gives the reference values at other failure data.
 
-use fibercut::{CompiledScenario, Options, Scenario};
+use std::time::Duration;
+
+use fibercut::{CompiledScenario, Control, Options, Scenario};
 
 use crate::refusals::assert_refused;
 
@@ -24,6 +26,17 @@ fn one_case_solves_the_others() {
         let truth: f64 = line.rsplit(',').next().unwrap().parse().unwrap();
         assert!((found / truth - 1.0).abs() < 1e-10, "{case}: {found:e} against {truth:e}");
     }
+}
+
+#[test]
+fn many_sets_and_bare_values_are_those_of_one_solve() {
+    let compiled = compiled("dodecahedron-nodes");
+    let sets = [0.1, 0.0, 1e-5].map(|each| vec![each; compiled.elements().len()]);
+    let each = compiled.solve_each(&sets.concat(), &Control::new(), |results| results).unwrap();
+    assert_eq!(each, sets.each_ref().map(|set| compiled.solve(set).unwrap()));
+    let values = compiled.exact_values(&sets[0], Duration::MAX).unwrap();
+    assert_eq!(values.unwrap()[0], each[0].rows[0].exact.unwrap());
+    assert_eq!(compiled.exact_values(&sets[0], Duration::ZERO).unwrap(), None);
 }
 
 #[test]
