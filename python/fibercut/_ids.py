@@ -59,9 +59,18 @@ class GraphIds:
         """By the scenario's rule for a link without an id, unless names with dashes upset that."""
         uses = Counter([*self.nodes.values(), *("-".join(ends) for ends in set(self.ends))])
         parallels, seen = Counter(self.ends), Counter[tuple[str, str]]()
+        # Of parallel edges that differ in which texts or whole numbers they have, only some
+        # may have an id of their own, which shifts the numbers of the rest.
+        texts = (
+            frozenset(
+                key for key, value in data.items() if isinstance(value, str | int) and value != ""
+            )
+            for *_, data in graph.edges(data=True)
+        )
+        sorts = Counter(ends for ends, _ in set(zip(self.ends, texts, strict=True)))
         for (a, b, *key), ends in zip(graph.edges, self.ends, strict=True):
             name, seen[ends] = "-".join(ends), seen[ends] + 1
-            if uses[name] > 1:
+            if uses[name] > 1 or sorts[ends] > 1:
                 continue
             keys = [key, []] if parallels[ends] == 1 else [key]
             for way in [(a, b)] if graph.is_directed() else [(a, b), (b, a)]:

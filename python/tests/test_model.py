@@ -106,3 +106,9 @@ def test_a_model_survives_pickling(bridge):
     assert list(pickle.loads(pickle.dumps(bridge)).solve(links=0.2)) == list(
         bridge.solve(links=0.2)
     )
+
+
+def test_an_edge_with_its_own_id_is_not_taken_for_its_parallel():
+    graph = nx.MultiGraph([("a", "b", {"id": "first"}), ("a", "b", {})])
+    with pytest.raises(ValueError, match="unknown element"):
+        fibercut.compile(graph, set=EACH).position(("a", "b", 0))
