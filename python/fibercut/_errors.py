@@ -2,6 +2,8 @@
 
 import warnings
 
+from ._native import printable
+
 
 class ResultWarning(UserWarning):
     """The results may be wrong or unfinished. The command prints the same."""
@@ -11,7 +13,7 @@ class ArgumentError(ValueError, TypeError):
     """Bad input is a ValueError, and Python itself makes a wrong keyword or type a TypeError."""
 
     def __init__(self, cause: str, cure: str | None = None) -> None:
-        super().__init__(f"{cause}\n  help: {cure}" if cure else cause)
+        super().__init__(printable(f"{cause}\n  help: {cure}" if cure else cause))
 
 
 def warn_of(notes: list[str], texts: list[str], depth: int) -> None:

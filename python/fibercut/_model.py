@@ -66,8 +66,8 @@ class CompiledModel:
         everything = numpy.arange(len(self.elements))
         self._places = {"elements": everything, "links": self.links, "nodes": self.nodes}
         self.rows = tuple(self._model.rows())
-        self.notes: list[str] = self._model.notes()
-        self.warnings: list[str] = self._model.warnings()
+        self.notes: list[str] = list(map(_native.printable, self._model.notes()))
+        self.warnings: list[str] = list(map(_native.printable, self._model.warnings()))
 
     def _links_by_edge(self) -> list[int]:
         """The graph's edges come first and in its order, which the reader does not keep."""

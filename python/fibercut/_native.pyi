@@ -3,7 +3,7 @@ from typing import final
 
 from ._source import Source
 
-__all__ = ["VERSION", "Model", "Report", "execute", "main", "panic"]
+__all__ = ["VERSION", "Model", "Report", "execute", "main", "panic", "printable"]
 
 VERSION: str
 
@@ -37,3 +37,4 @@ def execute(
 ) -> tuple[Report, BaseException | None]: ...
 def main(program: list[str], arguments: list[str]) -> int: ...
 def panic(is_long: bool) -> None: ...
+def printable(message: str) -> str: ...

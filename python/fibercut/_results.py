@@ -26,8 +26,8 @@ class Results:
     def __init__(self, report: _native.Report) -> None:
         self._report: _native.Report | _Pickled = report
         self._page: str | None = None
-        self.notes: list[str] = report.notes()
-        self.warnings: list[str] = report.warnings()
+        self.notes: list[str] = list(map(_native.printable, report.notes()))
+        self.warnings: list[str] = list(map(_native.printable, report.warnings()))
 
     def to_dict(self) -> dict[str, Any]:
         """The command's JSON."""

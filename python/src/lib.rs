@@ -12,6 +12,7 @@ mod _native {
     use std::ffi::OsString;
 
     use pyo3::prelude::*;
+    use pyo3::types::PyString;
 
     #[pymodule_export]
     use crate::command::{Report, execute};
@@ -25,6 +26,12 @@ mod _native {
     #[pyfunction]
     fn main(py: Python, program: Vec<OsString>, arguments: Vec<OsString>) -> PyResult<u8> {
         guarded(py, || Ok(fibercut::cli::main_within(program, arguments)))
+    }
+
+    /// A lone surrogate, as in a path that is not Unicode, becomes a replacement character.
+    #[pyfunction]
+    fn printable(message: &Bound<PyString>) -> String {
+        fibercut::cli::printable_message(&message.to_string_lossy())
     }
 
     /// Lets the tests see what becomes of a panic, in a short call or a long one.

@@ -186,3 +186,17 @@ def test_results_survive_pickling():
     found = fibercut.exact(MESH)
     copy = pickle.loads(pickle.dumps(found))
     assert (copy.to_dict(), str(copy), copy._repr_html_()) == (found.to_dict(), str(found), None)
+
+
+def test_messages_and_pages_escape_the_control_characters_of_names(root):
+    scenario = root / "tests/data/report/controls-in-names.toml"
+    with pytest.warns(fibercut.ResultWarning) as caught:
+        found = fibercut.sla(scenario, trials=100, crews=1)
+    with pytest.raises(ValueError) as no_row:
+        fibercut.exact(scenario, subject="school")
+    with pytest.raises(ValueError) as no_table:
+        found.to_pandas("\x1b\u202e")
+    messages = [*(warning.message for warning in caught), no_row.value, no_table.value]
+    for text in [*map(str, messages), *found.notes, repr(found), found._repr_html_()]:
+        assert not set(text) & set("\x07\x1b\x7f\x9b\u202e\u2066"), text
+    assert found.to_pandas()["subject"][0].startswith("school\x1b]0;x")

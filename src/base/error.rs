@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::place::Place;
+use super::printable::printable_message;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -64,14 +65,9 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Details { place, cause, cure, .. } = &*self.0;
-        if place.is_known() {
-            write!(out, "{place}: ")?;
-        }
-        write!(out, "{cause}")?;
-        if let Some(excerpt) = place.excerpt() {
-            write!(out, "\n{excerpt}")?;
-        }
-        write!(out, "\n  help: {cure}")
+        let at = if place.is_known() { format!("{place}: ") } else { String::new() };
+        let excerpt = place.excerpt().map(|lines| format!("\n{lines}")).unwrap_or_default();
+        out.write_str(&printable_message(&format!("{at}{cause}{excerpt}\n  help: {cure}")))
     }
 }
 

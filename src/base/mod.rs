@@ -13,6 +13,7 @@ pub(crate) mod json;
 pub(crate) mod lane_word;
 pub(crate) mod limits;
 pub(crate) mod place;
+pub(crate) mod printable;
 pub(crate) mod spelling;
 pub(crate) mod text;
 pub(crate) mod units;

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::printable::is_unprintable;
+
 /// A named text: a file, a sheet of a workbook, or a `--set` option.
 pub(crate) struct SourceText {
     pub name: String,
@@ -68,10 +70,11 @@ impl Place {
     /// The line, with a caret under the location.
     pub fn excerpt(&self) -> Option<String> {
         let (number, before, after) = self.line()?;
-        let printable = |letter: char| if letter.is_control() { ' ' } else { letter };
+        // A space in place of an escape keeps the caret under its column.
+        let blanked = |letter: char| if is_unprintable(letter) { ' ' } else { letter };
         let skipped = before.chars().count().saturating_sub(QUOTED_CHARACTERS);
-        let before: String = before.chars().skip(skipped).map(printable).collect();
-        let after: String = after.chars().take(QUOTED_CHARACTERS).map(printable).collect();
+        let before: String = before.chars().skip(skipped).map(blanked).collect();
+        let after: String = after.chars().take(QUOTED_CHARACTERS).map(blanked).collect();
         let margin = " ".repeat(number.to_string().len());
         let indent = " ".repeat(before.chars().count());
         Some(format!("  {number} | {before}{after}\n  {margin} | {indent}^"))

@@ -10,6 +10,7 @@ use super::partition::Partition;
 use crate::base::error::Result;
 use crate::base::words::number;
 use crate::report::csv::word;
+use crate::report::shell;
 use crate::results::Share;
 use crate::sample::Method;
 use crate::scenario::Scenario;
@@ -166,13 +167,11 @@ fn typed_share(share: Share) -> String {
 /// One word for a POSIX shell. An option's name stays outside the quotes, to be read easily.
 pub(super) fn quoted(word: &str) -> String {
     let is_name = |name: &str| name.bytes().all(|byte| byte == b'-' || byte.is_ascii_lowercase());
-    // Only a zero byte cannot be quoted, and no argument or path can hold one.
-    let quote = |text| shlex::try_quote(text).unwrap_or_default();
     match word.split_once('=') {
         Some((name, value)) if name.starts_with("--") && is_name(name) => {
-            format!("{name}={}", quote(value))
+            format!("{name}={}", shell::word(value))
         }
-        _ => quote(word).into(),
+        _ => shell::word(word),
     }
 }
 

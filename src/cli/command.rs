@@ -12,6 +12,7 @@ use super::{choices, exact, explain, html, run, sla};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::facade::CompiledScenario;
+use crate::report::shell;
 use crate::scenario::Scenario;
 
 // Each command's help is the doc comment of its arguments' type.
@@ -89,8 +90,7 @@ impl Command {
                 "give the scenarios to `execute`, whose report has every format",
             ));
         }
-        let quoted = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default();
-        Ok(Self { command, recipe: format!("fibercut {quoted} FILE") })
+        Ok(Self { command, recipe: format!("fibercut {} FILE", shell::command(&words)) })
     }
 
     /// The same, with other text for the page to show under "To reproduce it".

@@ -8,6 +8,7 @@ use super::arguments::ReportOptions;
 use super::invocation::Invocation;
 use crate::base::error::{Error, Result};
 use crate::base::files::write_atomically;
+use crate::report::shell;
 
 /// Options with a value that never change a result.
 const WITHOUT_EFFECT: [&str; 2] = ["--report", "--threads"];
@@ -85,8 +86,7 @@ fn command(arguments: impl Iterator<Item = OsString>, seed: Option<u64>) -> Stri
     words.extend(seed.into_iter().flat_map(|seed| ["--seed".into(), seed.to_string()]));
     let files: Vec<_> = arguments.collect();
     words.extend((!files.is_empty()).then(|| "--".into()).into_iter().chain(files));
-    // Only a NUL cannot be quoted, and no argument of a process has one.
-    shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default()
+    shell::command(&words)
 }
 
 #[cfg(test)]

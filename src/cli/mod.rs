@@ -35,6 +35,7 @@ pub use self::command::Command;
 use self::invocation::{INVOCATION, Invocation};
 pub use self::progress::Progress;
 pub use self::report::Report;
+pub use crate::base::printable::printable_message;
 
 /// Simulates failures in telecom networks, and judges formulas by the result.
 #[derive(Parser)]

@@ -7,7 +7,8 @@ use terminal_size::{Height, Width, terminal_size_of};
 use super::arguments::Format;
 use crate::base::control::Control;
 use crate::base::error::{self, Error, Result};
-use crate::report::table::{paragraph, printable};
+use crate::base::printable::printable_message;
+use crate::report::table::paragraph;
 
 const USUAL_WIDTH: usize = 80;
 pub(super) const NARROWEST: usize = 40;
@@ -48,10 +49,12 @@ pub(super) fn print(text: &str) -> Result<()> {
     }
 }
 
-/// Writes lines to standard error, and ignores a failure to do so.
-pub(super) fn tell(text: &str) {
-    let mut out = std::io::stderr().lock();
-    text.lines().for_each(|line| drop(writeln!(out, "{}", printable(line))));
+/// Writes a message to standard error, unless it is empty, and ignores a failure to do so.
+pub(super) fn tell(message: &str) {
+    if !message.is_empty() {
+        let shown = printable_message(message.trim_end_matches('\n'));
+        drop(writeln!(std::io::stderr(), "{shown}"));
+    }
 }
 
 /// `COLUMNS`, or else the terminal's width, if there is either.
@@ -68,9 +71,7 @@ pub(super) fn width() -> usize {
 /// In a log, it stays on one line.
 pub(super) fn warn(warning: &str) {
     match known_width(terminal_size_of(std::io::stderr())) {
-        Some(width) => {
-            warning.lines().for_each(|line| tell(&paragraph(line, ["warning: ", "  "], width)))
-        }
+        Some(width) => tell(&paragraph(warning, ["warning: ", "  "], width)),
         None => tell(&format!("warning: {warning}")),
     }
 }

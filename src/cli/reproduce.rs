@@ -9,6 +9,7 @@ use super::signals::on_signals_or_after;
 use super::watchdog::{unfinished, with_watchdog};
 use crate::base::control::Control;
 use crate::base::error::Result;
+use crate::base::printable::printable;
 use crate::reproduce::reproduce;
 
 /// Regenerate the five papers' figures and tables, and check their formulas
@@ -34,6 +35,6 @@ pub(super) fn execute(arguments: ReproduceArguments) -> Result<Ending> {
     let stopped = || unfinished(&signals, &state, "the same command starts afresh");
     let work = |control: &Control| with_progress(control, None, || reproduce(out, control));
     let Some(page) = with_watchdog(&signals, &stopped, work)? else { return stopped() };
-    print(&format!("Done. Start with {}\n", page.display()))?;
+    print(&format!("Done. Start with {}\n", printable(&page.to_string_lossy())))?;
     Ok(Ending::of(&signals))
 }

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::base::printable::printable;
 use crate::base::words;
 use crate::results::{Judgement, Row};
 
@@ -27,8 +28,7 @@ const RESULT_COLUMNS: [&str; 16] = [
 
 /// A user's text. A spreadsheet would run it if it began like a formula, so it then gets a `'`.
 pub(crate) fn text(text: &str) -> String {
-    let runs =
-        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    let runs = text.trim_start().starts_with(['=', '+', '-', '@']);
     if runs { format!("'{text}") } else { text.into() }
 }
 
@@ -45,14 +45,14 @@ pub(crate) fn word(variant: &impl Serialize) -> String {
         .unwrap_or_default()
 }
 
-/// Quotes and joins cells that have been through `text`, `number` or `word`.
+/// Escapes, quotes and joins cells that have been through `text`, `number` or `word`.
 pub(crate) fn lines<L: IntoIterator<Item = impl AsRef<str>>>(
     lines: impl IntoIterator<Item = L>,
 ) -> String {
     let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
     // Writing to memory cannot fail.
     for line in lines {
-        line.into_iter().for_each(|cell| drop(writer.write_field(cell.as_ref())));
+        line.into_iter().for_each(|cell| drop(writer.write_field(&*printable(cell.as_ref()))));
         drop(writer.write_record(None::<&[u8]>));
     }
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()

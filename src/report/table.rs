@@ -3,21 +3,11 @@
 use textwrap::{Options, WordSplitter};
 use unicode_width::UnicodeWidthStr;
 
+use crate::base::printable::printable;
+
 const GAP: usize = 2;
 /// A longer word may be broken before other columns are.
 const LONG_WORD: usize = 24;
-
-/// Shows control characters as escapes, so that a name cannot break a line or move the cursor.
-pub(crate) fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for letter in text.chars() {
-        match letter.is_control() {
-            true => shown.extend(letter.escape_default()),
-            false => shown.push(letter),
-        }
-    }
-    shown
-}
 
 fn lines(text: &str, options: Options) -> Vec<String> {
     textwrap::wrap(text, options.word_splitter(WordSplitter::NoHyphenation))
@@ -61,7 +51,9 @@ fn fitted(columns: &[Vec<String>], width: usize) -> Vec<usize> {
 pub(super) fn columns(headings: &[String], rows: &[Vec<String>], width: usize) -> String {
     let column = |(at, heading): (usize, &String)| {
         let cells = rows.iter().map(|row| row.get(at).map_or("", String::as_str));
-        Vec::from_iter([heading.as_str()].into_iter().chain(cells).map(printable))
+        Vec::from_iter(
+            [heading.as_str()].into_iter().chain(cells).map(|cell| printable(cell).into_owned()),
+        )
     };
     let columns = Vec::from_iter(
         headings

@@ -11,6 +11,7 @@ mod library;
 mod limits;
 mod manual;
 mod maps;
+mod outputs;
 mod papers;
 mod pieces;
 mod run;

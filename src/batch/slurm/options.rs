@@ -1,6 +1,7 @@
 //! The user's own options and variables for `sbatch`, where they would undo the sweep's.
 
 use crate::base::error::{Error, Result};
+use crate::base::printable::is_unprintable;
 
 const ONE_CLUSTER: &str = "set SLURM_CLUSTERS to one cluster, as squeue and scancel read that too";
 const NO_JOB: &str = "sbatch would submit nothing";
@@ -85,7 +86,7 @@ pub(super) fn check_cluster() -> Result<()> {
 
 /// A line break would end an `#SBATCH` line, and make a command of the rest.
 pub(super) fn check_plain(text: &str) -> Result<()> {
-    if !text.contains(char::is_control) {
+    if !text.contains(is_unprintable) {
         return Ok(());
     }
     let cause = format!("{text:?} has a control character, which a job script cannot hold");

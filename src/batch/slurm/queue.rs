@@ -176,5 +176,6 @@ fn run(command: &mut Command) -> Result<String> {
             "see to what it says, and run the same command again: it submits only what is missing"
         }
     };
-    Err(Error::system(format!("{program} failed: {}", complaint.trim()), cure))
+    let complaint = Vec::from_iter(complaint.trim().lines()).join("\n  ");
+    Err(Error::system(format!("{program} failed: {complaint}"), cure))
 }

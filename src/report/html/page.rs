@@ -5,6 +5,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use sha2::{Digest, Sha256};
 
 use super::text::{clipped, prose};
+use crate::base::printable::printable;
 use crate::base::words::{counted, grouped};
 use crate::report::answer::Answer;
 use crate::report::plot::Plot;
@@ -65,7 +66,8 @@ impl Page<'_> {
                         }
                     }
                 };
-        page.into_string() + "\n"
+        // Markup escapes only its own signs, and a name can reach the page by many ways.
+        page.0.split('\n').map(|line| printable(line) + "\n").collect()
     }
 
     fn foot(&self, provenance: &Provenance) -> Markup {

@@ -2,15 +2,15 @@
 
 use maud::{Markup, html};
 
-use crate::report::table::printable;
+use crate::base::printable::printable;
 
 const MOST_NAME_LETTERS: usize = 100;
 const MOST_SENTENCE_LETTERS: usize = 1000;
 
 pub(super) fn clipped(text: &str, most: usize) -> String {
     match text.char_indices().nth(most) {
-        Some((end, _)) => printable(&text[..end]) + "…",
-        None => printable(text),
+        Some((end, _)) => format!("{}…", printable(&text[..end])),
+        None => printable(text).into(),
     }
 }
 

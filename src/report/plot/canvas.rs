@@ -7,6 +7,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::SeriesMark;
+use crate::base::printable::printable;
 
 // Lengths are in pixels. The backend takes whole numbers, so it draws ZOOM times as large.
 const ZOOM: f64 = 4.0;
@@ -51,14 +52,14 @@ pub(super) fn colour(group: Option<usize>) -> RGBAColor {
 }
 
 pub(super) fn width_of(text: &str) -> f64 {
-    text.width() as f64 * LETTER_WIDTH
+    printable(text).width() as f64 * LETTER_WIDTH
 }
 
-/// The text within a width, without the characters that XML forbids.
+/// The text as it is drawn, within a width.
 pub(super) fn fitted(text: &str, width: f64) -> String {
     let most = (width / LETTER_WIDTH).round().max(2.0) as usize;
-    let forbidden = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
-    let letters = text.chars().map(|letter| if forbidden(letter) { ' ' } else { letter });
+    let text = printable(text);
+    let letters = text.chars();
     let within = |used: &mut usize, letter: char| {
         *used += letter.width().unwrap_or(1);
         (*used < most).then_some(letter)
@@ -83,7 +84,7 @@ impl Canvas<'_> {
         // The backend divides a font's size by 1.24.
         let font = ("sans-serif", size * ZOOM * 1.24).into_font().transform(turn);
         let style = font.color(&INK).pos(Pos::new(align, VPos::Center));
-        let _ = self.0.draw_text(text, &style, zoomed(at));
+        let _ = self.0.draw_text(&printable(text), &style, zoomed(at));
     }
 
     pub fn label(&self, text: &str, at: Pixel, align: HPos) {

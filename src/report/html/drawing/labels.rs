@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use super::geometry::{PagePoint, WIDTH, along};
+use crate::base::printable::printable;
 
 /// Labels are set in a fixed-width font of 11 pixels, whose letters are about 0.6 em wide in
 /// every browser.
@@ -252,8 +253,7 @@ fn letter_width(letter: char) -> f64 {
 
 /// A long name loses its middle, since names often differ only at the end.
 fn shortened(text: &str) -> String {
-    let letters: Vec<_> =
-        text.chars().map(|letter| if letter.is_control() { ' ' } else { letter }).collect();
+    let letters: Vec<_> = printable(text).chars().collect();
     if letters.len() <= MAX_LETTERS {
         return letters.into_iter().collect();
     }
