@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, ValueHint};
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
@@ -238,6 +238,6 @@ pub(super) struct OutputOptions {
 #[derive(Args, Clone)]
 pub(super) struct ReportOptions {
     /// Also write one self-contained HTML page
-    #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
+    #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath, value_parser = PathBufValueParser::new().try_map(values::page_path))]
     pub report: Option<PathBuf>,
 }

@@ -1,5 +1,6 @@
 //! The values of options, as people type them.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::base::units::{HOURS_PER_YEAR, Hours};
@@ -9,6 +10,28 @@ use crate::sample::{MOST_TRIALS, Method};
 use crate::stats::Confidence;
 
 type ParsedValue<T> = Result<T, String>;
+
+/// Endings that say what a file holds: tables, networks, maps, documents, pictures, archives and
+/// code. Any other may be just a part of the name, as in `report.v2` or `out.2026-12`.
+const OTHER_FORMATS: &str = "\
+    csv tsv tab psv xls xlsx xlsm xlsb ods numbers parquet feather arrow sqlite db sql \
+    json jsonl ndjson toml yaml yml ini xml xhtml gml graphml gexf dot gv net edgelist edges \
+    geojson topojson kml kmz gpx gpkg shp shx dbf prj cpg wkt wkb osm dxf dwg \
+    txt text log md markdown rst tex pdf ps eps rtf doc docx odt ppt pptx odp epub mht mhtml eml \
+    svg svgz png jpg jpeg gif bmp tif tiff webp \
+    zip gz tgz bz2 xz zst tar 7z rar \
+    py ipynb rs js css sh bat exe";
+
+/// A name for the page of `--report`, unless its ending says that it is something else.
+pub(super) fn page_path(path: PathBuf) -> ParsedValue<PathBuf> {
+    let ending = path.extension().unwrap_or_default();
+    match OTHER_FORMATS.split(' ').find(|format| ending.eq_ignore_ascii_case(format)) {
+        Some(format) => Err(format!(
+            "a .{format} file is not a web page: end the name with .html; for data, use --format csv or json"
+        )),
+        None => Ok(path),
+    }
+}
 
 /// "1000", "1e9" or "1_000_000".
 pub(super) fn count(text: &str) -> ParsedValue<u64> {

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
+use assert_cmd::assert::OutputAssertExt;
 use tempfile::tempdir;
 
 use crate::support::{command, fibercut, stderr, stdout, write};
@@ -83,7 +84,7 @@ fn the_command_on_the_page_gives_the_same_results_in_a_shell() {
 #[test]
 fn a_path_that_cannot_take_the_page_is_refused_before_any_work() {
     let folder = tempdir().unwrap();
-    let precious = write(folder.path(), "links.csv", "from,to\n");
+    let precious = write(folder.path(), "links", "from,to\n");
     let missing = folder.path().join("missing/page.html");
     for (path, cause) in [
         (missing.to_str().unwrap(), "its folder does not exist"),
@@ -95,6 +96,24 @@ fn a_path_that_cannot_take_the_page_is_refused_before_any_work() {
         assert_eq!(stdout(&ran), "");
     }
     assert_eq!(std::fs::read_to_string(precious).unwrap(), "from,to\n");
+}
+
+#[test]
+fn only_an_ending_that_says_another_format_is_refused() {
+    let folder = tempdir().unwrap();
+    let (out, sweep) = (folder.path().join("out"), "scenarios/sweeps/shared-duct.toml");
+    for name in ["a.kml", "a.CSV", "a.json", "a.xlsx", "a.pdf", "a.svg", "a.txt", "a.html.gz"] {
+        for arguments in [&["run", RING][..], &["sweep", sweep, "--out", out.to_str().unwrap()]] {
+            let ran = command(arguments).arg("--report").arg(folder.path().join(name)).assert();
+            assert!(stderr(&ran.code(2)).contains("end the name with .html"), "{name}");
+        }
+    }
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
+    for name in ["a.HTML", "a.htm", "a", "report.v2", "out.2026-12", "ring.north", "a.csv.html"] {
+        let page = folder.path().join(name);
+        command(&["exact", RING, "--report"]).arg(&page).assert().success();
+        assert!(std::fs::read_to_string(page).unwrap().starts_with("<!DOCTYPE html"), "{name}");
+    }
 }
 
 #[test]
