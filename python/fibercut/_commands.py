@@ -37,7 +37,7 @@ def run(scenario: Scenario, **options: Unpack[_options.RunOptions]) -> Results:
         False for no bar, True for one even in a log, or a function of the share and the phase.
 
     Bad input raises ValueError. Ctrl-C raises KeyboardInterrupt, whose attribute `results` has
-    what was found until then.
+    what was found until then. So has the OSError for a `report` that fails to be written.
     """
     return _execute("run", [scenario], options)
 
@@ -114,10 +114,10 @@ def _execute(function: str, scenarios: list[Scenario], options: Mapping[str, Any
     ]
     recipe = f"fibercut.{function}({', '.join(given)})"
     with _progress.shown(options.get("progress")) as show:
-        report, interrupt = _native.execute([function, *words], sources, recipe, show)
+        report, failure = _native.execute([function, *words], sources, recipe, show)
     results = Results(report)
-    if interrupt is not None:
-        vars(interrupt)["results"] = results
-        raise interrupt
+    if failure is not None:
+        vars(failure)["results"] = results
+        raise failure
     warn_of(results.notes, results.warnings, depth=2)
     return results

@@ -6,12 +6,12 @@ use fibercut::cli::{self, Command};
 use pyo3::prelude::*;
 
 use crate::source::Source;
-use crate::waiting::{Waited, guarded, wait};
+use crate::waiting::{Waited, exception, guarded, wait};
 
 #[pyclass(frozen, module = "fibercut._native")]
 pub struct Report(Arc<(Command, cli::Report)>);
 
-/// Also gives the exception that cut the work short, if one did.
+/// Also gives any exception that cut the work short, or that says why the page was not written.
 #[pyfunction]
 pub fn execute(
     py: Python,
@@ -26,7 +26,8 @@ pub fn execute(
         let report = command.execute(scenarios, control)?;
         Ok(Report(Arc::new((command, report))))
     })?;
-    Ok((report, interrupt))
+    let failure = interrupt.or_else(|| report.0.1.page_error().map(exception));
+    Ok((report, failure))
 }
 
 #[pymethods]

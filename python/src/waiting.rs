@@ -22,10 +22,14 @@ fn caught<T>(work: impl FnOnce() -> Result<T, Error>) -> PyResult<T> {
         let cause = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
         PyRuntimeError::new_err(format!("a bug in fibercut, please report it: {cause}"))
     });
-    outcome?.map_err(|error| match error.kind() {
+    outcome?.map_err(|error| exception(&error))
+}
+
+pub fn exception(error: &Error) -> PyErr {
+    match error.kind() {
         ErrorKind::Input => PyValueError::new_err(error.to_string()),
         _ => PyOSError::new_err(error.to_string()),
-    })
+    }
 }
 
 /// For work that is too short to need Ctrl-C.

@@ -103,3 +103,18 @@ def test_a_slurm_script_starts_the_command_again(command):
     subprocess.run(["sh", "-c", script], env={"SLURM_ARRAY_TASK_ID": "0"}, cwd="out", check=True)
     command("merge", "out")
     assert Path("out/results.csv").exists()
+
+
+def test_a_page_that_fails_after_the_work_keeps_the_results():
+    def feed():
+        # A network file is opened only once the page's path has been checked.
+        with open("pipe.csv", "w") as pipe:
+            os.rmdir("pages")
+            pipe.write("from,to,unavailability\na,b,0.25\n")
+
+    os.mkdir("pages")
+    os.mkfifo("pipe.csv")
+    threading.Thread(target=feed).start()
+    with pytest.raises(OSError, match="cannot write pages") as failure:
+        fibercut.exact("pipe.csv", report="pages/page.html")
+    assert failure.value.results.to_dict()["results"][0]["exact"] == 0.25

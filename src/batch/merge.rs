@@ -1,5 +1,6 @@
 //! From finished shards to the results.
 
+use std::path::PathBuf;
 use std::sync::Once;
 
 use super::audit::{audit, progress};
@@ -22,6 +23,13 @@ use crate::summary::SummaryBuilder;
 pub(crate) struct Merged {
     pub summary: SweepSummary,
     pub overview: Overview,
+    pub files: Vec<MergedFile>,
+}
+
+/// A file that a merge tried to write. A failure does not keep it from the others.
+pub(crate) struct MergedFile {
+    pub path: PathBuf,
+    pub outcome: Result<()>,
 }
 
 /// Writes `results.csv` and the plots. It gives `None` if it was halted first.
@@ -44,15 +52,26 @@ pub(crate) fn merge(
     let missing = (0..manifest.points).find(|&point| !saved.is_finished(point));
     missing.map(|point| saved.point(point)).transpose()?;
     control.enter("merging");
-    let keys = manifest.axes.iter().map(|axis| axis.key.clone());
-    let mut builder = SummaryBuilder::new(keys, manifest.points);
+    let new_builder =
+        || SummaryBuilder::new(manifest.axes.iter().map(|axis| axis.key.clone()), manifest.points);
+    let mut builder = new_builder();
     let gather = |at: &_, results: &_| builder.add(at, results);
-    let written = write_table(&folder.results(), manifest, &saved, control, gather);
-    if unless_halted(written, control)?.is_none() {
-        return Ok(None);
+    let outcome = write_table(&folder.results(), manifest, &saved, control, gather);
+    if outcome.is_ok() {
+        // The file seldom exists, and failing to remove it does no harm.
+        drop(std::fs::remove_file(folder.partial_results()));
+    } else {
+        // The table broke off, so the summary has not seen every point.
+        builder = new_builder();
+        for point in 0..manifest.points {
+            if control.halted().is_some() {
+                return Ok(None);
+            }
+            let (coordinates, results) = saved.point(point)?;
+            builder.add(&coordinates, &results);
+        }
     }
-    // The file seldom exists, and failing to remove it does no harm.
-    drop(std::fs::remove_file(folder.partial_results()));
+    let mut files = vec![MergedFile { path: folder.results(), outcome }];
     let mut fetch = |point| Ok(saved.point(point)?.1);
     let first = fetch(0)?;
     let (mut summary, dimensions) = builder.finish(&first);
@@ -63,13 +82,12 @@ pub(crate) fn merge(
         "{} are as an earlier release left them, which could misread a file or give too narrow an interval with a ~; a new --out folder runs them again",
         counted(saved.doubtful, "point")
     )));
-    if let Some(plot) = overview.plots.first() {
-        write_atomically(&folder.plot(), plot.svg().as_bytes())?;
+    let heat_map = overview.heat_map.as_ref().map(|map| (folder.heat_map(), map.svg()));
+    let plot = overview.plots.first().map(|plot| (folder.plot(), plot.svg()));
+    for (path, svg) in heat_map.into_iter().chain(plot) {
+        files.push(MergedFile { outcome: write_atomically(&path, svg.as_bytes()), path });
     }
-    if let Some(heat_map) = &overview.heat_map {
-        write_atomically(&folder.heat_map(), heat_map.svg().as_bytes())?;
-    }
-    Ok(Some(Merged { summary, overview }))
+    Ok(Some(Merged { summary, overview, files }))
 }
 
 /// Runs the points of which the shards have only blocks or outdated results, and says whether it

@@ -23,7 +23,7 @@ mod sweep;
 
 pub(crate) use folder::SweepFolder;
 pub(crate) use manifest::{Manifest, ScenarioSource};
-pub(crate) use merge::{Merged, merge, write_partial};
+pub(crate) use merge::{Merged, MergedFile, merge, write_partial};
 pub(crate) use partition::{MOST_SHARDS, Shard};
 pub(crate) use runner::{Monitor, run_shard};
 pub(crate) use sweep::BatchSweep;

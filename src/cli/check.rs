@@ -22,14 +22,14 @@ pub(super) fn execute(arguments: CheckArguments) -> Result<Ending> {
     let summary = facade::check(&arguments.input.load()?)?;
     let notes: Vec<_> = summary.notes.iter().map(|note| note.summary.clone()).collect();
     tell_notes(&notes, arguments.output.format);
-    print(&match arguments.output.format {
+    let printed = print(&match arguments.output.format {
         Format::Table => report::check::table(&summary, width()),
         Format::Json => report::json(&summary),
         Format::Csv => report::check::csv(&summary.elements),
-    })?;
+    });
     for warning in &summary.warnings {
         warn(&warning.summary);
         tell(&report::check::items(warning, width()));
     }
-    Ok(Ending::Done)
+    printed.map(|()| Ending::Done)
 }

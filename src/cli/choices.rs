@@ -100,11 +100,7 @@ impl Study for CompareArguments {
         others: Vec<PreparedDesign>,
     ) -> Result<Report> {
         let found = study.compare(others.iter().map(|other| &other.study), &self.shared.rows())?;
-        Ok(Report {
-            findings: Findings::Comparison(Box::new(found)),
-            study,
-            selection: self.shared.top.selection(),
-        })
+        Ok(Report::new(Findings::Comparison(Box::new(found)), study, self.shared.top.selection()))
     }
 }
 
@@ -147,7 +143,7 @@ impl Study for OptimiseArguments {
         let (found, best) =
             study.optimise(&scenario, &OptimiseQuery { row, spend: self.spend, target })?;
         let findings = Findings::OfOneDesign(Box::new(found), Some(Box::new(best)));
-        Ok(Report { findings, study, selection: self.shared.top.selection() })
+        Ok(Report::new(findings, study, self.shared.top.selection()))
     }
 }
 
@@ -185,10 +181,10 @@ impl Study for UncertaintyArguments {
         let mut rows = self.shared.rows();
         let target = aim(self.target, &mut rows)?;
         let found = study.uncertainty(&scenario, &UncertaintyQuery { rows, target })?;
-        Ok(Report {
-            findings: Findings::OfOneDesign(Box::new(found), None),
+        Ok(Report::new(
+            Findings::OfOneDesign(Box::new(found), None),
             study,
-            selection: self.shared.top.selection(),
-        })
+            self.shared.top.selection(),
+        ))
     }
 }

@@ -101,14 +101,19 @@ impl Command {
     /// Studies one scenario, or for `compare` several, and writes any page that `--report` asks for.
     ///
     /// A cancelled call returns what it has so far, as the library's function of that name does.
+    /// If the page cannot be written after the work, the results are still returned, with a warning
+    /// and a [`Report::page_error`].
     pub fn execute(&self, scenarios: Vec<Scenario>, control: &Control) -> Result<Report> {
         let (study, common) = (self.command.study(), self.command.study().common());
         html::check(common.report)?;
         let control = &control.with_time_limit(common.options.time_limit);
         self.on_threads(|| {
             let (design, others) = common.prepare(scenarios, control)?;
-            let report = study.answer(design, others)?;
-            html::write(common.report, || report.page(self.recipe.clone(), control))?;
+            let mut report = study.answer(design, others)?;
+            let page = || report.page(self.recipe.clone(), control);
+            if let Err(error) = html::write(common.report, page) {
+                report.note_unwritten_page(error);
+            }
             Ok(report)
         })
     }

@@ -52,6 +52,6 @@ impl Study for ExactArguments {
         _: Vec<PreparedDesign>,
     ) -> Result<Report> {
         let selection = Selection { all_formulas: self.formulas.formulas, ..self.view.of(&study)? };
-        Ok(Report { findings: Findings::Rows(study.solve()), study, selection })
+        Ok(Report::new(Findings::Rows(study.solve()), study, selection))
     }
 }

@@ -83,10 +83,6 @@ impl Study for ExplainArguments {
             }),
         };
         let selection = Selection { top: query.cut_sets, ..Selection::default() };
-        Ok(Report {
-            findings: Findings::Explanation(Box::new(study.explain(&query)?)),
-            study,
-            selection,
-        })
+        Ok(Report::new(Findings::Explanation(Box::new(study.explain(&query)?)), study, selection))
     }
 }

@@ -8,13 +8,13 @@ use super::arguments::{
     Format, FormulasOption, OutputOptions, ReportOptions, ThreadOptions, TimeLimitOption,
 };
 use super::html;
-use super::output::{Ending, print, tell, tell_notes, warn, width};
+use super::output::{Ending, all_written, print, tell, tell_notes, warn, width};
 use super::progress::with_progress;
 use super::signals::on_signals;
 use super::watchdog::{unfinished, with_watchdog};
 use crate::base::control::Control;
 use crate::base::error::Result;
-use crate::batch::{self, Manifest, Merged, Monitor, SweepFolder, slurm};
+use crate::batch::{self, Manifest, Merged, MergedFile, Monitor, SweepFolder, slurm};
 use crate::report::{self, html::Provenance};
 use crate::study::{SweepPoints, supplement};
 
@@ -52,7 +52,7 @@ pub(super) fn execute(arguments: MergeArguments) -> Result<Ending> {
     let folder = SweepFolder(arguments.dir);
     let mut manifest = folder.manifest()?;
     manifest.source.file = arguments.scenario.unwrap_or(manifest.source.file);
-    let signals = batch_signals()?.with_time_limit(arguments.limit.time_limit);
+    let signals = on_signals()?.with_time_limit(arguments.limit.time_limit);
     let stopped = || unfinished(&signals, "the merge is not finished", CARRIES_ON);
     let merge = |control: &Control| {
         merge_and_show(
@@ -64,13 +64,6 @@ pub(super) fn execute(arguments: MergeArguments) -> Result<Ending> {
         )
     };
     if with_watchdog(&signals, &stopped, merge)? { Ok(Ending::of(&signals)) } else { stopped() }
-}
-
-/// Like [`on_signals`], and catches SIGXFSZ, so that a limit on file size is an ordinary error.
-pub(super) fn batch_signals() -> Result<Control> {
-    #[cfg(unix)]
-    drop(signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default()));
-    on_signals()
 }
 
 /// Starts the threads. In a Slurm job, the default is the cores that the job was given.
@@ -88,26 +81,18 @@ pub(super) fn merge_and_show(
 ) -> Result<bool> {
     let monitor = Monitor { control, tell: &tell };
     let merged = with_progress(monitor.control, None, || batch::merge(folder, manifest, monitor))?;
-    let Some(Merged { summary, overview }) = merged else { return Ok(false) };
+    let Some(Merged { summary, overview, files }) = merged else { return Ok(false) };
     tell_notes(&summary.notes, output.format);
-    print(&match output.format {
+    let printed = print(&match output.format {
         Format::Table => {
             report::sweep::answer(&summary, &overview, formulas.formulas).text(width())
         }
         Format::Json => report::json(&summary),
         Format::Csv => report::sweep::csv(&summary),
-    })?;
+    });
     summary.warnings.iter().for_each(|warning| warn(warning));
-    let heat_map = overview
-        .heat_map
-        .as_ref()
-        .map_or(String::new(), |_| format!(", {}", folder.heat_map().display()));
-    tell(&format!(
-        "wrote {}{heat_map} and {}",
-        folder.results().display(),
-        folder.plot().display()
-    ));
-    html::write(page, || {
+    tell_written(&files);
+    let page_written = html::write(page, || {
         let command = format!("fibercut {}", manifest.sweep_arguments(&folder.0));
         let first = manifest.source.load().and_then(|scenario| {
             let points = SweepPoints::new(&scenario)?;
@@ -122,6 +107,16 @@ pub(super) fn merge_and_show(
             first,
             &Provenance { command, timed: false },
         )
-    })?;
+    });
+    all_written(files.into_iter().map(|file| file.outcome).chain([printed, page_written]))?;
     Ok(true)
+}
+
+fn tell_written(files: &[MergedFile]) {
+    let written = files.iter().filter(|file| file.outcome.is_ok());
+    match &Vec::from_iter(written.map(|file| file.path.display().to_string()))[..] {
+        [] => {}
+        [only] => tell(&format!("wrote {only}")),
+        [earlier @ .., last] => tell(&format!("wrote {} and {last}", earlier.join(", "))),
+    }
 }

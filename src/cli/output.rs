@@ -31,10 +31,23 @@ pub(super) fn exit_status(outcome: Result<Ending>) -> u8 {
         Ok(Ending::Done) => 0,
         Ok(Ending::Interrupted) => 130,
         Err(error) => {
-            tell(&format!("error: {error}"));
+            tell_error(&error);
             if error.kind() == error::ErrorKind::Input { 2 } else { 1 }
         }
     }
+}
+
+fn tell_error(error: &Error) {
+    tell(&format!("error: {error}"));
+}
+
+/// The outcome of several writes that were all tried. It returns the last error for
+/// [`exit_status`] to print, and prints the earlier ones.
+pub(super) fn all_written(outcomes: impl IntoIterator<Item = Result<()>>) -> Result<()> {
+    let mut errors = Vec::from_iter(outcomes.into_iter().filter_map(Result::err));
+    let last = errors.pop();
+    errors.iter().for_each(tell_error);
+    last.map_or(Ok(()), Err)
 }
 
 /// Writes to standard output. A closed pipe, as with `head`, is no error.

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::output::NARROWEST;
 use crate::base::control::Control;
+use crate::base::error::Error;
 use crate::facade::PreparedStudy;
 use crate::model::Network;
 use crate::report::choices::Reported;
@@ -16,9 +17,16 @@ use crate::study::supplement;
 
 /// What a [`Command`](super::Command) found. Its JSON and CSV are the command's, byte for byte.
 pub struct Report {
-    pub(super) study: PreparedStudy,
-    pub(super) findings: Findings,
-    pub(super) selection: Selection,
+    study: PreparedStudy,
+    findings: Findings,
+    selection: Selection,
+    unwritten_page: Option<UnwrittenPage>,
+}
+
+struct UnwrittenPage {
+    error: Error,
+    /// Those of the findings, and then one for the error.
+    warnings: Vec<String>,
 }
 
 pub(super) enum Findings {
@@ -40,6 +48,20 @@ pub(super) struct Selection {
 }
 
 impl Report {
+    pub(super) fn new(findings: Findings, study: PreparedStudy, selection: Selection) -> Self {
+        Self { study, findings, selection, unwritten_page: None }
+    }
+
+    pub(super) fn note_unwritten_page(&mut self, error: Error) {
+        let warnings = [self.warnings(), &[error.to_string()]].concat();
+        self.unwritten_page = Some(UnwrittenPage { error, warnings });
+    }
+
+    /// Why the page of `--report` could not be written after the work. It is among the warnings too.
+    pub fn page_error(&self) -> Option<&Error> {
+        self.unwritten_page.as_ref().map(|page| &page.error)
+    }
+
     /// As with `--format json`.
     pub fn json(&self) -> String {
         match &self.findings {
@@ -79,7 +101,7 @@ impl Report {
 
     /// Why the results may be wrong or unfinished. The table does not have them.
     pub fn warnings(&self) -> &[String] {
-        self.remarks()[1]
+        self.unwritten_page.as_ref().map_or(self.remarks()[1], |page| &page.warnings)
     }
 
     fn remarks(&self) -> [&[String]; 2] {

@@ -50,6 +50,6 @@ impl Study for RunArguments {
         _: Vec<PreparedDesign>,
     ) -> Result<Report> {
         let selection = Selection { all_formulas: self.formulas.formulas, ..self.view.of(&study)? };
-        Ok(Report { findings: Findings::Rows(study.run()), study, selection })
+        Ok(Report::new(Findings::Rows(study.run()), study, selection))
     }
 }

@@ -23,6 +23,9 @@ static EXIT_ON_CTRL_C: LazyLock<Arc<AtomicBool>> =
 /// Starts the clock. Until there is work with something to show, Ctrl-C just ends the process.
 pub(super) fn start() -> Result<()> {
     LazyLock::force(&STARTED);
+    // With SIGXFSZ caught, a limit on file size is an ordinary error of that one write.
+    #[cfg(unix)]
+    drop(flag::register(signal_hook::consts::SIGXFSZ, Arc::default()));
     flag::register_conditional_shutdown(SIGINT, 130, EXIT_ON_CTRL_C.clone())
         .map(drop)
         .map_err(cannot_handle)

@@ -152,6 +152,6 @@ impl Study for SlaArguments {
         let has_penalty = terms.penalty_per_breach.or(terms.penalty_per_hour).is_some();
         let selection = Selection { has_penalty, ..self.view.of(&study)? };
         let sla = study.sla(&terms).map_err(|error| error.within(scenario.place()))?;
-        Ok(Report { findings: Findings::Sla(Box::new(sla)), study, selection })
+        Ok(Report::new(Findings::Sla(Box::new(sla)), study, selection))
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::arguments::{Format, InputOptions, OutputOptions, ReportOptions, ThreadOptions};
 use super::html;
-use super::output::{Ending, print, tell_notes, warn, width};
+use super::output::{Ending, all_written, print, tell_notes, warn, width};
 use super::progress::with_progress;
 use super::report::Report;
 use super::signals::{cancel_on_signals, time_left};
@@ -81,13 +81,14 @@ pub(super) fn execute(study: &dyn Study) -> Result<Ending> {
     cancel_on_signals(control)?;
     let report = with_progress(control, time_limit, || study.answer(design, others))?;
     tell_notes(report.notes(), format);
-    print(&match format {
+    let printed = print(&match format {
         Format::Table => report.table(width()),
         Format::Json => report.json(),
         Format::Csv => report.csv(),
-    })?;
+    });
     report.warnings().iter().for_each(|warning| warn(warning));
-    html::write(common.report, || report.page(html::command_as_typed(common.seed), control))?;
+    let page = || report.page(html::command_as_typed(common.seed), control);
+    all_written([printed, html::write(common.report, page)])?;
     // Freeing a large network piece by piece takes a good share of the time, and the process ends.
     std::mem::forget(report);
     Ok(Ending::of(control))

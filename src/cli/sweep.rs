@@ -7,9 +7,10 @@ use clap::ValueHint;
 use super::arguments::{FormulasOption, InputOptions, OutputOptions, ReportOptions, RunOptions};
 use super::html;
 use super::invocation::Invocation;
-use super::merge::{CARRIES_ON, batch_signals, merge_and_show, start_threads};
+use super::merge::{CARRIES_ON, merge_and_show, start_threads};
 use super::output::{Ending, print, tell};
 use super::progress::with_progress;
+use super::signals::on_signals;
 use super::watchdog::{unfinished, with_watchdog};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
@@ -115,7 +116,7 @@ pub(super) fn execute(arguments: SweepArguments) -> Result<Ending> {
     let source = ScenarioSource { file: unicode(&file)?.into(), set, from, to };
     unicode(&arguments.out)?;
     let folder = SweepFolder(arguments.out.clone());
-    let signals = batch_signals()?.with_time_limit(options.time_limit);
+    let signals = on_signals()?.with_time_limit(options.time_limit);
     let shards = arguments.slurm.map(|it| it.shards).or(arguments.shard.map(|it| it.count));
     let stopped =
         || unfinished(&signals, "the points were not all checked yet", "run it again, for longer");

@@ -36,18 +36,19 @@ pub(crate) fn reproduce(folder: &Path, control: &Control) -> Result<Option<PathB
     for paper in &PAPERS {
         control.enter(paper.author);
         match (paper.reproduce)(&mut reproduction) {
-            Err(_) if control.is_cancelled() => return Ok(None),
+            Err(_) if control.is_cancelled() => return reproduction.all_written().map(|()| None),
             outcome => outcome?,
         }
         let (exhibits, findings) =
             (take(&mut reproduction.exhibits), take(&mut reproduction.findings));
         chapters.push(PaperResults { paper, exhibits, findings });
     }
-    reproduction.write(PAGE, &page::page(&chapters, &options))?;
-    Ok(Some(folder.join(PAGE)))
+    reproduction.write(PAGE, &page::page(&chapters, &options));
+    reproduction.all_written().map(|()| Some(folder.join(PAGE)))
 }
 
-/// Makes the folder, and refuses one with a README.md that this command did not write.
+/// Makes the folder. It fails before any work if no file can be made there, or if there is
+/// a README.md that this command did not write.
 fn prepare(folder: &Path) -> Result<()> {
     let cure = "give `--out` a new folder";
     if folder.exists() && !folder.is_dir() {
@@ -59,7 +60,8 @@ fn prepare(folder: &Path) -> Result<()> {
     {
         return Err(Error::input(format!("{} is not ours to replace", page.display()), cure));
     }
-    std::fs::create_dir_all(folder).map_err(|error| Error::cannot_write(folder, &error))
+    let probe = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
+    probe.map(drop).map_err(|error| Error::cannot_write(folder, &error))
 }
 
 fn options() -> Result<Options> {

@@ -79,11 +79,21 @@ pub(super) struct Reproduction<'a> {
     pub points: u64,
     pub exhibits: Vec<Exhibit>,
     pub findings: Vec<Finding>,
+    /// One for each file that could not be written.
+    write_errors: Vec<Error>,
 }
 
 impl<'a> Reproduction<'a> {
     pub fn new(folder: &'a Path, options: &'a Options, control: &'a Control) -> Self {
-        Self { folder, options, control, points: 0, exhibits: Vec::new(), findings: Vec::new() }
+        Self {
+            folder,
+            options,
+            control,
+            points: 0,
+            exhibits: Vec::new(),
+            findings: Vec::new(),
+            write_errors: Vec::new(),
+        }
     }
 
     /// Runs every point of the scenarios, for the rows with one of these measures and subjects.
@@ -171,7 +181,7 @@ impl<'a> Reproduction<'a> {
         table: &PaperTable,
         charts: impl IntoIterator<Item = (impl Into<String>, Chart)>,
     ) -> Result<()> {
-        self.write(&format!("{name}.csv"), &table.csv())?;
+        self.write(&format!("{name}.csv"), &table.csv());
         self.exhibits.push(Exhibit { name, title, table: table.clone(), plots: Vec::new() });
         charts.into_iter().try_for_each(|(stem, chart)| self.add_plot(&stem.into(), chart))
     }
@@ -181,11 +191,23 @@ impl<'a> Reproduction<'a> {
         let exhibit = self.exhibits.last_mut().ok_or_else(|| missing("table", stem))?;
         let svg = chart.svg(&exhibit.table)?;
         exhibit.plots.push(stem.into());
-        self.write(&format!("{stem}.svg"), &svg)
+        self.write(&format!("{stem}.svg"), &svg);
+        Ok(())
     }
 
-    pub fn write(&self, file: &str, text: &str) -> Result<()> {
-        write_atomically(&self.folder.join(file), text.as_bytes())
+    /// A failure waits for [`all_written`](Self::all_written), so that it loses no other file.
+    pub fn write(&mut self, file: &str, text: &str) {
+        self.write_errors.extend(write_atomically(&self.folder.join(file), text.as_bytes()).err());
+    }
+
+    pub fn all_written(&self) -> Result<()> {
+        match &self.write_errors[..] {
+            [] => Ok(()),
+            [only] => Err(only.clone()),
+            all @ [first, ..] => {
+                Err(first.clone().within(format_args!("the first of {} failed writes", all.len())))
+            }
+        }
     }
 
     pub fn disagrees(&mut self, evidence: &'static str, text: String) {

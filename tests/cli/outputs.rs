@@ -95,3 +95,89 @@ fn a_slurm_script_passes_on_a_name_that_it_does_not_hold() {
     assert!(ran.status.success(), "{ran:?}");
     fibercut(&["merge", out]).success();
 }
+
+/// With so few trials, each command that samples warns that it drew no outage.
+const RARE: &str = "
+link = [{ from = 'a', to = 'b', unavailability = 1e-9, mttr_hours = 8 }]
+service = [{ id = 'pair', from = 'a', to = 'b' }]
+sweep = { 'link.a-b.mttr_hours' = [4, 8], 'service.pair.customers' = [1, 2] }";
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_standard_output_loses_neither_the_warnings_nor_the_page() {
+    let folder = tempdir().unwrap();
+    let (file, out) = (write(folder.path(), "rare.toml", RARE), folder.path().to_str().unwrap());
+    let page = folder.path().join("page.html");
+    for arguments in [
+        &["run", &file, "--trials=10", "--method=crude"][..],
+        &["sla", &file, "--trials=10"],
+        &["sweep", &file, "--trials=10", "--method=crude", "--out", out],
+        &["merge", out],
+    ] {
+        let usual = stderr(&fibercut(arguments).success());
+        let full = fs::File::create("/dev/full").unwrap();
+        let ran = command(arguments).arg("--report").arg(&page).stdout(full).assert();
+        let said = stderr(&ran.code(1));
+        assert!(said.contains("error: cannot write the results"), "{said}");
+        let warning = usual.lines().find(|line| line.starts_with("warning: ")).unwrap();
+        assert!(said.contains(warning), "{said}");
+        fs::remove_file(&page).unwrap();
+    }
+}
+
+/// A limit on the size of files stands in for a full disk.
+#[cfg(target_os = "linux")]
+#[test]
+fn each_write_that_fails_is_named_and_the_others_are_made() {
+    let folder = tempdir().unwrap();
+    let file = write(folder.path(), "rare.toml", RARE);
+    let cramped = |redirection: &str| {
+        let script = format!("ulimit -f 1; \"$0\" exact rare.toml --report a.html {redirection}");
+        let mut shell = std::process::Command::new("/bin/sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_fibercut")]).env("COLUMNS", "1000");
+        shell.current_dir(folder.path()).assert().code(1)
+    };
+    assert_eq!(stdout(&cramped("")), stdout(&fibercut(&["exact", &file]).success()));
+    let said = stderr(&cramped(">/dev/full"));
+    assert!(said.contains("cannot write the results") && said.contains("cannot write a.html"));
+}
+
+#[test]
+fn a_merge_writes_its_other_files_when_one_fails() {
+    let folder = tempdir().unwrap();
+    let (file, out) = (write(folder.path(), "rare.toml", RARE), folder.path().to_str().unwrap());
+    let page = format!("--report={out}/page.html");
+    let usual = stdout(&fibercut(&["sweep", &file, "--trials=10", "--out", out, &page]).success());
+    let paths = ["results.csv", "plot.svg", "page.html"].map(|name| folder.path().join(name));
+    for blocked in &paths[..2] {
+        paths.iter().for_each(|path| fs::remove_file(path).unwrap());
+        fs::create_dir(blocked).unwrap();
+        let ran = fibercut(&["merge", out, &page]).code(1);
+        assert_eq!(stdout(&ran), usual);
+        assert_eq!(stderr(&ran).matches(blocked.to_str().unwrap()).count(), 1);
+        assert!(paths.iter().all(|path| path == blocked || path.is_file()));
+        fs::remove_dir(blocked).unwrap();
+        fs::write(blocked, "").unwrap();
+    }
+}
+
+#[test]
+fn a_called_command_keeps_its_results_if_the_page_fails() {
+    let (folder, control) = (tempdir().unwrap(), fibercut::Control::new());
+    let page = format!("--report={}/page.html", folder.path().display());
+    let endless = ["run", "--trials=1e18", "--method=crude", "--threads=1", &page];
+    let called = fibercut::cli::Command::parse(endless).unwrap();
+    let scenario = fibercut::Scenario::parse(RARE).unwrap();
+    let report = std::thread::scope(|scope| {
+        let call = scope.spawn(|| called.execute(vec![scenario], &control));
+        while !control.phase().starts_with("sampling") && !call.is_finished() {
+            std::thread::yield_now();
+        }
+        drop(folder);
+        control.cancel();
+        call.join().unwrap().unwrap()
+    });
+    assert!(report.csv().contains("unavailability,pair,"));
+    let error = report.page_error().unwrap().to_string();
+    assert!(error.contains("page.html") && report.warnings().contains(&error), "{error}");
+}

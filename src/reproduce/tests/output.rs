@@ -86,3 +86,15 @@ fn a_cancelled_run_writes_no_unfinished_table() {
     assert_eq!(reproduce(folder.path(), &control).unwrap(), None);
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
 }
+
+#[test]
+fn a_file_that_cannot_be_written_loses_no_other() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("yang-table-1.csv")).unwrap();
+    let paper = PAPERS.iter().find(|paper| paper.author == "Yang").unwrap();
+    let (options, control) = (Options { budget: Some(1e-5), ..options().unwrap() }, Control::new());
+    let mut reproduction = Reproduction::new(folder.path(), &options, &control);
+    (paper.reproduce)(&mut reproduction).unwrap();
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 8);
+    assert!(reproduction.all_written().unwrap_err().to_string().contains("yang-table-1.csv"));
+}
