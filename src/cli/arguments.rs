@@ -12,11 +12,12 @@ use super::report::Selection;
 use super::values;
 use crate::base::error::{Error, Result};
 use crate::base::text::composed;
+use crate::base::words::some_of;
 use crate::facade::{PreparedStudy, RowFilter};
-
+use crate::model::Measure;
 use crate::results::Share;
 use crate::sample::Method;
-use crate::scenario::Scenario;
+use crate::scenario::{Case, Scenario};
 use crate::stats::Confidence;
 use crate::study::Options;
 
@@ -59,7 +60,7 @@ impl InputOptions {
 /// What the table and the page show.
 #[derive(Args, Clone)]
 pub(super) struct ViewOptions {
-    /// Show only this service or class, or `network`; can be repeated. JSON and CSV keep all rows
+    /// Show only this service or class, or in `run` and `exact` also `network`; can be repeated. JSON and CSV keep all rows
     #[arg(long, value_name = "ID", value_parser = |id: &str| Ok::<_, Infallible>(composed(id.into())))]
     subject: Vec<String>,
     #[command(flatten)]
@@ -77,6 +78,32 @@ impl ViewOptions {
             RowFilter { measure: None, subject: Some(subject.clone()) }.rows(&study.case)?;
         }
         Ok(Selection { subjects: self.subject.clone(), ..self.top.selection() })
+    }
+
+    /// For `sla`: fails if a subject has rows in `run`, but is neither a service nor a class.
+    pub fn check_services(&self, study: &PreparedStudy) -> Result<()> {
+        let Case { model, figures, .. } = &study.case;
+        let services = || {
+            let rows = model.rows.iter().filter(|row| row.measure == Measure::UNAVAILABILITY);
+            rows.map(|row| &row.subject)
+        };
+        let is_known = |subject: &String| {
+            model.rows.iter().any(|row| row.subject == *subject)
+                || figures.iter().any(|figure| figure.subject == *subject)
+        };
+        let is_other =
+            |subject: &&String| is_known(subject) && services().all(|name| name != *subject);
+        // A scenario without services has a refusal of its own.
+        match self.subject.iter().find(is_other).filter(|_| services().next().is_some()) {
+            None => Ok(()),
+            Some(other) => Err(Error::input(
+                format!("--subject: an SLA covers services, and `{other}` is not one"),
+                format!(
+                    "leave out --subject, or choose from {}; `fibercut run` has the figures of `{other}`",
+                    some_of(services(), 8)
+                ),
+            )),
+        }
     }
 }
 

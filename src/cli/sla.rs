@@ -149,6 +149,7 @@ impl Study for SlaArguments {
         _: Vec<PreparedDesign>,
     ) -> Result<Report> {
         let terms = self.terms()?;
+        self.view.check_services(&study)?;
         let has_penalty = terms.penalty_per_breach.or(terms.penalty_per_hour).is_some();
         let selection = Selection { has_penalty, ..self.view.of(&study)? };
         let sla = study.sla(&terms).map_err(|error| error.within(scenario.place()))?;

@@ -1,5 +1,7 @@
 //! `fibercut sla`.
 
+use std::collections::BTreeSet;
+
 use crate::support::{fibercut, json, row, stderr, stdout, write};
 
 const RING: &str = "scenarios/wdm-ring/basic.toml";
@@ -60,5 +62,38 @@ fn elements_without_a_repair_time_are_named_and_the_cure_works() {
 fn terms_that_could_be_misread_are_refused() {
     for term in ["--period=30", "--period=0", "--allowance=0.1%", "--crews=0", "--repair-sigma=1"] {
         fibercut(&["sla", RING, term]).code(2);
+    }
+}
+
+#[test]
+fn a_subject_that_is_no_service_is_refused_with_the_cure() {
+    let file = "tests/data/faults/two-spans.toml";
+    let message = stderr(&fibercut(&["sla", file, "--subject=network"]).code(2));
+    assert!(message.contains("choose from `A`, `B`; `fibercut run` has"), "{message}");
+}
+
+#[test]
+fn every_subject_that_a_command_accepts_is_shown() {
+    for name in ["pon-tree/basic", "ng-pon2/basic", "hybrid-backhaul/basic", "circuits/capacity"] {
+        let file = format!("scenarios/{name}.toml");
+        let solved = json(&["exact", &file]);
+        let rows = solved["results"].as_array().unwrap();
+        let subjects = BTreeSet::from_iter(rows.iter().map(|row| row["subject"].as_str().unwrap()));
+        for subject in subjects {
+            let is_service = rows
+                .iter()
+                .any(|row| row["subject"] == subject && row["measure"] == "unavailability");
+            for command in ["run", "sla"] {
+                let ran =
+                    fibercut(&[command, &file, "--subject", subject, "--trials=1", "--no-exact"]);
+                if command == "sla" && !is_service {
+                    ran.code(2);
+                    continue;
+                }
+                let table = stdout(&ran.success());
+                let listing = table.split("\n\n").nth(1).unwrap_or("note: ");
+                assert!(!listing.starts_with("note: "), "{command} on {subject} of {name}");
+            }
+        }
     }
 }
