@@ -97,3 +97,19 @@ fn every_subject_that_a_command_accepts_is_shown() {
         }
     }
 }
+
+#[test]
+fn crews_come_with_a_warning_beside_every_kind_of_risk() {
+    let warning = |file: &str, crews: &[&str]| {
+        let said = stderr(&fibercut(&[&["sla", file, "--trials=10"], crews].concat()).success());
+        said.lines().find(|line| line.contains("uses no crew")).map(String::from)
+    };
+    let storm = "tests/data/faults/storm.toml";
+    assert!(warning(storm, &["--crews=1"]).unwrap().contains("`storm`"));
+    for hazard in ["common-cause", "earthquake", "storm"] {
+        let file = format!("scenarios/correlated/{hazard}.toml");
+        assert!(warning(&file, &["--crews=1"]).is_some(), "{hazard}");
+    }
+    assert_eq!(warning(storm, &[]), None);
+    assert_eq!(warning("tests/data/faults/two-spans.toml", &["--crews=1"]), None);
+}

@@ -14,7 +14,7 @@ use crate::base::error::{Error, Result};
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::{rounded, some_of};
 use crate::exact::quick_budget;
-use crate::model::{Measure, Model};
+use crate::model::{Measure, Model, Role};
 use crate::results::{
     DowntimeQuantile, QUANTILE_LEVELS, Results, Row, ServiceTarget, Share, SlaResults,
 };
@@ -172,6 +172,7 @@ pub(super) fn simulate_model(
     let mut sla =
         SlaResults { results, terms: *terms, targets: targets.collect(), downtime_quantiles };
     sla.results.warnings = warnings(&sla, &timeline, goal);
+    sla.results.warnings.extend(risks_without_crews(model, &timeline, terms));
     placed.inspect(|placed| forget_partly_carried(&mut sla, placed));
     Ok(sla)
 }
@@ -259,6 +260,18 @@ impl RowBuilder<'_> {
             }
         })
     }
+}
+
+/// Fewer crews change nothing for what a risk hits, which flatters a network after a storm.
+fn risks_without_crews(model: &Model, timeline: &Timeline, terms: &Terms) -> Option<String> {
+    let elements = timeline.units().iter().filter_map(|unit| unit.element);
+    let risks = elements
+        .map(|id| &model.network.elements[id])
+        .filter(|element| matches!(element.role, Role::Risk(_)));
+    let names = terms.crews.map(|_| some_of(risks.map(|risk| &risk.name), 3))?;
+    (!names.is_empty()).then(|| format!(
+        "--crews does not apply to {names}: what a risk, a common cause, a regional event or rain takes down uses no crew, and all comes back when the event ends; if crews must repair it, give the event an `mttr_hours` that covers the whole job"
+    ))
 }
 
 fn warnings(sla: &SlaResults, timeline: &Timeline, goal: TimelineGoal) -> Vec<String> {
