@@ -11,6 +11,13 @@ pub(crate) const NESTING: usize = 64;
 pub(crate) const ELEMENTS: u64 = 10_000_000;
 /// Brackets and operators inside each other, in a number's expression or in `requires`.
 pub(crate) const EXPRESSION_DEPTH: usize = 100;
+/// The files in one chain of `extends`. Together they may have the size of one file.
+pub(crate) const EXTENDED_FILES: usize = 256;
+/// A `sum` reads its term once for each index. These are the characters that the sums of one
+/// expression may read, which takes some tenths of a second.
+pub(crate) const SUM_LETTERS: usize = 20_000_000;
+/// The same for all the expressions of a scenario, which takes some seconds.
+pub(crate) const ALL_SUM_LETTERS: usize = 500_000_000;
 /// The columns of one table, or the different attributes of one kind of element: as in Excel.
 pub(crate) const COLUMNS: usize = 16_384;
 pub(crate) const SWEEP_POINTS: u64 = 1_000_000;

@@ -1,18 +1,18 @@
 //! Arithmetic over named parameters, evaluated by a recursive-descent parser as it reads.
 
+use std::cell::Cell;
+
 use super::cursor::{Cursor, Lookup};
 use crate::base::error::{Error, Result};
-use crate::base::words::some_of;
+use crate::base::limits::{ALL_SUM_LETTERS, SUM_LETTERS};
+use crate::base::words::{grouped, some_of};
 
 const EXAMPLE: &str =
     "write arithmetic such as \"2 * u_duct + (1 - u)^2\", with a point for decimals";
 
-/// Sums read their terms again and again, up to this much in all.
-const MOST_LETTERS: usize = 20_000_000;
-
 enum Function {
     Unary(fn(f64) -> f64),
-    Binary(fn(f64, f64) -> f64),
+    Choose,
     /// Of one argument or more.
     Fold(fn(f64, f64) -> f64),
 }
@@ -26,7 +26,7 @@ const FUNCTIONS: [(&str, Function); 11] = [
     ("floor", Function::Unary(f64::floor)),
     ("ceil", Function::Unary(f64::ceil)),
     ("round", Function::Unary(f64::round)),
-    ("choose", Function::Binary(choose)),
+    ("choose", Function::Choose),
     ("min", Function::Fold(|a, b| if a < b || a.is_nan() { a } else { b })),
     ("max", Function::Fold(|a, b| if a > b || a.is_nan() { a } else { b })),
 ];
@@ -39,31 +39,61 @@ fn choose(all: f64, chosen: f64) -> f64 {
     if chosen > all {
         return 0.0;
     }
-    // Each factor is at least 2, so the product is infinite by the last step that is allowed.
-    let steps = chosen.min(all - chosen).min(1100.0) as u32;
-    (0..steps).map(f64::from).fold(1.0, |ways, step| ways * (all - step) / (step + 1.0))
+    (0..choose_steps(all, chosen))
+        .map(f64::from)
+        .fold(1.0, |ways, step| ways * (all - step) / (step + 1.0))
 }
 
-pub(super) fn evaluate(text: &str, lookup: &mut Lookup<'_, f64>) -> Result<f64> {
-    let mut parser = ExpressionParser {
-        cursor: Cursor::new(text, EXAMPLE),
-        lookup,
-        indices: Vec::new(),
-        letters_left: MOST_LETTERS,
-    };
-    let value = parser.sum()?;
-    parser.cursor.expect_end()?;
-    Ok(value)
+/// Each factor is at least 2, so the product is infinite by the last step that is allowed.
+fn choose_steps(all: f64, chosen: f64) -> u32 {
+    chosen.min(all - chosen).min(1100.0) as u32
+}
+
+/// The characters that the sums of one scenario have read so far.
+#[derive(Default)]
+pub(super) struct SumWork(Cell<usize>);
+
+impl SumWork {
+    fn spend(&self, letters: usize) -> Result<()> {
+        self.0.set(self.0.get().saturating_add(letters));
+        if self.0.get() <= ALL_SUM_LETTERS {
+            return Ok(());
+        }
+        Err(Error::input(
+            format!(
+                "the scenario's sums together, with their terms written out, pass the limit of {} characters here",
+                grouped(ALL_SUM_LETTERS as u64)
+            ),
+            "shorten their ranges, or put a sum that is repeated under [parameters], where it is worked out once",
+        ))
+    }
+}
+
+pub(super) fn evaluate(text: &str, work: &SumWork, lookup: &mut Lookup<'_, f64>) -> Result<f64> {
+    read(text, Some(work), lookup)
 }
 
 /// The parameters that an expression names, up to its first mistake.
 pub(super) fn names_in(text: &str) -> Vec<String> {
     let mut names = Vec::new();
-    let _ = evaluate(text, &mut |name| {
+    let _ = read(text, None, &mut |name| {
         names.push(name.to_string());
         Ok(1.0)
     });
     names
+}
+
+fn read(text: &str, work: Option<&SumWork>, lookup: &mut Lookup<'_, f64>) -> Result<f64> {
+    let mut parser = ExpressionParser {
+        cursor: Cursor::new(text, EXAMPLE),
+        lookup,
+        indices: Vec::new(),
+        letters_left: SUM_LETTERS,
+        work,
+    };
+    let value = parser.sum()?;
+    parser.cursor.expect_end()?;
+    Ok(value)
 }
 
 pub(super) fn is_name(text: &str) -> bool {
@@ -80,6 +110,8 @@ struct ExpressionParser<'a, 'b> {
     /// Of the sums that it is within, with their values.
     indices: Vec<(&'a str, f64)>,
     letters_left: usize,
+    /// `None` if only the names are wanted. Every sum is then taken as empty.
+    work: Option<&'a SumWork>,
 }
 
 impl ExpressionParser<'_, '_> {
@@ -169,11 +201,13 @@ impl ExpressionParser<'_, '_> {
         }
         let mut end = || self.sum().and_then(|value| self.cursor.expect(",").map(|()| value));
         let (first, last) = (end()?, end()?);
-        let (start, mut total) = (self.cursor.clone(), 0.0);
+        // Spaces before the term are skipped here, once, as the limits do not count them.
+        let letters_at_start = self.cursor.rest().len();
+        let (start, work, mut total) = (self.cursor.clone(), self.work, 0.0);
         // An empty sum still has to read its term once.
         for index in (0..)
             .map(|step| first + f64::from(step))
-            .take_while(|&index| index <= last)
+            .take_while(|&index| index <= last && work.is_some())
             .chain([f64::NAN])
         {
             self.cursor = start.clone();
@@ -181,11 +215,13 @@ impl ExpressionParser<'_, '_> {
             let term = self.sum()?;
             self.indices.pop();
             total += if index.is_nan() { 0.0 } else { term };
-            let read = start.clone().rest().len() - self.cursor.rest().len();
+            // The 8 stands for the cost of the step itself.
+            let read = letters_at_start - self.cursor.rest().len() + 8;
             self.letters_left = self
                 .letters_left
-                .checked_sub(read + 8)
+                .checked_sub(read)
                 .ok_or_else(|| Error::input("the sum has too many terms", "shorten its range"))?;
+            work.map_or(Ok(()), |work| work.spend(read))?;
         }
         self.cursor.expect(")")?;
         Ok(if first.fract() == 0.0 && last.fract() == 0.0 { total } else { f64::NAN })
@@ -199,9 +235,14 @@ impl ExpressionParser<'_, '_> {
         let mut value = self.sum()?;
         match function {
             Function::Unary(apply) => value = apply(value),
-            Function::Binary(apply) => {
+            Function::Choose => {
                 self.cursor.expect(",")?;
-                value = apply(value, self.sum()?);
+                let chosen = self.sum()?;
+                // Two of its steps take about as long as reading a character.
+                if let Some(work) = self.work.filter(|_| !self.indices.is_empty()) {
+                    work.spend(choose_steps(value, chosen) as usize / 2)?;
+                }
+                value = choose(value, chosen);
             }
             Function::Fold(apply) => {
                 while self.cursor.eat(",") {

@@ -5,10 +5,56 @@
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashMap;
+
 use super::overrides::{AMENDING, OTHER_LISTS, id_key, put_below};
 use super::source::Scenario;
 use super::toml_tree::{TomlEntry, TomlItem, TomlValue};
 use crate::base::error::{Error, Result};
+use crate::base::limits::{EXTENDED_FILES, FILE_BYTES};
+use crate::base::text::{name_of, read_bytes};
+
+/// The scenario files that have been read so far, each extending the next.
+#[derive(Default)]
+pub(super) struct Chain {
+    files: Vec<PathBuf>,
+    bytes: u64,
+}
+
+impl Chain {
+    /// Reads the next file, unless that makes the chain too long or too large.
+    pub fn read(&mut self, path: &Path) -> Result<Vec<u8>> {
+        if let Some(first) = self.files.get(..EXTENDED_FILES).map(|files| name_of(&files[0])) {
+            return Err(Error::input(
+                format!(
+                    "the chain of `extends` from {first} is longer than the limit of {EXTENDED_FILES} files"
+                ),
+                "join some of the files, or let each variant extend the common base directly",
+            ));
+        }
+        // A pipe states no size, so the size is checked again after reading.
+        self.check_room(path.metadata().map_or(0, |found| found.len()))?;
+        let bytes = read_bytes(path)?;
+        self.check_room(bytes.len() as u64)?;
+        self.files.push(path.into());
+        self.bytes += bytes.len() as u64;
+        Ok(bytes)
+    }
+
+    fn check_room(&self, more_bytes: u64) -> Result<()> {
+        match self.files.first() {
+            Some(first) if more_bytes > FILE_BYTES - self.bytes => Err(Error::input(
+                format!(
+                    "{} and the files that it extends are together larger than the limit of {} MiB",
+                    name_of(first),
+                    FILE_BYTES >> 20
+                ),
+                "leave out what a later file replaces, or move the links to a [network] file",
+            )),
+            _ => Ok(()),
+        }
+    }
+}
 
 impl Scenario {
     /// Also forgets that any of them were to be removed.
@@ -25,7 +71,7 @@ impl Scenario {
     }
 
     /// With what it extends, if anything. `chain` has the files that led here, this one last.
-    pub(super) fn extended(mut self, chain: &[PathBuf]) -> Result<Self> {
+    pub(super) fn extended(mut self, chain: Chain) -> Result<Self> {
         let Some(item) = self.root.get("extends").cloned() else { return Ok(self) };
         let not_a_file =
             || Error::input("`extends` is not the name of a file", "give one, in quotes");
@@ -35,9 +81,9 @@ impl Scenario {
         let is_same = |other: &PathBuf| {
             other.canonicalize().is_ok_and(|it| path.canonicalize().is_ok_and(|own| own == it))
         };
-        if let Some(first) = chain.iter().position(is_same) {
+        if let Some(first) = chain.files.iter().position(is_same) {
             let files = Vec::from_iter(
-                chain[first..].iter().chain([&path]).map(|it| it.display().to_string()),
+                chain.files[first..].iter().chain([&path]).map(|it| it.display().to_string()),
             );
             let cause = format!("a cycle of `extends`: {}", files.join(" extends "));
             return Err(Error::input(cause, "remove `extends` from one of them").at(&item.place));
@@ -59,7 +105,8 @@ impl Scenario {
         let own = std::mem::replace(&mut self.root, TomlItem { place: item.place, ..base.root });
         self.root.place = own.place.clone();
         merge(&mut self.root, &own, &[])?;
-        self.bases = [base.bases, vec![layer]].concat();
+        self.bases = base.bases;
+        self.bases.push(layer);
         self.is_encoding_guessed |= base.is_encoding_guessed;
         Ok(self.with_bareness(base.origin.is_bare))
     }
@@ -107,10 +154,13 @@ fn merge(base: &mut TomlItem, own: &TomlItem, path: &[&str]) -> Result<()> {
                 let (tables, id) = (base.slot(key, item.clone())?.items_mut(), |it: &TomlItem| {
                     it.get(id_key(key))?.name()
                 });
-                let inherited = tables.len();
+                // Of two inherited tables with one id, the first is amended.
+                let inherited = FxHashMap::from_iter(
+                    tables.iter().enumerate().rev().map(|(position, old)| (id(old), position)),
+                );
                 for table in item.items() {
-                    match tables[..inherited].iter_mut().find(|old| id(old) == id(table)) {
-                        Some(old) => merge(old, table, &[key])?,
+                    match inherited.get(&id(table)) {
+                        Some(&position) => merge(&mut tables[position], table, &[key])?,
                         None => tables.push(table.clone()),
                     }
                 }

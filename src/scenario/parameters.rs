@@ -5,7 +5,7 @@ use std::cell::Cell;
 use rustc_hash::FxHashMap;
 
 use super::decode::decode;
-use super::expression::{evaluate, is_name, names_in};
+use super::expression::{SumWork, evaluate, is_name, names_in};
 use super::keys::DistributionKeys;
 use super::names::unknown;
 use super::source::Scenario;
@@ -20,6 +20,7 @@ pub(super) struct Parameters<'a> {
     positions: FxHashMap<&'a str, usize>,
     values: Vec<Option<f64>>,
     used: Vec<Cell<bool>>,
+    sum_work: SumWork,
 }
 
 impl<'a> Parameters<'a> {
@@ -43,6 +44,7 @@ impl<'a> Parameters<'a> {
             positions: entries.iter().enumerate().map(|(at, entry)| (&*entry.key, at)).collect(),
             values: vec![None; entries.len()],
             used: vec![Cell::new(false); entries.len()],
+            sum_work: SumWork::default(),
         };
         parameters.evaluate_all()?;
         Ok(parameters)
@@ -101,7 +103,9 @@ impl<'a> Parameters<'a> {
         let value = match &item.value {
             TomlValue::Integer(whole) => Ok(*whole as f64),
             TomlValue::Float(real) => Ok(*real),
-            TomlValue::Text(text) => evaluate(text, &mut |name| self.value_of(name)),
+            TomlValue::Text(text) => {
+                evaluate(text, &self.sum_work, &mut |name| self.value_of(name))
+            }
             TomlValue::Boolean(_) | TomlValue::List(_) | TomlValue::Table(_) => Err(Error::input(
                 format!("expected a number, found {}", item.value.describe()),
                 "give a number, or an expression in quotes",

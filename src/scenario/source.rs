@@ -5,6 +5,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::extends::Chain;
 use super::tables::{HazardMap, read_hazard_map};
 use super::toml_tree::TomlItem;
 use crate::base::error::Result;
@@ -58,11 +59,11 @@ impl Scenario {
     /// A topology file gets the service `everyone` and the pair measures. Its links without
     /// failure data get 100 FIT/km and 12 hours to repair.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::load_after(path.as_ref(), &[])
+        Self::load_after(path.as_ref(), Chain::default())
     }
 
     /// `chain` has the files whose `extends` led to this one.
-    pub(super) fn load_after(path: &Path, chain: &[PathBuf]) -> Result<Self> {
+    pub(super) fn load_after(path: &Path, mut chain: Chain) -> Result<Self> {
         let name = name_of(path);
         let title = Path::new(&name).file_stem().unwrap_or_default().to_string_lossy();
         let is_scenario = match is_standard_input(path) {
@@ -70,11 +71,11 @@ impl Scenario {
             false => path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")),
         };
         if is_scenario {
-            let Decoded { source, guess } = decode(&name, read_bytes(path)?, None)?;
+            let bytes = chain.read(path)?;
+            let Decoded { source, guess } = decode(&name, bytes, None)?;
             let folder = path.parent().unwrap_or(Path::new(""));
             let scenario = Self::new(TomlItem::parse_document(&source)?, &title, folder, false);
-            let chain = [chain, &[path.into()]].concat();
-            return Self { is_encoding_guessed: guess.is_some(), ..scenario }.extended(&chain);
+            return Self { is_encoding_guessed: guess.is_some(), ..scenario }.extended(chain);
         }
         let place = Place::whole(&SourceText::new(&*name, ""));
         let mut root = TomlItem::empty_table(&place);
@@ -90,7 +91,8 @@ impl Scenario {
 
     pub(crate) fn parse_named(name: &str, text: &str, folder: &Path) -> Result<Self> {
         let source = SourceText::new(name, composed(text.trim_start_matches('\u{feff}')));
-        Self::new(TomlItem::parse_document(&source)?, name, folder, false).extended(&[])
+        Self::new(TomlItem::parse_document(&source)?, name, folder, false)
+            .extended(Chain::default())
     }
 
     /// A scenario that was put together in code.

@@ -1,10 +1,10 @@
-//! What is said when a value is out of reach, certain, or cut short.
+//! What is said when a value is out of reach, certain, or cut short, or a scenario too large.
 
 use std::fmt::Write;
 
 use serde_json::Value;
 
-use crate::support::{fibercut, json, row, stdout, write};
+use crate::support::{fibercut, json, row, stderr, stdout, write};
 
 /// A square grid of nodes `ROW_COLUMN`, as the `link` array of a scenario, with some more links.
 fn grid(size: usize, unavailability: f64, more: &str) -> String {
@@ -167,4 +167,56 @@ fn the_report_does_less_work_on_a_smaller_budget() {
         std::fs::read_to_string(&page).unwrap().contains("it counts single failures alone")
     };
     assert!(is_out_of_budget("1e-9") && !is_out_of_budget("1"));
+}
+
+const ONE_LINK: &str = "link = [{ from = 'a', to = 'b', unavailability = 0.25 }]\n";
+
+#[test]
+fn a_chain_of_extends_has_at_most_256_files() {
+    let folder = tempfile::tempdir().unwrap();
+    write(folder.path(), "1.toml", ONE_LINK);
+    let extend = |length: usize| {
+        write(folder.path(), &format!("{length}.toml"), format!("extends = '{}.toml'", length - 1))
+    };
+    let files = Vec::from_iter((2..=257).map(extend));
+    assert_eq!(json(&["check", &files[254]])["links"], 1);
+    let message = stderr(&fibercut(&["check", &files[255]]).code(2));
+    for part in ["2.toml:1:11", "257.toml is longer than the limit of 256 files", "help: join"] {
+        assert!(message.contains(part), "{message}");
+    }
+}
+
+#[test]
+fn a_chain_of_extends_has_at_most_the_size_of_one_file() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::File::create(folder.path().join("base.toml")).unwrap().set_len(512 << 20).unwrap();
+    let file = write(folder.path(), "top.toml", "extends = 'base.toml'");
+    let message = stderr(&fibercut(&["check", &file]).code(2));
+    assert!(message.contains("top.toml:1:11") && message.contains("together larger"), "{message}");
+}
+
+/// Each expression counts as 58 million characters. It is quick all the same: its `choose` is
+/// undefined, and the empty outer sum drops that value.
+#[test]
+fn sums_have_a_limit_together_wherever_they_stand() {
+    let sum = "'sum(i, 1, 0, sum(k, 1, 1e5, choose(2200, 1100.5)))'";
+    let folder = tempfile::tempdir().unwrap();
+    let check = |count: usize, line: &dyn Fn(usize) -> String| {
+        let text = String::from_iter([ONE_LINK.into()].into_iter().chain((0..count).map(line)));
+        fibercut(&["check", &write(folder.path(), "sums.toml", text)])
+    };
+    let parameter = |number| format!("parameters.p{number} = {sum}\n");
+    let part = |number| format!("[[part]]\nid = 'p{number}'\nunavailability = {sum}\n");
+    check(8, &parameter).success();
+    for refused in [check(9, &parameter), check(9, &part)] {
+        let message = stderr(&refused.code(2));
+        assert!(message.contains("sums.toml:") && message.contains("sums together"), "{message}");
+    }
+}
+
+#[test]
+fn spaces_before_a_term_are_not_read_for_each_index() {
+    let text = format!("{ONE_LINK}parameters.p = 'sum(k, 1, 1e5, {}k)'", " ".repeat(1_000_000));
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(json(&["check", &write(folder.path(), "padded.toml", text)])["links"], 1);
 }

@@ -8,7 +8,7 @@ use crate::scenario::{expression, requires};
 const IDS: [&str; 6] = ["a", "hub-north#2", "atleast", "St. Paul", "o'clock", "(x|y)"];
 
 fn evaluate(text: &str) -> Result<f64> {
-    expression::evaluate(text, &mut |name| Ok(name.len() as f64))
+    expression::evaluate(text, &expression::SumWork::default(), &mut |name| Ok(name.len() as f64))
 }
 
 fn parse(text: &str) -> Result<Requirement> {
