@@ -9,7 +9,7 @@ use super::rare_subjects::{cheaper_than_plain, plantable};
 use super::slots::Quantity;
 use super::subject::{KnownShares, SubjectPeriods, SubjectSource};
 use crate::base::budget::Work;
-use crate::base::control::StoppedBy;
+use crate::base::control::{Control, StoppedBy};
 use crate::model::{Model, OutputId, System};
 use crate::sample::series::{BlockSeries, draw_to_precision, draw_trials};
 use crate::sample::{MOST_TRIALS, PrecisionGoal, SamplingContext, StoppingRule};
@@ -17,6 +17,9 @@ use crate::stats::{Confidence, Interval};
 
 /// A row that cannot reach the precision gets this part of the budget, unless the run is patient.
 const FIRST_LOOK: Work = 20;
+/// The narrowest interval of a mean outage takes about a millisecond. After a halt, there is still
+/// time for so many.
+const MOST_UNHURRIED_SUBJECTS: usize = 100;
 
 /// What a run aims for.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +41,7 @@ pub(crate) struct SampledPeriods {
     confidence: Confidence,
     pub stopped_by: StoppedBy,
     known_shares: KnownShares,
+    control: Control,
 }
 
 /// `system` is the one that the timeline was made from.
@@ -110,7 +114,8 @@ impl SampledPeriods {
             series.push(BlockSeries::new(Box::new(timeline.clone()), 0, others));
         }
         let (timeline, known_shares) = (timeline.clone(), KnownShares::default());
-        Self { timeline, series, sources, confidence, stopped_by: StoppedBy::Trials, known_shares }
+        let (stopped_by, control) = (StoppedBy::Trials, context.control.clone());
+        Self { timeline, series, sources, confidence, stopped_by, known_shares, control }
     }
 
     fn work(&self) -> Work {
@@ -121,7 +126,17 @@ impl SampledPeriods {
         let (source, Self { timeline, confidence, known_shares, .. }) =
             (&self.sources[subject], self);
         let series = &self.series[source.series];
-        SubjectPeriods { timeline, subject, source, series, confidence: *confidence, known_shares }
+        let hurried_by =
+            self.control.halted().filter(|_| self.sources.len() > MOST_UNHURRIED_SUBJECTS);
+        SubjectPeriods {
+            timeline,
+            subject,
+            source,
+            series,
+            confidence: *confidence,
+            known_shares,
+            hurried_by,
+        }
     }
 
     /// The mean outage is mostly precise once the downtime is. Where it is not, this asks for more
@@ -131,7 +146,8 @@ impl SampledPeriods {
         let sharper = |&(slot, goal): &(usize, PrecisionGoal)| {
             let periods = self.of(goal.output.index());
             let is_downtime = self.timeline.slots.meaning(slot).1 == Quantity::Downtime as usize;
-            (is_downtime && periods.count() < most_trials).then_some(())?;
+            (is_downtime && periods.count() < most_trials && periods.hurried_by.is_none())
+                .then_some(())?;
             let excess = width(periods.mean_outage_hours()?) / precision;
             let reached = width(periods.downtime_hours());
             (excess > 1.0 && reached <= goal.precision).then(|| reached / excess.clamp(1.02, 2.0))

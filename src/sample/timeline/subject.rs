@@ -1,5 +1,6 @@
 //! Reading one subject's rows from the tally of its periods.
 
+use std::cell::LazyCell;
 use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -8,6 +9,7 @@ use super::plan::Timeline;
 use super::planted::PlantedPeriods;
 use super::slots::Quantity;
 use crate::base::bounds::Bounds;
+use crate::base::control::StoppedBy;
 use crate::sample::Method;
 use crate::sample::series::BlockSeries;
 use crate::stats::{Confidence, Interval, PairedSample, Powers, Sample};
@@ -45,6 +47,8 @@ pub(crate) struct SubjectPeriods<'a> {
     pub(super) series: &'a BlockSeries,
     pub(super) confidence: Confidence,
     pub(super) known_shares: &'a KnownShares,
+    /// The halt that leaves no time for the narrowest interval of the mean outage, if there is one.
+    pub hurried_by: Option<StoppedBy>,
 }
 
 impl SubjectPeriods<'_> {
@@ -100,6 +104,9 @@ impl SubjectPeriods<'_> {
 
     /// `None` also if no outage began.
     pub fn mean_outage_hours(&self) -> Option<Interval> {
+        if self.hurried_by.is_some() {
+            return self.mean_outage_from_its_parts();
+        }
         let (slots, [most_outages, period, ..]) =
             (self.timeline.slots, self.timeline.ranges[self.subject].0);
         let (powers, place) = (|slot| self.series.tally.sample(slot).powers, self.source.place);
@@ -120,6 +127,26 @@ impl SubjectPeriods<'_> {
             hours.upper *= (1.0 + downtime) / (1.0 - outages).max(0.0);
         }
         Some(hours)
+    }
+
+    /// Divides the interval of the downtime by that of the outages, each at a level at which both
+    /// hold together. The result is wider than Fieller's, but takes two intervals in place of 58.
+    fn mean_outage_from_its_parts(&self) -> Option<Interval> {
+        let place = self.source.place;
+        let was_drawn = |quantity| self.sum(self.timeline.slots.quantity(place, quantity)) > 0.0;
+        if !(self.has_mean_outage()
+            && was_drawn(Quantity::Outages)
+            && was_drawn(Quantity::Downtime))
+        {
+            return None;
+        }
+        let surer = Self { confidence: self.confidence.for_two_looks(), ..*self };
+        let (hours, outages) = (surer.downtime_hours(), surer.outages());
+        Some(Interval {
+            estimate: hours.estimate / outages.estimate,
+            lower: hours.lower / outages.upper,
+            upper: hours.upper / outages.lower,
+        })
     }
 
     fn sum(&self, slot: usize) -> f64 {
@@ -143,19 +170,26 @@ impl SubjectPeriods<'_> {
         }
         let minutes = |edge: usize| bins.lower_edge(edge).min(terms.counted_hours() * 60.0);
         let known = || self.known_shares.lock().unwrap_or_else(PoisonError::into_inner);
-        let share_of = |&periods: &f64| {
+        let share_of = |periods: f64| {
             let sample = Sample { trials: self.count(), powers: Powers([periods; 3]) };
             let key = (sample.trials, periods.to_bits());
             let found = known().get(&key).copied();
-            let found = found.unwrap_or_else(|| sample.interval(self.confidence));
-            known().insert(key, found);
+            let found = found.unwrap_or_else(|| {
+                let found = sample.interval(self.confidence);
+                known().insert(key, found);
+                found
+            });
             let share = found.map(|share| shares.dead + shares.live * source.share * share);
             Interval { upper: share.upper + source.omitted[Quantity::Outages as usize], ..share }
         };
+        // The searches pass the same edges many times, and the threads would queue for `known`.
+        let edges = Vec::from_iter(
+            longer.into_iter().map(|periods| LazyCell::new(move || share_of(periods))),
+        );
         let quantile = |level: &f64| {
             let first_within = |end: fn(Interval) -> f64| {
-                let is_beyond = |periods: &f64| end(share_of(periods)) > 1.0 - level;
-                if is_beyond(&longer[0]) { longer.partition_point(is_beyond) } else { 0 }
+                let is_beyond = |share: &LazyCell<Interval, _>| end(**share) > 1.0 - level;
+                if is_beyond(&edges[0]) { edges.partition_point(is_beyond) } else { 0 }
             };
             Interval {
                 estimate: minutes(first_within(|share| share.estimate)),

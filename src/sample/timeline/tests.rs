@@ -7,14 +7,15 @@ use rand::RngExt;
 use super::incremental::GateReaders;
 use super::rare_subjects::plantable;
 use super::slots::{DowntimeBins, Quantity};
-use super::{Repair, Terms, Timeline};
+use super::{Repair, Terms, Timeline, TimelineGoal, draw};
 use crate::base::budget::{Budget, Work};
-use crate::base::control::Control;
+use crate::base::control::{Control, StoppedBy};
 use crate::base::units::{Amount, Hours};
 use crate::model::random::{small_model, two_way_model};
 use crate::model::{Gate, GateId, Measure, State};
-use crate::sample::Stream;
 use crate::sample::blocks::{Sampler, draw_blocks};
+use crate::sample::{SamplingContext, StoppingRule, Stream};
+use crate::scenario::Scenario;
 use crate::stats::Confidence;
 
 #[test]
@@ -111,4 +112,48 @@ fn planted_periods_agree_with_plain_ones() {
         }
     }
     assert!(sharp > 150, "{sharp}");
+}
+
+/// Each service has one part, so its mean outage is that part's repair time. Some 400 intervals
+/// that each miss with probability 1e-9.
+#[test]
+fn after_a_halt_many_subjects_get_a_quick_mean_outage_that_holds() {
+    for (count, hurried_by) in [(100, None), (101, Some(StoppedBy::Interrupt))] {
+        let service = |number| {
+            format!(
+                "[[part]]\nid = 'p{number}'\nmtbf_hours = 40\nmttr_hours = 8\n\
+                 [[service]]\nid = 's{number}'\nrequires = 'p{number}'\n"
+            )
+        };
+        let text: String = (0..count).map(service).collect();
+        let model = Scenario::parse(&text).unwrap().build().unwrap().model;
+        let rows = model.rows.iter().filter(|row| row.measure == Measure::UNAVAILABILITY);
+        let system = model.system.pruned(&Vec::from_iter(rows.map(|row| row.output)));
+        let terms = Terms {
+            week: None,
+            period: Hours::of(100.0),
+            allowance: Hours::of(0.0),
+            penalty_per_breach: Amount::of(0.0),
+            penalty_per_hour: Amount::of(0.0),
+            repair: Repair::Exponential,
+            crews: None,
+        };
+        let (control, confidence) = (&Control::new(), Confidence::new(1.0 - 1e-9).unwrap());
+        let timeline = Arc::new(Timeline::new(&model, &system, &terms, &[], control).unwrap());
+        let stop = StoppingRule::Trials(20_000);
+        let goal = TimelineGoal { stop, precision: 0.01, confidence, patient: false };
+        let context = SamplingContext { stream: Stream::new(1), store: None, control };
+        let drawn = draw(&model, &system, &timeline, goal, context);
+        let mean_outage = |subject| drawn.of(subject).mean_outage_hours().unwrap();
+        let narrowest = Vec::from_iter((0..count).map(mean_outage));
+        control.cancel();
+        assert_eq!(drawn.of(0).hurried_by, hurried_by);
+        for (subject, before) in narrowest.into_iter().enumerate() {
+            let after = mean_outage(subject);
+            assert_eq!(after == before, hurried_by.is_none());
+            assert!((after.estimate / before.estimate - 1.0).abs() < 1e-9, "{after:?}");
+            let holds = (5.0..8.0).contains(&after.lower) && (8.0..12.0).contains(&after.upper);
+            assert!(holds, "{after:?}");
+        }
+    }
 }

@@ -195,11 +195,16 @@ impl RowBuilder<'_> {
         let exact_length =
             known.unavailability.zip(known.outages_per_hour).filter(|pair| pair.1 > 0.0);
         let mean_outage = match drawn.has_mean_outage() {
-            true => row(
-                Measure::MEAN_OUTAGE_HOURS,
-                drawn.mean_outage_hours().unwrap_or(Interval::around(f64::NAN, Bounds::UNKNOWN)),
-                exact_length.map(|(share, rate)| share / rate),
-            ),
+            true => {
+                let unknown = Interval::around(f64::NAN, Bounds::UNKNOWN);
+                let found = row(
+                    Measure::MEAN_OUTAGE_HOURS,
+                    drawn.mean_outage_hours().unwrap_or(unknown),
+                    exact_length.map(|(share, rate)| share / rate),
+                );
+                // A halt widens this interval even if it comes after the last period.
+                Row { stopped_by: drawn.hurried_by.or(found.stopped_by), ..found }
+            }
             false => Row::new(Measure::MEAN_OUTAGE_HOURS, name),
         };
         let minutes = |share: f64| share * counted * 60.0;
