@@ -40,7 +40,7 @@ impl Model {
     fn new(py: Python, words: Vec<String>, source: Source, show: Bound<PyAny>) -> PyResult<Self> {
         let command = Arc::new(guarded(py, || Command::parse(words))?);
         let compiling = wait(py, Some((command.progress(), show)), |control| {
-            let compiled = Arc::new(command.compile(source.load()?)?);
+            let compiled = Arc::new(command.compile_with(source.load()?, control)?);
             let usual = command
                 .on_threads(|| compiled.solve_with(&compiled.unavailabilities(), control))?;
             Ok(Self { command, compiled, usual, is_quick: AtomicBool::new(true) })

@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::channel;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use fibercut::cli::Progress;
 use fibercut::{Control, Error, ErrorKind};
@@ -11,8 +11,11 @@ use pyo3::prelude::*;
 
 /// The time between looks at Ctrl-C.
 pub const TICK: Duration = Duration::from_millis(100);
-/// The time that work gets to stop. One that is still reading a file is then left to end alone.
-const GRACE: Duration = Duration::from_secs(3);
+/// After Ctrl-C, work is left behind only if the process stays idle for so many ticks in a row. The
+/// work is then blocked, as on a pipe that nobody writes to, and might never end.
+const IDLE_TICKS: u32 = 10;
+/// A tick with less of the processor's time than this is idle.
+const IDLE_SECONDS: f64 = 0.002;
 /// What a main thread usually has, where the command reads its files.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -50,11 +53,15 @@ impl<T> Waited<T> {
 pub type Watcher<'py> = (Progress, Bound<'py, PyAny>);
 
 /// Does the work on another thread, while this one shows progress and handles signals.
+///
+/// After an exception it cancels the work and waits for it, so that none goes on unseen.
 pub fn wait<T: Send + 'static>(
     py: Python,
     mut watcher: Option<Watcher>,
     work: impl FnOnce(&Control) -> Result<T, Error> + Send + 'static,
 ) -> PyResult<Waited<T>> {
+    let process_time = py.import("time")?.getattr("process_time")?;
+    let seconds_used = || process_time.call0()?.extract::<f64>();
     let (control, (sender, mut receiver)) = (Control::new(), channel());
     let handle = control.clone();
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
@@ -67,7 +74,7 @@ pub fn wait<T: Send + 'static>(
         py.check_signals()?;
         watcher.as_mut().map_or(Ok(()), |(bar, show)| show.call1(bar.follow(&control)).map(drop))
     };
-    let interrupt = loop {
+    let mut interrupt = loop {
         if let Some(outcome) = next() {
             return Ok(Waited(outcome?, py.check_signals().err()));
         }
@@ -76,12 +83,16 @@ pub fn wait<T: Send + 'static>(
         }
     };
     control.cancel();
-    let cancelled = Instant::now();
-    while cancelled.elapsed() < GRACE {
-        match next() {
+    let mut idle_ticks = 0;
+    while idle_ticks < IDLE_TICKS {
+        let before = seconds_used()?;
+        let outcome = next();
+        interrupt = py.check_signals().err().unwrap_or(interrupt);
+        match outcome {
             Some(Ok(so_far)) => return Ok(Waited(so_far, Some(interrupt))),
             Some(Err(_)) => break,
-            None => py.check_signals()?,
+            None if seconds_used()? - before < IDLE_SECONDS => idle_ticks += 1,
+            None => idle_ticks = 0,
         }
     }
     Err(interrupt)

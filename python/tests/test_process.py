@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +38,31 @@ def test_another_thread_runs_meanwhile_and_ctrl_c_keeps_what_there_is():
         fibercut.run(TREE, progress=follow, **ENDLESS)
     assert stop.value.results.to_dict()["results"][0]["stopped_by"] == "interrupt"
     assert seen == sorted(seen)
+
+
+def test_no_work_goes_on_after_ctrl_c_however_often_it_is_pressed():
+    def stop(*_):
+        signal.setitimer(signal.ITIMER_REAL, 0.01)
+        raise KeyboardInterrupt
+
+    # A sum is worked out without a look at Ctrl-C.
+    scenario = {"extends": TREE, "parameters": {"slow": "sum(k, 1, 1e6, k)"}}
+    usual = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        try:
+            fibercut.run(scenario, progress=stop, **ENDLESS)
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+    signal.signal(signal.SIGALRM, usual)
+    used = time.process_time()
+    time.sleep(0.3)
+    assert time.process_time() - used < 0.03
+
+
+def test_ctrl_c_leaves_a_call_that_is_blocked():
+    os.mkfifo("pipe.toml")
+    with open("pipe.toml", "r+b", buffering=0), pytest.raises(KeyboardInterrupt):
+        fibercut.exact("pipe.toml", progress=ctrl_c)
 
 
 def test_the_gil_is_free_while_a_file_is_read():

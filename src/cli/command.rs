@@ -133,8 +133,15 @@ impl Command {
 
     /// Compiles the scenario as this command's options change it, to solve it many times.
     pub fn compile(&self, scenario: Scenario) -> Result<CompiledScenario> {
+        self.compile_with(scenario, &Control::new())
+    }
+
+    /// Like [`compile`](Self::compile), but it fails soon after `control` is cancelled.
+    pub fn compile_with(&self, scenario: Scenario, control: &Control) -> Result<CompiledScenario> {
         let common = self.command.study().common();
-        self.on_threads(|| CompiledScenario::new(&common.input.amend(scenario)?, &common.options))
+        self.on_threads(|| {
+            CompiledScenario::new_under(&common.input.amend(scenario)?, &common.options, control)
+        })
     }
 
     /// Does the work on as many threads as `--threads` says. Unlike those of `rayon`'s global pool,

@@ -47,8 +47,18 @@ pub struct CompiledScenario {
 impl CompiledScenario {
     /// Of the options, only the budget and the time limit apply, to each solve by itself.
     pub fn new(scenario: &Scenario, options: &Options) -> Result<Self> {
+        Self::new_under(scenario, options, &Control::new())
+    }
+
+    pub(crate) fn new_under(
+        scenario: &Scenario,
+        options: &Options,
+        control: &Control,
+    ) -> Result<Self> {
         options.check()?;
-        let (case, options) = (scenario.build()?, options.clone());
+        let (case, options) = (scenario.build_under(control)?, options.clone());
+        // A halt can leave hazards coarse, which must not pass for the model as written.
+        control.check_set_up()?;
         Ok(Self { case, options, solver: Solver::default(), with_every_event: OnceLock::new() })
     }
 
