@@ -68,8 +68,8 @@ pub use results::{
     Driver, ElementKind, ExplainedSubject, Explanation, Exposure, FormulaValidity, FullLink,
     ImpactFactor, Importance, ImportanceMethod, Judgement, LimitedBy, MeasureValue, Method,
     MinimalCutSet, Optimum, Overload, Promise, RankedBy, Remark, Repair, Results, Row, RowName,
-    ServiceTarget, Share, SharedElement, SinglePointOfFailure, SlaResults, Spread, SweepSummary,
-    SweptKey, TrafficFindings, Uncertainty, Verdict, WhatIf,
+    ServiceTarget, Share, SharedElement, SinglePointOfFailure, SlaResults, Spread, SpreadFigures,
+    SweepSummary, SweptKey, TrafficFindings, Uncertainty, Verdict, WhatIf,
 };
 pub use scenario::{Scenario, SweepValue};
 pub use stats::Confidence;

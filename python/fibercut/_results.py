@@ -98,7 +98,7 @@ class _Pickled:
 
 def _tables(found: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
     found = found | (found.get("traffic") or {})
-    texts = ("notes", "warnings")
+    texts = ("notes", "warnings", "may_be_weaker")
     tables = {key: it for key, it in found.items() if isinstance(it, list) and key not in texts}
     for row in tables.get("results", []):
         if "formulas" in row:

@@ -2,6 +2,9 @@
 
 /// The relative width within which bounds count as an exact value.
 pub(crate) const TIGHT: f64 = 1e-11;
+/// A relative width of about ±20%.
+const ROUGH: f64 = 0.5;
+const TIE: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bounds<T = f64> {
@@ -43,6 +46,21 @@ impl Bounds {
     pub fn narrow(&mut self, other: Self) {
         self.lower = self.lower.max(other.lower);
         self.upper = self.upper.min(other.upper).max(self.lower);
+    }
+
+    /// The narrowest bounds that hold both.
+    pub fn hull(self, other: Self) -> Self {
+        Self { lower: self.lower.min(other.lower), upper: self.upper.max(other.upper) }
+    }
+
+    /// Whether they are too far apart for one figure to stand for them in a sentence.
+    pub fn is_rough(self) -> bool {
+        self.upper - self.lower > ROUGH * self.lower.abs().min(self.upper.abs())
+    }
+
+    /// Whether the value can be above another by more than would pass for a tie in a ranking.
+    pub fn may_exceed(self, other: Self) -> bool {
+        self.upper > (1.0 + TIE) * other.lower
     }
 
     /// The nearest value within the bounds.

@@ -1,4 +1,4 @@
-//! Finished points that revision 0 got wrong, because it built their model differently.
+//! Finished points that an earlier release got wrong.
 
 use super::manifest::Manifest;
 
@@ -21,7 +21,12 @@ impl Corrections {
 
     /// What is wrong with the JSON `results` of a point stored at this revision, if anything.
     pub fn fault(self, revision: u32, results: &str) -> Option<&'static str> {
-        if revision > 0 {
+        // Only the releases without raw estimates bounded such a row by its cut-off part's ceiling.
+        if results.contains(r#""limited_by":"hazard_with_capacity""#)
+            && !results.contains(r#""raw_estimate":"#)
+        {
+            return Some("gave too narrow bounds where a hazard's limits meet capacities");
+        } else if revision > 0 {
             return None;
         }
         let clamped_rain = || results.contains("%, where the model ends; taken as");

@@ -142,7 +142,7 @@ impl Study for OptimiseArguments {
         let target = aim(self.target, &mut row)?;
         let (found, best) =
             study.optimise(&scenario, &OptimiseQuery { row, spend: self.spend, target })?;
-        let findings = Findings::OfOneDesign(Box::new(found), Some(Box::new(best)));
+        let findings = Findings::OfOneDesign(Box::new(found), best.map(Box::new));
         Ok(Report::new(findings, study, self.shared.top.selection()))
     }
 }

@@ -163,6 +163,8 @@ pub(crate) struct Topology {
     /// A node that only a link names exists too.
     pub nodes: Vec<NodeEntry>,
     pub links: Vec<LinkEntry>,
+    /// By id: the name of each link whose id is a mere serial number or a UUID.
+    pub link_labels: Vec<(String, String)>,
     pub groups: Vec<GroupEntry>,
     pub stretches: Vec<StretchEntry>,
     pub services: Vec<ServiceEntry>,

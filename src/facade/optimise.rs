@@ -57,8 +57,13 @@ pub fn optimise_with(
 }
 
 impl PreparedStudy {
-    /// `scenario` is the one that it was prepared from. Also gives the case with the best bought.
-    pub fn optimise(&self, scenario: &Scenario, query: &OptimiseQuery) -> Result<(Optimum, Case)> {
+    /// `scenario` is the one that it was prepared from. Also gives the case with the best bought,
+    /// unless there was no time to build it.
+    pub fn optimise(
+        &self,
+        scenario: &Scenario,
+        query: &OptimiseQuery,
+    ) -> Result<(Optimum, Option<Case>)> {
         check_amount("spend", query.spend).and(check_amount("target", query.target))?;
         if self.options.trials.is_some() {
             return Err(Error::input(

@@ -2,6 +2,7 @@
 //!
 //! Every loss is monotone in the failures, so each true result lies between those of the two.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::base::units::Probability;
@@ -35,6 +36,45 @@ impl Extremes {
         let moved =
             self.best.unavailabilities.iter().chain(&self.worst.unavailabilities).map(moved);
         moved.chain(self.worst.risks.iter().map(|risk| risk.0.unavailability.get())).sum()
+    }
+
+    /// Each way to put every doubtful probability at its best or its worst, if there are at most
+    /// `most`. A mean is linear in each probability, so even one that is not monotone lies between
+    /// its values at these corners.
+    ///
+    /// There are none for a grid, or where one event stands for the outages of several hops, since
+    /// those may differ in truth.
+    pub fn corners(&self, network: &Network, most: usize) -> Option<Vec<Changes>> {
+        let mut ends = BTreeMap::new();
+        for (side, changes) in [&self.best, &self.worst].into_iter().enumerate() {
+            for &(element, end) in &changes.unavailabilities {
+                let written = network.elements[element].failure.unavailability;
+                ends.entry(element).or_insert([written; 2])[side] = end;
+            }
+        }
+        let is_link = |member: &&ElementId| network.elements[**member].role.link().is_some();
+        let has_one_hop = |element: &ElementId| {
+            let risk = network.elements[*element].role.risk();
+            risk.is_some_and(|risk| risk.members.iter().filter(is_link).count() <= 1)
+        };
+        if self.has_grid || ends.len() > most.ilog2() as usize || !ends.keys().all(has_one_hop) {
+            return None;
+        }
+        let corner = |sides: usize| {
+            let chosen =
+                ends.iter().zip(0..).map(|((&id, ends), bit)| (id, ends[sides >> bit & 1]));
+            Changes { unavailabilities: chosen.collect(), risks: Vec::new() }
+        };
+        Some((0..1 << ends.len()).map(corner).collect())
+    }
+
+    /// The network with each rain outage at its least. `None` for a grid, which has other events then.
+    pub fn best_network(&self, network: &Network) -> Option<Network> {
+        let mut best = (!self.has_grid).then(|| network.clone())?;
+        for &(element, least) in &self.best.unavailabilities {
+            best.elements[element].failure.unavailability = least;
+        }
+        Some(best)
     }
 
     /// After a removal. `numbers` has each element's new one, by its old one.

@@ -12,6 +12,7 @@ use super::network::{ElementId, Network, ServiceId};
 use super::structure::Cause;
 use super::system::System;
 use super::traffic::Traffic;
+use crate::base::bounds::TIGHT;
 use crate::base::error::Result;
 use crate::base::units::Probability;
 
@@ -28,10 +29,17 @@ pub(crate) struct RowDefinition {
 }
 
 impl RowDefinition {
+    /// Whether it has the measure and subject of a row of another model.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        (&self.measure, &self.subject) == (&other.measure, &other.subject)
+    }
+
     /// The row's value, given its output's.
     pub fn value(&self, output: f64) -> f64 {
         match self.subtracted_from {
-            Some(total) => (total - output).max(0.0),
+            // An exact output is good to the share `TIGHT`, so a smaller difference is rounding.
+            Some(total) if total - output <= 2.0 * TIGHT * total => 0.0,
+            Some(total) => total - output,
             // The mean of a class that is all down can be rounded to just under 1.
             None if self.measure == Measure::UNAVAILABILITY && output > 1.0 - f64::EPSILON => 1.0,
             None => output,

@@ -43,4 +43,4 @@ pub(crate) use structure::{Cause, Origin, Structure};
 pub(crate) use system::{System, SystemBuilder};
 #[cfg(test)]
 pub(crate) use traffic::random::{enumerate_placed, slow_rows, small_placed_model};
-pub(crate) use traffic::{Part, PlacedState, PlacedSystem, Placer, Traffic};
+pub(crate) use traffic::{Part, PlacedState, PlacedSystem, Placer, Systems, Traffic};

@@ -1,5 +1,7 @@
 //! A network by name: its elements, what each needs, and the services on top.
 
+use std::collections::BTreeMap;
+
 use super::routing::Routing;
 use super::structure::Cause;
 use crate::base::geo::{GeoPoint, Position};
@@ -169,6 +171,13 @@ pub(crate) struct Service {
 }
 
 impl Service {
+    /// Its sites, if it needs more than two connected. It is then down when any one is cut off, so it
+    /// is no customer's service.
+    pub fn joined_sites(&self) -> Option<usize> {
+        let Connection::Among(nodes) = &self.connection else { return None };
+        Some(nodes.len()).filter(|&sites| sites > 2)
+    }
+
     /// One with a row of its own, that needs nothing but its connection.
     pub fn new(name: impl Into<String>, customers: u64, connection: Connection) -> Self {
         Self {
@@ -213,6 +222,8 @@ pub(crate) struct Network {
     pub alpha: Alpha,
     /// Whether there are rows for lost customers and failure impact.
     pub counts_customers: bool,
+    /// By id: the name that people know an element by, where the id is a serial number or a UUID.
+    pub labels: BTreeMap<String, String>,
 }
 
 impl Default for Network {
@@ -224,6 +235,7 @@ impl Default for Network {
             pairs: Vec::new(),
             alpha: Alpha::of(2.0),
             counts_customers: true,
+            labels: BTreeMap::new(),
         }
     }
 }
@@ -237,6 +249,12 @@ impl Network {
     pub fn add_service(&mut self, service: Service) -> ServiceId {
         self.services.push(service);
         ServiceId::new(self.services.len() - 1)
+    }
+
+    /// What to call an element in front of a person.
+    pub fn label(&self, element: ElementId) -> &str {
+        let id = &self.elements[element].name;
+        self.labels.get(id).unwrap_or(id)
     }
 
     pub fn element_ids(&self) -> impl Iterator<Item = ElementId> + use<> {
@@ -292,7 +310,7 @@ impl Network {
 
     /// Whether they differ in probabilities at most.
     fn has_same_shape(&self, other: &Self) -> bool {
-        let Self { elements, services, classes, pairs, alpha, counts_customers } = other;
+        let Self { elements, services, classes, pairs, alpha, counts_customers, labels: _ } = other;
         let is_routed = services.iter().any(|service| service.routing.is_some());
         let same_role = |one: &Role, other: &Role| match (one, other) {
             (Role::Node(_), Role::Node(_)) | (Role::Part, Role::Part) => true,

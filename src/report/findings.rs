@@ -2,7 +2,7 @@
 
 use super::phrases::{
     Quoted, availability, downtime_a_year, limited_availability, nines, percent,
-    quoted_unavailability,
+    quoted_unavailability, row_as_known,
 };
 use super::view::View;
 use crate::base::words::{counted, rounded};
@@ -12,10 +12,10 @@ use crate::results::{Judgement, Results, Row, Verdict};
 pub(super) fn findings(results: &Results, view: &View) -> Vec<String> {
     let mut findings = service_findings(results, view);
     if findings.is_empty() {
-        let lost =
-            results.rows.iter().find(|row| row.measure == Measure::LOST_PAIRS).and_then(Row::value);
-        findings.extend(lost.map(|lost| {
-            format!("On average, {} ordered pairs cannot communicate.", rounded(lost, 3))
+        let lost = results.rows.iter().find(|row| row.measure == Measure::LOST_PAIRS);
+        findings.extend(lost.map(|row| {
+            let lost = row_as_known(row, |pairs| rounded(pairs, 3));
+            format!("On average, {lost} ordered pairs cannot communicate.")
         }));
     }
     findings.extend(super::traffic::lost_traffic(results));
@@ -42,15 +42,23 @@ pub(super) fn weakest<'a>(results: &'a Results, view: &View) -> Vec<(&'a Row, (f
 fn service_findings(results: &Results, view: &View) -> Vec<String> {
     let services = weakest(results, view);
     let Some(&(row, (value, quoted))) = services.first() else { return Vec::new() };
-    let may_be_weaker = |other: &(&Row, (f64, Quoted))| {
-        other.0.subject != row.subject && other.1.0 > row.truth().lower
+    let truth = row.truth();
+    let may_be_weaker = |(other, _): &(&Row, (f64, Quoted))| {
+        other.subject != row.subject && other.truth().map(|end| end.min(1.0)).may_exceed(truth)
     };
-    let is_unsure = quoted == Quoted::UpperLimit && services.iter().any(may_be_weaker);
-    let who = view.introduce(
-        &row.subject,
-        if is_unsure { "perhaps the weakest" } else { "the weakest" },
-        services.len(),
-    );
+    let perhaps = if services.iter().any(may_be_weaker) { "perhaps " } else { "" };
+    let has_weaker = results.rows.iter().any(|other| {
+        other.measure == Measure::UNAVAILABILITY
+            && view.takes(&other.subject)
+            && !view.joins_sites(&other.subject)
+            && other.truth().lower > truth.upper
+    });
+    let who = view.introduce(&row.subject, &format!("{perhaps}the weakest"), services.len());
+    let who = match who.strip_suffix(',').filter(|_| has_weaker && !view.joins_sites(&row.subject))
+    {
+        Some(who) => format!("{who} that can be up,"),
+        None => who,
+    };
     let (up, nines, downtime) = (availability(value, quoted), nines(value), downtime_a_year(value));
     let headline = match (row.limited_by, value) {
         (Some(limit), _) => format!("{who} {}", limited_availability(limit, row.truth())),
@@ -62,7 +70,16 @@ fn service_findings(results: &Results, view: &View) -> Vec<String> {
             )
         }
         (_, 0.0) => format!("{who} never fails."),
-        (_, 1.0..) => format!("{who} is always down."),
+        (_, 1.0..) if truth.lower >= 1.0 => format!("{who} is always down."),
+        (_, 1.0..) => format!(
+            "{who} is up at most {} of the time: no working state was drawn.",
+            availability(truth.lower, Quoted::LowerLimit)
+        ),
+        _ if truth.map(|down| 1.0 - down.min(1.0)).is_rough() => format!(
+            "{who} is up only {} to {} of the time.",
+            availability(truth.upper, Quoted::UpperLimit),
+            availability(truth.lower, Quoted::LowerLimit)
+        ),
         _ => format!("{who} is up {up} of the time ({nines} nines): it is down {downtime} a year."),
     };
     let rival = services.iter().find_map(|&(other, (_, quoted))| {

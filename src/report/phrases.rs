@@ -1,11 +1,16 @@
 //! Results in a planner's words, for the terminal and the HTML page alike.
 
 use crate::base::bounds::Bounds;
-
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::{grouped, number, rounded};
 use crate::model::{Measure, NETWORK};
-use crate::results::{Judgement, LimitedBy, Row};
+use crate::results::{Judgement, LimitedBy, MeasureValue, Row};
+
+/// The ends of a range that are within this share read the same to three digits.
+const SAME: f64 = 1e-3;
+
+pub(crate) const STAND_IN_LEGEND: &str =
+    "* For a stand-in, not the truth: a hazard is known only within bounds.";
 
 /// To six digits, without needless zeros: for prices and Gbit/s.
 pub(crate) fn trimmed(value: f64) -> String {
@@ -46,15 +51,16 @@ pub(crate) fn nines(unavailability: f64) -> String {
 /// In per cent, with three digits of the unavailability. It is rounded down, unless it is a limit
 /// from above.
 pub(crate) fn availability(unavailability: f64, quoted: Quoted) -> String {
-    let decimals = (1.0 - unavailability.log10().floor()).clamp(3.0, 13.0) as u32 - 1;
+    // Near 0% it is the availability that needs its digits.
+    let least = if unavailability < 1.0 { unavailability.min(1.0 - unavailability) } else { 1.0 };
+    let decimals = (1.0 - least.log10().floor()).clamp(3.0, 13.0) as u32 - 1;
     let (unit, share) = (10u64.pow(decimals), unavailability.clamp(0.0, 1.0));
-    let down = share * (100 * unit) as f64;
-    let up = 100 * unit
-        - if quoted == Quoted::LowerLimit {
-            (down * (1.0 + 1e-9)).floor()
-        } else {
-            (down * (1.0 - 1e-9)).ceil()
-        } as u64;
+    let (down, rounding) = (share * (100 * unit) as f64, 1e-9 * least * (100 * unit) as f64);
+    let down = match quoted {
+        Quoted::LowerLimit => (down + rounding).floor(),
+        Quoted::Value | Quoted::UpperLimit => (down - rounding).ceil(),
+    };
+    let up = (100 * unit).saturating_sub(down as u64);
     let digits = format!("{}.{:0width$}", up / unit, up % unit, width = decimals as usize);
     format!("{}%", digits.trim_end_matches('0').trim_end_matches('.'))
 }
@@ -86,6 +92,28 @@ pub(crate) fn estimate(row: &Row, show: impl Fn(f64) -> String) -> Option<String
         }
     };
     Some(text + stand_in_mark(row) + if row.approximate { " ~" } else { "" })
+}
+
+/// A figure as far as it is known: by itself, after "about", or as a range. It has no `value` if it
+/// is only bounded.
+pub(crate) fn as_known(value: Option<f64>, range: Bounds, show: impl Fn(f64) -> String) -> String {
+    let Bounds { lower, upper } = range;
+    match value.filter(|value| !value.is_nan() && !range.is_rough()) {
+        value if upper - lower <= SAME * upper.abs() => show(value.unwrap_or(upper)),
+        Some(value) => format!("about {}", show(value)),
+        None if lower == 0.0 => format!("at most {}", show(upper)),
+        None => format!("{} to {}", show(lower), show(upper)),
+    }
+}
+
+/// The same for a row.
+pub(crate) fn row_as_known(row: &Row, show: impl Fn(f64) -> String) -> String {
+    as_known(row.value().filter(|_| row.limited_by.is_none()), row.truth(), show)
+}
+
+/// The same for what `explain` finds. An exact value with wider bounds is that of a stand-in.
+pub(crate) fn value_as_known(value: MeasureValue, show: impl Fn(f64) -> String) -> String {
+    as_known(value.value().filter(|_| value.exact.is_none()), value.range(), show)
 }
 
 /// What the marks in a table of these rows mean.
@@ -164,7 +192,7 @@ pub(crate) enum Quoted {
 /// The unavailability to quote: the value, or a limit where there is no more than that.
 pub(crate) fn quoted_unavailability(row: &Row) -> Option<(f64, Quoted)> {
     let Bounds { lower, upper } = row.truth();
-    let value = row.value().filter(|&value| value > 0.0 || upper == 0.0);
+    let value = row.value().filter(|_| !row.truth().is_rough());
     let quoted = match (row.limited_by, value) {
         (None, Some(value)) => (value, Quoted::Value),
         (Some(LimitedBy::RainCeiling | LimitedBy::RainFloorAndCeiling), _) => {
@@ -199,8 +227,7 @@ pub(crate) fn stand_in_mark(row: &Row) -> &'static str {
 
 /// What that mark means, if a row has it.
 pub(crate) fn stand_in_legend<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Option<&'static str> {
-    let legend = "* For a stand-in, not the truth: a hazard is known only within bounds.";
-    rows.into_iter().any(|row| row.limited_by.is_some()).then_some(legend)
+    rows.into_iter().any(|row| row.limited_by.is_some()).then_some(STAND_IN_LEGEND)
 }
 
 /// The rest of a sentence on a service whose unavailability is known only to lie in a range.
@@ -234,6 +261,7 @@ mod availability_tests {
             (1e-5, "99.999%"),
             (1.1478e-7, "99.9999885%"),
             (0.25001, "74.99%"),
+            (1.0 - 2.236e-6, "0.000223%"),
             (1e-30, "99.999999999999%"),
         ] {
             assert_eq!(availability(down, Quoted::Value), shown);

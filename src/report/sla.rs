@@ -7,6 +7,7 @@ use super::csv;
 use super::listing::Listing;
 use super::phrases::{self, Quoted, duration, figure, percent};
 use super::view::View;
+use crate::base::bounds::Bounds;
 use crate::base::words::{counted, grouped, number, rounded};
 use crate::model::LARGEST_PIECE;
 use crate::results::{
@@ -44,6 +45,20 @@ fn stated(hours: f64) -> String {
     }
 }
 
+/// Where a row lies with each hazard at its stand-in.
+fn modelled(row: &Row) -> Bounds {
+    Row { limited_by: None, ..row.clone() }.truth()
+}
+
+/// Whether a row's value is not shown to be within another's, as far as a hazard's limits on it are known.
+fn may_exceed(row: &Row, other: &Row) -> bool {
+    let range = |row: &Row| match row.bound_lower {
+        Some(_) => row.truth(),
+        None => modelled(row),
+    };
+    range(row).may_exceed(range(other))
+}
+
 /// What the results come to, for the subject that is most at risk.
 fn findings(sla: &SlaResults, subjects: &[SubjectRows], view: &View) -> Vec<String> {
     let Some(worst) = subjects.first() else { return Vec::new() };
@@ -56,7 +71,13 @@ fn findings(sla: &SlaResults, subjects: &[SubjectRows], view: &View) -> Vec<Stri
         0 => subjects.iter().filter(|it| !view.joins_sites(it.name)).count(),
         promised => promised,
     };
-    let who = view.introduce(worst.name, "the most at risk", own);
+    // The rest are those that rank apart from the first, such as services with no promise.
+    let is_unsure = subjects.iter().take(own).skip(1).any(|other| {
+        may_exceed(other.breach, worst.breach)
+            || other.breach.limited_by.is_some() && may_exceed(other.downtime, worst.downtime)
+    });
+    let perhaps = if is_unsure { "perhaps " } else { "" };
+    let who = view.introduce(worst.name, &format!("{perhaps}the most at risk"), own);
     let about = match worst.breach.limited_by {
         Some(LimitedBy::RainFloor) => "at most ",
         Some(LimitedBy::RainCeiling) => "at least ",
@@ -66,13 +87,19 @@ fn findings(sla: &SlaResults, subjects: &[SubjectRows], view: &View) -> Vec<Stri
             LimitedBy::RainFloorAndCeiling | LimitedBy::DiskGrid | LimitedBy::HazardWithCapacity,
         ) => "about ",
     };
-    let limit = Row { limited_by: None, ..worst.breach.clone() }.truth().upper;
-    let how_often = match (worst.breach.value(), limit) {
-        (_, 0.0) => "no period".into(),
-        (Some(1.0..), _) if about != "at most " => "every period".into(),
-        (Some(chance @ 0.01..), _) => format!("{about}{} of periods", percent(chance)),
-        (Some(chance), _) if chance > 0.0 => format!("{about}1 in {} periods", one_in(chance)),
-        (_, limit) => format!("at most {} of periods", percent(limit)),
+    let range = modelled(worst.breach);
+    let how_often = match worst.breach.value().filter(|_| !range.is_rough()) {
+        Some(0.0) => "no period".into(),
+        Some(1.0..) if range.lower >= 1.0 && about != "at most " => "every period".into(),
+        Some(1.0..) if about != "at most " => {
+            format!("at least {} of periods", percent(range.lower))
+        }
+        Some(chance @ 0.01..) => format!("{about}{} of periods", percent(chance)),
+        Some(chance) => format!("{about}1 in {} periods", one_in(chance)),
+        None => format!(
+            "{} of periods",
+            phrases::as_known(None, range.map(|end| end.min(1.0)), percent)
+        ),
     };
     let target = sla.targets.iter().find(|it| it.subject == worst.name);
     let period = stated(sla.terms.period.get());
@@ -99,7 +126,10 @@ fn findings(sla: &SlaResults, subjects: &[SubjectRows], view: &View) -> Vec<Stri
         findings
             .push(format!("It can be promised {most} in 95% of periods, and {nearly_all} in 99%."));
     }
-    if let (Some(outages), Some(length)) = (worst.outages.value(), worst.mean_outage.value()) {
+    let is_known = !modelled(worst.outages).is_rough();
+    if let Some((outages, length)) =
+        worst.outages.value().zip(worst.mean_outage.value()).filter(|_| is_known)
+    {
         let how_often = match outages {
             0.5.. => format!("{} outages a year", rounded(outages, 3)),
             _ => format!("an outage every {} years", one_in(outages)),
@@ -107,19 +137,23 @@ fn findings(sla: &SlaResults, subjects: &[SubjectRows], view: &View) -> Vec<Stri
         let it = if worst.outages.limited_by.is_some() { "With the stand-in, it" } else { "It" };
         findings.push(format!("{it} has {how_often}, of {} on average.", duration(length)));
     }
-    let share = worst
-        .downtime
-        .value()
-        .filter(|&it| it > 0.0 && worst.downtime.limited_by.is_none())
-        .map(|it| it / 60.0 / sla.terms.counted_hours());
-    findings.extend(share.map(|share| {
-        let yearly =
-            phrases::downtime_a_year(share * sla.terms.counted_hours() / sla.terms.period.get());
-        format!(
-            "On average it is up {} of the time, and down {yearly} a year.",
-            phrases::availability(share, Quoted::Value)
-        )
-    }));
+    if worst.downtime.limited_by.is_none() && worst.downtime.value() > Some(0.0) {
+        let (counted, period) = (60.0 * sla.terms.counted_hours(), 60.0 * sla.terms.period.get());
+        let yearly = |minutes: f64| phrases::downtime_a_year(minutes / period);
+        findings.extend(worst.downtime.value().map(
+            |minutes| match worst.downtime.truth().is_rough() {
+                true => format!(
+                    "On average it is down {} a year.",
+                    phrases::row_as_known(worst.downtime, yearly)
+                ),
+                false => format!(
+                    "On average it is up {} of the time, and down {} a year.",
+                    phrases::availability(minutes / counted, Quoted::Value),
+                    yearly(minutes)
+                ),
+            },
+        ));
+    }
     findings.extend(super::traffic::lost_traffic(&sla.results));
     findings
 }

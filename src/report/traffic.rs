@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::listing::Listing;
-use super::phrases::{downtime_a_year, duration, level, percent, trimmed};
+use super::phrases::{downtime_a_year, duration, level, percent, row_as_known, trimmed};
 use super::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::base::words::{counted, grouped, rounded, some_of};
 use crate::model::{Measure, NETWORK};
@@ -23,12 +23,13 @@ fn failures(names: &[String]) -> String {
 /// The mean traffic that is lost, and how much of that is for lack of room.
 pub(crate) fn lost_traffic(results: &Results) -> Option<String> {
     let row = results.row(&Measure::LOST_TRAFFIC_GBPS, NETWORK)?;
-    let lost = match row.value() {
-        Some(lost) => rounded(lost, 3),
-        None => format!("at least {}", rounded(row.truth().lower, 3)),
-    };
+    let lost = row_as_known(row, |gbps| rounded(gbps, 3));
     let cut_off = results.row(&Measure::CUT_OFF_TRAFFIC_GBPS, NETWORK);
-    let is_more = cut_off.filter(|part| part.truth().upper < row.truth().lower);
+    let is_more = cut_off.filter(|part| {
+        part.truth().upper < row.truth().lower
+            && row.limited_by.is_none()
+            && !row.truth().is_rough()
+    });
     let share = is_more.and_then(|part| Some(1.0 - part.value()? / row.value()?));
     let why =
         share.map(|it| format!(", {} of that for lack of room", percent(it))).unwrap_or_default();
@@ -38,11 +39,13 @@ pub(crate) fn lost_traffic(results: &Results) -> Option<String> {
 pub(crate) fn findings(traffic: &TrafficFindings) -> Vec<String> {
     let promise = |it: &Promise| format!("{} at {}", trimmed(it.lower), level(it.level));
     let promises: Vec<_> = traffic.promises.iter().map(promise).collect();
-    let promises = format!(
-        "Of {} Gbit/s, what can be promised is {}.",
-        trimmed(traffic.demand_gbps),
-        promises.join(", ")
-    );
+    let (demand, promises) = (trimmed(traffic.demand_gbps), promises.join(", "));
+    let promises = match traffic.limited_by {
+        None => format!("Of {demand} Gbit/s, what can be promised is {promises}."),
+        Some(_) => format!(
+            "Of {demand} Gbit/s, the stand-in carries {promises}. That is no promise, as a hazard is known only within bounds."
+        ),
+    };
     let overload = traffic.overloads.first().map(|it| {
         let when = if it.failed.is_empty() { "nothing".into() } else { some_of(&it.failed, 4) };
         let full = Some(some_of(&it.full_links, 3)).filter(|links| !links.is_empty());

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::words::grouped;
-use crate::model::{Connection, Measure, Network, is_general_formula};
+use crate::model::{Measure, Network, is_general_formula};
 use crate::results::Row;
 
 #[derive(Clone)]
@@ -23,13 +23,9 @@ pub(crate) struct View<'a> {
 
 impl<'a> View<'a> {
     pub fn new(network: &'a Network, top: usize, subjects: &'a [String]) -> Self {
-        let joining = network.services.iter().filter_map(|it| match &it.connection {
-            Connection::Among(nodes) if nodes.len() > 2 => Some((&*it.name, nodes.len())),
-            Connection::Among(_)
-            | Connection::None
-            | Connection::Route { .. }
-            | Connection::Fixed(..) => None,
-        });
+        let services = network.services.iter();
+        let joining =
+            services.filter_map(|service| Some((&*service.name, service.joined_sites()?)));
         let has_one_service = network.services.iter().filter(|it| it.customers > 0).count() <= 1;
         Self {
             top,

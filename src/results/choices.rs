@@ -1,7 +1,11 @@
 //! What `compare`, `optimise` and `uncertainty` find. The field names are those of their JSON.
+//!
+//! A figure of which only wide bounds are known is NaN, and `null` in JSON.
 
 use serde::Serialize;
 
+use super::rows::LimitedBy;
+use crate::base::bounds::Bounds;
 use crate::base::caveats::Caveats;
 use crate::base::control::StoppedBy;
 use crate::model::Measure;
@@ -49,7 +53,7 @@ pub struct Difference {
     pub measure: Measure,
     /// A service, a class of services, or `"network"`.
     pub subject: String,
-    /// The row in the base.
+    /// The row in the base. Like the next two, it is NaN if only wide bounds are known.
     pub base: f64,
     /// The row in this design.
     pub value: f64,
@@ -65,6 +69,9 @@ pub struct Difference {
     pub approximate: bool,
     /// Why sampling ended, if that was before the precision was reached.
     pub stopped_by: Option<StoppedBy>,
+    /// Set if a hazard is known only within bounds. Only the interval allows for that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limited_by: Option<LimitedBy>,
 }
 
 impl Difference {
@@ -83,6 +90,7 @@ impl Difference {
             method,
             approximate: false,
             stopped_by: None,
+            limited_by: None,
         }
     }
 }
@@ -132,6 +140,8 @@ pub struct Optimum {
     pub front: Vec<Choice>,
     /// What buying the best next option each time came to, by gain or by gain for its cost.
     pub greedy: Option<Choice>,
+    /// A choice that may be better than `best`, since too little is known of the two to tell.
+    pub rival: Option<Choice>,
     /// What each option of `best` costs.
     #[serde(skip)]
     pub(crate) prices: Vec<f64>,
@@ -153,7 +163,7 @@ pub struct Choice {
     pub options: Vec<String>,
     /// What they cost together.
     pub cost: f64,
-    /// The row with them.
+    /// The row with them. It is NaN if only wide bounds are known.
     pub value: f64,
     /// The lower end of the value's interval or bounds. It equals the value if that is exact.
     pub lower: f64,
@@ -161,6 +171,15 @@ pub struct Choice {
     pub upper: f64,
     /// Whether it is shown that no better choice exists.
     pub proved: bool,
+    /// Set if a hazard is known only within bounds. Only `lower` and `upper` allow for that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limited_by: Option<LimitedBy>,
+}
+
+impl Choice {
+    pub(crate) fn range(&self) -> Bounds {
+        Bounds { lower: self.lower, upper: self.upper }
+    }
 }
 
 /// What doubt in the data does to the rows. With `serde`, this is the JSON of `fibercut uncertainty`.
@@ -175,7 +194,7 @@ pub struct Uncertainty {
     pub seed: u64,
     /// The draws of the parameters.
     pub draws: u64,
-    /// Those that gave no valid scenario, and are left out.
+    /// Those that gave no valid scenario and are left out, each counted by its weight.
     pub invalid_draws: u64,
     /// How often the model was solved. With fewer than the draws, the rest were interpolated.
     pub solved: u64,
@@ -211,12 +230,58 @@ pub struct Spread {
     pub p50: f64,
     /// The 95th percentile.
     pub p95: f64,
-    /// The probability that the row is within the target.
+    /// The probability that the row is within the target. Where there are bounds, it is the lower.
     pub meets_target: Option<f64>,
+    /// How far the mean may be off, as a share of it, at 95%.
+    pub mean_error: f64,
     /// How far the percentiles may be off for want of draws, as a share of them, at 95%.
     pub quantile_error: f64,
     /// The typical error of one draw's value, from sampling or interpolating, as a share of it.
     pub noise: f64,
+    /// Set if, in some draws, a hazard is known only within bounds. Only `lower` and `upper` allow
+    /// for that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limited_by: Option<LimitedBy>,
+    /// The least that each figure can be, if some draws are known only within bounds. Unless a
+    /// hazard is the cause, a figure above whose bounds are wide is NaN.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lower: Option<SpreadFigures>,
+    /// The most that each can be.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub upper: Option<SpreadFigures>,
+}
+
+/// The figures of a [`Spread`], or a bound on each.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SpreadFigures {
+    /// The mean.
+    pub mean: f64,
+    /// The 5th percentile.
+    pub p5: f64,
+    /// The median.
+    pub p50: f64,
+    /// The 95th percentile.
+    pub p95: f64,
+    /// The probability that the row is within the target.
+    pub meets_target: Option<f64>,
+}
+
+impl SpreadFigures {
+    /// Those that are values of the row.
+    pub(crate) fn values(self) -> [f64; 4] {
+        [self.mean, self.p5, self.p50, self.p95]
+    }
+
+    pub(crate) fn combined(self, other: Self, pick: fn(f64, f64) -> f64) -> Self {
+        Self {
+            mean: pick(self.mean, other.mean),
+            p5: pick(self.p5, other.p5),
+            p50: pick(self.p50, other.p50),
+            p95: pick(self.p95, other.p95),
+            meets_target: self.meets_target.zip(other.meets_target).map(|(a, b)| pick(a, b)),
+        }
+    }
 }
 
 /// How much of a row's variance one parameter accounts for.
@@ -231,4 +296,6 @@ pub struct Driver {
     pub parameter: String,
     /// Its first-order Sobol index.
     pub share: f64,
+    /// How far the share may be off either way, at 95%. It is 1 if nothing is known of it.
+    pub share_error: f64,
 }

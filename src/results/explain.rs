@@ -1,14 +1,17 @@
 //! What `explain` finds. The field names are those of its JSON.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
-use super::rows::{LimitedBy, Row};
+use super::rows::LimitedBy;
 use super::traffic::{SharedElement, TrafficFindings};
-use crate::base::bounds::Bounds;
+use super::value::MeasureValue;
 use crate::base::caveats::Caveats;
 use crate::base::control::StoppedBy;
 use crate::base::json::optional_number;
-use crate::model::{ElementId, Measure, Role};
+use crate::model::{ElementId, Measure, Role, Service};
 
 /// Why a network fails. With `serde`, this is the JSON that `fibercut explain` prints.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -20,10 +23,16 @@ pub struct Explanation {
     pub scenario: String,
     /// Set if elements were taken as down. All else is then about the network in that state.
     pub what_if: Option<WhatIf>,
-    /// The network if it is explained, then the services, weakest first.
+    /// The services that are down with nothing failed, the most customers first. They are left out
+    /// of the network's figures.
+    pub down_already: Vec<CutOffService>,
+    /// The network if it is explained, then the services, weakest first. Those that join many sites
+    /// come last.
     pub subjects: Vec<ExplainedSubject>,
     /// What the order of the services rests on.
     pub ranked_by: RankedBy,
+    /// The services that are not shown to be stronger than the weakest one that is usually up.
+    pub may_be_weaker: Vec<String>,
     /// The likeliest minimal cut sets of each service, likeliest first.
     pub cut_sets: Vec<MinimalCutSet>,
     /// The elements that take a service down alone, likeliest first.
@@ -38,6 +47,9 @@ pub struct Explanation {
     /// Set if there are demands.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub traffic: Option<TrafficFindings>,
+    /// By id: the name of each link whose id is a serial number or a UUID.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub labels: BTreeMap<String, String>,
     /// What was assumed, noticed or left out.
     pub notes: Vec<String>,
     /// What to beware of, and what to try next.
@@ -46,6 +58,19 @@ pub struct Explanation {
     pub(crate) caveats: Caveats,
     /// Set if the work was cut short.
     pub stopped_by: Option<StoppedBy>,
+}
+
+impl Explanation {
+    /// The services that are ranked against each other, weakest first.
+    #[cfg(feature = "cli")]
+    pub(crate) fn ranked_services(&self) -> Vec<&ExplainedSubject> {
+        let services = self.subjects.iter().filter(|own| own.measure == Measure::UNAVAILABILITY);
+        let mut services = Vec::from_iter(services);
+        let tier = |service: &ExplainedSubject| (!service.is_live, service.joins_sites);
+        let first = services.iter().map(|service| tier(service)).min();
+        services.retain(|service| Some(tier(service)) == first);
+        services
+    }
 }
 
 /// A kind of element, to be ranked by itself.
@@ -87,86 +112,6 @@ pub enum RankedBy {
     Bounds,
 }
 
-/// An exact value, or else bounds on it, and perhaps an estimate with its 95% interval.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct MeasureValue {
-    /// The exact value.
-    pub exact: Option<f64>,
-    /// A lower bound that always holds.
-    pub bound_lower: f64,
-    /// An upper bound that always holds.
-    pub bound_upper: f64,
-    /// The sampled value; `None` also if its interval is little more than an upper bound.
-    pub estimate: Option<f64>,
-    /// The lower end of the interval.
-    pub lower: Option<f64>,
-    /// The upper end of the interval.
-    pub upper: Option<f64>,
-}
-
-impl MeasureValue {
-    pub(crate) fn of(row: &Row) -> Self {
-        let Row { estimate, lower, upper, .. } = *row;
-        let sampled = Self { estimate, lower, upper, ..Self::within(row.bounds()) };
-        row.exact.map_or(sampled, |exact| Self::within(Bounds::exactly(exact)))
-    }
-
-    /// The figure to rank it by.
-    pub(crate) fn best(self) -> f64 {
-        self.exact.or(self.estimate).unwrap_or(self.bound_lower)
-    }
-
-    /// The one figure that stands for it.
-    pub(crate) fn central(self) -> f64 {
-        self.exact
-            .or(self.estimate)
-            .unwrap_or_else(|| self.range().lower.midpoint(self.range().upper))
-    }
-
-    pub(crate) fn ranking(self) -> RankedBy {
-        match (self.exact, self.estimate) {
-            (Some(_), _) => RankedBy::ExactValues,
-            (None, Some(_)) => RankedBy::Estimates,
-            (None, None) => RankedBy::Bounds,
-        }
-    }
-
-    /// The narrowest range that it is shown to lie in.
-    pub(crate) fn range(self) -> Bounds {
-        Bounds {
-            lower: self.lower.unwrap_or(self.bound_lower),
-            upper: self.upper.unwrap_or(self.bound_upper),
-        }
-    }
-
-    pub(crate) fn bounds(self) -> Bounds {
-        Bounds { lower: self.bound_lower, upper: self.bound_upper }
-    }
-
-    /// Takes further bounds that always hold.
-    pub(crate) fn tighten(&mut self, further: Bounds) {
-        let mut bounds = self.bounds();
-        bounds.narrow(further);
-        (self.bound_lower, self.bound_upper) = (bounds.lower, bounds.upper);
-        for sampled in [&mut self.estimate, &mut self.lower, &mut self.upper] {
-            *sampled = sampled.map(|value| bounds.clamp(value));
-        }
-    }
-
-    pub(crate) fn within(bounds: Bounds) -> Self {
-        let Bounds { lower: bound_lower, upper: bound_upper } = bounds;
-        Self {
-            exact: bounds.exact(),
-            bound_lower,
-            bound_upper,
-            estimate: None,
-            lower: None,
-            upper: None,
-        }
-    }
-}
-
 /// A service, a class of services or the network, with how much it is down.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -185,6 +130,18 @@ pub struct ExplainedSubject {
     pub limited_by: Option<LimitedBy>,
     /// No minimal cut set that is not listed is likelier; 0 if all are listed.
     pub likeliest_unlisted: Option<f64>,
+    /// The share of its measure that its importance is shown to account for.
+    pub ranked_share: f64,
+    /// The risks that can take the service down alone, but only if they hit the right members.
+    pub sufficient_risks: Vec<String>,
+    /// Whether every element was tried for those and for single points of failure.
+    pub all_tried_alone: bool,
+    /// Whether it is up with nothing failed, apart from the elements of a what-if.
+    #[serde(skip)]
+    pub(crate) is_live: bool,
+    /// Whether it needs more than two sites connected.
+    #[serde(skip)]
+    pub(crate) joins_sites: bool,
 }
 
 /// Elements that take a service down together, while no fewer of them do.
@@ -293,6 +250,13 @@ pub struct WhatIf {
     pub(crate) ids: Vec<ElementId>,
     /// The customers of the services in `cut_off`.
     pub customers_cut_off: u64,
+    /// Whether a risk among them takes some of its members down only by chance. The lists below then
+    /// have only what is certain.
+    pub hits_by_chance: bool,
+    /// The customers of the services that are up with nothing failed.
+    pub customers: u64,
+    /// How many of those are out on average while the elements are down, from any cause.
+    pub customers_out: MeasureValue,
     /// The services that are up with nothing failed, and down now.
     pub cut_off: Vec<CutOffService>,
     /// Those that are not cut off, but now find no room.
@@ -307,7 +271,7 @@ pub struct WhatIf {
     pub exposure: Vec<Exposure>,
 }
 
-/// A service that a what-if takes down.
+/// A service that is down for certain.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct CutOffService {
@@ -315,6 +279,19 @@ pub struct CutOffService {
     pub service: String,
     /// Its customers.
     pub customers: u64,
+}
+
+impl CutOffService {
+    /// The most customers first.
+    pub(crate) fn list<'a>(services: impl Iterator<Item = &'a Service>) -> Vec<Self> {
+        let own = |service: &Service| Self {
+            service: service.name.clone(),
+            customers: service.customers,
+        };
+        let mut list = Vec::from_iter(services.map(own));
+        list.sort_by_key(|service| Reverse(service.customers));
+        list
+    }
 }
 
 /// A measure over the services that a what-if does not cut off.
@@ -329,4 +306,7 @@ pub struct Exposure {
     pub before: MeasureValue,
     /// Its value while the elements are down.
     pub during: MeasureValue,
+    /// If set, only the bounds and the intervals hold: the values are for a stand-in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limited_by: Option<LimitedBy>,
 }

@@ -10,16 +10,17 @@ mod sla;
 mod supplement;
 mod sweep;
 mod traffic;
+mod value;
 mod verdict;
 
 pub use check::{CheckResults, CheckedElement, CheckedSweep, Remark, RowName};
 pub use choices::{
     Choice, ComparedDesign, Comparison, Difference, DifferenceMethod, Driver, Optimum, Spread,
-    Uncertainty,
+    SpreadFigures, Uncertainty,
 };
 pub use explain::{
     CutOffService, ElementKind, ExplainedSubject, Explanation, Exposure, ImpactFactor, Importance,
-    ImportanceMethod, MeasureValue, MinimalCutSet, RankedBy, SinglePointOfFailure, WhatIf,
+    ImportanceMethod, MinimalCutSet, RankedBy, SinglePointOfFailure, WhatIf,
 };
 pub use rows::{Judgement, LimitedBy, Results, Row};
 pub use share::Share;
@@ -33,6 +34,7 @@ pub use sweep::{FormulaValidity, SweepSummary, SweptKey};
 pub use traffic::{
     AlternativeRoute, CarriedTraffic, FullLink, Overload, Promise, SharedElement, TrafficFindings,
 };
+pub use value::MeasureValue;
 pub use verdict::Verdict;
 
 pub use crate::sample::Method;

@@ -11,7 +11,7 @@ use crate::base::error::Note;
 use crate::base::json::optional_number;
 use crate::model::Measure;
 use crate::sample::Method;
-use crate::stats::Confidence;
+use crate::stats::{Confidence, Interval, RawEstimate};
 
 /// The version of the JSON form.
 const FORMAT: u32 = 1;
@@ -79,9 +79,16 @@ pub struct Row {
     pub method: Option<Method>,
     /// The trials behind the estimate.
     pub trials: Option<u64>,
-    /// The sampled value.
+    /// The sampled value. Like its interval, it lies within the hard bounds.
     #[serde(with = "optional_number")]
     pub estimate: Option<f64>,
+    /// What the trials gave, before any bound was applied.
+    #[serde(default, with = "optional_number")]
+    pub raw_estimate: Option<f64>,
+    /// That of `raw_estimate`, from the spread of the trials. Unlike the interval, it does not allow
+    /// for outages that were never drawn.
+    #[serde(default, with = "optional_number")]
+    pub standard_error: Option<f64>,
     /// The lower end of the confidence interval.
     #[serde(with = "optional_number")]
     pub lower: Option<f64>,
@@ -117,6 +124,8 @@ impl Row {
             method: None,
             trials: None,
             estimate: None,
+            raw_estimate: None,
+            standard_error: None,
             lower: None,
             upper: None,
             approximate: false,
@@ -153,6 +162,22 @@ impl Row {
     pub(crate) fn tighten(&mut self, mut bounds: Bounds) {
         bounds.narrow(self.bounds());
         (self.bound_lower, self.bound_upper) = (Some(bounds.lower), Some(bounds.upper));
+    }
+
+    /// Takes what the trials gave, if the row has an estimate, and brings that within the hard bounds.
+    pub(crate) fn take_raw(&mut self, raw: RawEstimate) {
+        let figure = |figure: f64| self.estimate.map(|_| figure).filter(|figure| !figure.is_nan());
+        (self.raw_estimate, self.standard_error) = (figure(raw.value), figure(raw.standard_error));
+        self.confine();
+    }
+
+    /// Brings the estimate and its interval within the hard bounds.
+    pub(crate) fn confine(&mut self) {
+        let bounds = self.bounds();
+        let interval = Interval::around(0.0, between(self.lower, self.upper)).within(bounds);
+        self.estimate = self.estimate.map(|estimate| bounds.clamp(estimate));
+        self.lower = self.lower.map(|_| interval.lower);
+        self.upper = self.upper.map(|_| interval.upper);
     }
 }
 

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::explain::MeasureValue;
+use super::rows::LimitedBy;
+use super::value::MeasureValue;
 
 /// An element that can take down all the routes of a circuit, and is not one of its ends.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -44,6 +45,9 @@ pub struct TrafficFindings {
     pub demand_gbps: f64,
     /// The mean of the demand that is not carried.
     pub lost_traffic_gbps: MeasureValue,
+    /// Set if a hazard is known only within bounds. All but the bounds above is then for a stand-in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limited_by: Option<LimitedBy>,
     /// The bandwidth that is carried 99.9%, 99.99% and 99.999% of the time.
     pub promises: Vec<Promise>,
     /// Points of the distribution of the traffic that is carried, from the most downwards.

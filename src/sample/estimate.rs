@@ -12,7 +12,7 @@ use crate::base::budget::Work;
 use crate::base::control::StoppedBy;
 use crate::model::System;
 use crate::search::ROUNDING;
-use crate::stats::{Confidence, Interval, Powers, Sample};
+use crate::stats::{Confidence, Interval, Powers, RawEstimate, Sample};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Estimate {
@@ -61,6 +61,11 @@ impl Estimate {
 
     pub fn trials(&self) -> u64 {
         self.measurement.sample.trials
+    }
+
+    pub fn raw_estimate(&self) -> RawEstimate {
+        let own = self.measurement.raw_estimate();
+        self.cut_off.as_ref().map_or(own, |cut_off| cut_off.raw_estimate().plus(own))
     }
 
     pub fn interval(&self, confidence: Confidence) -> Interval {

@@ -2,7 +2,7 @@
 
 use crate::base::bounds::Bounds;
 use crate::search::ROUNDING;
-use crate::stats::{Confidence, Interval, Populations, Sample};
+use crate::stats::{Confidence, Interval, Populations, RawEstimate, Sample};
 
 /// More than any budget allows.
 const MOST_GROWTH: f64 = 1e9;
@@ -51,6 +51,17 @@ impl Measurement {
     pub fn interval(&self, confidence: Confidence) -> Interval {
         let drawn = self.of_drawn_states(confidence);
         Interval { upper: drawn.upper + self.omitted, ..drawn }.within(self.bounds)
+    }
+
+    pub fn raw_estimate(&self) -> RawEstimate {
+        let ScoreRange { floor, width } = self.score_range;
+        let first = match width > 0.0 {
+            true => self.sample.raw_estimate().linear(floor, width),
+            false => RawEstimate { value: floor, standard_error: 0.0 },
+        };
+        self.rest.as_ref().map_or(first, |(populations, width)| {
+            first.plus(populations.scores.raw_estimate().linear(0.0, populations.unit * width))
+        })
     }
 
     fn of_drawn_states(&self, confidence: Confidence) -> Interval {

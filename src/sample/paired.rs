@@ -14,7 +14,7 @@ use super::stream::Generator;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Work};
 use crate::base::units::Probability;
-use crate::model::{EventId, Output, OutputId, Part, PlacedState, PlacedSystem, System};
+use crate::model::{EventId, Output, OutputId, Part, PlacedState, System, Systems};
 use crate::stats::{Confidence, Interval, Powers};
 
 const BLOCK_WORK: f64 = 2e6;
@@ -23,8 +23,7 @@ const SERIES: u64 = u64::MAX;
 
 /// One design. Its outputs are those of the other, in the same order.
 pub(crate) struct PairedDesign {
-    pub system: System,
-    pub placed: Option<PlacedSystem>,
+    pub systems: Systems,
     /// By event: what it stands for, in words that are the same in both.
     pub names: Vec<String>,
 }
@@ -44,8 +43,8 @@ pub(crate) struct PairedTrials([BlockSeries; 1]);
 impl PairedTrials {
     pub fn new(designs: [PairedDesign; 2]) -> Self {
         let mut by_name = BTreeMap::<_, [Option<(EventId, f64)>; 2]>::new();
-        for (side, PairedDesign { system, names, .. }) in designs.iter().enumerate() {
-            for (event, chance) in system.events_by_probability() {
+        for (side, PairedDesign { systems, names }) in designs.iter().enumerate() {
+            for (event, chance) in systems.system.events_by_probability() {
                 by_name.entry(&names[event.index()]).or_default()[side] =
                     Some((event, chance.get()));
             }
@@ -68,21 +67,29 @@ impl PairedTrials {
             }
         }
         let events = EventSampler::new(chances);
-        let ceiling = |it| designs[0].system.ceiling(it).max(designs[1].system.ceiling(it));
-        let ceilings = designs[0].system.output_ids().into_iter().map(ceiling).collect();
-        let lanes = if designs.iter().any(|it| it.placed.is_some()) { 0.02 } else { LANES as f64 };
+        let ceiling =
+            |output| designs[0].systems.ceiling(output).max(designs[1].systems.ceiling(output));
+        let ceilings = designs[0].systems.system.output_ids().into_iter().map(ceiling).collect();
+        let lanes = if designs.iter().any(|design| design.systems.placed.is_some()) {
+            0.02
+        } else {
+            LANES as f64
+        };
         let evaluated = if events.has_likely_events() {
             1.0
         } else {
             events.line.events.total().powi(2).min(2.0) / 2.0
         };
-        let trial_work =
-            10.0 + designs.iter().map(|it| 2.0 * it.system.size() as f64 / lanes).sum::<f64>();
+        let trial_work = 10.0
+            + designs
+                .iter()
+                .map(|design| 2.0 * design.systems.system.size() as f64 / lanes)
+                .sum::<f64>();
         let block_work =
             BLOCK_WORK.max(2.0 * meanings.len() as f64 * trial_work * f64::from(evaluated < 1.0));
         let block_trials = (block_work / trial_work / evaluated).clamp(LANES as f64, 1e13) as u64;
         let designs = designs
-            .map(|design| (Program::new(&design.system, &[]), design))
+            .map(|design| (Program::new(&design.systems.system, &[]), design))
             .map(|it| (it.1, it.0));
         let sampler = PairedSampler { designs, events, meanings, ceilings, block_trials };
         Self([BlockSeries::new(Box::new(sampler), SERIES, Vec::new())])
@@ -147,7 +154,8 @@ struct Side<'a> {
 }
 
 impl<'a> Side<'a> {
-    fn new(PairedDesign { system, placed, .. }: &'a PairedDesign, program: &'a Program) -> Self {
+    fn new(design: &'a PairedDesign, program: &'a Program) -> Self {
+        let Systems { system, placed } = &design.systems;
         let placed = placed
             .as_ref()
             .map(|it| (PlacedState::new(it), vec![[0.0; LANES]; system.outputs.len()]));

@@ -17,7 +17,7 @@ use super::stream::Generator;
 use super::weighted_index::WeightedIndex;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Work};
-use crate::model::{Part, PlacedState, PlacedSystem, System};
+use crate::model::{Part, PlacedState, Systems};
 use crate::search::{EventSet, PlacedMeans, PlacedStates};
 use crate::stats::{Powers, Sums};
 
@@ -150,15 +150,15 @@ impl Sampler for PlacedSampler {
 
 /// As [`estimate`], for a system whose outputs may depend on placement.
 pub(crate) fn estimate_placed(
-    (system, placed): (&System, Option<&PlacedSystem>),
+    systems: &Systems,
     goals: &[PrecisionGoal],
     method: Method,
     stop: StoppingRule,
     round: u32,
     context: SamplingContext,
 ) -> (Vec<Estimate>, Work) {
-    let is_placed =
-        |goal: &PrecisionGoal| placed.is_some_and(|it| it.is_placed[goal.output.index()]);
+    let (system, placed) = (&systems.system, systems.placed.as_ref());
+    let is_placed = |goal: &PrecisionGoal| systems.is_placed(goal.output);
     let (own, mut monotone): (Vec<_>, Vec<_>) = goals.iter().copied().partition(is_placed);
     let Some(placed) = placed.filter(|_| !own.is_empty()) else {
         return estimate(system, goals, method, stop, round, context);
@@ -274,8 +274,7 @@ mod tests {
         let confidence = Confidence::new(0.999).unwrap();
         let run = |seed: u64| {
             let model = small_placed_model(2000 + seed / 2);
-            let (placed, method) =
-                (model.placed(), [Method::Crude, Method::Rare][seed as usize % 2]);
+            let method = [Method::Crude, Method::Rare][seed as usize % 2];
             let goals: Vec<_> = model
                 .rows
                 .iter()
@@ -288,7 +287,7 @@ mod tests {
                 control: &Control::new(),
             };
             let (estimates, _) =
-                estimate_placed((&model.system, placed.as_ref()), &goals, method, stop, 0, context);
+                estimate_placed(&model.systems(), &goals, method, stop, 0, context);
             let (mut misses, mut is_sampled) = (false, false);
             for ((estimate, truth), row) in
                 estimates.iter().zip(enumerate_placed(&model)).zip(&model.rows)

@@ -5,7 +5,7 @@ use super::{
 };
 use crate::base::budget::Work;
 use crate::base::control::Control;
-use crate::model::{OutputId, PlacedSystem, System};
+use crate::model::{OutputId, Systems};
 use crate::stats::Confidence;
 
 /// It goes by `auto`, with no checkpoints and no bearing on the progress shown.
@@ -23,7 +23,7 @@ impl SideSampling {
     /// By output: its estimate, if it `is_wanted` and some trials were drawn.
     pub fn estimate(
         self,
-        systems: (&System, Option<&PlacedSystem>),
+        systems: &Systems,
         is_wanted: impl Fn(usize) -> bool,
         control: &Control,
     ) -> Vec<Option<Estimate>> {
@@ -33,11 +33,12 @@ impl SideSampling {
     /// The same, with the work that it took.
     pub fn estimate_counting(
         self,
-        systems @ (system, _): (&System, Option<&PlacedSystem>),
+        systems: &Systems,
         is_wanted: impl Fn(usize) -> bool,
         control: &Control,
     ) -> (Vec<Option<Estimate>>, Work) {
         let Self { precision, confidence, work, stream, round } = self;
+        let system = &systems.system;
         let goal = |at| PrecisionGoal::new(OutputId::new(at), precision, confidence);
         let goals: Vec<_> =
             (0..system.outputs.len()).filter(|&at| is_wanted(at)).map(goal).collect();

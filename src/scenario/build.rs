@@ -47,6 +47,10 @@ pub(crate) struct Case {
     pub cost: f64,
     /// By option that is bought: the elements that it adds.
     pub added: Vec<Vec<ElementId>>,
+    /// Whether some link is taken to be as long as the median of the others.
+    pub has_median_length: bool,
+    /// The names with `*` or `?` among all `members`.
+    pub patterns: Vec<String>,
     repeated_labels: Vec<(String, Vec<String>)>,
 }
 
@@ -55,6 +59,7 @@ impl Case {
     pub fn element(&self, name: &str) -> Result<ElementId> {
         let (network, name) = (&self.model.network, composed(name));
         let found = network.element_ids().find(|&id| network.elements[id].name == name);
+        let found = found.or_else(|| network.element_ids().find(|&id| network.label(id) == name));
         found.ok_or_else(|| no_element(network, &self.repeated_labels, None, &name))
     }
 }
@@ -93,8 +98,11 @@ impl Scenario {
         control: &Control,
     ) -> Result<Case> {
         let parameters = Parameters::of(&self.root)?;
-        let layers =
-            self.bases.iter().chain([&self.root]).chain(&self.bought).chain([&self.amendments]);
+        let mut root = self.root.clone();
+        if self.are_options_read {
+            root.remove("option");
+        }
+        let layers = self.bases.iter().chain([&root]).chain(&self.bought).chain([&self.amendments]);
         let documents: Vec<Document> =
             layers.clone().map(|it| decode(it, &parameters)).collect::<Result<_>>()?;
         let (own, last) = (self.bases.len(), documents.len() - 1);
@@ -151,7 +159,7 @@ impl Scenario {
         }
         let model = compile(&mut draft, earlier)?;
         add_formulas(&mut formulas, &document.formula, &self.root, &model.rows)?;
-        let NetworkDraft { mut notes, caveats, extremes, repeated_labels, .. } = draft;
+        let NetworkDraft { mut notes, caveats, extremes, repeated_labels, patterns, .. } = draft;
         if self.is_encoding_guessed {
             let summary = "the scenario is not UTF-8, so its accents are a guess: save it as UTF-8";
             notes.push(Note::new(summary));
@@ -176,6 +184,8 @@ impl Scenario {
             extremes,
             cost,
             added,
+            patterns,
+            has_median_length: lengths.has_used_median,
             repeated_labels,
         })
     }

@@ -51,6 +51,8 @@ pub(super) struct NetworkDraft {
     pub notes: Vec<Note>,
     pub caveats: Caveats,
     pub extremes: Extremes,
+    /// The patterns that `members` has been given.
+    pub patterns: Vec<String>,
     /// The topology file, whose nodes are the first elements.
     pub file: Option<Arc<Topology>>,
     /// How many elements there were before the current pass.
@@ -159,6 +161,7 @@ impl NetworkDraft {
                 members.push(self.named(noun, name).map_err(|error| error.at(&item.place))?);
                 continue;
             }
+            self.patterns.push(name.clone());
             let (pattern, before) = (WildMatch::new(name), members.len());
             let fits = |it: &Element| {
                 noun.map_or(it.role.risk().is_none(), |noun| noun == noun_of(&it.role))

@@ -64,6 +64,7 @@ pub(super) fn add_topology(draft: &mut NetworkDraft, topology: &Arc<Topology>) -
         let members = stretch.links.iter().map(|&(at, _)| ElementId::new(nodes.len() + at));
         draft.stretches.push((stretch.clone(), members.collect()));
     }
+    draft.network.labels = topology.link_labels.iter().cloned().collect();
     draft.repeated_labels = topology.repeated_labels.clone();
     draft.repeated_labels.sort();
     draft.file = Some(topology.clone());

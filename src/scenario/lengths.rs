@@ -15,6 +15,8 @@ pub(super) struct LinkLengths {
     /// For links that have no length, with the rule that gave it.
     fallback: Option<(Kilometres, String)>,
     is_default: bool,
+    /// Whether a link has been given the fallback, unless that is the scenario's default.
+    pub has_used_median: bool,
     /// Whether all links have been given a length for routes, and for a limit on theirs.
     taken_for_routes: Option<bool>,
     /// By element: whether its length is the great circle between its ends.
@@ -61,6 +63,7 @@ impl LinkLengths {
             fallback,
             is_default: default.is_some(),
             straight,
+            has_used_median: false,
             taken_for_routes: None,
             taken_straight: Vec::new(),
             taken_zero: Vec::new(),
@@ -150,6 +153,7 @@ impl LinkLengths {
             )
         });
         let Some((_, rule)) = &self.fallback else { return };
+        self.has_used_median |= !self.is_default && !self.taken_fallback.is_empty();
         let cure =
             if self.is_default { "" } else { "; --set defaults.link.length_km=KM changes it" };
         draft.assume(&std::mem::take(&mut self.taken_fallback), |count| {

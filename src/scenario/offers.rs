@@ -9,6 +9,7 @@ use super::draft::NetworkDraft;
 use super::elements::tables;
 use super::keys::{CandidateKeys, Document};
 use super::names::unknown;
+use super::overrides::unquoted;
 use super::parameters::Parameters;
 use super::source::Scenario;
 use super::toml_tree::{TomlItem, TomlValue};
@@ -71,15 +72,65 @@ impl Offer {
         )
     }
 
-    /// Whether all that it adds are links, which mean the same whatever else is bought.
+    /// Whether all that it adds are links. The model with every option in it shows those to be valid.
     pub fn adds_only_links(&self) -> bool {
         self.layer.entries().iter().all(|entry| &*entry.key == "link")
     }
 
-    /// Whether it has this id in any of its tables.
-    pub fn names(&self, id: &str) -> bool {
-        self.layer.has_text(&|text| text == id)
+    fn tables(&self) -> impl Iterator<Item = &TomlItem> {
+        ELEMENT_LISTS.into_iter().flat_map(|list| self.layer.items_of(list))
     }
+
+    /// The ids that its tables give.
+    pub fn ids(&self) -> impl Iterator<Item = String> {
+        self.tables().filter_map(|table| table.get("id")?.name())
+    }
+
+    /// Every id that it could refer to, apart from those that only a pattern matches.
+    pub fn mentions(&self) -> Vec<String> {
+        let mut names = Vec::from_iter(
+            self.set.iter().filter_map(|(key, _)| element_key(key)).map(|(id, _)| id.to_owned()),
+        );
+        let mut waiting =
+            Vec::from_iter(self.set.iter().map(|(_, value)| value).chain([&self.layer]));
+        while let Some(item) = waiting.pop() {
+            match &item.value {
+                TomlValue::Table(entries) => {
+                    waiting.extend(entries.iter().map(|entry| &entry.item))
+                }
+                TomlValue::List(items) => waiting.extend(items.iter()),
+                TomlValue::Text(text) => {
+                    // A `requires` has several ids, of which some may be in quotes.
+                    let words = text
+                        .split(|letter: char| letter.is_whitespace() || "&|(),".contains(letter));
+                    names.extend(words.chain(text.split('\'')).map(String::from));
+                    names.push(text.to_string());
+                }
+                TomlValue::Boolean(_) | TomlValue::Integer(_) | TomlValue::Float(_) => {
+                    names.extend(item.name())
+                }
+            }
+        }
+        names
+    }
+
+    /// The elements that it amends, if it changes no key that other elements can depend on, such as
+    /// a type, a parameter or a site's position.
+    pub fn amended_elements(&self) -> Option<Vec<String>> {
+        const POSITION: [&str; 2] = ["lat", "lon"];
+        let set = self.set.iter().map(|(key, _)| {
+            element_key(key).filter(|(_, key)| !POSITION.contains(key)).map(|(id, _)| id.to_owned())
+        });
+        let moves_a_site =
+            self.tables().any(|table| POSITION.iter().any(|key| table.get(key).is_some()));
+        set.chain(self.ids().map(Some)).collect::<Option<_>>().filter(|_| !moves_a_site)
+    }
+}
+
+/// The id and the key in a path such as `link.hub-north.length_km`.
+fn element_key(path: &str) -> Option<(&str, &str)> {
+    let (_, rest) = path.split_once('.').filter(|(list, _)| ELEMENT_LISTS.contains(list))?;
+    rest.rsplit_once('.').map(|(id, key)| (unquoted(id), key))
 }
 
 /// The dotted keys of a `set`, however many of their parts are quoted together.
@@ -230,6 +281,12 @@ impl Scenario {
             }
         }
         Ok(())
+    }
+
+    /// The same, to be built many times, with options that `offers` has listed. Reading them all
+    /// again for each choice would take time that grows as their number squared.
+    pub(crate) fn with_options_read(self) -> Self {
+        Self { are_options_read: true, ..self }
     }
 
     /// Builds the first few of its own options, each by itself.

@@ -199,7 +199,7 @@ fn option_place(option: String) -> Place {
     Place::whole(&SourceText::new(option, ""))
 }
 
-fn unquoted(key: &str) -> &str {
+pub(super) fn unquoted(key: &str) -> &str {
     let within = |quote| key.strip_prefix(quote)?.strip_suffix(quote);
     within('"').or(within('\'')).unwrap_or(key)
 }

@@ -25,6 +25,8 @@ pub struct Scenario {
     /// The elements of each option that is bought, and what they cost together.
     pub(super) bought: Vec<TomlItem>,
     pub(super) spent: f64,
+    /// Whether building it skips the tables `[[option]]`, which have been read once already.
+    pub(super) are_options_read: bool,
     /// Overrides of elements that have no table of their own in `root`, in the same layout.
     pub(super) amendments: TomlItem,
     /// Whether `--from` and `--to` have replaced the services.
@@ -135,6 +137,7 @@ impl Scenario {
             root,
             bought: Vec::new(),
             spent: 0.0,
+            are_options_read: false,
             amendments,
             is_one_pair: false,
             source: None,

@@ -9,7 +9,7 @@ const NEARLY_NORMAL: f64 = 1000.0;
 /// From this ratio of the two parameters on, the gamma limit is within 1e-7.
 const NEARLY_GAMMA: f64 = 1000.0;
 
-pub(super) fn normal_quantile(level: f64) -> f64 {
+pub(crate) fn normal_quantile(level: f64) -> f64 {
     -std::f64::consts::SQRT_2 * erfc_inv(2.0 * level)
 }
 

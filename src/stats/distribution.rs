@@ -31,22 +31,27 @@ impl Distribution {
         }
     }
 
-    /// The value that so much of it lies below. `level` is above 0 and below 1.
-    pub fn quantile(self, level: f64) -> f64 {
+    /// The standard deviation of its logarithm, if it is lognormal.
+    pub fn sigma(self) -> Option<f64> {
+        let Self::Lognormal { error_factor, .. } = self else { return None };
+        Some(error_factor.ln() / normal_quantile(0.95))
+    }
+
+    /// The value that as much of it lies below as of a standard normal variable below `score`.
+    /// Unless it is lognormal, the score has to be within ±7.
+    pub fn at_score(self, score: f64) -> f64 {
+        let sigma = self.sigma().unwrap_or_default();
         match self {
-            Self::Lognormal { mean, error_factor } => {
-                let sigma = error_factor.ln() / normal_quantile(0.95);
-                mean * (sigma * (normal_quantile(level) - sigma / 2.0)).exp()
-            }
-            Self::Uniform { min, max } => min + level * (max - min),
-            Self::Gamma { shape, rate } => gamma_quantile(shape, level) / rate,
+            Self::Lognormal { mean, .. } => mean * (sigma * (score - sigma / 2.0)).exp(),
+            Self::Uniform { min, max } => min + normal_level(score) * (max - min),
+            Self::Gamma { shape, rate } => gamma_quantile(shape, normal_level(score)) / rate,
         }
     }
 }
 
-/// The level of a standard normal score that is `times` that of `level`, but within `most`.
-pub(crate) fn stretched(level: f64, times: f64, most: f64) -> f64 {
-    erfc(-(times * normal_quantile(level)).clamp(-most, most) / std::f64::consts::SQRT_2) / 2.0
+/// The share of a standard normal distribution that lies below a score.
+pub(crate) fn normal_level(score: f64) -> f64 {
+    erfc(-score / std::f64::consts::SQRT_2) / 2.0
 }
 
 /// Newton's method on the logarithm, from the approximation of Wilson and Hilferty.
@@ -81,7 +86,8 @@ mod tests {
             (100.0, 0.5, 99.334),
         ];
         for (freedom, level, expected) in table {
-            let found = Distribution::Gamma { shape: freedom / 2.0, rate: 0.5 }.quantile(level);
+            let gamma = Distribution::Gamma { shape: freedom / 2.0, rate: 0.5 };
+            let found = gamma.at_score(normal_quantile(level));
             assert!((found / expected - 1.0).abs() < 2e-4, "{found} for {freedom}, {level}");
         }
     }

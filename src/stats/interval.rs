@@ -118,6 +118,28 @@ impl Interval {
     }
 }
 
+/// An estimate as the trials gave it, before any bound is applied.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct RawEstimate {
+    pub value: f64,
+    /// It is NaN after fewer than two trials.
+    pub standard_error: f64,
+}
+
+impl RawEstimate {
+    /// That of `offset + factor × value`.
+    pub fn linear(self, offset: f64, factor: f64) -> Self {
+        let standard_error = self.standard_error * factor.abs();
+        Self { value: offset + factor * self.value, standard_error }
+    }
+
+    /// That of the sum of two independent values.
+    pub fn plus(self, other: Self) -> Self {
+        let standard_error = self.standard_error.hypot(other.standard_error);
+        Self { value: self.value + other.value, standard_error }
+    }
+}
+
 /// Independent values from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Sample {
@@ -128,6 +150,14 @@ pub(crate) struct Sample {
 impl Sample {
     pub fn mean(self) -> f64 {
         self.powers.0[0] / self.trials.max(1) as f64
+    }
+
+    pub fn raw_estimate(self) -> RawEstimate {
+        let (value, trials) = (self.mean(), self.trials as f64);
+        let variance = (self.powers.0[1] / trials - value * value).max(0.0);
+        let standard_error =
+            if trials > 1.0 { (variance / (trials - 1.0)).sqrt() } else { f64::NAN };
+        RawEstimate { value, standard_error }
     }
 
     /// What about so many times the trials would give, if they were like these.

@@ -58,9 +58,4 @@ impl LeastSquares {
         let left_out = errors.iter().zip(leverages).map(|(error, it)| (error / (1.0 - it)).powi(2));
         (weights, (left_out.sum::<f64>() / targets.len() as f64).sqrt())
     }
-
-    /// The sum of the squares of the fitted values.
-    pub fn explained(&self, targets: &[f64]) -> f64 {
-        self.basis.iter().map(|(unit, _)| dot(targets, unit).powi(2)).sum()
-    }
 }

@@ -9,9 +9,10 @@ mod populations;
 mod ratio;
 mod sums;
 
-pub(crate) use distribution::{Distribution, stretched};
+pub(crate) use beta::normal_quantile;
+pub(crate) use distribution::{Distribution, normal_level};
 pub use interval::Confidence;
-pub(crate) use interval::{Interval, Sample};
+pub(crate) use interval::{Interval, RawEstimate, Sample};
 pub(crate) use least_squares::{LeastSquares, dot};
 pub(crate) use populations::Populations;
 pub(crate) use ratio::PairedSample;

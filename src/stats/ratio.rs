@@ -3,6 +3,7 @@
 //! The ratio of the means of d and n is r just if d - r n has the mean 0. That value is bounded, so
 //! it has an interval like any other, and the ratios are kept for which this holds 0.
 
+use super::interval::RawEstimate;
 use super::{Confidence, Interval, Powers, Sample};
 
 /// An end further than this factor from the estimate is taken to be 0, or infinite.
@@ -19,6 +20,15 @@ pub(crate) struct PairedSample {
 }
 
 impl PairedSample {
+    /// With its standard error to first order.
+    pub fn raw_ratio(&self) -> RawEstimate {
+        let ([d, dd, _], [n, nn, _], dn) = (self.above.0, self.below.0, self.mixed.0[0]);
+        let value = d / n;
+        let squares = (dd - 2.0 * value * dn + value * value * nn).max(0.0);
+        let standard_error = if self.count > 1 { squares.sqrt() / n } else { f64::NAN };
+        RawEstimate { value, standard_error }
+    }
+
     /// `None` unless both sums are above 0.
     pub fn ratio(&self, confidence: Confidence) -> Option<Interval> {
         let estimate = Some(self.above.0[0] / self.below.0[0]).filter(|ratio| ratio.is_normal())?;

@@ -5,16 +5,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::extremes::{HazardRange, hazard_ranges};
-use super::means::MeanFinder;
+use super::means::{KnownMean, MeanFinder};
 use super::options::Options;
+use super::question::Question;
 use super::warnings::INTERRUPTED;
 use crate::base::bounds::Bounds;
 use crate::base::budget::Work;
 use crate::base::control::{Control, StoppedBy};
 use crate::base::words::some_of;
-use crate::exact::quick_budget;
-use crate::model::{Measure, Model, PlacedSystem, RowDefinition, System};
+use crate::model::{Measure, Model, RowDefinition, Systems};
 use crate::results::{Difference, DifferenceMethod, Share};
 use crate::sample::{
     MOST_TRIALS, Method, PairedDesign, PairedTrials, PrecisionGoal, SamplingContext, Stream,
@@ -30,18 +29,19 @@ const LEAST_CHANGE: f64 = 0.02;
 const MOST_GROWTH: f64 = 8.0;
 const PILOT_WORK: Work = 3_000_000;
 
-/// What is known of one output of both designs.
+/// What is known of the change in one output, with each hazard at its stand-in.
 #[derive(Clone, Copy)]
 struct Known {
-    base: f64,
     difference: Interval,
     method: DifferenceMethod,
     approximate: bool,
 }
 
 struct Comparer<'a> {
-    models: [&'a Model; 2],
+    cases: [&'a Case; 2],
     rows: Vec<[&'a RowDefinition; 2]>,
+    /// By row: what is known of each design by itself.
+    sides: Vec<[KnownMean; 2]>,
     known: Vec<Known>,
     options: &'a Options,
     precision: f64,
@@ -65,8 +65,9 @@ pub(crate) fn differences(
         SamplingContext { stream: Stream::new(options.seed).branch(number), store: None, control };
     let precision = options.precision.map_or(PRECISION, Share::get);
     let mut comparer = Comparer {
-        models: [&base.model, &other.model],
+        cases: [base, other],
         rows,
+        sides: Vec::new(),
         known: Vec::new(),
         options,
         precision,
@@ -79,19 +80,7 @@ pub(crate) fn differences(
     comparer.sample();
 
     let all = Vec::from_iter(0..comparer.rows.len());
-    let ranges = [0, 1].map(|side| {
-        let (case, budget) = ([base, other][side], quick_budget(control));
-        hazard_ranges(
-            &case.model,
-            |model| comparer.system(model, side, &all),
-            &case.extremes,
-            &budget,
-            None,
-        )
-    });
-    let range = |side: usize, at: usize| ranges[side].get(at).copied().flatten();
-    let mut found: Vec<_> =
-        all.iter().map(|&at| comparer.describe(at, [range(0, at), range(1, at)])).collect();
+    let mut found: Vec<_> = all.iter().map(|&at| comparer.describe(at)).collect();
     for figure in base.figures.iter().filter(|it| wanted(&it.measure, &it.subject)) {
         let twin = other
             .figures
@@ -113,35 +102,39 @@ pub(crate) fn differences(
         stopped(StoppedBy::Budget).map(|it| format!("the budget ran out before the change in {it} reached the precision: try --budget 10")),
         stopped(StoppedBy::Time).map(|it| format!("the time limit passed before {it} finished; the intervals are wider for it")),
         stopped(StoppedBy::Interrupt).map(|_| INTERRUPTED.into()),
-        names(&|at| range(0, at).or(range(1, at)).is_some()).map(|it| format!("a hazard is known only within bounds, which widens the intervals of {it}")),
+        names(&|at| comparer.is_limited(at)).map(|it| format!("a hazard is known only within bounds, which widens the intervals of {it}")),
     ];
     (found, warnings.into_iter().flatten().collect())
 }
 
 impl Comparer<'_> {
-    fn system(&self, model: &Model, side: usize, rows: &[usize]) -> System {
-        model.system.only(rows.iter().map(|&at| self.rows[at][side].output))
+    /// These rows of one design. `model` is its own, or that with its hazards at a limit.
+    fn systems(&self, model: &Model, side: usize, rows: &[usize]) -> Systems {
+        model.systems_of(&Vec::from_iter(rows.iter().map(|&at| self.rows[at][side].output)))
     }
 
-    fn systems(&self, side: usize, rows: &[usize]) -> (System, Option<PlacedSystem>) {
-        self.models[side]
-            .systems_of(&Vec::from_iter(rows.iter().map(|&at| self.rows[at][side].output)))
+    fn is_limited(&self, at: usize) -> bool {
+        self.sides[at].iter().any(|side| side.hazard.is_some())
     }
 
-    fn wanted_width(&self, known: &Known) -> f64 {
-        self.precision * known.difference.estimate.abs().max(LEAST_CHANGE * known.base)
+    /// The half-width that the interval of a row's change has to come down to.
+    fn wanted_width(&self, at: usize, known: &Known) -> f64 {
+        let base = self.sides[at][0].modelled;
+        let base = base.value().unwrap_or(base.range().lower);
+        self.precision * known.difference.estimate.abs().max(LEAST_CHANGE * base)
     }
 
-    fn is_precise(&self, known: &Known) -> bool {
-        known.difference.half_width() <= self.wanted_width(known)
+    fn is_precise(&self, at: usize) -> bool {
+        self.known[at].difference.half_width() <= self.wanted_width(at, &self.known[at])
     }
 
     /// With a fixed number of trials, all that are not exact.
     fn open(&self) -> Vec<usize> {
         let is_fixed = self.options.trials.is_some() && self.options.precision.is_none();
-        let is_open =
-            |it: &Known| it.method != DifferenceMethod::Exact && (is_fixed || !self.is_precise(it));
-        (0..self.known.len()).filter(|&at| is_open(&self.known[at])).collect()
+        let is_open = |&at: &usize| {
+            self.known[at].method != DifferenceMethod::Exact && (is_fixed || !self.is_precise(at))
+        };
+        (0..self.known.len()).filter(is_open).collect()
     }
 
     /// Each interval has the level by itself; that the narrower keeps it is tested, not proved.
@@ -158,19 +151,25 @@ impl Comparer<'_> {
             self.options.budget.unwrap_or(1.0),
             self.context.control,
         );
-        let solved = |side| {
-            let (system, placed) = self.systems(side, &Vec::from_iter(0..self.rows.len()));
-            MeanFinder { sampling: None, ..finder }.find((&system, placed.as_ref())).0
+        let all = Vec::from_iter(0..self.rows.len());
+        let solved = |side: usize| {
+            let Case { model, extremes, .. } = self.cases[side];
+            let outputs = &|model: &Model| self.systems(model, side, &all);
+            MeanFinder { sampling: None, ..finder }.find(Question { model, extremes, outputs }).0
         };
         let (base, other) = rayon::join(|| solved(0), || solved(1));
-        let known = base.into_iter().zip(other).map(|(base, other)| {
-            let [one, two] = [base, other].map(|it| Interval::around(it.central(), it.bounds()));
-            let method = if base.exact.and(other.exact).is_some() {
-                DifferenceMethod::Exact
-            } else {
-                DifferenceMethod::Bounds
+        self.sides = base.into_iter().zip(other).map(Into::into).collect();
+        let known = self.sides.iter().map(|sides| {
+            let [base, other] = sides.map(|side| side.modelled);
+            // The middle only steers the sampling. `describe` reports it just where it is a value.
+            let [one, two] = [base, other].map(|side| {
+                Interval::around(side.bound_lower.midpoint(side.bound_upper), side.bounds())
+            });
+            let method = match base.exact.and(other.exact) {
+                Some(_) => DifferenceMethod::Exact,
+                None => DifferenceMethod::Bounds,
             };
-            Known { base: one.estimate, difference: two.less(one), method, approximate: false }
+            Known { difference: two.less(one), method, approximate: false }
         });
         self.known = known.collect();
     }
@@ -187,8 +186,11 @@ impl Comparer<'_> {
             self.in_pairs(it, &open, may_be_rare.then_some(PILOT_WORK))
         });
         if may_be_rare && needed > 0.0 {
-            let finer = |this: &Self, it: &Known| {
-                0.45 * this.wanted_width(it) / it.base.max(it.base + it.difference.estimate)
+            let finer = |this: &Self, at: usize| {
+                let size =
+                    |side: KnownMean| side.modelled.value().unwrap_or(side.modelled.range().upper);
+                let [base, other] = this.sides[at].map(size);
+                0.45 * this.wanted_width(at, &this.known[at]) / base.max(other)
             };
             self.separately(1, (budget / 8).min((needed / 16.0) as Work), finer);
             if let Some(paired) = paired.as_mut().filter(|_| !self.open().is_empty()) {
@@ -198,18 +200,19 @@ impl Comparer<'_> {
     }
 
     /// `budget` is for each design.
-    fn separately(&mut self, round: u32, budget: Work, precision: impl Fn(&Self, &Known) -> f64) {
+    fn separately(&mut self, round: u32, budget: Work, precision: impl Fn(&Self, usize) -> f64) {
         let (open, confidence) = (self.open(), self.options.confidence.for_two_looks());
         if open.is_empty() {
             return;
         }
         let control = &self.context.control.with_half_the_time();
         let [base, other] = [0, 1].map(|side| {
-            let (system, placed) = self.systems(side, &open);
+            let systems = self.systems(&self.cases[side].model, side, &open);
             let goal = |(output, &at): (_, &usize)| {
-                PrecisionGoal::new(output, precision(self, &self.known[at]).max(1e-6), confidence)
+                PrecisionGoal::new(output, precision(self, at).max(1e-6), confidence)
             };
-            let goals: Vec<_> = system.output_ids().into_iter().zip(&open).map(goal).collect();
+            let goals: Vec<_> =
+                systems.system.output_ids().into_iter().zip(&open).map(goal).collect();
             let control = &if side == 0 { control.with_half_the_time() } else { control.clone() };
             let context = SamplingContext {
                 stream: self.context.stream.branch(side as u64),
@@ -217,7 +220,7 @@ impl Comparer<'_> {
                 store: None,
             };
             estimate_placed(
-                (&system, placed.as_ref()),
+                &systems,
                 &goals,
                 self.options.method,
                 self.options.stop(0).with_budget(|_| budget),
@@ -227,26 +230,27 @@ impl Comparer<'_> {
         });
         self.work += base.1 + other.1;
         for ((at, base), other) in open.into_iter().zip(base.0).zip(other.0) {
-            let (one, approximate) =
-                (base.interval(confidence), base.approximate || other.approximate);
-            let difference = other.interval(confidence).less(one);
-            self.keep_if_narrower(
-                at,
-                Known {
-                    base: one.estimate,
-                    difference,
-                    method: DifferenceMethod::Separate,
-                    approximate,
-                },
-            );
+            let approximate = base.approximate || other.approximate;
+            let sampled =
+                [base, other].map(|side| (side.trials() > 0).then(|| side.interval(confidence)));
+            let [Some(one), Some(two)] = sampled else { continue };
+            for (KnownMean { modelled, .. }, sampled) in self.sides[at].iter_mut().zip([one, two]) {
+                if 2.0 * sampled.half_width() < modelled.range().upper - modelled.range().lower {
+                    modelled.take_sampled(sampled);
+                }
+            }
+            let method = DifferenceMethod::Separate;
+            self.keep_if_narrower(at, Known { difference: two.less(one), method, approximate });
         }
     }
 
     fn paired(&self, open: &[usize]) -> PairedTrials {
         PairedTrials::new([0, 1].map(|side| {
-            let ((system, placed), model) = (self.systems(side, open), self.models[side]);
-            let names = system.event_ids().map(|event| model.event_name(event)).collect();
-            PairedDesign { system, placed: placed.filter(|it| it.is_placed.contains(&true)), names }
+            let model = &self.cases[side].model;
+            let mut systems = self.systems(model, side, open);
+            systems.placed.take_if(|placed| !placed.is_placed.contains(&true));
+            let names = systems.system.event_ids().map(|event| model.event_name(event)).collect();
+            PairedDesign { systems, names }
         }))
     }
 
@@ -259,20 +263,17 @@ impl Comparer<'_> {
         let context = SamplingContext { stream: self.context.stream.branch(2), ..self.context };
         let (needed, found) = loop {
             trials.draw_until(wanted, most, context);
-            let paired = |(output, &at): (usize, &usize)| {
-                let difference = trials.difference(output, self.options.confidence);
-                Known {
-                    base: self.known[at].base,
-                    difference,
-                    method: DifferenceMethod::Paired,
-                    approximate: false,
-                }
+            let paired = |output: usize| Known {
+                difference: trials.difference(output, self.options.confidence),
+                method: DifferenceMethod::Paired,
+                approximate: false,
             };
-            let found: Vec<_> = open.iter().enumerate().map(paired).collect();
-            let wanting = found.iter().zip(open).filter(|it| !self.is_precise(&self.known[*it.1]));
+            let found: Vec<_> = (0..open.len()).map(paired).collect();
+            let wanting = found.iter().zip(open).filter(|(_, at)| !self.is_precise(**at));
             let growth = wanting
-                .map(|(it, _)| (it.difference.half_width() / self.wanted_width(it)).powi(2))
-                .fold(0.0, f64::max);
+                .map(|(known, &at)| known.difference.half_width() / self.wanted_width(at, known))
+                .fold(0.0, f64::max)
+                .powi(2);
             let (drawn, work) = (trials.tally().trials, trials.tally().work);
             let is_ended = growth <= 1.0
                 || drawn >= most
@@ -290,45 +291,48 @@ impl Comparer<'_> {
         needed
     }
 
-    fn describe(&self, at: usize, ranges: [Option<HazardRange>; 2]) -> Difference {
-        let (known @ Known { base, difference, method, approximate }, [one, other]) =
-            (&self.known[at], self.rows[at]);
-        let outputs = [*base, (base + difference.estimate).max(0.0)];
-        // How far each output can lie from its stand-in, downwards and upwards.
-        let [first, second] = [0, 1].map(|side| {
-            let own = Bounds::exactly(outputs[side]);
-            Interval::around(
-                0.0,
-                ranges[side].map_or(own, |it| it.bounds(own)).map(|it| it - outputs[side]),
-            )
+    fn describe(&self, at: usize) -> Difference {
+        let (Known { difference, method, approximate }, sides) = (self.known[at], self.sides[at]);
+        let [one, other] = self.rows[at];
+        let [base, value] = sides.map(|side| side.modelled.value());
+        let estimate = match method {
+            DifferenceMethod::Bounds => base.and(value).map(|_| difference.estimate),
+            DifferenceMethod::Exact | DifferenceMethod::Separate | DifferenceMethod::Paired => {
+                Some(difference.estimate)
+            }
+        };
+        let value = match method {
+            DifferenceMethod::Exact => value,
+            DifferenceMethod::Bounds | DifferenceMethod::Separate | DifferenceMethod::Paired => {
+                base.zip(estimate).map(|(base, change)| (base + change).max(0.0)).or(value)
+            }
+        };
+        // How far each output can lie from its value for the stand-in, downwards and upwards.
+        let [first, second] = sides.map(|KnownMean { modelled, hazard }| {
+            hazard.map_or(Bounds::exactly(0.0), |hazard| hazard.offsets(modelled.range()))
         });
-        let doubt = difference
-            .bounds()
-            .plus(second.less(first).bounds())
-            .map(|it| it - difference.estimate);
+        let range = difference.bounds().plus(second).plus(first.map(|offset| -offset));
         let sign = if one.subtracted_from.is_some() { -1.0 } else { 1.0 };
-        let change = other.subtracted_from.unwrap_or(0.0) - one.subtracted_from.unwrap_or(0.0)
-            + sign * difference.estimate
-            + 0.0;
-        let Bounds { lower, upper } = doubt.map(|it| change + sign * it);
+        let totals = other.subtracted_from.unwrap_or(0.0) - one.subtracted_from.unwrap_or(0.0);
+        let in_row = |change: f64| totals + sign * change + 0.0;
+        let Bounds { lower, upper } = range.map(in_row);
         let short =
             if self.options.trials.is_some() { StoppedBy::Trials } else { StoppedBy::Budget };
-        let stopped_by =
-            (!self.is_precise(known)).then(|| self.context.control.halted().unwrap_or(short));
-        let exactly = Difference::exactly(
-            &one.measure,
-            &one.subject,
-            one.value(outputs[0]),
-            other.value(outputs[1]),
-        );
+        let is_exact_for_stand_in = method == DifferenceMethod::Exact && self.is_limited(at);
         Difference {
-            difference: change,
+            scenario: String::new(),
+            measure: one.measure.clone(),
+            subject: one.subject.clone(),
+            base: base.map_or(f64::NAN, |base| one.value(base)),
+            value: value.map_or(f64::NAN, |value| other.value(value)),
+            difference: estimate.map_or(f64::NAN, in_row),
             lower,
             upper,
-            method: *method,
-            approximate: *approximate,
-            stopped_by,
-            ..exactly
+            method: if is_exact_for_stand_in { DifferenceMethod::Bounds } else { method },
+            approximate,
+            stopped_by: (!self.is_precise(at))
+                .then(|| self.context.control.halted().unwrap_or(short)),
+            limited_by: sides.iter().find_map(|side| side.limited_by()),
         }
     }
 }

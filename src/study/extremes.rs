@@ -1,11 +1,14 @@
 //! Rows that rest on a hazard which is known only within bounds: which they are, and their range.
 
+use super::placement::add_excess;
+use super::question::Question;
+use super::tighten::is_close;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Work};
+use crate::base::control::Control;
 use crate::base::words::some_of;
 use crate::exact::solve;
-use crate::hazards::Extremes;
-use crate::model::{Model, OutputId, PlacedSystem, System};
+use crate::model::{OutputId, System, Systems};
 use crate::results::{LimitedBy, Row};
 use crate::sample::{SideSampling, Stream};
 use crate::stats::Confidence;
@@ -14,6 +17,8 @@ use crate::stats::Confidence;
 const ROUNDING: f64 = 1e-12;
 /// The outputs times the size of the system, beyond which they are not compared one by one.
 const MOST_SIZE_IN_ALL: usize = 5_000_000;
+/// The models that are solved for an output that is not monotone.
+const MOST_CORNERS: usize = 16;
 /// For sampling one extreme, where the solver cannot do it.
 const SAMPLING_WORK: Work = 1_000_000_000;
 const SAMPLING_PRECISION: f64 = 0.01;
@@ -24,10 +29,12 @@ const SAMPLING_ROUND: u32 = 3;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct HazardRange {
     pub limited_by: LimitedBy,
-    /// Downwards and upwards; `None` where it cannot move.
+    /// Downwards and upwards; `None` where it moves by `shift` at most.
     ends: [Option<RangeEnd>; 2],
-    /// For an output that is not monotone, in their place: the most that it can move either way.
+    /// It is 0 for a monotone output.
     shift: f64,
+    /// The most that the output can be.
+    ceiling: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,83 +44,134 @@ struct RangeEnd {
     likely: f64,
 }
 
-/// By output of the system that `ask` makes of a model: its range, if it has one. It is empty
-/// if there are no extremes. With `sampling`, what the solver leaves open is sampled.
+impl RangeEnd {
+    fn at(bound: f64) -> Self {
+        Self { bound, likely: bound }
+    }
+}
+
+/// Finds the ranges that a question's hazards leave to its outputs.
+pub(super) struct RangeFinder<'a> {
+    /// Gives hard bounds on each output, with its demands placed.
+    pub solve: &'a dyn Fn(&Systems) -> Vec<Bounds>,
+    /// For what that leaves open.
+    pub sampling: Option<SideSampling>,
+    pub control: &'a Control,
+}
+
+/// By output: its range, if it has one, from the exact solver. The list is empty if there are no
+/// extremes. With `sampling`, what the solver leaves open is sampled.
 pub(super) fn hazard_ranges(
-    model: &Model,
-    ask: impl Fn(&Model) -> System,
-    extremes: &Extremes,
+    question: Question,
     budget: &Budget,
     sampling: Option<(Stream, Confidence)>,
 ) -> Vec<Option<HazardRange>> {
-    if extremes.is_empty() {
+    if question.extremes.is_empty() {
         return Vec::new();
     }
     let sampling = sampling.map(|(stream, confidence)| {
         let (precision, work, round) = (SAMPLING_PRECISION, SAMPLING_WORK, SAMPLING_ROUND);
         SideSampling { precision, confidence, work, stream, round }
     });
-    let usual = ask(model);
-    let solved = solve(&usual, budget.clone());
-    let sides: [fn(Bounds) -> f64; 2] = [|bounds| bounds.lower, |bounds| bounds.upper];
-    let [best, worst] =
-        [(&extremes.best, sides[0]), (&extremes.worst, sides[1])].map(|(changes, side)| {
-            let outputs = usual.output_ids().into_iter();
-            if changes.is_empty() {
-                outputs.map(|_| None).collect()
-            } else if budget.is_halted() {
-                let trivial = outputs.map(|output| side(Bounds::up_to(usual.ceiling(output))));
-                trivial.map(|bound| Some(RangeEnd { bound, likely: bound })).collect()
-            } else {
-                ends([&usual, &ask(&changes.applied_to(model))], &solved, side, budget, sampling)
-            }
-        });
-    let hazard_range = |ends: (Option<RangeEnd>, Option<RangeEnd>)| {
-        let limited_by = match ends {
-            (None, None) => return None,
-            _ if extremes.has_grid => LimitedBy::DiskGrid,
-            (Some(_), None) => LimitedBy::RainFloor,
-            (None, Some(_)) => LimitedBy::RainCeiling,
-            (Some(_), Some(_)) => LimitedBy::RainFloorAndCeiling,
-        };
-        Some(HazardRange { limited_by, ends: ends.into(), shift: 0.0 })
+    let solve = &|systems: &Systems| {
+        let mut solved = solve(&systems.system, budget.clone());
+        add_excess(systems.placed.as_ref(), &mut solved, budget.scaled(1.0 / MOST_CORNERS as f64));
+        solved
     };
-    let mut ranges: Vec<_> = Vec::into_iter(best).zip(worst).map(hazard_range).collect();
-    for output in model.placed_with(ask).iter().flat_map(PlacedSystem::placed_outputs) {
-        let shift = extremes.total_variation(&model.network) * usual.ceiling(output);
-        ranges[output.index()] =
-            Some(HazardRange { limited_by: LimitedBy::HazardWithCapacity, ends: [None; 2], shift });
-    }
-    ranges
+    let usual = question.systems();
+    let solved = solve(&usual.system.clone().into());
+    RangeFinder { solve, sampling, control: &budget.control }.ranges(question, &usual, &solved)
 }
 
-/// By output: one side of its range in the changed system, unless it is shown to be as it was.
-fn ends(
-    [usual, changed]: [&System; 2],
-    solved: &[Bounds],
-    side: fn(Bounds) -> f64,
-    budget: &Budget,
-    sampling: Option<SideSampling>,
-) -> Vec<Option<RangeEnd>> {
-    let bounds = solve(changed, budget.clone());
-    let may_compare = solved.len() * changed.size() <= MOST_SIZE_IN_ALL;
-    let moves = |at: usize| match solved[at].exact().zip(bounds[at].exact()) {
-        Some((old, new)) => (new - old).abs() > ROUNDING * old,
-        None => !(may_compare && depends_on_the_same([usual, changed], OutputId::new(at))),
-    };
-    let end =
-        |at| moves(at).then(|| side(bounds[at])).map(|bound| RangeEnd { bound, likely: bound });
-    let mut ends: Vec<_> = (0..solved.len()).map(end).collect();
-    let Some(sampling) = sampling else { return ends };
-    let is_open = |at: usize| ends[at].is_some() && bounds[at].exact().is_none();
-    for (at, estimate) in
-        sampling.estimate((changed, None), is_open, &budget.control).into_iter().enumerate()
-    {
-        if let Some((end, estimate)) = ends[at].as_mut().zip(estimate) {
-            end.likely = bounds[at].clamp(side(estimate.interval(sampling.confidence).bounds()));
-        }
+impl RangeFinder<'_> {
+    /// By output. `usual` are the question's own systems, and `solved` the bounds on those.
+    pub fn ranges(
+        &self,
+        question: Question,
+        usual: &Systems,
+        solved: &[Bounds],
+    ) -> Vec<Option<HazardRange>> {
+        let Question { model, extremes, outputs } = question;
+        let [best, worst] = [&extremes.best, &extremes.worst]
+            .map(|changes| (!changes.is_empty()).then(|| outputs(&changes.applied_to(model))));
+        let lower = self.ends(&usual.system, solved, best.as_ref(), |bounds| bounds.lower);
+        let upper = self.ends(&usual.system, solved, worst.as_ref(), |bounds| bounds.upper);
+        let ids = usual.system.output_ids();
+        let at_corners = ids.iter().any(|&id| usual.is_placed(id)).then(|| self.hull(question));
+        let variation = extremes.total_variation(&model.network);
+        let range = |id: OutputId| {
+            let ceiling = worst.as_ref().unwrap_or(usual).ceiling(id);
+            let (mut ends, mut shift) = ([lower[id.index()], upper[id.index()]], 0.0);
+            let limited_by = match ends {
+                _ if usual.is_placed(id) => {
+                    (ends, shift) = ([None; 2], variation * ceiling);
+                    let hull = at_corners.iter().flatten().map(|all| all[id.index()]).next();
+                    match hull.filter(|hull| hull.upper - hull.lower < (2.0 * shift).min(ceiling)) {
+                        Some(hull) if hull.upper - hull.lower <= ROUNDING * hull.lower => {
+                            return None;
+                        }
+                        Some(hull) => ends = [hull.lower, hull.upper].map(RangeEnd::at).map(Some),
+                        None => {}
+                    }
+                    LimitedBy::HazardWithCapacity
+                }
+                [None, None] => return None,
+                _ if extremes.has_grid => LimitedBy::DiskGrid,
+                [Some(_), None] => LimitedBy::RainFloor,
+                [None, Some(_)] => LimitedBy::RainCeiling,
+                [Some(_), Some(_)] => LimitedBy::RainFloorAndCeiling,
+            };
+            Some(HazardRange { limited_by, ends, shift, ceiling })
+        };
+        ids.into_iter().map(range).collect()
     }
-    ends
+
+    /// By output: the least and the most that it is at any corner, if there are few of those.
+    fn hull(&self, question: Question) -> Option<Vec<Bounds>> {
+        let Question { model, extremes, outputs } = question;
+        let corners = extremes.corners(&model.network, MOST_CORNERS)?;
+        let solved = corners.iter().map(|corner| {
+            self.control.check().ok()?;
+            Some((self.solve)(&outputs(&corner.applied_to(model))))
+        });
+        let solved: Vec<_> = solved.collect::<Option<_>>()?;
+        solved.into_iter().reduce(|hull, next| {
+            hull.into_iter().zip(next).map(|(hull, next)| hull.hull(next)).collect()
+        })
+    }
+
+    /// By output: one side of its range in the changed system, unless it is shown to be as it was.
+    fn ends(
+        &self,
+        usual: &System,
+        solved: &[Bounds],
+        changed: Option<&Systems>,
+        side: fn(Bounds) -> f64,
+    ) -> Vec<Option<RangeEnd>> {
+        let Some(Systems { system, .. }) = changed else { return vec![None; solved.len()] };
+        if self.control.halted().is_some() {
+            let trivial = |id| Some(RangeEnd::at(side(Bounds::up_to(system.ceiling(id)))));
+            return system.output_ids().into_iter().map(trivial).collect();
+        }
+        let cut_off = &Systems::from(system.clone());
+        let bounds = (self.solve)(cut_off);
+        let may_compare = solved.len() * system.size() <= MOST_SIZE_IN_ALL;
+        let moves = |at: usize| match solved[at].exact().zip(bounds[at].exact()) {
+            Some((old, new)) => (new - old).abs() > ROUNDING * old,
+            None => !(may_compare && depends_on_the_same([usual, system], OutputId::new(at))),
+        };
+        let end = |at| moves(at).then(|| RangeEnd::at(side(bounds[at])));
+        let mut ends: Vec<_> = (0..solved.len()).map(end).collect();
+        let Some(sampling) = self.sampling else { return ends };
+        let is_open = |at: usize| ends[at].is_some() && !is_close(bounds[at]);
+        let estimates = sampling.estimate(cut_off, is_open, self.control);
+        for ((end, estimate), bounds) in ends.iter_mut().zip(estimates).zip(bounds) {
+            if let Some((end, estimate)) = end.as_mut().zip(estimate) {
+                end.likely = side(estimate.interval(sampling.confidence).within(bounds).bounds());
+            }
+        }
+        ends
+    }
 }
 
 fn depends_on_the_same(systems: [&System; 2], output: OutputId) -> bool {
@@ -123,41 +181,55 @@ fn depends_on_the_same(systems: [&System; 2], output: OutputId) -> bool {
 }
 
 impl HazardRange {
-    /// The bounds on the output, given those on the value that is computed.
+    /// The hard bounds on the output, given those on the value that is computed.
     pub fn bounds(self, own: Bounds) -> Bounds {
-        let [lower, upper] = self.ends.map(|end| end.map(|end| end.bound));
+        self.around(own, |end| end.bound)
+    }
+
+    /// The same for an interval, with the ends that were sampled.
+    pub fn interval(self, own: Bounds) -> Bounds {
+        self.around(own, |end| end.likely)
+    }
+
+    fn around(self, own: Bounds, reach: fn(RangeEnd) -> f64) -> Bounds {
+        let [lower, upper] = self.ends.map(|end| end.map(reach));
+        let lower = lower.unwrap_or((own.lower - self.shift).max(0.0));
+        let upper = upper.unwrap_or((own.upper + self.shift).min(self.ceiling));
+        // An end that was sampled by itself can fall on the wrong side of the other.
+        Bounds { lower: lower.min(upper), upper: upper.max(lower) }
+    }
+
+    /// Bounds on the true output less the one that is computed, which lies within `own`.
+    pub fn offsets(self, own: Bounds) -> Bounds {
+        let [lower, upper] = self.ends;
         Bounds {
-            lower: lower.unwrap_or((own.lower - self.shift).max(0.0)),
-            upper: upper.unwrap_or(own.upper + self.shift),
+            lower: lower.map_or(-self.shift.min(own.upper), |end| end.bound - own.upper).min(0.0),
+            upper: upper
+                .map_or(self.shift.min(self.ceiling - own.lower), |end| end.bound - own.lower)
+                .max(0.0),
         }
     }
 
-    /// Widens a row's bounds and interval. `value` turns the output into the row's measure, and
-    /// `ceiling` is the most that the output can be.
-    pub fn widen(self, row: &mut Row, ceiling: f64, value: impl Fn(f64) -> f64) {
-        let (mut ends, range) = (self.ends, Bounds::up_to(ceiling).map(&value));
+    /// Widens a row's bounds and interval. `value` turns the output into the row's measure.
+    pub fn widen(self, row: &mut Row, value: impl Fn(f64) -> f64) {
+        let range = Bounds::up_to(self.ceiling).map(&value);
+        let shift = (value(self.shift.min(self.ceiling)) - value(0.0)).abs();
+        let in_row =
+            |end: RangeEnd| RangeEnd { bound: value(end.bound), likely: value(end.likely) };
+        let mut ends = self.ends.map(|end| end.map(in_row));
         if value(0.0) > range.lower {
             ends.reverse();
         }
-        let bound = |end: Option<RangeEnd>, own: Option<f64>, trivial: f64| {
-            end.map(|end| value(end.bound)).or(row.exact).or(own).or(Some(trivial))
-        };
-        (row.bound_lower, row.bound_upper) = (
-            bound(ends[0], row.bound_lower, range.lower),
-            bound(ends[1], row.bound_upper, range.upper),
-        );
-        row.lower = row.lower.map(|own| ends[0].map_or(own, |end| own.min(value(end.likely))));
-        row.upper = row.upper.map(|own| ends[1].map_or(own, |end| own.max(value(end.likely))));
-        let shift = (value(self.shift) - value(0.0)).abs();
-        for (end, step) in [
-            (&mut row.bound_lower, -shift),
-            (&mut row.lower, -shift),
-            (&mut row.bound_upper, shift),
-            (&mut row.upper, shift),
-        ] {
-            *end = end.map(|end| if shift > 0.0 { range.clamp(end + step) } else { end });
+        let in_row = Self { ends, shift, ceiling: range.upper, ..self };
+        let bounds = in_row.bounds(row.exact.map_or(row.bounds(), Bounds::exactly));
+        (row.bound_lower, row.bound_upper) = (Some(bounds.lower), Some(bounds.upper));
+        if let Some((lower, upper)) = row.lower.zip(row.upper) {
+            let own = Bounds { lower, upper };
+            let interval = in_row.interval(own).hull(own);
+            (row.lower, row.upper) = (Some(interval.lower), Some(interval.upper));
         }
         row.limited_by = Some(self.limited_by);
+        row.confine();
     }
 }
 

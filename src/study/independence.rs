@@ -64,7 +64,8 @@ pub(super) fn independent_values(
     let work = (SAMPLING_WORK_FOR_A_ROW * solved.len() as Work)
         .clamp(SAMPLING_WORK.lower, SAMPLING_WORK.upper);
     let sampling = SideSampling { precision, confidence, work, stream, round: 2 };
-    let estimates = sampling.estimate((system, None), |at| solved[at].exact().is_none(), control);
+    let estimates =
+        sampling.estimate(&system.clone().into(), |at| solved[at].exact().is_none(), control);
     let of_row = |row: &RowDefinition| {
         let at = outputs.binary_search(&row.output).ok()?;
         if let Some(value) = solved[at].exact() {

@@ -35,7 +35,13 @@ pub(super) fn distributions(
         if found.iter().all(|customers| customers.tails.len() == 1)
             && let Some(output) = output_of(measure)
         {
-            let total = model.system.loss_of(output).ceiling();
+            // Customers who can never be lost count too, though no loss has a term for them.
+            let total = match of {
+                Lost::Customers => {
+                    model.network.services.iter().map(|service| service.customers).sum()
+                }
+                Lost::Pairs => model.systems_of(&[output]).ceiling(OutputId::new(0)) as u64,
+            };
             let tails = tails(model, output, of as u32, options, control);
             found.extend((!tails.is_empty()).then_some(LossDistribution { of, total, tails }));
         }
@@ -50,15 +56,16 @@ fn tails(
     options: &Options,
     control: &Control,
 ) -> Vec<Tail> {
-    let (thresholds, confidence) = (thresholds(model.system.loss_of(output)), options.confidence);
+    let thresholds = thresholds(model.systems().whole().loss_of(output));
+    let confidence = options.confidence;
     let ask = |Model { system, .. }: &Model| {
         system.with_outputs(
             thresholds.iter().map(|&it| (system.loss_of(output).clone(), Scale::AtLeast(it))),
         )
     };
-    let (system, placed) = (ask(model), model.placed_with(ask));
-    let share =
-        (MOST_SIZE_FOR_ALL_WORK / system.size() as f64).min(1.0) * options.budget.unwrap_or(1.0);
+    let systems = model.systems_with(ask);
+    let share = (MOST_SIZE_FOR_ALL_WORK / systems.system.size() as f64).min(1.0)
+        * options.budget.unwrap_or(1.0);
     let (work, stream) = ((WORK as f64 * share) as Work, Stream::new(options.seed).branch(BRANCH));
     let sampling = SideSampling { precision: PRECISION, confidence, work, stream, round };
     let tail = |(at_least, estimate): (u64, Option<Estimate>)| {
@@ -70,7 +77,7 @@ fn tails(
     };
     thresholds
         .into_iter()
-        .zip(sampling.estimate((&system, placed.as_ref()), |_| true, control))
+        .zip(sampling.estimate(&systems, |_| true, control))
         .filter_map(tail)
         .collect()
 }

@@ -11,10 +11,12 @@ mod formula_value;
 mod independence;
 #[cfg(feature = "cli")]
 mod losses;
+mod lost_traffic;
 mod means;
 mod optimise;
 mod options;
 mod placement;
+mod question;
 mod rows;
 mod run;
 mod sla;

@@ -1,20 +1,24 @@
 //! Putting an estimate into a row.
 
+use crate::model::RowDefinition;
 use crate::results::Row;
 use crate::sample::Estimate;
 use crate::stats::Confidence;
 
-/// `value` turns the output that was estimated into the row's measure.
+/// `estimate` is that of the output which `source` names.
 pub(super) fn fill_in(
     row: &mut Row,
+    source: &RowDefinition,
     estimate: &Estimate,
     confidence: Confidence,
-    value: impl Fn(f64) -> f64,
 ) {
-    let interval = estimate.interval(confidence).map(&value);
+    let value = |output| source.value(output);
+    let (interval, has_trials) = (estimate.interval(confidence).map(value), estimate.trials() > 0);
     (row.method, row.trials) = (Some(estimate.method), Some(estimate.trials()));
     (row.approximate, row.stopped_by) = (estimate.approximate, Some(estimate.stopped_by));
-    row.estimate = (estimate.trials() > 0).then_some(interval.estimate);
+    row.estimate = has_trials.then_some(interval.estimate);
     (row.lower, row.upper) = (Some(interval.lower), Some(interval.upper));
     estimate.bounds.inspect(|bounds| row.tighten(bounds.map(value)));
+    let raw = estimate.raw_estimate();
+    row.take_raw(source.subtracted_from.map_or(raw, |total| raw.linear(total, -1.0)));
 }

@@ -8,6 +8,7 @@ use super::formula_value::FormulaValue;
 use super::independence::{compared_rows, has_correlations, independent_values};
 use super::options::Options;
 use super::placement::add_excess;
+use super::question::Question;
 use super::rows::fill_in;
 use super::tighten::{solve_or_bound, tighten_all};
 use super::warnings;
@@ -174,13 +175,9 @@ impl<'a> RowComparison<'a> {
         budget: &Budget,
         sampling: Option<(Stream, Confidence)>,
     ) -> Vec<Option<HazardRange>> {
-        extremes::hazard_ranges(
-            self.model,
-            |it| it.system.clone(),
-            &self.case.extremes,
-            budget,
-            sampling,
-        )
+        let (model, extremes) = (self.model, &self.case.extremes);
+        let question = Question { model, extremes, outputs: &Model::systems };
+        extremes::hazard_ranges(question, budget, sampling)
     }
 
     /// The scenario's own figures and formulas.
@@ -247,8 +244,7 @@ impl<'a> RowComparison<'a> {
     /// It works out the values for independent failures meanwhile, until `hurried` halts.
     fn sample(&mut self, control: &Control, hurried: &Control) {
         let context = SamplingContext { stream: self.stream(), store: self.point.store, control };
-        let (options, model, placed) = (self.options, self.model, self.model.placed());
-        let systems = (&model.system, placed.as_ref());
+        let (options, model, systems) = (self.options, self.model, &self.model.systems());
         // Going on because of where an interval lies would spoil its level. So a row that may get
         // a second look gives each look half of the chance to miss.
         let finer = options.tolerance.get() / 4.0;
@@ -321,7 +317,7 @@ impl<'a> RowComparison<'a> {
                 self.formula_values.len(),
             ));
         }
-        fill_in(row, estimate, confidence, |value| source.value(value));
+        fill_in(row, source, estimate, confidence);
     }
 
     fn judgements(&self, at: usize) -> impl Iterator<Item = Judgement> {
@@ -343,9 +339,7 @@ impl<'a> RowComparison<'a> {
         let Results { rows, warnings, .. } = &mut self.results;
         for (row, source) in rows.iter_mut().zip(&self.model.rows) {
             if let Some(Some(hazard_range)) = hazard_ranges.get(source.output.index()) {
-                hazard_range.widen(row, self.model.system.ceiling(source.output), |value| {
-                    source.value(value)
-                });
+                hazard_range.widen(row, |value| source.value(value));
             }
         }
         warnings.extend(extremes::warnings(rows.iter().map(|row| (&*row.subject, row.limited_by))));

@@ -3,15 +3,19 @@
 use crate::base::bounds::Bounds;
 use crate::base::control::StoppedBy;
 use crate::base::words::{number, some_of};
-use crate::results::Row;
+use crate::results::{LimitedBy, Row};
 use crate::sample::{Estimate, Method};
 use crate::stats::Confidence;
 
 /// How often a sound sampler and a sound solver may be accused of disagreeing, in one run.
 const FALSE_ALARMS: f64 = 1e-6;
 pub(super) const INTERRUPTED: &str = "interrupted: these are the results so far";
-pub(super) const FOR_A_STAND_IN: &str =
-    "a hazard is known only within bounds, and the values are for its stand-in";
+
+/// If any of these figures is limited by a hazard.
+pub(super) fn of_limits(mut limits: impl Iterator<Item = Option<LimitedBy>>) -> Option<String> {
+    let reason = limits.find_map(|limit| limit)?.reason();
+    Some(format!("some figures are known only within bounds, and only their ranges hold: {reason}"))
+}
 
 pub(super) fn names<'a>(rows: impl Iterator<Item = &'a Row>) -> Option<String> {
     Some(some_of(rows.map(|row| format!("{} of {}", row.measure, row.subject)), 3))

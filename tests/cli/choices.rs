@@ -1,6 +1,6 @@
 //! Variants, `compare`, `optimise` and `uncertainty`.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::support::*;
 
@@ -11,18 +11,6 @@ defaults.link.unavailability = "u"
 link = [{ from = "a", to = "b" }, { from = "b", to = "c" }, { from = "a", to = "c" }]
 service = [{ id = "b", from = "a", to = "b", customers = 10 }, { id = "c", from = "a", to = "c" }]
 "#;
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap()
-}
-
-#[track_caller]
-fn assert_within(found: &Value, expected: f64, share: f64) {
-    assert!(
-        (number(found) - expected).abs() <= share * expected.abs(),
-        "{found} against {expected}"
-    );
-}
 
 #[test]
 fn a_variant_amends_and_removes_by_id() {

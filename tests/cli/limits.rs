@@ -2,9 +2,7 @@
 
 use std::fmt::Write;
 
-use serde_json::Value;
-
-use crate::support::{fibercut, json, row, stderr, stdout, write};
+use crate::support::{fibercut, json, number, row, stderr, stdout, write};
 
 /// A square grid of nodes `ROW_COLUMN`, as the `link` array of a scenario, with some more links.
 fn grid(size: usize, unavailability: f64, more: &str) -> String {
@@ -16,10 +14,6 @@ fn grid(size: usize, unavailability: f64, more: &str) -> String {
     format!(
         "{text}{more}]\ndefaults.link = {{ unavailability = {unavailability}, mttr_hours = 4 }}\n"
     )
-}
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
 }
 
 /// The far corner needs one of its two links, and so does the source: 2 x 0.05^2 and a little more.

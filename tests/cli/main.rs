@@ -2,9 +2,11 @@
 
 mod choices;
 mod circuits;
+mod claims;
 mod explain;
 mod formats;
 mod hazards;
+mod headlines;
 mod html;
 mod inputs;
 mod library;

@@ -51,3 +51,16 @@ pub fn write(folder: &Path, name: &str, content: impl AsRef<[u8]>) -> String {
 pub fn topologies() -> PathBuf {
     std::env::var_os("FIBERCUT_TOPOLOGIES").expect("set FIBERCUT_TOPOLOGIES to the folder").into()
 }
+
+#[track_caller]
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
+
+#[track_caller]
+pub fn assert_within(found: &Value, expected: f64, share: f64) {
+    assert!(
+        (number(found) - expected).abs() <= share * expected.abs(),
+        "{found} against {expected}"
+    );
+}

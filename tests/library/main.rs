@@ -3,8 +3,10 @@
 mod choices;
 mod compatibility;
 mod compiled;
+mod proofs;
 mod refusals;
 mod stopping;
+mod uncertainty;
 
 use fibercut::{Options, Scenario};
 

@@ -99,6 +99,7 @@ pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<T
     let mut topology = Topology { name: draft.name.clone(), repeated_labels, ..Default::default() };
     let mut groups = Groups::default();
     let link_ids = naming::link_ids(&links, &link_layout, &mut taken, &mut notes)?;
+    topology.link_labels = naming::link_labels(&links, &link_ids, &link_layout, &mut taken);
     let (surface, is_to_scale) = routes::surface_of(draft, section);
     let surface = Some(surface).filter(|_| is_to_scale && !draft.links.only_ends);
     let overlaps = Overlaps::find(&links, surface, section.shared_risk_within_km);

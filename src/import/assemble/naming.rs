@@ -166,3 +166,24 @@ pub(super) fn link_ids(
     }
     Ok(ids.into_iter().map(|id| id.map(|id| taken.claim([prefix, &id].concat()))).collect())
 }
+
+/// The names by which people know the links that have a serial id, each after that id. A name that
+/// is used twice, or is an id too, would not say which link is meant.
+pub(super) fn link_labels(
+    links: &[ImportedLink],
+    ids: &[Option<String>],
+    layout: &TableLayout,
+    taken: &mut UsedIds,
+) -> Vec<(String, String)> {
+    let label = |(link, id): (&ImportedLink, &Option<String>)| {
+        let text = |field| Some(layout.cells(link.row, field).next()?.text());
+        let name = text(Field::Label).filter(|_| text(Field::Id).is_some_and(is_serial))?;
+        let piece = (link.part > 0).then(|| format!("/{}", link.part + 1));
+        Some((id.clone()?, name.to_owned() + &piece.unwrap_or_default()))
+    };
+    let mut labels = Vec::from_iter(links.iter().zip(ids).filter_map(label));
+    let mut uses = FxHashMap::<String, usize>::default();
+    labels.iter().for_each(|(_, label)| *uses.entry(label.clone()).or_default() += 1);
+    labels.retain(|(_, label)| uses[label] == 1 && !taken.contains(label));
+    labels
+}

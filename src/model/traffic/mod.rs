@@ -65,6 +65,35 @@ impl PlacedSystem {
     }
 }
 
+/// Some outputs of a model. Where it has demands, `system` has only the part that is cut off.
+#[derive(Clone)]
+pub(crate) struct Systems {
+    pub system: System,
+    pub placed: Option<PlacedSystem>,
+}
+
+impl From<System> for Systems {
+    fn from(system: System) -> Self {
+        Self { system, placed: None }
+    }
+}
+
+impl Systems {
+    /// The system in which a service is also down for lack of room.
+    pub fn whole(&self) -> &System {
+        self.placed.as_ref().map_or(&self.system, |placed| &placed.system)
+    }
+
+    /// A value that the whole of the output never exceeds.
+    pub fn ceiling(&self, output: OutputId) -> f64 {
+        self.whole().ceiling(output)
+    }
+
+    pub fn is_placed(&self, output: OutputId) -> bool {
+        self.placed.as_ref().is_some_and(|placed| placed.is_placed[output.index()])
+    }
+}
+
 /// By output: whether it reads an event of `Cause::NotCarried`.
 pub(super) fn depends_on_placement(system: &System) -> Vec<bool> {
     let mut depends: Vec<bool> = Vec::with_capacity(system.gates.len());
@@ -102,15 +131,25 @@ impl Model {
         Some(PlacedSystem { lost_traffic: self.lost_traffic(), ..placed })
     }
 
-    /// The system that has only these outputs, and the same with its demands placed.
-    pub fn systems_of(&self, outputs: &[OutputId]) -> (System, Option<PlacedSystem>) {
-        let ask = |model: &Self| model.system.only(outputs.iter().copied());
+    /// All the outputs of its rows.
+    pub fn systems(&self) -> Systems {
+        Systems { system: self.system.clone(), placed: self.placed() }
+    }
 
-        let lost_traffic = self
-            .lost_traffic()
-            .and_then(|lost| outputs.iter().position(|&it| it == lost))
-            .map(OutputId::new);
-        (ask(self), self.placed_with(ask).map(|placed| PlacedSystem { lost_traffic, ..placed }))
+    /// The outputs that `ask` makes of it by `with_outputs`.
+    pub fn systems_with(&self, ask: impl Fn(&Self) -> System) -> Systems {
+        Systems { system: ask(self), placed: self.placed_with(ask) }
+    }
+
+    /// Only these of its outputs.
+    pub fn systems_of(&self, outputs: &[OutputId]) -> Systems {
+        let mut systems = self.systems_with(|model| model.system.only(outputs.iter().copied()));
+        if let Some(placed) = &mut systems.placed {
+            let lost = self.lost_traffic();
+            placed.lost_traffic =
+                outputs.iter().position(|&output| Some(output) == lost).map(OutputId::new);
+        }
+        systems
     }
 
     /// The services that are not cut off but find no room, while only what is certain has failed.
@@ -118,10 +157,6 @@ impl Model {
         let Some(placed) = self.placed() else { return Vec::new() };
         let mut state = PlacedState::new(&placed);
         state.set(|_| false);
-        state
-            .without_room
-            .iter()
-            .map(|it| placed.traffic.placement.demands[it.demand].service)
-            .collect()
+        state.services_without_room().collect()
     }
 }

@@ -5,6 +5,7 @@ use super::placer::{Placer, Shortfall};
 use crate::graph::{EdgeId, VertexId};
 use crate::model::gates::{EventId, GateId};
 use crate::model::losses::{Output, OutputId};
+use crate::model::network::ServiceId;
 use crate::model::state::State;
 
 /// Which part of an output is meant.
@@ -62,6 +63,11 @@ impl<'a> PlacedState<'a> {
         without_room.extend(placer.shortfalls.iter().filter(is_joined));
         self.set_later_gates(self.without_room.len());
         work
+    }
+
+    pub fn services_without_room(&self) -> impl Iterator<Item = ServiceId> {
+        let demands = &self.placer.placement.demands;
+        self.without_room.iter().map(|shortfall| demands[shortfall.demand].service)
     }
 
     /// As if only the first so many of `without_room` were.

@@ -1,12 +1,13 @@
 //! Which design is better, for whom, by how much and at what cost.
 
-use super::{Answer, Reported, a_year, amount, row_name};
+use super::{Answer, Reported, a_year, amount, known_amount, row_name};
+use crate::base::bounds::Bounds;
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::counted;
 use crate::model::Measure;
 use crate::report::csv;
 use crate::report::listing::Listing;
-use crate::report::phrases::{level, percent, row_label, trimmed};
+use crate::report::phrases::{STAND_IN_LEGEND, level, percent, row_label, trimmed};
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::results::{ComparedDesign, Comparison, Difference, DifferenceMethod};
 
@@ -23,7 +24,7 @@ enum Change {
 }
 
 fn change(row: &Difference) -> Change {
-    let slack = ROUNDING * row.base.abs();
+    let slack = ROUNDING * row.base.max(0.0);
     let (falls, rises) = (row.upper < -slack, row.lower > slack);
     match (falls || rises, falls != (row.measure == Measure::CONNECTED_PAIRS)) {
         (true, true) => Change::Better,
@@ -35,6 +36,17 @@ fn change(row: &Difference) -> Change {
 
 fn signed(measure: &Measure, value: f64) -> String {
     format!("{}{}", if value < 0.0 { "-" } else { "+" }, amount(measure, value.abs()))
+}
+
+/// The size of a change that is shown to go one way.
+fn size(row: &Difference) -> String {
+    let value = Some(row.difference.abs()).filter(|_| row.limited_by.is_none());
+    known_amount(&row.measure, value, Bounds { lower: row.lower, upper: row.upper }.map(f64::abs))
+}
+
+/// The change, or if it has no value, the least that it can be.
+fn least_change(row: &Difference) -> f64 {
+    if row.difference.is_nan() { 0f64.clamp(row.lower, row.upper) } else { row.difference }
 }
 
 fn interval(row: &Difference) -> String {
@@ -49,7 +61,7 @@ fn services<'a>(rows: &[&'a Difference], wanted: Change) -> Vec<&'a Difference> 
             .copied()
             .filter(|it| it.measure == Measure::UNAVAILABILITY && change(it) == wanted),
     );
-    found.sort_by(|a, b| b.difference.abs().total_cmp(&a.difference.abs()));
+    found.sort_by(|a, b| least_change(b).abs().total_cmp(&least_change(a).abs()));
     found
 }
 
@@ -60,13 +72,15 @@ fn findings(base: &ComparedDesign, design: &ComparedDesign, rows: &[&Difference]
         return vec![format!("{name} has no row in common with `{}`.", base.scenario)];
     };
     let (what, unit) = (row_name(measure, &row.subject), a_year(measure));
-    let share = if row.base > 0.0 {
+    let is_known =
+        row.limited_by.is_none() && !Bounds { lower: row.lower, upper: row.upper }.is_rough();
+    let share = if is_known && row.difference.abs() / row.base < f64::INFINITY {
         format!(" ({})", percent(row.difference.abs() / row.base))
     } else {
         String::new()
     };
-    let way = if row.difference < 0.0 { "falls" } else { "rises" };
-    let by = format!("{what} {way} by {}{unit}{share}", amount(measure, row.difference.abs()));
+    let way = if row.upper < 0.0 { "falls" } else { "rises" };
+    let by = format!("{what} {way} by {}{unit}{share}", size(row));
     let mut findings = vec![match change(row) {
         Change::Better => format!("{name} is better: {by}."),
         Change::Worse => format!("{name} is worse: {by}."),
@@ -83,7 +97,6 @@ fn findings(base: &ComparedDesign, design: &ComparedDesign, rows: &[&Difference]
     let undecided = services(rows, Change::Undecided).len();
     for (wanted, way) in [(Change::Better, "better"), (Change::Worse, "worse")] {
         let found = services(rows, wanted);
-        let by = |it: &Difference| amount(&it.measure, it.difference.abs());
         findings.extend(match found[..] {
             [] if wanted == Change::Better
                 || rows.iter().all(|it| it.measure != Measure::UNAVAILABILITY) =>
@@ -92,36 +105,32 @@ fn findings(base: &ComparedDesign, design: &ComparedDesign, rows: &[&Difference]
             }
             [] if undecided > 0 => Some("No service is shown to be worse off.".into()),
             [] => Some("No service is worse off.".into()),
-            [only] => Some(format!("`{}` is {way} off, by {} a year.", only.subject, by(only))),
+            [only] => Some(format!("`{}` is {way} off, by {} a year.", only.subject, size(only))),
             [first, ..] => Some(format!(
                 "{} are {way} off, `{}` the most: by {} a year.",
                 counted(found.len(), "service"),
                 first.subject,
-                by(first)
+                size(first)
             )),
         });
     }
     findings.extend((undecided > 0).then(|| {
-        format!("For {} the change is too small to tell.", counted(undecided, "service"))
+        format!("For {} it is not shown which way the change goes.", counted(undecided, "service"))
     }));
     findings
 }
 
 fn cells(row: &Difference, name: String) -> Vec<String> {
-    let difference = if change(row) == Change::Same {
-        "none".into()
-    } else {
-        signed(&row.measure, row.difference)
+    let shown = |value: f64, show: fn(&Measure, f64) -> String| match row.limited_by {
+        _ if value.is_nan() => String::new(),
+        Some(_) => show(&row.measure, value) + " *",
+        None => show(&row.measure, value),
     };
+    let difference =
+        if change(row) == Change::Same { "none".into() } else { shown(row.difference, signed) };
     let interval =
         if row.method == DifferenceMethod::Exact { String::new() } else { interval(row) };
-    vec![
-        name,
-        amount(&row.measure, row.base),
-        amount(&row.measure, row.value),
-        difference,
-        interval,
-    ]
+    vec![name, shown(row.base, amount), shown(row.value, amount), difference, interval]
 }
 
 fn listings(design: &ComparedDesign, rows: &[&Difference], most: usize) -> Vec<Listing> {
@@ -160,11 +169,11 @@ fn plot(design: &ComparedDesign, rows: &[&Difference]) -> Option<Plot> {
     let mut shown = Vec::from_iter(
         ways.into_iter().flat_map(|way| services(rows, way).into_iter().take(MOST_PLOTTED)),
     );
-    shown.sort_by(|a, b| a.difference.total_cmp(&b.difference));
+    shown.sort_by(|a, b| least_change(a).total_cmp(&least_change(b)));
     let minutes = |share: f64| share * HOURS_PER_YEAR * 60.0;
     let point = |(at, it): (usize, &&Difference)| DataPoint {
         x: at as f64,
-        y: minutes(it.difference),
+        y: minutes(least_change(it)),
         interval: (it.lower < it.upper).then(|| (minutes(it.lower), minutes(it.upper))),
     };
     let points = shown.iter().enumerate().map(point).collect();
@@ -217,6 +226,8 @@ impl Reported for Comparison {
                 "Each interval is that of the change itself, at {} or more{mark}.",
                 level(self.confidence.get())
             ));
+            let is_limited = self.differences.iter().any(|row| row.limited_by.is_some());
+            last.remarks.extend(is_limited.then(|| STAND_IN_LEGEND.into()));
         }
         Answer::new(&self.designs[0].scenario, (findings, &self.caveats), listings, &self.notes)
     }

@@ -5,9 +5,9 @@ mod optimise;
 mod uncertainty;
 
 use super::answer::Answer;
-use super::phrases::downtime_a_year;
+use super::phrases::{as_known, downtime_a_year};
 use super::plot::Plot;
-
+use crate::base::bounds::Bounds;
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::rounded;
 use crate::model::Measure;
@@ -51,6 +51,15 @@ fn yearly(measure: &Measure, value: f64) -> Option<String> {
 /// The same, or else the plain number.
 fn amount(measure: &Measure, value: f64) -> String {
     yearly(measure, value).unwrap_or_else(|| rounded(value, 4))
+}
+
+/// The same as far as it is known. A unit of customer-hours stands only once, at the end.
+fn known_amount(measure: &Measure, value: Option<f64>, range: Bounds) -> String {
+    as_known(value, range, |value| amount(measure, value)).replacen(
+        " customer-hours to ",
+        " to ",
+        1,
+    )
 }
 
 fn a_year(measure: &Measure) -> &'static str {

@@ -1,6 +1,7 @@
 //! What to buy, how sure that is, and the front of cost against the row.
 
-use super::{Answer, Reported, a_year, amount, row_name, yearly};
+use super::{Answer, Reported, a_year, amount, known_amount, row_name, yearly};
+use crate::base::control::StoppedBy;
 use crate::base::units::HOURS_PER_YEAR;
 use crate::base::words::{counted, rounded, some_of};
 use crate::model::Measure;
@@ -10,25 +11,68 @@ use crate::report::phrases::{percent, range, trimmed};
 use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::results::{Choice, Optimum};
 
-fn findings(found: &Optimum) -> Vec<String> {
+/// Its value, unless it has none or that is only a stand-in's.
+fn value_of(choice: &Choice) -> Option<f64> {
+    Some(choice.value).filter(|value| !value.is_nan() && choice.limited_by.is_none())
+}
+
+fn options_of(choice: &Choice) -> String {
+    match choice.options.len() {
+        0 => "nothing".into(),
+        1..=4 => some_of(&choice.options, 4),
+        count => counted(count, "option"),
+    }
+}
+
+fn headline(found: &Optimum) -> String {
     let Optimum { measure, best, .. } = found;
-    let (what, unit) = (row_name(measure, &found.subject), a_year(measure));
+    let (what, unit, start) =
+        (row_name(measure, &found.subject), a_year(measure), found.front.first().unwrap_or(best));
     let [before, after] =
-        [found.front.first().unwrap_or(best), best].map(|it| amount(measure, it.value));
-    let options = if best.options.len() > 4 {
-        counted(best.options.len(), "option")
-    } else {
-        some_of(&best.options, 4)
+        [start, best].map(|choice| known_amount(measure, value_of(choice), choice.range()));
+    let (options, cost) = (options_of(best), trimmed(best.cost));
+    let are_values =
+        [start, best].iter().all(|choice| value_of(choice).is_some() && !choice.range().is_rough());
+    let is_halted = found.stopped_by.is_some_and(|by| by != StoppedBy::Budget) && !best.proved;
+    let claim = match best.options.is_empty() {
+        true if best.proved => format!("Buy nothing: {what} is {after}{unit}."),
+        true => format!("No choice was shown to help: {what} is {after}{unit}."),
+        false if are_values && best.upper < start.lower => {
+            let before = before.strip_suffix(" customer-hours").unwrap_or(&before);
+            format!("Buy {options} for {cost}: {what} falls from {before} to {after}{unit}.")
+        }
+        false => {
+            let is_clear = best.proved || best.upper < start.lower;
+            let advice = if is_clear { "Buy" } else { "The best guess is" };
+            format!(
+                "{advice} {options} for {cost}: {what} is then {after}{unit}, and otherwise {before}."
+            )
+        }
     };
-    let about = if best.upper > 1.001 * best.lower { "about " } else { "" };
-    let before = before.strip_suffix(" customer-hours").unwrap_or(&before);
-    let headline = match best.options.is_empty() {
-        true => format!("Buy nothing: {what} is {about}{after}{unit}."),
-        false => format!(
-            "Buy {options} for {}: {what} falls from {before} to {about}{after}{unit}.",
-            trimmed(best.cost)
-        ),
-    };
+    format!("{}{claim}", if is_halted { "The search was cut short. " } else { "" })
+}
+
+/// Names a choice that may be better.
+fn rival(found: &Optimum) -> Option<String> {
+    let (rival, Optimum { measure, .. }) = (found.rival.as_ref()?, found);
+    let claim =
+        if found.target.is_some() { "would reach the target too" } else { "would be better" };
+    let why = rival
+        .limited_by
+        .or(found.best.limited_by)
+        .map(|limit| format!(" No more is known, as {}.", limit.reason()));
+    Some(format!(
+        "It cannot tell whether buying {} for {} {claim}: that leaves {}{}.{}",
+        options_of(rival),
+        trimmed(rival.cost),
+        known_amount(measure, value_of(rival), rival.range()),
+        a_year(measure),
+        why.unwrap_or_default(),
+    ))
+}
+
+fn findings(found: &Optimum) -> Vec<String> {
+    let (Optimum { measure, best, .. }, unit) = (found, a_year(&found.measure));
     let (among, gap) = (counted(found.options, "option"), percent(found.gap));
     let target = found
         .target
@@ -57,10 +101,10 @@ fn findings(found: &Optimum) -> Vec<String> {
     let greedy = greedy.map(|it| {
         format!(
             "Buying the best next option each time would leave {}{unit}.",
-            amount(measure, it.value)
+            known_amount(measure, value_of(it), it.range())
         )
     });
-    [headline, proof].into_iter().chain(greedy).collect()
+    [headline(found), proof].into_iter().chain(rival(found)).chain(greedy).collect()
 }
 
 /// What one choice has more and less than another.
@@ -80,12 +124,13 @@ fn front(found: &Optimum, most: usize) -> Listing {
     let lines = points.iter().enumerate().map(|(at, it)| {
         let interval =
             if it.lower < it.upper { range(it.lower, it.upper, 4) } else { String::new() };
+        let value = value_of(it);
         let steps = steps(at.checked_sub(1).map(|before| points[before]), it);
         vec![
             trimmed(it.cost),
-            rounded(it.value, 4),
+            value.map(|value| rounded(value, 4)).unwrap_or_default(),
             interval,
-            yearly(&found.measure, it.value).unwrap_or_default(),
+            value.and_then(|value| yearly(&found.measure, value)).unwrap_or_default(),
             steps,
         ]
     });
@@ -121,13 +166,15 @@ fn plot(found: &Optimum) -> Plot {
         }
         it => (it.to_string(), 1.0),
     };
+    // A choice without a value stands at the most that it can be.
+    let height = |choice: &Choice| factor * value_of(choice).unwrap_or(choice.upper);
     let point = |it: &Choice| DataPoint {
         x: it.cost,
-        y: factor * it.value,
+        y: height(it),
         interval: (it.lower < it.upper).then_some((factor * it.lower, factor * it.upper)),
     };
     let level = |two: &[Choice]| {
-        [two[0].cost, two[1].cost].map(|cost| DataPoint::at(cost, factor * two[0].value))
+        [two[0].cost, two[1].cost].map(|cost| DataPoint::at(cost, height(&two[0])))
     };
     let line = found
         .front
@@ -138,7 +185,7 @@ fn plot(found: &Optimum) -> Plot {
     Plot {
         title: "What money buys".into(),
         x: PlotAxis::linear("cost"),
-        y: PlotAxis::fitting(&label, found.front.iter().map(|it| it.value)),
+        y: PlotAxis::fitting(&label, found.front.iter().map(height)),
         series: vec![
             DataSeries::new("", SeriesMark::Line, 0, line.collect()),
             DataSeries::new(

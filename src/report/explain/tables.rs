@@ -4,7 +4,9 @@ use crate::base::bounds::Bounds;
 use crate::base::words::{counted, grouped, rounded, some_of};
 use crate::model::Measure;
 use crate::report::listing::Listing;
-use crate::report::phrases::{Quoted, availability, downtime_a_year, percent, range};
+use crate::report::phrases::{
+    Quoted, as_known, availability, downtime_a_year, percent, range, value_as_known,
+};
 use crate::report::traffic;
 use crate::results::{
     ExplainedSubject, Explanation, ImportanceMethod, MeasureValue, MinimalCutSet, WhatIf,
@@ -25,7 +27,9 @@ pub(super) fn listings(found: &Explanation, most: usize) -> Vec<Listing> {
     listings.push(traffic::diversity(&found.diversity, most));
     listings.extend(found.traffic.iter().flat_map(|it| traffic::listings(it, most)));
     listings.extend(network.iter().map(|subject| importance(found, subject, most)));
-    for subject in services.iter().take(MOST_IN_DETAIL).filter(|it| it.value.bound_lower < 1.0) {
+    for subject in
+        services.iter().filter(|service| service.value.bound_lower < 1.0).take(MOST_IN_DETAIL)
+    {
         listings.extend([cut_sets(found, subject), importance(found, subject, most)]);
     }
     listings.push(impact_factors(found, most));
@@ -36,9 +40,9 @@ pub(super) fn listings(found: &Explanation, most: usize) -> Vec<Listing> {
 fn value(value: MeasureValue) -> String {
     let Bounds { lower, upper } = value.range();
     match (value.exact, value.lower) {
-        (Some(exact), _) => rounded(exact, DIGITS),
-        (None, Some(_)) => format!("{} (sampled)", range(lower, upper, DIGITS)),
-        (None, None) => range(lower, upper, DIGITS),
+        (Some(exact), _) if lower == upper => rounded(exact, DIGITS),
+        (_, Some(_)) => format!("{} (sampled)", range(lower, upper, DIGITS)),
+        (_, None) => range(lower, upper, DIGITS),
     }
 }
 
@@ -51,7 +55,8 @@ fn what_if(what_if: &WhatIf, most: usize) -> [Listing; 4] {
     let [cut_off, no_room] = [&what_if.cut_off, &what_if.no_room]
         .map(|all| all.iter().map(|it| vec![it.service.clone(), grouped(it.customers)]));
     let exposure = what_if.exposure.iter().map(|row| {
-        let [before, during] = [row.before, row.during].map(|it| it.exact.or(it.estimate));
+        let [before, during] =
+            [row.before, row.during].map(|own| own.value().filter(|_| row.limited_by.is_none()));
         let times = during.zip(before).map(|(during, before)| during / before);
         let times = optional(times.filter(|times| !times.is_nan()), |times| rounded(times, 3));
         vec![
@@ -97,14 +102,23 @@ fn overview(found: &Explanation, services: &[&ExplainedSubject]) -> Listing {
         let points = found.single_points_of_failure.iter().filter(|point| point.subject == *name);
         let cut = found.cut_sets.iter().find(|cut| cut.subject == *name);
         let cut = cut.map(members).unwrap_or_default();
-        let (down, about) =
-            (subject.value.central(), if subject.value.exact.is_some() { "" } else { "about " });
-        let [up, down] = [availability(down, Quoted::Value), downtime_a_year(down)]
-            .map(|it| format!("{about}{it}"));
+        let down = match found.what_if {
+            Some(_) => value_as_known(subject.value, percent),
+            None => value_as_known(subject.value, downtime_a_year),
+        };
+        let range = subject.value.range();
+        let up = match subject
+            .value
+            .value()
+            .filter(|_| subject.limited_by.is_none() && !range.is_rough())
+        {
+            Some(down) => as_known(Some(down), range, |down| availability(down, Quoted::Value)),
+            None => format!("at least {}", availability(range.upper, Quoted::UpperLimit)),
+        };
         vec![name.clone(), up, down, grouped(points.count() as u64), cut]
     });
-    let headings =
-        &["service", "availability", "down a year", "single points", "likeliest cut set"];
+    let down = if found.what_if.is_some() { "down meanwhile" } else { "down a year" };
+    let headings = &["service", "availability", down, "single points", "likeliest cut set"];
     let mut listing = Listing::new("The services, weakest first", headings, rows, usize::MAX);
     if services.len() > MOST_IN_DETAIL {
         listing
@@ -187,7 +201,13 @@ fn importance(found: &Explanation, subject: &ExplainedSubject, most: usize) -> L
         .remarks
         .push("RAW and RRW are the risk achievement worth and the risk reduction worth.".into());
     if rows().take(most).any(|row| row.method != ImportanceMethod::Exact) {
-        listing.remarks.push("~ Approximate: less likely ways to fail are left out.".into());
+        listing.remarks.push(match subject.ranked_share {
+            0.99.. => "~ Approximate: less likely ways to fail are left out.".into(),
+            share => format!(
+                "~ Approximate: it is shown to account for {} of the whole.",
+                percent(share)
+            ),
+        });
     }
     listing
 }

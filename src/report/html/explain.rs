@@ -5,7 +5,6 @@ use maud::html;
 use super::listing::{MOST_ROWS, section};
 use super::page::{Page, Provenance, plot};
 use super::{losses, network};
-use crate::model::Measure;
 use crate::report::explain::answer;
 use crate::report::traffic;
 use crate::results::{Explanation, Supplement};
@@ -19,7 +18,7 @@ pub(crate) fn page(
 ) -> String {
     let (answer, assumptions) =
         (&answer(found, rows.min(MOST_ROWS)), network::assumptions(supplement.network, ""));
-    let weakest = found.subjects.iter().find(|it| it.measure == Measure::UNAVAILABILITY);
+    let weakest = found.ranked_services().first().copied();
     let page = Page {
         kind: "Why it fails",
         answer,

@@ -83,6 +83,13 @@ impl From<&Explanation> for WeakElements {
                 " It is approximate: it counts single failures alone."
             }
         };
+        let subject = found.subjects.iter().find(|subject| subject.subject == worst.subject);
+        if let Some(share) =
+            subject.map(|subject| subject.ranked_share).filter(|&share| share < 0.99)
+        {
+            basis +=
+                &format!(" That is shown to account for {} of the whole.", phrases::percent(share));
+        }
         let last = shown.last().map_or(0.0, |row| share(row));
         let equals = rest.iter().filter(|row| share(row) > 0.999 * last).count();
         if equals > 0 {
@@ -118,7 +125,7 @@ pub(super) fn section(supplement: &Supplement, headline: Option<&str>) -> Markup
             @let element = &network.elements[weak.element];
             tr {
                 td.rank { (index + 1) }
-                td { (name(&element.name)) }
+                td { (name(network.label(weak.element))) }
                 td {
                     (kind(&element.role))
                     @if drawing.as_ref().is_some_and(|drawing| !drawing.shown[index]) { ", not drawn" }

@@ -24,6 +24,7 @@ mod worker;
 
 pub(crate) use estimates::{SampledPeriods, TimelineGoal, draw};
 pub(crate) use plan::Timeline;
+pub(crate) use slots::Quantity;
 pub(crate) use subject::SubjectPeriods;
 pub use terms::Repair;
 pub(crate) use terms::Terms;

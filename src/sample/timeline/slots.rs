@@ -12,7 +12,7 @@ const OCTAVES: u64 = 30;
 
 /// A subject's value in one period: the mean over its live services, as a share of its range.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Quantity {
+pub(crate) enum Quantity {
     Outages,
     Downtime,
     Breach,

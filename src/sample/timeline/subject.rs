@@ -11,8 +11,9 @@ use super::slots::Quantity;
 use crate::base::bounds::Bounds;
 use crate::base::control::StoppedBy;
 use crate::sample::Method;
+use crate::sample::measurement::Measurement;
 use crate::sample::series::BlockSeries;
-use crate::stats::{Confidence, Interval, PairedSample, Powers, Sample};
+use crate::stats::{Confidence, Interval, PairedSample, Powers, RawEstimate, Sample};
 
 /// Intervals by the periods and the bits of a count of them. Thousands of subjects ask for the same few.
 pub(super) type KnownShares = Mutex<FxHashMap<(u64, u64), Interval>>;
@@ -65,9 +66,18 @@ impl SubjectPeriods<'_> {
         self.source.method
     }
 
-    fn mean(&self, quantity: Quantity) -> Interval {
+    fn measurement(&self, quantity: Quantity) -> Measurement {
         let slot = self.timeline.slots.quantity(self.source.place, quantity);
-        let measurement = self.series.sampler.measure(&self.series.tally, slot);
+        self.series.sampler.measure(&self.series.tally, slot)
+    }
+
+    /// Of the mean in one period.
+    pub fn raw_estimate(&self, quantity: Quantity) -> RawEstimate {
+        self.measurement(quantity).raw_estimate()
+    }
+
+    fn mean(&self, quantity: Quantity) -> Interval {
+        let measurement = self.measurement(quantity);
         let (range, most) =
             (measurement.score_range, self.timeline.ranges[self.subject].0[quantity as usize]);
         if range.width == 0.0 {
@@ -102,11 +112,8 @@ impl SubjectPeriods<'_> {
         shares.live > 0.0 && shares.dead == 0.0
     }
 
-    /// `None` also if no outage began.
-    pub fn mean_outage_hours(&self) -> Option<Interval> {
-        if self.hurried_by.is_some() {
-            return self.mean_outage_from_its_parts();
-        }
+    /// The periods' downtimes and outages as scores, and the hours that a ratio of 1 stands for.
+    fn downtimes_and_outages(&self) -> (PairedSample, f64) {
         let (slots, [most_outages, period, ..]) =
             (self.timeline.slots, self.timeline.ranges[self.subject].0);
         let (powers, place) = (|slot| self.series.tally.sample(slot).powers, self.source.place);
@@ -116,8 +123,22 @@ impl SubjectPeriods<'_> {
             below: powers(slots.quantity(place, Quantity::Outages)),
             mixed: powers(slots.mixed(place)),
         };
+        (pairs, period / most_outages)
+    }
+
+    pub fn raw_mean_outage_hours(&self) -> RawEstimate {
+        let (pairs, unit) = self.downtimes_and_outages();
+        pairs.raw_ratio().linear(0.0, unit)
+    }
+
+    /// `None` also if no outage began.
+    pub fn mean_outage_hours(&self) -> Option<Interval> {
+        if self.hurried_by.is_some() {
+            return self.mean_outage_from_its_parts();
+        }
+        let (pairs, unit) = self.downtimes_and_outages();
         let ratio = self.has_mean_outage().then(|| pairs.ratio(self.confidence))??;
-        let mut hours = ratio.map(|ratio| ratio * period / most_outages);
+        let mut hours = ratio.map(|ratio| ratio * unit);
         if let [outages, downtime, ..] = self.source.omitted
             && outages > 0.0
         {

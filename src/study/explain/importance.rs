@@ -26,6 +26,8 @@ const PROOF_WORK: usize = 100_000_000;
 pub(super) struct ImportanceBasis {
     means: ConditionalMeans,
     pub method: ImportanceMethod,
+    /// The part of the subject's mean that they account for.
+    pub covered: f64,
     /// Then a failure can also lower the mean.
     is_placed: bool,
 }
@@ -49,24 +51,32 @@ impl ImportanceBasis {
     }
 
     fn if_close(means: ConditionalMeans, method: ImportanceMethod) -> Option<Self> {
-        (means.slack <= TOO_LOOSE * means.mean).then_some(Self { means, method, is_placed: false })
+        let (covered, is_close) = (means.mean, means.slack <= TOO_LOOSE * means.mean);
+        is_close.then_some(Self { means, method, covered, is_placed: false })
     }
 
-    /// As if no two elements were ever down together. `mean` is the best lower bound known.
-    pub fn from_singles(system: &System, customers: &[Option<f64>], mean: f64) -> Option<Self> {
-        let events = system.probabilities.iter().zip(customers);
-        let lost = events.map(|(probability, lost)| (probability.get(), lost.unwrap_or(0.0)));
-        let first_order: f64 = lost.clone().map(|(probability, lost)| probability * lost).sum();
-        let mean = mean.max(first_order);
-        let given = lost.map(|(probability, lost)| {
-            [mean - probability * lost, mean + (1.0 - probability) * lost]
+    /// For a mean that is a sum of rare outages. `parts` has, by event, the sum of those that need it.
+    pub fn from_parts(
+        system: &System,
+        mean: f64,
+        parts: &[f64],
+        method: ImportanceMethod,
+    ) -> Option<Self> {
+        let given = system.probabilities.iter().zip(parts).map(|(probability, &part)| {
+            let without = (mean - part).max(0.0);
+            [without, without + if part > 0.0 { part / probability.get() } else { 0.0 }]
         });
         let means = ConditionalMeans { mean, given: given.collect(), slack: 0.0 };
-        (first_order > 0.0).then_some(Self {
-            means,
-            method: ImportanceMethod::SingleFailures,
-            is_placed: false,
-        })
+        Self::if_close(means, method).filter(|_| mean > 0.0)
+    }
+
+    /// As if no two elements were ever down together.
+    pub fn from_singles(system: &System, customers: &[Option<f64>]) -> Option<Self> {
+        let events = system.probabilities.iter().zip(customers);
+        let parts = Vec::from_iter(
+            events.map(|(probability, lost)| probability.get() * lost.unwrap_or(0.0)),
+        );
+        Self::from_parts(system, parts.iter().sum(), &parts, ImportanceMethod::SingleFailures)
     }
 
     /// Adds what lack of room adds to the subject. Single failures have it in already.
@@ -78,8 +88,19 @@ impl ImportanceBasis {
                 .iter_mut()
                 .zip(&excess.given)
                 .for_each(|(own, more)| *own = [own[0] + more[0], own[1] + more[1]]);
+            self.covered += excess.mean;
         }
         Self { is_placed: true, ..self }
+    }
+
+    /// Makes approximate figures shares of the subject's whole mean, which is at least `least`.
+    pub fn of_at_least(mut self, least: f64) -> Self {
+        let missing = least - self.means.mean;
+        if missing > 0.0 && self.method != ImportanceMethod::Exact {
+            self.means.mean = least;
+            self.means.given.iter_mut().flatten().for_each(|given| *given += missing);
+        }
+        self
     }
 
     /// The rows of the `most` elements that matter most, and how many there are in all.

@@ -3,7 +3,7 @@
 mod carried;
 mod cuts;
 mod importance;
-
+mod network_cuts;
 mod overloads;
 mod single_failures;
 mod subjects;
@@ -30,7 +30,7 @@ use crate::model::{
     Cause, ElementId, GateId, Loss, Model, NETWORK, OutputId, Scale, ServiceId, State,
 };
 use crate::results::{
-    Explanation, Importance, ImportanceMethod, MinimalCutSet, SinglePointOfFailure,
+    CutOffService, Explanation, Importance, ImportanceMethod, MinimalCutSet, SinglePointOfFailure,
 };
 use crate::search::{MinimalCut, likeliest_cut_sets, likeliest_of_each};
 use importance::ImportanceBasis;
@@ -46,6 +46,8 @@ const STAND_IN_CUTS: usize = 200;
 const CUT_WORK: f64 = 5e8;
 /// For those of all subjects together, on a wide network.
 const SHARED_CUT_WORK: f64 = 4e9;
+/// If single failures make up this share of all customers' downtime, no longer cuts are sought for it.
+const NEARLY_ALL: f64 = 0.99;
 const OUT_OF_BUDGET: &str = "that takes a larger --budget";
 
 /// What `explain` is asked.
@@ -81,7 +83,8 @@ pub(crate) fn explain(
     let certain = failed.iter().map(|&element| (Cause::Own(element), Probability::ONE));
     let degraded = (!failed.is_empty()).then(|| usual.with_probabilities(certain));
     let model = degraded.as_ref().unwrap_or(usual);
-    let mut found = Explanation { format: 1, ..Explanation::default() };
+    let mut found =
+        Explanation { format: 1, labels: usual.network.labels.clone(), ..Explanation::default() };
     let (Ok(as_usual), Ok(as_degraded)) = (
         State::of(&usual.system, |_| false, control),
         degraded.as_ref().map(|it| State::of(&it.system, |_| false, control)).transpose(),
@@ -96,20 +99,27 @@ pub(crate) fn explain(
     let is_down = |id: &ServiceId| {
         as_usual.is_down(usual.service_gates[id.index()]) || without_room.contains(id)
     };
-    let down = some_of(
-        usual.network.service_ids().filter(is_down).map(|id| &usual.network.services[id].name),
-        5,
-    );
+    let down = usual.network.service_ids().filter(is_down).map(|id| &usual.network.services[id]);
+    let down = Vec::from_iter(down);
+    found.down_already = CutOffService::list(down.iter().copied());
+    let down = some_of(down.iter().map(|service| &service.name), 5);
     if !down.is_empty() {
         found
             .notes
             .push(format!("Down with nothing failed, and left out of the customers lost: {down}."));
     }
     found.what_if = as_degraded.as_ref().map(|state| {
-        what_if::compare([usual, model], [&as_usual, state], &failed, request.budget, control)
+        what_if::compare(
+            [usual, model],
+            [&as_usual, state],
+            extremes,
+            &failed,
+            request.budget,
+            control,
+        )
     });
     control.enter("ranking the services");
-    let mut chosen = wanted.choose(model, &live, request.budget, control, &mut found);
+    let mut chosen = wanted.choose((model, extremes), &live, request.budget, control, &mut found);
     let up_gate = |chosen: &ChosenSubject| chosen.gate(model).filter(|&gate| !intact.is_down(gate));
     let watched = || chosen.iter().filter_map(|chosen| Some((chosen, up_gate(chosen)?)));
     let gates: Vec<_> = watched().map(|watched| watched.1).collect();
@@ -118,7 +128,9 @@ pub(crate) fn explain(
         single_failures::fail_each_alone(model, &customers, &gates, request.budget, control);
     let budget =
         Budget::new((SHARED_CUT_WORK * request.budget) as Work, &control.with_half_the_time());
-    let crowding = singles.add_lack_of_room(model, &live, budget);
+    let crowding = singles.add_lack_of_room(model, &live, budget.clone());
+    let services = Vec::from_iter(watched().filter_map(|(chosen, _)| chosen.service()));
+    let by_chance = singles.by_chance_alone(model, &services, budget);
     found.notes.extend(singles.note_untried(control));
     for ((chosen, _), events) in watched().zip(&singles.points) {
         let crowding =
@@ -134,6 +146,18 @@ pub(crate) fn explain(
         }));
     }
     found.single_points_of_failure.sort_by_key(|point| Reverse(sort_key(point.probability)));
+    for chosen in &mut chosen {
+        let (service, subject) = (chosen.service(), &mut chosen.subject);
+        let risks = by_chance.iter().filter(|(_, down)| Some(*down) == service);
+        let points =
+            found.single_points_of_failure.iter().filter(|point| point.subject == subject.subject);
+        let is_certain = |risk: &String| points.clone().any(|point| point.element == *risk);
+        subject.sufficient_risks = risks
+            .map(|&(risk, _)| model.event_name(risk))
+            .filter(|risk| !is_certain(risk))
+            .collect();
+        subject.all_tried_alone = singles.are_points_complete;
+    }
 
     let times = request.budget * (12.0 / chosen.len() as f64).clamp(0.5, 4.0);
     let is_wide = request.budget <= 1.0 && is_wide(&model.system, control);
@@ -148,7 +172,8 @@ pub(crate) fn explain(
         .filter_map(|it| Some((*it.0, it.1?)))
         .collect();
     let (lack_of_room, traffic) =
-        overloads::examine(model, &chosen, (request.cut_sets, request.budget), control).unzip();
+        overloads::examine((model, extremes), &chosen, (request.cut_sets, request.budget), control)
+            .unzip();
     (found.traffic, found.diversity) = (traffic.flatten(), super::audit(usual, control));
     let is_asked = |name: &String| request.subjects.iter().any(|it| it == name || it == NETWORK);
     found.diversity.retain(|shared| request.subjects.is_empty() || is_asked(&shared.service));
@@ -160,14 +185,14 @@ pub(crate) fn explain(
         listed,
         cut_sets: request.cut_sets,
         times,
+        budget: request.budget,
         control,
     };
     control.enter("finding cut sets and importance");
     control.expect_more(chosen.len() as u64);
     let parts: Vec<_> =
         chosen.par_iter_mut().enumerate().map(|(at, chosen)| analysis.one(at, chosen)).collect();
-    allow_for_extremes(model, extremes, &mut chosen, control);
-    found.subjects.extend(chosen.into_iter().map(|chosen| chosen.subject));
+    found.subjects.extend(chosen.into_iter().map(ChosenSubject::finish));
     found
         .warnings
         .extend(extremes::warnings(found.subjects.iter().map(|it| (&*it.subject, it.limited_by))));
@@ -188,28 +213,6 @@ pub(crate) fn explain(
         found.notes.push("The model is of one connection, so its impact factors count no customers but that one's.".into());
     }
     Ok(ended(found, control))
-}
-
-/// Widens the bounds of the subjects that rest on a hazard which is known only within bounds.
-fn allow_for_extremes(
-    model: &Model,
-    extremes: &Extremes,
-    chosen: &mut [ChosenSubject],
-    control: &Control,
-) {
-    let ask = |model: &Model| {
-        model
-            .system
-            .with_outputs(chosen.iter().map(|it| (Loss::Sum(it.terms(model)), Scale::IDENTITY)))
-    };
-    let hazard_ranges = extremes::hazard_ranges(model, ask, extremes, &quick_budget(control), None);
-    for (ChosenSubject { subject, .. }, hazard_range) in chosen.iter_mut().zip(hazard_ranges) {
-        let Some(hazard_range) = hazard_range else { continue };
-        let (bounds, value) = (hazard_range.bounds(subject.value.bounds()), &mut subject.value);
-        (value.bound_lower, value.bound_upper) = (bounds.lower, bounds.upper);
-        (value.lower, value.upper, subject.limited_by) =
-            (None, None, Some(hazard_range.limited_by));
-    }
 }
 
 fn ended(mut found: Explanation, control: &Control) -> Explanation {
@@ -235,6 +238,8 @@ struct SubjectAnalysis<'a> {
     cut_sets: usize,
     /// Each subject's work, in quick budgets.
     times: f64,
+    /// That of the whole request.
+    budget: f64,
     control: &'a Control,
 }
 
@@ -304,12 +309,33 @@ impl SubjectAnalysis<'_> {
                 );
             }
             basis = basis.or_else(|| ImportanceBasis::from_cuts(system, &cuts, &budget));
-        } else {
-            let mean = chosen.subject.value.bound_lower;
-            basis = basis
-                .or_else(|| ImportanceBasis::from_singles(system, &self.singles.customers, mean));
+        } else if basis.is_none() {
+            let singles = ImportanceBasis::from_singles(system, &self.singles.customers);
+            let most = chosen.subject.value.range().upper;
+            let covered =
+                |basis: &Option<ImportanceBasis>| basis.as_ref().map_or(0.0, |basis| basis.covered);
+            let from_cuts = (covered(&singles) < NEARLY_ALL * most)
+                .then(|| network_cuts::basis(system, &terms, self.budget, self.control))
+                .flatten();
+            // Single failures have what lack of room adds in them already.
+            let more = excess.map_or(0.0, |excess| excess.mean);
+            basis = from_cuts.filter(|cuts| cuts.covered + more >= covered(&singles)).or(singles);
         }
-        let basis = basis.map(|basis| excess.into_iter().fold(basis, ImportanceBasis::with_excess));
+        let value = chosen.subject.value;
+        let basis = basis.map(|basis| {
+            excess
+                .into_iter()
+                .fold(basis, ImportanceBasis::with_excess)
+                .of_at_least(value.range().lower)
+        });
+        chosen.subject.ranked_share = basis.as_ref().map_or(0.0, |basis| {
+            let is_whole = basis.method == ImportanceMethod::Exact && excess.is_none();
+            if is_whole {
+                1.0
+            } else {
+                (basis.covered / value.value().unwrap_or(value.range().upper)).min(1.0)
+            }
+        });
         let why = self.control.reason(OUT_OF_BUDGET);
         let out_of_reach = format!("There is no exact importance for `{name}`");
         notes.extend(match basis.as_ref().map(|basis| basis.method) {

@@ -9,11 +9,12 @@ use crate::base::budget::{Budget, Work};
 use crate::base::control::Control;
 use crate::exact::ConditionalMeans;
 use crate::graph::EdgeId;
-use crate::model::{EventId, Loss, Model, OutputId, Part, PlacedState, Scale, ServiceId};
+use crate::hazards::Extremes;
+use crate::model::{EventId, Loss, Model, OutputId, Part, PlacedState, Scale, Service, ServiceId};
 use crate::results::{FullLink, MeasureValue, Overload, Share, TrafficFindings};
 use crate::search::{DecidedState, PlacedStates};
 use crate::study::Options;
-use crate::study::placement::{lost_traffic, traffic_output};
+use crate::study::lost_traffic::{lost_traffic, traffic_output};
 
 /// For placing states, and again for sampling the others.
 const WORK: f64 = 2e9;
@@ -66,7 +67,7 @@ pub(super) struct LackOfRoom {
 
 /// `None` for a model without traffic. `sets` is how many causes to keep for each service.
 pub(super) fn examine(
-    model: &Model,
+    (model, extremes): (&Model, &Extremes),
     chosen: &[ChosenSubject],
     (sets, times): (usize, f64),
     control: &Control,
@@ -110,25 +111,29 @@ pub(super) fn examine(
     }
     let options =
         Options { precision: Share::new(0.05).ok(), budget: Some(times), ..Options::default() };
-    let findings = lost_traffic(model, &options, 0.05, &control.with_half_the_time()).map(|row| {
-        carried.sample_rest(
-            &states,
-            LOST_TRAFFIC,
-            Budget::new(work, &control.with_half_the_time()),
-        );
-        let demand = placed.system.loss_of(LOST_TRAFFIC).ceiling();
-        let gbps = |lost: u64| placed.traffic.placement.gbps((demand - lost) as i64);
-        found.overloads.sort_by(|a, b| b.probability.total_cmp(&a.probability));
-        TrafficFindings {
-            demand_gbps: gbps(0),
-            lost_traffic_gbps: MeasureValue::of(&row),
-            promises: carried.promises(demand, gbps),
-            curve: carried.curve(demand, gbps),
-            overloads: std::mem::take(&mut found.overloads),
-            full_links: found.full_links(model),
-            unexamined: states.undecided(),
-        }
-    });
+    let findings = lost_traffic(model, extremes, &options, 0.05, &control.with_half_the_time())
+        .map(|row| {
+            carried.sample_rest(
+                &states,
+                LOST_TRAFFIC,
+                Budget::new(work, &control.with_half_the_time()),
+            );
+            // The loss has no term for a demand that is always carried, so the services are added up.
+            let demand: i64 = model.network.services.iter().map(Service::demand).sum();
+            let demand = (demand / placed.traffic.placement.unit) as u64;
+            let gbps = |lost: u64| placed.traffic.placement.gbps((demand - lost) as i64);
+            found.overloads.sort_by(|a, b| b.probability.total_cmp(&a.probability));
+            TrafficFindings {
+                demand_gbps: gbps(0),
+                lost_traffic_gbps: MeasureValue::of(&row),
+                limited_by: row.limited_by,
+                promises: carried.promises(demand, gbps),
+                curve: carried.curve(demand, gbps),
+                overloads: std::mem::take(&mut found.overloads),
+                full_links: found.full_links(model),
+                unexamined: states.undecided(),
+            }
+        });
     Some((found, findings))
 }
 

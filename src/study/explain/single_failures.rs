@@ -11,7 +11,7 @@ use crate::base::words::counted;
 use crate::exact::{quick_budget, solve};
 use crate::model::{
     Cause, ElementId, EventId, GateId, Loss, LossId, Model, PlacedState, PlacedSystem, Scale,
-    ServiceId, System, Term,
+    ServiceId, State, System, Term,
 };
 use crate::results::ImpactFactor;
 use crate::sample::lanes::{LANES, Lanes, Program};
@@ -26,6 +26,8 @@ pub(super) struct SingleFailures {
     pub customers: Vec<Option<f64>>,
     /// For each of the gates: the events that take it down alone.
     pub points: Vec<Vec<EventId>>,
+    /// Whether every event that could be one of those was tried.
+    pub are_points_complete: bool,
 }
 
 /// `customers` and `gates` are all up while nothing has failed.
@@ -40,9 +42,12 @@ pub(super) fn fail_each_alone(
     let mut singles = SingleFailures {
         customers: vec![Some(0.0); system.events.len()],
         points: vec![Vec::new(); gates.len()],
+        are_points_complete: true,
     };
-    let all = |_| system.event_ids().collect();
-    let mut events = on_working_paths(system, customers, gates, control).unwrap_or_else(all);
+    let all = |_| (system.event_ids().collect(), system.events.len());
+    let (mut events, watched) =
+        on_working_paths(system, customers, gates, control).unwrap_or_else(all);
+    let last_watched = events[..watched].last().copied();
     events.iter().for_each(|event| singles.customers[event.index()] = None);
     let work = (MOST_WORK * times) as usize;
     events.truncate((work / system.size()).max(1).saturating_mul(LANES));
@@ -63,6 +68,8 @@ pub(super) fn fail_each_alone(
             },
         );
     }
+    singles.are_points_complete =
+        last_watched.is_none_or(|last| singles.customers[last.index()].is_some());
     for (count, risk) in (1..).zip(chance_risks(model)) {
         let is_affordable = count * 200 * system.size() <= work && control.halted().is_none();
         singles.customers[risk.index()] = is_affordable
@@ -76,13 +83,13 @@ pub(super) fn fail_each_alone(
 }
 
 /// Only an event on a service's working path can take it down alone. Those on the paths of `gates`
-/// come first, then those whose impact factor can be largest.
+/// come first, then those whose impact factor can be largest. Also gives how many the former are.
 fn on_working_paths(
     system: &System,
     customers: &[Term],
     gates: &[GateId],
     control: &Control,
-) -> Attempt<Vec<EventId>> {
+) -> Attempt<(Vec<EventId>, usize)> {
     let mut paths = WorkingPaths::new(system, Budget::unlimited(control));
     paths.event_costs.fill(1.0);
     paths.update()?;
@@ -94,7 +101,8 @@ fn on_working_paths(
     };
     let mut events: Vec<_> = system.event_ids().filter(|event| urgency(event) > 0.0).collect();
     events.sort_by_key(|event| Reverse(sort_key(urgency(event))));
-    Ok(events)
+    let watched = events.partition_point(|event| watched[event.index()] > 0.0);
+    Ok((events, watched))
 }
 
 /// The risks whose effect is left to chance: they, or risks among their members, may miss.
@@ -111,7 +119,7 @@ fn chance_risks(model: &Model) -> impl Iterator<Item = EventId> {
 }
 
 /// The system while the risk is active and nothing else has failed.
-fn while_active(mut system: System, risk: EventId) -> System {
+pub(super) fn while_active(mut system: System, risk: EventId) -> System {
     for (cause, probability) in system.structure.events.iter().zip(&mut system.probabilities) {
         if cause.own().is_some() && *probability != Probability::ONE {
             *probability = Probability::ZERO;
@@ -152,26 +160,70 @@ impl SingleFailures {
         let by_chance: Vec<_> = chance_risks(model).collect();
         for (event, ..) in model.own_events() {
             if budget.left() == 0 || budget.is_halted() {
-                self.customers[event.index()] = None;
-                continue;
-            }
-            if by_chance.contains(&event) {
-                let excess = excess_while_active(model, live, event, budget.scaled(0.02));
-                self.customers[event.index()] =
-                    self.customers[event.index()].zip(excess).map(|it| it.0 + it.1);
-                budget.count((budget.left() / 50) as usize);
+                (self.customers[event.index()], self.are_points_complete) = (None, false);
                 continue;
             }
             budget.count(state.set(|other| other == event));
-            let services = state
-                .without_room
-                .iter()
-                .map(|it| placed.traffic.placement.demands[it.demand].service);
-            for service in services.filter(|service| live[service.index()]) {
-                found.push((event, service));
-                self.customers[event.index()]
-                    .iter_mut()
-                    .for_each(|lost| *lost += model.network.services[service].customers as f64);
+            let crowded_out =
+                Vec::from_iter(state.services_without_room().filter(|id| live[id.index()]));
+            found.extend(crowded_out.iter().map(|&service| (event, service)));
+            let excess = if by_chance.contains(&event) {
+                let share = budget.scaled(0.02);
+                budget.count((budget.left() / 50) as usize);
+                excess_while_active(model, live, event, share)
+            } else {
+                Some(
+                    crowded_out.iter().map(|&id| model.network.services[id].customers as f64).sum(),
+                )
+            };
+            let lost = &mut self.customers[event.index()];
+            *lost = lost.zip(excess).map(|(cut_off, excess)| cut_off + excess);
+        }
+        found
+    }
+
+    /// The risks that hit by chance, each with one of `services` that it takes down if all its hits occur.
+    pub fn by_chance_alone(
+        &mut self,
+        model: &Model,
+        services: &[ServiceId],
+        mut budget: Budget,
+    ) -> Vec<(EventId, ServiceId)> {
+        let mut risks = chance_risks(model).peekable();
+        if risks.peek().is_none() {
+            return Vec::new();
+        }
+        let (system, placed) = (&model.system, model.placed());
+        let (mut state, mut placed) = (State::unset(system), placed.as_ref().map(PlacedState::new));
+        let mut down_with = |risk: Option<EventId>| {
+            let occurs =
+                |event| Some(event) == risk || matches!(system.events[event], Cause::Hit { .. });
+            state.set(occurs);
+            let mut down = Vec::from_iter(
+                services
+                    .iter()
+                    .copied()
+                    .filter(|id| state.is_down(model.service_gates[id.index()])),
+            );
+            let placing = placed.as_mut().map_or(0, |placed| placed.set(occurs));
+            down.extend(
+                placed
+                    .iter()
+                    .flat_map(PlacedState::services_without_room)
+                    .filter(|id| services.contains(id)),
+            );
+            (down, placing + 4 * system.size())
+        };
+        // A risk that a what-if holds active does this much without any other.
+        let ((down_anyway, _), mut found) = (down_with(None), Vec::new());
+        for risk in risks {
+            let (down, work) = down_with(Some(risk));
+            found.extend(
+                down.into_iter().filter(|id| !down_anyway.contains(id)).map(|id| (risk, id)),
+            );
+            if budget.spend(work).is_err() {
+                self.are_points_complete = false;
+                break;
             }
         }
         found

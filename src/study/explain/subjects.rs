@@ -1,14 +1,18 @@
 //! Choosing what to explain.
 
+use std::cmp::Reverse;
+
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::text::composed;
 use crate::base::words::{counted, grouped, nearest, some_of};
+use crate::hazards::Extremes;
 use crate::model::{
     GateId, Loss, Measure, Model, NETWORK, Network, Scale, ServiceId, Term, merged_terms,
 };
-use crate::results::{ExplainedSubject, Explanation, MeasureValue, RankedBy};
-use crate::study::means::means;
+use crate::results::{ExplainedSubject, Explanation, RankedBy};
+use crate::study::extremes::HazardRange;
+use crate::study::means::{KnownMean, means};
 
 /// Unless the user names them, only so many services and classes are explained.
 const MOST_SUBJECTS: usize = 20;
@@ -17,22 +21,35 @@ const MOST_MEMBERS: usize = 5000;
 
 /// A subject to explain.
 pub(super) struct ChosenSubject {
+    /// Until `finish`, its value is that of the model as it is computed.
     pub subject: ExplainedSubject,
+    hazard: Option<HazardRange>,
     /// Its one service, or for the network all that count.
     services: Vec<ServiceId>,
 }
 
 impl ChosenSubject {
-    fn new(
-        subject: String,
-        measure: Measure,
-        services: Vec<ServiceId>,
-        value: MeasureValue,
-    ) -> Self {
-        let (service, limited_by, likeliest_unlisted) = Default::default();
-        let subject =
-            ExplainedSubject { subject, measure, service, value, limited_by, likeliest_unlisted };
-        Self { subject, services }
+    fn new(subject: String, measure: Measure, services: Vec<ServiceId>, known: KnownMean) -> Self {
+        let subject = ExplainedSubject {
+            subject,
+            measure,
+            service: None,
+            value: known.modelled,
+            limited_by: known.limited_by(),
+            likeliest_unlisted: None,
+            ranked_share: 0.0,
+            sufficient_risks: Vec::new(),
+            all_tried_alone: false,
+            is_live: true,
+            joins_sites: false,
+        };
+        Self { subject, hazard: known.hazard, services }
+    }
+
+    /// With bounds that allow for its hazard.
+    pub fn finish(self) -> ExplainedSubject {
+        let value = KnownMean { modelled: self.subject.value, hazard: self.hazard }.reported();
+        ExplainedSubject { value, ..self.subject }
     }
 
     /// `None` for the network.
@@ -113,7 +130,7 @@ impl Candidates {
     /// It tells `found` what the comparison rests on.
     pub fn choose(
         mut self,
-        model: &Model,
+        (model, extremes): (&Model, &Extremes),
         live: &[bool],
         times: f64,
         control: &Control,
@@ -143,9 +160,14 @@ impl Candidates {
                 losses.chain(everyone.iter().map(|all| Loss::Sum(model.customer_terms(all))));
             model.system.with_outputs(losses.map(|it| (it, Scale::IDENTITY)))
         };
-        let values = means(model, ask, times, control);
-        let members = self.candidates.iter().flat_map(|candidate| &candidate.services);
-        let compared = members.zip(&values).filter(|(id, _)| live[id.index()]);
+        let values = means(model, extremes, ask, times, control);
+        // Services that are always down, or that join many sites, are ranked apart from the others.
+        let tier = |id: ServiceId| {
+            (!live[id.index()], model.network.services[id].joined_sites().is_some())
+        };
+        let members = || self.candidates.iter().flat_map(|candidate| &candidate.services);
+        let first_tier = members().map(|&id| tier(id)).min();
+        let compared = members().zip(&values).filter(|(id, _)| Some(tier(**id)) == first_tier);
         let compared = compared.map(|(&id, &value)| (&*model.network.services[id].name, value));
         note_ranking(&compared.collect::<Vec<_>>(), found);
         let mut values = values.into_iter();
@@ -158,10 +180,11 @@ impl Candidates {
             let Some((id, value)) = weakest else { continue };
             let mut one = ChosenSubject::new(name, Measure::UNAVAILABILITY, vec![id], value);
             one.subject.service = is_class.then(|| model.network.services[id].name.clone());
-            chosen.push((live[id.index()], one));
+            (one.subject.is_live, one.subject.joins_sites) = (live[id.index()], tier(id).1);
+            chosen.push(one);
         }
-        let weakness = |chosen: &(bool, ChosenSubject)| sort_key(chosen.1.subject.value.best());
-        chosen.sort_by(|a, b| b.0.cmp(&a.0).then(weakness(b).cmp(&weakness(a))));
+        let weakness = |subject: &ExplainedSubject| Reverse(sort_key(subject.value.best()));
+        chosen.sort_by_key(|ChosenSubject { subject, .. }| (!subject.is_live, weakness(subject)));
         if !self.by_name && chosen.len() > MOST_SUBJECTS {
             found.notes.push(format!(
                 "Only the {MOST_SUBJECTS} weakest of {} are explained; --subject names any of the other {}.",
@@ -170,24 +193,32 @@ impl Candidates {
             ));
             chosen.truncate(MOST_SUBJECTS);
         }
+        chosen
+            .sort_by_key(|ChosenSubject { subject, .. }| (subject.joins_sites, weakness(subject)));
         let network = everyone.zip(values.next());
         let network = network.map(|(all, value)| {
             ChosenSubject::new(NETWORK.into(), Measure::LOST_CUSTOMERS, all, value)
         });
-        network.into_iter().chain(chosen.into_iter().map(|chosen| chosen.1)).collect()
+        network.into_iter().chain(chosen).collect()
     }
 }
 
-fn is_weaker(first: MeasureValue, second: MeasureValue) -> bool {
-    sort_key(first.best()) > sort_key(second.best())
+fn is_weaker(first: KnownMean, second: KnownMean) -> bool {
+    sort_key(first.modelled.best()) > sort_key(second.modelled.best())
 }
 
 /// Says what the order of the services rests on, and which of them could be the weakest after all.
-fn note_ranking(services: &[(&str, MeasureValue)], found: &mut Explanation) {
+fn note_ranking(services: &[(&str, KnownMean)], found: &mut Explanation) {
     let weakest = services.iter().reduce(|a, b| if is_weaker(b.1, a.1) { b } else { a });
     let Some(&(weakest, least)) = weakest.filter(|_| services.len() > 1) else { return };
-    found.ranked_by = services.iter().map(|service| service.1.ranking()).max().unwrap_or_default();
-    let unsolved = services.iter().filter(|service| service.1.exact.is_none()).count();
+    let could_be_weaker = |&&(name, known): &&(&str, KnownMean)| {
+        name != weakest && known.range().may_exceed(least.range())
+    };
+    found.may_be_weaker =
+        services.iter().filter(could_be_weaker).map(|&(name, _)| name.into()).collect();
+    found.ranked_by =
+        services.iter().map(|(_, known)| known.modelled.ranking()).max().unwrap_or_default();
+    let unsolved = services.iter().filter(|(_, known)| known.modelled.exact.is_none()).count();
     let basis = match found.ranked_by {
         RankedBy::ExactValues => return,
         RankedBy::Estimates => "sampled estimates",
@@ -198,13 +229,8 @@ fn note_ranking(services: &[(&str, MeasureValue)], found: &mut Explanation) {
         grouped(unsolved as u64),
         counted(services.len(), "service"),
     ));
-    let could_be_weaker = |&&(name, value): &&(&str, MeasureValue)| {
-        name != weakest
-            && value.exact.and(least.exact).is_none()
-            && value.range().upper > least.range().lower
-    };
-    let rivals = some_of(services.iter().filter(could_be_weaker).map(|service| service.0), 3);
-    if !rivals.is_empty() {
+    if !found.may_be_weaker.is_empty() {
+        let rivals = some_of(&found.may_be_weaker, 3);
         found.warnings.push(format!(
             "{rivals} could be weaker than `{weakest}`: the intervals overlap; more work may tell them apart"
         ));

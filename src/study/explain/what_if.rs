@@ -5,8 +5,10 @@ use std::cmp::Reverse;
 use super::subjects::sort_key;
 use crate::base::control::Control;
 use crate::graph::{Direction, VertexId};
+use crate::hazards::Extremes;
 use crate::model::{
-    Connection, ElementId, LARGEST_PIECE, Loss, Measure, Model, NETWORK, Scale, ServiceId, State,
+    Cause, Connection, ElementId, LARGEST_PIECE, Loss, Measure, Model, NETWORK, Scale, ServiceId,
+    State,
 };
 use crate::results::{CutOffService, Exposure, WhatIf};
 use crate::study::means::means;
@@ -15,6 +17,7 @@ use crate::study::means::means;
 pub(super) fn compare(
     models: [&Model; 2],
     states: [&State; 2],
+    extremes: &Extremes,
     failed: &[ElementId],
     times: f64,
     control: &Control,
@@ -27,6 +30,9 @@ pub(super) fn compare(
         |at: usize, id: &ServiceId| is_joined(at, id) && !without_room[at].contains(id);
     let [was_up, is_up] = [0, 1].map(|at| move |id: &ServiceId| is_carried(at, id));
     let (rest, down): (Vec<_>, Vec<_>) = network.service_ids().filter(was_up).partition(is_up);
+    let customers =
+        |ids: &[ServiceId]| ids.iter().map(|&id| network.services[id].customers).sum::<u64>();
+    let (surely_out, others) = (customers(&down), customers(&rest));
     let (no_room, cut_off) = down.into_iter().partition(|id| is_joined(1, id));
     let classes = network.classes.iter().map(|class| {
         (&class.name, class.services.iter().copied().filter(is_up).collect::<Vec<_>>())
@@ -41,30 +47,39 @@ pub(super) fn compare(
             let terms = services.iter().map(|id| (model.service_gates[id.index()], 1));
             (Loss::sum(terms), Scale::Times(1.0 / services.len() as f64))
         };
-        let total = has_total.then(|| (Loss::Sum(model.customer_terms(&rest)), Scale::IDENTITY));
-        let outputs = total.into_iter().chain(groups.iter().map(|group| mean(&group.1)));
-        model.system.with_outputs(outputs)
+        let total = (Loss::Sum(model.customer_terms(&rest)), Scale::IDENTITY);
+        model
+            .system
+            .with_outputs([total].into_iter().chain(groups.iter().map(|group| mean(&group.1))))
     };
     let [before, during] =
-        models.map(|model| means(model, ask, times, &control.with_half_the_time()));
-    let total = has_total.then(|| (NETWORK.to_owned(), Measure::LOST_CUSTOMERS));
-    let subjects = total
+        models.map(|model| means(model, extremes, ask, times, &control.with_half_the_time()));
+    let customers_out = during[0].reported().plus(surely_out as f64);
+    let subjects = [(NETWORK.to_owned(), Measure::LOST_CUSTOMERS)]
         .into_iter()
         .chain(groups.iter().map(|group| (group.0.clone(), Measure::UNAVAILABILITY)));
-    let mut exposure: Vec<_> = subjects
-        .zip(before.into_iter().zip(during))
-        .map(|((subject, measure), (before, during))| Exposure { subject, measure, before, during })
-        .collect();
+    let exposure = subjects.zip(before.into_iter().zip(during)).skip(usize::from(!has_total));
+    let mut exposure =
+        Vec::from_iter(exposure.map(|((subject, measure), (before, during))| Exposure {
+            subject,
+            measure,
+            before: before.reported(),
+            during: during.reported(),
+            limited_by: during.limited_by().or(before.limited_by()),
+        }));
     exposure[usize::from(has_total)..].sort_by_key(|row| Reverse(sort_key(row.during.best())));
 
     let [mut cut_off, no_room] = [cut_off, no_room].map(|ids: Vec<ServiceId>| {
-        let services = ids.into_iter().map(|id| &network.services[id]);
-        let mut down = Vec::from_iter(
-            services.map(|it| CutOffService { service: it.name.clone(), customers: it.customers }),
-        );
-        down.sort_by_key(|service| Reverse(service.customers));
-        down
+        CutOffService::list(ids.iter().map(|&id| &network.services[id]))
     });
+    let is_newly_active = |risk: ElementId| {
+        let [before, during] =
+            [0, 1].map(|at| states[at].is_down(models[at].element_gates[risk.index()]));
+        during && !before
+    };
+    let mut causes = models[1].system.events.iter();
+    let hits_by_chance =
+        causes.any(|cause| matches!(*cause, Cause::Hit { risk, .. } if is_newly_active(risk)));
     if cut_off.len() > 1 {
         // Beside the user's own services, it would only swell the count.
         cut_off.retain(|cut| cut.service != LARGEST_PIECE || cut.customers > 0);
@@ -78,6 +93,9 @@ pub(super) fn compare(
         sources: names(sources),
         ids: failed.to_vec(),
         customers_cut_off: cut_off.iter().map(|service| service.customers).sum(),
+        hits_by_chance,
+        customers: surely_out + others,
+        customers_out,
         cut_off,
         no_room,
         exposure,

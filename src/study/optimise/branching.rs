@@ -3,6 +3,7 @@
 use super::modules::Decision;
 use super::search::Search;
 use super::{OptionId, ROUNDING, Selection, with_more};
+use crate::base::control::{Attempt, GaveUp};
 
 /// With more decisions, the search could not end.
 const MOST_DECISIONS: usize = 300;
@@ -13,20 +14,36 @@ pub(super) enum Wanted {
     Front,
 }
 
-pub(super) struct Branching<'s, 'a> {
-    pub search: &'s mut Search<'a>,
-    pub decisions: &'s [Decision],
-    pub wanted: Wanted,
+/// What is known of the choices that were not evaluated.
+#[derive(Clone, Copy)]
+pub(super) struct Unevaluated {
+    /// Whether every branch was gone through or passed over.
+    pub is_complete: bool,
+    /// None of those within the spend has a lower value.
+    pub least_value: f64,
 }
 
-impl Branching<'_, '_> {
-    /// Fails, unless it has ruled out every other choice, with a value that none of the rest is below.
-    pub fn run(&mut self) -> Result<(), f64> {
-        self.add_to(&Vec::new(), 0)
+pub(super) struct Branching<'s, 'a> {
+    search: &'s mut Search<'a>,
+    decisions: &'s [Decision],
+    wanted: Wanted,
+    /// The least bound of a branch that was passed over or given up.
+    least_value: f64,
+}
+
+impl<'s, 'a> Branching<'s, 'a> {
+    pub fn run(
+        search: &'s mut Search<'a>,
+        decisions: &'s [Decision],
+        wanted: Wanted,
+    ) -> Unevaluated {
+        let mut this = Self { search, decisions, wanted, least_value: f64::INFINITY };
+        let is_complete = this.add_to(&Vec::new(), 0).is_ok();
+        Unevaluated { is_complete, least_value: this.least_value }
     }
 
     /// Goes through the choices that add to `bought` from the decision `first` on.
-    fn add_to(&mut self, bought: &Selection, first: usize) -> Result<(), f64> {
+    fn add_to(&mut self, bought: &Selection, first: usize) -> Attempt<()> {
         let (problem, decisions) = (self.search.problem(), self.decisions);
         let spent = problem.cost(bought);
         for at in first..decisions.len() {
@@ -46,24 +63,36 @@ impl Branching<'_, '_> {
             self.search.count(work + 20 * open.len() as u64);
             let least_cost =
                 spent + later().map(|it| problem.cost(it)).fold(f64::INFINITY, f64::min);
-            if self.rules_out(bound, least_cost) {
-                return Ok(());
-            } else if decisions.len() > MOST_DECISIONS {
-                return Err(bound);
+            let is_ruled_out = self.rules_out(bound, least_cost);
+            let outcome = if is_ruled_out { Ok(()) } else { self.go_through(&choices, at) };
+            if is_ruled_out || outcome.is_err() {
+                self.least_value = self.least_value.min(bound);
+                return outcome;
             }
-            self.search.values(&choices);
-            if self.search.is_spent() {
-                return Err(bound);
-            }
-            choices.iter().try_for_each(|choice| self.add_to(choice, at + 1)).map_err(|_| bound)?;
         }
         Ok(())
     }
 
+    /// Evaluates the choices that the decision `at` gives, and all that add to them.
+    fn go_through(&mut self, choices: &[Selection], at: usize) -> Attempt<()> {
+        if self.decisions.len() > MOST_DECISIONS {
+            return Err(GaveUp);
+        }
+        self.search.values(choices);
+        if self.search.is_spent() {
+            return Err(GaveUp);
+        }
+        choices.iter().try_for_each(|choice| self.add_to(choice, at + 1))
+    }
+
     /// Whether nothing that costs at least so much and is no lower than the bound is wanted.
     fn rules_out(&self, bound: f64, least_cost: f64) -> bool {
-        let is_matched =
-            |cost| self.search.best_within(cost).value.bound_upper <= bound * (1.0 + ROUNDING);
+        let is_matched = |cost| {
+            let best = self.search.best_within(cost);
+            // Under a hazard's limits a proof is seldom to be had, so the rank is enough.
+            let value = best.known.hazard.map_or(best.known.bounds().upper, |_| best.rank);
+            value <= bound * (1.0 + ROUNDING)
+        };
         match (self.wanted, self.search.goal.target) {
             (Wanted::Front, _) => is_matched(least_cost),
             (Wanted::Best, None) => is_matched(self.search.goal.spend),

@@ -7,7 +7,6 @@ use super::screening::Screening;
 use super::search::Search;
 use super::{OptionId, ROUNDING, Selection, with_more};
 use crate::base::budget::{Budget, Work};
-use crate::results::MeasureValue;
 
 /// Up to this, a step solves every option. Beyond it, only those that rank highest.
 const STEP_WORK: Work = 1_500_000_000;
@@ -33,12 +32,10 @@ impl Greedy<'_, '_> {
             .map(|merit| self.buy(Vec::new(), None, merit, 3 * share));
         self.sell(share);
         self.exchange(share);
-        let Search { goal, known, .. } = &*self.search;
         // What meets a target comes first, by its cost.
-        let rank = |it: &Selection| {
-            let value =
-                known.get(it).copied().flatten().map_or(f64::INFINITY, MeasureValue::central);
-            if goal.is_met(value) { (0, self.search.problem().cost(it)) } else { (1, value) }
+        let rank = |choice: &Selection| {
+            let (search, value) = (&*self.search, self.search.rank(choice));
+            if search.goal.is_met(value) { (0, search.problem().cost(choice)) } else { (1, value) }
         };
         ends.into_iter().min_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal))
     }

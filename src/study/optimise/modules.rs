@@ -4,10 +4,12 @@
 //!
 //! Every row rises with a module's probability, so of its choices only the Pareto front matters.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::switches::Switches;
 use super::{OptionId, Purchasable, Selection};
+use crate::base::budget::Budget;
 use crate::base::units::Probability;
 use crate::graph::DisjointSets;
 use crate::model::{Gate, GateId};
@@ -15,6 +17,8 @@ use crate::model::{Gate, GateId};
 /// The most choices that are tried for some inputs together, and that a front may hold.
 const MOST_CHOICES: usize = 4096;
 const MOST_DEPTH: usize = 200;
+/// For sorting one choice into a front, and copying its options.
+const CHOICE_WORK: usize = 200;
 
 /// What can be bought, apart from nothing. At most one of them is.
 pub(super) type Decision = Vec<Selection>;
@@ -37,10 +41,11 @@ pub(super) fn decisions(
     problem: &Purchasable,
     switches: Option<&Switches>,
     most_cost: f64,
+    budget: Budget,
 ) -> Vec<Decision> {
     let (mut decisions, mut left) = (Vec::new(), BTreeSet::from_iter(problem.option_ids()));
     if let Some(switches) = switches {
-        let modules = Modules::new(problem, switches, most_cost);
+        let modules = Modules::new(problem, switches, most_cost, budget);
         left.retain(|option| switches.effects[option.index()].touched().next().is_some());
         for gate in (0..switches.system.gates.len()).rev().map(GateId::new) {
             let Some(options) = modules.options[gate.index()].as_ref().filter(|it| it.len() > 1)
@@ -68,12 +73,19 @@ struct Modules<'a> {
     problem: &'a Purchasable<'a>,
     switches: &'a Switches,
     most_cost: f64,
+    /// Once it is spent, the options that are left are decided one by one.
+    budget: RefCell<Budget>,
     /// By gate, if it is a tree that nothing else reads into: how many of its events each option acts on.
     options: Vec<Option<BTreeMap<OptionId, usize>>>,
 }
 
 impl<'a> Modules<'a> {
-    fn new(problem: &'a Purchasable, switches: &'a Switches, most_cost: f64) -> Self {
+    fn new(
+        problem: &'a Purchasable,
+        switches: &'a Switches,
+        most_cost: f64,
+        budget: Budget,
+    ) -> Self {
         let (system, uses) = (&switches.system, switches.system.gate_uses());
         let mut by_event = vec![BTreeMap::new(); system.events.len()];
         for (option, effect) in problem.option_ids().zip(&switches.effects) {
@@ -96,7 +108,7 @@ impl<'a> Modules<'a> {
                 Gate::Never | Gate::Always | Gate::AtLeast(..) | Gate::Unreached(..) => None,
             });
         }
-        Self { problem, switches, most_cost, options }
+        Self { problem, switches, most_cost, budget: budget.into(), options }
     }
 
     /// Whether these options act nowhere else, and no rival of theirs does.
@@ -108,6 +120,10 @@ impl<'a> Modules<'a> {
         options.iter().all(|(option, &count)| {
             count == self.switches.effects[option.index()].touched().count()
         }) && (groups.is_empty() || rivals.all(|rival| options.contains_key(&rival)))
+    }
+
+    fn spend(&self, steps: usize) -> Option<()> {
+        self.budget.borrow_mut().spend(steps).ok()
     }
 
     fn options_of(&self, gate: GateId) -> impl Iterator<Item = OptionId> {
@@ -132,7 +148,7 @@ impl<'a> Modules<'a> {
         own.event().map_or_else(of_inputs, |event| of_events[event.index()])
     }
 
-    /// `None` if it is too large.
+    /// `None` if it is too large, or the budget has run out.
     fn front(&self, gate: GateId, depth: usize) -> Option<Front> {
         let (inputs, (start, combine)) =
             (self.switches.system.gates[gate].inputs(), self.combine(gate));
@@ -160,6 +176,7 @@ impl<'a> Modules<'a> {
                 _ => self.by_trying(&cluster, (start, combine))?,
             };
             (so_far.len() * own.len() <= 64 * MOST_CHOICES).then_some(())?;
+            self.spend(CHOICE_WORK * so_far.len() * own.len())?;
             let both = so_far.iter().flat_map(|a| {
                 own.iter().map(move |b| (a.0 + b.0, combine(a.1, b.1), [&a.2, &b.2]))
             });
@@ -184,6 +201,10 @@ impl<'a> Modules<'a> {
             choices.extend(Vec::from_iter(more));
             (choices.len() <= MOST_CHOICES).then_some(())?;
         }
+        let system = &self.switches.system;
+        self.spend(
+            choices.len() * (CHOICE_WORK + system.events.len() + self.switches.effects.len()),
+        )?;
         let tried = choices.into_iter().map(|choice| {
             let of_events = self.switches.probabilities(&choice, &[]);
             let chance =

@@ -7,8 +7,8 @@ use super::switches::Switches;
 use super::{Goal, OptionId, Purchasable, ROUNDING, Selection};
 use crate::base::budget::{Budget, Work};
 use crate::exact::Solver;
-use crate::results::MeasureValue;
-use crate::study::means::{MeanFinder, Solving};
+use crate::model::Network;
+use crate::study::means::{KnownMean, MeanFinder, Solving};
 use crate::study::tighten::is_close;
 
 /// With more options, the model that has them all is too wide to keep its decomposition.
@@ -16,6 +16,10 @@ const MOST_FOR_ONE_DECOMPOSITION: usize = 40;
 /// For each element of a scenario that is built anew.
 const BUILDING_WORK: Work = 4000;
 const BATCH_WORK: Work = 50_000_000;
+
+pub(super) fn building_work(network: &Network) -> Work {
+    BUILDING_WORK * (20 + network.elements.len() as Work)
+}
 
 pub(super) struct Evaluator<'a> {
     pub problem: &'a Purchasable<'a>,
@@ -32,22 +36,25 @@ impl Evaluator<'_> {
         finder: MeanFinder,
         bought: &[OptionId],
         open: &[OptionId],
-    ) -> Option<(MeasureValue, Work)> {
+    ) -> Option<(KnownMean, Work)> {
         let switches = self.switches?;
         let system = switches.with(bought, open);
         let (values, work) = match switches.effects.len() <= MOST_FOR_ONE_DECOMPOSITION
             && system.events.len() < 100
         {
-            true => MeanFinder { solver: Some(self.solver), ..finder }.find((&system, None)),
-            false => finder.find((&system.pruned(&system.output_ids()), None)),
+            true => MeanFinder { solver: Some(self.solver), ..finder }
+                .find_modelled(&system.clone().into()),
+            false => finder.find_modelled(&system.pruned(&system.output_ids()).into()),
         };
-        Some((values[0], work + 20 * system.size() as Work + 5000))
+        Some((
+            KnownMean { modelled: values[0], hazard: None },
+            work + 20 * system.size() as Work + 5000,
+        ))
     }
 
     /// `None` if the options do not go together.
-    pub fn value(&self, finder: MeanFinder, bought: &[OptionId]) -> (Option<MeasureValue>, Work) {
-        let building =
-            BUILDING_WORK * (20 + self.problem.case.model.network.elements.len() as Work);
+    pub fn value(&self, finder: MeanFinder, bought: &[OptionId]) -> (Option<KnownMean>, Work) {
+        let building = building_work(&self.problem.case.model.network);
         let built =
             || self.problem.value(finder, bought).map(|(value, work)| (value, work + building));
         let found = if self.is_faithful { self.switched(finder, bought, &[]) } else { built() };
@@ -63,7 +70,7 @@ impl Evaluator<'_> {
             ..self.finder
         };
         self.switched(finder, bought, open)
-            .map_or((0.0, 100), |(value, work)| (value.bound_lower, work))
+            .map_or((0.0, 100), |(value, work)| (value.bounds().lower, work))
     }
 }
 
@@ -71,7 +78,9 @@ impl Evaluator<'_> {
 pub(super) struct FrontPoint {
     pub options: Selection,
     pub cost: f64,
-    pub value: MeasureValue,
+    pub known: KnownMean,
+    /// As `Goal::rank` has it.
+    pub rank: f64,
 }
 
 pub(super) struct Search<'a> {
@@ -81,8 +90,8 @@ pub(super) struct Search<'a> {
     /// What one evaluation took, lately.
     pub work_of_one: Work,
     finder: MeanFinder<'a>,
-    pub known: FxHashMap<Selection, Option<MeasureValue>>,
-    /// By rising cost and falling value.
+    pub known: FxHashMap<Selection, Option<KnownMean>>,
+    /// By rising cost and falling rank.
     pub front: Vec<FrontPoint>,
 }
 
@@ -92,7 +101,7 @@ impl<'a> Search<'a> {
         evaluator: &'a Evaluator<'a>,
         goal: Goal,
         budget: Budget,
-        (value, work): (MeasureValue, Work),
+        (value, work): (KnownMean, Work),
     ) -> Self {
         let known = FxHashMap::from_iter([(Vec::new(), Some(value))]);
         Self {
@@ -102,7 +111,12 @@ impl<'a> Search<'a> {
             work_of_one: work + 1,
             finder: evaluator.finder,
             known,
-            front: vec![FrontPoint { options: Vec::new(), cost: 0.0, value }],
+            front: vec![FrontPoint {
+                options: Vec::new(),
+                cost: 0.0,
+                known: value,
+                rank: goal.rank(value),
+            }],
         }
     }
 
@@ -119,7 +133,7 @@ impl<'a> Search<'a> {
         self.budget.control.advance(work);
     }
 
-    /// The value of each; infinite if it is not valid, or if the budget has run out.
+    /// The rank of each; infinite if it is not valid, or if the budget has run out.
     pub fn values(&mut self, choices: &[Selection]) -> Vec<f64> {
         let new: Vec<_> =
             choices.iter().filter(|choice| !self.known.contains_key(*choice)).collect();
@@ -127,44 +141,52 @@ impl<'a> Search<'a> {
             if self.is_spent() {
                 break;
             }
-            let found: Vec<_> =
-                batch.par_iter().map(|choice| self.evaluator.value(self.finder, choice)).collect();
             // A halt leaves values unfinished.
-            if self.budget.is_halted() {
+            let evaluate = |choice: &&Selection| {
+                Some(self.evaluator.value(self.finder, choice)).filter(|_| !self.budget.is_halted())
+            };
+            let Some(found) = batch.par_iter().map(evaluate).collect::<Option<Vec<_>>>() else {
                 break;
-            }
+            };
             let work: Work = found.iter().map(|it| it.1).sum();
             self.work_of_one = work / batch.len() as Work + 1;
             self.count(work);
             // Once the solver gives up where the cuts do not, it would only slow the search down.
-            if found
-                .iter()
-                .all(|it| it.0.is_some_and(|it| it.exact.is_none() && is_close(it.bounds())))
-            {
+            let is_only_bounded = |KnownMean { modelled, .. }| {
+                modelled.exact.is_none() && is_close(modelled.bounds())
+            };
+            if found.iter().all(|(known, _)| known.is_some_and(is_only_bounded)) {
                 self.finder.solving = self.finder.solving.min(Solving::ByCuts);
             }
             batch.iter().zip(found).for_each(|(&choice, (value, _))| self.add(choice, value));
         }
-        let value = |choice| {
-            self.known.get(choice).copied().flatten().map_or(f64::INFINITY, MeasureValue::central)
-        };
-        choices.iter().map(value).collect()
+        choices.iter().map(|choice| self.rank(choice)).collect()
+    }
+
+    /// Infinite unless the choice has been evaluated, and is valid.
+    pub fn rank(&self, choice: &Selection) -> f64 {
+        let known = self.known.get(choice).copied().flatten();
+        known.map_or(f64::INFINITY, |known| self.goal.rank(known))
     }
 
     pub fn value(&mut self, choice: &Selection) -> f64 {
         self.values(std::slice::from_ref(choice))[0]
     }
 
-    fn add(&mut self, options: &Selection, value: Option<MeasureValue>) {
+    fn add(&mut self, options: &Selection, value: Option<KnownMean>) {
         self.known.insert(options.clone(), value);
         let (Some(value), cost) = (value, self.problem().cost(options)) else { return };
         if cost > self.goal.spend * (1.0 + ROUNDING) {
             return;
         }
-        let new = FrontPoint { options: options.clone(), cost, value };
+        let new = FrontPoint {
+            options: options.clone(),
+            cost,
+            known: value,
+            rank: self.goal.rank(value),
+        };
         let matches = |one: &FrontPoint, other: &FrontPoint| {
-            one.cost <= other.cost * (1.0 + ROUNDING)
-                && one.value.central() <= other.value.central() * (1.0 + ROUNDING)
+            one.cost <= other.cost * (1.0 + ROUNDING) && one.rank <= other.rank * (1.0 + ROUNDING)
         };
         if !self.front.iter().any(|it| {
             matches(it, &new) && (it.options.len() <= options.len() || !matches(&new, it))
@@ -183,14 +205,13 @@ impl<'a> Search<'a> {
     pub fn best(&self) -> &FrontPoint {
         self.front
             .iter()
-            .find(|it| self.goal.is_met(it.value.central()))
+            .find(|point| self.goal.is_met(point.rank))
             .unwrap_or_else(|| self.best_within(self.goal.spend))
     }
 
     /// The most that a choice which is at least as good as the best can cost.
     pub fn most_cost(&self) -> f64 {
         let best = self.best();
-        (if self.goal.is_met(best.value.central()) { best.cost } else { self.goal.spend })
-            * (1.0 + ROUNDING)
+        (if self.goal.is_met(best.rank) { best.cost } else { self.goal.spend }) * (1.0 + ROUNDING)
     }
 }

@@ -2,18 +2,11 @@
 //!
 //! A link that is not bought is down with probability 1, and a risk that is not bought never occurs.
 
-use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{OptionId, Purchasable};
-use crate::base::control::Control;
-use crate::base::error::Result;
+use super::OptionId;
 use crate::base::units::Probability;
-use crate::entry::Protection;
-use crate::model::{
-    Cause, Connection, EventId, Model, Network, PUBLISHED, PairRule, Role, RowDefinition, System,
-};
-use crate::scenario::Offer;
+use crate::model::{Cause, EventId, Model, RowDefinition, System};
 
 /// What one option does to some causes or events.
 #[derive(Clone)]
@@ -30,11 +23,20 @@ impl<E: Copy> Effect<E> {
     }
 }
 
+/// How the model with every option in it is shown to stand to each choice as `--with` builds it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Fidelity {
+    /// Nothing is shown, so it may only suggest which choices to try.
+    Unknown,
+    /// It is never higher. It leaves out routes or capacities, or has a hazard at its best.
+    LowerBound,
+    Equal,
+}
+
 pub(super) struct AllOptions {
-    model: Model,
-    effects: Vec<Effect<Cause>>,
-    /// If not, routes or capacities are left out, and it only gives a lower bound.
-    pub is_faithful: bool,
+    pub model: Model,
+    pub effects: Vec<Effect<Cause>>,
+    pub fidelity: Fidelity,
 }
 
 /// A system with one output, and the effects of the options on its events.
@@ -44,95 +46,6 @@ pub(super) struct Switches {
 }
 
 impl AllOptions {
-    /// `None` if some option changes more than that. It fails if an option is wrong by itself.
-    pub fn new(problem: &Purchasable, control: &Control) -> Result<Option<Self>> {
-        let (base, offers) = (&*problem.case.model.network, &problem.offers);
-
-        let names = FxHashSet::from_iter(base.elements.iter().map(|element| &*element.name));
-        let (additions, rests): (Vec<_>, Vec<_>) =
-            offers.iter().map(|it| it.parts(&|name| names.contains(name))).unzip();
-        let is_plain = |&at: &usize| rests[at].is_none() && additions[at].adds_only_links();
-        let check = |at| problem.build(&[OptionId::new(at)], control).map(drop);
-        Vec::from_iter((0..offers.len()).filter(|at| !is_plain(at)))
-            .into_par_iter()
-            .find_map_first(|at| check(at).err())
-            .map_or(Ok(()), Err)?;
-        let whole = problem.scenario.buying(&additions)?;
-        let Ok(case) = whole.build_under(control) else {
-            // Either one of them is wrong, or they clash, as two of a group with the same id may.
-            return (0..offers.len())
-                .into_par_iter()
-                .find_map_first(|at| check(at).err())
-                .map_or(Ok(None), Err);
-        };
-        let network = &*case.model.network;
-        let counts_nodes =
-            network.services.iter().any(|it| matches!(it.connection, Connection::Among(_)))
-                || network
-                    .pairs
-                    .iter()
-                    .any(|it| matches!(it.1, PairRule::Reachable { .. } | PairRule::Via { .. }));
-        let mut is_faithful = !counts_nodes
-            || offers[0].is_of_template()
-            || network.nodes().count() == base.nodes().count();
-
-        let (mut effects, added) = (Vec::new(), &case.added[case.added.len() - offers.len()..]);
-        let links =
-            FxHashMap::from_iter(network.links().map(|(id, _)| (&network.elements[id].name, id)));
-        for (at, added) in added.iter().enumerate() {
-            // A template's choice is a switch if it is a link, whose presence the row does not take for granted.
-            let link = links.get(&offers[at].id).filter(|_| problem.row.subject != PUBLISHED);
-            let added = match (offers[at].is_of_template(), link) {
-                (false, _) => added,
-                (true, Some(link)) => std::slice::from_ref(link),
-                (true, None) => return Ok(None),
-            };
-            let absent = added.iter().filter_map(|&id| match network.elements[id].role {
-                Role::Link(_) => Some((Cause::Own(id), Probability::ONE)),
-                Role::Risk(_) => Some((Cause::Own(id), Probability::ZERO)),
-                Role::Node(_) | Role::Part => None,
-            });
-            effects.push(Effect { absent: absent.collect(), changed: Vec::new() });
-            let mut own = added
-                .iter()
-                .map(|&id| &network.elements[id].name)
-                .filter(|_| !additions[at].adds_only_links());
-            is_faithful &= !own.any(|name| {
-                offers.iter().enumerate().any(|(other, it)| other != at && it.names(name))
-            });
-        }
-        let changes = |rest: &Option<Offer>| match rest {
-            None => Some(Vec::new()),
-            Some(rest) => network.changes_to(
-                &whole
-                    .buying([rest])
-                    .ok()?
-                    .build_like(Some(&case.model), control)
-                    .ok()?
-                    .model
-                    .network,
-            ),
-        };
-        let changes: Option<Vec<_>> = rests.par_iter().map(changes).collect();
-        let (Some(changes), true) = (changes, is_faithful) else { return Ok(None) };
-        let mut changers = FxHashMap::<Cause, &Offer>::default();
-        for ((effect, changed), offer) in effects.iter_mut().zip(changes).zip(offers) {
-            let mut others = changed.iter().filter_map(|it| changers.insert(it.0, offer));
-            if others.any(|other| other.group.is_none() || other.group != offer.group) {
-                return Ok(None);
-            }
-            effect.changed = changed;
-        }
-        let adds_links = network.links().count() > base.links().count();
-        let relaxed = without_routing(network).filter(|_| adds_links || problem.row.is_placed);
-        let is_faithful = relaxed.is_none();
-        Ok(Some(Self {
-            model: relaxed.map_or(Ok(case.model), Model::compile)?,
-            effects,
-            is_faithful,
-        }))
-    }
-
     /// `simplify` keeps the one output, and may join parts of the graph but no events.
     pub fn switches(
         &self,
@@ -141,10 +54,7 @@ impl AllOptions {
     ) -> Option<Switches> {
         let causes = self.effects.iter().flat_map(Effect::touched);
         let open = self.model.with_probabilities(causes.map(|cause| (cause, Probability::of(0.5))));
-        let row = open
-            .rows
-            .iter()
-            .find(|it| (&it.measure, &it.subject) == (&row.measure, &row.subject))?;
+        let row = open.rows.iter().find(|own| own.is_same_as(row))?;
         let mut system = simplify(open.system.pruned(&[row.output]));
         system.probabilities =
             system.events.iter().map(|&cause| self.model.probability(cause)).collect();
@@ -158,26 +68,6 @@ impl AllOptions {
             .map(|it| Effect { absent: on_events(&it.absent), changed: on_events(&it.changed) });
         Some(Switches { effects: effects.collect(), system })
     }
-}
-
-/// The network in which any path will do and has room, unless it is so already. No service is down
-/// there that is up with picked routes or capacities.
-fn without_routing(network: &Network) -> Option<Network> {
-    let (mut relaxed, mut differs) = (network.clone(), false);
-    let has_demands = network.services.iter().any(|service| service.demand() > 0);
-    for element in &mut relaxed.elements {
-        if let Role::Link(link) = &mut element.role {
-            differs |= link.capacity.take().is_some() && has_demands;
-        }
-    }
-    for routing in relaxed.services.iter_mut().filter_map(|service| service.routing.as_mut()) {
-        if routing.protection.take().is_some_and(|it| it != Protection::Restoration) {
-            (routing.routes, differs) = (None, true);
-        }
-        // A limit that has no gates is checked like a capacity.
-        differs |= std::mem::take(&mut routing.limits) != Default::default();
-    }
-    differs.then_some(relaxed)
 }
 
 impl Switches {

@@ -7,7 +7,7 @@ use crate::results::{QUANTILE_LEVELS, Row, SlaResults};
 
 /// `None` if none of these outputs depends on placement.
 pub(super) fn placed_subjects(model: &Model, outputs: &[OutputId]) -> Option<PlacedSystem> {
-    model.systems_of(outputs).1.filter(|placed| placed.is_placed.contains(&true))
+    model.systems_of(outputs).placed.filter(|placed| placed.is_placed.contains(&true))
 }
 
 /// The gates of the demands of which at least so much, but not all, fits with nothing failed.

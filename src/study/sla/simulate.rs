@@ -19,14 +19,15 @@ use crate::results::{
     DowntimeQuantile, QUANTILE_LEVELS, Results, Row, ServiceTarget, Share, SlaResults,
 };
 use crate::sample::timeline::{
-    SampledPeriods, SubjectPeriods, Terms, Timeline, TimelineGoal, draw,
+    Quantity, SampledPeriods, SubjectPeriods, Terms, Timeline, TimelineGoal, draw,
 };
 use crate::sample::{SamplingContext, StoppingRule, Stream};
 use crate::scenario::Case;
 use crate::stats::Interval;
 use crate::study::extremes::{self, HazardRange, hazard_ranges};
+use crate::study::lost_traffic::{lost_traffic, traffic_output};
 use crate::study::options::Options;
-use crate::study::placement::{lost_traffic, traffic_output};
+use crate::study::question::Question;
 use crate::study::warnings::{names, of_halt};
 
 /// Fails if there is no service, or some element lacks a repair time.
@@ -38,31 +39,22 @@ pub(crate) fn simulate(
 ) -> Result<SlaResults> {
     let control = &control.with_time_limit(options.time_limit);
     let hurried = &control.with_time_limit(options.time_limit.map(|limit| limit / 4));
-    let hazard_ranges = hazard_ranges(
-        &case.model,
-        |it| it.system.clone(),
-        &case.extremes,
-        &quick_budget(hurried),
-        None,
-    );
+    let (model, extremes) = (&case.model, &case.extremes);
+    let question = Question { model, extremes, outputs: &Model::systems };
+    let hazard_ranges = hazard_ranges(question, &quick_budget(hurried), None);
     // With limited crews, the elements are not independent, as this row takes them to be.
-    let lost =
-        terms.crews.is_none().then(|| lost_traffic(&case.model, options, 0.1, hurried)).flatten();
+    let lost = terms
+        .crews
+        .is_none()
+        .then(|| lost_traffic(model, extremes, options, 0.1, hurried))
+        .flatten();
     let mut sla = simulate_model(&case.name, &case.model, terms, options, control)?;
     if lost.is_none() && traffic_output(&case.model).is_some() {
         sla.results
             .notes
             .push("The lost traffic is left out, as it is only known for unlimited crews.".into());
     }
-    sla.results.rows.extend(lost.map(|mut row| {
-        let own = case.model.rows.iter().find(|it| it.measure == row.measure).map(|it| it.output);
-        if let Some((output, Some(range))) =
-            own.and_then(|it| Some((it, hazard_ranges.get(it.index())?)))
-        {
-            range.widen(&mut row, case.model.system.ceiling(output), |value| value);
-        }
-        row
-    }));
+    sla.results.rows.extend(lost);
     let services = case.model.rows.iter().filter(|row| row.measure == Measure::UNAVAILABILITY);
     widen(&mut sla, services.map(|row| hazard_ranges.get(row.output.index()).copied().flatten()));
     sla.results.caveats = case.caveats.clone();
@@ -79,7 +71,7 @@ fn widen(sla: &mut SlaResults, hazard_ranges: impl Iterator<Item = Option<Hazard
         rows.as_chunks_mut().0.iter_mut().zip(quantiles).zip(hazard_ranges)
     {
         let Some(hazard_range) = hazard_range else { continue };
-        hazard_range.widen(downtime, 1.0, |share| share * sla.terms.counted_hours() * 60.0);
+        hazard_range.widen(downtime, |share| share * sla.terms.counted_hours() * 60.0);
         for row in [outages, mean_outage, breach, penalty] {
             (row.limited_by, row.approximate) = (Some(hazard_range.limited_by), true);
         }
@@ -208,7 +200,7 @@ impl RowBuilder<'_> {
             false => Row::new(Measure::MEAN_OUTAGE_HOURS, name),
         };
         let minutes = |share: f64| share * counted * 60.0;
-        [
+        let mut rows = [
             row(
                 Measure::OUTAGES_PER_YEAR,
                 drawn.outages().map(|count| count * HOURS_PER_YEAR / period),
@@ -226,7 +218,16 @@ impl RowBuilder<'_> {
             },
             row(Measure::BREACH_PROBABILITY, drawn.breach(), known.breach),
             row(Measure::EXPECTED_PENALTY, drawn.penalty(), known.penalty(terms)),
-        ]
+        ];
+        let raw = [
+            drawn.raw_estimate(Quantity::Outages).linear(0.0, HOURS_PER_YEAR / period),
+            drawn.raw_mean_outage_hours(),
+            drawn.raw_estimate(Quantity::Downtime).linear(0.0, 60.0),
+            drawn.raw_estimate(Quantity::Breach),
+            drawn.raw_estimate(Quantity::Penalty),
+        ];
+        rows.iter_mut().zip(raw).for_each(|(row, raw)| row.take_raw(raw));
+        rows
     }
 
     fn row(&self, row: Row, drawn: &SubjectPeriods, interval: Interval) -> Row {

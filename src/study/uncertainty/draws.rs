@@ -2,33 +2,125 @@
 
 use rayon::prelude::*;
 
+use super::proposal::Proposal;
+use crate::base::bounds::Bounds;
 use crate::base::budget::Work;
 use crate::base::error::{Error, Result};
 use crate::exact::Solver;
-use crate::model::{OutputId, RowDefinition};
+use crate::model::{Model, OutputId, RowDefinition};
+use crate::results::LimitedBy;
 use crate::sample::Stream;
 use crate::scenario::{Case, Scenario};
 use crate::stats::Distribution;
-use crate::study::means::{MeanFinder, Solving};
+use crate::study::means::{KnownMean, MeanFinder, Solving};
+use crate::study::question::Question;
 
-/// Independent scramblings of the sequence, whose spread shows how good the quantiles are.
+/// Independent scramblings of the sequence, whose spread shows how good each figure is.
 pub(super) const REPLICATES: usize = 8;
 pub(crate) const MOST_DRAWS: usize = REPLICATES << 16;
 /// For each element of a scenario that is built anew.
 const BUILDING_WORK: Work = 1500;
 const SLOW_SOLVING: Work = 100_000_000;
 
+/// Which figure of an output is meant. They differ only where it has limits.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum End {
+    Value,
+    Lower,
+    Upper,
+}
+
+/// Why an output is known only within a range, at one set of parameters or at several.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Limits {
+    pub hazard: Option<LimitedBy>,
+    /// Whether the solvers left it within wide bounds.
+    pub is_unsolved: bool,
+}
+
+impl Limits {
+    pub fn are_any(self) -> bool {
+        self.hazard.is_some() || self.is_unsolved
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.hazard = self.hazard.or(other.hazard);
+        self.is_unsolved |= other.is_unsolved;
+    }
+}
+
 /// The outputs at one set of parameters.
 pub(super) struct Solved {
-    pub values: Vec<f64>,
+    /// Where one is unsolved, this is the middle of its range.
+    values: Vec<f64>,
+    /// By output, unless none has limits.
+    ranges: Vec<(Bounds, Limits)>,
     /// By output: the standard error of its value, as a share of it.
-    pub noise: Vec<f64>,
+    pub noise: Vec<f32>,
+}
+
+impl Solved {
+    fn new(found: &[KnownMean]) -> Self {
+        let limits = |known: &KnownMean| Limits {
+            hazard: known.limited_by(),
+            is_unsolved: known.modelled.value().is_none(),
+        };
+        let value = |known: &KnownMean| {
+            let Bounds { lower, upper } = known.modelled.range();
+            known.modelled.value().unwrap_or(lower.midpoint(upper))
+        };
+        let range = |known: &KnownMean| match limits(known) {
+            limits if limits.are_any() => (known.range(), limits),
+            none => (Bounds::exactly(value(known)), none),
+        };
+        let noise = |KnownMean { modelled, .. }: &KnownMean| {
+            let Bounds { lower, upper } = modelled.range();
+            let value = modelled.value().filter(|&value| value > 0.0);
+            value.map_or(0.0, |value| ((upper - lower) / 4.0 / value).min(1.0) as f32)
+        };
+        let has_limits = found.iter().any(|known| limits(known).are_any());
+        Self {
+            values: found.iter().map(value).collect(),
+            ranges: found.iter().filter(|_| has_limits).map(range).collect(),
+            noise: found.iter().map(noise).collect(),
+        }
+    }
+
+    pub fn get(&self, output: usize, end: End) -> f64 {
+        match (end, self.ranges.get(output)) {
+            (End::Lower, Some((range, _))) => range.lower,
+            (End::Upper, Some((range, _))) => range.upper,
+            (End::Value, _) | (_, None) => self.values[output],
+        }
+    }
+
+    pub fn limits(&self, output: usize) -> Limits {
+        self.ranges.get(output).map(|(_, limits)| *limits).unwrap_or_default()
+    }
+}
+
+pub(super) struct Parameter {
+    pub name: String,
+    pub distribution: Distribution,
+    pub proposal: Proposal,
+}
+
+/// One draw of all parameters.
+pub(super) struct Point {
+    pub replicate: usize,
+    /// By parameter: where it lies among all draws of it, from 0 to 1.
+    pub levels: Vec<f64>,
+    pub values: Vec<f64>,
+    /// Its probability in truth over that of drawing it.
+    pub weight: f64,
+    /// The normal score that is furthest from 0, without its sign.
+    pub furthest: f64,
 }
 
 pub(super) struct UncertainModel<'a> {
     pub scenario: &'a Scenario,
     pub case: &'a Case,
-    pub parameters: Vec<(String, Distribution)>,
+    pub parameters: Vec<Parameter>,
     pub rows: Vec<&'a RowDefinition>,
     pub finder: MeanFinder<'a>,
     pub solver: Solver,
@@ -51,19 +143,22 @@ impl UncertainModel<'_> {
         })
     }
 
-    pub fn point(&self, levels: impl Iterator<Item = f64>) -> Vec<f64> {
-        self.parameters
-            .iter()
-            .zip(levels)
-            .map(|(parameter, level)| parameter.1.quantile(level))
-            .collect()
+    pub fn point(&self, draw: usize) -> Point {
+        let levels = Vec::from_iter(self.levels(0, draw));
+        let (mut values, mut weight, mut furthest) = (Vec::with_capacity(levels.len()), 1.0, 0f64);
+        for (parameter, &level) in self.parameters.iter().zip(&levels) {
+            let (score, own_weight) = parameter.proposal.draw(level);
+            values.push(parameter.distribution.at_score(score));
+            (weight, furthest) = (weight * own_weight, furthest.max(score.abs()));
+        }
+        Point { replicate: draw % REPLICATES, levels, values, weight, furthest }
     }
 
     /// Each point gets random streams by its number, counted from `first`. Those that a halt leaves
     /// unfinished are dropped.
-    pub fn solve(&self, points: &[Vec<f64>], first: usize) -> (Vec<Result<Solved>>, Work) {
+    pub fn solve(&self, points: &[&[f64]], first: usize) -> (Vec<Result<Solved>>, Work) {
         let control = self.finder.control;
-        let solve = |(at, point): (usize, &Vec<f64>)| {
+        let solve = |(at, point): (usize, &&[f64])| {
             let found = control.halted().is_none().then(|| self.solve_one(point, first + at));
             found.filter(|_| control.halted().is_none())
         };
@@ -85,7 +180,8 @@ impl UncertainModel<'_> {
 
     /// Where solving is slow at the means, the draws are sampled instead if that is quicker.
     pub fn choose_method(&mut self) {
-        let means = Vec::from_iter(self.parameters.iter().map(|it| it.1.mean()));
+        let means =
+            Vec::from_iter(self.parameters.iter().map(|parameter| parameter.distribution.mean()));
         let work = |this: &Self| this.solve_one(&means, 2 * MOST_DRAWS).map_or(0, |it| it.1);
         let (solving, solved) = (self.finder.solving, work(self));
         if solving != Solving::Not && solved > SLOW_SOLVING {
@@ -97,18 +193,14 @@ impl UncertainModel<'_> {
     }
 
     fn solve_one(&self, point: &[f64], number: usize) -> Result<(Solved, Work)> {
-        let values = self.parameters.iter().map(|it| &*it.0).zip(point.iter().copied());
-        let model = self
-            .scenario
-            .with_parameters(values)?
-            .build_like(Some(&self.case.model), self.finder.control)?
-            .model;
+        let names = self.parameters.iter().map(|parameter| &*parameter.name);
+        let scenario = self.scenario.with_parameters(names.zip(point.iter().copied()))?;
+        let Case { model, extremes, .. } =
+            &scenario.build_like(Some(&self.case.model), self.finder.control)?;
         let own = |row: &&RowDefinition| {
             let at = self.case.model.rows.element_offset(row);
-            let same = at
-                .and_then(|at| model.rows.get(at))
-                .filter(|it| (&it.measure, &it.subject) == (&row.measure, &row.subject));
-            same.map(|it| it.output).ok_or_else(|| {
+            let same = at.and_then(|at| model.rows.get(at)).filter(|own| own.is_same_as(row));
+            same.map(|own| own.output).ok_or_else(|| {
                 Error::input(
                     "a draw changes which rows there are",
                     "let only failure data be uncertain",
@@ -116,19 +208,10 @@ impl UncertainModel<'_> {
             })
         };
         let outputs: Vec<OutputId> = self.rows.iter().map(own).collect::<Result<_>>()?;
-        let (system, placed) = model.systems_of(&outputs);
+        let outputs = &|model: &Model| model.systems_of(&outputs);
         let finder =
             MeanFinder { solver: Some(&self.solver), ..self.finder.on_branch(number as u64) };
-        let (found, work) = finder.find((&system, placed.as_ref()));
-        let noise = found.iter().map(|it| {
-            (it.range().upper - it.range().lower) / 4.0 / it.central().max(f64::MIN_POSITIVE)
-        });
-        Ok((
-            Solved {
-                values: found.iter().map(|it| it.central()).collect(),
-                noise: noise.collect(),
-            },
-            work,
-        ))
+        let (found, work) = finder.find(Question { model, extremes, outputs });
+        Ok((Solved::new(&found), work))
     }
 }

@@ -1,49 +1,39 @@
 //! What doubt in the parameters does to each row. docs/choices.md has the method.
 
 mod draws;
+mod figures;
+mod fitting;
+mod proposal;
 mod response;
-
-use rayon::prelude::*;
+mod sample;
+mod shares;
 
 pub(crate) use draws::MOST_DRAWS;
-use draws::{REPLICATES, UncertainModel};
-use response::ResponseSurface;
+use draws::{Parameter, REPLICATES, UncertainModel};
+use fitting::Fitter;
+use proposal::Proposal;
+use response::Misjudged;
+use sample::{DrawSample, RowFindings};
 
 use super::means::MeanFinder;
 use super::options::Options;
-use super::warnings::{FOR_A_STAND_IN, INTERRUPTED};
+use super::warnings::{INTERRUPTED, of_limits};
 use crate::base::budget::Work;
 use crate::base::control::{Control, StoppedBy};
-use crate::base::error::{Error, Note, Result};
-use crate::base::words::{grouped, rounded};
+use crate::base::error::{Note, Result};
+use crate::base::words::{grouped, rounded, some_of};
 use crate::model::RowDefinition;
-use crate::results::{Driver, Share, Spread, Uncertainty};
+use crate::results::{Share, Uncertainty};
 use crate::scenario::{Case, Scenario};
-use crate::stats::LeastSquares;
 
-/// Of the quantiles, unless another is asked for.
+/// Of the means and the percentiles, unless another is asked for.
 const PRECISION: f64 = 0.02;
-const LEVELS: [f64; 3] = [0.05, 0.5, 0.95];
-/// Student's t at 95%, for the replicates.
-const STUDENT: f64 = 2.365;
+const SHARE_PRECISION: f64 = 0.03;
 /// The first round of draws that are interpolated, and the fewest solved ones that may be enough.
 const FIRST_INTERPOLATED: usize = 1 << 15;
 const FEWEST_SOLVED: usize = 1 << 12;
 /// Of all rows and draws together.
 const MOST_VALUES: usize = 30_000_000;
-
-/// The valid draws so far.
-#[derive(Default)]
-struct Draws {
-    count: usize,
-    replicates: Vec<usize>,
-    points: Vec<Vec<f64>>,
-    /// By draw: the terms of the response surface, or else the outputs.
-    known: Vec<Vec<f64>>,
-    /// By output: the sum of the squared errors of solved values.
-    noise: Vec<f64>,
-    first_error: Option<Error>,
-}
 
 /// `rows` come with the target that they have to stay within. `options.trials` counts draws.
 pub(crate) fn uncertainty(
@@ -52,99 +42,97 @@ pub(crate) fn uncertainty(
     options: &Options,
     control: &Control,
 ) -> Result<Uncertainty> {
-    let (scenario, precision) = (
-        &scenario.buying(&scenario.offers_taken()?)?,
-        options.precision.map_or(PRECISION, Share::get),
-    );
-    let parameters = scenario.uncertain_parameters()?;
+    let scenario = &scenario.buying(&scenario.offers_taken()?)?;
+    let precision = options.precision.map_or(PRECISION, Share::get);
+    let (rows, targets): (Vec<_>, Vec<_>) = rows.iter().copied().unzip();
+    let distributions = scenario.uncertain_parameters()?;
+    let count = distributions.len();
+    let parameters = distributions.into_iter().map(|(name, distribution)| Parameter {
+        name,
+        distribution,
+        proposal: Proposal::new(distribution, count),
+    });
     let drawing = &control.with_share_of_the_time(0.85).without_hurrying();
-    let finder =
-        MeanFinder::new(options, precision, options.budget.unwrap_or(1.0).min(1.0) / 2.0, drawing);
-    let (own, solver) = (rows.iter().map(|row| row.0).collect(), Default::default());
+    let times = options.budget.unwrap_or(1.0).min(1.0) / 2.0;
     let mut model = UncertainModel {
         scenario,
         case,
-        parameters,
-        rows: own,
-        finder,
-        solver,
+        parameters: parameters.collect(),
+        rows,
+        finder: MeanFinder::new(options, precision, times, drawing),
+        solver: Default::default(),
         seed: options.seed,
     };
     control.enter("drawing the parameters");
     model.choose_method();
-    let budget = options.stop(0).budget();
+    let (model, budget) = (&model, options.stop(0).budget());
     control.expect_more(budget.min(1 << 60));
-    // A few plain draws come first, so that a halt during the fit leaves something to show.
-    let mut plain = Draws { noise: vec![0.0; rows.len()], ..Draws::default() };
-    let first_work = plain.add(
-        &model,
-        None,
-        REPLICATES.min(options.trials.map_or(MOST_DRAWS, |it| it as usize)),
-    );
-    let (surface, fitted, fitting) = ResponseSurface::fit(&model, budget / 2);
-    let (fitted, mut work) =
-        (fitted + if surface.is_some() { plain.count } else { 0 }, first_work + fitting);
-
-    let most = options.trials.map_or(MOST_DRAWS, |draws| draws as usize);
-    let most = if surface.is_some() {
-        most
-    } else {
-        most.min(MOST_VALUES / rows.len().max(model.parameters.len()))
+    let asked = options.trials.map_or(MOST_DRAWS, |draws| draws as usize);
+    // A few draws are solved first, so that a halt during the fit leaves something to show.
+    let mut sample = DrawSample::new(model, None);
+    let mut work = sample.add(REPLICATES.min(asked));
+    let mut fitter = Fitter::new(model, precision, budget / 2);
+    let (first, fewest, most) = match fitter.surface() {
+        Some(surface) => {
+            fitter.solved += sample.count;
+            sample = DrawSample::new(model, Some(surface));
+            (FIRST_INTERPOLATED, 0, asked)
+        }
+        None => (REPLICATES, FEWEST_SOLVED, asked.min(MOST_VALUES / targets.len().max(count))),
     };
+    work += fitter.work;
+
     let is_fixed = options.trials.is_some() && options.precision.is_none();
-    let (first, fewest) =
-        if surface.is_some() { (FIRST_INTERPOLATED, 0) } else { (REPLICATES, FEWEST_SOLVED) };
-    let mut draws =
-        if surface.is_some() { Draws { noise: plain.noise, ..Draws::default() } } else { plain };
-    let spread = |draws: &Draws, at: usize| draws.spread(surface.as_ref(), at, rows[at]);
-    let (stopped_by, results) = loop {
-        let affordable = (budget.saturating_sub(work) as f64 / work.max(1) as f64
-            * (draws.count + fitted) as f64) as usize;
-        let more = draws
-            .count
-            .min(affordable.saturating_add(REPLICATES))
-            .max(first)
-            .min(most - draws.count);
-        work += draws.add(&model, surface.as_ref(), more);
-        let halted = drawing.halted().or((draws.count >= most).then_some(StoppedBy::Trials));
+    let (stopped_by, findings) = loop {
+        let affordable = budget.saturating_sub(work) as f64 / work.max(1) as f64
+            * (sample.count + fitter.solved) as f64;
+        let more = sample.count.min((affordable as usize).saturating_add(REPLICATES)).max(first);
+        work += sample.add(more.min(most.saturating_sub(sample.count)));
+        let halted = drawing.halted().or((sample.count >= most).then_some(StoppedBy::Trials));
         let short = halted.or((work >= budget).then_some(StoppedBy::Budget));
-        if short.is_some() || !is_fixed && draws.count >= fewest {
-            draws.check()?;
-            let results: Vec<_> =
-                (0..rows.len()).into_par_iter().map(|at| spread(&draws, at)).collect();
-            let is_precise = !is_fixed
-                && draws.count >= fewest
-                && results.iter().all(|it| it.quantile_error <= precision / 2.0);
-            work += (60 * rows.len() * draws.count) as Work;
+        let may_be_enough = !is_fixed && sample.count >= fewest;
+        if short.is_some() || may_be_enough {
+            sample.check()?;
+            let (findings, spent): (_, Work) = sample.findings(&targets);
+            work += spent;
+            // Half is aimed at, since an error that is itself estimated can come out too small.
+            let is_precise = may_be_enough && Errors::of_draws(&findings).excess(precision) <= 0.5;
             if let Some(stopped_by) = is_precise.then_some(StoppedBy::Precision).or(short) {
-                break (stopped_by, results);
+                break (stopped_by, findings);
             }
         }
     };
 
-    let invalid = (draws.count - draws.points.len()) as u64;
-    let worst = results.iter().map(|it| it.quantile_error).fold(0.0, f64::max);
+    let invalid = (sample.invalid_share() * sample.count as f64).round() as u64;
+    let unsolved = findings.iter().map(|row| &row.spread).filter(|spread| spread.mean.is_nan());
+    let unsolved =
+        some_of(unsolved.map(|spread| format!("{} of {}", spread.measure, spread.subject)), 3);
     let warnings = [
-        draws.first_error.as_ref().map(|error| {
-            let (share, cause) = (rounded(100.0 * invalid as f64 / draws.count as f64, 2), error.to_string());
+        sample.error.as_ref().filter(|_| invalid > 0).map(|(_, error)| {
+            let (share, cause) = (rounded(100.0 * sample.invalid_share(), 2), error.to_string());
             format!(
-                "{} draws ({share}%) make no valid scenario and are left out, which can hide the worst cases; the first: {}",
+                "{} draws ({share}%) make no valid scenario and are left out, which can hide the worst cases; one of them: {}",
                 grouped(invalid), cause.lines().next().unwrap_or_default()
             )
         }),
-        (worst > precision && !is_fixed).then(|| format!("some percentiles may be off by {}%: allow more --budget or time", rounded(100.0 * worst, 2))),
+        Errors::reported(&findings).warning(precision, is_fixed),
         (stopped_by == StoppedBy::Interrupt).then(|| INTERRUPTED.into()),
-        (!case.extremes.is_empty()).then(|| FOR_A_STAND_IN.into()),
+        of_limits(findings.iter().map(|row| row.spread.limited_by)),
+        (!unsolved.is_empty()).then(|| {
+            format!("in some draws there are only wide bounds for {unsolved}: allow more --budget or time")
+        }),
     ];
+    let (results, drivers): (Vec<_>, Vec<_>) =
+        findings.into_iter().map(|row| (row.spread, row.drivers)).unzip();
     let mut found = Uncertainty {
         format: 1,
         scenario: case.name.clone(),
         seed: options.seed,
-        draws: draws.count as u64,
+        draws: sample.count as u64,
         invalid_draws: invalid,
-        solved: (fitted + if surface.is_some() { 0 } else { draws.count }) as u64,
-        target: rows.iter().find_map(|row| row.1),
-        drivers: draws.drivers(&model, surface.as_ref()),
+        solved: (fitter.solved + if sample.is_interpolated() { 0 } else { sample.count }) as u64,
+        target: targets.into_iter().find_map(|target| target),
+        drivers: drivers.concat(),
         results,
         stopped_by,
         notes: Vec::new(),
@@ -155,158 +143,49 @@ pub(crate) fn uncertainty(
     Ok(found)
 }
 
-impl Draws {
-    fn add(
-        &mut self,
-        model: &UncertainModel,
-        surface: Option<&ResponseSurface>,
-        more: usize,
-    ) -> Work {
-        let points: Vec<_> = (self.count..self.count + more)
-            .into_par_iter()
-            .map(|it| model.point(model.levels(0, it)))
-            .collect();
-        let (known, work): (Vec<Result<_>>, _) = match surface {
-            Some(surface) => (
-                points.par_iter().map(|it| Ok(surface.terms_at(it))).collect(),
-                2000 * more as Work,
-            ),
-            None => {
-                let (solved, work) = model.solve(&points, MOST_DRAWS + self.count);
-                for noise in solved.iter().flatten().map(|it| &it.noise) {
-                    self.noise
-                        .iter_mut()
-                        .zip(noise)
-                        .for_each(|(sum, noise)| *sum += noise.min(1.0).powi(2));
-                }
-                (solved.into_iter().map(|it| it.map(|it| it.values)).collect(), work)
-            }
-        };
-        for (point, known) in points.into_iter().zip(known) {
-            match known {
-                Ok(known) => {
-                    self.replicates.push(self.count % REPLICATES);
-                    self.points.push(point);
-                    self.known.push(known);
-                }
-                Err(error) => _ = self.first_error.get_or_insert(error),
-            }
-            self.count += 1;
-        }
-        work
-    }
-
-    /// Fails unless most of the draws are valid.
-    fn check(&self) -> Result<()> {
-        match &self.first_error {
-            Some(error) if 2 * self.points.len() <= self.count => {
-                Err(error.clone().within("most draws of the parameters are not valid"))
-            }
-            _ if self.points.is_empty() => Err(Error::system(
-                "it was stopped before one draw was solved",
-                "give it more time, or pick a row with --subject",
-            )),
-            _ => Ok(()),
-        }
-    }
-
-    fn values(
-        &self,
-        surface: Option<&ResponseSurface>,
-        at: usize,
-        row: &RowDefinition,
-    ) -> Vec<f64> {
-        self.known
-            .iter()
-            .map(|known| row.value(surface.map_or_else(|| known[at], |it| it.value(at, known))))
-            .collect()
-    }
-
-    fn spread(
-        &self,
-        surface: Option<&ResponseSurface>,
-        at: usize,
-        (row, target): (&RowDefinition, Option<f64>),
-    ) -> Spread {
-        let mut values = self.values(surface, at, row);
-        let mut replicates = vec![Vec::new(); REPLICATES];
-        self.replicates.iter().zip(&values).for_each(|(&at, &value)| replicates[at].push(value));
-        let each: Vec<_> =
-            replicates.iter_mut().filter(|it| !it.is_empty()).map(|it| quantiles(it)).collect();
-        let (count, all) = (values.len() as f64, quantiles(&mut values));
-        let error = |level: usize| {
-            let squares: f64 = each.iter().map(|own| (own[level] - all[level]).powi(2)).sum();
-            let error = STUDENT * (squares / (REPLICATES * (REPLICATES - 1)) as f64).sqrt();
-            if each.len() < REPLICATES { 1.0 } else { error / all[level].max(f64::MIN_POSITIVE) }
-        };
-        let [p5, p50, p95] = all;
-        Spread {
-            measure: row.measure.clone(),
-            subject: row.subject.clone(),
-            mean: values.iter().sum::<f64>() / count,
-            p5,
-            p50,
-            p95,
-            meets_target: target.map(|target| {
-                values.iter().filter(|&&value| value <= target).count() as f64 / count
-            }),
-            quantile_error: (0..LEVELS.len()).map(error).fold(0.0, f64::max).min(1e9),
-            noise: surface.map_or((self.noise[at] / count).sqrt(), |it| it.fits[at].1),
-        }
-    }
-
-    /// A row's mean given one parameter is close to a sum of a few powers of it. The share of the
-    /// variance that those explain is the parameter's first-order index.
-    fn drivers(&self, model: &UncertainModel, surface: Option<&ResponseSurface>) -> Vec<Driver> {
-        let fit = |at: usize| {
-            let column = |power: fn(f64) -> f64| {
-                self.points
-                    .iter()
-                    .map(|it| {
-                        power(it[at] / model.parameters[at].1.mean().abs().max(f64::MIN_POSITIVE))
-                    })
-                    .collect()
-            };
-            let powers: [fn(f64) -> f64; 6] =
-                [|_| 1.0, |it| it, |it| it * it, |it| it * it * it, f64::ln, f64::recip];
-            LeastSquares::new(
-                powers
-                    .map(column)
-                    .into_iter()
-                    .filter(|all: &Vec<f64>| all.iter().all(|it| it.is_finite()))
-                    .collect(),
-            )
-        };
-        let fits: Vec<_> = (0..model.parameters.len()).into_par_iter().map(fit).collect();
-        let of_row = |(at, row): (usize, &&RowDefinition)| {
-            let mut values = self.values(surface, at, row);
-            let mean = values.iter().sum::<f64>() / values.len() as f64;
-            values.iter_mut().for_each(|value| {
-                *value = *value / mean.max(f64::MIN_POSITIVE) - f64::from(mean > 0.0)
-            });
-            let variance = values.iter().map(|value| value * value).sum::<f64>();
-            let share = |fit: &LeastSquares| {
-                if variance > 1e-24 * values.len() as f64 {
-                    (fit.explained(&values) / variance).min(1.0)
-                } else {
-                    0.0
-                }
-            };
-            let driver = |((name, _), fit): (&(String, _), _)| Driver {
-                measure: row.measure.clone(),
-                subject: row.subject.clone(),
-                parameter: name.clone(),
-                share: share(fit),
-            };
-            let mut drivers: Vec<_> = model.parameters.iter().zip(&fits).map(driver).collect();
-            drivers.sort_by(|a, b| b.share.total_cmp(&a.share));
-            drivers
-        };
-        model.rows.par_iter().enumerate().flat_map_iter(of_row).collect()
-    }
+/// The worst errors among all rows.
+#[derive(Clone, Copy)]
+struct Errors {
+    mean: f64,
+    quantile: f64,
+    share: f64,
 }
 
-fn quantiles(values: &mut [f64]) -> [f64; 3] {
-    let count = values.len() as f64;
-    LEVELS.map(|level| *values.select_nth_unstable_by((level * count) as usize, f64::total_cmp).1)
+impl Errors {
+    /// Those that more draws would shrink.
+    fn of_draws(rows: &[RowFindings]) -> Self {
+        Self::with(rows, |_| Misjudged::default())
+    }
+
+    /// The same, with what a surface misjudges.
+    fn reported(rows: &[RowFindings]) -> Self {
+        Self::with(rows, |row| row.misjudged)
+    }
+
+    fn with(rows: &[RowFindings], more: fn(&RowFindings) -> Misjudged) -> Self {
+        let worst = |of: &dyn Fn(&RowFindings) -> f64| rows.iter().map(of).fold(0.0, f64::max);
+        Self {
+            mean: worst(&|row| row.mean_error + more(row).mean),
+            quantile: worst(&|row| row.spread.quantile_error),
+            share: worst(&|row| row.share_error + more(row).of_a_share()),
+        }
+    }
+
+    /// The most times that any of them is what it may be.
+    fn excess(self, precision: f64) -> f64 {
+        (self.mean.max(self.quantile) / precision).max(self.share / SHARE_PRECISION)
+    }
+
+    fn warning(self, precision: f64, is_fixed: bool) -> Option<String> {
+        let of_values = [("means", self.mean), ("percentiles", self.quantile)].into_iter();
+        let of_values = of_values.filter(|&(_, error)| error > precision);
+        let parts = of_values.map(|(name, error)| {
+            format!("some {name} may be off by {}%", rounded(100.0 * error, 2))
+        });
+        let of_shares = (self.share > SHARE_PRECISION)
+            .then(|| format!("some shares may be off by {}", rounded(self.share, 2)));
+        let parts = Vec::from_iter(parts.chain(of_shares));
+        (!parts.is_empty() && !is_fixed)
+            .then(|| format!("{}: allow more --budget or time", parts.join(", and ")))
+    }
 }

@@ -1,7 +1,7 @@
 //! Folders of format 1, which every later release has to read. Never write them anew.
 //!
-//! Commit f2dc9bd wrote `whole-points`, `shared-points`, `corrected` and `rain`. The others are
-//! older, and their blocks have another layout.
+//! Commit f2dc9bd wrote `whole-points`, `shared-points`, `corrected` and `rain`, and 73af5d3 wrote
+//! `rain-and-capacity`. The others are older, and their blocks have another layout.
 
 use super::*;
 
@@ -9,7 +9,10 @@ fn stored_sweeps() -> Sandbox {
     let sandbox = Sandbox::new("");
     let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1");
     let older = ["points", "blocks", "joined", "killed"];
-    for folder in ["", "whole-points", "shared-points", "corrected", "rain"].iter().chain(&older) {
+    for folder in ["", "whole-points", "shared-points", "corrected", "rain", "rain-and-capacity"]
+        .iter()
+        .chain(&older)
+    {
         fs::create_dir_all(sandbox.path(folder)).unwrap();
         for (name, content) in files(&data.join(folder)) {
             fs::write(sandbox.path(folder).join(name), content).unwrap();
@@ -119,7 +122,11 @@ fn blocks_are_merged_by_any_release() {
 
 #[test]
 fn points_whose_model_was_built_wrongly_are_run_again() {
-    for (name, count) in [("corrected", "2 points came"), ("rain", "1 point came")] {
+    for (name, count) in [
+        ("corrected", "2 points came"),
+        ("rain", "1 point came"),
+        ("rain-and-capacity", "1 point came"),
+    ] {
         let (sandbox, file) = (stored_sweeps(), format!("{name}.toml"));
         let sweep =
             |out| sandbox.command(&["sweep", &file, "--trials=1000", "--out", out]).assert();

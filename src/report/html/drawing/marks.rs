@@ -24,7 +24,7 @@ pub(super) fn shown_by(network: &Network, element: ElementId) -> Vec<ElementId> 
 /// The node or link that a part is named after, as `east-amplifier` is after `east`, or else the
 /// elements that require it.
 fn hosts(network: &Network, part: ElementId) -> Vec<ElementId> {
-    let name = |id: ElementId| network.elements[id].name.as_str();
+    let name = |id: ElementId| network.label(id);
     let is_namesake = |&id: &ElementId| {
         matches!(network.elements[id].role, Role::Node(_) | Role::Link(_))
             && name(part).strip_prefix(name(id)).is_some_and(|rest| rest.starts_with(['-', '.']))

@@ -262,7 +262,7 @@ impl Picture<'_> {
             let name = match self.symbol_showing(target) {
                 _ if is_risk => elements[mark.element].name.clone(),
                 Some(symbol) => self.layout.symbols[symbol].label.clone(),
-                None => elements[target].name.clone(),
+                None => self.graph.network.label(target).into(),
             };
             let ranks: Vec<_> = rank.iter().map(usize::to_string).collect();
             match mark_labels
