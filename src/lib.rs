@@ -24,45 +24,42 @@
 //! Work is spread over the current `rayon` thread pool, whose size never changes a result. With
 //! `default-features = false`, the command line's dependencies are not compiled.
 
-// A new variant of one of our enums then lists the places to change.
-#![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+#![warn(missing_docs)]
 
-mod base;
 #[cfg(feature = "cli")]
 mod batch;
 #[cfg(feature = "cli")]
 pub mod cli;
-mod entry;
-mod exact;
 mod facade;
-mod graph;
-mod hazards;
-#[expect(clippy::wildcard_enum_match_arm, reason = "it matches the enums of other crates")]
-mod import;
-mod model;
 #[cfg(feature = "cli")]
-mod report;
+mod files;
 #[cfg(feature = "cli")]
 mod reproduce;
-mod results;
-mod sample;
-mod scenario;
-mod search;
-mod stats;
-mod study;
-mod summary;
-mod templates;
 
-pub use base::control::{Control, StoppedBy};
-pub use base::error::{Error, ErrorKind};
 pub use facade::{
     Allowance, CompiledScenario, ExplainQuery, Failure, NetworkBuilder, OptimiseQuery,
     PointResults, RowFilter, SlaTerms, SweepResults, UncertaintyQuery, check, check_with, compare,
     compare_with, explain, explain_with, optimise, optimise_with, run, run_with, sla, sla_with,
     solve, solve_with, sweep, sweep_with, uncertainty, uncertainty_with,
 };
-pub use model::Measure;
-pub use results::{
+pub use fibercut_base::control::{Control, StoppedBy};
+pub use fibercut_base::error::{Error, ErrorKind};
+pub use fibercut_model::Measure;
+pub use fibercut_model::stats::Confidence;
+/// # Example
+///
+/// A table need not be on disk.
+///
+/// ```
+/// let mut scenario = fibercut::Scenario::load("spans")?;
+/// scenario.attach("spans", "from,to,km\nhub,north,12");
+/// assert_eq!(fibercut::check(&scenario)?.links, 1);
+/// # Ok::<(), fibercut::Error>(())
+/// ```
+pub use fibercut_scenario::Scenario;
+pub use fibercut_scenario::SweepValue;
+pub use fibercut_study::Options;
+pub use fibercut_study::results::{
     AlternativeRoute, CarriedTraffic, CheckResults, CheckedElement, CheckedSweep, Choice,
     ComparedDesign, Comparison, CutOffService, Difference, DifferenceMethod, DowntimeQuantile,
     Driver, ElementKind, ExplainedSubject, Explanation, Exposure, FormulaValidity, FullLink,
@@ -71,9 +68,6 @@ pub use results::{
     ServiceTarget, Share, SharedElement, SinglePointOfFailure, SlaResults, Spread, SpreadFigures,
     SweepSummary, SweptKey, TrafficFindings, Uncertainty, Verdict, WhatIf,
 };
-pub use scenario::{Scenario, SweepValue};
-pub use stats::Confidence;
-pub use study::Options;
 
 /// Runs the example in the manual as a test.
 #[cfg(doctest)]

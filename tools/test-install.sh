@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the last commit from a git URL and from its package, and uses each away from the checkout.
+# Installs the last commit from a path and from a git URL, and uses each away from the checkout.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 checkout=$PWD
@@ -8,13 +8,10 @@ trap 'rm -rf "$scratch"' EXIT
 # The test profile and its folder, so that the dependencies are not compiled again.
 install() { cargo install --quiet --locked --debug --target-dir "$checkout/target" --root "$scratch/$1" "${@:2}"; }
 
-cargo package --quiet --locked --no-verify --allow-dirty --target-dir "$scratch"
-tar -xzf "$scratch"/package/fibercut-*.crate -C "$scratch"
-install from-package --path "$scratch"/fibercut-*/
-rm -r "$scratch"/fibercut-*/
+install from-path --path .
 install from-git --git "file://$checkout" --rev "$(git rev-parse HEAD)" fibercut
 
-for origin in from-package from-git; do
+for origin in from-path from-git; do
     cd "$scratch/$origin"
     bin/fibercut new hybrid-backhaul >backhaul.toml
     bin/fibercut run backhaul.toml >run.txt

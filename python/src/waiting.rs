@@ -29,9 +29,10 @@ fn caught<T>(work: impl FnOnce() -> Result<T, Error>) -> PyResult<T> {
 }
 
 pub fn exception(error: &Error) -> PyErr {
-    match error.kind() {
-        ErrorKind::Input => PyValueError::new_err(error.to_string()),
-        _ => PyOSError::new_err(error.to_string()),
+    if error.kind() == ErrorKind::Input {
+        PyValueError::new_err(error.to_string())
+    } else {
+        PyOSError::new_err(error.to_string())
     }
 }
 

@@ -3,6 +3,10 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_base::words::counted;
+
 use super::corrections::Corrections;
 use super::folder::SweepFolder;
 use super::journal::{JournalHeader, Record, read_header, scan};
@@ -10,9 +14,6 @@ use super::manifest::{Manifest, quoted_path};
 use super::partition::Shard;
 use super::saved::SavedWork;
 use super::sweep::BatchSweep;
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
-use crate::base::words::counted;
 
 const MOST_FAULTS: usize = 20;
 

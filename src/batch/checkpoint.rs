@@ -4,6 +4,8 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use fibercut_base::error::Result;
+use fibercut_sample::{BlockStore, SeriesKey, Tally};
 use rustc_hash::FxHashMap;
 
 use super::format::{REVISION, VERSION, digest, to_json};
@@ -11,8 +13,6 @@ use super::journal::{Journal, Record};
 use super::manifest::SamplingGoal;
 use super::partition::PointPiece;
 use super::saved::{SavedChunk, SavedWork};
-use crate::base::error::Result;
-use crate::sample::{BlockStore, SeriesKey, Tally};
 
 /// The time that a chunk should take, which is about what a kill loses.
 const CHUNK_TIME: Duration = Duration::from_millis(1500);

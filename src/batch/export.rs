@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
+use fibercut_base::control::Control;
+use fibercut_base::error::Result;
+use fibercut_report::{csv, sweep};
+use fibercut_study::results::Results;
+use fibercut_study::summary::Coordinate;
 use rayon::prelude::*;
 
 use super::manifest::Manifest;
 use super::saved::SavedWork;
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
-use crate::base::files::stream_atomically;
-use crate::report::{csv, sweep};
-use crate::results::Results;
-use crate::summary::Coordinate;
+use crate::files::{cannot_write, stream_atomically};
 
 /// The stored size of the points that are in memory at once, for each thread.
 const BATCH_BYTES: usize = 128 << 10;
@@ -25,9 +25,8 @@ pub(super) fn write_table(
     mut visit: impl FnMut(&[Coordinate], &Results),
 ) -> Result<()> {
     stream_atomically(path, |out| {
-        let mut put = |text: &str| {
-            out.write_all(text.as_bytes()).map_err(|error| Error::cannot_write(path, &error))
-        };
+        let mut put =
+            |text: &str| out.write_all(text.as_bytes()).map_err(|error| cannot_write(path, &error));
         let keys = manifest.axes.iter().map(|axis| csv::text(&axis.key));
         let headings = ["point".into()].into_iter().chain(keys);
         put(&csv::lines(

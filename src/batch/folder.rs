@@ -6,11 +6,12 @@ use std::fs::{File, TryLockError};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
+use fibercut_base::error::{Error, Result};
+
 use super::format::{cannot_read, decode_first_line, encode_line};
 use super::manifest::Manifest;
 use super::partition::Shard;
-use crate::base::error::{Error, Result};
-use crate::base::files::write_atomically;
+use crate::files::{cannot_write, write_atomically};
 
 const MANIFEST: &str = "study.json";
 
@@ -65,7 +66,7 @@ impl SweepFolder {
         let earlier = self.subfolder(name.unwrap_or_default())?;
         for file in files.iter().filter(|file| file.exists()) {
             std::fs::rename(file, earlier.join(file.file_name().unwrap_or_default()))
-                .map_err(|error| Error::cannot_write(&earlier, &error))?;
+                .map_err(|error| cannot_write(&earlier, &error))?;
         }
         Ok(Some(earlier))
     }
@@ -171,7 +172,7 @@ impl SweepFolder {
     fn lock_file(&self, name: &str) -> Result<File> {
         let path = self.subfolder(".locks")?.join(name);
         let opened = File::options().append(true).create(true).open(path);
-        opened.map_err(|error| Error::cannot_write(&self.0, &error))
+        opened.map_err(|error| cannot_write(&self.0, &error))
     }
 
     pub fn subfolder(&self, name: impl AsRef<Path>) -> Result<PathBuf> {
@@ -180,7 +181,7 @@ impl SweepFolder {
             return Err(Error::input(cause, "give a folder with --out"));
         }
         let path = self.0.join(name);
-        std::fs::create_dir_all(&path).map_err(|error| Error::cannot_write(&self.0, &error))?;
+        std::fs::create_dir_all(&path).map_err(|error| cannot_write(&self.0, &error))?;
         Ok(path)
     }
 }

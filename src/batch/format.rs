@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
+use fibercut_base::error::{Error, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-
-use crate::base::error::{Error, Result};
 
 const FORMAT: u32 = 1;
 pub(super) const VERSION: &str = env!("CARGO_PKG_VERSION");

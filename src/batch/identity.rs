@@ -3,15 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use fibercut_base::error::Result;
+use fibercut_base::text::read_bytes;
+use fibercut_base::words::number;
+use fibercut_report::csv::word;
+use fibercut_scenario::Fingerprint;
+use fibercut_study::Options;
 use serde::{Deserialize, Serialize};
 
 use super::format::{hex_digest, to_json};
-use crate::base::error::Result;
-use crate::base::text::read_bytes;
-use crate::base::words::number;
-use crate::report::csv::word;
-use crate::scenario::Fingerprint;
-use crate::study::Options;
 
 const MOST_DIFFERENCES: usize = 5;
 const MOST_LETTERS: usize = 60;

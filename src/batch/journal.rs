@@ -13,18 +13,18 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_sample::Tally;
+use fibercut_study::results::Results;
+use fibercut_study::summary::Coordinate;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::format::{FileSignature, cannot_read, decode_first_line, decode_line, encode_line};
 use super::manifest::SamplingGoal;
 use super::partition::Shard;
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
-use crate::base::files::stream_atomically;
-use crate::results::Results;
-use crate::sample::Tally;
-use crate::summary::Coordinate;
+use crate::files::{cannot_write, stream_atomically};
 
 /// How often the file is forced to the disk, against a loss of power.
 const SYNC_EVERY: Duration = Duration::from_secs(2);
@@ -152,7 +152,7 @@ impl Journal {
         let file = stream_atomically(path, |out| {
             let mut put = |line: &[u8]| {
                 length += line.len() as u64;
-                out.write_all(line).map_err(|error| Error::cannot_write(path, &error))
+                out.write_all(line).map_err(|error| cannot_write(path, &error))
             };
             put(&encode_line("", header))?;
             if path.exists() {
@@ -178,8 +178,7 @@ impl Journal {
         if let Err(error) = (&self.file).write_all(&line) {
             // If this fails too, the next run cuts the half line off.
             drop(self.file.set_len(end.length));
-            let error =
-                self.check_in_place().err().unwrap_or(Error::cannot_write(&self.path, &error));
+            let error = self.check_in_place().err().unwrap_or(cannot_write(&self.path, &error));
             return Err(end.failure.insert(error).clone());
         }
         end.records += 1;
@@ -198,7 +197,7 @@ impl Journal {
     }
 
     pub fn sync(&self) -> Result<()> {
-        let synced = self.file.sync_data().map_err(|error| Error::cannot_write(&self.path, &error));
+        let synced = self.file.sync_data().map_err(|error| cannot_write(&self.path, &error));
         self.check_in_place().and(synced)
     }
 

@@ -2,20 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
+use fibercut_base::error::Result;
+use fibercut_base::words::number;
+use fibercut_model::stats::Confidence;
+use fibercut_report::csv::word;
+use fibercut_report::shell;
+use fibercut_sample::Method;
+use fibercut_scenario::Scenario;
+use fibercut_study::Options;
+use fibercut_study::results::Share;
 use serde::{Deserialize, Serialize};
 
 use super::format::FileSignature;
 use super::identity::Identity;
 use super::partition::Partition;
-use crate::base::error::Result;
-use crate::base::words::number;
-use crate::report::csv::word;
-use crate::report::shell;
-use crate::results::Share;
-use crate::sample::Method;
-use crate::scenario::Scenario;
-use crate::stats::Confidence;
-use crate::study::Options;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {
@@ -117,18 +117,11 @@ impl Manifest {
     pub fn options(&self) -> Options {
         let FixedOptions { seed, method, confidence, tolerance, exact } = self.settings;
         let SamplingGoal { trials, precision, budget } = self.goal;
-        let time_limit = None;
-        Options {
-            trials,
-            precision,
-            time_limit,
-            budget,
-            method,
-            exact,
-            seed,
-            confidence,
-            tolerance,
-        }
+        let mut options = Options::default();
+        (options.trials, options.precision, options.budget) = (trials, precision, budget);
+        (options.seed, options.method, options.exact) = (seed, method, exact);
+        (options.confidence, options.tolerance) = (confidence, tolerance);
+        options
     }
 
     pub(super) fn partition(&self) -> Partition {

@@ -3,6 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Once;
 
+use fibercut_base::control::Control;
+use fibercut_base::error::Result;
+use fibercut_base::words::counted;
+use fibercut_report::sweep::Overview;
+use fibercut_study::results::SweepSummary;
+use fibercut_study::summary::SummaryBuilder;
+
 use super::audit::{audit, progress};
 use super::export::write_table;
 use super::folder::SweepFolder;
@@ -11,13 +18,7 @@ use super::partition::{PointPiece, Shard};
 use super::runner::{Monitor, PointRunner, open_journal, unless_halted};
 use super::saved::SavedWork;
 use super::sweep::BatchSweep;
-use crate::base::control::Control;
-use crate::base::error::Result;
-use crate::base::files::write_atomically;
-use crate::base::words::counted;
-use crate::report::sweep::Overview;
-use crate::results::SweepSummary;
-use crate::summary::SummaryBuilder;
+use crate::files::write_atomically;
 
 /// What a merge has to show.
 pub(crate) struct Merged {

@@ -3,6 +3,10 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_base::words::{counted, grouped};
+
 use super::audit::{JournalProgress, progress};
 use super::checkpoint::CheckpointStore;
 use super::folder::SweepFolder;
@@ -12,10 +16,6 @@ use super::manifest::Manifest;
 use super::partition::{PointPiece, Shard};
 use super::saved::SavedWork;
 use super::sweep::BatchSweep;
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
-use crate::base::words::{counted, grouped};
-use crate::study::Options;
 
 /// A point's weight in the progress.
 const STEPS: u64 = 1000;
@@ -154,9 +154,9 @@ impl PointRunner<'_> {
         let (goal, chunks, states) = (study.manifest.goal, saved.chunks(point), Default::default());
         let store =
             CheckpointStore { point, piece, goal, saved, chunks, journal, report: &report, states };
-        let options = study.manifest.options();
+        let mut options = study.manifest.options();
         // A piece of a point only draws blocks. The merge runs the exact solver, once.
-        let options = Options { exact: options.exact && piece == PointPiece::WHOLE, ..options };
+        options.exact &= piece == PointPiece::WHOLE;
         let Some(output) = study.points.run(point, &options, Some(&store), &own)? else {
             return Ok(false);
         };

@@ -6,16 +6,17 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_base::words::counted;
+use fibercut_sample::Tally;
+use fibercut_study::results::Results;
+use fibercut_study::summary::Coordinate;
+
 use super::corrections::Corrections;
 use super::format::{cannot_read, decode_line};
 use super::journal::{ByteRange, JournalScan, ParsedRecord, Record, scan};
 use super::manifest::{Manifest, SamplingGoal};
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
-use crate::base::words::counted;
-use crate::results::Results;
-use crate::sample::Tally;
-use crate::summary::Coordinate;
 
 /// Well below the usual limit of 1,024, and that of 256 on some systems.
 const MOST_OPEN_FILES: usize = 128;

@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_base::text::is_standard_input;
+use fibercut_study::summary::Coordinate;
+use fibercut_study::{Options, SweepPoints};
+
 use super::format::FileSignature;
 use super::identity::Identity;
 use super::manifest::{FixedOptions, Manifest, SamplingGoal, ScenarioSource, StoredAxis, absolute};
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
-use crate::base::text::is_standard_input;
-use crate::study::{Options, SweepPoints};
-use crate::summary::Coordinate;
 
 pub(crate) struct BatchSweep {
     pub manifest: Manifest,

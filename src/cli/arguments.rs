@@ -6,20 +6,20 @@ use std::time::Duration;
 
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, ValueHint};
+use fibercut_base::error::{Error, Result};
+use fibercut_base::text::composed;
+use fibercut_base::words::some_of;
+use fibercut_model::Measure;
+use fibercut_model::stats::Confidence;
+use fibercut_sample::Method;
+use fibercut_scenario::{Case, Scenario};
+use fibercut_study::Options;
+use fibercut_study::results::Share;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use super::report::Selection;
 use super::values;
-use crate::base::error::{Error, Result};
-use crate::base::text::composed;
-use crate::base::words::some_of;
 use crate::facade::{PreparedStudy, RowFilter};
-use crate::model::Measure;
-use crate::results::Share;
-use crate::sample::Method;
-use crate::scenario::{Case, Scenario};
-use crate::stats::Confidence;
-use crate::study::Options;
 
 #[derive(Args, Clone)]
 pub(super) struct InputOptions {
@@ -170,7 +170,9 @@ pub(super) struct LimitOptions {
 
 impl LimitOptions {
     pub fn options(&self) -> Options {
-        Options { time_limit: self.time_limit, budget: self.budget, ..Options::default() }
+        let mut options = Options::default();
+        (options.time_limit, options.budget) = (self.time_limit, self.budget);
+        options
     }
 }
 
@@ -208,8 +210,11 @@ pub(super) struct SamplingOptions {
 
 impl SamplingOptions {
     pub fn options(&self) -> Options {
-        let Self { trials, precision, seed, confidence, no_exact, .. } = *self;
-        Options { trials, precision, seed, confidence, exact: !no_exact, ..self.limits.options() }
+        let mut options = self.limits.options();
+        (options.trials, options.precision) = (self.trials, self.precision);
+        (options.seed, options.confidence) = (self.seed, self.confidence);
+        options.exact = !self.no_exact;
+        options
     }
 }
 
@@ -240,11 +245,9 @@ pub(super) struct RunOptions {
 
 impl RunOptions {
     pub fn options(&self) -> Options {
-        Options {
-            method: self.method.method,
-            tolerance: self.tolerance.tolerance,
-            ..self.sampling.options()
-        }
+        let mut options = self.sampling.options();
+        (options.method, options.tolerance) = (self.method.method, self.tolerance.tolerance);
+        options
     }
 }
 

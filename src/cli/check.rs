@@ -1,9 +1,11 @@
 //! `fibercut check`.
 
+use fibercut_base::error::Result;
+use fibercut_report as report;
+
 use super::arguments::{Format, InputOptions, OutputOptions};
 use super::output::{Ending, print, tell, tell_notes, warn, width};
-use crate::base::error::Result;
-use crate::{facade, report};
+use crate::facade;
 
 /// Read a file, and print what was understood and assumed
 #[derive(clap::Args)]

@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 
 use clap::ValueHint;
+use fibercut_base::error::{Error, Result};
+use fibercut_model::Measure;
 
 use super::arguments::{
     InputOptions, MethodOption, OutputOptions, ReportOptions, SamplingOptions, TopOption,
@@ -10,10 +12,7 @@ use super::arguments::{
 use super::report::{Findings, Report};
 use super::study::{CommonOptions, PreparedDesign, Study};
 use super::values::{self, Target};
-
-use crate::base::error::{Error, Result};
 use crate::facade::{OptimiseQuery, RowFilter, UncertaintyQuery};
-use crate::model::Measure;
 
 #[derive(clap::Args)]
 struct SharedOptions {

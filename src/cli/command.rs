@@ -3,17 +3,17 @@
 use std::fmt;
 
 use clap::{Parser, Subcommand};
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_report::shell;
+use fibercut_scenario::Scenario;
 
 use super::arguments::Format;
 use super::progress::Progress;
 use super::report::Report;
 use super::study::Study;
 use super::{choices, exact, explain, html, run, sla};
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
 use crate::facade::CompiledScenario;
-use crate::report::shell;
-use crate::scenario::Scenario;
 
 // Each command's help is the doc comment of its arguments' type.
 #[derive(Subcommand)]

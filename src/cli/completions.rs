@@ -1,7 +1,8 @@
 //! `fibercut completions`.
 
+use fibercut_base::error::Result;
+
 use super::output::{Ending, print};
-use crate::base::error::Result;
 
 /// Print completions for a shell
 #[derive(clap::Args)]

@@ -1,13 +1,13 @@
 //! `fibercut exact`.
 
+use fibercut_base::error::Result;
+
 use super::arguments::{
     FormulasOption, InputOptions, LimitOptions, OutputOptions, ReportOptions, ThreadOptions,
     ToleranceOption, ViewOptions,
 };
 use super::report::{Findings, Report, Selection};
 use super::study::{CommonOptions, PreparedDesign, Study};
-use crate::base::error::Result;
-use crate::study::Options;
 
 /// Exact values and formulas only; hard bounds where a value is out of reach
 #[derive(clap::Args)]
@@ -35,10 +35,12 @@ pub(super) struct ExactArguments {
 
 impl Study for ExactArguments {
     fn common(&self) -> CommonOptions<'_> {
+        let mut options = self.limits.options();
+        options.tolerance = self.tolerance.tolerance;
         CommonOptions {
             input: &self.input,
             others: None,
-            options: Options { tolerance: self.tolerance.tolerance, ..self.limits.options() },
+            options,
             seed: None,
             threads: &self.threads,
             output: &self.output,

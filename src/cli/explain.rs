@@ -1,12 +1,12 @@
 //! `fibercut explain`.
 
+use fibercut_base::error::Result;
+use fibercut_study::results::ElementKind;
+
 use super::arguments::{InputOptions, LimitOptions, OutputOptions, ReportOptions, ThreadOptions};
 use super::report::{Findings, Report, Selection};
 use super::study::{CommonOptions, PreparedDesign, Study};
-use crate::base::error::Result;
 use crate::facade::ExplainQuery;
-
-use crate::results::ElementKind;
 
 /// Say why it fails: cut sets, single points of failure, importance, failure impact factors
 #[derive(clap::Args)]

@@ -4,11 +4,12 @@ use std::ffi::OsString;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use fibercut_base::error::{Error, Result};
+use fibercut_report::shell;
+
 use super::arguments::ReportOptions;
 use super::invocation::Invocation;
-use crate::base::error::{Error, Result};
-use crate::base::files::write_atomically;
-use crate::report::shell;
+use crate::files::write_atomically;
 
 /// Options with a value that never change a result.
 const WITHOUT_EFFECT: [&str; 2] = ["--report", "--threads"];

@@ -3,6 +3,10 @@
 use std::path::PathBuf;
 
 use clap::ValueHint;
+use fibercut_base::control::Control;
+use fibercut_base::error::Result;
+use fibercut_report::{self as report, html::Provenance};
+use fibercut_study::{SweepPoints, supplement};
 
 use super::arguments::{
     Format, FormulasOption, OutputOptions, ReportOptions, ThreadOptions, TimeLimitOption,
@@ -12,11 +16,7 @@ use super::output::{Ending, all_written, print, tell, tell_notes, warn, width};
 use super::progress::with_progress;
 use super::signals::on_signals;
 use super::watchdog::{unfinished, with_watchdog};
-use crate::base::control::Control;
-use crate::base::error::Result;
 use crate::batch::{self, Manifest, Merged, MergedFile, Monitor, SweepFolder, slurm};
-use crate::report::{self, html::Provenance};
-use crate::study::{SweepPoints, supplement};
 
 pub(super) const CARRIES_ON: &str = "the same command carries on";
 

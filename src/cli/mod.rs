@@ -30,12 +30,12 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+pub use fibercut_base::printable::printable_message;
 
 pub use self::command::Command;
 use self::invocation::{INVOCATION, Invocation};
 pub use self::progress::Progress;
 pub use self::report::Report;
-pub use crate::base::printable::printable_message;
 
 /// Simulates failures in telecom networks, and judges formulas by the result.
 #[derive(Parser)]

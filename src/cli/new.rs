@@ -1,9 +1,9 @@
 //! `fibercut new`.
 
 use clap::builder::PossibleValuesParser;
+use fibercut_base::error::Result;
 
 use super::output::{Ending, print};
-use crate::base::error::Result;
 
 /// Each kind, with its scenario.
 macro_rules! starters {
@@ -36,6 +36,6 @@ pub(super) fn execute(arguments: NewArguments) -> Result<Ending> {
 mod tests {
     #[test]
     fn every_template_has_a_starter() {
-        assert_eq!(super::STARTERS.map(|(kind, _)| kind)[1..], crate::templates::KINDS);
+        assert_eq!(super::STARTERS.map(|(kind, _)| kind)[1..], fibercut_scenario::templates::KINDS);
     }
 }

@@ -2,13 +2,13 @@
 
 use std::io::{ErrorKind, Write};
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{self, Error, Result};
+use fibercut_base::printable::printable_message;
+use fibercut_report::table::paragraph;
 use terminal_size::{Height, Width, terminal_size_of};
 
 use super::arguments::Format;
-use crate::base::control::Control;
-use crate::base::error::{self, Error, Result};
-use crate::base::printable::printable_message;
-use crate::report::table::paragraph;
 
 const USUAL_WIDTH: usize = 80;
 pub(super) const NARROWEST: usize = 40;

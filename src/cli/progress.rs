@@ -4,10 +4,10 @@ use std::io::IsTerminal;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
+use fibercut_base::control::Control;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use super::signals::time_left;
-use crate::base::control::Control;
 
 /// The time between updates. A run that is quicker than this shows no bar.
 const TICK: Duration = Duration::from_millis(250);

@@ -2,18 +2,19 @@
 
 use std::fmt;
 
+use fibercut_base::control::Control;
+use fibercut_base::error::Error;
+use fibercut_model::Network;
+use fibercut_report::choices::Reported;
+use fibercut_report::html::Provenance;
+use fibercut_report::view::View;
+use fibercut_report::{self as report, html};
+use fibercut_scenario::Case;
+use fibercut_study::results::{Explanation, Results, SlaResults};
+use fibercut_study::supplement;
+
 use super::output::NARROWEST;
-use crate::base::control::Control;
-use crate::base::error::Error;
 use crate::facade::PreparedStudy;
-use crate::model::Network;
-use crate::report::choices::Reported;
-use crate::report::html::Provenance;
-use crate::report::view::View;
-use crate::report::{self, html};
-use crate::results::{Explanation, Results, SlaResults};
-use crate::scenario::Case;
-use crate::study::supplement;
 
 /// What a [`Command`](super::Command) found. Its JSON and CSV are the command's, byte for byte.
 pub struct Report {

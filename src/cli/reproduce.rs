@@ -2,14 +2,15 @@
 
 use std::path::PathBuf;
 
+use fibercut_base::control::Control;
+use fibercut_base::error::Result;
+use fibercut_base::printable::printable;
+
 use super::arguments::{ThreadOptions, TimeLimitOption};
 use super::output::{Ending, print};
 use super::progress::with_progress;
 use super::signals::on_signals_or_after;
 use super::watchdog::{unfinished, with_watchdog};
-use crate::base::control::Control;
-use crate::base::error::Result;
-use crate::base::printable::printable;
 use crate::reproduce::reproduce;
 
 /// Regenerate the five papers' figures and tables, and check their formulas

@@ -1,11 +1,12 @@
 //! `fibercut run`.
 
+use fibercut_base::error::Result;
+
 use super::arguments::{
     FormulasOption, InputOptions, OutputOptions, ReportOptions, RunOptions, ViewOptions,
 };
 use super::report::{Findings, Report, Selection};
 use super::study::{CommonOptions, PreparedDesign, Study};
-use crate::base::error::Result;
 
 /// Simulate, and set the estimates beside exact values and formulas
 ///

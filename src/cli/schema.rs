@@ -1,8 +1,9 @@
 //! `fibercut schema`.
 
+use fibercut_base::error::Result;
+use fibercut_scenario::json_schema;
+
 use super::output::{Ending, print};
-use crate::base::error::Result;
-use crate::scenario::json_schema;
 
 /// Print the JSON Schema of scenarios, for an editor to complete and check them
 #[derive(clap::Args)]

@@ -4,11 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
-
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
 
 /// How often the handle is polled to see whether it was cancelled.
 const TICK: Duration = Duration::from_millis(250);

@@ -1,15 +1,14 @@
 //! `fibercut sla`.
 
 use clap::ValueEnum;
+use fibercut_base::error::{Error, Result};
+use fibercut_study::results::Repair;
 
 use super::arguments::{InputOptions, OutputOptions, ReportOptions, SamplingOptions, ViewOptions};
 use super::report::{Findings, Report, Selection};
 use super::study::{CommonOptions, PreparedDesign, Study};
 use super::values;
-use crate::base::error::{Error, Result};
 use crate::facade::sla::{self, Allowance, SlaTerms};
-
-use crate::results::Repair;
 
 /// Outage frequency, duration and the risk of breaching an SLA
 ///

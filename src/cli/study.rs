@@ -2,17 +2,18 @@
 
 use std::path::PathBuf;
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_scenario::Scenario;
+use fibercut_study::Options;
+
 use super::arguments::{Format, InputOptions, OutputOptions, ReportOptions, ThreadOptions};
 use super::html;
 use super::output::{Ending, all_written, print, tell_notes, warn, width};
 use super::progress::with_progress;
 use super::report::Report;
 use super::signals::{cancel_on_signals, time_left};
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
 use crate::facade::PreparedStudy;
-use crate::scenario::Scenario;
-use crate::study::Options;
 
 /// A command's arguments.
 pub(super) trait Study: Sync {

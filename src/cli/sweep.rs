@@ -3,6 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_base::text::is_standard_input;
+use fibercut_base::words::{counted, grouped};
 
 use super::arguments::{FormulasOption, InputOptions, OutputOptions, ReportOptions, RunOptions};
 use super::html;
@@ -12,10 +16,6 @@ use super::output::{Ending, print, tell};
 use super::progress::with_progress;
 use super::signals::on_signals;
 use super::watchdog::{unfinished, with_watchdog};
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
-use crate::base::text::is_standard_input;
-use crate::base::words::{counted, grouped};
 use crate::batch::slurm::{self, SlurmSweep};
 use crate::batch::{self, BatchSweep, MOST_SHARDS, Monitor, ScenarioSource, Shard, SweepFolder};
 

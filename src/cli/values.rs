@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::base::units::{HOURS_PER_YEAR, Hours};
+use fibercut_base::units::{HOURS_PER_YEAR, Hours};
+use fibercut_model::stats::Confidence;
+use fibercut_sample::{MOST_TRIALS, Method};
+use fibercut_study::results::Share;
+
 use crate::facade::sla::downtime_share;
-use crate::results::Share;
-use crate::sample::{MOST_TRIALS, Method};
-use crate::stats::Confidence;
 
 type ParsedValue<T> = Result<T, String>;
 

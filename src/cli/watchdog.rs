@@ -5,9 +5,10 @@
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+
 use super::output::{Ending, exit_status, tell};
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
 
 const TICK: Duration = Duration::from_millis(20);
 /// The time that the work gets to stop by itself.

@@ -1,9 +1,8 @@
 //! Building a scenario in code. It yields the same keys as a file, so it gets the same checks.
 
+use fibercut_base::error::Result;
+use fibercut_scenario::Scenario;
 use toml::{Table, Value};
-
-use crate::base::error::Result;
-use crate::scenario::Scenario;
 
 fn table<const N: usize>(entries: [(&str, Value); N]) -> Table {
     entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()

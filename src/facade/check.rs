@@ -1,10 +1,9 @@
 //! `check`.
 
-use crate::base::control::Control;
-use crate::base::error::Result;
-use crate::results::CheckResults;
-use crate::scenario::Scenario;
-use crate::study;
+use fibercut_base::control::Control;
+use fibercut_base::error::Result;
+use fibercut_scenario::Scenario;
+use fibercut_study::results::CheckResults;
 
 /// Builds the scenario, and says what was understood and assumed. Nothing is solved or sampled
 /// but the cost of what a circuit's routes share.
@@ -29,5 +28,5 @@ pub fn check(scenario: &Scenario) -> Result<CheckResults> {
 
 /// Like [`check`], with a handle by which another thread can cancel it. It then fails.
 pub fn check_with(scenario: &Scenario, control: &Control) -> Result<CheckResults> {
-    study::check(scenario, control)
+    fibercut_study::check(scenario, control)
 }

@@ -1,16 +1,16 @@
 //! `compare`.
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Note, Result};
+use fibercut_base::words::some_of;
+use fibercut_model::Measure;
+use fibercut_scenario::Scenario;
+use fibercut_study::results::Comparison;
+use fibercut_study::{self as study, Options};
 use rustc_hash::FxHashSet;
 
 use super::PreparedStudy;
 use super::rows::RowFilter;
-use crate::base::control::Control;
-use crate::base::error::{Error, Note, Result};
-use crate::base::words::some_of;
-use crate::model::Measure;
-use crate::results::{ComparedDesign, Comparison};
-use crate::scenario::Scenario;
-use crate::study::{self, Options};
 
 /// Sets each later scenario against the first, with an interval for each difference.
 ///
@@ -67,16 +67,8 @@ impl PreparedStudy {
             rows.rows(base)?;
         }
 
-        let mut found = Comparison {
-            format: 1,
-            seed: options.seed,
-            confidence: options.confidence,
-            designs: Vec::new(),
-            differences: Vec::new(),
-            notes: Vec::new(),
-            warnings: Vec::new(),
-            caveats: base.caveats.only_assumed(),
-        };
+        let mut found =
+            Comparison::new(options.seed, options.confidence, base.caveats.only_assumed());
         for (number, &case) in cases.iter().enumerate() {
             let is_taken = found.designs.iter().any(|design| design.scenario == case.name);
             let scenario = if is_taken {
@@ -84,7 +76,7 @@ impl PreparedStudy {
             } else {
                 case.name.clone()
             };
-            found.designs.push(ComparedDesign { scenario: scenario.clone(), cost: case.cost });
+            found.add_design(scenario.clone(), case.cost);
             let own = case.notes.iter().filter(|note| number == 0 || !base.notes.contains(note));
             let own = own.map(|it| Note {
                 summary: if number == 0 {

@@ -4,16 +4,15 @@ use std::fmt;
 use std::sync::OnceLock;
 use std::time::Duration;
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_base::units::Probability;
+use fibercut_exact::Solver;
+use fibercut_model::{Cause, Model};
+use fibercut_scenario::{Case, Scenario};
+use fibercut_study::results::{ElementKind, Results};
+use fibercut_study::{self as study, Options};
 use rayon::prelude::*;
-
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
-use crate::base::units::Probability;
-use crate::exact::Solver;
-use crate::model::{Cause, Model};
-use crate::results::{ElementKind, Results};
-use crate::scenario::{Case, Scenario};
-use crate::study::{self, Options};
 
 /// A scenario's structure and its decomposition, to solve for any unavailabilities.
 ///

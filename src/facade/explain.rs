@@ -1,12 +1,13 @@
 //! `explain`, and what can be asked of it.
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Note, Result};
+use fibercut_model::ElementId;
+use fibercut_scenario::Scenario;
+use fibercut_study::results::{ElementKind, Explanation};
+use fibercut_study::{self as study, Options, Request};
+
 use super::PreparedStudy;
-use crate::base::control::Control;
-use crate::base::error::{Error, Note, Result};
-use crate::model::ElementId;
-use crate::results::{ElementKind, Explanation};
-use crate::scenario::Scenario;
-use crate::study::{self, Options, Request};
 
 /// What [`explain`] is asked.
 #[derive(Clone, Debug, PartialEq)]
@@ -109,17 +110,8 @@ impl PreparedStudy {
             );
         }
         (found.scenario, found.caveats) = (case.name.clone(), case.caveats.clone());
-        found.caveats.before.extend(query.rank.map(|kind| {
-            format!(
-                "Only {} are ranked.",
-                match kind {
-                    ElementKind::Link => "spans",
-                    ElementKind::Node => "sites",
-                    ElementKind::Part => "pieces of equipment",
-                    ElementKind::Risk => "ducts and other shared risks",
-                }
-            )
-        }));
+        let ranked = query.rank.map(|kind| format!("Only {} are ranked.", kind.in_plural()));
+        found.caveats.before.extend(ranked);
         Note::put_first(&case.notes, &mut found.notes, &mut found.warnings);
         Ok(found)
     }

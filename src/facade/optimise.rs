@@ -1,12 +1,13 @@
 //! `optimise`, and what can be asked of it.
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_scenario::{Case, Scenario};
+use fibercut_study::results::Optimum;
+use fibercut_study::{Goal, Options, Purchasable};
+
 use super::PreparedStudy;
 use super::rows::{RowFilter, check_amount, doubt_target};
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
-use crate::results::Optimum;
-use crate::scenario::{Case, Scenario};
-use crate::study::{Goal, Options, Purchasable};
 
 /// What [`optimise`] is asked. With neither a spend nor a target, money is no limit.
 #[derive(Clone, Debug, Default, PartialEq)]

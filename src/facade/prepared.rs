@@ -1,9 +1,9 @@
 //! The first step of every entry point but `check` and `sweep`: check the options, build the model.
 
-use crate::base::control::Control;
-use crate::base::error::Result;
-use crate::scenario::{Case, Scenario};
-use crate::study::Options;
+use fibercut_base::control::Control;
+use fibercut_base::error::Result;
+use fibercut_scenario::{Case, Scenario};
+use fibercut_study::Options;
 
 /// A built scenario, with the options and the handle that its study runs under.
 ///

@@ -1,12 +1,11 @@
 //! Picking rows, and checking the targets that are set for them.
 
+use fibercut_base::error::{Error, Result};
+use fibercut_base::text::composed;
+use fibercut_base::words::{nearest, some_of};
+use fibercut_model::{Measure, RowDefinition};
+use fibercut_scenario::Case;
 use rustc_hash::FxHashSet;
-
-use crate::base::error::{Error, Result};
-use crate::base::text::composed;
-use crate::base::words::{nearest, some_of};
-use crate::model::{Measure, RowDefinition};
-use crate::scenario::Case;
 
 /// Which rows are meant, as with `--measure` and `--subject`.
 #[derive(Clone, Debug, Default, PartialEq)]

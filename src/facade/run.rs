@@ -1,11 +1,12 @@
 //! `run` and `solve`.
 
+use fibercut_base::control::Control;
+use fibercut_base::error::Result;
+use fibercut_scenario::Scenario;
+use fibercut_study::results::Results;
+use fibercut_study::{self as study, Options};
+
 use super::PreparedStudy;
-use crate::base::control::Control;
-use crate::base::error::Result;
-use crate::results::Results;
-use crate::scenario::Scenario;
-use crate::study::{self, Options};
 
 /// Simulates the scenario, and sets the estimates beside exact values and formulas.
 ///

@@ -2,14 +2,15 @@
 
 use std::num::NonZeroU32;
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_base::units::{Amount, HOURS_PER_YEAR, Hours};
+use fibercut_sample::timeline::Week;
+use fibercut_scenario::Scenario;
+use fibercut_study::results::{Repair, SlaResults, Terms};
+use fibercut_study::{Options, simulate};
+
 use super::PreparedStudy;
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
-use crate::base::units::{Amount, HOURS_PER_YEAR, Hours};
-use crate::results::{Repair, SlaResults, Terms};
-use crate::sample::timeline::Week;
-use crate::scenario::Scenario;
-use crate::study::{Options, simulate};
 
 /// A service level agreement, and the repairs behind it. The defaults are those of the command.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,14 +1,13 @@
 //! `sweep`, with all results in memory.
 
+use fibercut_base::control::{Control, StoppedBy};
+use fibercut_base::error::Result;
+use fibercut_scenario::{Scenario, SweepValue};
+use fibercut_study::results::{Results, SweepSummary};
+use fibercut_study::summary::{Coordinate, SummaryBuilder};
+use fibercut_study::{Options, SweepPoints};
 use rayon::prelude::*;
 use serde::Serialize;
-
-use crate::base::control::{Control, StoppedBy};
-use crate::base::error::Result;
-use crate::results::{Results, SweepSummary};
-use crate::scenario::{Scenario, SweepValue};
-use crate::study::{Options, SweepPoints};
-use crate::summary::{Coordinate, SummaryBuilder};
 
 /// The results of a sweep. With `serde`, a finished one is the JSON that `fibercut sweep` prints,
 /// which is its summary alone.
@@ -80,12 +79,13 @@ pub fn sweep_with(
     options.check()?;
     // A finished point must not depend on the clock, so no step of it hurries to meet the limit.
     let control = &control.with_time_limit(options.time_limit).without_hurrying();
-    let options = &Options { time_limit: None, ..options.clone() };
+    let mut options = options.clone();
+    options.time_limit = None;
     let sweep = SweepPoints::new(scenario)?;
     sweep.validate(control)?;
     control.expect_more(sweep.count() as u64);
     let run = |point| {
-        let results = sweep.run(point, options, None, &control.muted()).transpose()?;
+        let results = sweep.run(point, &options, None, &control.muted()).transpose()?;
         control.advance(1);
         Some(results.map(|results| PointResults { point, values: sweep.values(point), results }))
     };

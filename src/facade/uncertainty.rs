@@ -1,13 +1,14 @@
 //! `uncertainty`, and what can be asked of it.
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_model::Measure;
+use fibercut_scenario::Scenario;
+use fibercut_study::results::Uncertainty;
+use fibercut_study::{self as study, MOST_DRAWS, Options};
+
 use super::PreparedStudy;
 use super::rows::{RowFilter, check_amount, doubt_target};
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
-use crate::model::Measure;
-use crate::results::Uncertainty;
-use crate::scenario::Scenario;
-use crate::study::{self, MOST_DRAWS, Options};
 
 /// What [`uncertainty`] is asked.
 #[derive(Clone, Debug, Default, PartialEq)]

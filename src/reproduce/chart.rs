@@ -1,8 +1,9 @@
 //! A table's rows as a plot: exact values, formulas, intervals and printed numbers together.
 
+use fibercut_base::error::Result;
+use fibercut_report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark, Spacing};
+
 use super::table::{PaperRecord, PaperTable, distinct, missing};
-use crate::base::error::Result;
-use crate::report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark, Spacing};
 
 /// What the x axis shows.
 #[derive(Clone, Copy)]

@@ -12,13 +12,15 @@ mod wording;
 use std::mem::take;
 use std::path::{Path, PathBuf};
 
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
-use crate::results::Share;
-use crate::study::Options;
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_study::Options;
+use fibercut_study::results::Share;
 use page::PaperResults;
 use papers::PAPERS;
 use reproduction::Reproduction;
+
+use crate::files::cannot_write;
 
 const PAGE: &str = "README.md";
 const PRECISION: f64 = 0.01;
@@ -61,13 +63,11 @@ fn prepare(folder: &Path) -> Result<()> {
         return Err(Error::input(format!("{} is not ours to replace", page.display()), cure));
     }
     let probe = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
-    probe.map(drop).map_err(|error| Error::cannot_write(folder, &error))
+    probe.map(drop).map_err(|error| cannot_write(folder, &error))
 }
 
 fn options() -> Result<Options> {
-    Ok(Options {
-        precision: Some(Share::new(PRECISION)?),
-        budget: Some(BUDGET),
-        ..Options::default()
-    })
+    let mut options = Options::default();
+    (options.precision, options.budget) = (Some(Share::new(PRECISION)?), Some(BUDGET));
+    Ok(options)
 }

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use fibercut_base::words::grouped;
+use fibercut_study::Options;
+use fibercut_study::results::Verdict;
+
 use super::papers::Paper;
 use super::reproduction::{Agreement, Exhibit, Finding};
 use super::table::PaperRecord;
 use super::wording::percent;
-use crate::base::words::grouped;
-use crate::results::Verdict;
-use crate::study::Options;
 
 pub(super) const TITLE: &str = "# Five papers, reproduced and checked";
 

@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_model::OutputId;
+use fibercut_scenario::{Case, Scenario, SweepValue};
+use fibercut_study::{self as study, Goal, Options, PointContext, Purchasable};
 use rayon::prelude::*;
 
 use super::chart::Chart;
 use super::table::{PaperRecord, PaperTable, missing};
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
-use crate::base::files::write_atomically;
-use crate::model::OutputId;
-use crate::scenario::{Case, Scenario, SweepValue};
-use crate::study::{self, Goal, Options, PointContext, Purchasable};
+use crate::files::write_atomically;
 
 /// A file under `scenarios/`, carried in the binary.
 #[derive(Clone, Copy)]
@@ -39,7 +39,7 @@ impl EmbeddedScenario {
         let Some(sweep) = scenario.sweep()? else { return Ok(vec![(Vec::new(), scenario)]) };
         let keys = || sweep.keys().iter().map(|key| key.rsplit('.').next().unwrap_or(key).into());
         let point = |at| Ok((keys().zip(sweep.values(at)).collect(), sweep.scenario_at(at)?));
-        (0..sweep.len()).map(point).collect()
+        (0..sweep.point_count()).map(point).collect()
     }
 }
 
@@ -136,7 +136,7 @@ impl<'a> Reproduction<'a> {
         let mut bought = scenario.clone();
         best.iter().try_for_each(|option| bought.buy(option))?;
         let keys = [name, ("bought", &best.join(", "))]
-            .map(|(key, text)| (key.into(), SweepValue { text: text.into(), number: None }));
+            .map(|(key, text)| (key.into(), SweepValue::of_text(text)));
         Ok((keys.into(), bought))
     }
 

@@ -1,11 +1,11 @@
 //! The rows that a study found, point by point.
 
-use crate::base::bounds::Bounds;
-use crate::base::error::{Error, Result};
-use crate::model::Measure;
-use crate::report::csv;
-use crate::results::{Row, Share, Verdict};
-use crate::scenario::SweepValue;
+use fibercut_base::bounds::Bounds;
+use fibercut_base::error::{Error, Result};
+use fibercut_model::Measure;
+use fibercut_report::csv;
+use fibercut_scenario::SweepValue;
+use fibercut_study::results::{Row, Share, Verdict};
 
 /// One row of the results at one point of a sweep.
 #[derive(Clone)]
@@ -51,7 +51,8 @@ impl PaperRecord {
         truth: impl Fn(f64) -> f64,
         claim: impl Fn(&str, f64) -> Option<f64>,
     ) -> Self {
-        let mut row = Row { measure: Measure::named(measure), ..self.row.clone() };
+        let mut row = self.row.clone();
+        row.measure = Measure::named(measure);
         let range = |lower: Option<f64>, upper: Option<f64>| {
             let (lower, upper) = (lower.map(&truth), upper.map(&truth));
             if truth(0.0) > truth(1.0) { (upper, lower) } else { (lower, upper) }

@@ -1,6 +1,6 @@
 //! Numbers as the page of results gives them.
 
-use crate::base::words::{grouped, rounded};
+use fibercut_base::words::{grouped, rounded};
 
 pub(super) fn digits(value: f64) -> String {
     rounded(value, 3)

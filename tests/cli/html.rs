@@ -51,7 +51,8 @@ fn names_stay_text_on_the_page_of_every_command() {
         &["sla", NAMES, "--trials", "1e3"],
         &["sweep", NAMES, "--trials", "1e4", "--out", folder.path().to_str().unwrap()],
     ] {
-        let own = format!("<script>{}</script>", include_str!("../../src/report/html/tables.js"));
+        let own =
+            format!("<script>{}</script>", include_str!("../../crates/report/src/html/tables.js"));
         let page = with_report(arguments).1.replace(&own, "");
         assert!(page.contains("&lt;script&gt;</text>"), "{arguments:?}");
         assert!(

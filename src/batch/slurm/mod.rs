@@ -13,6 +13,11 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use fibercut_base::control::Control;
+use fibercut_base::error::{Error, Result};
+use fibercut_base::words::counted;
+
+pub(crate) use self::options::check_options;
 use self::queue::Queue;
 use self::script::{LOGS, Scripts, index_list};
 use self::status::{StatusReporter, states};
@@ -22,12 +27,7 @@ use super::format::hex_digest;
 use super::manifest::{Manifest, absolute};
 use super::partition::Shard;
 use super::runner::{Monitor, unless_halted};
-use crate::base::control::Control;
-use crate::base::error::{Error, Result};
-use crate::base::files::write_atomically;
-use crate::base::words::counted;
-
-pub(crate) use self::options::check_options;
+use crate::files::write_atomically;
 
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 /// A busy controller may not answer; only so many failures in a row end the wait.

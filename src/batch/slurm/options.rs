@@ -1,7 +1,7 @@
 //! The user's own options and variables for `sbatch`, where they would undo the sweep's.
 
-use crate::base::error::{Error, Result};
-use crate::base::printable::is_unprintable;
+use fibercut_base::error::{Error, Result};
+use fibercut_base::printable::is_unprintable;
 
 const ONE_CLUSTER: &str = "set SLURM_CLUSTERS to one cluster, as squeue and scancel read that too";
 const NO_JOB: &str = "sbatch would submit nothing";

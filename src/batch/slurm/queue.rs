@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::base::error::{Error, Result};
+use fibercut_base::error::{Error, Result};
 
 /// The states in which a job will not run again.
 const ENDED: [&str; 10] = [

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::Path;
 
+use fibercut_base::error::Result;
+
 use super::options::check_plain;
-use crate::base::error::Result;
 use crate::batch::manifest::{Manifest, absolute, quoted, quoted_path};
 
 /// The folder of the scripts and the logs, within the sweep's.

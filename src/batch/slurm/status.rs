@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
+use fibercut_base::words::counted;
+
 use super::queue::{Queue, SlurmJob};
 use super::script::index_list;
-use crate::base::words::counted;
 
 /// The end of a log that is searched for an error.
 const LOG_BYTES: u64 = 4096;

@@ -1,7 +1,8 @@
 //! Dixit's Fig. 3 to 7. The paper's data are not in its text, so only its trends can be checked.
 
-use crate::base::error::Result;
-use crate::report::plot::PlotAxis;
+use fibercut_base::error::Result;
+use fibercut_report::plot::PlotAxis;
+
 use crate::reproduce::chart::{Chart, XAxis};
 use crate::reproduce::reproduction::{Reproduction, source};
 use crate::reproduce::table::PaperTable;

@@ -1,7 +1,8 @@
 //! Ghazisaidi's Fig. 5, 6 and 8 to 12.
 
-use crate::base::error::Result;
-use crate::report::plot::PlotAxis;
+use fibercut_base::error::Result;
+use fibercut_report::plot::PlotAxis;
+
 use crate::reproduce::chart::{Chart, XAxis};
 use crate::reproduce::reproduction::{EmbeddedScenario, Reproduction, source};
 use crate::reproduce::table::PaperTable;

@@ -1,8 +1,9 @@
 //! Grover's Fig. 7 to 10, the outage inside one ring, and co-routed continue spans.
 
+use fibercut_base::error::Result;
+use fibercut_report::plot::PlotAxis;
+
 use super::grover_transfers;
-use crate::base::error::Result;
-use crate::report::plot::PlotAxis;
 use crate::reproduce::chart::{Chart, XAxis};
 use crate::reproduce::reproduction::{EmbeddedScenario, Reproduction, source};
 use crate::reproduce::table::{PaperTable, missing};

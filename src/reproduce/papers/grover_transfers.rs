@@ -1,13 +1,14 @@
 //! Grover's Tables III and IV, by failing every two elements of a transfer between rings.
 
-use crate::base::error::Result;
-use crate::model::{Cause, ElementId, Measure, State};
-use crate::report::plot::PlotAxis;
+use fibercut_base::error::Result;
+use fibercut_model::{Cause, ElementId, Measure, State};
+use fibercut_report::plot::PlotAxis;
+use fibercut_study::results::Row;
+
 use crate::reproduce::chart::{Chart, XAxis};
 use crate::reproduce::reproduction::{Reproduction, SweepPoint, source};
 use crate::reproduce::table::{PaperRecord, PaperTable, missing};
 use crate::reproduce::wording::whole;
-use crate::results::Row;
 
 /// A class of dual failures: the example that the table gives, its printed size, and whether the
 /// table says that it causes outage. `C1` is the core of node 1, and `1A` feed A's add/drop there.
@@ -165,8 +166,8 @@ fn enumerate(
                 if causes_outage { size } else { 0.0 },
             ),
         ] {
-            let row = Row::new(Measure::named(measure), format!("{number}:{example}"));
-            let row = Row { exact: Some(found as f64), ..row };
+            let mut row = Row::new(Measure::named(measure), format!("{number}:{example}"));
+            row.exact = Some(found as f64);
             records.push(PaperRecord { point: point.clone(), row, printed: Some(printed) });
         }
     }

@@ -8,8 +8,9 @@ mod optima;
 mod rados;
 mod yang;
 
+use fibercut_base::error::Result;
+
 use super::reproduction::Reproduction;
-use crate::base::error::Result;
 
 pub(super) struct Paper {
     pub author: &'static str,

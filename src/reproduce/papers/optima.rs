@@ -1,7 +1,8 @@
 //! Whether the best purchase beats a paper's rule, for the same money.
 
-use crate::base::error::Result;
-use crate::report::phrases::percent;
+use fibercut_base::error::Result;
+use fibercut_report::phrases::percent;
+
 use crate::reproduce::chart::Chart;
 use crate::reproduce::reproduction::{Reproduction, source};
 use crate::reproduce::table::missing;

@@ -1,8 +1,9 @@
 //! Rados's Tables 2 to 4 and Fig. 13 to 21.
 
-use crate::base::error::Result;
-use crate::base::units::HOURS_PER_YEAR;
-use crate::report::plot::PlotAxis;
+use fibercut_base::error::Result;
+use fibercut_base::units::HOURS_PER_YEAR;
+use fibercut_report::plot::PlotAxis;
+
 use crate::reproduce::chart::{Chart, XAxis};
 use crate::reproduce::reproduction::{EmbeddedScenario, Reproduction, source};
 use crate::reproduce::table::PaperTable;

@@ -1,7 +1,8 @@
 //! Yang's Fig. 7 and Tables I and IV.
 
-use crate::base::error::Result;
-use crate::report::plot::PlotAxis;
+use fibercut_base::error::Result;
+use fibercut_report::plot::PlotAxis;
+
 use crate::reproduce::chart::{Chart, XAxis};
 use crate::reproduce::reproduction::{Reproduction, source};
 use crate::reproduce::wording::{digits, error};

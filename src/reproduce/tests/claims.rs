@@ -1,7 +1,8 @@
 //! What the papers print, and where they are off, from the product's own numbers.
 
+use fibercut_scenario::Scenario;
+
 use super::{Built, assert_near, assert_prints_as, built};
-use crate::scenario::Scenario;
 
 const ASCENDING: &str = "stages = 5;link_unavailability = [1e-8, 1e-7, 1e-6, 1e-5, 1e-4]";
 

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use fibercut_model::Role;
+use fibercut_scenario::Scenario;
+use fibercut_scenario::templates::KINDS;
+
 use super::{Built, assert_near, built, text};
-use crate::model::Role;
-use crate::scenario::Scenario;
-use crate::templates::KINDS;
 
 fn ids_after(case: &Built, prefix: &str) -> Vec<u32> {
     let names = case.0.model.network.elements.iter().map(|element| &element.name);
@@ -19,8 +20,9 @@ fn every_example_builds_with_unique_ids_and_repair_times() {
         for file in std::fs::read_dir(folder).unwrap() {
             let scenario = Scenario::load(file.unwrap().path()).unwrap();
             let sweep = scenario.sweep().unwrap();
-            let points =
-                sweep.iter().flat_map(|it| (0..it.len()).map(|at| it.scenario_at(at).unwrap()));
+            let points = sweep
+                .iter()
+                .flat_map(|it| (0..it.point_count()).map(|at| it.scenario_at(at).unwrap()));
             for point in points.chain([scenario.clone()]) {
                 let elements = point.build().unwrap().model.network.elements.clone();
                 let ids: BTreeSet<_> = elements.iter().map(|element| &element.name).collect();

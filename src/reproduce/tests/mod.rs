@@ -5,9 +5,9 @@ mod keys;
 mod output;
 mod reference;
 
-use crate::base::control::Control;
-use crate::exact::{self, full_budget};
-use crate::scenario::{Case, Scenario};
+use fibercut_base::control::Control;
+use fibercut_exact::{self as exact, full_budget};
+use fibercut_scenario::{Case, Scenario};
 
 /// A template, built as a user's would be.
 struct Built(Case);

@@ -3,17 +3,24 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use crate::base::control::Control;
+use fibercut_base::control::Control;
+use fibercut_study::Options;
+
 use crate::reproduce::papers::PAPERS;
 use crate::reproduce::reproduction::Reproduction;
 use crate::reproduce::table::PaperTable;
 use crate::reproduce::{options, reproduce};
-use crate::study::Options;
 
 /// One paper, with few trials. Gives each of its tables by name.
+fn with_few_trials() -> Options {
+    let mut options = options().unwrap();
+    options.budget = Some(1e-5);
+    options
+}
+
 fn run(author: &str, folder: &Path) -> BTreeMap<&'static str, PaperTable> {
     let paper = PAPERS.iter().find(|paper| paper.author == author).unwrap();
-    let (options, control) = (Options { budget: Some(1e-5), ..options().unwrap() }, Control::new());
+    let (options, control) = (with_few_trials(), Control::new());
     let mut reproduction = Reproduction::new(folder, &options, &control);
     (paper.reproduce)(&mut reproduction).unwrap();
     assert_eq!(reproduction.points, paper.points);
@@ -92,7 +99,7 @@ fn a_file_that_cannot_be_written_loses_no_other() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir(folder.path().join("yang-table-1.csv")).unwrap();
     let paper = PAPERS.iter().find(|paper| paper.author == "Yang").unwrap();
-    let (options, control) = (Options { budget: Some(1e-5), ..options().unwrap() }, Control::new());
+    let (options, control) = (with_few_trials(), Control::new());
     let mut reproduction = Reproduction::new(folder.path(), &options, &control);
     (paper.reproduce)(&mut reproduction).unwrap();
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 8);

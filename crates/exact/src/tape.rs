@@ -1,0 +1,104 @@
+//! The arithmetic of one pass, as an arithmetic circuit: to evaluate again, or to differentiate.
+//!
+//! The result is linear in each input, so its slope in the weight of a term is the probability
+//! that the term is lost, and its slope in the probability that an event has (not) occurred is
+//! the result given just that. One backward pass gives them all, with no subtraction. See Darwiche,
+//! "A differential approach to inference in Bayesian networks".
+
+use fibercut_base::units::Probability;
+use fibercut_model::EventId;
+
+/// An input whose slope is wanted.
+#[derive(Clone, Copy)]
+pub(super) enum TapeInput {
+    Weight(usize),
+    Event { event: EventId, occurred: bool },
+}
+
+#[derive(Default)]
+pub(super) struct Tape {
+    pub values: Vec<f64>,
+    /// The first value gained the product of the other two. No value is read before it is whole.
+    pub products: Vec<[u32; 3]>,
+    pub inputs: Vec<(TapeInput, u32)>,
+    /// Where the values of the pass's result are.
+    pub results: Vec<u32>,
+    /// If set, the sums among `values` only show whether they can be above 0.
+    pub is_for_any_probabilities: bool,
+}
+
+impl Tape {
+    pub fn bytes(&self) -> usize {
+        16 * self.values.len() + 12 * self.products.len()
+    }
+
+    /// A tape to evaluate, without what the results do not need and without copies of a value.
+    pub fn simplified(mut self) -> Self {
+        const ONE: u32 = 0;
+        const UNPLACED: u32 = u32::MAX;
+        // By value: whether it is needed, and how many products it is the sum of.
+        let (mut needed, mut terms) =
+            (vec![false; self.values.len()], vec![0u8; self.values.len()]);
+        self.results.iter().for_each(|&at| needed[at as usize] = true);
+        for product in self.products.iter().rev() {
+            let [sum, first, second] = product.map(|at| at as usize);
+            (terms[sum], self.values[sum]) = (terms[sum].saturating_add(1), 0.0);
+            if needed[sum] {
+                (needed[first], needed[second]) = (true, true);
+            }
+        }
+        let place_of = |&value: &f64| if value == 1.0 { ONE } else { UNPLACED };
+        let mut places: Vec<_> = self.values.iter().map(place_of).collect();
+        self.inputs.iter().for_each(|input| places[input.1 as usize] = UNPLACED);
+        let mut values = vec![1.0];
+        let mut place = |at: u32, places: &mut [u32]| {
+            if places[at as usize] == UNPLACED {
+                places[at as usize] = values.len() as u32;
+                values.push(self.values[at as usize]);
+            }
+            places[at as usize]
+        };
+        let mut products = Vec::new();
+        for &[sum, first, second] in self.products.iter().filter(|it| needed[it[0] as usize]) {
+            let (first, second) = (place(first, &mut places), place(second, &mut places));
+            if terms[sum as usize] == 1 && first.min(second) == ONE {
+                places[sum as usize] = first.max(second);
+            } else {
+                products.push([place(sum, &mut places), first, second]);
+            }
+        }
+        let inputs =
+            self.inputs.iter().map(|&(input, at)| (input, place(at, &mut places))).collect();
+        let results = self.results.iter().map(|&at| place(at, &mut places)).collect();
+        Self { values, products, inputs, results, ..self }
+    }
+
+    /// All the values of a simplified tape.
+    pub fn evaluate(&self, probabilities: &[Probability]) -> Vec<f64> {
+        let mut values = self.values.clone();
+        for &(input, at) in &self.inputs {
+            if let TapeInput::Event { event, occurred } = input {
+                let probability = probabilities[event.index()].get();
+                values[at as usize] = if occurred { probability } else { 1.0 - probability };
+            }
+        }
+        for product in &self.products {
+            let [sum, first, second] = product.map(|at| at as usize);
+            values[sum] += values[first] * values[second];
+        }
+        values
+    }
+
+    /// The slope of one of the results in each input. An input that stands twice has the sum of both.
+    pub fn slopes(&self, values: &[f64], result: usize) -> Vec<(TapeInput, f64)> {
+        let Some(&result) = self.results.get(result) else { return Vec::new() };
+        let mut slopes = vec![0.0; values.len()];
+        slopes[result as usize] = 1.0;
+        for product in self.products.iter().rev() {
+            let [sum, first, second] = product.map(|at| at as usize);
+            slopes[first] += slopes[sum] * values[second];
+            slopes[second] += slopes[sum] * values[first];
+        }
+        self.inputs.iter().map(|&(input, at)| (input, slopes[at as usize])).collect()
+    }
+}

@@ -1,0 +1,137 @@
+//! What a table says of routes and bandwidth: a service's routing, and a link's capacity.
+
+use fibercut_base::entry::{Protection, RoutingEntry};
+use fibercut_base::error::{Error, Note, Result};
+use fibercut_base::units::{Gbps, Kilometres};
+use fibercut_base::words::{number, some_of};
+
+use super::layout::TableLayout;
+use crate::fields::{Field, RecordKind};
+use crate::section::FileSection;
+use crate::table::{BandwidthUnit, InputCell, InputRow, words_of};
+
+/// As [`words_of`] spells them, run together.
+const SCHEMES: [(Protection, &str); 3] = [
+    (Protection::None, "none no n false 0 10 unprotected notprotected"),
+    (
+        Protection::Dedicated,
+        "dedicated protected yes y true 11 sncp msp aps upsr diverse 11sncp sncp11 dedicated11 11dedicated",
+    ),
+    (
+        Protection::Restoration,
+        "restoration restored restorable reroute rerouted dynamic any ason gmpls",
+    ),
+];
+
+fn scheme_of(text: &str) -> Option<Protection> {
+    let word = words_of(text).concat();
+    SCHEMES.iter().find(|it| it.1.split(' ').any(|name| name == word)).map(|it| it.0)
+}
+
+impl<'a> TableLayout<'a> {
+    /// `unit` is for the numbers that state none.
+    pub fn bandwidth(
+        &self,
+        row: InputRow<'a>,
+        field: Field,
+        unit: Option<BandwidthUnit>,
+    ) -> Result<Option<Gbps>> {
+        let Some(cell) = self.cell(row, field)? else { return Ok(None) };
+        let header = |cell: InputCell| &self.table().column(cell.column()).header;
+        let stated = self.stated_bandwidth_unit(row, cell);
+        if stated.or(unit).is_none() && header(cell).has_remark && !cell.has_unit() {
+            let cure = "end the header with (Gbps) or (Mbps), or set `network.bandwidth_unit`";
+            return Err(cell.annotate(Error::input("the unit in the header is not known", cure)));
+        }
+        let value = cell.bandwidth(stated.or(unit).unwrap_or(BandwidthUnit::Gbps))?;
+        Gbps::new(value).map(Some).map_err(|error| cell.annotate(error))
+    }
+
+    /// That of a column of units in the same row, or else of the header.
+    fn stated_bandwidth_unit(&self, row: InputRow<'a>, cell: InputCell) -> Option<BandwidthUnit> {
+        let column = |cell: InputCell| self.table().column(cell.column());
+        let is_unit = |it: &InputCell| {
+            ["unit", "uom"].iter().any(|word| column(*it).header.whole.contains(word))
+        };
+        let is_length = |it: &InputCell| it.text() == "m";
+        let mut beside = row.cells().filter(is_unit).filter(|it| !is_length(it));
+        let last_word = || BandwidthUnit::named(words_of(&column(cell).name).get(1..)?.last()?);
+        beside
+            .find_map(|it| BandwidthUnit::named(it.text()))
+            .or(BandwidthUnit::split(&column(cell).header.whole).1)
+            .or_else(last_word)
+    }
+
+    /// Says where a unit is assumed, and which bandwidths were not asked for.
+    pub fn bandwidth_note(
+        &self,
+        unit: Option<BandwidthUnit>,
+        section: &FileSection,
+    ) -> Option<Note> {
+        let field = if self.kind == RecordKind::Link { Field::Capacity } else { Field::Demand };
+        let (table, noun) = (self.table(), self.kind.noun());
+        if !section.capacities {
+            let columns = table
+                .columns()
+                .filter(|it| !self.uses(it.0) && field.is_usually(self.kind, &it.1.header));
+            let names = some_of(columns.map(|it| &it.1.name), 3);
+            let summary =
+                format!("the {noun}s' {names} counts only if `network.capacities` is true");
+            return (!names.is_empty() && self.records.has_user_headers)
+                .then(|| Note::new(summary));
+        }
+        let is_bare = |row, cell: InputCell| {
+            !cell.has_unit() && self.stated_bandwidth_unit(row, cell).is_none()
+        };
+        let bare =
+            table.rows().find_map(|row| self.cells(row, field).find(|&cell| is_bare(row, cell)));
+        let name = &table.column(bare.filter(|_| unit.is_none())?.column()).name;
+        Some(Note::new(format!(
+            "`{name}` is taken as Gbit/s; for another unit, set `network.bandwidth_unit`"
+        )))
+    }
+
+    pub fn routing(&self, row: InputRow<'a>, unit: Option<BandwidthUnit>) -> Result<RoutingEntry> {
+        let mut routing = RoutingEntry {
+            demand: self.bandwidth(row, Field::Demand, unit)?,
+            priority: self.quantity(row, Field::Priority, |value| whole(value, f64::MIN))?,
+            max_hops: self
+                .quantity(row, Field::MaxHops, |value| whole(value, 1.0))?
+                .map(|it| it as u32),
+            max_length: self.quantity(row, Field::MaxLength, Kilometres::new)?,
+            ..RoutingEntry::default()
+        };
+        let typed = |cell: InputCell| (cell.text().to_owned(), cell.place());
+        routing.routes.extend(self.cell(row, Field::WorkingRoute)?.map(typed));
+        let has_working = !routing.routes.is_empty();
+        // Either column may name a scheme or give a route, and "none" is no placeholder here.
+        for cell in [Field::Protection, Field::ProtectionRoute]
+            .into_iter()
+            .flat_map(|it| self.written(row, it))
+        {
+            match scheme_of(cell.text()) {
+                Some(scheme) => routing.protection = routing.protection.or(Some(scheme)),
+                None if cell.is_placeholder() => {}
+                None if has_working => routing.routes.push(typed(cell)),
+                None => {
+                    let cause = format!(
+                        "`{:.40}` is no known protection, and there is no working route for it to protect",
+                        cell.text()
+                    );
+                    let cure =
+                        "write none, dedicated or restoration, or give the working route too";
+                    return Err(cell.annotate(Error::input(cause, cure)));
+                }
+            }
+        }
+        Ok(routing)
+    }
+}
+
+fn whole(value: f64, least: f64) -> Result<i64> {
+    if value.fract() == 0.0 && value >= least && value.abs() < 1e9 {
+        return Ok(value as i64);
+    }
+    let cure = if least > 0.0 { "give a whole number, 1 or more" } else { "give a whole number" };
+    Err(Error::input(format!("{} does not fit here", number(value)), cure))
+}

@@ -1,0 +1,96 @@
+//! What to say of the gaps that are left in a map.
+
+use std::collections::BTreeMap;
+
+use fibercut_base::error::Note;
+use fibercut_base::words::{counted, grouped, number, rounded};
+
+use super::NEAR_MISS_KM;
+use super::gaps::Gap;
+
+const KEY: &str = "`network.join_within_km`";
+
+pub(super) struct OpenGaps {
+    pub components: usize,
+    /// The shortest gaps that would connect the pieces, shortest first.
+    pub between_components: Vec<Gap>,
+    /// Dead ends that are near something, each with its gap.
+    pub dead_ends: Vec<(f64, usize)>,
+    /// Dead ends that lie on a route which names other ends.
+    pub passed: Vec<usize>,
+}
+
+impl OpenGaps {
+    /// `is_drawn` says that the map's connections come from its routes and not from names, and
+    /// `is_chosen` that the user has set the joining distance.
+    pub fn notes(
+        self,
+        describe: impl Fn(usize) -> String,
+        is_drawn: bool,
+        is_chosen: bool,
+    ) -> Vec<Note> {
+        let listed = |gaps: &[(f64, usize)]| {
+            gaps.iter().map(|&(km, node)| format!("{}: {}", describe(node), shown(km))).collect()
+        };
+        let between: Vec<_> =
+            self.between_components.iter().map(|gap| (gap.km, gap.node)).collect();
+        let near = between.iter().chain(&self.dead_ends).filter(|gap| gap.0 <= NEAR_MISS_KM);
+        let near: BTreeMap<_, _> = near.map(|&(km, node)| (node, km)).collect();
+        let mut near: Vec<_> = near.into_iter().map(|(node, km)| (km, node)).collect();
+        near.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut notes = Vec::new();
+        if let Some(&(widest, node)) = between.last().filter(|_| is_drawn || !near.is_empty()) {
+            let outcome = match self.components - between.len() {
+                1 => "connect the network".to_owned(),
+                left => format!("leave {left}, as some have no coordinates"),
+            };
+            let summary = format!(
+                "the routes make {} pieces; {KEY} = {} would {outcome}: the widest gap is {}, \
+                 from {}",
+                self.components,
+                at_least(widest),
+                shown(widest),
+                describe(node)
+            );
+            notes.push(Note::listing(summary, listed(&between)).into_warning());
+        }
+        if let Some(&(widest, _)) = near.last() {
+            let summary = format!(
+                "{} near {}: a dead end or site within {} of a route that it is not joined to; \
+                 {KEY} = {} would join {}",
+                grouped(near.len() as u64),
+                if near.len() == 1 { "miss" } else { "misses" },
+                shown(NEAR_MISS_KM),
+                at_least(widest),
+                if near.len() == 1 { "it" } else { "them" }
+            );
+            let note = Note::listing(summary, listed(&near));
+            notes.push(if is_chosen && notes.is_empty() { note } else { note.into_warning() });
+        }
+        let passed: Vec<_> = self.passed.into_iter().map(&describe).collect();
+        if let Some(first) = passed.first() {
+            let summary = format!(
+                "{} on a route that names other ends, and not joined to it ({first}); if it is \
+                 spliced there, split that route in the file",
+                counted(passed.len(), "dead end")
+            );
+            notes.push(Note::listing(summary, passed).into_warning());
+        }
+        notes
+    }
+}
+
+fn shown(km: f64) -> String {
+    if km < 1.0 {
+        format!("{} m", rounded(km * 1000.0, 2))
+    } else {
+        format!("{} km", rounded(km, 3))
+    }
+}
+
+/// The next number above with two significant digits.
+fn at_least(km: f64) -> String {
+    let exponent = km.max(1e-9).log10().floor() as i32 - 1;
+    let digits = (km * 10_f64.powi(-exponent) * (1.0 + 1e-9)).floor() + 1.0;
+    number(format!("{digits}e{exponent}").parse().unwrap_or(km))
+}

@@ -1,0 +1,167 @@
+//! Square matrices, with a row and a column for each site.
+
+use fibercut_base::error::{Error, Note, Result};
+use fibercut_base::words::counted;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cells::{ColumnId, InputTable};
+use super::header::InputUnit;
+use super::line::{Line, is_sum};
+use super::missing_values::is_placeholder;
+use super::names::plain_number;
+use super::number::is_number;
+use super::rows::{InputCell, InputRow};
+
+const CURE: &str = "give a row for each link, under a header such as `from,to,length_km`";
+
+fn is_zero(text: &str) -> bool {
+    text.starts_with('0') && text.bytes().all(|byte| b"0.,e+".contains(&byte))
+}
+
+/// Whether an entry says that there is no link.
+fn is_gap(text: &str) -> bool {
+    let infinite = ["inf", "infinity", "∞"].iter().any(|word| text.eq_ignore_ascii_case(word));
+    is_zero(text) || is_placeholder(text) || infinite
+}
+
+fn key_of(name: &str) -> &str {
+    plain_number(name).unwrap_or(name)
+}
+
+/// Whether the first lines of a text start a matrix: most rows are named as a column is, and have
+/// no entry there.
+pub fn starts_named_matrix(head: &[Line]) -> bool {
+    (0..head.len().saturating_sub(2)).take(5).any(|top| {
+        let (header, rows) = (&head[top], &head[top + 1..]);
+        let on_diagonal = |row: &Line| {
+            let name = key_of(row.text_at(0)?);
+            let mut columns = header.values.iter().filter(|column| column.position > 0);
+            let position = columns.find(|column| key_of(column.text.trim()) == name)?.position;
+            row.text_at(position).is_none_or(is_gap).then_some(position)
+        };
+        let matched = FxHashSet::from_iter(rows.iter().filter_map(on_diagonal)).len();
+        matched > 1 && matched * 2 > rows.len()
+    })
+}
+
+/// Refuses a matrix that lacks names or a corner, and would pass for a list of links.
+pub fn check_not_bare_matrix(head: &[Line], is_whole: bool) -> Result<()> {
+    let mut shifted = head.to_vec();
+    shifted.iter_mut().take(1).flat_map(|header| &mut header.values).for_each(|v| v.position += 1);
+    if matches!(head, [header, row, ..] if row.width == header.width + 1)
+        && starts_named_matrix(&shifted)
+    {
+        return Err(Error::input(
+            "this is a square distance or adjacency matrix whose header is one cell short",
+            "start the header with a name for the first column, such as `site`",
+        ));
+    }
+    let is_square = |rows: &[Line]| {
+        let size = rows.first().map_or(0, |row| row.values.len());
+        let is_mirrored = |(at, row): (usize, &Line)| {
+            row.values.len() == size
+                && row.text_at(at).is_some_and(is_zero)
+                && row.texts().all(|text| is_number(text) || is_gap(text))
+                && (0..at).all(|other| row.text_at(other) == rows[other].text_at(at))
+        };
+        size > 2
+            && (rows.len() == size || !is_whole && rows.len() < size)
+            && rows.iter().enumerate().all(is_mirrored)
+    };
+    if is_square(head) || head.get(1..).is_some_and(is_square) {
+        return Err(Error::input(
+            "this is a square distance or adjacency matrix whose rows have no names",
+            format!("name the sites in its first row and its first column, or {CURE}"),
+        ));
+    }
+    Ok(())
+}
+
+pub fn is_matrix(table: &InputTable) -> bool {
+    MatrixSites::of(table).is_some()
+}
+
+/// The links of a table that is a matrix, and a warning that it was taken so.
+pub fn unfold(table: &InputTable) -> Result<Option<(InputTable, Note)>> {
+    let Some(MatrixSites { corner, by_name }) = MatrixSites::of(table) else { return Ok(None) };
+    let name_of = |site: ColumnId| &*table.column(site).name;
+    // (the earlier site, the later one, whether it is below the diagonal, the entry)
+    let mut entries = Vec::new();
+    for row in table.rows() {
+        let name = row.get(corner).map_or("", InputCell::text);
+        let from = match by_name.get(key_of(name)) {
+            Some(&from) => from,
+            None if is_sum(name) => continue,
+            None => {
+                let cause = format!("this row of a square matrix has no column `{name}`");
+                return Err(Error::input(cause, "name rows and columns alike").at(&row.place()));
+            }
+        };
+        for cell in row.cells().filter(|cell| !is_gap(cell.text())) {
+            let to = cell.column();
+            if ![corner, from].contains(&to) && !is_sum(name_of(to)) {
+                cell.check()?;
+                entries.push((from.min(to), from.max(to), from > to, cell));
+            }
+        }
+    }
+    entries.sort_by_key(|&(from, to, is_below, _)| (from, to, is_below));
+    let is_triangle = entries.windows(2).all(|pair| pair[0].2 == pair[1].2);
+    let is_mark = |cell: InputCell| cell.flag().is_ok();
+    let has_lengths = !entries.iter().all(|entry| is_mark(entry.3));
+    if has_lengths && entries.iter().all(|entry| entry.3.number().is_ok_and(|value| value <= 1.0)) {
+        let cause = "this is a square matrix, and its numbers look like probabilities or weights";
+        return Err(Error::input(cause, CURE).at(&table.place()));
+    }
+    let mut links = table.like();
+    let unit = table.column(corner).name.rsplit([' ', '_']).next().unwrap_or_default();
+    let length = match InputUnit::in_brackets(unit) {
+        Some(_) => format!("length {unit}"),
+        None => "length".into(),
+    };
+    for pair in entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+        let (from, to, _, cell) = pair[0];
+        if !is_triangle && pair.get(1).is_none_or(|mirror| mirror.3.text() != cell.text()) {
+            let [from, to] = [from, to].map(name_of);
+            let cause = format!("this square matrix is not symmetric between `{from}` and `{to}`");
+            return Err(
+                Error::input(cause, format!("fill in one half of it, or {CURE}")).at(&cell.place())
+            );
+        }
+        links.begin_row(cell.location())?;
+        links.set("from", name_of(from), false, cell.location())?;
+        links.set("to", name_of(to), false, cell.location())?;
+        if has_lengths {
+            links.set(&length, cell.text(), cell.is_typed(), cell.location())?;
+        }
+    }
+    let (sites, count) = (counted(by_name.len(), "site"), counted(links.rows().len(), "link"));
+    let note = match has_lengths {
+        true => Note::new(format!(
+            "the table is a distance matrix of {sites}, and each distance was taken for a cable \
+             of its own ({count}); empty the cells of sites that no cable joins directly"
+        ))
+        .into_warning(),
+        false => Note::new(format!("the table is an adjacency matrix of {sites}, with {count}")),
+    };
+    Ok(Some((links, note)))
+}
+
+struct MatrixSites<'a> {
+    /// The column of the rows' names.
+    corner: ColumnId,
+    by_name: FxHashMap<&'a str, ColumnId>,
+}
+
+impl<'a> MatrixSites<'a> {
+    /// None unless most columns have a row of their name.
+    fn of(table: &'a InputTable) -> Option<Self> {
+        let corner = table.rows().next()?.cells().next()?.column();
+        let others = table.columns().filter(|&(id, column)| id != corner && !is_sum(&column.name));
+        let by_name: FxHashMap<_, _> = others.map(|(id, c)| (key_of(&c.name), id)).collect();
+        let rows = Some(table.rows()).filter(|rows| rows.len() < 2 * by_name.len())?;
+        let own_column = |row: InputRow| by_name.get(key_of(row.get(corner)?.text())).copied();
+        let matched = FxHashSet::from_iter(rows.filter_map(own_column)).len();
+        (matched > 1 && matched * 2 > by_name.len()).then_some(Self { corner, by_name })
+    }
+}

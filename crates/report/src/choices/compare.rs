@@ -1,0 +1,262 @@
+//! Which design is better, for whom, by how much and at what cost.
+
+use fibercut_base::bounds::Bounds;
+use fibercut_base::units::HOURS_PER_YEAR;
+use fibercut_base::words::counted;
+use fibercut_model::Measure;
+use fibercut_study::results::{ComparedDesign, Comparison, Difference, DifferenceMethod};
+
+use super::{Answer, Reported, a_year, amount, known_amount, row_name};
+use crate::csv;
+use crate::listing::Listing;
+use crate::phrases::{STAND_IN_LEGEND, level, percent, row_label, trimmed};
+use crate::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
+
+/// A smaller change, as a share of the base, is rounding.
+const ROUNDING: f64 = 1e-10;
+const MOST_PLOTTED: usize = 12;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Change {
+    Better,
+    Worse,
+    Same,
+    Undecided,
+}
+
+fn change(row: &Difference) -> Change {
+    let slack = ROUNDING * row.base.max(0.0);
+    let (falls, rises) = (row.upper < -slack, row.lower > slack);
+    match (falls || rises, falls != (row.measure == Measure::CONNECTED_PAIRS)) {
+        (true, true) => Change::Better,
+        (true, false) => Change::Worse,
+        (false, _) if row.upper - row.lower <= slack => Change::Same,
+        (false, _) => Change::Undecided,
+    }
+}
+
+fn signed(measure: &Measure, value: f64) -> String {
+    format!("{}{}", if value < 0.0 { "-" } else { "+" }, amount(measure, value.abs()))
+}
+
+/// The size of a change that is shown to go one way.
+fn size(row: &Difference) -> String {
+    let value = Some(row.difference.abs()).filter(|_| row.limited_by.is_none());
+    known_amount(&row.measure, value, Bounds { lower: row.lower, upper: row.upper }.map(f64::abs))
+}
+
+/// The change, or if it has no value, the least that it can be.
+fn least_change(row: &Difference) -> f64 {
+    if row.difference.is_nan() { 0f64.clamp(row.lower, row.upper) } else { row.difference }
+}
+
+fn interval(row: &Difference) -> String {
+    let [lower, upper] = [row.lower, row.upper].map(|end| signed(&row.measure, end));
+    format!("{lower} to {upper}{}", if row.approximate { " ~" } else { "" })
+}
+
+/// The services that are shown to change one way, the largest change first.
+fn services<'a>(rows: &[&'a Difference], wanted: Change) -> Vec<&'a Difference> {
+    let mut found = Vec::from_iter(
+        rows.iter()
+            .copied()
+            .filter(|it| it.measure == Measure::UNAVAILABILITY && change(it) == wanted),
+    );
+    found.sort_by(|a, b| least_change(b).abs().total_cmp(&least_change(a).abs()));
+    found
+}
+
+fn findings(base: &ComparedDesign, design: &ComparedDesign, rows: &[&Difference]) -> Vec<String> {
+    let name = format!("`{}`", design.scenario);
+    let all_customers = rows.iter().find(|it| it.measure == Measure::LOST_CUSTOMERS);
+    let Some(row @ Difference { measure, .. }) = all_customers.or(rows.first()) else {
+        return vec![format!("{name} has no row in common with `{}`.", base.scenario)];
+    };
+    let (what, unit) = (row_name(measure, &row.subject), a_year(measure));
+    let is_known =
+        row.limited_by.is_none() && !Bounds { lower: row.lower, upper: row.upper }.is_rough();
+    let share = if is_known && row.difference.abs() / row.base < f64::INFINITY {
+        format!(" ({})", percent(row.difference.abs() / row.base))
+    } else {
+        String::new()
+    };
+    let way = if row.upper < 0.0 { "falls" } else { "rises" };
+    let by = format!("{what} {way} by {}{unit}{share}", size(row));
+    let mut findings = vec![match change(row) {
+        Change::Better => format!("{name} is better: {by}."),
+        Change::Worse => format!("{name} is worse: {by}."),
+        Change::Same => format!("{name} makes no difference to {what}."),
+        Change::Undecided => format!(
+            "{name} is not shown to be better or worse: {what} changes by {}{unit}.",
+            interval(row)
+        ),
+    }];
+    let extra = design.cost - base.cost;
+    findings.extend((extra != 0.0).then(|| {
+        format!("It costs {} {}.", trimmed(extra.abs()), if extra < 0.0 { "less" } else { "more" })
+    }));
+    let undecided = services(rows, Change::Undecided).len();
+    for (wanted, way) in [(Change::Better, "better"), (Change::Worse, "worse")] {
+        let found = services(rows, wanted);
+        findings.extend(match found[..] {
+            [] if wanted == Change::Better
+                || rows.iter().all(|it| it.measure != Measure::UNAVAILABILITY) =>
+            {
+                None
+            }
+            [] if undecided > 0 => Some("No service is shown to be worse off.".into()),
+            [] => Some("No service is worse off.".into()),
+            [only] => Some(format!("`{}` is {way} off, by {} a year.", only.subject, size(only))),
+            [first, ..] => Some(format!(
+                "{} are {way} off, `{}` the most: by {} a year.",
+                counted(found.len(), "service"),
+                first.subject,
+                size(first)
+            )),
+        });
+    }
+    findings.extend((undecided > 0).then(|| {
+        format!("For {} it is not shown which way the change goes.", counted(undecided, "service"))
+    }));
+    findings
+}
+
+fn cells(row: &Difference, name: String) -> Vec<String> {
+    let shown = |value: f64, show: fn(&Measure, f64) -> String| match row.limited_by {
+        _ if value.is_nan() => String::new(),
+        Some(_) => show(&row.measure, value) + " *",
+        None => show(&row.measure, value),
+    };
+    let difference =
+        if change(row) == Change::Same { "none".into() } else { shown(row.difference, signed) };
+    let interval =
+        if row.method == DifferenceMethod::Exact { String::new() } else { interval(row) };
+    vec![name, shown(row.base, amount), shown(row.value, amount), difference, interval]
+}
+
+fn listings(design: &ComparedDesign, rows: &[&Difference], most: usize) -> Vec<Listing> {
+    let ways = [
+        (Change::Better, "Better off"),
+        (Change::Worse, "Worse off"),
+        (Change::Undecided, "Undecided"),
+    ];
+    let of_services = ways.map(|(wanted, title)| {
+        let lines = services(rows, wanted).into_iter().map(|it| cells(it, it.subject.clone()));
+        Listing::new(
+            format!("{title} in `{}`", design.scenario),
+            &["service", "down a year", "becomes", "change", "interval"],
+            lines,
+            most,
+        )
+    });
+    let others = rows
+        .iter()
+        .filter(|it| it.measure != Measure::UNAVAILABILITY && it.measure != Measure::CUT_OFF)
+        .map(|it| {
+            // These rows are shown as plain numbers, not as a downtime.
+            let mut plain = (*it).clone();
+            plain.measure = Measure::named("");
+            cells(&plain, row_label(&it.measure, &it.subject))
+        });
+    let others = Listing::new(
+        format!("The other rows of `{}`", design.scenario),
+        &["row", "was", "becomes", "change", "interval"],
+        others,
+        usize::MAX,
+    );
+    of_services.into_iter().chain([others]).collect()
+}
+
+fn plot(design: &ComparedDesign, rows: &[&Difference]) -> Option<Plot> {
+    let ways = [Change::Better, Change::Undecided, Change::Worse];
+    let mut shown = Vec::from_iter(
+        ways.into_iter().flat_map(|way| services(rows, way).into_iter().take(MOST_PLOTTED)),
+    );
+    shown.sort_by(|a, b| least_change(a).total_cmp(&least_change(b)));
+    let minutes = |share: f64| share * HOURS_PER_YEAR * 60.0;
+    let point = |(at, it): (usize, &&Difference)| DataPoint {
+        x: at as f64,
+        y: minutes(least_change(it)),
+        interval: (it.lower < it.upper).then(|| (minutes(it.lower), minutes(it.upper))),
+    };
+    let points = shown.iter().enumerate().map(point).collect();
+    (!shown.is_empty()).then(|| Plot {
+        title: format!("Who gains and who loses in {}", design.scenario),
+        x: PlotAxis::categories("service", shown.iter().map(|it| it.subject.clone()).collect()),
+        y: PlotAxis::linear("change in downtime, minutes a year"),
+        series: vec![DataSeries {
+            name: String::new(),
+            mark: SeriesMark::Bars,
+            group: Some(0),
+            points,
+        }],
+    })
+}
+
+fn later_designs(found: &Comparison) -> impl Iterator<Item = (&ComparedDesign, Vec<&Difference>)> {
+    found.designs[1..].iter().map(|design| {
+        (design, found.differences.iter().filter(|row| row.scenario == design.scenario).collect())
+    })
+}
+
+impl Reported for Comparison {
+    fn kind(&self) -> &'static str {
+        "Comparison"
+    }
+
+    fn json(&self) -> String {
+        crate::json(self)
+    }
+
+    fn answer(&self, most: usize) -> Answer<'_> {
+        let findings = later_designs(self)
+            .flat_map(|(design, rows)| findings(&self.designs[0], design, &rows))
+            .collect();
+        let mut listings = Vec::from_iter(
+            later_designs(self).flat_map(|(design, rows)| listings(design, &rows, most)),
+        );
+        let last = listings.iter_mut().rfind(|it| !it.rows.is_empty());
+        if let Some(last) = last.filter(|_| self.differences.iter().any(|it| it.lower < it.upper)) {
+            let mark = if self.differences.iter().any(|it| it.approximate) {
+                "; ~ marks a level that is approximate"
+            } else {
+                ""
+            };
+            last.remarks.push(format!(
+                "Each interval is that of the change itself, at {} or more{mark}.",
+                level(self.confidence.get())
+            ));
+            let is_limited = self.differences.iter().any(|row| row.limited_by.is_some());
+            last.remarks.extend(is_limited.then(|| STAND_IN_LEGEND.into()));
+        }
+        Answer::new(&self.designs[0].scenario, (findings, &self.caveats), listings, &self.notes)
+    }
+
+    fn plots(&self) -> Vec<Plot> {
+        later_designs(self).filter_map(|(design, rows)| plot(design, &rows)).collect()
+    }
+
+    fn remarks(&self) -> [&[String]; 2] {
+        [&self.notes, &self.warnings]
+    }
+
+    fn csv(&self) -> String {
+        let lines = self.differences.iter().map(|it| {
+            let cost = self
+                .designs
+                .iter()
+                .find(|design| design.scenario == it.scenario)
+                .map(|design| design.cost);
+            let names = [&it.scenario, it.measure.as_str(), &it.subject].map(csv::text);
+            let numbers = [it.base, it.value, it.difference, it.lower, it.upper].map(csv::number);
+            let rest = [
+                csv::word(&it.method),
+                it.approximate.to_string(),
+                csv::word(&it.stopped_by),
+                csv::number(cost),
+            ];
+            [&names[..], &numbers, &rest].concat()
+        });
+        "scenario,measure,subject,base,value,difference,lower,upper,method,approximate,stopped_by,cost\n".to_owned() + &csv::lines(lines)
+    }
+}

@@ -1,0 +1,322 @@
+//! The results of `sla` as a planner reads them, and as CSV.
+
+use fibercut_base::bounds::Bounds;
+use fibercut_base::words::{counted, grouped, number, rounded};
+use fibercut_model::LARGEST_PIECE;
+use fibercut_study::results::{
+    DowntimeQuantile, LimitedBy, Method, Row, SlaResults, SubjectRows, Terms,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::answer::Answer;
+use super::csv;
+use super::listing::Listing;
+use super::phrases::{self, Quoted, duration, figure, percent};
+use super::view::View;
+
+/// The shares of periods that a promise is for.
+const PROMISED_IN: [f64; 2] = [0.95, 0.99];
+
+/// The likeliest to breach first; among equals, the one with the most downtime. In a network in
+/// pieces, those that are always down come last, and before them those that join many sites.
+pub fn subjects_by_risk<'a>(sla: &'a SlaResults, view: &View) -> Vec<SubjectRows<'a>> {
+    let mut subjects: Vec<_> = sla.subjects().filter(|it| view.takes(it.name)).collect();
+    let falling = |a: &Row, b: &Row| b.value().unwrap_or(0.0).total_cmp(&a.value().unwrap_or(0.0));
+    subjects.sort_by(|a, b| falling(a.breach, b.breach).then(falling(a.downtime, b.downtime)));
+    // Without an allowance, a service that has no target is promised nothing.
+    let targets = FxHashSet::from_iter(
+        sla.targets.iter().filter(|_| sla.terms.allowance.get() == 0.0).map(|it| &*it.subject),
+    );
+    subjects
+        .sort_by_key(|subject| (!targets.contains(subject.name), view.joins_sites(subject.name)));
+    if subjects.iter().any(|subject| subject.name == LARGEST_PIECE) {
+        let always = sla.terms.counted_hours() * 60.0 * (1.0 - 1e-9);
+        subjects.sort_by_key(|subject| subject.downtime.value() >= Some(always));
+    }
+    subjects
+}
+
+/// A time that the user gave, without needless zeros.
+fn stated(hours: f64) -> String {
+    let text = duration(hours);
+    match text.split_once(' ') {
+        Some((digits, unit)) => format!("{} {unit}", digits.parse().map_or(digits.into(), number)),
+        None => text,
+    }
+}
+
+/// Where a row lies with each hazard at its stand-in.
+fn modelled(row: &Row) -> Bounds {
+    let mut row = row.clone();
+    row.limited_by = None;
+    row.truth()
+}
+
+/// Whether a row's value is not shown to be within another's, as far as a hazard's limits on it are known.
+fn may_exceed(row: &Row, other: &Row) -> bool {
+    let range = |row: &Row| match row.bound_lower {
+        Some(_) => row.truth(),
+        None => modelled(row),
+    };
+    range(row).may_exceed(range(other))
+}
+
+/// What the results come to, for the subject that is most at risk.
+fn findings(sla: &SlaResults, subjects: &[SubjectRows], view: &View) -> Vec<String> {
+    let Some(worst) = subjects.first() else { return Vec::new() };
+    let own = match sla
+        .targets
+        .iter()
+        .filter(|it| view.takes(&it.subject) && sla.terms.allowance.get() == 0.0)
+        .count()
+    {
+        0 => subjects.iter().filter(|it| !view.joins_sites(it.name)).count(),
+        promised => promised,
+    };
+    // The rest are those that rank apart from the first, such as services with no promise.
+    let is_unsure = subjects.iter().take(own).skip(1).any(|other| {
+        may_exceed(other.breach, worst.breach)
+            || other.breach.limited_by.is_some() && may_exceed(other.downtime, worst.downtime)
+    });
+    let perhaps = if is_unsure { "perhaps " } else { "" };
+    let who = view.introduce(worst.name, &format!("{perhaps}the most at risk"), own);
+    let about = match worst.breach.limited_by {
+        Some(LimitedBy::RainFloor) => "at most ",
+        Some(LimitedBy::RainCeiling) => "at least ",
+        None if worst.breach.exact.is_some() => "",
+        _ => "about ",
+    };
+    let range = modelled(worst.breach);
+    let how_often = match worst.breach.value().filter(|_| !range.is_rough()) {
+        Some(0.0) => "no period".into(),
+        Some(1.0..) if range.lower >= 1.0 && about != "at most " => "every period".into(),
+        Some(1.0..) if about != "at most " => {
+            format!("at least {} of periods", percent(range.lower))
+        }
+        Some(chance @ 0.01..) => format!("{about}{} of periods", percent(chance)),
+        Some(chance) => format!("{about}1 in {} periods", one_in(chance)),
+        None => format!(
+            "{} of periods",
+            phrases::as_known(None, range.map(|end| end.min(1.0)), percent)
+        ),
+    };
+    let target = sla.targets.iter().find(|it| it.subject == worst.name);
+    let period = stated(sla.terms.period.get());
+    let breach = match (target, sla.terms.allowance.get()) {
+        (Some(target), _) => {
+            format!("misses its target of {}", phrases::level(target.availability))
+        }
+        (None, 0.0) => "is down at some time".into(),
+        (None, allowance) => format!("is down more than {}", stated(allowance)),
+    };
+    let mut findings = vec![format!("{who} {breach} in {how_often} of {period}.")];
+    if let Some(limit) = worst.downtime.limited_by {
+        let (minutes, downtime) = (sla.terms.counted_hours() * 60.0, worst.downtime.truth());
+        let claim = phrases::limited_availability(limit, downtime.map(|bound| bound / minutes));
+        findings[0] += &format!(" It {claim}");
+    }
+    findings.extend(sla.terms.week.map(|_| {
+        format!(
+            "All figures are for the {} hours of each period that count.",
+            number(sla.terms.counted_hours())
+        )
+    }));
+    if let [Some(most), Some(nearly_all)] = promises(worst) {
+        findings
+            .push(format!("It can be promised {most} in 95% of periods, and {nearly_all} in 99%."));
+    }
+    let is_known = !modelled(worst.outages).is_rough();
+    if let Some((outages, length)) =
+        worst.outages.value().zip(worst.mean_outage.value()).filter(|_| is_known)
+    {
+        let how_often = match outages {
+            0.5.. => format!("{} outages a year", rounded(outages, 3)),
+            _ => format!("an outage every {} years", one_in(outages)),
+        };
+        let it = if worst.outages.limited_by.is_some() { "With the stand-in, it" } else { "It" };
+        findings.push(format!("{it} has {how_often}, of {} on average.", duration(length)));
+    }
+    if worst.downtime.limited_by.is_none() && worst.downtime.value() > Some(0.0) {
+        let (counted, period) = (60.0 * sla.terms.counted_hours(), 60.0 * sla.terms.period.get());
+        let yearly = |minutes: f64| phrases::downtime_a_year(minutes / period);
+        findings.extend(worst.downtime.value().map(
+            |minutes| match worst.downtime.truth().is_rough() {
+                true => format!(
+                    "On average it is down {} a year.",
+                    phrases::row_as_known(worst.downtime, yearly)
+                ),
+                false => format!(
+                    "On average it is up {} of the time, and down {} a year.",
+                    phrases::availability(minutes / counted, Quoted::Value),
+                    yearly(minutes)
+                ),
+            },
+        ));
+    }
+    findings.extend(super::traffic::lost_traffic(&sla.results));
+    findings
+}
+
+fn promises(subject: &SubjectRows) -> [Option<String>; 2] {
+    PROMISED_IN.map(|level| {
+        let quantile = subject.quantiles.iter().find(|it| it.level == level)?;
+        Some(
+            phrases::availability(1.0 - quantile.promised_availability?, Quoted::Value)
+                + mark(quantile.approximate),
+        )
+    })
+}
+
+/// The reciprocal, to three digits.
+fn one_in(chance: f64) -> String {
+    let nearest: f64 = format!("{:.2e}", 1.0 / chance).parse().unwrap_or(f64::INFINITY);
+    if (100.0..1e9).contains(&nearest) { grouped(nearest as u64) } else { rounded(nearest, 3) }
+}
+
+fn periods_simulated(sla: &SlaResults) -> String {
+    let most = |method| {
+        let rows = sla.subjects().map(|it| it.downtime).filter(|row| row.method == Some(method));
+        rows.filter_map(|row| row.trials).max().map(phrases::trials)
+    };
+    let rare = most(Method::Rare)
+        .map(|count| format!("up to {count} for each rare service, all with an outage"));
+    let counts: Vec<_> = most(Method::Crude).into_iter().chain(rare).collect();
+    format!(
+        "Periods simulated: {}.",
+        if counts.is_empty() { "0".into() } else { counts.join(", and ") }
+    )
+}
+
+/// The repairs, the hours that count and the penalty, in a sentence each.
+pub fn assumptions(terms: &Terms, view: &View) -> Vec<String> {
+    let spread = terms.repair.sigma().map(|sigma| format!(" (sigma {})", number(sigma)));
+    let spread = spread.unwrap_or_default();
+    let crews =
+        terms.crews.map_or("unlimited crews".into(), |crews| counted(crews.get() as usize, "crew"));
+    let charges = [
+        (terms.penalty_per_breach.get(), "breach"),
+        (terms.penalty_per_hour.get(), "hour beyond the allowance"),
+    ];
+    let charges = charges.iter().filter(|charge| charge.0 > 0.0);
+    let charges: Vec<_> =
+        charges.map(|(amount, what)| format!("{} for each {what}", number(*amount))).collect();
+    let hours = terms.week.map(|_| {
+        "A period starts on a Monday at 00:00, and an outage counts if it begins in an hour that does.".into()
+    });
+    let penalty = (view.has_penalty && !charges.is_empty())
+        .then(|| format!("The penalty for one service is {}.", charges.join(" and ")));
+    [format!("Repair times are {}{spread}, with {crews}.", terms.repair.name())]
+        .into_iter()
+        .chain(hours)
+        .chain(penalty)
+        .collect()
+}
+
+pub fn answer<'a>(sla: &'a SlaResults, view: &View) -> Answer<'a> {
+    let subjects = subjects_by_risk(sla, view);
+    let targets = FxHashMap::from_iter(
+        sla.targets.iter().map(|it| (&*it.subject, phrases::level(it.availability))),
+    );
+    let lines = subjects.iter().map(|it| {
+        let [most, nearly_all] = promises(it).map(|it| it.unwrap_or("too few periods".into()));
+        let breach = figure(it.breach, |chance| percent(chance.min(1.0)));
+        vec![
+            it.name.into(),
+            most,
+            nearly_all,
+            targets.get(it.name).cloned().unwrap_or_default(),
+            breach,
+        ]
+    });
+    let title =
+        format!("The availability that can be promised over {}", stated(sla.terms.period.get()));
+    let promised = Listing::new(
+        title,
+        &["service", "in 95% of periods", "in 99% of periods", "target", "periods in breach"],
+        lines,
+        view.top,
+    );
+
+    let lines = subjects.iter().map(|it| {
+        let penalty =
+            if view.has_penalty { figure(it.penalty, |it| rounded(it, 3)) } else { String::new() };
+        vec![
+            it.name.into(),
+            figure(it.outages, |it| rounded(it, 3)),
+            figure(it.mean_outage, duration),
+            figure(it.downtime, |it| duration(it / 60.0)),
+            penalty,
+        ]
+    });
+    let mut outages = Listing::new(
+        "Outages",
+        &["service", "a year", "mean length", "mean downtime in a period", "mean penalty"],
+        lines,
+        view.top,
+    );
+    outages
+        .remarks
+        .extend(phrases::legends(subjects.iter().take(view.top).flat_map(SubjectRows::rows)));
+    let level = phrases::level(sla.results.confidence.get());
+    let exact =
+        format!("A figure with ± or a range is simulated, at {level}; the others are exact.");
+    outages.remarks.push(
+        [vec![exact, periods_simulated(sla)], assumptions(&sla.terms, view)].concat().join(" "),
+    );
+
+    let quantiles = subjects.first().map(|worst| {
+        let lines = shown_quantiles(worst.quantiles).iter().map(quantile_cells);
+        Listing::new(
+            format!("The downtime of `{}` in one period", worst.name),
+            &["periods", "are down at most", &format!("{level} interval")],
+            lines,
+            usize::MAX,
+        )
+    });
+    let listings = [promised, outages].into_iter().chain(quantiles).collect();
+    Answer::new(
+        &sla.results.scenario,
+        (findings(sla, &subjects, view), &sla.results.caveats),
+        listings,
+        &sla.results.notes,
+    )
+}
+
+/// Leaves out all but the highest of the levels that surely have no downtime.
+fn shown_quantiles(quantiles: &[DowntimeQuantile]) -> &[DowntimeQuantile] {
+    &quantiles[quantiles.iter().rposition(|quantile| quantile.upper == 0.0).unwrap_or(0)..]
+}
+
+fn mark(approximate: bool) -> &'static str {
+    if approximate { " ~" } else { "" }
+}
+
+fn quantile_cells(quantile: &DowntimeQuantile) -> Vec<String> {
+    let range = phrases::range(quantile.lower, quantile.upper, 3);
+    vec![
+        phrases::level(quantile.level),
+        quantile
+            .downtime_minutes
+            .map(|minutes| format!("{} min", rounded(minutes, 3)))
+            .unwrap_or_default(),
+        format!("{range} min{}", mark(quantile.approximate)),
+    ]
+}
+
+/// The columns of `run`. A quantile is a line whose measure names its level.
+pub fn csv(sla: &SlaResults) -> String {
+    let quantiles = sla.subjects().flat_map(|subject| {
+        subject.quantiles.iter().map(move |quantile| quantile_row(quantile, subject.downtime))
+    });
+    let rows: Vec<_> = sla.results.rows.iter().cloned().chain(quantiles).collect();
+    csv::rows(&rows)
+}
+
+/// `mean` is the row of the mean downtime, which rests on the same periods.
+fn quantile_row(quantile: &DowntimeQuantile, mean: &Row) -> Row {
+    let mut row = Row::new(quantile.measure.clone(), &quantile.subject);
+    (row.method, row.trials, row.limited_by) = (mean.method, mean.trials, mean.limited_by);
+    (row.estimate, row.approximate) = (quantile.downtime_minutes, quantile.approximate);
+    (row.lower, row.upper) = (Some(quantile.lower), Some(quantile.upper));
+    row
+}

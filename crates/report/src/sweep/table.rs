@@ -1,0 +1,146 @@
+//! A sweep's summary as a table and as CSV.
+
+use fibercut_base::words::{counted, grouped};
+use fibercut_model::is_general_formula;
+use fibercut_study::results::{FormulaValidity, SweepSummary};
+use fibercut_study::summary::Coordinate;
+
+use super::Overview;
+use crate::answer::Answer;
+use crate::listing::Listing;
+use crate::{csv, phrases};
+
+/// Of the rows on which a formula never fails. The others are all shown.
+const MOST_SHOWN: usize = 25;
+const MOST_FINDINGS: usize = 5;
+
+/// With `all_formulas`, it also shows those that nobody gave.
+pub fn answer<'a>(
+    summary: &'a SweepSummary,
+    overview: &Overview,
+    all_formulas: bool,
+) -> Answer<'a> {
+    let is_asked = |it: &FormulaValidity| all_formulas || !is_general_formula(&it.formula);
+    let asked = Vec::from_iter(summary.formulas.iter().filter(|it| is_asked(it)));
+    let mut shown = Vec::from_iter(
+        summary.formulas.iter().filter(|it| is_asked(it) || it.fails > 0 && !asked.is_empty()),
+    );
+    shown.sort_by_key(|it| (it.fails == 0, !is_asked(it)));
+    let lines = shown.iter().map(|it| {
+        let counts = [it.holds, it.fails].map(|count| grouped(count as u64));
+        let undecided = if it.undecided > 0 { grouped(it.undecided as u64) } else { String::new() };
+        let worst = it.worst_error.map(phrases::error).unwrap_or_default();
+        [
+            &[it.formula.clone(), phrases::row_label(&it.measure, &it.subject)][..],
+            &counts,
+            &[undecided, worst, it.holds_for.replace("parameters.", "")],
+        ]
+        .concat()
+    });
+    let within = format!("within {} for", phrases::level(summary.tolerance.get()));
+    let most = MOST_SHOWN.max(shown.iter().filter(|it| it.fails > 0).count());
+    let mut verdicts = Listing::new(
+        "Verdicts",
+        &["formula", "for", "holds", "fails", "undecided", "worst", &within],
+        lines.take(most),
+        most,
+    );
+    verdicts.remarks.extend((shown.len() > most).then(|| {
+        format!("{} more never fail; --format csv has them.", grouped((shown.len() - most) as u64))
+    }));
+
+    let mut findings = findings(summary, &asked);
+    let axes =
+        Vec::from_iter(summary.axes.iter().map(|axis| format!("{}: {}", axis.key, axis.values)));
+    findings.push(format!(
+        "{}{}{}.",
+        counted(summary.points, "point"),
+        if axes.is_empty() { "" } else { ", over " },
+        axes.join("; ")
+    ));
+    let mut listings = overview.values.clone();
+    let failing = summary.formulas.iter().filter(|it| it.fails > 0 && asked.is_empty()).count();
+    let hidden = (failing > 0).then(|| {
+        format!(
+            "The usual approximations fail on {}; --formulas lists them.",
+            counted(failing, "row")
+        )
+    });
+    listings.last_mut().into_iter().for_each(|last| {
+        last.remarks.extend(overview.remarks.iter().cloned().chain(hidden.clone()))
+    });
+    listings.push(verdicts);
+    Answer::new(&summary.scenario, (findings, &summary.caveats), listings, &summary.notes)
+}
+
+/// A sentence for each formula that fails somewhere, on the row where it fails most often.
+fn findings(summary: &SweepSummary, formulas: &[&FormulaValidity]) -> Vec<String> {
+    let (tolerance, points) =
+        (phrases::level(summary.tolerance.get()), counted(summary.points, "point"));
+    let mut failing: Vec<&FormulaValidity> = Vec::new();
+    for &row in formulas.iter().filter(|row| row.fails > 0) {
+        match failing.iter_mut().find(|worst| worst.formula == row.formula) {
+            Some(worst) if row.fails > worst.fails => *worst = row,
+            Some(_) => {}
+            None => failing.push(row),
+        }
+    }
+    let sentence = |row: &&FormulaValidity| {
+        let what = format!("the {} of `{}`", row.measure.as_str().replace('_', " "), row.subject);
+        let holds = match row.holds {
+            0 => "is nowhere shown to hold".into(),
+            _ => format!("holds for {}", row.holds_for),
+        };
+        let fails = grouped(row.fails as u64);
+        format!(
+            "\"{}\" is more than {tolerance} off at {fails} of {points} for {what}: it {holds}.",
+            row.formula
+        )
+    };
+    let mut findings: Vec<_> = failing.iter().take(MOST_FINDINGS).map(sentence).collect();
+    let undecided: usize = formulas.iter().map(|row| row.undecided).sum();
+    if formulas.is_empty() {
+        return findings;
+    } else if failing.is_empty() && undecided == 0 {
+        findings.push(format!("Every formula holds within {tolerance} over the sweep's {points}."));
+    } else if failing.is_empty() {
+        findings
+            .push(format!("No formula is shown to be more than {tolerance} off over {points}."));
+    }
+    if undecided > 0 {
+        findings.push(format!("Undecided: {}.", counted(undecided, "comparison")));
+    }
+    findings
+}
+
+pub fn csv(summary: &SweepSummary) -> String {
+    let cells = |line: &FormulaValidity| {
+        let names = [&line.formula, line.measure.as_str(), &line.subject].map(csv::text);
+        let counts = [line.holds, line.fails, line.undecided].map(|count| count.to_string());
+        names
+            .into_iter()
+            .chain(counts)
+            .chain([csv::number(line.worst_error), csv::text(&line.holds_for)])
+    };
+    "formula,measure,subject,holds,fails,undecided,worst_error,holds_for\n".to_owned()
+        + &csv::lines(summary.formulas.iter().map(cells))
+}
+
+/// A key's value as a cell of `results.csv`.
+pub fn cell(value: &Coordinate) -> String {
+    match value {
+        Coordinate::Number(_) => value.text(),
+        Coordinate::Text(text) => csv::text(text),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_negative_number_stays_a_number_and_a_name_stays_text() {
+        let cells = [Coordinate::Number((-2).into()), Coordinate::Text("-2+x".into())];
+        assert_eq!(cells.map(|value| cell(&value)), ["-2", "'-2+x"]);
+    }
+}

@@ -1,0 +1,193 @@
+//! Circuits and capacity as a planner reads them.
+
+use fibercut_base::words::{counted, grouped, rounded, some_of};
+use fibercut_model::{Measure, NETWORK};
+use fibercut_study::results::{Promise, Results, SharedElement, TrafficFindings};
+use rustc_hash::FxHashSet;
+
+use super::listing::Listing;
+use super::phrases::{downtime_a_year, duration, level, percent, row_as_known, trimmed};
+use super::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
+
+/// The first few, parted by `between`.
+fn few(names: &[String], between: &str) -> String {
+    let more = Some(names.len().saturating_sub(4) as u64).filter(|&more| more > 0);
+    names[..names.len().min(4)].join(between)
+        + &more.map_or(String::new(), |it| format!(" and {} more", grouped(it)))
+}
+
+fn failures(names: &[String]) -> String {
+    if names.is_empty() { "nothing".into() } else { few(names, " + ") }
+}
+
+/// The mean traffic that is lost, and how much of that is for lack of room.
+pub fn lost_traffic(results: &Results) -> Option<String> {
+    let row = results.row(&Measure::LOST_TRAFFIC_GBPS, NETWORK)?;
+    let lost = row_as_known(row, |gbps| rounded(gbps, 3));
+    let cut_off = results.row(&Measure::CUT_OFF_TRAFFIC_GBPS, NETWORK);
+    let is_more = cut_off.filter(|part| {
+        part.truth().upper < row.truth().lower
+            && row.limited_by.is_none()
+            && !row.truth().is_rough()
+    });
+    let share = is_more.and_then(|part| Some(1.0 - part.value()? / row.value()?));
+    let why =
+        share.map(|it| format!(", {} of that for lack of room", percent(it))).unwrap_or_default();
+    Some(format!("On average {lost} Gbit/s is not carried{why}."))
+}
+
+pub fn findings(traffic: &TrafficFindings) -> Vec<String> {
+    let promise = |it: &Promise| format!("{} at {}", trimmed(it.lower), level(it.level));
+    let promises: Vec<_> = traffic.promises.iter().map(promise).collect();
+    let (demand, promises) = (trimmed(traffic.demand_gbps), promises.join(", "));
+    let promises = match traffic.limited_by {
+        None => format!("Of {demand} Gbit/s, what can be promised is {promises}."),
+        Some(_) => format!(
+            "Of {demand} Gbit/s, the stand-in carries {promises}. That is no promise, as a hazard is known only within bounds."
+        ),
+    };
+    let overload = traffic.overloads.first().map(|it| {
+        let when = if it.failed.is_empty() { "nothing".into() } else { some_of(&it.failed, 4) };
+        let full = Some(some_of(&it.full_links, 3)).filter(|links| !links.is_empty());
+        let full = full.map(|links| format!("; too full: {links}")).unwrap_or_default();
+        format!("With {when} down, there is no room for {}{full}.", some_of(&it.without_room, 3))
+    });
+    [promises].into_iter().chain(overload).collect()
+}
+
+pub fn listings(traffic: &TrafficFindings, most: usize) -> [Listing; 3] {
+    let promises = traffic.promises.iter().map(|it| {
+        let interval = (it.lower < it.upper)
+            .then(|| format!("{} to {}", trimmed(it.lower), trimmed(it.upper)));
+        vec![
+            level(it.level),
+            trimmed(it.gbps),
+            percent(it.gbps / traffic.demand_gbps),
+            interval.unwrap_or_default(),
+        ]
+    });
+    let overloads = traffic.overloads.iter().map(|it| {
+        vec![
+            rounded(it.probability, 3),
+            failures(&it.failed),
+            few(&it.without_room, ", "),
+            trimmed(it.lost_gbps),
+            few(&it.full_links, ", "),
+        ]
+    });
+    let links = traffic.full_links.iter().map(|it| {
+        let causes: Vec<_> = it.failures.iter().map(|set| failures(set)).collect();
+        vec![
+            it.link.clone(),
+            trimmed(it.capacity_gbps),
+            trimmed(it.load_gbps),
+            downtime_a_year(it.probability),
+            causes.join("; "),
+        ]
+    });
+    let mut links = Listing::new(
+        "Links that fill up",
+        &["link", "Gbit/s", "usual load", "full a year", "with these down"],
+        links,
+        most,
+    );
+    if traffic.unexamined > 1e-9 {
+        links.remarks.push(format!(
+            "Failures that last {} a year together were not examined.",
+            downtime_a_year(traffic.unexamined)
+        ));
+    }
+    [
+        Listing::new(
+            "The traffic that is carried",
+            &["share of the time", "Gbit/s", "of the demand", "95% interval"],
+            promises,
+            usize::MAX,
+        ),
+        Listing::new(
+            "Failures that leave a service without room",
+            &["probability", "down", "no room for", "Gbit/s", "too full"],
+            overloads,
+            most,
+        ),
+        links,
+    ]
+}
+
+/// The share of the traffic that is carried, against the probability of carrying at least that.
+pub fn plot(traffic: &TrafficFindings) -> Plot {
+    let (share, nines) = (
+        |gbps: f64| 100.0 * gbps / traffic.demand_gbps,
+        |less: f64| (-less.log10()).clamp(0.0, 9.0),
+    );
+    let mut steps = Vec::new();
+    for point in &traffic.curve {
+        let from = steps.last().map_or(0.0, |before: &DataPoint| before.x);
+        steps.extend(
+            [from, nines(point.probability_of_less)].map(|x| DataPoint::at(x, share(point.gbps))),
+        );
+    }
+    let promises = traffic.promises.iter().map(|it| DataPoint {
+        interval: Some((share(it.lower), share(it.upper))),
+        ..DataPoint::at(nines(1.0 - it.level), share(it.gbps))
+    });
+
+    Plot {
+        title: "The traffic that can be promised".into(),
+        x: PlotAxis::linear("probability of carrying at least that, in nines (3 is 99.9%)"),
+        y: PlotAxis::linear("traffic carried, % of the demand"),
+        series: vec![
+            DataSeries::new("carried", SeriesMark::Line, 0, steps),
+            DataSeries::new(
+                "at 99.9%, 99.99% and 99.999%, with 95% interval",
+                SeriesMark::Dots,
+                1,
+                promises.collect(),
+            ),
+        ],
+    }
+}
+
+pub fn diversity_finding(shared: &[SharedElement]) -> Option<String> {
+    let (worst, circuits) =
+        (shared.first()?, FxHashSet::from_iter(shared.iter().map(|it| &it.service)));
+    let cost = worst
+        .downtime_minutes_per_year
+        .map(|it| format!(", which costs {} a year", duration(it / 60.0)));
+    Some(format!(
+        "Not diverse: {}. The routes of `{}` share the {} `{}`{}.",
+        counted(circuits.len(), "circuit"),
+        worst.service,
+        worst.kind,
+        worst.element,
+        cost.unwrap_or_default()
+    ))
+}
+
+pub fn diversity(shared: &[SharedElement], most: usize) -> Listing {
+    let rows = shared.iter().map(|it| {
+        let cure = match (&it.alternative, it.avoidable) {
+            (Some(other), _) => {
+                let still = Some(few(&other.still_shared, ", ")).filter(|names| !names.is_empty());
+                let still =
+                    still.map(|names| format!(" (still shares {names})")).unwrap_or_default();
+                format!("route {}: {}{still}", other.replaces + 1, other.route.join(" > "))
+            }
+            (None, Some(_)) => "no route does".into(),
+            (None, None) => "not searched".into(),
+        };
+        vec![
+            it.service.clone(),
+            format!("{} {}", it.kind, it.element),
+            it.downtime_minutes_per_year.map_or("-".into(), |minutes| duration(minutes / 60.0)),
+            it.share.map_or("-".into(), percent),
+            cure,
+        ]
+    });
+    Listing::new(
+        "What the routes of a circuit share",
+        &["circuit", "shared", "costs a year", "of its downtime", "avoided by"],
+        rows,
+        most,
+    )
+}

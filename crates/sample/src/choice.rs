@@ -1,0 +1,295 @@
+//! Which sampler serves which output: the one asked for, or the one that takes the least counted work.
+//!
+//! After a short crude run, the outputs that it leaves imprecise are offered to the `known_cuts` of
+//! the whole network, and those that are left then to the `rare` method, one by one.
+
+use std::collections::BTreeMap;
+
+use fibercut_base::bounds::Bounds;
+use fibercut_base::budget::{Budget, Work};
+use fibercut_model::{OutputId, System};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::blocks::Sampler;
+use super::crude::CrudeSampler;
+use super::goal::PrecisionGoal;
+use super::known_cuts::{self, OutputRequest};
+use super::rare::{self, RarePlan};
+use super::series::{BlockSeries, SamplingContext, StoppingRule, draw_to_precision, draw_trials};
+use crate::search::NetworkCuts;
+
+/// The least crude sampling that `auto` does before it looks at the rare method.
+const PILOT_WORK: Work = 4_000_000;
+/// What the rare method costs at the least, for one output and for each step of the system.
+const RARE_WORK: Work = 500_000;
+const RARE_WORK_BY_SIZE: Work = 300;
+/// With so few states for all outputs together, partitioning each settles it sooner.
+const FEW_STATES: usize = 4096;
+/// The partitions' memory for all outputs together follows from the work that they may do.
+const MOST_PREPARATION_IN_ALL: Work = 8_000_000_000;
+
+/// How to sample.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// For each row, whichever of the other two reaches the precision with the least counted work.
+    #[default]
+    Auto,
+    /// Plain sampling of the model as written.
+    Crude,
+    /// Hard bounds first, then sampling aimed at the failures.
+    Rare,
+}
+
+/// Where an output's trials are tallied.
+pub(super) struct TrialSource {
+    pub series: usize,
+    pub slot: usize,
+    pub method: Method,
+    pub approximate: bool,
+}
+
+#[derive(Default)]
+pub(super) struct ChosenSamplers {
+    pub series: Vec<BlockSeries>,
+    /// After a halt, some outputs may have none.
+    pub sources: BTreeMap<OutputId, TrialSource>,
+    pub bounds: BTreeMap<OutputId, Bounds>,
+    /// The work so far, apart from the series' own.
+    pub preparation: Work,
+}
+
+struct Chooser<'a> {
+    system: &'a System,
+    goals: BTreeMap<OutputId, Vec<PrecisionGoal>>,
+    trials: Option<u64>,
+    budget: Work,
+    round: u32,
+    context: SamplingContext<'a>,
+    chosen: ChosenSamplers,
+}
+
+impl ChosenSamplers {
+    /// `round` tells a run's calls apart.
+    pub fn new(
+        system: &System,
+        goals: impl Iterator<Item = PrecisionGoal>,
+        method: Method,
+        stop: StoppingRule,
+        round: u32,
+        context: SamplingContext,
+    ) -> Self {
+        let (trials, budget, has_precision) = match stop {
+            StoppingRule::Trials(trials) => (Some(trials), Work::MAX, false),
+            StoppingRule::Precision { trials, budget } => (trials, budget, true),
+        };
+        let (chosen, by_output) = Default::default();
+        let mut chooser =
+            Chooser { system, goals: by_output, trials, budget, round, context, chosen };
+        goals.for_each(|goal| chooser.goals.entry(goal.output).or_default().push(goal));
+        let mut crude = (method != Method::Rare).then(|| chooser.crude_series()).flatten();
+        match &mut crude {
+            None => {
+                if has_precision {
+                    chooser.offer_known_cuts(&chooser.unserved());
+                }
+                chooser.offer_alone(&chooser.unserved(), false);
+            }
+            Some(crude) if method == Method::Auto && has_precision => chooser.race(crude),
+            Some(_) => {}
+        }
+        if crude.is_none() && !chooser.unserved().is_empty() {
+            crude = chooser.crude_series();
+        }
+        if let Some(mut crude) = crude {
+            let (series, sources) = (chooser.chosen.series.len(), &mut chooser.chosen.sources);
+            crude.goals.retain(|(_, goal)| !sources.contains_key(&goal.output));
+            for &(slot, goal) in &crude.goals {
+                sources.insert(
+                    goal.output,
+                    TrialSource { series, slot, method: Method::Crude, approximate: false },
+                );
+            }
+            match crude.goals.is_empty() {
+                true => chooser.chosen.preparation += crude.tally.work,
+                false => chooser.chosen.series.push(crude),
+            }
+        }
+        chooser.chosen
+    }
+}
+
+/// An output, and the work that a sampler has to beat to take it.
+type Offer = (OutputId, f64);
+
+impl Chooser<'_> {
+    /// Tells a sampler's streams and blocks from all others. The crude one has no output of its own.
+    fn number(&self, output: Option<OutputId>) -> u64 {
+        u64::from(self.round) << 32 | output.map_or(0, |output| output.index() as u64 + 1)
+    }
+
+    fn unserved(&self) -> Vec<Offer> {
+        let unserved = self.goals.keys().filter(|output| !self.chosen.sources.contains_key(output));
+        unserved.map(|&output| (output, f64::INFINITY)).collect()
+    }
+
+    fn crude_series(&self) -> Option<BlockSeries> {
+        let (outputs, control) = (Vec::from_iter(self.goals.keys().copied()), self.context.control);
+        let slots = self
+            .goals
+            .values()
+            .zip(0..)
+            .flat_map(|(goals, slot)| goals.iter().map(move |&goal| (slot, goal)));
+        control.check().ok()?;
+        let crude = CrudeSampler::new(&self.system.reduced(&outputs), control).ok()?;
+        Some(BlockSeries::new(Box::new(crude), self.number(None), slots.collect()))
+    }
+
+    /// `outputs` come with their slots.
+    fn add_rare(
+        &mut self,
+        sampler: Box<dyn Sampler>,
+        outputs: &[(OutputId, usize)],
+        approximate: bool,
+    ) {
+        let (series, mut goals) = (self.chosen.series.len(), Vec::new());
+        for &(output, slot) in outputs {
+            self.chosen
+                .sources
+                .insert(output, TrialSource { series, slot, method: Method::Rare, approximate });
+            goals.extend(self.goals[&output].iter().map(|&goal| (slot, goal)));
+        }
+        let number = self.number(outputs.first().map(|first| first.0));
+        self.chosen.series.push(BlockSeries::new(sampler, number, goals));
+    }
+
+    fn add_bounds(&mut self, output: OutputId, bounds: Bounds) {
+        self.chosen.bounds.entry(output).or_insert(bounds).narrow(bounds);
+    }
+
+    /// Samples crudely for as long as the other methods would take to start, and offers them the
+    /// outputs that they might serve better.
+    fn race(&mut self, crude: &mut BlockSeries) {
+        let (budget, control) = (self.budget, self.context.control);
+        let mut pilot = PILOT_WORK.min(budget / 4);
+        // On a large network even one block is a long pilot, so a part of one is drawn and thrown away.
+        let part = 2.0 * pilot as f64 / crude.sampler.block_work();
+        let offers = if part < 0.5 {
+            let trials = (part * crude.sampler.block_trials() as f64) as u64 + 1;
+            draw_trials(std::slice::from_mut(crude), trials, self.context);
+            let offers = self.imprecise(crude);
+            self.chosen.preparation += crude.start_again();
+            offers
+        } else {
+            self.after_pilot(crude, pilot)
+        };
+        self.offer_known_cuts(&offers);
+        crude.goals.retain(|(_, goal)| !self.chosen.sources.contains_key(&goal.output));
+        let least = RARE_WORK + RARE_WORK_BY_SIZE * self.system.size() as Work;
+        while !crude.goals.is_empty() {
+            let mut offers = self.after_pilot(crude, pilot);
+            let all_rare = least.saturating_mul(offers.len() as Work);
+            if control.halted().is_some() || (pilot >= budget / 4 && all_rare > budget / 2) {
+                return;
+            }
+            if pilot >= all_rare.min(budget / 4) {
+                share_out(&mut offers);
+                offers.retain(|offer| offer.1 > least as f64);
+                return self.offer_alone(&offers, true);
+            }
+            pilot = (4 * pilot).min(budget / 4);
+        }
+    }
+
+    fn after_pilot(&self, crude: &mut BlockSeries, pilot: Work) -> Vec<Offer> {
+        draw_to_precision(std::slice::from_mut(crude), self.trials, pilot, self.context);
+        self.imprecise(crude)
+    }
+
+    /// The outputs that the crude trials so far leave imprecise, with what each would take.
+    fn imprecise(&self, crude: &BlockSeries) -> Vec<Offer> {
+        let (mut costs, growths) = (BTreeMap::new(), crude.growths(self.context.control));
+        for ((_, goal), growth) in crude.goals.iter().zip(growths).filter(|need| need.1 > 1.0) {
+            let cost: &mut f64 = costs.entry(goal.output).or_default();
+            *cost = cost.max((growth - 1.0) * crude.tally.work as f64);
+        }
+        costs.into_iter().collect()
+    }
+
+    fn offer_known_cuts(&mut self, offers: &[Offer]) {
+        let (outputs, control) =
+            (Vec::from_iter(offers.iter().map(|offer| offer.0)), self.context.control);
+        if offers.is_empty() || control.halted().is_some() {
+            return;
+        }
+        let request = |(at, &(output, most_work)): (usize, &Offer)| {
+            let goals = &self.goals[&output];
+            let precision = goals.iter().map(|goal| goal.precision).fold(1.0, f64::min);
+            OutputRequest {
+                id: OutputId::new(at),
+                precision,
+                confidence: goals[0].confidence,
+                most_work,
+            }
+        };
+        let requests: Vec<_> = offers.iter().enumerate().map(request).collect();
+        let crude_work: f64 = offers.iter().map(|offer| offer.1).fold(0.0, f64::max);
+        let system = self.system.reduced(&outputs);
+        if offers.len() << system.events.len().min(20) <= FEW_STATES {
+            return;
+        }
+        let allowance =
+            NetworkCuts::usual_work(&system).min((crude_work / 2.0) as Work).min(self.budget / 2);
+        let budget = &mut Budget::new(allowance, control);
+        let risk_work = if self.trials.is_none() { self.budget as f64 / 3.0 } else { 0.0 };
+        let stream = self.context.stream.branch(!self.number(None));
+        let plan = known_cuts::prepare(&system, &requests, risk_work, stream, budget);
+        self.chosen.preparation += budget.spent().min(self.budget / 2);
+        plan.bounds
+            .into_iter()
+            .for_each(|(at, bounds)| self.add_bounds(outputs[at.index()], bounds));
+        for (sampler, mut served) in plan.samplers {
+            served.iter_mut().for_each(|it| it.0 = outputs[it.0.index()]);
+            self.add_rare(sampler, &served, false);
+        }
+    }
+
+    fn offer_alone(&mut self, offers: &[Offer], has_crude: bool) {
+        let control = self.context.control;
+        let left = self.budget.saturating_sub(self.chosen.preparation);
+        let fair_share = (left / 2).min(MOST_PREPARATION_IN_ALL) / offers.len().max(1) as Work;
+        let prepare = |&(output, to_beat): &Offer| {
+            let allowance = fair_share.min((to_beat / 2.0) as Work);
+            let stream = self.context.stream.branch(!self.number(Some(output)));
+            control.check().ok()?;
+            let part = self.system.reduced(&[output]);
+            Some((
+                output,
+                to_beat,
+                rare::prepare(&part, &self.goals[&output], allowance, stream, control)?,
+            ))
+        };
+        let prepared: Vec<_> = offers.par_iter().filter_map(prepare).collect();
+        for (output, to_beat, RarePlan { sampler, approximate, bounds, predicted, spent }) in
+            prepared
+        {
+            self.chosen.preparation += spent;
+            self.add_bounds(output, bounds);
+            if predicted <= to_beat && !(has_crude && control.halted().is_some()) {
+                self.add_rare(sampler, &[(output, 0)], approximate);
+            }
+        }
+    }
+}
+
+/// Crude trials serve all rows at once, so an output is charged only its share among those that
+/// need about as many.
+fn share_out(offers: &mut [Offer]) {
+    let mut sorted: Vec<f64> = offers.iter().map(|offer| offer.1).collect();
+    sorted.sort_by(f64::total_cmp);
+    for (_, cost) in offers {
+        *cost /= (sorted.len() - sorted.partition_point(|&other| other < *cost / 4.0)) as f64;
+    }
+}

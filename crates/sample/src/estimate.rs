@@ -1,0 +1,125 @@
+//! Estimating rows: choose their samplers, draw, and read each from its tally.
+
+use fibercut_base::bounds::Bounds;
+use fibercut_base::budget::Work;
+use fibercut_base::control::StoppedBy;
+use fibercut_model::System;
+use fibercut_model::stats::{Confidence, Interval, Powers, RawEstimate, Sample};
+use rayon::prelude::*;
+
+use super::choice::{ChosenSamplers, Method};
+use super::goal::PrecisionGoal;
+use super::measurement::Measurement;
+use super::proportional::restate;
+use super::series::{SamplingContext, StoppingRule};
+use crate::search::ROUNDING;
+
+#[derive(Clone, Debug)]
+pub struct Estimate {
+    pub method: Method,
+    pub approximate: bool,
+    pub stopped_by: StoppedBy,
+    pub bounds: Option<Bounds>,
+    measurement: Measurement,
+    /// No state has a higher value.
+    ceiling: f64,
+    /// If set, the measurement is only of what lack of room adds to this.
+    cut_off: Option<Box<Self>>,
+}
+
+impl Estimate {
+    /// `bounds` are those of what is measured.
+    pub(super) fn of_placed(
+        measurement: Measurement,
+        bounds: Bounds,
+        cut_off: Option<Self>,
+        ceiling: f64,
+        stopped_by: StoppedBy,
+    ) -> Self {
+        let rest = cut_off.as_ref().map(|it| it.bounds.unwrap_or(Bounds::up_to(ceiling)));
+        let bounds = rest.into_iter().fold(bounds, Bounds::plus).widened(ROUNDING);
+        Self {
+            method: if cut_off.is_some() { Method::Rare } else { Method::Crude },
+            approximate: cut_off.as_ref().is_some_and(|it| it.approximate),
+            stopped_by,
+            bounds: cut_off.is_some().then(|| bounds.map(|bound| bound.min(ceiling))),
+            measurement,
+            ceiling,
+            cut_off: cut_off.map(Box::new),
+        }
+    }
+
+    /// The same, stopped by its precision if it has that.
+    pub(super) fn judged_by(self, goal: &PrecisionGoal, stop: StoppingRule) -> Self {
+        let interval = self.interval(goal.confidence);
+        let size = goal.subtracted_from.map_or(interval.estimate, |all| all - interval.estimate);
+        let is_precise = matches!(stop, StoppingRule::Precision { .. })
+            && self.trials() > 0
+            && interval.half_width() <= goal.precision * size;
+        Self { stopped_by: if is_precise { StoppedBy::Precision } else { self.stopped_by }, ..self }
+    }
+
+    pub fn trials(&self) -> u64 {
+        self.measurement.sample.trials
+    }
+
+    pub fn raw_estimate(&self) -> RawEstimate {
+        let own = self.measurement.raw_estimate();
+        self.cut_off.as_ref().map_or(own, |cut_off| cut_off.raw_estimate().plus(own))
+    }
+
+    pub fn interval(&self, confidence: Confidence) -> Interval {
+        let sampled = match &self.cut_off {
+            None => self.measurement.interval(confidence),
+            Some(cut_off) => {
+                let each = confidence.for_two_looks();
+                let (one, other) = (cut_off.interval(each), self.measurement.interval(each));
+                Interval::around(one.estimate + other.estimate, one.bounds().plus(other.bounds()))
+            }
+        };
+        sampled.within(self.bounds.unwrap_or(Bounds::UNKNOWN)).map(|value| value.min(self.ceiling))
+    }
+}
+
+/// One estimate for each goal, and the work done. `round` tells a run's calls apart.
+pub fn estimate(
+    system: &System,
+    goals: &[PrecisionGoal],
+    method: Method,
+    stop: StoppingRule,
+    round: u32,
+    context: SamplingContext,
+) -> (Vec<Estimate>, Work) {
+    let goals = restate(system, goals);
+    let restated = goals.iter().map(|goal| goal.0);
+    let ChosenSamplers { mut series, sources, bounds, preparation } =
+        ChosenSamplers::new(system, restated, method, stop, round, context);
+    let stopped_by =
+        stop.with_budget(|all| all.saturating_sub(preparation)).draw(&mut series, context);
+    let estimate_of = |(goal, factor): &(PrecisionGoal, f64)| {
+        let (source, ceiling) = (sources.get(&goal.output), system.ceiling(goal.output));
+        let measurement = match source {
+            Some(it) => series[it.series].sampler.measure(&series[it.series].tally, it.slot),
+            None => Measurement::new(
+                Sample { trials: 0, powers: Powers::default() },
+                Bounds::up_to(ceiling).into(),
+            ),
+        };
+        let precise = matches!(stop, StoppingRule::Precision { .. })
+            && measurement.sample.trials > 0
+            && goal.growth(&measurement) <= 1.0;
+        let stopped_by =
+            context.control.halted().filter(|_| source.is_none()).unwrap_or(stopped_by);
+        Estimate {
+            method: source.map_or(Method::Crude, |source| source.method),
+            approximate: source.is_some_and(|source| source.approximate),
+            stopped_by: if precise { StoppedBy::Precision } else { stopped_by },
+            bounds: bounds.get(&goal.output).map(|bounds| bounds.times(*factor)),
+            measurement: measurement.times(*factor),
+            ceiling: ceiling * factor,
+            cut_off: None,
+        }
+    };
+    let work = preparation + series.iter().map(|series| series.tally.work).sum::<Work>();
+    (goals.par_iter().map(estimate_of).collect(), work)
+}

@@ -1,0 +1,185 @@
+//! How often each possible cut is drawn: Neyman allocation for each row, from a pilot, and then the
+//! most that any row asks for. See Neyman, "On the two different aspects of the representative method".
+
+use std::sync::Arc;
+
+use fibercut_base::budget::Budget;
+use fibercut_model::System;
+use rustc_hash::FxHashMap;
+
+use super::given_risks::{Background, RiskEvaluator, RiskModel};
+use super::groups::Grouping;
+use super::strata::{RiskSampler, StratifiedRow};
+use super::{BoundedOutput, SHARE_OF_PRECISION};
+use crate::lanes::{LANES, Word};
+use crate::search::NetworkCuts;
+use crate::stream::Generator;
+
+/// A pilot goes on until it has seen so many outages for each row that a cut may matter to.
+const PILOT_OUTAGES: f64 = 150.0;
+const MOST_PILOT_WORDS: u64 = 512;
+/// It skips a cut that cannot be this share of any row.
+const PILOTED_SHARE: f64 = 0.05;
+/// One trial's greatest score is at most the half-width over this.
+const HALF_WIDTHS_FOR_A_TRIAL: f64 = 6.0;
+/// What a row under a wide risk takes if it is prepared alone, for each step of the system.
+const ALONE_WORK_BY_SIZE: f64 = 4e4;
+
+/// A row's use for one cut.
+#[derive(Clone, Copy)]
+struct CutUse {
+    slot: usize,
+    /// The most that the cut adds to the row's mean.
+    most: f64,
+    /// Its probability times the root of the mean square of what it adds.
+    spread: f64,
+    trials: f64,
+}
+
+/// The sampler for as many of the rows as it serves better than preparing each alone would. It is
+/// expected to take no more than `most_work`.
+pub(super) fn risk_sampler(
+    system: &System,
+    cuts: &Arc<NetworkCuts>,
+    rows: &[BoundedOutput],
+    most_work: f64,
+    random: &mut Generator,
+    budget: &mut Budget,
+) -> Option<RiskSampler> {
+    let outputs: Vec<_> = rows.iter().map(|row| row.id).collect();
+    let (model, grouping) =
+        (RiskModel::new(system, &cuts.wide_risks, &outputs), Grouping::new(system, cuts, &outputs));
+    let probability = |cut: u32| cuts.cuts[cut as usize].probability;
+    let mut by_cut = FxHashMap::<u32, Vec<CutUse>>::default();
+    for (slot, row) in rows.iter().enumerate() {
+        for &(cut, most) in &row.cuts.possible {
+            by_cut.entry(cut).or_default().push(CutUse { slot, most, spread: most, trials: 0.0 });
+        }
+        budget.count(30 * row.cuts.possible.len());
+    }
+    let mut uses: Vec<_> = by_cut.into_iter().collect();
+    uses.sort_unstable_by(|a, b| probability(b.0).total_cmp(&probability(a.0)).then(a.0.cmp(&b.0)));
+    let mut values: Vec<_> = rows.iter().map(|row| row.base.lower).collect();
+    let word_work = pilot((&model, &grouping.whole), cuts, &mut uses, &mut values, random, budget)?;
+
+    // Cuts that are too unlikely to matter to a row are only allowed for in its upper end.
+    let (mut bases, mut spreads): (Vec<_>, Vec<_>) = rows.iter().map(|row| (row.base, 0.0)).unzip();
+    for (_, uses) in &mut uses {
+        uses.retain(|&CutUse { slot, most, spread, .. }| {
+            let all = SHARE_OF_PRECISION * rows[slot].precision * values[slot];
+            let matters = most * rows[slot].cuts.possible.len() as f64 > all;
+            match matters {
+                true => spreads[slot] += spread,
+                false => bases[slot].upper += most,
+            }
+            matters
+        });
+    }
+    let half_width = |slot: usize| {
+        rows[slot].precision * values[slot] - (bases[slot].upper - bases[slot].lower) / 2.0
+    };
+    for (cut, uses) in &mut uses {
+        for CutUse { slot, spread, trials, .. } in uses.iter_mut() {
+            let (row, half_width) = (&rows[*slot], half_width(*slot).max(0.0));
+            let for_variance = *spread * spreads[*slot] * (row.confidence.z() / half_width).powi(2);
+            *trials = for_variance
+                .max(HALF_WIDTHS_FOR_A_TRIAL * probability(*cut) * row.ceiling / half_width);
+        }
+        uses.sort_unstable_by(|a, b| b.trials.total_cmp(&a.trials));
+    }
+    let word_work = word_work * grouping.share_of_work();
+    let trial_work = word_work / LANES as f64;
+    let mut alone = ALONE_WORK_BY_SIZE * system.size() as f64 / trial_work;
+    let (served, trials) = loop {
+        let is_bounded = |slot: usize| 2.0 * half_width(slot) > rows[slot].precision * values[slot];
+        let served = worth_serving((0..rows.len()).map(is_bounded).collect(), &uses, alone);
+        let most = |uses: &(u32, Vec<CutUse>)| {
+            uses.1.iter().find(|it| served[it.slot]).map_or(0.0, |it| it.trials)
+        };
+        let trials: Vec<_> = uses.iter().map(most).collect();
+        if trials.iter().sum::<f64>() * trial_work <= most_work {
+            break (served, trials);
+        }
+        alone /= 2.0;
+    };
+    let groups = grouping.groups(uses.iter().map(|uses| uses.0).zip(trials));
+    let weights: FxHashMap<u32, f64> = groups
+        .iter()
+        .flat_map(|group| group.cuts.iter().map(|&cut| (cut, group.weight())))
+        .collect();
+    let row = |(slot, row): (usize, &BoundedOutput)| {
+        let (base, bounds) = (bases[slot], row.bounds());
+        served[slot].then_some(StratifiedRow { base, bounds, ceiling: row.ceiling, weight: 0.0 })
+    };
+    let mut rows: Vec<_> = rows.iter().enumerate().map(row).collect();
+    for (cut, uses) in &uses {
+        for &CutUse { slot, .. } in uses {
+            if let Some((row, &weight)) = rows[slot].as_mut().zip(weights.get(cut)) {
+                row.weight = row.weight.max(weight);
+            }
+        }
+    }
+    (!groups.is_empty()).then(|| RiskSampler { cuts: cuts.clone(), model, groups, rows, word_work })
+}
+
+/// Tries the cuts that may matter, which come likeliest first. It sets their spreads, adds their
+/// means to the rows' values, and returns the mean work of a word.
+fn pilot(
+    (model, background): (&RiskModel, &Background),
+    cuts: &NetworkCuts,
+    uses: &mut [(u32, Vec<CutUse>)],
+    values: &mut [f64],
+    random: &mut Generator,
+    budget: &mut Budget,
+) -> Option<f64> {
+    let (mut evaluator, mut all_words) = (RiskEvaluator::new(model, budget.scaled(1.0)), 0);
+    for (cut, uses) in uses {
+        let cut = &cuts.cuts[*cut as usize];
+        let (mut words, mut sums) = (0, vec![[0.0; 2]; uses.len()]);
+        loop {
+            let trials = (words * LANES as u64) as f64;
+            let is_unclear = |(it, [sum, squares]): (&CutUse, &[f64; 2])| {
+                let may_add = it.most * (PILOT_OUTAGES / trials).min(1.0);
+                let is_seen = *sum > 0.0 && sum * sum >= PILOT_OUTAGES * squares;
+                !is_seen && may_add > PILOTED_SHARE * values[it.slot]
+            };
+            let may_go_on =
+                words < MOST_PILOT_WORDS && evaluator.lanes.budget.spent() < budget.left();
+            if !(all_words == 0 || may_go_on && uses.iter().zip(&sums).any(is_unclear)) {
+                break;
+            }
+            budget.control.check().ok()?;
+            let more = words.max(1);
+            for _ in 0..more {
+                evaluator.draw(std::iter::repeat(&cut.events[..]), background, random);
+                evaluator.add(Word::ALL);
+            }
+            let added = evaluator.take_added();
+            for (it, sums) in uses.iter().zip(&mut sums) {
+                *sums = [0, 1].map(|power| sums[power] + added[it.slot].0[power]);
+            }
+            (words, all_words) = (words + more, all_words + more);
+        }
+        let trials = (words * LANES as u64) as f64;
+        for (it, [sum, squares]) in uses.iter_mut().zip(sums).filter(|_| words > 0) {
+            values[it.slot] += cut.probability * sum / trials;
+            it.spread = cut.probability * (squares / trials).sqrt();
+        }
+    }
+    let work = evaluator.lanes.budget.spent();
+    budget.count(work as usize);
+    (all_words > 0).then(|| work as f64 / all_words as f64)
+}
+
+/// Gives up the rows that ask so much more of a cut than the others that they are cheaper alone, at
+/// the price of `alone` trials each. The uses come by falling trials.
+fn worth_serving(mut served: Vec<bool>, uses: &[(u32, Vec<CutUse>)], alone: f64) -> Vec<bool> {
+    for (_, uses) in uses {
+        let asking: Vec<_> = uses.iter().filter(|it| served[it.slot]).collect();
+        let cost =
+            |&fewer: &usize| fewer as f64 * alone + asking.get(fewer).map_or(0.0, |it| it.trials);
+        let fewer = (0..=asking.len()).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(0);
+        asking[..fewer].iter().for_each(|it| served[it.slot] = false);
+    }
+    served
+}

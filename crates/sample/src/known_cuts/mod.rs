@@ -1,0 +1,144 @@
+//! Rare outages of many rows at once, from one search for the cuts of the whole network.
+//!
+//! The search bounds what the cuts that it has not found can add, and each interval allows for all
+//! of that. The cuts that it has found are sampled: the sure ones by `pairs`, and those with a wide
+//! risk in `strata`, by an `allocation` of trials that are drawn `given_risks`.
+
+mod allocation;
+mod given_risks;
+mod groups;
+mod pairs;
+mod strata;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use fibercut_base::bounds::Bounds;
+use fibercut_base::budget::Budget;
+use fibercut_model::stats::Confidence;
+use fibercut_model::{OutputId, System};
+use rayon::prelude::*;
+
+use self::pairs::{PairSampler, TRIAL_WORK};
+use super::blocks::Sampler;
+use super::stream::Stream;
+use crate::search::{NetworkCuts, OutputCuts};
+
+/// What each of the parts that are bounded and not sampled may add, as a share of the precision.
+pub const SHARE_OF_PRECISION: f64 = 0.125;
+
+/// What is asked of one output.
+#[derive(Clone, Copy)]
+pub(super) struct OutputRequest {
+    pub id: OutputId,
+    pub precision: f64,
+    pub confidence: Confidence,
+    /// The work that it has to beat.
+    pub most_work: f64,
+}
+
+/// An output that the search covers.
+struct BoundedOutput {
+    id: OutputId,
+    precision: f64,
+    confidence: Confidence,
+    most_work: f64,
+    ceiling: f64,
+    cuts: OutputCuts,
+    /// Without wide risks.
+    base: Bounds,
+}
+
+impl BoundedOutput {
+    fn bounds(&self) -> Bounds {
+        self.cuts.with_wide_risks(self.base)
+    }
+
+    /// What sampling pairs would take, roughly. It is infinite if too much is left out.
+    fn pair_work(&self) -> f64 {
+        let (Bounds { lower, upper }, omitted) = (self.bounds(), self.cuts.most_beyond_sure());
+        if omitted > self.precision * lower || self.cuts.has_too_many_subsets() {
+            return f64::INFINITY;
+        }
+        let variance = if upper > (1.0 + 2.0 * self.precision) * lower {
+            (upper / lower).powi(3) - 1.0
+        } else {
+            0.0
+        };
+        let trials = variance * (self.confidence.z() / self.precision).powi(2);
+        trials * TRIAL_WORK as f64 + 30.0 * self.cuts.subsets as f64
+    }
+}
+
+/// A sampler, and its outputs with their slots.
+type SamplerOfOutputs = (Box<dyn Sampler>, Vec<(OutputId, usize)>);
+
+#[derive(Default)]
+pub(super) struct KnownCutsPlan {
+    pub samplers: Vec<SamplerOfOutputs>,
+    /// For all outputs that the search covers, sampled or not.
+    pub bounds: Vec<(OutputId, Bounds)>,
+}
+
+/// Searches within the budget. Wide risks are sampled only in whole blocks, and only within
+/// `risk_work`, which may be 0.
+pub(super) fn prepare(
+    system: &System,
+    requests: &[OutputRequest],
+    risk_work: f64,
+    stream: Stream,
+    budget: &mut Budget,
+) -> KnownCutsPlan {
+    let outputs: Vec<_> = requests.iter().map(|request| request.id).collect();
+    let tolerance = SHARE_OF_PRECISION * requests.iter().map(|it| it.precision).fold(1.0, f64::min);
+    let found = NetworkCuts::search(system, &outputs, tolerance, budget);
+    found
+        .map(|cuts| plan(system, &Arc::new(cuts), requests, risk_work, stream, budget))
+        .unwrap_or_default()
+}
+
+fn plan(
+    system: &System,
+    cuts: &Arc<NetworkCuts>,
+    requests: &[OutputRequest],
+    risk_work: f64,
+    stream: Stream,
+    budget: &mut Budget,
+) -> KnownCutsPlan {
+    let bounded = |&OutputRequest { id, precision, confidence, most_work }: &OutputRequest| {
+        budget.control.check().ok()?;
+        let (own, ceiling) = (cuts.of_output(id)?, system.ceiling(id));
+        let base = cuts.bounds_without_wide_risks(&own);
+        Some(BoundedOutput { id, precision, confidence, most_work, ceiling, cuts: own, base })
+    };
+    let rows: Vec<_> = requests.par_iter().filter_map(bounded).collect();
+    let bounds = rows.iter().map(|row| (row.id, row.bounds())).collect();
+    let (by_pairs, mut others): (Vec<_>, Vec<_>) =
+        rows.into_iter().partition(|row| row.pair_work() < row.most_work);
+    let of_pairs = |row: BoundedOutput| {
+        let bounds = row.bounds();
+        (Box::new(PairSampler::new(cuts.clone(), row.cuts, bounds)) as _, vec![(row.id, 0)])
+    };
+    let mut plan = KnownCutsPlan { samplers: by_pairs.into_iter().map(of_pairs).collect(), bounds };
+    others.retain(|row| !row.cuts.possible.is_empty());
+    let most_work = risk_work.min(others.iter().map(|row| row.most_work).fold(0.0, f64::max));
+    if most_work > 0.0
+        && let Some(sampler) = allocation::risk_sampler(
+            system,
+            cuts,
+            &others,
+            most_work,
+            &mut stream.generator(),
+            budget,
+        )
+    {
+        let served = others
+            .iter()
+            .zip(0..)
+            .filter(|row| sampler.rows[row.1].as_ref().is_some_and(|it| it.weight > 0.0));
+        let served = served.map(|(row, slot)| (row.id, slot)).collect();
+        plan.samplers.push((Box::new(sampler), served));
+    }
+    plan
+}

@@ -1,0 +1,37 @@
+//! The samplers. None of them ever sees a formula or an exact value.
+//!
+//! A sampler draws `blocks` of trials, which a `series` goes on drawing until each row's `goal` is
+//! met. For each row, `choice` picks the `crude` sampler, the `known_cuts` of the whole network, or
+//! the `rare` method for that row alone. What depends on capacity is `placed`.
+//! The `timeline` serves `sla`. `lanes` evaluates 256 states at once.
+
+mod blocks;
+mod choice;
+mod crude;
+mod estimate;
+mod goal;
+mod known_cuts;
+pub mod lanes;
+mod measurement;
+mod paired;
+mod placed;
+mod poisson;
+mod proportional;
+mod rare;
+pub mod search;
+mod series;
+mod side;
+mod stream;
+pub mod timeline;
+mod weighted_index;
+
+pub use blocks::SeriesKey;
+pub use blocks::{BlockStore, Tally};
+pub use choice::Method;
+pub use estimate::Estimate;
+pub use goal::PrecisionGoal;
+pub use paired::{PairedDesign, PairedTrials};
+pub use placed::{UndecidedStates, estimate_placed};
+pub use series::{MOST_TRIALS, SamplingContext, StoppingRule};
+pub use side::SideSampling;
+pub use stream::Stream;

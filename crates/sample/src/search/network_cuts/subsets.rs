@@ -1,0 +1,95 @@
+//! The second moment of a weighted count of cuts, by the Hoeffding decomposition (Hoeffding, "A
+//! class of statistics with asymptotically normal distribution").
+//!
+//! Let Z add up the weights of the cuts that have occurred. E[Z²] is a sum over all sets T of events:
+//! the product of p(1 - p) over T, times the square of T's *slope*. That is the sum, over the cuts
+//! that contain T, of the weight times the probability of their other events. Nothing is subtracted.
+
+use fibercut_base::units::Probability;
+use fibercut_model::EventId;
+use rustc_hash::FxHashMap;
+
+/// The number of the empty set.
+const EMPTY: u32 = 0;
+
+#[derive(Clone, Copy)]
+struct Subset {
+    /// The product of p(1 - p).
+    variance: f64,
+    slope: f64,
+    /// The cut that it is itself, if any.
+    cut: Option<u32>,
+}
+
+/// All subsets of some cuts, as a prefix tree.
+pub struct CutSubsets {
+    /// From a subset and a later event to the subset with both.
+    children: FxHashMap<(u32, EventId), u32>,
+    subsets: Vec<Subset>,
+    /// Those that any cut has.
+    pub events: Vec<EventId>,
+}
+
+impl CutSubsets {
+    /// The cuts differ, and each has its events in rising order. `visit` gets each subset of each
+    /// cut: their numbers, and what the cut adds to the slope.
+    pub fn new<'a>(
+        cuts: impl Iterator<Item = (&'a [EventId], f64)>,
+        probabilities: &[Probability],
+        mut visit: impl FnMut(u32, u32, f64),
+    ) -> Self {
+        let empty = Subset { variance: 1.0, slope: 0.0, cut: None };
+        let room = 2 * cuts.size_hint().0;
+        let children = FxHashMap::with_capacity_and_hasher(room, Default::default());
+        let mut all = Self { children, subsets: vec![empty], events: Vec::new() };
+        // By mask of a cut's events: the subset's number, and its probability.
+        let mut masks = Vec::new();
+        for (cut, (events, weight)) in (0..).zip(cuts) {
+            masks.clear();
+            masks.push((EMPTY, 1.0));
+            for &event in events {
+                let probability = probabilities[event.index()].get();
+                for at in 0..masks.len() {
+                    let (parent, product) = masks[at];
+                    masks.push((all.child(parent, event, probability), product * probability));
+                }
+            }
+            for (&(subset, _), &(_, of_others)) in masks.iter().zip(masks.iter().rev()) {
+                all.subsets[subset as usize].slope += weight * of_others;
+                visit(subset, cut, weight * of_others);
+            }
+            all.subsets[masks[masks.len() - 1].0 as usize].cut = Some(cut);
+        }
+        all
+    }
+
+    fn child(&mut self, parent: u32, event: EventId, probability: f64) -> u32 {
+        *self.children.entry((parent, event)).or_insert_with(|| {
+            let variance =
+                self.subsets[parent as usize].variance * probability * (1.0 - probability);
+            self.subsets.push(Subset { variance, slope: 0.0, cut: None });
+            self.events.extend((parent == EMPTY).then_some(event));
+            self.subsets.len() as u32 - 1
+        })
+    }
+
+    /// By subset: its term of E[Z²].
+    pub fn squares(&self) -> impl Iterator<Item = f64> {
+        self.subsets.iter().map(|subset| subset.variance * subset.slope * subset.slope)
+    }
+
+    /// Visits the cuts that these events, in rising order, contain.
+    #[inline]
+    pub fn for_each_cut_in(&self, events: &[EventId], mut visit: impl FnMut(u32)) {
+        self.visit_from(EMPTY, events, &mut visit);
+    }
+
+    fn visit_from(&self, subset: u32, events: &[EventId], visit: &mut impl FnMut(u32)) {
+        self.subsets[subset as usize].cut.map(&mut *visit);
+        for (at, &event) in events.iter().enumerate() {
+            if let Some(&child) = self.children.get(&(subset, event)) {
+                self.visit_from(child, &events[at + 1..], visit);
+            }
+        }
+    }
+}

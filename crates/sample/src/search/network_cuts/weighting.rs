@@ -1,0 +1,62 @@
+//! An output as a function of which services are down.
+
+use fibercut_model::Scale;
+
+use super::services::ServiceRun;
+
+#[derive(Clone)]
+pub struct Weighting {
+    /// Each service's number and weight, by rising number.
+    pub(super) terms: Vec<(u32, u64)>,
+    /// By term, and one more: the weight of those before it.
+    before: Vec<u64>,
+    pub(super) scale: Scale,
+}
+
+impl Weighting {
+    /// With several terms, the root of the scale of a sum must not exceed the sum of the roots.
+    pub(super) fn suits(terms: usize, scale: Scale) -> bool {
+        match scale {
+            Scale::Times(_) | Scale::PairsAmong(_) => true,
+            Scale::Power(alpha) => terms <= 1 || alpha <= 2.0,
+            Scale::AtLeast(_) => terms <= 1,
+        }
+    }
+
+    pub(super) fn new(mut terms: Vec<(u32, u64)>, scale: Scale) -> Self {
+        terms.sort_unstable();
+        let mut before = vec![0];
+        terms.iter().enumerate().for_each(|(at, term)| before.push(before[at] + term.1));
+        Self { terms, before, scale }
+    }
+
+    /// The weight of some services. No two of the runs overlap.
+    pub fn weight(&self, runs: &[ServiceRun]) -> u64 {
+        let before = |service| self.before[self.terms.partition_point(|term| term.0 < service)];
+        runs.iter().map(|run| before(run.end) - before(run.start)).sum()
+    }
+
+    /// The output while so much weight is down.
+    pub fn value(&self, weight: u64) -> f64 {
+        self.scale.apply(weight)
+    }
+
+    /// Whether two outages at once can cost more than one after the other.
+    pub(super) fn is_convex(&self) -> bool {
+        self.terms.len() > 1 && matches!(self.scale, Scale::Power(alpha) if alpha > 1.0)
+    }
+
+    /// The most that the loss of so much more weight adds to the output.
+    pub(super) fn most_added(&self, weight: u64) -> f64 {
+        let all = self.before[self.terms.len()];
+        match self.scale {
+            // The slope at the ceiling, since a difference there would lose its digits.
+            Scale::Power(alpha) if self.is_convex() => {
+                self.value(all) * (alpha * weight as f64 / all as f64).min(1.0)
+            }
+            Scale::Times(_) | Scale::Power(_) | Scale::PairsAmong(_) | Scale::AtLeast(_) => {
+                self.value(weight)
+            }
+        }
+    }
+}

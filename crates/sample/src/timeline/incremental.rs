@@ -1,0 +1,175 @@
+//! Event-driven evaluation: which services are down, kept up to date one failure or repair at a time.
+//!
+//! Each gate counts its inputs that are down, so a change costs only what it changes. The structure
+//! is monotone: after a failure gates only go down, and after a repair only up.
+
+use fibercut_base::budget::Budget;
+use fibercut_base::graph::{DynamicReachability, EdgeId, VertexId};
+use fibercut_model::{GateId, Structure};
+
+#[derive(Clone, Copy)]
+enum GateReader {
+    Gate(GateId),
+    /// A risk's hit, which is decided afresh each time that the risk sets in.
+    Hit(GateId, f64),
+    Vertex(VertexId),
+    Edge(EdgeId),
+    /// A place in the list of watched gates.
+    Watched(u32),
+}
+
+/// Who reads each gate.
+pub(super) struct GateReaders {
+    starts: Vec<u32>,
+    readers: Vec<GateReader>,
+    /// By origin, then vertex: the gate that is down while it is not reached, or `NEVER`.
+    unreached: Vec<Vec<GateId>>,
+}
+
+impl GateReaders {
+    /// `hit_chance` tells the gates of the hits that are to be drawn at the onset of their risk.
+    /// Also gives the state in which nothing has failed. If halted, both are left unfinished.
+    pub fn new(
+        structure: &Structure,
+        watched: &[GateId],
+        hit_chance: impl Fn(GateId) -> Option<f64>,
+        budget: &mut Budget,
+    ) -> (Self, IncrementalState) {
+        let mut readers_of = Vec::new();
+        let mut missing = Vec::with_capacity(structure.gates.len());
+        for (index, gate) in structure.gates.iter().enumerate() {
+            let id = GateId::new(index);
+            // A hit is read by just one gate, whose other input is its risk.
+            match gate.inputs().iter().find_map(|&input| Some((input, hit_chance(input)?))) {
+                Some((hit, chance)) => {
+                    let risk = gate.inputs().iter().filter(|&&input| input != hit);
+                    readers_of.extend(risk.map(|&risk| (risk, GateReader::Hit(id, chance))));
+                    missing.push(1);
+                }
+                None => {
+                    readers_of
+                        .extend(gate.inputs().iter().map(|&input| (input, GateReader::Gate(id))));
+                    missing.push(gate.threshold() as i32);
+                }
+            }
+        }
+        let (vertices, edges) = (structure.graph.vertices.iter(), structure.graph.edges.iter());
+        readers_of.extend(
+            vertices
+                .enumerate()
+                .map(|(at, vertex)| (vertex.down, GateReader::Vertex(VertexId::new(at)))),
+        );
+        readers_of.extend(
+            edges.enumerate().map(|(at, edge)| (edge.down, GateReader::Edge(EdgeId::new(at)))),
+        );
+        readers_of
+            .extend(watched.iter().zip(0..).map(|(&gate, at)| (gate, GateReader::Watched(at))));
+        // Units that only keep a crew busy set this gate.
+        readers_of.retain(|entry| entry.0 != GateId::NEVER);
+        readers_of.sort_by_key(|entry| entry.0);
+        let start = |gate: usize| readers_of.partition_point(|entry| entry.0.index() < gate) as u32;
+
+        let roots = structure.origins.iter().map(|it| (it.sources.clone(), it.direction));
+        let reach = DynamicReachability::new(&structure.graph, roots.collect(), budget);
+        let mut unreached =
+            vec![vec![GateId::NEVER; structure.graph.vertices.len()]; reach.unreached().count()];
+        for (index, gate) in structure.gates.iter().enumerate() {
+            if let Some((origin, vertex)) =
+                gate.path_ends().filter(|it| it.0.index() < unreached.len())
+            {
+                unreached[origin.index()][vertex.index()] = GateId::new(index);
+            }
+        }
+        let cut_off = reach
+            .unreached()
+            .zip(&unreached)
+            .flat_map(|(lost, gates)| lost.map(|it| gates[it.index()]));
+        let waiting = cut_off.filter(|&gate| gate != GateId::NEVER).collect();
+        let mut intact = IncrementalState { missing, reach, waiting };
+        let starts = (0..=structure.gates.len()).map(start).collect();
+        let gate_readers =
+            Self { starts, readers: readers_of.iter().map(|entry| entry.1).collect(), unreached };
+        if !budget.is_halted() {
+            intact.set(&gate_readers, GateId::ALWAYS, true, budget, |_| false, |_| {});
+        }
+        (gate_readers, intact)
+    }
+
+    /// Puts the gate of each vertex whose reach has changed on a list.
+    fn listing(&self, gates: &mut Vec<GateId>) -> impl FnMut(usize, VertexId) {
+        move |origin, vertex| {
+            gates.extend(
+                Some(self.unreached[origin][vertex.index()]).filter(|&it| it != GateId::NEVER),
+            )
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct IncrementalState {
+    /// By gate: how many more inputs it takes to bring it down.
+    missing: Vec<i32>,
+    reach: DynamicReachability,
+    /// Gates that have changed, whose readers have not yet been told.
+    waiting: Vec<GateId>,
+}
+
+impl IncrementalState {
+    /// For a gate that does not read the graph.
+    pub fn is_down(&self, gate: GateId) -> bool {
+        gate != GateId::NEVER && self.missing[gate.index()] <= 0
+    }
+
+    /// Takes an event's gate down or up, and reports the watched gates that follow it.
+    /// `hits` decides a hit of the given probability.
+    #[inline]
+    pub fn set(
+        &mut self,
+        gate_readers: &GateReaders,
+        gate: GateId,
+        down: bool,
+        budget: &mut Budget,
+        mut hits: impl FnMut(f64) -> bool,
+        mut follows: impl FnMut(usize),
+    ) {
+        let (step, turning) = if down { (-1, 0) } else { (1, 1) };
+        self.missing[gate.index()] = turning;
+        self.waiting.push(gate);
+        while let Some(gate) = self.waiting.pop() {
+            let readers_of = gate_readers.starts[gate.index()] as usize
+                ..gate_readers.starts[gate.index() + 1] as usize;
+            budget.count(4 + 2 * readers_of.len());
+            for reader in &gate_readers.readers[readers_of] {
+                match *reader {
+                    GateReader::Gate(gate) => {
+                        self.missing[gate.index()] += step;
+                        if self.missing[gate.index()] == turning {
+                            self.waiting.push(gate);
+                        }
+                    }
+                    GateReader::Hit(gate, chance) => {
+                        let missing = &mut self.missing[gate.index()];
+                        let turns = if down { hits(chance) } else { *missing == 0 };
+                        if turns {
+                            *missing = turning;
+                            self.waiting.push(gate);
+                        }
+                    }
+                    GateReader::Vertex(vertex) => self.reach.set_vertex(
+                        vertex,
+                        down,
+                        budget,
+                        gate_readers.listing(&mut self.waiting),
+                    ),
+                    GateReader::Edge(edge) => self.reach.set_edge(
+                        edge,
+                        down,
+                        budget,
+                        gate_readers.listing(&mut self.waiting),
+                    ),
+                    GateReader::Watched(at) => follows(at as usize),
+                }
+            }
+        }
+    }
+}

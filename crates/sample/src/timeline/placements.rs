@@ -1,0 +1,68 @@
+//! Placing the demands again after each failure and repair.
+
+use std::sync::Arc;
+
+use fibercut_base::budget::Budget;
+use fibercut_base::graph::{EdgeId, Graph};
+use fibercut_model::{GateId, Placer, Traffic};
+use rustc_hash::FxHashMap;
+
+use super::incremental::IncrementalState;
+
+/// A system's graph, and the demands on it.
+pub(super) type TimelineTraffic = (Graph<GateId>, Arc<Traffic>);
+
+pub(super) struct MovingDemands<'a> {
+    graph: &'a Graph<GateId>,
+    traffic: &'a Traffic,
+    placer: Placer<'a>,
+    /// The gates of the demands that are not carried now, in rising order.
+    not_carried: Vec<GateId>,
+    /// The same while one link alone is down, as is mostly so.
+    by_link: FxHashMap<EdgeId, Vec<GateId>>,
+}
+
+impl<'a> MovingDemands<'a> {
+    pub fn new((graph, traffic): &'a TimelineTraffic) -> Self {
+        let (not_carried, by_link) = Default::default();
+        Self { graph, traffic, placer: Placer::new(&traffic.placement), not_carried, by_link }
+    }
+
+    pub fn reset(&mut self) {
+        self.not_carried.clear();
+    }
+
+    /// The gates that change with the elements in this state, each with whether it is now down.
+    pub fn changes(
+        &mut self,
+        state: &IncrementalState,
+        budget: &mut Budget,
+    ) -> Vec<(GateId, bool)> {
+        let Self { graph, traffic, placer, by_link, .. } = self;
+        let down: Vec<_> = graph.edges_down(|gate| state.is_down(gate)).collect();
+        let mut place = || {
+            let work = placer.place(&down);
+            // What does not fit with nothing failed is down throughout.
+            let moves =
+                |&demand: &usize| traffic.placement.demands[demand].carried_in_part.is_none();
+            let short = placer.shortfalls.iter().map(|it| it.demand).filter(moves);
+            let gates = short.map(|demand| traffic.not_carried[demand]);
+            (gates.filter(|&gate| gate != GateId::NEVER).collect(), work)
+        };
+        // What is remembered costs nothing, so that the work does not depend on the thread.
+        let (now, work) = match down[..] {
+            [] => Default::default(),
+            [only] => (by_link.entry(only).or_insert_with(|| place().0).clone(), 0),
+            _ => place(),
+        };
+        budget.count(100 + work + 5 * graph.edges.len());
+        let before = std::mem::replace(&mut self.not_carried, now);
+        let only_in = |one: &[GateId], other: &[GateId], is_down| {
+            Vec::from_iter(
+                one.iter().filter(|it| other.binary_search(it).is_err()).map(|&it| (it, is_down)),
+            )
+        };
+        [only_in(&self.not_carried, &before, true), only_in(&before, &self.not_carried, false)]
+            .concat()
+    }
+}

@@ -1,0 +1,137 @@
+//! Choosing the subjects whose outages are planted, and bounding what their known cuts leave out.
+
+use std::sync::Arc;
+
+use fibercut_base::budget::{Budget, Work};
+use fibercut_base::control::Control;
+use fibercut_model::{Cause, GateId, Loss, Model, OutputId, Scale, System};
+use rayon::prelude::*;
+
+use super::plan::{Timeline, WatchedGate};
+use super::planted::{CutTimeline, EventLife, PERIOD_WORK, PlantedPeriods};
+use crate::known_cuts::SHARE_OF_PRECISION;
+use crate::search::{NetworkCuts, OutputCuts};
+use crate::weighted_index::WeightedIndex;
+
+/// With more occurrences in a period, few planted ones would be the first.
+const MOST_OCCURRENCES: f64 = 2.0;
+/// A service's tables are made anew for each block.
+const MOST_SUBSETS: usize = 200_000;
+/// Plain periods that cost no more than this for each outage are cheap enough.
+const CHEAP_OUTAGE_WORK: f64 = 2e3;
+
+/// Keeps the subjects that planted periods serve with less work than plain ones.
+pub(super) fn cheaper_than_plain(
+    timeline: &Timeline,
+    mut subjects: Vec<PlantedPeriods>,
+) -> Vec<PlantedPeriods> {
+    let period_work = timeline.block_work / timeline.block_trials as f64;
+    // Plain periods serve all the others at once, and cost what the rarest of those needs.
+    let plain_work =
+        |it: &PlantedPeriods| period_work / (it.by_occurrences.total() * it.services.len() as f64);
+    subjects.sort_by(|a, b| plain_work(b).total_cmp(&plain_work(a)));
+    let work = |&count: &usize| {
+        (2 * count * PERIOD_WORK) as f64
+            + subjects.get(count).map_or(0.0, plain_work).max(CHEAP_OUTAGE_WORK)
+    };
+    subjects.truncate((0..=subjects.len()).min_by(|a, b| work(a).total_cmp(&work(b))).unwrap_or(0));
+    subjects
+}
+
+/// The subjects whose outages can be planted. `system` is the timeline's.
+pub(super) fn plantable(
+    model: &Model,
+    system: &System,
+    timeline: &Arc<Timeline>,
+    precision: f64,
+    (work, control): (Work, &Control),
+) -> Vec<PlantedPeriods> {
+    if timeline.has_queue() || timeline.is_placed() {
+        return Vec::new();
+    }
+    let repairs =
+        || timeline.units.iter().map(|unit| unit.repair_hours).filter(|it| it.is_finite());
+    let quickest = repairs().fold(f64::INFINITY, f64::min);
+    // The cuts that are left out are taken to come and go as fast as any can.
+    let tolerance = SHARE_OF_PRECISION
+        * precision
+        * (quickest / repairs().fold(quickest, f64::max)).clamp(1e-3, 1.0)
+        / 4.0;
+    let alone = |it: &WatchedGate| (Loss::sum([(it.gate, 1)]), Scale::IDENTITY);
+    let services = system.with_outputs(timeline.watched_gates.iter().map(alone));
+    let budget = &mut Budget::new(NetworkCuts::usual_work(&services).min(work), control);
+    let Ok(cuts) = NetworkCuts::search(&services, &services.output_ids(), tolerance, budget) else {
+        return Vec::new();
+    };
+    let shared = Arc::new(CutTimeline {
+        timeline: timeline.clone(),
+        cuts,
+        lives: lives(model, system, timeline),
+    });
+    let mut by_subject = vec![Vec::new(); timeline.shares.len()];
+    for (at, watched) in timeline.watched_gates.iter().enumerate() {
+        by_subject[watched.subject as usize].push((OutputId::new(at), f64::from(watched.services)));
+    }
+    let planted = |(subject, services): (usize, Vec<_>)| {
+        budget.control.check().ok()?;
+        planted(&shared, subject, &services, precision, quickest)
+    };
+    by_subject.into_par_iter().enumerate().filter_map(planted).collect()
+}
+
+fn lives(model: &Model, system: &System, timeline: &Timeline) -> Vec<Option<EventLife>> {
+    let mut lives = vec![None; system.events.len()];
+    let mut own_events = vec![None; model.element_gates.len()];
+    for unit in timeline.units.iter().filter(|unit| unit.gate != GateId::NEVER) {
+        let Some(event) = system.gates[unit.gate].event() else { continue };
+        lives[event.index()] = Some(EventLife::Unit(*unit));
+        unit.element.inspect(|element| own_events[element.index()] = Some(event));
+    }
+    for (life, cause) in lives.iter_mut().zip(&system.events) {
+        if let Cause::Hit { risk, .. } = cause
+            && model.system.gates[model.element_gates[risk.index()]].event().is_some()
+        {
+            *life = own_events[risk.index()].map(EventLife::HitOf);
+        }
+    }
+    lives
+}
+
+/// `services` are outputs of the search, each with how many of the subject's services it stands for.
+fn planted(
+    shared: &Arc<CutTimeline>,
+    subject: usize,
+    services: &[(OutputId, f64)],
+    precision: f64,
+    quickest_repair: f64,
+) -> Option<PlantedPeriods> {
+    let CutTimeline { timeline, cuts, lives } = &**shared;
+    let (all, live) = (timeline.live_services[subject] as f64, timeline.shares[subject].live);
+    let is_drawn = |service: &OutputCuts| {
+        let mut events = service.sure.iter().flat_map(|cut| &cuts.cuts[cut.0 as usize].events);
+        service.subsets <= MOST_SUBSETS && events.all(|event| lives[event.index()].is_some())
+    };
+    let found = services.iter().map(|service| cuts.of_output(service.0).filter(is_drawn));
+    let found: Vec<_> = found.collect::<Option<_>>()?;
+    let shares = || found.iter().zip(services.iter().map(|service| service.1 / all));
+    let by_occurrences =
+        WeightedIndex::new(shares().map(|(it, share)| share * shared.occurrences(it).sum::<f64>()));
+    let unavailability: f64 = shares().map(|(it, share)| share * it.most_beyond_sure()).sum();
+    let (terms, period) = (timeline.subject_terms[subject], timeline.terms.period.get());
+    // While a cut that is left out is down, any failure may also start an outage that is none.
+    let onsets = cuts.most_order as f64 / quickest_repair + timeline.failures.total();
+    let (occurrences, hours) =
+        (live * unavailability * (1.0 + period * onsets), live * unavailability * period);
+    let may_breach = f64::from(terms.is_breach(period));
+    let penalty =
+        terms.penalty_per_breach.get() * occurrences + terms.penalty_per_hour.get() * hours;
+    let known = live * by_occurrences.total();
+    (known > 0.0 && by_occurrences.total() <= MOST_OCCURRENCES && occurrences <= precision * known)
+        .then(|| PlantedPeriods {
+            shared: shared.clone(),
+            subject,
+            services: found,
+            by_occurrences,
+            omitted: [occurrences, hours, may_breach * occurrences, may_breach * penalty],
+        })
+}

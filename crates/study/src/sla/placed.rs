@@ -1,0 +1,60 @@
+//! The subjects of an SLA whose services can lack room.
+
+use fibercut_base::units::Probability;
+use fibercut_base::words::some_of;
+use fibercut_model::{GateId, Model, OutputId, PlacedSystem, System};
+
+use crate::results::{QUANTILE_LEVELS, Row, SlaResults};
+
+/// `None` if none of these outputs depends on placement.
+pub(super) fn placed_subjects(model: &Model, outputs: &[OutputId]) -> Option<PlacedSystem> {
+    model.systems_of(outputs).placed.filter(|placed| placed.is_placed.contains(&true))
+}
+
+/// The gates of the demands of which at least so much, but not all, fits with nothing failed.
+fn short_of_room(placed: &PlacedSystem, least: i64) -> impl Iterator<Item = GateId> {
+    let demands = placed.traffic.placement.demands.iter().zip(&placed.traffic.not_carried);
+    demands.filter(move |it| it.0.carried_in_part >= Some(least)).map(|it| *it.1)
+}
+
+/// The system in which a demand that does not fit with nothing failed is never carried.
+pub(super) fn with_unplaced_down(placed: &PlacedSystem) -> System {
+    let mut system = placed.system.clone();
+    for event in short_of_room(placed, 0).filter_map(|gate| placed.system.gates[gate].event()) {
+        system.probabilities[event] = Probability::ONE;
+    }
+    system
+}
+
+/// A demand that is carried in part can come to fit during a failure. The timeline leaves that out,
+/// so nothing that it drew is reported for such a service.
+pub(super) fn forget_partly_carried(sla: &mut SlaResults, placed: &PlacedSystem) {
+    let (system, in_part) = (&placed.system, Vec::from_iter(short_of_room(placed, 1)));
+    let reads_one =
+        |gate| in_part.iter().any(|it| *it == gate || system.gates[gate].inputs().contains(it));
+    let quantiles = sla.downtime_quantiles.chunks_mut(QUANTILE_LEVELS.len());
+    let mut names = Vec::new();
+    for ((rows, quantiles), output) in
+        sla.results.rows.chunks_mut(5).zip(quantiles).zip(system.output_ids())
+    {
+        if system.loss_of(output).terms().unwrap_or_default().iter().any(|term| reads_one(term.0)) {
+            names.push(rows[0].subject.clone());
+            for row in rows {
+                let Row { exact, bound_lower, bound_upper, .. } = *row;
+                *row = Row {
+                    exact,
+                    bound_lower,
+                    bound_upper,
+                    ..Row::new(row.measure.clone(), &row.subject)
+                };
+            }
+            quantiles.iter_mut().for_each(|it| {
+                (it.downtime_minutes, it.promised_availability, it.lower) = (None, None, 0.0)
+            });
+        }
+    }
+    let names = Some(some_of(names, 3)).filter(|names| !names.is_empty());
+    sla.results.warnings.extend(names.map(|names| {
+        format!("only a part of {names} fits with nothing failed, so no outages are simulated: add capacity first")
+    }));
+}

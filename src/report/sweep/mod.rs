@@ -1,8 +1,0 @@
-//! A sweep's summary as a table and as CSV, and its values as plots.
-
-mod chart;
-mod overview;
-mod table;
-
-pub(crate) use overview::Overview;
-pub(crate) use table::{answer, cell, csv};
