@@ -3,7 +3,7 @@ from typing import final
 
 from ._source import Source
 
-__all__ = ["VERSION", "Model", "Report", "execute", "main", "panic", "printable"]
+__all__ = ["VERSION", "Model", "Report", "execute", "main", "printable"]
 
 VERSION: str
 
@@ -36,5 +36,4 @@ def execute(
     words: list[str], sources: list[Source], recipe: str, show: Callable[[float, str], object]
 ) -> tuple[Report, BaseException | None]: ...
 def main(program: list[str], arguments: list[str]) -> int: ...
-def panic(is_long: bool) -> None: ...
 def printable(message: str) -> str: ...

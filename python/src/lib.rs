@@ -34,12 +34,19 @@ mod _native {
         fibercut::cli::printable_message(&message.to_string_lossy())
     }
 
-    /// Lets the tests see what becomes of a panic, in a short call or a long one.
-    #[pyfunction]
-    fn panic(py: Python, is_long: bool) -> PyResult<()> {
-        match is_long {
-            true => crate::waiting::wait(py, None, |_| panic!("as asked"))?.finished(),
-            false => guarded(py, || panic!("as asked")),
-        }
+    #[cfg(debug_assertions)]
+    #[pymodule_init]
+    fn add_panic(module: &Bound<PyModule>) -> PyResult<()> {
+        module.setattr("_panic", wrap_pyfunction!(crate::panic, module)?)
+    }
+}
+
+/// Lets the tests see what becomes of a panic, in a short call or a long one. A release build has none.
+#[cfg(debug_assertions)]
+#[pyfunction]
+fn panic(py: Python, is_long: bool) -> PyResult<()> {
+    match is_long {
+        true => waiting::wait(py, None, |_| panic!("as asked"))?.finished(),
+        false => waiting::guarded(py, || panic!("as asked")),
     }
 }

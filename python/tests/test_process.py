@@ -103,10 +103,11 @@ def test_a_forked_process_can_go_on():
         assert pool.apply_async(sampled, [2]).get(60).to_dict() == expected
 
 
+@pytest.mark.skipif(not hasattr(_native, "_panic"), reason="it needs a debug build")
 @pytest.mark.parametrize("is_long", [False, True])
 def test_a_panic_is_an_ordinary_exception(is_long):
     with pytest.raises(RuntimeError, match="a bug in fibercut.*as asked"):
-        _native.panic(is_long)
+        _native._panic(is_long)
 
 
 def test_no_other_package_is_needed():

@@ -8,6 +8,7 @@ use std::sync::{Mutex, PoisonError};
 
 use fibercut_base::control::Control;
 use fibercut_base::error::{Error, Result};
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::counted;
 use fibercut_sample::Tally;
 use fibercut_study::results::Results;
@@ -138,7 +139,7 @@ impl SavedWork {
     /// A point's chunks, by series and first block, and then the longest first.
     pub fn chunks(&self, point: usize) -> Vec<SavedChunk> {
         let mut chunks = self.chunks.get(&point).cloned().unwrap_or_default();
-        chunks.sort_by_key(|chunk| (chunk.series, chunk.from, std::cmp::Reverse(chunk.to)));
+        chunks.compact_sort_by_key(|chunk| (chunk.series, chunk.from, std::cmp::Reverse(chunk.to)));
         chunks
     }
 

@@ -1,6 +1,7 @@
 //! A table's rows as a plot: exact values, formulas, intervals and printed numbers together.
 
 use fibercut_base::error::Result;
+use fibercut_base::sorting::CompactSort;
 use fibercut_report::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark, Spacing};
 
 use super::table::{PaperRecord, PaperTable, distinct, missing};
@@ -99,7 +100,7 @@ impl Chart {
                 own.into_iter().enumerate().map(move |(at, it)| (at != 0 && at != last, it))
             });
             let mut labelled = Vec::from_iter(labelled);
-            labelled.sort_by_key(|it| it.0);
+            labelled.compact_sort_by_key(|it| it.0);
             series.extend(labelled.into_iter().map(|(_, (name, point))| DataSeries {
                 name,
                 mark: SeriesMark::Labels,

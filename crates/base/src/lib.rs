@@ -15,6 +15,7 @@ pub mod lane_word;
 pub mod limits;
 pub mod place;
 pub mod printable;
+pub mod sorting;
 pub mod spelling;
 pub mod text;
 pub mod units;

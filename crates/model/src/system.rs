@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use fibercut_base::graph::{Graph, VertexId};
 use fibercut_base::indexes;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::Probability;
 use rustc_hash::FxHashMap;
 
@@ -41,7 +42,7 @@ impl System {
     pub fn events_by_probability(&self) -> Vec<(EventId, Probability)> {
         let mut events: Vec<_> = self.event_ids().zip(self.probabilities.iter().copied()).collect();
         events.retain(|event| event.1.fixed_outcome().is_none());
-        events.sort_by(|a, b| b.1.get().total_cmp(&a.1.get()));
+        events.compact_sort_by(|a, b| b.1.get().total_cmp(&a.1.get()));
         events
     }
 

@@ -1,5 +1,6 @@
 //! What the results of `run` and `exact` come to: the weakest service, then which formulas fail.
 
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::{counted, rounded};
 use fibercut_model::{LARGEST_PIECE, Measure, is_general_formula};
 use fibercut_study::results::{Judgement, Results, Row, Verdict};
@@ -36,7 +37,7 @@ pub(super) fn weakest<'a>(results: &'a Results, view: &View) -> Vec<(&'a Row, (f
     if services.iter().any(|(row, _)| !view.joins_sites(&row.subject)) {
         services.retain(|(row, _)| !view.joins_sites(&row.subject));
     }
-    services.sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
+    services.compact_sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
     services
 }
 

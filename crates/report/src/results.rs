@@ -1,5 +1,6 @@
 //! The results of `run` and `exact` as a planner reads them.
 
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::rounded;
 use fibercut_model::Measure;
 use fibercut_study::results::{Method, Results, Row, Verdict};
@@ -27,7 +28,7 @@ pub fn shown_rows<'a>(results: &'a Results, view: &View) -> [Vec<&'a Row>; 2] {
     let (mut services, others): (Vec<_>, Vec<_>) =
         rows.partition(|row| row.measure == Measure::UNAVAILABILITY);
     let quoted = |row: &Row| quoted_unavailability(row).map_or(0.0, |quoted| quoted.0);
-    services.sort_by(|a, b| quoted(b).total_cmp(&quoted(a)));
+    services.compact_sort_by(|a, b| quoted(b).total_cmp(&quoted(a)));
     [services, others]
 }
 
@@ -167,7 +168,9 @@ impl<'a> CutOffRows<'a> {
 /// The rows on which a formula fails come first.
 fn formulas<'a>(rows: impl Iterator<Item = &'a Row>, view: &View) -> Listing {
     let mut rows = Vec::from_iter(rows);
-    rows.sort_by_key(|row| row.formulas.iter().all(|formula| formula.verdict != Verdict::Fails));
+    rows.compact_sort_by_key(|row| {
+        row.formulas.iter().all(|formula| formula.verdict != Verdict::Fails)
+    });
     let most = rows.iter().take(view.top).map(|row| row.formulas.len()).sum();
     let lines = rows.into_iter().flat_map(|row| {
         row.formulas.iter().map(|formula| {

@@ -1,6 +1,7 @@
 //! The results of `sla` as a planner reads them, and as CSV.
 
 use fibercut_base::bounds::Bounds;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::{counted, grouped, number, rounded};
 use fibercut_model::LARGEST_PIECE;
 use fibercut_study::results::{
@@ -22,16 +23,18 @@ const PROMISED_IN: [f64; 2] = [0.95, 0.99];
 pub fn subjects_by_risk<'a>(sla: &'a SlaResults, view: &View) -> Vec<SubjectRows<'a>> {
     let mut subjects: Vec<_> = sla.subjects().filter(|it| view.takes(it.name)).collect();
     let falling = |a: &Row, b: &Row| b.value().unwrap_or(0.0).total_cmp(&a.value().unwrap_or(0.0));
-    subjects.sort_by(|a, b| falling(a.breach, b.breach).then(falling(a.downtime, b.downtime)));
+    subjects
+        .compact_sort_by(|a, b| falling(a.breach, b.breach).then(falling(a.downtime, b.downtime)));
     // Without an allowance, a service that has no target is promised nothing.
     let targets = FxHashSet::from_iter(
         sla.targets.iter().filter(|_| sla.terms.allowance.get() == 0.0).map(|it| &*it.subject),
     );
-    subjects
-        .sort_by_key(|subject| (!targets.contains(subject.name), view.joins_sites(subject.name)));
+    subjects.compact_sort_by_key(|subject| {
+        (!targets.contains(subject.name), view.joins_sites(subject.name))
+    });
     if subjects.iter().any(|subject| subject.name == LARGEST_PIECE) {
         let always = sla.terms.counted_hours() * 60.0 * (1.0 - 1e-9);
-        subjects.sort_by_key(|subject| subject.downtime.value() >= Some(always));
+        subjects.compact_sort_by_key(|subject| subject.downtime.value() >= Some(always));
     }
     subjects
 }

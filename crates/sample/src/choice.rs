@@ -17,6 +17,7 @@ use super::goal::PrecisionGoal;
 use super::known_cuts::{self, OutputRequest};
 use super::rare::{self, RarePlan};
 use super::series::{BlockSeries, SamplingContext, StoppingRule, draw_to_precision, draw_trials};
+use super::stream::Round;
 use crate::search::NetworkCuts;
 
 /// The least crude sampling that `auto` does before it looks at the rare method.
@@ -66,7 +67,7 @@ struct Chooser<'a> {
     goals: BTreeMap<OutputId, Vec<PrecisionGoal>>,
     trials: Option<u64>,
     budget: Work,
-    round: u32,
+    round: Round,
     context: SamplingContext<'a>,
     chosen: ChosenSamplers,
 }
@@ -78,7 +79,7 @@ impl ChosenSamplers {
         goals: impl Iterator<Item = PrecisionGoal>,
         method: Method,
         stop: StoppingRule,
-        round: u32,
+        round: Round,
         context: SamplingContext,
     ) -> Self {
         let (trials, budget, has_precision) = match stop {
@@ -127,7 +128,7 @@ type Offer = (OutputId, f64);
 impl Chooser<'_> {
     /// Tells a sampler's streams and blocks from all others. The crude one has no output of its own.
     fn number(&self, output: Option<OutputId>) -> u64 {
-        u64::from(self.round) << 32 | output.map_or(0, |output| output.index() as u64 + 1)
+        (self.round as u64) << 32 | output.map_or(0, |output| output.index() as u64 + 1)
     }
 
     fn unserved(&self) -> Vec<Offer> {

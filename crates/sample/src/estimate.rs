@@ -12,6 +12,7 @@ use super::goal::PrecisionGoal;
 use super::measurement::Measurement;
 use super::proportional::restate;
 use super::series::{SamplingContext, StoppingRule};
+use super::stream::Round;
 use crate::search::ROUNDING;
 
 #[derive(Clone, Debug)]
@@ -81,13 +82,13 @@ impl Estimate {
     }
 }
 
-/// One estimate for each goal, and the work done. `round` tells a run's calls apart.
+/// One estimate for each goal, and the work done.
 pub fn estimate(
     system: &System,
     goals: &[PrecisionGoal],
     method: Method,
     stop: StoppingRule,
-    round: u32,
+    round: Round,
     context: SamplingContext,
 ) -> (Vec<Estimate>, Work) {
     let goals = restate(system, goals);

@@ -34,4 +34,4 @@ pub use paired::{PairedDesign, PairedTrials};
 pub use placed::{UndecidedStates, estimate_placed};
 pub use series::{MOST_TRIALS, SamplingContext, StoppingRule};
 pub use side::SideSampling;
-pub use stream::Stream;
+pub use stream::{Purpose, Round, Stream};

@@ -17,7 +17,7 @@ use super::goal::PrecisionGoal;
 use super::measurement::{Measurement, ScoreRange};
 use super::poisson::PoissonPoints;
 use super::series::{BlockSeries, SamplingContext, StoppingRule};
-use super::stream::Generator;
+use super::stream::{Generator, Round};
 use super::weighted_index::WeightedIndex;
 use crate::search::{EventSet, PlacedMeans, PlacedStates};
 
@@ -154,7 +154,7 @@ pub fn estimate_placed(
     goals: &[PrecisionGoal],
     method: Method,
     stop: StoppingRule,
-    round: u32,
+    round: Round,
     context: SamplingContext,
 ) -> (Vec<Estimate>, Work) {
     let (system, placed) = (&systems.system, systems.placed.as_ref());
@@ -199,7 +199,7 @@ pub fn estimate_placed(
     work += budget.spent();
     let excess: Vec<_> = (0..own.len()).map(|slot| sampler.means.bounds(slot)).collect();
     let ceilings = sampler.means.ceilings.clone();
-    let number = u64::from(round) << 32 | SERIES;
+    let number = (round as u64) << 32 | SERIES;
     let mut series =
         [BlockSeries::new(Box::new(sampler), number, slots.into_iter().enumerate().collect())];
     let stopped_by = stop.with_budget(|all| all.saturating_sub(work)).draw(&mut series, context);
@@ -287,7 +287,7 @@ mod tests {
                 control: &Control::new(),
             };
             let (estimates, _) =
-                estimate_placed(&model.systems(), &goals, method, stop, 0, context);
+                estimate_placed(&model.systems(), &goals, method, stop, Round::First, context);
             let (mut misses, mut is_sampled) = (false, false);
             for ((estimate, truth), row) in
                 estimates.iter().zip(enumerate_placed(&model)).zip(&model.rows)

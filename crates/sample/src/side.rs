@@ -6,7 +6,7 @@ use fibercut_model::stats::Confidence;
 use fibercut_model::{OutputId, Systems};
 
 use super::{
-    Estimate, Method, PrecisionGoal, SamplingContext, StoppingRule, Stream, estimate_placed,
+    Estimate, Method, PrecisionGoal, Round, SamplingContext, StoppingRule, Stream, estimate_placed,
 };
 
 /// It goes by `auto`, with no checkpoints and no bearing on the progress shown.
@@ -16,8 +16,7 @@ pub struct SideSampling {
     pub confidence: Confidence,
     pub work: Work,
     pub stream: Stream,
-    /// Tells its streams from those of the run's other samplers.
-    pub round: u32,
+    pub round: Round,
 }
 
 impl SideSampling {

@@ -9,13 +9,52 @@ pub type Generator = Xoshiro256PlusPlus;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stream(u64);
 
+/// Tells apart the calls on the samplers that one run makes with one stream.
+///
+/// Checkpoints are stored under these numbers, so they never change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Round {
+    First = 0,
+    /// A closer look at the same rows, or another figure beside them.
+    Second = 1,
+    IndependentFailures = 2,
+    HazardLimits = 3,
+}
+
+/// What a branch of a stream is for, where it is not simply the next point, block or draw.
+#[derive(Clone, Copy, Debug)]
+pub enum Purpose {
+    /// The branches of one comparison.
+    BaseDesign,
+    OtherDesign,
+    PairedTrials,
+    /// The branches of the seed in `uncertainty`.
+    ParameterDraws,
+    FittingPoints,
+    /// In `optimise`, a sample of a choice that played no part in choosing it.
+    FreshSample,
+    /// The page of a report adds this to any command, so no point of a sweep has its number.
+    LossDistribution,
+}
+
 impl Stream {
     pub fn new(seed: u64) -> Self {
         Self(SplitMix64::seed_from_u64(seed).next_u64())
     }
 
+    /// For things that are counted, such as the points of a sweep or the blocks of a sampler.
     pub fn branch(self, number: u64) -> Self {
         Self::new(self.0.wrapping_add(number))
+    }
+
+    /// Only purposes that are taken from the same stream need different numbers.
+    pub fn branch_for(self, purpose: Purpose) -> Self {
+        self.branch(match purpose {
+            Purpose::BaseDesign | Purpose::ParameterDraws => 0,
+            Purpose::OtherDesign | Purpose::FittingPoints | Purpose::FreshSample => 1,
+            Purpose::PairedTrials => 2,
+            Purpose::LossDistribution => u64::MAX,
+        })
     }
 
     /// For seeding what is not a [`Generator`].

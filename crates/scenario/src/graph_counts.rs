@@ -1,6 +1,7 @@
 //! Counts of a network's nodes, links, self-loops, parallel links and connected components.
 
 use fibercut_base::graph::DisjointSets;
+use fibercut_base::sorting::CompactSort;
 use fibercut_model::{ElementId, Link, Network};
 
 pub struct GraphCounts {
@@ -28,7 +29,7 @@ impl GraphCounts {
         }
         let mut components: Vec<_> =
             network.element_ids().zip(sizes).filter(|component| component.1 > 0).collect();
-        components.sort_by_key(|component| std::cmp::Reverse(component.1));
+        components.compact_sort_by_key(|component| std::cmp::Reverse(component.1));
         let (nodes, links) = (network.nodes().count(), network.links().count());
         Self { nodes, links, self_loops, components, leaders }
     }
@@ -45,7 +46,7 @@ impl GraphCounts {
             ([link.from.min(link.to), link.from.max(link.to)], ways)
         };
         let mut links: Vec<_> = network.links().map(corridor).collect();
-        links.sort_by_key(|link| link.0);
+        links.compact_sort_by_key(|link| link.0);
         let mut count = 0;
         for parallel in links.chunk_by(|a, b| a.0 == b.0) {
             let mut served = 0;

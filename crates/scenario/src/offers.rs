@@ -6,6 +6,7 @@ use fibercut_base::control::Control;
 use fibercut_base::error::{Error, Result};
 use fibercut_base::geo::GeoPoint;
 use fibercut_base::place::Place;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::Amount;
 use fibercut_base::words::grouped;
 use fibercut_model::{ElementId, Network, Role};
@@ -189,7 +190,7 @@ fn candidates(keys: &CandidateKeys, network: &Network, place: &Place) -> Result<
         )
         .at(place));
     }
-    sites.sort_by(|a, b| a.1.lat.get().total_cmp(&b.1.lat.get()));
+    sites.compact_sort_by(|a, b| a.1.lat.get().total_cmp(&b.1.lat.get()));
     let linked = FxHashSet::from_iter(
         network.links().map(|(_, it)| (it.from.min(it.to), it.from.max(it.to))),
     );
@@ -210,7 +211,7 @@ fn candidates(keys: &CandidateKeys, network: &Network, place: &Place) -> Result<
             return Err(Error::input(cause, "lower `max_length_km`").at(place));
         }
     }
-    pairs.sort_by_key(|pair| pair.0);
+    pairs.compact_sort_by_key(|pair| pair.0);
     let offer = |((from, to), length): ((ElementId, ElementId), f64)| {
         let [from, to] = [from, to].map(|end| network.elements[end].name.as_str());
         let link =

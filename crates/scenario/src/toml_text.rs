@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use fibercut_base::error::{Error, Result};
 use fibercut_base::place::{Place, SourceText};
+use fibercut_base::sorting::CompactSort;
 use rustc_hash::FxHashSet;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -130,7 +131,7 @@ impl<'a> TomlConverter<'a> {
 
     fn entries(&mut self, table: DeTable<'_>) -> Result<Vec<TomlEntry>> {
         let mut pairs: Vec<_> = table.into_iter().collect();
-        pairs.sort_by_key(|(key, _)| key.span().start);
+        pairs.compact_sort_by_key(|(key, _)| key.span().start);
         let mut entries = Vec::with_capacity(pairs.len());
         for (key, value) in pairs {
             let key_place = (self.locate)(key.span().start);

@@ -10,8 +10,8 @@ use fibercut_base::words::some_of;
 use fibercut_model::stats::Interval;
 use fibercut_model::{Measure, Model, RowDefinition, Systems};
 use fibercut_sample::{
-    MOST_TRIALS, Method, PairedDesign, PairedTrials, PrecisionGoal, SamplingContext, Stream,
-    estimate_placed,
+    MOST_TRIALS, Method, PairedDesign, PairedTrials, PrecisionGoal, Purpose, Round,
+    SamplingContext, Stream, estimate_placed,
 };
 use fibercut_scenario::Case;
 use rustc_hash::FxHashMap;
@@ -176,7 +176,7 @@ impl Comparer<'_> {
 
     fn sample(&mut self) {
         let (method, budget) = (self.options.method, self.options.stop(0).budget());
-        self.separately(0, budget / 8, |this, _| this.precision / 4.0);
+        self.separately(Round::First, budget / 8, |this, _| this.precision / 4.0);
         let open = self.open();
         let mut paired = (method != Method::Rare && !open.is_empty()).then(|| self.paired(&open));
         let may_be_rare = method != Method::Crude && self.options.stop(0).trials().is_none();
@@ -192,7 +192,7 @@ impl Comparer<'_> {
                 let [base, other] = this.sides[at].map(size);
                 0.45 * this.wanted_width(at, &this.known[at]) / base.max(other)
             };
-            self.separately(1, (budget / 8).min((needed / 16.0) as Work), finer);
+            self.separately(Round::Second, (budget / 8).min((needed / 16.0) as Work), finer);
             if let Some(paired) = paired.as_mut().filter(|_| !self.open().is_empty()) {
                 self.in_pairs(paired, &open, None);
             }
@@ -200,7 +200,7 @@ impl Comparer<'_> {
     }
 
     /// `budget` is for each design.
-    fn separately(&mut self, round: u32, budget: Work, precision: impl Fn(&Self, usize) -> f64) {
+    fn separately(&mut self, round: Round, budget: Work, precision: impl Fn(&Self, usize) -> f64) {
         let (open, confidence) = (self.open(), self.options.confidence.for_two_looks());
         if open.is_empty() {
             return;
@@ -215,7 +215,10 @@ impl Comparer<'_> {
                 systems.system.output_ids().into_iter().zip(&open).map(goal).collect();
             let control = &if side == 0 { control.with_half_the_time() } else { control.clone() };
             let context = SamplingContext {
-                stream: self.context.stream.branch(side as u64),
+                stream: self
+                    .context
+                    .stream
+                    .branch_for([Purpose::BaseDesign, Purpose::OtherDesign][side]),
                 control,
                 store: None,
             };
@@ -260,7 +263,10 @@ impl Comparer<'_> {
         let most = stop.trials().unwrap_or(MOST_TRIALS);
         let mut wanted =
             if self.options.precision.is_none() { stop.trials().unwrap_or(0) as f64 } else { 0.0 };
-        let context = SamplingContext { stream: self.context.stream.branch(2), ..self.context };
+        let context = SamplingContext {
+            stream: self.context.stream.branch_for(Purpose::PairedTrials),
+            ..self.context
+        };
         let (needed, found) = loop {
             trials.draw_until(wanted, most, context);
             let paired = |output: usize| Known {

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use fibercut_base::budget::{Budget, Work};
 use fibercut_base::control::Control;
 use fibercut_base::graph::{Cost, Hop, RouteEnds, RouteSearch};
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::HOURS_PER_YEAR;
 use fibercut_exact::{conditionals, quick_budget};
 use fibercut_model::{
@@ -57,7 +58,7 @@ pub fn audit(model: &Model, control: &Control) -> Vec<SharedElement> {
         |(at, id): (usize, &ServiceId)| audit.costed(*id, (&system, OutputId::new(at)), control);
     let mut found: Vec<_> = circuits.par_iter().enumerate().flat_map_iter(costed).collect();
     let cost = |it: &SharedElement| it.downtime_minutes_per_year.unwrap_or(f64::INFINITY);
-    found.sort_by(|a, b| cost(&b.2).total_cmp(&cost(&a.2)));
+    found.compact_sort_by(|a, b| cost(&b.2).total_cmp(&cost(&a.2)));
 
     let (mut budget, mut search) = (Budget::new(SEARCH_WORK, control), RouteSearch::default());
     for (service, element, shared) in &mut found {
@@ -122,7 +123,7 @@ impl Audit<'_> {
         };
         let mut shared: Vec<_> =
             shared.into_iter().map(|element| (element, cost(element))).collect();
-        shared.sort_by(|a, b| b.1.unwrap_or(0.0).total_cmp(&a.1.unwrap_or(0.0)));
+        shared.compact_sort_by(|a, b| b.1.unwrap_or(0.0).total_cmp(&a.1.unwrap_or(0.0)));
         let describe = |(element, cost): (ElementId, Option<f64>)| {
             let shared = SharedElement {
                 service: service.name.clone(),

@@ -3,11 +3,12 @@
 use fibercut_base::bounds::Bounds;
 use fibercut_base::budget::{Budget, Work};
 use fibercut_base::control::Control;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::some_of;
 use fibercut_exact::solve;
 use fibercut_model::stats::Confidence;
 use fibercut_model::{OutputId, System, Systems};
-use fibercut_sample::{SideSampling, Stream};
+use fibercut_sample::{Round, SideSampling, Stream};
 
 use super::placement::add_excess;
 use super::question::Question;
@@ -23,8 +24,6 @@ const MOST_CORNERS: usize = 16;
 /// For sampling one extreme, where the solver cannot do it.
 const SAMPLING_WORK: Work = 1_000_000_000;
 const SAMPLING_PRECISION: f64 = 0.01;
-/// Tells the streams from those of the run's other samplers.
-const SAMPLING_ROUND: u32 = 3;
 
 /// How far a hazard's bounds let an output lie from the value that is computed.
 #[derive(Clone, Copy, Debug)]
@@ -71,7 +70,7 @@ pub(super) fn hazard_ranges(
         return Vec::new();
     }
     let sampling = sampling.map(|(stream, confidence)| {
-        let (precision, work, round) = (SAMPLING_PRECISION, SAMPLING_WORK, SAMPLING_ROUND);
+        let (precision, work, round) = (SAMPLING_PRECISION, SAMPLING_WORK, Round::HazardLimits);
         SideSampling { precision, confidence, work, stream, round }
     });
     let solve = &|systems: &Systems| {
@@ -239,7 +238,7 @@ pub(super) fn warnings<'a>(
     subjects: impl Iterator<Item = (&'a str, Option<LimitedBy>)>,
 ) -> Vec<String> {
     let mut limited: Vec<_> = subjects.filter_map(|(name, limit)| Some((limit?, name))).collect();
-    limited.sort_by_key(|subject| subject.0 as u8);
+    limited.compact_sort_by_key(|subject| subject.0 as u8);
     limited.dedup();
     let warning = |alike: &[(LimitedBy, &str)]| {
         let (limit, names) = (alike[0].0, some_of(alike.iter().map(|subject| subject.1), 3));

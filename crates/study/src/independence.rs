@@ -10,7 +10,7 @@ use fibercut_model::{
     Cause, INDEPENDENT_FAILURES, Loss, Measure, Model, Network, OutputId, RowDefinition, Scale,
     System,
 };
-use fibercut_sample::{SideSampling, Stream};
+use fibercut_sample::{Round, SideSampling, Stream};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -63,7 +63,8 @@ pub(super) fn independent_values(
         (options.tolerance.get() / 4.0, options.confidence.for_two_looks());
     let work = (SAMPLING_WORK_FOR_A_ROW * solved.len() as Work)
         .clamp(SAMPLING_WORK.lower, SAMPLING_WORK.upper);
-    let sampling = SideSampling { precision, confidence, work, stream, round: 2 };
+    let sampling =
+        SideSampling { precision, confidence, work, stream, round: Round::IndependentFailures };
     let estimates =
         sampling.estimate(&system.clone().into(), |at| solved[at].exact().is_none(), control);
     let of_row = |row: &RowDefinition| {

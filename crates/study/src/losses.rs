@@ -3,7 +3,7 @@
 use fibercut_base::budget::Work;
 use fibercut_base::control::Control;
 use fibercut_model::{Loss, Measure, Model, OutputId, Scale};
-use fibercut_sample::{Estimate, SideSampling, Stream};
+use fibercut_sample::{Estimate, Purpose, Round, SideSampling, Stream};
 
 use super::options::Options;
 use crate::results::{LossDistribution, Lost, Tail};
@@ -15,8 +15,6 @@ const MOST_SIZE_FOR_ALL_WORK: f64 = 50_000.0;
 /// Finer than a plot can show.
 const PRECISION: f64 = 0.03;
 const MOST_THRESHOLDS: usize = 12;
-/// The points of a sweep take the branches from 0 upwards.
-const BRANCH: u64 = u64::MAX;
 
 /// The distribution of customers lost, if the model counts them. Where that is all or nothing,
 /// the distribution of pairs lost follows, as it says more.
@@ -30,9 +28,10 @@ pub(super) fn distributions(
         (model.system.outputs[row.output].scale == Scale::IDENTITY).then_some(row.output)
     };
     let mut found = Vec::<LossDistribution>::new();
-    for (of, measure) in
-        [(Lost::Customers, Measure::LOST_CUSTOMERS), (Lost::Pairs, Measure::LOST_PAIRS)]
-    {
+    for (of, measure, round) in [
+        (Lost::Customers, Measure::LOST_CUSTOMERS, Round::First),
+        (Lost::Pairs, Measure::LOST_PAIRS, Round::Second),
+    ] {
         if found.iter().all(|customers| customers.tails.len() == 1)
             && let Some(output) = output_of(measure)
         {
@@ -43,7 +42,7 @@ pub(super) fn distributions(
                 }
                 Lost::Pairs => model.systems_of(&[output]).ceiling(OutputId::new(0)) as u64,
             };
-            let tails = tails(model, output, of as u32, options, control);
+            let tails = tails(model, output, round, options, control);
             found.extend((!tails.is_empty()).then_some(LossDistribution { of, total, tails }));
         }
     }
@@ -53,7 +52,7 @@ pub(super) fn distributions(
 fn tails(
     model: &Model,
     output: OutputId,
-    round: u32,
+    round: Round,
     options: &Options,
     control: &Control,
 ) -> Vec<Tail> {
@@ -67,7 +66,10 @@ fn tails(
     let systems = model.systems_with(ask);
     let share = (MOST_SIZE_FOR_ALL_WORK / systems.system.size() as f64).min(1.0)
         * options.budget.unwrap_or(1.0);
-    let (work, stream) = ((WORK as f64 * share) as Work, Stream::new(options.seed).branch(BRANCH));
+    let (work, stream) = (
+        (WORK as f64 * share) as Work,
+        Stream::new(options.seed).branch_for(Purpose::LossDistribution),
+    );
     let sampling = SideSampling { precision: PRECISION, confidence, work, stream, round };
     let tail = |(at_least, estimate): (u64, Option<Estimate>)| {
         estimate.map(|it| Tail {

@@ -3,7 +3,7 @@
 use fibercut_base::control::Control;
 use fibercut_exact::{quick_budget, solve};
 use fibercut_model::{Loss, Measure, Model, NETWORK, OutputId, Scale};
-use fibercut_sample::{PrecisionGoal, SamplingContext, Stream, estimate_placed};
+use fibercut_sample::{PrecisionGoal, Round, SamplingContext, Stream, estimate_placed};
 use fibercut_scenario::hazards::Extremes;
 
 use super::extremes::hazard_ranges;
@@ -50,7 +50,8 @@ pub(super) fn lost_traffic(
         store: None,
         control: &control.muted(),
     };
-    let (estimates, _) = estimate_placed(&systems, &[goal], options.method, stop, 1, context);
+    let (estimates, _) =
+        estimate_placed(&systems, &[goal], options.method, stop, Round::Second, context);
     fill_in(&mut row, source, &estimates[0], options.confidence);
     hazard_ranges.into_iter().flatten().for_each(|range| range.widen(&mut row, |value| value));
     Some(row)

@@ -8,7 +8,7 @@ use fibercut_base::budget::Work;
 use fibercut_base::control::Control;
 use fibercut_exact::{Solver, quick_budget, solve_counting};
 use fibercut_model::{Model, System, Systems};
-use fibercut_sample::{SideSampling, Stream};
+use fibercut_sample::{Round, SideSampling, Stream};
 use fibercut_scenario::hazards::Extremes;
 
 use super::extremes::{HazardRange, RangeFinder};
@@ -87,8 +87,13 @@ impl<'a> MeanFinder<'a> {
     /// It samples to this precision with the options' seed.
     pub fn new(options: &Options, precision: f64, times: f64, control: &'a Control) -> Self {
         let (work, stream) = ((SAMPLING_WORK * times) as Work, Stream::new(options.seed));
-        let sampling =
-            SideSampling { precision, confidence: options.confidence, work, stream, round: 0 };
+        let sampling = SideSampling {
+            precision,
+            confidence: options.confidence,
+            work,
+            stream,
+            round: Round::First,
+        };
         Self {
             times,
             solving: if options.exact { Solving::Exactly } else { Solving::Not },
@@ -98,11 +103,11 @@ impl<'a> MeanFinder<'a> {
         }
     }
 
-    /// The same, on random streams of its own.
-    pub fn on_branch(mut self, number: u64) -> Self {
-        self.sampling
-            .iter_mut()
-            .for_each(|sampling| sampling.stream = sampling.stream.branch(number));
+    /// The same, on a branch of its random stream.
+    pub fn on_branch(mut self, branch: impl FnOnce(Stream) -> Stream) -> Self {
+        if let Some(sampling) = &mut self.sampling {
+            sampling.stream = branch(sampling.stream);
+        }
         self
     }
 

@@ -7,7 +7,7 @@ use fibercut_exact::{Solver, full_budget, is_wide, quick_budget};
 use fibercut_model::stats::Confidence;
 use fibercut_model::{Formula, Measure, Model, RowDefinition, System};
 use fibercut_sample::{
-    BlockStore, Estimate, PrecisionGoal, SamplingContext, Stream, estimate_placed,
+    BlockStore, Estimate, PrecisionGoal, Round, SamplingContext, Stream, estimate_placed,
 };
 use fibercut_scenario::Case;
 use rustc_hash::FxHashMap;
@@ -268,7 +268,16 @@ impl<'a> RowComparison<'a> {
             .collect();
         let (independent, (estimates, work)) = rayon::join(
             || self.independent_values(hurried),
-            || estimate_placed(systems, &goals, options.method, options.stop(0), 0, context),
+            || {
+                estimate_placed(
+                    systems,
+                    &goals,
+                    options.method,
+                    options.stop(0),
+                    Round::First,
+                    context,
+                )
+            },
         );
         self.add_independent(independent);
         estimates
@@ -287,8 +296,14 @@ impl<'a> RowComparison<'a> {
         }
         let goals: Vec<_> =
             undecided.iter().map(|&at| goal(&model.rows[at], finer, level(at))).collect();
-        let (finer, _) =
-            estimate_placed(systems, &goals, options.method, options.stop(work), 1, context);
+        let (finer, _) = estimate_placed(
+            systems,
+            &goals,
+            options.method,
+            options.stop(work),
+            Round::Second,
+            context,
+        );
         for (at, second) in undecided.into_iter().zip(finer) {
             let is_narrower = second.interval(level(at)).half_width()
                 < estimates[at].interval(level(at)).half_width();

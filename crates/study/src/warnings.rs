@@ -105,7 +105,7 @@ mod tests {
             &[goal],
             Method::Crude,
             StoppingRule::Trials(1_000_000),
-            0,
+            fibercut_sample::Round::First,
             context,
         )
         .0

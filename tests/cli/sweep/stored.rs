@@ -1,18 +1,18 @@
 //! Folders of format 1, which every later release has to read. Never write them anew.
 //!
 //! Commit f2dc9bd wrote `whole-points`, `shared-points`, `corrected` and `rain`, and 73af5d3 wrote
-//! `rain-and-capacity`. The others are older, and their blocks have another layout.
+//! `rain-and-capacity`, `traffic-points` and `traffic-blocks`. The others are older, and their
+//! blocks have another layout.
 
 use super::*;
 
 fn stored_sweeps() -> Sandbox {
     let sandbox = Sandbox::new("");
     let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1");
-    let older = ["points", "blocks", "joined", "killed"];
-    for folder in ["", "whole-points", "shared-points", "corrected", "rain", "rain-and-capacity"]
-        .iter()
-        .chain(&older)
-    {
+    let folders = fs::read_dir(&data).unwrap().map(Result::unwrap);
+    let folders = folders.filter(|entry| entry.path().is_dir());
+    let names = Vec::from_iter(folders.map(|entry| entry.file_name().into_string().unwrap()));
+    for folder in names.iter().map(String::as_str).chain([""]) {
         fs::create_dir_all(sandbox.path(folder)).unwrap();
         for (name, content) in files(&data.join(folder)) {
             fs::write(sandbox.path(folder).join(name), content).unwrap();
@@ -41,6 +41,16 @@ fn finished_points_are_merged_as_they_were_without_the_scenario() {
     fs::remove_file(sandbox.path("study.toml")).unwrap();
     for folder in ["points", "joined", "whole-points"] {
         sandbox.merge(folder).success();
+        assert_same_points(&sandbox, folder, &format!("{folder}.csv"), &["0", "1"]);
+    }
+}
+
+#[test]
+fn sweeps_with_capacities_are_merged_as_they_were() {
+    let sandbox = stored_sweeps();
+    for folder in ["traffic-points", "traffic-blocks"] {
+        let merge = sandbox.command(&["merge", folder, "--scenario=traffic.toml"]).assert();
+        assert!(!stderr(&merge.success()).contains("again"));
         assert_same_points(&sandbox, folder, &format!("{folder}.csv"), &["0", "1"]);
     }
 }

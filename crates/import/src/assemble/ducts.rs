@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fibercut_base::entry::{StretchEntry, Topology};
 use fibercut_base::error::{Error, Note, Result};
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::{Kilometres, Probability};
 use fibercut_base::words::{counted, number, rounded};
 
@@ -118,7 +119,7 @@ impl Overlaps {
             }
         }
         let mut pairs: Vec<_> = pairs.into_iter().collect();
-        pairs.sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
+        pairs.compact_sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
         let note = |are_same: bool, what: &str| {
             let item = |(links, (length, _)): &([usize; 2], (f64, bool))| {
                 let [one, other] = links.map(|link| name_of(topology, link));
@@ -157,7 +158,7 @@ fn stretches(runs: &[Vec<ParallelRun>], within: f64) -> Option<BTreeMap<Vec<usiz
     for (link, runs) in runs.iter().enumerate() {
         let bounds = runs.iter().flat_map(|run| run.along.map(|along| (along, run.other)));
         let mut bounds: Vec<_> = bounds.collect();
-        bounds.sort_by(|a, b| a.0.total_cmp(&b.0));
+        bounds.compact_sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut together = BTreeSet::from([link]);
         // Routes that diverge at one place leave slivers between their departures. A sliver is
         // added to the next set, or at the end to the last one.

@@ -2,6 +2,7 @@
 
 use fibercut_base::error::{Error, Note, Result};
 use fibercut_base::limits::check_elements;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::Kilometres;
 use fibercut_base::words::{counted, rounded, some_of};
 use rustc_hash::FxHashSet;
@@ -72,7 +73,9 @@ pub(super) fn read<'a>(
     notes.extend(note_unlisted(nodes, listed, &links));
     if draft.lists_all_nodes && !links.iter().any(|link| link.has_unnamed_ends) {
         // Sort the links, so that a seeded run does not depend on the order in the file.
-        links.sort_by_key(|&ImportedLink { ends: [from, to], .. }| (from.min(to), from.max(to)));
+        links.compact_sort_by_key(|&ImportedLink { ends: [from, to], .. }| {
+            (from.min(to), from.max(to))
+        });
     }
     if surface == Surface::Globe && !layout.records.shapes.is_empty() && !layout.records.only_ends {
         let is_fibre_length = draft.is_ofds && !layout.is_mapped(Field::Length);

@@ -1,6 +1,7 @@
 //! What to say of the columns that were given no meaning.
 
 use fibercut_base::error::Note;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::some_of;
 
 use super::layout::TableLayout;
@@ -26,7 +27,7 @@ impl TableLayout<'_> {
         let (table, noun) = (self.table(), self.kind.noun());
         let unused = table.filled_columns().into_iter().filter(|&id| !self.uses(id));
         let mut unused: Vec<_> = unused.map(|id| table.column(id)).collect();
-        unused.sort_by_key(|column| &column.name);
+        unused.compact_sort_by_key(|column| &column.name);
         let mut notes = table.notes();
         let word = if self.records.has_user_headers { "columns" } else { "attributes" };
         let missed =

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use fibercut_base::error::{Note, Result};
 use fibercut_base::place::SourceText;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::counted;
 use rustc_hash::FxHashMap;
 
@@ -204,7 +205,7 @@ fn add_links(
     ends: [&GnpyElement; 2],
     mut lengths: [Vec<f64>; 2],
 ) -> Result<()> {
-    lengths.iter_mut().for_each(|lengths| lengths.sort_by(f64::total_cmp));
+    lengths.iter_mut().for_each(|lengths| lengths.compact_sort_by(f64::total_cmp));
     loop {
         let ([from, to], length, is_two_way) = match lengths.each_mut().map(Vec::pop) {
             [Some(forth), Some(back)] => (ends, forth.max(back), true),

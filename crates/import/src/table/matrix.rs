@@ -1,6 +1,7 @@
 //! Square matrices, with a row and a column for each site.
 
 use fibercut_base::error::{Error, Note, Result};
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::counted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -105,7 +106,7 @@ pub fn unfold(table: &InputTable) -> Result<Option<(InputTable, Note)>> {
             }
         }
     }
-    entries.sort_by_key(|&(from, to, is_below, _)| (from, to, is_below));
+    entries.compact_sort_by_key(|&(from, to, is_below, _)| (from, to, is_below));
     let is_triangle = entries.windows(2).all(|pair| pair[0].2 == pair[1].2);
     let is_mark = |cell: InputCell| cell.flag().is_ok();
     let has_lengths = !entries.iter().all(|entry| is_mark(entry.3));

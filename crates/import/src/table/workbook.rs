@@ -5,6 +5,7 @@ use std::io::Cursor;
 use fibercut_base::error::{Error, Result};
 use fibercut_base::limits::{COLUMNS, FILE_BYTES};
 use fibercut_base::place::SourceText;
+use fibercut_base::sorting::CompactSort;
 use zip::ZipArchive;
 
 use super::builder::TableBuilder;
@@ -96,7 +97,7 @@ impl<'a> SheetCollector<'a> {
         if !line.values.is_empty() {
             let inherited = |value: &LineCell<'a>| LineCell { is_inherited: true, ..value.clone() };
             line.values.extend(self.merges.inherited_by(line.location).map(inherited));
-            line.values.sort_by_key(|value| value.position);
+            line.values.compact_sort_by_key(|value| value.position);
         }
         Ok(line)
     }

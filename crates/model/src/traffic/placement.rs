@@ -2,6 +2,7 @@
 
 use fibercut_base::entry::Protection;
 use fibercut_base::graph::{EdgeId, RouteEnds, VertexId};
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::{Gbps, greatest_common_divisor};
 
 use super::placer::Placer;
@@ -86,7 +87,7 @@ impl Placement {
         let is_placed =
             |id: &ServiceId| can_fill && services[*id].demand() > 0 || without_gate.contains(id);
         let mut order: Vec<_> = network.service_ids().filter(is_placed).collect();
-        order.sort_by_key(|&id| {
+        order.compact_sort_by_key(|&id| {
             services[id].routing.as_ref().and_then(|it| it.priority).unwrap_or(0)
         });
         let demand = |service: ServiceId| {

@@ -1,6 +1,7 @@
 //! Which design is better, for whom, by how much and at what cost.
 
 use fibercut_base::bounds::Bounds;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::HOURS_PER_YEAR;
 use fibercut_base::words::counted;
 use fibercut_model::Measure;
@@ -62,7 +63,7 @@ fn services<'a>(rows: &[&'a Difference], wanted: Change) -> Vec<&'a Difference> 
             .copied()
             .filter(|it| it.measure == Measure::UNAVAILABILITY && change(it) == wanted),
     );
-    found.sort_by(|a, b| least_change(b).abs().total_cmp(&least_change(a).abs()));
+    found.compact_sort_by(|a, b| least_change(b).abs().total_cmp(&least_change(a).abs()));
     found
 }
 
@@ -172,7 +173,7 @@ fn plot(design: &ComparedDesign, rows: &[&Difference]) -> Option<Plot> {
     let mut shown = Vec::from_iter(
         ways.into_iter().flat_map(|way| services(rows, way).into_iter().take(MOST_PLOTTED)),
     );
-    shown.sort_by(|a, b| least_change(a).total_cmp(&least_change(b)));
+    shown.compact_sort_by(|a, b| least_change(a).total_cmp(&least_change(b)));
     let minutes = |share: f64| share * HOURS_PER_YEAR * 60.0;
     let point = |(at, it): (usize, &&Difference)| DataPoint {
         x: at as f64,

@@ -86,6 +86,9 @@ fn findings(found: &Optimum) -> Vec<String> {
         (true, Some(_)) => {
             format!("That is proved to be the cheapest way to {target} among {among}.")
         }
+        (false, None) if best.upper == 0.0 => format!(
+            "That is the best found among {among}{within}. It is not proved to be the cheapest that leaves none."
+        ),
         (false, None) if found.gap > 0.999 => format!(
             "That is the best found among {among}{within}. It is not proved, and nothing bounds how much better another could be."
         ),

@@ -1,6 +1,7 @@
 //! How far each row may lie from its usual figure, and which parameters that is down to.
 
 use fibercut_base::bounds::Bounds;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::{grouped, rounded};
 use fibercut_model::Measure;
 use fibercut_study::results::{Driver, Spread, SpreadFigures, Uncertainty};
@@ -152,7 +153,7 @@ fn ranked(found: &Uncertainty) -> [Vec<(&Spread, &[Driver])>; 2] {
     let (mut services, others): (Vec<_>, Vec<_>) =
         rows(found).partition(|it| it.0.measure == Measure::UNAVAILABILITY);
     let most = |row: &Spread| row.upper.map_or(row.mean, |upper| upper.mean);
-    services.sort_by(|(a, _), (b, _)| most(b).total_cmp(&most(a)));
+    services.compact_sort_by(|(a, _), (b, _)| most(b).total_cmp(&most(a)));
     [services, others]
 }
 

@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use fibercut_base::words::counted;
-use plotters::prelude::{Color, FontTransform};
-use plotters::style::text_anchor::HPos;
 
 use super::axis_scale::AxisScale;
 use super::canvas::{
-    Canvas, GRID, INK, LINE_HEIGHT, MARGIN, Pixel, WIDTH, colour, fitted, page, width_of,
+    Anchor, BAR_OPACITY, Canvas, LINE_HEIGHT, MARGIN, Paint, Pixel, Reading, WIDTH, fitted, page,
+    width_of,
 };
+use super::colour::{GRID, INK, colour};
 use super::{DataPoint, DataSeries, Plot, SeriesMark, Spacing};
 
 const FRAME_HEIGHT: f64 = 340.0;
@@ -59,11 +59,11 @@ pub(super) fn svg(plot: &Plot) -> String {
             let y = legend_top + (index / columns) as f64 * LINE_HEIGHT;
             layout.draw_swatch(canvas, series, (x, y));
             let name = fitted(&series.name, column_width - SWATCH_WIDTH);
-            canvas.label(&name, (x + SWATCH_WIDTH, y), HPos::Left);
+            canvas.label(&name, (x + SWATCH_WIDTH, y), Anchor::Start);
         }
         if hidden > 0 {
             let note = format!("Not shown: {} at 0 or off these axes.", counted(hidden, "value"));
-            canvas.label(&note, (MARGIN, legend_end), HPos::Left);
+            canvas.label(&note, (MARGIN, legend_end), Anchor::Start);
         }
     })
 }
@@ -124,33 +124,27 @@ impl<'a> PlotLayout<'a> {
         let (left, categories) = (self.left, matches!(self.plot.x.spacing, Spacing::Categories(_)));
         for (value, label) in &self.y.ticks {
             let y = self.height(*value);
-            canvas.line(&[(left, y), (RIGHT, y)], GRID.into(), 1.0);
-            canvas.label(&fitted(label, 150.0), (left - 7.0, y), HPos::Right);
+            canvas.line(&[(left, y), (RIGHT, y)], GRID, 1.0);
+            canvas.label(&fitted(label, 150.0), (left - 7.0, y), Anchor::End);
         }
         for (value, label) in &self.x.ticks {
             let x = self.across(self.x.nearest_share(*value));
             if !categories {
-                canvas.line(&[(x, TOP), (x, BOTTOM)], GRID.into(), 1.0);
+                canvas.line(&[(x, TOP), (x, BOTTOM)], GRID, 1.0);
             }
             match self.upright_labels {
                 Some(room) => {
                     let at = (x, BOTTOM + 7.0);
-                    canvas.text(
-                        &fitted(label, room),
-                        at,
-                        HPos::Right,
-                        12.0,
-                        FontTransform::Rotate270,
-                    );
+                    canvas.text(&fitted(label, room), at, Anchor::End, 12.0, Reading::Upwards);
                 }
-                None => canvas.label(&fitted(label, WIDTH), (x, BOTTOM + 14.0), HPos::Center),
+                None => canvas.label(&fitted(label, WIDTH), (x, BOTTOM + 14.0), Anchor::Middle),
             }
         }
-        canvas.line(&[(left, TOP), (left, BOTTOM), (RIGHT, BOTTOM)], INK.into(), 1.0);
+        canvas.line(&[(left, TOP), (left, BOTTOM), (RIGHT, BOTTOM)], INK, 1.0);
         let x_title = fitted(&self.plot.x.label, RIGHT - left);
-        canvas.label(&x_title, (self.across(0.5), title_at), HPos::Center);
+        canvas.label(&x_title, (self.across(0.5), title_at), Anchor::Middle);
         let (y_title, middle) = (fitted(&self.plot.y.label, BOTTOM + TOP), (TOP + BOTTOM) / 2.0);
-        canvas.text(&y_title, (18.0, middle), HPos::Center, 12.0, FontTransform::Rotate270);
+        canvas.text(&y_title, (18.0, middle), Anchor::Middle, 12.0, Reading::Upwards);
     }
 
     fn draw_swatch(&self, canvas: &Canvas, series: &DataSeries, (x, y): Pixel) {
@@ -177,7 +171,7 @@ impl<'a> PlotLayout<'a> {
             && group.is_some()
             && self.plot.series.iter().any(has_shapes)
         {
-            canvas.shape(middle, 3.0, group, colour(group).filled());
+            canvas.shape(middle, 3.0, group, Paint::Filled);
         }
     }
 
@@ -199,7 +193,7 @@ impl<'a> PlotLayout<'a> {
                 let sides =
                     [(x + half + 7.0, y), (x - half - 7.0, y), (x, y - 14.0), (x, y + 14.0)];
                 if let Some(at) = sides.into_iter().find(is_free) {
-                    canvas.text(&series.name, at, HPos::Center, 11.0, FontTransform::None);
+                    canvas.text(&series.name, at, Anchor::Middle, 11.0, Reading::Across);
                     taken.push((at, half));
                 }
             }
@@ -225,7 +219,7 @@ impl<'a> PlotLayout<'a> {
                 it.group == series.group && it.mark == SeriesMark::Dots && !it.points.is_empty()
             };
             if series.mark == SeriesMark::Bars && !self.plot.series.iter().any(has_shapes) {
-                run.iter().for_each(|&at| canvas.shape(at, 3.5, series.group, colour.filled()));
+                run.iter().for_each(|&at| canvas.shape(at, 3.5, series.group, Paint::Filled));
             }
             match series.mark {
                 SeriesMark::Bars if self.plot.y.spacing == Spacing::Log => {
@@ -236,7 +230,7 @@ impl<'a> PlotLayout<'a> {
                 SeriesMark::Bars => run.iter().for_each(|&(x, y)| {
                     let foot = self.height(0.0);
                     let (west, east) = (x - 0.46 * width, x + 0.46 * width);
-                    canvas.bar([(west, y.min(foot)), (east, y.max(foot))], colour);
+                    canvas.bar([(west, y.min(foot)), (east, y.max(foot))], colour, BAR_OPACITY);
                 }),
                 SeriesMark::Line
                 | SeriesMark::Dashes

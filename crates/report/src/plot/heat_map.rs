@@ -1,10 +1,11 @@
 //! A formula's error over two keys, as coloured cells that also say it in figures.
 
 use fibercut_study::results::Verdict;
-use plotters::prelude::{FontTransform, RGBAColor};
-use plotters::style::text_anchor::HPos;
 
-use super::canvas::{LINE_HEIGHT, MARGIN, WIDTH, fitted, page, width_of};
+use super::canvas::{
+    Anchor, BAR_OPACITY, LINE_HEIGHT, MARGIN, Reading, WIDTH, fitted, page, width_of,
+};
+use super::colour::{BLUE, Colour, ORANGE};
 
 const TOP: f64 = 44.0;
 const CELL_HEIGHT: f64 = 24.0;
@@ -23,7 +24,8 @@ impl HeatMap {
     /// So many values across leave room for the figures.
     pub const MOST_VALUES: [usize; 2] = [10, 20];
 
-    fn cell(&self, error: Option<f64>, verdict: Verdict) -> (String, RGBAColor) {
+    /// Its text, its colour, and how much deeper than a bar that is.
+    fn cell(&self, error: Option<f64>, verdict: Verdict) -> (String, Colour, f64) {
         let percent = 100.0 * error.unwrap_or(f64::NAN);
         let text = match percent.abs() {
             ..0.005 => "0%".into(),
@@ -35,13 +37,13 @@ impl HeatMap {
         };
         let depth = (0.9 + (percent.abs() / 100.0 / self.tolerance).log10() / 2.0).clamp(0.9, 1.8);
         if verdict == Verdict::Holds {
-            (text, RGBAColor(200, 230, 215, 1.0))
+            (text, Colour::Rgb(0xc8e6d7), 1.0)
         } else if verdict != Verdict::Fails {
-            (text + "?", RGBAColor(200, 200, 200, 1.0))
+            (text + "?", Colour::Rgb(0xc8c8c8), 1.0)
         } else if percent < 0.0 {
-            (text, RGBAColor(0, 114, 178, depth))
+            (text, BLUE, depth)
         } else {
-            (text, RGBAColor(213, 94, 0, depth))
+            (text, ORANGE, depth)
         }
     }
 
@@ -60,7 +62,7 @@ impl HeatMap {
             for (at, &(error, verdict)) in
                 self.cells.iter().enumerate().filter_map(|it| Some((it.0, it.1.as_ref()?)))
             {
-                let ((x, y), (text, colour)) =
+                let ((x, y), (text, colour, depth)) =
                     (middle(at % across.len(), at / across.len()), self.cell(error, verdict));
                 canvas.bar(
                     [
@@ -68,35 +70,36 @@ impl HeatMap {
                         (x + width / 2.0 - 1.0, y + height / 2.0 - 1.0),
                     ],
                     colour,
+                    depth * BAR_OPACITY,
                 );
-                canvas.label(&fitted(&text, width), (x, y), HPos::Center);
+                canvas.label(&fitted(&text, width), (x, y), Anchor::Middle);
             }
             across.iter().enumerate().for_each(|(at, it)| {
                 canvas.label(
                     &fitted(it, width - 4.0),
                     (middle(at, 0).0, bottom + 12.0),
-                    HPos::Center,
+                    Anchor::Middle,
                 )
             });
             down.iter().enumerate().for_each(|(at, it)| {
-                canvas.label(&fitted(it, 110.0), (left - 7.0, middle(0, at).1), HPos::Right)
+                canvas.label(&fitted(it, 110.0), (left - 7.0, middle(0, at).1), Anchor::End)
             });
             canvas.label(
                 &fitted(x_key, WIDTH - left),
                 ((left + WIDTH) / 2.0, bottom + 32.0),
-                HPos::Center,
+                Anchor::Middle,
             );
             canvas.text(
                 &fitted(y_key, bottom),
                 (18.0, (TOP + bottom) / 2.0),
-                HPos::Center,
+                Anchor::Middle,
                 12.0,
-                FontTransform::Rotate270,
+                Reading::Upwards,
             );
             canvas.label(
                 "Green holds. Blue is too low and orange too high. Grey, with ?, is undecided.",
                 (MARGIN, bottom + 58.0),
-                HPos::Left,
+                Anchor::Start,
             );
         })
     }

@@ -2,6 +2,7 @@
 
 mod axis_scale;
 mod canvas;
+mod colour;
 mod draw;
 mod heat_map;
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use fibercut_base::error::Result;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::some_of;
 use fibercut_model::{LARGEST_PIECE, Measure, is_general_formula};
 use fibercut_study::results::{Judgement, Results, Row};
@@ -61,7 +62,7 @@ pub(super) fn plots(
     for (at, curve) in curves.iter_mut().enumerate() {
         let all = curve.points.len();
         curve.points.retain(|&point| is_numeric || step(point) < MOST_CATEGORIES);
-        curve.points.sort_by_key(|&point| step(point));
+        curve.points.compact_sort_by_key(|&point| step(point));
         is_partial |= curve.points.len().min(MOST_POINTS) < all;
         for point in evenly_spaced(curve.points.len(), MOST_POINTS).map(|nth| curve.points[nth]) {
             let number = along.filter(|_| is_numeric).and_then(|x| x.values[step(point)].number());
@@ -96,12 +97,13 @@ pub(super) fn plots(
 pub(super) fn plotted_rows(results: &Results) -> Vec<&Row> {
     let mut candidates: Vec<_> = results.rows.iter().collect();
     let weakness = |row: &Row| quoted_unavailability(row).map_or(-1.0, |it| it.0);
-    candidates.sort_by(|a, b| weakness(b).total_cmp(&weakness(a)));
-    candidates.sort_by_key(|row| {
+    candidates.compact_sort_by(|a, b| weakness(b).total_cmp(&weakness(a)));
+    candidates.compact_sort_by_key(|row| {
         (given_formula(row).is_none(), row.subject != LARGEST_PIECE, row.subject == "everyone")
     });
-    candidates
-        .sort_by_key(|row| given_formula(row).is_none() && row.measure != Measure::UNAVAILABILITY);
+    candidates.compact_sort_by_key(|row| {
+        given_formula(row).is_none() && row.measure != Measure::UNAVAILABILITY
+    });
     let mut rows: Vec<&Row> = Vec::new();
     for row in candidates {
         if rows.len() < MOST_PLOTS && rows.iter().all(|other| other.measure != row.measure) {

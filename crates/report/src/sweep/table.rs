@@ -1,5 +1,6 @@
 //! A sweep's summary as a table and as CSV.
 
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::{counted, grouped};
 use fibercut_model::is_general_formula;
 use fibercut_study::results::{FormulaValidity, SweepSummary};
@@ -25,7 +26,7 @@ pub fn answer<'a>(
     let mut shown = Vec::from_iter(
         summary.formulas.iter().filter(|it| is_asked(it) || it.fails > 0 && !asked.is_empty()),
     );
-    shown.sort_by_key(|it| (it.fails == 0, !is_asked(it)));
+    shown.compact_sort_by_key(|it| (it.fails == 0, !is_asked(it)));
     let lines = shown.iter().map(|it| {
         let counts = [it.holds, it.fails].map(|count| grouped(count as u64));
         let undecided = if it.undecided > 0 { grouped(it.undecided as u64) } else { String::new() };

@@ -8,6 +8,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::vector::Vector;
 use fibercut_model::ElementId;
 
@@ -111,7 +112,7 @@ impl Arrangement {
                 crossings.extend(ends.map(|(lat, enters)| Crossing { lat, circle, enters }));
             }
         }
-        crossings.sort_by(|a, b| a.lat.total_cmp(&b.lat));
+        crossings.compact_sort_by(|a, b| a.lat.total_cmp(&b.lat));
         (inside, crossings)
     }
 
@@ -171,7 +172,7 @@ fn longitudes(
     let all = all.map(|lon| lon - TAU * ((lon - middle) / TAU).round());
     let mut longitudes: Vec<_> =
         all.filter(|&lon| cell.west < lon && lon < east).chain([cell.west, east]).collect();
-    longitudes.sort_by(f64::total_cmp);
+    longitudes.compact_sort_by(f64::total_cmp);
     longitudes.dedup();
     longitudes
 }

@@ -6,6 +6,7 @@
 //! then down by a common cause whenever one with a smaller value is. Equal members need one event,
 //! as in the usual model.
 
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::{Hours, Probability};
 use fibercut_model::{ElementId, Network, OwnFailure, Risk, Role};
 
@@ -37,7 +38,7 @@ fn add_nested_events(
     id: &str,
     mut shares: Vec<(ElementId, OwnFailure)>,
 ) -> Vec<(ElementId, ElementId)> {
-    shares.sort_by(|a, b| a.1.unavailability.get().total_cmp(&b.1.unavailability.get()));
+    shares.compact_sort_by(|a, b| a.1.unavailability.get().total_cmp(&b.1.unavailability.get()));
     let levels: Vec<_> = shares.chunk_by(|a, b| a.1.unavailability == b.1.unavailability).collect();
     let mut events: Vec<(ElementId, ElementId)> = Vec::with_capacity(levels.len());
     // An event occurs no more often than any of its members fails by a common cause.

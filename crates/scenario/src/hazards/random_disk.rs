@@ -10,6 +10,7 @@ use fibercut_base::control::Control;
 use fibercut_base::error::{Error, Result};
 use fibercut_base::geo::EARTH_RADIUS;
 use fibercut_base::limits::ELEMENTS;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::{Kilometres, Probability};
 use fibercut_model::ElementId;
 use rustc_hash::FxHashMap;
@@ -137,7 +138,7 @@ impl FootprintAreas {
     fn shares_of(self, whole: f64) -> Vec<Footprint> {
         let share = |(set, area): (_, f64)| (set, Probability::of((area / whole).min(1.0)));
         let mut sets: Vec<Footprint> = self.by_set.into_iter().map(share).collect();
-        sets.sort_by(|a, b| b.1.get().total_cmp(&a.1.get()).then_with(|| a.0.cmp(&b.0)));
+        sets.compact_sort_by(|a, b| b.1.get().total_cmp(&a.1.get()).then_with(|| a.0.cmp(&b.0)));
         sets
     }
 }

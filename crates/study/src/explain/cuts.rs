@@ -2,6 +2,7 @@
 
 use fibercut_base::bounds::{Bounds, TIGHT};
 use fibercut_base::budget::Budget;
+use fibercut_base::sorting::CompactSort;
 use fibercut_exact::solve;
 use fibercut_model::{EventId, GateId, Loss, Model, Scale, System, SystemBuilder};
 use fibercut_sample::search::MinimalCut;
@@ -82,7 +83,7 @@ pub(super) fn with_lack_of_room(
         cumulative_share: None,
         no_room: true,
     }));
-    cut_sets.sort_by(|a, b| b.probability.total_cmp(&a.probability));
+    cut_sets.compact_sort_by(|a, b| b.probability.total_cmp(&a.probability));
     cut_sets.truncate(most);
     subject.likeliest_unlisted = None;
     cut_sets

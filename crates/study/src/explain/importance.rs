@@ -6,6 +6,7 @@ use std::cmp::Reverse;
 
 use fibercut_base::budget::Budget;
 use fibercut_base::control::Control;
+use fibercut_base::sorting::CompactSort;
 use fibercut_exact::{ConditionalMeans, conditionals};
 use fibercut_model::{ElementId, EventId, Model, State, System, Term};
 use fibercut_sample::search::MinimalCut;
@@ -128,7 +129,7 @@ impl ImportanceBasis {
             let birnbaum = if rises || falls { (with - without).min(ceiling) } else { 0.0 };
             elements.push((id, event, probability, birnbaum));
         }
-        elements.sort_by_key(|&(id, _, probability, birnbaum)| {
+        elements.compact_sort_by_key(|&(id, _, probability, birnbaum)| {
             (birnbaum < 0.0, Reverse(sort_key(probability * birnbaum)), id)
         });
         let mut proofs = PROOF_WORK / system.size();

@@ -17,6 +17,7 @@ use std::collections::BTreeMap;
 use fibercut_base::budget::{Budget, Work};
 use fibercut_base::control::{Control, StoppedBy};
 use fibercut_base::error::Result;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::Probability;
 use fibercut_base::words::{counted, grouped, some_of};
 use fibercut_exact::{is_wide, quick_budget};
@@ -145,7 +146,9 @@ pub fn explain(
             }
         }));
     }
-    found.single_points_of_failure.sort_by_key(|point| Reverse(sort_key(point.probability)));
+    found
+        .single_points_of_failure
+        .compact_sort_by_key(|point| Reverse(sort_key(point.probability)));
     for chosen in &mut chosen {
         let (service, subject) = (chosen.service(), &mut chosen.subject);
         let risks = by_chance.iter().filter(|(_, down)| Some(*down) == service);
@@ -204,7 +207,7 @@ pub fn explain(
         found.notes.extend(part.notes);
         elements = elements.max(part.elements);
     }
-    found.cut_sets.sort_by(|a, b| b.probability.total_cmp(&a.probability));
+    found.cut_sets.compact_sort_by(|a, b| b.probability.total_cmp(&a.probability));
     if elements > MOST_ELEMENTS {
         let most = grouped(MOST_ELEMENTS as u64);
         found.notes.push(format!("Each list has only the {most} elements that matter most."));

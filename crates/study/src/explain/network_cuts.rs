@@ -2,6 +2,7 @@
 
 use fibercut_base::budget::Budget;
 use fibercut_base::control::Control;
+use fibercut_base::sorting::CompactSort;
 use fibercut_model::{EventId, Loss, OutputId, Scale, System, Term};
 use fibercut_sample::search::NetworkCuts;
 use rustc_hash::FxHashMap;
@@ -54,7 +55,7 @@ pub(super) fn basis(
     for &(cut, most) in &cuts.possible {
         found.cuts[cut as usize].events.iter().for_each(|event| most_added[event.index()] += most);
     }
-    triggers.sort_by(|a, b| most_added[b.index()].total_cmp(&most_added[a.index()]));
+    triggers.compact_sort_by(|a, b| most_added[b.index()].total_cmp(&most_added[a.index()]));
     let times = times / triggers.len().clamp(1, MOST_WIDE_RISKS) as f64;
     let finder = MeanFinder::new(&Options::default(), WIDE_RISK_PRECISION, times, control);
     for risk in

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use fibercut_base::budget::{Budget, Work};
 use fibercut_base::control::Control;
 use fibercut_base::graph::EdgeId;
+use fibercut_base::sorting::CompactSort;
 use fibercut_exact::ConditionalMeans;
 use fibercut_model::{
     EventId, Loss, Model, OutputId, Part, PlacedState, Scale, Service, ServiceId,
@@ -125,7 +126,7 @@ pub(super) fn examine(
             let demand: i64 = model.network.services.iter().map(Service::demand).sum();
             let demand = (demand / placed.traffic.placement.unit) as u64;
             let gbps = |lost: u64| placed.traffic.placement.gbps((demand - lost) as i64);
-            found.overloads.sort_by(|a, b| b.probability.total_cmp(&a.probability));
+            found.overloads.compact_sort_by(|a, b| b.probability.total_cmp(&a.probability));
             TrafficFindings {
                 demand_gbps: gbps(0),
                 lost_traffic_gbps: MeasureValue::of(&row),
@@ -228,7 +229,7 @@ impl LackOfRoom {
             })
         };
         let mut links: Vec<_> = self.links.iter().filter_map(describe).collect();
-        links.sort_by(|a, b| b.probability.total_cmp(&a.probability));
+        links.compact_sort_by(|a, b| b.probability.total_cmp(&a.probability));
         links
     }
 }

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use fibercut_base::bounds::Bounds;
 use fibercut_base::budget::Budget;
 use fibercut_base::control::{Attempt, Control};
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::Probability;
 use fibercut_base::words::counted;
 use fibercut_exact::{quick_budget, solve};
@@ -101,7 +102,7 @@ fn on_working_paths(
         false => served[event.index()] * system.probabilities[*event].get(),
     };
     let mut events: Vec<_> = system.event_ids().filter(|event| urgency(event) > 0.0).collect();
-    events.sort_by_key(|event| Reverse(sort_key(urgency(event))));
+    events.compact_sort_by_key(|event| Reverse(sort_key(urgency(event))));
     let watched = events.partition_point(|event| watched[event.index()] > 0.0);
     Ok((events, watched))
 }
@@ -243,7 +244,7 @@ impl SingleFailures {
         };
         let mut found: Vec<(ElementId, f64, f64)> =
             model.own_events().filter_map(with_customers).collect();
-        found.sort_by_key(|&(id, unavailability, customers)| {
+        found.compact_sort_by_key(|&(id, unavailability, customers)| {
             (Reverse(sort_key(unavailability * customers)), id)
         });
         let factor = |&(id, unavailability, customers): &(ElementId, f64, f64)| ImpactFactor {

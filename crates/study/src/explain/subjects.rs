@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use fibercut_base::control::Control;
 use fibercut_base::error::{Error, Result};
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::text::composed;
 use fibercut_base::words::{counted, grouped, nearest, some_of};
 use fibercut_model::{
@@ -185,7 +186,9 @@ impl Candidates {
             chosen.push(one);
         }
         let weakness = |subject: &ExplainedSubject| Reverse(sort_key(subject.value.best()));
-        chosen.sort_by_key(|ChosenSubject { subject, .. }| (!subject.is_live, weakness(subject)));
+        chosen.compact_sort_by_key(|ChosenSubject { subject, .. }| {
+            (!subject.is_live, weakness(subject))
+        });
         if !self.by_name && chosen.len() > MOST_SUBJECTS {
             found.notes.push(format!(
                 "Only the {MOST_SUBJECTS} weakest of {} are explained; --subject names any of the other {}.",
@@ -194,8 +197,9 @@ impl Candidates {
             ));
             chosen.truncate(MOST_SUBJECTS);
         }
-        chosen
-            .sort_by_key(|ChosenSubject { subject, .. }| (subject.joins_sites, weakness(subject)));
+        chosen.compact_sort_by_key(|ChosenSubject { subject, .. }| {
+            (subject.joins_sites, weakness(subject))
+        });
         let network = everyone.zip(values.next());
         let network = network.map(|(all, value)| {
             ChosenSubject::new(NETWORK.into(), Measure::LOST_CUSTOMERS, all, value)

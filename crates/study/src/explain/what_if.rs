@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use fibercut_base::control::Control;
 use fibercut_base::graph::{Direction, VertexId};
+use fibercut_base::sorting::CompactSort;
 use fibercut_model::{
     Cause, Connection, ElementId, LARGEST_PIECE, Loss, Measure, Model, NETWORK, Scale, ServiceId,
     State,
@@ -68,7 +69,8 @@ pub(super) fn compare(
             during: during.reported(),
             limited_by: during.limited_by().or(before.limited_by()),
         }));
-    exposure[usize::from(has_total)..].sort_by_key(|row| Reverse(sort_key(row.during.best())));
+    exposure[usize::from(has_total)..]
+        .compact_sort_by_key(|row| Reverse(sort_key(row.during.best())));
 
     let [mut cut_off, no_room] = [cut_off, no_room].map(|ids: Vec<ServiceId>| {
         CutOffService::list(ids.iter().map(|&id| &network.services[id]))

@@ -3,6 +3,8 @@
 //! A state keeps its loss unless some link that is bought joins two of its pieces. So for any share
 //! of each state's loss, a choice saves at most the shares of the states that its options cover.
 
+use fibercut_base::sorting::CompactSort;
+
 use super::{OptionId, Purchasable};
 
 const STEPS: usize = 200;
@@ -29,7 +31,7 @@ impl CoverageBound {
                 options.iter().for_each(|it| bound.options[it.index()].0 += loss * share);
             }
             bound.options.retain(|it| it.0 > 0.0);
-            bound.options.sort_by(|a, b| (b.0 / b.1).total_cmp(&(a.0 / a.1)));
+            bound.options.compact_sort_by(|a, b| (b.0 / b.1).total_cmp(&(a.0 / a.1)));
             let mut bought = vec![0.0; problem.offers.len()];
             bound.knapsack(spend).for_each(|(part, it)| bought[it.2.index()] = part);
             for ((_, options), share) in states.iter().zip(&mut shares) {

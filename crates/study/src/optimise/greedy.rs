@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use fibercut_base::budget::{Budget, Work};
+use fibercut_base::sorting::CompactSort;
 
 use super::coverage::CoverageBound;
 use super::screening::Screening;
@@ -158,7 +159,7 @@ impl Greedy<'_, '_> {
             |it: OptionId| first_order(it).map_or(gains[it.index()], |gain| SCREENING_ERROR * gain);
         let mut ranked =
             Vec::from_iter(open.iter().map(|&it| (self.merit(merit, expected(it), &[it]), it)));
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        ranked.compact_sort_by(|a, b| b.0.total_cmp(&a.0));
 
         let (mut best, mut checked, mut next) = (None::<(Selection, f64)>, 0, ranked.iter());
         while !self.search.is_spent()
@@ -221,7 +222,7 @@ impl Greedy<'_, '_> {
             return;
         }
         let mut dearest = Vec::from_iter(problem.option_ids());
-        dearest.sort_by(|a, b| problem.cost(&[*b]).total_cmp(&problem.cost(&[*a])));
+        dearest.compact_sort_by(|a, b| problem.cost(&[*b]).total_cmp(&problem.cost(&[*a])));
         let mut bought = dearest.into_iter().fold(Vec::new(), |all, it| {
             if problem.may_add(&all, it) { with_more(&all, &[it]) } else { all }
         });

@@ -22,6 +22,7 @@ use fibercut_base::budget::{Budget, Work};
 use fibercut_base::control::Control;
 use fibercut_base::error::{Error, Result};
 use fibercut_base::index_type;
+use fibercut_base::sorting::CompactSort;
 use fibercut_exact::Solver;
 use fibercut_model::{Model, RowDefinition, System};
 use fibercut_scenario::{Case, Offer, Scenario};
@@ -200,7 +201,7 @@ impl<'a> Purchasable<'a> {
             Budget::new(share, &control.with_share_of_the_time(0.25)),
         );
         let dearest = |it: &Vec<Selection>| it.iter().map(|it| self.cost(it)).fold(0.0, f64::max);
-        decisions.sort_by(|a, b| dearest(b).total_cmp(&dearest(a)));
+        decisions.compact_sort_by(|a, b| dearest(b).total_cmp(&dearest(a)));
         let (mut greedy_end, mut least) = (None, 0.0);
         if decisions.len() > 1
             && decisions.iter().map(|it| it.len() as f64 + 1.0).product::<f64>() > FEW_CHOICES

@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fibercut_base::budget::Budget;
 use fibercut_base::graph::DisjointSets;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::Probability;
 use fibercut_model::{Gate, GateId};
 
@@ -216,7 +217,7 @@ impl<'a> Modules<'a> {
     }
 
     fn pareto<T>(&self, mut all: Vec<(f64, Probability, T)>) -> Option<Vec<(f64, Probability, T)>> {
-        all.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.get().total_cmp(&b.1.get())));
+        all.compact_sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.get().total_cmp(&b.1.get())));
         let mut least = f64::INFINITY;
         all.retain(|it| {
             it.0 <= self.most_cost && it.1.get() < least && (least = it.1.get(), true).1

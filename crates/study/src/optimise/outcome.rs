@@ -4,6 +4,7 @@ use fibercut_base::bounds::Bounds;
 use fibercut_base::control::{Control, StoppedBy};
 use fibercut_base::error::{Error, Note, Result};
 use fibercut_base::words::{number, rounded, some_of};
+use fibercut_sample::Purpose;
 use fibercut_scenario::Case;
 use rayon::prelude::*;
 
@@ -140,7 +141,14 @@ fn front_afresh<'a>(
         }
         let is_due =
             (is_sampled(point) || point.options == best.options) && control.halted().is_none();
-        let fresh = is_due.then(|| problem.value(finder.on_branch(1), &point.options)).flatten();
+        let fresh = is_due
+            .then(|| {
+                problem.value(
+                    finder.on_branch(|stream| stream.branch_for(Purpose::FreshSample)),
+                    &point.options,
+                )
+            })
+            .flatten();
         let width = |known: KnownMean| known.range().upper - known.range().lower;
         let is_better = |fresh: &KnownMean| {
             fresh.modelled.exact.is_some() || width(*fresh) < width(unflattered)

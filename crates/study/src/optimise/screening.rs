@@ -3,6 +3,7 @@
 
 use fibercut_base::budget::{Budget, Work};
 use fibercut_base::graph::{Direction, Edge, VertexId};
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::Probability;
 use fibercut_model::{EventId, GateId, OutputId, State, System};
 use fibercut_sample::search::NetworkCuts;
@@ -94,7 +95,7 @@ impl Screening {
         let mut cuts = Vec::from_iter(
             of_output.sure.iter().map(|&(cut, weight)| (&found.cuts[cut as usize], weight as f64)),
         );
-        cuts.sort_by(|a, b| (b.0.probability * b.1).total_cmp(&(a.0.probability * a.1)));
+        cuts.compact_sort_by(|a, b| (b.0.probability * b.1).total_cmp(&(a.0.probability * a.1)));
         let in_whole = |event: &EventId| events[&system.events[*event]];
         self.cuts = cuts
             .iter()

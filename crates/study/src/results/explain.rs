@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use fibercut_base::caveats::Caveats;
 use fibercut_base::control::StoppedBy;
 use fibercut_base::json::optional_number;
+use fibercut_base::sorting::CompactSort;
 use fibercut_model::{ElementId, Measure, Role, Service};
 use serde::Serialize;
 
@@ -332,7 +333,7 @@ impl CutOffService {
             customers: service.customers,
         };
         let mut list = Vec::from_iter(services.map(own));
-        list.sort_by_key(|service| Reverse(service.customers));
+        list.compact_sort_by_key(|service| Reverse(service.customers));
         list
     }
 }

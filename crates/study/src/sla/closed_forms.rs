@@ -3,6 +3,7 @@
 use fibercut_base::bounds::Bounds;
 use fibercut_base::budget::Budget;
 use fibercut_base::control::Control;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::Probability;
 use fibercut_exact::{conditionals, quick_budget, solve};
 use fibercut_model::{Cause, Output, OutputId, PlacedSystem, State, System};
@@ -56,7 +57,7 @@ fn with_unlimited_crews(
     let subjects = system.outputs.len();
     let budget = quick_budget(control).scaled((2.0 / subjects as f64).min(1.0));
     let mut by_element: Vec<_> = units.iter().filter(|unit| unit.element.is_some()).collect();
-    by_element.sort_by_key(|unit| unit.element);
+    by_element.compact_sort_by_key(|unit| unit.element);
     let of_subject = |(at, bounds): (usize, Bounds)| {
         let mut known =
             ExactSlaValues { unavailability: bounds.exact(), ..ExactSlaValues::default() };

@@ -1,5 +1,6 @@
 //! Where the points of a sweep lie, and parts of the sweep in words.
 
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::{self, counted};
 use fibercut_scenario::SweepValue;
 use rustc_hash::FxHashMap;
@@ -74,7 +75,7 @@ impl Dimension {
         let numbers: Option<Vec<f64>> = self.values.iter().map(Coordinate::number).collect();
         let Some(numbers) = numbers else { return };
         let mut order: Vec<usize> = (0..numbers.len()).collect();
-        order.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
+        order.compact_sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
         let mut rank = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&old, new)| rank[old] = new);
         self.steps.iter_mut().for_each(|step| *step = rank[*step as usize]);
@@ -119,7 +120,7 @@ fn shortened(mut parts: Vec<String>, between: &str, most: usize) -> String {
 pub(super) fn region(dimensions: &[Dimension], mut points: Vec<(usize, bool)>) -> String {
     // The key with the most values comes last, where it is described in ranges.
     let mut order: Vec<_> = dimensions.iter().collect();
-    order.sort_by_key(|dimension| dimension.values.len());
+    order.compact_sort_by_key(|dimension| dimension.values.len());
     match &alternatives(&order, &mut points)[..] {
         [] if points.iter().any(|point| point.1) => "some repeats of a point".into(),
         [] => "nowhere".into(),
@@ -138,7 +139,7 @@ fn alternatives(dimensions: &[&Dimension], points: &mut [(usize, bool)]) -> Vec<
         return Vec::new();
     };
     let step = |point: &(usize, bool)| first.steps[point.0];
-    points.sort_by_key(step);
+    points.compact_sort_by_key(step);
     // Group the values of this key at which the conditions on the other keys are the same.
     let mut groups: FxHashMap<_, Vec<(usize, u32)>> = FxHashMap::default();
     for (position, part) in points.chunk_by_mut(|a, b| step(a) == step(b)).enumerate() {
@@ -149,7 +150,7 @@ fn alternatives(dimensions: &[&Dimension], points: &mut [(usize, bool)]) -> Vec<
     if groups.len() == 1 {
         return groups.remove(0).0;
     }
-    groups.sort_by_key(|group| group.1[0]);
+    groups.compact_sort_by_key(|group| group.1[0]);
     let mut all = Vec::new();
     for (group, chosen) in groups {
         let condition = [first.condition(&chosen)];

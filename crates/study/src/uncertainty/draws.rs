@@ -6,7 +6,7 @@ use fibercut_base::error::{Error, Result};
 use fibercut_exact::Solver;
 use fibercut_model::stats::Distribution;
 use fibercut_model::{Model, OutputId, RowDefinition};
-use fibercut_sample::Stream;
+use fibercut_sample::{Purpose, Stream};
 use fibercut_scenario::{Case, Scenario};
 use rayon::prelude::*;
 
@@ -129,9 +129,9 @@ pub(super) struct UncertainModel<'a> {
 
 impl UncertainModel<'_> {
     /// The level of each parameter in one draw, from a Sobol sequence with Owen's scrambling
-    /// (Burley, "Practical hash-based Owen scrambling"). `sequence` tells uses apart.
-    pub fn levels(&self, sequence: u64, draw: usize) -> impl Iterator<Item = f64> {
-        let stream = Stream::new(self.seed).branch(sequence).branch((draw % REPLICATES) as u64);
+    /// (Burley, "Practical hash-based Owen scrambling").
+    pub fn levels(&self, purpose: Purpose, draw: usize) -> impl Iterator<Item = f64> {
+        let stream = Stream::new(self.seed).branch_for(purpose).branch((draw % REPLICATES) as u64);
         (0..self.parameters.len() as u32).map(move |at| {
             let seed = stream.branch((at / sobol_burley::NUM_DIMENSIONS).into()).bits() as u32;
             let level = sobol_burley::sample(
@@ -144,7 +144,7 @@ impl UncertainModel<'_> {
     }
 
     pub fn point(&self, draw: usize) -> Point {
-        let levels = Vec::from_iter(self.levels(0, draw));
+        let levels = Vec::from_iter(self.levels(Purpose::ParameterDraws, draw));
         let (mut values, mut weight, mut furthest) = (Vec::with_capacity(levels.len()), 1.0, 0f64);
         for (parameter, &level) in self.parameters.iter().zip(&levels) {
             let (score, own_weight) = parameter.proposal.draw(level);
@@ -209,8 +209,10 @@ impl UncertainModel<'_> {
         };
         let outputs: Vec<OutputId> = self.rows.iter().map(own).collect::<Result<_>>()?;
         let outputs = &|model: &Model| model.systems_of(&outputs);
-        let finder =
-            MeanFinder { solver: Some(&self.solver), ..self.finder.on_branch(number as u64) };
+        let finder = MeanFinder {
+            solver: Some(&self.solver),
+            ..self.finder.on_branch(|stream| stream.branch(number as u64))
+        };
         let (found, work) = finder.find(Question { model, extremes, outputs });
         Ok((Solved::new(&found), work))
     }

@@ -6,7 +6,9 @@
 use std::collections::BTreeMap;
 
 use fibercut_base::budget::Work;
+use fibercut_base::sorting::CompactSort;
 use fibercut_model::stats::normal_quantile;
+use fibercut_sample::Purpose;
 use rayon::prelude::*;
 
 use super::draws::{End, Point, REPLICATES, Solved, UncertainModel};
@@ -77,7 +79,8 @@ impl<'a> Fitter<'a> {
         let model = self.model;
         let point = |draw: usize| {
             let score = |level| (SPREAD * reach * normal_quantile(level)).clamp(-reach, reach);
-            let levels = parameters.iter().zip(model.levels(1, REPLICATES * draw));
+            let levels =
+                parameters.iter().zip(model.levels(Purpose::FittingPoints, REPLICATES * draw));
             Vec::from_iter(levels.map(|(own, level)| own.distribution.at_score(score(level))))
         };
         let (mut points, mut solved) = (Vec::new(), Vec::new());
@@ -183,7 +186,7 @@ impl<'a> Fitter<'a> {
         let most = shares.reduce(|| vec![0.0; terms.len()], greater);
         let mut in_tail =
             Vec::from_iter((0..terms.len()).filter(|&at| self.weighed[at].furthest > TAIL));
-        in_tail.sort_by(|&a, &b| most[b].total_cmp(&most[a]));
+        in_tail.compact_sort_by(|&a, &b| most[b].total_cmp(&most[a]));
         let half = 8 + 4 * self.model.parameters.len();
         let mut rest = in_tail.split_off(half.min(in_tail.len()));
         rest.sort_unstable();

@@ -3,6 +3,7 @@
 use fibercut_base::bounds::Bounds;
 use fibercut_base::budget::Work;
 use fibercut_base::error::{Error, Result};
+use fibercut_base::sorting::CompactSort;
 use rayon::prelude::*;
 
 use super::draws::{End, Limits, MOST_DRAWS, Parameter, Point, Solved, UncertainModel};
@@ -201,7 +202,7 @@ impl<'a> DrawSample<'a> {
             },
         };
         let mut drivers: Vec<_> = self.model.parameters.iter().zip(&indices).map(driver).collect();
-        drivers.sort_by(|a, b| b.share.total_cmp(&a.share));
+        drivers.compact_sort_by(|a, b| b.share.total_cmp(&a.share));
         let share_error = indices.iter().map(|index| index.error).fold(0.0, f64::max);
         RowFindings { spread, drivers, mean_error, share_error, misjudged }
     }

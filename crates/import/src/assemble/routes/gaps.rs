@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use fibercut_base::graph::DisjointSets;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::vector::Vector;
 use rstar::{ParentNode, PointDistance, RTree, RTreeNode, RTreeObject};
 
@@ -66,7 +67,7 @@ impl NearestChordSearch<'_, '_> {
                 }
             }
         }
-        inner.sort_by(|a, b| a.0.total_cmp(&b.0));
+        inner.compact_sort_by(|a, b| a.0.total_cmp(&b.0));
         for (squared, at, branch) in inner {
             let cache = &mut cache.children[at];
             if self.component_of(cache) != Some(self.component) && self.would_be_best(squared) {

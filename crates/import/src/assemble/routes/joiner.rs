@@ -1,6 +1,7 @@
 //! Deciding which nodes lie on which routes, and which gaps are closed.
 
 use fibercut_base::graph::DisjointSets;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::vector::Vector;
 use rstar::RTree;
 
@@ -126,7 +127,7 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
     pub fn close_gaps(&mut self, reach: f64) {
         self.is_dead_end.iter_mut().zip(&self.is_joined).for_each(|(is, joined)| *is &= !joined);
         let mut candidates = self.within_reach((0..self.positions.len()).collect(), reach);
-        candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
+        candidates.compact_sort_by(|a, b| a.0.total_cmp(&b.0));
         for (_, node) in candidates {
             if let Some((_, target)) = self.target(node, reach) {
                 self.join(node, target);

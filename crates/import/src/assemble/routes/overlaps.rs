@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::vector::Vector;
 use rstar::{AABB, RTreeObject};
 
@@ -37,7 +38,7 @@ pub(in crate::assemble) fn runs(
 ) -> Option<Vec<Vec<ParallelRun>>> {
     let chords = index::of_routes(links, surface);
     let mut by_link: Vec<_> = chords.iter().collect();
-    by_link.sort_by_key(|chord| chord.link);
+    by_link.compact_sort_by_key(|chord| chord.link);
     let mut allowance = comparisons * chords.size().max(MIN_BUDGETED_CHORDS);
     let mut runs: Vec<Vec<ParallelRun>> = links.iter().map(|_| Vec::new()).collect();
     for own in by_link.chunk_by(|a, b| a.link == b.link) {
@@ -89,7 +90,7 @@ fn are_parallel(one: &Chord, other: &Chord) -> bool {
 }
 
 fn merged(mut intervals: Vec<RouteRange>) -> Vec<RouteRange> {
-    intervals.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    intervals.compact_sort_by(|a, b| a[0].total_cmp(&b[0]));
     intervals.dedup_by(|next, last| {
         let meets = next[0] <= last[1] + 1e-9;
         last[1] = if meets { last[1].max(next[1]) } else { last[1] };

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use fibercut_base::error::Note;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::{counted, grouped, number, rounded};
 
 use super::NEAR_MISS_KM;
@@ -37,7 +38,7 @@ impl OpenGaps {
         let near = between.iter().chain(&self.dead_ends).filter(|gap| gap.0 <= NEAR_MISS_KM);
         let near: BTreeMap<_, _> = near.map(|&(km, node)| (node, km)).collect();
         let mut near: Vec<_> = near.into_iter().map(|(node, km)| (km, node)).collect();
-        near.sort_by(|a, b| a.0.total_cmp(&b.0));
+        near.compact_sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut notes = Vec::new();
         if let Some(&(widest, node)) = between.last().filter(|_| is_drawn || !near.is_empty()) {
             let outcome = match self.components - between.len() {

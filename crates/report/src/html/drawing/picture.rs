@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::{counted, number};
 use fibercut_model::{ElementId, Role};
 use maud::{Markup, html};
@@ -193,7 +194,7 @@ impl Picture<'_> {
         }
         terminals.iter().for_each(|&symbol| importance[symbol] = usize::MAX);
         let mut order: Vec<_> = (0..importance.len()).collect();
-        order.sort_by_key(|&symbol| Reverse(importance[symbol]));
+        order.compact_sort_by_key(|&symbol| Reverse(importance[symbol]));
         // With too many nodes, draw only the important ones: a sample would suggest a false
         // pattern.
         order

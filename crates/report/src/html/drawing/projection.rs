@@ -2,6 +2,7 @@
 //! Snyder, "Map Projections: A Working Manual".
 
 use fibercut_base::geo::{EARTH_RADIUS, GeoPoint};
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::vector::Vector;
 
 use super::geometry::PagePoint;
@@ -29,7 +30,7 @@ impl Projection {
         }
         let mut longitudes: Vec<_> =
             points.iter().map(|point| point.lon.get().rem_euclid(360.0)).collect();
-        longitudes.sort_by(f64::total_cmp);
+        longitudes.compact_sort_by(f64::total_cmp);
         longitudes.push(longitudes[0] + 360.0);
         let gaps = longitudes.windows(2).map(|pair| (pair[1] - pair[0], pair[0].midpoint(pair[1])));
         let west = gaps.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(180.0, |gap| gap.1);

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use fibercut_base::geo::Position;
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::{counted, grouped};
 
 use super::geographic::{are_enough, with_guessed_positions};
@@ -52,7 +53,7 @@ fn shorten_strip(places: &mut [Option<PagePoint>]) -> Vec<usize> {
         return Vec::new();
     }
     let mut eastings: Vec<_> = places.iter().flatten().map(|at| at.x).collect();
-    eastings.sort_by(f64::total_cmp);
+    eastings.compact_sort_by(f64::total_cmp);
     let widest_gap_near = |x: f64| {
         let gaps = eastings.windows(2).filter(|gap| (gap[0] - x).abs() < 0.75 * height);
         gaps.max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))

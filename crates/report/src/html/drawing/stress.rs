@@ -5,6 +5,7 @@
 //! (Gansner, Koren and North, "Graph drawing by stress majorization"). Nothing is random.
 
 use fibercut_base::graph::{Adjacency, VertexId};
+use fibercut_base::sorting::CompactSort;
 
 use super::geometry::{PagePoint, Viewport, corners};
 use super::graph::DrawnGraph;
@@ -30,7 +31,7 @@ pub(super) fn stress(graph: &DrawnGraph) -> GraphLayout {
             components.push(component);
         }
     }
-    components.sort_by_key(|component| std::cmp::Reverse(component.len()));
+    components.compact_sort_by_key(|component| std::cmp::Reverse(component.len()));
     let sizes = components.iter().map(Vec::len).filter(|&size| size <= MAX_STRESSED_NODES);
     let pairs: usize = sizes.map(|size| size * size).sum();
     let rounds = (STRESS_WORK / pairs.max(1)).min(MAX_STRESS_ROUNDS);

@@ -2,6 +2,7 @@
 //! children (Wetherell and Shannon, "Tidy drawings of trees"). Subtrees are folded to leave a few
 //! dozen rows.
 
+use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::{counted, grouped};
 
 use super::geometry::{MARGIN, PagePoint, WIDTH};
@@ -105,7 +106,7 @@ fn shown_nodes(tree: &DrawnTree, kept: &[usize]) -> Vec<bool> {
         }
     }
     let mut by_depth = tree.order.clone();
-    by_depth.sort_by_key(|&node| tree.depths[node]);
+    by_depth.compact_sort_by_key(|&node| tree.depths[node]);
     let mut is_open = vec![false; by_depth.len() + 1];
     is_open[root] = true;
     for node in by_depth {

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use fibercut_base::graph::{Adjacency, EdgeId, RootedTree, VertexId};
+use fibercut_base::sorting::CompactSort;
 
 use super::graph::DrawnGraph;
 
@@ -34,7 +35,7 @@ impl DrawnTree {
             .filter(|&node| node != root && graph.degree(node) > 1 && !is_beside_root[node])
             .filter(|&node| graph.neighbours(node).all(could_be_leaf))
             .collect();
-        hubs.sort_by_key(|&hub| Reverse((graph.degree(hub), hub)));
+        hubs.compact_sort_by_key(|&hub| Reverse((graph.degree(hub), hub)));
         let hubs = hubs.into_iter().take(HUBS_TRIED).map(Some);
         [None].into_iter().chain(hubs).find_map(|hub| Self::with_hub(graph, root, hub))
     }
@@ -87,7 +88,7 @@ fn spanning_tree(graph: &DrawnGraph, root: usize, hub: Option<usize>) -> Option<
     // The root's links are spare, and those to nodes of high degree come first. A leaf with a
     // second link from the root is then reached through its own branch.
     let mut branches: Vec<_> = graph.neighbours(root).chain(hub).collect();
-    branches.sort_by_key(|&node| Reverse(graph.degree(node)));
+    branches.compact_sort_by_key(|&node| Reverse(graph.degree(node)));
     let is_inner = |&node: &usize| node != root && Some(node) != hub;
     let inner = (0..graph.nodes.len())
         .filter(is_inner)

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use fibercut_base::sorting::CompactSort;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use schemars::JsonSchema;
@@ -84,7 +85,7 @@ impl Selection {
         // The sort is stable, which gives ties to the lower number.
         let first_by = |order: fn(usize) -> usize| {
             let mut ranks: Vec<_> = ranks.iter().collect();
-            ranks.sort_by_key(|rank| order(rank.weakness));
+            ranks.compact_sort_by_key(|rank| order(rank.weakness));
             ranks.iter().flat_map(|rank| rank.onus.clone()).take(count).collect()
         };
         match self {
