@@ -54,7 +54,7 @@ impl Model {
 
     fn nodes(&self) -> Vec<usize> {
         let kinds = self.compiled.kinds().into_iter().enumerate();
-        kinds.filter(|it| it.1 == ElementKind::Node).map(|it| it.0).collect()
+        kinds.filter(|&(_, kind)| kind == ElementKind::Node).map(|(position, _)| position).collect()
     }
 
     fn links(&self) -> Vec<(usize, [usize; 2])> {

@@ -76,7 +76,8 @@ pub(crate) fn merge(
     let mut fetch = |point| Ok(saved.point(point)?.1);
     let first = fetch(0)?;
     let (mut summary, dimensions) = builder.finish(&first);
-    let is_logarithmic = |key: &str| manifest.axes.iter().any(|it| it.key == key && it.logarithmic);
+    let is_logarithmic =
+        |key: &str| manifest.axes.iter().any(|axis| axis.key == key && axis.logarithmic);
     let overview = Overview::new(&dimensions, is_logarithmic, manifest.points, &first, &mut fetch)?;
     summary.warnings.splice(..0, warnings);
     summary.notes.extend((saved.doubtful > 0).then(|| format!(

@@ -73,7 +73,7 @@ impl ViewOptions {
         for subject in self
             .subject
             .iter()
-            .filter(|&it| study.case.figures.iter().all(|figure| figure.subject != *it))
+            .filter(|&subject| study.case.figures.iter().all(|figure| figure.subject != *subject))
         {
             RowFilter { measure: None, subject: Some(subject.clone()) }.rows(&study.case)?;
         }

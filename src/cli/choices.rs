@@ -54,7 +54,7 @@ impl SharedOptions {
 /// An availability picks the rows of unavailability.
 fn aim(target: Option<Target>, rows: &mut RowFilter) -> Result<Option<f64>> {
     let own = Measure::UNAVAILABILITY.to_string();
-    if target.is_some_and(|it| it.is_availability)
+    if target.is_some_and(|given| given.is_availability)
         && *rows.measure.get_or_insert(own.clone()) != own
     {
         return Err(Error::input(
@@ -62,7 +62,7 @@ fn aim(target: Option<Target>, rows: &mut RowFilter) -> Result<Option<f64>> {
             "give --target as a plain number, or pick a service with --subject",
         ));
     }
-    Ok(target.map(|it| it.value))
+    Ok(target.map(|given| given.value))
 }
 
 /// Set designs against a first one: which is better, for whom, and by how much
@@ -73,7 +73,7 @@ fn aim(target: Option<Target>, rows: &mut RowFilter) -> Result<Option<f64>> {
 Examples:
   fibercut compare today.toml ring-closed.toml
   fibercut compare today.toml --with second-duct",
-    mut_arg("precision", |it| it.help("Sample until each difference's half-width is within this share of it, or of 2% of the base [default: 10%]")))]
+    mut_arg("precision", |option| option.help("Sample until each difference's half-width is within this share of it, or of 2% of the base [default: 10%]")))]
 pub(super) struct CompareArguments {
     #[command(flatten)]
     input: InputOptions,
@@ -112,7 +112,7 @@ impl Study for CompareArguments {
 Examples:
   fibercut optimise today.toml --spend 300 --report choice.html
   fibercut optimise today.toml --subject port --target 99.999%",
-    mut_arg("trials", |it| it.hide(true)))]
+    mut_arg("trials", |option| option.hide(true)))]
 pub(super) struct OptimiseArguments {
     #[command(flatten)]
     input: InputOptions,
@@ -154,8 +154,8 @@ impl Study for OptimiseArguments {
 Examples:
   fibercut uncertainty today.toml
   fibercut uncertainty today.toml --subject port --target 1e-4",
-    mut_arg("trials", |it| it.visible_alias("draws").help("Draw the parameters this many times")),
-    mut_arg("precision", |it| it.help("Draw until the percentiles are good to this share [default: 2%]")))]
+    mut_arg("trials", |option| option.visible_alias("draws").help("Draw the parameters this many times")),
+    mut_arg("precision", |option| option.help("Draw until the percentiles are good to this share [default: 2%]")))]
 pub(super) struct UncertaintyArguments {
     #[command(flatten)]
     input: InputOptions,

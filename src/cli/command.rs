@@ -84,7 +84,9 @@ impl Command {
         });
         let command = command?.command;
         let common = command.study().common();
-        if common.output.format != Format::Table || common.others.is_some_and(|it| !it.is_empty()) {
+        if common.output.format != Format::Table
+            || common.others.is_some_and(|files| !files.is_empty())
+        {
             return Err(Error::input(
                 "a command that is called takes no file and no --format",
                 "give the scenarios to `execute`, whose report has every format",

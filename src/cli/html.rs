@@ -53,7 +53,7 @@ fn target(path: &Path) -> PathBuf {
 
 fn is_page(path: &Path) -> bool {
     let has_ending =
-        |ending: &str| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(ending));
+        |ending: &str| path.extension().is_some_and(|given| given.eq_ignore_ascii_case(ending));
     let mut start = [0; 14];
     let read = std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start));
     has_ending("html")

@@ -72,7 +72,10 @@ pub(super) fn tell(message: &str) {
 
 /// `COLUMNS`, or else the terminal's width, if there is either.
 fn known_width(size: Option<(Width, Height)>) -> Option<usize> {
-    let given = std::env::var("COLUMNS").ok().and_then(|it| it.parse().ok()).filter(|&it| it > 0);
+    let given = std::env::var("COLUMNS")
+        .ok()
+        .and_then(|columns| columns.parse().ok())
+        .filter(|&columns| columns > 0);
     given.or(size.map(|(Width(width), _)| width.into())).map(|width: usize| width.max(NARROWEST))
 }
 

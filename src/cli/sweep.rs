@@ -117,7 +117,8 @@ pub(super) fn execute(arguments: SweepArguments) -> Result<Ending> {
     unicode(&arguments.out)?;
     let folder = SweepFolder(arguments.out.clone());
     let signals = on_signals()?.with_time_limit(options.time_limit);
-    let shards = arguments.slurm.map(|it| it.shards).or(arguments.shard.map(|it| it.count));
+    let shards =
+        arguments.slurm.map(|slurm| slurm.shards).or(arguments.shard.map(|shard| shard.count));
     let stopped =
         || unfinished(&signals, "the points were not all checked yet", "run it again, for longer");
     let study = with_watchdog(&signals, &stopped, |control| {
@@ -209,7 +210,7 @@ impl SweepCommand<'_> {
         let SweepArguments { run, sbatch, slurm, report, wait, print_script, .. } = self.arguments;
         let cores = run.sampling.threads.threads.map(|cores| format!("--cpus-per-task={cores}"));
         let options: Vec<_> = cores.into_iter().chain(sbatch.iter().cloned()).collect();
-        let (report, throttle) = (report.report.as_deref(), slurm.and_then(|it| it.throttle));
+        let (report, throttle) = (report.report.as_deref(), slurm.and_then(|slurm| slurm.throttle));
         let cluster = SlurmSweep::new(
             &Invocation::get().program,
             &self.folder,

@@ -42,7 +42,7 @@ pub fn compare_with(
     control: &Control,
 ) -> Result<Comparison> {
     let control = &control.with_time_limit(options.time_limit);
-    let studies = scenarios.iter().map(|it| PreparedStudy::new(it, options, control));
+    let studies = scenarios.iter().map(|scenario| PreparedStudy::new(scenario, options, control));
     let studies: Vec<_> = studies.collect::<Result<_>>()?;
     let (base, others) = studies.split_first().ok_or_else(nothing_to_compare)?;
     base.compare(others.iter(), rows)
@@ -63,7 +63,7 @@ impl PreparedStudy {
         if cases.len() < 2 {
             return Err(nothing_to_compare());
         }
-        if !base.figures.iter().any(|it| rows.takes(&it.measure, &it.subject)) {
+        if !base.figures.iter().any(|figure| rows.takes(&figure.measure, &figure.subject)) {
             rows.rows(base)?;
         }
 
@@ -78,16 +78,17 @@ impl PreparedStudy {
             };
             found.add_design(scenario.clone(), case.cost);
             let own = case.notes.iter().filter(|note| number == 0 || !base.notes.contains(note));
-            let own = own.map(|it| Note {
+            let own = own.map(|note| Note {
                 summary: if number == 0 {
-                    it.summary.clone()
+                    note.summary.clone()
                 } else {
-                    format!("{scenario}: {}", it.summary)
+                    format!("{scenario}: {}", note.summary)
                 },
-                ..it.clone()
+                ..note.clone()
             });
-            own.for_each(|it| {
-                if it.is_warning { &mut found.warnings } else { &mut found.notes }.push(it.summary)
+            own.for_each(|note| {
+                if note.is_warning { &mut found.warnings } else { &mut found.notes }
+                    .push(note.summary)
             });
             if number == 0 {
                 continue;
@@ -95,7 +96,7 @@ impl PreparedStudy {
             let share = &control.with_share_of_the_time(1.0 / (cases.len() - number) as f64);
             let (mut differences, warnings) = study::differences(
                 [base, case],
-                &|it, of| rows.takes(it, of),
+                &|measure, of| rows.takes(measure, of),
                 (options, number as u64),
                 share,
             );
@@ -114,7 +115,7 @@ impl PreparedStudy {
                     "`{scenario}` {has} the services {names}, so its totals are for other customers"
                 )
             });
-                found.caveats.before.extend(caveat.iter().map(|it| format!("{it}.")));
+                found.caveats.before.extend(caveat.iter().map(|sentence| format!("{sentence}.")));
                 found.warnings.extend(caveat);
             }
         }

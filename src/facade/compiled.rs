@@ -82,8 +82,8 @@ impl CompiledScenario {
     pub fn links(&self) -> Vec<(usize, [usize; 2])> {
         let elements = self.case.model.network.elements.iter().enumerate();
         elements
-            .filter_map(|(at, it)| {
-                it.role.link().map(|link| (at, [link.from.index(), link.to.index()]))
+            .filter_map(|(at, element)| {
+                element.role.link().map(|link| (at, [link.from.index(), link.to.index()]))
             })
             .collect()
     }

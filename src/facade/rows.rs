@@ -19,8 +19,8 @@ pub struct RowFilter {
 
 impl RowFilter {
     pub(super) fn takes(&self, measure: &Measure, subject: &str) -> bool {
-        self.measure.as_ref().is_none_or(|it| it == measure.as_str())
-            && self.subject.as_ref().is_none_or(|it| composed(it.clone()) == subject)
+        self.measure.as_ref().is_none_or(|wanted| wanted == measure.as_str())
+            && self.subject.as_ref().is_none_or(|wanted| composed(wanted.clone()) == subject)
     }
 
     /// Fails if there is none.
@@ -32,8 +32,9 @@ impl RowFilter {
             return Ok(rows);
         }
         let of_measure = || {
-            all.iter()
-                .filter(|row| self.measure.as_ref().is_none_or(|it| it == row.measure.as_str()))
+            all.iter().filter(|row| {
+                self.measure.as_ref().is_none_or(|wanted| wanted == row.measure.as_str())
+            })
         };
         let (flag, name, mut known): (_, _, Vec<_>) = match of_measure().next() {
             None => {
@@ -44,7 +45,7 @@ impl RowFilter {
             }
         };
         let (name, mut seen) = (name.clone().unwrap_or_default(), FxHashSet::default());
-        known.retain(|it| seen.insert(*it));
+        known.retain(|name| seen.insert(*name));
         let cure = match nearest(&name, known.iter().copied()) {
             Some(near) => format!("did you mean `{near}`?"),
             None => format!("choose from {}", some_of(known, 8)),

@@ -120,7 +120,7 @@ impl SlaTerms {
         }
         let allowance = match self.allowance {
             Allowance::Hours(hours) => {
-                Hours::new(hours).map_err(|it| it.within("the allowance"))?
+                Hours::new(hours).map_err(|error| error.within("the allowance"))?
             }
             Allowance::AvailabilityPercent(percent) => {
                 let share = downtime_share(percent).map_err(wrong("the allowance"))?;

@@ -91,16 +91,16 @@ impl Chart {
         if let XAxis::Measure { along, .. } = self.across {
             let labelled = curves.iter().flat_map(|curve| {
                 let own = records.iter().filter(|record| label(record, &curve_keys) == *curve);
-                let own = Vec::from_iter(own.filter_map(|it| {
-                    Some((label(it, &[along]), DataPoint::at(x_of(it)?, it.row.exact?)))
+                let own = Vec::from_iter(own.filter_map(|record| {
+                    Some((label(record, &[along]), DataPoint::at(x_of(record)?, record.row.exact?)))
                 }));
 
                 // The ends come first, so that they get the room.
                 let last = own.len().saturating_sub(1);
-                own.into_iter().enumerate().map(move |(at, it)| (at != 0 && at != last, it))
+                own.into_iter().enumerate().map(move |(at, point)| (at != 0 && at != last, point))
             });
             let mut labelled = Vec::from_iter(labelled);
-            labelled.compact_sort_by_key(|it| it.0);
+            labelled.compact_sort_by_key(|&(is_inner, _)| is_inner);
             series.extend(labelled.into_iter().map(|(_, (name, point))| DataSeries {
                 name,
                 mark: SeriesMark::Labels,

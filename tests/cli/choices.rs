@@ -39,7 +39,7 @@ fn a_variant_amends_and_removes_by_id() {
         let own = &found["differences"][at];
         ["difference", "lower", "upper"]
             .iter()
-            .for_each(|it| assert_within(&own[it], after - 0.019, 1e-12));
+            .for_each(|key| assert_within(&own[key], after - 0.019, 1e-12));
     }
     let text = stdout(&fibercut(&["compare", &base, &variant]).success());
     assert!(
@@ -125,7 +125,7 @@ fn a_chain_that_is_bought_ring_by_ring_is_the_papers_scheme() {
     ] {
         let start = ["exact", "scenarios/ring-chain/basic.toml", "--set=template.rings=3", "--set"];
         let whole = json(&[&start[..], &[&format!("template.scheme={scheme}")]].concat());
-        let options = Vec::from_iter(options.split(' ').flat_map(|it| ["--with", it]));
+        let options = Vec::from_iter(options.split(' ').flat_map(|option| ["--with", option]));
         let bought = json(&[&start[..], &["template.scheme=sf"], &options].concat());
         for measure in ["unavailability", "cost"] {
             assert_within(
@@ -146,7 +146,7 @@ fn uncertainty_agrees_with_a_closed_form() {
     "#;
     let folder = tempfile::tempdir().unwrap();
     let file = write(folder.path(), "three.toml", text);
-    let [one, two] = [3f64.ln(), 2f64.ln()].map(|it| (it / 1.644_853_627).powi(2));
+    let [one, two] = [3f64.ln(), 2f64.ln()].map(|logarithm| (logarithm / 1.644_853_627).powi(2));
     let (median, variance) = (1e-7 * (-one / 2.0 - two).exp(), one + 4.0 * two);
     let found = json(&["uncertainty", &file, "--target", &median.to_string()]);
     let (own, factor) =

@@ -125,7 +125,7 @@ fn sndlib_gives_capacities_demands_and_hop_limits() {
     let settings =
         ["network.demands=true", "network.capacities=true", "defaults.link.unavailability=0.1"];
     let output = json(&Vec::from_iter(
-        ["exact", &file].into_iter().chain(settings.iter().flat_map(|it| ["--set", it])),
+        ["exact", &file].into_iter().chain(settings.iter().flat_map(|setting| ["--set", setting])),
     ));
     assert_near(&row(&output, "unavailability", "D1")["exact"], 0.1);
     assert_near(&row(&output, "unavailability", "D2")["exact"], 0.19);
@@ -141,7 +141,7 @@ fn the_audit_names_what_is_shared_its_cost_and_a_way_round() {
         let output = json(&[command, "scenarios/circuits/circuits.toml"]);
         let shared = |service: &str, element: &str| {
             let mut all = output["diversity"].as_array().unwrap().iter();
-            all.find(|it| it["service"] == service && it["element"] == element)
+            all.find(|shared| shared["service"] == service && shared["element"] == element)
                 .cloned()
                 .unwrap_or_default()
         };
@@ -166,7 +166,12 @@ fn explain_says_what_fills_up_and_what_can_be_promised() {
     let settings = ["network.capacities=true", "service.huge.max_hops=2"];
     let traffic = with_circuits("explain", SQUARE, table, &settings)["traffic"].take();
     let overload = |failed: Value| {
-        traffic["overloads"].as_array().unwrap().iter().find(|it| it["failed"] == failed).unwrap()
+        traffic["overloads"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|overload| overload["failed"] == failed)
+            .unwrap()
     };
     assert_eq!(overload(json!([]))["without_room"], json!(["huge"]));
     let cut = overload(json!(["A-B"]));
@@ -205,7 +210,7 @@ fn limits_that_allow_very_many_paths_still_count() {
         ["link.a-j.unavailability=0", "link.a-j.length_km=99", "service.s.max_length_km=9"];
     let arguments = ["run", &file, "--trials=2e5", "--no-exact", "--confidence=0.999999"];
     let output = json(&Vec::from_iter(
-        arguments.into_iter().chain(settings.iter().flat_map(|it| ["--set", it])),
+        arguments.into_iter().chain(settings.iter().flat_map(|setting| ["--set", setting])),
     ));
     let [lower, upper] =
         ["lower", "upper"].map(|end| row(&output, "unavailability", "s")[end].as_f64().unwrap());

@@ -114,7 +114,7 @@ fn sweep_gives_its_commands_json_and_the_numbers_of_its_table() {
         }
         let mut rows = point.results.rows.iter();
         let row = rows
-            .find(|it| it.measure.as_str() == line["measure"] && it.subject == line["subject"])
+            .find(|row| row.measure.as_str() == line["measure"] && row.subject == line["subject"])
             .unwrap();
         let written = ["estimate", "lower", "upper", "exact"].map(|name| line[name].parse().ok());
         assert_eq!([row.estimate, row.lower, row.upper, row.exact], written);

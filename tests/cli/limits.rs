@@ -54,7 +54,8 @@ fn every_service_of_a_wide_mesh_is_bounded_closely() {
     for (subject, corners) in [("s7", 1.0), ("s21", 2.0)] {
         let found = row(&output, "unavailability", subject);
         let value = |bound: &str| found["exact"].as_f64().unwrap_or_else(|| number(&found[bound]));
-        let [lower, upper] = ["bound_lower", "bound_upper"].map(|it| value(it) / (corners * 1e-10));
+        let [lower, upper] =
+            ["bound_lower", "bound_upper"].map(|key| value(key) / (corners * 1e-10));
         assert!(0.999 < lower && lower <= upper && upper < 1.001, "{found}");
     }
     let likeliest = &json(&["explain", &file, "--subject", "s7"])["cut_sets"][0];
@@ -126,8 +127,10 @@ fn a_sampled_formula_with_no_outage_has_an_interval_and_no_value() {
     let folder = tempfile::tempdir().unwrap();
     let output = json(&["exact", &write(folder.path(), "rare.toml", text), "--budget", "1e-3"]);
     let formulas = row(&output, "unavailability", "s5")["formulas"].as_array().unwrap();
-    let sampled =
-        formulas.iter().find(|it| it["name"] == "independent failures (sampled)").unwrap();
+    let sampled = formulas
+        .iter()
+        .find(|formula| formula["name"] == "independent failures (sampled)")
+        .unwrap();
     assert!(sampled["value"].is_null() && sampled["error"].is_null(), "{sampled}");
     assert!(number(&sampled["upper"]) > 0.0);
 }
@@ -144,7 +147,10 @@ fn a_stop_for_time_is_called_that_by_every_command() {
         let output = json(&[command, &[&file, "--time-limit", "1ms"]].concat());
         let said = format!("{} {}", output["notes"], output["warnings"]);
         assert!(said.contains("the time limit passed"), "{command:?}: {said}");
-        assert!(["budget", "too many", "too much"].iter().all(|it| !said.contains(it)), "{said}");
+        assert!(
+            ["budget", "too many", "too much"].iter().all(|phrase| !said.contains(phrase)),
+            "{said}"
+        );
         let stopped = output.get("results").map_or(&output, |rows| &rows[0]);
         assert_eq!(stopped["stopped_by"], "time", "{command:?}");
     }

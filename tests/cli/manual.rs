@@ -48,7 +48,8 @@ impl Reader {
 
     /// `settings` are the comments before it.
     fn follows(&self, language: &str, code: &str, settings: &[(&str, &str)]) {
-        let setting = |key| settings.iter().find(|it| it.0 == key).map(|it| it.1);
+        let setting =
+            |key| settings.iter().find(|&&(name, _)| name == key).map(|&(_, value)| value);
         setting("beside").map(|folder| self.types(&format!("cp {folder}/* .")));
         let name = setting("file").or(setting("add to")).unwrap_or("snippet.toml");
         let before = setting("add to")
@@ -90,7 +91,7 @@ impl Reader {
 fn every_snippet_runs_and_prints_what_is_shown() {
     let pages = files_below(&Path::new(ROOT).join("docs"))
         .into_iter()
-        .filter(|it| it.extension().unwrap() == "md");
+        .filter(|path| path.extension().unwrap() == "md");
     let mut snippets = 0;
     for page in pages.chain([Path::new(ROOT).join("README.md")]) {
         let (reader, text) =

@@ -64,7 +64,7 @@ fn from_alone_gives_each_site_and_what_was_assumed_comes_next() {
     ]
     .map(json);
     let [own, truth] = [row(&each, "unavailability", "Ford"), row(&pair, "unavailability", "pair")]
-        .map(|it| it["exact"].as_f64().unwrap());
+        .map(|found| found["exact"].as_f64().unwrap());
     assert!((own / truth - 1.0).abs() < 1e-10);
     assert!(text(&["exact", SPANS]).contains("not a customer's availability"));
     row(&json(&["exact", "scenarios/mesh/basic.toml", "--from", "hub"]), "unavailability", "west");
@@ -77,7 +77,7 @@ fn the_table_leaves_out_what_json_keeps() {
     assert!(
         ["lost_customers", "cut sets up to 2", "independent failures"]
             .iter()
-            .all(|it| !shown.contains(it) && all.contains(it)),
+            .all(|word| !shown.contains(word) && all.contains(word)),
         "{shown}"
     );
     assert!(
@@ -110,15 +110,15 @@ fn the_table_leaves_out_what_json_keeps() {
 fn explain_ranks_one_kind() {
     for (kind, first) in [("spans", "quarry-farm"), ("ducts", "high-street")] {
         let found = json(&["explain", VALLEY, "--rank", kind]);
-        let is_duct = |it: &serde_json::Value| {
-            it["element"] == "high-street" || it["element"] == "old-bridge"
+        let is_duct = |ranked: &serde_json::Value| {
+            ranked["element"] == "high-street" || ranked["element"] == "old-bridge"
         };
         assert!(
             found["importance"]
                 .as_array()
                 .unwrap()
                 .iter()
-                .all(|it| is_duct(it) == (kind == "ducts"))
+                .all(|ranked| is_duct(ranked) == (kind == "ducts"))
         );
         assert_eq!(found["importance"][0]["element"], first);
     }
@@ -220,7 +220,7 @@ fn a_sweep_shows_values_every_failing_row_and_a_heat_map() {
     assert!(
         ["earlier-1/results.csv", "results.csv", "sum.toml"]
             .iter()
-            .all(|it| folder.path().join(it).exists())
+            .all(|name| folder.path().join(name).exists())
     );
 }
 

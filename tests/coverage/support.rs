@@ -105,7 +105,7 @@ impl Count {
     /// The end of a line in a table.
     pub fn cells(self) -> String {
         let [held, precise] =
-            [self.held, self.precise].map(|it| 100.0 * it as f64 / self.intervals as f64);
+            [self.held, self.precise].map(|count| 100.0 * count as f64 / self.intervals as f64);
         format!("{} | {} | {held:.1}% | {precise:.1}% |", self.intervals, self.approximate)
     }
 }

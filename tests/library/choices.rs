@@ -91,7 +91,10 @@ fn the_optimum_and_its_front_are_those_of_trying_every_choice() {
             choices.map(|choice| (cost(choice), lost_customers(&bought(&scenario, choice)))),
         );
         let least = |most: f64| {
-            all.iter().filter(|it| it.0 <= most).map(|it| it.1).fold(f64::INFINITY, f64::min)
+            all.iter()
+                .filter(|&&(cost, _)| cost <= most)
+                .map(|&(_, value)| value)
+                .fold(f64::INFINITY, f64::min)
         };
 
         let (mut query, mut options) = (OptimiseQuery::default(), Options::default());

@@ -18,15 +18,15 @@ pub(crate) fn assert_refused(outcome: Result<impl Debug, Error>, cause: &str) {
 fn terms_out_of_range_are_refused() {
     type Change = fn(&mut SlaTerms, f64);
     let cases: [(&str, Change, &[f64]); 7] = [
-        ("the period", |terms, it| terms.period_hours = it, &[0.0, 1e-4, 1e7]),
-        ("the allowance", |terms, it| terms.allowance = Allowance::Hours(it), &[]),
+        ("the period", |terms, value| terms.period_hours = value, &[0.0, 1e-4, 1e7]),
+        ("the allowance", |terms, value| terms.allowance = Allowance::Hours(value), &[]),
         (
             "the allowance",
-            |terms, it| terms.allowance = Allowance::AvailabilityPercent(it),
+            |terms, value| terms.allowance = Allowance::AvailabilityPercent(value),
             &[0.9999, 101.0],
         ),
-        ("per breach", |terms, it| terms.penalty_per_breach = Some(it), &[1e19]),
-        ("per hour", |terms, it| terms.penalty_per_hour = Some(it), &[1e19]),
+        ("per breach", |terms, value| terms.penalty_per_breach = Some(value), &[1e19]),
+        ("per hour", |terms, value| terms.penalty_per_hour = Some(value), &[1e19]),
         ("sigma", |terms, sigma| terms.repair = Repair::Lognormal { sigma }, &[0.0, 2.1]),
         ("crews", |terms, _| terms.crews = Some(0), &[]),
     ];

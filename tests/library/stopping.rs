@@ -48,7 +48,7 @@ fn a_cancelled_sweep_keeps_its_finished_points() {
         control.cancel();
         sweep.join().unwrap().unwrap()
     });
-    assert_eq!(Vec::from_iter(found.points.iter().map(|it| it.point)), [0]);
+    assert_eq!(Vec::from_iter(found.points.iter().map(|result| result.point)), [0]);
     assert_eq!(found.points[0].results.rows[0].stopped_by, Some(StoppedBy::Precision));
     assert_eq!((found.stopped_by, found.summary), (Some(StoppedBy::Interrupt), None));
 }

@@ -19,13 +19,14 @@ impl GateSolver<'_> {
     /// The error may be as large as is negligible beside the probability `beside`.
     pub fn probability(&mut self, gate: GateId, beside: f64, budget: &mut Budget) -> Bounds {
         let negligible = |result: &PassResult| AIM * result.mean().max(beside);
-        let found = self.method(&[(gate, 1)], Statistic::OUTAGE, budget).and_then(|it| match it {
-            SumMethod::Diagrams(bdd) => Ok(bdd.gate_probabilities().map(Bounds::exactly).sum()),
-            SumMethod::Elimination(elimination) => {
-                let result = self.run(&elimination, false, negligible, budget)?;
-                Ok(Bounds::with_slack(result.mean(), result.dropped))
-            }
-        });
+        let found =
+            self.method(&[(gate, 1)], Statistic::OUTAGE, budget).and_then(|method| match method {
+                SumMethod::Diagrams(bdd) => Ok(bdd.gate_probabilities().map(Bounds::exactly).sum()),
+                SumMethod::Elimination(elimination) => {
+                    let result = self.run(&elimination, false, negligible, budget)?;
+                    Ok(Bounds::with_slack(result.mean(), result.dropped))
+                }
+            });
         found.unwrap_or(Bounds::up_to(1.0))
     }
 
@@ -69,8 +70,13 @@ impl GateSolver<'_> {
             known[open[job]].narrow(self.probability(gates[open[job]], 0.0, budget));
             known[open[job]].is_tight()
         });
-        self.solved
-            .extend(gates.iter().copied().zip(known.iter().copied()).filter(|it| it.1.is_tight()));
+        self.solved.extend(
+            gates
+                .iter()
+                .copied()
+                .zip(known.iter().copied())
+                .filter(|(_, bounds)| bounds.is_tight()),
+        );
         known
     }
 

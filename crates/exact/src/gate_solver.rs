@@ -93,7 +93,8 @@ impl<'a> GateSolver<'a> {
         budget: &mut Budget,
     ) -> Attempt<PassResult> {
         let probabilities = &self.system.probabilities;
-        let Some((tape, blank)) = self.reuse.as_mut().and_then(|it| it.recording(elimination))
+        let Some((tape, blank)) =
+            self.reuse.as_mut().and_then(|reuse| reuse.recording(elimination))
         else {
             return elimination.run(probabilities, with_slopes, negligible, budget);
         };
@@ -113,7 +114,7 @@ impl<'a> GateSolver<'a> {
     ) -> Attempt<SumMethod> {
         let (elimination, on_graph) =
             (self.formulate(terms, statistic, budget), self.reads_graph(terms));
-        if !elimination.as_ref().is_ok_and(|it| it.is_narrow() || on_graph) {
+        if !elimination.as_ref().is_ok_and(|planned| planned.is_narrow() || on_graph) {
             // On a mesh the diagrams of paths are huge, so they only get a short try.
             let share = match self.are_many_pairs(terms, statistic) {
                 true => 128,
@@ -126,7 +127,8 @@ impl<'a> GateSolver<'a> {
                 }
             };
             let bdd = budget.within(budget.left() / share, |budget| {
-                let gates = Vec::from_iter(self.written_out(terms, budget)?.iter().map(|it| it.0));
+                let gates =
+                    Vec::from_iter(self.written_out(terms, budget)?.iter().map(|&(gate, _)| gate));
                 Bdd::new(&self.circuit, &self.system.probabilities, &gates, budget)
             });
             return bdd.map(SumMethod::Diagrams).or(elimination.map(SumMethod::Elimination));
@@ -210,8 +212,9 @@ impl<'a> GateSolver<'a> {
             this.plan(Problem::of_gates(&this.circuit, terms, budget)?, statistic, budget)
         };
         // Planning for thousands of overlapping routes takes long, and a few show that it is in vain.
-        let plain =
-            Vec::from_iter(terms.iter().copied().filter(|it| !self.circuit.reads_graph(it.0)));
+        let plain = Vec::from_iter(
+            terms.iter().copied().filter(|&(gate, _)| !self.circuit.reads_graph(gate)),
+        );
         if plain.len().min(self.system.events.len()) > MOST_PAIRED_TERMS {
             let some = Vec::from_iter(plain.iter().copied().step_by(plain.len() / TERMS_TO_PROBE));
             with_terminals(self, &some, budget)?.suits_many_terms().then_some(()).ok_or(GaveUp)?;

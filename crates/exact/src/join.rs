@@ -93,7 +93,8 @@ impl Pass<'_> {
         let shared = large.header.assumed & small.header.assumed;
         if large.entries.len() * small.entries.len() < FEW_PAIRS {
             for one in &large.entries {
-                let agrees = |it: &&TableEntry<N>| (one.state.down ^ it.state.down) & shared == 0;
+                let agrees =
+                    |entry: &&TableEntry<N>| (one.state.down ^ entry.state.down) & shared == 0;
                 for other in small.entries.iter().filter(agrees) {
                     self.add(&mut product, [(large, one), (small, other)])?;
                 }
@@ -130,7 +131,7 @@ impl Pass<'_> {
             let key = one.state.down & shared;
             let group = &partners[partners.partition_point(|partner| partner.key < key)..];
             let most = if crowded { room / (rank + 1) } else { usize::MAX };
-            for (met, partner) in group.iter().take_while(|it| it.key == key).enumerate() {
+            for (met, partner) in group.iter().take_while(|entry| entry.key == key).enumerate() {
                 if met >= most || weight * partner.rest < negligible {
                     self.dropped += weight * partner.rest;
                     break;

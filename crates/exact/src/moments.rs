@@ -36,7 +36,9 @@ impl GateSolver<'_> {
         let gates: Vec<_> = terms.iter().map(|term| term.0).collect();
         let steps = budget.left() / if squares { 2 } else { 1 };
         let alone = budget.within(steps, |budget| self.probabilities(&gates, budget));
-        known.mean.narrow(alone.iter().zip(terms).map(|(it, term)| it.times(term.1 as f64)).sum());
+        known.mean.narrow(
+            alone.iter().zip(terms).map(|(bounds, term)| bounds.times(term.1 as f64)).sum(),
+        );
         if !done(known) && squares && terms.len() <= MOST_PAIRED_TERMS {
             known.square.narrow(self.square_by_pairs(terms, &alone, budget));
         }
@@ -53,13 +55,17 @@ impl GateSolver<'_> {
         let elimination = match self.method(terms, statistic, budget)? {
             SumMethod::Diagrams(bdd) => {
                 let weights: Vec<_> = terms.iter().map(|term| term.1).collect();
-                let means = bdd.gate_probabilities().zip(&weights).map(|it| it.0 * *it.1 as f64);
+                let means = bdd
+                    .gate_probabilities()
+                    .zip(&weights)
+                    .map(|(probability, &weight)| probability * weight as f64);
                 known.mean = Bounds::exactly(means.sum());
                 if squares {
                     let steps =
                         budget.left() / if self.are_many_pairs(terms, statistic) { 16 } else { 1 };
-                    known.square =
-                        Bounds::exactly(budget.within(steps, |it| bdd.mean_square(&weights, it))?);
+                    known.square = Bounds::exactly(
+                        budget.within(steps, |limited| bdd.mean_square(&weights, limited))?,
+                    );
                 }
                 return Ok(());
             }

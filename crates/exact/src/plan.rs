@@ -35,7 +35,10 @@ impl EliminationPlan {
             return Err(GaveUp);
         }
         let start = EliminationOrder::new(
-            problem.factors.iter().map(|factor| factor.variables().map(|it| it.index() as u32)),
+            problem
+                .factors
+                .iter()
+                .map(|factor| factor.variables().map(|variable| variable.index() as u32)),
             problem.variables.iter().map(|variable| variable.stays).collect(),
             |variable| !problem.variables[variable].is_vertex,
             budget,

@@ -112,7 +112,7 @@ impl Reuse<'_> {
             let mut whole = self.recording.scaled(1.0);
             let recording = elimination.record(self.events, &mut whole).ok();
             whole.control.check().ok()?;
-            self.solver.keep(recording.as_ref().map_or(0, |it| it.0.bytes()), None);
+            self.solver.keep(recording.as_ref().map_or(0, |(tape, _)| tape.bytes()), None);
             elimination.recorded.get_or_init(|| (recording, whole.spent()));
         }
         let (recording, spent) = elimination.recorded.get()?;

@@ -25,7 +25,7 @@ pub fn solve_counting(
 ) -> Vec<Bounds> {
     match (solver, system.fixed_events().next()) {
         (None, Some(_)) => solve_with(&system.pruned(&system.output_ids()), None, budget),
-        _ => solve_with(system, solver.map(|it| it.reuse(system, budget)), budget),
+        _ => solve_with(system, solver.map(|kept| kept.reuse(system, budget)), budget),
     }
 }
 

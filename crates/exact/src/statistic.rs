@@ -212,7 +212,7 @@ impl PassResult {
         let lost_and = |other| self.values[product_at(2, LOST, other)];
         match self.statistic {
             Statistic::Distribution { .. } => {
-                self.distribution().map(|it| it.0 as f64 * it.1).sum()
+                self.distribution().map(|(loss, chance)| loss as f64 * chance).sum()
             }
             Statistic::Mean | Statistic::Squares => self.values[MEAN],
             Statistic::Pairs => 2.0 * (lost_and(LOST) + lost_and(REACHED_CLASS)),

@@ -135,8 +135,12 @@ impl Pass<'_> {
         if let Some(tape) = &mut self.tape {
             table.taped_at = tape.values.len() as u32;
             tape.values.extend(&table.values);
-            tape.inputs
-                .extend(inputs.iter().flatten().map(|it| (it.0, table.taped_at + it.1 as u32)));
+            tape.inputs.extend(
+                inputs
+                    .iter()
+                    .flatten()
+                    .map(|&(input, entry)| (input, table.taped_at + entry as u32)),
+            );
         }
         table
     }

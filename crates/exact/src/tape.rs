@@ -59,7 +59,9 @@ impl Tape {
             places[at as usize]
         };
         let mut products = Vec::new();
-        for &[sum, first, second] in self.products.iter().filter(|it| needed[it[0] as usize]) {
+        for &[sum, first, second] in
+            self.products.iter().filter(|product| needed[product[0] as usize])
+        {
             let (first, second) = (place(first, &mut places), place(second, &mut places));
             if terms[sum as usize] == 1 && first.min(second) == ONE {
                 places[sum as usize] = first.max(second);

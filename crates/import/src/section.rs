@@ -97,7 +97,7 @@ impl FileSection {
         if !*capacities {
             [&mut columns.capacity, demand, priority]
                 .into_iter()
-                .for_each(|it| _ = it.get_or_insert_default());
+                .for_each(|field| _ = field.get_or_insert_default());
         }
         section
     }

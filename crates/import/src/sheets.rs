@@ -31,7 +31,9 @@ impl UnreadSheets {
     /// Whether a sheet `circuits` gives their ends.
     pub fn has_circuits(&self) -> bool {
         let has_end = |table: &InputTable| {
-            table.columns().any(|it| Field::To.is_usually(RecordKind::Service, &it.1.header))
+            table
+                .columns()
+                .any(|(_, column)| Field::To.is_usually(RecordKind::Service, &column.header))
         };
         self.0.iter().any(|sheet| is_circuits(sheet) && sheet.table.as_ref().is_ok_and(has_end))
     }

@@ -66,7 +66,8 @@ fn check_demands(network: &Network) -> Result<i64> {
 fn check_customers(network: &Network) -> Result<()> {
     let total =
         network.services.iter().fold(0, |sum: u64, next| sum.saturating_add(next.customers));
-    let counts_pairs = network.pairs.iter().any(|it| matches!(it.1, PairRule::Customers { .. }));
+    let counts_pairs =
+        network.pairs.iter().any(|(_, rule)| matches!(rule, PairRule::Customers { .. }));
     let limit = if counts_pairs { limits::CUSTOMERS } else { limits::ALL_CUSTOMERS };
     if total <= limit {
         return Ok(());
@@ -203,7 +204,7 @@ impl Compiler<'_> {
         if let Some(routes) = &routing.routes {
             let gates = &mut self.builder.gates;
             let down = |route: &Vec<ElementId>| {
-                gates.any(route.iter().map(|it| self.element_gates[it.index()]).collect())
+                gates.any(route.iter().map(|element| self.element_gates[element.index()]).collect())
             };
             let routes = routes.iter().map(down).collect();
             return Some(Ok(gates.all(routes)));
@@ -248,7 +249,8 @@ impl Compiler<'_> {
             not_carried.push(event);
         }
         let (cut_off, cut_off_gates) = (self.service_gates.clone(), self.builder.gates.gates.len());
-        let [mut model, placed] = [self, placed].map(|it| it.finish(Some((&placement, &cut_off))));
+        let [mut model, placed] =
+            [self, placed].map(|compiler| compiler.finish(Some((&placement, &cut_off))));
         let is_placed = depends_on_placement(&placed.system);
         model.rows.iter_mut().for_each(|row| row.is_placed = is_placed[row.output.index()]);
         Model {

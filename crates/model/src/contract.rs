@@ -13,7 +13,7 @@ impl System {
     pub fn contracted(&self, outputs: &[OutputId], kept: &[bool]) -> Self {
         let mut builder = SystemBuilder::default();
         let events = self.events.iter().zip(&self.probabilities);
-        let events: Vec<_> = events.map(|(&cause, &it)| builder.event(it, cause)).collect();
+        let events: Vec<_> = events.map(|(&cause, &chance)| builder.event(chance, cause)).collect();
         let (mut gates, mut vertices) = (Vec::<GateId>::new(), None);
         for gate in &self.gates {
             let inputs = gate.inputs().iter().map(|input| gates[input.index()]).collect();
@@ -30,7 +30,7 @@ impl System {
                     let (Origin { sources, direction }, to) =
                         (&self.origins[origin], vertices[to.index()]);
                     let mut sources: Vec<_> =
-                        sources.iter().map(|it| vertices[it.index()]).collect();
+                        sources.iter().map(|source| vertices[source.index()]).collect();
                     sources.sort_unstable();
                     sources.dedup();
                     let origin = builder.origin(Origin { sources, direction: *direction });
@@ -85,7 +85,8 @@ mod tests {
             let mut outputs = system.output_ids();
             outputs.retain(|&output| system.loss_of(output).terms().is_some());
             let mask = seed as u32 * 37;
-            let kept: Vec<_> = system.event_ids().map(|it| mask >> it.index() & 1 == 1).collect();
+            let kept: Vec<_> =
+                system.event_ids().map(|event| mask >> event.index() & 1 == 1).collect();
             let (smaller, mut whole) = (system.contracted(&outputs, &kept), State::intact(&system));
             for_each_state(&smaller, |bits, _, state| {
                 whole.set(|event| (bits & mask) >> event.index() & 1 == 1);

@@ -59,7 +59,9 @@ impl LimitedPaths<'_> {
             return Ok(GateId::ALWAYS);
         } else if vertex == self.target {
             return Ok(own);
-        } else if let Some(&known) = self.known.as_ref().and_then(|it| it.get(&(vertex, hops))) {
+        } else if let Some(&known) =
+            self.known.as_ref().and_then(|gates| gates.get(&(vertex, hops)))
+        {
             return Ok(known);
         }
         let left = self.steps_left.checked_sub(1).filter(|_| self.path.len() < MOST_HOPS);

@@ -299,12 +299,13 @@ impl Network {
 
     /// The probabilities that `other` has instead, if nothing else differs.
     pub fn changes_to(&self, other: &Self) -> Option<Vec<(Cause, Probability)>> {
-        let hits = self.risks().flat_map(|(risk, it)| {
-            it.members.iter().map(move |&member| Cause::Hit { risk, member })
+        let hits = self.risks().flat_map(|(risk, risk_data)| {
+            risk_data.members.iter().map(move |&member| Cause::Hit { risk, member })
         });
         let causes = self.element_ids().map(Cause::Own).chain(hits);
         let changed = |cause| {
-            Some((cause, other.probability(cause))).filter(|it| it.1 != self.probability(cause))
+            Some((cause, other.probability(cause)))
+                .filter(|&(_, probability)| probability != self.probability(cause))
         };
         self.has_same_shape(other).then(|| causes.filter_map(changed).collect())
     }

@@ -33,11 +33,13 @@ impl Network {
     ) -> Result<Vec<Option<ElementId>>> {
         let stays = |id: ElementId| {
             let ends = self.elements[id].role.link().map_or([id; 2], |link| [link.from, link.to]);
-            !ends.iter().chain([&id]).any(|it| elements.contains(it))
+            !ends.iter().chain([&id]).any(|element| elements.contains(element))
         };
         let numbers = renumbered(self.element_ids().map(stays), ElementId::new);
-        let service_numbers =
-            renumbered(self.service_ids().map(|it| !services.contains(&it)), ServiceId::new);
+        let service_numbers = renumbered(
+            self.service_ids().map(|service| !services.contains(&service)),
+            ServiceId::new,
+        );
         let names: Vec<_> = self.elements.iter().map(|element| element.name.clone()).collect();
         let needed_by = |user: &str| {
             let (user, numbers, names) = (user.to_owned(), &numbers, &names);
@@ -49,10 +51,10 @@ impl Network {
             }
         };
         let thin = |ids: &mut Vec<ElementId>| {
-            *ids = ids.iter().filter_map(|it| numbers[it.index()]).collect()
+            *ids = ids.iter().filter_map(|id| numbers[id.index()]).collect()
         };
         let thin_services = |ids: &mut Vec<ServiceId>| {
-            *ids = ids.iter().filter_map(|it| service_numbers[it.index()]).collect()
+            *ids = ids.iter().filter_map(|id| service_numbers[id.index()]).collect()
         };
 
         let (mut kept, mut kept_services) = (numbers.iter(), service_numbers.iter());
@@ -71,7 +73,7 @@ impl Network {
             let number = needed_by(&service.name);
             let at_least = |least: usize, ids: &mut Vec<ElementId>| match ids
                 .iter()
-                .filter(|it| numbers[it.index()].is_some())
+                .filter(|id| numbers[id.index()].is_some())
                 .count()
             {
                 left if left < least => ids.iter_mut().try_for_each(&number),

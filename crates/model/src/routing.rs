@@ -51,8 +51,10 @@ impl Service {
 
     /// Whether it has several routes, or is meant to.
     pub fn is_protected(&self) -> bool {
-        let is_dedicated =
-            self.routing.as_ref().is_some_and(|it| it.protection == Some(Protection::Dedicated));
+        let is_dedicated = self
+            .routing
+            .as_ref()
+            .is_some_and(|routing| routing.protection == Some(Protection::Dedicated));
         self.routes().is_some_and(|routes| routes.len() + usize::from(is_dedicated) > 1)
     }
 
@@ -90,10 +92,14 @@ impl Router {
             numbers[id.index()] = number;
         }
         let vertex = |node: ElementId| VertexId::new(numbers[node.index()] as usize);
-        let edges = network.links().map(|(_, it)| {
-            let edge =
-                Edge { from: vertex(it.from), to: vertex(it.to), one_way: it.one_way, down: () };
-            (edge, millimetres(it.length.unwrap_or(Kilometres::of(1.0))))
+        let edges = network.links().map(|(_, link)| {
+            let edge = Edge {
+                from: vertex(link.from),
+                to: vertex(link.to),
+                one_way: link.one_way,
+                down: (),
+            };
+            (edge, millimetres(link.length.unwrap_or(Kilometres::of(1.0))))
         });
         let (edges, lengths) = edges.unzip();
         let graph = Graph { vertices: vec![Vertex { down: () }; nodes.len()], edges };
@@ -163,7 +169,7 @@ impl Router {
             let shared = |hop: Hop| {
                 let passed =
                     [self.links[hop.edge().index()], self.nodes[self.graph.ends(hop)[0].index()]];
-                Some(far * passed.iter().filter(|it| kept.contains(it)).count() as Cost)
+                Some(far * passed.iter().filter(|element| kept.contains(element)).count() as Cost)
             };
             if self.search(search, (ends, limits), shared) {
                 routes.push(self.route(&search.route, ends.target));

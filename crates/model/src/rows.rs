@@ -77,7 +77,8 @@ impl Compiler<'_> {
         let lost = self.sum(self.service_gates.clone().into_iter().zip(demands()));
         self.add_row(Measure::LOST_TRAFFIC_GBPS, NETWORK, lost, scale);
 
-        let at_risk = placement.demands.iter().filter(|it| it.amount > 0 && it.may_lack_room());
+        let at_risk =
+            placement.demands.iter().filter(|demand| demand.amount > 0 && demand.may_lack_room());
         let at_risk = BTreeSet::from_iter(at_risk.map(|demand| demand.service));
         if !at_risk.is_empty() {
             let lost = self.sum(cut_off.iter().copied().zip(demands()));

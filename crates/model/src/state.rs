@@ -129,8 +129,8 @@ impl<'a> State<'a> {
                 let mut sizes = vec![0; reached.len()];
                 let unreached = among.iter().filter(|vertex| !reached[vertex.index()]);
                 unreached
-                    .filter_map(|it| components[it.index()])
-                    .for_each(|it| sizes[it.index()] += 1);
+                    .filter_map(|vertex| components[vertex.index()])
+                    .for_each(|component| sizes[component.index()] += 1);
                 sizes.into_iter().chain([count(among, &reached)]).map(ordered_pairs).sum()
             }
         }

@@ -49,7 +49,9 @@ impl System {
     /// The same events and gates, with only these outputs.
     pub fn only(&self, outputs: impl IntoIterator<Item = OutputId>) -> Self {
         self.with_outputs(
-            outputs.into_iter().map(|it| (self.loss_of(it).clone(), self.outputs[it].scale)),
+            outputs
+                .into_iter()
+                .map(|output| (self.loss_of(output).clone(), self.outputs[output].scale)),
         )
     }
 

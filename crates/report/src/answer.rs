@@ -26,7 +26,7 @@ impl<'a> Answer<'a> {
             Vec::from_iter(caveats.before.iter().cloned().chain(findings.next())).join(" ");
         let assumed = caveats.assumed.iter().map(|note| capitalised(note) + ".");
         let findings = Some(headline)
-            .filter(|it| !it.is_empty())
+            .filter(|sentences| !sentences.is_empty())
             .into_iter()
             .chain(assumed)
             .chain(findings)

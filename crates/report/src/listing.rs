@@ -28,7 +28,7 @@ impl Listing {
         });
         Self {
             title: title.into(),
-            headings: headings.iter().map(|&it| it.into()).collect(),
+            headings: headings.iter().map(|&heading| heading.into()).collect(),
             rows: shown,
             remarks: remark.into_iter().collect(),
         }

@@ -71,8 +71,8 @@ pub fn estimate(row: &Row, show: impl Fn(f64) -> String) -> Option<String> {
     let (lower, upper) = row.lower.zip(row.upper)?;
     let reach = row
         .estimate
-        .map(|it| (it, (upper - it).max(it - lower) / it))
-        .filter(|it| it.1 < 0.3 && !show(it.0).ends_with('%'));
+        .map(|estimate| (estimate, (upper - estimate).max(estimate - lower) / estimate))
+        .filter(|&(estimate, share)| share < 0.3 && !show(estimate).ends_with('%'));
     let outwards = |end: f64, round: fn(f64) -> f64| {
         let step = 10f64.powf(end.log10().floor() - 2.0);
         if step.is_normal() { round(end / step) * step } else { end }
@@ -210,7 +210,7 @@ pub fn formula_value(formula: &Judgement, row: &Row) -> String {
 /// The exact value, or else the estimate.
 pub fn figure(row: &Row, show: impl Fn(f64) -> String) -> String {
     row.exact
-        .map(|it| show(it) + stand_in_mark(row))
+        .map(|exact| show(exact) + stand_in_mark(row))
         .or_else(|| estimate(row, show))
         .unwrap_or_default()
 }

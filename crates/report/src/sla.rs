@@ -21,13 +21,16 @@ const PROMISED_IN: [f64; 2] = [0.95, 0.99];
 /// The likeliest to breach first; among equals, the one with the most downtime. In a network in
 /// pieces, those that are always down come last, and before them those that join many sites.
 pub fn subjects_by_risk<'a>(sla: &'a SlaResults, view: &View) -> Vec<SubjectRows<'a>> {
-    let mut subjects: Vec<_> = sla.subjects().filter(|it| view.takes(it.name)).collect();
+    let mut subjects: Vec<_> = sla.subjects().filter(|subject| view.takes(subject.name)).collect();
     let falling = |a: &Row, b: &Row| b.value().unwrap_or(0.0).total_cmp(&a.value().unwrap_or(0.0));
     subjects
         .compact_sort_by(|a, b| falling(a.breach, b.breach).then(falling(a.downtime, b.downtime)));
     // Without an allowance, a service that has no target is promised nothing.
     let targets = FxHashSet::from_iter(
-        sla.targets.iter().filter(|_| sla.terms.allowance.get() == 0.0).map(|it| &*it.subject),
+        sla.targets
+            .iter()
+            .filter(|_| sla.terms.allowance.get() == 0.0)
+            .map(|target| &*target.subject),
     );
     subjects.compact_sort_by_key(|subject| {
         (!targets.contains(subject.name), view.joins_sites(subject.name))
@@ -70,10 +73,10 @@ fn findings(sla: &SlaResults, subjects: &[SubjectRows], view: &View) -> Vec<Stri
     let own = match sla
         .targets
         .iter()
-        .filter(|it| view.takes(&it.subject) && sla.terms.allowance.get() == 0.0)
+        .filter(|target| view.takes(&target.subject) && sla.terms.allowance.get() == 0.0)
         .count()
     {
-        0 => subjects.iter().filter(|it| !view.joins_sites(it.name)).count(),
+        0 => subjects.iter().filter(|subject| !view.joins_sites(subject.name)).count(),
         promised => promised,
     };
     // The rest are those that rank apart from the first, such as services with no promise.
@@ -103,7 +106,7 @@ fn findings(sla: &SlaResults, subjects: &[SubjectRows], view: &View) -> Vec<Stri
             phrases::as_known(None, range.map(|end| end.min(1.0)), percent)
         ),
     };
-    let target = sla.targets.iter().find(|it| it.subject == worst.name);
+    let target = sla.targets.iter().find(|target| target.subject == worst.name);
     let period = stated(sla.terms.period.get());
     let breach = match (target, sla.terms.allowance.get()) {
         (Some(target), _) => {
@@ -162,7 +165,7 @@ fn findings(sla: &SlaResults, subjects: &[SubjectRows], view: &View) -> Vec<Stri
 
 fn promises(subject: &SubjectRows) -> [Option<String>; 2] {
     PROMISED_IN.map(|level| {
-        let quantile = subject.quantiles.iter().find(|it| it.level == level)?;
+        let quantile = subject.quantiles.iter().find(|quantile| quantile.level == level)?;
         Some(
             phrases::availability(1.0 - quantile.promised_availability?, Quoted::Value)
                 + mark(quantile.approximate),
@@ -178,7 +181,8 @@ fn one_in(chance: f64) -> String {
 
 fn periods_simulated(sla: &SlaResults) -> String {
     let most = |method| {
-        let rows = sla.subjects().map(|it| it.downtime).filter(|row| row.method == Some(method));
+        let rows =
+            sla.subjects().map(|subject| subject.downtime).filter(|row| row.method == Some(method));
         rows.filter_map(|row| row.trials).max().map(phrases::trials)
     };
     let rare = most(Method::Rare)
@@ -218,16 +222,17 @@ pub fn assumptions(terms: &Terms, view: &View) -> Vec<String> {
 pub fn answer<'a>(sla: &'a SlaResults, view: &View) -> Answer<'a> {
     let subjects = subjects_by_risk(sla, view);
     let targets = FxHashMap::from_iter(
-        sla.targets.iter().map(|it| (&*it.subject, phrases::level(it.availability))),
+        sla.targets.iter().map(|target| (&*target.subject, phrases::level(target.availability))),
     );
-    let lines = subjects.iter().map(|it| {
-        let [most, nearly_all] = promises(it).map(|it| it.unwrap_or("too few periods".into()));
-        let breach = figure(it.breach, |chance| percent(chance.min(1.0)));
+    let lines = subjects.iter().map(|subject| {
+        let [most, nearly_all] =
+            promises(subject).map(|promise| promise.unwrap_or("too few periods".into()));
+        let breach = figure(subject.breach, |chance| percent(chance.min(1.0)));
         vec![
-            it.name.into(),
+            subject.name.into(),
             most,
             nearly_all,
-            targets.get(it.name).cloned().unwrap_or_default(),
+            targets.get(subject.name).cloned().unwrap_or_default(),
             breach,
         ]
     });
@@ -240,14 +245,17 @@ pub fn answer<'a>(sla: &'a SlaResults, view: &View) -> Answer<'a> {
         view.top,
     );
 
-    let lines = subjects.iter().map(|it| {
-        let penalty =
-            if view.has_penalty { figure(it.penalty, |it| rounded(it, 3)) } else { String::new() };
+    let lines = subjects.iter().map(|subject| {
+        let penalty = if view.has_penalty {
+            figure(subject.penalty, |amount| rounded(amount, 3))
+        } else {
+            String::new()
+        };
         vec![
-            it.name.into(),
-            figure(it.outages, |it| rounded(it, 3)),
-            figure(it.mean_outage, duration),
-            figure(it.downtime, |it| duration(it / 60.0)),
+            subject.name.into(),
+            figure(subject.outages, |count| rounded(count, 3)),
+            figure(subject.mean_outage, duration),
+            figure(subject.downtime, |minutes| duration(minutes / 60.0)),
             penalty,
         ]
     });

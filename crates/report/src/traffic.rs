@@ -13,7 +13,7 @@ use super::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 fn few(names: &[String], between: &str) -> String {
     let more = Some(names.len().saturating_sub(4) as u64).filter(|&more| more > 0);
     names[..names.len().min(4)].join(between)
-        + &more.map_or(String::new(), |it| format!(" and {} more", grouped(it)))
+        + &more.map_or(String::new(), |count| format!(" and {} more", grouped(count)))
 }
 
 fn failures(names: &[String]) -> String {
@@ -31,13 +31,15 @@ pub fn lost_traffic(results: &Results) -> Option<String> {
             && !row.truth().is_rough()
     });
     let share = is_more.and_then(|part| Some(1.0 - part.value()? / row.value()?));
-    let why =
-        share.map(|it| format!(", {} of that for lack of room", percent(it))).unwrap_or_default();
+    let why = share
+        .map(|part| format!(", {} of that for lack of room", percent(part)))
+        .unwrap_or_default();
     Some(format!("On average {lost} Gbit/s is not carried{why}."))
 }
 
 pub fn findings(traffic: &TrafficFindings) -> Vec<String> {
-    let promise = |it: &Promise| format!("{} at {}", trimmed(it.lower), level(it.level));
+    let promise =
+        |promise: &Promise| format!("{} at {}", trimmed(promise.lower), level(promise.level));
     let promises: Vec<_> = traffic.promises.iter().map(promise).collect();
     let (demand, promises) = (trimmed(traffic.demand_gbps), promises.join(", "));
     let promises = match traffic.limited_by {
@@ -46,42 +48,49 @@ pub fn findings(traffic: &TrafficFindings) -> Vec<String> {
             "Of {demand} Gbit/s, the stand-in carries {promises}. That is no promise, as a hazard is known only within bounds."
         ),
     };
-    let overload = traffic.overloads.first().map(|it| {
-        let when = if it.failed.is_empty() { "nothing".into() } else { some_of(&it.failed, 4) };
-        let full = Some(some_of(&it.full_links, 3)).filter(|links| !links.is_empty());
+    let overload = traffic.overloads.first().map(|overload| {
+        let when = if overload.failed.is_empty() {
+            "nothing".into()
+        } else {
+            some_of(&overload.failed, 4)
+        };
+        let full = Some(some_of(&overload.full_links, 3)).filter(|links| !links.is_empty());
         let full = full.map(|links| format!("; too full: {links}")).unwrap_or_default();
-        format!("With {when} down, there is no room for {}{full}.", some_of(&it.without_room, 3))
+        format!(
+            "With {when} down, there is no room for {}{full}.",
+            some_of(&overload.without_room, 3)
+        )
     });
     [promises].into_iter().chain(overload).collect()
 }
 
 pub fn listings(traffic: &TrafficFindings, most: usize) -> [Listing; 3] {
-    let promises = traffic.promises.iter().map(|it| {
-        let interval = (it.lower < it.upper)
-            .then(|| format!("{} to {}", trimmed(it.lower), trimmed(it.upper)));
+    let promises = traffic.promises.iter().map(|promise| {
+        let interval = (promise.lower < promise.upper)
+            .then(|| format!("{} to {}", trimmed(promise.lower), trimmed(promise.upper)));
         vec![
-            level(it.level),
-            trimmed(it.gbps),
-            percent(it.gbps / traffic.demand_gbps),
+            level(promise.level),
+            trimmed(promise.gbps),
+            percent(promise.gbps / traffic.demand_gbps),
             interval.unwrap_or_default(),
         ]
     });
-    let overloads = traffic.overloads.iter().map(|it| {
+    let overloads = traffic.overloads.iter().map(|overload| {
         vec![
-            rounded(it.probability, 3),
-            failures(&it.failed),
-            few(&it.without_room, ", "),
-            trimmed(it.lost_gbps),
-            few(&it.full_links, ", "),
+            rounded(overload.probability, 3),
+            failures(&overload.failed),
+            few(&overload.without_room, ", "),
+            trimmed(overload.lost_gbps),
+            few(&overload.full_links, ", "),
         ]
     });
-    let links = traffic.full_links.iter().map(|it| {
-        let causes: Vec<_> = it.failures.iter().map(|set| failures(set)).collect();
+    let links = traffic.full_links.iter().map(|full| {
+        let causes: Vec<_> = full.failures.iter().map(|set| failures(set)).collect();
         vec![
-            it.link.clone(),
-            trimmed(it.capacity_gbps),
-            trimmed(it.load_gbps),
-            downtime_a_year(it.probability),
+            full.link.clone(),
+            trimmed(full.capacity_gbps),
+            trimmed(full.load_gbps),
+            downtime_a_year(full.probability),
             causes.join("; "),
         ]
     });
@@ -127,9 +136,9 @@ pub fn plot(traffic: &TrafficFindings) -> Plot {
             [from, nines(point.probability_of_less)].map(|x| DataPoint::at(x, share(point.gbps))),
         );
     }
-    let promises = traffic.promises.iter().map(|it| DataPoint {
-        interval: Some((share(it.lower), share(it.upper))),
-        ..DataPoint::at(nines(1.0 - it.level), share(it.gbps))
+    let promises = traffic.promises.iter().map(|promise| DataPoint {
+        interval: Some((share(promise.lower), share(promise.upper))),
+        ..DataPoint::at(nines(1.0 - promise.level), share(promise.gbps))
     });
 
     Plot {
@@ -150,10 +159,10 @@ pub fn plot(traffic: &TrafficFindings) -> Plot {
 
 pub fn diversity_finding(shared: &[SharedElement]) -> Option<String> {
     let (worst, circuits) =
-        (shared.first()?, FxHashSet::from_iter(shared.iter().map(|it| &it.service)));
+        (shared.first()?, FxHashSet::from_iter(shared.iter().map(|common| &common.service)));
     let cost = worst
         .downtime_minutes_per_year
-        .map(|it| format!(", which costs {} a year", duration(it / 60.0)));
+        .map(|minutes| format!(", which costs {} a year", duration(minutes / 60.0)));
     Some(format!(
         "Not diverse: {}. The routes of `{}` share the {} `{}`{}.",
         counted(circuits.len(), "circuit"),
@@ -165,8 +174,8 @@ pub fn diversity_finding(shared: &[SharedElement]) -> Option<String> {
 }
 
 pub fn diversity(shared: &[SharedElement], most: usize) -> Listing {
-    let rows = shared.iter().map(|it| {
-        let cure = match (&it.alternative, it.avoidable) {
+    let rows = shared.iter().map(|common| {
+        let cure = match (&common.alternative, common.avoidable) {
             (Some(other), _) => {
                 let still = Some(few(&other.still_shared, ", ")).filter(|names| !names.is_empty());
                 let still =
@@ -177,10 +186,10 @@ pub fn diversity(shared: &[SharedElement], most: usize) -> Listing {
             (None, None) => "not searched".into(),
         };
         vec![
-            it.service.clone(),
-            format!("{} {}", it.kind, it.element),
-            it.downtime_minutes_per_year.map_or("-".into(), |minutes| duration(minutes / 60.0)),
-            it.share.map_or("-".into(), percent),
+            common.service.clone(),
+            format!("{} {}", common.kind, common.element),
+            common.downtime_minutes_per_year.map_or("-".into(), |minutes| duration(minutes / 60.0)),
+            common.share.map_or("-".into(), percent),
             cure,
         ]
     });

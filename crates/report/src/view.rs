@@ -25,7 +25,8 @@ impl<'a> View<'a> {
         let services = network.services.iter();
         let joining =
             services.filter_map(|service| Some((&*service.name, service.joined_sites()?)));
-        let has_one_service = network.services.iter().filter(|it| it.customers > 0).count() <= 1;
+        let has_one_service =
+            network.services.iter().filter(|service| service.customers > 0).count() <= 1;
         Self {
             top,
             subjects,
@@ -42,7 +43,7 @@ impl<'a> View<'a> {
     }
 
     pub fn takes(&self, subject: &str) -> bool {
-        self.subjects.is_empty() || self.subjects.iter().any(|it| it == subject)
+        self.subjects.is_empty() || self.subjects.iter().any(|chosen| chosen == subject)
     }
 
     pub fn shows(&self, row: &Row) -> bool {

@@ -252,7 +252,7 @@ impl Chooser<'_> {
             .into_iter()
             .for_each(|(at, bounds)| self.add_bounds(outputs[at.index()], bounds));
         for (sampler, mut served) in plan.samplers {
-            served.iter_mut().for_each(|it| it.0 = outputs[it.0.index()]);
+            served.iter_mut().for_each(|(output, _)| *output = outputs[output.index()]);
             self.add_rare(sampler, &served, false);
         }
     }

@@ -37,11 +37,12 @@ impl Estimate {
         ceiling: f64,
         stopped_by: StoppedBy,
     ) -> Self {
-        let rest = cut_off.as_ref().map(|it| it.bounds.unwrap_or(Bounds::up_to(ceiling)));
+        let rest =
+            cut_off.as_ref().map(|estimate| estimate.bounds.unwrap_or(Bounds::up_to(ceiling)));
         let bounds = rest.into_iter().fold(bounds, Bounds::plus).widened(ROUNDING);
         Self {
             method: if cut_off.is_some() { Method::Rare } else { Method::Crude },
-            approximate: cut_off.as_ref().is_some_and(|it| it.approximate),
+            approximate: cut_off.as_ref().is_some_and(|estimate| estimate.approximate),
             stopped_by,
             bounds: cut_off.is_some().then(|| bounds.map(|bound| bound.min(ceiling))),
             measurement,

@@ -52,8 +52,10 @@ impl PairedTrials {
         }
         let (mut meanings, mut chances) = (Vec::new(), Vec::new());
         for own in by_name.into_values() {
-            let ([first, second], events) =
-                (own.map(|it| it.map_or(0.0, |it| it.1)), own.map(|it| it.map(|it| it.0)));
+            let ([first, second], events) = (
+                own.map(|side| side.map_or(0.0, |(_, chance)| chance)),
+                own.map(|side| side.map(|(event, _)| event)),
+            );
             let (both, alone) = (
                 first.min(second),
                 if first > second { [events[0], None] } else { [None, events[1]] },
@@ -91,7 +93,7 @@ impl PairedTrials {
         let block_trials = (block_work / trial_work / evaluated).clamp(LANES as f64, 1e13) as u64;
         let designs = designs
             .map(|design| (Program::new(&design.systems.system, &[]), design))
-            .map(|it| (it.1, it.0));
+            .map(|(program, design)| (design, program));
         let sampler = PairedSampler { designs, events, meanings, ceilings, block_trials };
         Self([BlockSeries::new(Box::new(sampler), SERIES, Vec::new())])
     }
@@ -110,8 +112,9 @@ impl PairedTrials {
     /// Of the second design's output less the first's.
     pub fn difference(&self, output: usize, confidence: Confidence) -> Interval {
         let BlockSeries { sampler, tally, .. } = &self.0[0];
-        let [rise, fall] = [0, 1]
-            .map(|it| sampler.measure(tally, 2 * output + it).interval(confidence.for_two_looks()));
+        let [rise, fall] = [0, 1].map(|half| {
+            sampler.measure(tally, 2 * output + half).interval(confidence.for_two_looks())
+        });
         rise.less(fall)
     }
 }
@@ -127,7 +130,7 @@ impl Sampler for PairedSampler {
 
     fn drawer(&self, _: Budget) -> BlockDrawer<'_> {
         let (sides, words) = (
-            self.designs.each_ref().map(|it| Side::new(&it.0, &it.1)),
+            self.designs.each_ref().map(|(design, program)| Side::new(design, program)),
             vec![Word::NONE; self.meanings.len()],
         );
         let mut worker = PairedWorker {
@@ -157,9 +160,9 @@ struct Side<'a> {
 impl<'a> Side<'a> {
     fn new(design: &'a PairedDesign, program: &'a Program) -> Self {
         let Systems { system, placed } = &design.systems;
-        let placed = placed
-            .as_ref()
-            .map(|it| (PlacedState::new(it), vec![[0.0; LANES]; system.outputs.len()]));
+        let placed = placed.as_ref().map(|placed_system| {
+            (PlacedState::new(placed_system), vec![[0.0; LANES]; system.outputs.len()])
+        });
         Self { system, lanes: Lanes::new(program, Budget::unlimited(&Default::default())), placed }
     }
 
@@ -185,7 +188,7 @@ impl<'a> Side<'a> {
             Some(_) => (Word::ALL, None),
             None => (
                 self.lanes.losing(loss),
-                self.system.losses[loss].indicator().map(|it| scale.apply(it.1)),
+                self.system.losses[loss].indicator().map(|(_, weight)| scale.apply(weight)),
             ),
         }
     }
@@ -194,7 +197,7 @@ impl<'a> Side<'a> {
         let Output { loss, scale } = self.system.outputs[output];
         self.placed.as_ref().map_or_else(
             || scale.apply(self.lanes.loss(loss, lane)),
-            |it| it.1[output.index()][lane],
+            |(_, values)| values[output.index()][lane],
         )
     }
 }
@@ -259,8 +262,10 @@ impl PairedWorker<'_> {
         for (at, side) in sides.iter_mut().enumerate() {
             side.lanes.clear();
             let own = side.lanes.events();
-            for (&word, event) in
-                words.iter().zip(&sampler.meanings).filter_map(|it| Some((it.0, it.1[at]?)))
+            for (&word, event) in words
+                .iter()
+                .zip(&sampler.meanings)
+                .filter_map(|(word, events)| Some((word, events[at]?)))
             {
                 own[event.index()] = own[event.index()] | word;
             }

@@ -79,7 +79,7 @@ impl PlacedSampler {
         let block_work = BLOCK_WORK.max(200.0 * decided.len() as f64);
         let block_trials = (block_work / work).clamp(1.0, 1e15) as u64;
         let (undecided, decided) =
-            (UndecidedStates::new(states), decided.into_iter().map(|it| it.1).collect());
+            (UndecidedStates::new(states), decided.into_iter().map(|(_, state)| state).collect());
         Self { means, undecided, decided, outcomes, cut_off, block_trials }
     }
 
@@ -191,8 +191,10 @@ pub fn estimate_placed(
         (crude(PlacedMeans::new(placed, outputs, Part::Whole), budget), own.clone())
     } else {
         let slots: Vec<_> = own.iter().map(halved).collect();
-        let known =
-            cut_off.iter().zip(&slots).map(|(it, goal)| it.interval(goal.confidence).bounds());
+        let known = cut_off
+            .iter()
+            .zip(&slots)
+            .map(|(estimate, goal)| estimate.interval(goal.confidence).bounds());
         let means = PlacedMeans::new(placed, outputs, Part::Excess);
         (rare(means, &slots, known.collect(), stop, budget), slots)
     };

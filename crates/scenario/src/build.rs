@@ -87,8 +87,10 @@ impl Scenario {
             let removed = scenario.remove_tables()?;
             let mut case = scenario.assemble(&removed, earlier, control)?;
             if !taken.is_empty() {
-                case.name +=
-                    &format!(" with {}", Vec::from_iter(taken.iter().map(|it| &*it.id)).join(", "));
+                case.name += &format!(
+                    " with {}",
+                    Vec::from_iter(taken.iter().map(|offer| &*offer.id)).join(", ")
+                );
             }
             Ok(case)
         };
@@ -108,7 +110,7 @@ impl Scenario {
         }
         let layers = self.bases.iter().chain([&root]).chain(&self.bought).chain([&self.amendments]);
         let documents: Vec<Document> =
-            layers.clone().map(|it| decode(it, &parameters)).collect::<Result<_>>()?;
+            layers.clone().map(|layer| decode(layer, &parameters)).collect::<Result<_>>()?;
         let (own, last) = (self.bases.len(), documents.len() - 1);
         let pass = |(at, root): (usize, _)| ElementPass {
             document: &documents[at],
@@ -151,7 +153,7 @@ impl Scenario {
             lengths.renumber(&numbers);
             added
                 .iter_mut()
-                .for_each(|ids| *ids = ids.iter().filter_map(|it| numbers[it.index()]).collect());
+                .for_each(|ids| *ids = ids.iter().filter_map(|id| numbers[id.index()]).collect());
         }
         add_routes(&mut draft, &document.defaults, &mut lengths, control)?;
         if document.candidates.is_some() {
@@ -259,7 +261,7 @@ impl Scenario {
             .root
             .get("network")
             .and_then(|table| table.get("source"))
-            .filter(|it| !it.items().is_empty());
+            .filter(|source| !source.items().is_empty());
         if let Some(source) = self
             .source
             .as_ref()
@@ -322,8 +324,8 @@ fn note_unplaced(draft: &mut NetworkDraft) {
     let unplaced = network
         .nodes()
         .map(|id| &network.elements[id])
-        .filter(|it| it.role.position().and_then(Position::on_globe).is_none());
-    let names = Some(some_of(unplaced.map(|it| &it.name), 5)).filter(|names| !names.is_empty());
+        .filter(|node| node.role.position().and_then(Position::on_globe).is_none());
+    let names = Some(some_of(unplaced.map(|node| &node.name), 5)).filter(|names| !names.is_empty());
     let summary =
         names.map(|names| format!("no candidate ends at {names}, for want of `lat` and `lon`"));
     draft.notes.extend(summary.map(|summary| Note::new(summary).into_warning()));

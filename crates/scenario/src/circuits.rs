@@ -70,7 +70,7 @@ pub(super) fn state_from_keys(
 ) -> Result<()> {
     let listed = keys.routes.iter().flatten().zip(item.items_of("routes"));
     let typed = |(names, item): (&Vec<String>, &TomlItem)| {
-        names.iter().cloned().zip(item.items().iter().map(|it| it.place.clone())).collect()
+        names.iter().cloned().zip(item.items().iter().map(|entry| entry.place.clone())).collect()
     };
     let mut routes: Vec<TypedRoute> = listed.map(typed).collect();
     if keys.routes.is_some() && (routes.is_empty() || routes.iter().any(Vec::is_empty)) {
@@ -79,7 +79,7 @@ pub(super) fn state_from_keys(
     }
     // A plain list with a node in it is one route.
     let mut plain =
-        item.items_of("routes").iter().filter(|it| !matches!(it.value, TomlValue::List(_)));
+        item.items_of("routes").iter().filter(|route| !matches!(route.value, TomlValue::List(_)));
     let is_node = |name: String| draft.named(Some("node"), &name).is_ok();
     if plain.clone().count() == routes.len()
         && plain.next().and_then(TomlItem::name).is_some_and(is_node)
@@ -105,8 +105,9 @@ pub(super) fn add_routes(
     lengths: &mut LinkLengths,
     control: &Control,
 ) -> Result<()> {
-    if let Some(protection) = defaults.service.as_ref().and_then(|it| it.protection) {
-        for service in draft.network.services.iter_mut().filter(|it| it.ends().is_some()) {
+    if let Some(protection) = defaults.service.as_ref().and_then(|service| service.protection) {
+        for service in draft.network.services.iter_mut().filter(|service| service.ends().is_some())
+        {
             service.routing.get_or_insert_default().protection.get_or_insert(protection);
         }
     }
@@ -174,7 +175,8 @@ fn pick_routes(draft: &mut NetworkDraft, routed: &[ServiceId], control: &Control
             let given = routes.len();
             routes.retain(|route| router.is_within(route, routing.limits));
             beyond.extend((routes.len() < given).then(|| name.clone()));
-            let seems_protected = routing.protection.is_some_and(|it| it != Protection::None);
+            let seems_protected =
+                routing.protection.is_some_and(|scheme| scheme != Protection::None);
             alone.extend((given == 1 && seems_protected).then(|| name.clone()));
         } else if let Some(routes) = picked {
             sharing.extend((is_dedicated && are_not_disjoint(&routes)).then(|| name.clone()));
@@ -201,7 +203,7 @@ fn pick_routes(draft: &mut NetworkDraft, routed: &[ServiceId], control: &Control
 
 fn are_not_disjoint(routes: &[Route]) -> bool {
     match routes {
-        [first, second] => first[1..first.len() - 1].iter().any(|it| second.contains(it)),
+        [first, second] => first[1..first.len() - 1].iter().any(|element| second.contains(element)),
         _ => routes.len() == 1,
     }
 }
@@ -224,11 +226,11 @@ fn note_unmatched(draft: &mut NetworkDraft) {
 pub(super) fn note_without_room(model: &Model) -> Option<Note> {
     let (placement, services) = (&model.traffic.as_ref()?.placement, &model.network.services);
     let without_room = model.without_room();
-    let short = placement.demands.iter().filter(|it| without_room.contains(&it.service));
+    let short = placement.demands.iter().filter(|demand| without_room.contains(&demand.service));
     let (names, items): (Vec<_>, Vec<_>) = short
         .map(|demand| {
             let [carried, wanted] = [demand.carried_in_part.unwrap_or(0), demand.amount]
-                .map(|it| number(placement.gbps(it)));
+                .map(|amount| number(placement.gbps(amount)));
             let name = &services[demand.service].name;
             (name, format!("{name}: {carried} of {wanted} Gbit/s"))
         })

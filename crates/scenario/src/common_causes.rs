@@ -71,7 +71,8 @@ fn note_members(
     });
     if keys.mttr_hours.is_some() {
         let lacking = failing.iter().filter(|member| !CommonCause::has_rate(member.1));
-        let names = Vec::from_iter(lacking.map(|it| draft.network.elements[it.0].name.clone()));
+        let names =
+            Vec::from_iter(lacking.map(|&(member, _)| draft.network.elements[member].name.clone()));
         let summary = format!(
             "common cause `{id}`: beta is a share of the failure rate, which is unknown without an `mttr_hours` for {}; the group's is taken, so give each its own",
             some_of(&names, 3)

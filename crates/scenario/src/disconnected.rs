@@ -62,8 +62,7 @@ fn add_rows(network: &mut Network, largest: Vec<ElementId>, all: usize) -> bool 
         rules().any(|rule| matches!(rule, PairRule::Reachable { among } if among.len() == all));
     let would_be_a_pair =
         largest.len() == 2 && rules().any(|rule| matches!(rule, PairRule::Services));
-    let joins_all =
-        |it: &Service| matches!(&it.connection, Connection::Among(it) if it.len() == all);
+    let joins_all = |service: &Service| matches!(&service.connection, Connection::Among(nodes) if nodes.len() == all);
     let place = network.services.iter().position(joins_all).filter(|_| !would_be_a_pair);
     if has_pairs {
         network.pairs.push((LARGEST_PIECE, PairRule::Reachable { among: largest.clone() }));

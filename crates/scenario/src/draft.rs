@@ -163,9 +163,9 @@ impl NetworkDraft {
             }
             self.patterns.push(name.clone());
             let (pattern, before) = (WildMatch::new(name), members.len());
-            let fits = |it: &Element| {
-                noun.map_or(it.role.risk().is_none(), |noun| noun == noun_of(&it.role))
-                    && pattern.matches(&it.name)
+            let fits = |element: &Element| {
+                noun.map_or(element.role.risk().is_none(), |noun| noun == noun_of(&element.role))
+                    && pattern.matches(&element.name)
             };
             members
                 .extend(self.network.element_ids().filter(|&id| fits(&self.network.elements[id])));

@@ -75,15 +75,18 @@ impl Scenario {
         let Some(item) = self.root.get("extends").cloned() else { return Ok(self) };
         let not_a_file =
             || Error::input("`extends` is not the name of a file", "give one, in quotes");
-        let written =
-            PathBuf::from(item.name().ok_or_else(not_a_file).map_err(|it| it.at(&item.place))?);
+        let written = PathBuf::from(
+            item.name().ok_or_else(not_a_file).map_err(|error| error.at(&item.place))?,
+        );
         let path = self.origin.folder.join(&written);
         let is_same = |other: &PathBuf| {
-            other.canonicalize().is_ok_and(|it| path.canonicalize().is_ok_and(|own| own == it))
+            other
+                .canonicalize()
+                .is_ok_and(|canonical| path.canonicalize().is_ok_and(|own| own == canonical))
         };
         if let Some(first) = chain.files.iter().position(is_same) {
             let files = Vec::from_iter(
-                chain.files[first..].iter().chain([&path]).map(|it| it.display().to_string()),
+                chain.files[first..].iter().chain([&path]).map(|file| file.display().to_string()),
             );
             let cause = format!("a cycle of `extends`: {}", files.join(" extends "));
             return Err(Error::input(cause, "remove `extends` from one of them").at(&item.place));
@@ -140,20 +143,22 @@ fn rebase(root: &mut TomlItem, way: &Path, folder: &Path) -> Result<()> {
 /// Lays the keys of `own` over those of `base`. `path` leads to both.
 fn merge(base: &mut TomlItem, own: &TomlItem, path: &[&str]) -> Result<()> {
     let is_table = |item: &TomlItem| matches!(item.value, TomlValue::Table(_));
-    let has_forms = path
-        .first()
-        .is_some_and(|it| !["network", "template", "parameters", "sweep", "measures"].contains(it));
+    let has_forms = path.first().is_some_and(|section| {
+        !["network", "template", "parameters", "sweep", "measures"].contains(section)
+    });
     // Two forms of failure data in `own` stay together, so that they are refused.
     let mut placed: Vec<&TomlEntry> = Vec::new();
     for entry @ TomlEntry { key, item, .. } in own.entries() {
         let is_same_kind = |old: &TomlItem| {
-            item.get("kind").is_none_or(|it| it.name() == old.get("kind").and_then(TomlItem::name))
+            item.get("kind")
+                .is_none_or(|kind| kind.name() == old.get("kind").and_then(TomlItem::name))
         };
         match base.get(key) {
             Some(_) if path.is_empty() && OTHER_LISTS.contains(&&**key) => {
-                let (tables, id) = (base.slot(key, item.clone())?.items_mut(), |it: &TomlItem| {
-                    it.get(id_key(key))?.name()
-                });
+                let (tables, id) =
+                    (base.slot(key, item.clone())?.items_mut(), |table: &TomlItem| {
+                        table.get(id_key(key))?.name()
+                    });
                 // Of two inherited tables with one id, the first is amended.
                 let inherited = FxHashMap::from_iter(
                     tables.iter().enumerate().rev().map(|(position, old)| (id(old), position)),

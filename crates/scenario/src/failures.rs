@@ -89,9 +89,9 @@ impl FailureCatalogue {
                 continue;
             }
             let kind = draft.stated(id).and_then(|stated| stated.failure.type_name.as_deref());
-            let is_radio = kind
-                .is_some_and(|kind| RADIO_TYPES.iter().any(|it| kind.eq_ignore_ascii_case(it)))
-                || draft.radios.contains_key(&id);
+            let is_radio = kind.is_some_and(|kind| {
+                RADIO_TYPES.iter().any(|radio| kind.eq_ignore_ascii_case(radio))
+            }) || draft.radios.contains_key(&id);
             if let Role::Link(link) = &mut draft.network.elements[id].role {
                 link.is_microwave |= is_radio;
             }

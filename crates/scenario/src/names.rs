@@ -50,7 +50,7 @@ pub(super) fn link_between(network: &Network, name: &str) -> Option<ElementId> {
     network
         .links()
         .find(|(_, link)| is_named(link.to, link.from) || is_named(link.from, link.to))
-        .map(|it| it.0)
+        .map(|(id, _)| id)
 }
 
 /// Why no element is called `name`. With a `noun`, only elements of that sort are suggested.

@@ -54,10 +54,14 @@ impl Offer {
             let mut layer = TomlItem::empty_table(self.place());
             for list in ELEMENT_LISTS {
                 let is_known = |table: &&TomlItem| {
-                    table.get("id").and_then(TomlItem::name).is_some_and(|it| exists(&it))
+                    table.get("id").and_then(TomlItem::name).is_some_and(|id| exists(&id))
                 };
                 let own = Vec::from_iter(
-                    self.layer.items_of(list).iter().filter(|it| is_known(it) == amends).cloned(),
+                    self.layer
+                        .items_of(list)
+                        .iter()
+                        .filter(|table| is_known(table) == amends)
+                        .cloned(),
                 );
                 if !own.is_empty() {
                     // A new table takes any key.
@@ -192,13 +196,13 @@ fn candidates(keys: &CandidateKeys, network: &Network, place: &Place) -> Result<
     }
     sites.compact_sort_by(|a, b| a.1.lat.get().total_cmp(&b.1.lat.get()));
     let linked = FxHashSet::from_iter(
-        network.links().map(|(_, it)| (it.from.min(it.to), it.from.max(it.to))),
+        network.links().map(|(_, link)| (link.from.min(link.to), link.from.max(link.to))),
     );
     let (reach, mut pairs) = (keys.max_length_km.get(), Vec::new());
     for (at, &(one, here)) in sites.iter().enumerate() {
         let near = sites[at + 1..]
             .iter()
-            .take_while(|it| (it.1.lat.get() - here.lat.get()) * KM_IN_A_DEGREE <= reach);
+            .take_while(|(_, there)| (there.lat.get() - here.lat.get()) * KM_IN_A_DEGREE <= reach);
         let near = near.map(|&(other, there)| {
             ((one.min(other), one.max(other)), here.distance_to(there).get())
         });
@@ -247,14 +251,16 @@ impl Scenario {
             plain.build()?;
         }
         let layer = TomlItem::empty_table(root.place_of("template"));
-        offers.extend(document.template.iter().flat_map(|it| it.choices()).map(|it| Offer {
-            id: it.id,
-            cost: it.cost,
-            group: None,
-            layer: layer.clone(),
-            set: Vec::new(),
-            template_entry: Some(it.entry),
-        }));
+        offers.extend(document.template.iter().flat_map(|template| template.choices()).map(
+            |choice| Offer {
+                id: choice.id,
+                cost: choice.cost,
+                group: None,
+                layer: layer.clone(),
+                set: Vec::new(),
+                template_entry: Some(choice.entry),
+            },
+        ));
         Ok(offers)
     }
 
@@ -279,7 +285,9 @@ impl Scenario {
                     others,
                     "an option's link must lead somewhere: name a site, or add a second link",
                 );
-                return Err(error.at(draft.stated(site).map_or(self.place(), |it| &it.place)));
+                return Err(
+                    error.at(draft.stated(site).map_or(self.place(), |stated| &stated.place))
+                );
             }
         }
         Ok(())
@@ -301,14 +309,16 @@ impl Scenario {
         } else {
             Vec::new()
         };
-        offers.iter().filter(|it| !it.is_of_template()).take(most.min(listed + 1)).try_for_each(
-            |offer| {
+        offers
+            .iter()
+            .filter(|offer| !offer.is_of_template())
+            .take(most.min(listed + 1))
+            .try_for_each(|offer| {
                 self.buying([offer])?
                     .build_under(control)
                     .map(drop)
                     .map_err(|error| error.within(format!("option `{}`", offer.id)))
-            },
-        )
+            })
     }
 
     /// Those that `with` names.
@@ -324,10 +334,9 @@ impl Scenario {
                 unknown("option", &name, known, "add an [[option]] with that id").at(&item.place)
             };
             let at = all.iter().position(|offer| offer.id == name).ok_or_else(missing)?;
-            let rival = taken
-                .iter()
-                .map(|&it| &all[it])
-                .find(|it| it.id == name || it.group.is_some() && it.group == all[at].group);
+            let rival = taken.iter().map(|&position| &all[position]).find(|offer| {
+                offer.id == name || offer.group.is_some() && offer.group == all[at].group
+            });
             if let Some(rival) = rival {
                 let cause = format!(
                     "the options `{}` and `{name}` are of one group, or the same",

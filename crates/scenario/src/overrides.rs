@@ -125,11 +125,11 @@ impl Scenario {
                     self.root
                         .get(section)
                         .and_then(|all| all.get(name))
-                        .is_some_and(|it| !it.entries().is_empty())
+                        .is_some_and(|table| !table.entries().is_empty())
                 };
                 let path = rest
                     .split_once('.')
-                    .filter(|it| is_table(it.0))
+                    .filter(|&(name, _)| is_table(name))
                     .map_or(vec![rest], |(name, key)| vec![name, key]);
                 self.check_parameter(path[0]).map_err(|error| error.at(&place))?;
                 path

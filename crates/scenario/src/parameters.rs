@@ -140,7 +140,7 @@ fn distribution(table: &TomlItem, parameters: &Parameters) -> Result<Distributio
         decode(table, parameters)?;
     let refuse = |cause, cure| Err(Error::input(cause, cure).at(&table.place));
     let [mean, error_factor, exposure] =
-        [mean, error_factor, exposure].map(|it| it.map(Amount::get));
+        [mean, error_factor, exposure].map(|amount| amount.map(Amount::get));
     match (table.entries().len(), mean.zip(error_factor), min.zip(max), failures.zip(exposure)) {
         (2, Some((mean, error_factor)), ..)
             if mean > 0.0 && (1.0..=1000.0).contains(&error_factor) =>

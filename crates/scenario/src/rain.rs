@@ -56,11 +56,10 @@ fn add_zone<'a>(
     let links = draft.members(Some("link"), &keys.members, item)?;
     let (mut outages, mut below, mut above, mut untested) = (vec![], vec![], vec![], vec![]);
     for link in links {
-        let own = item
-            .items_of("members")
-            .iter()
-            .find(|it| it.name().is_some_and(|it| it == draft.network.elements[link].name));
-        let place = own.map_or(item.place_of("members"), |it| &it.place);
+        let own = item.items_of("members").iter().find(|member| {
+            member.name().is_some_and(|name| name == draft.network.elements[link].name)
+        });
+        let place = own.map_or(item.place_of("members"), |member| &member.place);
         let name = draft.describe(link);
         let annotate = |error: Error| error.within(&name).at(place);
         if let Some(other) = zone_of.insert(link, &keys.id) {

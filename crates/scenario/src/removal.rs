@@ -19,16 +19,16 @@ impl Scenario {
         for (at, item) in layers
             .iter()
             .enumerate()
-            .flat_map(|(at, it)| it.items_of("remove").iter().map(move |it| (at, it)))
+            .flat_map(|(at, layer)| layer.items_of("remove").iter().map(move |item| (at, item)))
         {
             let name = item.name();
             let tables = layers[at..]
                 .iter()
-                .flat_map(|layer| AMENDING.into_iter().flat_map(|it| layer.items_of(it)));
+                .flat_map(|layer| AMENDING.into_iter().flat_map(|list| layer.items_of(list)));
             let mut names = tables.flat_map(|table| {
                 ["id", "from", "to"].into_iter().filter_map(|key| table.get(key))
             });
-            if let Some(later) = names.find(|it| name.is_some() && it.name() == name) {
+            if let Some(later) = names.find(|other| name.is_some() && other.name() == name) {
                 let cause =
                     format!("`{}` is removed, and named again here", name.unwrap_or_default());
                 return Err(Error::input(
@@ -42,11 +42,13 @@ impl Scenario {
             };
             match OTHER_LISTS
                 .into_iter()
-                .find(|list| self.root.items_of(list).iter().any(|it| is_named(list, it)))
+                .find(|list| self.root.items_of(list).iter().any(|table| is_named(list, table)))
             {
-                Some(list) => {
-                    self.root.slot(list, item.clone())?.items_mut().retain(|it| !is_named(list, it))
-                }
+                Some(list) => self
+                    .root
+                    .slot(list, item.clone())?
+                    .items_mut()
+                    .retain(|table| !is_named(list, table)),
                 None => others.push(item.clone()),
             }
         }
@@ -68,8 +70,8 @@ pub(super) fn remove(draft: &mut NetworkDraft, ids: &[TomlItem]) -> Result<Vec<O
             let known = network
                 .elements
                 .iter()
-                .map(|it| &*it.name)
-                .chain(network.services.iter().map(|it| &*it.name));
+                .map(|element| &*element.name)
+                .chain(network.services.iter().map(|service| &*service.name));
             let error = match link_between(network, &name) {
                 Some(_) => no_element(network, &[], Some("link"), &name),
                 None => unknown("id", &name, known, "`fibercut check --format csv` lists the ids"),

@@ -72,7 +72,7 @@ impl RouteReader {
             let mut find = |name: &str| self.find(draft, &[prefix, name].concat());
             let found = match typed.len() {
                 1 => elements_in(text, find),
-                _ => find(text).map(|it| vec![it.0]).ok_or(text.as_str()),
+                _ => find(text).map(|(element, _)| vec![element]).ok_or(text.as_str()),
             };
             let found = found.map_err(|name| unknown(draft, name).at(place))?;
             steps.extend(found.into_iter().map(|id| (id, place)));
@@ -88,7 +88,7 @@ impl RouteReader {
     ) -> Result<Route> {
         let sources_at = |step: Option<&(ElementId, &Place)>| {
             let ends = |&(id, _): &(ElementId, _)| {
-                network.elements[id].role.link().map_or([id; 2], |it| [it.from, it.to])
+                network.elements[id].role.link().map_or([id; 2], |link| [link.from, link.to])
             };
             Vec::from_iter(step.into_iter().flat_map(ends).filter(|end| from.contains(end)))
         };

@@ -73,13 +73,20 @@ pub(super) fn add_each_site(draft: &mut NetworkDraft, sources: &TomlItem) -> Res
     let network = &mut draft.network;
     let customers = network.services.iter().all(|service| service.customers == 0).into();
     let mut taken = FxHashSet::from_iter(
-        network.services.iter().map(|it| it.name.clone()).chain([NETWORK.into(), PUBLISHED.into()]),
+        network
+            .services
+            .iter()
+            .map(|service| service.name.clone())
+            .chain([NETWORK.into(), PUBLISHED.into()]),
     );
     for to in Vec::from_iter(network.nodes().filter(|node| !from.contains(node))) {
         let (mut name, route) =
             (network.elements[to].name.clone(), Connection::Route { from: from.clone(), to });
         if !(taken.contains(&name)
-            && network.services.iter().any(|it| it.name == name && it.connection == route))
+            && network
+                .services
+                .iter()
+                .any(|service| service.name == name && service.connection == route))
         {
             while !taken.insert(name.clone()) {
                 name += " (site)";

@@ -65,7 +65,7 @@ fn has_no_redundancy(structure: &Structure) -> bool {
 /// Then each event on a service's path is a cut, and there are no others.
 fn along_only_paths(model: &Model, customers: &[Term], budget: Budget) -> Option<CutSums> {
     let mut paths = WorkingPaths::new(&model.system, budget);
-    paths.event_costs = model.system.probabilities.iter().map(|it| it.get()).collect();
+    paths.event_costs = model.system.probabilities.iter().map(|chance| chance.get()).collect();
     paths.update().ok()?;
     let lost = paths.weight_through(customers.iter().copied()).into_iter().zip(&paths.event_costs);
     let impact =
@@ -111,7 +111,7 @@ fn by_trying(model: &Model, customers: &[Term], budget: Budget) -> Option<CutSum
     let events: Vec<_> = system.event_ids().collect();
     let mut scan = |first: Option<EventId>, minimal: &dyn Fn(usize, usize) -> Word| {
         let (mut cuts, of_first) =
-            (Vec::new(), first.map_or(1.0, |it| system.probabilities[it].get()));
+            (Vec::new(), first.map_or(1.0, |event| system.probabilities[event].get()));
         let add_batch = |batch: &[EventId], lanes: &Lanes| {
             let probability = |lane: usize| of_first * system.probabilities[batch[lane]].get();
             let (number, used, mut cutting) = (cuts.len(), Word::first(batch.len()), Word::NONE);

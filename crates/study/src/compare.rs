@@ -56,8 +56,9 @@ pub fn differences(
     (options, number): (&Options, u64),
     control: &Control,
 ) -> (Vec<Difference>, Vec<String>) {
-    let by_name =
-        FxHashMap::from_iter(other.model.rows.iter().map(|it| ((&it.measure, &it.subject), it)));
+    let by_name = FxHashMap::from_iter(
+        other.model.rows.iter().map(|row| ((&row.measure, &row.subject), row)),
+    );
     let rows = base.model.rows.iter().filter(|row| wanted(&row.measure, &row.subject));
     let rows =
         rows.filter_map(|row| Some([row, *by_name.get(&(&row.measure, &row.subject))?])).collect();
@@ -81,11 +82,11 @@ pub fn differences(
 
     let all = Vec::from_iter(0..comparer.rows.len());
     let mut found: Vec<_> = all.iter().map(|&at| comparer.describe(at)).collect();
-    for figure in base.figures.iter().filter(|it| wanted(&it.measure, &it.subject)) {
+    for figure in base.figures.iter().filter(|figure| wanted(&figure.measure, &figure.subject)) {
         let twin = other
             .figures
             .iter()
-            .find(|it| (&it.measure, &it.subject) == (&figure.measure, &figure.subject));
+            .find(|twin| (&twin.measure, &twin.subject) == (&figure.measure, &figure.subject));
         found.extend(twin.map(|twin| {
             Difference::exactly(&figure.measure, &figure.subject, figure.value, twin.value)
         }));
@@ -99,10 +100,10 @@ pub fn differences(
     };
     let stopped = |by| names(&|at| found[at].stopped_by == Some(by));
     let warnings = [
-        stopped(StoppedBy::Budget).map(|it| format!("the budget ran out before the change in {it} reached the precision: try --budget 10")),
-        stopped(StoppedBy::Time).map(|it| format!("the time limit passed before {it} finished; the intervals are wider for it")),
+        stopped(StoppedBy::Budget).map(|rows| format!("the budget ran out before the change in {rows} reached the precision: try --budget 10")),
+        stopped(StoppedBy::Time).map(|rows| format!("the time limit passed before {rows} finished; the intervals are wider for it")),
         stopped(StoppedBy::Interrupt).map(|_| INTERRUPTED.into()),
-        names(&|at| comparer.is_limited(at)).map(|it| format!("a hazard is known only within bounds, which widens the intervals of {it}")),
+        names(&|at| comparer.is_limited(at)).map(|rows| format!("a hazard is known only within bounds, which widens the intervals of {rows}")),
     ];
     (found, warnings.into_iter().flatten().collect())
 }
@@ -182,8 +183,8 @@ impl Comparer<'_> {
         let may_be_rare = method != Method::Crude && self.options.stop(0).trials().is_none();
         // Where failures are rare, each design by itself may be far quicker. It gets a share of the
         // work that the paired trials are expected to need.
-        let needed = paired.as_mut().map_or(f64::INFINITY, |it| {
-            self.in_pairs(it, &open, may_be_rare.then_some(PILOT_WORK))
+        let needed = paired.as_mut().map_or(f64::INFINITY, |sampler| {
+            self.in_pairs(sampler, &open, may_be_rare.then_some(PILOT_WORK))
         });
         if may_be_rare && needed > 0.0 {
             let finer = |this: &Self, at: usize| {

@@ -43,12 +43,11 @@ pub fn audit(model: &Model, control: &Control) -> Vec<SharedElement> {
             .role
             .risk()
             .iter()
-            .flat_map(|it| &it.members)
-            .for_each(|it| causes[it.index()].push(id));
-        element
-            .requires
-            .iter()
-            .for_each(|it| it.for_each_element(&mut |it| causes[id.index()].push(it)));
+            .flat_map(|risk| &risk.members)
+            .for_each(|member| causes[member.index()].push(id));
+        element.requires.iter().for_each(|needs| {
+            needs.for_each_element(&mut |needed| causes[id.index()].push(needed))
+        });
     }
     let audit = Audit { model, router: Router::new(network), causes };
     let down =
@@ -57,7 +56,7 @@ pub fn audit(model: &Model, control: &Control) -> Vec<SharedElement> {
     let costed =
         |(at, id): (usize, &ServiceId)| audit.costed(*id, (&system, OutputId::new(at)), control);
     let mut found: Vec<_> = circuits.par_iter().enumerate().flat_map_iter(costed).collect();
-    let cost = |it: &SharedElement| it.downtime_minutes_per_year.unwrap_or(f64::INFINITY);
+    let cost = |shared: &SharedElement| shared.downtime_minutes_per_year.unwrap_or(f64::INFINITY);
     found.compact_sort_by(|a, b| cost(&b.2).total_cmp(&cost(&a.2)));
 
     let (mut budget, mut search) = (Budget::new(SEARCH_WORK, control), RouteSearch::default());
@@ -69,7 +68,7 @@ pub fn audit(model: &Model, control: &Control) -> Vec<SharedElement> {
             budget.count(3 * std::mem::take(&mut search.steps));
         }
     }
-    found.into_iter().map(|it| it.2).collect()
+    found.into_iter().map(|(_, _, shared)| shared).collect()
 }
 
 impl Audit<'_> {
@@ -86,14 +85,16 @@ impl Audit<'_> {
 
     /// Whether the test holds for the element or for anything that can take it down.
     fn any_cause(&self, element: ElementId, test: &impl Fn(ElementId) -> bool) -> bool {
-        test(element) || self.causes[element.index()].iter().any(|&it| self.any_cause(it, test))
+        test(element)
+            || self.causes[element.index()].iter().any(|&cause| self.any_cause(cause, test))
     }
 
     /// What a route rests on, but for the ends that every route has.
     fn exposure(&self, service: &Service, route: &Route) -> BTreeSet<ElementId> {
-        let is_end =
-            |it: &ElementId| service.ends().is_some_and(|(from, to)| *it == to || from == [*it]);
-        self.with_causes(route.iter().copied().filter(|it| !is_end(it)))
+        let is_end = |element: &ElementId| {
+            service.ends().is_some_and(|(from, to)| *element == to || from == [*element])
+        };
+        self.with_causes(route.iter().copied().filter(|element| !is_end(element)))
     }
 
     fn costed(
@@ -105,7 +106,7 @@ impl Audit<'_> {
         let network = &self.model.network;
         let service = &network.services[id];
         let exposures =
-            service.routes().unwrap_or_default().iter().map(|it| self.exposure(service, it));
+            service.routes().unwrap_or_default().iter().map(|route| self.exposure(service, route));
         let shared = exposures.reduce(|one, other| &one & &other).unwrap_or_default();
         if shared.is_empty() {
             return Vec::new();
@@ -114,8 +115,10 @@ impl Audit<'_> {
         let terms = part.loss_of(OutputId::new(0)).terms().unwrap_or_default();
         let means = conditionals(&part, terms, quick_budget(control).scaled(0.05));
         let cost = |element: ElementId| {
-            let (means, at) =
-                (means.as_ref()?, part.events.iter().position(|&it| it == Cause::Own(element)));
+            let (means, at) = (
+                means.as_ref()?,
+                part.events.iter().position(|&cause| cause == Cause::Own(element)),
+            );
             let removed = |at: usize| {
                 part.probabilities[at].get() * (means.given[at][1] - means.given[at][0])
             };
@@ -131,8 +134,8 @@ impl Audit<'_> {
                 kind: noun_of(&network.elements[element].role),
                 downtime_minutes_per_year: cost.map(|cost| cost * HOURS_PER_YEAR * 60.0),
                 share: cost
-                    .zip(means.as_ref().filter(|it| it.mean > 0.0))
-                    .map(|it| (it.0 / it.1.mean).min(1.0)),
+                    .zip(means.as_ref().filter(|effects| effects.mean > 0.0))
+                    .map(|(cost, effects)| (cost / effects.mean).min(1.0)),
                 avoidable: None,
                 alternative: None,
             };
@@ -156,17 +159,18 @@ impl Audit<'_> {
             let exposure = self.exposure(service, &routes[kept]);
             let extra = |hop: Hop, penalty: Cost| {
                 let tail = Some(router.nodes[router.graph.ends(hop)[0].index()])
-                    .filter(|it| from != [*it]);
+                    .filter(|node| from != [*node]);
                 let passed = || tail.into_iter().chain([router.links[hop.edge().index()]]);
-                let shared =
-                    passed().filter(|&it| self.any_cause(it, &|it| exposure.contains(&it)));
-                let is_open = !passed().any(|it| self.any_cause(it, &|it| it == avoided));
+                let shared = passed()
+                    .filter(|&element| self.any_cause(element, &|cause| exposure.contains(&cause)));
+                let is_open =
+                    !passed().any(|element| self.any_cause(element, &|cause| cause == avoided));
                 is_open.then(|| penalty * shared.count() as Cost)
             };
             // Keeping away from the other route may break a limit on length.
-            [far, 0]
-                .into_iter()
-                .find(|&it| router.search(search, (ends, limits), |hop| extra(hop, it)))?;
+            [far, 0].into_iter().find(|&penalty| {
+                router.search(search, (ends, limits), |hop| extra(hop, penalty))
+            })?;
             let route = router.route(&search.route, ends.target);
             let shared = &self.exposure(service, &route) & &exposure;
             Some((shared, replaces, route))
@@ -175,7 +179,7 @@ impl Audit<'_> {
         let first_choice = beside(0, last.max(1))?;
         let other = (last > 0 && !first_choice.0.is_empty()).then(|| beside(last, 0)).flatten();
         let (shared, replaces, route) =
-            [first_choice].into_iter().chain(other).min_by_key(|it| it.0.len())?;
+            [first_choice].into_iter().chain(other).min_by_key(|(shared, ..)| shared.len())?;
 
         let name = |id: &ElementId| model.network.elements[*id].name.clone();
         let has_parallel = |at: usize| {

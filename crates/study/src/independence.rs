@@ -31,7 +31,8 @@ pub(super) fn has_correlations(network: &Network) -> bool {
 /// By row: whether it is compared. Those on capacity would have to be placed all over again, and
 /// the failure impact of many circuits would take longer than all other rows together.
 pub(super) fn compared_rows(model: &Model) -> Vec<bool> {
-    let circuits = model.network.services.iter().filter(|it| it.routes().is_some()).count();
+    let circuits =
+        model.network.services.iter().filter(|service| service.routes().is_some()).count();
     let is_compared = |row: &RowDefinition| {
         !row.is_placed
             && ![Measure::CUT_OFF, Measure::CUT_OFF_TRAFFIC_GBPS].contains(&row.measure)
@@ -49,7 +50,12 @@ pub(super) fn independent_values(
     control: &Control,
 ) -> Vec<Option<FormulaValue>> {
     let is_compared = compared_rows(model);
-    let outputs = model.rows.iter().zip(&is_compared).filter(|it| *it.1).map(|it| it.0.output);
+    let outputs = model
+        .rows
+        .iter()
+        .zip(&is_compared)
+        .filter(|&(_, &compared)| compared)
+        .map(|(row, _)| row.output);
     let mut outputs: Vec<_> = outputs.collect();
     outputs.dedup();
     let Some(system) =
@@ -75,7 +81,7 @@ pub(super) fn independent_values(
         let found = estimates[at].as_ref()?.interval(confidence);
         let is_usable = found.half_width() <= ROUGHEST_VALUE * found.estimate;
         let (name, found) =
-            (format!("{INDEPENDENT_FAILURES} (sampled)"), found.map(|it| row.value(it)));
+            (format!("{INDEPENDENT_FAILURES} (sampled)"), found.map(|mean| row.value(mean)));
         Some(FormulaValue {
             name,
             value: is_usable.then_some(found.estimate),
@@ -104,7 +110,9 @@ fn independent_system(model: &Model, outputs: &[OutputId], control: &Control) ->
     // A risk that something requires by name has to go on occurring, so it only stops hitting.
     let mut required = FxHashSet::default();
     let of_services = network.services.iter().map(|service| &service.requires);
-    for needs in network.elements.iter().map(|it| &it.requires).chain(of_services).flatten() {
+    for needs in
+        network.elements.iter().map(|element| &element.requires).chain(of_services).flatten()
+    {
         needs.for_each_element(&mut |element| _ = required.insert(element));
     }
     for (id, risk) in network.risks() {

@@ -60,7 +60,9 @@ fn tails(
     let confidence = options.confidence;
     let ask = |Model { system, .. }: &Model| {
         system.with_outputs(
-            thresholds.iter().map(|&it| (system.loss_of(output).clone(), Scale::AtLeast(it))),
+            thresholds
+                .iter()
+                .map(|&threshold| (system.loss_of(output).clone(), Scale::AtLeast(threshold))),
         )
     };
     let systems = model.systems_with(ask);
@@ -72,10 +74,10 @@ fn tails(
     );
     let sampling = SideSampling { precision: PRECISION, confidence, work, stream, round };
     let tail = |(at_least, estimate): (u64, Option<Estimate>)| {
-        estimate.map(|it| Tail {
+        estimate.map(|sampled| Tail {
             at_least,
-            probability: it.interval(confidence),
-            approximate: it.approximate,
+            probability: sampled.interval(confidence),
+            approximate: sampled.approximate,
         })
     };
     thresholds

@@ -12,7 +12,7 @@ pub(super) fn add_excess(
     solved: &mut [Bounds],
     mut budget: Budget,
 ) -> Work {
-    let Some(placed) = placed.filter(|it| it.is_placed.contains(&true)) else { return 0 };
+    let Some(placed) = placed.filter(|placed| placed.is_placed.contains(&true)) else { return 0 };
     let mut means = PlacedMeans::new(placed, placed.placed_outputs(), Part::Excess);
     // More states are of no use once they leave far less open than the solver did.
     let is_settled = |means: &PlacedMeans, at: usize| {

@@ -219,7 +219,11 @@ impl<'a> RowComparison<'a> {
     }
 
     fn add_independent(&mut self, (values, why): (Vec<Option<FormulaValue>>, &str)) {
-        if values.iter().zip(compared_rows(self.model)).any(|it| it.0.is_none() && it.1) {
+        if values
+            .iter()
+            .zip(compared_rows(self.model))
+            .any(|(value, is_compared)| value.is_none() && is_compared)
+        {
             self.leave_out("The comparison with independent failures is", why);
         }
         self.formula_values.iter_mut().zip(values).for_each(|(all, value)| all.extend(value));

@@ -71,7 +71,8 @@ pub(super) fn tighten_by_cuts(
     control: &Control,
 ) {
     let outputs = bounds.iter_mut().zip(system.output_ids());
-    let (mut open, outputs): (Vec<_>, Vec<_>) = outputs.filter(|it| it.0.exact().is_none()).unzip();
+    let (mut open, outputs): (Vec<_>, Vec<_>) =
+        outputs.filter(|(bounds, _)| bounds.exact().is_none()).unzip();
     if open.is_empty() || control.halted().is_some() {
         return;
     }

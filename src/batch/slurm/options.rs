@@ -67,8 +67,8 @@ pub(crate) fn check_options(options: &[String]) -> Result<()> {
 pub(super) fn check_cluster() -> Result<()> {
     let [for_sbatch, for_all] = ["SBATCH_CLUSTERS", "SLURM_CLUSTERS"].map(|name| {
         std::env::var_os(name)
-            .map(|it| it.to_string_lossy().into_owned())
-            .filter(|it| !it.is_empty())
+            .map(|value| value.to_string_lossy().into_owned())
+            .filter(|value| !value.is_empty())
     });
     let cause = match (for_sbatch, for_all) {
         (_, Some(all)) if all.contains(',') || all.eq_ignore_ascii_case("all") => {

@@ -20,9 +20,9 @@ fn every_example_builds_with_unique_ids_and_repair_times() {
         for file in std::fs::read_dir(folder).unwrap() {
             let scenario = Scenario::load(file.unwrap().path()).unwrap();
             let sweep = scenario.sweep().unwrap();
-            let points = sweep
-                .iter()
-                .flat_map(|it| (0..it.point_count()).map(|at| it.scenario_at(at).unwrap()));
+            let points = sweep.iter().flat_map(|sweep| {
+                (0..sweep.point_count()).map(|at| sweep.scenario_at(at).unwrap())
+            });
             for point in points.chain([scenario.clone()]) {
                 let elements = point.build().unwrap().model.network.elements.clone();
                 let ids: BTreeSet<_> = elements.iter().map(|element| &element.name).collect();
@@ -129,8 +129,8 @@ fn the_penalty_follows_the_solved_unavailability_and_breaks_even_where_it_says()
         let by_eq_13 = protected.unavailability("business") * 87_600.0 * 2.0 * 6.0 / 32.0;
         assert_near(protected.figure("cost_per_user", "penalty"), by_eq_13, 1e-10);
         let even = protected.figure("break_even_penalty_per_hour", "network");
-        let [with, without] =
-            [scheme, "none"].map(|it| pon(it, even).figure("cost_per_user", "network"));
+        let [with, without] = [scheme, "none"]
+            .map(|protection| pon(protection, even).figure("cost_per_user", "network"));
         assert_near(with, without, 1e-10);
     }
 }
@@ -180,8 +180,10 @@ fn impossible_keys_are_refused_at_their_line() {
         ("hybrid-backhaul", "scheme = 5", "1*"),
         ("hybrid-backhaul", "microwave_cells = [161]", "no cell 161"),
     ] {
-        let refusal =
-            Scenario::parse(&text(kind, keys)).and_then(|it| it.build()).err().expect(keys);
+        let refusal = Scenario::parse(&text(kind, keys))
+            .and_then(|scenario| scenario.build())
+            .err()
+            .expect(keys);
         let message = refusal.to_string();
         assert!(message.contains(cause) && message.starts_with("scenario:3"), "{message}");
     }

@@ -49,8 +49,8 @@ impl Built {
     fn formula_of(&self, measure: &str, subject: &str) -> Option<f64> {
         let mut formulas = self.0.formulas.iter();
         formulas
-            .find(|it| it.measure.as_str() == measure && it.subject == subject)
-            .map(|it| it.value)
+            .find(|formula| formula.measure.as_str() == measure && formula.subject == subject)
+            .map(|formula| formula.value)
     }
 
     fn formula(&self, subject: &str) -> f64 {
@@ -59,7 +59,10 @@ impl Built {
 
     fn figure(&self, measure: &str, subject: &str) -> f64 {
         let mut figures = self.0.figures.iter();
-        figures.find(|it| it.measure.as_str() == measure && it.subject == subject).unwrap().value
+        figures
+            .find(|figure| figure.measure.as_str() == measure && figure.subject == subject)
+            .unwrap()
+            .value
     }
 }
 

@@ -137,7 +137,8 @@ impl DynamicReachability {
             next += 1;
         }
         orphans.iter().for_each(|&orphan| self.attach(tree, orphan, budget));
-        let lost = orphans.drain(..).filter(|it| self.parents[tree][it.index()] == UNREACHED);
+        let lost =
+            orphans.drain(..).filter(|orphan| self.parents[tree][orphan.index()] == UNREACHED);
         lost.for_each(|lost| changed(tree, lost));
         self.orphans = orphans;
     }

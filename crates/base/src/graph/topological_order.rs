@@ -23,12 +23,18 @@ pub fn topological_order(
                     path.push((item, depends_on(item)));
                 }
                 Some((item, Visit::Open)) => {
-                    return Err(path.iter().map(|it| it.0).skip_while(|&it| it != item).collect());
+                    return Err(path
+                        .iter()
+                        .map(|&(step, _)| step)
+                        .skip_while(|&step| step != item)
+                        .collect());
                 }
                 Some((_, Visit::Done)) => {}
-                None => {
-                    order.extend(path.pop().map(|it| it.0).inspect(|&it| visits[it] = Visit::Done))
-                }
+                None => order.extend(
+                    path.pop()
+                        .map(|(finished, _)| finished)
+                        .inspect(|&finished| visits[finished] = Visit::Done),
+                ),
             }
             next = path.last_mut().and_then(|step| step.1.pop());
         }

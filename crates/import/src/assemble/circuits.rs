@@ -25,7 +25,10 @@ const SCHEMES: [(Protection, &str); 3] = [
 
 fn scheme_of(text: &str) -> Option<Protection> {
     let word = words_of(text).concat();
-    SCHEMES.iter().find(|it| it.1.split(' ').any(|name| name == word)).map(|it| it.0)
+    SCHEMES
+        .iter()
+        .find(|(_, names)| names.split(' ').any(|name| name == word))
+        .map(|&(scheme, _)| scheme)
 }
 
 impl<'a> TableLayout<'a> {
@@ -50,14 +53,14 @@ impl<'a> TableLayout<'a> {
     /// That of a column of units in the same row, or else of the header.
     fn stated_bandwidth_unit(&self, row: InputRow<'a>, cell: InputCell) -> Option<BandwidthUnit> {
         let column = |cell: InputCell| self.table().column(cell.column());
-        let is_unit = |it: &InputCell| {
-            ["unit", "uom"].iter().any(|word| column(*it).header.whole.contains(word))
+        let is_unit = |cell: &InputCell| {
+            ["unit", "uom"].iter().any(|word| column(*cell).header.whole.contains(word))
         };
-        let is_length = |it: &InputCell| it.text() == "m";
-        let mut beside = row.cells().filter(is_unit).filter(|it| !is_length(it));
+        let is_length = |cell: &InputCell| cell.text() == "m";
+        let mut beside = row.cells().filter(is_unit).filter(|cell| !is_length(cell));
         let last_word = || BandwidthUnit::named(words_of(&column(cell).name).get(1..)?.last()?);
         beside
-            .find_map(|it| BandwidthUnit::named(it.text()))
+            .find_map(|cell| BandwidthUnit::named(cell.text()))
             .or(BandwidthUnit::split(&column(cell).header.whole).1)
             .or_else(last_word)
     }
@@ -71,10 +74,10 @@ impl<'a> TableLayout<'a> {
         let field = if self.kind == RecordKind::Link { Field::Capacity } else { Field::Demand };
         let (table, noun) = (self.table(), self.kind.noun());
         if !section.capacities {
-            let columns = table
-                .columns()
-                .filter(|it| !self.uses(it.0) && field.is_usually(self.kind, &it.1.header));
-            let names = some_of(columns.map(|it| &it.1.name), 3);
+            let columns = table.columns().filter(|&(column, heading)| {
+                !self.uses(column) && field.is_usually(self.kind, &heading.header)
+            });
+            let names = some_of(columns.map(|(_, heading)| &heading.name), 3);
             let summary =
                 format!("the {noun}s' {names} counts only if `network.capacities` is true");
             return (!names.is_empty() && self.records.has_user_headers)
@@ -97,7 +100,7 @@ impl<'a> TableLayout<'a> {
             priority: self.quantity(row, Field::Priority, |value| whole(value, f64::MIN))?,
             max_hops: self
                 .quantity(row, Field::MaxHops, |value| whole(value, 1.0))?
-                .map(|it| it as u32),
+                .map(|hops| hops as u32),
             max_length: self.quantity(row, Field::MaxLength, Kilometres::new)?,
             ..RoutingEntry::default()
         };
@@ -107,7 +110,7 @@ impl<'a> TableLayout<'a> {
         // Either column may name a scheme or give a route, and "none" is no placeholder here.
         for cell in [Field::Protection, Field::ProtectionRoute]
             .into_iter()
-            .flat_map(|it| self.written(row, it))
+            .flat_map(|field| self.written(row, field))
         {
             match scheme_of(cell.text()) {
                 Some(scheme) => routing.protection = routing.protection.or(Some(scheme)),

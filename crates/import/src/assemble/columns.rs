@@ -37,22 +37,25 @@ impl FieldFinder<'_> {
         }
         let [id, demand, scheme, spare] =
             [Field::Id, Field::Demand, Field::Protection, Field::ProtectionRoute]
-                .map(|it| it as usize);
+                .map(|field| field as usize);
         // A column `demand` may hold names or amounts.
-        if let Some(&both) = columns[id].first().filter(|it| columns[demand].contains(it)) {
+        if let Some(&both) = columns[id].first().filter(|column| columns[demand].contains(column)) {
             let is_amount =
-                |cell: InputCell| cell.text().starts_with(|it: char| it.is_ascii_digit());
+                |cell: InputCell| cell.text().starts_with(|letter: char| letter.is_ascii_digit());
             columns[if self.values(both).all(is_amount) { id } else { demand }].clear();
         }
         // Beside `protection type`, a column `protection` holds the route.
         if self.kind == RecordKind::Service && is_usual(Field::ProtectionRoute) {
-            let plain =
-                self.table().columns().filter(|it| it.1.header.is("protection")).map(|it| it.0);
+            let plain = self
+                .table()
+                .columns()
+                .filter(|(_, heading)| heading.header.is("protection"))
+                .map(|(column, _)| column);
             let plain: Vec<_> = plain
-                .filter(|it| {
+                .filter(|column| {
                     !columns[scheme].is_empty()
-                        && !columns[scheme].contains(it)
-                        && !taken.contains(it)
+                        && !columns[scheme].contains(column)
+                        && !taken.contains(column)
                 })
                 .collect();
             columns[spare].extend(plain);

@@ -203,8 +203,8 @@ pub(super) fn check_fibre_length(links: &mut [ImportedLink], detour: Option<f64>
 /// Notes the nodes after the first `listed`. Beside listed ones that no link reaches, they are
 /// likely to be the same sites under other names, whose data is then lost.
 fn note_unlisted(nodes: &ImportedNodes, listed: usize, links: &[ImportedLink]) -> Option<Note> {
-    let (listed, unlisted) =
-        Some(nodes.all.split_at(listed)).filter(|it| !it.0.is_empty() && !it.1.is_empty())?;
+    let (listed, unlisted) = Some(nodes.all.split_at(listed))
+        .filter(|(given, added)| !given.is_empty() && !added.is_empty())?;
     let names: Vec<_> = unlisted.iter().map(|node| node.key.to_string()).collect();
     let summary =
         format!("{} named by links but not listed among the nodes", counted(names.len(), "node"));

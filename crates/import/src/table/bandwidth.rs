@@ -17,7 +17,8 @@ pub enum BandwidthUnit {
 impl BandwidthUnit {
     /// `Gbps`, `Gbit/s`, `Gb/s`, `G`, `GbE`, `GBITPERSEC` and the like.
     pub fn named(text: &str) -> Option<Self> {
-        let word: String = text.chars().filter(|it| it.is_alphanumeric()).take(20).collect();
+        let word: String =
+            text.chars().filter(|letter| letter.is_alphanumeric()).take(20).collect();
         let word = word.to_lowercase();
         let (unit, rest) = match word.split_at_checked(1)? {
             ("k", rest) => (Self::Kbps, rest),
@@ -33,8 +34,10 @@ impl BandwidthUnit {
 
     /// A header's letters, such as `capacityingbits`, as a name and the unit after it.
     pub fn split(header: &str) -> (&str, Option<Self>) {
-        let starts =
-            header.char_indices().map(|it| it.0).filter(|&at| at > 0 && at + 2 <= header.len());
+        let starts = header
+            .char_indices()
+            .map(|(start, _)| start)
+            .filter(|&at| at > 0 && at + 2 <= header.len());
         let with_unit = |at: usize| Some((&header[..at], Some(Self::named(&header[at..])?)));
         let is_rate = |&at: &usize| header[at..].contains('b') && header.ends_with(['s', 't', 'b']);
         let found = starts.filter(is_rate).find_map(with_unit);

@@ -65,7 +65,7 @@ impl InputCell<'_> {
         };
         let reading = match self.is_typed() {
             true => digits.parse().ok().map(|value| ParsedNumber::Sure(value, None)),
-            false => number::parse(digits.trim()).map(|it| it.0),
+            false => number::parse(digits.trim()).map(|(value, _)| value),
         };
         let Some((reading, unit)) = reading.zip(unit) else {
             return Err(self.annotate(Error::input(

@@ -17,7 +17,8 @@ pub fn dot(one: &[f64], other: &[f64]) -> f64 {
     for (one, other) in ones.0.iter().zip(others.0) {
         (0..8).for_each(|at| sums[at] += one[at] * other[at]);
     }
-    sums.iter().sum::<f64>() + ones.1.iter().zip(others.1).map(|it| it.0 * it.1).sum::<f64>()
+    sums.iter().sum::<f64>()
+        + ones.1.iter().zip(others.1).map(|(one, other)| one * other).sum::<f64>()
 }
 
 fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
@@ -37,7 +38,7 @@ impl LeastSquares {
             }
             let left = dot(&column, &column).sqrt();
             if left > DEPENDENT * whole {
-                column.iter_mut().chain(&mut weights).for_each(|it| *it /= left);
+                column.iter_mut().chain(&mut weights).for_each(|entry| *entry /= left);
                 fit.basis.push((column, weights));
             }
         }
@@ -53,9 +54,12 @@ impl LeastSquares {
             let along = dot(&errors, unit);
             add_multiple(&mut errors, -along, unit);
             add_multiple(&mut weights, along, own);
-            leverages.iter_mut().zip(unit).for_each(|(sum, it)| *sum += it * it);
+            leverages.iter_mut().zip(unit).for_each(|(sum, entry)| *sum += entry * entry);
         }
-        let left_out = errors.iter().zip(leverages).map(|(error, it)| (error / (1.0 - it)).powi(2));
+        let left_out = errors
+            .iter()
+            .zip(leverages)
+            .map(|(error, leverage)| (error / (1.0 - leverage)).powi(2));
         (weights, (left_out.sum::<f64>() / targets.len() as f64).sqrt())
     }
 }

@@ -75,7 +75,7 @@ mod tests {
             system
                 .probabilities
                 .iter_mut()
-                .for_each(|it| *it = Probability::of(it.get().powf(time)));
+                .for_each(|chance| *chance = Probability::of(chance.get().powf(time)));
             for (raised, plain) in enumerate(&system).into_iter().zip(plain) {
                 assert!(raised >= plain.powf(time) * (1.0 - 1e-12), "model {seed}");
             }

@@ -61,7 +61,11 @@ impl PlacedSystem {
     }
 
     pub fn placed_outputs(&self) -> Vec<OutputId> {
-        self.system.output_ids().into_iter().filter(|it| self.is_placed[it.index()]).collect()
+        self.system
+            .output_ids()
+            .into_iter()
+            .filter(|output| self.is_placed[output.index()])
+            .collect()
     }
 }
 
@@ -99,14 +103,14 @@ pub(super) fn depends_on_placement(system: &System) -> Vec<bool> {
     let mut depends: Vec<bool> = Vec::with_capacity(system.gates.len());
     for gate in &system.gates {
         let is_own =
-            gate.event().is_some_and(|it| matches!(system.events[it], Cause::NotCarried(_)));
+            gate.event().is_some_and(|event| matches!(system.events[event], Cause::NotCarried(_)));
         depends.push(is_own || gate.inputs().iter().any(|input| depends[input.index()]));
     }
     let terms = |output| system.loss_of(output).terms().unwrap_or_default().iter();
     system
         .output_ids()
         .into_iter()
-        .map(|it| terms(it).any(|term| depends[term.0.index()]))
+        .map(|output| terms(output).any(|term| depends[term.0.index()]))
         .collect()
 }
 

@@ -72,14 +72,18 @@ impl Placement {
     /// placed like demands, even where they take no room.
     pub fn new(network: &Network, router: Router, without_gate: &[ServiceId]) -> Self {
         let services = &network.services;
-        let hops = |id: ServiceId| services[id].routes().map_or(1, |it| it.concat().len() as i64);
+        let hops =
+            |id: ServiceId| services[id].routes().map_or(1, |routes| routes.concat().len() as i64);
         let most_load =
             network.service_ids().map(|id| services[id].demand().saturating_mul(hops(id)));
         let most_load = most_load.fold(0, i64::saturating_add);
-        let capacities = network.links().map(|it| it.1.capacity.map(Gbps::bits_a_second));
-        let capacities: Vec<_> = capacities.map(|it| it.filter(|&it| it < most_load)).collect();
-        let amounts =
-            services.iter().map(|it| it.demand()).chain(capacities.iter().flatten().copied());
+        let capacities = network.links().map(|(_, link)| link.capacity.map(Gbps::bits_a_second));
+        let capacities: Vec<_> =
+            capacities.map(|capacity| capacity.filter(|&bits| bits < most_load)).collect();
+        let amounts = services
+            .iter()
+            .map(|service| service.demand())
+            .chain(capacities.iter().flatten().copied());
         let unit =
             amounts.fold(0, |unit, next| greatest_common_divisor(unit, next as u64)).max(1) as i64;
 
@@ -88,13 +92,15 @@ impl Placement {
             |id: &ServiceId| can_fill && services[*id].demand() > 0 || without_gate.contains(id);
         let mut order: Vec<_> = network.service_ids().filter(is_placed).collect();
         order.compact_sort_by_key(|&id| {
-            services[id].routing.as_ref().and_then(|it| it.priority).unwrap_or(0)
+            services[id].routing.as_ref().and_then(|routing| routing.priority).unwrap_or(0)
         });
         let demand = |service: ServiceId| {
             let (routing, (from, to)) =
                 services[service].routing.as_ref().zip(services[service].ends())?;
-            let routes =
-                routing.routes.as_ref().map(|all| all.iter().map(|it| router.edges(it)).collect());
+            let routes = routing
+                .routes
+                .as_ref()
+                .map(|all| all.iter().map(|route| router.edges(route)).collect());
             let rule = match routes {
                 Some(all) if routing.protection == Some(Protection::Dedicated) => {
                     PlacementRule::Dedicated(all)
@@ -116,8 +122,10 @@ impl Placement {
             })
         };
         let demands = order.into_iter().filter_map(demand).collect();
-        let capacities: Vec<_> =
-            capacities.iter().map(|it| it.map_or(UNLIMITED, |it| it / unit)).collect();
+        let capacities: Vec<_> = capacities
+            .iter()
+            .map(|capacity| capacity.map_or(UNLIMITED, |bits| bits / unit))
+            .collect();
         let (rooms, users) = (capacities.clone(), vec![Vec::new(); capacities.len()]);
         Self { router, unit, demands, capacities, rooms, users }.placed_intact()
     }

@@ -56,7 +56,10 @@ impl<'a> Placer<'a> {
         (self.enclosure_count, self.flow.search.steps) = (0, 0);
         for &user in down.iter().flat_map(|edge| &users[edge.index()]) {
             if !std::mem::replace(&mut self.is_touched[user as usize], true) {
-                demands[user as usize].loads.iter().for_each(|it| self.rooms[it.0.index()] += it.1);
+                demands[user as usize]
+                    .loads
+                    .iter()
+                    .for_each(|&(edge, load)| self.rooms[edge.index()] += load);
             }
         }
         down.iter().for_each(|edge| self.rooms[edge.index()] = DOWN);
@@ -81,7 +84,9 @@ impl<'a> Placer<'a> {
             PlacementRule::Within(limits) => self
                 .shortest(demand, *limits, amount)
                 .is_some_and(|route| self.take(route.into_iter(), amount)),
-            PlacementRule::Split => return Some(self.split(demand)).filter(|&it| it < amount),
+            PlacementRule::Split => {
+                return Some(self.split(demand)).filter(|&carried| carried < amount);
+            }
         };
         (!fits).then_some(0)
     }
@@ -132,7 +137,7 @@ impl<'a> Placer<'a> {
             flow.search
                 .settled
                 .iter()
-                .for_each(|it| enclosures[it.index()] |= 1 << self.enclosure_count);
+                .for_each(|vertex| enclosures[vertex.index()] |= 1 << self.enclosure_count);
             self.enclosure_count += 1;
         }
         carried
@@ -142,7 +147,8 @@ impl<'a> Placer<'a> {
     /// did. That route joins `loads`, with nothing on it.
     pub fn bottlenecks(&mut self, shortfall: Shortfall) -> Vec<EdgeId> {
         let demand = &self.placement.demands[shortfall.demand];
-        let survives = |route: &&Vec<EdgeId>| route.iter().all(|it| self.rooms[it.index()] != DOWN);
+        let survives =
+            |route: &&Vec<EdgeId>| route.iter().all(|edge| self.rooms[edge.index()] != DOWN);
         let (route, wanted) = match &demand.rule {
             PlacementRule::Dedicated(routes) => (Some(routes.concat()), demand.amount),
             PlacementRule::FirstOf(routes) => {

@@ -87,12 +87,15 @@ pub(super) fn length(network: &Network, link: ElementId) -> i64 {
 /// Each link of a path, with 1 if it is followed forwards and -1 if backwards.
 pub(super) fn hops(network: &Network, path: &Route) -> Vec<(ElementId, i64)> {
     let from = |link: ElementId| network.elements[link].role.link().unwrap().from;
-    path.chunks_exact(2).map(|it| (it[1], if from(it[1]) == it[0] { 1 } else { -1 })).collect()
+    path.chunks_exact(2)
+        .map(|step| (step[1], if from(step[1]) == step[0] { 1 } else { -1 }))
+        .collect()
 }
 
 /// Every path without a loop, whichever way its links lead, by source and then by link.
 fn paths_either_way(network: &Network, from: &[ElementId], to: ElementId) -> Vec<Route> {
-    let (mut open, mut found) = (Vec::from_iter(from.iter().rev().map(|&it| vec![it])), Vec::new());
+    let (mut open, mut found) =
+        (Vec::from_iter(from.iter().rev().map(|&start| vec![start])), Vec::new());
     while let Some(path) = open.pop() {
         let at = path[path.len() - 1];
         if at == to {
@@ -100,10 +103,12 @@ fn paths_either_way(network: &Network, from: &[ElementId], to: ElementId) -> Vec
             continue;
         }
         for (id, link) in Vec::from_iter(network.links()).into_iter().rev() {
-            let next =
-                [(link.from, link.to), (link.to, link.from)].into_iter().find(|it| it.0 == at);
+            let next = [(link.from, link.to), (link.to, link.from)]
+                .into_iter()
+                .find(|&(tail, _)| tail == at);
             open.extend(
-                next.filter(|it| !path.contains(&it.1)).map(|it| [&path[..], &[id, it.1]].concat()),
+                next.filter(|(_, head)| !path.contains(head))
+                    .map(|(_, head)| [&path[..], &[id, head]].concat()),
             );
         }
     }
@@ -115,20 +120,24 @@ fn is_two_way(network: &Network, link: ElementId) -> bool {
 }
 
 pub(super) fn all_paths(network: &Network, from: &[ElementId], to: ElementId) -> Vec<Route> {
-    let is_allowed =
-        |path: &Route| hops(network, path).iter().all(|it| it.1 == 1 || is_two_way(network, it.0));
+    let is_allowed = |path: &Route| {
+        hops(network, path)
+            .iter()
+            .all(|&(link, direction)| direction == 1 || is_two_way(network, link))
+    };
     paths_either_way(network, from, to).into_iter().filter(is_allowed).collect()
 }
 
 /// A service's routes, in the order in which it tries them.
 fn allowed_routes(network: &Network, service: &Service) -> Vec<Route> {
     let ((from, to), limits) = (service.ends().unwrap(), service.routing.as_ref().unwrap().limits);
-    let whole =
-        |path: &Route| hops(network, path).iter().map(|it| length(network, it.0)).sum::<i64>();
+    let whole = |path: &Route| {
+        hops(network, path).iter().map(|&(link, _)| length(network, link)).sum::<i64>()
+    };
     let mut paths = all_paths(network, from, to);
-    paths.retain(|it| {
-        it.len() / 2 <= limits.most_hops()
-            && limits.length.is_none_or(|most| whole(it) as f64 <= most.get())
+    paths.retain(|path| {
+        path.len() / 2 <= limits.most_hops()
+            && limits.length.is_none_or(|most| whole(path) as f64 <= most.get())
     });
     paths.sort_by_key(whole);
     service.routes().map_or(paths, <[Route]>::to_vec)
@@ -146,8 +155,11 @@ fn place(
     let (routing, amount) = (service.routing.as_ref().unwrap(), service.demand());
     let whole_on = |routes: &[Route]| {
         let mut loads = vec![0; rooms.len()];
-        routes.iter().flat_map(|it| hops(network, it)).for_each(|it| loads[it.0.index()] += amount);
-        loads.iter().zip(rooms).all(|it| it.0 <= it.1).then_some((amount, loads))
+        routes
+            .iter()
+            .flat_map(|route| hops(network, route))
+            .for_each(|(link, _)| loads[link.index()] += amount);
+        loads.iter().zip(rooms).all(|(load, room)| load <= room).then_some((amount, loads))
     };
     let mut routes = allowed_routes(network, service);
     if routing.protection == Some(Protection::Dedicated) {
@@ -166,12 +178,12 @@ fn place(
         let paths = paths_either_way(network, from, to)
             .into_iter()
             .filter(is_up)
-            .map(|it| hops(network, &it));
+            .map(|path| hops(network, &path));
         let room = |path: &Vec<_>| {
-            path.iter().map(|it| cost_and_room(it).1).fold(amount - carried, i64::min)
+            path.iter().map(|hop| cost_and_room(hop).1).fold(amount - carried, i64::min)
         };
-        let cost = |path: &Vec<_>| path.iter().map(|it| cost_and_room(it).0).sum::<i64>();
-        let Some(path) = paths.filter(|it| room(it) > 0).min_by_key(cost) else { break };
+        let cost = |path: &Vec<_>| path.iter().map(|hop| cost_and_room(hop).0).sum::<i64>();
+        let Some(path) = paths.filter(|path| room(path) > 0).min_by_key(cost) else { break };
         let sent = room(&path);
         path.iter().for_each(|(link, sign)| flows[link.index()] += sign * sent);
         carried += sent;
@@ -184,8 +196,8 @@ pub fn slow_outcome(model: &Model, state: &State) -> Vec<(bool, i64)> {
     let (network, services) = (&*model.network, &model.network.services);
     let is_down = |element: &ElementId| state.is_down(model.element_gates[element.index()]);
     let is_up = |route: &Route| !route.iter().any(is_down);
-    let capacity = |it: &Element| {
-        it.role.link().and_then(|it| it.capacity).map_or(1 << 50, Gbps::bits_a_second)
+    let capacity = |element: &Element| {
+        element.role.link().and_then(|link| link.capacity).map_or(1 << 50, Gbps::bits_a_second)
     };
     let mut order: Vec<_> = (0..services.len()).collect();
     order.sort_by_key(|&at| services[at].routing.as_ref().unwrap().priority);
@@ -194,8 +206,8 @@ pub fn slow_outcome(model: &Model, state: &State) -> Vec<(bool, i64)> {
     let place_all = |placed: &mut Vec<Placed>, order: &[usize], is_up: &dyn Fn(&Route) -> bool| {
         order.iter().for_each(|&at| placed[at].1.fill(0));
         for &at in order {
-            let room = |(index, it)| {
-                capacity(it) - placed.iter().map(|all: &Placed| all.1[index]).sum::<i64>()
+            let room = |(index, element)| {
+                capacity(element) - placed.iter().map(|all: &Placed| all.1[index]).sum::<i64>()
             };
             let rooms: Vec<_> = network.elements.iter().enumerate().map(room).collect();
             placed[at] = place(network, &services[at], &rooms, is_up);
@@ -211,10 +223,9 @@ pub fn slow_outcome(model: &Model, state: &State) -> Vec<(bool, i64)> {
 
     let outcome = |(service, (carried, _)): (&Service, Placed)| {
         let mut is_cut_off = !allowed_routes(network, service).iter().any(is_up);
-        service
-            .requires
-            .iter()
-            .for_each(|it| it.for_each_element(&mut |it| is_cut_off |= is_down(&it)));
+        service.requires.iter().for_each(|needs| {
+            needs.for_each_element(&mut |element| is_cut_off |= is_down(&element))
+        });
         (is_cut_off, service.demand() - if is_cut_off { 0 } else { carried })
     };
     services.iter().zip(placed).map(outcome).collect()
@@ -225,14 +236,18 @@ pub fn slow_rows(model: &Model, state: &State) -> Vec<f64> {
     let outcomes: Vec<_> = model.network.services.iter().zip(slow_outcome(model, state)).collect();
     let value = |row: &RowDefinition| {
         let sum = |term: &dyn Fn(&Service, bool, i64) -> f64| {
-            let counted =
-                outcomes.iter().filter(|it| row.subject == NETWORK || row.subject == it.0.name);
+            let counted = outcomes
+                .iter()
+                .filter(|(service, _)| row.subject == NETWORK || row.subject == service.name);
             counted
                 .map(|&(service, (is_cut_off, lost))| term(service, is_cut_off, lost))
                 .sum::<f64>()
         };
-        let customers =
-            || sum(&|it, is_cut_off, lost| f64::from(is_cut_off || lost > 0) * it.customers as f64);
+        let customers = || {
+            sum(&|service, is_cut_off, lost| {
+                f64::from(is_cut_off || lost > 0) * service.customers as f64
+            })
+        };
         match row.measure.as_str() {
             "unavailability" => sum(&|_, is_cut_off, lost| f64::from(is_cut_off || lost > 0)),
             "cut_off" => sum(&|_, is_cut_off, _| f64::from(is_cut_off)),

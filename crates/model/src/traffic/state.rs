@@ -78,10 +78,10 @@ impl<'a> PlacedState<'a> {
         marks.fill(false);
         let events = self.without_room[..count]
             .iter()
-            .map(|it| system.gates[traffic.not_carried[it.demand]].event());
+            .map(|shortfall| system.gates[traffic.not_carried[shortfall.demand]].event());
         events.flatten().for_each(|event| marks[event.index() - chance_events] = true);
-        self.state.set_gates(traffic.cut_off_gates..system.gates.len(), |it| {
-            marks[it.index() - chance_events]
+        self.state.set_gates(traffic.cut_off_gates..system.gates.len(), |event| {
+            marks[event.index() - chance_events]
         });
     }
 
@@ -90,7 +90,13 @@ impl<'a> PlacedState<'a> {
     pub fn loss(&self, output: OutputId) -> u64 {
         let loss = self.state.loss(self.placed.system.outputs[output].loss);
         match self.placed.lost_traffic == Some(output) {
-            true => loss - self.without_room.iter().map(|it| it.carried as u64).sum::<u64>(),
+            true => {
+                loss - self
+                    .without_room
+                    .iter()
+                    .map(|shortfall| shortfall.carried as u64)
+                    .sum::<u64>()
+            }
             false => loss,
         }
     }
@@ -126,9 +132,10 @@ impl<'a> PlacedState<'a> {
         let mut is_used: Vec<_> = users.map(|users| !users.is_empty()).collect();
         self.placer.loads.iter().for_each(|load| is_used[load.0.index()] = true);
         self.edges_down.iter().for_each(|edge| is_used[edge.index()] = false);
-        let used = graph.edges.iter().zip(is_used).filter(|it| it.1).map(|it| it.0);
+        let used = graph.edges.iter().zip(is_used).filter(|&(_, used)| used).map(|(edge, _)| edge);
         let down = |end: VertexId| graph.vertices[end].down;
-        let gates: Vec<_> = used.flat_map(|it| [it.down, down(it.from), down(it.to)]).collect();
+        let gates: Vec<_> =
+            used.flat_map(|edge| [edge.down, down(edge.from), down(edge.to)]).collect();
         let links = gates.len() / 3;
         (gates, links)
     }

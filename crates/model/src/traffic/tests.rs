@@ -18,7 +18,9 @@ fn every_row_agrees_with_the_slow_placer_in_every_state() {
                 [Part::Whole, Part::Excess].map(|part| fast.values(&outputs, part));
             for (row, expected) in model.rows.iter().zip(slow_rows(&model, state)) {
                 let of = |all: &[(u32, f64)]| {
-                    all.iter().find(|it| it.0 as usize == row.output.index()).map_or(0.0, |it| it.1)
+                    all.iter()
+                        .find(|&&(output, _)| output as usize == row.output.index())
+                        .map_or(0.0, |&(_, value)| value)
                 };
                 let output = model.system.outputs[row.output];
                 let cut_off = output.scale.apply(state.loss(output.loss));
@@ -40,21 +42,28 @@ fn picked_routes_are_the_best_of_all() {
         let router = Router::new(&network);
         let (pairs, mut flow) = (DisjointPairs::new(&router.graph), MinCostFlow::default());
         let whole = |route: &Route| {
-            hops(&network, route).iter().map(|it| length(&network, it.0)).sum::<i64>()
+            hops(&network, route).iter().map(|&(link, _)| length(&network, link)).sum::<i64>()
         };
         let cost = |one: &Route, other: &Route| {
-            (one.iter().filter(|it| other.contains(it)).count(), whole(one) + whole(other))
+            (
+                one.iter().filter(|element| other.contains(element)).count(),
+                whole(one) + whole(other),
+            )
         };
         for (from, to) in network.services.iter().filter_map(|service| service.ends()) {
             let ends = RouteEnds { sources: &router.vertices(from), target: router.vertex(to) };
             let mut pick = |pairs| router.pick((ends, RouteLimits::default()), pairs, &mut flow);
             let paths = all_paths(&network, from, to);
-            assert_eq!(pick(None).first(), paths.iter().min_by_key(|it| whole(it)), "{seed}");
+            assert_eq!(pick(None).first(), paths.iter().min_by_key(|path| whole(path)), "{seed}");
 
             let pair = pick(Some(&pairs));
             let best =
                 paths.iter().flat_map(|one| paths.iter().map(|other| cost(one, other))).min();
-            assert_eq!(pair.first().zip(pair.last()).map(|it| cost(it.0, it.1)), best, "{seed}");
+            assert_eq!(
+                pair.first().zip(pair.last()).map(|(first, last)| cost(first, last)),
+                best,
+                "{seed}"
+            );
             assert!(
                 pair.iter().all(|route| paths.contains(route)) && pair.is_sorted_by_key(whole),
                 "{seed}"

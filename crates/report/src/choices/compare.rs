@@ -61,7 +61,7 @@ fn services<'a>(rows: &[&'a Difference], wanted: Change) -> Vec<&'a Difference> 
     let mut found = Vec::from_iter(
         rows.iter()
             .copied()
-            .filter(|it| it.measure == Measure::UNAVAILABILITY && change(it) == wanted),
+            .filter(|row| row.measure == Measure::UNAVAILABILITY && change(row) == wanted),
     );
     found.compact_sort_by(|a, b| least_change(b).abs().total_cmp(&least_change(a).abs()));
     found
@@ -69,7 +69,7 @@ fn services<'a>(rows: &[&'a Difference], wanted: Change) -> Vec<&'a Difference> 
 
 fn findings(base: &ComparedDesign, design: &ComparedDesign, rows: &[&Difference]) -> Vec<String> {
     let name = format!("`{}`", design.scenario);
-    let all_customers = rows.iter().find(|it| it.measure == Measure::LOST_CUSTOMERS);
+    let all_customers = rows.iter().find(|row| row.measure == Measure::LOST_CUSTOMERS);
     let Some(row @ Difference { measure, .. }) = all_customers.or(rows.first()) else {
         return vec![format!("{name} has no row in common with `{}`.", base.scenario)];
     };
@@ -101,7 +101,7 @@ fn findings(base: &ComparedDesign, design: &ComparedDesign, rows: &[&Difference]
         let found = services(rows, wanted);
         findings.extend(match found[..] {
             [] if wanted == Change::Better
-                || rows.iter().all(|it| it.measure != Measure::UNAVAILABILITY) =>
+                || rows.iter().all(|row| row.measure != Measure::UNAVAILABILITY) =>
             {
                 None
             }
@@ -142,7 +142,7 @@ fn listings(design: &ComparedDesign, rows: &[&Difference], most: usize) -> Vec<L
         (Change::Undecided, "Undecided"),
     ];
     let of_services = ways.map(|(wanted, title)| {
-        let lines = services(rows, wanted).into_iter().map(|it| cells(it, it.subject.clone()));
+        let lines = services(rows, wanted).into_iter().map(|row| cells(row, row.subject.clone()));
         Listing::new(
             format!("{title} in `{}`", design.scenario),
             &["service", "down a year", "becomes", "change", "interval"],
@@ -152,12 +152,12 @@ fn listings(design: &ComparedDesign, rows: &[&Difference], most: usize) -> Vec<L
     });
     let others = rows
         .iter()
-        .filter(|it| it.measure != Measure::UNAVAILABILITY && it.measure != Measure::CUT_OFF)
-        .map(|it| {
+        .filter(|row| row.measure != Measure::UNAVAILABILITY && row.measure != Measure::CUT_OFF)
+        .map(|row| {
             // These rows are shown as plain numbers, not as a downtime.
-            let mut plain = (*it).clone();
+            let mut plain = (*row).clone();
             plain.measure = Measure::named("");
-            cells(&plain, row_label(&it.measure, &it.subject))
+            cells(&plain, row_label(&row.measure, &row.subject))
         });
     let others = Listing::new(
         format!("The other rows of `{}`", design.scenario),
@@ -175,15 +175,15 @@ fn plot(design: &ComparedDesign, rows: &[&Difference]) -> Option<Plot> {
     );
     shown.compact_sort_by(|a, b| least_change(a).total_cmp(&least_change(b)));
     let minutes = |share: f64| share * HOURS_PER_YEAR * 60.0;
-    let point = |(at, it): (usize, &&Difference)| DataPoint {
+    let point = |(at, row): (usize, &&Difference)| DataPoint {
         x: at as f64,
-        y: minutes(least_change(it)),
-        interval: (it.lower < it.upper).then(|| (minutes(it.lower), minutes(it.upper))),
+        y: minutes(least_change(row)),
+        interval: (row.lower < row.upper).then(|| (minutes(row.lower), minutes(row.upper))),
     };
     let points = shown.iter().enumerate().map(point).collect();
     (!shown.is_empty()).then(|| Plot {
         title: format!("Who gains and who loses in {}", design.scenario),
-        x: PlotAxis::categories("service", shown.iter().map(|it| it.subject.clone()).collect()),
+        x: PlotAxis::categories("service", shown.iter().map(|row| row.subject.clone()).collect()),
         y: PlotAxis::linear("change in downtime, minutes a year"),
         series: vec![DataSeries {
             name: String::new(),
@@ -216,9 +216,11 @@ impl Reported for Comparison {
         let mut listings = Vec::from_iter(
             later_designs(self).flat_map(|(design, rows)| listings(design, &rows, most)),
         );
-        let last = listings.iter_mut().rfind(|it| !it.rows.is_empty());
-        if let Some(last) = last.filter(|_| self.differences.iter().any(|it| it.lower < it.upper)) {
-            let mark = if self.differences.iter().any(|it| it.approximate) {
+        let last = listings.iter_mut().rfind(|listing| !listing.rows.is_empty());
+        if let Some(last) =
+            last.filter(|_| self.differences.iter().any(|row| row.lower < row.upper))
+        {
+            let mark = if self.differences.iter().any(|row| row.approximate) {
                 "; ~ marks a level that is approximate"
             } else {
                 ""
@@ -242,18 +244,19 @@ impl Reported for Comparison {
     }
 
     fn csv(&self) -> String {
-        let lines = self.differences.iter().map(|it| {
+        let lines = self.differences.iter().map(|row| {
             let cost = self
                 .designs
                 .iter()
-                .find(|design| design.scenario == it.scenario)
+                .find(|design| design.scenario == row.scenario)
                 .map(|design| design.cost);
-            let names = [&it.scenario, it.measure.as_str(), &it.subject].map(csv::text);
-            let numbers = [it.base, it.value, it.difference, it.lower, it.upper].map(csv::number);
+            let names = [&row.scenario, row.measure.as_str(), &row.subject].map(csv::text);
+            let numbers =
+                [row.base, row.value, row.difference, row.lower, row.upper].map(csv::number);
             let rest = [
-                csv::word(&it.method),
-                it.approximate.to_string(),
-                csv::word(&it.stopped_by),
+                csv::word(&row.method),
+                row.approximate.to_string(),
+                csv::word(&row.stopped_by),
                 csv::number(cost),
             ];
             [&names[..], &numbers, &rest].concat()

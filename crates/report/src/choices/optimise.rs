@@ -100,12 +100,14 @@ fn findings(found: &Optimum) -> Vec<String> {
             trimmed(found.bound)
         ),
     };
-    let greedy =
-        found.greedy.as_ref().filter(|it| found.target.is_none() && it.lower > best.upper * 1.001);
-    let greedy = greedy.map(|it| {
+    let greedy = found
+        .greedy
+        .as_ref()
+        .filter(|choice| found.target.is_none() && choice.lower > best.upper * 1.001);
+    let greedy = greedy.map(|choice| {
         format!(
             "Buying the best next option each time would leave {}{unit}.",
-            known_amount(measure, value_of(it), it.range())
+            known_amount(measure, value_of(choice), choice.range())
         )
     });
     [headline(found), proof].into_iter().chain(rival(found)).chain(greedy).collect()
@@ -113,9 +115,16 @@ fn findings(found: &Optimum) -> Vec<String> {
 
 /// What one choice has more and less than another.
 fn steps(before: Option<&Choice>, after: &Choice) -> String {
-    let before = before.map_or(&[][..], |it| &it.options);
-    let added = after.options.iter().filter(|it| !before.contains(it)).map(|it| format!("+{it}"));
-    let dropped = before.iter().filter(|it| !after.options.contains(it)).map(|it| format!("-{it}"));
+    let before = before.map_or(&[][..], |choice| &choice.options);
+    let added = after
+        .options
+        .iter()
+        .filter(|option| !before.contains(option))
+        .map(|option| format!("+{option}"));
+    let dropped = before
+        .iter()
+        .filter(|option| !after.options.contains(option))
+        .map(|option| format!("-{option}"));
     let all = Vec::from_iter(added.chain(dropped));
     let more = (all.len() > 3).then(|| format!(" and {} more", all.len() - 3));
     all[..all.len().min(3)].join(" ") + &more.unwrap_or_default()
@@ -125,13 +134,16 @@ fn front(found: &Optimum, most: usize) -> Listing {
     let count = found.front.len();
     let points = Vec::from_iter(evenly_spaced(count, most.max(2)).map(|at| &found.front[at]));
     let shown = points.len();
-    let lines = points.iter().enumerate().map(|(at, it)| {
-        let interval =
-            if it.lower < it.upper { range(it.lower, it.upper, 4) } else { String::new() };
-        let value = value_of(it);
-        let steps = steps(at.checked_sub(1).map(|before| points[before]), it);
+    let lines = points.iter().enumerate().map(|(at, choice)| {
+        let interval = if choice.lower < choice.upper {
+            range(choice.lower, choice.upper, 4)
+        } else {
+            String::new()
+        };
+        let value = value_of(choice);
+        let steps = steps(at.checked_sub(1).map(|before| points[before]), choice);
         vec![
-            trimmed(it.cost),
+            trimmed(choice.cost),
             value.map(|value| rounded(value, 4)).unwrap_or_default(),
             interval,
             value.and_then(|value| yearly(&found.measure, value)).unwrap_or_default(),
@@ -148,7 +160,7 @@ fn front(found: &Optimum, most: usize) -> Listing {
     listing.remarks.extend((shown < count).then(|| {
         format!("These are {shown} of {count} choices; --top shows more, and JSON and CSV all.")
     }));
-    let is_proved = found.front.iter().all(|it| it.proved);
+    let is_proved = found.front.iter().all(|choice| choice.proved);
     listing.remarks.push(
         if is_proved {
             "Each is proved to be the best for its cost."
@@ -172,10 +184,11 @@ fn plot(found: &Optimum) -> Plot {
     };
     // A choice without a value stands at the most that it can be.
     let height = |choice: &Choice| factor * value_of(choice).unwrap_or(choice.upper);
-    let point = |it: &Choice| DataPoint {
-        x: it.cost,
-        y: height(it),
-        interval: (it.lower < it.upper).then_some((factor * it.lower, factor * it.upper)),
+    let point = |choice: &Choice| DataPoint {
+        x: choice.cost,
+        y: height(choice),
+        interval: (choice.lower < choice.upper)
+            .then_some((factor * choice.lower, factor * choice.upper)),
     };
     let level = |two: &[Choice]| {
         [two[0].cost, two[1].cost].map(|cost| DataPoint::at(cost, height(&two[0])))
@@ -236,14 +249,14 @@ impl Reported for Optimum {
 
     /// The front. The best choice is its last line.
     fn csv(&self) -> String {
-        let lines = self.front.iter().map(|it| {
+        let lines = self.front.iter().map(|choice| {
             let names =
-                [self.measure.as_str(), &self.subject, &it.options.join("; ")].map(csv::text);
-            let numbers = [it.cost, it.value, it.lower, it.upper].map(csv::number);
+                [self.measure.as_str(), &self.subject, &choice.options.join("; ")].map(csv::text);
+            let numbers = [choice.cost, choice.value, choice.lower, choice.upper].map(csv::number);
             [
                 &names[..],
                 &numbers,
-                &[it.proved, it.options == self.best.options].map(|it| it.to_string()),
+                &[choice.proved, choice.options == self.best.options].map(|flag| flag.to_string()),
             ]
             .concat()
         });

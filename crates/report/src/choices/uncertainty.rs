@@ -124,13 +124,13 @@ fn cells((row, drivers): (&Spread, &[Driver])) -> Vec<String> {
 
 fn plot(rows: &[(&Spread, &[Driver])]) -> Plot {
     let names = Vec::from_iter(
-        rows[0].1.iter().take(MOST_PLOTTED_PARAMETERS).map(|it| it.parameter.clone()),
+        rows[0].1.iter().take(MOST_PLOTTED_PARAMETERS).map(|driver| driver.parameter.clone()),
     );
     let series = |(group, (row, drivers)): (usize, &(&Spread, &[Driver]))| {
-        let point = |it: &Driver| {
+        let point = |driver: &Driver| {
             Some(DataPoint::at(
-                names.iter().position(|name| *name == it.parameter)? as f64,
-                100.0 * it.share,
+                names.iter().position(|name| *name == driver.parameter)? as f64,
+                100.0 * driver.share,
             ))
         };
         DataSeries {
@@ -151,7 +151,7 @@ fn plot(rows: &[(&Spread, &[Driver])]) -> Plot {
 /// The services, the weakest first, and the other rows.
 fn ranked(found: &Uncertainty) -> [Vec<(&Spread, &[Driver])>; 2] {
     let (mut services, others): (Vec<_>, Vec<_>) =
-        rows(found).partition(|it| it.0.measure == Measure::UNAVAILABILITY);
+        rows(found).partition(|(spread, _)| spread.measure == Measure::UNAVAILABILITY);
     let most = |row: &Spread| row.upper.map_or(row.mean, |upper| upper.mean);
     services.compact_sort_by(|(a, _), (b, _)| most(b).total_cmp(&most(a)));
     [services, others]
@@ -169,7 +169,7 @@ impl Reported for Uncertainty {
     fn answer(&self, most: usize) -> Answer<'_> {
         let [services, others] = ranked(self);
         let first = *services.first().unwrap_or_else(|| &others[0]);
-        let drivers = first.1.iter().map(|it| vec![it.parameter.clone(), share(it)]);
+        let drivers = first.1.iter().map(|driver| vec![driver.parameter.clone(), share(driver)]);
         let title = format!("What drives {}", row_name(&first.0.measure, &first.0.subject));
         let mut drivers = Listing::new(title, &["parameter", "of the variance"], drivers, most);
         let worst = |of: fn(&Spread) -> f64| {

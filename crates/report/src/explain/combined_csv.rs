@@ -116,10 +116,13 @@ pub fn csv(found: &Explanation) -> String {
             what_if.failed.iter().map(|element| line("failed", [("elements", text(element))])),
         );
         for (list, services) in [("cut_off", &what_if.cut_off), ("no_room", &what_if.no_room)] {
-            all.extend(services.iter().map(|it| {
+            all.extend(services.iter().map(|affected| {
                 line(
                     list,
-                    [("service", text(&it.service)), ("customers", it.customers.to_string())],
+                    [
+                        ("service", text(&affected.service)),
+                        ("customers", affected.customers.to_string()),
+                    ],
                 )
             }));
         }
@@ -134,15 +137,16 @@ pub fn csv(found: &Explanation) -> String {
             line("exposure", cells.into_iter().chain(value(row.during)))
         }));
     }
-    all.extend(found.diversity.iter().map(|it| {
+    all.extend(found.diversity.iter().map(|shared| {
         let cells = [
-            ("service", text(&it.service)),
-            ("elements", text(&it.element)),
-            ("downtime_minutes_per_year", number(it.downtime_minutes_per_year)),
-            ("share", number(it.share)),
+            ("service", text(&shared.service)),
+            ("elements", text(&shared.element)),
+            ("downtime_minutes_per_year", number(shared.downtime_minutes_per_year)),
+            ("share", number(shared.share)),
             (
                 "route",
-                it.alternative
+                shared
+                    .alternative
                     .as_ref()
                     .map(|other| text(&other.route.join(" > ")))
                     .unwrap_or_default(),
@@ -163,36 +167,31 @@ fn traffic_lines(traffic: &TrafficFindings) -> Vec<Vec<String>> {
     let figures = |figures: [f64; 4]| {
         ["probability", "gbps", "lower", "upper"].into_iter().zip(figures.map(number))
     };
-    all.extend(
-        traffic
-            .promises
-            .iter()
-            .map(|it| line("promises", figures([it.level, it.gbps, it.lower, it.upper]))),
-    );
-    all.extend(
-        traffic.curve.iter().map(|it| {
-            line("curve", figures([it.probability_of_less, it.gbps, it.lower, it.upper]))
-        }),
-    );
-    all.extend(traffic.overloads.iter().map(|it| {
+    all.extend(traffic.promises.iter().map(|promise| {
+        line("promises", figures([promise.level, promise.gbps, promise.lower, promise.upper]))
+    }));
+    all.extend(traffic.curve.iter().map(|point| {
+        line("curve", figures([point.probability_of_less, point.gbps, point.lower, point.upper]))
+    }));
+    all.extend(traffic.overloads.iter().map(|overload| {
         let cells = [
-            ("elements", text(&it.failed.join(" + "))),
-            ("probability", number(it.probability)),
-            ("service", text(&it.without_room.join("; "))),
-            ("gbps", number(it.lost_gbps)),
-            ("links", text(&it.full_links.join("; "))),
+            ("elements", text(&overload.failed.join(" + "))),
+            ("probability", number(overload.probability)),
+            ("service", text(&overload.without_room.join("; "))),
+            ("gbps", number(overload.lost_gbps)),
+            ("links", text(&overload.full_links.join("; "))),
         ];
         line("overloads", cells)
     }));
-    all.extend(traffic.full_links.iter().map(|it| {
+    all.extend(traffic.full_links.iter().map(|full| {
         let cells = [
-            ("links", text(&it.link)),
-            ("gbps", number(it.capacity_gbps)),
-            ("load_gbps", number(it.load_gbps)),
-            ("probability", number(it.probability)),
+            ("links", text(&full.link)),
+            ("gbps", number(full.capacity_gbps)),
+            ("load_gbps", number(full.load_gbps)),
+            ("probability", number(full.probability)),
             (
                 "elements",
-                text(&Vec::from_iter(it.failures.iter().map(|set| set.join(" + "))).join("; ")),
+                text(&Vec::from_iter(full.failures.iter().map(|set| set.join(" + "))).join("; ")),
             ),
         ];
         line("full_links", cells)

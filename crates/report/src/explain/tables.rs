@@ -19,14 +19,15 @@ const DIGITS: usize = 4;
 
 /// `most` is the most rows of any one.
 pub(super) fn listings(found: &Explanation, most: usize) -> Vec<Listing> {
-    let mut listings: Vec<_> = found.what_if.iter().flat_map(|it| what_if(it, most)).collect();
+    let mut listings: Vec<_> =
+        found.what_if.iter().flat_map(|outcome| what_if(outcome, most)).collect();
     let (services, network): (Vec<_>, Vec<_>) =
-        found.subjects.iter().partition(|it| it.measure == Measure::UNAVAILABILITY);
+        found.subjects.iter().partition(|subject| subject.measure == Measure::UNAVAILABILITY);
     if services.len() > 1 {
         listings.push(overview(found, &services));
     }
     listings.push(traffic::diversity(&found.diversity, most));
-    listings.extend(found.traffic.iter().flat_map(|it| traffic::listings(it, most)));
+    listings.extend(found.traffic.iter().flat_map(|findings| traffic::listings(findings, most)));
     listings.extend(network.iter().map(|subject| importance(found, subject, most)));
     for subject in
         services.iter().filter(|service| service.value.bound_lower < 1.0).take(MOST_IN_DETAIL)
@@ -53,8 +54,9 @@ fn optional(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
 }
 
 fn what_if(what_if: &WhatIf, most: usize) -> [Listing; 4] {
-    let [cut_off, no_room] = [&what_if.cut_off, &what_if.no_room]
-        .map(|all| all.iter().map(|it| vec![it.service.clone(), grouped(it.customers)]));
+    let [cut_off, no_room] = [&what_if.cut_off, &what_if.no_room].map(|all| {
+        all.iter().map(|affected| vec![affected.service.clone(), grouped(affected.customers)])
+    });
     let exposure = what_if.exposure.iter().map(|row| {
         let [before, during] =
             [row.before, row.during].map(|own| own.value().filter(|_| row.limited_by.is_none()));

@@ -14,10 +14,16 @@ const MOST_MARKED: usize = 300;
 
 /// The elements that are new or changed.
 fn purchases(before: &Network, after: &Network) -> Vec<MarkedElement> {
-    let figures = |it: &Element| {
-        (it.failure, it.requires.clone(), it.role.link().map(|link| (link.length, link.capacity)))
+    let figures = |element: &Element| {
+        (
+            element.failure,
+            element.requires.clone(),
+            element.role.link().map(|link| (link.length, link.capacity)),
+        )
     };
-    let old = FxHashMap::from_iter(before.elements.iter().map(|it| (&it.name, figures(it))));
+    let old = FxHashMap::from_iter(
+        before.elements.iter().map(|element| (&element.name, figures(element))),
+    );
     let changed = after
         .element_ids()
         .filter(|&id| old.get(&after.elements[id].name) != Some(&figures(&after.elements[id])));

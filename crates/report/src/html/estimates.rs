@@ -212,7 +212,8 @@ fn downtime_plot(rows: &[&Row], view: &View) -> Markup {
     ];
     for formula in rows.iter().filter(|row| view.judges(row)).flat_map(|row| &row.formulas) {
         if all.len() < 6 && all.iter().all(|series| series.name != formula.name) {
-            let value = |row: &Row| row.formulas.iter().find(|it| it.name == formula.name)?.value;
+            let value =
+                |row: &Row| row.formulas.iter().find(|judged| judged.name == formula.name)?.value;
             all.push(series(&formula.name, SeriesMark::Crosses, all.len() - 1, &value));
         }
     }

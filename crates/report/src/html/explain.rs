@@ -24,7 +24,7 @@ pub fn page(
         answer,
         warnings: &found.warnings,
         body: html! {
-            (network::section(supplement, weakest.map(|it| it.service.as_deref().unwrap_or(&it.subject))))
+            (network::section(supplement, weakest.map(|explained| explained.service.as_deref().unwrap_or(&explained.subject))))
             @if let Some(found) = &found.traffic { section { (plot(&traffic::plot(found))) } }
             @for listing in &answer.listings { (section(listing)) }
             (losses::section(supplement))

@@ -39,18 +39,20 @@ impl From<&Explanation> for WeakElements {
     fn from(found: &Explanation) -> Self {
         let share = |row: &Importance| row.fussell_vesely.unwrap_or(0.0);
         let Some(worst) = found.importance.iter().find(|row| share(row) > 0.0) else {
-            return Self::none(match found.subjects.first().and_then(|it| it.value.exact) {
-                Some(0.0) => "No element is weak, as no failure causes an outage.",
-                Some(1.0) if found.subjects.len() == 1 => {
-                    "No element is to blame, as it is down with nothing failed."
-                }
-                _ if found.stopped_by.is_some() => {
-                    "The work was stopped before a weak element was found."
-                }
-                _ => {
-                    "No weak element was found within the budget: `fibercut explain --budget 10` looks for longer."
-                }
-            });
+            return Self::none(
+                match found.subjects.first().and_then(|subject| subject.value.exact) {
+                    Some(0.0) => "No element is weak, as no failure causes an outage.",
+                    Some(1.0) if found.subjects.len() == 1 => {
+                        "No element is to blame, as it is down with nothing failed."
+                    }
+                    _ if found.stopped_by.is_some() => {
+                        "The work was stopped before a weak element was found."
+                    }
+                    _ => {
+                        "No weak element was found within the budget: `fibercut explain --budget 10` looks for longer."
+                    }
+                },
+            );
         };
         let rows = found.importance.iter().filter(|row| row.subject == worst.subject);
         let rows: Vec<_> = rows.filter(|row| share(row) >= NEGLIGIBLE * share(worst)).collect();
@@ -60,7 +62,7 @@ impl From<&Explanation> for WeakElements {
             WeakElement {
                 element: row.id,
                 share: share(row),
-                customers: impact.map(|it| it.customers),
+                customers: impact.map(|factor| factor.customers),
             }
         };
         let is_network = found.subjects.iter().any(|subject| {
@@ -104,13 +106,12 @@ pub(super) fn section(supplement: &Supplement, headline: Option<&str>) -> Markup
     let failed = found.iter().flat_map(|found| &found.what_if).flat_map(|what_if| &what_if.ids);
     let ranked = weak.iter().zip(1..).map(|(weak, rank)| (weak.element, Mark::Weak(rank)));
     let all = ranked.chain(failed.take(20).map(|&element| (element, Mark::Failed)));
-    let site =
-        network.services.iter().find(|it| Some(&*it.name) == headline).and_then(|it| {
-            match it.connection {
-                Connection::Route { to, .. } | Connection::Fixed(_, to) => Some((to, Mark::Named)),
-                Connection::None | Connection::Among(_) => None,
-            }
-        });
+    let site = network.services.iter().find(|service| Some(&*service.name) == headline).and_then(
+        |service| match service.connection {
+            Connection::Route { to, .. } | Connection::Fixed(_, to) => Some((to, Mark::Named)),
+            Connection::None | Connection::Among(_) => None,
+        },
+    );
     let marks: Vec<_> =
         all.chain(site).map(|(element, mark)| MarkedElement { element, mark }).collect();
     let drawing = draw(network, &marks);

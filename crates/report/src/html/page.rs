@@ -40,8 +40,8 @@ impl Page<'_> {
     pub fn render(self, provenance: &Provenance) -> String {
         let (scenario, findings) = (clipped(self.answer.scenario, 200), &self.answer.findings);
         let script = self.body.0.contains("<section class=\"sortable\">").then_some(SCRIPT);
-        let allowed = script.map(|it| {
-            format!("; script-src 'sha256-{}'", BASE64_STANDARD.encode(Sha256::digest(it)))
+        let allowed = script.map(|text| {
+            format!("; script-src 'sha256-{}'", BASE64_STANDARD.encode(Sha256::digest(text)))
         });
         let page = html! {
                     (DOCTYPE)
@@ -74,7 +74,7 @@ impl Page<'_> {
         html! {
             section #assumptions {
                 h2 { "Assumptions" }
-                (list("plain", &Vec::from_iter(self.answer.notes.iter().map(|it| it.to_string()).chain(self.assumptions.iter().cloned()))))
+                (list("plain", &Vec::from_iter(self.answer.notes.iter().map(|note| note.to_string()).chain(self.assumptions.iter().cloned()))))
             }
             section #reproduce {
                 h2 { "To reproduce it" }

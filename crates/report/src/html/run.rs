@@ -19,7 +19,7 @@ pub fn page(
     provenance: &Provenance,
 ) -> String {
     let (answer, all) = (&answer(results, view), answer(results, &view.whole()).listings);
-    let headline = weakest(results, view).first().map(|it| &*it.0.subject);
+    let headline = weakest(results, view).first().map(|(row, _)| &*row.subject);
     let mut assumptions = network::assumptions(supplement.network, "");
     if results.rows.iter().any(|row| row.measure == Measure::FAILURE_IMPACT) {
         let alpha = number(supplement.network.alpha.get());
@@ -32,7 +32,7 @@ pub fn page(
         warnings: &results.warnings,
         body: html! {
                     (network::section(supplement, headline))
-        @for listing in all.iter().filter(|it| it.headings[0] == "service") { (sortable(listing)) }
+        @for listing in all.iter().filter(|listing| listing.headings[0] == "service") { (sortable(listing)) }
                     (estimates::section(results, view))
                     (super::traffic::sections(supplement))
                     (losses::section(supplement))

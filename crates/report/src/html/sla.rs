@@ -33,14 +33,14 @@ pub fn page(
             || subject.quantiles.iter().any(|quantile| quantile.approximate)
     };
     let body = html! {
-            (network::section(supplement, subjects.first().map(|it| it.name)))
-    @for listing in all.iter().filter(|it| it.headings[0] == "service") { (sortable(listing)) }
+            (network::section(supplement, subjects.first().map(|subject| subject.name)))
+    @for listing in all.iter().filter(|listing| listing.headings[0] == "service") { (sortable(listing)) }
             (super::traffic::sections(supplement))
             section #downtime {
                 h2 { "Downtime in a period" }
                 (downtime_plot(&subjects, found))
                 }
-    @for listing in answer.listings.iter().filter(|it| it.headings[0] != "service") { (section(listing)) }
+    @for listing in answer.listings.iter().filter(|listing| listing.headings[0] != "service") { (section(listing)) }
             section #estimates {
                 h2 { "Estimates and exact values" }
                 (table(&["", ">estimate", &interval, ">exact"], html! {
@@ -54,7 +54,7 @@ pub fn page(
                 p.aside {
 
                     @if subjects.iter().any(approximate) { " " (APPROXIMATE) }
-                    @if let Some(legend) = phrases::stand_in_legend(subjects.iter().map(|it| it.downtime)) { " " (legend) }
+                    @if let Some(legend) = phrases::stand_in_legend(subjects.iter().map(|subject| subject.downtime)) { " " (legend) }
                     @if hidden > 0 { (left_out(hidden, "safer service")) }
                 }
             }
@@ -104,8 +104,8 @@ fn downtime_plot(subjects: &[SubjectRows], found: &SlaResults) -> Markup {
     let allowance_minutes = found
         .targets
         .iter()
-        .find(|it| it.subject == first.name)
-        .map_or(allowance_minutes, |it| it.allowance_minutes);
+        .find(|target| target.subject == first.name)
+        .map_or(allowance_minutes, |target| target.allowance_minutes);
     let ends = [0, first.quantiles.len() - 1].map(|at| DataPoint::at(at as f64, allowance_minutes));
     let (name, points) = ("allowance".into(), ends.to_vec());
     series.push(DataSeries { name, mark: SeriesMark::Dashes, group: None, points });

@@ -12,13 +12,13 @@ const ROWS: usize = 10;
 
 pub(super) fn sections(supplement: &Supplement) -> Markup {
     let Some(found) = supplement.explanation.as_deref() else { return html! {} };
-    let listings = found.traffic.iter().flat_map(|it| traffic::listings(it, ROWS));
+    let listings = found.traffic.iter().flat_map(|findings| traffic::listings(findings, ROWS));
     let listings = listings.chain([traffic::diversity(&found.diversity, ROWS)]);
     let brief = |mut listing: Listing| {
         listing
             .remarks
             .iter_mut()
-            .for_each(|it| *it = it.replace("--top", "`fibercut explain --top`"));
+            .for_each(|remark| *remark = remark.replace("--top", "`fibercut explain --top`"));
         Some(listing).filter(|listing| !listing.rows.is_empty())
     };
     html! {

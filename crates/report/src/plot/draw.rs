@@ -162,10 +162,10 @@ impl<'a> PlotLayout<'a> {
             | SeriesMark::Bars
             | SeriesMark::Labels => canvas.marks(mark, &[middle], group, false),
         }
-        let has_shapes = |it: &DataSeries| {
-            it.group == group
-                && !it.points.is_empty()
-                && matches!(it.mark, SeriesMark::Dots | SeriesMark::Rings | SeriesMark::Bars)
+        let has_shapes = |other: &DataSeries| {
+            other.group == group
+                && !other.points.is_empty()
+                && matches!(other.mark, SeriesMark::Dots | SeriesMark::Rings | SeriesMark::Bars)
         };
         if !matches!(mark, SeriesMark::Dots | SeriesMark::Rings)
             && group.is_some()
@@ -215,8 +215,10 @@ impl<'a> PlotLayout<'a> {
         // A value that cannot be shown breaks the line.
         for run in pixels.split(Option::is_none) {
             let run: Vec<_> = run.iter().flatten().map(|&(x, y)| (x + shift, y)).collect();
-            let has_shapes = |it: &DataSeries| {
-                it.group == series.group && it.mark == SeriesMark::Dots && !it.points.is_empty()
+            let has_shapes = |other: &DataSeries| {
+                other.group == series.group
+                    && other.mark == SeriesMark::Dots
+                    && !other.points.is_empty()
             };
             if series.mark == SeriesMark::Bars && !self.plot.series.iter().any(has_shapes) {
                 run.iter().for_each(|&at| canvas.shape(at, 3.5, series.group, Paint::Filled));

@@ -49,7 +49,7 @@ impl HeatMap {
 
     pub fn svg(&self) -> String {
         let [(x_key, across), (y_key, down)] = &self.axes;
-        let left = 44.0 + down.iter().map(|it| width_of(it)).fold(0.0, f64::max).min(110.0);
+        let left = 44.0 + down.iter().map(|value| width_of(value)).fold(0.0, f64::max).min(110.0);
         let (width, bottom) = (
             (WIDTH - MARGIN - left) / across.len() as f64,
             TOP + (CELL_HEIGHT * down.len() as f64).max(240.0),
@@ -60,7 +60,7 @@ impl HeatMap {
         };
         page(&self.title, bottom + 4.5 * LINE_HEIGHT, |canvas| {
             for (at, &(error, verdict)) in
-                self.cells.iter().enumerate().filter_map(|it| Some((it.0, it.1.as_ref()?)))
+                self.cells.iter().enumerate().filter_map(|(at, cell)| Some((at, cell.as_ref()?)))
             {
                 let ((x, y), (text, colour, depth)) =
                     (middle(at % across.len(), at / across.len()), self.cell(error, verdict));
@@ -74,15 +74,15 @@ impl HeatMap {
                 );
                 canvas.label(&fitted(&text, width), (x, y), Anchor::Middle);
             }
-            across.iter().enumerate().for_each(|(at, it)| {
+            across.iter().enumerate().for_each(|(at, value)| {
                 canvas.label(
-                    &fitted(it, width - 4.0),
+                    &fitted(value, width - 4.0),
                     (middle(at, 0).0, bottom + 12.0),
                     Anchor::Middle,
                 )
             });
-            down.iter().enumerate().for_each(|(at, it)| {
-                canvas.label(&fitted(it, 110.0), (left - 7.0, middle(0, at).1), Anchor::End)
+            down.iter().enumerate().for_each(|(at, value)| {
+                canvas.label(&fitted(value, 110.0), (left - 7.0, middle(0, at).1), Anchor::End)
             });
             canvas.label(
                 &fitted(x_key, WIDTH - left),

@@ -54,7 +54,7 @@ pub(super) fn plots(
     let left_out = (!left_out.is_empty()).then(|| {
         format!(
             "The plot has {MOST_CURVES} of {all_curves} curves. It leaves out {}.",
-            some_of(left_out.iter().map(|it| &it.name), 24)
+            some_of(left_out.iter().map(|curve| &curve.name), 24)
         )
     });
     let rows = plotted_rows(first);
@@ -96,7 +96,7 @@ pub(super) fn plots(
 /// then the weakest service.
 pub(super) fn plotted_rows(results: &Results) -> Vec<&Row> {
     let mut candidates: Vec<_> = results.rows.iter().collect();
-    let weakness = |row: &Row| quoted_unavailability(row).map_or(-1.0, |it| it.0);
+    let weakness = |row: &Row| quoted_unavailability(row).map_or(-1.0, |(value, _)| value);
     candidates.compact_sort_by(|a, b| weakness(b).total_cmp(&weakness(a)));
     candidates.compact_sort_by_key(|row| {
         (given_formula(row).is_none(), row.subject != LARGEST_PIECE, row.subject == "everyone")

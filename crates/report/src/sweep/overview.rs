@@ -41,8 +41,9 @@ impl Overview {
             first.rows.iter().filter(|row| given_formula(row).is_some()).take(MOST_TABLES),
         );
         rows.extend(plotted_rows(first).into_iter().take(usize::from(rows.is_empty())));
-        let keys =
-            Vec::from_iter(dimensions.iter().filter(|it| it.values.len() > 1 || points == 1));
+        let keys = Vec::from_iter(
+            dimensions.iter().filter(|dimension| dimension.values.len() > 1 || points == 1),
+        );
         let mut values = Vec::from_iter(rows.iter().map(|row| empty_table(&keys, row, points)));
         for point in evenly_spaced(points, MOST_POINTS) {
             let results = fetch(point)?;
@@ -81,13 +82,14 @@ fn empty_table(keys: &[&Dimension], row: &Row, points: usize) -> Listing {
     let is_clear = |key: &str| {
         keys.iter().filter(|other| last_part(&other.key) == last_part(key)).count() == 1
     };
-    let names =
-        keys.iter().map(|it| if is_clear(&it.key) { last_part(&it.key) } else { it.key.clone() });
+    let names = keys.iter().map(|dimension| {
+        if is_clear(&dimension.key) { last_part(&dimension.key) } else { dimension.key.clone() }
+    });
     let headings = names.chain(
         ["value", "availability", "down a year", "formula", "error", "verdict"].map(String::from),
     );
-    let against =
-        given_formula(row).map_or(String::new(), |it| format!(", against \"{}\"", it.name));
+    let against = given_formula(row)
+        .map_or(String::new(), |formula| format!(", against \"{}\"", formula.name));
     let remark = (points > MOST_POINTS).then(|| {
         format!(
             "These are {MOST_POINTS} of {} points; results.csv has every point and row.",
@@ -103,18 +105,20 @@ fn empty_table(keys: &[&Dimension], row: &Row, points: usize) -> Listing {
 }
 
 fn value_cells(row: &Row, like: &Row) -> [String; 6] {
-    let formula =
-        given_formula(like).and_then(|like| row.formulas.iter().find(|it| it.name == like.name));
-    let down = quoted_unavailability(row).filter(|it| it.1 == Quoted::Value).map(|it| it.0);
+    let formula = given_formula(like)
+        .and_then(|like| row.formulas.iter().find(|judged| judged.name == like.name));
+    let down = quoted_unavailability(row)
+        .filter(|&(_, quoted)| quoted == Quoted::Value)
+        .map(|(value, _)| value);
     let digits = if row.measure == Measure::CONNECTED_PAIRS { phrases::digits_for(row) } else { 4 };
     let show = |value| rounded(value, digits);
     [
         Some(phrases::figure(row, show)),
-        down.filter(|_| formula.is_none()).map(|it| phrases::availability(it, Quoted::Value)),
+        down.filter(|_| formula.is_none()).map(|value| phrases::availability(value, Quoted::Value)),
         down.map(phrases::downtime_a_year),
-        formula.and_then(|it| it.value).map(show),
-        formula.and_then(|it| it.error).map(phrases::error),
-        formula.map(|it| it.verdict.to_string()),
+        formula.and_then(|judged| judged.value).map(show),
+        formula.and_then(|judged| judged.error).map(phrases::error),
+        formula.map(|judged| judged.verdict.to_string()),
     ]
     .map(Option::unwrap_or_default)
 }
@@ -128,7 +132,8 @@ fn heat_map(
     let name = &given_formula(like).unwrap_or(&like.formulas[0]).name;
     let steps = [0, 1].map(|at| {
         Vec::from_iter(
-            evenly_spaced(keys[at].values.len(), HeatMap::MOST_VALUES[at]).map(|it| it as u32),
+            evenly_spaced(keys[at].values.len(), HeatMap::MOST_VALUES[at])
+                .map(|position| position as u32),
         )
     });
     let points = FxHashMap::from_iter(keys[0].steps.iter().zip(&keys[1].steps).zip(0..));
@@ -136,10 +141,10 @@ fn heat_map(
     for point in steps[1].iter().flat_map(|down| steps[0].iter().map(move |across| (across, down)))
     {
         let results = points.get(&point).map(|&at| fetch(at)).transpose()?;
-        let row = results.as_ref().and_then(|it| it.row(&like.measure, &like.subject));
+        let row = results.as_ref().and_then(|point| point.row(&like.measure, &like.subject));
         cells.push(
-            row.and_then(|row| row.formulas.iter().find(|it| it.name == *name))
-                .map(|it| (it.error, it.verdict)),
+            row.and_then(|row| row.formulas.iter().find(|judged| judged.name == *name))
+                .map(|judged| (judged.error, judged.verdict)),
         );
     }
     let part = if cells.len() < points.len() { " (some of the points)" } else { "" };

@@ -21,25 +21,33 @@ pub fn answer<'a>(
     overview: &Overview,
     all_formulas: bool,
 ) -> Answer<'a> {
-    let is_asked = |it: &FormulaValidity| all_formulas || !is_general_formula(&it.formula);
-    let asked = Vec::from_iter(summary.formulas.iter().filter(|it| is_asked(it)));
+    let is_asked =
+        |validity: &FormulaValidity| all_formulas || !is_general_formula(&validity.formula);
+    let asked = Vec::from_iter(summary.formulas.iter().filter(|validity| is_asked(validity)));
     let mut shown = Vec::from_iter(
-        summary.formulas.iter().filter(|it| is_asked(it) || it.fails > 0 && !asked.is_empty()),
+        summary
+            .formulas
+            .iter()
+            .filter(|validity| is_asked(validity) || validity.fails > 0 && !asked.is_empty()),
     );
-    shown.compact_sort_by_key(|it| (it.fails == 0, !is_asked(it)));
-    let lines = shown.iter().map(|it| {
-        let counts = [it.holds, it.fails].map(|count| grouped(count as u64));
-        let undecided = if it.undecided > 0 { grouped(it.undecided as u64) } else { String::new() };
-        let worst = it.worst_error.map(phrases::error).unwrap_or_default();
+    shown.compact_sort_by_key(|validity| (validity.fails == 0, !is_asked(validity)));
+    let lines = shown.iter().map(|validity| {
+        let counts = [validity.holds, validity.fails].map(|count| grouped(count as u64));
+        let undecided =
+            if validity.undecided > 0 { grouped(validity.undecided as u64) } else { String::new() };
+        let worst = validity.worst_error.map(phrases::error).unwrap_or_default();
         [
-            &[it.formula.clone(), phrases::row_label(&it.measure, &it.subject)][..],
-            &counts,
-            &[undecided, worst, it.holds_for.replace("parameters.", "")],
-        ]
-        .concat()
+                &[
+                    validity.formula.clone(),
+                    phrases::row_label(&validity.measure, &validity.subject),
+                ][..],
+                &counts,
+                &[undecided, worst, validity.holds_for.replace("parameters.", "")],
+            ]
+            .concat()
     });
     let within = format!("within {} for", phrases::level(summary.tolerance.get()));
-    let most = MOST_SHOWN.max(shown.iter().filter(|it| it.fails > 0).count());
+    let most = MOST_SHOWN.max(shown.iter().filter(|validity| validity.fails > 0).count());
     let mut verdicts = Listing::new(
         "Verdicts",
         &["formula", "for", "holds", "fails", "undecided", "worst", &within],
@@ -60,7 +68,8 @@ pub fn answer<'a>(
         axes.join("; ")
     ));
     let mut listings = overview.values.clone();
-    let failing = summary.formulas.iter().filter(|it| it.fails > 0 && asked.is_empty()).count();
+    let failing =
+        summary.formulas.iter().filter(|validity| validity.fails > 0 && asked.is_empty()).count();
     let hidden = (failing > 0).then(|| {
         format!(
             "The usual approximations fail on {}; --formulas lists them.",

@@ -94,7 +94,7 @@ pub(super) fn risk_sampler(
         let is_bounded = |slot: usize| 2.0 * half_width(slot) > rows[slot].precision * values[slot];
         let served = worth_serving((0..rows.len()).map(is_bounded).collect(), &uses, alone);
         let most = |uses: &(u32, Vec<CutUse>)| {
-            uses.1.iter().find(|it| served[it.slot]).map_or(0.0, |it| it.trials)
+            uses.1.iter().find(|cut_use| served[cut_use.slot]).map_or(0.0, |cut_use| cut_use.trials)
         };
         let trials: Vec<_> = uses.iter().map(most).collect();
         if trials.iter().sum::<f64>() * trial_work <= most_work {
@@ -138,10 +138,10 @@ fn pilot(
         let (mut words, mut sums) = (0, vec![[0.0; 2]; uses.len()]);
         loop {
             let trials = (words * LANES as u64) as f64;
-            let is_unclear = |(it, [sum, squares]): (&CutUse, &[f64; 2])| {
-                let may_add = it.most * (PILOT_OUTAGES / trials).min(1.0);
+            let is_unclear = |(cut_use, [sum, squares]): (&CutUse, &[f64; 2])| {
+                let may_add = cut_use.most * (PILOT_OUTAGES / trials).min(1.0);
                 let is_seen = *sum > 0.0 && sum * sum >= PILOT_OUTAGES * squares;
-                !is_seen && may_add > PILOTED_SHARE * values[it.slot]
+                !is_seen && may_add > PILOTED_SHARE * values[cut_use.slot]
             };
             let may_go_on =
                 words < MOST_PILOT_WORDS && evaluator.lanes.budget.spent() < budget.left();
@@ -175,11 +175,12 @@ fn pilot(
 /// the price of `alone` trials each. The uses come by falling trials.
 fn worth_serving(mut served: Vec<bool>, uses: &[(u32, Vec<CutUse>)], alone: f64) -> Vec<bool> {
     for (_, uses) in uses {
-        let asking: Vec<_> = uses.iter().filter(|it| served[it.slot]).collect();
-        let cost =
-            |&fewer: &usize| fewer as f64 * alone + asking.get(fewer).map_or(0.0, |it| it.trials);
+        let asking: Vec<_> = uses.iter().filter(|cut_use| served[cut_use.slot]).collect();
+        let cost = |&fewer: &usize| {
+            fewer as f64 * alone + asking.get(fewer).map_or(0.0, |cut_use| cut_use.trials)
+        };
         let fewer = (0..=asking.len()).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(0);
-        asking[..fewer].iter().for_each(|it| served[it.slot] = false);
+        asking[..fewer].iter().for_each(|cut_use| served[cut_use.slot] = false);
     }
     served
 }

@@ -31,7 +31,7 @@ impl Background {
         at_least_one: &[EventId],
     ) -> Self {
         let sampler = |events: &[EventId]| {
-            EventSampler::new(events.iter().map(|&it| (it, system.probabilities[it])))
+            EventSampler::new(events.iter().map(|&event| (event, system.probabilities[event])))
         };
         let hazards = at_least_one.iter().map(|&event| system.probabilities[event].hazard());
         Self {

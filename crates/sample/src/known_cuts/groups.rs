@@ -38,12 +38,24 @@ pub(super) struct Grouping<'a> {
 impl<'a> Grouping<'a> {
     pub fn new(system: &'a System, cuts: &'a NetworkCuts, outputs: &'a [OutputId]) -> Self {
         let mut is_hit = vec![false; system.events.len()];
-        cuts.wide_risks.iter().flat_map(|risk| &risk.hits).for_each(|it| is_hit[it.index()] = true);
+        cuts.wide_risks
+            .iter()
+            .flat_map(|risk| &risk.hits)
+            .for_each(|hit| is_hit[hit.index()] = true);
         let events: Vec<_> = system.event_ids().filter(|event| !is_hit[event.index()]).collect();
         let whole = Arc::new(Background::new(system, &cuts.wide_risks, &events, &[]));
-        let unlikely =
-            events.iter().map(|&it| system.probabilities[it].get()).filter(|&it| it < LIKELY);
-        Self { system, cuts, outputs, quiet: unlikely.map(|it| 1.0 - it).product(), events, whole }
+        let unlikely = events
+            .iter()
+            .map(|&event| system.probabilities[event].get())
+            .filter(|&chance| chance < LIKELY);
+        Self {
+            system,
+            cuts,
+            outputs,
+            quiet: unlikely.map(|chance| 1.0 - chance).product(),
+            events,
+            whole,
+        }
     }
 
     /// The mean work of a word, as a share of one on the whole network.
@@ -58,7 +70,7 @@ impl<'a> Grouping<'a> {
         let mut alike = BTreeMap::<_, (Vec<u32>, f64)>::new();
         for (number, trials) in trials.filter(|cut| cut.1 > 0.0) {
             let cut = &self.cuts.cuts[number as usize];
-            let Some(&trigger) = cut.events.iter().find(|it| triggers.contains(it)) else {
+            let Some(&trigger) = cut.events.iter().find(|event| triggers.contains(event)) else {
                 continue;
             };
             let density = trials / cut.probability;
@@ -67,8 +79,9 @@ impl<'a> Grouping<'a> {
             group.1 = group.1.max(density);
         }
         let group = |((trigger, _), (cuts, density)): (_, (Vec<u32>, f64))| {
-            let by_probability =
-                WeightedIndex::new(cuts.iter().map(|&it| self.cuts.cuts[it as usize].probability));
+            let by_probability = WeightedIndex::new(
+                cuts.iter().map(|&cut| self.cuts.cuts[cut as usize].probability),
+            );
             CutGroup {
                 trigger,
                 parts: self.parts(&cuts, by_probability.total(), density),
@@ -97,13 +110,14 @@ impl<'a> Grouping<'a> {
         if words_for(self.quiet) < LEAST_SPARED_WORDS {
             return vec![part(1.0, None, self.whole.clone())];
         }
-        let mut is_own: Vec<_> = system.probabilities.iter().map(|it| it.get() >= LIKELY).collect();
+        let mut is_own: Vec<_> =
+            system.probabilities.iter().map(|chance| chance.get() >= LIKELY).collect();
         let of_cuts = cuts.iter().flat_map(|&cut| &self.cuts.cuts[cut as usize].events);
         of_cuts
-            .chain(wide_risks.iter().flat_map(|it| &it.hits))
-            .for_each(|it| is_own[it.index()] = true);
+            .chain(wide_risks.iter().flat_map(|risk| &risk.hits))
+            .for_each(|event| is_own[event.index()] = true);
         let (own, others): (Vec<EventId>, Vec<_>) =
-            self.events.iter().partition(|it| is_own[it.index()]);
+            self.events.iter().partition(|event| is_own[event.index()]);
         let hazard: f64 = others.iter().map(|&event| system.probabilities[event].hazard()).sum();
         let contracted = system.contracted(self.outputs, &is_own);
         let model = RiskModel::new(&contracted, wide_risks, &contracted.output_ids());

@@ -91,7 +91,8 @@ pub(super) fn prepare(
     budget: &mut Budget,
 ) -> KnownCutsPlan {
     let outputs: Vec<_> = requests.iter().map(|request| request.id).collect();
-    let tolerance = SHARE_OF_PRECISION * requests.iter().map(|it| it.precision).fold(1.0, f64::min);
+    let tolerance =
+        SHARE_OF_PRECISION * requests.iter().map(|request| request.precision).fold(1.0, f64::min);
     let found = NetworkCuts::search(system, &outputs, tolerance, budget);
     found
         .map(|cuts| plan(system, &Arc::new(cuts), requests, risk_work, stream, budget))
@@ -136,7 +137,7 @@ fn plan(
         let served = others
             .iter()
             .zip(0..)
-            .filter(|row| sampler.rows[row.1].as_ref().is_some_and(|it| it.weight > 0.0));
+            .filter(|row| sampler.rows[row.1].as_ref().is_some_and(|scored| scored.weight > 0.0));
         let served = served.map(|(row, slot)| (row.id, slot)).collect();
         plan.samplers.push((Box::new(sampler), served));
     }

@@ -83,7 +83,9 @@ impl RiskSampler {
         evaluator.draw(picks.iter().map(|&pick| own_set(pick as usize)), rest, random);
         let events = &*evaluator.lanes.events();
         let (mut counting, mut checked) = with_no_earlier_set(&picks, own_set, events);
-        for earlier in self.groups[..number].iter().filter(|it| events[it.trigger.index()].any()) {
+        for earlier in
+            self.groups[..number].iter().filter(|group| events[group.trigger.index()].any())
+        {
             for &cut in &earlier.cuts {
                 counting = counting & !containing(self.events_of(cut), events);
             }

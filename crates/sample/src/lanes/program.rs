@@ -116,7 +116,11 @@ impl Program {
         let two_way = graph.edges.iter().zip(edge_slots).filter(|(edge, _)| !edge.one_way);
         let mut program = Self {
             events,
-            certain_events: system.fixed_events().filter(|it| it.1).map(|it| it.0).collect(),
+            certain_events: system
+                .fixed_events()
+                .filter(|&(_, occurs)| occurs)
+                .map(|(event, _)| event)
+                .collect(),
             vertex_scratch: next_slot.start as usize,
             operations: Vec::new(),
             inputs: Vec::new(),

@@ -48,7 +48,8 @@ impl FailureCriterion {
 
     /// Draws each event with its probability raised to `exponent`.
     pub fn event_sampler(&self, exponent: f64) -> EventSampler {
-        let raised = self.probabilities.iter().map(|it| Probability::of(it.get().powf(exponent)));
+        let raised =
+            self.probabilities.iter().map(|chance| Probability::of(chance.get().powf(exponent)));
         EventSampler::new((0..).map(EventId::new).zip(raised))
     }
 

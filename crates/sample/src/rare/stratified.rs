@@ -64,7 +64,8 @@ impl Strata {
         random: &mut Generator,
     ) -> (Vec<EventSet>, usize) {
         let population = self.splitting.run(levels, evaluator, random);
-        let (failed, mut cuts) = (population.map(|it| it.failed).unwrap_or_default(), Vec::new());
+        let (failed, mut cuts) =
+            (population.map(|states| states.failed).unwrap_or_default(), Vec::new());
         for (first, lanes) in failed.batches() {
             failed.load(first, evaluator.events());
             let unknown = lanes & known.missing(evaluator);

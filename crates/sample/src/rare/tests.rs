@@ -29,7 +29,7 @@ fn check_against_enumeration(
         system
             .probabilities
             .iter_mut()
-            .for_each(|it| *it = Probability::of(it.get().powf(exponent)));
+            .for_each(|chance| *chance = Probability::of(chance.get().powf(exponent)));
         for (output, truth) in system.output_ids().into_iter().zip(enumerate(&system)) {
             let sampler = build(&system.pruned(&[output]), seed);
             let tally = draw_blocks(

@@ -27,16 +27,17 @@ const MOST_WAITING: usize = 3_000_000;
 pub struct MinimalCut {
     /// In rising order.
     pub events: Vec<EventId>,
-    /// That all of them occur.
+    /// The probability that all of them occur.
     pub probability: Probability,
 }
 
-/// A subspace that has not been split. The least comes first: by bound, and on a tie the deepest.
+/// A subspace that has not been split. The one with the lowest bound is taken first, and on a tie
+/// the deepest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct OpenSubspace {
     bound: u64,
     depth: Reverse<u32>,
-    /// Set once it has a bound of its own, rather than one from its parent.
+    /// Whether its bound comes from packing its own paths. Until then it has one from its parent.
     packed: Reverse<bool>,
     goal: GateId,
     parent: Option<Child>,
@@ -55,7 +56,8 @@ struct CutSearch<'a> {
 impl<'a> CutSearch<'a> {
     /// A goal that is down with nothing failed has the empty cut.
     fn new(system: &'a System, goal: GateId, budget: Budget) -> Self {
-        // An `Any` is cut by cutting one input, and each input alone packs far better.
+        // A cut of any one input cuts an `Any`. So each input is searched by itself, which gives
+        // far tighter bounds from packing.
         let (mut seen, mut waiting, mut queue) =
             (FxHashSet::default(), vec![goal], BinaryHeap::new());
         while let Some(goal) = waiting.pop() {
@@ -69,7 +71,7 @@ impl<'a> CutSearch<'a> {
                 queue.push(Reverse(OpenSubspace { bound: 0, depth, packed, goal, parent: None }));
             }
         }
-        let weights = system.probabilities.iter().map(|it| -it.get().ln()).collect();
+        let weights = system.probabilities.iter().map(|chance| -chance.get().ln()).collect();
         let (paths, (subspaces, found)) = (WorkingPaths::new(system, budget), Default::default());
         Self { system, paths, weights, subspaces, queue, found }
     }
@@ -101,7 +103,8 @@ impl<'a> CutSearch<'a> {
 
     /// Returns the subspace's events if they are a minimal cut, and splits it otherwise.
     fn visit(&mut self, subspace: OpenSubspace) -> Attempt<Option<Vec<EventId>>> {
-        // Free events cost the same, so that paths are short; a fixed one can never be cut.
+        // Events that are not fixed all cost the same, so the cheapest path is a short one. An
+        // event that is fixed as absent costs nothing, as it can be in no cut.
         self.paths.event_costs.fill(1.0);
         let mut failed = Vec::new();
         for (occurred, absent) in self.subspaces.fixed(subspace.parent) {
@@ -143,7 +146,8 @@ impl<'a> CutSearch<'a> {
         let added =
             self.subspaces.add(subspace.parent, path.iter().map(|event| event.index() as u32));
         for (place, event) in self.subspaces.path(added).zip(&path) {
-            // Rounding must not put a child behind its parent's equals.
+            // A child whose bound differs from its parent's only by rounding keeps the parent's, so
+            // that the tie still goes to the deepest subspace.
             let own = quantised(bound + residual[event.index()]);
             let bound = if own <= subspace.bound + 1000 { subspace.bound } else { own };
             let (depth, parent) = (Reverse(subspace.depth.0 + 1), Some((added, place)));

@@ -15,7 +15,7 @@ use fibercut_model::{EventId, Output, System};
 use super::subspaces::{Child, Subspaces};
 use super::working_paths::WorkingPaths;
 
-/// Events kept on all paths together, at 4 bytes each, and subspaces, at about 80.
+/// These two bound the memory. An event on a path takes 4 bytes, and a subspace about 80.
 const MOST_PATH_EVENTS: usize = 12_000_000;
 const MOST_SUBSPACES: usize = 600_000;
 /// The relative error that the rounding of long sums may leave.
@@ -35,9 +35,10 @@ struct Unsplit {
 /// The states whose output is not decided yet.
 #[derive(Clone)]
 pub struct Remainder {
-    /// The output with nothing failed, and with everything.
+    /// The output with nothing failed, and with everything failed.
     pub range: Bounds,
-    /// The output's mean if each undecided state lost only what its subspace does.
+    /// A lower bound on the output's mean. It takes each undecided state to lose only what its
+    /// subspace loses while the working path holds.
     pub least: f64,
     /// The events, likeliest first. An event's place here is its rank, which numbers it on paths.
     pub events: Vec<(EventId, Probability)>,
@@ -53,13 +54,13 @@ pub struct StateSpacePartition<'a> {
     /// By event.
     ranks: Vec<u32>,
     hazards: Vec<f64>,
-    /// Subspaces by the mass of their next child.
+    /// The subspaces that can be split further, ordered by the probability of their next child.
     queue: BinaryHeap<(u64, u32)>,
     rest: Remainder,
 }
 
 impl<'a> StateSpacePartition<'a> {
-    /// For the system's first output.
+    /// Starts a partition for the system's first output.
     pub fn new(system: &'a System, control: &Control) -> Attempt<Self> {
         let (events, output) = (system.events_by_probability(), system.outputs[0]);
         let mut ranks = vec![0; system.events.len()];
@@ -70,7 +71,7 @@ impl<'a> StateSpacePartition<'a> {
             paths: WorkingPaths::new(system, Budget::unlimited(control)),
             output,
             ranks,
-            hazards: system.probabilities.iter().map(|it| it.hazard()).collect(),
+            hazards: system.probabilities.iter().map(|chance| chance.hazard()).collect(),
             queue: BinaryHeap::new(),
             rest: Remainder { range, least: 0.0, events, subspaces, unsplit, any_failure },
         };
@@ -81,8 +82,8 @@ impl<'a> StateSpacePartition<'a> {
         self.paths.budget.spent()
     }
 
-    /// Splits until so much work is done in all. Returns false once it can split no further, or
-    /// is halted.
+    /// Splits until the work done since the start reaches `work`. Returns false once it can split
+    /// no further, or is halted.
     pub fn split_until(&mut self, work: Work) -> bool {
         while self.rest.subspaces.events.len() < MOST_PATH_EVENTS
             && self.rest.unsplit.len() < MOST_SUBSPACES
@@ -124,7 +125,7 @@ impl<'a> StateSpacePartition<'a> {
         rest.least +=
             mass * (value - child.map_or(0.0, |child| rest.unsplit[child.0 as usize].value));
         let mut path: Vec<_> =
-            paths.free_events().iter().map(|it| self.ranks[it.index()]).collect();
+            paths.free_events().iter().map(|event| self.ranks[event.index()]).collect();
         paths.budget.count(200 + 10 * path.len());
         if !path.is_empty() {
             path.sort_unstable();
@@ -168,13 +169,13 @@ impl Remainder {
         bounds.map(|bound| self.range.clamp(bound))
     }
 
-    /// The value that all of a subspace has at least.
+    /// The least value of the output in any state of the subspace.
     pub fn value_of(&self, subspace: u32) -> f64 {
         self.unsplit[subspace as usize].value
     }
 
-    /// Picks the first failure on the rest of a subspace's path with a uniform number. Gives the
-    /// ranks that have then occurred, each with some that are absent.
+    /// Uses a uniform number to pick the first failure on the rest of a subspace's path. Returns
+    /// what that child fixes, as `Subspaces::fixed` does, with events given by their ranks.
     pub fn pick_child(&self, subspace: u32, uniform: f64) -> impl Iterator<Item = (u32, &[u32])> {
         let (mut left, mut absent) = (uniform * self.any_failure[subspace as usize], 1.0);
         let last = self.subspaces.path(subspace).end - 1;

@@ -14,7 +14,8 @@ use rayon::prelude::*;
 
 use super::working_paths::WorkingPaths;
 
-/// Between two looks at the clock, and for one thread at a time.
+/// The work between two checks of the time limit, and the number of parts that it is divided into
+/// for the threads.
 const BATCH_WORK: u64 = 40_000_000;
 const SHARES_OF_A_BATCH: usize = 8;
 
@@ -47,9 +48,9 @@ struct Subspace {
     relevant: EventSet,
     /// The relevant events before this one have been split off.
     next: u32,
-    /// The probability of the subspace with none of those.
+    /// The probability of the subspace, less the parts that have been split off.
     rest: f64,
-    /// Of that, the part in which a later one occurs.
+    /// The part of `rest` in which one of the remaining relevant events occurs.
     undecided: f64,
 }
 
@@ -63,7 +64,7 @@ pub struct DecidedState<T> {
 pub struct PlacedStates {
     pub placed: PlacedSystem,
     pub part: Part,
-    /// Those left to chance, likeliest first.
+    /// The events that are neither certain nor impossible, likeliest first.
     pub events: Vec<(EventId, Probability)>,
     hazards: Vec<f64>,
     /// By event: its place in `events`.
@@ -103,8 +104,9 @@ impl PlacedStates {
         if self.count() == 0 { 1.0 } else { self.undecided_parts().sum::<f64>() + 0.0 }
     }
 
-    /// Places a quarter more states. It gives none once all are decided or the budget is spent,
-    /// but always starts with the intact state.
+    /// Places further states, a quarter as many as there are already, and returns them. It returns
+    /// none once all are decided or the budget is spent. The intact state is placed first, whatever
+    /// the budget.
     pub fn grow<T: Send>(
         &mut self,
         budget: &mut Budget,
@@ -175,7 +177,8 @@ impl PlacedStates {
             WorkingPaths::new(&self.placed.system, Budget::unlimited(&Default::default()));
         let place = |&(parent, rest): &(Option<(u32, u32)>, f64)| {
             let costs = &mut paths.event_costs;
-            // The likelier an event, the dearer it is, so a path rests on a risk and not its hits.
+            // A likelier event costs more. So a working path relies on a rare risk being inactive,
+            // and not on each of its likely hits being absent.
             self.events
                 .iter()
                 .for_each(|(event, chance)| costs[event.index()] = 1.0 + chance.get());
@@ -231,7 +234,10 @@ impl PlacedStates {
         let steps = std::iter::successors(self.subspaces[subspace].parent, parent);
         let mut events: Vec<_> = steps.map(|step| self.events[step.1 as usize]).collect();
         events.sort_by_key(|event| event.0);
-        (events.iter().map(|it| it.0).collect(), events.iter().map(|it| it.1.get()).product())
+        (
+            events.iter().map(|&(event, _)| event).collect(),
+            events.iter().map(|(_, chance)| chance.get()).product(),
+        )
     }
 
     /// Turns a draw of all events into one of a subspace's undecided states. `uniform`, from 0 to 1,
@@ -282,7 +288,7 @@ impl PlacedMeans {
         decided
     }
 
-    /// By position among the outputs.
+    /// Hard bounds on the mean of the output at this position in `outputs`.
     pub fn bounds(&self, at: usize) -> Bounds {
         Bounds::with_slack(self.sums[at], self.undecided * self.ceilings[at])
     }

@@ -10,9 +10,10 @@ pub(super) type Child = (u32, u32);
 
 #[derive(Clone, Default)]
 pub(super) struct Subspaces {
-    /// By subspace: the child that it is, unless it is the root, and the places of its path.
+    /// By subspace: where it was split from, or `None` for the root, and where its path lies in
+    /// `events`.
     nodes: Vec<(Option<Child>, Range<u32>)>,
-    /// By place: the event, as the search numbers them.
+    /// The events of all paths, one path after another, by the numbers that the search gives them.
     pub events: Vec<u32>,
 }
 
@@ -29,7 +30,8 @@ impl Subspaces {
         self.nodes[subspace as usize].1.clone()
     }
 
-    /// From a child up to the root: the event that has occurred at each step, and those absent.
+    /// What a child fixes. For each step from it up to the root, it gives the event that has
+    /// occurred, and the events before that one on the path, which are absent.
     pub fn fixed(&self, child: Option<Child>) -> impl Iterator<Item = (u32, &[u32])> {
         std::iter::successors(child, |child| self.nodes[child.0 as usize].0).map(
             |(parent, place)| {

@@ -16,7 +16,8 @@ struct Forest {
 
 pub struct WorkingPaths<'a> {
     system: &'a System,
-    /// It fails once this is halted, but leaves the limit to its caller.
+    /// The methods count their work here, and fail once it is halted. The caller must check the
+    /// limit on work.
     pub budget: Budget,
     adjacency: [Option<Adjacency>; 3],
     /// By event: the cost of relying on its absence, which is infinite if it has occurred. Set
@@ -25,7 +26,7 @@ pub struct WorkingPaths<'a> {
     fixed_events: Vec<(EventId, bool)>,
     /// By gate.
     costs: Vec<f64>,
-    /// By origin, and whether it is up to date.
+    /// By origin: its shortest paths, and whether they are up to date.
     forests: Vec<(Forest, bool)>,
     spare: Forest,
     /// By gate: the weight of the paths that rely on it.
@@ -111,7 +112,7 @@ impl<'a> WorkingPaths<'a> {
         Ok(())
     }
 
-    /// Just enough inputs to keep the gate up.
+    /// The cheapest inputs, just as many as must be up to keep the gate up.
     fn cheapest_inputs(&self, gate: &Gate) -> Vec<GateId> {
         let mut inputs = gate.inputs().to_vec();
         inputs.sort_by(|&a, &b| self.cost(a).total_cmp(&self.cost(b)));
@@ -211,7 +212,8 @@ impl<'a> WorkingPaths<'a> {
         Ok(loss.ceiling() - kept)
     }
 
-    /// Adds a tree to the forest, asks for its paths to the counted vertices, and counts those.
+    /// Grows a tree from the sources, and requires its paths to the `counted` vertices. Returns how
+    /// many of those it reaches.
     fn join(
         &mut self,
         forest: &mut Forest,
@@ -244,7 +246,8 @@ impl<'a> WorkingPaths<'a> {
         self.budget.count(2 * forest.shortest.order.len());
     }
 
-    /// By event: the weight of the terms, which have to be up, whose working path has it.
+    /// By event: the total weight of the terms whose working path relies on it. All the terms must
+    /// be up.
     pub fn weight_through(&mut self, terms: impl IntoIterator<Item = Term>) -> Vec<f64> {
         terms.into_iter().for_each(|(gate, weight)| self.require(gate, weight as f64));
         let mut weights = vec![0.0; self.event_costs.len()];

@@ -155,6 +155,10 @@ impl SampledPeriods {
         let goals = self.series.par_iter().flat_map(|series| &series.goals);
         let sharper: Vec<_> = goals.map(sharper).collect();
         let goals = self.series.iter_mut().flat_map(|series| &mut series.goals);
-        goals.zip(sharper).filter_map(|(goal, it)| it.map(|it| goal.1.precision = it)).count() > 0
+        goals
+            .zip(sharper)
+            .filter_map(|(goal, precision)| precision.map(|finer| goal.1.precision = finer))
+            .count()
+            > 0
     }
 }

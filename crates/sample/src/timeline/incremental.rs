@@ -69,13 +69,14 @@ impl GateReaders {
         readers_of.sort_by_key(|entry| entry.0);
         let start = |gate: usize| readers_of.partition_point(|entry| entry.0.index() < gate) as u32;
 
-        let roots = structure.origins.iter().map(|it| (it.sources.clone(), it.direction));
+        let roots =
+            structure.origins.iter().map(|origin| (origin.sources.clone(), origin.direction));
         let reach = DynamicReachability::new(&structure.graph, roots.collect(), budget);
         let mut unreached =
             vec![vec![GateId::NEVER; structure.graph.vertices.len()]; reach.unreached().count()];
         for (index, gate) in structure.gates.iter().enumerate() {
             if let Some((origin, vertex)) =
-                gate.path_ends().filter(|it| it.0.index() < unreached.len())
+                gate.path_ends().filter(|(origin, _)| origin.index() < unreached.len())
             {
                 unreached[origin.index()][vertex.index()] = GateId::new(index);
             }
@@ -83,7 +84,7 @@ impl GateReaders {
         let cut_off = reach
             .unreached()
             .zip(&unreached)
-            .flat_map(|(lost, gates)| lost.map(|it| gates[it.index()]));
+            .flat_map(|(lost, gates)| lost.map(|vertex| gates[vertex.index()]));
         let waiting = cut_off.filter(|&gate| gate != GateId::NEVER).collect();
         let mut intact = IncrementalState { missing, reach, waiting };
         let starts = (0..=structure.gates.len()).map(start).collect();
@@ -99,7 +100,7 @@ impl GateReaders {
     fn listing(&self, gates: &mut Vec<GateId>) -> impl FnMut(usize, VertexId) {
         move |origin, vertex| {
             gates.extend(
-                Some(self.unreached[origin][vertex.index()]).filter(|&it| it != GateId::NEVER),
+                Some(self.unreached[origin][vertex.index()]).filter(|&gate| gate != GateId::NEVER),
             )
         }
     }

@@ -45,7 +45,7 @@ impl<'a> MovingDemands<'a> {
             // What does not fit with nothing failed is down throughout.
             let moves =
                 |&demand: &usize| traffic.placement.demands[demand].carried_in_part.is_none();
-            let short = placer.shortfalls.iter().map(|it| it.demand).filter(moves);
+            let short = placer.shortfalls.iter().map(|shortfall| shortfall.demand).filter(moves);
             let gates = short.map(|demand| traffic.not_carried[demand]);
             (gates.filter(|&gate| gate != GateId::NEVER).collect(), work)
         };
@@ -59,7 +59,9 @@ impl<'a> MovingDemands<'a> {
         let before = std::mem::replace(&mut self.not_carried, now);
         let only_in = |one: &[GateId], other: &[GateId], is_down| {
             Vec::from_iter(
-                one.iter().filter(|it| other.binary_search(it).is_err()).map(|&it| (it, is_down)),
+                one.iter()
+                    .filter(|gate| other.binary_search(gate).is_err())
+                    .map(|&gate| (gate, is_down)),
             )
         };
         [only_in(&self.not_carried, &before, true), only_in(&before, &self.not_carried, false)]

@@ -104,7 +104,7 @@ impl Timeline {
             false => unit.unavailability.hazard(),
         };
         let (watched_gates, shares) = watch(system, control);
-        let watched: Vec<_> = watched_gates.iter().map(|it| it.gate).collect();
+        let watched: Vec<_> = watched_gates.iter().map(|watched| watched.gate).collect();
         let mut live_services = vec![0; shares.len()];
         watched_gates.iter().for_each(|watched_gate| {
             live_services[watched_gate.subject as usize] += u64::from(watched_gate.services)
@@ -116,14 +116,17 @@ impl Timeline {
         let (gate_readers, intact) =
             GateReaders::new(system, &watched, hit_chance, &mut Budget::unlimited(control));
         let is_placed = matches!(system.events.last(), Some(Cause::NotCarried(_)));
-        let traffic =
-            model.traffic.clone().filter(|_| is_placed).map(|it| (system.graph.clone(), it));
+        let traffic = model
+            .traffic
+            .clone()
+            .filter(|_| is_placed)
+            .map(|traffic| (system.graph.clone(), traffic));
         let own_terms = |at| {
             targets
                 .get(at)
                 .copied()
                 .flatten()
-                .map_or(*terms, |it: Probability| terms.with_availability(it.get()))
+                .map_or(*terms, |target: Probability| terms.with_availability(target.get()))
         };
         let mut timeline = Self {
             terms: *terms,
@@ -159,8 +162,11 @@ impl Timeline {
         // With placement, an outage can also begin with a repair.
         let repairs = if is_placed { failures + timeline.down_at_start.total() } else { 0.0 };
         let most_outages = QuantityRanges::most_outages(failures + repairs);
-        timeline.ranges =
-            timeline.subject_terms.iter().map(|it| QuantityRanges::new(it, most_outages)).collect();
+        timeline.ranges = timeline
+            .subject_terms
+            .iter()
+            .map(|terms| QuantityRanges::new(terms, most_outages))
+            .collect();
         // Every block starts from a copy of the intact state, and ends by adding up its subjects.
         let block_work = BLOCK_WORK.max((8 * system.size() + 2000 * timeline.shares.len()) as f64);
         timeline.block_trials = (block_work / period_work).clamp(1.0, 1e15) as u64;
@@ -233,7 +239,7 @@ impl Timeline {
         let placing = self
             .traffic
             .as_ref()
-            .map_or(0, |it| 10 * it.0.edges.len() + 50 * it.1.not_carried.len());
+            .map_or(0, |(graph, traffic)| 10 * graph.edges.len() + 50 * traffic.not_carried.len());
         (FAILURE_WORK + placing) as f64 + weighted_work / weights
     }
 

@@ -62,7 +62,7 @@ impl CutTimeline {
     pub fn occurrences(&self, service: &OutputCuts) -> impl Iterator<Item = f64> {
         let cuts = service.sure.iter().map(|cut| &self.cuts.cuts[cut.0 as usize]);
         cuts.map(|cut| {
-            cut.probability * cut.events.iter().fold(1.0, |sum, &it| sum + self.onsets(it))
+            cut.probability * cut.events.iter().fold(1.0, |sum, &event| sum + self.onsets(event))
         })
     }
 }
@@ -84,7 +84,8 @@ impl Sampler for PlantedPeriods {
     }
 
     fn block_work(&self) -> f64 {
-        let subsets = self.services.iter().take(BLOCK_TRIALS as usize).map(|it| it.subsets);
+        let subsets =
+            self.services.iter().take(BLOCK_TRIALS as usize).map(|service| service.subsets);
         (BLOCK_TRIALS as usize * PERIOD_WORK + 2 * LOOK_UP * subsets.sum::<usize>()) as f64
     }
 
@@ -188,8 +189,8 @@ impl<'a> ServicePeriods<'a> {
         let (shared, planted) = (self.shared, self.by_occurrences.pick(random));
         let events = &shared.cuts.cuts[self.service.sure[planted as usize].0 as usize].events[..];
         let period = shared.timeline.terms.period.get();
-        let mut left =
-            random.random::<f64>() * events.iter().fold(1.0, |sum, &it| sum + shared.onsets(it));
+        let mut left = random.random::<f64>()
+            * events.iter().fold(1.0, |sum, &event| sum + shared.onsets(event));
         let last = events.iter().copied().find(|&event| {
             left -= shared.onsets(event);
             left < 0.0
@@ -198,8 +199,9 @@ impl<'a> ServicePeriods<'a> {
 
         // A point at 0 means that its unit is down at the moment.
         self.points.clear();
-        self.points
-            .extend(events.iter().filter(|&&it| shared.unit(it).is_some()).map(|&it| (it, 0.0)));
+        self.points.extend(
+            events.iter().filter(|&&event| shared.unit(event).is_some()).map(|&event| (event, 0.0)),
+        );
         let mut position: f64 = random.sample(Exp1);
         while position < self.by_points.total() {
             let (at, units) = (self.by_points.pick(random) as usize, &self.units);

@@ -27,8 +27,9 @@ pub(super) fn cheaper_than_plain(
 ) -> Vec<PlantedPeriods> {
     let period_work = timeline.block_work / timeline.block_trials as f64;
     // Plain periods serve all the others at once, and cost what the rarest of those needs.
-    let plain_work =
-        |it: &PlantedPeriods| period_work / (it.by_occurrences.total() * it.services.len() as f64);
+    let plain_work = |planted: &PlantedPeriods| {
+        period_work / (planted.by_occurrences.total() * planted.services.len() as f64)
+    };
     subjects.sort_by(|a, b| plain_work(b).total_cmp(&plain_work(a)));
     let work = |&count: &usize| {
         (2 * count * PERIOD_WORK) as f64
@@ -50,14 +51,14 @@ pub(super) fn plantable(
         return Vec::new();
     }
     let repairs =
-        || timeline.units.iter().map(|unit| unit.repair_hours).filter(|it| it.is_finite());
+        || timeline.units.iter().map(|unit| unit.repair_hours).filter(|hours| hours.is_finite());
     let quickest = repairs().fold(f64::INFINITY, f64::min);
     // The cuts that are left out are taken to come and go as fast as any can.
     let tolerance = SHARE_OF_PRECISION
         * precision
         * (quickest / repairs().fold(quickest, f64::max)).clamp(1e-3, 1.0)
         / 4.0;
-    let alone = |it: &WatchedGate| (Loss::sum([(it.gate, 1)]), Scale::IDENTITY);
+    let alone = |watched: &WatchedGate| (Loss::sum([(watched.gate, 1)]), Scale::IDENTITY);
     let services = system.with_outputs(timeline.watched_gates.iter().map(alone));
     let budget = &mut Budget::new(NetworkCuts::usual_work(&services).min(work), control);
     let Ok(cuts) = NetworkCuts::search(&services, &services.output_ids(), tolerance, budget) else {
@@ -114,9 +115,11 @@ fn planted(
     let found = services.iter().map(|service| cuts.of_output(service.0).filter(is_drawn));
     let found: Vec<_> = found.collect::<Option<_>>()?;
     let shares = || found.iter().zip(services.iter().map(|service| service.1 / all));
-    let by_occurrences =
-        WeightedIndex::new(shares().map(|(it, share)| share * shared.occurrences(it).sum::<f64>()));
-    let unavailability: f64 = shares().map(|(it, share)| share * it.most_beyond_sure()).sum();
+    let by_occurrences = WeightedIndex::new(
+        shares().map(|(service, share)| share * shared.occurrences(service).sum::<f64>()),
+    );
+    let unavailability: f64 =
+        shares().map(|(service, share)| share * service.most_beyond_sure()).sum();
     let (terms, period) = (timeline.subject_terms[subject], timeline.terms.period.get());
     // While a cut that is left out is down, any failure may also start an outage that is none.
     let onsets = cuts.most_order as f64 / quickest_repair + timeline.failures.total();

@@ -18,27 +18,27 @@ fn quarter(time: &str) -> Option<usize> {
     let (hour, minute) = time.split_once([':', '.']).unwrap_or((time, "0"));
     let (hour, minute): (u8, u8) = (hour.parse().ok()?, minute.parse().ok()?);
     Some(4 * usize::from(hour) + usize::from(minute / 15))
-        .filter(|&it| minute < 60 && minute % 15 == 0 && it <= QUARTERS)
+        .filter(|&quarter| minute < 60 && minute % 15 == 0 && quarter <= QUARTERS)
 }
 
 /// The quarters of the week in the like of "Mon-Fri 08:00-18:00", "Sat,Sun" or "22:00-06:00".
 fn quarters(window: &str) -> Option<Vec<usize>> {
     let text = window.to_lowercase().replace(['–', '—'], "-").replace(' ', "");
     let (days, times) =
-        text.split_at(text.find(|it: char| it.is_ascii_digit()).unwrap_or(text.len()));
+        text.split_at(text.find(|letter: char| letter.is_ascii_digit()).unwrap_or(text.len()));
     let (from, to) = match times {
         "" if !days.is_empty() => (0, QUARTERS),
         _ => times
             .split_once('-')
             .and_then(|(from, to)| quarter(from).zip(quarter(to)))
-            .filter(|it| it.0 != it.1)?,
+            .filter(|(start, end)| start != end)?,
     };
     let (to, mut found) = (if to < from { to + QUARTERS } else { to }, Vec::new());
     for range in if ["", "daily"].contains(&days) { "mon-sun" } else { days }.split(',') {
         let (first, last) = range.split_once('-').unwrap_or((range, range));
         let (first, last) = (day(first)?, day(last)?);
         for day in first..=first + (last + 7 - first) % 7 {
-            found.extend((from..to).map(|it| (day * QUARTERS + it) % (7 * QUARTERS)));
+            found.extend((from..to).map(|quarter| (day * QUARTERS + quarter) % (7 * QUARTERS)));
         }
     }
     Some(found)
@@ -48,8 +48,10 @@ impl Week {
     /// The service hours, or else all, less the excluded ones. `None` if neither is given.
     pub fn new(service_hours: &[String], excluded: &[String]) -> Result<Option<Self>> {
         let mut week = Self([if service_hours.is_empty() { (1 << QUARTERS) - 1 } else { 0 }; 7]);
-        for (window, counts) in
-            service_hours.iter().map(|it| (it, true)).chain(excluded.iter().map(|it| (it, false)))
+        for (window, counts) in service_hours
+            .iter()
+            .map(|window| (window, true))
+            .chain(excluded.iter().map(|window| (window, false)))
         {
             let cure = "give days, times to the quarter of an hour, or both, such as \"Mon-Fri 08:00-18:00\"";
             for at in quarters(window).ok_or_else(|| {
@@ -84,8 +86,8 @@ mod tests {
     #[test]
     fn windows_are_counted_as_on_a_calendar() {
         let week = |service: &[&str], excluded: &[&str]| {
-            let [service, excluded] =
-                [service, excluded].map(|all| Vec::from_iter(all.iter().map(|it| it.to_string())));
+            let [service, excluded] = [service, excluded]
+                .map(|all| Vec::from_iter(all.iter().map(|text| text.to_string())));
             Week::new(&service, &excluded).map(Option::unwrap)
         };
         let office = week(&["Mon-Fri 08:00-18:00"], &["Wed 12-13"]).unwrap();
@@ -96,7 +98,9 @@ mod tests {
         assert_eq!(week(&[], &["sunday 22:00 – 02:30"]).unwrap().until(168.0), (163.5, false));
         assert_eq!(week(&["Fri-Mon", "Wed"], &[]).unwrap().until(168.0).0, 120.0);
         assert!(
-            ["", "8-8", "T 1-2", "Mon 8:10-9", "25-26"].iter().all(|it| week(&[it], &[]).is_err())
+            ["", "8-8", "T 1-2", "Mon 8:10-9", "25-26"]
+                .iter()
+                .all(|text| week(&[text], &[]).is_err())
         );
     }
 }

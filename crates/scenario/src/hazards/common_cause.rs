@@ -45,7 +45,9 @@ fn add_nested_events(
     let mut least_frequency = Some(f64::INFINITY);
     for (level, members) in levels.iter().enumerate().rev() {
         let share = members[0].1.unavailability;
-        let longest = members.iter().try_fold(0f64, |most, it| Some(most.max(it.1.repair?.get())));
+        let longest = members
+            .iter()
+            .try_fold(0f64, |most, (_, failure)| Some(most.max(failure.repair?.get())));
         let hours = longest.zip(least_frequency).map(|(own, least)| own.max(share.get() / least));
         least_frequency =
             least_frequency.zip(hours).map(|(least, hours)| least.min(share.get() / hours));
@@ -54,7 +56,11 @@ fn add_nested_events(
         let failure =
             OwnFailure { unavailability: remainder(share, below), repair: hours.map(Hours::of) };
         // Each event contains the next, so the lists of members stay short.
-        let listed = members.iter().map(|it| it.0).chain(events.last().map(|it| it.0)).collect();
+        let listed = members
+            .iter()
+            .map(|&(member, _)| member)
+            .chain(events.last().map(|&(event, _)| event))
+            .collect();
         let name = if level == 0 { id.into() } else { format!("{id}/{}", level + 1) };
         events.push((add_risk(network, name, failure, listed), members[0].0));
     }
@@ -100,7 +106,7 @@ impl CommonCause<'_> {
     /// Takes beta times the rate of `whole` from `own`, and gives the unavailability of an event of
     /// that rate that lasts `times` as long. The odds U / (1 - U) are rate times repair time.
     fn split_rate(&self, own: &mut Probability, whole: OwnFailure, times: f64) -> Probability {
-        let odds = |it: Probability| (it.get() / (1.0 - it.get())).min(f64::MAX);
+        let odds = |chance: Probability| (chance.get() / (1.0 - chance.get())).min(f64::MAX);
         let probability = |odds: f64| Probability::of(odds / (1.0 + odds));
         let taken = self.beta.get() * odds(whole.unavailability);
         if whole.unavailability < Probability::ONE {

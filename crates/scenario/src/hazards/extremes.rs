@@ -81,8 +81,8 @@ impl Extremes {
     pub fn renumber(&mut self, numbers: &[Option<ElementId>]) {
         let renumber = |id: &mut ElementId| numbers[id.index()].map(|new| *id = new).is_some();
         for changes in [&mut self.best, &mut self.worst] {
-            changes.unavailabilities.retain_mut(|it| renumber(&mut it.0));
-            changes.risks.iter_mut().for_each(|it| it.1.members.retain_mut(renumber));
+            changes.unavailabilities.retain_mut(|(element, _)| renumber(element));
+            changes.risks.iter_mut().for_each(|(_, risk)| risk.members.retain_mut(renumber));
         }
     }
 

@@ -235,7 +235,8 @@ impl Subdivision {
         let turn = f64::from(self.sampled_cells) / PLASTIC_NUMBER;
         let point = cell.point(turn.fract(), (turn / PLASTIC_NUMBER).fract());
         let touches = |patch: &&&BufferPatch| patch.arc.angle_to(point) <= self.reach;
-        let sampled: Vec<_> = undecided.iter().filter(touches).map(|it| it.element).collect();
+        let sampled: Vec<_> =
+            undecided.iter().filter(touches).map(|exposed| exposed.element).collect();
         let possible: Vec<_> = undecided.iter().map(|patch| patch.element).collect();
         for (areas, more) in self.areas.iter_mut().zip([&sampled[..], &[], &possible]) {
             self.work += areas.add(&self.touched, more, cell.area());

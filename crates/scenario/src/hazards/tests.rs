@@ -37,7 +37,8 @@ fn geometry(routes: &[impl AsRef<[Degrees]>]) -> NetworkGeometry {
 }
 
 fn region([south, north, west, east]: [f64; 4]) -> Region {
-    let (lat, lon) = (|it| Latitude::new(it).unwrap(), |it| Longitude::new(it).unwrap());
+    let (lat, lon) =
+        (|degrees| Latitude::new(degrees).unwrap(), |degrees| Longitude::new(degrees).unwrap());
     Region { south: lat(south), north: lat(north), west: lon(west), east: lon(east) }
 }
 
@@ -78,7 +79,7 @@ fn a_site_and_a_span_are_touched_from_a_cap_and_a_strip_anywhere_on_the_globe() 
         [(12.0, 34.0), (12.00001, 34.00001)],
     ];
     for (span, reach) in
-        spans.iter().flat_map(|span| [1.6e-7, 1e-4, 0.02, 0.8].map(|it| (span, it)))
+        spans.iter().flat_map(|span| [1.6e-7, 1e-4, 0.02, 0.8].map(|each| (span, each)))
     {
         let sets = exact(&geometry(&[&span[..1], &span[..]]), GLOBE, reach);
         let strip = 2.0 * reach.sin() * GreatCircleArc::new(vector(span[0]), vector(span[1])).angle;
@@ -206,7 +207,8 @@ fn the_shares_do_not_depend_on_where_the_poles_are() {
             let point = Vector([x * cosine - z * sine, y, x * sine + z * cosine]);
             (point.lat().to_degrees(), point.lon().to_degrees())
         };
-        let moved: Vec<Vec<_>> = routes.iter().map(|it| it.iter().map(turned).collect()).collect();
+        let moved: Vec<Vec<_>> =
+            routes.iter().map(|route| route.iter().map(turned).collect()).collect();
         let reach = [0.5f64, 1.0, 1e-3, 70.0, 100.0][round % 5].to_radians();
         let mut differences: BTreeMap<_, f64> = BTreeMap::new();
         for (routes, sign) in [(&routes, 1.0), (&moved, -1.0)] {
@@ -214,7 +216,7 @@ fn the_shares_do_not_depend_on_where_the_poles_are() {
                 *differences.entry(set).or_default() += sign * share.get();
             }
         }
-        let worst = differences.values().fold(0.0, |worst, it| it.abs().max(worst));
+        let worst = differences.values().fold(0.0, |worst, difference| difference.abs().max(worst));
         // Turning rounds each position, so a border may move by some 1e-16 along its length.
         let length = 12.0 * (TAU * reach.sin() + 0.5);
         assert!(worst * 2.0 * TAU < 1e-15 * length, "{round}: {worst}");

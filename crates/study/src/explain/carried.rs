@@ -70,7 +70,7 @@ impl CarriedDistribution {
         let sample = Sample { trials: self.trials, powers: Powers([beyond as f64; 3]) };
         sample
             .interval(Options::default().confidence)
-            .map(|it| (decided + self.undecided * it).min(1.0))
+            .map(|share| (decided + self.undecided * share).min(1.0))
     }
 
     /// `gbps` gives what is carried when so much of the `demand` is lost.
@@ -79,12 +79,16 @@ impl CarriedDistribution {
         let promise = |level: f64| {
             let carried = |end: fn(Interval) -> f64| {
                 // A link that is down just 0.1% of the time does meet 99.9%, whatever the rounding.
-                let at = tails
-                    .partition_point(|it| end(self.probability(it)) > (1.0 - level) * (1.0 + 1e-9));
+                let at = tails.partition_point(|tail| {
+                    end(self.probability(tail)) > (1.0 - level) * (1.0 + 1e-9)
+                });
                 gbps(tails.get(at).map_or(demand, |tail| tail.0))
             };
-            let [gbps, lower, upper] =
-                [carried(|it| it.estimate), carried(|it| it.upper), carried(|it| it.lower)];
+            let [gbps, lower, upper] = [
+                carried(|interval| interval.estimate),
+                carried(|interval| interval.upper),
+                carried(|interval| interval.lower),
+            ];
             Promise { level, gbps, lower, upper }
         };
         LEVELS.map(promise).into()

@@ -71,7 +71,7 @@ pub(super) fn with_lack_of_room(
     (causes, most): (&MinimalSets, usize),
 ) -> Vec<MinimalCutSet> {
     let is_within = |events: &[EventId], cut: &MinimalCutSet| {
-        events.iter().all(|&it| cut.elements.contains(&model.event_name(it)))
+        events.iter().all(|&event| cut.elements.contains(&model.event_name(event)))
     };
     cut_sets.retain(|cut| !causes.0.iter().any(|cause| is_within(&cause.0, cut)));
     cut_sets.iter_mut().for_each(|cut| cut.cumulative_share = None);

@@ -116,8 +116,11 @@ impl ImportanceBasis {
     ) -> (Vec<Importance>, usize) {
         let ConditionalMeans { mean, ref given, slack } = self.means;
         let system = &model.system;
-        let ceiling =
-            if self.is_placed { f64::MAX } else { terms.iter().map(|it| it.1 as f64).sum() };
+        let ceiling = if self.is_placed {
+            f64::MAX
+        } else {
+            terms.iter().map(|&(_, weight)| weight as f64).sum()
+        };
         let mut elements = Vec::new();
         for (event, id, probability) in model.own_events() {
             let [without, with] = given[event.index()];

@@ -88,7 +88,7 @@ pub fn explain(
         Explanation { format: 1, labels: usual.network.labels.clone(), ..Explanation::default() };
     let (Ok(as_usual), Ok(as_degraded)) = (
         State::of(&usual.system, |_| false, control),
-        degraded.as_ref().map(|it| State::of(&it.system, |_| false, control)).transpose(),
+        degraded.as_ref().map(|changed| State::of(&changed.system, |_| false, control)).transpose(),
     ) else {
         return Ok(ended(found, control));
     };
@@ -134,8 +134,10 @@ pub fn explain(
     let by_chance = singles.by_chance_alone(model, &services, budget);
     found.notes.extend(singles.note_untried(control));
     for ((chosen, _), events) in watched().zip(&singles.points) {
-        let crowding =
-            crowding.iter().filter(|it| Some(it.1) == chosen.service()).map(|it| (it.0, true));
+        let crowding = crowding
+            .iter()
+            .filter(|&&(_, service)| Some(service) == chosen.service())
+            .map(|&(element, _)| (element, true));
         let events = events.iter().map(|&event| (event, false)).chain(crowding);
         found.single_points_of_failure.extend(events.map(|(event, no_room)| {
             SinglePointOfFailure {
@@ -172,13 +174,14 @@ pub fn explain(
     let listed = gates
         .iter()
         .zip(listed.into_iter().flatten())
-        .filter_map(|it| Some((*it.0, it.1?)))
+        .filter_map(|(&gate, cuts)| Some((gate, cuts?)))
         .collect();
     let (lack_of_room, traffic) =
         overloads::examine((model, extremes), &chosen, (request.cut_sets, request.budget), control)
             .unzip();
     (found.traffic, found.diversity) = (traffic.flatten(), super::audit(usual, control));
-    let is_asked = |name: &String| request.subjects.iter().any(|it| it == name || it == NETWORK);
+    let is_asked =
+        |name: &String| request.subjects.iter().any(|asked| asked == name || asked == NETWORK);
     found.diversity.retain(|shared| request.subjects.is_empty() || is_asked(&shared.service));
     let analysis = SubjectAnalysis {
         lack_of_room,
@@ -196,9 +199,9 @@ pub fn explain(
     let parts: Vec<_> =
         chosen.par_iter_mut().enumerate().map(|(at, chosen)| analysis.one(at, chosen)).collect();
     found.subjects.extend(chosen.into_iter().map(ChosenSubject::finish));
-    found
-        .warnings
-        .extend(extremes::warnings(found.subjects.iter().map(|it| (&*it.subject, it.limited_by))));
+    found.warnings.extend(extremes::warnings(
+        found.subjects.iter().map(|explained| (&*explained.subject, explained.limited_by)),
+    ));
     let (factors, mut elements) = singles.impact_factors(model, MOST_ELEMENTS);
     found.failure_impact_factors = factors;
     for part in parts {
@@ -260,7 +263,7 @@ impl SubjectAnalysis<'_> {
         let (mut cut_sets, mut notes) = (Vec::new(), Vec::new());
         let (terms, work) = (chosen.terms(self.model), (CUT_WORK * self.times) as Work);
         // With an excess, the monotone searches below speak only of being cut off.
-        let excess = self.lack_of_room.as_ref().and_then(|it| it.excess[at].as_ref());
+        let excess = self.lack_of_room.as_ref().and_then(|found| found.excess[at].as_ref());
         if excess.is_none() && !is_close(chosen.subject.value.bounds()) {
             let alone = system.with_outputs([(Loss::Sum(terms.clone()), Scale::IDENTITY)]);
             let hurried = Budget::new(work, &self.control.with_half_the_time());
@@ -299,7 +302,7 @@ impl SubjectAnalysis<'_> {
             if let (Some(found), Some(_)) = (&self.lack_of_room, excess) {
                 let causes = chosen
                     .service()
-                    .and_then(|it| found.causes.get(&it))
+                    .and_then(|service| found.causes.get(&service))
                     .cloned()
                     .unwrap_or_default();
                 cut_sets = cuts::with_lack_of_room(

@@ -77,7 +77,7 @@ pub(super) fn examine(
     control: &Control,
 ) -> Option<(LackOfRoom, Option<TrafficFindings>)> {
     let mut placed = model.placed_with(|model| {
-        let subjects = chosen.iter().map(|it| (Loss::Sum(it.terms(model)), Scale::IDENTITY));
+        let subjects = chosen.iter().map(|one| (Loss::Sum(one.terms(model)), Scale::IDENTITY));
         let traffic = traffic_output(model).unwrap_or((Loss::sum([]), Scale::IDENTITY));
         model.system.with_outputs([traffic].into_iter().chain(subjects))
     })?;
@@ -90,8 +90,11 @@ pub(super) fn examine(
     let (causes, overloads, links) = Default::default();
     let mut found = LackOfRoom { excess, causes, overloads, links };
 
-    let least =
-        chosen.iter().map(|it| it.subject.value.best()).filter(|&it| it > 0.0).fold(1e-5, f64::min);
+    let least = chosen
+        .iter()
+        .map(|one| one.subject.value.best())
+        .filter(|&value| value > 0.0)
+        .fold(1e-5, f64::min);
     let (mut states, mut carried) =
         (PlacedStates::new(placed.clone(), Part::Whole), CarriedDistribution::default());
     let work = (WORK * times) as Work;
@@ -111,7 +114,7 @@ pub(super) fn examine(
     for (excess, &output) in found.excess.iter_mut().zip(&subjects) {
         excess
             .iter_mut()
-            .for_each(|it| it.slack = states.undecided() * placed.system.ceiling(output));
+            .for_each(|excess| excess.slack = states.undecided() * placed.system.ceiling(output));
     }
     let options =
         Options { precision: Share::new(0.05).ok(), budget: Some(times), ..Options::default() };
@@ -196,11 +199,12 @@ impl LackOfRoom {
             *probability += state.probability;
             causes.add(&failures, FAILURES_FOR_A_LINK);
         }
-        without_room
-            .retain(|it| !self.causes.get(&it.0).is_some_and(|known| known.covers(&failures.0)));
+        without_room.retain(|(service, _)| {
+            !self.causes.get(service).is_some_and(|known| known.covers(&failures.0))
+        });
         let new = without_room
             .iter()
-            .filter(|it| self.causes.entry(it.0).or_default().add(&failures, sets));
+            .filter(|&&(service, _)| self.causes.entry(service).or_default().add(&failures, sets));
         if new.count() > 0 && self.overloads.len() < MOST_OVERLOADS {
             self.overloads.push(Overload {
                 failed: failures.0.iter().map(|&event| model.event_name(event)).collect(),
@@ -208,9 +212,9 @@ impl LackOfRoom {
                 full_links: bottlenecks.iter().filter_map(|&edge| link_name(model, edge)).collect(),
                 without_room: without_room
                     .iter()
-                    .map(|it| model.network.services[it.0].name.clone())
+                    .map(|&(service, _)| model.network.services[service].name.clone())
                     .collect(),
-                lost_gbps: without_room.iter().map(|it| it.1).sum(),
+                lost_gbps: without_room.iter().map(|&(_, lost)| lost).sum(),
             });
         }
     }
@@ -218,8 +222,9 @@ impl LackOfRoom {
     fn full_links(&self, model: &Model) -> Vec<FullLink> {
         let describe = |(&edge, (probability, causes)): (&EdgeId, &(f64, MinimalSets))| {
             let placement = &model.traffic.as_ref()?.placement;
-            let names =
-                |set: &(Vec<EventId>, f64)| set.0.iter().map(|&it| model.event_name(it)).collect();
+            let names = |set: &(Vec<EventId>, f64)| {
+                set.0.iter().map(|&event| model.event_name(event)).collect()
+            };
             Some(FullLink {
                 link: link_name(model, edge)?,
                 capacity_gbps: placement.gbps(placement.capacities[edge.index()]),

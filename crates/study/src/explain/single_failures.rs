@@ -112,9 +112,9 @@ fn chance_risks(model: &Model) -> impl Iterator<Item = EventId> {
     let risk = |element: ElementId| model.network.elements[element].role.risk();
     let any_hits = model.system.events.iter().any(|cause| matches!(cause, Cause::Hit { .. }));
     let may_miss = move |element: ElementId| {
-        risk(element).is_some_and(|it| {
-            it.hit_probability.get() < 1.0
-                || it.members.iter().any(|&member| risk(member).is_some())
+        risk(element).is_some_and(|risk_data| {
+            risk_data.hit_probability.get() < 1.0
+                || risk_data.members.iter().any(|&member| risk(member).is_some())
         })
     };
     model.own_events().filter(move |own| any_hits && may_miss(own.1)).map(|own| own.0)
@@ -134,8 +134,8 @@ pub(super) fn while_active(mut system: System, risk: EventId) -> System {
 /// The mean of the customers that then find no room.
 fn excess_while_active(model: &Model, live: &[bool], risk: EventId, budget: Budget) -> Option<f64> {
     let services: Vec<_> = model.network.service_ids().filter(|id| live[id.index()]).collect();
-    let ask = |it: &Model| {
-        it.system.with_outputs([(Loss::Sum(it.customer_terms(&services)), Scale::IDENTITY)])
+    let ask = |asked: &Model| {
+        asked.system.with_outputs([(Loss::Sum(asked.customer_terms(&services)), Scale::IDENTITY)])
     };
     let placed = model.placed_with(ask)?;
     let mut excess = [Bounds::exactly(0.0)];
@@ -155,7 +155,7 @@ impl SingleFailures {
         live: &[bool],
         mut budget: Budget,
     ) -> Vec<(EventId, ServiceId)> {
-        let Some(placed) = model.placed().filter(|it| it.is_placed.contains(&true)) else {
+        let Some(placed) = model.placed().filter(|placed| placed.is_placed.contains(&true)) else {
             return Vec::new();
         };
         let (mut state, mut found) = (PlacedState::new(&placed), Vec::new());

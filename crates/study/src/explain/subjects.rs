@@ -160,7 +160,7 @@ impl Candidates {
             let losses = members.map(|id| Loss::sum([(model.service_gates[id.index()], 1)]));
             let losses =
                 losses.chain(everyone.iter().map(|all| Loss::Sum(model.customer_terms(all))));
-            model.system.with_outputs(losses.map(|it| (it, Scale::IDENTITY)))
+            model.system.with_outputs(losses.map(|loss| (loss, Scale::IDENTITY)))
         };
         let values = means(model, extremes, ask, times, control);
         // Services that are always down, or that join many sites, are ranked apart from the others.

@@ -219,21 +219,23 @@ fn a_what_if_says_all_that_the_network_compiled_with_those_elements_down_does() 
         let request = Request { cut_sets: 1000, ..Request::default() };
         let expected = explained(&Model::compile(network).unwrap(), &request);
         let found = explained(&model, &Request { failed: vec![failed], ..request });
-        let figures = |it: &Explanation| {
-            let cuts = it
+        let figures = |found: &Explanation| {
+            let cuts = found
                 .cut_sets
                 .iter()
                 .map(|cut| (format!("{} {:?}", cut.subject, cut.elements), cut.probability));
-            let points = it
+            let points = found
                 .single_points_of_failure
                 .iter()
-                .map(|it| (format!("{} needs {}", it.subject, it.element), 1.0));
-            let ranks = it
+                .map(|point| (format!("{} needs {}", point.subject, point.element), 1.0));
+            let ranks = found
                 .importance
                 .iter()
-                .map(|it| (format!("{} by {}", it.subject, it.element), it.birnbaum));
-            let factors =
-                it.failure_impact_factors.iter().map(|it| (it.element.clone(), it.customers));
+                .map(|rank| (format!("{} by {}", rank.subject, rank.element), rank.birnbaum));
+            let factors = found
+                .failure_impact_factors
+                .iter()
+                .map(|factor| (factor.element.clone(), factor.customers));
             std::collections::BTreeMap::from_iter(cuts.chain(points).chain(ranks).chain(factors))
         };
         let (found, expected) = (figures(&found), figures(&expected));
@@ -252,7 +254,8 @@ fn with_capacities_importance_and_causes_agree_with_the_slow_placer() {
         let mut all = States::new();
         for_each_state(&model.system, |bits, probability, state| {
             let rows = fibercut_model::slow_rows(&model, state);
-            let down = rows[..model.network.services.len()].iter().map(|&it| it > 0.0).collect();
+            let down =
+                rows[..model.network.services.len()].iter().map(|&value| value > 0.0).collect();
             all.push((bits as usize, probability, down));
         });
         let found = explained(&model, &Request::default());
@@ -262,8 +265,8 @@ fn with_capacities_importance_and_causes_agree_with_the_slow_placer() {
         }
         for row in found.importance.iter().filter(|row| row.method == ImportanceMethod::Exact) {
             let bit = bit_of(&model, &row.element);
-            let [up, down] =
-                [0, bit].map(|it| mean_given(&model, &all, &row.subject, |bits| bits & bit == it));
+            let [up, down] = [0, bit]
+                .map(|state| mean_given(&model, &all, &row.subject, |bits| bits & bit == state));
             assert!((row.birnbaum - (down - up)).abs() <= 1e-8 * up.max(down), "{seed}: {row:?}");
             negative += usize::from(row.birnbaum < 0.0);
         }
@@ -293,7 +296,11 @@ fn promises_are_the_quantiles_of_the_slow_placer() {
         });
         let traffic = explained(&model, &Request::default()).traffic.unwrap();
         let less_than = |gbps: f64| {
-            losses.iter().filter(|it| traffic.demand_gbps - it.0 < gbps).map(|it| it.1).sum::<f64>()
+            losses
+                .iter()
+                .filter(|&&(lost, _)| traffic.demand_gbps - lost < gbps)
+                .map(|&(_, chance)| chance)
+                .sum::<f64>()
         };
         for promise in &traffic.promises {
             // Every amount is a multiple of 2.5.
@@ -303,8 +310,8 @@ fn promises_are_the_quantiles_of_the_slow_placer() {
                 "{seed}"
             );
         }
-        traffic.curve.iter().for_each(|it| {
-            assert!((it.probability_of_less - less_than(it.gbps)).abs() < 1e-12, "{seed}")
+        traffic.curve.iter().for_each(|point| {
+            assert!((point.probability_of_less - less_than(point.gbps)).abs() < 1e-12, "{seed}")
         });
     }
 }

@@ -129,9 +129,12 @@ fn isolated_sites(
         during.iter().flatten().for_each(|part| sizes[part.index()] += 1);
         // By piece: the largest of the parts that it has broken into.
         let mut largest: Vec<Option<VertexId>> = vec![None; nodes.len()];
-        for (piece, part) in before.iter().zip(&during).filter_map(|it| it.0.zip(*it.1)) {
+        for (piece, part) in
+            before.iter().zip(&during).filter_map(|(&piece, &part)| piece.zip(part))
+        {
             let largest = &mut largest[piece.index()];
-            *largest = largest.filter(|it| sizes[it.index()] >= sizes[part.index()]).or(Some(part));
+            *largest =
+                largest.filter(|known| sizes[known.index()] >= sizes[part.index()]).or(Some(part));
         }
         let is_apart = |(piece, part): (&Option<VertexId>, &Option<VertexId>)| {
             piece.is_some_and(|piece| largest[piece.index()] != *part)
@@ -144,5 +147,11 @@ fn isolated_sites(
         before.into_iter().zip(during).map(|(before, during)| before && !during).collect()
     };
     let works = |node: &ElementId| !states[1].is_down(models[1].element_gates[node.index()]);
-    nodes.into_iter().zip(is_isolated).filter(|it| it.1).map(|it| it.0).filter(works).collect()
+    nodes
+        .into_iter()
+        .zip(is_isolated)
+        .filter(|&(_, isolated)| isolated)
+        .map(|(node, _)| node)
+        .filter(works)
+        .collect()
 }

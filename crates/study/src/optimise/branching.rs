@@ -49,9 +49,12 @@ impl<'s, 'a> Branching<'s, 'a> {
         let spent = problem.cost(bought);
         for at in first..decisions.len() {
             let left = self.search.most_cost() - spent;
-            let is_affordable = |it: &&Selection| problem.cost(it) <= left;
+            let is_affordable = |addition: &&Selection| problem.cost(addition) <= left;
             let choices = Vec::from_iter(
-                decisions[at].iter().filter(is_affordable).map(|it| with_more(bought, it)),
+                decisions[at]
+                    .iter()
+                    .filter(is_affordable)
+                    .map(|addition| with_more(bought, addition)),
             );
             if choices.is_empty() {
                 continue;
@@ -62,8 +65,8 @@ impl<'s, 'a> Branching<'s, 'a> {
             open.dedup();
             let (bound, work) = self.search.evaluator.bound(bought, &open);
             self.search.count(work + 20 * open.len() as u64);
-            let least_cost =
-                spent + later().map(|it| problem.cost(it)).fold(f64::INFINITY, f64::min);
+            let least_cost = spent
+                + later().map(|addition| problem.cost(addition)).fold(f64::INFINITY, f64::min);
             let is_ruled_out = self.rules_out(bound, least_cost);
             let outcome = if is_ruled_out { Ok(()) } else { self.go_through(&choices, at) };
             if is_ruled_out || outcome.is_err() {

@@ -24,18 +24,19 @@ impl CoverageBound {
         let (mut shares, mut best) =
             (vec![1.0; states.len()], Self { total: 0.0, options: Vec::new() });
         for step in 0..STEPS {
-            let options = problem.option_ids().map(|it| (0.0, problem.cost(&[it]), it)).collect();
+            let options =
+                problem.option_ids().map(|option| (0.0, problem.cost(&[option]), option)).collect();
             let mut bound = Self { total: 0.0, options };
             for ((loss, options), share) in states.iter().zip(&shares) {
                 bound.total += loss * share;
-                options.iter().for_each(|it| bound.options[it.index()].0 += loss * share);
+                options.iter().for_each(|option| bound.options[option.index()].0 += loss * share);
             }
-            bound.options.retain(|it| it.0 > 0.0);
+            bound.options.retain(|&(gain, _, _)| gain > 0.0);
             bound.options.compact_sort_by(|a, b| (b.0 / b.1).total_cmp(&(a.0 / a.1)));
             let mut bought = vec![0.0; problem.offers.len()];
-            bound.knapsack(spend).for_each(|(part, it)| bought[it.2.index()] = part);
+            bound.knapsack(spend).for_each(|(part, (_, _, option))| bought[option.index()] = part);
             for ((_, options), share) in states.iter().zip(&mut shares) {
-                let covered: f64 = options.iter().map(|it| bought[it.index()]).sum();
+                let covered: f64 = options.iter().map(|option| bought[option.index()]).sum();
                 *share = (*share
                     * (0.5 * (1.0 - covered).max(-2.0) / (1.0 + step as f64 / 8.0)).exp())
                 .min(1.0);

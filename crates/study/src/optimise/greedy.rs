@@ -44,7 +44,9 @@ impl Greedy<'_, '_> {
 
     /// The least value within the spend, or the least cost of the target, that the cuts allow.
     pub fn coverage_bound(&mut self, budget: &mut Budget) -> f64 {
-        let Some(states) = self.screening.as_mut().and_then(|it| it.coverable(budget)) else {
+        let Some(states) =
+            self.screening.as_mut().and_then(|screening| screening.coverable(budget))
+        else {
             return 0.0;
         };
         let (bound, goal) = (
@@ -65,8 +67,10 @@ impl Greedy<'_, '_> {
     fn open(&self, bought: &[OptionId], barred: Option<OptionId>) -> Vec<OptionId> {
         let problem = self.search.problem();
         let left = self.search.goal.spend * (1.0 + ROUNDING) - problem.cost(bought);
-        let is_open = |it: &OptionId| {
-            Some(*it) != barred && problem.cost(&[*it]) <= left && problem.may_add(bought, *it)
+        let is_open = |option: &OptionId| {
+            Some(*option) != barred
+                && problem.cost(&[*option]) <= left
+                && problem.may_add(bought, *option)
         };
         problem.option_ids().filter(is_open).collect()
     }
@@ -81,7 +85,7 @@ impl Greedy<'_, '_> {
     ) -> Option<(Selection, f64)> {
         let (before, choices) = (
             self.search.value(bought),
-            Vec::from_iter(additions.iter().map(|it| with_more(bought, it))),
+            Vec::from_iter(additions.iter().map(|addition| with_more(bought, addition))),
         );
         let mut best = None::<(Selection, f64)>;
         for (addition, value) in additions.iter().zip(self.search.values(&choices)) {
@@ -121,8 +125,9 @@ impl Greedy<'_, '_> {
             };
             // Two links may help only together.
             let mut in_pairs = |this: &mut Self| {
-                let pairs = (1..open.len())
-                    .flat_map(|gap| open.iter().zip(&open[gap..]).map(|it| vec![*it.0, *it.1]));
+                let pairs = (1..open.len()).flat_map(|gap| {
+                    open.iter().zip(&open[gap..]).map(|(&one, &other)| vec![one, other])
+                });
                 let fits = |pair: &Selection| {
                     this.search.problem().may_add(&pair[..1], pair[1])
                         && this.search.problem().cost(&with_more(&bought, pair)) <= goal.spend
@@ -152,31 +157,38 @@ impl Greedy<'_, '_> {
             screening.seek_cuts(&mut self.search.budget).then(|| screening.gains())
         });
         let screened = screened
-            .filter(|all| open.iter().any(|it| all[it.index()] > Some(0.0)))
+            .filter(|all| open.iter().any(|option| all[option.index()] > Some(0.0)))
             .unwrap_or_default();
         let first_order = |option: OptionId| screened.get(option.index()).copied().flatten();
-        let expected =
-            |it: OptionId| first_order(it).map_or(gains[it.index()], |gain| SCREENING_ERROR * gain);
-        let mut ranked =
-            Vec::from_iter(open.iter().map(|&it| (self.merit(merit, expected(it), &[it]), it)));
+        let expected = |option: OptionId| {
+            first_order(option).map_or(gains[option.index()], |gain| SCREENING_ERROR * gain)
+        };
+        let mut ranked = Vec::from_iter(
+            open.iter().map(|&option| (self.merit(merit, expected(option), &[option]), option)),
+        );
         ranked.compact_sort_by(|a, b| b.0.total_cmp(&a.0));
 
         let (mut best, mut checked, mut next) = (None::<(Selection, f64)>, 0, ranked.iter());
         while !self.search.is_spent()
             && (best.is_none() || self.search.budget.spent() - before < left / 4)
         {
-            let may_win = |it: &&(f64, OptionId)| {
-                it.0 > best.as_ref().map_or(0.0, |best| best.1 * (1.0 + ROUNDING))
+            let may_win = |&&(expected, _): &&(f64, OptionId)| {
+                expected > best.as_ref().map_or(0.0, |best| best.1 * (1.0 + ROUNDING))
             };
-            let is_due =
-                |it: &&(f64, OptionId)| first_order(it.1).is_none() || checked < MOST_CHECKED;
+            let is_due = |&&(_, option): &&(f64, OptionId)| {
+                first_order(option).is_none() || checked < MOST_CHECKED
+            };
             let two = Vec::from_iter(
-                next.by_ref().take_while(may_win).filter(is_due).take(2).map(|it| vec![it.1]),
+                next.by_ref()
+                    .take_while(may_win)
+                    .filter(is_due)
+                    .take(2)
+                    .map(|&(_, option)| vec![option]),
             );
             if two.is_empty() {
                 break;
             }
-            checked += two.iter().filter(|it| first_order(it[0]).is_some()).count();
+            checked += two.iter().filter(|addition| first_order(addition[0]).is_some()).count();
             let found = self.best_of(bought, &two, merit, gains);
             best = found.filter(|new| best.as_ref().is_none_or(|old| new.1 > old.1)).or(best);
         }
@@ -202,14 +214,19 @@ impl Greedy<'_, '_> {
         merit: Merit,
     ) -> Selection {
         let all = with_more(bought, &addition);
-        let gains =
-            self.screening.as_mut().map(|it| (it.move_to(&all), it.gains()).1).unwrap_or_default();
-        let ranked = self
-            .open(&all, barred)
-            .into_iter()
-            .filter_map(|it| Some((self.merit(merit, gains[it.index()]?, &[it]), it)));
+        let gains = self
+            .screening
+            .as_mut()
+            .map(|screening| (screening.move_to(&all), screening.gains()).1)
+            .unwrap_or_default();
+        let ranked = self.open(&all, barred).into_iter().filter_map(|option| {
+            Some((self.merit(merit, gains[option.index()]?, &[option]), option))
+        });
         addition.extend(
-            ranked.filter(|it| it.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0)).map(|it| it.1),
+            ranked
+                .filter(|&(worth, _)| worth > 0.0)
+                .max_by(|a, b| a.0.total_cmp(&b.0))
+                .map(|(_, option)| option),
         );
         addition
     }
@@ -223,13 +240,13 @@ impl Greedy<'_, '_> {
         }
         let mut dearest = Vec::from_iter(problem.option_ids());
         dearest.compact_sort_by(|a, b| problem.cost(&[*b]).total_cmp(&problem.cost(&[*a])));
-        let mut bought = dearest.into_iter().fold(Vec::new(), |all, it| {
-            if problem.may_add(&all, it) { with_more(&all, &[it]) } else { all }
+        let mut bought = dearest.into_iter().fold(Vec::new(), |all, option| {
+            if problem.may_add(&all, option) { with_more(&all, &[option]) } else { all }
         });
         while !bought.is_empty() && !self.search.is_spent() {
             let (before, fewer) = (
                 self.search.value(&bought),
-                Vec::from_iter(bought.iter().map(|&it| without(&bought, it))),
+                Vec::from_iter(bought.iter().map(|&option| without(&bought, option))),
             );
             let values = self.search.values(&fewer);
             let missed =

@@ -114,8 +114,10 @@ impl<'a> Purchasable<'a> {
         if !offers.iter().all(Offer::is_of_template) {
             offers.retain(|offer| !offer.is_of_template());
         }
-        offers.retain(|it| {
-            !taken.iter().any(|own| own.id == it.id || own.group.is_some() && own.group == it.group)
+        offers.retain(|offer| {
+            !taken
+                .iter()
+                .any(|own| own.id == offer.id || own.group.is_some() && own.group == offer.group)
         });
         if offers.is_empty() {
             let cure = "add an [[option]], or [candidates] with sites within `max_length_km`; a ring-chain offers its own with the scheme \"sf\"";
@@ -133,17 +135,19 @@ impl<'a> Purchasable<'a> {
     }
 
     fn may_add(&self, bought: &[OptionId], option: OptionId) -> bool {
-        let group = |it: OptionId| self.offers[it.index()].group.as_ref();
-        bought
-            .iter()
-            .all(|&it| it != option && (group(option).is_none() || group(it) != group(option)))
+        let group = |member: OptionId| self.offers[member.index()].group.as_ref();
+        bought.iter().all(|&other| {
+            other != option && (group(option).is_none() || group(other) != group(option))
+        })
     }
 
     fn build(&self, options: &[OptionId], control: &Control) -> Result<Case> {
         let offers = || options.iter().map(|option| &self.offers[option.index()]);
         let built = self.scenario.buying(offers())?.build_like(Some(&self.case.model), control);
         built.map_err(|error| {
-            offers().take(1).fold(error, |error, it| error.within(format!("option `{}`", it.id)))
+            offers()
+                .take(1)
+                .fold(error, |error, offer| error.within(format!("option `{}`", offer.id)))
         })
     }
 
@@ -200,15 +204,18 @@ impl<'a> Purchasable<'a> {
             goal.spend * (1.0 + ROUNDING),
             Budget::new(share, &control.with_share_of_the_time(0.25)),
         );
-        let dearest = |it: &Vec<Selection>| it.iter().map(|it| self.cost(it)).fold(0.0, f64::max);
+        let dearest = |decision: &Vec<Selection>| {
+            decision.iter().map(|addition| self.cost(addition)).fold(0.0, f64::max)
+        };
         decisions.compact_sort_by(|a, b| dearest(b).total_cmp(&dearest(a)));
         let (mut greedy_end, mut least) = (None, 0.0);
         if decisions.len() > 1
-            && decisions.iter().map(|it| it.len() as f64 + 1.0).product::<f64>() > FEW_CHOICES
+            && decisions.iter().map(|decision| decision.len() as f64 + 1.0).product::<f64>()
+                > FEW_CHOICES
         {
             let screening = all
                 .as_ref()
-                .and_then(|it| it.switches(self.row, std::convert::identity))
+                .and_then(|model| model.switches(self.row, std::convert::identity))
                 .map(Screening::new);
             let mut greedy = Greedy { search: &mut search, screening };
             greedy_end = greedy.find_good_choices(share);

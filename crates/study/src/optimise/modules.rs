@@ -50,7 +50,8 @@ pub(super) fn decisions(
         let modules = Modules::new(problem, switches, most_cost, budget);
         left.retain(|option| switches.effects[option.index()].touched().next().is_some());
         for gate in (0..switches.system.gates.len()).rev().map(GateId::new) {
-            let Some(options) = modules.options[gate.index()].as_ref().filter(|it| it.len() > 1)
+            let Some(options) =
+                modules.options[gate.index()].as_ref().filter(|options| options.len() > 1)
             else {
                 continue;
             };
@@ -58,15 +59,20 @@ pub(super) fn decisions(
                 options.keys().all(|option| left.contains(option)) && modules.is_closed(options);
             if let Some(front) = is_new.then(|| modules.front(gate, 0)).flatten() {
                 options.keys().for_each(|option| _ = left.remove(option));
-                decisions
-                    .push(front.into_iter().map(|it| it.2).filter(|it| !it.is_empty()).collect());
+                decisions.push(
+                    front
+                        .into_iter()
+                        .map(|(_, _, choice)| choice)
+                        .filter(|choice| !choice.is_empty())
+                        .collect(),
+                );
             }
         }
     }
     decisions.extend(
         groups(problem, left.into_iter())
             .into_iter()
-            .map(|it| it.into_iter().map(|it| vec![it]).collect()),
+            .map(|group| group.into_iter().map(|option| vec![option]).collect()),
     );
     decisions
 }
@@ -117,8 +123,10 @@ impl<'a> Modules<'a> {
     fn is_closed(&self, options: &BTreeMap<OptionId, usize>) -> bool {
         let group = |option: &OptionId| self.problem.offers[option.index()].group.as_ref();
         let groups = BTreeSet::from_iter(options.keys().filter_map(group));
-        let mut rivals =
-            self.problem.option_ids().filter(|it| group(it).is_some_and(|it| groups.contains(it)));
+        let mut rivals = self
+            .problem
+            .option_ids()
+            .filter(|option| group(option).is_some_and(|name| groups.contains(name)));
         options.iter().all(|(option, &count)| {
             count == self.switches.effects[option.index()].touched().count()
         }) && (groups.is_empty() || rivals.all(|rival| options.contains_key(&rival)))
@@ -162,7 +170,7 @@ impl<'a> Modules<'a> {
         for (at, option) in inputs
             .iter()
             .enumerate()
-            .flat_map(|(at, &it)| self.options_of(it).map(move |it| (at, it)))
+            .flat_map(|(at, &input)| self.options_of(input).map(move |option| (at, option)))
         {
             let key = self.problem.offers[option.index()].group.as_ref().ok_or(option);
             clusters.join(at, *firsts.entry(key).or_insert(at));
@@ -193,13 +201,13 @@ impl<'a> Modules<'a> {
         (start, combine): (Probability, fn(Probability, Probability) -> Probability),
     ) -> Option<Front> {
         let (options, mut choices) = (
-            BTreeSet::from_iter(gates.iter().flat_map(|&it| self.options_of(it))),
+            BTreeSet::from_iter(gates.iter().flat_map(|&gate| self.options_of(gate))),
             vec![Vec::new()],
         );
         for group in groups(self.problem, options.into_iter()) {
-            let more = choices
-                .iter()
-                .flat_map(|choice| group.iter().map(move |it| [&choice[..], &[*it]].concat()));
+            let more = choices.iter().flat_map(|choice| {
+                group.iter().map(move |option| [&choice[..], &[*option]].concat())
+            });
             choices.extend(Vec::from_iter(more));
             (choices.len() <= MOST_CHOICES).then_some(())?;
         }
@@ -219,8 +227,8 @@ impl<'a> Modules<'a> {
     fn pareto<T>(&self, mut all: Vec<(f64, Probability, T)>) -> Option<Vec<(f64, Probability, T)>> {
         all.compact_sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.get().total_cmp(&b.1.get())));
         let mut least = f64::INFINITY;
-        all.retain(|it| {
-            it.0 <= self.most_cost && it.1.get() < least && (least = it.1.get(), true).1
+        all.retain(|(cost, chance, _)| {
+            *cost <= self.most_cost && chance.get() < least && (least = chance.get(), true).1
         });
         (all.len() <= MOST_CHOICES).then_some(all)
     }

@@ -43,9 +43,10 @@ pub(super) struct Screening {
 impl Screening {
     pub fn new(switches: Switches) -> Self {
         let (system, mut owners) = (&switches.system, FxHashMap::default());
-        for (at, effect) in switches.effects.iter().enumerate().filter(|it| it.1.changed.is_empty())
+        for (at, effect) in
+            switches.effects.iter().enumerate().filter(|(_, effect)| effect.changed.is_empty())
         {
-            owners.extend(effect.absent.iter().map(|it| (it.0, at)));
+            owners.extend(effect.absent.iter().map(|&(event, _)| (event, at)));
         }
         let mut links = vec![Vec::new(); switches.effects.len()];
         for edge in &system.graph.edges {
@@ -69,9 +70,11 @@ impl Screening {
         }
         let new = bought.iter().filter(|option| !self.bought.contains(option));
         let ends = FxHashSet::from_iter(
-            new.flat_map(|it| &self.links[it.index()]).flat_map(|it| [it.from, it.to]),
+            new.flat_map(|option| &self.links[option.index()])
+                .flat_map(|link| [link.from, link.to]),
         );
-        self.reliefs.retain(|_, relief| !relief.detached.iter().any(|it| ends.contains(it)));
+        self.reliefs
+            .retain(|_, relief| !relief.detached.iter().any(|vertex| ends.contains(vertex)));
         self.cuts.retain(|cut| self.reliefs.contains_key(&cut.0));
         self.bought = bought.to_vec();
     }
@@ -87,7 +90,7 @@ impl Screening {
         let found = NetworkCuts::search(&system, &[OUTPUT], TOLERANCE, own).ok();
         budget.count(own.spent().min(budget.left()) as usize);
         let Some((found, of_output)) =
-            found.as_ref().and_then(|it| Some((it, it.of_output(OUTPUT)?)))
+            found.as_ref().and_then(|cuts| Some((cuts, cuts.of_output(OUTPUT)?)))
         else {
             return false;
         };
@@ -104,7 +107,7 @@ impl Screening {
             .collect();
 
         let open = Vec::from_iter(
-            (0..self.links.len()).map(OptionId::new).filter(|it| !self.bought.contains(it)),
+            (0..self.links.len()).map(OptionId::new).filter(|option| !self.bought.contains(option)),
         );
         // Each new link's own event is left to chance, so that a state can take it up or down.
         let all = self.switches.with(&[&self.bought[..], &open].concat(), &[]);
@@ -129,12 +132,16 @@ impl Screening {
         open: &[OptionId],
     ) -> CutRelief {
         let output = system.outputs[OUTPUT];
-        let mut has_occurred =
-            Vec::from_iter(system.probabilities.iter().map(|it| it.fixed_outcome() == Some(true)));
+        let mut has_occurred = Vec::from_iter(
+            system.probabilities.iter().map(|chance| chance.fixed_outcome() == Some(true)),
+        );
         cut.iter().for_each(|event| has_occurred[event.index()] = true);
         let mut value_with = |option: Option<OptionId>| {
-            let added = option.map_or(&[][..], |it| &self.switches.effects[it.index()].absent);
-            state.set(|event| has_occurred[event.index()] && !added.iter().any(|it| it.0 == event));
+            let added =
+                option.map_or(&[][..], |option| &self.switches.effects[option.index()].absent);
+            state.set(|event| {
+                has_occurred[event.index()] && !added.iter().any(|&(absent, _)| absent == event)
+            });
             (
                 output.scale.apply(state.loss(output.loss)),
                 option.is_none().then(|| state.components(Direction::Either)),
@@ -147,10 +154,10 @@ impl Screening {
         for &option in open {
             let ends = self.links[option.index()]
                 .iter()
-                .map(|it| pieces[it.from.index()].zip(pieces[it.to.index()]));
+                .map(|link| pieces[link.from.index()].zip(pieces[link.to.index()]));
             let mut joined = ends
                 .flatten()
-                .filter(|it| it.0 != it.1)
+                .filter(|(one, other)| one != other)
                 .map(|(a, b)| (a.min(b), a.max(b)))
                 .peekable();
             if joined.peek().is_some() {
@@ -163,13 +170,13 @@ impl Screening {
         }
         let mut sizes = vec![0; pieces.len()];
         pieces.iter().flatten().for_each(|piece| sizes[piece.index()] += 1);
-        let largest = (0..sizes.len()).max_by_key(|&it| sizes[it]).map(VertexId::new);
+        let largest = (0..sizes.len()).max_by_key(|&piece| sizes[piece]).map(VertexId::new);
         CutRelief {
             loss: before,
             joining,
             options,
             detached: (0..pieces.len())
-                .filter(|&it| pieces[it] != largest)
+                .filter(|&vertex| pieces[vertex] != largest)
                 .map(VertexId::new)
                 .collect(),
         }
@@ -182,8 +189,12 @@ impl Screening {
         self.seek_cuts(budget).then_some(())?;
         let (system, effects) = (&self.switches.system, &self.switches.effects);
         let is_clear = |(effect, links): (&Effect<EventId>, &Vec<_>)| {
-            effect.absent.iter().filter(|it| it.1 == Probability::ONE).count() == links.len()
-                && effect.changed.iter().all(|it| system.probabilities[it.0] < Probability::ONE)
+            effect.absent.iter().filter(|&&(_, chance)| chance == Probability::ONE).count()
+                == links.len()
+                && effect
+                    .changed
+                    .iter()
+                    .all(|&(event, _)| system.probabilities[event] < Probability::ONE)
         };
         effects.iter().zip(&self.links).all(is_clear).then_some(())?;
         let others = Vec::from_iter(
@@ -195,7 +206,7 @@ impl Screening {
             system.events[*event].own().is_some() && chances[*event] < Probability::ONE
         };
         let none: f64 =
-            system.event_ids().filter(is_own).map(|it| 1.0 - chances[it].get()).product();
+            system.event_ids().filter(is_own).map(|event| 1.0 - chances[event].get()).product();
         let odds = |event: &EventId| chances[*event].get() / (1.0 - chances[*event].get());
         let reliefs = self
             .cuts
@@ -204,8 +215,11 @@ impl Screening {
             .filter_map(|cut| Some((&cut.0, self.reliefs.get(&cut.0)?)));
         Some(
             reliefs
-                .map(|(cut, it)| {
-                    (none * cut.iter().map(odds).product::<f64>() * it.loss, &it.joining[..])
+                .map(|(cut, relief)| {
+                    (
+                        none * cut.iter().map(odds).product::<f64>() * relief.loss,
+                        &relief.joining[..],
+                    )
                 })
                 .collect(),
         )
@@ -226,7 +240,7 @@ impl Screening {
             self.switches.effects[at]
                 .absent
                 .iter()
-                .map(|it| 1.0 - self.switches.system.probabilities[it.0].get())
+                .map(|&(event, _)| 1.0 - self.switches.system.probabilities[event].get())
         };
         gains
             .into_iter()

@@ -148,7 +148,7 @@ impl<'a> Search<'a> {
             let Some(found) = batch.par_iter().map(evaluate).collect::<Option<Vec<_>>>() else {
                 break;
             };
-            let work: Work = found.iter().map(|it| it.1).sum();
+            let work: Work = found.iter().map(|&(_, spent)| spent).sum();
             self.work_of_one = work / batch.len() as Work + 1;
             self.count(work);
             // Once the solver gives up where the cuts do not, it would only slow the search down.
@@ -188,8 +188,8 @@ impl<'a> Search<'a> {
         let matches = |one: &FrontPoint, other: &FrontPoint| {
             one.cost <= other.cost * (1.0 + ROUNDING) && one.rank <= other.rank * (1.0 + ROUNDING)
         };
-        if !self.front.iter().any(|it| {
-            matches(it, &new) && (it.options.len() <= options.len() || !matches(&new, it))
+        if !self.front.iter().any(|point| {
+            matches(point, &new) && (point.options.len() <= options.len() || !matches(&new, point))
         }) {
             self.front.retain(|old| !matches(&new, old));
             self.front.insert(self.front.partition_point(|old| old.cost < cost), new);
@@ -198,7 +198,8 @@ impl<'a> Search<'a> {
 
     /// The best that is known for at most so much.
     pub fn best_within(&self, cost: f64) -> &FrontPoint {
-        &self.front[self.front.partition_point(|it| it.cost <= cost * (1.0 + ROUNDING)).max(1) - 1]
+        &self.front
+            [self.front.partition_point(|point| point.cost <= cost * (1.0 + ROUNDING)).max(1) - 1]
     }
 
     /// With a target that is not met yet, the nearest to it.

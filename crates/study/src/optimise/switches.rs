@@ -19,7 +19,7 @@ pub(super) struct Effect<E> {
 
 impl<E: Copy> Effect<E> {
     pub fn touched(&self) -> impl Iterator<Item = E> {
-        self.absent.iter().chain(&self.changed).map(|it| it.0)
+        self.absent.iter().chain(&self.changed).map(|&(event, _)| event)
     }
 }
 
@@ -60,12 +60,12 @@ impl AllOptions {
             system.events.iter().map(|&cause| self.model.probability(cause)).collect();
         let events = FxHashMap::from_iter(system.events.iter().copied().zip(system.event_ids()));
         let on_events = |all: &[(Cause, Probability)]| {
-            all.iter().filter_map(|it| Some((*events.get(&it.0)?, it.1))).collect()
+            all.iter().filter_map(|&(cause, chance)| Some((*events.get(&cause)?, chance))).collect()
         };
-        let effects = self
-            .effects
-            .iter()
-            .map(|it| Effect { absent: on_events(&it.absent), changed: on_events(&it.changed) });
+        let effects = self.effects.iter().map(|effect| Effect {
+            absent: on_events(&effect.absent),
+            changed: on_events(&effect.changed),
+        });
         Some(Switches { effects: effects.collect(), system })
     }
 }
@@ -84,7 +84,9 @@ impl Switches {
                 }
             }
         }
-        for (effect, is_bought) in self.effects.iter().zip(status).filter(|it| it.1 != Some(true)) {
+        for (effect, is_bought) in
+            self.effects.iter().zip(status).filter(|&(_, bought)| bought != Some(true))
+        {
             for &(event, absent) in &effect.absent {
                 all[event] = if is_bought.is_some() { absent } else { least(all[event], absent) };
             }

@@ -120,7 +120,7 @@ fn any_downtime_in_series(
     };
     Lanes::new(&program, budget.clone()).fail_each(&events, None, check).ok()?;
     let hazard = |unit: &Option<&RepairableUnit>| {
-        unit.map(|it| it.unavailability.hazard() + it.rate() * terms.period.get())
+        unit.map(|unit| unit.unavailability.hazard() + unit.rate() * terms.period.get())
     };
     let hazard = units.iter().map(hazard).sum::<Option<f64>>().filter(|_| in_series)?;
     Some(Probability::from_hazard(hazard).get() * scale.apply(all))

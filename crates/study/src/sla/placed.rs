@@ -14,7 +14,7 @@ pub(super) fn placed_subjects(model: &Model, outputs: &[OutputId]) -> Option<Pla
 /// The gates of the demands of which at least so much, but not all, fits with nothing failed.
 fn short_of_room(placed: &PlacedSystem, least: i64) -> impl Iterator<Item = GateId> {
     let demands = placed.traffic.placement.demands.iter().zip(&placed.traffic.not_carried);
-    demands.filter(move |it| it.0.carried_in_part >= Some(least)).map(|it| *it.1)
+    demands.filter(move |(demand, _)| demand.carried_in_part >= Some(least)).map(|(_, &gate)| gate)
 }
 
 /// The system in which a demand that does not fit with nothing failed is never carried.
@@ -30,8 +30,9 @@ pub(super) fn with_unplaced_down(placed: &PlacedSystem) -> System {
 /// so nothing that it drew is reported for such a service.
 pub(super) fn forget_partly_carried(sla: &mut SlaResults, placed: &PlacedSystem) {
     let (system, in_part) = (&placed.system, Vec::from_iter(short_of_room(placed, 1)));
-    let reads_one =
-        |gate| in_part.iter().any(|it| *it == gate || system.gates[gate].inputs().contains(it));
+    let reads_one = |gate| {
+        in_part.iter().any(|part| *part == gate || system.gates[gate].inputs().contains(part))
+    };
     let quantiles = sla.downtime_quantiles.chunks_mut(QUANTILE_LEVELS.len());
     let mut names = Vec::new();
     for ((rows, quantiles), output) in
@@ -48,8 +49,9 @@ pub(super) fn forget_partly_carried(sla: &mut SlaResults, placed: &PlacedSystem)
                     ..Row::new(row.measure.clone(), &row.subject)
                 };
             }
-            quantiles.iter_mut().for_each(|it| {
-                (it.downtime_minutes, it.promised_availability, it.lower) = (None, None, 0.0)
+            quantiles.iter_mut().for_each(|quantile| {
+                (quantile.downtime_minutes, quantile.promised_availability, quantile.lower) =
+                    (None, None, 0.0)
             });
         }
     }

@@ -101,7 +101,7 @@ pub(super) fn simulate_model(
     let placed = placed_subjects(model, &outputs);
     let simulated = placed.as_ref().map_or_else(|| system.clone(), with_unplaced_down);
     let promised = FxHashMap::from_iter(
-        model.network.services.iter().filter_map(|it| Some((&*it.name, it.target?))),
+        model.network.services.iter().filter_map(|service| Some((&*service.name, service.target?))),
     );
     let targets = Vec::from_iter(names.iter().map(|name| promised.get(name).copied()));
     let timeline = Arc::new(Timeline::new(model, &simulated, terms, &targets, control)?);

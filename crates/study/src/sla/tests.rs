@@ -232,7 +232,7 @@ fn a_fixed_repair_that_fills_the_allowance_is_no_breach() {
     let found = sla.subjects().next().unwrap();
     assert!(found.breach.upper < Some(0.004));
     let minutes: Vec<_> =
-        found.quantiles[..5].iter().map(|it| it.downtime_minutes.unwrap()).collect();
+        found.quantiles[..5].iter().map(|quantile| quantile.downtime_minutes.unwrap()).collect();
     assert_eq!(minutes, [0.0, 0.0, 240.0, 240.0, 480.0]);
 }
 
@@ -266,19 +266,23 @@ fn outages_for_lack_of_room_agree_with_the_flow_between_states() {
             &Control::new(),
         )
         .unwrap();
-        for (at, subject) in sla.subjects().enumerate().filter(|it| it.1.outages.lower.is_some()) {
+        for (at, subject) in
+            sla.subjects().enumerate().filter(|(_, subject)| subject.outages.lower.is_some())
+        {
             let mut an_hour = 0.0;
-            for (bits, (probability, _)) in states.iter().enumerate().filter(|it| it.1.1[at] == 0.0)
+            for (bits, (probability, _)) in
+                states.iter().enumerate().filter(|(_, (_, down))| down[at] == 0.0)
             {
                 for (event, down) in
-                    model.system.probabilities.iter().map(|it| it.get()).enumerate()
+                    model.system.probabilities.iter().map(|chance| chance.get()).enumerate()
                 {
                     let rate =
                         if bits >> event & 1 == 1 { 0.25 } else { 0.25 * down / (1.0 - down) };
                     an_hour += probability * rate * states[bits ^ 1 << event].1[at];
                 }
             }
-            let minutes = 360.0 * states.iter().map(|it| it.0 * it.1[at]).sum::<f64>();
+            let minutes =
+                360.0 * states.iter().map(|(chance, down)| chance * down[at]).sum::<f64>();
             assert!(
                 holds(subject.outages, an_hour * 8760.0) && holds(subject.downtime, minutes),
                 "{seed}: {subject:?}"

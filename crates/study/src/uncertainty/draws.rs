@@ -165,8 +165,8 @@ impl UncertainModel<'_> {
         let solved: Vec<_> = points.par_iter().enumerate().map(solve).collect();
         let (solved, works): (_, Vec<_>) = solved
             .into_iter()
-            .map_while(|it| it)
-            .map(|it| match it {
+            .map_while(|draw| draw)
+            .map(|draw| match draw {
                 Ok((solved, work)) => (Ok(solved), work),
                 Err(error) => (Err(error), 0),
             })
@@ -182,7 +182,7 @@ impl UncertainModel<'_> {
     pub fn choose_method(&mut self) {
         let means =
             Vec::from_iter(self.parameters.iter().map(|parameter| parameter.distribution.mean()));
-        let work = |this: &Self| this.solve_one(&means, 2 * MOST_DRAWS).map_or(0, |it| it.1);
+        let work = |this: &Self| this.solve_one(&means, 2 * MOST_DRAWS).map_or(0, |(_, work)| work);
         let (solving, solved) = (self.finder.solving, work(self));
         if solving != Solving::Not && solved > SLOW_SOLVING {
             self.finder.solving = Solving::Not;

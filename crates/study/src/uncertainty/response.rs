@@ -62,9 +62,9 @@ impl Misjudged {
 /// All ways to share at most `degree` among the parameters, unless there are too many.
 fn terms(parameters: usize, degree: usize) -> Option<Vec<Vec<u8>>> {
     (0..parameters).try_fold(vec![Vec::new()], |terms: Vec<Vec<u8>>, _| {
-        let longer = terms.iter().flat_map(|it| {
-            (0..=degree as u8 - it.iter().sum::<u8>())
-                .map(move |power| [&it[..], &[power]].concat())
+        let longer = terms.iter().flat_map(|term| {
+            (0..=degree as u8 - term.iter().sum::<u8>())
+                .map(move |power| [&term[..], &[power]].concat())
         });
         Some(Vec::from_iter(longer)).filter(|terms| terms.len() <= MOST_TERMS)
     })

@@ -26,7 +26,8 @@ impl<'a> DisjointPairs<'a> {
     pub fn new(graph: &'a RoutingGraph) -> Self {
         let vertices = graph.graph.vertices.len();
         let edge = |from, to| Edge { from, to, one_way: true, down: () };
-        let inner = (0..vertices).map(VertexId::new).map(|it| edge(entrance(it), exit(it)));
+        let inner =
+            (0..vertices).map(VertexId::new).map(|vertex| edge(entrance(vertex), exit(vertex)));
         let (mut edges, mut lengths, mut hops) = (Vec::from_iter(inner), vec![0; vertices], vec![]);
         for (tail, head, id) in graph.graph.arcs(Direction::Forward) {
             edges.push(edge(exit(tail), entrance(head)));
@@ -70,7 +71,7 @@ impl<'a> DisjointPairs<'a> {
             });
             first.clone_from(&search.route);
             let links =
-                first.iter().filter_map(|it| it.edge().index().checked_sub(least_costs.len()));
+                first.iter().filter_map(|hop| hop.edge().index().checked_sub(least_costs.len()));
             links.map(|at| self.hops[at]).collect()
         };
         let routes = vec![next_route(), next_route()];

@@ -104,7 +104,9 @@ impl RoutingGraph {
     /// By vertex: a cost that no route to the target is below, whatever has failed.
     pub fn least_costs(&self, target: VertexId) -> Cow<'_, [Cost]> {
         match self.distances.get(target.index()) {
-            Some(kept) => kept.get_or_init(|| self.distances_to(target, |it| self.cost(it))).into(),
+            Some(kept) => {
+                kept.get_or_init(|| self.distances_to(target, |hop| self.cost(hop))).into()
+            }
             None => vec![0; self.graph.vertices.len()].into(),
         }
     }

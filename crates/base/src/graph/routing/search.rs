@@ -64,7 +64,9 @@ impl RouteSearch {
             queue.push_if(true, potentials[source.index()], source);
         }
         let (target, mut has_tie) = (ends.target.index(), false);
-        while let Some((least, tail)) = queue.pop().filter(|it| it.0 <= distances[target]) {
+        while let Some((least, tail)) =
+            queue.pop().filter(|&(distance, _)| distance <= distances[target])
+        {
             let so_far = distances[tail.index()];
             if least > so_far + potentials[tail.index()] || tail == ends.target {
                 continue;
@@ -160,7 +162,9 @@ impl RouteSearch {
         // By the hops that are left, and by vertex.
         let mut rests = vec![Vec::from_iter(vertices().map(at_end))];
         for left in 0..most_hops {
-            let rest = |it| best(&rests[left], it).map_or(at_end(it), |way| way.0.min(at_end(it)));
+            let rest = |vertex| {
+                best(&rests[left], vertex).map_or(at_end(vertex), |way| way.0.min(at_end(vertex)))
+            };
             rests.push(vertices().map(rest).collect());
         }
         self.steps += 8 * most_hops * graph.lengths.len();

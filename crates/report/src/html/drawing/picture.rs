@@ -123,29 +123,31 @@ impl Picture<'_> {
         let is_fibre = |member: &ElementId| {
             network.elements[*member].role.link().is_some_and(|link| !link.is_microwave)
         };
-        let ducts = network.risks().map(|it| it.1).filter(|it| {
-            it.members.len() > 1
-                && it.hit_probability.get() == 1.0
-                && it.members.iter().all(is_fibre)
+        let ducts = network.risks().map(|(_, risk)| risk).filter(|risk| {
+            risk.members.len() > 1
+                && risk.hit_probability.get() == 1.0
+                && risk.members.iter().all(is_fibre)
         });
         let in_ducts = BTreeSet::from_iter(
-            ducts.flat_map(|it| &it.members).map(|&member| self.graph.number(member)),
+            ducts.flat_map(|risk| &risk.members).map(|&member| self.graph.number(member)),
         );
         let others = [
             (Style::Duct, Strokes::of(in_ducts.iter().map(|&link| &self.lines[link]))),
             (Style::Extra, extra),
             (Style::Microwave, microwave),
         ];
-        let others = Vec::from_iter(others.into_iter().filter(|it| !it.1.strokes.is_empty()));
-        for &[from, to] in plain
-            .strokes
-            .iter()
-            .chain(others.iter().filter(|it| it.0 != Style::Duct).flat_map(|it| &it.1.strokes))
-        {
+        let others =
+            Vec::from_iter(others.into_iter().filter(|(_, layer)| !layer.strokes.is_empty()));
+        for &[from, to] in plain.strokes.iter().chain(
+            others
+                .iter()
+                .filter(|&&(style, _)| style != Style::Duct)
+                .flat_map(|(_, layer)| &layer.strokes),
+        ) {
             self.occupancy.add_line(from, to);
         }
         self.crowded |= plain.coarse;
-        self.used.extend(others.iter().map(|it| it.0));
+        self.used.extend(others.iter().map(|&(style, _)| style));
         let one_way = self.lines.iter().zip(&self.graph.links).filter(|(_, link)| link.one_way);
         let long = one_way.filter(|(line, _)| (line[0] - line[line.len() - 1]).length() > 30.0);
         let arrows: BTreeSet<_> = long.map(|(line, _)| arrow(line)).collect();

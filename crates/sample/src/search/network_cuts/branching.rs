@@ -27,7 +27,7 @@ pub(super) struct FailingGraph<'a> {
     pub system: &'a System,
     pub adjacency: Adjacency,
     modes: Vec<&'a [CutEvents]>,
-    /// By event: the modes that it is in, each with its element.
+    /// By event: the failure modes that contain it, each with the element that it takes down.
     readers: Vec<Vec<(usize, &'a [EventId])>>,
 }
 
@@ -52,11 +52,12 @@ impl<'a> FailingGraph<'a> {
 /// What one search found. Positions are those of its tree.
 #[derive(Default)]
 pub(super) struct Branches {
-    /// Each cut with its probability, and some positions that it cuts off.
+    /// Each cut, with its probability and a range of positions that it cuts off.
     pub cuts: Vec<(CutEvents, f64, Range<usize>)>,
-    /// The probability of the open branches that matter at and below a position.
+    /// For some positions, the probability of the open branches that could cut off the services at
+    /// and below it.
     pub open: Vec<(usize, f64)>,
-    /// Of those that a lower threshold would go into.
+    /// The probability of the likeliest open branch that is short enough to be explored.
     pub likeliest_open: f64,
     /// The most events that an open branch has.
     pub longest_open: usize,
@@ -90,8 +91,8 @@ struct Exploration<'a> {
     found: Branches,
 }
 
-/// A branch is about the services at and below `top`, which it takes as unreached, as it does all
-/// of `unreached` from `first_unreached` on.
+/// A branch looks for cuts of the services at and below the position `top`. It assumes that the
+/// vertex there is unreached, and so are those in `unreached` from `first_unreached` on.
 #[derive(Clone, Copy)]
 struct Branch {
     top: usize,
@@ -113,8 +114,8 @@ impl<'a> BranchSearch<'a> {
         }
     }
 
-    /// Takes the vertex at `top` as the first of those that stay unreached, and goes into every
-    /// branch that is likelier than the threshold.
+    /// Finds the cuts under which the vertex at `top` is unreached and its parent is still reached.
+    /// It explores every branch that is likelier than the threshold.
     pub fn run(
         &mut self,
         tree: &PathTree,
@@ -206,7 +207,8 @@ impl<'a> BranchSearch<'a> {
             match detour {
                 Detour::Found(path) => self.split(&path, branch, search),
                 Detour::None => self.record_cut(branch, &mut further_tops, search),
-                // A vertex that was taken as reached is not, so no cut leads here.
+                // The failures cut off a vertex that this branch assumes to be reached, so the
+                // branch holds no cut.
                 Detour::FromNowhere => further_tops.clear(),
             }
             self.unreached.truncate(unreached);
@@ -216,8 +218,9 @@ impl<'a> BranchSearch<'a> {
         }
     }
 
-    /// The failures cut off the top, and some of the tree below it. Where that goes on with a vertex
-    /// that may still be reached, the branch goes on with that vertex as its top.
+    /// Records the failures as a cut of the top, and of the part of the tree below it that they cut
+    /// off too. A vertex further down may still be reached another way. Each such vertex is added
+    /// to `tops`, for the branch to go on from.
     fn record_cut(&mut self, branch: Branch, tops: &mut Vec<usize>, search: &mut Exploration) {
         let mut events = CutEvents::from_slice(&self.failed);
         events.sort_unstable();

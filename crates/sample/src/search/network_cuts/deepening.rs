@@ -9,9 +9,10 @@ use super::branching::{BranchSearch, Branches, FailingGraph};
 use super::services::{PathTree, ServiceRun};
 use super::weighting::Weighting;
 
-/// How many times lower a threshold gets in one round, at the least and at the most.
+/// Each round divides a search's threshold of probability by a factor between these two.
 const STEP: (f64, f64) = (3.0, 100.0);
-/// A search that takes more than this for each service below it has to keep gaining, or it ends.
+/// Once a search takes more work than this for each service below it, it goes on only while each
+/// round reduces its open probability enough.
 const CHEAP_SEARCH: Work = 200_000;
 /// The share of the states with a wide risk in which a service is guessed to be really down.
 const GUESSED_HITS: f64 = 1e-4;
@@ -23,24 +24,27 @@ pub(super) struct StepSearch<'a> {
     pub tree: &'a PathTree,
     top: usize,
     pub found: Branches,
-    /// The work that it ran out of, if it did. It is `Work::MAX` once there is no use in more.
+    /// The budget that proved too small for its last round, or 0 if none has. It is `Work::MAX`
+    /// once more work would not help.
     lacked: Work,
 }
 
 impl StepSearch<'_> {
-    /// Its open branches: the probability of some, and services that they matter to.
+    /// Its open branches in groups, each with its probability and the services that it could cut
+    /// off.
     pub fn open(&self) -> impl Iterator<Item = (f64, ServiceRun)> {
         self.found.open.iter().flat_map(|&(top, probability)| {
             self.tree.services(self.tree.below(top)).map(move |run| (probability, run))
         })
     }
 
-    /// How many are below its step.
+    /// The number of services whose working path passes this step.
     fn services(&self) -> usize {
         self.tree.services(self.tree.below(self.top)).map(|run| run.len()).sum()
     }
 
-    /// `excess` is how many times too much it has left open.
+    /// Searches again with a lower threshold. `excess` is the open probability divided by what is
+    /// allowed.
     fn deepen(&mut self, excess: f64, search: &mut BranchSearch, budget: &mut Budget) {
         let step = excess.clamp(STEP.0, STEP.1);
         let found = search.run(self.tree, self.top, self.found.likeliest_open / step, budget);
@@ -96,10 +100,12 @@ pub(super) fn search_all<'a>(
         let may_go_on = |search: &&mut StepSearch| {
             search.found.likeliest_open > 0.0 && search.lacked < Work::MAX && cuts < MOST_CUTS
         };
-        let excesses = searches.par_iter_mut().filter(may_go_on).map(|it| (excess(it), it));
+        let excesses =
+            searches.par_iter_mut().filter(may_go_on).map(|search| (excess(search), search));
         let mut wanting: Vec<_> = excesses.filter(|search| search.0 > 1.0).collect();
-        // Few take as much as the mean, so each may take more. Those next to a source have long
-        // detours, and leave the most open to the most services.
+        // Most searches need far less than an equal share of the budget, so each may take twice
+        // that. Searches next to a source have long detours and affect the most services, so they
+        // may take more, by what is at stake.
         let at_stake =
             |search: &StepSearch| search.found.open_probability() * search.services() as f64;
         let all: f64 = wanting.iter().map(|search| at_stake(search.1)).sum();
@@ -126,8 +132,8 @@ pub(super) fn search_all<'a>(
 }
 
 impl SearchGoal<'_> {
-    /// By service: how much each search may leave open. It is infinite where all together leave
-    /// little enough.
+    /// By service: the open probability that each search on its path may leave. It is infinite if
+    /// the service's outputs are already within the tolerance.
     fn allowed_for_a_search(&self, searches: &[StepSearch], budget: &mut Budget) -> Vec<f64> {
         let cuts = || {
             searches.iter().flat_map(|search| {
@@ -147,7 +153,7 @@ impl SearchGoal<'_> {
                 &mut counts,
                 searches
                     .iter()
-                    .flat_map(|it| it.tree.services(it.tree.below(it.top)))
+                    .flat_map(|search| search.tree.services(search.tree.below(search.top)))
                     .map(|run| (1.0, run)),
             );
         budget.count(work);
@@ -174,7 +180,7 @@ impl SearchGoal<'_> {
     }
 }
 
-/// Returns the work that it took.
+/// Adds each term to the sum of every service in its run, and returns the work that this took.
 pub(super) fn add_to_runs(
     sums: &mut [f64],
     terms: impl Iterator<Item = (f64, ServiceRun)>,

@@ -11,7 +11,8 @@ use crate::search::MinimalCut;
 /// Cuts are listed down to about this share of a service's unavailability.
 const TOLERANCE: f64 = 1e-8;
 
-/// For each gate, what `likeliest_cut_sets` gives, unless the search cannot tell.
+/// For each gate, the same result as from `likeliest_cut_sets`, or `None` where the search did not
+/// go deep enough to be sure of it.
 pub fn likeliest_of_each(
     system: &System,
     gates: &[GateId],
@@ -19,7 +20,7 @@ pub fn likeliest_of_each(
     budget: &mut Budget,
 ) -> Vec<Option<(Vec<MinimalCut>, Probability)>> {
     let asked =
-        system.with_outputs(gates.iter().map(|&it| (Loss::sum([(it, 1)]), Scale::IDENTITY)));
+        system.with_outputs(gates.iter().map(|&gate| (Loss::sum([(gate, 1)]), Scale::IDENTITY)));
     let (outputs, part) = (asked.output_ids(), asked.pruned(&asked.output_ids()));
     let found = NetworkCuts::search(&part, &outputs, TOLERANCE, budget).ok();
     let original: FxHashMap<_, _> = system.events.iter().zip(system.event_ids()).collect();
@@ -35,12 +36,13 @@ pub fn likeliest_of_each(
 }
 
 impl NetworkCuts {
-    /// A cut that was not found is no likelier than the open branches together. So those that are
-    /// likelier are all there, and are minimal unless they contain an earlier one.
+    /// A cut that was not found is no likelier than the open branches together. So every cut that
+    /// is likelier than those has been found. Taken likeliest first, a cut is minimal unless it
+    /// contains an earlier one.
     fn likeliest(&self, output: OutputId, count: usize) -> Option<(Vec<MinimalCut>, Probability)> {
         let &[(service, _)] = &self.weightings.get(&output)?.terms[..] else { return None };
         let mut cuts: Vec<_> =
-            self.by_service[service as usize].iter().map(|&it| &self.cuts[it as usize]).collect();
+            self.by_service[service as usize].iter().map(|&cut| &self.cuts[cut as usize]).collect();
         cuts.sort_by(|a, b| b.probability.total_cmp(&a.probability));
         let (mut minimal, open) = (Vec::<MinimalCut>::new(), self.open[service as usize].min(1.0));
         for cut in cuts.into_iter().take_while(|cut| cut.probability > open) {
@@ -49,7 +51,10 @@ impl NetworkCuts {
                 return Some((minimal, probability));
             }
             cut.is_sure.then_some(())?;
-            if !minimal.iter().any(|it| it.events.iter().all(|event| events.contains(event))) {
+            if !minimal
+                .iter()
+                .any(|earlier| earlier.events.iter().all(|event| events.contains(event)))
+            {
                 minimal.push(MinimalCut { events, probability });
             }
         }

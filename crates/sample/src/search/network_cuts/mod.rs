@@ -37,20 +37,23 @@ use self::modes::{CutEvents, FailureModes, MOST_ORDER};
 use self::services::{NumberedServices, ServiceRun, ServiceShape};
 use self::weighting::Weighting;
 
-/// A risk that is expected to hit so many members has too many cuts to list.
+/// A risk that is expected to hit this many members or more is called wide. It has too many cuts to
+/// list.
 const WIDE_FROM: f64 = 2.5;
-/// For each service, and in all.
+/// A search may take the first amount of work for each service, and the second in all.
 const SERVICE_WORK: Work = 20_000_000;
 const MOST_WORK: Work = 40_000_000_000;
-/// For the lists of all services together, at 4 bytes each.
+/// The most entries, of 4 bytes each, in all services' lists of cuts together.
 const MOST_LISTED: usize = 100_000_000;
 
 pub struct NetworkCut {
     pub events: CutEvents,
     pub probability: f64,
-    /// Some that it takes down, among them all whose minimal cut it is.
+    /// Services that this cut takes down. The list has every service for which the cut is minimal,
+    /// and may lack others.
     pub services: SmallVec<[ServiceRun; 2]>,
-    /// If it has a wide risk, it takes them down only with enough hits.
+    /// False if the cut includes a wide risk, which takes the services down only if it hits enough
+    /// members.
     pub is_sure: bool,
 }
 
@@ -63,14 +66,16 @@ pub struct NetworkCuts {
     pub most_order: usize,
     weightings: BTreeMap<OutputId, Weighting>,
     tolerance: f64,
-    /// These three are by service.
+    /// By service: the numbers of its cuts, the probability of its open branches, and the bounds on
+    /// its unavailability.
     by_service: Vec<Vec<u32>>,
     open: Vec<f64>,
     service_bounds: Vec<Bounds>,
 }
 
 impl NetworkCuts {
-    /// The most that a search is worth. Past it, taking each output alone is the better guess.
+    /// The work to allow for a search. If it needs more, handling each output by itself is likely
+    /// to be quicker.
     pub fn usual_work(system: &System) -> Work {
         let terms = system.losses.iter().filter_map(Loss::terms).map(<[_]>::len).max().unwrap_or(0);
         (SERVICE_WORK * system.outputs.len().max(terms) as Work).min(MOST_WORK)
@@ -99,8 +104,12 @@ impl NetworkCuts {
             let terms = system.loss_of(output).terms()?;
             Weighting::suits(terms.len(), system.outputs[output].scale).then_some(terms)
         };
-        let mut gates: Vec<_> =
-            outputs.iter().filter_map(|&it| terms_of(it)).flatten().map(|term| term.0).collect();
+        let mut gates: Vec<_> = outputs
+            .iter()
+            .filter_map(|&output| terms_of(output))
+            .flatten()
+            .map(|term| term.0)
+            .collect();
         if gates.is_empty() || system.graph.has_one_way_edges() {
             return Err(GaveUp);
         }
@@ -138,7 +147,7 @@ impl NetworkCuts {
             .wide_risks
             .iter()
             .flat_map(|risk| &risk.triggers)
-            .for_each(|it| is_trigger[it.index()] = true);
+            .for_each(|trigger| is_trigger[trigger.index()] = true);
         let is_trigger = &|event: EventId| is_trigger[event.index()];
 
         let (mut parts, mut known) = (Vec::new(), vec![0.0; services.len()]);
@@ -200,7 +209,7 @@ impl NetworkCuts {
                 .iter()
                 .cloned()
                 .flatten()
-                .for_each(|it| self.by_service[it as usize].push(number));
+                .for_each(|service| self.by_service[service as usize].push(number));
         }
         Ok(())
     }
@@ -209,8 +218,8 @@ impl NetworkCuts {
         let bound = |service| budget.control.check().map(|()| self.bound_service(service));
         let bounded: Vec<_> =
             (0..self.open.len() as u32).into_par_iter().map(bound).collect::<Attempt<_>>()?;
-        budget.count(bounded.iter().map(|it| it.1).sum::<Work>() as usize);
-        self.service_bounds = bounded.into_iter().map(|it| it.0).collect();
+        budget.count(bounded.iter().map(|&(_, work)| work).sum::<Work>() as usize);
+        self.service_bounds = bounded.into_iter().map(|(bounds, _)| bounds).collect();
         Ok(())
     }
 }
@@ -219,7 +228,7 @@ fn probability_of(events: &[EventId], probabilities: &[Probability]) -> f64 {
     events.iter().map(|event| probabilities[event.index()].get()).product()
 }
 
-/// The same services in runs that do not touch. They come in the order of their starts.
+/// Joins the runs that overlap or touch. They must be given in the order of their starts.
 pub fn merged_runs(runs: impl Iterator<Item = ServiceRun>) -> SmallVec<[ServiceRun; 2]> {
     let mut merged = SmallVec::<[ServiceRun; 2]>::new();
     for run in runs {

@@ -11,10 +11,11 @@ use fibercut_base::control::{Attempt, GaveUp};
 use fibercut_model::{Cause, ElementId, EventId, Gate, GateId, System};
 use smallvec::SmallVec;
 
-/// The most events in a set that a search goes on from.
+/// A search explores no branch with more failed events than this.
 pub(super) const MOST_ORDER: usize = 6;
 const MOST_MODES: usize = 256;
-/// Those of one or two events are quick to compare, and two long routes have many.
+/// A gate may have more modes of one or two events, since those are quick to compare and two long
+/// routes have many.
 const MOST_SHORT_MODES: usize = 20_000;
 
 /// In rising order.
@@ -29,7 +30,7 @@ pub struct WideRisk {
 
 pub(super) struct FailureModes<'a> {
     system: &'a System,
-    /// By gate; `None` if it reads the graph or has too many.
+    /// By gate: its failure modes, or `None` if it reads the graph or has too many of them.
     by_gate: Vec<Option<Vec<CutEvents>>>,
     pub wide_risks: BTreeMap<ElementId, WideRisk>,
 }
@@ -75,7 +76,8 @@ impl<'a> FailureModes<'a> {
         }
     }
 
-    /// The modes of the risk, if the gate says that a wide risk is active and hits.
+    /// If the gate says that a wide risk is active and hits a member, returns the modes of its
+    /// being active alone, and records the hit.
     fn without_wide_hit(&mut self, gate: &Gate) -> Option<Vec<CutEvents>> {
         let (system, &[first, second]) = (self.system, gate.inputs()) else { return None };
         [(first, second), (second, first)].into_iter().find_map(|(active, hit)| {
@@ -84,7 +86,9 @@ impl<'a> FailureModes<'a> {
             let modes = self.of(active).ok()?.to_vec();
             let wide = self.wide_risks.get_mut(&risk)?;
             let rarest = |mode: &CutEvents| {
-                mode.iter().copied().min_by_key(|&it| system.probabilities[it].get().to_bits())
+                mode.iter()
+                    .copied()
+                    .min_by_key(|&event| system.probabilities[event].get().to_bits())
             };
             for trigger in modes.iter().filter_map(rarest) {
                 if !wide.triggers.contains(&trigger) {
@@ -142,7 +146,9 @@ fn minimal(mut modes: Vec<CutEvents>, budget: &mut Budget) -> Attempt<Vec<CutEve
         let shorter = &kept[..if mode.len() > 2 { kept.len() } else { singles.min(kept.len()) }];
         let contains_one = match mode.len() {
             1 => false,
-            2 => mode.iter().any(|event| shorter.binary_search_by_key(event, |it| it[0]).is_ok()),
+            2 => mode
+                .iter()
+                .any(|event| shorter.binary_search_by_key(event, |single| single[0]).is_ok()),
             _ => {
                 budget.spend(shorter.len())?;
                 shorter.iter().any(|shorter| shorter.iter().all(|event| mode.contains(event)))

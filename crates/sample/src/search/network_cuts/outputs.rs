@@ -10,7 +10,8 @@ use super::subsets::CutSubsets;
 use super::weighting::Weighting;
 use crate::search::ROUNDING;
 
-/// The most subsets that are gone through for the bounds of one service, and of any other output.
+/// The most subsets of cuts that a second moment is computed from: for one service, and for any
+/// other output.
 const MOST_SUBSETS: (usize, usize) = (200_000, 40_000_000);
 
 /// A cut's number, and the weight that it takes down.
@@ -18,13 +19,13 @@ pub type WeightedCut = (u32, u64);
 
 pub struct OutputCuts {
     pub weighting: Weighting,
-    /// Those without a wide risk.
+    /// The cuts without a wide risk.
     pub sure: Vec<WeightedCut>,
-    /// Those with one, each with the most that it adds to the mean.
+    /// The numbers of the cuts with a wide risk, each with the most that it adds to the mean.
     pub possible: Vec<(u32, f64)>,
     /// The most that all cuts in neither list add to the mean.
     pub omitted: f64,
-    /// Of the sure cuts together.
+    /// The number of subsets of each sure cut, added up.
     pub subsets: usize,
 }
 
@@ -39,7 +40,7 @@ impl OutputCuts {
         self.omitted + self.most_by_wide_risks()
     }
 
-    /// From bounds that leave out the `possible` cuts, those on the output.
+    /// Turns bounds that leave out the `possible` cuts into bounds on the output.
     pub fn with_wide_risks(&self, without: Bounds) -> Bounds {
         Bounds { upper: without.upper + self.most_by_wide_risks(), ..without }
     }
@@ -87,8 +88,9 @@ impl NetworkCuts {
         OutputCuts { weighting, sure, possible, omitted, subsets }
     }
 
-    /// Those of the sure cuts, each weighted by the root of the output's value under it. Then Z² is
-    /// at least the output in every state.
+    /// The subsets of the sure cuts. Each cut is weighted by the square root of the output's value
+    /// when it alone occurs. If Z is the total weight of the cuts that have occurred, Z² is then at
+    /// least the output in every state.
     pub fn subsets(&self, output: &OutputCuts, visit: impl FnMut(u32, u32, f64)) -> CutSubsets {
         let with_root = |&(cut, weight): &WeightedCut| {
             (&self.cuts[cut as usize].events[..], output.weighting.value(weight).sqrt())
@@ -136,7 +138,8 @@ impl NetworkCuts {
             return Bounds::UNKNOWN;
         }
         let second: f64 = self.subsets(output, |_, _, _| {}).squares().sum();
-        // E[Z √output] is at least this. Given a cut, the other services are down as often as ever.
+        // `mixed` below is a lower bound on E[Z √output]. Given a cut, the services that it does
+        // not take down are down at least as often as usual.
         let mut mean_before = vec![0.0; self.open.len() + 1];
         if *scale == Scale::Power(2.0) {
             for &(service, weight) in terms {

@@ -11,7 +11,7 @@ use fibercut_model::{Gate, GateId, OriginId, System};
 
 use super::modes::FailureModes;
 
-/// The numbers of some services.
+/// Services with consecutive numbers.
 pub(super) type ServiceRun = Range<u32>;
 
 /// A gate that is down when one of its targets is unreached or one of its other gates is down.
@@ -19,7 +19,7 @@ pub(super) type ServiceRun = Range<u32>;
 pub(super) struct ServiceShape {
     origin: Option<OriginId>,
     targets: Vec<VertexId>,
-    /// These have failure modes.
+    /// The gates that do not read the graph, and so have failure modes.
     pub others: Vec<GateId>,
 }
 
@@ -67,7 +67,8 @@ pub(super) struct PathTree {
     pub origin: OriginId,
     /// In depth-first preorder.
     pub vertices: Vec<PathTreeVertex>,
-    /// By position, and one more: the first service with one target that is there or later.
+    /// By position: the first service whose only target is at that position or a later one. A last
+    /// entry marks the end.
     first_services: Vec<u32>,
     /// The services with several targets, and the positions of those in rising order.
     spread: Vec<(u32, Vec<usize>)>,
@@ -81,7 +82,7 @@ impl PathTree {
             let first = targets.partition_point(|&target| target < positions.start);
             targets.get(first).is_some_and(|&target| target < positions.end)
         });
-        spread.map(|it| it.0..it.0 + 1).chain([single]).filter(|run| !run.is_empty())
+        spread.map(|&(number, _)| number..number + 1).chain([single]).filter(|run| !run.is_empty())
     }
 
     pub fn below(&self, position: usize) -> Range<usize> {
@@ -103,10 +104,14 @@ impl NumberedServices {
         budget: &mut Budget,
     ) -> Attempt<Self> {
         let mut by_origin = BTreeMap::<_, Vec<_>>::new();
-        services.into_iter().for_each(|it| by_origin.entry(it.1.origin).or_default().push(it));
+        services
+            .into_iter()
+            .for_each(|service| by_origin.entry(service.1.origin).or_default().push(service));
         let services = by_origin.remove(&None).unwrap_or_default();
         let (mut numbered, mut paths) = (Self { trees: Vec::new(), services }, Default::default());
-        for (origin, services) in by_origin.into_iter().filter_map(|it| Some((it.0?, it.1))) {
+        for (origin, services) in
+            by_origin.into_iter().filter_map(|(origin, services)| Some((origin?, services)))
+        {
             let (graph, paths): (_, &mut ShortestPaths) = (&system.graph, &mut paths);
             budget.spend(50 * graph.vertices.len() + 10 * graph.edges.len())?;
             let length = |gate, usual| if gate == GateId::ALWAYS { f64::INFINITY } else { usual };
@@ -130,7 +135,9 @@ impl NumberedServices {
         paths: &ShortestPaths,
     ) {
         let is_unreached = |target: &VertexId| paths.distances[target.index()].is_infinite();
-        for (gate, _) in services.extract_if(.., |it| it.1.targets.iter().any(is_unreached)) {
+        for (gate, _) in
+            services.extract_if(.., |(_, service)| service.targets.iter().any(is_unreached))
+        {
             let others = vec![GateId::ALWAYS];
             self.services.push((gate, ServiceShape { others, ..ServiceShape::default() }));
         }
@@ -143,9 +150,10 @@ impl NumberedServices {
         };
         services.sort_by_key(|service| place(&service.1));
         let first = self.services.len() as u32;
-        let before = |at: usize| first + services.partition_point(|it| place(&it.1) < at) as u32;
+        let before =
+            |at: usize| first + services.partition_point(|(_, service)| place(service) < at) as u32;
         let first_services = (0..=vertices.len()).map(before).collect();
-        let spread = (first..).zip(&services).filter(|it| it.1.1.targets.len() > 1);
+        let spread = (first..).zip(&services).filter(|(_, (_, service))| service.targets.len() > 1);
         let spread = spread.map(|(number, (_, shape))| {
             let mut targets: Vec<_> = shape.targets.iter().map(position).collect();
             targets.sort_unstable();
@@ -157,7 +165,8 @@ impl NumberedServices {
     }
 }
 
-/// The vertices on the paths to the targets, and by vertex its position among them.
+/// The vertices on the paths to the targets in depth-first preorder, and by vertex its position in
+/// that order.
 fn preorder<'a>(
     paths: &ShortestPaths,
     targets: impl Iterator<Item = &'a VertexId>,
@@ -179,6 +188,6 @@ fn preorder<'a>(
         next[at] = positions[at] + 1;
         vertices.push(PathTreeVertex { vertex, parent, end: positions[at] + sizes[at] });
     }
-    vertices.sort_unstable_by_key(|it| positions[it.vertex.index()]);
+    vertices.sort_unstable_by_key(|entry| positions[entry.vertex.index()]);
     (vertices, positions)
 }

@@ -17,7 +17,7 @@ struct Subset {
     /// The product of p(1 - p).
     variance: f64,
     slope: f64,
-    /// The cut that it is itself, if any.
+    /// The number of the cut that has exactly these events, if there is one.
     cut: Option<u32>,
 }
 
@@ -26,13 +26,14 @@ pub struct CutSubsets {
     /// From a subset and a later event to the subset with both.
     children: FxHashMap<(u32, EventId), u32>,
     subsets: Vec<Subset>,
-    /// Those that any cut has.
+    /// The events that are in at least one cut.
     pub events: Vec<EventId>,
 }
 
 impl CutSubsets {
-    /// The cuts differ, and each has its events in rising order. `visit` gets each subset of each
-    /// cut: their numbers, and what the cut adds to the slope.
+    /// The cuts must all differ, and each must have its events in rising order. `visit` is called
+    /// for each subset of each cut, with the subset's number, the cut's number, and what the cut
+    /// adds to the subset's slope.
     pub fn new<'a>(
         cuts: impl Iterator<Item = (&'a [EventId], f64)>,
         probabilities: &[Probability],

@@ -50,8 +50,9 @@ fn with_no_branch_open_a_service_is_down_just_in_the_states_that_have_one_of_its
             if cuts.open[*service as usize] > 0.0 {
                 continue;
             }
-            let mask =
-                |&cut: &u32| cuts.cuts[cut as usize].events.iter().map(|it| 1 << it.index()).sum();
+            let mask = |&cut: &u32| {
+                cuts.cuts[cut as usize].events.iter().map(|event| 1 << event.index()).sum()
+            };
             let masks: Vec<u32> = cuts.by_service[*service as usize].iter().map(mask).collect();
             for_each_state(&system, |bits, _, state| {
                 let has_cut = masks.iter().any(|mask| mask & !bits == 0);
@@ -76,7 +77,7 @@ fn the_likeliest_cut_sets_are_those_of_the_search_for_one_service() {
             let all = others.len();
             others.retain(|other| cuts.iter().all(|cut| cut.events != other.events));
             assert_eq!(others.len() + cuts.len(), all, "model {seed}");
-            assert!(others.iter().all(|it| it.probability.get() <= unseen.get() * (1.0 + 1e-12)));
+            assert!(others.iter().all(|cut| cut.probability.get() <= unseen.get() * (1.0 + 1e-12)));
             listed += cuts.len();
         }
     }

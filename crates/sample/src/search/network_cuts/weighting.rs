@@ -8,13 +8,14 @@ use super::services::ServiceRun;
 pub struct Weighting {
     /// Each service's number and weight, by rising number.
     pub(super) terms: Vec<(u32, u64)>,
-    /// By term, and one more: the weight of those before it.
+    /// By term: the total weight of the terms before it. A last entry has the weight of all.
     before: Vec<u64>,
     pub(super) scale: Scale,
 }
 
 impl Weighting {
-    /// With several terms, the root of the scale of a sum must not exceed the sum of the roots.
+    /// Whether the bounds from cuts hold for this scale. With several terms, its square root must
+    /// be subadditive: √f(a + b) ≤ √f(a) + √f(b).
     pub(super) fn suits(terms: usize, scale: Scale) -> bool {
         match scale {
             Scale::Times(_) | Scale::PairsAmong(_) => true,
@@ -50,7 +51,8 @@ impl Weighting {
     pub(super) fn most_added(&self, weight: u64) -> f64 {
         let all = self.before[self.terms.len()];
         match self.scale {
-            // The slope at the ceiling, since a difference there would lose its digits.
+            // This uses the slope at the greatest loss, where it is steepest. Subtracting two
+            // values there would lose digits.
             Scale::Power(alpha) if self.is_convex() => {
                 self.value(all) * (alpha * weight as f64 / all as f64).min(1.0)
             }

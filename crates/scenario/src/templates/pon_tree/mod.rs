@@ -24,7 +24,7 @@ impl PonTree {
             cost: Amount::of(1.0),
             entry: ("radios", number),
         };
-        (1..).zip(onus).filter(|it| !it.1.wireless).map(|it| radio(it.0)).collect()
+        (1..).zip(onus).filter(|(_, onu)| !onu.wireless).map(|(number, _)| radio(number)).collect()
     }
 
     pub(super) fn build(&self) -> Result<Design, KeyError> {

@@ -48,7 +48,9 @@ impl SplitterTree {
         let ranks = tree.grow(keys);
         let choose = |count| keys.selection.choose(count as usize, &ranks, keys.selection_seed);
         check_numbers("radios", &keys.radios, onus)?;
-        for onu in choose(wireless).into_iter().chain(keys.radios.iter().map(|&it| it as usize - 1))
+        for onu in choose(wireless)
+            .into_iter()
+            .chain(keys.radios.iter().map(|&number| number as usize - 1))
         {
             tree.onus[onu].wireless = true;
         }

@@ -42,8 +42,8 @@ impl RingChain {
                     format!("leave `{key}` out"),
                 ));
             }
-            numbers.iter().try_for_each(|&it| {
-                check_count(key, it, range.clone(), "it lists rings by their numbers")
+            numbers.iter().try_for_each(|&number| {
+                check_count(key, number, range.clone(), "it lists rings by their numbers")
             })?;
         }
         Ok(())
@@ -87,10 +87,9 @@ impl RingChain {
 
     /// What the lists add to the cost of the scheme.
     pub(super) fn extra_cost(&self) -> f64 {
-        let chosen = self
-            .lists()
-            .into_iter()
-            .flat_map(|(key, own, all)| all.filter(|it| own.contains(it)).map(move |it| (key, it)));
+        let chosen = self.lists().into_iter().flat_map(|(key, own, all)| {
+            all.filter(|ring| own.contains(ring)).map(move |ring| (key, ring))
+        });
         chosen.map(|(key, number)| self.price(key, number)).sum()
     }
 
@@ -98,7 +97,7 @@ impl RingChain {
         let has_room = self.scheme == ProvisioningScheme::Sf && self.check_side_b().is_ok();
         let lists = self.lists().into_iter().filter(|_| has_room);
         let open = lists.flat_map(|(key, own, all)| {
-            all.filter(|it| !own.contains(it)).map(move |it| (key, it))
+            all.filter(|ring| !own.contains(ring)).map(move |ring| (key, ring))
         });
         let choice = |entry @ (key, number): (&'static str, u64)| TemplateChoice {
             id: format!("{}-{number}", key.replace('_', "-")),
