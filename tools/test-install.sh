@@ -6,7 +6,10 @@ checkout=$PWD
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 # The test profile and its folder, so that the dependencies are not compiled again.
-install() { cargo install --quiet --locked --debug --target-dir "$checkout/target" --root "$scratch/$1" "${@:2}"; }
+install() {
+    cargo install --quiet --locked --debug --config "$checkout/.ci/unoptimised.toml" \
+        --target-dir "$checkout/target" --root "$scratch/$1" "${@:2}"
+}
 
 install from-path --path .
 install from-git --git "file://$checkout" --rev "$(git rev-parse HEAD)" fibercut

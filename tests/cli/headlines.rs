@@ -23,11 +23,13 @@ fn random_scenario(random: &mut Generator) -> String {
     let mut text = String::from(
         "parameters.u = { min = 1e-3, max = 1e-2 }\ndefaults.link = { mttr_hours = 9, length_km = 8 }\n",
     );
+    let is_perfect = random.random_bool(0.05);
     for at in 0..random.random_range(SITES - 1..SITES + 3) {
         let to = at % (SITES - 1) + 1;
         let from = if at < SITES { random.random_range(0..to) } else { (to + 1) % SITES };
         let chance =
             ["0", "1e-7", "'u'", "'u'", "0.01", "0.9999\nmttr_hours = 1e7"].choose(random).unwrap();
+        let chance = if is_perfect { "0" } else { chance };
         let capacity = [1, 10, 10, 100].choose(random).unwrap();
         text += &format!(
             "[[link]]\nid = 'l{at}'\nfrom = 'n{from}'\nto = 'n{to}'\nunavailability = {chance}\ncapacity_gbps = {capacity}\n"
@@ -40,9 +42,9 @@ fn random_scenario(random: &mut Generator) -> String {
             random.random_range(1..9)
         );
     }
-    let hit = [0.5, 1.0].choose(random).unwrap();
+    let (hit, storms) = ([0.5, 1.0].choose(random).unwrap(), u8::from(!is_perfect));
     text += &format!(
-        "[[risk]]\nid = 'storm'\nmembers = ['l0', 'l2']\nevents_per_year = 1\nmttr_hours = 9\nhit_probability = {hit}\n"
+        "[[risk]]\nid = 'storm'\nmembers = ['l0', 'l2']\nevents_per_year = {storms}\nmttr_hours = 9\nhit_probability = {hit}\n"
     );
     if random.random_bool(0.3) {
         let margin = [2, 70].choose(random).unwrap();

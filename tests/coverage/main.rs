@@ -79,26 +79,48 @@ fn rare_cases() -> Vec<Known> {
     cases().into_iter().filter(|known| known.truths.values().any(|&truth| truth < 1e-5)).collect()
 }
 
-/// The rows of one run go together, so count its 200 runs as the independent ones: at a true 95%,
-/// they fall under 88% with probability 1e-4.
-#[test]
-fn the_rare_method_covers_on_cases_and_random_meshes() {
-    let options = options(Method::Rare, None, Some(0.2));
-    let on_cases = rare_cases().into_iter().flat_map(|known| coverage(&known, &options, 2));
-    let on_meshes = (0..34).map(meshes::sparse).flat_map(|known| coverage(&known, &options, 5));
-    let count: Count = on_cases.chain(on_meshes).sum();
-    assert!(count.share() >= 0.88, "{count:?}");
+/// Four runs on each of 150 models. The rows of one run go together, so only the runs count as
+/// independent. At a true 95%, 600 of them fall under 92.5% with probability 0.003. At 90%, they do
+/// so with probability 0.98.
+#[track_caller]
+fn assert_covers_on_150_models(model: fn(u64) -> Known, options: &fibercut::Options) {
+    let share = |seed| coverage(&model(seed), options, 4).into_iter().sum::<Count>().share();
+    let shares: Vec<_> = (0..150).into_par_iter().map(share).collect();
+    let held = shares.iter().sum::<f64>() / shares.len() as f64;
+    assert!(held >= 0.925, "{held} of the intervals held");
 }
 
-/// The rows of one run go together, so count its 28 runs as the independent ones: at a true 95%,
-/// they fall under 78% with probability 4e-4.
 #[test]
-fn every_service_of_a_network_is_covered_and_precise() {
+fn the_rare_method_covers_on_random_meshes() {
+    assert_covers_on_150_models(meshes::sparse, &options(Method::Rare, None, Some(0.2)));
+}
+
+#[test]
+#[ignore = "slow; .ci/run runs it"]
+fn every_service_is_covered_on_random_towns() {
+    assert_covers_on_150_models(towns::random, &options(Method::Auto, None, Some(0.1)));
+}
+
+/// These few runs can show only a gross fault, so they ask for intervals that hardly ever miss.
+/// Under 2,000 that each miss with probability 1e-6: false alarms are rarer than 0.2%.
+#[test]
+fn the_rare_cases_and_the_shipped_networks_are_covered() {
+    let shipped = ["hundred-sites", "hundred-towns"].map(towns::shipped);
+    for (all, method) in [(rare_cases(), Method::Rare), (shipped.into(), Method::Auto)] {
+        let mut options = options(method, None, Some(0.2));
+        options.confidence = Confidence::new(1.0 - 1e-6).unwrap();
+        let count: Count = all.iter().flat_map(|known| coverage(known, &options, 2)).sum();
+        assert_eq!(count.held, count.intervals, "{count:?}");
+    }
+}
+
+#[test]
+fn every_service_of_a_network_reaches_the_precision() {
     let options = options(Method::Auto, None, Some(0.1));
     let shipped = ["hundred-sites", "hundred-towns"].map(towns::shipped);
     let networks = shipped.into_iter().chain((0..12).map(towns::random));
-    let count: Count = networks.flat_map(|known| coverage(&known, &options, 2)).sum();
-    assert!(count.share() >= 0.78 && count.precise == count.intervals, "{count:?}");
+    let count: Count = networks.flat_map(|known| coverage(&known, &options, 1)).sum();
+    assert_eq!(count.precise, count.intervals, "{count:?}");
 }
 
 /// The storm is 13% of each. At a true 95%, more than 5 of 24 miss with probability 0.001.
@@ -140,6 +162,7 @@ fn a_single_point_of_failure_is_not_lost_among_very_many_large_cuts() {
 /// One model of each family. A fixed number of trials keeps them from the network's cuts, so that
 /// splitting is tried too. At a true 95%, more than 4 of 18 miss with probability 0.002.
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn hard_networks_are_covered() {
     for (trials, precision) in [(None, Some(0.1)), (Some(3000), None)] {
         let options = options(Method::Rare, trials, precision);

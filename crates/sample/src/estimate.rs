@@ -101,7 +101,9 @@ pub fn estimate(
     let estimate_of = |(goal, factor): &(PrecisionGoal, f64)| {
         let (source, ceiling) = (sources.get(&goal.output), system.ceiling(goal.output));
         let measurement = match source {
-            Some(it) => series[it.series].sampler.measure(&series[it.series].tally, it.slot),
+            Some(source) => {
+                series[source.series].sampler.measure(&series[source.series].tally, source.slot)
+            }
             None => Measurement::new(
                 Sample { trials: 0, powers: Powers::default() },
                 Bounds::up_to(ceiling).into(),

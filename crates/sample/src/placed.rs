@@ -148,7 +148,7 @@ impl Sampler for PlacedSampler {
     }
 }
 
-/// As [`estimate`], for a system whose outputs may depend on placement.
+/// As `estimate`, for a system whose outputs may depend on placement.
 pub fn estimate_placed(
     systems: &Systems,
     goals: &[PrecisionGoal],

@@ -57,7 +57,7 @@ impl Stream {
         })
     }
 
-    /// For seeding what is not a [`Generator`].
+    /// For seeding what is not a `Generator`.
     pub fn bits(self) -> u64 {
         self.0
     }

@@ -74,7 +74,7 @@ impl CutSubsets {
         })
     }
 
-    /// By subset: its term of E[Z²].
+    /// By subset: its term of `E[Z²]`.
     pub fn squares(&self) -> impl Iterator<Item = f64> {
         self.subsets.iter().map(|subset| subset.variance * subset.slope * subset.slope)
     }
