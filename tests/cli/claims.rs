@@ -224,3 +224,9 @@ fn an_estimate_lies_within_its_bounds_and_keeps_its_raw_value() {
     let share = number(&first["raw_estimate"]);
     assert_within(&first["standard_error"], (share * (1.0 - share) / 1e8).sqrt(), 1e-6);
 }
+
+#[test]
+fn no_connected_pairs_are_exactly_none() {
+    let found = found("exact no-pairs.toml");
+    assert_eq!(row(&found, "connected_pairs", "network")["exact"], 0.0);
+}
