@@ -43,7 +43,7 @@ pub use facade::{
     solve, solve_with, sweep, sweep_with, uncertainty, uncertainty_with,
 };
 pub use fibercut_base::control::{Control, StoppedBy};
-pub use fibercut_base::error::{Error, ErrorKind};
+pub use fibercut_base::error::{Error, ErrorKind, NoteKind};
 pub use fibercut_model::Measure;
 pub use fibercut_model::stats::Confidence;
 /// # Example

@@ -12,7 +12,18 @@ Each function does what the command of its name does, with the same numbers for 
 """
 
 from . import _native
-from ._commands import compare, exact, explain, optimise, optimize, run, sla, uncertainty
+from ._commands import (
+    check,
+    compare,
+    exact,
+    explain,
+    optimise,
+    optimize,
+    run,
+    sla,
+    sweep,
+    uncertainty,
+)
 from ._errors import ResultWarning
 from ._model import CompiledModel, compile
 from ._results import Results
@@ -22,6 +33,7 @@ __all__ = [
     "CompiledModel",
     "ResultWarning",
     "Results",
+    "check",
     "compare",
     "compile",
     "exact",
@@ -30,5 +42,6 @@ __all__ = [
     "optimize",
     "run",
     "sla",
+    "sweep",
     "uncertainty",
 ]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping, Sequence
+from shutil import get_terminal_size
 from typing import TYPE_CHECKING, Any
 
 from . import _native, _options, _progress
@@ -14,6 +16,14 @@ from ._values import is_table
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+
+def check(scenario: Scenario, **options: Unpack[_options.CheckOptions]) -> Results:
+    """Read a scenario, and say what was understood and assumed. `to_pandas()` lists its elements.
+
+    It takes the scenario, and the keywords that change one, as `run` does.
+    """
+    return _execute("check", [scenario], options)
 
 
 def run(scenario: Scenario, **options: Unpack[_options.RunOptions]) -> Results:
@@ -33,6 +43,8 @@ def run(scenario: Scenario, **options: Unpack[_options.RunOptions]) -> Results:
         The options to buy first.
     time_limit, budget, threads
         A number as the time limit is in seconds.
+    verbose
+        True prints which method took which rows to standard error.
     progress
         False for no bar, True for one even in a log, or a function of the share and the phase.
 
@@ -66,6 +78,16 @@ def sla(scenario: Scenario, **options: Unpack[_options.SlaOptions]) -> Results:
     `exclude`, the penalties, `repair` and `crews`. The rest is as for `run`.
     """
     return _execute("sla", [scenario], options)
+
+
+def sweep(scenario: Scenario, **options: Unpack[_options.SweepOptions]) -> Results:
+    """Run every point of the scenario's `sweep`. `to_pandas()` has the rows of all points.
+
+    With `out`, the work is kept in that folder as the command keeps it, and the same call carries
+    on after any stop; the scenario then has to be a file. The time limit is for the whole sweep.
+    The rest is as for `run`.
+    """
+    return _execute("sweep", [scenario], options)
 
 
 def compare(
@@ -105,19 +127,24 @@ def uncertainty(scenario: Scenario, **options: Unpack[_options.UncertaintyOption
 
 def _execute(function: str, scenarios: list[Scenario], options: Mapping[str, Any]) -> Results:
     options = _options.checked(function, options)
-    sources = [Source(it, options.get("sites"), options.get("circuits")) for it in scenarios]
-    words = _options.words(function, options, GraphIds.joined(it.ids for it in sources))
+    sources = [Source(scenario, options) for scenario in scenarios]
+    words = _options.words(function, options, GraphIds.joined([source.ids for source in sources]))
+    if "out" in options:
+        words = [*sources[0].as_stored(), *words]
     given = [source.shown for source in sources] + [
         f"{keyword}={keyword if is_table(value) else repr(value)}"
         for keyword, value in options.items()
-        if keyword not in ("progress", "report", "threads")
+        if keyword not in ("progress", "report", "threads", "verbose")
     ]
     recipe = f"fibercut.{function}({', '.join(given)})"
     with _progress.shown(options.get("progress")) as show:
         report, failure = _native.execute([function, *words], sources, recipe, show)
     results = Results(report)
+    if methods := report.methods(get_terminal_size().columns):
+        print(methods, end="", file=sys.stderr)
     if failure is not None:
         vars(failure)["results"] = results
         raise failure
-    warn_of(results.notes, results.warnings, depth=2)
+    # A table of numbers would hide that failure data was assumed, so that is a warning here.
+    warn_of([*report.assumed_failure_data(), *report.warnings()], depth=2)
     return results

@@ -16,7 +16,7 @@ class ArgumentError(ValueError, TypeError):
         super().__init__(printable(f"{cause}\n  help: {cure}" if cure else cause))
 
 
-def warn_of(notes: list[str], texts: list[str], depth: int) -> None:
-    """Blames the code `depth` calls above. An array of numbers would hide assumed failure data."""
-    for text in [*(note for note in notes if "no failure data for" in note), *texts]:
-        warnings.warn(text, ResultWarning, stacklevel=depth + 2)
+def warn_of(texts: list[str], depth: int) -> None:
+    """Blames the code `depth` calls above."""
+    for text in texts:
+        warnings.warn(printable(text), ResultWarning, stacklevel=depth + 2)

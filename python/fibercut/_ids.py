@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import unicodedata
-from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ._errors import ArgumentError
@@ -28,21 +28,33 @@ def id_of(node: object) -> str:
 class GraphIds:
     """It is empty for a scenario without a graph."""
 
-    def __init__(self, graph: Graph[Any] | None = None) -> None:
+    def __init__(
+        self, graph: Graph[Any] | None = None, link_ids: Callable[[], list[str | None]] = list
+    ) -> None:
+        """`link_ids` asks the library for the id of each edge. It is called only if need be."""
         self.nodes: dict[Hashable, str] = {}
-        self.edges: dict[Hashable, str] = {}
-        self.ends: list[tuple[str, str]] = []
+        self._link_ids = link_ids
+        self._parts: list[GraphIds] = []
+        self._ways_to_name: list[list[Hashable]] = []
         if graph is not None:
             self._name_nodes(graph)
-            self.ends = [(self.nodes[a], self.nodes[b]) for a, b in graph.edges()]
-            self._name_edges(graph)
+            self._ways_to_name = [_ways_to_name(graph, *edge) for edge in graph.edges]
 
     @classmethod
-    def joined(cls, parts: Iterable[GraphIds]) -> GraphIds:
+    def joined(cls, parts: list[GraphIds]) -> GraphIds:
+        """Where they differ, the first part counts."""
         whole = cls()
+        whole._parts = parts
         for part in parts:
-            whole.nodes, whole.edges = part.nodes | whole.nodes, part.edges | whole.edges
+            whole.nodes = part.nodes | whole.nodes
         return whole
+
+    @cached_property
+    def edges(self) -> dict[Hashable, str]:
+        edges = {edge: name for part in reversed(self._parts) for edge, name in part.edges.items()}
+        for ways, name in zip(self._ways_to_name, self._link_ids(), strict=True):
+            edges.update((way, name) for way in ways if name is not None)
+        return edges
 
     def _name_nodes(self, graph: Graph[Any]) -> None:
         """Where two print alike, as 1 and "1" do, the one that is not text gets its type too."""
@@ -55,33 +67,11 @@ class GraphIds:
                 name += f" ({type(node).__name__}{f' {count}' if count > 1 else ''})"
             self.nodes[node], clashes[name] = name, 0
 
-    def _name_edges(self, graph: Graph[Any]) -> None:
-        """By the scenario's rule for a link without an id, unless names with dashes upset that."""
-        uses = Counter([*self.nodes.values(), *("-".join(ends) for ends in set(self.ends))])
-        parallels, seen = Counter(self.ends), Counter[tuple[str, str]]()
-        # Of parallel edges that differ in which texts or whole numbers they have, only some
-        # may have an id of their own, which shifts the numbers of the rest.
-        texts = (
-            frozenset(
-                key for key, value in data.items() if isinstance(value, str | int) and value != ""
-            )
-            for *_, data in graph.edges(data=True)
-        )
-        sorts = Counter(ends for ends, _ in set(zip(self.ends, texts, strict=True)))
-        for (a, b, *key), ends in zip(graph.edges, self.ends, strict=True):
-            name, seen[ends] = "-".join(ends), seen[ends] + 1
-            if uses[name] > 1 or sorts[ends] > 1:
-                continue
-            keys = [key, []] if parallels[ends] == 1 else [key]
-            for way in [(a, b)] if graph.is_directed() else [(a, b), (b, a)]:
-                for rest in keys:
-                    self.edges[(*way, *rest)] = name + (f"#{seen[ends]}" if seen[ends] > 1 else "")
-
     def node(self, value: object) -> str | None:
         return _find(self.nodes, value)
 
     def element(self, value: object) -> str | None:
-        return self.node(value) or _find(self.edges, value)
+        return self.node(value) or (_find(self.edges, value) if isinstance(value, tuple) else None)
 
     def check_not_one_edge(self, values: object, key: str) -> None:
         """Refuses a tuple that could be a list of two nodes, or the edge between them."""
@@ -90,6 +80,13 @@ class GraphIds:
                 f"`{key}`: {values} could be an edge or its nodes",
                 f"give [{values}] for the edge, or {list(values[:2])} for the nodes",
             )
+
+
+def _ways_to_name(graph: Graph[Any], a: Hashable, b: Hashable, *key: Hashable) -> list[Hashable]:
+    """An edge of a multigraph needs its key only if it has a parallel."""
+    keys = [key, ()] if key and graph.number_of_edges(a, b) == 1 else [key]
+    ends = [(a, b)] if graph.is_directed() else [(a, b), (b, a)]
+    return [(*way, *rest) for way in ends for rest in keys]
 
 
 def _find(ids: dict[Hashable, str], value: object) -> str | None:

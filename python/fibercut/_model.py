@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -28,10 +27,10 @@ def compile(scenario: Scenario, **options: Unpack[_options.CompileOptions]) -> C
     a budget holds for each solve by itself.
     """
     given = _options.checked("compile", options)
-    source = Source(scenario, given.get("sites"), given.get("circuits"))
+    source = Source(scenario, given)
     words = ["exact", *_options.words("compile", given, source.ids)]
     model = CompiledModel(words, source, given.get("progress"))
-    warn_of(model.notes, model.warnings, depth=1)
+    warn_of([*model._model.assumed_failure_data(), *model.warnings], depth=1)
     return model
 
 
@@ -71,14 +70,9 @@ class CompiledModel:
 
     def _links_by_edge(self) -> list[int]:
         """The graph's edges come first and in its order, which the reader does not keep."""
-        edges = defaultdict(list)
-        for number, edge in reversed(list(enumerate(self._source.ids.ends))):
-            edges[edge].append(number)
-        numbers = {}
-        for place, (one, other) in self._model.links():
-            alike = edges[self.elements[one], self.elements[other]]
-            numbers[place] = alike.pop() if alike else len(self._source.ids.ends)
-        return sorted(numbers, key=numbers.__getitem__)
+        ids = self._source.link_ids()
+        of_edges = [self._positions[name] for name in ids if name in self._positions]
+        return list(dict.fromkeys([*of_edges, *self._model.links()]))
 
     def position(self, element: Hashable) -> int:
         """The place among `elements` of an id, or of a graph's node or edge."""
@@ -110,7 +104,7 @@ class CompiledModel:
         lower, upper = self.bounds(sets)
         if (lower != upper).any():
             message = "some values are not known exactly, and are NaN; `bounds` has their bounds"
-            warn_of([], [message], depth=1)
+            warn_of([message], depth=1)
         return numpy.where(lower == upper, lower, numpy.nan)
 
     def bounds(

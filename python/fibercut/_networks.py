@@ -47,6 +47,11 @@ def graph_json(graph: Graph[Any], ids: GraphIds) -> str:
     return f'{{{head}, "nodes": [\n{nodes}\n], "links": [\n{links}\n]}}'
 
 
+def link_lines(text: str, nodes: int) -> range:
+    """The lines of `graph_json` on which the edges stand, counted from 1."""
+    return range(nodes + 3, text.count("\n") + 1)
+
+
 def has_header(table: DataFrame) -> bool:
     return list(map(str, table)) != list(map(str, range(table.shape[1])))
 

@@ -15,7 +15,9 @@ from ._source import Table
 from ._values import plain
 
 
-class _Input(TypedDict, total=False):
+class CheckOptions(TypedDict, total=False):
+    """The keywords of `check`."""
+
     source: Hashable
     target: Hashable
     to: Hashable
@@ -23,28 +25,39 @@ class _Input(TypedDict, total=False):
     circuits: Table | None
     set: Mapping[str, object] | str | Iterable[str] | None
     with_: str | Iterable[str] | None
+    progress: bool | Callable[[float, str], object] | None
+
+
+class _Input(CheckOptions, total=False):
     time_limit: float | str | timedelta | None
     budget: float | None
     threads: int | None
-    progress: bool | Callable[[float, str], object] | None
 
 
 class CompileOptions(_Input, total=False):
     """The keywords of `compile`."""
 
 
-class _Shown(_Input, total=False):
+class _Output(_Input, total=False):
+    report: str | os.PathLike[str] | None
+    verbose: bool
+
+
+class _Shown(_Output, total=False):
     subject: Hashable | list[Any]
     top: int | None
-    report: str | os.PathLike[str] | None
 
 
-class _Sampled(_Shown, total=False):
+class _Sampling(TypedDict, total=False):
     trials: float | None
     precision: float | str | None
     seed: SupportsIndex | None
     confidence: float | str | None
     no_exact: bool
+
+
+class _Sampled(_Shown, _Sampling, total=False):
+    pass
 
 
 class _Chosen(_Sampled, total=False):
@@ -62,6 +75,16 @@ class RunOptions(_Sampled, ExactOptions, total=False):
     """The keywords of `run`."""
 
     method: Literal["auto", "crude", "rare"] | None
+
+
+class SweepOptions(_Output, _Sampling, total=False):
+    """The keywords of `sweep`."""
+
+    out: str | os.PathLike[str] | None
+    fresh: bool
+    method: Literal["auto", "crude", "rare"] | None
+    tolerance: float | str | None
+    formulas: bool
 
 
 class ExplainOptions(_Shown, total=False):
@@ -105,6 +128,8 @@ class UncertaintyOptions(_Chosen, total=False):
 
 KEYWORDS = {
     "compile": CompileOptions.__optional_keys__,
+    "check": CheckOptions.__optional_keys__,
+    "sweep": SweepOptions.__optional_keys__,
     "run": RunOptions.__optional_keys__,
     "exact": ExactOptions.__optional_keys__,
     "explain": ExplainOptions.__optional_keys__,
@@ -177,7 +202,7 @@ def _names(keyword: str, value: Any, ids: GraphIds) -> list[str]:
 
 
 def _typed(flag: str, value: Any) -> list[str]:
-    if flag in ("--no-exact", "--formulas") and value in (0, 1):
+    if flag in ("--no-exact", "--formulas", "--verbose", "--fresh") and value in (0, 1):
         return [flag] if value else []
     if isinstance(value, Iterable) and not isinstance(value, str):
         return [f"{flag}={item}" for item in value]

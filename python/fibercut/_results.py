@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 _MAIN_TABLES = ("results", "differences", "front", "cut_sets")
 # Where "inf" would be a user's name for something, and not a number.
 _NAMES = {"subject", "service", "scenario", "element", "parameter", "name", "link"}
+_CSV_NAMES = ("id", "from", "to", "subject", "formula")
 
 
 class Results:
@@ -47,16 +49,26 @@ class Results:
         """One list of the JSON as a table, with NaN for what was not computed.
 
         The default is `results`, or else `differences`, `front` or `cut_sets`. `formulas` has a
-        row for each formula of each result. The table's `attrs` has the notes.
+        row for each formula of each result. The table's `attrs` has the notes. For `check` the
+        default is its elements, and for `sweep` the lines of `results.csv`.
         """
         import pandas
 
-        tables = _tables(self.to_dict())
-        name = table or next(name for name in _MAIN_TABLES if name in tables)
-        if name not in tables:
-            raise ArgumentError(f"there is no table `{name}`", f"use {', '.join(tables)}")
-        keys = dict.fromkeys(key for row in tables[name] for key in row)
-        frame = pandas.DataFrame({key: _column(key, tables[name]) for key in keys})
+        if table is None and (text := self._report.table_beyond_json()):
+            frame = pandas.read_csv(
+                io.StringIO(text),
+                dtype=dict.fromkeys(_CSV_NAMES, str),
+                keep_default_na=False,
+                na_values=[""],
+                float_precision="round_trip",
+            )
+        else:
+            tables = _tables(self.to_dict())
+            name = table or next(name for name in _MAIN_TABLES if name in tables)
+            if name not in tables:
+                raise ArgumentError(f"there is no table `{name}`", f"use {', '.join(tables)}")
+            keys = dict.fromkeys(key for row in tables[name] for key in row)
+            frame = pandas.DataFrame({key: _column(key, tables[name]) for key in keys})
         frame.attrs["notes"] = list(self.notes)
         return frame
 
@@ -66,10 +78,13 @@ class Results:
         return self._report.table(get_terminal_size().columns).rstrip()
 
     def _repr_html_(self) -> str | None:
-        if isinstance(self._report, _Pickled) and not self._page:
+        try:
+            page = self.to_html()
+        except ValueError:
+            # `check` has no page, and pickled results may have lost theirs.
             return None
         # In a frame, the page and the notebook each keep their own style.
-        page = self.to_html().replace("&", "&amp;").replace('"', "&quot;")
+        page = page.replace("&", "&amp;").replace('"', "&quot;")
         style = "width: 100%; height: 42rem; border: 0; resize: vertical"
         return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
 
@@ -80,7 +95,11 @@ class Results:
 class _Pickled:
     """The texts of a report, without its model."""
 
+    # An earlier release pickled none.
+    further_table: str | None = None
+
     def __init__(self, report: _native.Report | _Pickled) -> None:
+        self.further_table = report.table_beyond_json()
         self.texts: tuple[str, str, str] = report.json(), report.csv(), report.table(80)
 
     def json(self) -> str:
@@ -91,6 +110,9 @@ class _Pickled:
 
     def table(self, _width: int) -> str:
         return self.texts[2]
+
+    def table_beyond_json(self) -> str | None:
+        return self.further_table
 
     def page(self) -> str:
         raise ArgumentError("these results were pickled without their page", "call to_html() first")

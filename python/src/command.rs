@@ -9,7 +9,10 @@ use crate::source::Source;
 use crate::waiting::{Waited, exception, guarded, wait};
 
 #[pyclass(frozen, module = "fibercut._native")]
-pub struct Report(Arc<(Command, cli::Report)>);
+pub struct Report {
+    command: Arc<Command>,
+    found: Arc<cli::Report>,
+}
 
 /// Also gives any exception that cut the work short, or that says why the page was not written.
 #[pyfunction]
@@ -24,36 +27,48 @@ pub fn execute(
     let Waited(report, interrupt) = wait(py, Some((command.progress(), show)), |control| {
         let scenarios = sources.into_iter().map(Source::load).collect::<Result<_, _>>()?;
         let report = command.execute(scenarios, control)?;
-        Ok(Report(Arc::new((command, report))))
+        Ok(Report { command: Arc::new(command), found: Arc::new(report) })
     })?;
-    let failure = interrupt.or_else(|| report.0.1.page_error().map(exception));
+    let failure = interrupt.or_else(|| report.found.page_error().map(exception));
     Ok((report, failure))
 }
 
 #[pymethods]
 impl Report {
     fn json(&self, py: Python) -> PyResult<String> {
-        guarded(py, || Ok(self.0.1.json()))
+        guarded(py, || Ok(self.found.json()))
     }
 
     fn csv(&self, py: Python) -> PyResult<String> {
-        guarded(py, || Ok(self.0.1.csv()))
+        guarded(py, || Ok(self.found.csv()))
     }
 
     fn table(&self, py: Python, width: usize) -> PyResult<String> {
-        guarded(py, || Ok(self.0.1.table(width)))
+        guarded(py, || Ok(self.found.table(width)))
     }
 
     fn page(&self, py: Python) -> PyResult<String> {
-        let found = self.0.clone();
-        wait(py, None, move |control| found.0.page(&found.1, control))?.finished()
+        let (command, found) = (self.command.clone(), self.found.clone());
+        wait(py, None, move |control| command.page(&found, control))?.finished()
+    }
+
+    fn methods(&self, width: usize) -> Option<String> {
+        self.found.methods(width)
+    }
+
+    fn table_beyond_json(&self, py: Python) -> PyResult<Option<String>> {
+        guarded(py, || Ok(self.found.table_beyond_json()))
+    }
+
+    fn assumed_failure_data(&self) -> &[String] {
+        self.found.assumed_failure_data()
     }
 
     fn notes(&self) -> &[String] {
-        self.0.1.notes()
+        self.found.notes()
     }
 
     fn warnings(&self) -> &[String] {
-        self.0.1.warnings()
+        self.found.warnings()
     }
 }

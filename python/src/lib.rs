@@ -18,6 +18,8 @@ mod _native {
     use crate::command::{Report, execute};
     #[pymodule_export]
     use crate::model::Model;
+    #[pymodule_export]
+    use crate::source::link_ids;
     use crate::waiting::guarded;
 
     #[pymodule_export]

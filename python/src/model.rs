@@ -34,6 +34,13 @@ fn bounds(row: &Row) -> [f64; 2] {
     row.exact.filter(|_| row.limited_by.is_none()).map_or(hard, |exact| [exact; 2])
 }
 
+impl Model {
+    fn positions_of(&self, wanted: ElementKind) -> Vec<usize> {
+        let kinds = self.compiled.kinds().into_iter().enumerate();
+        kinds.filter(|&(_, kind)| kind == wanted).map(|(position, _)| position).collect()
+    }
+}
+
 #[pymethods]
 impl Model {
     #[new]
@@ -53,12 +60,11 @@ impl Model {
     }
 
     fn nodes(&self) -> Vec<usize> {
-        let kinds = self.compiled.kinds().into_iter().enumerate();
-        kinds.filter(|&(_, kind)| kind == ElementKind::Node).map(|(position, _)| position).collect()
+        self.positions_of(ElementKind::Node)
     }
 
-    fn links(&self) -> Vec<(usize, [usize; 2])> {
-        self.compiled.links()
+    fn links(&self) -> Vec<usize> {
+        self.positions_of(ElementKind::Link)
     }
 
     fn position(&self, py: Python, id: &str) -> PyResult<usize> {
@@ -71,6 +77,10 @@ impl Model {
 
     fn rows(&self) -> Vec<(&str, &str)> {
         self.usual.rows.iter().map(|row| (row.measure.as_str(), &*row.subject)).collect()
+    }
+
+    fn assumed_failure_data(&self) -> Vec<&String> {
+        self.compiled.assumed_failure_data()
     }
 
     fn notes(&self) -> &[String] {

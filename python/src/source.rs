@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use fibercut::{Error, Scenario};
 use pyo3::prelude::*;
 
+use crate::waiting::guarded;
+
 /// The fields of `fibercut._source.Source`.
 #[derive(FromPyObject)]
 pub struct Source {
@@ -24,4 +26,16 @@ impl Source {
         self.settings.iter().try_for_each(|(key, value)| scenario.set(key, value))?;
         Ok(scenario)
     }
+}
+
+/// The id of each link of an attached graph, by the line on which it stands.
+#[pyfunction]
+pub fn link_ids(
+    py: Python,
+    attachment: (String, String),
+    settings: Vec<(String, String)>,
+) -> PyResult<Vec<(usize, String)>> {
+    let (file, _) = &attachment;
+    let source = Source { file: file.into(), toml: None, attachments: vec![attachment], settings };
+    guarded(py, || source.load()?.link_ids_by_line())
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use fibercut_base::control::Control;
 use fibercut_base::error::Result;
-use fibercut_report::{csv, sweep};
+use fibercut_report::sweep::{point_headings, point_lines};
 use fibercut_study::results::Results;
 use fibercut_study::summary::Coordinate;
 use rayon::prelude::*;
@@ -27,11 +27,7 @@ pub(super) fn write_table(
     stream_atomically(path, |out| {
         let mut put =
             |text: &str| out.write_all(text.as_bytes()).map_err(|error| cannot_write(path, &error));
-        let keys = manifest.axes.iter().map(|axis| csv::text(&axis.key));
-        let headings = ["point".into()].into_iter().chain(keys);
-        put(&csv::lines(
-            [headings.chain(csv::result_columns(saved.has_limits).map(String::from))],
-        ))?;
+        put(&point_headings(manifest.axes.iter().map(|axis| &*axis.key), saved.has_limits))?;
         let mut points = (0..manifest.points).filter(|&point| saved.is_finished(point)).peekable();
         while points.peek().is_some() {
             control.check_set_up()?;
@@ -42,7 +38,7 @@ pub(super) fn write_table(
             }
             let read = |point| {
                 let (values, results) = saved.point(point)?;
-                Ok((lines(point, &values, &results, saved.has_limits), values, results))
+                Ok((point_lines(point, &values, &results, saved.has_limits), values, results))
             };
             for (lines, values, results) in
                 batch.into_par_iter().map(read).collect::<Result<Vec<_>>>()?
@@ -54,11 +50,4 @@ pub(super) fn write_table(
         Ok(())
     })
     .map(drop)
-}
-
-fn lines(point: usize, values: &[Coordinate], results: &Results, with_limits: bool) -> String {
-    let cells = [point.to_string()].into_iter().chain(values.iter().map(sweep::cell));
-    let start: Vec<_> = cells.collect();
-    let lines = results.rows.iter().flat_map(|row| csv::result_lines(row, with_limits));
-    csv::lines(lines.map(|line| start.iter().cloned().chain(line)))
 }

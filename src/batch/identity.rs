@@ -6,7 +6,7 @@ use std::path::Path;
 use fibercut_base::error::Result;
 use fibercut_base::text::read_bytes;
 use fibercut_base::words::number;
-use fibercut_report::csv::word;
+use fibercut_report::cell::Cell;
 use fibercut_scenario::Fingerprint;
 use fibercut_study::Options;
 use serde::{Deserialize, Serialize};
@@ -38,7 +38,7 @@ impl Identity {
         keys.remove("network.file");
         let options = [
             ("--seed", options.seed.to_string()),
-            ("--method", word(&options.method)),
+            ("--method", Cell::word(&options.method).shown().into_owned()),
             ("--confidence", number(options.confidence.get())),
             ("--tolerance", number(options.tolerance.get())),
             ("--no-exact", (!options.exact).to_string()),

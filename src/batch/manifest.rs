@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use fibercut_base::error::Result;
 use fibercut_base::words::number;
 use fibercut_model::stats::Confidence;
-use fibercut_report::csv::word;
+use fibercut_report::cell::Cell;
 use fibercut_report::shell;
 use fibercut_sample::Method;
 use fibercut_scenario::Scenario;
@@ -80,7 +80,7 @@ impl FixedOptions {
         let typed = |settings: Self| {
             [
                 format!("--seed={}", settings.seed),
-                format!("--method={}", word(&settings.method)),
+                format!("--method={}", Cell::word(&settings.method).shown()),
                 format!("--confidence={}", number(settings.confidence.get())),
                 format!("--tolerance={}", typed_share(settings.tolerance)),
                 if settings.exact { String::new() } else { "--no-exact".into() },

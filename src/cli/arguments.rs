@@ -2,10 +2,12 @@
 
 use std::convert::Infallible;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, ValueHint};
+use fibercut_base::control::Control;
 use fibercut_base::error::{Error, Result};
 use fibercut_base::text::composed;
 use fibercut_base::words::some_of;
@@ -17,7 +19,7 @@ use fibercut_study::Options;
 use fibercut_study::results::Share;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
-use super::report::Selection;
+use super::findings::Selection;
 use super::values;
 use crate::facade::{PreparedStudy, RowFilter};
 
@@ -157,18 +159,20 @@ fn cannot_start(error: ThreadPoolBuildError) -> Error {
     Error::system(format!("cannot start the threads: {error}"), "ask for fewer with --threads")
 }
 
-/// When to stop working.
+/// When to stop working, and on how many threads.
 #[derive(Args, Clone)]
-pub(super) struct LimitOptions {
+pub(super) struct WorkOptions {
     /// Stop then, with what there is, such as 30s or 2h
     #[arg(long, value_name = "TIME", value_parser = values::time_limit)]
     pub time_limit: Option<Duration>,
     /// Allow this many times the default counted work, which is worth some tens of seconds
     #[arg(long, value_name = "TIMES", value_parser = values::positive, conflicts_with = "time_limit")]
     pub budget: Option<f64>,
+    #[command(flatten)]
+    pub threads: ThreadOptions,
 }
 
-impl LimitOptions {
+impl WorkOptions {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         (options.time_limit, options.budget) = (self.time_limit, self.budget);
@@ -194,7 +198,7 @@ pub(super) struct SamplingOptions {
     #[arg(long, value_name = "SHARE", value_parser = values::share)]
     pub precision: Option<Share>,
     #[command(flatten)]
-    pub limits: LimitOptions,
+    pub work: WorkOptions,
     /// The seed of all random streams
     #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
     pub seed: u64,
@@ -204,13 +208,11 @@ pub(super) struct SamplingOptions {
     /// Skip the exact solver
     #[arg(long)]
     pub no_exact: bool,
-    #[command(flatten)]
-    pub threads: ThreadOptions,
 }
 
 impl SamplingOptions {
     pub fn options(&self) -> Options {
-        let mut options = self.limits.options();
+        let mut options = self.work.options();
         (options.trials, options.precision) = (self.trials, self.precision);
         (options.seed, options.confidence) = (self.seed, self.confidence);
         options.exact = !self.no_exact;
@@ -259,15 +261,28 @@ pub(super) enum Format {
 }
 
 #[derive(Args, Clone)]
-pub(super) struct OutputOptions {
+pub(super) struct FormatOption {
     /// The form of standard output
     #[arg(long, value_enum, default_value = "table")]
     pub format: Format,
 }
 
+/// How the results of a study or a sweep are given.
 #[derive(Args, Clone)]
-pub(super) struct ReportOptions {
+pub(super) struct OutputOptions {
+    #[command(flatten)]
+    pub form: FormatOption,
     /// Also write one self-contained HTML page
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath, value_parser = PathBufValueParser::new().try_map(values::page_path))]
     pub report: Option<PathBuf>,
+    /// Also say, on standard error, which method took which rows, why, and at what cost
+    #[arg(long, short)]
+    verbose: bool,
+}
+
+impl OutputOptions {
+    /// The same handle, with a log of the methods if `--verbose` asks for one.
+    pub fn watch(&self, control: &Control) -> Control {
+        control.with_method_log(self.verbose.then(Arc::default))
+    }
 }

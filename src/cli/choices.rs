@@ -6,10 +6,8 @@ use clap::ValueHint;
 use fibercut_base::error::{Error, Result};
 use fibercut_model::Measure;
 
-use super::arguments::{
-    InputOptions, MethodOption, OutputOptions, ReportOptions, SamplingOptions, TopOption,
-};
-use super::report::{Findings, Report};
+use super::arguments::{InputOptions, MethodOption, OutputOptions, SamplingOptions, TopOption};
+use super::findings::{Findings, Studied};
 use super::study::{CommonOptions, PreparedDesign, Study};
 use super::values::{self, Target};
 use crate::facade::{OptimiseQuery, RowFilter, UncertaintyQuery};
@@ -28,22 +26,11 @@ struct SharedOptions {
     top: TopOption,
     #[command(flatten)]
     output: OutputOptions,
-    #[command(flatten)]
-    report: ReportOptions,
 }
 
 impl SharedOptions {
     fn common<'a>(&'a self, input: &'a InputOptions) -> CommonOptions<'a> {
-        let Self { sampling, output, report, .. } = self;
-        CommonOptions {
-            input,
-            others: None,
-            options: sampling.options(),
-            seed: Some(sampling.seed),
-            threads: &sampling.threads,
-            output,
-            report,
-        }
+        CommonOptions::sampling(input, &self.sampling, &self.output)
     }
 
     fn rows(&self) -> RowFilter {
@@ -97,9 +84,9 @@ impl Study for CompareArguments {
         &self,
         PreparedDesign { study, .. }: PreparedDesign,
         others: Vec<PreparedDesign>,
-    ) -> Result<Report> {
+    ) -> Result<Studied> {
         let found = study.compare(others.iter().map(|other| &other.study), &self.shared.rows())?;
-        Ok(Report::new(Findings::Comparison(Box::new(found)), study, self.shared.top.selection()))
+        Ok(Studied::new(Findings::Comparison(Box::new(found)), study, self.shared.top.selection()))
     }
 }
 
@@ -136,13 +123,13 @@ impl Study for OptimiseArguments {
         &self,
         PreparedDesign { scenario, study }: PreparedDesign,
         _: Vec<PreparedDesign>,
-    ) -> Result<Report> {
+    ) -> Result<Studied> {
         let mut row = self.shared.rows();
         let target = aim(self.target, &mut row)?;
         let (found, best) =
             study.optimise(&scenario, &OptimiseQuery { row, spend: self.spend, target })?;
         let findings = Findings::OfOneDesign(Box::new(found), best.map(Box::new));
-        Ok(Report::new(findings, study, self.shared.top.selection()))
+        Ok(Studied::new(findings, study, self.shared.top.selection()))
     }
 }
 
@@ -176,11 +163,11 @@ impl Study for UncertaintyArguments {
         &self,
         PreparedDesign { scenario, study }: PreparedDesign,
         _: Vec<PreparedDesign>,
-    ) -> Result<Report> {
+    ) -> Result<Studied> {
         let mut rows = self.shared.rows();
         let target = aim(self.target, &mut rows)?;
         let found = study.uncertainty(&scenario, &UncertaintyQuery { rows, target })?;
-        Ok(Report::new(
+        Ok(Studied::new(
             Findings::OfOneDesign(Box::new(found), None),
             study,
             self.shared.top.selection(),

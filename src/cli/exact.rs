@@ -3,10 +3,9 @@
 use fibercut_base::error::Result;
 
 use super::arguments::{
-    FormulasOption, InputOptions, LimitOptions, OutputOptions, ReportOptions, ThreadOptions,
-    ToleranceOption, ViewOptions,
+    FormulasOption, InputOptions, OutputOptions, ToleranceOption, ViewOptions, WorkOptions,
 };
-use super::report::{Findings, Report, Selection};
+use super::findings::{Findings, Selection, Studied};
 use super::study::{CommonOptions, PreparedDesign, Study};
 
 /// Exact values and formulas only; hard bounds where a value is out of reach
@@ -18,9 +17,7 @@ pub(super) struct ExactArguments {
     #[command(flatten)]
     input: InputOptions,
     #[command(flatten)]
-    limits: LimitOptions,
-    #[command(flatten)]
-    threads: ThreadOptions,
+    work: WorkOptions,
     #[command(flatten)]
     tolerance: ToleranceOption,
     #[command(flatten)]
@@ -29,31 +26,21 @@ pub(super) struct ExactArguments {
     formulas: FormulasOption,
     #[command(flatten)]
     output: OutputOptions,
-    #[command(flatten)]
-    report: ReportOptions,
 }
 
 impl Study for ExactArguments {
     fn common(&self) -> CommonOptions<'_> {
-        let mut options = self.limits.options();
-        options.tolerance = self.tolerance.tolerance;
-        CommonOptions {
-            input: &self.input,
-            others: None,
-            options,
-            seed: None,
-            threads: &self.threads,
-            output: &self.output,
-            report: &self.report,
-        }
+        let mut common = CommonOptions::solving(&self.input, &self.work, &self.output);
+        common.options.tolerance = self.tolerance.tolerance;
+        common
     }
 
     fn answer(
         &self,
         PreparedDesign { study, .. }: PreparedDesign,
         _: Vec<PreparedDesign>,
-    ) -> Result<Report> {
+    ) -> Result<Studied> {
         let selection = Selection { all_formulas: self.formulas.formulas, ..self.view.of(&study)? };
-        Ok(Report::new(Findings::Rows(study.solve()), study, selection))
+        Ok(Studied::new(Findings::Rows(study.solve()), study, selection))
     }
 }

@@ -3,8 +3,8 @@
 use fibercut_base::error::Result;
 use fibercut_study::results::ElementKind;
 
-use super::arguments::{InputOptions, LimitOptions, OutputOptions, ReportOptions, ThreadOptions};
-use super::report::{Findings, Report, Selection};
+use super::arguments::{InputOptions, OutputOptions, WorkOptions};
+use super::findings::{Findings, Selection, Studied};
 use super::study::{CommonOptions, PreparedDesign, Study};
 use crate::facade::ExplainQuery;
 
@@ -31,13 +31,9 @@ pub(super) struct ExplainArguments {
     #[arg(long, value_name = "N", default_value_t = ExplainQuery::default().cut_sets as u32, value_parser = clap::value_parser!(u32).range(1..=ExplainQuery::MOST_CUT_SETS as i64))]
     top: u32,
     #[command(flatten)]
-    limits: LimitOptions,
-    #[command(flatten)]
-    threads: ThreadOptions,
+    work: WorkOptions,
     #[command(flatten)]
     output: OutputOptions,
-    #[command(flatten)]
-    report: ReportOptions,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -55,22 +51,14 @@ enum Kind {
 
 impl Study for ExplainArguments {
     fn common(&self) -> CommonOptions<'_> {
-        CommonOptions {
-            input: &self.input,
-            others: None,
-            options: self.limits.options(),
-            seed: None,
-            threads: &self.threads,
-            output: &self.output,
-            report: &self.report,
-        }
+        CommonOptions::solving(&self.input, &self.work, &self.output)
     }
 
     fn answer(
         &self,
         PreparedDesign { study, .. }: PreparedDesign,
         _: Vec<PreparedDesign>,
-    ) -> Result<Report> {
+    ) -> Result<Studied> {
         let query = ExplainQuery {
             subjects: self.subject.clone(),
             failed: self.fail.clone(),
@@ -83,6 +71,6 @@ impl Study for ExplainArguments {
             }),
         };
         let selection = Selection { top: query.cut_sets, ..Selection::default() };
-        Ok(Report::new(Findings::Explanation(Box::new(study.explain(&query)?)), study, selection))
+        Ok(Studied::new(Findings::Explanation(Box::new(study.explain(&query)?)), study, selection))
     }
 }

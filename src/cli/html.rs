@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use fibercut_base::error::{Error, Result};
 use fibercut_report::shell;
 
-use super::arguments::ReportOptions;
+use super::arguments::OutputOptions;
 use super::invocation::Invocation;
 use crate::files::write_atomically;
 
@@ -15,8 +15,8 @@ use crate::files::write_atomically;
 const WITHOUT_EFFECT: [&str; 2] = ["--report", "--threads"];
 
 /// Refuses a path that cannot be written, or that holds something other than a page.
-pub(super) fn check(report: &ReportOptions) -> Result<()> {
-    let Some(given) = &report.report else { return Ok(()) };
+pub(super) fn check(output: &OutputOptions) -> Result<()> {
+    let Some(given) = &output.report else { return Ok(()) };
     let refuse = |cause: &str, cure: &str| {
         Err(Error::input(format!("cannot write the report {}: {cause}", given.display()), cure))
     };
@@ -62,9 +62,9 @@ fn is_page(path: &Path) -> bool {
 }
 
 /// Writes the page, if one was asked for.
-pub(super) fn write(report: &ReportOptions, page: impl FnOnce() -> String) -> Result<()> {
-    let Some(path) = &report.report else { return Ok(()) };
-    write_atomically(&target(path), page().as_bytes())
+pub(super) fn write(output: &OutputOptions, page: impl FnOnce() -> Result<String>) -> Result<()> {
+    let Some(path) = &output.report else { return Ok(()) };
+    write_atomically(&target(path), page()?.as_bytes())
 }
 
 pub(super) fn command_as_typed(seed: Option<u64>) -> String {
@@ -76,11 +76,11 @@ fn command(arguments: impl Iterator<Item = OsString>, seed: Option<u64>) -> Stri
     let mut arguments = arguments.map(|word| word.to_string_lossy().into_owned());
     let (mut words, mut seed) = (vec!["fibercut".to_owned()], seed);
     while let Some(word) = arguments.next().filter(|word| word != "--") {
-        let option = word.split_once('=').map_or(&*word, |pair| pair.0);
+        let option = word.split_once('=').map_or(&*word, |(option, _)| option);
         seed = seed.filter(|_| option != "--seed");
         if WITHOUT_EFFECT.contains(&&*word) {
             arguments.next();
-        } else if !WITHOUT_EFFECT.contains(&option) {
+        } else if !WITHOUT_EFFECT.contains(&option) && !["--verbose", "-v"].contains(&option) {
             words.push(word);
         }
     }

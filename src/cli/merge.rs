@@ -5,16 +5,14 @@ use std::path::PathBuf;
 use clap::ValueHint;
 use fibercut_base::control::Control;
 use fibercut_base::error::Result;
-use fibercut_report::{self as report, html::Provenance};
-use fibercut_study::{SweepPoints, supplement};
 
-use super::arguments::{
-    Format, FormulasOption, OutputOptions, ReportOptions, ThreadOptions, TimeLimitOption,
-};
+use super::arguments::{FormulasOption, OutputOptions, ThreadOptions, TimeLimitOption};
 use super::html;
-use super::output::{Ending, all_written, print, tell, tell_notes, warn, width};
+use super::output::{Ending, all_written, tell};
 use super::progress::with_progress;
+use super::report::Report;
 use super::signals::on_signals;
+use super::swept::Swept;
 use super::watchdog::{unfinished, with_watchdog};
 use crate::batch::{self, Manifest, Merged, MergedFile, Monitor, SweepFolder, slurm};
 
@@ -42,26 +40,19 @@ pub(super) struct MergeArguments {
     formulas: FormulasOption,
     #[command(flatten)]
     output: OutputOptions,
-    #[command(flatten)]
-    report: ReportOptions,
 }
 
 pub(super) fn execute(arguments: MergeArguments) -> Result<Ending> {
     start_threads(&arguments.threads)?;
-    html::check(&arguments.report)?;
+    html::check(&arguments.output)?;
     let folder = SweepFolder(arguments.dir);
     let mut manifest = folder.manifest()?;
     manifest.source.file = arguments.scenario.unwrap_or(manifest.source.file);
-    let signals = on_signals()?.with_time_limit(arguments.limit.time_limit);
+    let signals =
+        arguments.output.watch(&on_signals()?.with_time_limit(arguments.limit.time_limit));
     let stopped = || unfinished(&signals, "the merge is not finished", CARRIES_ON);
     let merge = |control: &Control| {
-        merge_and_show(
-            &folder,
-            &manifest,
-            (&arguments.output, &arguments.formulas),
-            &arguments.report,
-            control,
-        )
+        merge_and_show(&folder, &manifest, (&arguments.output, &arguments.formulas), control)
     };
     if with_watchdog(&signals, &stopped, merge)? { Ok(Ending::of(&signals)) } else { stopped() }
 }
@@ -76,38 +67,26 @@ pub(super) fn merge_and_show(
     folder: &SweepFolder,
     manifest: &Manifest,
     (output, formulas): (&OutputOptions, &FormulasOption),
-    page: &ReportOptions,
+
     control: &Control,
 ) -> Result<bool> {
     let monitor = Monitor { control, tell: &tell };
     let merged = with_progress(monitor.control, None, || batch::merge(folder, manifest, monitor))?;
     let Some(Merged { summary, overview, files }) = merged else { return Ok(false) };
-    tell_notes(&summary.notes, output.format);
-    let printed = print(&match output.format {
-        Format::Table => {
-            report::sweep::answer(&summary, &overview, formulas.formulas).text(width())
-        }
-        Format::Json => report::json(&summary),
-        Format::Csv => report::sweep::csv(&summary),
-    });
-    summary.warnings.iter().for_each(|warning| warn(warning));
+    let source = manifest.source.clone();
+    let swept = Swept {
+        summary,
+        overview,
+        all_formulas: formulas.formulas,
+        options: manifest.options(),
+        load: Box::new(move || source.load()),
+        points: None,
+    };
+    let report = Report::new(swept, Vec::new(), control);
+    let printed = report.show(output.form.format);
     tell_written(&files);
-    let page_written = html::write(page, || {
-        let command = format!("fibercut {}", manifest.sweep_arguments(&folder.0));
-        let first = manifest.source.load().and_then(|scenario| {
-            let points = SweepPoints::new(&scenario)?;
-            Ok((points.values(0), points.case(0, &Control::new())?))
-        });
-        let first = first.as_ref().map(|(values, case)| {
-            (&values[..], supplement(&case.model, None, &manifest.options(), control))
-        });
-        report::html::sweep(
-            &summary,
-            (&overview, formulas.formulas),
-            first,
-            &Provenance { command, timed: false },
-        )
-    });
+    let command = format!("fibercut {}", manifest.sweep_arguments(&folder.0));
+    let page_written = report.write_page(output, command, control);
     all_written(files.into_iter().map(|file| file.outcome).chain([printed, page_written]))?;
     Ok(true)
 }

@@ -9,6 +9,7 @@ mod command;
 mod completions;
 mod exact;
 mod explain;
+mod findings;
 mod html;
 mod invocation;
 mod merge;
@@ -23,6 +24,7 @@ mod signals;
 mod sla;
 mod study;
 mod sweep;
+mod swept;
 mod values;
 mod watchdog;
 
@@ -30,10 +32,12 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+#[doc(hidden)]
 pub use fibercut_base::printable::printable_message;
 
 pub use self::command::Command;
 use self::invocation::{INVOCATION, Invocation};
+#[doc(hidden)]
 pub use self::progress::Progress;
 pub use self::report::Report;
 
@@ -76,6 +80,7 @@ pub fn main() -> ExitCode {
 ///
 /// `program` has the words that start that program again, for Slurm's scripts. Call it only once:
 /// it takes over Ctrl-C and the global thread pool, and may end the process.
+#[doc(hidden)]
 pub fn main_within(program: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
     execute(&INVOCATION.get_or_init(|| Invocation { program, arguments }).arguments)
 }

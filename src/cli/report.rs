@@ -3,24 +3,42 @@
 use std::fmt;
 
 use fibercut_base::control::Control;
-use fibercut_base::error::Error;
-use fibercut_model::Network;
-use fibercut_report::choices::Reported;
-use fibercut_report::html::Provenance;
-use fibercut_report::view::View;
-use fibercut_report::{self as report, html};
-use fibercut_scenario::Case;
-use fibercut_study::results::{Explanation, Results, SlaResults};
-use fibercut_study::supplement;
+use fibercut_base::error::{Error, Result};
+use fibercut_report::methods;
 
-use super::output::NARROWEST;
-use crate::facade::PreparedStudy;
+use super::arguments::{Format, OutputOptions};
+use super::html;
+use super::output::{NARROWEST, print, tell, tell_notes, warn, width};
+
+/// How many rows `--verbose` names for each method.
+const MOST_NAMED_ROWS: usize = 10;
+
+/// The findings of one kind of command.
+pub(super) trait Printable: Send + Sync {
+    fn json(&self) -> String;
+
+    fn csv(&self) -> String;
+
+    fn table(&self, width: usize) -> String;
+
+    /// The notes and the warnings.
+    fn remarks(&self) -> [&[String]; 2];
+
+    /// `None` if the command has no page. `command` is what reproduces the findings.
+    fn page(&self, command: String, control: &Control) -> Option<String>;
+
+    /// The main table as CSV, where the JSON lacks it.
+    fn table_beyond_json(&self) -> Option<String> {
+        None
+    }
+}
 
 /// What a [`Command`](super::Command) found. Its JSON and CSV are the command's, byte for byte.
 pub struct Report {
-    study: PreparedStudy,
-    findings: Findings,
-    selection: Selection,
+    findings: Box<dyn Printable>,
+    assumed_failure_data: Vec<String>,
+    /// The handle that the work ran under, which has any log of the methods.
+    control: Control,
     unwritten_page: Option<UnwrittenPage>,
 }
 
@@ -30,27 +48,14 @@ struct UnwrittenPage {
     warnings: Vec<String>,
 }
 
-pub(super) enum Findings {
-    Rows(Results),
-    Sla(Box<SlaResults>),
-    Explanation(Box<Explanation>),
-    Comparison(Box<dyn Reported>),
-    /// With the design that has the best choice bought, if there is one.
-    OfOneDesign(Box<dyn Reported>, Option<Box<Case>>),
-}
-
-/// What the table and the page show of them.
-#[derive(Default)]
-pub(super) struct Selection {
-    pub top: usize,
-    pub subjects: Vec<String>,
-    pub all_formulas: bool,
-    pub has_penalty: bool,
-}
-
 impl Report {
-    pub(super) fn new(findings: Findings, study: PreparedStudy, selection: Selection) -> Self {
-        Self { study, findings, selection, unwritten_page: None }
+    pub(super) fn new(
+        findings: impl Printable + 'static,
+        assumed_failure_data: Vec<String>,
+        control: &Control,
+    ) -> Self {
+        let (findings, control) = (Box::new(findings), control.clone());
+        Self { findings, assumed_failure_data, control, unwritten_page: None }
     }
 
     pub(super) fn note_unwritten_page(&mut self, error: Error) {
@@ -65,93 +70,92 @@ impl Report {
 
     /// As with `--format json`.
     pub fn json(&self) -> String {
-        match &self.findings {
-            Findings::Rows(results) => report::json(results),
-            Findings::Sla(sla) => report::json(sla),
-            Findings::Explanation(found) => report::json(found),
-            Findings::Comparison(found) | Findings::OfOneDesign(found, _) => found.json(),
-        }
+        self.findings.json()
     }
 
     /// As with `--format csv`.
     pub fn csv(&self) -> String {
-        match &self.findings {
-            Findings::Rows(results) => report::csv::rows(&results.rows),
-            Findings::Sla(sla) => report::sla::csv(sla),
-            Findings::Explanation(found) => report::explain::csv(found),
-            Findings::Comparison(found) | Findings::OfOneDesign(found, _) => found.csv(),
-        }
+        self.findings.csv()
     }
 
     /// The text for people, in lines of at most so many columns, but no fewer than 40.
     pub fn table(&self, width: usize) -> String {
-        let top = self.selection.top;
-        let answer = match &self.findings {
-            Findings::Rows(results) => report::results::answer(results, &self.view()),
-            Findings::Sla(sla) => report::sla::answer(sla, &self.view()),
-            Findings::Explanation(found) => report::explain::answer(found, top),
-            Findings::Comparison(found) | Findings::OfOneDesign(found, _) => found.answer(top),
-        };
-        answer.text(width.max(NARROWEST))
+        self.findings.table(width.max(NARROWEST))
     }
 
     /// What was assumed or noticed. The table and the JSON have them too.
     pub fn notes(&self) -> &[String] {
-        self.remarks()[0]
+        let [notes, _] = self.findings.remarks();
+        notes
     }
 
     /// Why the results may be wrong or unfinished. The table does not have them.
     pub fn warnings(&self) -> &[String] {
-        self.unwritten_page.as_ref().map_or(self.remarks()[1], |page| &page.warnings)
+        let [_, warnings] = self.findings.remarks();
+        self.unwritten_page.as_ref().map_or(warnings, |page| &page.warnings)
     }
 
-    fn remarks(&self) -> [&[String]; 2] {
-        match &self.findings {
-            Findings::Rows(results) => [&results.notes, &results.warnings],
-            Findings::Sla(sla) => [&sla.results.notes, &sla.results.warnings],
-            Findings::Explanation(found) => [&found.notes, &found.warnings],
-            Findings::Comparison(found) | Findings::OfOneDesign(found, _) => found.remarks(),
-        }
+    /// With `--verbose`: the table of which method took which rows.
+    pub fn methods(&self, width: usize) -> Option<String> {
+        method_table(&self.control, width)
     }
 
-    fn view(&self) -> View<'_> {
-        let Selection { top, ref subjects, all_formulas, has_penalty } = self.selection;
-        let mut view = View::new(&self.study.case.model.network, top, subjects);
-        (view.all_formulas, view.has_penalty) = (all_formulas, has_penalty);
-        view
+    /// The notes of the kind `AssumedFailureData`.
+    #[doc(hidden)]
+    pub fn assumed_failure_data(&self) -> &[String] {
+        &self.assumed_failure_data
     }
 
-    pub(super) fn page(&self, command: String, control: &Control) -> String {
-        let PreparedStudy { case, options, control: own } = &self.study;
-        let supplement = |known| supplement(&case.model, known, options, control);
-        let provenance = || {
-            let timed =
-                own.is_cancelled() || control.is_cancelled() || options.time_limit.is_some();
-            Provenance { command, timed }
-        };
-        match &self.findings {
-            Findings::Rows(results) => {
-                html::run(results, &self.view(), &supplement(None), &provenance())
-            }
-            Findings::Sla(sla) => html::sla(sla, &self.view(), &supplement(None), &provenance()),
-            Findings::Explanation(found) => html::explanation(
-                found,
-                self.selection.top,
-                &supplement(Some(found)),
-                &provenance(),
-            ),
-            Findings::Comparison(found) => html::answer(&**found, &[], options.seed, &provenance()),
-            Findings::OfOneDesign(found, best) => {
-                let cases = [case].into_iter().chain(best.as_deref());
-                let networks: Vec<&Network> = cases.map(|case| &*case.model.network).collect();
-                html::answer(&**found, &networks, options.seed, &provenance())
-            }
-        }
+    /// As CSV: the elements that `check` lists, or the `results.csv` of a sweep.
+    #[doc(hidden)]
+    pub fn table_beyond_json(&self) -> Option<String> {
+        self.findings.table_beyond_json()
     }
+
+    pub(super) fn page(&self, command: String, control: &Control) -> Result<String> {
+        let page = self.findings.page(command, control);
+        page.ok_or_else(|| {
+            Error::input("`check` has no page", "use the table, the JSON or the CSV")
+        })
+    }
+
+    pub(super) fn write_page(
+        &self,
+        output: &OutputOptions,
+        command: String,
+        control: &Control,
+    ) -> Result<()> {
+        html::write(output, || self.page(command, control))
+    }
+
+    /// Prints the results, and then the warnings even if that failed.
+    pub(super) fn show(&self, format: Format) -> Result<()> {
+        tell_notes(self.notes(), format);
+        let printed = print(&match format {
+            Format::Table => self.table(width()),
+            Format::Json => self.json(),
+            Format::Csv => self.csv(),
+        });
+        tell_methods(&self.control);
+        self.warnings().iter().for_each(|warning| warn(warning));
+        printed
+    }
+}
+
+fn method_table(control: &Control, width: usize) -> Option<String> {
+    let uses = control.method_log()?.uses();
+    Some(match uses.is_empty() {
+        true => "\nNothing had to be solved or sampled.\n".into(),
+        false => methods::listing(&uses, MOST_NAMED_ROWS).text(width.max(NARROWEST)),
+    })
+}
+
+pub(super) fn tell_methods(control: &Control) {
+    method_table(control, width()).inspect(|table| tell(table));
 }
 
 impl fmt::Debug for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Report").field("scenario", &self.study.case.name).finish_non_exhaustive()
+        out.debug_struct("Report").field("warnings", &self.warnings()).finish_non_exhaustive()
     }
 }

@@ -2,10 +2,8 @@
 
 use fibercut_base::error::Result;
 
-use super::arguments::{
-    FormulasOption, InputOptions, OutputOptions, ReportOptions, RunOptions, ViewOptions,
-};
-use super::report::{Findings, Report, Selection};
+use super::arguments::{FormulasOption, InputOptions, OutputOptions, RunOptions, ViewOptions};
+use super::findings::{Findings, Selection, Studied};
 use super::study::{CommonOptions, PreparedDesign, Study};
 
 /// Simulate, and set the estimates beside exact values and formulas
@@ -28,29 +26,20 @@ pub(super) struct RunArguments {
     formulas: FormulasOption,
     #[command(flatten)]
     output: OutputOptions,
-    #[command(flatten)]
-    report: ReportOptions,
 }
 
 impl Study for RunArguments {
     fn common(&self) -> CommonOptions<'_> {
-        CommonOptions {
-            input: &self.input,
-            others: None,
-            options: self.run.options(),
-            seed: Some(self.run.sampling.seed),
-            threads: &self.run.sampling.threads,
-            output: &self.output,
-            report: &self.report,
-        }
+        let common = CommonOptions::sampling(&self.input, &self.run.sampling, &self.output);
+        CommonOptions { options: self.run.options(), ..common }
     }
 
     fn answer(
         &self,
         PreparedDesign { study, .. }: PreparedDesign,
         _: Vec<PreparedDesign>,
-    ) -> Result<Report> {
+    ) -> Result<Studied> {
         let selection = Selection { all_formulas: self.formulas.formulas, ..self.view.of(&study)? };
-        Ok(Report::new(Findings::Rows(study.run()), study, selection))
+        Ok(Studied::new(Findings::Rows(study.run()), study, selection))
     }
 }

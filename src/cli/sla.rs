@@ -4,8 +4,8 @@ use clap::ValueEnum;
 use fibercut_base::error::{Error, Result};
 use fibercut_study::results::Repair;
 
-use super::arguments::{InputOptions, OutputOptions, ReportOptions, SamplingOptions, ViewOptions};
-use super::report::{Findings, Report, Selection};
+use super::arguments::{InputOptions, OutputOptions, SamplingOptions, ViewOptions};
+use super::findings::{Findings, Selection, Studied};
 use super::study::{CommonOptions, PreparedDesign, Study};
 use super::values;
 use crate::facade::sla::{self, Allowance, SlaTerms};
@@ -57,8 +57,6 @@ pub(super) struct SlaArguments {
     view: ViewOptions,
     #[command(flatten)]
     output: OutputOptions,
-    #[command(flatten)]
-    report: ReportOptions,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -131,27 +129,19 @@ impl SlaArguments {
 
 impl Study for SlaArguments {
     fn common(&self) -> CommonOptions<'_> {
-        CommonOptions {
-            input: &self.input,
-            others: None,
-            options: self.sampling.options(),
-            seed: Some(self.sampling.seed),
-            threads: &self.sampling.threads,
-            output: &self.output,
-            report: &self.report,
-        }
+        CommonOptions::sampling(&self.input, &self.sampling, &self.output)
     }
 
     fn answer(
         &self,
         PreparedDesign { scenario, study }: PreparedDesign,
         _: Vec<PreparedDesign>,
-    ) -> Result<Report> {
+    ) -> Result<Studied> {
         let terms = self.terms()?;
         self.view.check_services(&study)?;
         let has_penalty = terms.penalty_per_breach.or(terms.penalty_per_hour).is_some();
         let selection = Selection { has_penalty, ..self.view.of(&study)? };
         let sla = study.sla(&terms).map_err(|error| error.within(scenario.place()))?;
-        Ok(Report::new(Findings::Sla(Box::new(sla)), study, selection))
+        Ok(Studied::new(Findings::Sla(Box::new(sla)), study, selection))
     }
 }

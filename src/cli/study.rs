@@ -7,9 +7,10 @@ use fibercut_base::error::{Error, Result};
 use fibercut_scenario::Scenario;
 use fibercut_study::Options;
 
-use super::arguments::{Format, InputOptions, OutputOptions, ReportOptions, ThreadOptions};
+use super::arguments::{InputOptions, OutputOptions, SamplingOptions, ThreadOptions, WorkOptions};
+use super::findings::Studied;
 use super::html;
-use super::output::{Ending, all_written, print, tell_notes, warn, width};
+use super::output::{Ending, all_written};
 use super::progress::with_progress;
 use super::report::Report;
 use super::signals::{cancel_on_signals, time_left};
@@ -19,7 +20,21 @@ use crate::facade::PreparedStudy;
 pub(super) trait Study: Sync {
     fn common(&self) -> CommonOptions<'_>;
 
-    fn answer(&self, design: PreparedDesign, others: Vec<PreparedDesign>) -> Result<Report>;
+    fn answer(&self, design: PreparedDesign, others: Vec<PreparedDesign>) -> Result<Studied>;
+
+    fn report(
+        &self,
+        design: PreparedDesign,
+        others: Vec<PreparedDesign>,
+        control: &Control,
+    ) -> Result<Report> {
+        let designs = [&design].into_iter().chain(&others);
+        let mut assumed = Vec::from_iter(
+            designs.flat_map(|design| design.study.case.assumed_failure_data()).cloned(),
+        );
+        assumed.dedup();
+        Ok(Report::new(self.answer(design, others)?, assumed, control))
+    }
 }
 
 pub(super) struct CommonOptions<'a> {
@@ -31,7 +46,6 @@ pub(super) struct CommonOptions<'a> {
     pub seed: Option<u64>,
     pub threads: &'a ThreadOptions,
     pub output: &'a OutputOptions,
-    pub report: &'a ReportOptions,
 }
 
 pub(super) struct PreparedDesign {
@@ -39,7 +53,31 @@ pub(super) struct PreparedDesign {
     pub study: PreparedStudy,
 }
 
-impl CommonOptions<'_> {
+impl<'a> CommonOptions<'a> {
+    pub fn solving(
+        input: &'a InputOptions,
+        work: &'a WorkOptions,
+        output: &'a OutputOptions,
+    ) -> Self {
+        Self {
+            input,
+            others: None,
+            options: work.options(),
+            seed: None,
+            threads: &work.threads,
+            output,
+        }
+    }
+
+    pub fn sampling(
+        input: &'a InputOptions,
+        sampling: &'a SamplingOptions,
+        output: &'a OutputOptions,
+    ) -> Self {
+        let (options, seed) = (sampling.options(), Some(sampling.seed));
+        Self { options, seed, ..Self::solving(input, &sampling.work, output) }
+    }
+
     /// Applies the options that change a scenario, and builds the models.
     pub fn prepare(
         &self,
@@ -48,8 +86,7 @@ impl CommonOptions<'_> {
     ) -> Result<(PreparedDesign, Vec<PreparedDesign>)> {
         let compares = self.others.is_some();
         if scenarios.is_empty() || scenarios.len() > 1 && !compares {
-            let cause = format!("the command was given {} scenarios", scenarios.len());
-            return Err(Error::input(cause, "give one; only `compare` takes more"));
+            return Err(not_one_scenario(scenarios.len()));
         }
         if compares && scenarios.len() == 1 && !self.input.with.is_empty() {
             scenarios.push(scenarios[0].clone());
@@ -69,27 +106,30 @@ impl CommonOptions<'_> {
     }
 }
 
+pub(super) fn not_one_scenario(count: usize) -> Error {
+    Error::input(
+        format!("the command was given {count} scenarios"),
+        "give one; only `compare` takes more",
+    )
+}
+
 pub(super) fn execute(study: &dyn Study) -> Result<Ending> {
     let common = study.common();
-    let (time_limit, format) = (common.options.time_limit, common.output.format);
-    html::check(common.report)?;
+    let (time_limit, output) = (common.options.time_limit, common.output);
+    html::check(output)?;
     common.threads.start()?;
-    let control = &Control::new().with_time_limit(time_left(time_limit));
+    let control = &output.watch(&Control::new().with_time_limit(time_left(time_limit)));
     let files = [&common.input.file].into_iter().chain(common.others.into_iter().flatten());
     let read = || common.prepare(files.map(Scenario::load).collect::<Result<_>>()?, control);
     let (design, others) = with_progress(control, None, read)?;
     // Until there is something to show, Ctrl-C just ends the process.
     cancel_on_signals(control)?;
-    let report = with_progress(control, time_limit, || study.answer(design, others))?;
-    tell_notes(report.notes(), format);
-    let printed = print(&match format {
-        Format::Table => report.table(width()),
-        Format::Json => report.json(),
-        Format::Csv => report.csv(),
-    });
-    report.warnings().iter().for_each(|warning| warn(warning));
-    let page = || report.page(html::command_as_typed(common.seed), control);
-    all_written([printed, html::write(common.report, page)])?;
+    let report = with_progress(control, time_limit, || study.report(design, others, control))?;
+    let printed = report.show(output.form.format);
+    all_written([
+        printed,
+        report.write_page(output, html::command_as_typed(common.seed), control),
+    ])?;
     // Freeing a large network piece by piece takes a good share of the time, and the process ends.
     std::mem::forget(report);
     Ok(Ending::of(control))

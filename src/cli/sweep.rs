@@ -8,12 +8,13 @@ use fibercut_base::error::{Error, Result};
 use fibercut_base::text::is_standard_input;
 use fibercut_base::words::{counted, grouped};
 
-use super::arguments::{FormulasOption, InputOptions, OutputOptions, ReportOptions, RunOptions};
+use super::arguments::{FormulasOption, InputOptions, OutputOptions, RunOptions};
 use super::html;
 use super::invocation::Invocation;
 use super::merge::{CARRIES_ON, merge_and_show, start_threads};
 use super::output::{Ending, print, tell};
 use super::progress::with_progress;
+use super::report::tell_methods;
 use super::signals::on_signals;
 use super::watchdog::{unfinished, with_watchdog};
 use crate::batch::slurm::{self, SlurmSweep};
@@ -59,8 +60,6 @@ pub(super) struct SweepArguments {
     formulas: FormulasOption,
     #[command(flatten)]
     output: OutputOptions,
-    #[command(flatten)]
-    report: ReportOptions,
     /// With --slurm: options for sbatch, such as --partition, --account, --time, --cpus-per-task
     #[arg(last = true, value_name = "SBATCH OPTIONS", requires = "slurm")]
     sbatch: Vec<String>,
@@ -95,7 +94,7 @@ fn shard(text: &str) -> Result<Shard, String> {
 }
 
 pub(super) fn execute(arguments: SweepArguments) -> Result<Ending> {
-    let threads = &arguments.run.sampling.threads;
+    let threads = &arguments.run.sampling.work.threads;
     start_threads(threads)?;
     slurm::check_options(&arguments.sbatch)?;
     let options = arguments.run.options();
@@ -116,7 +115,7 @@ pub(super) fn execute(arguments: SweepArguments) -> Result<Ending> {
     let source = ScenarioSource { file: unicode(&file)?.into(), set, from, to };
     unicode(&arguments.out)?;
     let folder = SweepFolder(arguments.out.clone());
-    let signals = on_signals()?.with_time_limit(options.time_limit);
+    let signals = arguments.output.watch(&on_signals()?.with_time_limit(options.time_limit));
     let shards =
         arguments.slurm.map(|slurm| slurm.shards).or(arguments.shard.map(|shard| shard.count));
     let stopped =
@@ -133,10 +132,10 @@ pub(super) fn execute(arguments: SweepArguments) -> Result<Ending> {
     if signals.halted().is_some() {
         return stopped();
     }
-    if arguments.report.report.is_some() {
+    if arguments.output.report.is_some() {
         // The page may be meant for the sweep's own folder.
         folder.subfolder("")?;
-        html::check(&arguments.report)?;
+        html::check(&arguments.output)?;
     }
     let sweep = SweepCommand { arguments: &arguments, folder, study, signals };
     match arguments.shard {
@@ -172,6 +171,7 @@ impl SweepCommand<'_> {
         if !with_watchdog(&self.signals, &stopped, |control| self.run(shard, control))? {
             return stopped();
         }
+        tell_methods(&self.signals);
         let threads = counted(rayon::current_num_threads(), "thread");
         tell(&format!("shard {shard} is done, on {threads}; `fibercut merge` joins the shards"));
         Ok(Ending::Done)
@@ -190,15 +190,14 @@ impl SweepCommand<'_> {
     }
 
     fn merge(&self) -> Result<Ending> {
-        let (SweepArguments { output, formulas, report, .. }, manifest) =
+        let (SweepArguments { output, formulas, .. }, manifest) =
             (self.arguments, &self.study.manifest);
         let stopped = || match self.study.manifest.splits_points() {
             true => self.stopped_with_partial_results(),
             false => self.stopped(ONLY_MERGE_LEFT),
         };
-        let merge = |control: &_| {
-            merge_and_show(&self.folder, manifest, (output, formulas), report, control)
-        };
+        let merge =
+            |control: &_| merge_and_show(&self.folder, manifest, (output, formulas), control);
         if with_watchdog(&self.signals, &stopped, merge)? {
             Ok(Ending::of(&self.signals))
         } else {
@@ -207,10 +206,11 @@ impl SweepCommand<'_> {
     }
 
     fn submit(&self) -> Result<Ending> {
-        let SweepArguments { run, sbatch, slurm, report, wait, print_script, .. } = self.arguments;
-        let cores = run.sampling.threads.threads.map(|cores| format!("--cpus-per-task={cores}"));
+        let SweepArguments { run, sbatch, slurm, output, wait, print_script, .. } = self.arguments;
+        let cores =
+            run.sampling.work.threads.threads.map(|cores| format!("--cpus-per-task={cores}"));
         let options: Vec<_> = cores.into_iter().chain(sbatch.iter().cloned()).collect();
-        let (report, throttle) = (report.report.as_deref(), slurm.and_then(|slurm| slurm.throttle));
+        let (report, throttle) = (output.report.as_deref(), slurm.and_then(|slurm| slurm.throttle));
         let cluster = SlurmSweep::new(
             &Invocation::get().program,
             &self.folder,

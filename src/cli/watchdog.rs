@@ -22,7 +22,7 @@ pub(super) fn with_watchdog<T>(
     work: impl FnOnce(&Control) -> T,
 ) -> T {
     // The work cancels its own handle on an error, which must not pass for an interrupt.
-    let control = &Control::new();
+    let control = &Control::new().with_method_log(signals.method_log().cloned());
     let (running, ended) = channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {

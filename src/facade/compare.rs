@@ -87,7 +87,7 @@ impl PreparedStudy {
                 ..note.clone()
             });
             own.for_each(|note| {
-                if note.is_warning { &mut found.warnings } else { &mut found.notes }
+                if note.is_warning() { &mut found.warnings } else { &mut found.notes }
                     .push(note.summary)
             });
             if number == 0 {

@@ -88,6 +88,11 @@ impl CompiledScenario {
             .collect()
     }
 
+    #[doc(hidden)]
+    pub fn assumed_failure_data(&self) -> Vec<&String> {
+        self.case.assumed_failure_data().collect()
+    }
+
     /// An element's place in that order.
     pub fn position(&self, id: &str) -> Result<usize> {
         self.case.element(id).map(|element| element.index())

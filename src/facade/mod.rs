@@ -10,7 +10,7 @@ mod prepared;
 mod rows;
 mod run;
 pub(crate) mod sla;
-mod sweep;
+pub(crate) mod sweep;
 mod uncertainty;
 
 pub use builder::{Failure, NetworkBuilder};

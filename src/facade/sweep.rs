@@ -4,7 +4,7 @@ use fibercut_base::control::{Control, StoppedBy};
 use fibercut_base::error::Result;
 use fibercut_scenario::{Scenario, SweepValue};
 use fibercut_study::results::{Results, SweepSummary};
-use fibercut_study::summary::{Coordinate, SummaryBuilder};
+use fibercut_study::summary::{Coordinate, Dimension, SummaryBuilder};
 use fibercut_study::{Options, SweepPoints};
 use rayon::prelude::*;
 use serde::Serialize;
@@ -94,17 +94,23 @@ pub fn sweep_with(
     let is_finished = points.len() == sweep.count();
     let keys: Vec<_> = sweep.keys().map(|(key, _)| key).collect();
     Ok(SweepResults {
-        summary: is_finished.then(|| summary(&keys, &points)),
+        summary: is_finished.then(|| summarise(&keys, &points).0),
         stopped_by: control.halted().filter(|_| !is_finished),
         keys,
         points,
     })
 }
 
-fn summary(keys: &[String], points: &[PointResults]) -> SweepSummary {
+/// It needs at least one point. It also gives the keys with their values.
+pub(crate) fn summarise(
+    keys: &[String],
+    points: &[PointResults],
+) -> (SweepSummary, Vec<Dimension>) {
     let mut builder = SummaryBuilder::new(keys.to_vec(), points.len());
-    for PointResults { values, results, .. } in points {
-        builder.add(&Vec::from_iter(values.iter().cloned().map(Coordinate::from)), results);
-    }
-    builder.finish(&points[0].results).0
+    points.iter().for_each(|point| builder.add(&coordinates(point), &point.results));
+    builder.finish(&points[0].results)
+}
+
+pub(crate) fn coordinates(point: &PointResults) -> Vec<Coordinate> {
+    point.values.iter().cloned().map(Coordinate::from).collect()
 }

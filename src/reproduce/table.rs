@@ -3,6 +3,7 @@
 use fibercut_base::bounds::Bounds;
 use fibercut_base::error::{Error, Result};
 use fibercut_model::Measure;
+use fibercut_report::cell::Cell;
 use fibercut_report::csv;
 use fibercut_scenario::SweepValue;
 use fibercut_study::results::{Row, Share, Verdict};
@@ -149,13 +150,13 @@ impl PaperTable {
         let keys = self.keys();
         let header = keys.iter().copied().chain(csv::result_columns(false)).chain(["printed"]);
         let lines = self.records.iter().flat_map(|record| {
-            let cell = |key: &&str| csv::text(record.text_of(key).unwrap_or_default());
+            let cell = |key: &&str| Cell::from(record.text_of(key));
             let point: Vec<_> = keys.iter().map(cell).collect();
-            let printed = vec![csv::number(record.printed)];
+            let printed = [Cell::from(record.printed)];
             csv::result_lines(&record.row, false)
                 .map(move |cells| [&point[..], &cells, &printed].concat())
         });
-        csv::lines([header]) + &csv::lines(lines)
+        csv::table(header, lines)
     }
 }
 

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result};
+use super::methods::MethodLog;
 
 /// Why sampling ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -23,6 +24,17 @@ pub enum StoppedBy {
     Time,
     /// The run was cancelled.
     Interrupt,
+}
+
+impl StoppedBy {
+    /// Why something is missing after this halt.
+    #[doc(hidden)]
+    pub fn as_reason(self) -> &'static str {
+        match self == Self::Time {
+            true => "there was no time for it within the time limit",
+            false => "the run was interrupted",
+        }
+    }
 }
 
 /// A computation has no result: the run was halted, its budget ran out, or its method does not
@@ -42,6 +54,7 @@ pub struct Control {
     deadline: Option<Instant>,
     /// If set, a step is never stopped early to leave time for the next.
     is_unhurried: bool,
+    method_log: Option<Arc<MethodLog>>,
 }
 
 #[derive(Debug, Default)]
@@ -122,6 +135,17 @@ impl Control {
         Self { is_unhurried: true, ..self.clone() }
     }
 
+    /// The same handle, on which the methods record their use in this log, if there is one.
+    #[doc(hidden)]
+    pub fn with_method_log(&self, method_log: Option<Arc<MethodLog>>) -> Self {
+        Self { method_log, ..self.clone() }
+    }
+
+    #[doc(hidden)]
+    pub fn method_log(&self) -> Option<&Arc<MethodLog>> {
+        self.method_log.as_ref()
+    }
+
     /// A handle that halts with this one, but keeps its progress to itself.
     #[doc(hidden)]
     pub fn muted(&self) -> Self {
@@ -156,11 +180,7 @@ impl Control {
     /// Why something is missing: the halt if there was one, and otherwise the `usual` reason.
     #[doc(hidden)]
     pub fn reason<'a>(&self, usual: &'a str) -> &'a str {
-        match self.halted() {
-            Some(StoppedBy::Time) => "there was no time for it within the time limit",
-            Some(_) => "the run was interrupted",
-            None => usual,
-        }
+        self.halted().map_or(usual, |halt| halt.as_reason())
     }
 
     /// Says how much work is expected from now on, in the unit that `advance` counts.

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde::Serialize;
+
 use super::place::Place;
 use super::printable::printable_message;
 
@@ -77,6 +79,23 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+/// What a note or a warning is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum NoteKind {
+    /// How the input was understood.
+    Information,
+    /// Elements without failure data were given a default.
+    AssumedFailureData,
+    /// Elements without a repair time were given a default.
+    AssumedRepairTime,
+    /// Links without a length were given one.
+    AssumedLength,
+    /// The results may be wrong unless the user acts on it.
+    Warning,
+}
+
 /// Something assumed or noticed that the user should hear of.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Note {
@@ -84,8 +103,7 @@ pub struct Note {
     pub summary: String,
     /// What it applies to, which only `check` lists.
     pub items: Vec<String>,
-    /// The results may be wrong unless the user acts on it, so it goes among the `warnings`.
-    pub is_warning: bool,
+    pub kind: NoteKind,
 }
 
 impl Note {
@@ -94,18 +112,22 @@ impl Note {
     }
 
     pub fn listing(summary: impl Into<String>, items: Vec<String>) -> Self {
-        Self { summary: summary.into(), items, is_warning: false }
+        Self { summary: summary.into(), items, kind: NoteKind::Information }
     }
 
     /// Puts each summary before the `notes` or the `warnings` that there are already.
     pub fn put_first(all: &[Self], notes: &mut Vec<String>, warnings: &mut Vec<String>) {
         for (texts, is_warning) in [(notes, false), (warnings, true)] {
-            let chosen = all.iter().filter(|note| note.is_warning == is_warning);
+            let chosen = all.iter().filter(|note| note.is_warning() == is_warning);
             texts.splice(..0, chosen.map(|note| note.summary.clone()));
         }
     }
 
     pub fn into_warning(self) -> Self {
-        Self { is_warning: true, ..self }
+        Self { kind: NoteKind::Warning, ..self }
+    }
+
+    pub fn is_warning(&self) -> bool {
+        self.kind == NoteKind::Warning
     }
 }

@@ -13,6 +13,7 @@ pub mod ids;
 pub mod json;
 pub mod lane_word;
 pub mod limits;
+pub mod methods;
 pub mod place;
 pub mod printable;
 pub mod sorting;

@@ -67,6 +67,19 @@ impl Place {
         Some((number, &before[start..], after.lines().next().unwrap_or("")))
     }
 
+    /// The line of each of many places in one text, counted from 1. It is 0 where there is none.
+    pub fn line_numbers<'a>(places: impl Iterator<Item = &'a Self>) -> Vec<usize> {
+        let mut line_ends = None;
+        let line = |place: &Self| match (&place.source, place.location) {
+            (Some(source), TextLocation::Offset(offset)) => {
+                let ends = || Vec::from_iter(source.text.match_indices('\n').map(|(at, _)| at));
+                line_ends.get_or_insert_with(ends).partition_point(|&end| end < offset as usize) + 1
+            }
+            _ => 0,
+        };
+        places.map(line).collect()
+    }
+
     /// The line, with a caret under the location.
     pub fn excerpt(&self) -> Option<String> {
         let (number, before, after) = self.line()?;

@@ -34,6 +34,11 @@ impl RowDefinition {
         (&self.measure, &self.subject) == (&other.measure, &other.subject)
     }
 
+    /// The row in a sentence or a list.
+    pub fn name(&self) -> String {
+        format!("{} of {}", self.measure, self.subject)
+    }
+
     /// The row's value, given its output's.
     pub fn value(&self, output: f64) -> f64 {
         match self.subtracted_from {

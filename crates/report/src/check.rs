@@ -7,6 +7,8 @@ use super::answer::Answer;
 use super::listing::Listing;
 use super::table::paragraph;
 use super::{csv, traffic};
+use crate::cell::Cell;
+use crate::cells;
 
 /// How many names a line of the table shows. JSON and CSV have them all.
 const NAMES_SHOWN: usize = 12;
@@ -83,44 +85,26 @@ fn overview(summary: &CheckResults) -> Vec<String> {
 }
 
 /// The cells of [`ELEMENT_COLUMNS`].
-fn cells(
-    element: &CheckedElement,
-    write_name: fn(&str) -> String,
-    write_number: fn(f64) -> String,
-) -> Vec<String> {
-    let ends = element.ends.as_ref().map(|ends| ends.each_ref().map(|end| write_name(end)));
-    let [from, to] = ends.unwrap_or_default();
-    let optional = |value: Option<f64>| value.map(write_number).unwrap_or_default();
-    vec![
-        element.kind.into(),
-        write_name(&element.id),
-        from,
-        to,
-        optional(element.length_km),
-        write_number(element.unavailability),
-        optional(element.mttr_hours),
-        element.members.map(|count| count.to_string()).unwrap_or_default(),
-    ]
+fn cells(element: &CheckedElement) -> Vec<Cell> {
+    let show = |value: f64| if value.fract() == 0.0 { number(value) } else { rounded(value, 3) };
+    let [length, unavailability, repair] =
+        [element.length_km, Some(element.unavailability), element.mttr_hours]
+            .map(|value| value.map(|value| Cell::figure(value, show)));
+    let [from, to] = [0, 1].map(|end| element.ends.as_ref().map(|ends| &ends[end]));
+    cells![element.kind, &element.id, from, to, length, unavailability, repair, element.members]
 }
 
 /// Every element.
 pub fn csv(elements: &[CheckedElement]) -> String {
-    let rows = elements.iter().map(|element| cells(element, csv::text, number));
-    csv::lines(std::iter::once(ELEMENT_COLUMNS.map(String::from).to_vec()).chain(rows))
+    csv::table(ELEMENT_COLUMNS, elements.iter().map(cells))
 }
 
 fn some_elements(elements: &[CheckedElement]) -> Listing {
-    let short = |value: f64| if value.fract() == 0.0 { number(value) } else { rounded(value, 3) };
     let of_kind = |kind| elements.iter().filter(move |element| element.kind == kind);
     let shown = ["node", "link", "part", "risk"]
         .into_iter()
         .flat_map(|kind| of_kind(kind).take(ELEMENTS_SHOWN));
-    let mut listing = Listing::new(
-        "Elements",
-        &ELEMENT_COLUMNS,
-        shown.map(|element| cells(element, str::to_owned, short)),
-        usize::MAX,
-    );
+    let mut listing = Listing::new("Elements", &ELEMENT_COLUMNS, shown.map(cells), usize::MAX);
     let hidden = (elements.len() - listing.rows.len()) as u64;
     listing.remarks.extend(
         (hidden > 0).then(|| format!("and {} more; --format csv has them all.", grouped(hidden))),

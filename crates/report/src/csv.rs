@@ -1,9 +1,13 @@
 //! CSV that pandas and spreadsheets read as it was meant.
 
+use std::borrow::Cow;
+
 use fibercut_base::printable::printable;
-use fibercut_base::words;
+use fibercut_base::words::number;
 use fibercut_study::results::{Judgement, Row};
-use serde::Serialize;
+
+use crate::cell::Cell;
+use crate::cells;
 
 /// The columns of a result; there is a line for each of its formulas.
 const RESULT_COLUMNS: [&str; 16] = [
@@ -25,36 +29,38 @@ const RESULT_COLUMNS: [&str; 16] = [
     "verdict",
 ];
 
-/// A user's text. A spreadsheet would run it if it began like a formula, so it then gets a `'`.
-pub fn text(text: &str) -> String {
-    let runs = text.trim_start().starts_with(['=', '+', '-', '@']);
-    if runs { format!("'{text}") } else { text.into() }
+/// Numbers keep all their digits. Text that a spreadsheet would run as a formula gets a `'` first.
+fn field(cell: &Cell) -> Cow<'_, str> {
+    match cell {
+        Cell::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
+            format!("'{text}").into()
+        }
+        Cell::Flag(flag) => flag.to_string().into(),
+        Cell::Count(count) => count.to_string().into(),
+        Cell::Figure { known, .. } => {
+            known.value().map_or(cell.shown(), |value| number(value).into())
+        }
+        Cell::Empty | Cell::Text(_) | Cell::Number(_) => cell.shown(),
+    }
 }
 
-/// A number with all its digits, or nothing.
-pub fn number(value: impl Into<Option<f64>>) -> String {
-    value.into().filter(|value| !value.is_nan()).map(words::number).unwrap_or_default()
-}
-
-/// The word that JSON has for a variant, or nothing for `None`.
-pub fn word(variant: &impl Serialize) -> String {
-    serde_json::to_value(variant)
-        .ok()
-        .and_then(|value| value.as_str().map(String::from))
-        .unwrap_or_default()
-}
-
-/// Escapes, quotes and joins cells that have been through `text`, `number` or `word`.
-pub fn lines<L: IntoIterator<Item = impl AsRef<str>>>(
-    lines: impl IntoIterator<Item = L>,
-) -> String {
+/// Escapes, quotes and joins the cells.
+pub fn lines(lines: impl IntoIterator<Item = Vec<Cell>>) -> String {
     let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
     // Writing to memory cannot fail.
     for line in lines {
-        line.into_iter().for_each(|cell| drop(writer.write_field(&*printable(cell.as_ref()))));
+        line.iter().for_each(|cell| drop(writer.write_field(&*printable(&field(cell)))));
         drop(writer.write_record(None::<&[u8]>));
     }
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+}
+
+/// The same under a line of headings.
+pub fn table<'a>(
+    headings: impl IntoIterator<Item = &'a str>,
+    rows: impl IntoIterator<Item = Vec<Cell>>,
+) -> String {
+    lines([headings.into_iter().map(Cell::from).collect()].into_iter().chain(rows))
 }
 
 /// `with_limits` adds a column, for results in which some row is known only within bounds.
@@ -63,35 +69,35 @@ pub fn result_columns<'a>(with_limits: bool) -> impl Iterator<Item = &'a str> {
 }
 
 /// The cells of a row's lines, under `result_columns`.
-pub fn result_lines(row: &Row, with_limits: bool) -> impl Iterator<Item = Vec<String>> {
+pub fn result_lines(row: &Row, with_limits: bool) -> impl Iterator<Item = Vec<Cell>> {
     let line = move |formula: Option<&Judgement>| {
-        let cells = [
-            text(row.measure.as_str()),
-            text(&row.subject),
-            word(&row.method),
-            row.trials.map(|trials| trials.to_string()).unwrap_or_default(),
-            number(row.estimate),
-            number(row.lower),
-            number(row.upper),
-            row.approximate.to_string(),
-            word(&row.stopped_by),
-            number(row.bound_lower),
-            number(row.bound_upper),
-            number(row.exact),
-            formula.map(|formula| text(&formula.name)).unwrap_or_default(),
-            number(formula.and_then(|formula| formula.value)),
-            number(formula.and_then(|formula| formula.error)),
-            word(&formula.map(|formula| formula.verdict)),
+        let mut cells = cells![
+            row.measure.as_str(),
+            &row.subject,
+            Cell::word(&row.method),
+            row.trials,
+            row.estimate,
+            row.lower,
+            row.upper,
+            row.approximate,
+            Cell::word(&row.stopped_by),
+            row.bound_lower,
+            row.bound_upper,
+            row.exact,
+            formula.map(|formula| &formula.name),
+            formula.and_then(|formula| formula.value),
+            formula.and_then(|formula| formula.error),
+            Cell::word(&formula.map(|formula| formula.verdict)),
         ];
-        cells.into_iter().chain(with_limits.then(|| word(&row.limited_by))).collect()
+        cells.extend(with_limits.then(|| Cell::word(&row.limited_by)));
+        cells
     };
     row.formulas.iter().map(Some).chain(row.formulas.is_empty().then_some(None)).map(line)
 }
 
 pub fn rows(rows: &[Row]) -> String {
     let with_limits = rows.iter().any(|row| row.limited_by.is_some());
-    lines([result_columns(with_limits)])
-        + &lines(rows.iter().flat_map(|row| result_lines(row, with_limits)))
+    table(result_columns(with_limits), rows.iter().flat_map(|row| result_lines(row, with_limits)))
 }
 
 #[cfg(test)]
@@ -100,8 +106,7 @@ mod tests {
 
     #[test]
     fn names_stay_text_and_numbers_stay_numbers() {
-        let cells =
-            [text("=1+1"), text("@a,b"), text(" -x"), text("a\"b"), number(-0.5), number(None)];
+        let cells = cells!["=1+1", "@a,b", " -x", "a\"b", -0.5, f64::NAN];
         assert_eq!(lines([cells]), "'=1+1,\"'@a,b\",' -x,\"a\"\"b\",-0.5,\n");
     }
 }

@@ -6,8 +6,8 @@ use fibercut_model::{LARGEST_PIECE, Measure, is_general_formula};
 use fibercut_study::results::{Judgement, Results, Row, Verdict};
 
 use super::phrases::{
-    Quoted, availability, downtime_a_year, limited_availability, nines, percent,
-    quoted_unavailability, row_as_known,
+    Quoted, as_known, availability, downtime_a_year, limited_availability, nines, percent,
+    quoted_unavailability,
 };
 use super::view::View;
 
@@ -16,7 +16,7 @@ pub(super) fn findings(results: &Results, view: &View) -> Vec<String> {
     if findings.is_empty() {
         let lost = results.rows.iter().find(|row| row.measure == Measure::LOST_PAIRS);
         findings.extend(lost.map(|row| {
-            let lost = row_as_known(row, |pairs| rounded(pairs, 3));
+            let lost = as_known(row.known(), |pairs| rounded(pairs, 3));
             format!("On average, {lost} ordered pairs cannot communicate.")
         }));
     }

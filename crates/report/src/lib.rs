@@ -1,6 +1,7 @@
 //! Results as tables, CSV, JSON, SVG and HTML. Everything here returns text; nothing prints.
 
 pub mod answer;
+pub mod cell;
 pub mod check;
 pub mod choices;
 pub mod csv;
@@ -8,6 +9,7 @@ pub mod explain;
 mod findings;
 pub mod html;
 pub mod listing;
+pub mod methods;
 pub mod phrases;
 pub mod plot;
 pub mod results;

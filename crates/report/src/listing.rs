@@ -1,7 +1,8 @@
-//! A titled table of text, for the terminal and the HTML page alike.
+//! A titled table, for the terminal and the HTML page alike.
 
 use fibercut_base::words::grouped;
 
+use super::cell::Cell;
 use super::table::{columns, paragraph};
 
 /// Names stand in backticks in its title and remarks.
@@ -9,7 +10,7 @@ use super::table::{columns, paragraph};
 pub struct Listing {
     pub title: String,
     pub headings: Vec<String>,
-    pub rows: Vec<Vec<String>>,
+    pub rows: Vec<Vec<Cell>>,
     pub remarks: Vec<String>,
 }
 
@@ -18,7 +19,7 @@ impl Listing {
     pub fn new(
         title: impl Into<String>,
         headings: &[&str],
-        mut rows: impl Iterator<Item = Vec<String>>,
+        mut rows: impl Iterator<Item = Vec<Cell>>,
         most: usize,
     ) -> Self {
         let shown = rows.by_ref().take(most).collect();

@@ -4,7 +4,9 @@ use fibercut_base::bounds::Bounds;
 use fibercut_base::units::HOURS_PER_YEAR;
 use fibercut_base::words::{grouped, number, rounded};
 use fibercut_model::{Measure, NETWORK};
-use fibercut_study::results::{Judgement, LimitedBy, MeasureValue, Row};
+use fibercut_study::results::{Judgement, Known, LimitedBy, Row};
+
+use crate::cell::Cell;
 
 /// The ends of a range that are within this share read the same to three digits.
 const SAME: f64 = 1e-3;
@@ -94,26 +96,18 @@ pub fn estimate(row: &Row, show: impl Fn(f64) -> String) -> Option<String> {
     Some(text + stand_in_mark(row) + if row.approximate { " ~" } else { "" })
 }
 
-/// A figure as far as it is known: by itself, after "about", or as a range. It has no `value` if it
-/// is only bounded.
-pub fn as_known(value: Option<f64>, range: Bounds, show: impl Fn(f64) -> String) -> String {
-    let Bounds { lower, upper } = range;
-    match value.filter(|value| !value.is_nan() && !range.is_rough()) {
-        value if upper - lower <= SAME * upper.abs() => show(value.unwrap_or(upper)),
+/// A figure as far as it is known: by itself, after "about", or as a range.
+pub fn as_known(known: Known, show: impl Fn(f64) -> String) -> String {
+    let Bounds { lower, upper } = known.range();
+    match known.value() {
+        _ if known == Known::Unknown => "an unknown amount".into(),
+        value if upper.is_finite() && upper - lower <= SAME * upper.abs() => {
+            show(value.unwrap_or(upper))
+        }
         Some(value) => format!("about {}", show(value)),
         None if lower == 0.0 => format!("at most {}", show(upper)),
         None => format!("{} to {}", show(lower), show(upper)),
     }
-}
-
-/// The same for a row.
-pub fn row_as_known(row: &Row, show: impl Fn(f64) -> String) -> String {
-    as_known(row.value().filter(|_| row.limited_by.is_none()), row.truth(), show)
-}
-
-/// The same for what `explain` finds. An exact value with wider bounds is that of a stand-in.
-pub fn value_as_known(value: MeasureValue, show: impl Fn(f64) -> String) -> String {
-    as_known(value.value().filter(|_| value.exact.is_none()), value.range(), show)
 }
 
 /// What the marks in a table of these rows mean.
@@ -190,8 +184,7 @@ pub enum Quoted {
 /// The unavailability to quote: the value, or a limit where there is no more than that.
 pub fn quoted_unavailability(row: &Row) -> Option<(f64, Quoted)> {
     let Bounds { lower, upper } = row.truth();
-    let value = row.value().filter(|_| !row.truth().is_rough());
-    let quoted = match (row.limited_by, value) {
+    let quoted = match (row.limited_by, row.known().value()) {
         (None, Some(value)) => (value, Quoted::Value),
         (Some(LimitedBy::RainCeiling | LimitedBy::RainFloorAndCeiling), _) => {
             (lower, Quoted::LowerLimit)
@@ -208,11 +201,9 @@ pub fn formula_value(formula: &Judgement, row: &Row) -> String {
 }
 
 /// The exact value, or else the estimate.
-pub fn figure(row: &Row, show: impl Fn(f64) -> String) -> String {
-    row.exact
-        .map(|exact| show(exact) + stand_in_mark(row))
-        .or_else(|| estimate(row, show))
-        .unwrap_or_default()
+pub fn figure(row: &Row, show: impl Fn(f64) -> String) -> Cell {
+    let exact = row.exact.map(|exact| show(exact) + stand_in_mark(row));
+    exact.or_else(|| estimate(row, show)).map(|shown| Cell::of(row.known(), shown)).into()
 }
 
 /// What follows the estimate and the exact value of a row that is known only within bounds.

@@ -1,13 +1,16 @@
 //! The results of `run` and `exact` as a planner reads them.
 
+use fibercut_base::bounds::Bounds;
 use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::rounded;
 use fibercut_model::Measure;
-use fibercut_study::results::{Method, Results, Row, Verdict};
+use fibercut_study::results::{Known, Method, Results, Row, Verdict};
 use rustc_hash::FxHashMap;
 
 use super::answer::Answer;
-use super::csv::word;
+use crate::cell::Cell;
+use crate::cells;
+
 use super::findings::findings;
 use super::listing::Listing;
 use super::phrases::{self, Quoted, quoted_unavailability};
@@ -58,7 +61,7 @@ pub fn answer<'a>(results: &'a Results, view: &View) -> Answer<'a> {
     let of_others = |title, are_random: bool| {
         let rows = others.iter().filter(|row| RANDOM_MEASURES.contains(&row.measure) == are_random);
         let lines = rows.map(|row| {
-            [vec![phrases::row_label(&row.measure, &row.subject)], value_cells(row)].concat()
+            [cells![phrases::row_label(&row.measure, &row.subject)], value_cells(row)].concat()
         });
         Listing::new(title, &["measure", "exact", "bounds", &sampled], lines, usize::MAX)
     };
@@ -95,13 +98,17 @@ fn methods<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> Option<String> {
             .filter(|row| row.method == Some(method))
             .filter_map(|row| row.trials)
             .max()?;
-        Some(format!("up to {} by the {} method", phrases::trials(trials), word(&method)))
+        Some(format!(
+            "up to {} by the {} method",
+            phrases::trials(trials),
+            Cell::word(&method).shown()
+        ))
     };
     let counts = Vec::from_iter([Method::Crude, Method::Rare].into_iter().filter_map(most));
     (!counts.is_empty()).then(|| format!("Trials for a row: {}.", counts.join(", and ")))
 }
 
-fn service_cells(row: &Row, cut_off: &CutOffRows) -> Vec<String> {
+fn service_cells(row: &Row, cut_off: &CutOffRows) -> Vec<Cell> {
     let (value, quoted) = quoted_unavailability(row).unwrap_or((1.0, Quoted::UpperLimit));
     let (more, less) = match quoted {
         Quoted::Value => ("", ""),
@@ -112,33 +119,28 @@ fn service_cells(row: &Row, cut_off: &CutOffRows) -> Vec<String> {
         format!("{more}{}", phrases::availability(value, quoted)),
         format!("{less}{}", phrases::downtime_a_year(value)),
     );
-    [
-        vec![row.subject.clone(), up, down, cut_off.downtime(row).unwrap_or_default()],
-        value_cells(row),
-    ]
-    .concat()
+    let (up, down) =
+        (Cell::of(row.known().map(|down| 1.0 - down), up), Cell::of(row.known(), down));
+    [cells![&row.subject, up, down, cut_off.downtime(row)], value_cells(row)].concat()
 }
 
 /// The exact value, the bounds where they add to it, and the estimate.
-fn value_cells(row: &Row) -> Vec<String> {
+fn value_cells(row: &Row) -> Vec<Cell> {
     let digits = if row.measure == Measure::CONNECTED_PAIRS { phrases::digits_for(row) } else { 5 };
     let show = |value: f64| {
         if value.fract() == 0.0 && value < 1e9 { value.to_string() } else { rounded(value, digits) }
     };
     let adds =
         row.exact.is_none() && (row.lower.is_none() || row.approximate) || row.limited_by.is_some();
-    let bounds = row
-        .bound_lower
-        .zip(row.bound_upper)
-        .filter(|_| adds)
-        .map(|(lower, upper)| phrases::range(lower, upper, phrases::digits_for(row)));
-    [
-        row.exact.map(|value| show(value) + phrases::stand_in_mark(row)),
-        bounds,
-        phrases::estimate(row, show),
-    ]
-    .map(Option::unwrap_or_default)
-    .into()
+    let bounds = row.bound_lower.zip(row.bound_upper).filter(|_| adds).map(|(lower, upper)| {
+        Cell::range(lower, upper, phrases::range(lower, upper, phrases::digits_for(row)))
+    });
+    let exact =
+        row.exact.map(|value| Cell::of(row.known(), show(value) + phrases::stand_in_mark(row)));
+    let interval =
+        Bounds { lower: row.lower.unwrap_or(0.0), upper: row.upper.unwrap_or(f64::INFINITY) };
+    let sampled = Known::new(row.estimate.filter(|_| row.limited_by.is_none()), interval);
+    cells![exact, bounds, phrases::estimate(row, show).map(|shown| Cell::of(sampled, shown))]
 }
 
 /// By service that can also lack room: the part of its unavailability that is not for that.
@@ -156,12 +158,13 @@ impl<'a> CutOffRows<'a> {
         )
     }
 
-    pub fn downtime(&self, row: &Row) -> Option<String> {
+    pub fn downtime(&self, row: &Row) -> Option<Cell> {
         let (part, whole) = (self.0.get(&*row.subject)?, quoted_unavailability(row)?.0);
-        Some(match part.value().filter(|&value| value > 0.0 || part.truth().upper == 0.0) {
+        let shown = match part.value().filter(|&value| value > 0.0 || part.truth().upper == 0.0) {
             Some(value) => phrases::downtime_a_year(value.min(whole)),
             None => format!("< {}", phrases::downtime_a_year(part.truth().upper.min(whole))),
-        })
+        };
+        Some(Cell::of(part.known(), shown))
     }
 }
 
@@ -174,11 +177,17 @@ fn formulas<'a>(rows: impl Iterator<Item = &'a Row>, view: &View) -> Listing {
     let most = rows.iter().take(view.top).map(|row| row.formulas.len()).sum();
     let lines = rows.into_iter().flat_map(|row| {
         row.formulas.iter().map(|formula| {
-            let error = formula.error.map(phrases::error).unwrap_or_default();
-            vec![
-                formula.name.clone(),
+            let error = formula.error.map(|error| Cell::figure(error, phrases::error));
+            let range =
+                formula.lower.zip(formula.upper).map(|(lower, upper)| Bounds { lower, upper });
+            let known = Known::new(
+                formula.value,
+                range.or(formula.value.map(Bounds::exactly)).unwrap_or(Bounds::UNKNOWN),
+            );
+            cells![
+                &formula.name,
                 phrases::row_label(&row.measure, &row.subject),
-                phrases::formula_value(formula, row),
+                Cell::of(known, phrases::formula_value(formula, row)),
                 error,
                 formula.verdict.to_string(),
             ]

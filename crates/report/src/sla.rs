@@ -5,7 +5,7 @@ use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::{counted, grouped, number, rounded};
 use fibercut_model::LARGEST_PIECE;
 use fibercut_study::results::{
-    DowntimeQuantile, LimitedBy, Method, Row, SlaResults, SubjectRows, Terms,
+    DowntimeQuantile, Known, LimitedBy, Method, Row, SlaResults, SubjectRows, Terms,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,6 +14,8 @@ use super::csv;
 use super::listing::Listing;
 use super::phrases::{self, Quoted, duration, figure, percent};
 use super::view::View;
+use crate::cell::Cell;
+use crate::cells;
 
 /// The shares of periods that a promise is for.
 const PROMISED_IN: [f64; 2] = [0.95, 0.99];
@@ -23,8 +25,9 @@ const PROMISED_IN: [f64; 2] = [0.95, 0.99];
 pub fn subjects_by_risk<'a>(sla: &'a SlaResults, view: &View) -> Vec<SubjectRows<'a>> {
     let mut subjects: Vec<_> = sla.subjects().filter(|subject| view.takes(subject.name)).collect();
     let falling = |a: &Row, b: &Row| b.value().unwrap_or(0.0).total_cmp(&a.value().unwrap_or(0.0));
-    subjects
-        .compact_sort_by(|a, b| falling(a.breach, b.breach).then(falling(a.downtime, b.downtime)));
+    subjects.compact_sort_by(|a, b| {
+        falling(a.rows.breach, b.rows.breach).then(falling(a.rows.downtime, b.rows.downtime))
+    });
     // Without an allowance, a service that has no target is promised nothing.
     let targets = FxHashSet::from_iter(
         sla.targets
@@ -37,7 +40,7 @@ pub fn subjects_by_risk<'a>(sla: &'a SlaResults, view: &View) -> Vec<SubjectRows
     });
     if subjects.iter().any(|subject| subject.name == LARGEST_PIECE) {
         let always = sla.terms.counted_hours() * 60.0 * (1.0 - 1e-9);
-        subjects.compact_sort_by_key(|subject| subject.downtime.value() >= Some(always));
+        subjects.compact_sort_by_key(|subject| subject.rows.downtime.value() >= Some(always));
     }
     subjects
 }
@@ -81,19 +84,20 @@ fn findings(sla: &SlaResults, subjects: &[SubjectRows], view: &View) -> Vec<Stri
     };
     // The rest are those that rank apart from the first, such as services with no promise.
     let is_unsure = subjects.iter().take(own).skip(1).any(|other| {
-        may_exceed(other.breach, worst.breach)
-            || other.breach.limited_by.is_some() && may_exceed(other.downtime, worst.downtime)
+        may_exceed(other.rows.breach, worst.rows.breach)
+            || other.rows.breach.limited_by.is_some()
+                && may_exceed(other.rows.downtime, worst.rows.downtime)
     });
     let perhaps = if is_unsure { "perhaps " } else { "" };
     let who = view.introduce(worst.name, &format!("{perhaps}the most at risk"), own);
-    let about = match worst.breach.limited_by {
+    let about = match worst.rows.breach.limited_by {
         Some(LimitedBy::RainFloor) => "at most ",
         Some(LimitedBy::RainCeiling) => "at least ",
-        None if worst.breach.exact.is_some() => "",
+        None if worst.rows.breach.exact.is_some() => "",
         _ => "about ",
     };
-    let range = modelled(worst.breach);
-    let how_often = match worst.breach.value().filter(|_| !range.is_rough()) {
+    let range = modelled(worst.rows.breach);
+    let how_often = match worst.rows.breach.value().filter(|_| !range.is_rough()) {
         Some(0.0) => "no period".into(),
         Some(1.0..) if range.lower >= 1.0 && about != "at most " => "every period".into(),
         Some(1.0..) if about != "at most " => {
@@ -103,7 +107,7 @@ fn findings(sla: &SlaResults, subjects: &[SubjectRows], view: &View) -> Vec<Stri
         Some(chance) => format!("{about}1 in {} periods", one_in(chance)),
         None => format!(
             "{} of periods",
-            phrases::as_known(None, range.map(|end| end.min(1.0)), percent)
+            phrases::as_known(Known::new(None, range.map(|end| end.min(1.0))), percent)
         ),
     };
     let target = sla.targets.iter().find(|target| target.subject == worst.name);
@@ -116,8 +120,8 @@ fn findings(sla: &SlaResults, subjects: &[SubjectRows], view: &View) -> Vec<Stri
         (None, allowance) => format!("is down more than {}", stated(allowance)),
     };
     let mut findings = vec![format!("{who} {breach} in {how_often} of {period}.")];
-    if let Some(limit) = worst.downtime.limited_by {
-        let (minutes, downtime) = (sla.terms.counted_hours() * 60.0, worst.downtime.truth());
+    if let Some(limit) = worst.rows.downtime.limited_by {
+        let (minutes, downtime) = (sla.terms.counted_hours() * 60.0, worst.rows.downtime.truth());
         let claim = phrases::limited_availability(limit, downtime.map(|bound| bound / minutes));
         findings[0] += &format!(" It {claim}");
     }
@@ -128,48 +132,49 @@ fn findings(sla: &SlaResults, subjects: &[SubjectRows], view: &View) -> Vec<Stri
         )
     }));
     if let [Some(most), Some(nearly_all)] = promises(worst) {
+        let (most, nearly_all) = (most.shown(), nearly_all.shown());
         findings
             .push(format!("It can be promised {most} in 95% of periods, and {nearly_all} in 99%."));
     }
-    let is_known = !modelled(worst.outages).is_rough();
+    let is_known = !modelled(worst.rows.outages).is_rough();
     if let Some((outages, length)) =
-        worst.outages.value().zip(worst.mean_outage.value()).filter(|_| is_known)
+        worst.rows.outages.value().zip(worst.rows.mean_outage.value()).filter(|_| is_known)
     {
         let how_often = match outages {
             0.5.. => format!("{} outages a year", rounded(outages, 3)),
             _ => format!("an outage every {} years", one_in(outages)),
         };
-        let it = if worst.outages.limited_by.is_some() { "With the stand-in, it" } else { "It" };
+        let it =
+            if worst.rows.outages.limited_by.is_some() { "With the stand-in, it" } else { "It" };
         findings.push(format!("{it} has {how_often}, of {} on average.", duration(length)));
     }
-    if worst.downtime.limited_by.is_none() && worst.downtime.value() > Some(0.0) {
+    if worst.rows.downtime.limited_by.is_none() && worst.rows.downtime.value() > Some(0.0) {
         let (counted, period) = (60.0 * sla.terms.counted_hours(), 60.0 * sla.terms.period.get());
         let yearly = |minutes: f64| phrases::downtime_a_year(minutes / period);
-        findings.extend(worst.downtime.value().map(
-            |minutes| match worst.downtime.truth().is_rough() {
+        findings.extend(worst.rows.downtime.value().map(|minutes| {
+            match worst.rows.downtime.truth().is_rough() {
                 true => format!(
                     "On average it is down {} a year.",
-                    phrases::row_as_known(worst.downtime, yearly)
+                    phrases::as_known(worst.rows.downtime.known(), yearly)
                 ),
                 false => format!(
                     "On average it is up {} of the time, and down {} a year.",
                     phrases::availability(minutes / counted, Quoted::Value),
                     yearly(minutes)
                 ),
-            },
-        ));
+            }
+        }));
     }
     findings.extend(super::traffic::lost_traffic(&sla.results));
     findings
 }
 
-fn promises(subject: &SubjectRows) -> [Option<String>; 2] {
+fn promises(subject: &SubjectRows) -> [Option<Cell>; 2] {
     PROMISED_IN.map(|level| {
         let quantile = subject.quantiles.iter().find(|quantile| quantile.level == level)?;
-        Some(
-            phrases::availability(1.0 - quantile.promised_availability?, Quoted::Value)
-                + mark(quantile.approximate),
-        )
+        let show =
+            |up: f64| phrases::availability(1.0 - up, Quoted::Value) + mark(quantile.approximate);
+        Some(Cell::figure(quantile.promised_availability?, show))
     })
 }
 
@@ -181,8 +186,10 @@ fn one_in(chance: f64) -> String {
 
 fn periods_simulated(sla: &SlaResults) -> String {
     let most = |method| {
-        let rows =
-            sla.subjects().map(|subject| subject.downtime).filter(|row| row.method == Some(method));
+        let rows = sla
+            .subjects()
+            .map(|subject| subject.rows.downtime)
+            .filter(|row| row.method == Some(method));
         rows.filter_map(|row| row.trials).max().map(phrases::trials)
     };
     let rare = most(Method::Rare)
@@ -222,19 +229,14 @@ pub fn assumptions(terms: &Terms, view: &View) -> Vec<String> {
 pub fn answer<'a>(sla: &'a SlaResults, view: &View) -> Answer<'a> {
     let subjects = subjects_by_risk(sla, view);
     let targets = FxHashMap::from_iter(
-        sla.targets.iter().map(|target| (&*target.subject, phrases::level(target.availability))),
+        sla.targets.iter().map(|target| (&*target.subject, target.availability)),
     );
     let lines = subjects.iter().map(|subject| {
-        let [most, nearly_all] =
-            promises(subject).map(|promise| promise.unwrap_or("too few periods".into()));
-        let breach = figure(subject.breach, |chance| percent(chance.min(1.0)));
-        vec![
-            subject.name.into(),
-            most,
-            nearly_all,
-            targets.get(subject.name).cloned().unwrap_or_default(),
-            breach,
-        ]
+        let [most, nearly_all] = promises(subject)
+            .map(|promise| promise.unwrap_or(Cell::of(Known::Unknown, "too few periods".into())));
+        let breach = figure(subject.rows.breach, |chance| percent(chance.min(1.0)));
+        let target = targets.get(subject.name).map(|&target| Cell::figure(target, phrases::level));
+        cells![subject.name, most, nearly_all, target, breach]
     });
     let title =
         format!("The availability that can be promised over {}", stated(sla.terms.period.get()));
@@ -246,16 +248,13 @@ pub fn answer<'a>(sla: &'a SlaResults, view: &View) -> Answer<'a> {
     );
 
     let lines = subjects.iter().map(|subject| {
-        let penalty = if view.has_penalty {
-            figure(subject.penalty, |amount| rounded(amount, 3))
-        } else {
-            String::new()
-        };
-        vec![
-            subject.name.into(),
-            figure(subject.outages, |count| rounded(count, 3)),
-            figure(subject.mean_outage, duration),
-            figure(subject.downtime, |minutes| duration(minutes / 60.0)),
+        let penalty =
+            view.has_penalty.then(|| figure(subject.rows.penalty, |amount| rounded(amount, 3)));
+        cells![
+            subject.name,
+            figure(subject.rows.outages, |count| rounded(count, 3)),
+            figure(subject.rows.mean_outage, duration),
+            figure(subject.rows.downtime, |minutes| duration(minutes / 60.0)),
             penalty,
         ]
     });
@@ -265,9 +264,9 @@ pub fn answer<'a>(sla: &'a SlaResults, view: &View) -> Answer<'a> {
         lines,
         view.top,
     );
-    outages
-        .remarks
-        .extend(phrases::legends(subjects.iter().take(view.top).flat_map(SubjectRows::rows)));
+    outages.remarks.extend(phrases::legends(
+        subjects.iter().take(view.top).flat_map(|subject| subject.rows.in_order()),
+    ));
     let level = phrases::level(sla.results.confidence.get());
     let exact =
         format!("A figure with ± or a range is simulated, at {level}; the others are exact.");
@@ -302,22 +301,21 @@ fn mark(approximate: bool) -> &'static str {
     if approximate { " ~" } else { "" }
 }
 
-fn quantile_cells(quantile: &DowntimeQuantile) -> Vec<String> {
-    let range = phrases::range(quantile.lower, quantile.upper, 3);
-    vec![
-        phrases::level(quantile.level),
-        quantile
-            .downtime_minutes
-            .map(|minutes| format!("{} min", rounded(minutes, 3)))
-            .unwrap_or_default(),
-        format!("{range} min{}", mark(quantile.approximate)),
+fn quantile_cells(quantile: &DowntimeQuantile) -> Vec<Cell> {
+    let DowntimeQuantile { lower, upper, downtime_minutes, .. } = *quantile;
+    let known = Known::new(downtime_minutes, Bounds { lower, upper });
+    let interval = format!("{} min{}", phrases::range(lower, upper, 3), mark(quantile.approximate));
+    cells![
+        Cell::figure(quantile.level, phrases::level),
+        downtime_minutes.map(|minutes| Cell::of(known, format!("{} min", rounded(minutes, 3)))),
+        Cell::range(lower, upper, interval),
     ]
 }
 
 /// The columns of `run`. A quantile is a line whose measure names its level.
 pub fn csv(sla: &SlaResults) -> String {
     let quantiles = sla.subjects().flat_map(|subject| {
-        subject.quantiles.iter().map(move |quantile| quantile_row(quantile, subject.downtime))
+        subject.quantiles.iter().map(move |quantile| quantile_row(quantile, subject.rows.downtime))
     });
     let rows: Vec<_> = sla.results.rows.iter().cloned().chain(quantiles).collect();
     csv::rows(&rows)

@@ -4,6 +4,8 @@ use fibercut_base::printable::printable;
 use textwrap::{Options, WordSplitter};
 use unicode_width::UnicodeWidthStr;
 
+use crate::cell::Cell;
+
 const GAP: usize = 2;
 /// A longer word may be broken before other columns are.
 const LONG_WORD: usize = 24;
@@ -47,11 +49,11 @@ fn fitted(columns: &[Vec<String>], width: usize) -> Vec<usize> {
 }
 
 /// Aligns the rows under their headings. A column in which every cell is empty is left out.
-pub(super) fn columns(headings: &[String], rows: &[Vec<String>], width: usize) -> String {
+pub(super) fn columns(headings: &[String], rows: &[Vec<Cell>], width: usize) -> String {
     let column = |(at, heading): (usize, &String)| {
-        let cells = rows.iter().map(|row| row.get(at).map_or("", String::as_str));
+        let cells = rows.iter().map(|row| row.get(at).map(Cell::shown).unwrap_or_default());
         Vec::from_iter(
-            [heading.as_str()].into_iter().chain(cells).map(|cell| printable(cell).into_owned()),
+            [heading.into()].into_iter().chain(cells).map(|cell| printable(&cell).into_owned()),
         )
     };
     let columns = Vec::from_iter(
@@ -88,12 +90,12 @@ mod tests {
     #[test]
     fn wide_letters_line_up_and_nothing_is_lost() {
         let headings = ["site", "down a year"].map(String::from);
-        let rows = [["東京駅前", "1 h"], ["Å", "2 h"]].map(|row| row.map(String::from).to_vec());
+        let rows = [["東京駅前", "1 h"], ["Å", "2 h"]].map(|row| row.map(Cell::from).to_vec());
         assert_eq!(
             columns(&headings, &rows, 80),
             "site      down a year\n東京駅前  1 h\nÅ         2 h\n"
         );
-        let text = columns(&headings, &[vec!["駅".repeat(70), "1 h".into()]], 80);
+        let text = columns(&headings, &[vec!["駅".repeat(70).into(), "1 h".into()]], 80);
         assert!(
             text.lines().all(|line| line.width() <= 80) && text.matches('駅').count() == 70,
             "{text}"

@@ -6,8 +6,10 @@ use fibercut_study::results::{Promise, Results, SharedElement, TrafficFindings};
 use rustc_hash::FxHashSet;
 
 use super::listing::Listing;
-use super::phrases::{downtime_a_year, duration, level, percent, row_as_known, trimmed};
+use super::phrases::{as_known, downtime_a_year, duration, level, percent, trimmed};
 use super::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
+use crate::cell::Cell;
+use crate::cells;
 
 /// The first few, parted by `between`.
 fn few(names: &[String], between: &str) -> String {
@@ -23,7 +25,7 @@ fn failures(names: &[String]) -> String {
 /// The mean traffic that is lost, and how much of that is for lack of room.
 pub fn lost_traffic(results: &Results) -> Option<String> {
     let row = results.row(&Measure::LOST_TRAFFIC_GBPS, NETWORK)?;
-    let lost = row_as_known(row, |gbps| rounded(gbps, 3));
+    let lost = as_known(row.known(), |gbps| rounded(gbps, 3));
     let cut_off = results.row(&Measure::CUT_OFF_TRAFFIC_GBPS, NETWORK);
     let is_more = cut_off.filter(|part| {
         part.truth().upper < row.truth().lower
@@ -68,29 +70,29 @@ pub fn listings(traffic: &TrafficFindings, most: usize) -> [Listing; 3] {
     let promises = traffic.promises.iter().map(|promise| {
         let interval = (promise.lower < promise.upper)
             .then(|| format!("{} to {}", trimmed(promise.lower), trimmed(promise.upper)));
-        vec![
-            level(promise.level),
-            trimmed(promise.gbps),
-            percent(promise.gbps / traffic.demand_gbps),
-            interval.unwrap_or_default(),
+        cells![
+            Cell::figure(promise.level, level),
+            Cell::figure(promise.gbps, trimmed),
+            Cell::figure(promise.gbps / traffic.demand_gbps, percent),
+            interval.map(|shown| Cell::range(promise.lower, promise.upper, shown))
         ]
     });
     let overloads = traffic.overloads.iter().map(|overload| {
-        vec![
-            rounded(overload.probability, 3),
+        cells![
+            Cell::figure(overload.probability, |chance| rounded(chance, 3)),
             failures(&overload.failed),
             few(&overload.without_room, ", "),
-            trimmed(overload.lost_gbps),
+            Cell::figure(overload.lost_gbps, trimmed),
             few(&overload.full_links, ", "),
         ]
     });
     let links = traffic.full_links.iter().map(|full| {
         let causes: Vec<_> = full.failures.iter().map(|set| failures(set)).collect();
-        vec![
-            full.link.clone(),
-            trimmed(full.capacity_gbps),
-            trimmed(full.load_gbps),
-            downtime_a_year(full.probability),
+        cells![
+            &full.link,
+            Cell::figure(full.capacity_gbps, trimmed),
+            Cell::figure(full.load_gbps, trimmed),
+            Cell::figure(full.probability, downtime_a_year),
             causes.join("; "),
         ]
     });
@@ -185,11 +187,11 @@ pub fn diversity(shared: &[SharedElement], most: usize) -> Listing {
             (None, Some(_)) => "no route does".into(),
             (None, None) => "not searched".into(),
         };
-        vec![
-            common.service.clone(),
+        cells![
+            &common.service,
             format!("{} {}", common.kind, common.element),
-            common.downtime_minutes_per_year.map_or("-".into(), |minutes| duration(minutes / 60.0)),
-            common.share.map_or("-".into(), percent),
+            Cell::optional(common.downtime_minutes_per_year, |minutes| duration(minutes / 60.0)),
+            Cell::optional(common.share, percent),
             cure,
         ]
     });

@@ -3,6 +3,7 @@
 use fibercut_base::bounds::Bounds;
 use fibercut_base::budget::Work;
 use fibercut_base::control::StoppedBy;
+use fibercut_base::methods::MethodChoice;
 use fibercut_model::System;
 use fibercut_model::stats::{Confidence, Interval, Powers, RawEstimate, Sample};
 use rayon::prelude::*;
@@ -17,6 +18,8 @@ use crate::search::ROUNDING;
 
 #[derive(Clone, Debug)]
 pub struct Estimate {
+    /// The sampler that gave it, and its share of that sampler's work.
+    sampler: (MethodChoice, Work),
     pub method: Method,
     pub approximate: bool,
     pub stopped_by: StoppedBy,
@@ -35,12 +38,18 @@ impl Estimate {
         bounds: Bounds,
         cut_off: Option<Self>,
         ceiling: f64,
-        stopped_by: StoppedBy,
+        (stopped_by, work): (StoppedBy, Work),
     ) -> Self {
         let rest =
             cut_off.as_ref().map(|estimate| estimate.bounds.unwrap_or(Bounds::up_to(ceiling)));
         let bounds = rest.into_iter().fold(bounds, Bounds::plus).widened(ROUNDING);
+        let choice = if cut_off.is_some() {
+            MethodChoice::UndecidedPlacements
+        } else {
+            MethodChoice::CrudePlacements
+        };
         Self {
+            sampler: (choice, work),
             method: if cut_off.is_some() { Method::Rare } else { Method::Crude },
             approximate: cut_off.as_ref().is_some_and(|estimate| estimate.approximate),
             stopped_by,
@@ -59,6 +68,11 @@ impl Estimate {
             && self.trials() > 0
             && interval.half_width() <= goal.precision * size;
         Self { stopped_by: if is_precise { StoppedBy::Precision } else { self.stopped_by }, ..self }
+    }
+
+    /// Each sampler that has a part in it, with this estimate's share of that sampler's work.
+    pub fn samplers(&self) -> impl Iterator<Item = (MethodChoice, Work)> {
+        self.cut_off.iter().map(|cut_off| cut_off.sampler).chain([self.sampler])
     }
 
     pub fn trials(&self) -> u64 {
@@ -93,7 +107,7 @@ pub fn estimate(
     context: SamplingContext,
 ) -> (Vec<Estimate>, Work) {
     let goals = restate(system, goals);
-    let restated = goals.iter().map(|goal| goal.0);
+    let restated = goals.iter().map(|&(goal, _)| goal);
     let ChosenSamplers { mut series, sources, bounds, preparation } =
         ChosenSamplers::new(system, restated, method, stop, round, context);
     let stopped_by =
@@ -114,9 +128,17 @@ pub fn estimate(
             && goal.growth(&measurement) <= 1.0;
         let stopped_by =
             context.control.halted().filter(|_| source.is_none()).unwrap_or(stopped_by);
+        let choice = source.map_or(MethodChoice::CrudeAsLastResort, |source| source.choice);
+        let is_crude = matches!(
+            choice,
+            MethodChoice::CrudeAsAsked
+                | MethodChoice::CrudeAsCheapest
+                | MethodChoice::CrudeAsLastResort
+        );
         Estimate {
-            method: source.map_or(Method::Crude, |source| source.method),
-            approximate: source.is_some_and(|source| source.approximate),
+            sampler: (choice, source.map_or(0, |source| series[source.series].work_for_a_goal())),
+            method: if is_crude { Method::Crude } else { Method::Rare },
+            approximate: choice == MethodChoice::Splitting,
             stopped_by: if precise { StoppedBy::Precision } else { stopped_by },
             bounds: bounds.get(&goal.output).map(|bounds| bounds.times(*factor)),
             measurement: measurement.times(*factor),

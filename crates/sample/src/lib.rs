@@ -20,7 +20,7 @@ mod proportional;
 mod rare;
 pub mod search;
 mod series;
-mod side;
+
 mod stream;
 pub mod timeline;
 mod weighted_index;
@@ -33,5 +33,5 @@ pub use goal::PrecisionGoal;
 pub use paired::{PairedDesign, PairedTrials};
 pub use placed::{UndecidedStates, estimate_placed};
 pub use series::{MOST_TRIALS, SamplingContext, StoppingRule};
-pub use side::SideSampling;
+
 pub use stream::{Purpose, Round, Stream};

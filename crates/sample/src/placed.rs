@@ -12,6 +12,7 @@ use rand::RngExt;
 
 use super::blocks::{BlockDrawer, Sampler, Tally};
 use super::choice::Method;
+use super::choice::rules::asks_for_crude;
 use super::estimate::{Estimate, estimate};
 use super::goal::PrecisionGoal;
 use super::measurement::{Measurement, ScoreRange};
@@ -163,8 +164,7 @@ pub fn estimate_placed(
     let Some(placed) = placed.filter(|_| !own.is_empty()) else {
         return estimate(system, goals, method, stop, round, context);
     };
-    let is_crude = method == Method::Crude
-        || method == Method::Auto && matches!(stop, StoppingRule::Trials(_));
+    let is_crude = asks_for_crude(method, stop);
     let others = monotone.len();
     // Each of the two parts of a row gets half of its chance to miss.
     let halved = |goal: &PrecisionGoal| PrecisionGoal {
@@ -206,6 +206,7 @@ pub fn estimate_placed(
         [BlockSeries::new(Box::new(sampler), number, slots.into_iter().enumerate().collect())];
     let stopped_by = stop.with_budget(|all| all.saturating_sub(work)).draw(&mut series, context);
     let [BlockSeries { sampler, tally, .. }] = &series;
+    let ending = (stopped_by, series[0].work_for_a_goal());
 
     let (mut cut_off, mut others) = (cut_off.into_iter(), estimates.into_iter());
     let mut own = own.iter().enumerate().map(|(slot, goal)| {
@@ -214,7 +215,7 @@ pub fn estimate_placed(
             (measurement.score_range.floor, measurement.omitted) = (excess[slot].lower, 0.0);
         }
         let estimate =
-            Estimate::of_placed(measurement, excess[slot], cut_off, ceilings[slot], stopped_by);
+            Estimate::of_placed(measurement, excess[slot], cut_off, ceilings[slot], ending);
         estimate.judged_by(goal, stop)
     });
     let all =

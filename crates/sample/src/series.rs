@@ -87,6 +87,11 @@ impl BlockSeries {
         Self { sampler, number, goals, tally: Tally::default(), asked: 0 }
     }
 
+    /// The work so far, shared equally among the rows.
+    pub fn work_for_a_goal(&self) -> Work {
+        self.tally.work / self.goals.len().max(1) as Work
+    }
+
     /// For each row, how many times the trials so far it needs. If halted, only for the first rows.
     pub fn growths(&self, control: &Control) -> Vec<f64> {
         // A large tree has many rows, but few distinct counts.

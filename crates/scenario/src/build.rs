@@ -3,8 +3,9 @@
 use fibercut_base::caveats::Caveats;
 use fibercut_base::control::Control;
 use fibercut_base::entry::{ServiceEntry, Topology};
-use fibercut_base::error::{Error, Note, Result};
+use fibercut_base::error::{Error, Note, NoteKind, Result};
 use fibercut_base::geo::Position;
+use fibercut_base::place::Place;
 use fibercut_base::spelling::lookalikes;
 use fibercut_base::units::Amount;
 use fibercut_base::words::{counted, some_of};
@@ -56,6 +57,12 @@ pub struct Case {
 }
 
 impl Case {
+    /// The notes that say for which elements failure data had to be assumed.
+    pub fn assumed_failure_data(&self) -> impl Iterator<Item = &String> {
+        let assumed = self.notes.iter().filter(|note| note.kind == NoteKind::AssumedFailureData);
+        assumed.map(|note| &note.summary)
+    }
+
     /// The element that the user means by `name`.
     pub fn element(&self, name: &str) -> Result<ElementId> {
         let (network, name) = (&self.model.network, composed(name));
@@ -194,6 +201,18 @@ impl Scenario {
             has_median_length: lengths.has_used_median,
             repeated_labels,
         })
+    }
+
+    /// The id of each link of the network file, with the line of the file on which it starts.
+    #[doc(hidden)]
+    pub fn link_ids_by_line(&self) -> Result<Vec<(usize, String)>> {
+        let document: Document = decode(&self.root, &Parameters::of(&self.root)?)?;
+        let Some(section) = &document.network else { return Ok(Vec::new()) };
+        let (topology, mut draft) = (self.origin.topology(section)?, NetworkDraft::default());
+        add_topology(&mut draft, &topology)?;
+        let lines = Place::line_numbers(topology.links.iter().map(|link| &link.place));
+        let links = draft.network.links().map(|(id, _)| draft.network.elements[id].name.clone());
+        Ok(lines.into_iter().zip(links).collect())
     }
 
     fn name(&self, given: Option<String>, topology: Option<&Topology>) -> String {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use fibercut_base::caveats::Caveats;
 use fibercut_base::entry::{SharedFailureData, StretchEntry, Topology};
-use fibercut_base::error::{Error, Note, Result};
+use fibercut_base::error::{Error, Note, NoteKind, Result};
 use fibercut_base::limits::check_elements;
 use fibercut_base::place::Place;
 use fibercut_model::{Element, ElementId, Link, Network, OwnFailure, Role};
@@ -300,11 +300,17 @@ impl NetworkDraft {
     }
 
     /// Like `note`, for failure data that is assumed, which is told beside the headline.
-    pub fn assume(&mut self, elements: &[ElementId], summary: impl FnOnce(usize) -> String) {
+    pub fn assume(
+        &mut self,
+        kind: NoteKind,
+        elements: &[ElementId],
+        summary: impl FnOnce(usize) -> String,
+    ) {
         self.note(elements, summary);
-        self.caveats.assumed.extend(
-            self.notes.last().filter(|_| !elements.is_empty()).map(|note| note.summary.clone()),
-        );
+        if let Some(note) = self.notes.last_mut().filter(|_| !elements.is_empty()) {
+            note.kind = kind;
+            self.caveats.assumed.push(note.summary.clone());
+        }
     }
 
     /// Adds a note on these elements, if there are any. `summary` is given their number.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fibercut_base::entry::FailureData;
-use fibercut_base::error::{Error, Note, Result};
+use fibercut_base::error::{Error, Note, NoteKind, Result};
 use fibercut_base::units::{Fit, Hours};
 use fibercut_base::words::{counted, some_of};
 use fibercut_model::{ElementId, OwnFailure, Role};
@@ -241,12 +241,13 @@ impl FailureCatalogue {
             } else {
                 String::new()
             };
-            draft.assume(elements, |count| { format!( "no failure data for {}{which}: assumed {fit} {unit}{repair}; --set defaults.{key}=N changes it",
-                    counted(count, noun)
-                )
+            let cure = format!("--set defaults.{key}=N changes it");
+            draft.assume(NoteKind::AssumedFailureData, elements, |count| {
+                let count = counted(count, noun);
+                format!("no failure data for {count}{which}: assumed {fit} {unit}{repair}; {cure}")
             });
         }
-        draft.assume(&self.assumed_repairs, |count| {
+        draft.assume(NoteKind::AssumedRepairTime, &self.assumed_repairs, |count| {
             format!("no repair time for {}: assumed {hours} h", counted(count, "element"))
         });
         let mut say = |summary: String| draft.notes.push(Note::new(summary));

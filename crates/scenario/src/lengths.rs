@@ -1,6 +1,6 @@
 //! How long links are, where they do not say.
 
-use fibercut_base::error::{Error, Result};
+use fibercut_base::error::{Error, NoteKind, Result};
 use fibercut_base::geo::route_length;
 use fibercut_base::units::Kilometres;
 use fibercut_base::words::{counted, number, rounded};
@@ -141,7 +141,7 @@ impl LinkLengths {
 
     /// Notes the assumptions since the last report.
     pub fn report(&mut self, draft: &mut NetworkDraft) {
-        draft.assume(&std::mem::take(&mut self.taken_straight), |count| {
+        draft.assume(NoteKind::AssumedLength, &std::mem::take(&mut self.taken_straight), |count| {
             format!(
                 "lengths from coordinates, for {}: the great circle, which real routes exceed",
                 counted(count, "link")
@@ -157,7 +157,7 @@ impl LinkLengths {
         self.has_used_median |= !self.is_default && !self.taken_fallback.is_empty();
         let cure =
             if self.is_default { "" } else { "; --set defaults.link.length_km=KM changes it" };
-        draft.assume(&std::mem::take(&mut self.taken_fallback), |count| {
+        draft.assume(NoteKind::AssumedLength, &std::mem::take(&mut self.taken_fallback), |count| {
             let links = counted(count, "link");
             format!(
                 "length estimated for {links} with an end that has no coordinates: {rule}{cure}"

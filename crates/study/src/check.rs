@@ -27,7 +27,7 @@ pub fn check(scenario: &Scenario, control: &Control) -> Result<CheckResults> {
     let points = SweepPoints::new(scenario)?;
     let sweep = points.has_sweep().then(|| try_points(&points, network.elements.len(), control));
     let rows = case.model.rows.into_iter();
-    let (warnings, notes) = case.notes.into_iter().partition(|note| note.is_warning);
+    let (warnings, notes) = case.notes.into_iter().partition(Note::is_warning);
     Ok(CheckResults {
         format: FORMAT,
         scenario: case.name,
@@ -72,7 +72,7 @@ fn describe(network: &Network, element: &Element) -> CheckedElement {
 }
 
 fn remarks(notes: Vec<Note>) -> Vec<Remark> {
-    notes.into_iter().map(|Note { summary, items, .. }| Remark { summary, items }).collect()
+    notes.into_iter().map(|Note { summary, items, kind }| Remark { summary, items, kind }).collect()
 }
 
 /// Builds every point of a small sweep, and points spread evenly over a large one.

@@ -6,19 +6,19 @@
 use fibercut_base::bounds::Bounds;
 use fibercut_base::budget::Work;
 use fibercut_base::control::{Control, StoppedBy};
+use fibercut_base::methods::MethodChoice;
 use fibercut_base::words::some_of;
 use fibercut_model::stats::Interval;
-use fibercut_model::{Measure, Model, RowDefinition, Systems};
+use fibercut_model::{Measure, OutputId, RowDefinition};
 use fibercut_sample::{
     MOST_TRIALS, Method, PairedDesign, PairedTrials, PrecisionGoal, Purpose, Round,
-    SamplingContext, Stream, estimate_placed,
+    SamplingContext, Stream,
 };
 use fibercut_scenario::Case;
 use rustc_hash::FxHashMap;
 
-use super::means::{KnownMean, MeanFinder};
 use super::options::Options;
-use super::question::Question;
+use super::values::{KnownMean, Policy, Question, ROWS, find};
 use super::warnings::INTERRUPTED;
 use crate::results::{Difference, DifferenceMethod, Share};
 
@@ -108,10 +108,11 @@ pub fn differences(
     (found, warnings.into_iter().flatten().collect())
 }
 
-impl Comparer<'_> {
-    /// These rows of one design. `model` is its own, or that with its hazards at a limit.
-    fn systems(&self, model: &Model, side: usize, rows: &[usize]) -> Systems {
-        model.systems_of(&Vec::from_iter(rows.iter().map(|&at| self.rows[at][side].output)))
+impl<'a> Comparer<'a> {
+    /// About these rows of one design.
+    fn question(&self, side: usize, rows: &[usize]) -> Question<'a> {
+        let Case { model, extremes, .. } = self.cases[side];
+        Question::of_rows(ROWS, (model, extremes), rows.iter().map(|&at| self.rows[at][side]))
     }
 
     fn is_limited(&self, at: usize) -> bool {
@@ -146,18 +147,11 @@ impl Comparer<'_> {
     }
 
     fn solve(&mut self) {
-        let finder = MeanFinder::new(
-            self.options,
-            1.0,
-            self.options.budget.unwrap_or(1.0),
-            self.context.control,
-        );
+        let (times, control) =
+            (self.options.budget.unwrap_or(1.0), &self.context.control.with_half_the_time());
+        let policy = Policy { sampling: None, ..Policy::usual(self.options, 1.0, times, control) };
         let all = Vec::from_iter(0..self.rows.len());
-        let solved = |side: usize| {
-            let Case { model, extremes, .. } = self.cases[side];
-            let outputs = &|model: &Model| self.systems(model, side, &all);
-            MeanFinder { sampling: None, ..finder }.find(Question { model, extremes, outputs }).0
-        };
+        let solved = |side: usize| find(&self.question(side, &all), policy).means;
         let (base, other) = rayon::join(|| solved(0), || solved(1));
         self.sides = base.into_iter().zip(other).map(Into::into).collect();
         let known = self.sides.iter().map(|sides| {
@@ -198,6 +192,13 @@ impl Comparer<'_> {
                 self.in_pairs(paired, &open, None);
             }
         }
+        if let Some(paired) = paired {
+            let is_taken =
+                |&output: &usize| self.known[open[output]].method == DifferenceMethod::Paired;
+            let taken = (0..open.len()).filter(is_taken).map(OutputId::new);
+            let (work, control) = (paired.tally().work, self.context.control);
+            self.question(0, &open).record(MethodChoice::PairedTrials, work, taken, control);
+        }
     }
 
     /// `budget` is for each design.
@@ -207,13 +208,13 @@ impl Comparer<'_> {
             return;
         }
         let control = &self.context.control.with_half_the_time();
-        let [base, other] = [0, 1].map(|side| {
-            let systems = self.systems(&self.cases[side].model, side, &open);
+        let [(base, base_work), (other, other_work)] = [0, 1].map(|side| {
+            let question = self.question(side, &open);
             let goal = |(output, &at): (_, &usize)| {
                 PrecisionGoal::new(output, precision(self, at).max(1e-6), confidence)
             };
             let goals: Vec<_> =
-                systems.system.output_ids().into_iter().zip(&open).map(goal).collect();
+                question.systems.system.output_ids().into_iter().zip(&open).map(goal).collect();
             let control = &if side == 0 { control.with_half_the_time() } else { control.clone() };
             let context = SamplingContext {
                 stream: self
@@ -223,17 +224,11 @@ impl Comparer<'_> {
                 control,
                 store: None,
             };
-            estimate_placed(
-                &systems,
-                &goals,
-                self.options.method,
-                self.options.stop(0).with_budget(|_| budget),
-                round,
-                context,
-            )
+            let stop = self.options.stop(0).with_budget(|_| budget);
+            question.sample(&goals, (self.options.method, stop), round, context)
         });
-        self.work += base.1 + other.1;
-        for ((at, base), other) in open.into_iter().zip(base.0).zip(other.0) {
+        self.work += base_work + other_work;
+        for ((at, base), other) in open.into_iter().zip(base).zip(other) {
             let approximate = base.approximate || other.approximate;
             let sampled =
                 [base, other].map(|side| (side.trials() > 0).then(|| side.interval(confidence)));
@@ -251,7 +246,7 @@ impl Comparer<'_> {
     fn paired(&self, open: &[usize]) -> PairedTrials {
         PairedTrials::new([0, 1].map(|side| {
             let model = &self.cases[side].model;
-            let mut systems = self.systems(model, side, open);
+            let mut systems = self.question(side, open).systems;
             systems.placed.take_if(|placed| !placed.is_placed.contains(&true));
             let names = systems.system.event_ids().map(|event| model.event_name(event)).collect();
             PairedDesign { systems, names }
@@ -315,7 +310,7 @@ impl Comparer<'_> {
             }
         };
         // How far each output can lie from its value for the stand-in, downwards and upwards.
-        let [first, second] = sides.map(|KnownMean { modelled, hazard }| {
+        let [first, second] = sides.map(|KnownMean { modelled, hazard, .. }| {
             hazard.map_or(Bounds::exactly(0.0), |hazard| hazard.offsets(modelled.range()))
         });
         let range = difference.bounds().plus(second).plus(first.map(|offset| -offset));

@@ -2,20 +2,21 @@
 //! elements share.
 
 use fibercut_base::bounds::Bounds;
-use fibercut_base::budget::{Budget, Work};
+use fibercut_base::budget::Work;
 use fibercut_base::control::Control;
 use fibercut_base::units::Probability;
-use fibercut_exact::{is_wide, quick_budget, solve};
+use fibercut_exact::{Solver, quick_budget, solve};
 use fibercut_model::{
     Cause, INDEPENDENT_FAILURES, Loss, Measure, Model, Network, OutputId, RowDefinition, Scale,
     System,
 };
-use fibercut_sample::{Round, SideSampling, Stream};
+use fibercut_sample::{Round, Stream};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::Options;
 use super::formula_value::FormulaValue;
+use super::values::{Policy, Question, Sampling, find, is_close};
 
 /// For what the solver cannot do.
 const SAMPLING_WORK: Bounds<Work> = Bounds { lower: 1_000_000_000, upper: 4_000_000_000 };
@@ -44,48 +45,42 @@ pub(super) fn compared_rows(model: &Model) -> Vec<bool> {
 /// By row, unless it could be neither solved nor sampled.
 pub(super) fn independent_values(
     model: &Model,
-    solve: impl Fn(&System, Budget) -> Vec<Bounds>,
+    solver: Option<&Solver>,
     options: &Options,
     stream: Stream,
     control: &Control,
 ) -> Vec<Option<FormulaValue>> {
     let is_compared = compared_rows(model);
-    let outputs = model
-        .rows
-        .iter()
-        .zip(&is_compared)
-        .filter(|&(_, &compared)| compared)
-        .map(|(row, _)| row.output);
-    let mut outputs: Vec<_> = outputs.collect();
-    outputs.dedup();
+    let rows =
+        model.rows.iter().zip(is_compared).filter_map(|(row, compared)| compared.then_some(row));
+    let mut rows = Vec::from_iter(rows);
+    rows.dedup_by_key(|row| row.output);
+    let outputs = Vec::from_iter(rows.iter().map(|row| row.output));
     let Some(system) =
-        &(!outputs.is_empty()).then(|| independent_system(model, &outputs, control)).flatten()
+        (!outputs.is_empty()).then(|| independent_system(model, &outputs, control)).flatten()
     else {
         return model.rows.iter().map(|_| None).collect();
     };
-    let effort = if is_wide(system, control) { 0.1 } else { 1.0 };
-    let solved = solve(system, quick_budget(control).scaled(effort));
     let (precision, confidence) =
         (options.tolerance.get() / 4.0, options.confidence.for_two_looks());
-    let work = (SAMPLING_WORK_FOR_A_ROW * solved.len() as Work)
+    let work = (SAMPLING_WORK_FOR_A_ROW * outputs.len() as Work)
         .clamp(SAMPLING_WORK.lower, SAMPLING_WORK.upper);
-    let sampling =
-        SideSampling { precision, confidence, work, stream, round: Round::IndependentFailures };
-    let estimates =
-        sampling.estimate(&system.clone().into(), |at| solved[at].exact().is_none(), control);
+    let sampling = Sampling {
+        round: Round::IndependentFailures,
+        ..Sampling::new(precision, confidence, work, stream)
+    };
+    let policy = Policy { solver, ..Policy::formula(&system, sampling, control) };
+    // A formula is worked out for the model as written, with each hazard at its stand-in.
+    let question = Question::as_modelled(INDEPENDENT_FAILURES, system).named_after(rows);
+    let means = find(&question, policy).means;
     let of_row = |row: &RowDefinition| {
-        let at = outputs.binary_search(&row.output).ok()?;
-        if let Some(value) = solved[at].exact() {
-            return Some(FormulaValue::exactly(INDEPENDENT_FAILURES, row.value(value)));
-        }
-        let found = estimates[at].as_ref()?.interval(confidence);
-        let is_usable = found.half_width() <= ROUGHEST_VALUE * found.estimate;
-        let (name, found) =
-            (format!("{INDEPENDENT_FAILURES} (sampled)"), found.map(|mean| row.value(mean)));
-        Some(FormulaValue {
-            name,
-            value: is_usable.then_some(found.estimate),
-            range: found.bounds(),
+        let found = means[outputs.binary_search(&row.output).ok()?].modelled;
+        let (range, is_sampled) = (found.range(), found.lower.is_some());
+        let is_usable = |&value: &f64| range.upper - range.lower <= 2.0 * ROUGHEST_VALUE * value;
+        (is_sampled || is_close(range)).then(|| FormulaValue {
+            name: format!("{INDEPENDENT_FAILURES}{}", if is_sampled { " (sampled)" } else { "" }),
+            value: found.value().filter(is_usable).map(|mean| row.value(mean)),
+            range: range.map(|mean| row.value(mean)),
         })
     };
     model.rows.par_iter().map(of_row).collect()

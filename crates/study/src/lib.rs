@@ -6,16 +6,15 @@ mod check;
 mod compare;
 mod diversity;
 mod explain;
-mod extremes;
+
 mod formula_value;
 mod independence;
 mod losses;
 mod lost_traffic;
-mod means;
+
 mod optimise;
 mod options;
-mod placement;
-mod question;
+
 pub mod results;
 mod rows;
 mod run;
@@ -23,8 +22,9 @@ mod sla;
 pub mod summary;
 mod supplement;
 mod sweep;
-mod tighten;
+
 mod uncertainty;
+mod values;
 mod warnings;
 
 pub use check::check;

@@ -2,10 +2,13 @@
 
 use fibercut_base::budget::Work;
 use fibercut_base::control::Control;
+use fibercut_model::stats::Interval;
 use fibercut_model::{Loss, Measure, Model, OutputId, Scale};
-use fibercut_sample::{Estimate, Purpose, Round, SideSampling, Stream};
+use fibercut_sample::{Purpose, Round, Stream};
+use fibercut_scenario::hazards::Extremes;
 
 use super::options::Options;
+use super::values::{KnownMean, Policy, Question, Sampling, find};
 use crate::results::{LossDistribution, Lost, Tail};
 
 /// About a second on one core.
@@ -20,6 +23,7 @@ const MOST_THRESHOLDS: usize = 12;
 /// the distribution of pairs lost follows, as it says more.
 pub(super) fn distributions(
     model: &Model,
+    extremes: &Extremes,
     options: &Options,
     control: &Control,
 ) -> Vec<LossDistribution> {
@@ -42,7 +46,7 @@ pub(super) fn distributions(
                 }
                 Lost::Pairs => model.systems_of(&[output]).ceiling(OutputId::new(0)) as u64,
             };
-            let tails = tails(model, output, round, options, control);
+            let tails = tails((model, extremes), output, round, options, control);
             found.extend((!tails.is_empty()).then_some(LossDistribution { of, total, tails }));
         }
     }
@@ -50,7 +54,7 @@ pub(super) fn distributions(
 }
 
 fn tails(
-    model: &Model,
+    (model, extremes): (&Model, &Extremes),
     output: OutputId,
     round: Round,
     options: &Options,
@@ -65,26 +69,24 @@ fn tails(
                 .map(|&threshold| (system.loss_of(output).clone(), Scale::AtLeast(threshold))),
         )
     };
-    let systems = model.systems_with(ask);
-    let share = (MOST_SIZE_FOR_ALL_WORK / systems.system.size() as f64).min(1.0)
+    let question =
+        Question::new("the sizes of outages", (model, extremes), |model| model.systems_with(ask));
+    let share = (MOST_SIZE_FOR_ALL_WORK / question.systems.system.size() as f64).min(1.0)
         * options.budget.unwrap_or(1.0);
     let (work, stream) = (
         (WORK as f64 * share) as Work,
         Stream::new(options.seed).branch_for(Purpose::LossDistribution),
     );
-    let sampling = SideSampling { precision: PRECISION, confidence, work, stream, round };
-    let tail = |(at_least, estimate): (u64, Option<Estimate>)| {
-        estimate.map(|sampled| Tail {
-            at_least,
-            probability: sampled.interval(confidence),
-            approximate: sampled.approximate,
-        })
+    let sampling = Sampling { round, ..Sampling::new(PRECISION, confidence, work, stream) };
+    let means = find(&question, Policy::sampled(sampling, control)).means;
+    let tail = |(&at_least, known): (&u64, KnownMean)| {
+        let (found, range) = (known.modelled, known.range());
+        // With too few outages for an estimate, the plot shows only the upper limit.
+        let estimate = found.estimate.or(found.lower.map(|_| 0.0))?;
+        let probability = Interval::around(estimate, range);
+        Some(Tail { at_least, probability, approximate: known.approximate })
     };
-    thresholds
-        .into_iter()
-        .zip(sampling.estimate(&systems, |_| true, control))
-        .filter_map(tail)
-        .collect()
+    thresholds.iter().zip(means).filter_map(tail).collect()
 }
 
 /// The least loss there can be, the greatest, and round numbers between.
@@ -138,7 +140,7 @@ mod tests {
         for seed in 0..12 {
             let model = small_model(seed);
             let services = model.service_gates.iter().zip(&model.network.services);
-            for found in distributions(&model, &options, &Control::new()) {
+            for found in distributions(&model, &Extremes::default(), &options, &Control::new()) {
                 let pairs = model.system.outputs.last().unwrap().loss;
                 for Tail { at_least, probability, .. } in found.tails {
                     let mut truth = 0.0;

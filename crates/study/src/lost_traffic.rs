@@ -1,16 +1,13 @@
 //! The lost traffic as a row by itself, for the studies that have no such row of their own.
 
 use fibercut_base::control::Control;
-use fibercut_exact::{quick_budget, solve};
 use fibercut_model::{Loss, Measure, Model, NETWORK, OutputId, Scale};
-use fibercut_sample::{PrecisionGoal, Round, SamplingContext, Stream, estimate_placed};
+use fibercut_sample::{PrecisionGoal, Round, SamplingContext, Stream};
 use fibercut_scenario::hazards::Extremes;
 
-use super::extremes::hazard_ranges;
 use super::options::Options;
-use super::placement::add_excess;
-use super::question::Question;
-use super::rows::fill_in;
+use super::rows::{allow_for_hazard, take_estimate, take_solved};
+use super::values::{Policy, Question, ROWS, find};
 use crate::results::{Row, Share};
 
 /// That of the row `lost_traffic_gbps`, for `with_outputs`.
@@ -29,18 +26,12 @@ pub(super) fn lost_traffic(
 ) -> Option<Row> {
     const OUTPUT: OutputId = OutputId::new(0);
     let source = model.rows.iter().find(|row| row.measure == Measure::LOST_TRAFFIC_GBPS)?;
-    let question =
-        Question { model, extremes, outputs: &|model| model.systems_of(&[source.output]) };
-    let (systems, mut row) = (question.systems(), Row::new(source.measure.clone(), NETWORK));
-    let hazard_ranges = hazard_ranges(question, &quick_budget(&control.with_half_the_time()), None);
+    let question = Question::of_rows(ROWS, (model, extremes), [source]);
+    let known =
+        find(&question, Policy::beside_sampling(options, &control.with_half_the_time())).means[0];
+    let mut row = Row::new(source.measure.clone(), NETWORK);
     if options.exact {
-        let budget = quick_budget(&control.with_half_the_time());
-        let mut solved = solve(&systems.system, budget.clone());
-        add_excess(systems.placed.as_ref(), &mut solved, budget);
-        match solved[0].exact() {
-            None => row.tighten(solved[0]),
-            exact => row.exact = exact,
-        }
+        take_solved(&mut row, source, &known);
     }
     let precision = options.precision.unwrap_or(Share::ONE_PERCENT).get();
     let goal = PrecisionGoal::new(OUTPUT, precision, options.confidence);
@@ -50,9 +41,8 @@ pub(super) fn lost_traffic(
         store: None,
         control: &control.muted(),
     };
-    let (estimates, _) =
-        estimate_placed(&systems, &[goal], options.method, stop, Round::Second, context);
-    fill_in(&mut row, source, &estimates[0], options.confidence);
-    hazard_ranges.into_iter().flatten().for_each(|range| range.widen(&mut row, |value| value));
+    let (estimates, _) = question.sample(&[goal], (options.method, stop), Round::Second, context);
+    take_estimate(&mut row, source, &estimates[0], options.confidence);
+    allow_for_hazard(&mut row, source, &known);
     Some(row)
 }

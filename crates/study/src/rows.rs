@@ -1,13 +1,27 @@
-//! Putting an estimate into a row.
+//! Putting what was solved and sampled into a row.
 
 use fibercut_model::RowDefinition;
 use fibercut_model::stats::Confidence;
 use fibercut_sample::Estimate;
 
 use crate::results::Row;
+use crate::values::KnownMean;
+
+/// Takes the exact value, or else the bounds, of the output which `source` names.
+pub(super) fn take_solved(row: &mut Row, source: &RowDefinition, known: &KnownMean) {
+    match known.modelled.exact {
+        Some(value) => row.exact = Some(source.value(value)),
+        None => row.tighten(known.modelled.bounds().map(|bound| source.value(bound))),
+    }
+}
+
+/// Widens the row for a hazard's limits. It comes last, as it also widens the interval.
+pub(super) fn allow_for_hazard(row: &mut Row, source: &RowDefinition, known: &KnownMean) {
+    known.hazard.inspect(|hazard| hazard.widen(row, |value| source.value(value)));
+}
 
 /// `estimate` is that of the output which `source` names.
-pub(super) fn fill_in(
+pub(super) fn take_estimate(
     row: &mut Row,
     source: &RowDefinition,
     estimate: &Estimate,

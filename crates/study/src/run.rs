@@ -1,27 +1,19 @@
 //! Sample, solve, and judge the formulas by both.
 
-use fibercut_base::bounds::Bounds;
-use fibercut_base::budget::Budget;
 use fibercut_base::control::{Control, StoppedBy};
-use fibercut_exact::{Solver, full_budget, is_wide, quick_budget};
+use fibercut_exact::{Solver, full_budget, is_wide};
 use fibercut_model::stats::Confidence;
-use fibercut_model::{Formula, Measure, Model, RowDefinition, System};
-use fibercut_sample::{
-    BlockStore, Estimate, PrecisionGoal, Round, SamplingContext, Stream, estimate_placed,
-};
+use fibercut_model::{Formula, Measure, Model, RowDefinition};
+use fibercut_sample::{BlockStore, Estimate, PrecisionGoal, Round, SamplingContext, Stream};
 use fibercut_scenario::Case;
 use rustc_hash::FxHashMap;
 
 use super::approximations::general_approximations;
-use super::extremes::{self, HazardRange};
 use super::formula_value::FormulaValue;
 use super::independence::{compared_rows, has_correlations, independent_values};
 use super::options::Options;
-use super::placement::add_excess;
-use super::question::Question;
-use super::rows::fill_in;
-use super::tighten::{solve_or_bound, tighten_all};
-use super::warnings;
+use super::values::{KnownMean, Policy, Question, find, warnings_of_limits};
+use super::{rows, warnings};
 use crate::results::{Judgement, Results, Row, Share, Verdict};
 
 /// What sets a point of a sweep apart from a run by itself, which has the default.
@@ -34,15 +26,6 @@ pub struct PointContext<'a> {
     pub solver: Option<&'a Solver>,
 }
 
-impl PointContext<'_> {
-    fn solve(&self, system: &System, budget: Budget) -> Vec<Bounds> {
-        match self.solver {
-            Some(solver) => solver.solve(system, budget),
-            None => fibercut_exact::solve(system, budget),
-        }
-    }
-}
-
 pub fn run(case: &Case, options: &Options, point: PointContext, control: &Control) -> Results {
     let control = &control.with_time_limit(options.time_limit);
     let mut comparison = RowComparison::new(case, &case.model, options, point);
@@ -50,25 +33,23 @@ pub fn run(case: &Case, options: &Options, point: PointContext, control: &Contro
     comparison.add_given_formulas();
     // Half of a time limit is kept for sampling, which has something to show at any moment.
     let hurried = &control.with_half_the_time();
-    let sampling = Some((comparison.stream(), options.confidence));
-    let hazard_ranges =
-        comparison.hazard_ranges(&quick_budget(&hurried.with_half_the_time()), sampling);
+    let question = &Question::of_model(&case.model, &case.extremes);
+    let policy = Policy::beside_sampling(options, hurried)
+        .sampling_hazard_limits(comparison.stream(), options.confidence);
+    let found = find(question, Policy { solver: point.solver, ..policy });
+    comparison.means = found.means;
     if options.exact {
-        let mut solved = point.solve(&case.model.system, quick_budget(hurried));
-        add_excess(case.model.placed().as_ref(), &mut solved, quick_budget(hurried));
-        comparison.take_solved(solved);
-        if hurried.halted().is_some()
-            && comparison.results.rows.iter().any(|row| row.exact.is_none())
-        {
-            let note = format!("The exact solver did not finish: {}.", hurried.reason(""));
-            comparison.results.notes.push(note);
+        comparison.take_solved();
+        let is_unfinished = comparison.results.rows.iter().any(|row| row.exact.is_none());
+        if let Some(why) = found.halted.filter(|_| is_unfinished).map(StoppedBy::as_reason) {
+            comparison.results.notes.push(format!("The exact solver did not finish: {why}."));
         }
     }
     comparison.add_cut_set_sums(hurried);
     control.enter("sampling");
-    comparison.sample(control, hurried);
+    comparison.sample(question, control, hurried);
     comparison.results.warnings.extend(warnings::of_sampling(&comparison.results.rows));
-    comparison.finish(&hazard_ranges)
+    comparison.finish()
 }
 
 /// Exact values and formulas only. With `changed`, exact values alone, for the case's model with
@@ -82,22 +63,12 @@ pub fn solve(
     let control = &control.with_time_limit(options.time_limit);
     control.enter("solving");
     let (model, solver) = changed.unzip();
-    let (model, times) = (model.unwrap_or(&case.model), options.budget.unwrap_or(1.0));
+    let model = model.unwrap_or(&case.model);
     let point = PointContext { solver, ..PointContext::default() };
     let mut comparison = RowComparison::new(case, model, options, point);
-    let hazard_ranges = comparison.hazard_ranges(&quick_budget(control).scaled(4.0 * times), None);
-    let solving = || {
-        let solve = |budget| point.solve(&model.system, budget);
-        let placed = model.placed();
-        let first = &if placed.is_some() { control.with_half_the_time() } else { control.clone() };
-        let mut solved =
-            solve_or_bound(&model.system, solve, full_budget(first).scaled(times), times);
-        tighten_all(&model.system, &mut solved, times, first);
-        let halted = first.halted();
-        add_excess(placed.as_ref(), &mut solved, full_budget(control).scaled(times));
-        (solved, control.halted().or(halted))
-    };
-    let (solved, halted) = if changed.is_some() {
+    let policy = Policy { solver, ..Policy::exact(options, control) };
+    let solving = || find(&Question::of_model(model, &case.extremes), policy);
+    let found = if changed.is_some() {
         solving()
     } else {
         comparison.add_given_formulas();
@@ -105,13 +76,15 @@ pub fn solve(
             comparison.add_cut_set_sums(control);
             comparison.add_independent(comparison.independent_values(control));
         };
-        rayon::join(solving, add_general_formulas).0
+        let (found, ()) = rayon::join(solving, add_general_formulas);
+        found
     };
-    comparison.take_solved(solved);
+    comparison.means = found.means;
+    comparison.take_solved();
     let unsolved = comparison.results.rows.iter_mut().filter(|row| row.exact.is_none());
-    unsolved.for_each(|row| row.stopped_by = halted);
+    unsolved.for_each(|row| row.stopped_by = found.halted);
     comparison.results.warnings.extend(warnings::of_solving(&comparison.results.rows));
-    comparison.finish(&hazard_ranges)
+    comparison.finish()
 }
 
 /// The same by row, where [`solve`] would need the exact solver alone, which uses no other thread.
@@ -140,8 +113,8 @@ struct RowComparison<'a> {
     results: Results,
     /// By row.
     formula_values: Vec<Vec<FormulaValue>>,
-    /// By output: where the solver puts it.
-    solved: Vec<Bounds>,
+    /// By output: what is known apart from the estimates.
+    means: Vec<KnownMean>,
 }
 
 impl<'a> RowComparison<'a> {
@@ -158,21 +131,11 @@ impl<'a> RowComparison<'a> {
             .rows
             .extend(model.rows.iter().map(|row| Row::new(row.measure.clone(), &row.subject)));
         let formula_values = results.rows.iter().map(|_| Vec::new()).collect();
-        Self { case, model, options, point, results, formula_values, solved: Vec::new() }
+        Self { case, model, options, point, results, formula_values, means: Vec::new() }
     }
 
     fn stream(&self) -> Stream {
         Stream::new(self.options.seed).branch(self.point.number)
-    }
-
-    fn hazard_ranges(
-        &self,
-        budget: &Budget,
-        sampling: Option<(Stream, Confidence)>,
-    ) -> Vec<Option<HazardRange>> {
-        let (model, extremes) = (self.model, &self.case.extremes);
-        let question = Question { model, extremes, outputs: &Model::systems };
-        extremes::hazard_ranges(question, budget, sampling)
     }
 
     /// The scenario's own figures and formulas.
@@ -212,9 +175,9 @@ impl<'a> RowComparison<'a> {
 
     /// By row, where the model has correlations, and why some may have none.
     fn independent_values(&self, control: &Control) -> (Vec<Option<FormulaValue>>, &'static str) {
-        let solve = |system: &System, budget| self.point.solve(system, budget);
-        let values = has_correlations(&self.model.network)
-            .then(|| independent_values(self.model, solve, self.options, self.stream(), control));
+        let values = has_correlations(&self.model.network).then(|| {
+            independent_values(self.model, self.point.solver, self.options, self.stream(), control)
+        });
         (values.unwrap_or_default(), control.reason("the risks overlap too much"))
     }
 
@@ -229,21 +192,16 @@ impl<'a> RowComparison<'a> {
         self.formula_values.iter_mut().zip(values).for_each(|(all, value)| all.extend(value));
     }
 
-    fn take_solved(&mut self, solved: Vec<Bounds>) {
+    fn take_solved(&mut self) {
         for (row, source) in self.results.rows.iter_mut().zip(&self.model.rows) {
-            let bounds = solved[source.output.index()];
-            match bounds.exact() {
-                Some(value) => row.exact = Some(source.value(value)),
-                None => row.tighten(bounds.map(|bound| source.value(bound))),
-            }
+            rows::take_solved(row, source, &self.means[source.output.index()]);
         }
-        self.solved = solved;
     }
 
     /// It works out the values for independent failures meanwhile, until `hurried` halts.
-    fn sample(&mut self, control: &Control, hurried: &Control) {
+    fn sample(&mut self, question: &Question, control: &Control, hurried: &Control) {
         let context = SamplingContext { stream: self.stream(), store: self.point.store, control };
-        let (options, model, systems) = (self.options, self.model, &self.model.systems());
+        let (options, model) = (self.options, self.model);
         // Going on because of where an interval lies would spoil its level. So a row that may get
         // a second look gives each look half of the chance to miss.
         let finer = options.tolerance.get() / 4.0;
@@ -272,16 +230,7 @@ impl<'a> RowComparison<'a> {
             .collect();
         let (independent, (estimates, work)) = rayon::join(
             || self.independent_values(hurried),
-            || {
-                estimate_placed(
-                    systems,
-                    &goals,
-                    options.method,
-                    options.stop(0),
-                    Round::First,
-                    context,
-                )
-            },
+            || question.sample(&goals, (options.method, options.stop(0)), Round::First, context),
         );
         self.add_independent(independent);
         estimates
@@ -300,14 +249,8 @@ impl<'a> RowComparison<'a> {
         }
         let goals: Vec<_> =
             undecided.iter().map(|&at| goal(&model.rows[at], finer, level(at))).collect();
-        let (finer, _) = estimate_placed(
-            systems,
-            &goals,
-            options.method,
-            options.stop(work),
-            Round::Second,
-            context,
-        );
+        let (finer, _) =
+            question.sample(&goals, (options.method, options.stop(work)), Round::Second, context);
         for (at, second) in undecided.into_iter().zip(finer) {
             let is_narrower = second.interval(level(at)).half_width()
                 < estimates[at].interval(level(at)).half_width();
@@ -321,9 +264,8 @@ impl<'a> RowComparison<'a> {
     fn take_estimate(&mut self, at: usize, estimate: &Estimate, confidence: Confidence) {
         let (row, source) = (&mut self.results.rows[at], &self.model.rows[at]);
         let interval = estimate.interval(confidence);
-        if let Some(&solved) = self.solved.get(source.output.index())
-            && !solved.overlaps(interval.bounds())
-        {
+        let solved = self.means[source.output.index()].modelled.bounds();
+        if !solved.overlaps(interval.bounds()) {
             self.results.warnings.extend(warnings::of_disagreement(
                 row,
                 estimate,
@@ -331,7 +273,7 @@ impl<'a> RowComparison<'a> {
                 self.formula_values.len(),
             ));
         }
-        fill_in(row, source, estimate, confidence);
+        rows::take_estimate(row, source, estimate, confidence);
     }
 
     fn judgements(&self, at: usize) -> impl Iterator<Item = Judgement> {
@@ -349,14 +291,12 @@ impl<'a> RowComparison<'a> {
         })
     }
 
-    fn finish(mut self, hazard_ranges: &[Option<HazardRange>]) -> Results {
+    fn finish(mut self) -> Results {
         let Results { rows, warnings, .. } = &mut self.results;
         for (row, source) in rows.iter_mut().zip(&self.model.rows) {
-            if let Some(Some(hazard_range)) = hazard_ranges.get(source.output.index()) {
-                hazard_range.widen(row, |value| source.value(value));
-            }
+            rows::allow_for_hazard(row, source, &self.means[source.output.index()]);
         }
-        warnings.extend(extremes::warnings(rows.iter().map(|row| (&*row.subject, row.limited_by))));
+        warnings.extend(warnings_of_limits(rows.iter().map(|row| (&*row.subject, row.limited_by))));
         for at in 0..self.formula_values.len() {
             self.results.rows[at].formulas = self.judgements(at).collect();
         }

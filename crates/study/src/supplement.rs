@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::time::Duration;
 
 use fibercut_base::control::Control;
-use fibercut_model::Model;
+use fibercut_scenario::Case;
 use fibercut_scenario::hazards::Extremes;
 
 use super::Options;
@@ -19,7 +19,7 @@ const OVERTIME: Duration = Duration::from_millis(400);
 
 /// An explanation that is `known` already is not made again.
 pub fn supplement<'a>(
-    model: &'a Model,
+    Case { model, extremes, .. }: &'a Case,
     known: Option<&'a Explanation>,
     options: &Options,
     control: &Control,
@@ -32,7 +32,7 @@ pub fn supplement<'a>(
     Supplement {
         network: &model.network,
         explanation: known.map(Cow::Borrowed).or_else(brief),
-        losses: distributions(model, options, control),
+        losses: distributions(model, extremes, options, control),
         seed: options.seed,
         confidence: options.confidence,
     }

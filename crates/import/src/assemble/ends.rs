@@ -125,7 +125,8 @@ impl<'a, 'b> NamedEnds<'a, 'b> {
             let summary = format!("ids that are the same number, such as {example}, are one node");
             let is_warning = self.respelt.iter().any(|(_, is_sure)| !is_sure);
             let pairs = self.respelt.into_iter().map(|(pair, _)| pair).collect();
-            notes.push(Note { is_warning, ..Note::listing(summary, pairs) });
+            let note = Note::listing(summary, pairs);
+            notes.push(if is_warning { note.into_warning() } else { note });
         }
         notes
     }

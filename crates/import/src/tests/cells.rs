@@ -77,7 +77,7 @@ fn the_position_zero_zero_is_unknown_among_real_places() {
         let files = [("l.csv", &b"from,to\nA,B\n"[..]), ("n.csv", sites.as_bytes())];
         let topology = read_all(&files, &format!("nodes = 'n.csv'\n{keys}")).unwrap();
         let is_placed = topology.nodes[1].position.is_some();
-        assert_eq!(topology.notes.iter().any(|note| note.is_warning), !is_placed);
+        assert_eq!(topology.notes.iter().any(|note| note.is_warning()), !is_placed);
         is_placed
     };
     assert!(!placed("id,lat,lon\nA,52.5,13.4\nB,0.0,0\n", ""));
@@ -182,7 +182,7 @@ fn statuses_are_listed_with_what_was_done() {
         assert_noted(&topologies[0], "`Active` (1): in service, kept");
         assert_noted(&topologies[0], &format!("`{status}` (1)"));
         assert!(topologies.iter().all(|other| other.links.len() == topologies[0].links.len()));
-        (topologies[0].links.len(), topologies[0].notes.iter().any(|note| note.is_warning))
+        (topologies[0].links.len(), topologies[0].notes.iter().any(|note| note.is_warning()))
     };
     for status in [
         "Out of service",

@@ -121,7 +121,7 @@ fn assert_kilometres(topology: &Topology, expected: &[f64], tolerance: f64) {
 }
 
 fn warnings(topology: &Topology) -> String {
-    topology.notes.iter().filter(|note| note.is_warning).map(|note| &*note.summary).collect()
+    topology.notes.iter().filter(|note| note.is_warning()).map(|note| &*note.summary).collect()
 }
 
 #[track_caller]

@@ -5,9 +5,11 @@ use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::HOURS_PER_YEAR;
 use fibercut_base::words::counted;
 use fibercut_model::Measure;
-use fibercut_study::results::{ComparedDesign, Comparison, Difference, DifferenceMethod};
+use fibercut_study::results::{ComparedDesign, Comparison, Difference, DifferenceMethod, Known};
 
 use super::{Answer, Reported, a_year, amount, known_amount, row_name};
+use crate::cell::Cell;
+use crate::cells;
 use crate::csv;
 use crate::listing::Listing;
 use crate::phrases::{STAND_IN_LEGEND, level, percent, row_label, trimmed};
@@ -43,7 +45,10 @@ fn signed(measure: &Measure, value: f64) -> String {
 /// The size of a change that is shown to go one way.
 fn size(row: &Difference) -> String {
     let value = Some(row.difference.abs()).filter(|_| row.limited_by.is_none());
-    known_amount(&row.measure, value, Bounds { lower: row.lower, upper: row.upper }.map(f64::abs))
+    known_amount(
+        &row.measure,
+        Known::new(value, Bounds { lower: row.lower, upper: row.upper }.map(f64::abs)),
+    )
 }
 
 /// The change, or if it has no value, the least that it can be.
@@ -122,17 +127,20 @@ fn findings(base: &ComparedDesign, design: &ComparedDesign, rows: &[&Difference]
     findings
 }
 
-fn cells(row: &Difference, name: String) -> Vec<String> {
+fn cells(row: &Difference, name: String) -> Vec<Cell> {
     let shown = |value: f64, show: fn(&Measure, f64) -> String| match row.limited_by {
-        _ if value.is_nan() => String::new(),
-        Some(_) => show(&row.measure, value) + " *",
-        None => show(&row.measure, value),
+        _ if value.is_nan() => Cell::Empty,
+        Some(_) => Cell::figure(value, |value| show(&row.measure, value) + " *"),
+        None => Cell::figure(value, |value| show(&row.measure, value)),
     };
-    let difference =
-        if change(row) == Change::Same { "none".into() } else { shown(row.difference, signed) };
-    let interval =
-        if row.method == DifferenceMethod::Exact { String::new() } else { interval(row) };
-    vec![name, shown(row.base, amount), shown(row.value, amount), difference, interval]
+    let difference = if change(row) == Change::Same {
+        Cell::figure(0.0, |_| "none".into())
+    } else {
+        shown(row.difference, signed)
+    };
+    let interval = (row.method != DifferenceMethod::Exact)
+        .then(|| Cell::range(row.lower, row.upper, interval(row)));
+    cells![name, shown(row.base, amount), shown(row.value, amount), difference, interval]
 }
 
 fn listings(design: &ComparedDesign, rows: &[&Difference], most: usize) -> Vec<Listing> {
@@ -250,17 +258,22 @@ impl Reported for Comparison {
                 .iter()
                 .find(|design| design.scenario == row.scenario)
                 .map(|design| design.cost);
-            let names = [&row.scenario, row.measure.as_str(), &row.subject].map(csv::text);
-            let numbers =
-                [row.base, row.value, row.difference, row.lower, row.upper].map(csv::number);
-            let rest = [
-                csv::word(&row.method),
-                row.approximate.to_string(),
-                csv::word(&row.stopped_by),
-                csv::number(cost),
-            ];
-            [&names[..], &numbers, &rest].concat()
+            cells![
+                &row.scenario,
+                row.measure.as_str(),
+                &row.subject,
+                row.base,
+                row.value,
+                row.difference,
+                row.lower,
+                row.upper,
+                Cell::word(&row.method),
+                row.approximate,
+                Cell::word(&row.stopped_by),
+                cost,
+            ]
         });
-        "scenario,measure,subject,base,value,difference,lower,upper,method,approximate,stopped_by,cost\n".to_owned() + &csv::lines(lines)
+        let headings = "scenario,measure,subject,base,value,difference,lower,upper,method,approximate,stopped_by,cost";
+        csv::table(headings.split(','), lines)
     }
 }

@@ -4,10 +4,10 @@ mod compare;
 mod optimise;
 mod uncertainty;
 
-use fibercut_base::bounds::Bounds;
 use fibercut_base::units::HOURS_PER_YEAR;
 use fibercut_base::words::rounded;
 use fibercut_model::Measure;
+use fibercut_study::results::Known;
 
 use super::answer::Answer;
 use super::phrases::{as_known, downtime_a_year};
@@ -55,12 +55,8 @@ fn amount(measure: &Measure, value: f64) -> String {
 }
 
 /// The same as far as it is known. A unit of customer-hours stands only once, at the end.
-fn known_amount(measure: &Measure, value: Option<f64>, range: Bounds) -> String {
-    as_known(value, range, |value| amount(measure, value)).replacen(
-        " customer-hours to ",
-        " to ",
-        1,
-    )
+fn known_amount(measure: &Measure, known: Known) -> String {
+    as_known(known, |value| amount(measure, value)).replacen(" customer-hours to ", " to ", 1)
 }
 
 fn a_year(measure: &Measure) -> &'static str {

@@ -4,9 +4,11 @@ use fibercut_base::control::StoppedBy;
 use fibercut_base::units::HOURS_PER_YEAR;
 use fibercut_base::words::{counted, rounded, some_of};
 use fibercut_model::Measure;
-use fibercut_study::results::{Choice, Optimum};
+use fibercut_study::results::{Choice, Known, Optimum};
 
 use super::{Answer, Reported, a_year, amount, known_amount, row_name, yearly};
+use crate::cell::Cell;
+use crate::cells;
 use crate::csv;
 use crate::listing::{Listing, evenly_spaced};
 use crate::phrases::{percent, range, trimmed};
@@ -15,6 +17,10 @@ use crate::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 /// Its value, unless it has none or that is only a stand-in's.
 fn value_of(choice: &Choice) -> Option<f64> {
     Some(choice.value).filter(|value| !value.is_nan() && choice.limited_by.is_none())
+}
+
+fn known(choice: &Choice) -> Known {
+    Known::new(value_of(choice), choice.range())
 }
 
 fn options_of(choice: &Choice) -> String {
@@ -29,8 +35,7 @@ fn headline(found: &Optimum) -> String {
     let Optimum { measure, best, .. } = found;
     let (what, unit, start) =
         (row_name(measure, &found.subject), a_year(measure), found.front.first().unwrap_or(best));
-    let [before, after] =
-        [start, best].map(|choice| known_amount(measure, value_of(choice), choice.range()));
+    let [before, after] = [start, best].map(|choice| known_amount(measure, known(choice)));
     let (options, cost) = (options_of(best), trimmed(best.cost));
     let are_values =
         [start, best].iter().all(|choice| value_of(choice).is_some() && !choice.range().is_rough());
@@ -66,7 +71,7 @@ fn rival(found: &Optimum) -> Option<String> {
         "It cannot tell whether buying {} for {} {claim}: that leaves {}{}.{}",
         options_of(rival),
         trimmed(rival.cost),
-        known_amount(measure, value_of(rival), rival.range()),
+        known_amount(measure, known(rival)),
         a_year(measure),
         why.unwrap_or_default(),
     ))
@@ -107,7 +112,7 @@ fn findings(found: &Optimum) -> Vec<String> {
     let greedy = greedy.map(|choice| {
         format!(
             "Buying the best next option each time would leave {}{unit}.",
-            known_amount(measure, value_of(choice), choice.range())
+            known_amount(measure, known(choice))
         )
     });
     [headline(found), proof].into_iter().chain(rival(found)).chain(greedy).collect()
@@ -135,18 +140,17 @@ fn front(found: &Optimum, most: usize) -> Listing {
     let points = Vec::from_iter(evenly_spaced(count, most.max(2)).map(|at| &found.front[at]));
     let shown = points.len();
     let lines = points.iter().enumerate().map(|(at, choice)| {
-        let interval = if choice.lower < choice.upper {
-            range(choice.lower, choice.upper, 4)
-        } else {
-            String::new()
-        };
+        let interval = (choice.lower < choice.upper)
+            .then(|| Cell::range(choice.lower, choice.upper, range(choice.lower, choice.upper, 4)));
         let value = value_of(choice);
         let steps = steps(at.checked_sub(1).map(|before| points[before]), choice);
-        vec![
-            trimmed(choice.cost),
-            value.map(|value| rounded(value, 4)).unwrap_or_default(),
+        cells![
+            Cell::figure(choice.cost, trimmed),
+            value.map(|value| Cell::of(known(choice), rounded(value, 4))),
             interval,
-            value.and_then(|value| yearly(&found.measure, value)).unwrap_or_default(),
+            value
+                .and_then(|value| yearly(&found.measure, value))
+                .map(|shown| Cell::of(known(choice), shown)),
             steps,
         ]
     });
@@ -231,7 +235,7 @@ impl Reported for Optimum {
             .options
             .iter()
             .zip(&self.prices)
-            .map(|(id, &cost)| vec![id.clone(), trimmed(cost)]);
+            .map(|(id, &cost)| cells![id, Cell::figure(cost, trimmed)]);
         let listings = vec![
             Listing::new("What to buy", &["option", "cost"], bought, most.max(30)),
             front(self, most),
@@ -250,17 +254,18 @@ impl Reported for Optimum {
     /// The front. The best choice is its last line.
     fn csv(&self) -> String {
         let lines = self.front.iter().map(|choice| {
-            let names =
-                [self.measure.as_str(), &self.subject, &choice.options.join("; ")].map(csv::text);
-            let numbers = [choice.cost, choice.value, choice.lower, choice.upper].map(csv::number);
-            [
-                &names[..],
-                &numbers,
-                &[choice.proved, choice.options == self.best.options].map(|flag| flag.to_string()),
+            cells![
+                self.measure.as_str(),
+                &self.subject,
+                choice.options.join("; "),
+                choice.cost,
+                choice.value,
+                choice.lower,
+                choice.upper,
+                choice.proved,
+                choice.options == self.best.options
             ]
-            .concat()
         });
-        "measure,subject,options,cost,value,lower,upper,proved,best\n".to_owned()
-            + &csv::lines(lines)
+        csv::table("measure,subject,options,cost,value,lower,upper,proved,best".split(','), lines)
     }
 }

@@ -4,9 +4,11 @@ use fibercut_base::bounds::Bounds;
 use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::{grouped, rounded};
 use fibercut_model::Measure;
-use fibercut_study::results::{Driver, Spread, SpreadFigures, Uncertainty};
+use fibercut_study::results::{Driver, Known, Spread, SpreadFigures, Uncertainty};
 
 use super::{Answer, Reported, a_year, amount, known_amount, row_name};
+use crate::cell::Cell;
+use crate::cells;
 use crate::csv;
 use crate::listing::Listing;
 use crate::phrases::{as_known, percent, row_label};
@@ -63,7 +65,8 @@ fn findings((row, drivers): (&Spread, &[Driver]), target: Option<f64>) -> Vec<St
     let (what, unit) = (row_name(&row.measure, &row.subject), a_year(&row.measure));
     let Ranges { values: [low, median, high, mean], meets_target } = ranges(row);
     let [low, high] = [low.lower, high.upper].map(|end| amount(&row.measure, end));
-    let [median, mean] = [median, mean].map(|range| known_amount(&row.measure, None, range));
+    let [median, mean] =
+        [median, mean].map(|range| known_amount(&row.measure, Known::new(None, range)));
     let or_more = if row.lower.is_some() { " or more" } else { "" };
     let roughly = if row.quantile_error > ROUGH { "very roughly " } else { "" };
     let error = match row.mean_error {
@@ -78,7 +81,7 @@ fn findings((row, drivers): (&Spread, &[Driver]), target: Option<f64>) -> Vec<St
         format!(
             "The chance that it is within the target of {}{unit} is {}.",
             amount(&row.measure, target),
-            as_known(None, chance, probability)
+            as_known(Known::new(None, chance), probability)
         )
     }));
     findings.extend(
@@ -107,19 +110,19 @@ fn findings((row, drivers): (&Spread, &[Driver]), target: Option<f64>) -> Vec<St
     findings
 }
 
-fn cells((row, drivers): (&Spread, &[Driver])) -> Vec<String> {
+fn cells((row, drivers): (&Spread, &[Driver])) -> Vec<Cell> {
     let is_service = row.measure == Measure::UNAVAILABILITY;
     let (name, Ranges { values, meets_target }) =
         (row_label(&row.measure, &row.subject), ranges(row));
     let show = |value| if is_service { amount(&row.measure, value) } else { rounded(value, 4) };
     let first = drivers.first().filter(|first| first.share > 0.0 && first.share_error < ROUGH);
     let first = first.map(|first| format!("{} {}", first.parameter, share(first)));
-    let chance = meets_target.map(|chance| as_known(None, chance, probability));
-    [name]
-        .into_iter()
-        .chain(values.map(|range| as_known(None, range, show)))
-        .chain([chance, first].map(Option::unwrap_or_default))
-        .collect()
+    let cell = |range, show: &dyn Fn(f64) -> String| {
+        let known = Known::new(None, range);
+        Cell::of(known, as_known(known, show))
+    };
+    let chance = meets_target.map(|chance| cell(chance, &probability));
+    [cells![name], values.map(|range| cell(range, &show)).into(), cells![chance, first]].concat()
 }
 
 fn plot(rows: &[(&Spread, &[Driver])]) -> Plot {
@@ -169,7 +172,9 @@ impl Reported for Uncertainty {
     fn answer(&self, most: usize) -> Answer<'_> {
         let [services, others] = ranked(self);
         let first = *services.first().unwrap_or_else(|| &others[0]);
-        let drivers = first.1.iter().map(|driver| vec![driver.parameter.clone(), share(driver)]);
+        let drivers = first.1.iter().map(|driver| {
+            cells![&driver.parameter, Cell::of(Known::Exact(driver.share), share(driver))]
+        });
         let title = format!("What drives {}", row_name(&first.0.measure, &first.0.subject));
         let mut drivers = Listing::new(title, &["parameter", "of the variance"], drivers, most);
         let worst = |of: fn(&Spread) -> f64| {
@@ -220,30 +225,26 @@ impl Reported for Uncertainty {
     /// A line for each row and parameter.
     fn csv(&self) -> String {
         let line = |row: &Spread, driver: &Driver| {
-            let numbers = [
+            cells![
+                row.measure.as_str(),
+                &row.subject,
                 row.mean,
                 row.p5,
                 row.p50,
                 row.p95,
-                row.meets_target.unwrap_or(f64::NAN),
+                row.meets_target,
                 row.quantile_error,
                 row.noise,
+                &driver.parameter,
+                driver.share,
+                row.mean_error,
+                driver.share_error,
+                Cell::word(&row.limited_by)
             ]
-            .map(csv::number);
-            [
-                &[row.measure.as_str(), &row.subject].map(csv::text)[..],
-                &numbers,
-                &[csv::text(&driver.parameter), csv::number(driver.share)],
-                &[row.mean_error, driver.share_error].map(csv::number),
-                &[csv::word(&row.limited_by)],
-            ]
-            .concat()
         };
-        "measure,subject,mean,p5,p50,p95,meets_target,quantile_error,noise,parameter,share,mean_error,share_error,limited_by\n"
-            .to_owned()
-            + &csv::lines(
-                rows(self)
-                    .flat_map(|(row, drivers)| drivers.iter().map(move |driver| line(row, driver))),
-            )
+        let headings = "measure,subject,mean,p5,p50,p95,meets_target,quantile_error,noise,parameter,share,mean_error,share_error,limited_by";
+        let lines = rows(self)
+            .flat_map(|(row, drivers)| drivers.iter().map(move |driver| line(row, driver)));
+        csv::table(headings.split(','), lines)
     }
 }

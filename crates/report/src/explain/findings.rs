@@ -4,7 +4,7 @@ use fibercut_base::words::{counted, grouped, rounded, some_of};
 use fibercut_model::Measure;
 use fibercut_study::results::{CutOffService, ExplainedSubject, Explanation, WhatIf};
 
-use crate::phrases::{downtime_a_year, limited_availability, percent, value_as_known};
+use crate::phrases::{as_known, downtime_a_year, limited_availability, percent};
 use crate::traffic;
 
 /// A ranking names what to fix first only if it accounts for this share of the loss.
@@ -100,7 +100,7 @@ fn what_if(found: &Explanation, what_if: &WhatIf) -> Vec<String> {
         false => vec![format!("With {failed} down, {who}.")],
         true => vec![format!(
             "With {failed} active, {} of {} are out on average while it lasts.",
-            value_as_known(what_if.customers_out, |customers| rounded(customers, 3)),
+            as_known(what_if.customers_out.known(), |customers| rounded(customers, 3)),
             counted(what_if.customers as usize, "customer"),
         )],
     };
@@ -201,7 +201,7 @@ fn how_it_fails(
         |share| if found.what_if.is_some() { percent(share) } else { downtime_a_year(share) };
     let (who, downtime) = match subject.value.value().filter(|_| subject.limited_by.is_some()) {
         Some(value) => (format!("With the stand-in, {who}"), show(value)),
-        None => (who, value_as_known(subject.value, show)),
+        None => (who, as_known(subject.value.known(), show)),
     };
     let period = if found.what_if.is_some() { "of the time meanwhile" } else { "a year" };
     let Some(cut) = cut else { return Some(format!("{who} is down {downtime} {period}.")) };

@@ -1,16 +1,16 @@
-//! The lists of an explanation as cells of text, for the terminal and the HTML page alike.
+//! The lists of an explanation as tables, for the terminal and the HTML page alike.
 
 use fibercut_base::bounds::Bounds;
-use fibercut_base::words::{counted, grouped, rounded, some_of};
+use fibercut_base::words::{counted, rounded, some_of};
 use fibercut_model::Measure;
 use fibercut_study::results::{
     ExplainedSubject, Explanation, ImportanceMethod, MeasureValue, MinimalCutSet, WhatIf,
 };
 
+use crate::cell::Cell;
+use crate::cells;
 use crate::listing::Listing;
-use crate::phrases::{
-    Quoted, as_known, availability, downtime_a_year, percent, range, value_as_known,
-};
+use crate::phrases::{Quoted, as_known, availability, downtime_a_year, percent, range};
 use crate::traffic;
 
 /// Services past so many only get their line in the overview.
@@ -48,27 +48,21 @@ fn value(value: MeasureValue) -> String {
     }
 }
 
-/// An infinite value reads `inf`, and an undefined one `-`.
-fn optional(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
-    value.map_or("-".into(), show)
+fn to_digits(digits: usize) -> impl Fn(f64) -> String {
+    move |value| rounded(value, digits)
 }
 
 fn what_if(what_if: &WhatIf, most: usize) -> [Listing; 4] {
-    let [cut_off, no_room] = [&what_if.cut_off, &what_if.no_room].map(|all| {
-        all.iter().map(|affected| vec![affected.service.clone(), grouped(affected.customers)])
-    });
+    let [cut_off, no_room] = [&what_if.cut_off, &what_if.no_room]
+        .map(|all| all.iter().map(|affected| cells![&affected.service, affected.customers]));
     let exposure = what_if.exposure.iter().map(|row| {
         let [before, during] =
             [row.before, row.during].map(|own| own.value().filter(|_| row.limited_by.is_none()));
         let times = during.zip(before).map(|(during, before)| during / before);
-        let times = optional(times.filter(|times| !times.is_nan()), |times| rounded(times, 3));
-        vec![
-            row.subject.clone(),
-            row.measure.to_string(),
-            value(row.before),
-            value(row.during),
-            times,
-        ]
+        let times = Cell::optional(times.filter(|times| !times.is_nan()), to_digits(3));
+        let [before, during] =
+            [row.before, row.during].map(|own| Cell::of(own.known(), value(own)));
+        cells![&row.subject, row.measure.as_str(), before, during, times]
     });
     let failed = some_of(&what_if.failed, 4);
     [
@@ -87,7 +81,7 @@ fn what_if(what_if: &WhatIf, most: usize) -> [Listing; 4] {
         Listing::new(
             format!("Isolated with {failed} down"),
             &["site"],
-            what_if.isolated_sites.iter().map(|site| vec![site.clone()]),
+            what_if.isolated_sites.iter().map(|site| cells![site]),
             most,
         ),
         Listing::new(
@@ -106,19 +100,21 @@ fn overview(found: &Explanation, services: &[&ExplainedSubject]) -> Listing {
         let cut = found.cut_sets.iter().find(|cut| cut.subject == *name);
         let cut = cut.map(members).unwrap_or_default();
         let down = match found.what_if {
-            Some(_) => value_as_known(subject.value, percent),
-            None => value_as_known(subject.value, downtime_a_year),
+            Some(_) => as_known(subject.value.known(), percent),
+            None => as_known(subject.value.known(), downtime_a_year),
         };
-        let range = subject.value.range();
-        let up = match subject
-            .value
-            .value()
-            .filter(|_| subject.limited_by.is_none() && !range.is_rough())
-        {
-            Some(down) => as_known(Some(down), range, |down| availability(down, Quoted::Value)),
-            None => format!("at least {}", availability(range.upper, Quoted::UpperLimit)),
+        let known = subject.value.known();
+        let up = match known.value().filter(|_| subject.limited_by.is_none()) {
+            Some(_) => as_known(known, |down| availability(down, Quoted::Value)),
+            None => format!("at least {}", availability(known.range().upper, Quoted::UpperLimit)),
         };
-        vec![name.clone(), up, down, grouped(points.count() as u64), cut]
+        cells![
+            name,
+            Cell::of(known.map(|down| 1.0 - down), up),
+            Cell::of(known, down),
+            points.count(),
+            cut
+        ]
     });
     let down = if found.what_if.is_some() { "down meanwhile" } else { "down a year" };
     let headings = &["service", "availability", down, "single points", "likeliest cut set"];
@@ -151,9 +147,9 @@ fn subject_name(subject: &ExplainedSubject) -> String {
 
 fn cut_sets(found: &Explanation, subject: &ExplainedSubject) -> Listing {
     let rows = found.cut_sets.iter().filter(|cut| cut.subject == subject.subject).map(|cut| {
-        let [share, so_far] =
-            [cut.share, cut.cumulative_share].map(|share| share.map(percent).unwrap_or_default());
-        vec![rounded(cut.probability, DIGITS), share, so_far, members(cut)]
+        let [share, so_far] = [cut.share, cut.cumulative_share]
+            .map(|share| share.map(|share| Cell::figure(share, percent)));
+        cells![Cell::figure(cut.probability, to_digits(DIGITS)), share, so_far, members(cut)]
     });
     let title = format!(
         "Likeliest cut sets of {}, unavailability {}",
@@ -178,19 +174,19 @@ fn importance(found: &Explanation, subject: &ExplainedSubject, most: usize) -> L
         points.any(|point| point.subject == subject.subject && point.element == *element)
     };
     let cells = rows().enumerate().map(|(rank, row)| {
-        let ratio = |ratio| optional(ratio, |ratio| rounded(ratio, DIGITS));
-        vec![
+        let ratio = |ratio| Cell::optional(ratio, to_digits(DIGITS));
+        cells![
             format!(
                 "{}{}",
                 row.element,
                 if row.method == ImportanceMethod::Exact { "" } else { " ~" }
             ),
-            rounded(row.unavailability, 3),
-            optional(row.fussell_vesely, percent),
-            rounded(row.birnbaum, DIGITS),
+            Cell::figure(row.unavailability, to_digits(3)),
+            Cell::optional(row.fussell_vesely, percent),
+            Cell::figure(row.birnbaum, to_digits(DIGITS)),
             ratio(row.risk_achievement),
             ratio(row.risk_reduction),
-            if rank < most && is_alone(&row.element) { "yes".into() } else { String::new() },
+            rank < most && is_alone(&row.element),
         ]
     });
     let title = match subject.measure == Measure::UNAVAILABILITY {
@@ -219,15 +215,15 @@ fn impact_factors(found: &Explanation, most: usize) -> Listing {
     let factors = || found.failure_impact_factors.iter().filter(|row| row.customers > 0.0);
     let rows = factors().map(|row| {
         let customers = if row.customers.fract() == 0.0 {
-            grouped(row.customers as u64)
+            Cell::Count(row.customers as u64)
         } else {
-            rounded(row.customers, DIGITS)
+            Cell::figure(row.customers, to_digits(DIGITS))
         };
-        vec![
-            row.element.clone(),
-            rounded(row.unavailability, 3),
+        cells![
+            &row.element,
+            Cell::figure(row.unavailability, to_digits(3)),
             customers,
-            rounded(row.failure_impact_factor, DIGITS),
+            Cell::figure(row.failure_impact_factor, to_digits(DIGITS))
         ]
     });
     let title = format!(

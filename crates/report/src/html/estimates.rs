@@ -8,7 +8,7 @@ use maud::{Markup, html};
 
 use super::page::{left_out, plot, table};
 use super::text::{clipped, name};
-use crate::csv::word;
+use crate::cell::Cell;
 use crate::phrases::{self, Quoted, quoted_unavailability};
 use crate::plot::{DataPoint, DataSeries, Plot, PlotAxis, SeriesMark};
 use crate::results::{CutOffRows, shown_rows};
@@ -33,7 +33,7 @@ pub(super) fn section(results: &Results, view: &View) -> Markup {
     let lines = html! {
         @for group in rows.chunk_by(|a, b| a.measure == b.measure) {
             tr.group { td colspan="6" { (heading(&group[0].measure)) } }
-            @for row in group { (lines(row, cut_off.downtime(row), results.tolerance.get(), view)) }
+            @for row in group { (lines(row, cut_off.downtime(row).map(|cell| cell.shown().into_owned()), results.tolerance.get(), view)) }
         }
     };
     html! {
@@ -115,7 +115,7 @@ fn lines(row: &Row, cut_off: Option<String>, tolerance: f64, view: &View) -> Mar
     let best = row.value().filter(|&best| best > 0.0 && best.is_finite());
     let gauge = best.map(|best| ErrorGauge { best, tolerance });
     let method = row.trials.map(|trials| {
-        format!("Method: {}; trials: {}", word(&row.method), phrases::trials(trials))
+        format!("Method: {}; trials: {}", Cell::word(&row.method).shown(), phrases::trials(trials))
     });
     html! {
         tr title=[method] {

@@ -1,14 +1,17 @@
 //! A listing as a section of a page.
 
+use fibercut_base::words::rounded;
 use maud::{Markup, html};
 
 use super::page::table;
 use super::text::{clipped, prose};
+use crate::cell::Cell;
 use crate::listing::Listing;
 
 /// However many were asked for, a table that cannot be searched shows no more.
 pub(super) const MOST_ROWS: usize = 50;
 const MOST_CELL_LETTERS: usize = 300;
+const SORTED_DIGITS: usize = 6;
 
 pub(super) fn section(listing: &Listing) -> Markup {
     html! { section { (content(listing, MOST_ROWS, html! {})) } }
@@ -25,14 +28,11 @@ pub(super) fn sortable(listing: &Listing) -> Markup {
 }
 
 fn content(listing: &Listing, most: usize, search: Markup) -> Markup {
-    let is_number = |cell: &str| {
-        let is_figure = |word: &str| word.replace([',', '%'], "").parse::<f64>().is_ok();
-        cell.len() < 30 && cell.split(" to ").all(|end| end == "-" || is_figure(end))
-    };
+    let is_sortable = most > MOST_ROWS;
     let cells = |at: usize| listing.rows.iter().filter_map(move |row| row.get(at));
     let columns: Vec<_> = (0..listing.headings.len())
-        .filter(|&at| cells(at).any(|cell| !cell.is_empty()))
-        .map(|at| (at, cells(at).all(|cell| is_number(cell))))
+        .filter(|&at| cells(at).any(|cell| !cell.shown().is_empty()))
+        .map(|at| (at, cells(at).all(|cell| cell.magnitude().is_some() || *cell == Cell::Empty)))
         .collect();
     let heading = |&(at, right): &(usize, bool)| {
         [if right { ">" } else { "" }, &listing.headings[at]].concat()
@@ -42,8 +42,10 @@ fn content(listing: &Listing, most: usize, search: Markup) -> Markup {
         @for row in listing.rows.iter().take(most) {
             tr {
                 @for &(at, right) in &columns {
-                    td class=[if right { Some("number") } else { (most == MOST_ROWS).then_some("long") }] {
-                        (clipped(row.get(at).map_or("", String::as_str), MOST_CELL_LETTERS))
+                    @let cell = row.get(at).unwrap_or(&Cell::Empty);
+                    @let key = cell.magnitude().filter(|_| is_sortable).map(|key| rounded(key, SORTED_DIGITS));
+                    td class=[if right { Some("number") } else { (!is_sortable).then_some("long") }] data-key=[key] {
+                        (clipped(&cell.shown(), MOST_CELL_LETTERS))
                     }
                 }
             }

@@ -28,7 +28,7 @@ pub(super) fn section(supplement: &Supplement) -> Markup {
                 p.aside {
                     "These come from a short simulation of their own, with the same seed."
                     @if tails().any(|tail| tail.probability.estimate == 0.0 && tail.probability.upper > 0.0) {
-                        " Where it drew no such outage, only an upper limit is known."
+                        " Where it drew too few such outages, only an upper limit is known."
                     }
                     @if tails().any(|tail| tail.approximate) { " " (APPROXIMATE) }
                 }

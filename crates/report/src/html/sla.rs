@@ -29,7 +29,7 @@ pub fn page(
     subjects.truncate(MOST_SUBJECTS);
     let interval = format!(">{} interval", phrases::level(results.confidence.get()));
     let approximate = |subject: &SubjectRows| {
-        subject.rows().iter().any(|row| row.approximate)
+        subject.rows.in_order().iter().any(|row| row.approximate)
             || subject.quantiles.iter().any(|quantile| quantile.approximate)
     };
     let body = html! {
@@ -46,7 +46,7 @@ pub fn page(
                 (table(&["", ">estimate", &interval, ">exact"], html! {
                     @for subject in &subjects {
                         tr.group { td colspan="4" { (name(subject.name)) } }
-                        @for row in subject.rows().into_iter().take(4 + usize::from(view.has_penalty)) {
+                        @for row in subject.rows.in_order().into_iter().take(4 + usize::from(view.has_penalty)) {
                             tr { td { (capitalised(&row.measure)) } (value_cells(row)) }
                         }
                     }
@@ -54,7 +54,7 @@ pub fn page(
                 p.aside {
 
                     @if subjects.iter().any(approximate) { " " (APPROXIMATE) }
-                    @if let Some(legend) = phrases::stand_in_legend(subjects.iter().map(|subject| subject.downtime)) { " " (legend) }
+                    @if let Some(legend) = phrases::stand_in_legend(subjects.iter().map(|subject| subject.rows.downtime)) { " " (legend) }
                     @if hidden > 0 { (left_out(hidden, "safer service")) }
                 }
             }

@@ -5,4 +5,4 @@ mod overview;
 mod table;
 
 pub use overview::Overview;
-pub use table::{answer, cell, csv};
+pub use table::{answer, csv, point_headings, point_lines};

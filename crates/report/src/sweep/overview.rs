@@ -8,6 +8,8 @@ use fibercut_study::summary::Dimension;
 use rustc_hash::FxHashMap;
 
 use super::chart::{given_formula, plots, plotted_rows};
+use crate::cell::Cell;
+use crate::cells;
 use crate::listing::{Listing, evenly_spaced};
 use crate::phrases::{self, Quoted, quoted_unavailability};
 use crate::plot::{HeatMap, Plot};
@@ -48,7 +50,7 @@ impl Overview {
         for point in evenly_spaced(points, MOST_POINTS) {
             let results = fetch(point)?;
             for (like, table) in rows.iter().zip(&mut values) {
-                let cells = keys.iter().map(|key| short(key, key.steps[point]));
+                let cells = keys.iter().map(|key| key_cell(key, key.steps[point]));
                 table.rows.push(
                     cells
                         .chain(
@@ -75,6 +77,13 @@ fn short(key: &Dimension, step: u32) -> String {
         .number()
         .filter(|_| text.len() > 9)
         .map_or(text, |number| rounded(number, 4))
+}
+
+fn key_cell(key: &Dimension, step: u32) -> Cell {
+    match key.values[step as usize].number() {
+        Some(number) => Cell::figure(number, |_| short(key, step)),
+        None => short(key, step).into(),
+    }
 }
 
 fn empty_table(keys: &[&Dimension], row: &Row, points: usize) -> Listing {
@@ -104,7 +113,7 @@ fn empty_table(keys: &[&Dimension], row: &Row, points: usize) -> Listing {
     }
 }
 
-fn value_cells(row: &Row, like: &Row) -> [String; 6] {
+fn value_cells(row: &Row, like: &Row) -> Vec<Cell> {
     let formula = given_formula(like)
         .and_then(|like| row.formulas.iter().find(|judged| judged.name == like.name));
     let down = quoted_unavailability(row)
@@ -112,15 +121,17 @@ fn value_cells(row: &Row, like: &Row) -> [String; 6] {
         .map(|(value, _)| value);
     let digits = if row.measure == Measure::CONNECTED_PAIRS { phrases::digits_for(row) } else { 4 };
     let show = |value| rounded(value, digits);
-    [
-        Some(phrases::figure(row, show)),
-        down.filter(|_| formula.is_none()).map(|value| phrases::availability(value, Quoted::Value)),
-        down.map(phrases::downtime_a_year),
-        formula.and_then(|judged| judged.value).map(show),
-        formula.and_then(|judged| judged.error).map(phrases::error),
+    let up = down
+        .filter(|_| formula.is_none())
+        .map(|down| Cell::figure(1.0 - down, |_| phrases::availability(down, Quoted::Value)));
+    cells![
+        phrases::figure(row, show),
+        up,
+        down.map(|down| Cell::figure(down, phrases::downtime_a_year)),
+        formula.and_then(|judged| judged.value).map(|value| Cell::figure(value, show)),
+        formula.and_then(|judged| judged.error).map(|error| Cell::figure(error, phrases::error)),
         formula.map(|judged| judged.verdict.to_string()),
     ]
-    .map(Option::unwrap_or_default)
 }
 
 fn heat_map(

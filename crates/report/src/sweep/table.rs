@@ -3,11 +3,13 @@
 use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::{counted, grouped};
 use fibercut_model::is_general_formula;
-use fibercut_study::results::{FormulaValidity, SweepSummary};
+use fibercut_study::results::{FormulaValidity, Results, SweepSummary};
 use fibercut_study::summary::Coordinate;
 
 use super::Overview;
 use crate::answer::Answer;
+use crate::cell::Cell;
+use crate::cells;
 use crate::listing::Listing;
 use crate::{csv, phrases};
 
@@ -32,19 +34,15 @@ pub fn answer<'a>(
     );
     shown.compact_sort_by_key(|validity| (validity.fails == 0, !is_asked(validity)));
     let lines = shown.iter().map(|validity| {
-        let counts = [validity.holds, validity.fails].map(|count| grouped(count as u64));
-        let undecided =
-            if validity.undecided > 0 { grouped(validity.undecided as u64) } else { String::new() };
-        let worst = validity.worst_error.map(phrases::error).unwrap_or_default();
-        [
-                &[
-                    validity.formula.clone(),
-                    phrases::row_label(&validity.measure, &validity.subject),
-                ][..],
-                &counts,
-                &[undecided, worst, validity.holds_for.replace("parameters.", "")],
-            ]
-            .concat()
+        cells![
+            &validity.formula,
+            phrases::row_label(&validity.measure, &validity.subject),
+            validity.holds,
+            validity.fails,
+            (validity.undecided > 0).then_some(validity.undecided),
+            validity.worst_error.map(|error| Cell::figure(error, phrases::error)),
+            validity.holds_for.replace("parameters.", ""),
+        ]
     });
     let within = format!("within {} for", phrases::level(summary.tolerance.get()));
     let most = MOST_SHOWN.max(shown.iter().filter(|validity| validity.fails > 0).count());
@@ -125,22 +123,42 @@ fn findings(summary: &SweepSummary, formulas: &[&FormulaValidity]) -> Vec<String
 
 pub fn csv(summary: &SweepSummary) -> String {
     let cells = |line: &FormulaValidity| {
-        let names = [&line.formula, line.measure.as_str(), &line.subject].map(csv::text);
-        let counts = [line.holds, line.fails, line.undecided].map(|count| count.to_string());
-        names
-            .into_iter()
-            .chain(counts)
-            .chain([csv::number(line.worst_error), csv::text(&line.holds_for)])
+        cells![
+            &line.formula,
+            line.measure.as_str(),
+            &line.subject,
+            line.holds,
+            line.fails,
+            line.undecided,
+            line.worst_error,
+            &line.holds_for
+        ]
     };
-    "formula,measure,subject,holds,fails,undecided,worst_error,holds_for\n".to_owned()
-        + &csv::lines(summary.formulas.iter().map(cells))
+    let headings = "formula,measure,subject,holds,fails,undecided,worst_error,holds_for";
+    csv::table(headings.split(','), summary.formulas.iter().map(cells))
 }
 
-/// A key's value as a cell of `results.csv`.
-pub fn cell(value: &Coordinate) -> String {
+/// The first line of `results.csv`.
+pub fn point_headings<'a>(keys: impl Iterator<Item = &'a str>, with_limits: bool) -> String {
+    csv::table(["point"].into_iter().chain(keys).chain(csv::result_columns(with_limits)), [])
+}
+
+/// The lines of one point in `results.csv`.
+pub fn point_lines(
+    point: usize,
+    values: &[Coordinate],
+    results: &Results,
+    with_limits: bool,
+) -> String {
+    let start = Vec::from_iter([point.into()].into_iter().chain(values.iter().map(cell)));
+    let lines = results.rows.iter().flat_map(|row| csv::result_lines(row, with_limits));
+    csv::lines(lines.map(|line| [start.clone(), line].concat()))
+}
+
+fn cell(value: &Coordinate) -> Cell {
     match value {
-        Coordinate::Number(_) => value.text(),
-        Coordinate::Text(text) => csv::text(text),
+        Coordinate::Number(number) => number.as_u64().map_or(number.as_f64().into(), Cell::Count),
+        Coordinate::Text(text) => text.into(),
     }
 }
 
@@ -151,6 +169,6 @@ mod tests {
     #[test]
     fn a_negative_number_stays_a_number_and_a_name_stays_text() {
         let cells = [Coordinate::Number((-2).into()), Coordinate::Text("-2+x".into())];
-        assert_eq!(cells.map(|value| cell(&value)), ["-2", "'-2+x"]);
+        assert_eq!(csv::lines([cells.iter().map(cell).collect()]), "-2,'-2+x\n");
     }
 }

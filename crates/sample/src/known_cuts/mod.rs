@@ -16,6 +16,7 @@ use std::sync::Arc;
 
 use fibercut_base::bounds::Bounds;
 use fibercut_base::budget::Budget;
+use fibercut_base::methods::MethodChoice;
 use fibercut_model::stats::Confidence;
 use fibercut_model::{OutputId, System};
 use rayon::prelude::*;
@@ -71,8 +72,12 @@ impl BoundedOutput {
     }
 }
 
-/// A sampler, and its outputs with their slots.
-type SamplerOfOutputs = (Box<dyn Sampler>, Vec<(OutputId, usize)>);
+pub(super) struct SamplerOfOutputs {
+    pub sampler: Box<dyn Sampler>,
+    pub choice: MethodChoice,
+    /// Its outputs, each with its slot in the tally.
+    pub served: Vec<(OutputId, usize)>,
+}
 
 #[derive(Default)]
 pub(super) struct KnownCutsPlan {
@@ -119,7 +124,8 @@ fn plan(
         rows.into_iter().partition(|row| row.pair_work() < row.most_work);
     let of_pairs = |row: BoundedOutput| {
         let bounds = row.bounds();
-        (Box::new(PairSampler::new(cuts.clone(), row.cuts, bounds)) as _, vec![(row.id, 0)])
+        let sampler = Box::new(PairSampler::new(cuts.clone(), row.cuts, bounds));
+        SamplerOfOutputs { sampler, choice: MethodChoice::CutPairs, served: vec![(row.id, 0)] }
     };
     let mut plan = KnownCutsPlan { samplers: by_pairs.into_iter().map(of_pairs).collect(), bounds };
     others.retain(|row| !row.cuts.possible.is_empty());
@@ -134,12 +140,12 @@ fn plan(
             budget,
         )
     {
-        let served = others
-            .iter()
-            .zip(0..)
-            .filter(|row| sampler.rows[row.1].as_ref().is_some_and(|scored| scored.weight > 0.0));
+        let served = others.iter().zip(0..).filter(|&(_, slot): &(_, usize)| {
+            sampler.rows[slot].as_ref().is_some_and(|scored| scored.weight > 0.0)
+        });
         let served = served.map(|(row, slot)| (row.id, slot)).collect();
-        plan.samplers.push((Box::new(sampler), served));
+        let (sampler, choice) = (Box::new(sampler), MethodChoice::RiskStrata);
+        plan.samplers.push(SamplerOfOutputs { sampler, choice, served });
     }
     plan
 }

@@ -22,7 +22,7 @@ fn check_against_enumeration(models: u64, wide_from: f64, precision: f64) -> [us
         let Ok(cuts) = found.map(Arc::new) else { continue };
         let request = |&id| OutputRequest { id, precision, confidence, most_work: f64::MAX };
         let requests: Vec<_> = outputs.iter().map(request).collect();
-        for (sampler, rows) in
+        for SamplerOfOutputs { sampler, served: rows, .. } in
             plan(&system, &cuts, &requests, 1e8, stream.branch(1), budget).samplers
         {
             let blocks = if sampler.block_trials() == 256 { 0..100 } else { 0..16 };

@@ -18,6 +18,7 @@ use std::sync::Arc;
 use fibercut_base::bounds::Bounds;
 use fibercut_base::budget::{Budget, Work};
 use fibercut_base::control::Control;
+use fibercut_base::methods::MethodChoice;
 use fibercut_model::{OutputId, System, Term};
 
 use self::evaluator::{Evaluator, EventSet, FailureCriterion};
@@ -25,6 +26,7 @@ use self::karp_luby::KnownSets;
 use self::remainder::RemainderSampler;
 use self::stratified::{Strata, StratifiedSampler};
 use super::blocks::{Sampler, Tally, draw_blocks};
+use super::choice::rules::{is_costly, prefers_splitting};
 use super::goal::PrecisionGoal;
 use super::stream::Stream;
 use crate::search::{StateSpacePartition, likeliest_cut_sets};
@@ -38,9 +40,6 @@ const PARTITION_TRIAL_WORK: Work = 20_000_000;
 const WORK_TO_A_FIRST_FAILURE: Work = 2_000_000;
 /// The bounds close abruptly once it has passed the likeliest cuts, if they are this short.
 const SHORT_CUT: usize = 3;
-/// A guaranteed interval is worth this many times the work of an approximate one, and at least this much.
-const SOUNDNESS_FACTOR: f64 = 4.0;
-const SOUNDNESS_WORK: f64 = 3e8;
 /// Preparing is redone after a restart, so it is kept to a few seconds.
 const MOST_PREPARATION: Work = 2_000_000_000;
 /// Cuts come cheaply from splitting's first level, so it is drawn so many times for each whole run.
@@ -51,19 +50,22 @@ const SET_UP_WORK: Work = 50;
 
 pub(super) struct RarePlan {
     pub sampler: Box<dyn Sampler>,
-    pub approximate: bool,
+    pub choice: MethodChoice,
     pub bounds: Bounds,
     /// The sampling that the pilot expects; infinite if it cannot tell.
     pub predicted: f64,
     pub spent: Work,
 }
 
-/// A sampler, and the work that its pilot predicts.
-type PilotedSampler = (Box<dyn Sampler>, f64);
+struct PilotedSampler {
+    sampler: Box<dyn Sampler>,
+    /// The work that it will take, by its pilot.
+    predicted: f64,
+}
 
 /// Whether sampling would take no more than the next stage of preparing.
 fn is_on_course(candidate: &PilotedSampler, prepared: Work) -> bool {
-    candidate.1 <= (STAGE_GROWTH * prepared) as f64
+    candidate.predicted <= (STAGE_GROWTH * prepared) as f64
 }
 
 struct Preparation<'a> {
@@ -97,31 +99,34 @@ pub(super) fn prepare(
         preparation.split(&mut partition, WORK_TO_A_FIRST_FAILURE.min(allowance / 2));
     let first_try = PARTITION_TRIAL_WORK.min(allowance / 2);
     let may_split = allowance > 2000 * system.size() as Work;
-    if !is_on_course(&bounded, partition.work()) && (bounded.1.is_finite() || !may_split) {
+    if !is_on_course(&bounded, partition.work()) && (bounded.predicted.is_finite() || !may_split) {
         (bounded, bounds) = preparation.split(&mut partition, first_try);
     }
     let mut approximate = None;
-    if bounded.1 > SOUNDNESS_WORK
+    if is_costly(bounded.predicted)
         && may_split
         && let Some((stratified, shortest_cut)) = preparation.find_cuts(allowance / 2)
     {
-        let worth = SOUNDNESS_FACTOR * (stratified.1 + preparation.budget.spent() as f64);
+        let splitting_work = stratified.predicted + preparation.budget.spent() as f64;
 
-        let longer = (stratified.1 as Work)
+        let longer = (stratified.predicted as Work)
             .saturating_add(preparation.budget.spent())
             .min(allowance / 2)
             .max(first_try);
-        let is_costly = stratified.1 > SOUNDNESS_WORK;
-        if (shortest_cut <= SHORT_CUT || is_costly) && longer > 2 * partition.work() {
+
+        if (shortest_cut <= SHORT_CUT || is_costly(stratified.predicted))
+            && longer > 2 * partition.work()
+        {
             (bounded, bounds) = preparation.split(&mut partition, longer);
         }
-        approximate = (bounded.1 > worth.max(SOUNDNESS_WORK)).then_some(stratified);
+        approximate = prefers_splitting(bounded.predicted, splitting_work).then_some(stratified);
     }
-    let is_approximate = approximate.is_some();
-    let (sampler, predicted) = approximate.unwrap_or(bounded);
+    let choice =
+        if approximate.is_some() { MethodChoice::Splitting } else { MethodChoice::UndecidedStates };
+    let PilotedSampler { sampler, predicted } = approximate.unwrap_or(bounded);
     Some(RarePlan {
         sampler,
-        approximate: is_approximate,
+        choice,
         bounds,
         predicted,
         spent: preparation.budget.spent() + partition.work(),
@@ -154,7 +159,7 @@ impl Preparation<'_> {
             }
         };
         self.budget.count(tally.work as usize);
-        (sampler, predicted)
+        PilotedSampler { sampler, predicted }
     }
 
     fn split(
@@ -236,7 +241,7 @@ impl Preparation<'_> {
             control.check().ok()?;
             let spent = work + evaluator.work();
             let knows_enough = unknown as f64 <= precision * failed as f64;
-            if knows_enough || candidate.1 <= spent as f64 || 2 * spent > most {
+            if knows_enough || candidate.predicted <= spent as f64 || 2 * spent > most {
                 self.budget.count(spent as usize);
                 return Some((candidate, shortest));
             }

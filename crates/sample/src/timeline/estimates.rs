@@ -1,5 +1,6 @@
 //! Drawing until the rows are precise.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use fibercut_base::budget::Work;
@@ -13,7 +14,7 @@ use super::rare_subjects::{cheaper_than_plain, plantable};
 use super::slots::Quantity;
 use super::subject::{KnownShares, SubjectPeriods, SubjectSource};
 use crate::series::{BlockSeries, draw_to_precision, draw_trials};
-use crate::{MOST_TRIALS, PrecisionGoal, SamplingContext, StoppingRule};
+use crate::{MOST_TRIALS, Method, PrecisionGoal, SamplingContext, StoppingRule};
 
 /// A row that cannot reach the precision gets this part of the budget, unless the run is patient.
 const FIRST_LOOK: Work = 20;
@@ -120,6 +121,13 @@ impl SampledPeriods {
 
     fn work(&self) -> Work {
         self.series.iter().map(|series| series.tally.work).sum()
+    }
+
+    /// The work of the periods that one of these methods drew.
+    pub fn work_by(&self, method: Method) -> Work {
+        let sources = self.sources.iter().filter(|source| source.method == method);
+        let series = BTreeSet::from_iter(sources.map(|source| source.series));
+        series.into_iter().map(|at| self.series[at].tally.work).sum()
     }
 
     pub fn of(&self, subject: usize) -> SubjectPeriods<'_> {

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::plan::{Timeline, WatchedGate};
 use super::planted::{CutTimeline, EventLife, PERIOD_WORK, PlantedPeriods};
+use crate::choice::rules::subjects_to_plant;
 use crate::known_cuts::SHARE_OF_PRECISION;
 use crate::search::{NetworkCuts, OutputCuts};
 use crate::weighted_index::WeightedIndex;
@@ -17,8 +18,6 @@ use crate::weighted_index::WeightedIndex;
 const MOST_OCCURRENCES: f64 = 2.0;
 /// A service's tables are made anew for each block.
 const MOST_SUBSETS: usize = 200_000;
-/// Plain periods that cost no more than this for each outage are cheap enough.
-const CHEAP_OUTAGE_WORK: f64 = 2e3;
 
 /// Keeps the subjects that planted periods serve with less work than plain ones.
 pub(super) fn cheaper_than_plain(
@@ -26,16 +25,13 @@ pub(super) fn cheaper_than_plain(
     mut subjects: Vec<PlantedPeriods>,
 ) -> Vec<PlantedPeriods> {
     let period_work = timeline.block_work / timeline.block_trials as f64;
-    // Plain periods serve all the others at once, and cost what the rarest of those needs.
+
     let plain_work = |planted: &PlantedPeriods| {
         period_work / (planted.by_occurrences.total() * planted.services.len() as f64)
     };
     subjects.sort_by(|a, b| plain_work(b).total_cmp(&plain_work(a)));
-    let work = |&count: &usize| {
-        (2 * count * PERIOD_WORK) as f64
-            + subjects.get(count).map_or(0.0, plain_work).max(CHEAP_OUTAGE_WORK)
-    };
-    subjects.truncate((0..=subjects.len()).min_by(|a, b| work(a).total_cmp(&work(b))).unwrap_or(0));
+    let plain_works = Vec::from_iter(subjects.iter().map(plain_work));
+    subjects.truncate(subjects_to_plant(&plain_works, (2 * PERIOD_WORK) as f64));
     subjects
 }
 

@@ -23,7 +23,7 @@ pub(super) struct SubjectSource {
     pub series: usize,
     /// The subject's number in the tally.
     place: usize,
-    method: Method,
+    pub method: Method,
     /// All the drawn periods together stand for this share of all periods.
     share: f64,
     /// By quantity: the most that the outages which are never drawn can change its mean by.

@@ -71,12 +71,12 @@ fn a_common_cause_takes_its_share_of_each_members_failure_rate() {
     {
         assert_near(rate(name), expected, 1e-12);
     }
-    assert!(case.notes.iter().all(|note| !note.is_warning));
+    assert!(case.notes.iter().all(|note| !note.is_warning()));
     for (key, expected) in [("part.x.unavailability=1", 1.0), ("part.x.unavailability=0", 0.0)] {
         assert_eq!(unavailability(&built(text, &[key]), "x"), expected);
     }
     let without_rate = built(&text.replace("0.2, mttr_hours = 10", "0.2"), &[]);
-    assert!(without_rate.notes.iter().any(|note| note.is_warning && note.items == ["z"]));
+    assert!(without_rate.notes.iter().any(|note| note.is_warning() && note.items == ["z"]));
 }
 
 #[test]

@@ -17,6 +17,7 @@ use std::collections::BTreeMap;
 use fibercut_base::budget::{Budget, Work};
 use fibercut_base::control::{Control, StoppedBy};
 use fibercut_base::error::Result;
+use fibercut_base::methods::MethodChoice;
 use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::Probability;
 use fibercut_base::words::{counted, grouped, some_of};
@@ -32,8 +33,7 @@ use rayon::prelude::*;
 use single_failures::SingleFailures;
 use subjects::{Candidates, ChosenSubject, sort_key};
 
-use super::extremes;
-use super::tighten::{is_close, partitioned};
+use super::values::{is_close, partitioned, warnings_of_limits};
 use super::warnings::INTERRUPTED;
 use crate::results::{
     CutOffService, Explanation, Importance, ImportanceMethod, MinimalCutSet, SinglePointOfFailure,
@@ -199,7 +199,7 @@ pub fn explain(
     let parts: Vec<_> =
         chosen.par_iter_mut().enumerate().map(|(at, chosen)| analysis.one(at, chosen)).collect();
     found.subjects.extend(chosen.into_iter().map(ChosenSubject::finish));
-    found.warnings.extend(extremes::warnings(
+    found.warnings.extend(warnings_of_limits(
         found.subjects.iter().map(|explained| (&*explained.subject, explained.limited_by)),
     ));
     let (factors, mut elements) = singles.impact_factors(model, MOST_ELEMENTS);
@@ -257,6 +257,12 @@ struct SubjectFindings {
 }
 
 impl SubjectAnalysis<'_> {
+    fn record(&self, choice: MethodChoice, work: Work, subject: &str) {
+        if let Some(log) = self.control.method_log() {
+            log.record(("each subject", choice), work, [Some(subject.into())]);
+        }
+    }
+
     fn one(&self, at: usize, chosen: &mut ChosenSubject) -> SubjectFindings {
         let (system, budget) = (&self.model.system, quick_budget(self.control).scaled(self.times));
         let name = chosen.subject.subject.clone();
@@ -266,9 +272,11 @@ impl SubjectAnalysis<'_> {
         let excess = self.lack_of_room.as_ref().and_then(|found| found.excess[at].as_ref());
         if excess.is_none() && !is_close(chosen.subject.value.bounds()) {
             let alone = system.with_outputs([(Loss::Sum(terms.clone()), Scale::IDENTITY)]);
-            let hurried = Budget::new(work, &self.control.with_half_the_time());
-            let known = chosen.subject.value.bounds();
-            chosen.subject.value.tighten(partitioned(&alone, OutputId::new(0), known, &hurried));
+            let (known, hurried) =
+                (chosen.subject.value.bounds(), self.control.with_half_the_time());
+            let (bounds, spent) = partitioned(&alone, OutputId::new(0), known, work, &hurried);
+            bounds.inspect(|&bounds| chosen.subject.value.tighten(bounds));
+            self.record(MethodChoice::PartitionBounds, spent, &name);
         }
         let is_out_of_reach = self.is_wide
             && chosen.subject.value.exact.is_none()
@@ -340,6 +348,15 @@ impl SubjectAnalysis<'_> {
                 (basis.covered / value.value().unwrap_or(value.range().upper)).min(1.0)
             }
         });
+        if let Some(basis) = &basis {
+            let is_exact = basis.method == ImportanceMethod::Exact;
+            let choice = if is_exact {
+                MethodChoice::ExactImportance
+            } else {
+                MethodChoice::ImportanceFromCuts
+            };
+            self.record(choice, 0, &name);
+        }
         let why = self.control.reason(OUT_OF_BUDGET);
         let out_of_reach = format!("There is no exact importance for `{name}`");
         notes.extend(match &basis {

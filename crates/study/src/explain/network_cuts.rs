@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use super::importance::ImportanceBasis;
 use super::single_failures::while_active;
 use crate::Options;
-use crate::means::MeanFinder;
 use crate::results::ImportanceMethod;
+use crate::values::{Policy, Question, find};
 
 const OUTPUT: OutputId = OutputId::new(0);
 /// The share of the mean that the cuts which are not found may make up.
@@ -57,13 +57,13 @@ pub(super) fn basis(
     }
     triggers.compact_sort_by(|a, b| most_added[b.index()].total_cmp(&most_added[a.index()]));
     let times = times / triggers.len().clamp(1, MOST_WIDE_RISKS) as f64;
-    let finder = MeanFinder::new(&Options::default(), WIDE_RISK_PRECISION, times, control);
+    let policy = Policy::usual(&Options::default(), WIDE_RISK_PRECISION, times, control);
     for risk in
         triggers.into_iter().take(MOST_WIDE_RISKS).take_while(|_| control.halted().is_none())
     {
         let active = while_active(system.clone(), risk).pruned(&[OUTPUT]);
-        let (values, _) = finder.find_modelled(&active.into());
-        add(&[risk], system.probabilities[risk].get() * values[0].best());
+        let means = find(&Question::as_modelled("the importance of risks", active), policy).means;
+        add(&[risk], system.probabilities[risk].get() * means[0].modelled.best());
     }
     ImportanceBasis::from_parts(whole, mean, &parts, ImportanceMethod::CutSets)
 }

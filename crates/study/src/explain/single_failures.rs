@@ -17,8 +17,8 @@ use fibercut_sample::lanes::{LANES, Lanes, Program};
 use fibercut_sample::search::WorkingPaths;
 
 use super::subjects::sort_key;
-use crate::placement::add_excess;
 use crate::results::ImpactFactor;
+use crate::values::add_excess;
 
 /// In steps of one gate or edge, for 256 failures at once.
 const MOST_WORK: f64 = 2e8;
@@ -140,7 +140,7 @@ fn excess_while_active(model: &Model, live: &[bool], risk: EventId, budget: Budg
     let placed = model.placed_with(ask)?;
     let mut excess = [Bounds::exactly(0.0)];
     add_excess(
-        Some(&PlacedSystem { system: while_active(placed.system, risk), ..placed }),
+        &PlacedSystem { system: while_active(placed.system, risk), ..placed },
         &mut excess,
         budget,
     );

@@ -12,9 +12,9 @@ use fibercut_model::{
 };
 use fibercut_scenario::hazards::Extremes;
 
-use crate::extremes::HazardRange;
-use crate::means::{KnownMean, means};
 use crate::results::{ExplainedSubject, Explanation, RankedBy};
+use crate::values::HazardRange;
+use crate::values::{KnownMean, Policy, Question, find};
 
 /// Unless the user names them, only so many services and classes are explained.
 const MOST_SUBJECTS: usize = 20;
@@ -50,7 +50,9 @@ impl ChosenSubject {
 
     /// With bounds that allow for its hazard.
     pub fn finish(self) -> ExplainedSubject {
-        let value = KnownMean { modelled: self.subject.value, hazard: self.hazard }.reported();
+        let value =
+            KnownMean { modelled: self.subject.value, hazard: self.hazard, approximate: false }
+                .reported();
         ExplainedSubject { value, ..self.subject }
     }
 
@@ -162,7 +164,11 @@ impl Candidates {
                 losses.chain(everyone.iter().map(|all| Loss::Sum(model.customer_terms(all))));
             model.system.with_outputs(losses.map(|loss| (loss, Scale::IDENTITY)))
         };
-        let values = means(model, extremes, ask, times, control);
+        let question = Question::new("ranking the services", (model, extremes), |model| {
+            model.systems_with(ask)
+        });
+        let values = find(&question, Policy::ranking(times, control)).means;
+        drop(question);
         // Services that are always down, or that join many sites, are ranked apart from the others.
         let tier = |id: ServiceId| {
             (!live[id.index()], model.network.services[id].joined_sites().is_some())

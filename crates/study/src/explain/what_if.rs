@@ -12,8 +12,8 @@ use fibercut_model::{
 use fibercut_scenario::hazards::Extremes;
 
 use super::subjects::sort_key;
-use crate::means::means;
 use crate::results::{CutOffService, Exposure, WhatIf};
+use crate::values::{Policy, Question, find};
 
 /// `states` are those of the two models with nothing else failed.
 pub(super) fn compare(
@@ -54,8 +54,11 @@ pub(super) fn compare(
             .system
             .with_outputs([total].into_iter().chain(groups.iter().map(|group| mean(&group.1))))
     };
-    let [before, during] =
-        models.map(|model| means(model, extremes, ask, times, &control.with_half_the_time()));
+    let [before, during] = models.map(|model| {
+        let question =
+            Question::new("the what-if", (model, extremes), |model| model.systems_with(ask));
+        find(&question, Policy::ranking(times, &control.with_half_the_time())).means
+    });
     let customers_out = during[0].reported().plus(surely_out as f64);
     let subjects = [(NETWORK.to_owned(), Measure::LOST_CUSTOMERS)]
         .into_iter()

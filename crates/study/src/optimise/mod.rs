@@ -32,9 +32,9 @@ use screening::Screening;
 use search::{Evaluator, Search};
 use switches::{AllOptions, Fidelity};
 
-use super::means::{KnownMean, MeanFinder};
 use super::options::Options;
-use super::question::Question;
+use super::values::{KnownMean, Policy, Question, find};
+
 use crate::results::{LimitedBy, Optimum};
 
 /// Costs and values that are closer than this share are the same.
@@ -152,18 +152,20 @@ impl<'a> Purchasable<'a> {
     }
 
     /// From the scenario as `--with` would build it.
-    fn value(&self, finder: MeanFinder, options: &[OptionId]) -> Option<(KnownMean, Work)> {
-        let built = (!options.is_empty()).then(|| self.build(options, finder.control));
+    fn value(&self, policy: Policy, options: &[OptionId]) -> Option<(KnownMean, Work)> {
+        let built = (!options.is_empty()).then(|| self.build(options, policy.control));
         let built = built.transpose().ok()?;
         let Case { model, extremes, .. } = built.as_ref().unwrap_or(self.case);
         let row = model.rows.iter().find(|row| row.is_same_as(self.row))?;
-        let outputs = &|model: &Model| {
+        let outputs = |model: &Model| {
             let mut systems = model.systems_of(&[row.output]);
             systems.system = systems.system.pruned(&systems.system.output_ids());
             systems
         };
-        let (values, work) = finder.find(Question { model, extremes, outputs });
-        Some((values[0], work))
+        let question =
+            Question::new(search::CHOICES, (model, extremes), outputs).named_after([row]);
+        let found = find(&question, policy);
+        Some((found.means[0], found.work))
     }
 
     /// Also gives the case with the best choice bought, unless there was no time to build it.
@@ -177,9 +179,10 @@ impl<'a> Purchasable<'a> {
         let searching = &control.with_share_of_the_time(0.75).without_hurrying();
         control.enter("searching");
         let times = options.budget.unwrap_or(1.0).min(1.0);
-        let finder = MeanFinder::new(options, SEARCH_PRECISION, times, searching);
+        let policy = Policy::usual(options, SEARCH_PRECISION, times, searching);
         // It comes first, so that there is something to show whenever the search is stopped.
-        let start = self.value(MeanFinder { control, ..finder }, &[]);
+        let start =
+            self.value(Policy { control: &control.with_share_of_the_time(0.75), ..policy }, &[]);
         let start = start.expect("the scenario has the row that was picked from it");
         let all = AllOptions::new(self, searching)
             .or_else(|error| searching.halted().map(|_| None).ok_or(error))?;
@@ -191,7 +194,7 @@ impl<'a> Purchasable<'a> {
             switches.is_some() && all.as_ref().is_some_and(|all| all.fidelity == Fidelity::Equal);
         let solver = &Solver::default();
         let evaluator =
-            Evaluator { problem: self, switches: switches.as_ref(), is_faithful, finder, solver };
+            Evaluator { problem: self, switches: switches.as_ref(), is_faithful, policy, solver };
 
         let work = options.stop(0).budget() / 2;
         control.expect_more(work.min(1 << 60));

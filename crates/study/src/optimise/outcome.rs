@@ -11,9 +11,9 @@ use rayon::prelude::*;
 use super::branching::Unevaluated;
 use super::search::{FrontPoint, Search};
 use super::{ROUNDING, Selection};
-use crate::means::{KnownMean, MeanFinder};
 use crate::options::Options;
 use crate::results::{Choice, MeasureValue, Optimum, Share};
+use crate::values::{KnownMean, Policy};
 use crate::warnings::{INTERRUPTED, of_limits};
 
 /// Only so many sampled points of a front are estimated afresh and kept.
@@ -123,7 +123,7 @@ fn front_afresh<'a>(
 ) -> Vec<(&'a FrontPoint, KnownMean)> {
     let (problem, best) = (search.problem(), search.best());
     let precision = options.precision.unwrap_or(Share::ONE_PERCENT).get();
-    let finder = MeanFinder::new(options, precision, options.budget.unwrap_or(1.0), control);
+    let policy = Policy::usual(options, precision, options.budget.unwrap_or(1.0), control);
     let is_sampled = |point: &FrontPoint| point.known.modelled.lower.is_some();
     let mut points = Vec::from_iter(search.front.iter().filter(|point| point.cost <= best.cost));
     let sampled = points.iter().filter(|point| is_sampled(point)).count();
@@ -144,7 +144,7 @@ fn front_afresh<'a>(
         let fresh = is_due
             .then(|| {
                 problem.value(
-                    finder.on_branch(|stream| stream.branch_for(Purpose::FreshSample)),
+                    policy.on_branch(|stream| stream.branch_for(Purpose::FreshSample)),
                     &point.options,
                 )
             })

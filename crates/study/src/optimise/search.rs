@@ -8,14 +8,15 @@ use rustc_hash::FxHashMap;
 
 use super::switches::Switches;
 use super::{Goal, OptionId, Purchasable, ROUNDING, Selection};
-use crate::means::{KnownMean, MeanFinder, Solving};
-use crate::tighten::is_close;
+use crate::values::{KnownMean, Policy, Question, find, is_close};
 
 /// With more options, the model that has them all is too wide to keep its decomposition.
 const MOST_FOR_ONE_DECOMPOSITION: usize = 40;
 /// For each element of a scenario that is built anew.
 const BUILDING_WORK: Work = 4000;
 const BATCH_WORK: Work = 50_000_000;
+
+pub(super) const CHOICES: &str = "the choices";
 
 pub(super) fn building_work(network: &Network) -> Work {
     BUILDING_WORK * (20 + network.elements.len() as Work)
@@ -26,50 +27,44 @@ pub(super) struct Evaluator<'a> {
     /// It gives lower bounds, and the values too if it `is_faithful`. Else each choice is built.
     pub switches: Option<&'a Switches>,
     pub is_faithful: bool,
-    pub finder: MeanFinder<'a>,
+    pub policy: Policy<'a>,
     pub solver: &'a Solver,
 }
 
 impl Evaluator<'_> {
     fn switched(
         &self,
-        finder: MeanFinder,
+        policy: Policy,
         bought: &[OptionId],
         open: &[OptionId],
     ) -> Option<(KnownMean, Work)> {
         let switches = self.switches?;
         let system = switches.with(bought, open);
-        let (values, work) = match switches.effects.len() <= MOST_FOR_ONE_DECOMPOSITION
-            && system.events.len() < 100
-        {
-            true => MeanFinder { solver: Some(self.solver), ..finder }
-                .find_modelled(&system.clone().into()),
-            false => finder.find_modelled(&system.pruned(&system.output_ids()).into()),
+        let keeps_decomposition =
+            switches.effects.len() <= MOST_FOR_ONE_DECOMPOSITION && system.events.len() < 100;
+        let overhead = 20 * system.size() as Work + 5000;
+        let (system, solver) = match keeps_decomposition {
+            true => (system, Some(self.solver)),
+            false => (system.pruned(&system.output_ids()), None),
         };
-        Some((
-            KnownMean { modelled: values[0], hazard: None },
-            work + 20 * system.size() as Work + 5000,
-        ))
+        // Under a limited hazard, or with capacities, the switches are built to give a lower bound.
+        let question = Question::as_modelled(CHOICES, system).named_after([self.problem.row]);
+        let found = find(&question, Policy { solver, ..policy });
+        Some((found.means[0], found.work + overhead))
     }
 
     /// `None` if the options do not go together.
-    pub fn value(&self, finder: MeanFinder, bought: &[OptionId]) -> (Option<KnownMean>, Work) {
+    pub fn value(&self, policy: Policy, bought: &[OptionId]) -> (Option<KnownMean>, Work) {
         let building = building_work(&self.problem.case.model.network);
         let built =
-            || self.problem.value(finder, bought).map(|(value, work)| (value, work + building));
-        let found = if self.is_faithful { self.switched(finder, bought, &[]) } else { built() };
+            || self.problem.value(policy, bought).map(|(value, work)| (value, work + building));
+        let found = if self.is_faithful { self.switched(policy, bought, &[]) } else { built() };
         found.map_or((None, building), |(value, work)| (Some(value), work))
     }
 
     /// No choice that adds some of `open` to `bought` has a lower value.
     pub fn bound(&self, bought: &[OptionId], open: &[OptionId]) -> (f64, Work) {
-        let finder = MeanFinder {
-            sampling: None,
-            solving: self.finder.solving.max(Solving::ByCuts),
-            times: self.finder.times / 4.0,
-            ..self.finder
-        };
-        self.switched(finder, bought, open)
+        self.switched(self.policy.for_a_lower_bound(), bought, open)
             .map_or((0.0, 100), |(value, work)| (value.bounds().lower, work))
     }
 }
@@ -89,7 +84,7 @@ pub(super) struct Search<'a> {
     pub budget: Budget,
     /// What one evaluation took, lately.
     pub work_of_one: Work,
-    finder: MeanFinder<'a>,
+    policy: Policy<'a>,
     pub known: FxHashMap<Selection, Option<KnownMean>>,
     /// By rising cost and falling rank.
     pub front: Vec<FrontPoint>,
@@ -109,7 +104,7 @@ impl<'a> Search<'a> {
             goal,
             budget,
             work_of_one: work + 1,
-            finder: evaluator.finder,
+            policy: evaluator.policy,
             known,
             front: vec![FrontPoint {
                 options: Vec::new(),
@@ -143,7 +138,7 @@ impl<'a> Search<'a> {
             }
             // A halt leaves values unfinished.
             let evaluate = |choice: &&Selection| {
-                Some(self.evaluator.value(self.finder, choice)).filter(|_| !self.budget.is_halted())
+                Some(self.evaluator.value(self.policy, choice)).filter(|_| !self.budget.is_halted())
             };
             let Some(found) = batch.par_iter().map(evaluate).collect::<Option<Vec<_>>>() else {
                 break;
@@ -151,12 +146,12 @@ impl<'a> Search<'a> {
             let work: Work = found.iter().map(|&(_, spent)| spent).sum();
             self.work_of_one = work / batch.len() as Work + 1;
             self.count(work);
-            // Once the solver gives up where the cuts do not, it would only slow the search down.
+
             let is_only_bounded = |KnownMean { modelled, .. }| {
                 modelled.exact.is_none() && is_close(modelled.bounds())
             };
             if found.iter().all(|(known, _)| known.is_some_and(is_only_bounded)) {
-                self.finder.solving = self.finder.solving.min(Solving::ByCuts);
+                self.policy = self.policy.without_the_solver();
             }
             batch.iter().zip(found).for_each(|(&choice, (value, _))| self.add(choice, value));
         }

@@ -1,5 +1,6 @@
 //! What `check` finds. The field names are those of its JSON.
 
+use fibercut_base::error::NoteKind;
 use fibercut_model::Measure;
 use serde::{Serialize, Serializer};
 
@@ -87,6 +88,8 @@ pub struct Remark {
     pub summary: String,
     /// What it applies to.
     pub items: Vec<String>,
+    /// What it is about.
+    pub kind: NoteKind,
 }
 
 /// An element with the failure data that it ended up with.

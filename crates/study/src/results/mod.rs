@@ -26,13 +26,11 @@ pub use fibercut_sample::timeline::Repair;
 pub use fibercut_sample::timeline::Terms;
 pub use rows::{Judgement, LimitedBy, Results, Row};
 pub use share::Share;
-pub use sla::QUANTILE_LEVELS;
-pub use sla::SubjectRows;
-pub use sla::{DowntimeQuantile, ServiceTarget, SlaResults};
+pub use sla::{DowntimeQuantile, QUANTILE_LEVELS, ServiceTarget, SlaResults, SlaRows, SubjectRows};
 pub use supplement::{LossDistribution, Lost, Supplement, Tail};
 pub use sweep::{FormulaValidity, SweepSummary, SweptKey};
 pub use traffic::{
     AlternativeRoute, CarriedTraffic, FullLink, Overload, Promise, SharedElement, TrafficFindings,
 };
-pub use value::MeasureValue;
+pub use value::{Known, MeasureValue};
 pub use verdict::Verdict;

@@ -11,6 +11,7 @@ use fibercut_sample::Method;
 use serde::{Deserialize, Serialize};
 
 use super::share::Share;
+use super::value::Known;
 use super::verdict::Verdict;
 
 /// The version of the JSON form.
@@ -144,6 +145,12 @@ impl Row {
     /// The exact value, or else the estimate.
     pub fn value(&self) -> Option<f64> {
         self.exact.or(self.estimate)
+    }
+
+    /// Where a hazard limits the row, its estimate is for a stand-in, so only its range counts.
+    #[doc(hidden)]
+    pub fn known(&self) -> Known {
+        Known::new(self.estimate.filter(|_| self.limited_by.is_none()), self.truth())
     }
 
     /// The narrowest range that the truth is shown to lie in.

@@ -73,40 +73,54 @@ pub struct DowntimeQuantile {
     pub approximate: bool,
 }
 
+/// The rows of one service or class, owned or borrowed.
+#[derive(Clone, Copy, Debug)]
+pub struct SlaRows<R> {
+    pub outages: R,
+    pub mean_outage: R,
+    pub downtime: R,
+    pub breach: R,
+    pub penalty: R,
+}
+
+impl<R> SlaRows<R> {
+    /// Only this and [`in_order`](Self::in_order) know the order in which the results list them.
+    fn from_order([outages, mean_outage, downtime, breach, penalty]: [R; 5]) -> Self {
+        Self { outages, mean_outage, downtime, breach, penalty }
+    }
+
+    pub fn in_order(self) -> [R; 5] {
+        [self.outages, self.mean_outage, self.downtime, self.breach, self.penalty]
+    }
+}
+
 /// All that is known of one service or class.
 #[derive(Clone, Copy, Debug)]
 pub struct SubjectRows<'a> {
     pub name: &'a str,
-    pub outages: &'a Row,
-    pub mean_outage: &'a Row,
-    pub downtime: &'a Row,
-    pub breach: &'a Row,
-    pub penalty: &'a Row,
+    pub rows: SlaRows<&'a Row>,
     pub quantiles: &'a [DowntimeQuantile],
-}
-
-impl<'a> SubjectRows<'a> {
-    pub fn rows(&self) -> [&'a Row; 5] {
-        [self.outages, self.mean_outage, self.downtime, self.breach, self.penalty]
-    }
 }
 
 impl SlaResults {
     /// In the order of the scenario.
     #[doc(hidden)]
     pub fn subjects(&self) -> impl Iterator<Item = SubjectRows<'_>> {
-        let rows = self.results.rows.as_chunks().0.iter();
-        rows.zip(self.downtime_quantiles.chunks(QUANTILE_LEVELS.len())).map(
-            |([outages, mean_outage, downtime, breach, penalty], quantiles)| SubjectRows {
-                name: &outages.subject,
-                outages,
-                mean_outage,
-                downtime,
-                breach,
-                penalty,
-                quantiles,
-            },
-        )
+        let (subjects, _lost_traffic) = self.results.rows.as_chunks();
+        let quantiles = self.downtime_quantiles.chunks(QUANTILE_LEVELS.len());
+        subjects.iter().zip(quantiles).map(|(rows, quantiles)| {
+            let rows = SlaRows::from_order(rows.each_ref());
+            SubjectRows { name: &rows.outages.subject, rows, quantiles }
+        })
+    }
+
+    /// The rows and the quantiles of each subject, to change them.
+    pub(crate) fn subjects_mut(
+        &mut self,
+    ) -> impl Iterator<Item = (SlaRows<&mut Row>, &mut [DowntimeQuantile])> {
+        let (subjects, _lost_traffic) = self.results.rows.as_chunks_mut();
+        let rows = subjects.iter_mut().map(|rows| SlaRows::from_order(rows.each_mut()));
+        rows.zip(self.downtime_quantiles.chunks_mut(QUANTILE_LEVELS.len()))
     }
 }
 

@@ -10,6 +10,60 @@ use super::rows::Row;
 /// The middle of a range serves as its value only if the upper end is within this factor of the lower.
 const NARROW: f64 = 1.1;
 
+/// How much is known of a figure. Reports print from this, so a bound cannot pass for a value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Known {
+    Exact(f64),
+    /// The range is the confidence interval, within any hard bounds.
+    Sampled {
+        estimate: f64,
+        range: Bounds,
+    },
+    Bounded(Bounds),
+    Unknown,
+}
+
+impl Known {
+    /// An estimate that is not a number counts as none.
+    pub fn new(estimate: Option<f64>, range: Bounds) -> Self {
+        match (range.exact(), estimate.filter(|estimate| !estimate.is_nan())) {
+            (Some(exact), _) => Self::Exact(exact),
+            (None, Some(estimate)) => Self::Sampled { estimate, range },
+            (None, None) if range == Bounds::UNKNOWN || range.lower.is_nan() => Self::Unknown,
+            (None, None) => Self::Bounded(range),
+        }
+    }
+
+    /// The one figure that may stand for it in a sentence. A rough estimate may not.
+    pub fn value(self) -> Option<f64> {
+        match self {
+            Self::Exact(value) => Some(value),
+            Self::Sampled { estimate, range } => (!range.is_rough()).then_some(estimate),
+            Self::Bounded(_) | Self::Unknown => None,
+        }
+    }
+
+    /// What is known of a rising or falling function of the figure.
+    pub fn map(self, function: impl Fn(f64) -> f64) -> Self {
+        match self {
+            Self::Exact(value) => Self::Exact(function(value)),
+            Self::Sampled { estimate, range } => {
+                Self::Sampled { estimate: function(estimate), range: range.map(function) }
+            }
+            Self::Bounded(range) => Self::Bounded(range.map(function)),
+            Self::Unknown => Self::Unknown,
+        }
+    }
+
+    pub fn range(self) -> Bounds {
+        match self {
+            Self::Exact(value) => Bounds::exactly(value),
+            Self::Sampled { range, .. } | Self::Bounded(range) => range,
+            Self::Unknown => Bounds::UNKNOWN,
+        }
+    }
+}
+
 /// An exact value, or else bounds on it, and perhaps an estimate with its 95% interval.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -51,6 +105,12 @@ impl MeasureValue {
             lower: None,
             upper: None,
         }
+    }
+
+    /// An exact value with wider bounds is that of a stand-in, so only the bounds count then.
+    #[doc(hidden)]
+    pub fn known(self) -> Known {
+        Known::new(self.value().filter(|_| self.exact.is_none()), self.range())
     }
 
     /// The one figure that stands for it. There is none if only wide bounds are known.

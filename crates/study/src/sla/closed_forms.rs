@@ -1,11 +1,11 @@
 //! What is known of a timeline without drawing it.
 
-use fibercut_base::bounds::Bounds;
 use fibercut_base::budget::Budget;
 use fibercut_base::control::Control;
+use fibercut_base::methods::MethodChoice;
 use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::Probability;
-use fibercut_exact::{conditionals, quick_budget, solve};
+use fibercut_exact::{conditionals, quick_budget};
 use fibercut_model::{Cause, Output, OutputId, PlacedSystem, State, System};
 use fibercut_sample::lanes::{Lanes, Program};
 use fibercut_sample::timeline::{RepairableUnit, Terms, Timeline};
@@ -13,29 +13,36 @@ use rayon::prelude::*;
 
 use super::exact_values::ExactSlaValues;
 use super::markov_chain::MarkovChain;
-use crate::placement::add_excess;
+use crate::values::{KnownMean, ROWS};
 
 /// The subjects times the size of the system, beyond which they are not studied one by one.
 const MOST_SIZE_IN_ALL: usize = 20_000_000;
 /// A frequency is a sum of differences, and counts as exact if rounding leaves it this good.
 const FREQUENCY_ERROR: f64 = 1e-8;
 
-/// For each output of the system, which has the timeline's subjects.
+/// For each output of the system, which has the timeline's subjects. `means` has their
+/// unavailabilities, unless repairs have to queue.
 pub(super) fn known(
     (system, placed): (&System, Option<&PlacedSystem>),
+    means: Option<&[KnownMean]>,
     timeline: &Timeline,
     terms: &Terms,
     control: &Control,
 ) -> Vec<ExactSlaValues> {
     let own = &timeline.subject_terms;
-    let mut known = match timeline.has_queue() {
-        true => vec![ExactSlaValues::default(); system.outputs.len()],
-        false => with_unlimited_crews((system, placed), timeline.units(), own, control),
+    let mut known = match means {
+        None => vec![ExactSlaValues::default(); system.outputs.len()],
+        Some(means) => {
+            with_unlimited_crews((system, placed), means, timeline.units(), own, control)
+        }
     };
     if placed.is_none()
         && let Some(chain) = MarkovChain::new(system, timeline, terms)
     {
-        chain.fill_in(&mut known, own, control);
+        let work = chain.fill_in(&mut known, own, control);
+        if let Some(log) = control.method_log() {
+            log.record((ROWS, MethodChoice::MarkovChain), work, known.iter().map(|_| None));
+        }
     }
     for (known, terms) in known.iter_mut().zip(own) {
         if !terms.is_breach(terms.counted_hours()) || known.unavailability == Some(0.0) {
@@ -50,6 +57,7 @@ pub(super) fn known(
 /// Units are then independent, and these values hold for any distribution of repair times.
 fn with_unlimited_crews(
     (system, placed): (&System, Option<&PlacedSystem>),
+    means: &[KnownMean],
     units: &[RepairableUnit],
     terms: &[Terms],
     control: &Control,
@@ -58,7 +66,8 @@ fn with_unlimited_crews(
     let budget = quick_budget(control).scaled((2.0 / subjects as f64).min(1.0));
     let mut by_element: Vec<_> = units.iter().filter(|unit| unit.element.is_some()).collect();
     by_element.compact_sort_by_key(|unit| unit.element);
-    let of_subject = |(at, bounds): (usize, Bounds)| {
+    let of_subject = |(at, mean): (usize, &KnownMean)| {
+        let bounds = mean.modelled.bounds();
         let mut known =
             ExactSlaValues { unavailability: bounds.exact(), ..ExactSlaValues::default() };
         if known.unavailability.is_none() {
@@ -80,9 +89,7 @@ fn with_unlimited_crews(
         }
         known
     };
-    let mut solved = solve(system, quick_budget(control));
-    add_excess(placed, &mut solved, quick_budget(control));
-    solved.into_par_iter().enumerate().map(of_subject).collect()
+    means.par_iter().enumerate().map(of_subject).collect()
 }
 
 /// The sum over units of how often each fails, times its Birnbaum importance.

@@ -7,6 +7,7 @@
 
 use std::collections::BTreeMap;
 
+use fibercut_base::budget::Work;
 use fibercut_base::control::Control;
 use fibercut_model::{Gate, GateId, Output, State, System};
 use fibercut_sample::timeline::{Repair, RepairableUnit, Terms, Timeline};
@@ -93,7 +94,13 @@ impl<'a> MarkovChain<'a> {
     }
 
     /// Adds what is not yet known, for each output.
-    pub fn fill_in(&self, known: &mut [ExactSlaValues], terms: &[Terms], control: &Control) {
+    /// Returns the work.
+    pub fn fill_in(
+        &self,
+        known: &mut [ExactSlaValues],
+        terms: &[Terms],
+        control: &Control,
+    ) -> Work {
         let system = self.system;
         let evaluated = |down: &Vec<usize>| {
             let mut state = State::intact(system);
@@ -103,7 +110,7 @@ impl<'a> MarkovChain<'a> {
             state
         };
         if system.size() as f64 * self.states.len() as f64 > MOST_STEPS / 10.0 {
-            return;
+            return 0;
         }
         let states: Vec<_> = self.states.iter().map(evaluated).collect();
         let mut steps_left = MOST_STEPS;
@@ -138,6 +145,7 @@ impl<'a> MarkovChain<'a> {
             known.breach = known.breach.or(beyond.map(|beyond| beyond[0].min(1.0)));
             known.excess_hours = beyond.map(|beyond| beyond[1]);
         }
+        (MOST_STEPS - steps_left) as Work + (system.size() * states.len()) as Work
     }
 
     /// The probability of a breach, and the mean hours beyond the allowance.

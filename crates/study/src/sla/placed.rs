@@ -2,14 +2,9 @@
 
 use fibercut_base::units::Probability;
 use fibercut_base::words::some_of;
-use fibercut_model::{GateId, Model, OutputId, PlacedSystem, System};
+use fibercut_model::{GateId, PlacedSystem, System};
 
-use crate::results::{QUANTILE_LEVELS, Row, SlaResults};
-
-/// `None` if none of these outputs depends on placement.
-pub(super) fn placed_subjects(model: &Model, outputs: &[OutputId]) -> Option<PlacedSystem> {
-    model.systems_of(outputs).placed.filter(|placed| placed.is_placed.contains(&true))
-}
+use crate::results::{Row, SlaResults};
 
 /// The gates of the demands of which at least so much, but not all, fits with nothing failed.
 fn short_of_room(placed: &PlacedSystem, least: i64) -> impl Iterator<Item = GateId> {
@@ -33,14 +28,11 @@ pub(super) fn forget_partly_carried(sla: &mut SlaResults, placed: &PlacedSystem)
     let reads_one = |gate| {
         in_part.iter().any(|part| *part == gate || system.gates[gate].inputs().contains(part))
     };
-    let quantiles = sla.downtime_quantiles.chunks_mut(QUANTILE_LEVELS.len());
     let mut names = Vec::new();
-    for ((rows, quantiles), output) in
-        sla.results.rows.chunks_mut(5).zip(quantiles).zip(system.output_ids())
-    {
+    for ((rows, quantiles), output) in sla.subjects_mut().zip(system.output_ids()) {
         if system.loss_of(output).terms().unwrap_or_default().iter().any(|term| reads_one(term.0)) {
-            names.push(rows[0].subject.clone());
-            for row in rows {
+            names.push(rows.downtime.subject.clone());
+            for row in rows.in_order() {
                 let Row { exact, bound_lower, bound_upper, .. } = *row;
                 *row = Row {
                     exact,

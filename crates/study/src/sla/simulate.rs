@@ -5,29 +5,31 @@ use std::sync::Arc;
 use fibercut_base::bounds::Bounds;
 use fibercut_base::control::{Control, StoppedBy};
 use fibercut_base::error::{Error, Result};
+use fibercut_base::methods::MethodChoice;
 use fibercut_base::units::HOURS_PER_YEAR;
 use fibercut_base::words::{rounded, some_of};
-use fibercut_exact::quick_budget;
+
 use fibercut_model::stats::Interval;
-use fibercut_model::{Measure, Model, Role};
+use fibercut_model::{Measure, Model, OutputId, Role};
 use fibercut_sample::timeline::{
     Quantity, SampledPeriods, SubjectPeriods, Terms, Timeline, TimelineGoal, draw,
 };
-use fibercut_sample::{SamplingContext, StoppingRule, Stream};
+use fibercut_sample::{Method, SamplingContext, StoppingRule, Stream};
 use fibercut_scenario::Case;
+use fibercut_scenario::hazards::Extremes;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::closed_forms::known;
 use super::exact_values::ExactSlaValues;
-use super::placed::{forget_partly_carried, placed_subjects, with_unplaced_down};
-use crate::extremes::{self, HazardRange, hazard_ranges};
+use super::placed::{forget_partly_carried, with_unplaced_down};
+
 use crate::lost_traffic::{lost_traffic, traffic_output};
 use crate::options::Options;
-use crate::question::Question;
 use crate::results::{
-    DowntimeQuantile, QUANTILE_LEVELS, Results, Row, ServiceTarget, Share, SlaResults,
+    DowntimeQuantile, QUANTILE_LEVELS, Row, ServiceTarget, Share, SlaResults, SlaRows,
 };
+use crate::values::{HazardRange, Policy, Question, ROWS, Solving, find, warnings_of_limits};
 use crate::warnings::{names, of_halt};
 
 /// Fails if there is no service, or some element lacks a repair time.
@@ -40,49 +42,50 @@ pub fn simulate(
     let control = &control.with_time_limit(options.time_limit);
     let hurried = &control.with_time_limit(options.time_limit.map(|limit| limit / 4));
     let (model, extremes) = (&case.model, &case.extremes);
-    let question = Question { model, extremes, outputs: &Model::systems };
-    let hazard_ranges = hazard_ranges(question, &quick_budget(hurried), None);
     // With limited crews, the elements are not independent, as this row takes them to be.
     let lost = terms
         .crews
         .is_none()
         .then(|| lost_traffic(model, extremes, options, 0.1, hurried))
         .flatten();
-    let mut sla = simulate_model(&case.name, &case.model, terms, options, control)?;
+    let mut sla = simulate_model(&case.name, (model, extremes), terms, options, control)?;
     if lost.is_none() && traffic_output(&case.model).is_some() {
         sla.results
             .notes
             .push("The lost traffic is left out, as it is only known for unlimited crews.".into());
     }
     sla.results.rows.extend(lost);
-    let services = case.model.rows.iter().filter(|row| row.measure == Measure::UNAVAILABILITY);
-    widen(&mut sla, services.map(|row| hazard_ranges.get(row.output.index()).copied().flatten()));
+    let limits = sla.results.rows.iter().map(|row| (&*row.subject, row.limited_by));
+    sla.results.warnings.extend(warnings_of_limits(limits));
     sla.results.caveats = case.caveats.clone();
     sla.results.open_with(&case.notes);
     Ok(sla)
 }
 
-/// Takes the range of each subject's unavailability. It bounds the mean downtime; of the other
-/// measures it only shows that their intervals are for a stand-in.
-fn widen(sla: &mut SlaResults, hazard_ranges: impl Iterator<Item = Option<HazardRange>>) {
-    let Results { rows, warnings, .. } = &mut sla.results;
-    let quantiles = sla.downtime_quantiles.chunks_mut(QUANTILE_LEVELS.len());
-    for (([outages, mean_outage, downtime, breach, penalty], quantiles), hazard_range) in
-        rows.as_chunks_mut().0.iter_mut().zip(quantiles).zip(hazard_ranges)
-    {
-        let Some(hazard_range) = hazard_range else { continue };
-        hazard_range.widen(downtime, |share| share * sla.terms.counted_hours() * 60.0);
-        for row in [outages, mean_outage, breach, penalty] {
-            (row.limited_by, row.approximate) = (Some(hazard_range.limited_by), true);
+/// Takes the range of each subject's unavailability. With unlimited crews it bounds the mean
+/// downtime. Of the other measures it only shows that their intervals are for a stand-in.
+fn widen(
+    sla: &mut SlaResults,
+    hazards: impl Iterator<Item = Option<HazardRange>>,
+    has_queue: bool,
+) {
+    let minutes = sla.terms.counted_hours() * 60.0;
+    for ((rows, quantiles), hazard) in sla.subjects_mut().zip(hazards) {
+        let Some(hazard) = hazard else { continue };
+        for row in rows.in_order() {
+            if row.measure == Measure::DOWNTIME_MINUTES && !has_queue {
+                hazard.widen(row, |share| share * minutes);
+            } else {
+                (row.limited_by, row.approximate) = (Some(hazard.limited_by), true);
+            }
         }
         quantiles.iter_mut().for_each(|quantile| quantile.approximate = true);
     }
-    warnings.extend(extremes::warnings(rows.iter().map(|row| (&*row.subject, row.limited_by))));
 }
 
 pub(super) fn simulate_model(
     name: &str,
-    model: &Model,
+    (model, extremes): (&Model, &Extremes),
     terms: &Terms,
     options: &Options,
     control: &Control,
@@ -90,16 +93,23 @@ pub(super) fn simulate_model(
     let control = &control.with_time_limit(options.time_limit);
     let subjects = model.rows.iter().filter(|row| row.measure == Measure::UNAVAILABILITY);
     let (names, outputs): (Vec<&str>, Vec<_>) =
-        subjects.map(|row| (&*row.subject, row.output)).unzip();
+        subjects.clone().map(|row| (&*row.subject, row.output)).unzip();
     if names.is_empty() {
         return Err(Error::input(
             "the scenario has no service for an SLA to cover",
             "add a [[service]], or name two nodes with --from and --to",
         ));
     }
-    let system = model.system.pruned(&outputs);
-    let placed = placed_subjects(model, &outputs);
-    let simulated = placed.as_ref().map_or_else(|| system.clone(), with_unplaced_down);
+
+    let of_subjects = |model: &Model| {
+        let mut systems = model.systems_of(&outputs);
+        systems.system = model.system.pruned(&outputs);
+        systems.placed.take_if(|placed| !placed.is_placed.contains(&true));
+        systems
+    };
+    let question = Question::new(ROWS, (model, extremes), of_subjects).named_after(subjects);
+    let (system, placed) = (&question.systems.system, question.systems.placed.as_ref());
+    let simulated = placed.map_or_else(|| system.clone(), with_unplaced_down);
     let promised = FxHashMap::from_iter(
         model.network.services.iter().filter_map(|service| Some((&*service.name, service.target?))),
     );
@@ -108,8 +118,20 @@ pub(super) fn simulate_model(
     // Half of a time limit is kept for sampling, which has something to show at any moment.
     control.enter("solving");
     let hurried = control.with_half_the_time();
+    let mut policy = Policy::beside_sampling(options, &hurried);
+    // Where repairs queue, the elements are not independent, as the solver takes them to be.
+    if timeline.has_queue() {
+        policy.solving = Solving::OnlyHazardLimits;
+    }
+    let means = find(&question, policy).means;
     let known = match options.exact {
-        true => known((&system, placed.as_ref()), &timeline, terms, &hurried),
+        true => known(
+            (system, placed),
+            (!timeline.has_queue()).then_some(&means),
+            &timeline,
+            terms,
+            &hurried,
+        ),
         false => vec![ExactSlaValues::default(); names.len()],
     };
     let unfinished = (options.exact && hurried.halted().is_some())
@@ -125,11 +147,20 @@ pub(super) fn simulate_model(
     control.enter("simulating periods");
     let drawn = draw(
         model,
-        &system,
+        system,
         &timeline,
         goal,
         SamplingContext { stream: Stream::new(options.seed), store: None, control },
     );
+    for (method, choice) in
+        [(Method::Crude, MethodChoice::PlainPeriods), (Method::Rare, MethodChoice::PlantedPeriods)]
+    {
+        let work = drawn.work_by(method);
+        let taken = (0..names.len()).filter(|&at| drawn.of(at).method() == method);
+        if work > 0 {
+            question.record(choice, work, taken.map(OutputId::new), control);
+        }
+    }
     let builder = RowBuilder {
         drawn: &drawn,
         terms: &timeline.subject_terms,
@@ -139,8 +170,9 @@ pub(super) fn simulate_model(
 
     let mut results = options.empty_results(name);
     let subjects = || names.par_iter().enumerate();
-    results.rows =
-        subjects().flat_map_iter(|(at, name)| builder.rows(at, name, known[at])).collect();
+    results.rows = subjects()
+        .flat_map_iter(|(at, name)| builder.rows(at, name, known[at]).in_order())
+        .collect();
     let downtime_quantiles =
         subjects().flat_map_iter(|(at, name)| builder.quantiles(at, name)).collect();
     if !terms.is_breach(terms.counted_hours()) {
@@ -166,6 +198,7 @@ pub(super) fn simulate_model(
     sla.results.warnings = warnings(&sla, &timeline, goal);
     sla.results.warnings.extend(risks_without_crews(model, &timeline, terms));
     placed.inspect(|placed| forget_partly_carried(&mut sla, placed));
+    widen(&mut sla, means.iter().map(|mean| mean.hazard), timeline.has_queue());
     Ok(sla)
 }
 
@@ -178,7 +211,7 @@ struct RowBuilder<'a> {
 }
 
 impl RowBuilder<'_> {
-    fn rows(&self, at: usize, name: &str, known: ExactSlaValues) -> [Row; 5] {
+    fn rows(&self, at: usize, name: &str, known: ExactSlaValues) -> SlaRows<Row> {
         let (drawn, terms) = (&self.drawn.of(at), &self.terms[at]);
         let (period, counted) = (terms.period.get(), terms.counted_hours());
         let row = |measure, interval: Interval, exact| {
@@ -200,34 +233,34 @@ impl RowBuilder<'_> {
             false => Row::new(Measure::MEAN_OUTAGE_HOURS, name),
         };
         let minutes = |share: f64| share * counted * 60.0;
-        let mut rows = [
-            row(
-                Measure::OUTAGES_PER_YEAR,
-                drawn.outages().map(|count| count * HOURS_PER_YEAR / period),
-                known.outages_per_hour.map(|rate| rate * HOURS_PER_YEAR * (counted / period)),
-            ),
-            mean_outage,
-            Row {
-                bound_lower: known.unavailability_bounds.map(|bounds| minutes(bounds.lower)),
-                bound_upper: known.unavailability_bounds.map(|bounds| minutes(bounds.upper)),
-                ..row(
-                    Measure::DOWNTIME_MINUTES,
-                    drawn.downtime_hours().map(|hours| hours * 60.0),
-                    known.unavailability.map(minutes),
-                )
-            },
-            row(Measure::BREACH_PROBABILITY, drawn.breach(), known.breach),
-            row(Measure::EXPECTED_PENALTY, drawn.penalty(), known.penalty(terms)),
-        ];
-        let raw = [
-            drawn.raw_estimate(Quantity::Outages).linear(0.0, HOURS_PER_YEAR / period),
-            drawn.raw_mean_outage_hours(),
-            drawn.raw_estimate(Quantity::Downtime).linear(0.0, 60.0),
-            drawn.raw_estimate(Quantity::Breach),
-            drawn.raw_estimate(Quantity::Penalty),
-        ];
-        rows.iter_mut().zip(raw).for_each(|(row, raw)| row.take_raw(raw));
-        rows
+        let outages = row(
+            Measure::OUTAGES_PER_YEAR,
+            drawn.outages().map(|count| count * HOURS_PER_YEAR / period),
+            known.outages_per_hour.map(|rate| rate * HOURS_PER_YEAR * (counted / period)),
+        );
+        let downtime = Row {
+            bound_lower: known.unavailability_bounds.map(|bounds| minutes(bounds.lower)),
+            bound_upper: known.unavailability_bounds.map(|bounds| minutes(bounds.upper)),
+            ..row(
+                Measure::DOWNTIME_MINUTES,
+                drawn.downtime_hours().map(|hours| hours * 60.0),
+                known.unavailability.map(minutes),
+            )
+        };
+        let breach = row(Measure::BREACH_PROBABILITY, drawn.breach(), known.breach);
+        let penalty = row(Measure::EXPECTED_PENALTY, drawn.penalty(), known.penalty(terms));
+        let with_raw = |mut row: Row, raw| {
+            row.take_raw(raw);
+            row
+        };
+        let raw = |quantity, factor| drawn.raw_estimate(quantity).linear(0.0, factor);
+        SlaRows {
+            outages: with_raw(outages, raw(Quantity::Outages, HOURS_PER_YEAR / period)),
+            mean_outage: with_raw(mean_outage, drawn.raw_mean_outage_hours()),
+            downtime: with_raw(downtime, raw(Quantity::Downtime, 60.0)),
+            breach: with_raw(breach, raw(Quantity::Breach, 1.0)),
+            penalty: with_raw(penalty, raw(Quantity::Penalty, 1.0)),
+        }
     }
 
     fn row(&self, row: Row, drawn: &SubjectPeriods, interval: Interval) -> Row {
@@ -284,9 +317,10 @@ fn warnings(sla: &SlaResults, timeline: &Timeline, goal: TimelineGoal) -> Vec<St
     let listed = |names: Vec<String>| (!names.is_empty()).then(|| some_of(names, 3));
     let unseen =
         |row: &Row| row.estimate == Some(0.0) && row.upper > Some(0.0) && row.exact != Some(0.0);
-    let quiet = sla.subjects().filter(|subject| unseen(subject.downtime));
-    let unbroken =
-        sla.subjects().filter(|subject| unseen(subject.breach) && !unseen(subject.downtime));
+    let quiet = sla.subjects().filter(|subject| unseen(subject.rows.downtime));
+    let unbroken = sla
+        .subjects()
+        .filter(|subject| unseen(subject.rows.breach) && !unseen(subject.rows.downtime));
     let is_short =
         |row: &&Row| row.stopped_by == Some(StoppedBy::Budget) && row.estimate > Some(0.0);
     let crews = sla.terms.crews.map_or(f64::INFINITY, |crews| f64::from(crews.get()));

@@ -66,8 +66,14 @@ fn random_models_agree_with_their_exact_values_for_each_distribution() {
     for seed in 0..120 {
         let terms = terms(6.0, 1.0, REPAIRS[seed as usize % 3], 0);
         let options = Options { seed, ..surely(30_000) };
-        let sla =
-            simulate_model("", &small_model(seed), &terms, &options, &Control::new()).unwrap();
+        let sla = simulate_model(
+            "",
+            (&small_model(seed), &Default::default()),
+            &terms,
+            &options,
+            &Control::new(),
+        )
+        .unwrap();
         for row in &sla.results.rows {
             let Some(exact) = row.exact else { continue };
             assert!(holds(row, exact), "model {seed}: {row:?}");
@@ -83,9 +89,14 @@ fn rare_outages_agree_with_their_exact_values_for_each_distribution() {
     for seed in 0..120 {
         let terms = terms(100.0, [0.0, 3.0][seed as usize % 2], REPAIRS[seed as usize / 2 % 3], 0);
         let options = Options { seed, precision: Share::new(0.05).ok(), ..surely(30_000) };
-        let sla =
-            simulate_model("", &two_way_model(3 * seed + 2), &terms, &options, &Control::new())
-                .unwrap();
+        let sla = simulate_model(
+            "",
+            (&two_way_model(3 * seed + 2), &Default::default()),
+            &terms,
+            &options,
+            &Control::new(),
+        )
+        .unwrap();
         for row in sla.results.rows.iter().filter(|row| row.method == Some(Method::Rare)) {
             let Some(exact) = row.exact else { continue };
             assert!(holds(row, exact), "model {seed}: {row:?}");
@@ -107,8 +118,8 @@ fn an_outage_in_a_hundred_thousand_years_gets_intervals_and_quantiles() {
     );
     let (found, share) = (sla.subjects().next().unwrap(), 4.0 / 84_004.0);
     let in_a_year = 8760.0 * share * share / 2.0;
-    assert_agrees(found.outages, in_a_year);
-    assert_agrees(found.breach, 10.0 * in_a_year * (-0.5f64).exp());
+    assert_agrees(found.rows.outages, in_a_year);
+    assert_agrees(found.rows.breach, 10.0 * in_a_year * (-0.5f64).exp());
     let (highest, truth) = (&found.quantiles[6], 120.0 * (10.0 * in_a_year / 1e-5f64).ln());
     assert!(
         highest.lower <= truth && truth <= highest.upper && highest.upper < 1.1 * truth,
@@ -138,9 +149,9 @@ fn hits_are_drawn_at_each_onset_of_nested_risks() {
     for repair in REPAIRS {
         let sla = run(&case, terms(10.0, 0.0, repair, 1), &surely(100_000));
         let found = sla.subjects().next().unwrap();
-        assert_agrees(found.outages, 8760.0 * onsets * 0.49);
-        assert_close(found.outages.exact.unwrap(), 8760.0 * onsets * 0.49, 1e-9, repair);
-        assert_agrees(found.downtime, 600.0 * (1.0 - 0.9 * 0.8) * 0.49);
+        assert_agrees(found.rows.outages, 8760.0 * onsets * 0.49);
+        assert_close(found.rows.outages.exact.unwrap(), 8760.0 * onsets * 0.49, 1e-9, repair);
+        assert_agrees(found.rows.downtime, 600.0 * (1.0 - 0.9 * 0.8) * 0.49);
     }
 }
 
@@ -155,10 +166,10 @@ fn one_crew_agrees_with_the_markov_solution_for_two_in_parallel() {
         );
         let (found, load) = (sla.subjects().next().unwrap(), 4.0 / between);
         let both_down = 2.0 * load * load / (1.0 + 2.0 * load + 2.0 * load * load);
-        assert_close(found.downtime.exact.unwrap(), 120.0 * both_down, 1e-12, between);
-        assert_close(found.mean_outage.exact.unwrap(), 4.0, 1e-12, between);
-        found.rows().iter().for_each(|row| assert_agrees(row, row.exact.unwrap()));
-        assert_eq!(found.downtime.approximate, approximate);
+        assert_close(found.rows.downtime.exact.unwrap(), 120.0 * both_down, 1e-12, between);
+        assert_close(found.rows.mean_outage.exact.unwrap(), 4.0, 1e-12, between);
+        found.rows.in_order().iter().for_each(|row| assert_agrees(row, row.exact.unwrap()));
+        assert_eq!(found.rows.downtime.approximate, approximate);
     }
 }
 
@@ -172,7 +183,7 @@ fn one_crew_with_fixed_repairs_agrees_with_renewal_theory() {
         terms(1.0, 0.0, Repair::Fixed, 1),
         &surely(300_000),
     );
-    assert_agrees(sla.subjects().next().unwrap().downtime, 60.0 * both_down);
+    assert_agrees(sla.subjects().next().unwrap().rows.downtime, 60.0 * both_down);
 }
 
 #[test]
@@ -181,8 +192,8 @@ fn equipment_that_no_service_needs_still_keeps_crews_busy() {
     for crews in [1, 2] {
         let sla = run(&case, terms(5.0, 1.0, Repair::Exponential, crews), &surely(200_000));
         let found = sla.subjects().next().unwrap();
-        found.rows().iter().for_each(|row| assert_agrees(row, row.exact.unwrap()));
-        assert!(found.downtime.lower.unwrap() > 300.0 / 21.0);
+        found.rows.in_order().iter().for_each(|row| assert_agrees(row, row.exact.unwrap()));
+        assert!(found.rows.downtime.lower.unwrap() > 300.0 / 21.0);
     }
 }
 
@@ -217,10 +228,13 @@ fn no_outage_gives_upper_bounds() {
         &surely(1000),
     );
     let found = sla.subjects().next().unwrap();
-    for row in [found.outages, found.downtime, found.breach, found.penalty] {
+    for row in [found.rows.outages, found.rows.downtime, found.rows.breach, found.rows.penalty] {
         assert!(row.estimate == Some(0.0) && row.upper > Some(0.0), "{row:?}");
     }
-    assert_eq!((found.mean_outage.estimate, found.mean_outage.upper), (None, Some(f64::INFINITY)));
+    assert_eq!(
+        (found.rows.mean_outage.estimate, found.rows.mean_outage.upper),
+        (None, Some(f64::INFINITY))
+    );
     assert_eq!(found.quantiles[6].downtime_minutes, None);
 }
 
@@ -230,7 +244,7 @@ fn a_fixed_repair_that_fills_the_allowance_is_no_breach() {
     let sla =
         run(&parts(&[(1e4, 4.0)], "p0"), terms(720.0, 4.0, Repair::Fixed, 0), &surely(200_000));
     let found = sla.subjects().next().unwrap();
-    assert!(found.breach.upper < Some(0.004));
+    assert!(found.rows.breach.upper < Some(0.004));
     let minutes: Vec<_> =
         found.quantiles[..5].iter().map(|quantile| quantile.downtime_minutes.unwrap()).collect();
     assert_eq!(minutes, [0.0, 0.0, 240.0, 240.0, 480.0]);
@@ -260,14 +274,14 @@ fn outages_for_lack_of_room_agree_with_the_flow_between_states() {
         let options = Options { seed, ..surely(10_000) };
         let sla = simulate_model(
             "",
-            &model,
+            (&model, &Default::default()),
             &terms(6.0, 1.0, Repair::Exponential, 0),
             &options,
             &Control::new(),
         )
         .unwrap();
         for (at, subject) in
-            sla.subjects().enumerate().filter(|(_, subject)| subject.outages.lower.is_some())
+            sla.subjects().enumerate().filter(|(_, subject)| subject.rows.outages.lower.is_some())
         {
             let mut an_hour = 0.0;
             for (bits, (probability, _)) in
@@ -284,14 +298,16 @@ fn outages_for_lack_of_room_agree_with_the_flow_between_states() {
             let minutes =
                 360.0 * states.iter().map(|(chance, down)| chance * down[at]).sum::<f64>();
             assert!(
-                holds(subject.outages, an_hour * 8760.0) && holds(subject.downtime, minutes),
+                holds(subject.rows.outages, an_hour * 8760.0)
+                    && holds(subject.rows.downtime, minutes),
                 "{seed}: {subject:?}"
             );
-            assert_close(subject.downtime.exact.unwrap(), minutes, 1e-9, seed);
+            assert_close(subject.rows.downtime.exact.unwrap(), minutes, 1e-9, seed);
             sharp += usize::from(
                 model.rows[at].is_placed
                     && (1.01..1.5).contains(
-                        &(subject.outages.upper.unwrap() / subject.outages.lower.unwrap()),
+                        &(subject.rows.outages.upper.unwrap()
+                            / subject.rows.outages.lower.unwrap()),
                     ),
             );
         }

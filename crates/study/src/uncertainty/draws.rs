@@ -4,23 +4,22 @@ use fibercut_base::bounds::Bounds;
 use fibercut_base::budget::Work;
 use fibercut_base::error::{Error, Result};
 use fibercut_exact::Solver;
+use fibercut_model::RowDefinition;
 use fibercut_model::stats::Distribution;
-use fibercut_model::{Model, OutputId, RowDefinition};
 use fibercut_sample::{Purpose, Stream};
 use fibercut_scenario::{Case, Scenario};
 use rayon::prelude::*;
 
 use super::proposal::Proposal;
-use crate::means::{KnownMean, MeanFinder, Solving};
-use crate::question::Question;
 use crate::results::LimitedBy;
+use crate::values::{KnownMean, Policy, Question, find};
 
 /// Independent scramblings of the sequence, whose spread shows how good each figure is.
 pub(super) const REPLICATES: usize = 8;
 pub const MOST_DRAWS: usize = REPLICATES << 16;
 /// For each element of a scenario that is built anew.
 const BUILDING_WORK: Work = 1500;
-const SLOW_SOLVING: Work = 100_000_000;
+pub(super) const DRAWS: &str = "the draws";
 
 /// Which figure of an output is meant. They differ only where it has limits.
 #[derive(Clone, Copy, PartialEq)]
@@ -122,7 +121,7 @@ pub(super) struct UncertainModel<'a> {
     pub case: &'a Case,
     pub parameters: Vec<Parameter>,
     pub rows: Vec<&'a RowDefinition>,
-    pub finder: MeanFinder<'a>,
+    pub policy: Policy<'a>,
     pub solver: Solver,
     pub seed: u64,
 }
@@ -157,9 +156,10 @@ impl UncertainModel<'_> {
     /// Each point gets random streams by its number, counted from `first`. Those that a halt leaves
     /// unfinished are dropped.
     pub fn solve(&self, points: &[&[f64]], first: usize) -> (Vec<Result<Solved>>, Work) {
-        let control = self.finder.control;
+        let control = self.policy.control;
         let solve = |(at, point): (usize, &&[f64])| {
-            let found = control.halted().is_none().then(|| self.solve_one(point, first + at));
+            let found =
+                control.halted().is_none().then(|| self.solve_one(point, first + at, self.policy));
             found.filter(|_| control.halted().is_none())
         };
         let solved: Vec<_> = points.par_iter().enumerate().map(solve).collect();
@@ -182,38 +182,30 @@ impl UncertainModel<'_> {
     pub fn choose_method(&mut self) {
         let means =
             Vec::from_iter(self.parameters.iter().map(|parameter| parameter.distribution.mean()));
-        let work = |this: &Self| this.solve_one(&means, 2 * MOST_DRAWS).map_or(0, |(_, work)| work);
-        let (solving, solved) = (self.finder.solving, work(self));
-        if solving != Solving::Not && solved > SLOW_SOLVING {
-            self.finder.solving = Solving::Not;
-            if work(self) > solved {
-                self.finder.solving = solving;
-            }
-        }
+        let work =
+            |policy| self.solve_one(&means, 2 * MOST_DRAWS, policy).map_or(0, |(_, work)| work);
+        self.policy = self.policy.quicker_for_draws(work);
     }
 
-    fn solve_one(&self, point: &[f64], number: usize) -> Result<(Solved, Work)> {
+    fn solve_one(&self, point: &[f64], number: usize, policy: Policy) -> Result<(Solved, Work)> {
         let names = self.parameters.iter().map(|parameter| &*parameter.name);
         let scenario = self.scenario.with_parameters(names.zip(point.iter().copied()))?;
         let Case { model, extremes, .. } =
-            &scenario.build_like(Some(&self.case.model), self.finder.control)?;
+            &scenario.build_like(Some(&self.case.model), self.policy.control)?;
         let own = |row: &&RowDefinition| {
             let at = self.case.model.rows.element_offset(row);
             let same = at.and_then(|at| model.rows.get(at)).filter(|own| own.is_same_as(row));
-            same.map(|own| own.output).ok_or_else(|| {
+            same.ok_or_else(|| {
                 Error::input(
                     "a draw changes which rows there are",
                     "let only failure data be uncertain",
                 )
             })
         };
-        let outputs: Vec<OutputId> = self.rows.iter().map(own).collect::<Result<_>>()?;
-        let outputs = &|model: &Model| model.systems_of(&outputs);
-        let finder = MeanFinder {
-            solver: Some(&self.solver),
-            ..self.finder.on_branch(|stream| stream.branch(number as u64))
-        };
-        let (found, work) = finder.find(Question { model, extremes, outputs });
-        Ok((Solved::new(&found), work))
+        let rows: Vec<_> = self.rows.iter().map(own).collect::<Result<_>>()?;
+        let policy = policy.on_branch(|stream| stream.branch(number as u64));
+        let question = Question::of_rows(DRAWS, (model, extremes), rows);
+        let found = find(&question, Policy { solver: Some(&self.solver), ..policy });
+        Ok((Solved::new(&found.means), found.work))
     }
 }

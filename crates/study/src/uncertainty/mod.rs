@@ -13,6 +13,7 @@ use draws::{Parameter, REPLICATES, UncertainModel};
 use fibercut_base::budget::Work;
 use fibercut_base::control::{Control, StoppedBy};
 use fibercut_base::error::{Note, Result};
+use fibercut_base::methods::MethodChoice;
 use fibercut_base::words::{grouped, rounded, some_of};
 use fibercut_model::RowDefinition;
 use fibercut_scenario::{Case, Scenario};
@@ -21,8 +22,8 @@ use proposal::Proposal;
 use response::Misjudged;
 use sample::{DrawSample, RowFindings};
 
-use super::means::MeanFinder;
 use super::options::Options;
+use super::values::Policy;
 use super::warnings::{INTERRUPTED, of_limits};
 use crate::results::{Share, Uncertainty};
 
@@ -59,7 +60,7 @@ pub fn uncertainty(
         case,
         parameters: parameters.collect(),
         rows,
-        finder: MeanFinder::new(options, precision, times, drawing),
+        policy: Policy::usual(options, precision, times, drawing),
         solver: Default::default(),
         seed: options.seed,
     };
@@ -102,6 +103,11 @@ pub fn uncertainty(
             }
         }
     };
+
+    if let Some(log) = control.method_log().filter(|_| sample.is_interpolated()) {
+        let rows = model.rows.iter().map(|row| Some(row.name()));
+        log.record((draws::DRAWS, MethodChoice::ResponseSurface), work - fitter.work, rows);
+    }
 
     let invalid = (sample.invalid_share() * sample.count as f64).round() as u64;
     let unsolved = findings.iter().map(|row| &row.spread).filter(|spread| spread.mean.is_nan());

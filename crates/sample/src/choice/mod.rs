@@ -3,53 +3,35 @@
 //! After a short crude run, the outputs that it leaves imprecise are offered to the `known_cuts` of
 //! the whole network, and those that are left then to the `rare` method, one by one.
 
+pub(crate) mod rules;
+
 use std::collections::BTreeMap;
 
 use fibercut_base::bounds::Bounds;
 use fibercut_base::budget::{Budget, Work};
+use fibercut_base::methods::MethodChoice;
 use fibercut_model::{OutputId, System};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
+pub use self::rules::Method;
+use self::rules::{PILOT_WORK, asks_for_crude, is_worth_a_cut_search, least_rare_work};
 use super::blocks::Sampler;
 use super::crude::CrudeSampler;
 use super::goal::PrecisionGoal;
-use super::known_cuts::{self, OutputRequest};
+use super::known_cuts::{self, OutputRequest, SamplerOfOutputs};
 use super::rare::{self, RarePlan};
 use super::series::{BlockSeries, SamplingContext, StoppingRule, draw_to_precision, draw_trials};
 use super::stream::Round;
 use crate::search::NetworkCuts;
 
-/// The least crude sampling that `auto` does before it looks at the rare method.
-const PILOT_WORK: Work = 4_000_000;
-/// What the rare method costs at the least, for one output and for each step of the system.
-const RARE_WORK: Work = 500_000;
-const RARE_WORK_BY_SIZE: Work = 300;
-/// With so few states for all outputs together, partitioning each settles it sooner.
-const FEW_STATES: usize = 4096;
 /// The partitions' memory for all outputs together follows from the work that they may do.
 const MOST_PREPARATION_IN_ALL: Work = 8_000_000_000;
-
-/// How to sample.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Method {
-    /// For each row, whichever of the other two reaches the precision with the least counted work.
-    #[default]
-    Auto,
-    /// Plain sampling of the model as written.
-    Crude,
-    /// Hard bounds first, then sampling aimed at the failures.
-    Rare,
-}
 
 /// Where an output's trials are tallied.
 pub(super) struct TrialSource {
     pub series: usize,
     pub slot: usize,
-    pub method: Method,
-    pub approximate: bool,
+    pub choice: MethodChoice,
 }
 
 #[derive(Default)]
@@ -98,7 +80,7 @@ impl ChosenSamplers {
                 }
                 chooser.offer_alone(&chooser.unserved(), false);
             }
-            Some(crude) if method == Method::Auto && has_precision => chooser.race(crude),
+            Some(crude) if !asks_for_crude(method, stop) => chooser.race(crude),
             Some(_) => {}
         }
         if crude.is_none() && !chooser.unserved().is_empty() {
@@ -107,11 +89,13 @@ impl ChosenSamplers {
         if let Some(mut crude) = crude {
             let (series, sources) = (chooser.chosen.series.len(), &mut chooser.chosen.sources);
             crude.goals.retain(|(_, goal)| !sources.contains_key(&goal.output));
+            let choice = match method {
+                _ if asks_for_crude(method, stop) => MethodChoice::CrudeAsAsked,
+                Method::Auto | Method::Crude => MethodChoice::CrudeAsCheapest,
+                Method::Rare => MethodChoice::CrudeAsLastResort,
+            };
             for &(slot, goal) in &crude.goals {
-                sources.insert(
-                    goal.output,
-                    TrialSource { series, slot, method: Method::Crude, approximate: false },
-                );
+                sources.insert(goal.output, TrialSource { series, slot, choice });
             }
             match crude.goals.is_empty() {
                 true => chooser.chosen.preparation += crude.tally.work,
@@ -122,8 +106,12 @@ impl ChosenSamplers {
     }
 }
 
-/// An output, and the work that a sampler has to beat to take it.
-type Offer = (OutputId, f64);
+/// An output that a sampler may take, if it predicts less work than the best so far.
+#[derive(Clone, Copy)]
+struct Offer {
+    output: OutputId,
+    work_to_beat: f64,
+}
 
 impl Chooser<'_> {
     /// Tells a sampler's streams and blocks from all others. The crude one has no output of its own.
@@ -133,7 +121,7 @@ impl Chooser<'_> {
 
     fn unserved(&self) -> Vec<Offer> {
         let unserved = self.goals.keys().filter(|output| !self.chosen.sources.contains_key(output));
-        unserved.map(|&output| (output, f64::INFINITY)).collect()
+        unserved.map(|&output| Offer { output, work_to_beat: f64::INFINITY }).collect()
     }
 
     fn crude_series(&self) -> Option<BlockSeries> {
@@ -153,16 +141,14 @@ impl Chooser<'_> {
         &mut self,
         sampler: Box<dyn Sampler>,
         outputs: &[(OutputId, usize)],
-        approximate: bool,
+        choice: MethodChoice,
     ) {
         let (series, mut goals) = (self.chosen.series.len(), Vec::new());
         for &(output, slot) in outputs {
-            self.chosen
-                .sources
-                .insert(output, TrialSource { series, slot, method: Method::Rare, approximate });
+            self.chosen.sources.insert(output, TrialSource { series, slot, choice });
             goals.extend(self.goals[&output].iter().map(|&goal| (slot, goal)));
         }
-        let number = self.number(outputs.first().map(|first| first.0));
+        let number = self.number(outputs.first().map(|&(output, _)| output));
         self.chosen.series.push(BlockSeries::new(sampler, number, goals));
     }
 
@@ -188,7 +174,7 @@ impl Chooser<'_> {
         };
         self.offer_known_cuts(&offers);
         crude.goals.retain(|(_, goal)| !self.chosen.sources.contains_key(&goal.output));
-        let least = RARE_WORK + RARE_WORK_BY_SIZE * self.system.size() as Work;
+        let least = least_rare_work(self.system.size());
         while !crude.goals.is_empty() {
             let mut offers = self.after_pilot(crude, pilot);
             let all_rare = least.saturating_mul(offers.len() as Work);
@@ -197,7 +183,7 @@ impl Chooser<'_> {
             }
             if pilot >= all_rare.min(budget / 4) {
                 share_out(&mut offers);
-                offers.retain(|offer| offer.1 > least as f64);
+                offers.retain(|offer| offer.work_to_beat > least as f64);
                 return self.offer_alone(&offers, true);
             }
             pilot = (4 * pilot).min(budget / 4);
@@ -212,33 +198,35 @@ impl Chooser<'_> {
     /// The outputs that the crude trials so far leave imprecise, with what each would take.
     fn imprecise(&self, crude: &BlockSeries) -> Vec<Offer> {
         let (mut costs, growths) = (BTreeMap::new(), crude.growths(self.context.control));
-        for ((_, goal), growth) in crude.goals.iter().zip(growths).filter(|need| need.1 > 1.0) {
+        for ((_, goal), growth) in
+            crude.goals.iter().zip(growths).filter(|&(_, growth)| growth > 1.0)
+        {
             let cost: &mut f64 = costs.entry(goal.output).or_default();
             *cost = cost.max((growth - 1.0) * crude.tally.work as f64);
         }
-        costs.into_iter().collect()
+        costs.into_iter().map(|(output, work_to_beat)| Offer { output, work_to_beat }).collect()
     }
 
     fn offer_known_cuts(&mut self, offers: &[Offer]) {
         let (outputs, control) =
-            (Vec::from_iter(offers.iter().map(|offer| offer.0)), self.context.control);
+            (Vec::from_iter(offers.iter().map(|offer| offer.output)), self.context.control);
         if offers.is_empty() || control.halted().is_some() {
             return;
         }
-        let request = |(at, &(output, most_work)): (usize, &Offer)| {
+        let request = |(at, &Offer { output, work_to_beat }): (usize, &Offer)| {
             let goals = &self.goals[&output];
             let precision = goals.iter().map(|goal| goal.precision).fold(1.0, f64::min);
             OutputRequest {
                 id: OutputId::new(at),
                 precision,
                 confidence: goals[0].confidence,
-                most_work,
+                most_work: work_to_beat,
             }
         };
         let requests: Vec<_> = offers.iter().enumerate().map(request).collect();
-        let crude_work: f64 = offers.iter().map(|offer| offer.1).fold(0.0, f64::max);
+        let crude_work: f64 = offers.iter().map(|offer| offer.work_to_beat).fold(0.0, f64::max);
         let system = self.system.reduced(&outputs);
-        if offers.len() << system.events.len().min(20) <= FEW_STATES {
+        if !is_worth_a_cut_search(offers.len(), system.events.len()) {
             return;
         }
         let allowance =
@@ -251,9 +239,9 @@ impl Chooser<'_> {
         plan.bounds
             .into_iter()
             .for_each(|(at, bounds)| self.add_bounds(outputs[at.index()], bounds));
-        for (sampler, mut served) in plan.samplers {
+        for SamplerOfOutputs { sampler, choice, mut served } in plan.samplers {
             served.iter_mut().for_each(|(output, _)| *output = outputs[output.index()]);
-            self.add_rare(sampler, &served, false);
+            self.add_rare(sampler, &served, choice);
         }
     }
 
@@ -261,7 +249,7 @@ impl Chooser<'_> {
         let control = self.context.control;
         let left = self.budget.saturating_sub(self.chosen.preparation);
         let fair_share = (left / 2).min(MOST_PREPARATION_IN_ALL) / offers.len().max(1) as Work;
-        let prepare = |&(output, to_beat): &Offer| {
+        let prepare = |&Offer { output, work_to_beat: to_beat }: &Offer| {
             let allowance = fair_share.min((to_beat / 2.0) as Work);
             let stream = self.context.stream.branch(!self.number(Some(output)));
             control.check().ok()?;
@@ -273,24 +261,22 @@ impl Chooser<'_> {
             ))
         };
         let prepared: Vec<_> = offers.par_iter().filter_map(prepare).collect();
-        for (output, to_beat, RarePlan { sampler, approximate, bounds, predicted, spent }) in
-            prepared
-        {
+        for (output, to_beat, RarePlan { sampler, choice, bounds, predicted, spent }) in prepared {
             self.chosen.preparation += spent;
             self.add_bounds(output, bounds);
             if predicted <= to_beat && !(has_crude && control.halted().is_some()) {
-                self.add_rare(sampler, &[(output, 0)], approximate);
+                self.add_rare(sampler, &[(output, 0)], choice);
             }
         }
     }
 }
 
-/// Crude trials serve all rows at once, so an output is charged only its share among those that
-/// need about as many.
+/// One crude trial serves every row, so its cost is divided among the outputs that need about as
+/// many trials.
 fn share_out(offers: &mut [Offer]) {
-    let mut sorted: Vec<f64> = offers.iter().map(|offer| offer.1).collect();
+    let mut sorted: Vec<f64> = offers.iter().map(|offer| offer.work_to_beat).collect();
     sorted.sort_by(f64::total_cmp);
-    for (_, cost) in offers {
+    for Offer { work_to_beat: cost, .. } in offers {
         *cost /= (sorted.len() - sorted.partition_point(|&other| other < *cost / 4.0)) as f64;
     }
 }

@@ -1,18 +1,14 @@
 //! Rows that rest on a hazard which is known only within bounds: which they are, and their range.
 
 use fibercut_base::bounds::Bounds;
-use fibercut_base::budget::{Budget, Work};
-use fibercut_base::control::Control;
+use fibercut_base::budget::Work;
 use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::some_of;
-use fibercut_exact::solve;
-use fibercut_model::stats::Confidence;
 use fibercut_model::{OutputId, System, Systems};
-use fibercut_sample::{Round, SideSampling, Stream};
 
-use super::placement::add_excess;
-use super::question::Question;
-use super::tighten::is_close;
+use super::bounding::{bound, is_close};
+use super::policy::{Policy, Solving};
+use super::question::{HazardLimits, Question};
 use crate::results::{LimitedBy, Row};
 
 /// Exact values that are closer than this share differ by rounding.
@@ -21,13 +17,11 @@ const ROUNDING: f64 = 1e-12;
 const MOST_SIZE_IN_ALL: usize = 5_000_000;
 /// The models that are solved for an output that is not monotone.
 const MOST_CORNERS: usize = 16;
-/// For sampling one extreme, where the solver cannot do it.
-const SAMPLING_WORK: Work = 1_000_000_000;
-const SAMPLING_PRECISION: f64 = 0.01;
+const PURPOSE: &str = "the limits of hazards";
 
 /// How far a hazard's bounds let an output lie from the value that is computed.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct HazardRange {
+pub(crate) struct HazardRange {
     pub limited_by: LimitedBy,
     /// Downwards and upwards; `None` where it moves by `shift` at most.
     ends: [Option<RangeEnd>; 2],
@@ -52,52 +46,37 @@ impl RangeEnd {
 
 /// Finds the ranges that a question's hazards leave to its outputs.
 pub(super) struct RangeFinder<'a> {
-    /// Gives hard bounds on each output, with its demands placed.
-    pub solve: &'a dyn Fn(&Systems) -> Vec<Bounds>,
-    /// For what that leaves open.
-    pub sampling: Option<SideSampling>,
-    pub control: &'a Control,
+    hazards: &'a HazardLimits<'a>,
+    policy: Policy<'a>,
+    pub work: Work,
 }
 
-/// By output: its range, if it has one, from the exact solver. The list is empty if there are no
-/// extremes. With `sampling`, what the solver leaves open is sampled.
-pub(super) fn hazard_ranges(
-    question: Question,
-    budget: &Budget,
-    sampling: Option<(Stream, Confidence)>,
-) -> Vec<Option<HazardRange>> {
-    if question.extremes.is_empty() {
-        return Vec::new();
+impl<'a> RangeFinder<'a> {
+    pub fn new(hazards: &'a HazardLimits<'a>, policy: Policy<'a>) -> Self {
+        Self { hazards, policy, work: 0 }
     }
-    let sampling = sampling.map(|(stream, confidence)| {
-        let (precision, work, round) = (SAMPLING_PRECISION, SAMPLING_WORK, Round::HazardLimits);
-        SideSampling { precision, confidence, work, stream, round }
-    });
-    let solve = &|systems: &Systems| {
-        let mut solved = solve(&systems.system, budget.clone());
-        add_excess(systems.placed.as_ref(), &mut solved, budget.scaled(1.0 / MOST_CORNERS as f64));
-        solved
-    };
-    let usual = question.systems();
-    let solved = solve(&usual.system.clone().into());
-    RangeFinder { solve, sampling, control: &budget.control }.ranges(question, &usual, &solved)
-}
 
-impl RangeFinder<'_> {
+    /// Hard bounds on each output. Placing gets this share of its usual work.
+    fn bound(&mut self, question: &Question, placing_share: f64) -> Vec<Bounds> {
+        let control = &self.policy.control.with_half_the_time();
+        let policy = Policy { control, ..self.policy.at_hazard_limits() };
+        let found = bound(question, policy, placing_share);
+        self.work += found.work;
+        found.bounds
+    }
+
     /// By output. `usual` are the question's own systems, and `solved` the bounds on those.
-    pub fn ranges(
-        &self,
-        question: Question,
-        usual: &Systems,
-        solved: &[Bounds],
-    ) -> Vec<Option<HazardRange>> {
-        let Question { model, extremes, outputs } = question;
+    pub fn ranges(&mut self, usual: &Systems, mut solved: Vec<Bounds>) -> Vec<Option<HazardRange>> {
+        let HazardLimits { model, extremes, outputs } = self.hazards;
+        if self.policy.solving == Solving::OnlyHazardLimits {
+            solved = self.bound(&Question::as_modelled(PURPOSE, usual.system.clone()), 1.0);
+        }
         let [best, worst] = [&extremes.best, &extremes.worst]
             .map(|changes| (!changes.is_empty()).then(|| outputs(&changes.applied_to(model))));
-        let lower = self.ends(&usual.system, solved, best.as_ref(), |bounds| bounds.lower);
-        let upper = self.ends(&usual.system, solved, worst.as_ref(), |bounds| bounds.upper);
+        let lower = self.ends(&usual.system, &solved, best.as_ref(), |bounds| bounds.lower);
+        let upper = self.ends(&usual.system, &solved, worst.as_ref(), |bounds| bounds.upper);
         let ids = usual.system.output_ids();
-        let at_corners = ids.iter().any(|&id| usual.is_placed(id)).then(|| self.hull(question));
+        let at_corners = ids.iter().any(|&id| usual.is_placed(id)).then(|| self.hull());
         let variation = extremes.total_variation(&model.network);
         let range = |id: OutputId| {
             let ceiling = worst.as_ref().unwrap_or(usual).ceiling(id);
@@ -127,12 +106,13 @@ impl RangeFinder<'_> {
     }
 
     /// By output: the least and the most that it is at any corner, if there are few of those.
-    fn hull(&self, question: Question) -> Option<Vec<Bounds>> {
-        let Question { model, extremes, outputs } = question;
+    fn hull(&mut self) -> Option<Vec<Bounds>> {
+        let HazardLimits { model, extremes, outputs } = self.hazards;
         let corners = extremes.corners(&model.network, MOST_CORNERS)?;
         let solved = corners.iter().map(|corner| {
-            self.control.check().ok()?;
-            Some((self.solve)(&outputs(&corner.applied_to(model))))
+            self.policy.control.check().ok()?;
+            let question = Question::as_modelled(PURPOSE, outputs(&corner.applied_to(model)));
+            Some(self.bound(&question, 1.0 / corners.len() as f64))
         });
         let solved: Vec<_> = solved.collect::<Option<_>>()?;
         solved.into_iter().reduce(|hull, next| {
@@ -142,19 +122,19 @@ impl RangeFinder<'_> {
 
     /// By output: one side of its range in the changed system, unless it is shown to be as it was.
     fn ends(
-        &self,
+        &mut self,
         usual: &System,
         solved: &[Bounds],
         changed: Option<&Systems>,
         side: fn(Bounds) -> f64,
     ) -> Vec<Option<RangeEnd>> {
         let Some(Systems { system, .. }) = changed else { return vec![None; solved.len()] };
-        if self.control.halted().is_some() {
+        if self.policy.control.halted().is_some() {
             let trivial = |id| Some(RangeEnd::at(side(Bounds::up_to(system.ceiling(id)))));
             return system.output_ids().into_iter().map(trivial).collect();
         }
-        let cut_off = &Systems::from(system.clone());
-        let bounds = (self.solve)(cut_off);
+        let cut_off = &Question::as_modelled(PURPOSE, system.clone());
+        let bounds = self.bound(cut_off, 1.0);
         let may_compare = solved.len() * system.size() <= MOST_SIZE_IN_ALL;
         let moves = |at: usize| match solved[at].exact().zip(bounds[at].exact()) {
             Some((old, new)) => (new - old).abs() > ROUNDING * old,
@@ -162,9 +142,9 @@ impl RangeFinder<'_> {
         };
         let end = |at| moves(at).then(|| RangeEnd::at(side(bounds[at])));
         let mut ends: Vec<_> = (0..solved.len()).map(end).collect();
-        let Some(sampling) = self.sampling else { return ends };
+        let Some(sampling) = self.policy.sampling else { return ends };
         let is_open = |at: usize| ends[at].is_some() && !is_close(bounds[at]);
-        let estimates = sampling.estimate(cut_off, is_open, self.control);
+        let (estimates, _) = sampling.estimate(cut_off, is_open, self.policy.control);
         for ((end, estimate), bounds) in ends.iter_mut().zip(estimates).zip(bounds) {
             if let Some((end, estimate)) = end.as_mut().zip(estimate) {
                 end.likely = side(estimate.interval(sampling.confidence).within(bounds).bounds());
@@ -234,21 +214,22 @@ impl HazardRange {
 }
 
 /// One for each way in which some of these subjects are limited.
-pub(super) fn warnings<'a>(
+pub(crate) fn warnings_of_limits<'a>(
     subjects: impl Iterator<Item = (&'a str, Option<LimitedBy>)>,
 ) -> Vec<String> {
     let mut limited: Vec<_> = subjects.filter_map(|(name, limit)| Some((limit?, name))).collect();
-    limited.compact_sort_by_key(|subject| subject.0 as u8);
+    limited.compact_sort_by_key(|&(limit, _)| limit as u8);
     limited.dedup();
     let warning = |alike: &[(LimitedBy, &str)]| {
-        let (limit, names) = (alike[0].0, some_of(alike.iter().map(|subject| subject.1), 3));
+        let ((limit, _), names) = (alike[0], some_of(alike.iter().map(|&(_, name)| name), 3));
         format!("there are only bounds for {names}, and {}", limit.explanation())
     };
-    limited.chunk_by(|a, b| a.0 == b.0).map(warning).collect()
+    limited.chunk_by(|(one, _), (next, _)| one == next).map(warning).collect()
 }
 
 #[cfg(test)]
 mod tests {
+    use fibercut_base::control::Control;
     use fibercut_model::random::enumerate;
     use fibercut_scenario::Scenario;
 

@@ -7,12 +7,10 @@ use fibercut_sample::search::{PlacedMeans, ROUNDING};
 
 /// Turns the bounds on what is cut off into those on the whole, by placing the likeliest states.
 /// Returns the work.
-pub(super) fn add_excess(
-    placed: Option<&PlacedSystem>,
-    solved: &mut [Bounds],
-    mut budget: Budget,
-) -> Work {
-    let Some(placed) = placed.filter(|placed| placed.is_placed.contains(&true)) else { return 0 };
+pub(crate) fn add_excess(placed: &PlacedSystem, solved: &mut [Bounds], mut budget: Budget) -> Work {
+    if !placed.is_placed.contains(&true) {
+        return 0;
+    }
     let mut means = PlacedMeans::new(placed, placed.placed_outputs(), Part::Excess);
     // More states are of no use once they leave far less open than the solver did.
     let is_settled = |means: &PlacedMeans, at: usize| {
