@@ -8,6 +8,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import tomllib
 
@@ -76,6 +77,7 @@ def test_every_option_is_a_keyword(command, name):
     flags = re.findall(r"^ +--([a-z-]+)", command(name, "--help").stdout, re.MULTILINE)
     renamed = {"from": "source", "with": "with_"}
     options = {renamed.get(flag, flag.replace("-", "_")) for flag in flags} - {"format"}
+    options -= {"shard", "slurm", "wait", "print_script"}
     assert options <= KEYWORDS[name]
     assert KEYWORDS[name] - options <= {
         "target",
@@ -96,6 +98,49 @@ def test_a_dictionary_gives_what_its_file_gives(root, monkeypatch):
         keys = {"name": file.stem} | tomllib.loads(file.read_text())
         options = {"trials": 1000, "no_exact": True, "method": "crude"}
         assert fibercut.run(keys, **options).to_dict() == fibercut.run(file, **options).to_dict()
+
+
+def test_check_is_the_commands_and_lists_the_elements(command):
+    found = fibercut.check(MESH)
+    assert found.to_dict() == command.json("check", MESH)
+    assert found.to_csv() == command("check", MESH, "--format=csv").stdout
+    assert f"{found}\n" == command("check", MESH).stdout
+    links = pickle.loads(pickle.dumps(found)).to_pandas().query("element == 'link'")
+    assert len(links) == found.to_dict()["links"] > 0
+    assert found._repr_html_() is None
+
+
+def test_assumed_failure_data_is_a_warning_by_its_kind():
+    Path("bare.csv").write_text("from,to,km\na,b,3\n")
+    with pytest.warns(fibercut.ResultWarning) as caught:
+        notes = fibercut.check("bare.csv").to_dict()["notes"]
+    assumed = [note["summary"] for note in notes if note["kind"] == "assumed_failure_data"]
+    assert [str(warning.message) for warning in caught] == assumed != []
+
+
+@pytest.mark.parametrize("keywords", [{}, {"out": "mine"}])
+def test_a_sweep_is_the_commands(command, keywords):
+    file = "scenarios/sweeps/shared-duct.toml"
+    found = fibercut.sweep(file, precision="10%", **keywords)
+    assert found.to_dict() == command.json("sweep", file, "--precision=10%", "--out=theirs")
+    table = pd.read_csv("theirs/results.csv", float_precision="round_trip")
+    pd.testing.assert_frame_equal(found.to_pandas(), table)
+    assert "<svg" in found.to_html()
+    if keywords:
+        assert command.json("merge", "mine") == found.to_dict()
+
+
+def test_a_dictionary_is_swept_in_memory_only():
+    plan = {"link": [{"from": "a", "to": "b"}], "sweep": {"defaults.link.unavailability": [0.1, 0.2]}}
+    rows = fibercut.sweep(plan, source="a", target="b", trials=1000).to_pandas()
+    assert sorted(set(rows.query("measure == 'unavailability'")["exact"])) == [0.1, 0.2]
+    with pytest.raises(ValueError, match="leave out `out`"):
+        fibercut.sweep(plan, out="folder")
+
+
+def test_verbose_names_the_methods(capsys):
+    fibercut.exact(MESH, verbose=True)
+    assert "exact solver" in capsys.readouterr().err
 
 
 def test_designs_can_be_of_different_kinds():
@@ -121,13 +166,11 @@ def test_a_target_is_a_node_or_a_goal(keywords, subject, goal):
 
 def test_bad_input_has_the_commands_message(command, root):
     files = sorted(root.glob("tests/invalid/*.toml"))
-    # Only `check` looks at a sweep, or at an option that is not bought.
-    files = [file for file in files if not file.name.startswith(("sweep-", "option-"))]
     assert len(files) > 20
     for file in [*files, "missing.csv"]:
         with pytest.raises(ValueError) as refusal:
-            fibercut.exact(file)
-        assert f"error: {refusal.value}\n" == command("exact", file, status=2).stderr
+            fibercut.check(file)
+        assert f"error: {refusal.value}\n" == command("check", file, status=2).stderr
 
 
 @pytest.mark.parametrize(

@@ -110,5 +110,12 @@ def test_a_model_survives_pickling(bridge):
 
 def test_an_edge_with_its_own_id_is_not_taken_for_its_parallel():
     graph = nx.MultiGraph([("a", "b", {"id": "first"}), ("a", "b", {})])
-    with pytest.raises(ValueError, match="unknown element"):
-        fibercut.compile(graph, set=EACH).position(("a", "b", 0))
+    model = fibercut.compile(graph, set=EACH)
+    assert [model.elements[model.position(edge)] for edge in graph.edges] == ["first", "a-b"]
+
+
+def test_an_edge_has_the_id_that_the_user_maps():
+    graph = nx.Graph([("z", "b", {"tag": "late"}), ("a", "z", {"tag": "early"})])
+    model = fibercut.compile(graph, set=EACH | {"network.columns.id": "tag"})
+    assert [model.elements[place] for place in model.links] == ["late", "early"]
+    assert model.elements[model.position(("a", "z"))] == "early"

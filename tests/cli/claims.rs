@@ -230,3 +230,22 @@ fn no_connected_pairs_are_exactly_none() {
     let found = found("exact no-pairs.toml");
     assert_eq!(row(&found, "connected_pairs", "network")["exact"], 0.0);
 }
+
+/// Two links in series share one crew, so a repair often waits. The downtime with unlimited crews
+/// is then no upper bound.
+#[test]
+fn a_hazards_limit_does_not_cap_the_downtime_of_queued_repairs() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = r#"
+        defaults.link = { mtbf_hours = 10, mttr_hours = 10 }
+        link = [{ from = "a", to = "b", length_km = 30 }, { from = "b", to = "c", length_km = 30 }]
+        rain = [{ id = "wet", members = ["a-b"], rain_rate_mm_h = 5, frequency_ghz = 11,
+                  polarisation = "H", fade_margin_db = 60, mttr_hours = 1 }]
+        service = [{ id = "s", from = "a", to = "c" }]"#;
+    let file = write(folder.path(), "queue.toml", text);
+    let found = json(&["sla", &file, "--period", "100h", "--crews", "1", "--trials", "1e5"]);
+    let downtime = row(&found, "downtime_minutes", "s");
+    // The repairman problem: with rates that are equal, the states weigh 1, 2 and 2.
+    assert_eq!(downtime["limited_by"], "rain_floor");
+    assert_within(&downtime["estimate"], 0.8 * 6000.0, 0.01);
+}

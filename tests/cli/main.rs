@@ -22,3 +22,4 @@ mod screen;
 mod sla;
 mod support;
 mod sweep;
+mod verbose;
