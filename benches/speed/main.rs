@@ -9,7 +9,7 @@ use std::process::Command;
 
 use fibercut::{CompiledScenario, Measure, Options, Scenario};
 use scenarios::{parse, pon, template};
-use timing::{best_seconds, crude, on_threads, peak_megabytes, per_trial};
+use timing::{Timed, best_seconds, crude, on_threads, peak_megabytes, per_trial};
 
 fn main() {
     let chosen: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
@@ -42,15 +42,16 @@ fn race(
     failures: Option<f64>,
     plain: impl FnMut(u64) -> f64,
 ) {
-    let ((slow, theirs), (fast, results)) = (per_trial(plain), crude(scenario, 1));
+    let Timed { seconds: slow, output: theirs } = per_trial(plain);
+    let Timed { seconds: fast, output: results } = crude(scenario, 1);
     let ours = results
         .rows
         .iter()
         .find(|row| row.measure == measure)
         .and_then(|row| row.estimate)
         .unwrap();
-    let limit =
-        failures.map(|failures| slow / per_trial(|trials| plain::gaps_alone(failures, trials)).0);
+    let limit = failures
+        .map(|failures| slow / per_trial(|trials| plain::gaps_alone(failures, trials)).seconds);
     let limit = limit.map_or(String::new(), |limit| format!(" {limit:.0} |"));
     println!(
         "| {name} | {:.2e} | {:.2e} | {:.0} |{limit} {theirs:.3e} | {ours:.3e} |",
@@ -124,7 +125,7 @@ fn templates() {
 
 /// Nanoseconds for each failure, at p = 1e-3 on so many elements.
 fn per_failure(scenario: &Scenario, elements: usize) -> f64 {
-    crude(scenario, 1).0 * 1e9 / (1e-3 * elements as f64)
+    crude(scenario, 1).seconds * 1e9 / (1e-3 * elements as f64)
 }
 
 fn cliffs() {
@@ -172,7 +173,7 @@ fn scaling() {
     {
         println!(
             "| Two threads against one, {name} | {:.2} times |",
-            crude(&scenario, 1).0 / crude(&scenario, 2).0
+            crude(&scenario, 1).seconds / crude(&scenario, 2).seconds
         );
     }
 }

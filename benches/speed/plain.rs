@@ -74,7 +74,7 @@ fn mesh(
     trials: u64,
     mut count: impl FnMut(&mut [u32]) -> u64,
 ) -> f64 {
-    let nodes = links.iter().map(|link| link.0.max(link.1)).max().unwrap_or(0) + 1;
+    let nodes = links.iter().map(|&(from, to)| from.max(to)).max().unwrap_or(0) + 1;
     let mut roots = vec![0; nodes as usize];
     mean_of(trials, |dice| {
         roots.iter_mut().zip(0..).for_each(|(root, node)| *root = node);

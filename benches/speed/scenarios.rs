@@ -33,11 +33,11 @@ fn links(links: impl Iterator<Item = (usize, usize)>, one_way: bool, probability
 /// The same tree as nodes and links, with a service and a row for every ONU.
 pub fn written_tree(tree: &[(usize, bool)], one_way: bool, probability: f64) -> String {
     let mut text =
-        links(tree.iter().zip(1..).map(|(link, node)| (link.0, node)), one_way, probability);
+        links(tree.iter().zip(1..).map(|(&(above, _), node)| (above, node)), one_way, probability);
     let onus: Vec<_> = tree
         .iter()
         .zip(1..)
-        .filter(|(link, _)| link.1)
+        .filter(|&(&(_, is_onu), _)| is_onu)
         .map(|(_, node)| format!("n{node}"))
         .collect();
     for onu in &onus {
@@ -50,8 +50,12 @@ pub fn written_tree(tree: &[(usize, bool)], one_way: bool, probability: f64) -> 
 pub fn ducts(tree: &[(usize, bool)], probability: f64) -> String {
     let duct = |duct: usize| {
         let places = (0..4).map(|member| 3 + 97 * duct + 211 * member);
-        let members: Vec<_> =
-            places.map(|place| format!("n{}-n{}", tree[place].0, place + 1)).collect();
+        let members: Vec<_> = places
+            .map(|place| {
+                let (above, _) = tree[place];
+                format!("n{above}-n{}", place + 1)
+            })
+            .collect();
         format!(
             "[[risk]]\nid = 'duct{duct}'\nmembers = {members:?}\nunavailability = {probability:e}\nhit_probability = 0.5\n"
         )
@@ -60,11 +64,11 @@ pub fn ducts(tree: &[(usize, bool)], probability: f64) -> String {
 }
 
 fn mesh(edges: &[(u32, u32)], probability: f64) -> String {
-    links(edges.iter().map(|edge| (edge.0 as usize, edge.1 as usize)), false, probability)
+    links(edges.iter().map(|&(from, to)| (from as usize, to as usize)), false, probability)
 }
 
 pub fn corners(edges: &[(u32, u32)], probability: f64) -> Scenario {
-    let last = edges.iter().map(|edge| edge.1).max().unwrap_or(0);
+    let last = edges.iter().map(|&(_, to)| to).max().unwrap_or(0);
     parse(&format!(
         "{}[[service]]\nid = 'pair'\nfrom = 'n0'\nto = 'n{last}'",
         mesh(edges, probability)

@@ -17,14 +17,21 @@ pub fn best_seconds<T>(repeats: usize, mut work: impl FnMut() -> T) -> f64 {
     (0..repeats).map(once).fold(f64::INFINITY, f64::min)
 }
 
-/// The seconds that one more trial takes, and what the longest run gave.
-pub fn per_trial<T>(mut run: impl FnMut(u64) -> T) -> (f64, T) {
+pub struct Timed<T> {
+    /// The time that one more trial takes.
+    pub seconds: f64,
+    /// What the longest run gave.
+    pub output: T,
+}
+
+pub fn per_trial<T>(mut run: impl FnMut(u64) -> T) -> Timed<T> {
     let start_up = best_seconds(3, || run(1));
     let mut trials = 1 << 10;
     while best_seconds(1, || run(trials)) < LEAST_SECONDS + 3.0 * start_up {
         trials *= 2;
     }
-    ((best_seconds(REPEATS, || run(trials)) - start_up) / trials as f64, run(trials))
+    let seconds = (best_seconds(REPEATS, || run(trials)) - start_up) / trials as f64;
+    Timed { seconds, output: run(trials) }
 }
 
 pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
@@ -32,7 +39,7 @@ pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T
 }
 
 /// `--method crude --no-exact`.
-pub fn crude(scenario: &Scenario, threads: usize) -> (f64, Results) {
+pub fn crude(scenario: &Scenario, threads: usize) -> Timed<Results> {
     let mut options = Options::default();
     (options.method, options.exact) = (Method::Crude, false);
     on_threads(threads, || {

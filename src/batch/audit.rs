@@ -40,7 +40,7 @@ impl BatchSweep {
             return Err(Error::input(
                 format!(
                     "the sweep in {} was begun in {}, not {asked}",
-                    folder.0.display(),
+                    folder.path.display(),
                     counted(begun as usize, "shard")
                 ),
                 "keep that number, or give another folder with --out",
@@ -88,7 +88,7 @@ fn check_own(
     };
     let stray = header.filter(|header| !is_own(header));
     let fault = stray.map(|header| stray_fault(folder, manifest, path, &header));
-    refuse(format!("cannot go on in {}", folder.0.display()), Vec::from_iter(fault))
+    refuse(format!("cannot go on in {}", folder.path.display()), Vec::from_iter(fault))
 }
 
 /// Indexes the work of all the shards, if each is there once, whole and finished.
@@ -134,10 +134,10 @@ pub(super) fn audit(
         };
         faults.push(FolderFault {
             cause: format!("shard {shard} ({}) {state}", name(&path)),
-            cure: format!("fibercut {} --shard {shard}", manifest.sweep_arguments(&folder.0)),
+            cure: format!("fibercut {} --shard {shard}", manifest.sweep_arguments(&folder.path)),
         });
     }
-    refuse(format!("cannot merge {}", folder.0.display()), faults).map(|()| saved)
+    refuse(format!("cannot merge {}", folder.path.display()), faults).map(|()| saved)
 }
 
 /// How far a journal has come.
@@ -183,7 +183,7 @@ fn stray_fault(
     path: &Path,
     header: &JournalHeader,
 ) -> FolderFault {
-    let aside = quoted_path(&folder.0.join("set-aside"));
+    let aside = quoted_path(&folder.path.join("set-aside"));
     let set_aside = format!("mkdir -p {aside} && mv {} {aside}", quoted_path(path));
     let (cause, cure) = match header
         .shard

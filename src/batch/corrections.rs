@@ -15,8 +15,9 @@ impl Corrections {
             ("common_cause", "mttr_hours", "took beta as a share of downtime, not of the failures"),
             ("disk", "region", "sampled a disk's region on a grid, with no bound on the error"),
         ];
-        let fault = faults.into_iter().find(|fault| manifest.identity.has_key(fault.0, fault.1));
-        Self { of_every_point: fault.map(|fault| fault.2) }
+        let fault =
+            faults.into_iter().find(|&(section, key, _)| manifest.identity.has_key(section, key));
+        Self { of_every_point: fault.map(|(_, _, mistake)| mistake) }
     }
 
     /// What is wrong with the JSON `results` of a point stored at this revision, if anything.

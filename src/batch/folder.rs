@@ -15,36 +15,38 @@ use crate::files::{cannot_write, write_atomically};
 
 const MANIFEST: &str = "study.json";
 
-pub(crate) struct SweepFolder(pub PathBuf);
+pub(crate) struct SweepFolder {
+    pub path: PathBuf,
+}
 
 /// Held until it is dropped or the process ends, however that happens.
 pub(super) struct Lock(#[expect(dead_code, reason = "the open file is the lock")] File);
 
 impl SweepFolder {
     pub fn results(&self) -> PathBuf {
-        self.0.join("results.csv")
+        self.path.join("results.csv")
     }
 
     pub fn partial_results(&self) -> PathBuf {
-        self.0.join("partial.csv")
+        self.path.join("partial.csv")
     }
 
     pub fn plot(&self) -> PathBuf {
-        self.0.join("plot.svg")
+        self.path.join("plot.svg")
     }
 
     pub fn heat_map(&self) -> PathBuf {
-        self.0.join("heat-map.svg")
+        self.path.join("heat-map.svg")
     }
 
     /// Moves what an earlier sweep left into a new subfolder, whose path it returns. Other files stay.
     pub fn set_aside(&self, tell: &dyn Fn(&str)) -> Result<Option<PathBuf>> {
         let mut files = self.shard_like_files()?;
         files.retain(|path| path.extension().is_some_and(|ending| ending == "jsonl"));
-        if files.is_empty() && !self.0.join(MANIFEST).exists() {
+        if files.is_empty() && !self.path.join(MANIFEST).exists() {
             return Ok(None);
         }
-        let names = std::fs::read_dir(self.0.join(".locks"))
+        let names = std::fs::read_dir(self.path.join(".locks"))
             .into_iter()
             .flatten()
             .flatten()
@@ -58,11 +60,11 @@ impl SweepFolder {
             self.partial_results(),
             self.plot(),
             self.heat_map(),
-            self.0.join(MANIFEST),
+            self.path.join(MANIFEST),
         ]);
         let name = (1..)
             .map(|number| format!("earlier-{number}"))
-            .find(|name| !self.0.join(name).exists());
+            .find(|name| !self.path.join(name).exists());
         let earlier = self.subfolder(name.unwrap_or_default())?;
         for file in files.iter().filter(|file| file.exists()) {
             std::fs::rename(file, earlier.join(file.file_name().unwrap_or_default()))
@@ -72,19 +74,19 @@ impl SweepFolder {
     }
 
     pub(super) fn shard(&self, shard: Shard) -> PathBuf {
-        self.0.join(format!("shard-{}-of-{}.jsonl", shard.index, shard.count))
+        self.path.join(format!("shard-{}-of-{}.jsonl", shard.index, shard.count))
     }
 
     /// A shard's journal, or without a shard the merge's, of the points joined from their blocks.
     pub(super) fn journal(&self, shard: Option<Shard>) -> PathBuf {
-        shard.map_or_else(|| self.0.join("joined.jsonl"), |shard| self.shard(shard))
+        shard.map_or_else(|| self.path.join("joined.jsonl"), |shard| self.shard(shard))
     }
 
     /// The files that might be shards, or copies of them, in the order of their names.
     pub(super) fn shard_like_files(&self) -> Result<Vec<PathBuf>> {
-        let entries = match std::fs::read_dir(&self.0) {
+        let entries = match std::fs::read_dir(&self.path) {
             Err(error) if is_absent(&error) => return Ok(Vec::new()),
-            entries => entries.map_err(|error| cannot_read(&self.0, &error))?,
+            entries => entries.map_err(|error| cannot_read(&self.path, &error))?,
         };
         let is_like = |name: &str| name.contains("shard") && !name.starts_with('.');
         let named = entries.flatten().filter(|entry| is_like(&entry.file_name().to_string_lossy()));
@@ -96,7 +98,7 @@ impl SweepFolder {
 
     /// The manifest, unless it is missing or damaged.
     pub(super) fn stored(&self) -> Result<Option<Manifest>> {
-        let path = self.0.join(MANIFEST);
+        let path = self.path.join(MANIFEST);
         match std::fs::read(&path) {
             Ok(line) => decode_first_line(&path, &line),
             Err(error) if is_absent(&error) => Ok(None),
@@ -105,7 +107,7 @@ impl SweepFolder {
     }
 
     pub fn manifest(&self) -> Result<Manifest> {
-        let path = self.0.join(MANIFEST);
+        let path = self.path.join(MANIFEST);
         let sound = self.stored()?.filter(|manifest| manifest.points > 0 && manifest.shards > 0);
         sound.ok_or_else(|| match path.exists() {
             true => Error::input(
@@ -113,7 +115,7 @@ impl SweepFolder {
                 "run the `fibercut sweep` command again: it writes the file anew, and keeps the work",
             ),
             false => Error::input(
-                format!("there is no {MANIFEST} in {}", self.0.display()),
+                format!("there is no {MANIFEST} in {}", self.path.display()),
                 "name the folder that `fibercut sweep` was given with --out",
             ),
         })
@@ -126,7 +128,7 @@ impl SweepFolder {
         }
         let differences = new.identity.differences(&stored.identity);
         Err(Error::input(
-            format!("{} holds another study:{differences}", self.0.display()),
+            format!("{} holds another study:{differences}", self.path.display()),
             "undo the change, or give another folder with --out; or start this one again with --fresh",
         ))
     }
@@ -140,7 +142,7 @@ impl SweepFolder {
         // A failure is ignored here: taking the shard's lock has reported it.
         drop(lock.lock());
         self.stored()?.map_or(Ok(()), |stored| self.check_same(&stored, manifest))?;
-        write_atomically(&self.0.join(MANIFEST), &encode_line("", manifest))
+        write_atomically(&self.path.join(MANIFEST), &encode_line("", manifest))
     }
 
     pub(super) fn lock_shard(&self, shard: Shard, tell: &dyn Fn(&str)) -> Result<Lock> {
@@ -152,7 +154,7 @@ impl SweepFolder {
     }
 
     pub(super) fn lock(&self, name: &str, task: &str, tell: &dyn Fn(&str)) -> Result<Lock> {
-        let (file, folder) = (self.lock_file(name)?, self.0.display());
+        let (file, folder) = (self.lock_file(name)?, self.path.display());
         match file.try_lock() {
             Ok(()) => {}
             Err(TryLockError::WouldBlock) => {
@@ -172,16 +174,16 @@ impl SweepFolder {
     fn lock_file(&self, name: &str) -> Result<File> {
         let path = self.subfolder(".locks")?.join(name);
         let opened = File::options().append(true).create(true).open(path);
-        opened.map_err(|error| cannot_write(&self.0, &error))
+        opened.map_err(|error| cannot_write(&self.path, &error))
     }
 
     pub fn subfolder(&self, name: impl AsRef<Path>) -> Result<PathBuf> {
-        if self.0.exists() && !self.0.is_dir() {
-            let cause = format!("{} is a file", self.0.display());
+        if self.path.exists() && !self.path.is_dir() {
+            let cause = format!("{} is a file", self.path.display());
             return Err(Error::input(cause, "give a folder with --out"));
         }
-        let path = self.0.join(name);
-        std::fs::create_dir_all(&path).map_err(|error| cannot_write(&self.0, &error))?;
+        let path = self.path.join(name);
+        std::fs::create_dir_all(&path).map_err(|error| cannot_write(&self.path, &error))?;
         Ok(path)
     }
 }

@@ -96,7 +96,10 @@ fn changes<'a>(
     new: &'a BTreeMap<String, String>,
 ) -> impl Iterator<Item = Change<'a>> {
     let names: BTreeSet<_> = old.keys().chain(new.keys()).collect();
-    names.into_iter().map(|name| (name, old.get(name), new.get(name))).filter(|of| of.1 != of.2)
+    names
+        .into_iter()
+        .map(|name| (name, old.get(name), new.get(name)))
+        .filter(|(_, old, new)| old != new)
 }
 
 /// Of a long value, the part where it starts to differ from `other`.

@@ -73,7 +73,7 @@ pub(crate) fn merge(
         }
     }
     let mut files = vec![MergedFile { path: folder.results(), outcome }];
-    let mut fetch = |point| Ok(saved.point(point)?.1);
+    let mut fetch = |point| saved.point(point).map(|(_, results)| results);
     let first = fetch(0)?;
     let (mut summary, dimensions) = builder.finish(&first);
     let is_logarithmic =

@@ -52,7 +52,7 @@ pub(crate) fn run_shard(
     let partition = manifest.partition();
     let pieces =
         (0..manifest.points).filter_map(|point| Some((point, partition.piece(point, shard)?)));
-    let (done, left): (Vec<_>, Vec<_>) = pieces.partition(|piece| saved.is_finished(piece.0));
+    let (done, left): (Vec<_>, Vec<_>) = pieces.partition(|&(point, _)| saved.is_finished(point));
     if !done.is_empty() || saved.has_blocks() {
         (monitor.tell)(&format!(
             "carrying on from {}: {} of {} done",

@@ -45,7 +45,7 @@ pub(super) struct MergeArguments {
 pub(super) fn execute(arguments: MergeArguments) -> Result<Ending> {
     start_threads(&arguments.threads)?;
     html::check(&arguments.output)?;
-    let folder = SweepFolder(arguments.dir);
+    let folder = SweepFolder { path: arguments.dir };
     let mut manifest = folder.manifest()?;
     manifest.source.file = arguments.scenario.unwrap_or(manifest.source.file);
     let signals =
@@ -85,7 +85,7 @@ pub(super) fn merge_and_show(
     let report = Report::new(swept, Vec::new(), control);
     let printed = report.show(output.form.format);
     tell_written(&files);
-    let command = format!("fibercut {}", manifest.sweep_arguments(&folder.0));
+    let command = format!("fibercut {}", manifest.sweep_arguments(&folder.path));
     let page_written = report.write_page(output, command, control);
     all_written(files.into_iter().map(|file| file.outcome).chain([printed, page_written]))?;
     Ok(true)

@@ -114,7 +114,7 @@ pub(super) fn execute(arguments: SweepArguments) -> Result<Ending> {
     }
     let source = ScenarioSource { file: unicode(&file)?.into(), set, from, to };
     unicode(&arguments.out)?;
-    let folder = SweepFolder(arguments.out.clone());
+    let folder = SweepFolder { path: arguments.out.clone() };
     let signals = arguments.output.watch(&on_signals()?.with_time_limit(options.time_limit));
     let shards =
         arguments.slurm.map(|slurm| slurm.shards).or(arguments.shard.map(|shard| shard.count));

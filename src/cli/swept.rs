@@ -95,7 +95,9 @@ impl CalledSweep {
     /// `scenario` has the overrides already.
     pub fn call(&self, scenario: Scenario, control: &Control) -> Result<Report> {
         let (summary, overview, points) = match self.out.as_ref().zip(self.scenario.as_ref()) {
-            Some((out, file)) => self.in_folder(&SweepFolder(out.clone()), file, control)?,
+            Some((out, file)) => {
+                self.in_folder(&SweepFolder { path: out.clone() }, file, control)?
+            }
             None => self.in_memory(&scenario, control)?,
         };
         let swept = Swept {
@@ -106,7 +108,8 @@ impl CalledSweep {
             load: Box::new(move || Ok(scenario.clone())),
             points: Some(points),
         };
-        let assumed = swept.first_point()?.1.assumed_failure_data().cloned().collect();
+        let (_, first_case) = swept.first_point()?;
+        let assumed = first_case.assumed_failure_data().cloned().collect();
         Ok(Report::new(swept, assumed, control))
     }
 

@@ -67,7 +67,7 @@ impl NetworkBuilder {
         failure: Option<&Failure>,
     ) -> &mut Self {
         entry.insert("id".into(), id.into());
-        entry.extend(failure.into_iter().flat_map(|failure| failure.0.clone()));
+        entry.extend(failure.into_iter().flat_map(|Failure(keys)| keys.clone()));
         if let Value::Array(entries) = self.0.entry(list).or_insert(Value::Array(Vec::new())) {
             entries.push(entry.into());
         }

@@ -54,7 +54,8 @@ pub fn optimise_with(
     options: &Options,
     control: &Control,
 ) -> Result<Optimum> {
-    Ok(PreparedStudy::new(scenario, options, control)?.optimise(scenario, query)?.0)
+    let (optimum, _) = PreparedStudy::new(scenario, options, control)?.optimise(scenario, query)?;
+    Ok(optimum)
 }
 
 impl PreparedStudy {

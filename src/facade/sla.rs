@@ -111,7 +111,7 @@ impl SlaTerms {
             |name: &'static str| move |cure| Error::input(format!("{name} is out of range"), cure);
         let period = check_period(self.period_hours).map_err(wrong("the period"))?;
         let week = Week::new(&self.service_hours, &self.excluded)?;
-        let counted = week.map_or(period.get(), |week| week.until(period.get()).0);
+        let (counted, _) = week.map_or((period.get(), true), |week| week.until(period.get()));
         if counted == 0.0 {
             return Err(Error::input(
                 "no hour of the period counts",

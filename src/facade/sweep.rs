@@ -94,7 +94,7 @@ pub fn sweep_with(
     let is_finished = points.len() == sweep.count();
     let keys: Vec<_> = sweep.keys().map(|(key, _)| key).collect();
     Ok(SweepResults {
-        summary: is_finished.then(|| summarise(&keys, &points).0),
+        summary: is_finished.then(|| summarise(&keys, &points)).map(|(summary, _)| summary),
         stopped_by: control.halted().filter(|_| !is_finished),
         keys,
         points,

@@ -125,10 +125,12 @@ impl<'a> Reproduction<'a> {
             .find(|row| row.measure.as_str() == measure && row.subject == subject);
         let problem =
             Purchasable::new(scenario, &case, row.ok_or_else(|| missing("row", subject))?)?;
-        let best = problem
-            .optimise(Goal { spend, target: None }, &Options::default(), &self.control.muted())?
-            .0
-            .best;
+        let (optimum, _) = problem.optimise(
+            Goal { spend, target: None },
+            &Options::default(),
+            &self.control.muted(),
+        )?;
+        let best = optimum.best;
         let best = best
             .proved
             .then_some(best.options)

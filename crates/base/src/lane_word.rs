@@ -17,7 +17,7 @@ impl Word {
 
     #[inline(always)]
     pub fn zip(self, other: Self, combine: impl Fn(u64, u64) -> u64) -> Self {
-        let (a, b) = (self.0, other.0);
+        let (Self(a), Self(b)) = (self, other);
         Self([combine(a[0], b[0]), combine(a[1], b[1]), combine(a[2], b[2]), combine(a[3], b[3])])
     }
 

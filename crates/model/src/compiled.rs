@@ -172,7 +172,7 @@ mod tests {
             let swept = model.for_network(network).unwrap();
             let shares =
                 |other: &Model| Arc::ptr_eq(&model.system.structure, &other.system.structure);
-            let had_event = model.own_events().any(|own| own.1 == element);
+            let had_event = model.own_events().any(|(_, id, _)| id == element);
             assert!(!had_event || shares(&changed) && (shares(&swept) == (new.get() == 0.3)));
             *(if shares(&changed) { &mut shared } else { &mut recompiled }) += 1;
             for other in [changed, swept].iter().filter(|other| other.system.events.len() < 13) {

@@ -41,7 +41,8 @@ impl System {
         }
         for &output in outputs {
             let terms = self.loss_of(output).terms().unwrap_or_default().iter();
-            let loss = builder.loss(Loss::sum(terms.map(|term| (gates[term.0.index()], term.1))));
+            let loss =
+                builder.loss(Loss::sum(terms.map(|&(gate, weight)| (gates[gate.index()], weight))));
             builder.output(loss, self.outputs[output].scale);
         }
         builder.finish()

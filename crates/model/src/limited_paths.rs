@@ -68,7 +68,7 @@ impl LimitedPaths<'_> {
         *self.steps_left = left.ok_or(GaveUp)?;
         self.path.push(vertex);
         let mut ways = Vec::new();
-        for &(head, hop) in graph.hops.from(vertex).iter().filter(|arc| graph.allows(arc.1)) {
+        for &(head, hop) in graph.hops.from(vertex).iter().filter(|&&(_, hop)| graph.allows(hop)) {
             let rest = self.from(head, hops - 1, length - graph.lengths[hop.edge().index()])?;
             ways.push(self.builder.gates.either(self.builder.graph.edges[hop.edge()].down, rest));
         }

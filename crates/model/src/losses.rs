@@ -34,8 +34,11 @@ pub fn merged_terms(terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
     let counts = |&(gate, weight): &Term| gate != GateId::NEVER && weight > 0;
     let mut terms: Vec<_> = terms.into_iter().filter(counts).collect();
     terms.sort_unstable();
-    let total = |same: &[Term]| (same[0].0, same.iter().map(|term| term.1).sum());
-    terms.chunk_by(|a, b| a.0 == b.0).map(total).collect()
+    let total = |same: &[Term]| {
+        let (gate, _) = same[0];
+        (gate, same.iter().map(|&(_, weight)| weight).sum())
+    };
+    terms.chunk_by(|(gate, _), (next, _)| gate == next).map(total).collect()
 }
 
 impl Loss {
@@ -51,17 +54,17 @@ impl Loss {
         }
     }
 
-    /// Its one term, if it only indicates that one gate is down.
+    /// The only term of a loss that depends on a single gate.
     pub fn indicator(&self) -> Option<Term> {
         self.terms().filter(|terms| terms.len() == 1).map(|terms| terms[0])
     }
 
-    /// It is never between 0 and this.
+    /// The loss is either 0 or at least this value.
     pub fn least_step(&self) -> u64 {
-        self.terms().map_or(1, |terms| terms.iter().map(|term| term.1).min().unwrap_or(0))
+        self.terms().map_or(1, |terms| terms.iter().map(|&(_, weight)| weight).min().unwrap_or(0))
     }
 
-    /// A value that it never exceeds.
+    /// A value that the loss never exceeds.
     pub fn ceiling(&self) -> u64 {
         match self {
             Self::Sum(terms) => terms.iter().map(|&(_, weight)| weight).sum(),

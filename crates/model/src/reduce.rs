@@ -65,7 +65,7 @@ impl Dependencies {
         };
         for &output in outputs {
             match structure.loss_of(output) {
-                Loss::Sum(terms) => terms.iter().for_each(|term| gates[term.0.index()] = true),
+                Loss::Sum(terms) => terms.iter().for_each(|(gate, _)| gates[gate.index()] = true),
                 Loss::UnreachedPairs { among } => name(among),
                 Loss::SplitPairs { among, via } => {
                     name(among);
@@ -227,7 +227,9 @@ impl<'a> Rebuilder<'a> {
 
     fn loss(&mut self, old: LossId) -> LossId {
         let loss = match &self.old.losses[old] {
-            Loss::Sum(terms) => Loss::sum(terms.iter().map(|term| (self.gate(term.0), term.1))),
+            Loss::Sum(terms) => {
+                Loss::sum(terms.iter().map(|&(gate, weight)| (self.gate(gate), weight)))
+            }
             Loss::UnreachedPairs { among } => {
                 Loss::UnreachedPairs { among: self.vertices_of(among) }
             }

@@ -86,7 +86,7 @@ impl Router {
     /// A link without a length counts as 1 km.
     pub fn new(network: &Network) -> Self {
         let nodes: Vec<_> = network.nodes().collect();
-        let links: Vec<_> = network.links().map(|link| link.0).collect();
+        let links: Vec<_> = network.links().map(|(id, _)| id).collect();
         let mut numbers = vec![0; network.elements.len()];
         for (id, number) in nodes.iter().zip(0..).chain(links.iter().zip(0..)) {
             numbers[id.index()] = number;

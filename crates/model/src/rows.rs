@@ -99,8 +99,11 @@ impl Compiler<'_> {
             }
             PairRule::Customers { granted } => {
                 let mut terms = self.customer_terms();
-                let customers = terms.iter().map(|term| term.1).sum();
-                granted.iter().for_each(|service| terms[service.index()].1 = 0);
+                let customers = terms.iter().map(|&(_, customers)| customers).sum();
+                for service in granted {
+                    let (_, weight) = &mut terms[service.index()];
+                    *weight = 0;
+                }
                 return (self.sum(terms), Scale::PairsAmong(customers), customers);
             }
             PairRule::Services => return self.lost_service_pairs(),

@@ -104,7 +104,9 @@ impl<'a> State<'a> {
     pub fn loss(&self, loss: LossId) -> u64 {
         let loss = &self.system.losses[loss];
         match loss.terms() {
-            Some(terms) => terms.iter().map(|term| term.1 * u64::from(self.is_down(term.0))).sum(),
+            Some(terms) => {
+                terms.iter().map(|&(gate, weight)| weight * u64::from(self.is_down(gate))).sum()
+            }
             None => loss.ceiling() - self.connected_pairs(loss),
         }
     }
@@ -142,7 +144,7 @@ impl<'a> State<'a> {
         if self.control.halted().is_none() {
             let (adjacency, seen) = (self.adjacency(direction), &mut self.vertices_down());
             let found = adjacency.breadth_first(sources, seen, |edge| self.works(edge));
-            found.iter().for_each(|visit| reached[visit.0.index()] = true);
+            found.iter().for_each(|(vertex, _)| reached[vertex.index()] = true);
         }
         reached
     }

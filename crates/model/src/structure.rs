@@ -77,7 +77,7 @@ impl Structure {
     pub fn gate_uses(&self) -> Vec<u32> {
         let mut uses = vec![0; self.gates.len()];
         let by_gates = self.gates.iter().flat_map(Gate::inputs).copied();
-        let by_losses = self.losses.iter().filter_map(Loss::terms).flatten().map(|term| term.0);
+        let by_losses = self.losses.iter().filter_map(Loss::terms).flatten().map(|&(gate, _)| gate);
         for gate in by_gates.chain(self.graph.conditions()).chain(by_losses) {
             uses[gate.index()] += 1;
         }

@@ -38,11 +38,11 @@ impl System {
             .filter_map(|event| Some((event, self.probabilities[event].fixed_outcome()?)))
     }
 
-    /// The other events, likeliest first.
+    /// The events whose outcome is not fixed, likeliest first.
     pub fn events_by_probability(&self) -> Vec<(EventId, Probability)> {
         let mut events: Vec<_> = self.event_ids().zip(self.probabilities.iter().copied()).collect();
-        events.retain(|event| event.1.fixed_outcome().is_none());
-        events.compact_sort_by(|a, b| b.1.get().total_cmp(&a.1.get()));
+        events.retain(|(_, probability)| probability.fixed_outcome().is_none());
+        events.compact_sort_by(|(_, a), (_, b)| b.get().total_cmp(&a.get()));
         events
     }
 

@@ -37,7 +37,7 @@ pub(super) fn weakest<'a>(results: &'a Results, view: &View) -> Vec<(&'a Row, (f
     if services.iter().any(|(row, _)| !view.joins_sites(&row.subject)) {
         services.retain(|(row, _)| !view.joins_sites(&row.subject));
     }
-    services.compact_sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
+    services.compact_sort_by(|(_, (a, _)), (_, (b, _))| b.total_cmp(a));
     services
 }
 
@@ -106,9 +106,13 @@ fn formula_findings(results: &Results, view: &View) -> Vec<String> {
         |formula: &Judgement| formula.error.map_or(f64::INFINITY, |error| error.ln_1p().abs());
     let mut failing: Vec<(&Row, &Judgement, usize)> = Vec::new();
     for &(row, formula) in with(Verdict::Fails) {
-        match failing.iter_mut().find(|worst| worst.1.name == formula.name) {
-            Some(worst) if off(formula) > off(worst.1) => *worst = (row, formula, worst.2 + 1),
-            Some(worst) => worst.2 += 1,
+        match failing.iter_mut().find(|(_, worst, _)| worst.name == formula.name) {
+            Some((worst_row, worst, rows)) => {
+                *rows += 1;
+                if off(formula) > off(worst) {
+                    (*worst_row, *worst) = (row, formula);
+                }
+            }
             None => failing.push((row, formula, 1)),
         }
     }

@@ -30,7 +30,7 @@ pub fn shown_rows<'a>(results: &'a Results, view: &View) -> [Vec<&'a Row>; 2] {
     let rows = results.rows.iter().filter(|row| view.shows(row));
     let (mut services, others): (Vec<_>, Vec<_>) =
         rows.partition(|row| row.measure == Measure::UNAVAILABILITY);
-    let quoted = |row: &Row| quoted_unavailability(row).map_or(0.0, |quoted| quoted.0);
+    let quoted = |row: &Row| quoted_unavailability(row).map_or(0.0, |(value, _)| value);
     services.compact_sort_by(|a, b| quoted(b).total_cmp(&quoted(a)));
     [services, others]
 }
@@ -159,7 +159,8 @@ impl<'a> CutOffRows<'a> {
     }
 
     pub fn downtime(&self, row: &Row) -> Option<Cell> {
-        let (part, whole) = (self.0.get(&*row.subject)?, quoted_unavailability(row)?.0);
+        let part = self.0.get(&*row.subject)?;
+        let (whole, _) = quoted_unavailability(row)?;
         let shown = match part.value().filter(|&value| value > 0.0 || part.truth().upper == 0.0) {
             Some(value) => phrases::downtime_a_year(value.min(whole)),
             None => format!("< {}", phrases::downtime_a_year(part.truth().upper.min(whole))),

@@ -211,7 +211,7 @@ pub fn assumptions(terms: &Terms, view: &View) -> Vec<String> {
         (terms.penalty_per_breach.get(), "breach"),
         (terms.penalty_per_hour.get(), "hour beyond the allowance"),
     ];
-    let charges = charges.iter().filter(|charge| charge.0 > 0.0);
+    let charges = charges.iter().filter(|&&(amount, _)| amount > 0.0);
     let charges: Vec<_> =
         charges.map(|(amount, what)| format!("{} for each {what}", number(*amount))).collect();
     let hours = terms.week.map(|_| {

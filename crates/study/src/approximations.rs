@@ -12,6 +12,8 @@ use fibercut_model::{
 use fibercut_sample::lanes::{LANES, Lanes, Program, Word};
 use fibercut_sample::search::WorkingPaths;
 
+/// The sums are left out if trying the failures would take more steps than this.
+/// Benchmark: `exact` in `benches/services.py`.
 const MOST_WORK: usize = 1_000_000_000;
 
 /// `None` if the model is too large to try all its pairs, or if halted.
@@ -33,8 +35,9 @@ pub(super) fn general_approximations(model: &Model, control: &Control) -> Option
         let (name, value) = if row.measure == Measure::FAILURE_IMPACT {
             (IMPACT_SUM, sums.impact)
         } else if row.measure == Measure::UNAVAILABILITY {
-            let weighted =
-                terms_of(row).iter().map(|term| sums.by_gate[term.0.index()] * term.1 as f64);
+            let weighted = terms_of(row)
+                .iter()
+                .map(|&(gate, weight)| sums.by_gate[gate.index()] * weight as f64);
             (CUT_SET_SUM, system.outputs[row.output].scale.apply(1) * weighted.sum::<f64>() + 0.0)
         } else {
             return None;

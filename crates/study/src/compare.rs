@@ -22,11 +22,15 @@ use super::values::{KnownMean, Policy, Question, ROWS, find};
 use super::warnings::INTERRUPTED;
 use crate::results::{Difference, DifferenceMethod, Share};
 
-/// Of a difference, unless another is asked for.
+/// The relative precision of a difference, unless another is asked for.
 const PRECISION: f64 = 0.1;
 /// A smaller share of the base counts as this much, so that sampling ends where nothing changes.
 const LEAST_CHANGE: f64 = 0.02;
+/// From one round to the next, the paired trials grow by at most this factor.
+/// Benchmark: `benches/choices.py`, `compare`.
 const MOST_GROWTH: f64 = 8.0;
+/// The work for the first paired trials, which predict how much more work they need.
+/// Benchmark: `benches/choices.py`, `compare`.
 const PILOT_WORK: Work = 3_000_000;
 
 /// What is known of the change in one output, with each hazard at its stand-in.

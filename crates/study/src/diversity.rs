@@ -17,9 +17,9 @@ use rayon::prelude::*;
 
 use crate::results::{AlternativeRoute, SharedElement};
 
-/// A circuit under a map of hazards shares thousands. Only the costliest are listed.
+/// Under a map of hazards, a circuit's routes share thousands of risks. The costliest are listed.
 const MOST_FOR_A_CIRCUIT: usize = 20;
-/// For the alternatives of all circuits together.
+/// The work limit of the search for alternative routes, for all circuits together.
 const SEARCH_WORK: Work = 2_000_000_000;
 
 struct Audit<'a> {
@@ -57,7 +57,7 @@ pub fn audit(model: &Model, control: &Control) -> Vec<SharedElement> {
         |(at, id): (usize, &ServiceId)| audit.costed(*id, (&system, OutputId::new(at)), control);
     let mut found: Vec<_> = circuits.par_iter().enumerate().flat_map_iter(costed).collect();
     let cost = |shared: &SharedElement| shared.downtime_minutes_per_year.unwrap_or(f64::INFINITY);
-    found.compact_sort_by(|a, b| cost(&b.2).total_cmp(&cost(&a.2)));
+    found.compact_sort_by(|(_, _, a), (_, _, b)| cost(b).total_cmp(&cost(a)));
 
     let (mut budget, mut search) = (Budget::new(SEARCH_WORK, control), RouteSearch::default());
     for (service, element, shared) in &mut found {
@@ -126,7 +126,7 @@ impl Audit<'_> {
         };
         let mut shared: Vec<_> =
             shared.into_iter().map(|element| (element, cost(element))).collect();
-        shared.compact_sort_by(|a, b| b.1.unwrap_or(0.0).total_cmp(&a.1.unwrap_or(0.0)));
+        shared.compact_sort_by(|(_, a), (_, b)| b.unwrap_or(0.0).total_cmp(&a.unwrap_or(0.0)));
         let describe = |(element, cost): (ElementId, Option<f64>)| {
             let shared = SharedElement {
                 service: service.name.clone(),
@@ -177,14 +177,15 @@ impl Audit<'_> {
         };
         let last = routes.len() - 1;
         let first_choice = beside(0, last.max(1))?;
-        let other = (last > 0 && !first_choice.0.is_empty()).then(|| beside(last, 0)).flatten();
+        let (still_shared, ..) = &first_choice;
+        let other = (last > 0 && !still_shared.is_empty()).then(|| beside(last, 0)).flatten();
         let (shared, replaces, route) =
             [first_choice].into_iter().chain(other).min_by_key(|(shared, ..)| shared.len())?;
 
         let name = |id: &ElementId| model.network.elements[*id].name.clone();
         let has_parallel = |at: usize| {
             let hops = router.graph.hops.from(router.vertex(route[at - 1])).iter();
-            hops.filter(|hop| hop.0 == router.vertex(route[at + 1])).count() > 1
+            hops.filter(|&&(head, _)| head == router.vertex(route[at + 1])).count() > 1
         };
         let written = (0..route.len()).filter(|&at| at % 2 == 0 || has_parallel(at));
         Some(AlternativeRoute {

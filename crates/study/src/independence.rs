@@ -18,11 +18,15 @@ use super::Options;
 use super::formula_value::FormulaValue;
 use super::values::{Policy, Question, Sampling, find, is_close};
 
-/// For what the solver cannot do.
+/// The values that the solver cannot find are sampled with `SAMPLING_WORK_FOR_A_ROW` for each row,
+/// kept within these limits.
+/// Benchmark: `exact` in `benches/services.py`.
 const SAMPLING_WORK: Bounds<Work> = Bounds { lower: 1_000_000_000, upper: 4_000_000_000 };
 const SAMPLING_WORK_FOR_A_ROW: Work = 300_000;
+/// With more circuits than this, the failure impact is not compared.
+/// Benchmark: `exact` in `benches/traffic.py`.
 const MANY_CIRCUITS: usize = 500;
-/// With a wider interval than this, its estimate is not given as a value.
+/// An estimate whose interval is wider than this is not given as a value.
 const ROUGHEST_VALUE: f64 = 0.5;
 
 pub(super) fn has_correlations(network: &Network) -> bool {

@@ -11,7 +11,7 @@ use super::options::Options;
 use super::values::{KnownMean, Policy, Question, Sampling, find};
 use crate::results::{LossDistribution, Lost, Tail};
 
-/// About a second on one core.
+/// The work limit for sampling, which is about a second on one core.
 const WORK: Work = 1_000_000_000;
 /// A larger system gets less work in proportion, as each step takes longer there.
 const MOST_SIZE_FOR_ALL_WORK: f64 = 50_000.0;
@@ -145,9 +145,9 @@ mod tests {
                 for Tail { at_least, probability, .. } in found.tails {
                     let mut truth = 0.0;
                     for_each_state(&model.system, |_, chance, state| {
-                        let down = services.clone().filter(|service| state.is_down(*service.0));
+                        let down = services.clone().filter(|&(&gate, _)| state.is_down(gate));
                         let lost = match found.of {
-                            Lost::Customers => down.map(|service| service.1.customers).sum(),
+                            Lost::Customers => down.map(|(_, service)| service.customers).sum(),
                             Lost::Pairs => state.loss(pairs),
                         };
                         truth += if lost >= at_least { chance } else { 0.0 };

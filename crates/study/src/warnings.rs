@@ -100,16 +100,15 @@ mod tests {
         let goal = PrecisionGoal::new(OutputId::new(0), 0.01, Confidence::default());
         let context =
             SamplingContext { stream: Stream::new(1), store: None, control: &Control::new() };
-        let sampled = estimate_placed(
+        let (mut estimates, _) = estimate_placed(
             &system.into(),
             &[goal],
             Method::Crude,
             StoppingRule::Trials(1_000_000),
             fibercut_sample::Round::First,
             context,
-        )
-        .0
-        .remove(0);
+        );
+        let sampled = estimates.remove(0);
         let row = Row::new(Measure::UNAVAILABILITY, "s");
         assert_eq!(of_disagreement(&row, &sampled, Bounds::exactly(0.1), 1), None);
         assert!(

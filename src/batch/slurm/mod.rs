@@ -119,15 +119,16 @@ impl<'a> SlurmSweep<'a> {
             [format!("--dependency=afterany:{}", Vec::from_iter(arrays.iter().cloned()).join(":"))];
         let name = queue::merge_name(&scripts.name);
         let job = self.sbatch("merge.sh", &scripts.merge(self.report), &name, &own)?;
-        let logs = self.folder.0.join(LOGS);
+        let logs = self.folder.path.join(LOGS);
         (monitor.tell)(&format!("submitted the merge as job {job}; logs go to {}", logs.display()));
         Ok(Some(Submitted(Queue { arrays, merges: [job].into(), ..Queue::default() })))
     }
 
     /// Waits until the queue has none of the sweep's jobs, and says whether it got so far.
-    pub fn wait(&self, jobs: Submitted, monitor: Monitor) -> Result<bool> {
+    pub fn wait(&self, Submitted(jobs): Submitted, monitor: Monitor) -> Result<bool> {
         let (name, start) = (self.scripts()?.name, Instant::now());
-        let (mut failures, mut status) = (0, StatusReporter::new(self.folder.0.join(LOGS), jobs.0));
+        let (mut failures, mut status) =
+            (0, StatusReporter::new(self.folder.path.join(LOGS), jobs));
         loop {
             match Queue::read(&name) {
                 Ok(queue) => {
@@ -157,10 +158,10 @@ impl<'a> SlurmSweep<'a> {
     fn scripts(&self) -> Result<Scripts<'a>> {
         self.folder.subfolder(LOGS)?;
         // Jobs are found again by a name that stands for the folder, however it is reached.
-        let path = self.folder.0.canonicalize().unwrap_or_else(|_| absolute(&self.folder.0));
+        let path = self.folder.path.canonicalize().unwrap_or_else(|_| absolute(&self.folder.path));
         let name =
             format!("fibercut-{}", &hex_digest(&[path.as_os_str().as_encoded_bytes()])[..10]);
-        Scripts::new(name, self.program, &self.folder.0, self.manifest, self.options)
+        Scripts::new(name, self.program, &self.folder.path, self.manifest, self.options)
     }
 
     fn array(&self, shards: &BTreeSet<u32>) -> String {
@@ -197,7 +198,7 @@ impl<'a> SlurmSweep<'a> {
     }
 
     fn sbatch(&self, file: &str, script: &str, name: &str, own: &[String]) -> Result<String> {
-        let path = absolute(&self.folder.0.join(LOGS).join(file));
+        let path = absolute(&self.folder.path.join(LOGS).join(file));
         write_atomically(&path, script.as_bytes())?;
         // These are in the script too, but there an SBATCH_ variable would override them.
         let arguments = [self.options, own, &[format!("--job-name={name}")]].concat();

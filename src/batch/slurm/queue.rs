@@ -118,7 +118,7 @@ impl Queue {
 /// The user's defaults for `squeue` or `scancel` could hide jobs, or make it wait for an answer.
 fn without_defaults(program: &str) -> Command {
     let (mut command, prefix) = (Command::new(program), format!("{}_", program.to_uppercase()));
-    let names = std::env::vars_os().map(|variable| variable.0);
+    let names = std::env::vars_os().map(|(name, _)| name);
     for name in names.filter(|name| name.as_encoded_bytes().starts_with(prefix.as_bytes())) {
         command.env_remove(name);
     }

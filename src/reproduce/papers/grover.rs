@@ -80,17 +80,15 @@ fn figure(reproduction: &mut Reproduction<'_>, figure: RingFigure<'_>) -> Result
     for (measure, point, value) in figure.printed {
         table.set_printed(&format!("measure={measure} {point}"), *value)?;
     }
+    let (stem, title) = figure.name;
     let chart = Chart {
-        title: format!(
-            "Grover {}: {} rings, with K of them in the chain",
-            figure.name.1, figure.rings
-        ),
+        title: format!("Grover {title}: {} rings, with K of them in the chain", figure.rings),
         filter: format!("measure={RELATIVE}"),
         across: XAxis::Measure { measure: "relative_cost", along: "rings" },
         x: PlotAxis::linear("Cost (ratio to sf)"),
         y: PlotAxis::log("Unavailability (ratio to sf)"),
     };
-    reproduction.publish(figure.name, &table, [(figure.name.0, chart)])?;
+    reproduction.publish(figure.name, &table, [(stem, chart)])?;
     Ok(table)
 }
 

@@ -109,20 +109,17 @@ pub(super) fn reproduce(reproduction: &mut Reproduction<'_>) -> Result<()> {
 
 fn publish(
     reproduction: &mut Reproduction<'_>,
-    name: (&'static str, &'static str),
+    (stem, title): (&'static str, &'static str),
     table: PaperTable,
 ) -> Result<PaperTable> {
     let chart = Chart {
-        title: format!(
-            "Grover {}: dual failures of a transfer, and those that cause outage",
-            name.1
-        ),
+        title: format!("Grover {title}: dual failures of a transfer, and those that cause outage"),
         filter: String::new(),
         across: XAxis::Categories(&["subject"]),
         x: PlotAxis::linear("Class and example"),
         y: PlotAxis::linear("Pairs of elements (count)"),
     };
-    reproduction.publish(name, &table, [(name.0, chart)])?;
+    reproduction.publish((stem, title), &table, [(stem, chart)])?;
     Ok(table)
 }
 
@@ -157,12 +154,12 @@ fn enumerate(
     for (number, &(example, size, causes_outage)) in (1..).zip(classes) {
         let class =
             TransferElement::named(&example[..2]).class_with(TransferElement::named(&example[3..]));
-        let members = || outcomes.iter().filter(|outcome| outcome.0 == class);
+        let members = || outcomes.iter().filter(|(own_class, _)| *own_class == class);
         for (measure, found, printed) in [
             ("combinations", members().count(), size),
             (
                 "outages",
-                members().filter(|outcome| outcome.1).count(),
+                members().filter(|&&(_, is_down)| is_down).count(),
                 if causes_outage { size } else { 0.0 },
             ),
         ] {

@@ -13,7 +13,7 @@ const RULES: [&str; 4] = ["weakest", "strongest", "uniform", "random"];
 pub(super) fn radios(reproduction: &mut Reproduction<'_>) -> Result<()> {
     let source = source!("papers/ghazisaidi-optimum");
     let mut table = reproduction.run(&[source], &["lost_pairs"], &[])?;
-    let mut bare = source.points()?.remove(0).1;
+    let (_, mut bare) = source.points()?.remove(0);
     bare.set("template.wireless", "0")?;
     let mut sentences = Vec::new();
     for (subject, meaning) in
@@ -21,7 +21,9 @@ pub(super) fn radios(reproduction: &mut Reproduction<'_>) -> Result<()> {
     {
         let point =
             reproduction.optimum(&bare, ("lost_pairs", subject), 3.0, ("selection", "optimum"))?;
-        let radios = point.0[1].1.text.clone();
+        let (keys, _) = &point;
+        let (_, bought) = &keys[1];
+        let radios = bought.text.clone();
         table
             .records
             .extend(reproduction.run_points(&[point], &["lost_pairs"], &[subject])?.records);
@@ -32,7 +34,7 @@ pub(super) fn radios(reproduction: &mut Reproduction<'_>) -> Result<()> {
             .collect::<Result<Vec<_>>>()?;
         let (least, rule) = rules
             .into_iter()
-            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .min_by(|(a, _), (b, _)| a.total_cmp(b))
             .ok_or_else(|| missing("rule", subject))?;
         let best = lost("optimum")?;
         sentences.push(format!(
@@ -55,7 +57,8 @@ pub(super) fn radios(reproduction: &mut Reproduction<'_>) -> Result<()> {
 pub(super) fn ring_by_ring(reproduction: &mut Reproduction<'_>) -> Result<()> {
     let (source, measures) = (source!("papers/grover-optimum"), ["unavailability", "cost"]);
     let mut table = reproduction.run(&[source], &measures, &["path"])?;
-    let (single_feed, mut cases) = (source.points()?.remove(0).1, Vec::new());
+    let (_, single_feed) = source.points()?.remove(0);
+    let mut cases = Vec::new();
     for scheme in ["sf-mn", "ra-mn", "df-dt", "df-mn"] {
         let cost = |scheme: &str| table.exact(&format!("measure=cost scheme={scheme}"));
         let (spend, name) = (cost(scheme)? - cost("sf")?, format!("optimum-for-{scheme}"));

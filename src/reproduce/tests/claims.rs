@@ -109,10 +109,10 @@ fn the_dual_feed_formulas_are_too_low_in_small_rings() {
 #[test]
 fn co_routed_continue_spans_cause_no_outage_of_their_own() {
     let text = include_str!("../../../scenarios/ring-chain/co-routed-continue-spans.toml");
-    let shared = Built(Scenario::parse(text).unwrap().build().unwrap());
+    let shared = Built { case: Scenario::parse(text).unwrap().build().unwrap() };
     let exact = shared.unavailability("path");
     assert_near(exact, chain("ra-mn", 2, 5, 20).unavailability("path"), 1e-3);
-    let [eq_9, with_term] = [0, 1].map(|at| shared.0.formulas[at].value);
+    let [eq_9, with_term] = [0, 1].map(|at| shared.case.formulas[at].value);
     assert_near(with_term - eq_9, 2.0 * 1.1e-4 * 1.1e-5, 1e-9);
     assert!(with_term > 1.01 * exact && eq_9 < 1.01 * exact);
 }

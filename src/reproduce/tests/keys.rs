@@ -8,8 +8,8 @@ use fibercut_scenario::templates::KINDS;
 
 use super::{Built, assert_near, built, text};
 
-fn ids_after(case: &Built, prefix: &str) -> Vec<u32> {
-    let names = case.0.model.network.elements.iter().map(|element| &element.name);
+fn ids_after(Built { case }: &Built, prefix: &str) -> Vec<u32> {
+    let names = case.model.network.elements.iter().map(|element| &element.name);
     names.filter_map(|name| name.strip_prefix(prefix)?.parse().ok()).collect()
 }
 
@@ -86,12 +86,12 @@ fn exact_formulas_agree_with_the_solver_under_every_option() {
             cases.push(built("wdm-ring", &format!("{ring};terminal = '{terminal}';node = {node}")));
         }
     }
-    for case in &cases {
-        assert!(case.0.formulas.len() >= 3);
-        for formula in &case.0.formulas {
+    for built in &cases {
+        assert!(built.case.formulas.len() >= 3);
+        for formula in &built.case.formulas {
             assert_near(
                 formula.value,
-                case.exact(formula.measure.as_str(), &formula.subject),
+                built.exact(formula.measure.as_str(), &formula.subject),
                 1e-10,
             );
         }

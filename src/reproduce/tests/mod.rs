@@ -10,7 +10,9 @@ use fibercut_exact::{self as exact, full_budget};
 use fibercut_scenario::{Case, Scenario};
 
 /// A template, built as a user's would be.
-struct Built(Case);
+struct Built {
+    case: Case,
+}
 
 /// `keys` are lines of TOML, with `;` for the line breaks.
 fn text(kind: &str, keys: &str) -> String {
@@ -18,13 +20,13 @@ fn text(kind: &str, keys: &str) -> String {
 }
 
 fn built(kind: &str, keys: &str) -> Built {
-    Built(Scenario::parse(&text(kind, keys)).unwrap().build().unwrap())
+    Built { case: Scenario::parse(&text(kind, keys)).unwrap().build().unwrap() }
 }
 
 impl Built {
     /// Solves just these measures and subjects, together.
     fn solved(&self, wanted: &[(&str, &str)]) -> Vec<f64> {
-        let model = &self.0.model;
+        let model = &self.case.model;
         let find = |name: &(&str, &str)| {
             let row = model.rows.iter().find(|row| (row.measure.as_str(), &*row.subject) == *name);
             row.unwrap_or_else(|| panic!("no row {name:?}"))
@@ -47,7 +49,7 @@ impl Built {
     }
 
     fn formula_of(&self, measure: &str, subject: &str) -> Option<f64> {
-        let mut formulas = self.0.formulas.iter();
+        let mut formulas = self.case.formulas.iter();
         formulas
             .find(|formula| formula.measure.as_str() == measure && formula.subject == subject)
             .map(|formula| formula.value)
@@ -58,7 +60,7 @@ impl Built {
     }
 
     fn figure(&self, measure: &str, subject: &str) -> f64 {
-        let mut figures = self.0.figures.iter();
+        let mut figures = self.case.figures.iter();
         figures
             .find(|figure| figure.measure.as_str() == measure && figure.subject == subject)
             .unwrap()

@@ -116,7 +116,7 @@ impl DetourSearch {
             Some(PathStep { from: Some((step.to, edge)), to })
         };
         let backwards = |step: &PathStep| {
-            let to = step.from.map(|from| from.0).filter(|from| !starts.contains(from))?;
+            let to = step.from.map(|(vertex, _)| vertex).filter(|from| !starts.contains(from))?;
             Some(PathStep { from: self.visits[to.index()].before, to })
         };
         let mut path = Vec::with_capacity(16);

@@ -16,7 +16,7 @@ use crate::budget::Budget;
 const UNREACHED: EdgeId = EdgeId::new(u32::MAX as usize);
 const SOURCE: EdgeId = EdgeId::new(u32::MAX as usize - 1);
 
-/// What clones share.
+/// The part that never changes, which clones share.
 struct FixedGraph {
     /// Forwards and backwards.
     arcs: [Adjacency; 2],
@@ -37,7 +37,7 @@ pub struct DynamicReachability {
 }
 
 impl DynamicReachability {
-    /// With every vertex and edge up. If halted, it has only the first trees.
+    /// Starts with every vertex and edge up. After a halt, only the first trees are built.
     pub fn new<C: Copy>(
         graph: &Graph<C>,
         roots: Vec<(Vec<VertexId>, Direction)>,
@@ -154,9 +154,12 @@ impl DynamicReachability {
         let works = |&&(parent, edge): &&(VertexId, EdgeId)| {
             parents[parent.index()] != UNREACHED && !self.edge_down[edge.index()]
         };
-        let parent = match self.graph.roots[tree].0.binary_search(&vertex) {
+        let (sources, _) = &self.graph.roots[tree];
+        let parent = match sources.binary_search(&vertex) {
             Ok(_) => Some(SOURCE),
-            Err(_) => self.graph.arcs(tree, true).from(vertex).iter().find(works).map(|arc| arc.1),
+            Err(_) => {
+                self.graph.arcs(tree, true).from(vertex).iter().find(works).map(|&(_, edge)| edge)
+            }
         };
         if let Some(edge) = parent {
             parents[vertex.index()] = edge;
@@ -186,6 +189,7 @@ impl DynamicReachability {
 impl FixedGraph {
     #[inline]
     fn arcs(&self, tree: usize, towards_root: bool) -> &Adjacency {
-        &self.arcs[usize::from((self.roots[tree].1 == Direction::Backward) != towards_root)]
+        let (_, direction) = self.roots[tree];
+        &self.arcs[usize::from((direction == Direction::Backward) != towards_root)]
     }
 }

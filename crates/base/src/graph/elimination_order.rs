@@ -99,7 +99,8 @@ impl EliminationOrder {
         bag.iter().for_each(|&other| self.degrees[other as usize] -= 1);
         self.join_all(&bag);
         self.steps.push((vertex, bag));
-        Ok(&self.steps[self.steps.len() - 1].1)
+        let (_, bag) = &self.steps[self.steps.len() - 1];
+        Ok(bag)
     }
 
     /// Removes the vertex with the lowest score for as long as that is at most `limit`.

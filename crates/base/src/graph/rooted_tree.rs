@@ -39,8 +39,9 @@ impl RootedTree {
         while let Some(vertex) = waiting.pop() {
             order.push(vertex);
             let arcs = adjacency.from(vertex).iter().rev();
-            let children = arcs.filter(|arc| parents[arc.0.index()] == Some((vertex, arc.1)));
-            waiting.extend(children.map(|arc| arc.0));
+            let children =
+                arcs.filter(|&&(head, edge)| parents[head.index()] == Some((vertex, edge)));
+            waiting.extend(children.map(|&(child, _)| child));
         }
         (order.len() == parents.len()).then_some(Self { order, parents })
     }

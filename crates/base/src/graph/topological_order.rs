@@ -36,7 +36,7 @@ pub fn topological_order(
                         .inspect(|&finished| visits[finished] = Visit::Done),
                 ),
             }
-            next = path.last_mut().and_then(|step| step.1.pop());
+            next = path.last_mut().and_then(|(_, waiting)| waiting.pop());
         }
     }
     Ok(order)

@@ -17,8 +17,9 @@ impl<L: Copy> Adjacency<L> {
         let mut found: Vec<_> = sources.map(|&source| (source, source)).collect();
         let mut next = 0;
         while let Some(&(tail, _)) = found.get(next) {
-            let arcs = self.from(tail).iter().filter(|arc| usable(arc.1) && is_new(arc.0));
-            found.extend(arcs.map(|arc| (arc.0, tail)));
+            let arcs =
+                self.from(tail).iter().filter(|&&(head, label)| usable(label) && is_new(head));
+            found.extend(arcs.map(|&(head, _)| (head, tail)));
             next += 1;
         }
         found
@@ -31,7 +32,7 @@ impl<L: Copy> Adjacency<L> {
         for rest in (0..self.vertex_count()).map(VertexId::new) {
             found.extend(self.breadth_first(&[rest], &mut seen, |_| true));
         }
-        found.into_iter().map(|visit| visit.0).collect()
+        found.into_iter().map(|(vertex, _)| vertex).collect()
     }
 
     /// By vertex: the lowest one in its component, or `None` if it is `removed`. Each arc needs its

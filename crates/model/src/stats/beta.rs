@@ -54,14 +54,15 @@ fn invert(
 ) -> f64 {
     let wanted = normal_quantile(level);
     let (mut low, mut high) = ((ceiling * 1e-20).ln(), ceiling.ln());
-    let (mut at, mut last, mut best) = (mean.ln(), None, (f64::INFINITY, low));
+    let (mut at, mut last) = (mean.ln(), None);
+    let (mut least_error, mut best) = (f64::INFINITY, low);
     for _ in 0..60 {
         let excess = normal_quantile(distribution(at.exp()).clamp(1e-300, 1.0 - 1e-16)) - wanted;
         *(if excess < 0.0 { &mut low } else { &mut high }) = at;
-        if excess.abs() <= best.0 {
-            best = (excess.abs(), at);
+        if excess.abs() <= least_error {
+            (least_error, best) = (excess.abs(), at);
         }
-        if best.0 < 1e-10 || high - low < 1e-11 {
+        if least_error < 1e-10 || high - low < 1e-11 {
             break;
         }
         let slope = last.map_or(shape.sqrt(), |(before, then)| (excess - then) / (at - before));
@@ -70,7 +71,7 @@ fn invert(
             .filter(|&next| low < next && next < high)
             .unwrap_or((low + high) / 2.0);
     }
-    best.1.exp()
+    best.exp()
 }
 
 #[cfg(test)]

@@ -29,8 +29,8 @@ impl ExactSum {
         *sum = sum.saturating_add(amount);
     }
 
-    pub fn merge(&mut self, other: &Self) {
-        other.0.iter().for_each(|(&bin, &amount)| self.add_to_bin(bin, amount));
+    pub fn merge(&mut self, Self(bins): &Self) {
+        bins.iter().for_each(|(&bin, &amount)| self.add_to_bin(bin, amount));
     }
 
     pub fn value(&self) -> f64 {
@@ -48,8 +48,8 @@ impl ExactSum {
 
 // Stored as halves, since few JSON readers keep 128 bits.
 impl From<ExactSum> for Vec<(u8, u64, u64)> {
-    fn from(sum: ExactSum) -> Self {
-        sum.0.into_iter().map(|(bin, amount)| (bin, (amount >> 64) as u64, amount as u64)).collect()
+    fn from(ExactSum(bins): ExactSum) -> Self {
+        bins.into_iter().map(|(bin, amount)| (bin, (amount >> 64) as u64, amount as u64)).collect()
     }
 }
 

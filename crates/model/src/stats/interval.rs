@@ -151,35 +151,38 @@ pub struct Sample {
 
 impl Sample {
     pub fn mean(self) -> f64 {
-        self.powers.0[0] / self.trials.max(1) as f64
+        let Powers([sum, ..]) = self.powers;
+        sum / self.trials.max(1) as f64
     }
 
     pub fn raw_estimate(self) -> RawEstimate {
         let (value, trials) = (self.mean(), self.trials as f64);
-        let variance = (self.powers.0[1] / trials - value * value).max(0.0);
+        let Powers([_, squares, _]) = self.powers;
+        let variance = (squares / trials - value * value).max(0.0);
         let standard_error =
             if trials > 1.0 { (variance / (trials - 1.0)).sqrt() } else { f64::NAN };
         RawEstimate { value, standard_error }
     }
 
-    /// What about so many times the trials would give, if they were like these.
+    /// Predicts the sample after about `times` as many trials, if the new ones are like these.
     pub fn grown(self, times: f64) -> Self {
         let trials = (self.trials as f64 * times) as u64;
         let times = trials as f64 / self.trials.max(1) as f64;
-        Self { trials, powers: Powers(self.powers.0.map(|sum| sum * times)) }
+        let Powers(sums) = self.powers;
+        Self { trials, powers: Powers(sums.map(|sum| sum * times)) }
     }
 
     pub fn interval(self, confidence: Confidence) -> Interval {
         let estimate = self.mean().min(1.0);
         let (trials, tail) = (self.trials as f64, confidence.tail());
-        let [sum, squares, _] = self.powers.0;
+        let Powers([sum, squares, _]) = self.powers;
         let (lower, upper) = if sum == squares {
             let zeros = (trials - sum).max(0.0);
             (beta_quantile(sum, zeros + 1.0, tail), beta_quantile(sum + 1.0, zeros, 1.0 - tail))
         } else {
-            let (lower, upper) =
-                (self.quantiles_with(0.0, tail), self.quantiles_with(1.0, 1.0 - tail));
-            (lower.0.min(lower.1), upper.0.max(upper.1))
+            let (lower_on_ends, lower_skewed) = self.quantiles_with(0.0, tail);
+            let (upper_on_ends, upper_skewed) = self.quantiles_with(1.0, 1.0 - tail);
+            (lower_on_ends.min(lower_skewed), upper_on_ends.max(upper_skewed))
         };
         Interval { estimate, lower: lower.clamp(0.0, estimate), upper: upper.clamp(estimate, 1.0) }
     }
@@ -190,7 +193,8 @@ impl Sample {
     /// on 0 and 1 with the right variance, and on free points with the right skewness too.
     fn quantiles_with(self, extra: f64, level: f64) -> (f64, f64) {
         let count = self.trials as f64 + 1.0;
-        let [mean, square, cube] = self.powers.0.map(|sum| (sum + extra) / count);
+        let Powers(sums) = self.powers;
+        let [mean, square, cube] = sums.map(|sum| (sum + extra) / count);
         let variance = square - mean * mean;
         if variance <= 0.0 || mean >= 1.0 {
             return (extra, extra);
@@ -211,7 +215,8 @@ impl Sample {
     /// The normal part of the width falls with the root of the trials, and the rest in step.
     pub fn growth_for(self, half_width: f64, wanted: f64, confidence: Confidence) -> f64 {
         let trials = self.trials.max(1) as f64;
-        let variance = (self.powers.0[1] / trials - self.mean().powi(2)).max(0.0);
+        let Powers([_, squares, _]) = self.powers;
+        let variance = (squares / trials - self.mean().powi(2)).max(0.0);
         let normal = (confidence.z() * (variance / trials).sqrt()).min(half_width) / wanted;
         let rest = half_width / wanted - normal;
         let growth = ((normal + (normal * normal + 4.0 * rest).sqrt()) / 2.0).powi(2);
@@ -230,7 +235,7 @@ mod tests {
     fn sample(values: &[(f64, u64)]) -> Sample {
         let mut powers = Powers::default();
         values.iter().for_each(|&(value, times)| powers.add(value, times as f64));
-        Sample { trials: values.iter().map(|value| value.1).sum(), powers }
+        Sample { trials: values.iter().map(|&(_, times)| times).sum(), powers }
     }
 
     #[test]
@@ -280,7 +285,9 @@ mod tests {
                         sum / total
                     })
                     .collect();
-                *means.select_nth_unstable_by((level * 200_000.0) as usize, f64::total_cmp).1
+                let (_, nth, _) =
+                    means.select_nth_unstable_by((level * 200_000.0) as usize, f64::total_cmp);
+                *nth
             };
             let found = sample(&values).interval(Confidence::default());
             let (lower, upper) = (quantile(0.0, 0.025), quantile(1.0, 0.975));

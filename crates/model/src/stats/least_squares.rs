@@ -11,14 +11,14 @@ pub struct LeastSquares {
 }
 
 pub fn dot(one: &[f64], other: &[f64]) -> f64 {
-    let (ones, others) = (one.as_chunks::<8>(), other.as_chunks::<8>());
+    let ((ones, one_rest), (others, other_rest)) = (one.as_chunks::<8>(), other.as_chunks::<8>());
     // Several sums at once let the compiler use vector instructions.
     let mut sums = [0.0; 8];
-    for (one, other) in ones.0.iter().zip(others.0) {
+    for (one, other) in ones.iter().zip(others) {
         (0..8).for_each(|at| sums[at] += one[at] * other[at]);
     }
     sums.iter().sum::<f64>()
-        + ones.1.iter().zip(others.1).map(|(one, other)| one * other).sum::<f64>()
+        + one_rest.iter().zip(other_rest).map(|(one, other)| one * other).sum::<f64>()
 }
 
 fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {

@@ -28,7 +28,7 @@ impl Populations {
         }
         let nothing_seen = Sample { powers: Powers::default(), ..self.scores }.interval(confidence);
         let for_unseen = self.unseen(confidence) / nothing_seen.upper / self.unit;
-        let [sum, squares, cubes] = self.scores.powers.0;
+        let Powers([sum, squares, cubes]) = self.scores.powers;
         let large_score = if squares > 0.0 { cubes / squares } else { 0.0 };
         let top = for_unseen.max(2.0 * large_score);
         let powers = Powers([sum / top, squares / top / top, cubes / top / top / top]);

@@ -20,9 +20,10 @@ pub struct PairedSample {
 }
 
 impl PairedSample {
-    /// With its standard error to first order.
+    /// The ratio of the sums, with its standard error to first order.
     pub fn raw_ratio(&self) -> RawEstimate {
-        let ([d, dd, _], [n, nn, _], dn) = (self.above.0, self.below.0, self.mixed.0[0]);
+        let (Powers([d, dd, _]), Powers([n, nn, _])) = (self.above, self.below);
+        let Powers([dn, ..]) = self.mixed;
         let value = d / n;
         let squares = (dd - 2.0 * value * dn + value * value * nn).max(0.0);
         let standard_error = if self.count > 1 { squares.sqrt() / n } else { f64::NAN };
@@ -31,7 +32,8 @@ impl PairedSample {
 
     /// `None` unless both sums are above 0.
     pub fn ratio(&self, confidence: Confidence) -> Option<Interval> {
-        let estimate = Some(self.above.0[0] / self.below.0[0]).filter(|ratio| ratio.is_normal())?;
+        let (Powers([d, ..]), Powers([n, ..])) = (self.above, self.below);
+        let estimate = Some(d / n).filter(|ratio| ratio.is_normal())?;
         let end = |furthest: f64| {
             if self.admits(furthest, confidence) {
                 return None;
@@ -54,8 +56,8 @@ impl PairedSample {
     fn admits(&self, ratio: f64, confidence: Confidence) -> bool {
         // a d - b n runs from -b to a, where a + b = 1.
         let (a, b) = (1.0 / (1.0 + ratio), ratio / (1.0 + ratio));
-        let ([d, dd, ddd], [n, nn, nnn], [dn, ddn, dnn]) =
-            (self.above.0, self.below.0, self.mixed.0);
+        let (Powers([d, dd, ddd]), Powers([n, nn, nnn])) = (self.above, self.below);
+        let Powers([dn, ddn, dnn]) = self.mixed;
         let first = a * d - b * n;
         let second = a * a * dd - 2.0 * a * b * dn + b * b * nn;
         let third = a * a * (a * ddd - 3.0 * b * ddn) + b * b * (3.0 * a * dnn - b * nnn);

@@ -35,9 +35,9 @@ impl Default for Sums {
 }
 
 impl From<Powers> for Sums {
-    fn from(powers: Powers) -> Self {
+    fn from(Powers(powers): Powers) -> Self {
         let mut sums = Box::<[ExactSum; 3]>::default();
-        sums.iter_mut().zip(powers.0).for_each(|(sum, power)| sum.add(power));
+        sums.iter_mut().zip(powers).for_each(|(sum, power)| sum.add(power));
         Self::Powers(sums)
     }
 }

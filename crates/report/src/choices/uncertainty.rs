@@ -126,8 +126,9 @@ fn cells((row, drivers): (&Spread, &[Driver])) -> Vec<Cell> {
 }
 
 fn plot(rows: &[(&Spread, &[Driver])]) -> Plot {
+    let (_, first_drivers) = rows[0];
     let names = Vec::from_iter(
-        rows[0].1.iter().take(MOST_PLOTTED_PARAMETERS).map(|driver| driver.parameter.clone()),
+        first_drivers.iter().take(MOST_PLOTTED_PARAMETERS).map(|driver| driver.parameter.clone()),
     );
     let series = |(group, (row, drivers)): (usize, &(&Spread, &[Driver]))| {
         let point = |driver: &Driver| {
@@ -171,11 +172,11 @@ impl Reported for Uncertainty {
 
     fn answer(&self, most: usize) -> Answer<'_> {
         let [services, others] = ranked(self);
-        let first = *services.first().unwrap_or_else(|| &others[0]);
-        let drivers = first.1.iter().map(|driver| {
+        let first @ (first_row, first_drivers) = *services.first().unwrap_or_else(|| &others[0]);
+        let drivers = first_drivers.iter().map(|driver| {
             cells![&driver.parameter, Cell::of(Known::Exact(driver.share), share(driver))]
         });
-        let title = format!("What drives {}", row_name(&first.0.measure, &first.0.subject));
+        let title = format!("What drives {}", row_name(&first_row.measure, &first_row.subject));
         let mut drivers = Listing::new(title, &["parameter", "of the variance"], drivers, most);
         let worst = |of: fn(&Spread) -> f64| {
             percent(

@@ -74,8 +74,8 @@ fn heading(measure: &Measure) -> String {
         ),
         (Measure::LOST_PAIRS, "Lost pairs: ordered pairs that cannot, on average"),
     ];
-    let known = meanings.iter().find(|meaning| meaning.0 == *measure);
-    known.map_or_else(|| capitalised(measure), |meaning| meaning.1.into())
+    let known = meanings.iter().find(|(known, _)| known == measure);
+    known.map_or_else(|| capitalised(measure), |&(_, meaning)| meaning.into())
 }
 
 pub(super) fn capitalised(measure: &Measure) -> String {

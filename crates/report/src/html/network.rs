@@ -202,7 +202,7 @@ pub(super) fn assumptions(network: &Network, when: &str) -> Vec<String> {
         range("equipment part", |role| matches!(role, Role::Part)),
         range("shared risk", |role| matches!(role, Role::Risk(_))),
     ];
-    let room = match network.links().any(|link| link.1.capacity.is_some()) {
+    let room = match network.links().any(|(_, link)| link.capacity.is_some()) {
         true => "The demands that a failure touches are placed again at once, and no other moves.",
         false => "A working way is used at once and has room for all traffic.",
     };

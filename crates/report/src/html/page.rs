@@ -39,7 +39,8 @@ pub(super) struct Page<'a> {
 impl Page<'_> {
     pub fn render(self, provenance: &Provenance) -> String {
         let (scenario, findings) = (clipped(self.answer.scenario, 200), &self.answer.findings);
-        let script = self.body.0.contains("<section class=\"sortable\">").then_some(SCRIPT);
+        let PreEscaped(body) = &self.body;
+        let script = body.contains("<section class=\"sortable\">").then_some(SCRIPT);
         let allowed = script.map(|text| {
             format!("; script-src 'sha256-{}'", BASE64_STANDARD.encode(Sha256::digest(text)))
         });
@@ -67,7 +68,7 @@ impl Page<'_> {
                     }
                 };
         // Markup escapes only its own signs, and a name can reach the page by many ways.
-        page.0.split('\n').map(|line| printable(line) + "\n").collect()
+        page.into_string().split('\n').map(|line| printable(line) + "\n").collect()
     }
 
     fn foot(&self, provenance: &Provenance) -> Markup {

@@ -31,8 +31,9 @@ impl AxisScale {
             return scale;
         }
         let places = values.filter_map(|value| scale.along(value)).map(|place| (place, place));
-        let (least, most) =
-            places.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0));
+        let (least, most) = places
+            .reduce(|(least, most), (low, high)| (least.min(low), most.max(high)))
+            .unwrap_or((0.0, 1.0));
         let size = if log { 1.0 } else { least.abs().max(most.abs()) };
         let margin = match most - least {
             width if width > size * 1e-12 && width > 1e-300 => width * 0.04,

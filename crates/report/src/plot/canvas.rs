@@ -79,11 +79,13 @@ pub(super) fn fitted(text: &str, width: f64) -> String {
 
 /// The elements drawn so far, one on each line.
 #[derive(Default)]
-pub(super) struct Canvas(RefCell<String>);
+pub(super) struct Canvas {
+    elements: RefCell<String>,
+}
 
 impl Canvas {
     fn add(&self, element: Markup) {
-        self.0.borrow_mut().extend([&element.into_string(), "\n"]);
+        self.elements.borrow_mut().extend([&element.into_string(), "\n"]);
     }
 
     pub fn line(&self, points: &[Pixel], colour: Colour, width: f64) {
@@ -189,7 +191,7 @@ pub(super) fn page(title: &str, height: f64, draw: impl FnOnce(&Canvas)) -> Stri
         svg width=(WIDTH) height=(height) viewBox={ "0 0 " (WIDTH) " " (height) }
             xmlns="http://www.w3.org/2000/svg" font-family="sans-serif" fill=(INK) {
             rect width=(WIDTH) height=(height) fill="#fff" {}
-            (PreEscaped(canvas.0.into_inner()))
+            (PreEscaped(canvas.elements.into_inner()))
         }
         "\n"
     };

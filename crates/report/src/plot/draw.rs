@@ -77,14 +77,16 @@ impl<'a> PlotLayout<'a> {
                 .any(|series| marks.contains(&series.mark) && !series.points.is_empty())
         };
         let heights = || {
-            let ends = |point: &DataPoint| point.interval.unwrap_or((point.y, point.y));
-            points().flat_map(move |point| [point.y, ends(point).0, ends(point).1])
+            points().flat_map(|point| {
+                let (lower, upper) = point.interval.unwrap_or((point.y, point.y));
+                [point.y, lower, upper]
+            })
         };
         let foot = (has(&[SeriesMark::Bars]) && plot.y.spacing != Spacing::Log).then_some(0.0);
         let x = AxisScale::new(&plot.x.spacing, points().map(|point| point.x));
         let y = AxisScale::new(&plot.y.spacing, heights().chain(foot));
         let longest = |scale: &AxisScale| {
-            scale.ticks.iter().map(|tick| width_of(&tick.1)).fold(0.0, f64::max)
+            scale.ticks.iter().map(|(_, label)| width_of(label)).fold(0.0, f64::max)
         };
         let left = 44.0 + longest(&y).min(150.0);
         let crowded = (longest(&x) + 4.0) * x.ticks.len() as f64 > RIGHT - left;
@@ -182,12 +184,11 @@ impl<'a> PlotLayout<'a> {
         for series in self.plot.series.iter().filter(|series| series.mark == SeriesMark::Labels) {
             let half = width_of(&series.name) / 2.0;
             for (x, y) in series.points.iter().filter_map(|point| self.pixel(point)) {
-                let is_free = |at: &Pixel| {
-                    let is_inside =
-                        self.left + half < at.0 && at.0 + half < WIDTH && at.1 < BOTTOM - 7.0;
+                let is_free = |&(x, y): &Pixel| {
+                    let is_inside = self.left + half < x && x + half < WIDTH && y < BOTTOM - 7.0;
                     is_inside
-                        && taken.iter().all(|(other, reach)| {
-                            (other.0 - at.0).abs() > half + reach || (other.1 - at.1).abs() > 13.0
+                        && taken.iter().all(|((other_x, other_y), reach)| {
+                            (other_x - x).abs() > half + reach || (other_y - y).abs() > 13.0
                         })
                 };
                 let sides =

@@ -75,14 +75,12 @@ impl HeatMap {
                 canvas.label(&fitted(&text, width), (x, y), Anchor::Middle);
             }
             across.iter().enumerate().for_each(|(at, value)| {
-                canvas.label(
-                    &fitted(value, width - 4.0),
-                    (middle(at, 0).0, bottom + 12.0),
-                    Anchor::Middle,
-                )
+                let (x, _) = middle(at, 0);
+                canvas.label(&fitted(value, width - 4.0), (x, bottom + 12.0), Anchor::Middle)
             });
             down.iter().enumerate().for_each(|(at, value)| {
-                canvas.label(&fitted(value, 110.0), (left - 7.0, middle(0, at).1), Anchor::End)
+                let (_, y) = middle(0, at);
+                canvas.label(&fitted(value, 110.0), (left - 7.0, y), Anchor::End)
             });
             canvas.label(
                 &fitted(x_key, WIDTH - left),

@@ -46,8 +46,9 @@ impl PlotAxis {
 
     /// Logarithmic if the values are positive and span two decades.
     pub fn fitting(label: &str, values: impl Iterator<Item = f64>) -> Self {
-        let (least, most) = values
-            .fold((f64::INFINITY, 0f64), |ends, value| (ends.0.min(value), ends.1.max(value)));
+        let (least, most) = values.fold((f64::INFINITY, 0f64), |(least, most), value| {
+            (least.min(value), most.max(value))
+        });
         if least > 0.0 && most >= 100.0 * least { Self::log(label) } else { Self::linear(label) }
     }
 

@@ -8,7 +8,7 @@ fn plot(y: PlotAxis, name: &str, mark: SeriesMark, values: &[f64]) -> Plot {
 }
 
 fn labels(spacing: &Spacing, values: [f64; 2]) -> Vec<String> {
-    AxisScale::new(spacing, values.into_iter()).ticks.into_iter().map(|tick| tick.1).collect()
+    AxisScale::new(spacing, values.into_iter()).ticks.into_iter().map(|(_, label)| label).collect()
 }
 
 #[test]

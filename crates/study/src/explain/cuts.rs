@@ -43,7 +43,8 @@ pub(super) fn described(
     cuts: &[MinimalCut],
     budget: Budget,
 ) -> Vec<MinimalCutSet> {
-    let covered = solve(&unions_of(&model.system, cuts).0, budget);
+    let (unions, _) = unions_of(&model.system, cuts);
+    let covered = solve(&unions, budget);
     let value = &mut subject.value;
     if let (None, Some(all)) = (value.exact, covered.last()) {
         value.tighten(Bounds { lower: all.widened(TIGHT).lower, ..Bounds::UNKNOWN });
@@ -73,12 +74,12 @@ pub(super) fn with_lack_of_room(
     let is_within = |events: &[EventId], cut: &MinimalCutSet| {
         events.iter().all(|&event| cut.elements.contains(&model.event_name(event)))
     };
-    cut_sets.retain(|cut| !causes.0.iter().any(|cause| is_within(&cause.0, cut)));
+    cut_sets.retain(|cut| !causes.sets.iter().any(|cause| is_within(&cause.events, cut)));
     cut_sets.iter_mut().for_each(|cut| cut.cumulative_share = None);
-    cut_sets.extend(causes.0.iter().map(|(events, probability)| MinimalCutSet {
+    cut_sets.extend(causes.sets.iter().map(|cause| MinimalCutSet {
         subject: subject.subject.clone(),
-        elements: events.iter().map(|&event| model.event_name(event)).collect(),
-        probability: *probability,
+        elements: cause.names(model),
+        probability: cause.probability,
         share: None,
         cumulative_share: None,
         no_room: true,

@@ -21,7 +21,8 @@ const RESOLUTION: f64 = 1e-13;
 const UNNOTICED: f64 = 1e-9;
 /// With more than this share of the measure left out, the cut sets are the better guide.
 const TOO_LOOSE: f64 = 0.01;
-/// For finding out which elements every outage needs, in steps of one gate or edge.
+/// The work limit for finding out which elements every outage needs, in steps of one gate or edge.
+/// Benchmark: `explain` in `benches/services.py`.
 const PROOF_WORK: usize = 100_000_000;
 
 /// A subject's conditional means, and what they rest on.
@@ -174,5 +175,5 @@ impl ImportanceBasis {
 fn is_needed(system: &System, terms: &[Term], event: EventId) -> bool {
     let mut state = State::intact(system);
     state.set(|other| other != event);
-    !terms.iter().any(|term| state.is_down(term.0))
+    !terms.iter().any(|&(gate, _)| state.is_down(gate))
 }

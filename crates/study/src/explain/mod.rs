@@ -41,13 +41,18 @@ use crate::results::{
 
 /// The most elements that one list has.
 const MOST_ELEMENTS: usize = 10_000;
-/// The cut sets that importance rests on where the whole model is out of reach.
+/// Where the whole model cannot be solved, importance rests on this many cut sets.
+/// Benchmark: `explain` in `benches/services.py`.
 const STAND_IN_CUTS: usize = 200;
-/// For one subject's cut sets, and again for its bounds, in steps of about a nanosecond.
+/// The work limit for one subject's cut sets, in steps of about a nanosecond. The subject's bounds
+/// get as much again.
+/// Benchmark: `explain` in `benches/services.py`.
 const CUT_WORK: f64 = 5e8;
-/// For those of all subjects together, on a wide network.
+/// The work limit for the cut sets of all subjects together, on a wide network.
+/// Benchmark: `explain` in `benches/services.py`.
 const SHARED_CUT_WORK: f64 = 4e9;
-/// If single failures make up this share of all customers' downtime, no longer cuts are sought for it.
+/// If single failures make up this share of all customers' downtime, larger cuts are not sought.
+/// Benchmark: `explain` in `benches/services.py`.
 const NEARLY_ALL: f64 = 0.99;
 const OUT_OF_BUDGET: &str = "that takes a larger --budget";
 
@@ -123,7 +128,7 @@ pub fn explain(
     let mut chosen = wanted.choose((model, extremes), &live, request.budget, control, &mut found);
     let up_gate = |chosen: &ChosenSubject| chosen.gate(model).filter(|&gate| !intact.is_down(gate));
     let watched = || chosen.iter().filter_map(|chosen| Some((chosen, up_gate(chosen)?)));
-    let gates: Vec<_> = watched().map(|watched| watched.1).collect();
+    let gates: Vec<_> = watched().map(|(_, gate)| gate).collect();
     let customers = model.customer_terms(&rest);
     let mut singles =
         single_failures::fail_each_alone(model, &customers, &gates, request.budget, control);

@@ -45,7 +45,9 @@ pub(super) fn basis(
         |&(cut, customers): &(u32, u64)| found.cuts[cut as usize].probability * customers as f64;
     let least = found.bounds_without_wide_risks(&cuts).lower;
     (cuts.sure.iter().map(part).sum::<f64>() <= (1.0 + MOST_OVERLAP) * least).then_some(())?;
-    cuts.sure.iter().for_each(|cut| add(&found.cuts[cut.0 as usize].events, part(cut)));
+    for sure @ &(cut, _) in &cuts.sure {
+        add(&found.cuts[cut as usize].events, part(sure));
+    }
 
     let mut triggers =
         Vec::from_iter(found.wide_risks.iter().flat_map(|risk| &risk.triggers).copied());

@@ -20,7 +20,7 @@ use crate::Options;
 use crate::lost_traffic::{lost_traffic, traffic_output};
 use crate::results::{FullLink, MeasureValue, Overload, Share, TrafficFindings};
 
-/// For placing states, and again for sampling the others.
+/// The work limit for placing the likeliest states. Sampling the other states gets as much again.
 const WORK: f64 = 2e9;
 const MOST_BYTES: u64 = 200 << 20;
 /// The states left out may be this share of the least likely outage that is asked about.
@@ -29,21 +29,38 @@ const MOST_OVERLOADS: usize = 1000;
 const FAILURES_FOR_A_LINK: usize = 3;
 const LOST_TRAFFIC: OutputId = OutputId::new(0);
 
-/// Sets of failures of which none contains another, each with its probability.
+#[derive(Clone)]
+pub(super) struct FailureSet {
+    pub events: Vec<EventId>,
+    pub probability: f64,
+}
+
+impl FailureSet {
+    pub fn names(&self, model: &Model) -> Vec<String> {
+        self.events.iter().map(|&event| model.event_name(event)).collect()
+    }
+}
+
+/// Sets of failures of which none contains another, likeliest first.
 #[derive(Clone, Default)]
-pub(super) struct MinimalSets(pub Vec<(Vec<EventId>, f64)>);
+pub(super) struct MinimalSets {
+    pub sets: Vec<FailureSet>,
+}
 
 impl MinimalSets {
     pub fn covers(&self, events: &[EventId]) -> bool {
-        self.0.iter().any(|known| known.0.iter().all(|event| events.contains(event)))
+        self.sets.iter().any(|known| known.events.iter().all(|event| events.contains(event)))
     }
 
-    /// Whether it was new, and there was room for it among the `most`.
-    fn add(&mut self, set: &(Vec<EventId>, f64), most: usize) -> bool {
-        let is_new = self.0.len() < most && !self.covers(&set.0);
+    /// Adds the set, unless it contains a known set or `most` are known. Says whether it did.
+    fn add(&mut self, set: &FailureSet, most: usize) -> bool {
+        let is_new = self.sets.len() < most && !self.covers(&set.events);
         if is_new {
-            self.0.retain(|known| !set.0.iter().all(|event| known.0.contains(event)));
-            self.0.insert(self.0.partition_point(|known| known.1 >= set.1), set.clone());
+            self.sets.retain(|known| !set.events.iter().all(|event| known.events.contains(event)));
+            self.sets.insert(
+                self.sets.partition_point(|known| known.probability >= set.probability),
+                set.clone(),
+            );
         }
         is_new
     }
@@ -108,7 +125,8 @@ pub(super) fn examine(
         for state in decided {
             carried.add(state.outcome.lost, state.probability);
             found.add_excess(&states, &state);
-            found.add_causes(model, states.failures(state.subspace), state, sets);
+            let (events, probability) = states.failures(state.subspace);
+            found.add_causes(model, FailureSet { events, probability }, state, sets);
         }
     }
     for (excess, &output) in found.excess.iter_mut().zip(&subjects) {
@@ -171,8 +189,9 @@ impl LackOfRoom {
         // By event: how much likelier the state is given that it has not occurred, and that it has.
         let mut ratios = vec![[1.0; 2]; states.placed.chance_events];
         states.for_each_event(state.subspace, |at, has_occurred| {
-            let (event, chance) = (states.events[at].0.index(), states.events[at].1.get());
-            ratios[event] =
+            let (event, probability) = states.events[at];
+            let chance = probability.get();
+            ratios[event.index()] =
                 if has_occurred { [0.0, 1.0 / chance] } else { [1.0 / (1.0 - chance), 0.0] };
         });
         for &(subject, value) in &state.outcome.excess {
@@ -188,7 +207,7 @@ impl LackOfRoom {
     fn add_causes(
         &mut self,
         model: &Model,
-        failures: (Vec<EventId>, f64),
+        failures: FailureSet,
         state: DecidedState<Congestion>,
         sets: usize,
     ) {
@@ -200,15 +219,15 @@ impl LackOfRoom {
             causes.add(&failures, FAILURES_FOR_A_LINK);
         }
         without_room.retain(|(service, _)| {
-            !self.causes.get(service).is_some_and(|known| known.covers(&failures.0))
+            !self.causes.get(service).is_some_and(|known| known.covers(&failures.events))
         });
         let new = without_room
             .iter()
             .filter(|&&(service, _)| self.causes.entry(service).or_default().add(&failures, sets));
         if new.count() > 0 && self.overloads.len() < MOST_OVERLOADS {
             self.overloads.push(Overload {
-                failed: failures.0.iter().map(|&event| model.event_name(event)).collect(),
-                probability: failures.1,
+                failed: failures.names(model),
+                probability: failures.probability,
                 full_links: bottlenecks.iter().filter_map(|&edge| link_name(model, edge)).collect(),
                 without_room: without_room
                     .iter()
@@ -222,15 +241,13 @@ impl LackOfRoom {
     fn full_links(&self, model: &Model) -> Vec<FullLink> {
         let describe = |(&edge, (probability, causes)): (&EdgeId, &(f64, MinimalSets))| {
             let placement = &model.traffic.as_ref()?.placement;
-            let names = |set: &(Vec<EventId>, f64)| {
-                set.0.iter().map(|&event| model.event_name(event)).collect()
-            };
+
             Some(FullLink {
                 link: link_name(model, edge)?,
                 capacity_gbps: placement.gbps(placement.capacities[edge.index()]),
                 load_gbps: placement.gbps(placement.intact_load(edge)),
                 probability: probability.min(1.0),
-                failures: causes.0.iter().map(names).collect(),
+                failures: causes.sets.iter().map(|set| set.names(model)).collect(),
             })
         };
         let mut links: Vec<_> = self.links.iter().filter_map(describe).collect();

@@ -20,7 +20,9 @@ use super::subjects::sort_key;
 use crate::results::ImpactFactor;
 use crate::values::add_excess;
 
-/// In steps of one gate or edge, for 256 failures at once.
+/// The work limit for trying each failure alone. One step takes 256 failures through a gate or
+/// edge.
+/// Benchmark: `explain` in `benches/services.py`.
 const MOST_WORK: f64 = 2e8;
 
 pub(super) struct SingleFailures {
@@ -117,7 +119,10 @@ fn chance_risks(model: &Model) -> impl Iterator<Item = EventId> {
                 || risk_data.members.iter().any(|&member| risk(member).is_some())
         })
     };
-    model.own_events().filter(move |own| any_hits && may_miss(own.1)).map(|own| own.0)
+    model
+        .own_events()
+        .filter(move |&(_, element, _)| any_hits && may_miss(element))
+        .map(|(event, ..)| event)
 }
 
 /// The system while the risk is active and nothing else has failed.

@@ -19,6 +19,7 @@ use crate::values::{KnownMean, Policy, Question, find};
 /// Unless the user names them, only so many services and classes are explained.
 const MOST_SUBJECTS: usize = 20;
 /// Of a larger class, only so many evenly spread members are compared.
+/// Benchmark: `explain` in `benches/services.py`.
 const MOST_MEMBERS: usize = 5000;
 
 /// A subject to explain.
@@ -170,9 +171,8 @@ impl Candidates {
         let values = find(&question, Policy::ranking(times, control)).means;
         drop(question);
         // Services that are always down, or that join many sites, are ranked apart from the others.
-        let tier = |id: ServiceId| {
-            (!live[id.index()], model.network.services[id].joined_sites().is_some())
-        };
+        let joins_sites = |id: ServiceId| model.network.services[id].joined_sites().is_some();
+        let tier = |id: ServiceId| (!live[id.index()], joins_sites(id));
         let members = || self.candidates.iter().flat_map(|candidate| &candidate.services);
         let first_tier = members().map(|&id| tier(id)).min();
         let compared = members().zip(&values).filter(|(id, _)| Some(tier(**id)) == first_tier);
@@ -183,12 +183,10 @@ impl Candidates {
         let mut chosen = Vec::new();
         for Candidate { name, services, is_class } in self.candidates {
             let members = services.into_iter().zip(values.by_ref());
-            let weakest =
-                members.reduce(|best, next| if is_weaker(next.1, best.1) { next } else { best });
-            let Some((id, value)) = weakest else { continue };
+            let Some((id, value)) = weakest_of(members) else { continue };
             let mut one = ChosenSubject::new(name, Measure::UNAVAILABILITY, vec![id], value);
             one.subject.service = is_class.then(|| model.network.services[id].name.clone());
-            (one.subject.is_live, one.subject.joins_sites) = (live[id.index()], tier(id).1);
+            (one.subject.is_live, one.subject.joins_sites) = (live[id.index()], joins_sites(id));
             chosen.push(one);
         }
         let weakness = |subject: &ExplainedSubject| Reverse(sort_key(subject.value.best()));
@@ -214,14 +212,15 @@ impl Candidates {
     }
 }
 
-fn is_weaker(first: KnownMean, second: KnownMean) -> bool {
-    sort_key(first.modelled.best()) > sort_key(second.modelled.best())
+/// The service with the highest unavailability. The first one wins a tie.
+fn weakest_of<T>(services: impl Iterator<Item = (T, KnownMean)>) -> Option<(T, KnownMean)> {
+    services.min_by_key(|(_, mean)| Reverse(sort_key(mean.modelled.best())))
 }
 
 /// Says what the order of the services rests on, and which of them could be the weakest after all.
 fn note_ranking(services: &[(&str, KnownMean)], found: &mut Explanation) {
-    let weakest = services.iter().reduce(|a, b| if is_weaker(b.1, a.1) { b } else { a });
-    let Some(&(weakest, least)) = weakest.filter(|_| services.len() > 1) else { return };
+    let weakest = weakest_of(services.iter().copied());
+    let Some((weakest, least)) = weakest.filter(|_| services.len() > 1) else { return };
     let could_be_weaker = |&&(name, known): &&(&str, KnownMean)| {
         name != weakest && known.range().may_exceed(least.range())
     };

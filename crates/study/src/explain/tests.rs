@@ -3,14 +3,21 @@ use fibercut_model::{NETWORK, merged_terms};
 
 use super::*;
 
-/// Every state's events as bits, its probability, and which services are down in it.
-type States = Vec<(usize, f64, Vec<bool>)>;
+struct EnumeratedState {
+    /// One bit for each event that has occurred.
+    bits: usize,
+    probability: f64,
+    /// For each service: whether it is down.
+    down: Vec<bool>,
+}
+
+type States = Vec<EnumeratedState>;
 
 fn states(model: &Model) -> States {
     let mut states = Vec::new();
     for_each_state(&model.system, |bits, probability, state| {
         let down = model.service_gates.iter().map(|&gate| state.is_down(gate)).collect();
-        states.push((bits as usize, probability, down));
+        states.push(EnumeratedState { bits: bits as usize, probability, down });
     });
     states
 }
@@ -18,9 +25,9 @@ fn states(model: &Model) -> States {
 /// A subject's loss in a state. The network leaves out services that are never up.
 fn loss(model: &Model, states: &States, subject: &str, bits: usize) -> f64 {
     let services =
-        model.network.services.iter().enumerate().filter(|service| states[bits].2[service.0]);
+        model.network.services.iter().enumerate().filter(|&(at, _)| states[bits].down[at]);
     let weight = |(at, service): (usize, &fibercut_model::Service)| match subject {
-        NETWORK if !states[0].2[at] => service.customers as f64,
+        NETWORK if !states[0].down[at] => service.customers as f64,
         _ => f64::from(service.name == subject),
     };
     services.map(weight).sum()
@@ -28,9 +35,10 @@ fn loss(model: &Model, states: &States, subject: &str, bits: usize) -> f64 {
 
 /// The mean loss over the states that pass a test.
 fn mean_given(model: &Model, states: &States, subject: &str, test: impl Fn(usize) -> bool) -> f64 {
-    let passing = || states.iter().filter(|state| test(state.0));
-    let lost: f64 = passing().map(|state| state.1 * loss(model, states, subject, state.0)).sum();
-    lost / passing().map(|state| state.1).sum::<f64>()
+    let passing = || states.iter().filter(|state| test(state.bits));
+    let lost: f64 =
+        passing().map(|state| state.probability * loss(model, states, subject, state.bits)).sum();
+    lost / passing().map(|state| state.probability).sum::<f64>()
 }
 
 fn bit_of(model: &Model, name: &str) -> usize {
@@ -94,8 +102,8 @@ fn cut_sets_their_shares_and_single_points_agree_with_enumeration() {
             let chance_of = |cuts: &[usize]| -> f64 {
                 states
                     .iter()
-                    .filter(|state| cuts.iter().any(|&cut| cut & !state.0 == 0))
-                    .map(|state| state.1)
+                    .filter(|state| cuts.iter().any(|&cut| cut & !state.bits == 0))
+                    .map(|state| state.probability)
                     .sum()
             };
             let mut minimal: Vec<_> =
@@ -133,7 +141,7 @@ fn an_impact_factor_is_the_customers_lost_alone_times_the_unavailability() {
     for seed in 0..200 {
         let model = small_model(seed);
         let (states, found) = (states(&model), explained(&model, &Request::default()));
-        let own: usize = own_events(&model).iter().map(|own| own.0).sum();
+        let own: usize = own_events(&model).iter().map(|&(bit, _)| bit).sum();
         assert_eq!(found.failure_impact_factors.len(), own.count_ones() as usize);
         for row in &found.failure_impact_factors {
             let bit = bit_of(&model, &row.element);
@@ -154,7 +162,7 @@ fn a_what_if_agrees_with_the_states_in_which_the_elements_are_down() {
         let what_if = explained(&model, &Request { failed, ..Request::default() }).what_if.unwrap();
         let mut rest = 0.0;
         for (at, service) in model.network.services.iter().enumerate() {
-            let (was_down, is_cut_off) = (states[0].2[at], states[down].2[at]);
+            let (was_down, is_cut_off) = (states[0].down[at], states[down].down[at]);
             let is_listed = what_if.cut_off.iter().any(|cut| cut.service == service.name);
             assert_eq!(is_listed, is_cut_off && !was_down);
             let row = what_if.exposure.iter().find(|row| row.subject == service.name);
@@ -183,14 +191,15 @@ fn importance_from_all_the_cut_sets_is_the_exact_one_but_marked() {
         let model = small_model(seed);
         let (system, gate) = (&model.system, model.service_gates[0]);
         let (terms, budget) = (merged_terms([(gate, 1)]), &quick_budget(&control));
-        let cuts = likeliest_cut_sets(system, gate, usize::MAX, Budget::unlimited(&control)).0;
+        let (cuts, _) = likeliest_cut_sets(system, gate, usize::MAX, Budget::unlimited(&control));
         let Some(marked) = ImportanceBasis::from_cuts(system, &cuts, budget) else {
             assert!(cuts.is_empty());
             continue;
         };
         let exact = ImportanceBasis::from_model(system, &terms, budget).unwrap();
-        let exact = exact.rows(&model, "s0", &terms, usize::MAX, &control).0;
-        for row in marked.rows(&model, "s0", &terms, usize::MAX, &control).0 {
+        let (exact, _) = exact.rows(&model, "s0", &terms, usize::MAX, &control);
+        let (marked, _) = marked.rows(&model, "s0", &terms, usize::MAX, &control);
+        for row in marked {
             let truth = exact.iter().find(|truth| truth.id == row.id).unwrap();
             assert_eq!(row.method, ImportanceMethod::CutSets);
             assert_close(
@@ -256,7 +265,7 @@ fn with_capacities_importance_and_causes_agree_with_the_slow_placer() {
             let rows = fibercut_model::slow_rows(&model, state);
             let down =
                 rows[..model.network.services.len()].iter().map(|&value| value > 0.0).collect();
-            all.push((bits as usize, probability, down));
+            all.push(EnumeratedState { bits: bits as usize, probability, down });
         });
         let found = explained(&model, &Request::default());
         for subject in &found.subjects {

@@ -41,7 +41,7 @@ pub(super) fn compare(
     });
     let listed = rest.iter().filter(|&&id| network.services[id].listed);
     let listed = listed.map(|&id| (&network.services[id].name, vec![id]));
-    let groups: Vec<_> = classes.chain(listed).filter(|group| !group.1.is_empty()).collect();
+    let groups: Vec<_> = classes.chain(listed).filter(|(_, members)| !members.is_empty()).collect();
     let has_total = network.counts_customers && network.services.len() > 1 && !rest.is_empty();
 
     let ask = |model: &Model| {
@@ -50,9 +50,9 @@ pub(super) fn compare(
             (Loss::sum(terms), Scale::Times(1.0 / services.len() as f64))
         };
         let total = (Loss::Sum(model.customer_terms(&rest)), Scale::IDENTITY);
-        model
-            .system
-            .with_outputs([total].into_iter().chain(groups.iter().map(|group| mean(&group.1))))
+        model.system.with_outputs(
+            [total].into_iter().chain(groups.iter().map(|(_, members)| mean(members))),
+        )
     };
     let [before, during] = models.map(|model| {
         let question =
@@ -62,7 +62,7 @@ pub(super) fn compare(
     let customers_out = during[0].reported().plus(surely_out as f64);
     let subjects = [(NETWORK.to_owned(), Measure::LOST_CUSTOMERS)]
         .into_iter()
-        .chain(groups.iter().map(|group| (group.0.clone(), Measure::UNAVAILABILITY)));
+        .chain(groups.iter().map(|&(name, _)| (name.clone(), Measure::UNAVAILABILITY)));
     let exposure = subjects.zip(before.into_iter().zip(during)).skip(usize::from(!has_total));
     let mut exposure =
         Vec::from_iter(exposure.map(|((subject, measure), (before, during))| Exposure {

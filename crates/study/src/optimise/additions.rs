@@ -73,7 +73,10 @@ fn ids_do_not_matter(problem: &Purchasable, whole: &Network, added: &[Vec<Elemen
             by_stem.entry(stem).or_default().push((option, id));
         }
     }
-    by_stem.retain(|_, links| links.iter().any(|(option, _)| *option != links[0].0));
+    by_stem.retain(|_, links| {
+        let (first_option, _) = links[0];
+        links.iter().any(|&(option, _)| option != first_option)
+    });
     if by_stem.is_empty() {
         return true;
     }

@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 use super::search::building_work;
 use super::switches::Fidelity;
 
-/// For building the combinations: a tenth of the default budget.
+/// The work limit for building the combinations, which is a tenth of the default budget.
 const MOST_WORK: Work = 4_000_000_000;
 
 type Changes = Vec<(Cause, Probability)>;

@@ -6,7 +6,8 @@ use super::modules::Decision;
 use super::search::Search;
 use super::{OptionId, ROUNDING, Selection, with_more};
 
-/// With more decisions, the search could not end.
+/// With more decisions than this, branch and bound could not finish, so it gives up at once.
+/// Benchmark: `benches/choices.py`, the candidate spans.
 const MOST_DECISIONS: usize = 300;
 
 #[derive(Clone, Copy, PartialEq)]

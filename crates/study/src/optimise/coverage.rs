@@ -7,15 +7,24 @@ use fibercut_base::sorting::CompactSort;
 
 use super::{OptionId, Purchasable};
 
+/// The number of steps of subgradient ascent.
+/// Benchmark: `benches/choices.py`, the candidate spans.
 const STEPS: usize = 200;
 
 /// States that exclude each other, each with its part of the row and the options that could lower it.
 pub(super) type Coverable<'a> = Vec<(f64, &'a [OptionId])>;
 
+struct KnapsackItem {
+    option: OptionId,
+    /// The most that the option can save.
+    gain: f64,
+    cost: f64,
+}
+
 pub(super) struct CoverageBound {
     total: f64,
-    /// The most that each option saves, and its cost; the best for its cost first.
-    options: Vec<(f64, f64, OptionId)>,
+    /// The option with the highest gain for its cost comes first.
+    options: Vec<KnapsackItem>,
 }
 
 impl CoverageBound {
@@ -24,17 +33,18 @@ impl CoverageBound {
         let (mut shares, mut best) =
             (vec![1.0; states.len()], Self { total: 0.0, options: Vec::new() });
         for step in 0..STEPS {
-            let options =
-                problem.option_ids().map(|option| (0.0, problem.cost(&[option]), option)).collect();
-            let mut bound = Self { total: 0.0, options };
+            let item = |option| KnapsackItem { option, gain: 0.0, cost: problem.cost(&[option]) };
+            let mut bound = Self { total: 0.0, options: problem.option_ids().map(item).collect() };
             for ((loss, options), share) in states.iter().zip(&shares) {
                 bound.total += loss * share;
-                options.iter().for_each(|option| bound.options[option.index()].0 += loss * share);
+                options
+                    .iter()
+                    .for_each(|option| bound.options[option.index()].gain += loss * share);
             }
-            bound.options.retain(|&(gain, _, _)| gain > 0.0);
-            bound.options.compact_sort_by(|a, b| (b.0 / b.1).total_cmp(&(a.0 / a.1)));
+            bound.options.retain(|item| item.gain > 0.0);
+            bound.options.compact_sort_by(|a, b| (b.gain / b.cost).total_cmp(&(a.gain / a.cost)));
             let mut bought = vec![0.0; problem.offers.len()];
-            bound.knapsack(spend).for_each(|(part, (_, _, option))| bought[option.index()] = part);
+            bound.knapsack(spend).for_each(|(part, item)| bought[item.option.index()] = part);
             for ((_, options), share) in states.iter().zip(&mut shares) {
                 let covered: f64 = options.iter().map(|option| bought[option.index()]).sum();
                 *share = (*share
@@ -49,16 +59,16 @@ impl CoverageBound {
     }
 
     /// The part of each option that a fractional knapsack takes.
-    fn knapsack(&self, spend: f64) -> impl Iterator<Item = (f64, &(f64, f64, OptionId))> {
-        self.options.iter().scan(spend, |left, option| {
-            let part = if option.1 <= *left { 1.0 } else { *left / option.1 };
-            *left = (*left - option.1).max(0.0);
-            Some((part, option))
+    fn knapsack(&self, spend: f64) -> impl Iterator<Item = (f64, &KnapsackItem)> {
+        self.options.iter().scan(spend, |left, item| {
+            let part = if item.cost <= *left { 1.0 } else { *left / item.cost };
+            *left = (*left - item.cost).max(0.0);
+            Some((part, item))
         })
     }
 
     pub fn least_value(&self, spend: f64) -> f64 {
-        (self.total - self.knapsack(spend).map(|(part, option)| part * option.0).sum::<f64>())
+        (self.total - self.knapsack(spend).map(|(part, item)| part * item.gain).sum::<f64>())
             * (1.0 - 1e-9)
     }
 
@@ -66,7 +76,11 @@ impl CoverageBound {
         let mut left = self.total * (1.0 - 1e-9) - target;
         self.options
             .iter()
-            .map(|&(saved, cost, _)| (cost * (left / saved).clamp(0.0, 1.0), left -= saved).0)
+            .map(|item| {
+                let part = (left / item.gain).clamp(0.0, 1.0);
+                left -= item.gain;
+                item.cost * part
+            })
             .sum()
     }
 }

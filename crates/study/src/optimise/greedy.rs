@@ -10,11 +10,21 @@ use super::screening::Screening;
 use super::search::Search;
 use super::{OptionId, ROUNDING, Selection, with_more};
 
-/// Up to this, a step solves every option. Beyond it, only those that rank highest.
+/// A step solves every option if that takes at most this much work. Otherwise it solves only the
+/// options that rank highest.
+/// Benchmark: `benches/choices.py`, the candidate spans.
 const STEP_WORK: Work = 1_500_000_000;
 /// A first-order gain is taken to be right within this factor.
 const SCREENING_ERROR: f64 = 1.01;
+/// A step solves about this many of the options that have a first-order gain.
+/// Benchmark: `benches/choices.py`, the candidate spans.
 const MOST_CHECKED: usize = 6;
+
+/// Options that one step could buy together.
+struct RatedAddition {
+    options: Selection,
+    merit: f64,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Merit {
@@ -75,28 +85,29 @@ impl Greedy<'_, '_> {
         problem.option_ids().filter(is_open).collect()
     }
 
-    /// The addition of the most merit, if any gains. Every gain that it finds goes into `gains`.
+    /// Returns the addition with the most merit, or `None` if none gains anything. Also records the
+    /// gain of each single option in `gains`.
     fn best_of(
         &mut self,
         bought: &Selection,
         additions: &[Selection],
         merit: Merit,
         gains: &mut [f64],
-    ) -> Option<(Selection, f64)> {
+    ) -> Option<RatedAddition> {
         let (before, choices) = (
             self.search.value(bought),
             Vec::from_iter(additions.iter().map(|addition| with_more(bought, addition))),
         );
-        let mut best = None::<(Selection, f64)>;
+        let mut best = None::<RatedAddition>;
         for (addition, value) in additions.iter().zip(self.search.values(&choices)) {
             if let [only] = addition[..] {
                 gains[only.index()] = before - value;
             }
             let own = self.merit(merit, before - value, addition);
             if value < before * (1.0 - ROUNDING)
-                && best.as_ref().is_none_or(|best| own > best.1 * (1.0 + ROUNDING))
+                && best.as_ref().is_none_or(|best| own > best.merit * (1.0 + ROUNDING))
             {
-                best = Some((addition.clone(), own));
+                best = Some(RatedAddition { options: addition.clone(), merit: own });
             }
         }
         best
@@ -120,7 +131,7 @@ impl Greedy<'_, '_> {
             let addition = match (open.len() as Work).saturating_mul(self.search.work_of_one)
                 <= STEP_WORK.min(left / 4)
             {
-                true => self.best_of(&bought, &singles, merit, &mut gains).map(|best| best.0),
+                true => self.best_of(&bought, &singles, merit, &mut gains).map(|best| best.options),
                 false => self.ranked_step(&bought, (&open, barred), merit, &mut gains, left),
             };
             // Two links may help only together.
@@ -134,7 +145,7 @@ impl Greedy<'_, '_> {
                 };
                 let most = (STEP_WORK.min(left / 4) / this.search.work_of_one) as usize;
                 let pairs: Vec<_> = pairs.take(20 * most).filter(fits).take(most).collect();
-                this.best_of(&bought, &pairs, merit, &mut gains).map(|best| best.0)
+                this.best_of(&bought, &pairs, merit, &mut gains).map(|best| best.options)
             };
             let Some(addition) = addition.or_else(|| in_pairs(self)) else { break };
             bought = with_more(&bought, &addition);
@@ -166,14 +177,14 @@ impl Greedy<'_, '_> {
         let mut ranked = Vec::from_iter(
             open.iter().map(|&option| (self.merit(merit, expected(option), &[option]), option)),
         );
-        ranked.compact_sort_by(|a, b| b.0.total_cmp(&a.0));
+        ranked.compact_sort_by(|(a, _), (b, _)| b.total_cmp(a));
 
-        let (mut best, mut checked, mut next) = (None::<(Selection, f64)>, 0, ranked.iter());
+        let (mut best, mut checked, mut next) = (None::<RatedAddition>, 0, ranked.iter());
         while !self.search.is_spent()
             && (best.is_none() || self.search.budget.spent() - before < left / 4)
         {
             let may_win = |&&(expected, _): &&(f64, OptionId)| {
-                expected > best.as_ref().map_or(0.0, |best| best.1 * (1.0 + ROUNDING))
+                expected > best.as_ref().map_or(0.0, |best| best.merit * (1.0 + ROUNDING))
             };
             let is_due = |&&(_, option): &&(f64, OptionId)| {
                 first_order(option).is_none() || checked < MOST_CHECKED
@@ -190,9 +201,10 @@ impl Greedy<'_, '_> {
             }
             checked += two.iter().filter(|addition| first_order(addition[0]).is_some()).count();
             let found = self.best_of(bought, &two, merit, gains);
-            best = found.filter(|new| best.as_ref().is_none_or(|old| new.1 > old.1)).or(best);
+            best =
+                found.filter(|new| best.as_ref().is_none_or(|old| new.merit > old.merit)).or(best);
         }
-        let first = best?.0;
+        let first = best?.options;
         // Where the work would not last for a step each, more are bought on first-order gains alone.
         let problem = self.search.problem();
         let steps = ((self.search.goal.spend - problem.cost(bought)) / problem.cost(&first))
@@ -217,7 +229,10 @@ impl Greedy<'_, '_> {
         let gains = self
             .screening
             .as_mut()
-            .map(|screening| (screening.move_to(&all), screening.gains()).1)
+            .map(|screening| {
+                screening.move_to(&all);
+                screening.gains()
+            })
             .unwrap_or_default();
         let ranked = self.open(&all, barred).into_iter().filter_map(|option| {
             Some((self.merit(merit, gains[option.index()]?, &[option]), option))
@@ -225,7 +240,7 @@ impl Greedy<'_, '_> {
         addition.extend(
             ranked
                 .filter(|&(worth, _)| worth > 0.0)
-                .max_by(|a, b| a.0.total_cmp(&b.0))
+                .max_by(|(a, _), (b, _)| a.total_cmp(b))
                 .map(|(_, option)| option),
         );
         addition

@@ -39,16 +39,18 @@ use crate::results::{LimitedBy, Optimum};
 
 /// Costs and values that are closer than this share are the same.
 const ROUNDING: f64 = 1e-10;
-/// Of a sampled value while searching.
+/// The relative precision of a value that is sampled during the search.
 const SEARCH_PRECISION: f64 = 0.02;
-/// So many choices are all tried at once, without looking for good ones first.
+/// Up to this many choices are all tried, without a greedy search for good ones first.
+/// Benchmark: `benches/choices.py`, `optimise`.
 const FEW_CHOICES: f64 = 64.0;
 
 /// Choices are ranked as if a rain outage below the model's floor were this share of the floor. So
 /// mending such a hop counts for less than any known gain, but for more than none.
 const BELOW_THE_FLOOR: f64 = 1e-3;
 
-/// With more, a proof seldom ends, and so gets little of the budget.
+/// With more decisions than this, a proof seldom finishes, so it gets little of the budget.
+/// Benchmark: `benches/choices.py`, the candidate spans.
 const MANY_DECISIONS: usize = 40;
 
 index_type!(

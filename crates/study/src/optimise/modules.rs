@@ -17,15 +17,24 @@ use super::switches::Switches;
 use super::{OptionId, Purchasable, Selection};
 
 /// The most choices that are tried for some inputs together, and that a front may hold.
+/// Benchmark: `benches/choices.py`, the known optima.
 const MOST_CHOICES: usize = 4096;
 const MOST_DEPTH: usize = 200;
-/// For sorting one choice into a front, and copying its options.
+/// The work of sorting one choice into a front and copying its options.
+/// Benchmark: `benches/choices.py`, the known optima.
 const CHOICE_WORK: usize = 200;
 
-/// What can be bought, apart from nothing. At most one of them is.
+/// Selections that exclude each other: one of them is bought, or none.
 pub(super) type Decision = Vec<Selection>;
-/// By rising cost, and falling probability.
-type Front = Vec<(f64, Probability, Selection)>;
+/// A Pareto front: the choices in order of rising cost and falling probability.
+type Front<T = Selection> = Vec<PricedChoice<T>>;
+
+struct PricedChoice<T> {
+    cost: f64,
+    /// The probability that the gates are down once the options are bought.
+    chance: Probability,
+    options: T,
+}
 
 /// The options of a group, or one by itself.
 fn groups(problem: &Purchasable, options: impl Iterator<Item = OptionId>) -> Vec<Vec<OptionId>> {
@@ -62,8 +71,8 @@ pub(super) fn decisions(
                 decisions.push(
                     front
                         .into_iter()
-                        .map(|(_, _, choice)| choice)
-                        .filter(|choice| !choice.is_empty())
+                        .map(|choice| choice.options)
+                        .filter(|options| !options.is_empty())
                         .collect(),
                 );
             }
@@ -158,7 +167,7 @@ impl<'a> Modules<'a> {
         own.event().map_or_else(of_inputs, |event| of_events[event.index()])
     }
 
-    /// `None` if it is too large, or the budget has run out.
+    /// Returns `None` if the front is too large, or if the budget has run out.
     fn front(&self, gate: GateId, depth: usize) -> Option<Front> {
         let (inputs, (start, combine)) =
             (self.switches.system.gates[gate].inputs(), self.combine(gate));
@@ -180,7 +189,8 @@ impl<'a> Modules<'a> {
             .iter()
             .enumerate()
             .for_each(|(at, &input)| by_leader.entry(clusters.leader(at)).or_default().push(input));
-        by_leader.into_values().try_fold(vec![(0.0, start, Vec::new())], |so_far, cluster| {
+        let nothing = PricedChoice { cost: 0.0, chance: start, options: Vec::new() };
+        by_leader.into_values().try_fold(vec![nothing], |so_far, cluster| {
             let own = match cluster[..] {
                 [only] => self.front(only, depth + 1)?,
                 _ => self.by_trying(&cluster, (start, combine))?,
@@ -188,10 +198,19 @@ impl<'a> Modules<'a> {
             (so_far.len() * own.len() <= 64 * MOST_CHOICES).then_some(())?;
             self.spend(CHOICE_WORK * so_far.len() * own.len())?;
             let both = so_far.iter().flat_map(|a| {
-                own.iter().map(move |b| (a.0 + b.0, combine(a.1, b.1), [&a.2, &b.2]))
+                own.iter().map(move |b| PricedChoice {
+                    cost: a.cost + b.cost,
+                    chance: combine(a.chance, b.chance),
+                    options: [&a.options, &b.options],
+                })
             });
             let front = self.pareto(both.collect())?.into_iter();
-            Some(front.map(|(cost, chance, [a, b])| (cost, chance, [&a[..], b].concat())).collect())
+            let joined = front.map(|PricedChoice { cost, chance, options: [a, b] }| PricedChoice {
+                cost,
+                chance,
+                options: [&a[..], b].concat(),
+            });
+            Some(joined.collect())
         })
     }
 
@@ -219,16 +238,22 @@ impl<'a> Modules<'a> {
             let of_events = self.switches.probabilities(&choice, &[]);
             let chance =
                 gates.iter().map(|&gate| self.probability(gate, &of_events)).fold(start, combine);
-            (self.problem.cost(&choice), chance, choice)
+            PricedChoice { cost: self.problem.cost(&choice), chance, options: choice }
         });
         self.pareto(tried.collect())
     }
 
-    fn pareto<T>(&self, mut all: Vec<(f64, Probability, T)>) -> Option<Vec<(f64, Probability, T)>> {
-        all.compact_sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.get().total_cmp(&b.1.get())));
+    fn pareto<T>(&self, mut all: Vec<PricedChoice<T>>) -> Option<Front<T>> {
+        all.compact_sort_by(|a, b| {
+            a.cost.total_cmp(&b.cost).then(a.chance.get().total_cmp(&b.chance.get()))
+        });
         let mut least = f64::INFINITY;
-        all.retain(|(cost, chance, _)| {
-            *cost <= self.most_cost && chance.get() < least && (least = chance.get(), true).1
+        all.retain(|choice| {
+            let is_kept = choice.cost <= self.most_cost && choice.chance.get() < least;
+            if is_kept {
+                least = choice.chance.get();
+            }
+            is_kept
         });
         (all.len() <= MOST_CHOICES).then_some(all)
     }

@@ -17,14 +17,21 @@ use super::switches::{Effect, Switches};
 const OUTPUT: OutputId = OutputId::new(0);
 /// The share of the row that the cuts which are not looked at may make up.
 const TOLERANCE: f64 = 1e-3;
+/// Only this many cuts are kept: those that add most to the row.
+/// Benchmark: `benches/choices.py`, the candidate spans.
 const MOST_CUTS: usize = 30_000;
+
+struct LikelyCut {
+    events: Vec<EventId>,
+    probability: f64,
+}
 
 /// What the options would do during one cut.
 struct CutRelief {
     loss: f64,
     /// The options whose links join two of its pieces.
     joining: Vec<OptionId>,
-    /// Each with the loss that it would undo.
+    /// The options that help, each with the loss that it would undo.
     options: Vec<(OptionId, f64)>,
     /// The vertices outside the largest piece. A link elsewhere changes nothing.
     detached: Vec<VertexId>,
@@ -36,7 +43,7 @@ pub(super) struct Screening {
     links: Vec<Vec<Edge<GateId>>>,
     reliefs: FxHashMap<Vec<EventId>, CutRelief>,
     /// The likely cuts, less those that a purchase has touched since they were sought.
-    cuts: Vec<(Vec<EventId>, f64)>,
+    cuts: Vec<LikelyCut>,
     bought: Vec<OptionId>,
 }
 
@@ -75,7 +82,7 @@ impl Screening {
         );
         self.reliefs
             .retain(|_, relief| !relief.detached.iter().any(|vertex| ends.contains(vertex)));
-        self.cuts.retain(|cut| self.reliefs.contains_key(&cut.0));
+        self.cuts.retain(|cut| self.reliefs.contains_key(&cut.events));
         self.bought = bought.to_vec();
     }
 
@@ -98,12 +105,17 @@ impl Screening {
         let mut cuts = Vec::from_iter(
             of_output.sure.iter().map(|&(cut, weight)| (&found.cuts[cut as usize], weight as f64)),
         );
-        cuts.compact_sort_by(|a, b| (b.0.probability * b.1).total_cmp(&(a.0.probability * a.1)));
+        cuts.compact_sort_by(|(a, a_weight), (b, b_weight)| {
+            (b.probability * b_weight).total_cmp(&(a.probability * a_weight))
+        });
         let in_whole = |event: &EventId| events[&system.events[*event]];
         self.cuts = cuts
             .iter()
             .take(MOST_CUTS)
-            .map(|(cut, _)| (cut.events.iter().map(in_whole).collect(), cut.probability))
+            .map(|(cut, _)| LikelyCut {
+                events: cut.events.iter().map(in_whole).collect(),
+                probability: cut.probability,
+            })
             .collect();
 
         let open = Vec::from_iter(
@@ -115,9 +127,9 @@ impl Screening {
         let new = self
             .cuts
             .par_iter()
-            .filter(|cut| !self.reliefs.contains_key(&cut.0) && !budget.is_halted());
-        let relief = |state: &mut State, cut: &(Vec<EventId>, f64)| {
-            (cut.0.clone(), self.relief(state, (&whole, &cut.0), &open))
+            .filter(|cut| !self.reliefs.contains_key(&cut.events) && !budget.is_halted());
+        let relief = |state: &mut State, cut: &LikelyCut| {
+            (cut.events.clone(), self.relief(state, (&whole, &cut.events), &open))
         };
         let new: Vec<_> = new.map_init(|| State::unset(&all), relief).collect();
         budget.count((new.len() as Work * 12 * system.size().min(whole.size()) as Work) as usize);
@@ -162,9 +174,10 @@ impl Screening {
                 .peekable();
             if joined.peek().is_some() {
                 joining.push(option);
-                let undone = *by_pieces
-                    .entry(Vec::from_iter(joined))
-                    .or_insert_with(|| before - value_with(Some(option)).0);
+                let undone = *by_pieces.entry(Vec::from_iter(joined)).or_insert_with(|| {
+                    let (after, _) = value_with(Some(option));
+                    before - after
+                });
                 options.extend((undone > 0.0).then_some((option, undone)));
             }
         }
@@ -211,8 +224,8 @@ impl Screening {
         let reliefs = self
             .cuts
             .iter()
-            .filter(|cut| cut.0.iter().all(is_own))
-            .filter_map(|cut| Some((&cut.0, self.reliefs.get(&cut.0)?)));
+            .filter(|cut| cut.events.iter().all(is_own))
+            .filter_map(|cut| Some((&cut.events, self.reliefs.get(&cut.events)?)));
         Some(
             reliefs
                 .map(|(cut, relief)| {
@@ -225,11 +238,14 @@ impl Screening {
         )
     }
 
-    /// By option; `None` for one that adds no link, or does more.
+    /// The first-order gain of each option. It is `None` if the option adds no link, or does more
+    /// than add links.
     pub fn gains(&self) -> Vec<Option<f64>> {
         let mut gains = vec![0.0; self.links.len()];
-        for (relief, probability) in
-            self.cuts.iter().filter_map(|cut| Some((self.reliefs.get(&cut.0)?, cut.1)))
+        for (relief, probability) in self
+            .cuts
+            .iter()
+            .filter_map(|cut| Some((self.reliefs.get(&cut.events)?, cut.probability)))
         {
             relief
                 .options

@@ -11,9 +11,12 @@ use super::{Goal, OptionId, Purchasable, ROUNDING, Selection};
 use crate::values::{KnownMean, Policy, Question, find, is_close};
 
 /// With more options, the model that has them all is too wide to keep its decomposition.
+/// Benchmark: `benches/choices.py`, `optimise`.
 const MOST_FOR_ONE_DECOMPOSITION: usize = 40;
-/// For each element of a scenario that is built anew.
+/// The work of building a scenario anew, for each of its elements.
 const BUILDING_WORK: Work = 4000;
+/// Choices are valued in batches of about this much work, and the budget is checked between them.
+/// Benchmark: `benches/choices.py`, the candidate spans.
 const BATCH_WORK: Work = 50_000_000;
 
 pub(super) const CHOICES: &str = "the choices";

@@ -15,7 +15,9 @@ use super::exact_values::ExactSlaValues;
 use super::markov_chain::MarkovChain;
 use crate::values::{KnownMean, ROWS};
 
-/// The subjects times the size of the system, beyond which they are not studied one by one.
+/// If the number of subjects times the system's size exceeds this, the subjects are not studied one
+/// by one.
+/// Benchmark: `sla` in `benches/speed`.
 const MOST_SIZE_IN_ALL: usize = 20_000_000;
 /// A frequency is a sum of differences, and counts as exact if rounding leaves it this good.
 const FREQUENCY_ERROR: f64 = 1e-8;

@@ -17,7 +17,7 @@ use super::exact_values::ExactSlaValues;
 
 /// Enough for eight units with unlimited crews, or five with one crew.
 const MOST_STATES: usize = 400;
-/// For the distributions of all subjects together.
+/// The work limit for the downtime distributions of all subjects together.
 const MOST_STEPS: f64 = 3e8;
 
 pub(super) struct MarkovChain<'a> {
@@ -127,8 +127,8 @@ impl<'a> MarkovChain<'a> {
                         .steady
                         .iter()
                         .zip(&down)
-                        .filter(|pair| *pair.1)
-                        .map(|pair| pair.0)
+                        .filter(|&(_, &is_down)| is_down)
+                        .map(|(probability, _)| probability)
                         .sum::<f64>();
                 let onsets = self.moves.iter().filter(|&&(from, to, _)| down[to] && !down[from]);
                 rate +=

@@ -30,7 +30,8 @@ pub(super) fn forget_partly_carried(sla: &mut SlaResults, placed: &PlacedSystem)
     };
     let mut names = Vec::new();
     for ((rows, quantiles), output) in sla.subjects_mut().zip(system.output_ids()) {
-        if system.loss_of(output).terms().unwrap_or_default().iter().any(|term| reads_one(term.0)) {
+        let terms = system.loss_of(output).terms().unwrap_or_default();
+        if terms.iter().any(|&(gate, _)| reads_one(gate)) {
             names.push(rows.downtime.subject.clone());
             for row in rows.in_order() {
                 let Row { exact, bound_lower, bound_upper, .. } = *row;

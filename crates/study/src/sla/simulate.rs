@@ -218,7 +218,7 @@ impl RowBuilder<'_> {
             self.row(Row { exact, ..Row::new(measure, name) }, drawn, interval)
         };
         let exact_length =
-            known.unavailability.zip(known.outages_per_hour).filter(|pair| pair.1 > 0.0);
+            known.unavailability.zip(known.outages_per_hour).filter(|&(_, rate)| rate > 0.0);
         let mean_outage = match drawn.has_mean_outage() {
             true => {
                 let unknown = Interval::around(f64::NAN, Bounds::UNKNOWN);
@@ -282,7 +282,7 @@ impl RowBuilder<'_> {
     fn quantiles(&self, at: usize, name: &str) -> impl Iterator<Item = DowntimeQuantile> {
         let drawn = self.drawn.of(at);
         let (found, periods) =
-            (drawn.quantiles(&QUANTILE_LEVELS.map(|level| level.0)), drawn.as_plain_periods());
+            (drawn.quantiles(&QUANTILE_LEVELS.map(|(level, _)| level)), drawn.as_plain_periods());
         QUANTILE_LEVELS.into_iter().zip(found).map(move |((level, measure), interval)| {
             DowntimeQuantile {
                 subject: name.into(),

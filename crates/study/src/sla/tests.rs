@@ -292,7 +292,8 @@ fn outages_for_lack_of_room_agree_with_the_flow_between_states() {
                 {
                     let rate =
                         if bits >> event & 1 == 1 { 0.25 } else { 0.25 * down / (1.0 - down) };
-                    an_hour += probability * rate * states[bits ^ 1 << event].1[at];
+                    let (_, down_after) = &states[bits ^ 1 << event];
+                    an_hour += probability * rate * down_after[at];
                 }
             }
             let minutes =

@@ -43,7 +43,7 @@ struct VerdictHistory {
 /// The first few distinct remarks, each with its first point and how many points made it.
 #[derive(Default)]
 struct Remarks {
-    kept: Vec<(String, usize, usize)>,
+    kept: Vec<KeptRemark>,
     others: usize,
 }
 
@@ -88,7 +88,7 @@ impl SummaryBuilder {
 
     fn count_limits(&mut self, results: &Results) {
         for limit in results.rows.iter().filter_map(|row| row.limited_by) {
-            if self.limits.iter().all(|known| known.0 != limit) {
+            if self.limits.iter().all(|&(known, _)| known != limit) {
                 self.limits.push((limit, 0));
             }
         }
@@ -169,24 +169,34 @@ impl VerdictHistory {
     }
 }
 
+struct KeptRemark {
+    text: String,
+    first_point: usize,
+    count: usize,
+}
+
 impl Remarks {
     fn add(&mut self, remarks: &[String], point: usize) {
         for remark in remarks {
             // A warning that a sampler disagrees with the solver gets extra room in the list.
             let room = MOST_REMARKS * if remark.contains("DISAGREE") { 2 } else { 1 };
-            match self.kept.iter().position(|kept| kept.0 == *remark) {
-                Some(at) => self.kept[at].2 += 1,
-                None if self.kept.len() < room => self.kept.push((remark.clone(), point, 1)),
+            match self.kept.iter().position(|kept| kept.text == *remark) {
+                Some(at) => self.kept[at].count += 1,
+                None if self.kept.len() < room => self.kept.push(KeptRemark {
+                    text: remark.clone(),
+                    first_point: point,
+                    count: 1,
+                }),
                 None => self.others += 1,
             }
         }
     }
 
     fn lines(self, points: usize) -> Vec<String> {
-        let line = |(remark, first, count): (String, usize, usize)| match count {
-            _ if count == points => remark,
-            1 => format!("at point {first}: {remark}"),
-            _ => format!("at point {first} and {} more: {remark}", count - 1),
+        let line = |KeptRemark { text, first_point, count }| match count {
+            _ if count == points => text,
+            1 => format!("at point {first_point}: {text}"),
+            _ => format!("at point {first_point} and {} more: {text}", count - 1),
         };
         let others = (self.others > 0).then(|| format!("and {} more of the kind", self.others));
         self.kept.into_iter().map(line).chain(others).collect()

@@ -98,10 +98,14 @@ impl Dimension {
     /// The chosen steps in words. Each comes with its position among the steps that there were.
     fn condition(&self, chosen: &[(usize, u32)]) -> String {
         let is_numeric = self.is_numeric();
-        let stretches = chosen.chunk_by(|one, next| is_numeric && one.0 + 1 == next.0);
-        let stretch = |steps: &[(usize, u32)]| match steps {
-            [first, .., last] => format!("from {} to {}", self.text(first.1), self.text(last.1)),
-            _ => format!("= {}", self.text(steps[0].1)),
+        let stretches =
+            chosen.chunk_by(|&(position, _), &(next, _)| is_numeric && position + 1 == next);
+        let stretch = |steps: &[(usize, u32)]| {
+            let ((_, first), (_, last)) = (steps[0], steps[steps.len() - 1]);
+            match steps.len() {
+                1 => format!("= {}", self.text(first)),
+                _ => format!("from {} to {}", self.text(first), self.text(last)),
+            }
         };
         format!("{} {}", self.key, shortened(stretches.map(stretch).collect(), " or ", MOST_PARTS))
     }
@@ -116,13 +120,13 @@ fn shortened(mut parts: Vec<String>, between: &str, most: usize) -> String {
     parts.join(between)
 }
 
-/// In words, those of the points that are marked `true`.
+/// Describes in words the points that are marked `true`.
 pub(super) fn region(dimensions: &[Dimension], mut points: Vec<(usize, bool)>) -> String {
     // The key with the most values comes last, where it is described in ranges.
     let mut order: Vec<_> = dimensions.iter().collect();
     order.compact_sort_by_key(|dimension| dimension.values.len());
     match &alternatives(&order, &mut points)[..] {
-        [] if points.iter().any(|point| point.1) => "some repeats of a point".into(),
+        [] if points.iter().any(|&(_, is_marked)| is_marked) => "some repeats of a point".into(),
         [] => "nowhere".into(),
         [all] if all.is_empty() => "everywhere".into(),
         parts => shortened(parts.iter().map(|part| part.join(" and ")).collect(), "; ", MOST_PARTS),
@@ -131,14 +135,14 @@ pub(super) fn region(dimensions: &[Dimension], mut points: Vec<(usize, bool)>) -
 
 /// Lists of conditions. A point is marked if it meets every condition of some list.
 fn alternatives(dimensions: &[&Dimension], points: &mut [(usize, bool)]) -> Vec<Vec<String>> {
-    let marked = points.iter().filter(|point| point.1).count();
+    let marked = points.iter().filter(|&&(_, is_marked)| is_marked).count();
     if marked == points.len() {
         return vec![Vec::new()];
     }
     let Some((first, others)) = dimensions.split_first().filter(|_| marked > 0) else {
         return Vec::new();
     };
-    let step = |point: &(usize, bool)| first.steps[point.0];
+    let step = |&(point, _): &(usize, bool)| first.steps[point];
     points.compact_sort_by_key(step);
     // Group the values of this key at which the conditions on the other keys are the same.
     let mut groups: FxHashMap<_, Vec<(usize, u32)>> = FxHashMap::default();
@@ -148,9 +152,10 @@ fn alternatives(dimensions: &[&Dimension], points: &mut [(usize, bool)]) -> Vec<
     }
     let mut groups: Vec<_> = groups.into_iter().collect();
     if groups.len() == 1 {
-        return groups.remove(0).0;
+        let (conditions, _) = groups.remove(0);
+        return conditions;
     }
-    groups.compact_sort_by_key(|group| group.1[0]);
+    groups.compact_sort_by_key(|(_, chosen)| chosen[0]);
     let mut all = Vec::new();
     for (group, chosen) in groups {
         let condition = [first.condition(&chosen)];

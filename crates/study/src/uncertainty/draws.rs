@@ -17,7 +17,8 @@ use crate::values::{KnownMean, Policy, Question, find};
 /// Independent scramblings of the sequence, whose spread shows how good each figure is.
 pub(super) const REPLICATES: usize = 8;
 pub const MOST_DRAWS: usize = REPLICATES << 16;
-/// For each element of a scenario that is built anew.
+/// The work of building a scenario anew, for each of its elements and rows.
+/// Benchmark: `benches/choices.py`, `uncertainty`.
 const BUILDING_WORK: Work = 1500;
 pub(super) const DRAWS: &str = "the draws";
 

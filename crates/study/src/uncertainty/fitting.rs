@@ -14,6 +14,8 @@ use rayon::prelude::*;
 use super::draws::{End, Point, REPLICATES, Solved, UncertainModel};
 use super::response::{Misjudged, NOISE_FACTOR, ResponseSurface, SPREAD};
 
+/// The highest degree of polynomial that is tried.
+/// Benchmark: `benches/choices.py`, `uncertainty`.
 const MOST_DEGREE: usize = 9;
 /// The normal scores up to which it is fitted. The second is for where the first misjudges the tails.
 const REACHES: [f64; 2] = [4.2, 6.5];
@@ -22,11 +24,15 @@ const TOLERANCE: f64 = 0.005;
 /// The share of an output's variance that may be misjudged. A Sobol index is off by far less, as
 /// errors of both signs count here, and add to both parts of its ratio.
 const VARIANCE_TOLERANCE: f64 = 0.03;
-/// The tails start at this score. So many draws are looked at to learn what they weigh.
+/// The tails start at this normal score.
 const TAIL: f64 = 3.0;
+/// This many draws are looked at to learn what the tails weigh.
+/// Benchmark: `benches/choices.py`, `uncertainty`.
 const WEIGHED_DRAWS: usize = 4096;
-/// Where the budget would solve too few draws, a surface may exceed its tolerances so many times.
+/// If the budget would solve fewer than `ENOUGH_SOLVED` draws, a surface may exceed its tolerances
+/// by this factor.
 const LAST_RESORT: f64 = 5.0;
+/// Benchmark: `benches/choices.py`, `uncertainty`.
 const ENOUGH_SOLVED: usize = 1 << 15;
 
 /// Solves points for a surface, and counts them and their work.

@@ -27,13 +27,15 @@ use super::values::Policy;
 use super::warnings::{INTERRUPTED, of_limits};
 use crate::results::{Share, Uncertainty};
 
-/// Of the means and the percentiles, unless another is asked for.
+/// The relative precision of the means and the percentiles, unless another is asked for.
 const PRECISION: f64 = 0.02;
 const SHARE_PRECISION: f64 = 0.03;
-/// The first round of draws that are interpolated, and the fewest solved ones that may be enough.
+/// The number of draws in the first round, if they are interpolated.
+/// Benchmark: `benches/choices.py`, `uncertainty`.
 const FIRST_INTERPOLATED: usize = 1 << 15;
+/// The fewest draws that may be enough, if each is solved.
 const FEWEST_SOLVED: usize = 1 << 12;
-/// Of all rows and draws together.
+/// The most values that are kept, for all rows and draws together.
 const MOST_VALUES: usize = 30_000_000;
 
 /// `rows` come with the target that they have to stay within. `options.trials` counts draws.

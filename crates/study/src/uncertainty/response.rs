@@ -5,6 +5,8 @@ use fibercut_model::stats::{LeastSquares, dot};
 
 use super::draws::{End, Limits, Parameter, Solved};
 
+/// No polynomial with more terms than this is fitted.
+/// Benchmark: `benches/choices.py`, `uncertainty`.
 const MOST_TERMS: usize = 130;
 /// The fitted points have normal scores with this standard deviation, as a share of the reach.
 pub(super) const SPREAD: f64 = 1.0 / 3.0;

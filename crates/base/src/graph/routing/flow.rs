@@ -15,6 +15,12 @@ pub struct MinCostFlow {
     flows: Vec<i64>,
 }
 
+/// A hop of the residual graph: what one more unit costs on it, and how many units fit.
+struct ResidualHop {
+    cost: Cost,
+    room: i64,
+}
+
 impl MinCostFlow {
     /// Sends as much of the amount as fits, and returns how much that is. `search` has to be aimed.
     /// Given what an edge carries, `offer` says what a unit more costs, and how many more fit.
@@ -34,18 +40,24 @@ impl MinCostFlow {
                 select_unpredictable(room > 0 && graph.allows(hop), cost, UNREACHABLE)
             };
             let residual = |hop: Hop| match sign(hop) * flows[hop.edge().index()] {
-                against @ ..0 => (-offer(hop.edge(), -against - 1).0, -against),
-                along => (priced(hop, offer(hop.edge(), along)), offer(hop.edge(), along).1),
+                against @ ..0 => {
+                    let (cost, _) = offer(hop.edge(), -against - 1);
+                    ResidualHop { cost: -cost, room: -against }
+                }
+                along => {
+                    let (cost, room) = offer(hop.edge(), along);
+                    ResidualHop { cost: priced(hop, (cost, room)), room }
+                }
             };
             // Most flows take one path, for which there is nothing to undo.
             let is_found = match left == amount {
                 true => search.search(graph, ends, |hop| priced(hop, offer(hop.edge(), 0))),
-                false => search.search(graph, ends, |hop| residual(hop).0),
+                false => search.search(graph, ends, |hop| residual(hop).cost),
             };
             if !is_found {
                 break;
             }
-            let sent = search.route.iter().map(|&hop| residual(hop).1).fold(left, i64::min);
+            let sent = search.route.iter().map(|&hop| residual(hop).room).fold(left, i64::min);
             for &hop in &search.route {
                 flows[hop.edge().index()] += sign(hop) * sent;
                 if left == amount || !edges.contains(&hop.edge()) {

@@ -36,19 +36,20 @@ impl VertexQueue {
 
     #[inline(always)]
     pub fn pop(&mut self) -> Option<(Cost, VertexId)> {
-        let mut best = (self.older.peek().map_or(Cost::MAX, |entry| entry.0.0), RECENT);
+        let (mut least, mut place) =
+            (self.older.peek().map_or(Cost::MAX, |&Reverse((key, _))| key), RECENT);
         for (at, &key) in self.keys[..self.count].iter().enumerate() {
-            best = select_unpredictable(key < best.0, (key, at), best);
+            (least, place) = select_unpredictable(key < least, (key, at), (least, place));
         }
-        let Some(&vertex) = self.vertices.get(best.1) else {
+        let Some(&vertex) = self.vertices.get(place) else {
             return self
                 .older
                 .pop()
                 .map(|Reverse((key, vertex))| (key, VertexId::new(vertex as usize)));
         };
         self.count -= 1;
-        (self.keys[best.1], self.vertices[best.1]) =
+        (self.keys[place], self.vertices[place]) =
             (self.keys[self.count], self.vertices[self.count]);
-        Some((best.0, VertexId::new(vertex as usize)))
+        Some((least, VertexId::new(vertex as usize)))
     }
 }

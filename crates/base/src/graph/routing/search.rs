@@ -155,15 +155,16 @@ impl RouteSearch {
             let hops = graph.hops.from(tail).iter();
             let costs =
                 hops.filter_map(|&(head, hop)| Some((cost(hop)? + rest[head.index()], hop)));
-            costs.min_by_key(|way| way.0)
+            costs.min_by_key(|&(total, _)| total)
         };
         let vertices = || (0..self.potentials.len()).map(VertexId::new);
         let at_end = |vertex| if vertex == ends.target { 0 } else { UNREACHABLE };
-        // By the hops that are left, and by vertex.
+        // `rests[left][vertex]` is the least cost from the vertex to the target within `left` hops.
         let mut rests = vec![Vec::from_iter(vertices().map(at_end))];
         for left in 0..most_hops {
             let rest = |vertex| {
-                best(&rests[left], vertex).map_or(at_end(vertex), |way| way.0.min(at_end(vertex)))
+                best(&rests[left], vertex)
+                    .map_or(at_end(vertex), |(total, _)| total.min(at_end(vertex)))
             };
             rests.push(vertices().map(rest).collect());
         }

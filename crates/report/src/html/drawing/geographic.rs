@@ -80,8 +80,9 @@ pub(super) fn with_guessed_positions(
     let mut unattached = Vec::new();
     for node in 0..known.len() {
         if !seen[node] {
-            unattached
-                .extend(graph.breadth_first(&[node], &mut seen).into_iter().map(|found| found.0));
+            unattached.extend(
+                graph.breadth_first(&[node], &mut seen).into_iter().map(|(found, _)| found),
+            );
         }
     }
     let room = WIDTH - 2.0 * MARGIN.x;

@@ -72,20 +72,26 @@ impl Mul<f64> for PagePoint {
 /// The upper left and lower right corners of the box around some points.
 pub(super) fn corners(points: impl IntoIterator<Item = PagePoint>) -> (PagePoint, PagePoint) {
     let boxes = points.into_iter().map(|point| (point, point));
-    let around = |a: (PagePoint, PagePoint), b: (PagePoint, PagePoint)| {
+    let around = |(least, most): (PagePoint, PagePoint), (low, high): (PagePoint, PagePoint)| {
         (
-            PagePoint::new(a.0.x.min(b.0.x), a.0.y.min(b.0.y)),
-            PagePoint::new(a.1.x.max(b.1.x), a.1.y.max(b.1.y)),
+            PagePoint::new(least.x.min(low.x), least.y.min(low.y)),
+            PagePoint::new(most.x.max(high.x), most.y.max(high.y)),
         )
     };
     boxes.reduce(around).unwrap_or_default()
 }
 
+/// The point at a share of a line's length.
+pub(super) fn point_along(line: &[PagePoint], share: f64) -> PagePoint {
+    let (point, _) = along(line, share);
+    point
+}
+
 /// The point at a share of a line's length, and the line's direction there.
 pub(super) fn along(line: &[PagePoint], share: f64) -> (PagePoint, PagePoint) {
     let legs = || line.windows(2).map(|leg| (leg[0], leg[1] - leg[0]));
-    let mut left = legs().map(|leg| leg.1.length()).sum::<f64>() * share;
-    for (start, step) in legs().filter(|leg| leg.1.length() > 0.0) {
+    let mut left = legs().map(|(_, step)| step.length()).sum::<f64>() * share;
+    for (start, step) in legs().filter(|(_, step)| step.length() > 0.0) {
         if left <= step.length() {
             let direction = step * (1.0 / step.length());
             return (start + direction * left, direction);

@@ -54,7 +54,7 @@ impl<'a> DrawnGraph<'a> {
     }
 
     pub fn neighbours(&self, node: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
-        self.adjacency.from(VertexId::new(node)).iter().map(|arc| arc.0.index())
+        self.adjacency.from(VertexId::new(node)).iter().map(|(head, _)| head.index())
     }
 
     pub fn degree(&self, node: usize) -> usize {

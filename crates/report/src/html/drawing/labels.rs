@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use fibercut_base::printable::printable;
 
-use super::geometry::{PagePoint, WIDTH, along};
+use super::geometry::{PagePoint, WIDTH, point_along};
 
 /// Labels are set in a fixed-width font of 11 pixels, whose letters are about 0.6 em wide in
 /// every browser.
@@ -158,7 +158,7 @@ impl OccupancyGrid {
     ) -> Option<Label> {
         let half = Label::new(text, line[0]).badge_half();
         let is_long = (line[line.len() - 1] - line[0]).length() > 2.0 * half.x + 14.0;
-        let places = [0.5, 0.62, 0.38, 0.74, 0.26, 0.84].map(|share| along(line, share).0);
+        let places = [0.5, 0.62, 0.38, 0.74, 0.26, 0.84].map(|share| point_along(line, share));
         let is_free =
             |&at: &PagePoint| self.lines_under(at, half).is_some() && self.holds(at, half);
         let on_line = places.into_iter().skip(usize::from(is_crossed)).find(is_free);
@@ -223,7 +223,7 @@ impl OccupancyGrid {
             let slant = [0.0, 1.5, 1.0, 1.5, 0.5, 1.5, 1.0, 1.5][turn as usize % 8];
             let inwards = 1.0 - (way.x * outwards.x + way.y * outwards.y);
             let cost = (lines.min(40) + penalty) as f64 + gap + slant + inwards;
-            if cost < best.map_or(max_cost, |best| best.0) {
+            if cost < best.map_or(max_cost, |(least_cost, ..)| least_cost) {
                 best = Some((cost, centre, leader));
             }
         }

@@ -8,7 +8,7 @@ use fibercut_base::words::{counted, number};
 use fibercut_model::{ElementId, Role};
 use maud::{Markup, html};
 
-use super::geometry::{PagePoint, WIDTH, along};
+use super::geometry::{PagePoint, WIDTH, point_along};
 use super::graph::DrawnGraph;
 use super::labels::{LabelPriority, OccupancyGrid};
 use super::layout::{GraphLayout, NodeSymbol, SymbolKind};
@@ -116,8 +116,8 @@ impl Picture<'_> {
                     self.lines
                         .iter()
                         .enumerate()
-                        .filter(|line| style_of(line.0) == style)
-                        .map(|line| line.1),
+                        .filter(|&(number, _)| style_of(number) == style)
+                        .map(|(_, line)| line),
                 )
             });
         let is_fibre = |member: &ElementId| {
@@ -244,7 +244,8 @@ impl Picture<'_> {
     fn highlights(&mut self, marks: &[MarkedElement], targets: &[Vec<ElementId>]) -> Markup {
         let (mut halos, mut mark_labels) = (BTreeSet::new(), Vec::<MarkLabel>::new());
         let mut links: BTreeMap<Style, Vec<usize>> = BTreeMap::new();
-        for (mark, targets) in marks.iter().zip(targets).filter(|pair| !pair.1.is_empty()) {
+        for (mark, targets) in marks.iter().zip(targets).filter(|(_, targets)| !targets.is_empty())
+        {
             let is_risk = matches!(self.graph.network.elements[mark.element].role, Role::Risk(_));
             let (style, rank) = match mark.mark {
                 Mark::Failed => (Style::Failed, None),
@@ -302,7 +303,7 @@ impl Picture<'_> {
     /// Labels the rows of a tree, and removes from `mark_labels` those that it uses for that.
     fn add_row_ends(&mut self, mark_labels: &mut Vec<MarkLabel>) {
         for (index, symbol) in
-            self.layout.symbols.iter().enumerate().filter(|symbol| symbol.1.ends_row)
+            self.layout.symbols.iter().enumerate().filter(|(_, symbol)| symbol.ends_row)
         {
             let own = mark_labels
                 .iter()
@@ -341,8 +342,8 @@ impl Picture<'_> {
             return false;
         }
         let line = &self.lines[self.graph.number(mark_label.target)];
-        let middle = along(line, 0.5).0;
-        let in_middle = |other: &&Vec<PagePoint>| (along(other, 0.5).0 - middle).length() < 2.0;
+        let middle = point_along(line, 0.5);
+        let in_middle = |other: &&Vec<PagePoint>| (point_along(other, 0.5) - middle).length() < 2.0;
         let is_crossed = self.lines.iter().filter(in_middle).any(|other| other != line);
         let badge = self.occupancy.place_badge(&mark_label.ranks.join(","), line, is_crossed);
         badge.map(|badge| self.labels.push(shapes::badge(mark_label.style, &badge))).is_some()
@@ -351,7 +352,7 @@ impl Picture<'_> {
     fn add_mark_label(&mut self, mark_label: &MarkLabel) {
         let (anchor, radius) = match self.symbol_showing(mark_label.target) {
             Some(symbol) => (self.layout.symbols[symbol].at, self.radius_of(symbol) + HALO),
-            None => (along(&self.lines[self.graph.number(mark_label.target)], 0.5).0, 3.0),
+            None => (point_along(&self.lines[self.graph.number(mark_label.target)], 0.5), 3.0),
         };
         self.symbol_named_by(mark_label).inspect(|&symbol| self.named[symbol] = true);
         let label = self.occupancy.place(
@@ -364,7 +365,7 @@ impl Picture<'_> {
     }
 
     fn add_names(&mut self, drawn: &[(usize, LabelPriority)]) {
-        let unnamed = drawn.iter().filter(|drawn| !self.named[drawn.0]);
+        let unnamed = drawn.iter().filter(|&&(index, _)| !self.named[index]);
         for &(index, priority) in unnamed.take(MAX_LABELS_TRIED) {
             let (symbol, radius) = (&self.layout.symbols[index], self.radius_of(index) + 1.0);
             let tries =

@@ -20,7 +20,8 @@ pub(super) enum Projection {
 impl Projection {
     pub fn for_points(points: &[GeoPoint]) -> Self {
         let directions = || points.iter().copied().map(Vector::from);
-        let [x, y, z] = [0, 1, 2].map(|axis| directions().map(|way| way.0[axis]).sum::<f64>());
+        let [x, y, z] =
+            [0, 1, 2].map(|axis| directions().map(|Vector(way)| way[axis]).sum::<f64>());
         let (latitude, longitude) = (z.atan2(x.hypot(y)), y.atan2(x));
         let (centre, quarter) = (Vector::at(latitude, longitude), std::f64::consts::FRAC_PI_2);
         if directions().all(|way| way.dot(centre) >= MAX_AZIMUTHAL_ANGLE.to_radians().cos()) {
@@ -33,7 +34,7 @@ impl Projection {
         longitudes.compact_sort_by(f64::total_cmp);
         longitudes.push(longitudes[0] + 360.0);
         let gaps = longitudes.windows(2).map(|pair| (pair[1] - pair[0], pair[0].midpoint(pair[1])));
-        let west = gaps.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(180.0, |gap| gap.1);
+        let west = gaps.max_by(|(a, _), (b, _)| a.total_cmp(b)).map_or(180.0, |(_, middle)| middle);
         Self::World { west, narrowing: latitude.cos().max(0.7) }
     }
 

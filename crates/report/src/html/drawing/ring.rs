@@ -21,7 +21,8 @@ pub(super) fn ring(graph: &DrawnGraph, kept: &[usize]) -> Option<GraphLayout> {
         .enumerate()
         .map(|(index, &node)| (node, index % pitch == 0 || kept.contains(&node)))
         .collect();
-    let runs: Vec<_> = stands.chunk_by(|a, b| !a.1 && !b.1).collect();
+    let runs: Vec<_> =
+        stands.chunk_by(|&(_, stands), &(_, next_stands)| !stands && !next_stands).collect();
 
     let radius = (120.0 + 6.0 * runs.len() as f64).min(290.0);
     let centre = PagePoint::new(WIDTH / 2.0, radius + MARGIN.y);

@@ -80,7 +80,7 @@ fn fold_siblings(graph: &DrawnGraph, layout: &mut GraphLayout, kept: &[usize]) {
         let hubs = graph.neighbours(node).filter(|&other| is_hub(other));
         crowds.entry(hubs.collect()).or_default().push(node);
     }
-    for (hubs, mut crowd) in crowds.into_iter().filter(|crowd| !crowd.0.is_empty()) {
+    for (hubs, mut crowd) in crowds.into_iter().filter(|(hubs, _)| !hubs.is_empty()) {
         // What feeds a hub stands on its other side, and is no part of the crowd.
         let side = |node: usize| layout.symbols[node].at.x > layout.symbols[hubs[0]].at.x;
         let most_are = 2 * crowd.iter().filter(|&&node| side(node)).count() > crowd.len();

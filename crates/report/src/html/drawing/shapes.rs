@@ -115,7 +115,7 @@ pub(super) fn key(used: &BTreeSet<Style>) -> Markup {
     };
     html! {
         span.key {
-            @for &(style, meaning) in meanings.iter().filter(|meaning| used.contains(&meaning.0)) {
+            @for &(style, meaning) in meanings.iter().filter(|(style, _)| used.contains(style)) {
                 span { svg viewBox="0 0 24 16" aria-hidden="true" { (swatch(style)) } (meaning) }
             }
         }

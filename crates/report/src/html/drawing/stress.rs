@@ -26,7 +26,7 @@ pub(super) fn stress(graph: &DrawnGraph) -> GraphLayout {
     for node in 0..count {
         if !seen[node] {
             let component: Vec<_> =
-                graph.breadth_first(&[node], &mut seen).iter().map(|at| at.0).collect();
+                graph.breadth_first(&[node], &mut seen).iter().map(|&(found, _)| found).collect();
             component.iter().enumerate().for_each(|(number, &node)| numbers[node] = number);
             components.push(component);
         }
@@ -65,7 +65,8 @@ fn pack_in_rows(figures: &mut [Vec<PagePoint>]) {
         let (least, most) = corners(figure.iter().copied());
         (least, most - least + PagePoint::new(1.0, 1.0))
     };
-    let area: f64 = figures.iter().map(|figure| size(figure).1).map(|size| size.x * size.y).sum();
+    let area: f64 =
+        figures.iter().map(|figure| size(figure)).map(|(_, size)| size.x * size.y).sum();
     let (mut corner, mut foot) = (PagePoint::default(), 0.0f64);
     for figure in figures {
         let (least, size) = size(figure);
@@ -155,7 +156,8 @@ impl DrawnComponent {
         let all_hops: Vec<_> = (0..places.len()).map(|at| self.hops_from(at)).collect();
         for at in (0..rounds).flat_map(|_| 0..all_hops.len()) {
             let (mut sum, mut weights) = (PagePoint::default(), 0.0);
-            for (&other, &hops) in places.iter().zip(&all_hops[at]).filter(|pair| *pair.1 > 0.0) {
+            for (&other, &hops) in places.iter().zip(&all_hops[at]).filter(|&(_, &hops)| hops > 0.0)
+            {
                 let (away, hops) = (places[at] - other, f64::from(hops));
                 let weight = 1.0 / (hops * hops);
                 sum = sum + (other + away * (hops / away.length().max(1e-9))) * weight;

@@ -54,7 +54,7 @@ impl DrawnTree {
         for node in
             spanning.order[1..].iter().map(|node| node.index()).filter(|&node| Some(node) != hub)
         {
-            let parent = spanning.parents[node]?.0.index();
+            let parent = spanning.parents[node].map(|(parent, _)| parent.index())?;
             tree.order.push(node);
             tree.children[parent].push(node);
             (tree.parents[node], tree.depths[node]) = (parent, tree.depths[parent] + 1);
@@ -111,7 +111,10 @@ fn likely_root(graph: &DrawnGraph) -> usize {
     }
     fed.iter().position(|&fed| !fed).unwrap_or_else(|| {
         let from = |start: usize| graph.breadth_first(&[start], &mut vec![false; count]);
-        let farthest = |found: &[(usize, usize)]| found[found.len() - 1].0;
+        let farthest = |found: &[(usize, usize)]| {
+            let (node, _) = found[found.len() - 1];
+            node
+        };
         let found = from(farthest(&from(0)));
         let mut path = vec![farthest(&found)];
         for &(node, before) in found[1..].iter().rev() {
