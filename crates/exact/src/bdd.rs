@@ -54,7 +54,7 @@ impl Bdd {
         cone.sort_unstable();
         let as_read = |budget: &mut Budget| Self::build(circuit, roots, &cone, &events, budget);
         budget.within(budget.left() / 8, as_read).or_else(|_| {
-            events.sort_unstable_by_key(|event| event.0);
+            events.sort_unstable_by_key(|&(gate, _)| gate);
             budget.within(budget.left() / 4, |budget| {
                 Self::build(circuit, roots, &cone, &events, budget)
             })
@@ -72,7 +72,7 @@ impl Bdd {
             nodes: [UP, DOWN].map(|end| BddNode { level: u32::MAX, next: [end; 2] }).into(),
             known: FxHashMap::default(),
             down: vec![0.0, 1.0],
-            probabilities: events.iter().map(|event| event.1).collect(),
+            probabilities: events.iter().map(|&(_, probability)| probability).collect(),
             roots: Vec::new(),
         };
         let mut built = FxHashMap::from_iter([(GateId::NEVER, UP), (GateId::ALWAYS, DOWN)]);
@@ -148,9 +148,9 @@ impl Bdd {
         }
         budget.spend(6 * LOOK_UP)?;
         budget.hold(32 * memo.len() + 64 * self.nodes.len())?;
-        let (level, a, b) = self.branches(first, second);
-        let without = self.combine(decisive, a[0], b[0], memo, budget)?;
-        let with = self.combine(decisive, a[1], b[1], memo, budget)?;
+        let (level, first_next, second_next) = self.branches(first, second);
+        let without = self.combine(decisive, first_next[0], second_next[0], memo, budget)?;
+        let with = self.combine(decisive, first_next[1], second_next[1], memo, budget)?;
         let node = self.node(BddNode { level, next: [without, with] });
         memo.insert((first, second), node);
         Ok(node)
@@ -201,10 +201,11 @@ impl Bdd {
         }
         budget.spend(LOOK_UP + 2)?;
         budget.hold(48 * memo.len())?;
-        let (level, a, b) = self.branches(first, second);
+        let (level, first_next, second_next) = self.branches(first, second);
         let occurs = self.probabilities[level as usize];
-        let probability = (1.0 - occurs) * self.both(a[0], b[0], memo, budget)?
-            + occurs * self.both(a[1], b[1], memo, budget)?;
+        let probability = (1.0 - occurs)
+            * self.both(first_next[0], second_next[0], memo, budget)?
+            + occurs * self.both(first_next[1], second_next[1], memo, budget)?;
         memo.insert((first, second), probability);
         Ok(probability)
     }

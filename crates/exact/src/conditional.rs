@@ -33,7 +33,7 @@ pub fn conditionals(
     let terms = solver.copies(terms);
     let mut sum =
         ConditionalMeans { mean: 0.0, given: vec![[0.0; 2]; system.events.len()], slack: 0.0 };
-    let batches = solver.batches(terms.iter().map(|term| term.0), budget);
+    let batches = solver.batches(terms.iter().map(|&(gate, _)| gate), budget);
     let mut waiting: Vec<Vec<_>> =
         batches.iter().map(|batch| batch.iter().map(|&at| terms[at]).collect()).collect();
     while let Some(batch) = waiting.pop() {
@@ -55,7 +55,7 @@ impl GateSolver<'_> {
         budget: &mut Budget,
     ) -> Attempt<()> {
         budget.spend(sum.given.len())?;
-        let ceiling = terms.iter().map(|term| term.1 as f64).sum::<f64>();
+        let ceiling = terms.iter().map(|&(_, weight)| weight as f64).sum::<f64>();
         let (statistic, unit, terms) = match *terms {
             [(gate, weight)] => (Statistic::OUTAGE, weight as f64, &[(gate, 1)][..]),
             _ => (Statistic::Mean, 1.0, terms),

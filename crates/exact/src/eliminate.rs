@@ -17,13 +17,17 @@ use super::problem::{Problem, TermCondition};
 use super::statistic::{MEAN, PassResult, Statistic};
 use super::tape::Tape;
 
+/// Benchmark: `benches/peers.py`, the exact values.
 const FIRST_BEAM: usize = 128;
 /// The most that the beam grows by: after the first pass, and after later ones. It may grow fast
 /// then, since each join also drops all that is too unlikely to show in the result.
+/// Benchmark: `benches/peers.py`, the exact values.
 const BEAM_GROWTH: [f64; 2] = [8.0, 256.0];
 /// About what one pair of states costs.
+/// Benchmark: `benches/peers.py`, the exact values.
 const STEPS_PER_PAIR: f64 = 30.0;
 /// How many times more states there are once a vertex of the frontier can fail, in a sparse graph.
+/// Benchmark: `cargo bench`, solving again with failing nodes.
 const STATES_PER_FAILING_VERTEX: f64 = 1.35;
 
 /// The arithmetic of an elimination, and a result of the right size to write its values into.

@@ -13,6 +13,7 @@ use super::statistic::{PassResult, Statistic};
 use super::tape::TapeInput;
 
 /// From so many gates on, one pass forwards and one backwards beat a pass for each.
+/// Benchmark: `benches/services.py`, the SNDlib networks.
 const WORTH_A_BACKWARD_PASS: usize = 4;
 
 impl GateSolver<'_> {
@@ -86,7 +87,7 @@ impl GateSolver<'_> {
             SumMethod::Diagrams(bdd) => {
                 return Ok(bdd.gate_probabilities().map(Bounds::exactly).collect());
             }
-            SumMethod::Elimination(it) if it.suits_many_terms() => it,
+            SumMethod::Elimination(planned) if planned.suits_many_terms() => planned,
             SumMethod::Elimination(_) => return Err(GaveUp),
         };
         let by_term = |result: &PassResult| {

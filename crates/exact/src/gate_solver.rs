@@ -19,8 +19,10 @@ use super::problem::{PathSources, Problem, VertexTerm};
 use super::reuse::Reuse;
 use super::statistic::{MEAN, PassResult, Statistic};
 
-/// Past this, E[L²] is not worked out pair by pair.
+/// With more terms than this, E[L²] is not worked out pair by pair.
+/// Benchmark: `benches/traffic.py`, the dedicated circuits.
 pub(super) const MOST_PAIRED_TERMS: usize = 1000;
+/// Benchmark: `benches/traffic.py`, the dedicated circuits.
 const TERMS_TO_PROBE: usize = 150;
 
 /// Answers questions about sums of gates, each by the cheapest of several methods.
@@ -147,7 +149,7 @@ impl<'a> GateSolver<'a> {
     }
 
     fn reads_graph(&self, terms: &[Term]) -> bool {
-        terms.iter().any(|term| self.circuit.reads_graph(term.0))
+        terms.iter().any(|&(gate, _)| self.circuit.reads_graph(gate))
     }
 
     /// Fails if the gate has another form, or more than one origin.
@@ -243,9 +245,9 @@ impl<'a> GateSolver<'a> {
 
     /// The same terms with gates that do not read the graph.
     pub fn written_out(&mut self, terms: &[Term], budget: &mut Budget) -> Attempt<Vec<Term>> {
-        let gates: Vec<_> = terms.iter().map(|term| term.0).collect();
+        let gates: Vec<_> = terms.iter().map(|&(gate, _)| gate).collect();
         let gates = self.paths.written_out(&mut self.circuit, &gates, budget)?;
-        Ok(gates.into_iter().zip(terms).map(|(gate, term)| (gate, term.1)).collect())
+        Ok(gates.into_iter().zip(terms).map(|(gate, &(_, weight))| (gate, weight)).collect())
     }
 
     /// A problem in which each term depends on one vertex, so that no vertex stays to the last.

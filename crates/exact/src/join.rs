@@ -5,13 +5,21 @@ use fibercut_base::control::Attempt;
 use hashbrown::HashTable;
 
 use super::frontier::FrontierState;
-use super::pass::{Pass, SummedOut};
+use super::pass::{Pass, Prior, SummedOut};
 use super::problem::TermCondition;
 use super::statistic::{Convolution, Statistic, multiply_moments};
 use super::table::{StateTable, TableEntry, TableHeader};
 
 /// Joins of fewer pairs than this are not worth pruning.
+/// Benchmark: `benches/peers.py`, the exact values.
 const FEW_PAIRS: usize = 64;
+
+/// An entry's position in its table, and its weight.
+#[derive(Clone, Copy)]
+struct WeightedEntry {
+    at: u32,
+    weight: f64,
+}
 
 /// An entry of the smaller table, among those that agree on the shared assumptions.
 struct JoinPartner {
@@ -42,23 +50,33 @@ impl Pass<'_> {
         known: u64,
     ) -> f64 {
         let probability = |events: u64| -> f64 {
-            let priors = self.priors.iter().filter(|prior| prior.0 & events != 0);
-            priors.map(|&(bit, p)| if entry.state.down & bit == 0 { 1.0 - p } else { p }).product()
+            let priors = self.priors.iter().filter(|prior| prior.bit & events != 0);
+            let of_state = |&Prior { bit, probability }: &Prior| {
+                if entry.state.down & bit == 0 { 1.0 - probability } else { probability }
+            };
+            priors.map(of_state).product()
         };
         let TableHeader { assumed, with_prior, .. } = table.header;
         let given = probability(with_prior & known).max(f64::MIN_POSITIVE);
         table.mass(entry) / given * probability(assumed & !with_prior & !known)
     }
 
-    /// The heaviest entries that the beam has room for, by position and with their weights.
-    fn heaviest<const N: usize>(&mut self, table: &StateTable<N>, sorted: bool) -> Vec<(u32, f64)> {
-        let weigh = |(at, entry)| (at as u32, self.weight(table, entry, 0));
+    /// The heaviest entries that the beam has room for.
+    fn heaviest<const N: usize>(
+        &mut self,
+        table: &StateTable<N>,
+        sorted: bool,
+    ) -> Vec<WeightedEntry> {
+        let weigh =
+            |(at, entry)| WeightedEntry { at: at as u32, weight: self.weight(table, entry, 0) };
         let mut entries: Vec<_> = table.entries.iter().enumerate().map(weigh).collect();
-        let heavier = |a: &(u32, f64), b: &(u32, f64)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
+        let heavier = |a: &WeightedEntry, b: &WeightedEntry| {
+            b.weight.total_cmp(&a.weight).then(a.at.cmp(&b.at))
+        };
         if sorted || entries.len() > self.pruning.beam {
             entries.sort_unstable_by(heavier);
             let kept = entries.len().min(self.pruning.beam);
-            self.dropped += entries.drain(kept..).map(|entry| entry.1).sum::<f64>();
+            self.dropped += entries.drain(kept..).map(|entry| entry.weight).sum::<f64>();
         }
         entries
     }
@@ -126,7 +144,7 @@ impl Pass<'_> {
         }
         let leading = self.heaviest(large, crowded);
         let negligible = self.pruning.allowance / leading.len() as f64;
-        for (rank, (at, weight)) in leading.into_iter().enumerate() {
+        for (rank, WeightedEntry { at, weight }) in leading.into_iter().enumerate() {
             let one = &large.entries[at as usize];
             let key = one.state.down & shared;
             let group = &partners[partners.partition_point(|partner| partner.key < key)..];

@@ -11,7 +11,8 @@ use super::gate_solver::{GateSolver, MOST_PAIRED_TERMS, SumMethod};
 use super::loss_bounds::{AIM, LossBounds};
 use super::statistic::{PassResult, Statistic};
 
-/// Up to this, working it out pair by pair is quick.
+/// Up to this many terms, working the moments out pair by pair is quick.
+/// Benchmark: `benches/services.py`, the SNDlib networks.
 const FEW_TERMS: usize = 4;
 
 impl GateSolver<'_> {
@@ -33,11 +34,11 @@ impl GateSolver<'_> {
         if done(known) {
             return;
         }
-        let gates: Vec<_> = terms.iter().map(|term| term.0).collect();
+        let gates: Vec<_> = terms.iter().map(|&(gate, _)| gate).collect();
         let steps = budget.left() / if squares { 2 } else { 1 };
         let alone = budget.within(steps, |budget| self.probabilities(&gates, budget));
         known.mean.narrow(
-            alone.iter().zip(terms).map(|(bounds, term)| bounds.times(term.1 as f64)).sum(),
+            alone.iter().zip(terms).map(|(bounds, &(_, weight))| bounds.times(weight as f64)).sum(),
         );
         if !done(known) && squares && terms.len() <= MOST_PAIRED_TERMS {
             known.square.narrow(self.square_by_pairs(terms, &alone, budget));
@@ -54,7 +55,7 @@ impl GateSolver<'_> {
         let squares = statistic == Statistic::Squares;
         let elimination = match self.method(terms, statistic, budget)? {
             SumMethod::Diagrams(bdd) => {
-                let weights: Vec<_> = terms.iter().map(|term| term.1).collect();
+                let weights: Vec<_> = terms.iter().map(|&(_, weight)| weight).collect();
                 let means = bdd
                     .gate_probabilities()
                     .zip(&weights)
@@ -69,7 +70,11 @@ impl GateSolver<'_> {
                 }
                 return Ok(());
             }
-            SumMethod::Elimination(it) if it.suits_many_terms() || terms.len() > FEW_TERMS => it,
+            SumMethod::Elimination(planned)
+                if planned.suits_many_terms() || terms.len() > FEW_TERMS =>
+            {
+                planned
+            }
             SumMethod::Elimination(_) => return Err(GaveUp),
         };
         let ceiling = known.ceiling as f64;
@@ -89,7 +94,10 @@ impl GateSolver<'_> {
     }
 
     fn square_by_pairs(&mut self, terms: &[Term], alone: &[Bounds], budget: &mut Budget) -> Bounds {
-        let weight = |at: usize| terms[at].1 as f64;
+        let weight = |at: usize| {
+            let (_, weight) = terms[at];
+            weight as f64
+        };
         let own: Bounds = (0..terms.len()).map(|at| alone[at].times(weight(at) * weight(at))).sum();
         let beside = own.lower / (0..terms.len()).map(weight).sum::<f64>().powi(2);
         let pairs = (0..terms.len()).flat_map(|high| (0..high).map(move |low| [low, high]));
@@ -107,7 +115,7 @@ impl GateSolver<'_> {
         pairs.sort_by(|a, b| share(b).upper.total_cmp(&share(a).upper));
         budget.share_out(pairs.len(), |job, budget| {
             let (pair, both) = &mut pairs[job];
-            let gates = pair.map(|at| terms[at].0);
+            let gates = pair.map(|at| terms[at]).map(|(gate, _)| gate);
             let found = match self.implying(gates, budget) {
                 Some(smaller) => alone[pair[smaller]],
                 None => {
@@ -136,13 +144,16 @@ impl GateSolver<'_> {
         known: &mut LossBounds,
         budget: &mut Budget,
     ) -> Attempt<()> {
-        let unit = terms.iter().fold(0, |unit, term| greatest_common_divisor(unit, term.1));
+        let unit = terms.iter().fold(0, |unit, &(_, weight)| greatest_common_divisor(unit, weight));
         let terms: Vec<_> = terms.iter().map(|&(gate, weight)| (gate, weight / unit)).collect();
         let statistic = Statistic::Distribution { cap: known.ceiling / unit };
         let ceiling = known.ceiling;
         let negligible = |result: &PassResult| {
             let mean = |scale: Scale| {
-                result.distribution().map(|(loss, p)| scale.apply(loss * unit) * p).sum::<f64>()
+                result
+                    .distribution()
+                    .map(|(loss, chance)| scale.apply(loss * unit) * chance)
+                    .sum::<f64>()
             };
             scales.iter().map(|&scale| AIM * mean(scale) / scale.apply(ceiling)).fold(1.0, f64::min)
         };

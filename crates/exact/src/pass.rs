@@ -32,6 +32,12 @@ pub(super) struct SummedOut {
     pub checked: u64,
 }
 
+/// An event's bit in a frontier state, and the probability that the event occurs.
+pub(super) struct Prior {
+    pub bit: u64,
+    pub probability: f64,
+}
+
 pub(super) struct Pass<'a> {
     pub problem: &'a Problem,
     pub plan: &'a EliminationPlan,
@@ -40,8 +46,8 @@ pub(super) struct Pass<'a> {
     pub layout: ValueLayout,
     pub pruning: Pruning,
     pub tape: Option<&'a mut Tape>,
-    /// The place and probability of each event that the tables being joined may depend on.
-    pub priors: Vec<(u64, f64)>,
+    /// The events that the tables being joined may depend on.
+    pub priors: Vec<Prior>,
     /// At least the probability of all that was dropped.
     pub dropped: f64,
     /// The positions of the entries in the table being built, by their states.
@@ -70,7 +76,7 @@ impl Pass<'_> {
         let mut buckets: Vec<Vec<StateTable<N>>> =
             (0..=plan.steps.len()).map(|_| Vec::new()).collect();
         let mut with_factors = |step: usize, mut tables: Vec<StateTable<N>>, pass: &mut Self| {
-            while let Some((_, at)) = factors.next_if(|factor| factor.0 == step) {
+            while let Some((_, at)) = factors.next_if(|&(first_step, _)| first_step == step) {
                 tables.push(pass.table_of(problem.factors[at]));
             }
             tables
@@ -80,7 +86,7 @@ impl Pass<'_> {
             for member in bag.iter().chain([variable]).map(id) {
                 if let Some(BitRule::Event(event)) = problem.variables[member].bit {
                     let probability = self.probabilities[event.index()].get();
-                    self.priors.push((plan.place(member).bits, probability));
+                    self.priors.push(Prior { bit: plan.place(member).bits, probability });
                 }
             }
             let (scope, rule) = (plan.place(id(variable)), &problem.variables[id(variable)].bit);

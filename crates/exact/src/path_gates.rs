@@ -146,11 +146,11 @@ fn unreached_from(
             .collect();
         let own = circuit.graph.vertices[at].down;
         for &(tail, first) in &inward {
-            for &(head, second) in outward.iter().filter(|arc| arc.0 != tail) {
+            for &(head, second) in outward.iter().filter(|&&(head, _)| head != tail) {
                 arcs.add(tail, head, circuit.any(vec![first, own, second]));
             }
         }
-        let neighbours = inward.iter().chain(&outward).map(|arc| arc.0);
+        let neighbours = inward.iter().chain(&outward).map(|&(neighbour, _)| neighbour);
         let left = neighbours.filter(|&other| !gone[other as usize]);
         waiting.extend(left.map(|other| (Reverse(arcs.bypasses(other)), other)));
         eliminated.push((at, inward));

@@ -8,10 +8,14 @@ use fibercut_base::graph::{EliminationOrder, scatter};
 use super::frontier::{MOST_VERTICES, Scope, ones};
 use super::problem::{Factor, Problem, VariableId};
 
+/// The most elimination orders that are tried.
+/// Benchmark: `benches/peers.py`, the exact values.
 const MOST_TRIES: u64 = 64;
 /// Tries that are made even if none of them fits into a state.
+/// Benchmark: `benches/peers.py`, the exact values.
 const BLIND_TRIES: u64 = 4;
 /// About how many times more states one more vertex brings, in a sparse graph.
+/// Benchmark: `benches/peers.py`, the exact values.
 const STATES_PER_VERTEX: f64 = 2.8;
 
 pub(super) struct EliminationPlan {
@@ -69,8 +73,8 @@ impl EliminationPlan {
                 3 => order.by_sweep(far_end, budget),
                 _ => order.by_fill(attempt, budget),
             };
-            if let (1, Some(last)) = (attempt % 4, order.steps.last()) {
-                far_end = last.0;
+            if let (1, Some(&(last, _))) = (attempt % 4, order.steps.last()) {
+                far_end = last;
             }
             if let Ok(plan) = finished.and_then(|()| Self::of(problem, order.steps))
                 && best.as_ref().is_none_or(|best| plan.pairs < best.pairs)
@@ -95,9 +99,10 @@ impl EliminationPlan {
             staying = staying | plan.place_beside(problem, variable, staying)?;
         }
         for position in (0..plan.steps.len()).rev() {
-            let variable = plan.steps[position].0 as usize;
+            let (variable, bag) = &plan.steps[position];
+            let (variable, taken) = (*variable as usize, plan.scope_of(bag));
             plan.positions[variable] = position as u32;
-            plan.place_beside(problem, variable, plan.scope_of(&plan.steps[position].1))?;
+            plan.place_beside(problem, variable, taken)?;
         }
         plan.pairs = plan.count_pairs(problem) + states(Scope { bits: 0, ..staying });
         Ok(plan)

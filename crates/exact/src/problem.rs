@@ -134,7 +134,8 @@ impl Problem {
     ) -> Attempt<Self> {
         let mut builder = ProblemBuilder::new(circuit);
         if is_mutual {
-            builder.terminal(start.sources[0].0);
+            let (source, _) = start.sources[0];
+            builder.terminal(source);
         }
         let no_sources = PathSources::NONE;
         builder.add_graph(if is_mutual { &no_sources } else { start }, budget)?;
@@ -150,7 +151,7 @@ impl Problem {
     /// Any gates. The ends of the paths that they ask about stay to the last, so they should be few.
     pub fn of_gates(circuit: &Circuit, terms: &[Term], budget: &mut Budget) -> Attempt<Self> {
         let mut builder = ProblemBuilder::new(circuit);
-        let roots = terms.iter().map(|term| term.0).filter(|&gate| circuit.reads_graph(gate));
+        let roots = terms.iter().map(|&(gate, _)| gate).filter(|&gate| circuit.reads_graph(gate));
         let cone = circuit.cone(&roots.collect::<Vec<_>>(), budget)?;
         builder.add_paths(&cone, budget)?;
         let terms = terms.iter().map(|&(gate, weight)| VertexTerm { gate, vertex: None, weight });
@@ -220,7 +221,7 @@ impl<'a> ProblemBuilder<'a> {
             gates.iter().filter_map(|&gate| Some((gate, self.circuit.gate(gate).path_ends()?)));
         let asked: Vec<_> = asked.collect();
         let Some(&(_, (first, _))) = asked.first() else { return Ok(()) };
-        let one_origin = asked.iter().all(|path| path.1.0 == first);
+        let one_origin = asked.iter().all(|&(_, (origin, _))| origin == first);
         for (gate, (origin, vertex)) in asked {
             let origin = &self.circuit.origins[origin];
             let end = self.terminal(vertex);

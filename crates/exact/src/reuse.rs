@@ -23,12 +23,15 @@ use super::statistic::Statistic;
 const MOST_BYTES: usize = 256 << 20;
 const BYTES_FOR_A_FACTOR: usize = 150;
 /// For the recordings of one solve together. With more, dropping states would be the quicker way.
+/// Benchmark: `cargo bench`, solving again.
 const RECORDING_WORK: Work = 100_000_000;
 const RECORDING_BYTES: u64 = 128 << 20;
 
 /// The exact solver, with the eliminations that it has planned and recorded so far.
 #[derive(Default)]
-pub struct Solver(Mutex<Decompositions>);
+pub struct Solver {
+    kept: Mutex<Decompositions>,
+}
 
 #[derive(Default)]
 struct Decompositions {
@@ -58,7 +61,7 @@ impl Solver {
 
     /// Makes room for so many more bytes, and adds them.
     fn keep(&self, bytes: usize, plan: Option<KeptPlan>) {
-        let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut kept = self.kept.lock().unwrap_or_else(PoisonError::into_inner);
         if kept.bytes + bytes > MOST_BYTES {
             *kept = Decompositions::default();
         }
@@ -88,8 +91,13 @@ impl Reuse<'_> {
             (kept.allowed, kept.elimination.statistic, &kept.elimination.problem)
                 == (allowed, statistic, &problem)
         };
-        if let Some(kept) =
-            self.solver.0.lock().unwrap_or_else(PoisonError::into_inner).plans.find(hash, is_same)
+        if let Some(kept) = self
+            .solver
+            .kept
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .plans
+            .find(hash, is_same)
         {
             return budget.spend(kept.spent as usize).map(|()| kept.elimination.clone());
         }

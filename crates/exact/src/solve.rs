@@ -102,7 +102,9 @@ impl Task {
     /// Those that tend to be cheap come first, so that the others get what they leave.
     fn all(questions: &[LossQuestion]) -> Vec<Self> {
         let (mut gates, mut moments, mut distributions) = (Vec::new(), Vec::new(), Vec::new());
-        for (at, question) in questions.iter().enumerate().filter(|question| question.1.is_open()) {
+        for (at, question) in
+            questions.iter().enumerate().filter(|(_, question)| question.is_open())
+        {
             if let Some((gate, _)) = question.loss.indicator() {
                 gates.push((at, gate));
                 continue;
@@ -124,7 +126,7 @@ impl Task {
     ) -> bool {
         match *self {
             Self::Gates(ref gates) => {
-                let open = gates.iter().filter(|gate| questions[gate.0].is_open());
+                let open = gates.iter().filter(|&&(at, _)| questions[at].is_open());
                 let (open, gates): (Vec<_>, Vec<_>) =
                     open.map(|&(at, gate)| (at, solver.circuit.copy_of(gate))).unzip();
                 for (&at, probability) in open.iter().zip(solver.probabilities(&gates, budget)) {

@@ -88,7 +88,7 @@ impl ClassMap {
     }
 
     fn targets(&self) -> impl Iterator<Item = (usize, u8)> {
-        self.targets[..self.len].iter().copied().enumerate().filter(|class| class.1 != IGNORED)
+        self.targets[..self.len].iter().copied().enumerate().filter(|&(_, to)| to != IGNORED)
     }
 }
 
@@ -104,9 +104,10 @@ pub(super) fn multiply_moments(
     [first, second]: [(&[f64], &ClassMap); 2],
     mut add: impl FnMut(usize, usize, usize),
 ) {
+    let ((_, first_map), (second_moments, second_map)) = (first, second);
     add(0, 0, 0);
-    first.1.targets().for_each(|(class, to)| add(1 + class_of(to), 1 + class, 0));
-    second.1.targets().for_each(|(class, to)| add(1 + class_of(to), 0, 1 + class));
+    first_map.targets().for_each(|(class, to)| add(1 + class_of(to), 1 + class, 0));
+    second_map.targets().for_each(|(class, to)| add(1 + class_of(to), 0, 1 + class));
     if statistic == Statistic::Mean {
         return;
     }
@@ -115,8 +116,8 @@ pub(super) fn multiply_moments(
         (!together).then(|| product_at(classes, class_of(one), class_of(other)))
     };
     for (is_first, (moments, map)) in [(true, first), (false, second)] {
-        for (high, to_high) in map.targets().filter(|class| moments[1 + class.0] != 0.0) {
-            for (low, to_low) in map.targets().take_while(|class| class.0 <= high) {
+        for (high, to_high) in map.targets().filter(|&(class, _)| moments[1 + class] != 0.0) {
+            for (low, to_low) in map.targets().take_while(|&(class, _)| class <= high) {
                 let from = product_at(map.len, low, high);
                 match product(to_low, to_high) {
                     Some(to) if is_first => add(to, from, 0),
@@ -126,8 +127,10 @@ pub(super) fn multiply_moments(
             }
         }
     }
-    for (other, to_other) in second.1.targets().filter(|class| second.0[1 + class.0] != 0.0) {
-        for (one, to_one) in first.1.targets() {
+    for (other, to_other) in
+        second_map.targets().filter(|&(class, _)| second_moments[1 + class] != 0.0)
+    {
+        for (one, to_one) in first_map.targets() {
             if let Some(to) = product(to_one, to_other) {
                 add(to, 1 + one, 1 + other);
             }
@@ -167,22 +170,23 @@ impl Convolution {
     #[inline]
     pub fn multiply(
         &self,
-        [first, second]: [(&[f64], &[u64]); 2],
+        [(first, first_levels), (second, second_levels)]: [(&[f64], &[u64]); 2],
         all_lost: bool,
         mut add: impl FnMut(usize, usize, usize),
     ) -> usize {
         let top = self.levels.len() - 1;
-        let start = first.0.iter().position(|&probability| probability != 0.0).unwrap_or(0);
+        let joint_loss = |one: usize, other: usize| first_levels[one] + second_levels[other];
+        let start = first.iter().position(|&probability| probability != 0.0).unwrap_or(0);
         let end =
-            first.0.iter().rposition(|&probability| probability != 0.0).map_or(0, |last| last + 1);
-        let mut work = first.0.len() + second.0.len();
-        for other in (0..second.0.len()).filter(|&other| second.0[other] != 0.0) {
+            first.iter().rposition(|&probability| probability != 0.0).map_or(0, |last| last + 1);
+        let mut work = first.len() + second.len();
+        for other in (0..second.len()).filter(|&other| second[other] != 0.0) {
             work += end - start;
             for one in start..end {
-                let to = match self.places.get(other * first.0.len() + one) {
+                let to = match self.places.get(other * first.len() + one) {
                     _ if all_lost => top,
                     Some(&place) => place as usize,
-                    None => top.min((first.1[one] + second.1[other]) as usize),
+                    None => top.min(joint_loss(one, other) as usize),
                 };
                 add(to, one, other);
             }

@@ -49,7 +49,7 @@ impl Tape {
         }
         let place_of = |&value: &f64| if value == 1.0 { ONE } else { UNPLACED };
         let mut places: Vec<_> = self.values.iter().map(place_of).collect();
-        self.inputs.iter().for_each(|input| places[input.1 as usize] = UNPLACED);
+        self.inputs.iter().for_each(|&(_, at)| places[at as usize] = UNPLACED);
         let mut values = vec![1.0];
         let mut place = |at: u32, places: &mut [u32]| {
             if places[at as usize] == UNPLACED {

@@ -88,7 +88,7 @@ impl<'a> TreeSolver<'a> {
     }
 
     fn vertex_of(&self, gate: GateId) -> Attempt<VertexId> {
-        self.system.gates[gate].path_ends().map(|ends| ends.1).ok_or(GaveUp)
+        self.system.gates[gate].path_ends().map(|(_, vertex)| vertex).ok_or(GaveUp)
     }
 
     /// By place.

@@ -9,6 +9,7 @@ use super::plan::EliminationPlan;
 use super::problem::{PathSources, Problem};
 
 /// Vertices in a frontier. Grids of reliable links stop being solved some way below this.
+/// Benchmark: `benches/services.py`, `explain`.
 const WIDE: usize = 18;
 const PLANNING_WORK: Work = 100_000_000;
 

@@ -12,16 +12,16 @@ use serde::{Deserialize, Serialize};
 use super::measurement::{Measurement, ScoreRange};
 use super::stream::{Generator, Stream};
 
-/// A block that may take more than this is broken off when the run halts.
+/// A block that may take more work than this is abandoned part-way when the run halts.
 const LONG_BLOCK: f64 = 1e8;
 
-/// What some blocks gave. Merging is exact, so its order does not matter.
+/// The totals of some blocks. Merging is exact, so the order of merging does not matter.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tally {
     pub blocks: u64,
     pub trials: u64,
     pub work: Work,
-    /// One for each output of the sampler; missing ones are zero.
+    /// The sums of the scores in each slot of the sampler. A missing entry counts as zero.
     pub sums: Vec<Sums>,
 }
 
@@ -48,13 +48,14 @@ impl Tally {
 
 /// Anything that draws independent trials in blocks.
 pub trait Sampler: Send + Sync {
-    /// The trials of a whole block. It depends on the model alone.
+    /// The number of trials in a whole block. It depends on the model alone.
     fn block_trials(&self) -> u64;
 
-    /// Roughly the most that one block takes.
+    /// An estimate of the most work that one block takes.
     fn block_work(&self) -> f64;
 
-    /// What draws one thread's blocks. Once the budget is halted, it may tally anything.
+    /// Returns the closure with which one thread draws its blocks. Once the budget is halted, the
+    /// closure's tallies are meaningless.
     fn drawer(&self, budget: Budget) -> BlockDrawer<'_>;
 
     fn score_range(&self, slot: usize) -> ScoreRange;
@@ -64,10 +65,12 @@ pub trait Sampler: Send + Sync {
     }
 }
 
-/// Draws a block of so many trials, adds its sums to the tally, and returns the work that it took.
+/// Draws a block with the given number of trials, adds its sums to the tally, and returns the work
+/// done.
 pub type BlockDrawer<'a> = Box<dyn FnMut(&mut Generator, u64, &mut Tally) -> Work + 'a>;
 
-/// Draws the blocks on all threads. If halted, it has drawn the first `blocks` of them.
+/// Draws the blocks on all threads. After a halt, the tally covers only the first `Tally::blocks`
+/// blocks of the range.
 pub fn draw_blocks(
     sampler: &dyn Sampler,
     stream: Stream,
@@ -81,7 +84,7 @@ pub fn draw_blocks(
     if sampler.block_work() < LONG_BLOCK {
         return draw(blocks, &Control::new());
     }
-    // One block for each thread at a time, so that those which a halt breaks off can be dropped.
+    // Each thread gets one block at a time, so that a halt discards only the unfinished batch.
     let (mut tally, threads) = (Tally::default(), rayon::current_num_threads());
     for first in blocks.clone().step_by(threads) {
         let drawn = draw(first..blocks.end.min(first + threads as u64), control);
@@ -93,7 +96,8 @@ pub fn draw_blocks(
     tally
 }
 
-/// A halt of `control` stops it between blocks, and one of `breaking_off` within them.
+/// A halt of `control` stops the drawing between blocks. A halt of `breaking_off` also stops it
+/// within a block.
 fn draw_in_parallel(
     sampler: &dyn Sampler,
     stream: Stream,
@@ -132,18 +136,18 @@ fn draw_in_parallel(
 /// Names a series of blocks within one run. Equal keys of equal runs give equal blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct SeriesKey {
-    /// Which of the run's samplers.
+    /// The number of the sampler within the run.
     pub sampler: u64,
     /// The trials in each block. A last, short block is a series of its own.
     pub block_trials: u64,
 }
 
-/// Saves the blocks of a run for a restart, or gives it only one shard's share of them.
+/// Saves the blocks of a run for a restart, or limits the run to one shard's share of the blocks.
 ///
 /// A run is deterministic, so after a restart it asks for the same ranges in the same order.
 pub trait BlockStore: Sync {
-    /// The tally of `blocks`. `draw` computes any part of them; if the run is halted, it returns
-    /// only the first `Tally::blocks` of that part.
+    /// Returns the tally of `blocks`. `draw` computes any range of blocks; after a halt, its result
+    /// covers only the first `Tally::blocks` blocks of that range.
     fn tally(
         &self,
         key: SeriesKey,

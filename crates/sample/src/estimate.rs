@@ -18,7 +18,7 @@ use crate::search::ROUNDING;
 
 #[derive(Clone, Debug)]
 pub struct Estimate {
-    /// The sampler that gave it, and its share of that sampler's work.
+    /// The sampler that gave this estimate, and the estimate's share of that sampler's work.
     sampler: (MethodChoice, Work),
     pub method: Method,
     pub approximate: bool,
@@ -27,12 +27,13 @@ pub struct Estimate {
     measurement: Measurement,
     /// No state has a higher value.
     ceiling: f64,
-    /// If set, the measurement is only of what lack of room adds to this.
+    /// If set, this is the estimate of the loss from being cut off, and `measurement` covers only
+    /// the further loss from lack of capacity.
     cut_off: Option<Box<Self>>,
 }
 
 impl Estimate {
-    /// `bounds` are those of what is measured.
+    /// `bounds` apply to `measurement` alone, without `cut_off`.
     pub(super) fn of_placed(
         measurement: Measurement,
         bounds: Bounds,
@@ -60,7 +61,7 @@ impl Estimate {
         }
     }
 
-    /// The same, stopped by its precision if it has that.
+    /// Marks the estimate as stopped by precision if its interval meets the goal.
     pub(super) fn judged_by(self, goal: &PrecisionGoal, stop: StoppingRule) -> Self {
         let interval = self.interval(goal.confidence);
         let size = goal.subtracted_from.map_or(interval.estimate, |all| all - interval.estimate);
@@ -70,7 +71,8 @@ impl Estimate {
         Self { stopped_by: if is_precise { StoppedBy::Precision } else { self.stopped_by }, ..self }
     }
 
-    /// Each sampler that has a part in it, with this estimate's share of that sampler's work.
+    /// Each sampler that contributed to this estimate, with the estimate's share of that sampler's
+    /// work.
     pub fn samplers(&self) -> impl Iterator<Item = (MethodChoice, Work)> {
         self.cut_off.iter().map(|cut_off| cut_off.sampler).chain([self.sampler])
     }
@@ -97,7 +99,7 @@ impl Estimate {
     }
 }
 
-/// One estimate for each goal, and the work done.
+/// Returns one estimate for each goal, and the work done.
 pub fn estimate(
     system: &System,
     goals: &[PrecisionGoal],

@@ -9,7 +9,7 @@ use super::measurement::Measurement;
 #[derive(Clone, Copy, Debug)]
 pub struct PrecisionGoal {
     pub output: OutputId,
-    /// Set where the row is this total less the output.
+    /// If set, the row's value is this total minus the output.
     pub subtracted_from: Option<f64>,
     /// The half-width, as a share of the estimate.
     pub precision: f64,
@@ -21,7 +21,8 @@ impl PrecisionGoal {
         Self { output, subtracted_from: None, precision, confidence }
     }
 
-    /// How many times the trials so far the precision takes; 1 or less once it is reached.
+    /// The factor by which the trials must grow to reach the precision. It is 1 or less once the
+    /// precision is reached.
     pub(super) fn growth(&self, measurement: &Measurement) -> f64 {
         let Bounds { lower, upper } = measurement.bounds;
         let least = self.subtracted_from.map_or(lower, |total| total - upper);

@@ -1,9 +1,9 @@
 //! The samplers. None of them ever sees a formula or an exact value.
 //!
-//! A sampler draws `blocks` of trials, which a `series` goes on drawing until each row's `goal` is
-//! met. For each row, `choice` picks the `crude` sampler, the `known_cuts` of the whole network, or
-//! the `rare` method for that row alone. What depends on capacity is `placed`.
-//! The `timeline` serves `sla`. `lanes` evaluates 256 states at once.
+//! A sampler draws `blocks` of trials, and a `series` asks for more blocks until each row's `goal`
+//! is met. For each row, `choice` picks the `crude` sampler, the `known_cuts` of the whole network,
+//! or the `rare` method for that row alone. `placed` samples the rows that depend on capacity. The
+//! `timeline` serves `sla`. `lanes` evaluates 256 states at once.
 
 mod blocks;
 mod choice;

@@ -5,10 +5,10 @@ use fibercut_model::stats::{Confidence, Interval, Populations, RawEstimate, Samp
 
 use crate::search::ROUNDING;
 
-/// More than any budget allows.
+/// No budget allows the trials to grow by this factor.
 const MOST_GROWTH: f64 = 1e9;
 
-/// A score of 0 stands for the value `floor`, and one of 1 for `floor + width`.
+/// A score of 0 stands for the value `floor`, and a score of 1 for `floor + width`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ScoreRange {
     pub floor: f64,
@@ -31,16 +31,24 @@ impl ScoreRange {
     }
 }
 
+/// The stratum that multilevel splitting samples.
+#[derive(Clone, Debug)]
+pub struct SplittingStratum {
+    pub populations: Box<Populations>,
+    /// The populations' estimate is multiplied by this before it is added to the output.
+    pub width: f64,
+}
+
 /// What the trials so far say of one output.
 #[derive(Clone, Debug)]
 pub struct Measurement {
     pub sample: Sample,
     pub score_range: ScoreRange,
-    /// A second stratum, and what its probability is multiplied by before it is added.
-    pub rest: Option<(Box<Populations>, f64)>,
+    /// A second stratum, for the states that `sample` does not cover.
+    pub rest: Option<SplittingStratum>,
     /// The most that the states which are never drawn can add.
     pub omitted: f64,
-    /// They hold whatever the trials gave.
+    /// Hard bounds, which hold whatever the trials gave.
     pub bounds: Bounds,
 }
 
@@ -60,30 +68,30 @@ impl Measurement {
             true => self.sample.raw_estimate().linear(floor, width),
             false => RawEstimate { value: floor, standard_error: 0.0 },
         };
-        self.rest.as_ref().map_or(first, |(populations, width)| {
+        self.rest.as_ref().map_or(first, |SplittingStratum { populations, width }| {
             first.plus(populations.scores.raw_estimate().linear(0.0, populations.unit * width))
         })
     }
 
     fn of_drawn_states(&self, confidence: Confidence) -> Interval {
         let first = self.score_range.interval(self.sample, confidence);
-        self.rest.as_ref().map_or(first, |(populations, width)| {
+        self.rest.as_ref().map_or(first, |SplittingStratum { populations, width }| {
             first.plus(populations.interval(confidence).map(|share| share * width))
         })
     }
 
-    /// That of a multiple of the output.
+    /// The measurement of the output multiplied by `factor`.
     pub fn times(mut self, factor: f64) -> Self {
         self.score_range = ScoreRange {
             floor: self.score_range.floor * factor,
             width: self.score_range.width * factor,
         };
-        self.rest.iter_mut().for_each(|rest| rest.1 *= factor);
+        self.rest.iter_mut().for_each(|rest| rest.width *= factor);
         (self.omitted, self.bounds) = (self.omitted * factor, self.bounds.times(factor));
         self
     }
 
-    /// How many times the trials so far it takes to bring the half-width down to `wanted`.
+    /// The factor by which the trials must grow to bring the half-width down to `wanted`.
     pub fn growth_for(&self, half_width: f64, wanted: f64, confidence: Confidence) -> f64 {
         let Self { sample, score_range, rest, omitted, bounds } = self;
         if rest.is_none() {
@@ -97,12 +105,16 @@ impl Measurement {
                 confidence,
             );
         }
-        // The allowance for what is unseen follows no simple law, so sizes are tried.
+        // The allowance for unseen outages has no simple formula, so the factor is found by
+        // bisection.
         let (mut low, mut high) = (1.0, MOST_GROWTH);
         for _ in 0..if half_width > wanted { 10 } else { 0 } {
             let (middle, mut grown) = (f64::sqrt(low * high), self.clone());
             grown.sample = sample.grown(middle);
-            grown.rest.iter_mut().for_each(|rest| rest.0.scores = rest.0.scores.grown(middle));
+            grown
+                .rest
+                .iter_mut()
+                .for_each(|rest| rest.populations.scores = rest.populations.scores.grown(middle));
             let is_wide = grown.interval(confidence).half_width() > wanted;
             *(if is_wide { &mut low } else { &mut high }) = middle;
         }

@@ -1,8 +1,9 @@
 //! The difference between two designs, from common random numbers.
 //!
-//! An element of both fails in both with the lesser of its two probabilities, and with the rest in
-//! one alone. Most trials then give the same value in both, and add nothing to the variance. The
-//! rises and the falls are tallied apart, so that each gets an interval that allows for the unseen.
+//! An element that is in both designs fails in both with the lesser of its two probabilities. With
+//! the remaining probability it fails in one design only. Most trials then give the same value in
+//! both designs, and add nothing to the variance. Increases and decreases are tallied separately,
+//! so that each gets an interval that allows for outcomes not yet seen.
 
 use std::collections::BTreeMap;
 
@@ -18,21 +19,22 @@ use super::measurement::ScoreRange;
 use super::series::{BlockSeries, SamplingContext, draw_trials};
 use super::stream::Generator;
 
+/// Benchmark: `benches/choices.py`, `compare`.
 const BLOCK_WORK: f64 = 2e6;
-/// Tells its streams from those of the designs' own samplers.
+/// The series number that keeps these streams distinct from those of the designs' own samplers.
 const SERIES: u64 = u64::MAX;
 
-/// One design. Its outputs are those of the other, in the same order.
+/// One of the two designs. Both must have the same outputs, in the same order.
 pub struct PairedDesign {
     pub systems: Systems,
-    /// By event: what it stands for, in words that are the same in both.
+    /// By event: a name that identifies the same event in both designs.
     pub names: Vec<String>,
 }
 
 struct PairedSampler {
     designs: [(PairedDesign, Program); 2],
     events: EventSampler,
-    /// By event of the sampler: what it is in each design.
+    /// By event of the sampler: the event that it sets in each design, if any.
     meanings: Vec<[Option<EventId>; 2]>,
     ceilings: Vec<f64>,
     block_trials: u64,
@@ -102,14 +104,15 @@ impl PairedTrials {
         &self.0[0].tally
     }
 
-    /// Draws at least one more block, and on until so many trials; but never more than `most`.
+    /// Draws at least one more block, and goes on until there are `trials` in all. The total never
+    /// exceeds `most`.
     pub fn draw_until(&mut self, trials: f64, most: u64, context: SamplingContext) {
         let block = self.0[0].sampler.block_trials();
         let blocks = ((trials / block as f64).ceil() as u64).max(self.tally().blocks + 1);
         draw_trials(&mut self.0, blocks.saturating_mul(block).min(most), context);
     }
 
-    /// Of the second design's output less the first's.
+    /// The interval of the second design's output minus the first design's.
     pub fn difference(&self, output: usize, confidence: Confidence) -> Interval {
         let BlockSeries { sampler, tally, .. } = &self.0[0];
         let [rise, fall] = [0, 1].map(|half| {
@@ -153,7 +156,7 @@ impl Sampler for PairedSampler {
 struct Side<'a> {
     system: &'a System,
     lanes: Lanes<'a>,
-    /// With the values of each output in each lane.
+    /// For a design with placed demands: its state, and the value of each output in each lane.
     placed: Option<(PlacedState<'a>, Vec<[f64; LANES]>)>,
 }
 
@@ -181,7 +184,8 @@ impl<'a> Side<'a> {
         });
     }
 
-    /// The lanes in which the output can be above 0, and its value in all of them if that is one.
+    /// The lanes in which the output can be above 0. For an indicator, it also returns the value
+    /// that all those lanes have.
     fn losing(&self, output: OutputId) -> (Word, Option<f64>) {
         let Output { loss, scale } = self.system.outputs[output];
         match self.placed {

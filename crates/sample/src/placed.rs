@@ -1,8 +1,10 @@
 //! Sampling outputs that depend on where demands are placed.
 //!
-//! The likeliest states are placed once. `crude` counts the trials that fall on them in bulk, and
-//! places the others. `rare` draws only the others, in proportion to their probability, and only
-//! for the excess; the part that is cut off goes to the monotone samplers. No weights vary in either.
+//! The demands are placed once in each of the likeliest states. `crude` counts the trials that fall
+//! on those states in bulk, and places the demands in each other trial. `rare` draws only the other
+//! states, in proportion to their probability, and measures only the loss from lack of capacity. It
+//! leaves the loss from being cut off to the monotone samplers. In both methods all trials have the
+//! same weight.
 
 use fibercut_base::bounds::Bounds;
 use fibercut_base::budget::{Budget, Work};
@@ -22,16 +24,21 @@ use super::stream::{Generator, Round};
 use super::weighted_index::WeightedIndex;
 use crate::search::{EventSet, PlacedMeans, PlacedStates};
 
+/// Benchmark: `benches/traffic.py`, germany50.
 const BLOCK_WORK: f64 = 5e6;
-/// For the states that `crude` places beforehand, beyond the single failures.
+/// The work that `crude` may spend on enumerating states. It goes on beyond this until it has more
+/// states than there are events.
+/// Benchmark: `benches/traffic.py`, germany50.
 const CRUDE_WORK: Work = 20_000_000;
 const MOST_ENUMERATION: Work = 5_000_000_000;
 const MOST_BYTES: u64 = 400 << 20;
-/// Enumerating goes on until the trials that would be left are so many times the states placed.
+/// `rare` stops enumerating once the trials still needed are at most this many times the states
+/// enumerated.
 const TRIALS_FOR_A_STATE: f64 = 10.0;
 /// The share of a row's precision that its cut-off part may use up.
 const CUT_OFF_SHARE: f64 = 0.6;
-/// Tells its streams and blocks from those of the monotone samplers.
+/// The series number that keeps these streams and blocks distinct from those of the monotone
+/// samplers.
 const SERIES: u64 = u32::MAX as u64;
 
 /// Draws the states that an enumeration has left undecided.
@@ -42,11 +49,12 @@ pub struct UndecidedStates {
 
 impl UndecidedStates {
     pub fn new(states: &PlacedStates) -> Self {
-        let points = PoissonPoints::new(states.events.iter().map(|event| event.1.hazard()));
+        let points = PoissonPoints::new(states.events.iter().map(|(_, chance)| chance.hazard()));
         Self { subspaces: WeightedIndex::new(states.undecided_parts()), points }
     }
 
-    /// Moves `state` to a new one, and returns the work. Some have to be undecided.
+    /// Sets `state` to a random undecided state, and returns the work done. At least one state must
+    /// be undecided.
     pub fn draw(
         &self,
         states: &PlacedStates,
@@ -63,9 +71,9 @@ impl UndecidedStates {
 struct PlacedSampler {
     means: PlacedMeans,
     undecided: UndecidedStates,
-    /// For `crude`, the values of each decided state. Otherwise there are none.
+    /// The outputs' values in each decided state. It is empty unless the method is `crude`.
     decided: Vec<Vec<(u32, f64)>>,
-    /// Over those, and last all that are undecided.
+    /// Picks one of the `decided` states, or a last outcome that stands for all undecided states.
     outcomes: WeightedIndex,
     /// By slot: the interval of the part that is cut off, which the precision has to allow for.
     cut_off: Vec<Bounds>,
@@ -75,7 +83,8 @@ struct PlacedSampler {
 impl PlacedSampler {
     fn new(means: PlacedMeans, decided: Vec<(f64, Vec<(u32, f64)>)>, cut_off: Vec<Bounds>) -> Self {
         let (states, left) = (&means.states, means.states.undecided());
-        let outcomes = WeightedIndex::new(decided.iter().map(|state| state.0).chain([left]));
+        let outcomes =
+            WeightedIndex::new(decided.iter().map(|&(probability, _)| probability).chain([left]));
         let work = states.work_of_a_state() as f64 * if decided.is_empty() { 1.0 } else { left };
         let block_work = BLOCK_WORK.max(200.0 * decided.len() as f64);
         let block_trials = (block_work / work).clamp(1.0, 1e15) as u64;
@@ -112,7 +121,7 @@ impl PlacedSampler {
             }
         }
         for (slot, powers) in sums.into_iter().enumerate() {
-            let [sum, squares, _] = powers.0;
+            let Powers([sum, squares, _]) = powers;
             tally.add(slot, &if sum == squares { Sums::Count(sum as u64) } else { powers.into() });
         }
         work as Work
@@ -149,7 +158,7 @@ impl Sampler for PlacedSampler {
     }
 }
 
-/// As `estimate`, for a system whose outputs may depend on placement.
+/// Like `estimate`, but for a system whose outputs may depend on placement.
 pub fn estimate_placed(
     systems: &Systems,
     goals: &[PrecisionGoal],
@@ -166,7 +175,7 @@ pub fn estimate_placed(
     };
     let is_crude = asks_for_crude(method, stop);
     let others = monotone.len();
-    // Each of the two parts of a row gets half of its chance to miss.
+    // A row has two parts, so each part's interval may miss with half of the allowed probability.
     let halved = |goal: &PrecisionGoal| PrecisionGoal {
         confidence: goal.confidence.for_two_looks(),
         ..*goal
@@ -243,7 +252,8 @@ fn rare(
     stop: StoppingRule,
     budget: &mut Budget,
 ) -> PlacedSampler {
-    // The trials that it would take if all of a row's value lay in the undecided states.
+    // Estimates the trials that a row needs, from the gap between its bounds relative to the part
+    // of the row that is already known.
     let trials = |means: &PlacedMeans, slot: usize| {
         let (Bounds { lower, upper }, goal) = (means.bounds(slot), goals[slot]);
         let spread = (upper - lower) / (lower + cut_off[slot].lower);
@@ -269,9 +279,9 @@ mod tests {
     use super::*;
     use crate::Stream;
 
-    /// The budget is so small that few states are enumerated, and the rest has to be sampled.
-    /// A run fails if any of its rows misses at 99.9%, which a sound one does less than 2% of the
-    /// time. More than 24 of 400 then have a chance below 1e-5.
+    /// The budget is so small that few states are enumerated, and the rest must be sampled. A run
+    /// fails if any of its 99.9% intervals misses, which happens in under 2% of runs of a correct
+    /// sampler. More than 24 failures in 400 runs then have a probability below 1e-5.
     #[test]
     fn intervals_hold_where_few_states_are_enumerated() {
         let confidence = Confidence::new(0.999).unwrap();
@@ -307,7 +317,7 @@ mod tests {
             (misses, is_sampled)
         };
         let runs: Vec<_> = (0..400).into_par_iter().map(run).collect();
-        assert!(runs.iter().filter(|run| run.0).count() <= 24);
-        assert!(runs.iter().filter(|run| run.1).count() > 200);
+        assert!(runs.iter().filter(|&&(misses, _)| misses).count() <= 24);
+        assert!(runs.iter().filter(|&&(_, is_sampled)| is_sampled).count() > 200);
     }
 }

@@ -1,9 +1,10 @@
 //! Poissonisation: independent failures as the points of a Poisson process.
 //!
 //! Lay the events end to end on a line, each as long as its hazard -ln(1 - p), and scatter points
-//! at rate 1. An event gets at least one with exactly the probability p, independently of the
-//! others. Given their number, the points of a trial are uniform. So trials can be sorted by that
-//! number before any is drawn, and the work grows with the failures rather than with the events.
+//! at rate 1. An event gets at least one point with exactly the probability p, independently of the
+//! other events. Given their number, the points of a trial are uniform. So trials can be sorted by
+//! their number of points before any point is drawn, and the work grows with the failures rather
+//! than with the events.
 
 use super::stream::Generator;
 use super::weighted_index::WeightedIndex;

@@ -1,6 +1,7 @@
 //! Outputs that are multiples of one another, and so need sampling only once.
 //!
-//! With one service, its unavailability, the lost customers and the failure impact are such.
+//! For example, with one service, the unavailability, the lost customers and the failure impact are
+//! all proportional.
 
 use fibercut_model::{GateId, LossId, Output, OutputId, Structure};
 use rustc_hash::FxHashMap;
@@ -14,12 +15,14 @@ enum Proportionality {
     Alone(OutputId),
 }
 
-/// Restates each goal for the first output of its kind, with the factor that leads back.
+/// Restates each goal for the first output that is proportional to its own. Each goal comes with
+/// the factor that converts that output back to the original.
 pub(super) fn restate(structure: &Structure, goals: &[PrecisionGoal]) -> Vec<(PrecisionGoal, f64)> {
     let mut firsts = FxHashMap::default();
     let restated = |goal: &PrecisionGoal| {
         let Output { loss, scale } = structure.outputs[goal.output];
-        let indicator = structure.losses[loss].indicator().filter(|term| scale.apply(term.1) > 0.0);
+        let indicator =
+            structure.losses[loss].indicator().filter(|&(_, weight)| scale.apply(weight) > 0.0);
         let (kind, size) = match indicator {
             Some((gate, weight)) => (Proportionality::Indicator(gate), scale.apply(weight)),
             None if scale.degree() == Some(1) => (Proportionality::Linear(loss), scale.apply(1)),

@@ -1,10 +1,12 @@
 //! Sequential sampling: drawing from several samplers until each is precise enough, or is stopped.
 //!
-//! Stopping looks only at the width of an interval, never at where it lies, and looks seldom: each
-//! round aims straight at the size that the last one predicts.
+//! The stopping rule looks only at the width of an interval, never at where the interval lies. It
+//! is checked in few rounds, since each round aims for the sample size that the previous round
+//! predicts.
 
 use fibercut_base::budget::Work;
 use fibercut_base::control::{Control, StoppedBy};
+use fibercut_model::stats::Powers;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -14,8 +16,9 @@ use super::measurement::Measurement;
 use super::stream::Stream;
 
 /// Early predictions rest on few events, so a round grows the trials at most this many times.
+/// Benchmark: `benches/peers.py`, the time to 1%.
 const MOST_GROWTH: f64 = 8.0;
-/// One sampler's work in a round, so that none starves the others before a time limit.
+/// The most work for one sampler in a round, so that every sampler gets a turn before a time limit.
 const MOST_ROUND_WORK: f64 = 1e9;
 pub const MOST_TRIALS: u64 = 1_000_000_000_000_000_000;
 
@@ -23,7 +26,7 @@ pub const MOST_TRIALS: u64 = 1_000_000_000_000_000_000;
 #[derive(Clone, Copy, Debug)]
 pub enum StoppingRule {
     Trials(u64),
-    /// At the wanted precision, or at one of these limits.
+    /// Stop at the wanted precision, or at one of these limits.
     Precision {
         trials: Option<u64>,
         budget: Work,
@@ -73,12 +76,12 @@ pub struct SamplingContext<'a> {
 /// One sampler's blocks so far.
 pub(super) struct BlockSeries {
     pub sampler: Box<dyn Sampler>,
-    /// Tells its blocks and streams from those of the run's other samplers.
+    /// Keeps this series' blocks and streams distinct from those of the run's other samplers.
     number: u64,
-    /// Its rows, each with its slot in the tally.
+    /// The goals of the rows that the sampler serves, each with its slot in the tally.
     pub goals: Vec<(usize, PrecisionGoal)>,
     pub tally: Tally,
-    /// The trials asked for. A store that shares blocks out returns fewer.
+    /// The trials asked for so far. The tally has fewer if the store draws only one shard's blocks.
     asked: u64,
 }
 
@@ -92,14 +95,16 @@ impl BlockSeries {
         self.tally.work / self.goals.len().max(1) as Work
     }
 
-    /// For each row, how many times the trials so far it needs. If halted, only for the first rows.
+    /// For each row, the factor by which the trials must grow. After a halt, only the first rows
+    /// are listed.
     pub fn growths(&self, control: &Control) -> Vec<f64> {
-        // A large tree has many rows, but few distinct counts.
+        // A large tree has many rows but few distinct counts, so equal measurements share one
+        // result.
         let mut known = FxHashMap::default();
         let growth = |&(slot, goal): &(usize, PrecisionGoal)| {
             let measurement = self.sampler.measure(&self.tally, slot);
             let Measurement { sample, score_range, omitted, bounds, .. } = measurement;
-            let [first, second, third] = sample.powers.0;
+            let Powers([first, second, third]) = sample.powers;
             let total = goal.subtracted_from.unwrap_or(-1.0);
             let key = [
                 first,
@@ -119,7 +124,7 @@ impl BlockSeries {
         self.goals.iter().take_while(|_| control.halted().is_none()).map(growth).collect()
     }
 
-    /// Forgets its trials, and returns the work that they took.
+    /// Discards the trials so far, and returns the work that they took.
     pub fn start_again(&mut self) -> Work {
         self.asked = 0;
         std::mem::take(&mut self.tally).work
@@ -129,7 +134,7 @@ impl BlockSeries {
         self.tally.work.max(1) as f64 / self.tally.blocks.max(1) as f64
     }
 
-    /// Draws on until `trials` in all. Only the last call may end within a block.
+    /// Draws until there are `trials` in all. Only the last call may end within a block.
     fn draw_until(&mut self, trials: u64, context: SamplingContext) {
         let whole = self.sampler.block_trials();
         let (first, last) = (self.asked.div_ceil(whole), trials / whole);
@@ -152,7 +157,7 @@ impl BlockSeries {
     }
 }
 
-/// Draws just so many trials from each.
+/// Draws until each series has `trials` trials.
 pub(super) fn draw_trials(
     all: &mut [BlockSeries],
     trials: u64,
@@ -169,7 +174,8 @@ pub(super) fn draw_trials(
     context.control.halted().filter(|_| unfinished).unwrap_or(StoppedBy::Trials)
 }
 
-/// Draws until every row is precise, or the series have done `budget` in all, or each has `trials`.
+/// Draws until every row is precise, or the series together have spent `budget`, or each series has
+/// `trials` trials.
 pub(super) fn draw_to_precision(
     all: &mut [BlockSeries],
     trials: Option<u64>,
@@ -195,14 +201,15 @@ pub(super) fn draw_to_precision(
         if needs.is_empty() {
             return if trials.is_some() { StoppedBy::Trials } else { StoppedBy::Budget };
         }
-        if left == 0.0 && needs.iter().all(|need| need.1.asked > 0) {
+        if left == 0.0 && needs.iter().all(|(_, series)| series.asked > 0) {
             return StoppedBy::Budget;
         }
-        context
-            .control
-            .expect_more(needs.iter().map(|need| need.0).sum::<f64>().min(left).min(1e18) as Work);
-        // Those that need least are served first, and the others share what they leave.
-        needs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        context.control.expect_more(
+            needs.iter().map(|&(work, _)| work).sum::<f64>().min(left).min(1e18) as Work,
+        );
+        // The series that need the least work are served first, and the others share the remaining
+        // budget.
+        needs.sort_by(|(a, _), (b, _)| a.total_cmp(b));
         for (waiting, (work, series)) in (1..=needs.len()).rev().zip(&mut needs) {
             *work = work
                 .min((MOST_GROWTH - 1.0) * series.tally.work as f64)

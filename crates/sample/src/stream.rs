@@ -9,13 +9,13 @@ pub type Generator = Xoshiro256PlusPlus;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stream(u64);
 
-/// Tells apart the calls on the samplers that one run makes with one stream.
+/// Distinguishes the calls to the samplers that one run makes with the same stream.
 ///
 /// Checkpoints are stored under these numbers, so they never change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Round {
     First = 0,
-    /// A closer look at the same rows, or another figure beside them.
+    /// A more precise sample of the same rows, or an additional figure beside them.
     Second = 1,
     IndependentFailures = 2,
     HazardLimits = 3,
@@ -33,7 +33,8 @@ pub enum Purpose {
     FittingPoints,
     /// In `optimise`, a sample of a choice that played no part in choosing it.
     FreshSample,
-    /// The page of a report adds this to any command, so no point of a sweep has its number.
+    /// An HTML report can add this sample to any command, so its branch number differs from that of
+    /// every sweep point.
     LossDistribution,
 }
 
@@ -42,7 +43,7 @@ impl Stream {
         Self(SplitMix64::seed_from_u64(seed).next_u64())
     }
 
-    /// For things that are counted, such as the points of a sweep or the blocks of a sampler.
+    /// The stream for a numbered item, such as a point of a sweep or a block of a sampler.
     pub fn branch(self, number: u64) -> Self {
         Self::new(self.0.wrapping_add(number))
     }
@@ -57,7 +58,7 @@ impl Stream {
         })
     }
 
-    /// For seeding what is not a `Generator`.
+    /// A seed for generators other than `Generator`.
     pub fn bits(self) -> u64 {
         self.0
     }

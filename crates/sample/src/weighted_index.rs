@@ -6,13 +6,16 @@ use rand_distr::{Binomial, Distribution, Exp1};
 
 use super::stream::Generator;
 
-/// Below this mean, counting gaps is quick. It also keeps the digits of a tiny probability.
+/// Below this mean, a binomial is drawn by counting the gaps between successes. That is quick, and
+/// stays accurate for a tiny probability.
+/// Benchmark: `cargo bench`, trials against a plain loop.
 const FEW_SUCCESSES: f64 = 12.0;
 
-/// Up to so many outcomes, the tables stay in the processor's cache.
+/// Below this many outcomes, the tables stay in the processor's cache.
+/// Benchmark: `cargo bench`, 4,096 and 400,128 ONUs.
 const CACHED_OUTCOMES: usize = 1 << 14;
 
-/// The successes in `trials`, where the odds are `yes` to `no`.
+/// Draws the number of successes in `trials`, where the odds of success are `yes` to `no`.
 pub fn binomial(random: &mut Generator, trials: u64, yes: f64, no: f64) -> u64 {
     if yes > no {
         return trials - binomial(random, trials, no, yes);
@@ -37,11 +40,17 @@ pub fn binomial(random: &mut Generator, trials: u64, yes: f64, no: f64) -> u64 {
     }
 }
 
-/// Weighted outcomes, to pick one of or to share many trials among.
+#[derive(Clone, Copy, Debug)]
+struct OutcomeWeight {
+    weight: f64,
+    /// The total weight of all later outcomes.
+    later: f64,
+}
+
+/// A discrete distribution. It can pick one outcome, or divide many trials among the outcomes.
 #[derive(Clone, Debug)]
 pub struct WeightedIndex {
-    /// Each outcome's weight, and that of all later ones.
-    weights: Vec<(f64, f64)>,
+    weights: Vec<OutcomeWeight>,
     /// The highest random number that picks each outcome; empty if all weights are equal.
     ends: Vec<u64>,
     /// The first outcome for each value of a random number's top bits.
@@ -51,18 +60,22 @@ pub struct WeightedIndex {
 
 impl WeightedIndex {
     pub fn new(weights: impl IntoIterator<Item = f64>) -> Self {
-        let mut weights: Vec<_> = weights.into_iter().map(|weight| (weight, 0.0)).collect();
+        let mut weights: Vec<_> =
+            weights.into_iter().map(|weight| OutcomeWeight { weight, later: 0.0 }).collect();
         let mut total = 0.0;
-        for (weight, later) in weights.iter_mut().rev() {
+        for OutcomeWeight { weight, later } in weights.iter_mut().rev() {
             *later = total;
             total += *weight;
         }
-        if weights.windows(2).all(|pair| pair[0].0 == pair[1].0) {
+        if weights.windows(2).all(|pair| pair[0].weight == pair[1].weight) {
             return Self { weights, ends: Vec::new(), guide: Vec::new(), shift: 0 };
         }
-        // Counted from the far end, where small weights keep their digits.
-        let ends: Vec<_> =
-            weights.iter().map(|w| u64::MAX - (w.1 / total * 2f64.powi(64)) as u64).collect();
+        // The ends are computed from the later weights, so that small weights at the end stay
+        // accurate.
+        let ends: Vec<_> = weights
+            .iter()
+            .map(|outcome| u64::MAX - (outcome.later / total * 2f64.powi(64)) as u64)
+            .collect();
         let spare_bits = if ends.len() < CACHED_OUTCOMES { 2 } else { 0 };
         let bits = ends.len().next_power_of_two().trailing_zeros() + spare_bits;
         let mut outcome = 0;
@@ -77,7 +90,7 @@ impl WeightedIndex {
     }
 
     pub fn total(&self) -> f64 {
-        self.weights.first().map_or(0.0, |(first, later)| first + later)
+        self.weights.first().map_or(0.0, |first| first.weight + first.later)
     }
 
     /// The outcome that a random number picks. Higher numbers never give earlier outcomes.
@@ -133,11 +146,12 @@ impl WeightedIndex {
             .for_each(|(pick, &uniform)| *pick = self.index_at(uniform));
     }
 
-    /// How often each outcome comes up in `trials` picks, for those that do.
+    /// Draws how often each outcome comes up in `trials` picks. `shares` gets only the outcomes
+    /// that come up at least once.
     pub fn multinomial(&self, random: &mut Generator, trials: u64, shares: &mut Vec<(u32, u64)>) {
         shares.clear();
         let mut left = trials;
-        for (outcome, &(weight, later)) in self.weights.iter().enumerate() {
+        for (outcome, &OutcomeWeight { weight, later }) in self.weights.iter().enumerate() {
             if left == 0 {
                 break;
             }
@@ -173,7 +187,8 @@ mod tests {
                 (0..20_000).map(|_| binomial(random, trials, chance, 1.0 - chance)).collect();
             let mean = trials as f64 * chance;
             assert_binomial(draws.iter().sum(), 20_000.0 * trials as f64, chance);
-            let variance = draws.iter().map(|&k| (k as f64 - mean).powi(2)).sum::<f64>() / 20_000.0;
+            let variance =
+                draws.iter().map(|&draw| (draw as f64 - mean).powi(2)).sum::<f64>() / 20_000.0;
             // The ratio's standard deviation is at most 0.0115.
             assert!(
                 (variance / (mean * (1.0 - chance)) - 1.0).abs() < 0.06,

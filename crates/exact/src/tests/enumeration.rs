@@ -20,7 +20,7 @@ fn dense_mesh(seed: u64) -> System {
         |at: usize| (format!("n{at}"), failing(if at == seed as usize % 9 { 0.1 } else { 0.0 }));
     let nodes: Vec<_> = (0..6 + seed as usize % 2)
         .map(node)
-        .map(|node| network.add(node.0, node.1, Role::Node(None)))
+        .map(|(name, failure)| network.add(name, failure, Role::Node(None)))
         .collect();
     let mut links = Vec::new();
     for (high, &to) in nodes.iter().enumerate() {
@@ -141,7 +141,10 @@ fn diagrams_give_both_moments_and_those_bound_every_other_scale() {
         let mut known =
             LossBounds::none(weights.iter().copied().min().unwrap_or(0), loss.ceiling());
         known.mean = Bounds::exactly(
-            bdd.gate_probabilities().zip(&weights).map(|(p, &weight)| p * weight as f64).sum(),
+            bdd.gate_probabilities()
+                .zip(&weights)
+                .map(|(chance, &weight)| chance * weight as f64)
+                .sum(),
         );
         known.square = Bounds::exactly(bdd.mean_square(&weights, budget).unwrap());
         let powers = [1.0, 2.0, 0.5, 1.5, 3.5].map(Scale::Power);

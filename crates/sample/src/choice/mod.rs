@@ -1,7 +1,8 @@
-//! Which sampler serves which output: the one asked for, or the one that takes the least counted work.
+//! Chooses each output's sampler: the one that the user asked for, or else the one that needs the
+//! least counted work.
 //!
-//! After a short crude run, the outputs that it leaves imprecise are offered to the `known_cuts` of
-//! the whole network, and those that are left then to the `rare` method, one by one.
+//! A short crude run comes first. The outputs that are still imprecise are offered to the
+//! `known_cuts` samplers, and any that remain are offered to the `rare` method one by one.
 
 pub(crate) mod rules;
 
@@ -24,7 +25,8 @@ use super::series::{BlockSeries, SamplingContext, StoppingRule, draw_to_precisio
 use super::stream::Round;
 use crate::search::NetworkCuts;
 
-/// The partitions' memory for all outputs together follows from the work that they may do.
+/// The most work for preparing all outputs together. It also limits the partitions' memory, which
+/// grows with their work.
 const MOST_PREPARATION_IN_ALL: Work = 8_000_000_000;
 
 /// Where an output's trials are tallied.
@@ -37,10 +39,10 @@ pub(super) struct TrialSource {
 #[derive(Default)]
 pub(super) struct ChosenSamplers {
     pub series: Vec<BlockSeries>,
-    /// After a halt, some outputs may have none.
+    /// After a halt, some outputs may have no source.
     pub sources: BTreeMap<OutputId, TrialSource>,
     pub bounds: BTreeMap<OutputId, Bounds>,
-    /// The work so far, apart from the series' own.
+    /// The work done so far, excluding the work recorded in the tallies of `series`.
     pub preparation: Work,
 }
 
@@ -55,7 +57,7 @@ struct Chooser<'a> {
 }
 
 impl ChosenSamplers {
-    /// `round` tells a run's calls apart.
+    /// `round` gives each call within one run its own streams and blocks.
     pub fn new(
         system: &System,
         goals: impl Iterator<Item = PrecisionGoal>,
@@ -106,7 +108,7 @@ impl ChosenSamplers {
     }
 }
 
-/// An output that a sampler may take, if it predicts less work than the best so far.
+/// An output that a sampler may take, if the sampler predicts less work than `work_to_beat`.
 #[derive(Clone, Copy)]
 struct Offer {
     output: OutputId,
@@ -114,7 +116,7 @@ struct Offer {
 }
 
 impl Chooser<'_> {
-    /// Tells a sampler's streams and blocks from all others. The crude one has no output of its own.
+    /// The number that identifies a sampler's streams and blocks. The crude sampler passes `None`.
     fn number(&self, output: Option<OutputId>) -> u64 {
         (self.round as u64) << 32 | output.map_or(0, |output| output.index() as u64 + 1)
     }
@@ -136,7 +138,8 @@ impl Chooser<'_> {
         Some(BlockSeries::new(Box::new(crude), self.number(None), slots.collect()))
     }
 
-    /// `outputs` come with their slots.
+    /// Adds a series for the sampler. `outputs` has each output that it serves, with the output's
+    /// slot in the tally.
     fn add_rare(
         &mut self,
         sampler: Box<dyn Sampler>,
@@ -156,12 +159,13 @@ impl Chooser<'_> {
         self.chosen.bounds.entry(output).or_insert(bounds).narrow(bounds);
     }
 
-    /// Samples crudely for as long as the other methods would take to start, and offers them the
-    /// outputs that they might serve better.
+    /// Draws crude trials for about as much work as the other methods need to start, and then
+    /// offers those methods the outputs that are still imprecise.
     fn race(&mut self, crude: &mut BlockSeries) {
         let (budget, control) = (self.budget, self.context.control);
         let mut pilot = PILOT_WORK.min(budget / 4);
-        // On a large network even one block is a long pilot, so a part of one is drawn and thrown away.
+        // On a large network one block is too long for a pilot, so part of a block is drawn and
+        // then discarded.
         let part = 2.0 * pilot as f64 / crude.sampler.block_work();
         let offers = if part < 0.5 {
             let trials = (part * crude.sampler.block_trials() as f64) as u64 + 1;
@@ -195,7 +199,7 @@ impl Chooser<'_> {
         self.imprecise(crude)
     }
 
-    /// The outputs that the crude trials so far leave imprecise, with what each would take.
+    /// The outputs that are still imprecise, each with the further crude work that it would need.
     fn imprecise(&self, crude: &BlockSeries) -> Vec<Offer> {
         let (mut costs, growths) = (BTreeMap::new(), crude.growths(self.context.control));
         for ((_, goal), growth) in

@@ -8,15 +8,18 @@ use crate::series::StoppingRule;
 /// The least crude sampling that `auto` does before it looks at the rare method.
 /// Benchmark: `cargo bench`, whole commands.
 pub(super) const PILOT_WORK: Work = 4_000_000;
-/// What the rare method costs at the least, for one output and for each step of the system.
+/// The least work of the rare method for one output: a fixed part, and a part for each unit of the
+/// system's size.
 /// Benchmark: `benches/peers.py`, the time to 1%.
 const RARE_WORK: Work = 500_000;
 const RARE_WORK_BY_SIZE: Work = 300;
-/// With so few states for all outputs together, partitioning each is quicker than a search for cuts.
+/// With at most this many states for all outputs together, partitioning each output is quicker than
+/// a search for cuts.
 /// Benchmark: `benches/peers.py`, the bridge and the rings.
 const FEW_STATES: usize = 4096;
-/// A guaranteed interval is worth this many times the work of an approximate one, and at least this
-/// much work. Benchmark: `benches/peers.py`, the complete graphs and the strips.
+/// Splitting gives only an approximate interval. It is chosen only if the guaranteed interval would
+/// take more than `SOUNDNESS_FACTOR` times its work, and more than `SOUNDNESS_WORK`.
+/// Benchmark: `benches/peers.py`, the complete graphs and the strips.
 const SOUNDNESS_FACTOR: f64 = 4.0;
 const SOUNDNESS_WORK: f64 = 3e8;
 /// Plain periods that cost no more than this for each outage are cheap enough.
@@ -43,7 +46,7 @@ pub(crate) fn asks_for_crude(method: Method, stop: StoppingRule) -> bool {
     method == Method::Crude || method == Method::Auto && matches!(stop, StoppingRule::Trials(_))
 }
 
-/// The work of preparing the rare method for one output, at the least.
+/// The least work that preparing the rare method takes for one output.
 pub(super) fn least_rare_work(system_size: usize) -> Work {
     RARE_WORK + RARE_WORK_BY_SIZE * system_size as Work
 }
@@ -64,8 +67,9 @@ pub(crate) fn prefers_splitting(undecided_states_work: f64, splitting_work: f64)
 
 /// How many subjects of an SLA get planted outages, at `planted_work` for each outage.
 ///
-/// `plain_works` has, in falling order, what plain periods cost for one outage of each subject.
-/// They serve all the remaining subjects at once, so they cost what the first of those needs.
+/// `plain_works` has, in falling order, the work of plain periods for one outage of each subject.
+/// Plain periods serve all the remaining subjects at once, so their cost is that of the costliest
+/// remaining subject.
 pub(crate) fn subjects_to_plant(plain_works: &[f64], planted_work: f64) -> usize {
     let work = |&count: &usize| {
         let plain = plain_works.get(count).copied().unwrap_or(0.0);

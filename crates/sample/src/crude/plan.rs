@@ -8,13 +8,25 @@ use super::tree::TreeTables;
 use crate::lanes::{EventSampler, LANES, LazyEvent, POINT_WORK, Program};
 use crate::measurement::ScoreRange;
 
+/// The work of one trial on a tree, and of each failure in that trial.
+/// Benchmark: `cargo bench`, no cliffs.
 pub(super) const TREE_TRIAL_WORK: usize = 4;
 pub(super) const TREE_POINT_WORK: usize = 3;
-/// Sharing the single failures out, for each event.
+/// The work, for each event, of dividing the single-failure trials among the events.
+/// Benchmark: `cargo bench`, trials against a plain loop.
 pub(super) const SINGLE_WORK: usize = 80;
-/// Long enough to hide what a block costs to start, short enough to stop and share out finely.
+/// The target work of a block. It makes the cost of starting a block negligible, and still lets a
+/// run stop promptly and keep all threads busy.
+/// Benchmark: `cargo bench`, trials against a plain loop.
 const BLOCK_WORK: f64 = 5e5;
 const MOST_BLOCK_TRIALS: f64 = (1u64 << 44) as f64;
+
+/// How an output's loss is turned into a score.
+#[derive(Clone, Copy)]
+pub(super) struct ScoredOutput {
+    pub scale: Scale,
+    pub score_range: ScoreRange,
+}
 
 /// Plain sampling of a system. Its slots are the system's outputs.
 pub struct CrudeSampler {
@@ -23,9 +35,10 @@ pub struct CrudeSampler {
     pub(super) tree: Option<TreeTables>,
     /// By event: whether lazy events may be drawn when it occurs.
     pub(super) triggers_draws: Vec<bool>,
-    pub(super) outputs: Vec<(Scale, ScoreRange)>,
+    pub(super) outputs: Vec<ScoredOutput>,
     pub(super) outputs_of_loss: Vec<Vec<usize>>,
-    /// The losses that vary: those of one gate, and those that take more values.
+    /// The losses that can vary. An indicator loss depends on one gate, and a counted loss can take
+    /// more than two values.
     pub(super) indicator_losses: Vec<LossId>,
     pub(super) counted: Vec<LossId>,
     pub(super) block_trials: u64,
@@ -38,7 +51,8 @@ impl CrudeSampler {
         Ok(Self::with_tree_path(system, &ranges, None))
     }
 
-    /// `tree_path` overrides the choice by cost, where there is a tree.
+    /// If `tree_path` is set, it decides whether a tree uses the tree path. Otherwise the estimated
+    /// work decides.
     pub(super) fn with_tree_path(
         system: &System,
         ranges: &[Bounds<u64>],
@@ -47,7 +61,8 @@ impl CrudeSampler {
         let mut outputs_of_loss = vec![Vec::new(); ranges.len()];
         let mut outputs = Vec::new();
         for (slot, output) in system.outputs.iter().enumerate() {
-            outputs.push((output.scale, output.scale.of_range(ranges[output.loss.index()]).into()));
+            let score_range = output.scale.of_range(ranges[output.loss.index()]).into();
+            outputs.push(ScoredOutput { scale: output.scale, score_range });
             outputs_of_loss[output.loss.index()].push(slot);
         }
         let varying = (0..ranges.len())
@@ -66,7 +81,7 @@ impl CrudeSampler {
         };
 
         let lane_work = 3.0 + 2.0 * system.size() as f64 / LANES as f64;
-        let hazard: f64 = drawn_events().map(|event| event.1.hazard()).sum();
+        let hazard: f64 = drawn_events().map(|(_, chance)| chance.hazard()).sum();
         let in_lanes = EventSampler::new(drawn_events());
         let lane_draws = in_lanes.word_work() as f64 / LANES as f64
             + in_lanes.line.events.total() * POINT_WORK as f64;
@@ -87,8 +102,10 @@ impl CrudeSampler {
 
         let evaluated =
             if event_sampler.has_likely_events() { 1.0 } else { (hazard * hazard / 2.0).min(1.0) };
-        let triggered: f64 =
-            drawn_events().filter(|e| triggers_draws[e.0.index()]).map(|e| e.1.get()).sum();
+        let triggered: f64 = drawn_events()
+            .filter(|(event, _)| triggers_draws[event.index()])
+            .map(|(_, chance)| chance.get())
+            .sum();
         let mean_work =
             evaluated * (trial_work + 2.0 * POINT_WORK as f64) + triggered.min(1.0) * lane_work;
         let singles = if hazard < 10.0 {
@@ -97,7 +114,7 @@ impl CrudeSampler {
             0.0
         };
         let block_work = BLOCK_WORK.max(8.0 * singles).max(8.0 * lane_work * LANES as f64);
-        // Past some tens of milliseconds, a block would hold up a time limit.
+        // A block of more than some tens of milliseconds would delay stopping at a time limit.
         let block_work = block_work.min(100.0 * BLOCK_WORK);
         let block_trials = ((block_work / mean_work).clamp(LANES as f64, MOST_BLOCK_TRIALS) as u64)
             .next_power_of_two();
@@ -119,7 +136,8 @@ impl CrudeSampler {
     }
 }
 
-/// The hits of risks. They are often likely, but matter only in the few trials with the risk.
+/// Finds the hits of risks that can be drawn lazily. A hit is often likely, but it matters only in
+/// the few trials in which its risk is active.
 fn lazy_events(system: &System) -> Vec<LazyEvent> {
     let uses = system.gate_uses();
     let lazy = system.gates[..system.gates_before_paths()].iter().enumerate().filter_map(
@@ -142,13 +160,13 @@ fn lazy_events(system: &System) -> Vec<LazyEvent> {
     lazy.collect()
 }
 
-/// By event: whether one of the gates depends on it.
+/// By event: whether any of the gates depends on the event.
 fn events_below(system: &System, gates: impl Iterator<Item = GateId>) -> Vec<bool> {
     let mut marks = vec![false; system.gates.len()];
     gates.for_each(|gate| marks[gate.index()] = true);
     system.mark_inputs(&mut marks);
     let mut below = vec![false; system.events.len()];
-    let marked = system.gates.iter().zip(marks).filter(|gate| gate.1);
-    marked.filter_map(|gate| gate.0.event()).for_each(|event| below[event.index()] = true);
+    let marked = system.gates.iter().zip(marks).filter(|&(_, is_marked)| is_marked);
+    marked.filter_map(|(gate, _)| gate.event()).for_each(|event| below[event.index()] = true);
     below
 }

@@ -3,13 +3,14 @@
 use fibercut_base::graph::{Direction, EdgeId, RootedTree};
 use fibercut_model::{GateId, Structure};
 
-/// A graph that is a tree from one source, apart from at most one mesh: leaves that edges which
-/// never fail join both ways. The whole mesh is reached as long as one of its gateways is.
+/// A graph that is a tree from one source, apart from at most one mesh. The mesh is a set of leaves
+/// joined by two-way edges that never fail, so all of it is reached as long as one of its gateways
+/// is.
 pub(super) struct TreeWithMesh {
     pub tree: RootedTree,
     /// By vertex.
     pub in_mesh: Vec<bool>,
-    /// By vertex: whether it is in the mesh and its parent is not.
+    /// By vertex: whether the vertex is in the mesh and its parent is not.
     pub is_gateway: Vec<bool>,
 }
 
@@ -23,7 +24,7 @@ impl TreeWithMesh {
             |edge: EdgeId| graph.edges[edge].down == GateId::NEVER && !graph.edges[edge].one_way;
         let tree = structure.spanning_tree(is_perfect)?;
         let mut in_tree = vec![false; graph.edges.len()];
-        tree.parents.iter().flatten().for_each(|parent| in_tree[parent.1.index()] = true);
+        tree.parents.iter().flatten().for_each(|(_, edge)| in_tree[edge.index()] = true);
         let mut spare = (0..in_tree.len()).filter(|&edge| !in_tree[edge]).map(EdgeId::new);
         let mut in_mesh = vec![false; graph.vertices.len()];
         if let Some(edge) = spare.clone().next() {

@@ -1,8 +1,8 @@
 //! Trials on a tree, in constant time for each failure, by interval labelling.
 //!
-//! With events in depth-first order, a failure removes one run of the events after it and a known
-//! weight of leaves. A trial that this cannot decide (a shared risk, a mesh that has lost every
-//! gateway) goes to the lanes.
+//! The events are in depth-first order, so a failure cuts off one contiguous range of later events
+//! and a known weight of leaves. A trial that the tables cannot decide (a shared risk, or a mesh
+//! that has lost every gateway) is evaluated in the lanes.
 
 use fibercut_base::graph::VertexId;
 use fibercut_model::{EventId, Gate, GateId, Loss, LossId, Structure, Term, ordered_pairs};
@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::shape::TreeWithMesh;
 
-/// What a failure cuts off: two sums of weights, gateways, and pairs that still reach each other.
+/// What a failure cuts off: the weight in each of the two columns, the number of gateways, and the
+/// number of cut-off pairs that still reach each other.
 type Effect = [u64; 4];
 const COLUMNS: usize = 2;
 const GATEWAYS: usize = 2;
@@ -18,14 +19,14 @@ const INNER_PAIRS: usize = 3;
 
 /// By vertex.
 type VertexWeights = Vec<u64>;
-/// A loss that is one vertex being cut off.
+/// A loss that depends only on whether one vertex is cut off.
 type Indicator = (LossId, VertexId);
 
 /// How a loss follows from a column's sum.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum LossOfSum {
     Itself,
-    /// The sum counts the vertices, of so many, that are cut off.
+    /// The sum is the number of vertices that are cut off, out of this total.
     PairsAmong(u64),
 }
 
@@ -38,19 +39,35 @@ impl LossOfSum {
     }
 }
 
+/// A loss of pairs on a tree of two-way edges.
+#[derive(Clone, Copy)]
+pub(super) struct TwoWayPairs {
+    pub loss: LossId,
+    column: usize,
+    /// The number of vertices whose pairs count.
+    among: u64,
+}
+
+/// What the failure at one place cuts off.
+struct Subtree<'a> {
+    /// The first place after the subtree.
+    end: u32,
+    effect: &'a Effect,
+}
+
 pub(super) struct TreeTables {
-    /// The events by place: the tree's own depth first, then all others.
+    /// The event at each place: first the tree's own events in depth-first order, then all others.
     pub events: Vec<EventId>,
-    /// By place: which of the `cuts` it makes. Few are distinct, so a large tree stays in the cache.
+    /// By place: the index in `cuts` of the failure's result. Few results are distinct, so even a
+    /// large tree stays in the cache.
     kinds: Vec<u16>,
-    /// How many places from its own on a failure cuts off, and its effect.
+    /// For each kind of failure: how many places it cuts off, counting its own, and its effect.
     cuts: Vec<(u32, Effect)>,
     gateways: u64,
     /// For each column, the losses that follow from its sum.
     pub columns: Vec<Vec<(LossId, LossOfSum)>>,
-    /// A pair loss on two-way edges: its column, and how many vertices it counts.
-    pub two_way_pairs: Option<(LossId, usize, u64)>,
-    /// The losses that are one vertex being cut off, with the last place that can do so.
+    pub two_way_pairs: Option<TwoWayPairs>,
+    /// The indicator losses, each with the last place whose failure cuts its vertex off.
     pub indicators: Vec<(LossId, u32)>,
 }
 
@@ -71,7 +88,7 @@ impl TreeTables {
         let last_places = tree.place_events(structure, &shape, &weights)?;
         tree.indicators = indicators
             .into_iter()
-            .filter_map(|(loss, v)| Some((loss, last_places[v.index()]?)))
+            .filter_map(|(loss, vertex)| Some((loss, last_places[vertex.index()]?)))
             .collect();
 
         let mut others = drawn.to_vec();
@@ -105,7 +122,8 @@ impl TreeTables {
             let (terms, view): (Vec<_>, _) = match loss {
                 Loss::Sum(terms) => {
                     let vertex_of = |&(gate, weight): &Term| {
-                        Some((structure.gates[gate].path_ends()?.1, weight))
+                        let (_, vertex) = structure.gates[gate].path_ends()?;
+                        Some((vertex, weight))
                     };
                     (terms.iter().map(vertex_of).collect::<Option<_>>()?, LossOfSum::Itself)
                 }
@@ -119,13 +137,14 @@ impl TreeTables {
                 indicators.extend(
                     terms
                         .first()
-                        .filter(|term| !shape.in_mesh[term.0.index()])
-                        .map(|term| (id, term.0)),
+                        .filter(|(vertex, _)| !shape.in_mesh[vertex.index()])
+                        .map(|&(vertex, _)| (id, vertex)),
                 );
                 continue;
             }
             let mut weights = vec![0; shape.tree.order.len()];
-            for (vertex, weight) in terms.into_iter().filter(|term| !shape.in_mesh[term.0.index()])
+            for (vertex, weight) in
+                terms.into_iter().filter(|(vertex, _)| !shape.in_mesh[vertex.index()])
             {
                 weights[vertex.index()] = weight;
             }
@@ -138,7 +157,8 @@ impl TreeTables {
             match view {
                 LossOfSum::PairsAmong(all) if two_way_edges > 0 => {
                     let plain = two_way_edges == structure.graph.edges.len();
-                    if !plain || self.two_way_pairs.replace((id, column, all)).is_some() {
+                    let pairs = TwoWayPairs { loss: id, column, among: all };
+                    if !plain || self.two_way_pairs.replace(pairs).is_some() {
                         return None;
                     }
                 }
@@ -150,7 +170,8 @@ impl TreeTables {
         (columns.len() <= COLUMNS).then_some((columns, indicators))
     }
 
-    /// Returns, by vertex, the last place whose event cuts it off.
+    /// Orders the events and records their effects. Returns, by vertex, the last place whose event
+    /// cuts the vertex off.
     fn place_events(
         &mut self,
         structure: &Structure,
@@ -191,9 +212,10 @@ impl TreeTables {
                 if self.events.len() > before { Some(ends[at] - 1) } else { inherited };
         }
 
-        // In `below`, the inner pairs are those that stay joined if the vertex fails: its children's.
+        // In `below`, the inner pairs of a vertex are the pairs that stay joined if the vertex
+        // fails, which are those within each child's subtree.
         let mut below = vec![Effect::default(); shape.tree.order.len()];
-        let pair_column = self.two_way_pairs.map(|pairs| pairs.1);
+        let pair_column = self.two_way_pairs.map(|pairs| pairs.column);
         let inner_pairs =
             |effect: &Effect| pair_column.map_or(0, |column| ordered_pairs(effect[column]));
         for at in shape.tree.order.iter().rev().map(|vertex| vertex.index()) {
@@ -225,19 +247,19 @@ impl TreeTables {
         Some(last_places)
     }
 
-    /// The first place after the subtree that a failure cuts off, and its effect.
     #[inline(always)]
-    fn cut(&self, place: u32) -> (u32, &Effect) {
+    fn cut(&self, place: u32) -> Subtree<'_> {
         let (hidden, effect) = &self.cuts[usize::from(self.kinds[place as usize])];
-        (place + hidden, effect)
+        Subtree { end: place + hidden, effect }
     }
 
-    /// The column sums and the lost two-way pairs of a trial, from its places in rising order.
+    /// Returns a trial's column sums and lost two-way pairs, or `None` if the tables cannot decide
+    /// the trial. `places` are its failures, in rising order.
     #[inline(always)]
     pub fn evaluate(&self, places: &[u32]) -> Option<([u64; COLUMNS], u64)> {
         let (mut sums, mut covered, mut nested) = (Effect::default(), 0, false);
         for &place in places {
-            let (end, effect) = self.cut(place);
+            let Subtree { end, effect } = self.cut(place);
             let counts = u64::from(place >= covered).wrapping_neg();
             nested |= place < covered;
             covered = covered.max(end);
@@ -249,29 +271,30 @@ impl TreeTables {
             return None;
         }
         let pairs = match self.two_way_pairs {
-            Some((_, column, all)) => {
+            Some(TwoWayPairs { column, among, .. }) => {
                 let inner =
                     if nested { self.nested_pairs(places, column)? } else { sums[INNER_PAIRS] };
-                LossOfSum::PairsAmong(all).apply(sums[column]) - inner
+                LossOfSum::PairsAmong(among).apply(sums[column]) - inner
             }
             None => 0,
         };
         Some(([sums[0], sums[1]], pairs))
     }
 
-    /// The pairs inside the parts that are cut off, where one failure splits another's part again.
-    /// Below a node that has failed there are several parts, and it does not know which.
+    /// Counts the pairs inside the cut-off parts when one failure lies in the subtree of another.
+    /// Returns `None` for a failure below a failed node, since that node leaves several parts and
+    /// the tables do not say which part is split.
     #[inline(never)]
     fn nested_pairs(&self, places: &[u32], column: usize) -> Option<u64> {
-        let effect = |place: u32| self.cut(place).1;
+        let effect = |place: u32| self.cut(place).effect;
         let mut pairs = 0;
         for (at, &place) in places.iter().enumerate() {
             let whole = effect(place);
             let (mut left, mut covered) = (whole[column], 0);
-            for &inside in places[at + 1..].iter().take_while(|&&next| next < self.cut(place).0) {
+            for &inside in places[at + 1..].iter().take_while(|&&next| next < self.cut(place).end) {
                 if inside >= covered {
                     left -= effect(inside)[column];
-                    covered = self.cut(inside).0;
+                    covered = self.cut(inside).end;
                 }
             }
             pairs += match whole[INNER_PAIRS] {
@@ -283,23 +306,24 @@ impl TreeTables {
         Some(pairs)
     }
 
-    /// Counts the failures of a trial that have no other above them.
+    /// Counts the failures of a trial that are not in the subtree of another failure.
     #[inline(always)]
     pub fn count_topmost(&self, places: &[u32], times: u64, topmost: &mut [u64]) {
         let mut covered = 0;
         for &place in places {
             topmost[place as usize] += if place >= covered { times } else { 0 };
-            covered = covered.max(self.cut(place).0);
+            covered = covered.max(self.cut(place).end);
         }
     }
 
-    /// Turns those counts into how often each place had failed or was below a failure.
+    /// Turns the counts from `count_topmost` into how often each place had failed or was below a
+    /// failure.
     pub fn spread_topmost(&self, topmost: &mut [u64]) {
         let mut above: Vec<(u32, u64)> = Vec::new();
         for (place, count) in topmost.iter_mut().enumerate() {
-            while above.pop_if(|ancestor| ancestor.0 as usize <= place).is_some() {}
-            *count += above.last().map_or(0, |ancestor| ancestor.1);
-            above.push((self.cut(place as u32).0, *count));
+            while above.pop_if(|&mut (end, _)| end as usize <= place).is_some() {}
+            *count += above.last().map_or(0, |&(_, inherited)| inherited);
+            above.push((self.cut(place as u32).end, *count));
         }
     }
 }

@@ -6,7 +6,7 @@ use fibercut_model::stats::{Powers, Sums};
 use rand::{Rng, SeedableRng};
 
 use super::histogram::Histogram;
-use super::plan::{CrudeSampler, SINGLE_WORK, TREE_POINT_WORK, TREE_TRIAL_WORK};
+use super::plan::{CrudeSampler, SINGLE_WORK, ScoredOutput, TREE_POINT_WORK, TREE_TRIAL_WORK};
 use super::tree::{LossOfSum, TreeTables};
 use crate::blocks::{BlockDrawer, Sampler, Tally};
 use crate::lanes::{LANES, Lanes, POINT_WORK, WideGenerator, Word, vectorised};
@@ -28,7 +28,7 @@ impl Sampler for CrudeSampler {
     }
 
     fn score_range(&self, slot: usize) -> ScoreRange {
-        self.outputs[slot].1
+        self.outputs[slot].score_range
     }
 }
 
@@ -42,7 +42,8 @@ pub(super) struct CrudeWorker<'a> {
     weighted: bool,
     /// By loss: in how many trials an indicator was down.
     indicators: Vec<u64>,
-    /// One for each of the plan's `counted`, then one for each column of the tree and its pairs.
+    /// One histogram for each of the plan's `counted` losses, then one for each column of the tree,
+    /// and last one for the tree's two-way pairs.
     histograms: Vec<Histogram>,
     topmost: Vec<u64>,
 }
@@ -91,7 +92,8 @@ impl<'a> CrudeWorker<'a> {
         }
     }
 
-    /// Trials with one failure differ only in which it is, so each kind is evaluated once.
+    /// Trials with one failure differ only in which event failed, so each event is evaluated once.
+    /// An event that triggers lazy draws is the exception.
     fn draw_singles(&mut self, random: &mut Generator, trials: u64) {
         let (plan, mut shares) = (self.plan, Vec::new());
         plan.event_sampler.line.events.multinomial(random, trials, &mut shares);
@@ -105,7 +107,7 @@ impl<'a> CrudeWorker<'a> {
         }
     }
 
-    /// A few points are sorted faster than their gaps are drawn.
+    /// For a few points, sorting independent picks is faster than drawing the gaps between them.
     fn draw_few_on_tree<const POINTS: usize>(
         &mut self,
         tree: &TreeTables,
@@ -166,7 +168,8 @@ impl<'a> CrudeWorker<'a> {
         *random = local;
     }
 
-    /// Adds a trial, given by its places on the line in rising order, that came up `times` times.
+    /// Adds a trial that came up `times` times. `places` are its failures' places on the line, in
+    /// rising order.
     pub fn add_trial(&mut self, places: &[u32], times: u64) {
         match &self.plan.tree {
             Some(tree) => self.add_to_tree(tree, places, times),
@@ -245,7 +248,7 @@ impl<'a> CrudeWorker<'a> {
         }
     }
 
-    /// Moves what the block gave into the tally.
+    /// Moves the block's counts into the tally, and returns the work done.
     pub fn finish(&mut self, tally: &mut Tally) -> Work {
         if self.filled > 0 {
             self.flush_lanes();
@@ -256,7 +259,7 @@ impl<'a> CrudeWorker<'a> {
         if let Some(tree) = &plan.tree {
             views.extend(tree.columns.iter().cloned());
             views.push(
-                tree.two_way_pairs.iter().map(|pairs| (pairs.0, LossOfSum::Itself)).collect(),
+                tree.two_way_pairs.iter().map(|pairs| (pairs.loss, LossOfSum::Itself)).collect(),
             );
             tree.spread_topmost(&mut self.topmost);
             for &(loss, place) in &tree.indicators {
@@ -269,9 +272,9 @@ impl<'a> CrudeWorker<'a> {
             for (loss, view) in views {
                 for &slot in plan.outputs_of_loss[loss.index()]
                     .iter()
-                    .filter(|&&slot| plan.outputs[slot].1.width > 0.0)
+                    .filter(|&&slot| plan.outputs[slot].score_range.width > 0.0)
                 {
-                    let (scale, score_range) = plan.outputs[slot];
+                    let ScoredOutput { scale, score_range } = plan.outputs[slot];
                     let mut powers = Powers::default();
                     for &(value, times) in &counts {
                         powers.add(

@@ -1,4 +1,5 @@
-//! What wide risks add to the outputs in 256 states at once, each drawn given a set of events.
+//! Evaluates what wide risks add to the outputs, in 256 states at once. Each state is drawn given
+//! that a set of events has occurred.
 
 use fibercut_base::budget::Budget;
 use fibercut_base::units::Probability;
@@ -23,7 +24,7 @@ pub(super) struct Background {
 }
 
 impl Background {
-    /// No hit of the risks is among the other events.
+    /// `plain` and `at_least_one` must not contain any hit of the risks.
     pub fn new(
         system: &System,
         risks: &[WideRisk],
@@ -41,7 +42,7 @@ impl Background {
         }
     }
 
-    /// Adds to the events that are given, and returns the work that it took.
+    /// Draws the other events on top of the given ones, and returns the work done.
     fn draw(&self, events: &mut [Word], random: &mut Generator) -> usize {
         let wide = &mut WideGenerator::seeded_from(random);
         let mut work = self.plain.draw_all_lanes(random, wide, events);
@@ -69,9 +70,10 @@ impl Background {
 pub(super) struct RiskModel {
     program: Program,
     triggers: Vec<EventId>,
-    /// Those that differ, each with its value if it only indicates that one gate is down.
+    /// The distinct outputs. An output that only indicates whether one gate is down comes with its
+    /// value while that gate is down.
     outputs: Vec<(Output, Option<f64>)>,
-    /// By slot: which of those it is.
+    /// By slot: the index in `outputs`.
     slots: Vec<usize>,
 }
 
@@ -80,7 +82,7 @@ impl RiskModel {
         let (mut outputs, mut indicators) = (Vec::new(), FxHashMap::default());
         let place = |&output: &OutputId| {
             let (indicator, output) = (system.loss_of(output).indicator(), system.outputs[output]);
-            let step = indicator.map(|term| output.scale.apply(term.1));
+            let step = indicator.map(|(_, weight)| output.scale.apply(weight));
             let mut add = || {
                 outputs.push((output, step));
                 outputs.len() - 1
@@ -96,15 +98,25 @@ impl RiskModel {
     }
 }
 
-/// One thread's states, and what they have added so far.
+/// What wide risks have added to one output.
+#[derive(Clone, Copy, Default)]
+struct AddedLoss {
+    /// For an indicator: the number of states in which the risks took it down.
+    outages: u64,
+    /// For any other output: the sums of the powers of what the risks added.
+    powers: Powers,
+}
+
+/// One thread's states, and what the wide risks have added in them so far.
 pub(super) struct RiskEvaluator<'a> {
     model: &'a RiskModel,
     pub lanes: Lanes<'a>,
-    /// By output: the lanes that lose something, and for those that count, how much.
+    /// By output: the lanes that lose something.
     losing: Vec<Word>,
+    /// The loss in each of those lanes, for the outputs that are not indicators.
     losses: Vec<u64>,
-    /// By output: the lanes in which an indicator was added to, or else the powers of what was added.
-    added: Vec<(u64, Powers)>,
+    /// By output.
+    added: Vec<AddedLoss>,
 }
 
 impl<'a> RiskEvaluator<'a> {
@@ -114,7 +126,8 @@ impl<'a> RiskEvaluator<'a> {
         Self { model, lanes, losing, losses: Vec::new(), added }
     }
 
-    /// Draws new states, in which the events that `given` has for each lane have occurred.
+    /// Draws a new state in each lane. `given` has, for each lane, the events that must have
+    /// occurred.
     pub fn draw<'e>(
         &mut self,
         given: impl Iterator<Item = &'e [EventId]>,
@@ -130,7 +143,7 @@ impl<'a> RiskEvaluator<'a> {
         self.lanes.budget.count(work + 4 * LANES);
     }
 
-    /// Adds up, over these lanes, the outputs less what they would be without the triggers.
+    /// For the `counting` lanes, adds up each output minus its value without the risks' triggers.
     pub fn add(&mut self, counting: Word) {
         let outputs = &self.model.outputs;
         self.lanes.evaluate();
@@ -150,22 +163,22 @@ impl<'a> RiskEvaluator<'a> {
         {
             match step {
                 _ if !losing.any() => {}
-                Some(_) => added.0 += (losing & !self.lanes.losing(loss)).count(),
+                Some(_) => added.outages += (losing & !self.lanes.losing(loss)).count(),
                 None => losing.for_each_lane(|lane| {
                     let with = scale.apply(losses.next().copied().unwrap_or(0));
-                    added.1.add(with - scale.apply(self.lanes.loss(loss, lane)), 1.0)
+                    added.powers.add(with - scale.apply(self.lanes.loss(loss, lane)), 1.0)
                 }),
             }
         }
         self.lanes.budget.count(4 * outputs.len() + 10 * self.losses.len());
     }
 
-    /// By slot: the powers of what was added since the last call.
+    /// Returns, by slot, the sums of the powers of what was added since the last call.
     pub fn take_added(&mut self) -> Vec<Powers> {
         self.lanes.budget.count(4 * self.model.slots.len());
         let take = |(added, &(_, step)): (&mut _, &(Output, Option<f64>))| {
-            let (count, mut powers): (u64, Powers) = std::mem::take(added);
-            powers.add(step.unwrap_or(0.0), count as f64);
+            let AddedLoss { outages, mut powers } = std::mem::take(added);
+            powers.add(step.unwrap_or(0.0), outages as f64);
             powers
         };
         let added: Vec<_> = self.added.iter_mut().zip(&self.model.outputs).map(take).collect();

@@ -1,7 +1,7 @@
-//! The strata of the possible cuts, from the trials that each is to get.
+//! Groups the possible cuts into strata, by the number of trials that each cut is to get.
 //!
-//! In most states of a group, nothing has failed but its own events. Those states are drawn apart,
-//! on the small graph that is left when all other edges are contracted.
+//! In most states of a group, only the group's own events have occurred. Those states are drawn
+//! separately, on the small graph that is left when all other edges are contracted.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -15,23 +15,27 @@ use crate::lanes::LANES;
 use crate::search::NetworkCuts;
 use crate::weighted_index::WeightedIndex;
 
-/// The trials that are planned come in so many blocks.
+/// The planned trials are divided into this many blocks.
+/// Benchmark: `benches/services.py`, the towns.
 const BLOCKS: f64 = 12.0;
-/// Contracting is worth it if it spares the whole network so many words in a block.
+/// A group is contracted only if that saves this many words on the whole network in each block.
+/// Benchmark: `benches/services.py`, the towns.
 const LEAST_SPARED_WORDS: f64 = 3.0;
-/// Roughly what a word takes after contracting, as a share of one on the whole network.
+/// The rough work of a word on the contracted graph, as a share of a word on the whole network.
+/// Benchmark: `benches/services.py`, the towns.
 const CONTRACTED_WORK: f64 = 0.15;
-/// An event as likely as this is one of every group's own.
+/// An event with at least this probability counts among every group's own events.
+/// Benchmark: `benches/services.py`, the towns.
 const LIKELY: f64 = 0.02;
 
 pub(super) struct Grouping<'a> {
     system: &'a System,
     cuts: &'a NetworkCuts,
     outputs: &'a [OutputId],
-    /// All but the hits of wide risks.
+    /// All events except the hits of wide risks.
     events: Vec<EventId>,
     pub whole: Arc<Background>,
-    /// The probability that none of the unlikely ones occurs.
+    /// The probability that none of the `events` with a probability below `LIKELY` occurs.
     quiet: f64,
 }
 
@@ -58,25 +62,27 @@ impl<'a> Grouping<'a> {
         }
     }
 
-    /// The mean work of a word, as a share of one on the whole network.
+    /// The mean work of a word, as a share of the work of a word on the whole network.
     pub fn share_of_work(&self) -> f64 {
         1.0 - self.quiet * (1.0 - CONTRACTED_WORK)
     }
 
-    /// Groups the cuts whose trials for their probability are within a factor of two.
+    /// Groups the cuts that have the same trigger and whose densities, in trials per unit of
+    /// probability, are within a factor of two.
     pub fn groups(&self, trials: impl Iterator<Item = (u32, f64)>) -> Vec<CutGroup> {
         let triggers: Vec<_> =
             self.cuts.wide_risks.iter().flat_map(|risk| &risk.triggers).collect();
         let mut alike = BTreeMap::<_, (Vec<u32>, f64)>::new();
-        for (number, trials) in trials.filter(|cut| cut.1 > 0.0) {
+        for (number, trials) in trials.filter(|&(_, trials)| trials > 0.0) {
             let cut = &self.cuts.cuts[number as usize];
             let Some(&trigger) = cut.events.iter().find(|event| triggers.contains(event)) else {
                 continue;
             };
             let density = trials / cut.probability;
-            let group = alike.entry((trigger, density.log2().floor() as i32)).or_default();
-            group.0.push(number);
-            group.1 = group.1.max(density);
+            let (members, most_density) =
+                alike.entry((trigger, density.log2().floor() as i32)).or_default();
+            members.push(number);
+            *most_density = most_density.max(density);
         }
         let group = |((trigger, _), (cuts, density)): (_, (Vec<u32>, f64))| {
             let by_probability = WeightedIndex::new(
@@ -94,7 +100,8 @@ impl<'a> Grouping<'a> {
         groups
     }
 
-    /// `density` is the trials for a probability of 1.
+    /// Divides a group's states into parts. `density` is the number of trials per unit of
+    /// probability.
     fn parts(&self, cuts: &[u32], probability: f64, density: f64) -> Vec<GroupPart> {
         let Self { system, cuts: NetworkCuts { wide_risks, .. }, .. } = self;
         let words_for = |share: f64| share * probability * density / BLOCKS / LANES as f64;

@@ -1,8 +1,9 @@
 //! Rare outages of many rows at once, from one search for the cuts of the whole network.
 //!
-//! The search bounds what the cuts that it has not found can add, and each interval allows for all
-//! of that. The cuts that it has found are sampled: the sure ones by `pairs`, and those with a wide
-//! risk in `strata`, by an `allocation` of trials that are drawn `given_risks`.
+//! The search bounds what the cuts that it has not found can add, and each interval includes that
+//! bound. The cuts that it has found are sampled. `pairs` samples the sure cuts, and `strata`
+//! samples the cuts that include a wide risk. For those, `allocation` sets the trials and
+//! `given_risks` draws them.
 
 mod allocation;
 mod given_risks;
@@ -26,7 +27,8 @@ use super::blocks::Sampler;
 use super::stream::Stream;
 use crate::search::{NetworkCuts, OutputCuts};
 
-/// What each of the parts that are bounded and not sampled may add, as a share of the precision.
+/// Each part of a row that is bounded instead of sampled may use up this share of the precision.
+/// Benchmark: `benches/services.py`, the sites and the towns.
 pub const SHARE_OF_PRECISION: f64 = 0.125;
 
 /// What is asked of one output.
@@ -35,7 +37,7 @@ pub(super) struct OutputRequest {
     pub id: OutputId,
     pub precision: f64,
     pub confidence: Confidence,
-    /// The work that it has to beat.
+    /// A sampler takes the output only if it expects to need less work than this.
     pub most_work: f64,
 }
 
@@ -47,7 +49,7 @@ struct BoundedOutput {
     most_work: f64,
     ceiling: f64,
     cuts: OutputCuts,
-    /// Without wide risks.
+    /// Bounds on the output without the wide risks.
     base: Bounds,
 }
 
@@ -56,7 +58,8 @@ impl BoundedOutput {
         self.cuts.with_wide_risks(self.base)
     }
 
-    /// What sampling pairs would take, roughly. It is infinite if too much is left out.
+    /// A rough estimate of the work of sampling pairs. It is infinite if the sure cuts leave out
+    /// too much, or have too many subsets.
     fn pair_work(&self) -> f64 {
         let (Bounds { lower, upper }, omitted) = (self.bounds(), self.cuts.most_beyond_sure());
         if omitted > self.precision * lower || self.cuts.has_too_many_subsets() {
@@ -75,19 +78,19 @@ impl BoundedOutput {
 pub(super) struct SamplerOfOutputs {
     pub sampler: Box<dyn Sampler>,
     pub choice: MethodChoice,
-    /// Its outputs, each with its slot in the tally.
+    /// The outputs that the sampler serves, each with its slot in the tally.
     pub served: Vec<(OutputId, usize)>,
 }
 
 #[derive(Default)]
 pub(super) struct KnownCutsPlan {
     pub samplers: Vec<SamplerOfOutputs>,
-    /// For all outputs that the search covers, sampled or not.
+    /// Bounds on every output that the search covers, whether or not it is sampled.
     pub bounds: Vec<(OutputId, Bounds)>,
 }
 
-/// Searches within the budget. Wide risks are sampled only in whole blocks, and only within
-/// `risk_work`, which may be 0.
+/// Searches for cuts within the budget, and plans their samplers. Wide risks are sampled only in
+/// whole blocks, and only within `risk_work`, which may be 0.
 pub(super) fn prepare(
     system: &System,
     requests: &[OutputRequest],

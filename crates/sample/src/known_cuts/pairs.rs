@@ -1,10 +1,10 @@
 //! Importance sampling of the states that contain a known cut, after Karp and Luby, "Monte-Carlo
 //! algorithms for the planar multiterminal network reliability problem".
 //!
-//! Z adds up, over the cuts that have occurred, the root of what each costs. Z² is never less than the
-//! output, and its mean is known. A trial draws a state in proportion to Z², by forcing a pair of
-//! cuts, and scores the output over Z². That is at most 1, and is 1 wherever a cut comes alone, so
-//! even the failure impact has no heavy tail.
+//! Let Z be the sum, over the cuts that have occurred, of the square root of each cut's loss. Z² is
+//! never less than the output, and its mean is known. A trial draws a state in proportion to Z², by
+//! forcing a pair of cuts, and scores the output divided by Z². The score is at most 1, and is 1
+//! whenever only one cut has occurred, so even the failure impact has no heavy tail.
 
 use std::sync::{Arc, OnceLock};
 
@@ -20,11 +20,15 @@ use crate::search::{CutSubsets, NetworkCuts, OutputCuts, merged_runs};
 use crate::stream::Generator;
 use crate::weighted_index::WeightedIndex;
 
+/// The work of one trial, and the limits on the trials in a block.
+/// Benchmark: `benches/services.py`, the sites.
 pub(super) const TRIAL_WORK: usize = 120;
 const LEAST_BLOCK_TRIALS: u64 = 256;
 const MOST_BLOCK_TRIALS: u64 = 1 << 14;
-/// The tables of an output with fewer subsets are made anew for each batch of blocks. Those of
-/// thousands of services would not fit into memory together.
+/// An output's tables are kept only if it has at least this many subsets. Smaller tables are
+/// rebuilt for each batch of blocks, since those of thousands of services would not fit into memory
+/// together.
+/// Benchmark: `benches/services.py`, the sites.
 const KEPT_FROM: usize = 20_000;
 
 pub(super) struct PairSampler {
@@ -40,11 +44,18 @@ struct PairTables {
     subsets: CutSubsets,
     /// Picks the events that the two cuts have to share.
     shared: WeightedIndex,
-    /// By subset, and one more: where its cuts start in `containing`.
+    /// By subset: where its cuts start in `containing`. A last entry marks the end.
     starts: Vec<u32>,
-    /// Each cut, with its part of the slope and that of the subset's earlier cuts.
-    containing: Vec<(u32, f64)>,
+    containing: Vec<ContainingCut>,
     others: PoissonPoints,
+}
+
+/// A cut that contains a subset.
+#[derive(Clone, Copy, Default)]
+struct ContainingCut {
+    cut: u32,
+    /// What this cut and the subset's earlier cuts together add to the subset's slope.
+    cumulative_slope: f64,
 }
 
 impl PairSampler {
@@ -69,7 +80,10 @@ impl PairSampler {
         tally: &mut Tally,
     ) -> Work {
         let OutputCuts { weighting, sure, .. } = &self.output;
-        let cut = |at: u32| &self.cuts.cuts[sure[at as usize].0 as usize];
+        let cut = |at: u32| {
+            let (number, _) = sure[at as usize];
+            &self.cuts.cuts[number as usize]
+        };
         let (mut scores, mut events, mut occurred) = (Powers::default(), Vec::new(), Vec::new());
         let mut work = 2 * LOOK_UP * self.output.subsets.min(KEPT_FROM);
         for _ in (0..trials).take_while(|_| tables.shared.total() > 0.0) {
@@ -88,7 +102,8 @@ impl PairSampler {
                 scores.add(1.0, 1.0);
                 continue;
             }
-            let roots = occurred.iter().map(|&at| weighting.value(sure[at as usize].1).sqrt());
+            let weighted = occurred.iter().map(|&at| sure[at as usize]);
+            let roots = weighted.map(|(_, weight)| weighting.value(weight).sqrt());
             let mut runs: Vec<_> =
                 occurred.iter().flat_map(|&at| cut(at).services.clone()).collect();
             runs.sort_unstable_by_key(|run| run.start);
@@ -121,7 +136,7 @@ impl Sampler for PairSampler {
 
     fn measure(&self, tally: &Tally, slot: usize) -> Measurement {
         let omitted = self.output.most_beyond_sure();
-        // Before any trial the bounds say all there is, and the tables are not worth making.
+        // Before the first trial only the bounds are known, so the tables need not be built.
         let range = if tally.trials > 0 { self.score_range(slot) } else { self.bounds.into() };
         Measurement { omitted, bounds: self.bounds, ..Measurement::new(tally.sample(slot), range) }
     }
@@ -133,14 +148,18 @@ impl PairTables {
         let subsets = cuts.subsets(output, |subset, cut, part| parts.push((subset, cut, part)));
         let shared = WeightedIndex::new(subsets.squares());
         let mut starts = vec![0; subsets.squares().count() + 1];
-        parts.iter().for_each(|part| starts[part.0 as usize + 1] += 1);
+        parts.iter().for_each(|&(subset, ..)| starts[subset as usize + 1] += 1);
         (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-        let (mut containing, mut next) = (vec![(0, 0.0); parts.len()], starts.clone());
+        let (mut containing, mut next) =
+            (vec![ContainingCut::default(); parts.len()], starts.clone());
         for (subset, cut, part) in parts {
             let at = next[subset as usize] as usize;
-            let earlier =
-                if at > starts[subset as usize] as usize { containing[at - 1].1 } else { 0.0 };
-            containing[at] = (cut, earlier + part);
+            let earlier = if at > starts[subset as usize] as usize {
+                containing[at - 1].cumulative_slope
+            } else {
+                0.0
+            };
+            containing[at] = ContainingCut { cut, cumulative_slope: earlier + part };
             next[subset as usize] += 1;
         }
         let hazards = subsets.events.iter().map(|event| cuts.probabilities[event.index()].hazard());
@@ -151,7 +170,8 @@ impl PairTables {
     fn pick_cut(&self, subset: u32, random: &mut Generator) -> u32 {
         let [start, end] = [subset, subset + 1].map(|at| self.starts[at as usize] as usize);
         let (last, earlier) = (self.containing[end - 1], &self.containing[start..end - 1]);
-        let point = random.random::<f64>() * last.1;
-        earlier.get(earlier.partition_point(|cut| cut.1 <= point)).map_or(last.0, |cut| cut.0)
+        let point = random.random::<f64>() * last.cumulative_slope;
+        let picked = earlier.partition_point(|entry| entry.cumulative_slope <= point);
+        earlier.get(picked).map_or(last.cut, |entry| entry.cut)
     }
 }

@@ -1,8 +1,8 @@
 //! Stratified sampling of what wide risks add, for all rows from the same trials.
 //!
-//! A wide risk can only take a service down in a state that contains one of its possible cuts. Those
-//! cuts are put in order, and the states that have the same first one are a stratum, as in the
-//! Karp-Luby estimator. Within a stratum the trials are crude ones.
+//! A wide risk can take a service down only in a state that contains one of the service's possible
+//! cuts. Those cuts are put in order, and the states that have the same first cut form a stratum,
+//! as in the Karp-Luby estimator. Within a stratum the sampling is crude.
 
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ use crate::search::NetworkCuts;
 use crate::stream::Generator;
 use crate::weighted_index::WeightedIndex;
 
-/// Cuts that are drawn equally often for their probability, and have a trigger in common.
+/// Cuts that share a trigger, and are drawn in proportion to their probabilities.
 pub(super) struct CutGroup {
     pub trigger: EventId,
     pub cuts: Vec<u32>,
@@ -29,10 +29,10 @@ pub(super) struct CutGroup {
 
 /// Some of the states of a group.
 pub(super) struct GroupPart {
-    /// A smaller one than that of the whole network, if it does for these states.
+    /// A contracted model, if these states do not need the whole network.
     pub model: Option<RiskModel>,
     pub background: Arc<Background>,
-    /// In each block.
+    /// The number of words that are drawn in each block.
     pub words: u64,
     /// The probability that one trial of a block stands for.
     pub weight: f64,
@@ -45,20 +45,23 @@ impl CutGroup {
 }
 
 pub(super) struct StratifiedRow {
-    /// On the output without wide risks, with room for the possible cuts that are not drawn.
+    /// Bounds on the output without wide risks. The upper bound includes the possible cuts that are
+    /// not drawn.
     pub base: Bounds,
     pub bounds: Bounds,
     pub ceiling: f64,
-    /// The greatest of the groups that it needs. It is not scored in those with a greater one.
+    /// The greatest weight among the groups that this row needs. The row is not scored in groups
+    /// with a greater weight.
     pub weight: f64,
 }
 
 pub(super) struct RiskSampler {
     pub cuts: Arc<NetworkCuts>,
     pub model: RiskModel,
-    /// By rising weight, so that no state counts for more than any of its cuts does.
+    /// The groups are sorted by rising weight, so a state gets the least weight of any cut that it
+    /// contains.
     pub groups: Vec<CutGroup>,
-    /// By slot; `None` if it is not served.
+    /// By slot. A row that this sampler does not serve is `None`.
     pub rows: Vec<Option<StratifiedRow>>,
     pub word_work: f64,
 }
@@ -118,10 +121,10 @@ impl RiskSampler {
     }
 
     fn score(&self, added: Vec<Powers>, [weight, of_group]: [f64; 2], scores: &mut [Powers]) {
-        for ((row, scores), added) in self.rows.iter().zip(scores).zip(added) {
+        for ((row, Powers(sums)), Powers(added)) in self.rows.iter().zip(scores).zip(added) {
             let Some(row) = row.as_ref().filter(|row| of_group <= row.weight) else { continue };
             let (unit, mut factor) = (weight / row.weight / row.ceiling, 1.0);
-            for (sum, power) in scores.0.iter_mut().zip(added.0) {
+            for (sum, power) in sums.iter_mut().zip(added) {
                 factor *= unit;
                 *sum += factor * power;
             }
@@ -129,8 +132,9 @@ impl RiskSampler {
     }
 }
 
-/// It only draws whole blocks. Their fixed shares vary less than random ones would, so the interval
-/// for independent trials errs on the wide side.
+/// This sampler draws only whole blocks. Each stratum has a fixed share of a block, which gives
+/// less variance than random shares would. So the interval, which assumes independent trials, is
+/// conservative.
 impl Sampler for RiskSampler {
     fn block_trials(&self) -> u64 {
         self.groups

@@ -4,7 +4,8 @@ use fibercut_model::random::{assert_within, enumerate, two_way_model};
 use super::*;
 use crate::blocks::draw_blocks;
 
-/// Returns how many intervals were within 5%, of those by pairs and those under wide risks.
+/// Returns how many intervals were within 5%: first those from pairs of cuts, then those under wide
+/// risks.
 fn check_against_enumeration(models: u64, wide_from: f64, precision: f64) -> [usize; 2] {
     let (confidence, control) = (Confidence::new(1.0 - 1e-8).unwrap(), &Control::new());
     let mut narrow = [0; 2];

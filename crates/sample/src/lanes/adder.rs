@@ -2,7 +2,8 @@
 
 use super::{LANES, Word};
 
-/// A sum's terms: for each bit of the weights, the slots that have it.
+/// The terms of a weighted sum. For each bit position, it lists the slots whose weight has that bit
+/// set.
 #[derive(Debug, Default)]
 pub(super) struct BitColumns(Vec<Vec<u32>>);
 
@@ -38,19 +39,22 @@ impl Adder {
             *sum = *sum ^ a ^ b;
             carry
         }
+        let BitColumns(slots_by_bit) = columns;
         self.planes.clear();
-        if self.carries.len() < columns.size() + 2 * columns.0.len() {
-            self.carries.resize(columns.size() + 2 * columns.0.len(), Word::NONE);
+        if self.carries.len() < columns.size() + 2 * slots_by_bit.len() {
+            self.carries.resize(columns.size() + 2 * slots_by_bit.len(), Word::NONE);
         }
         let (carries, mut carried) = (&mut self.carries[..], 0);
-        while self.planes.len() < columns.0.len() || carried > 0 {
+        while self.planes.len() < slots_by_bit.len() || carried > 0 {
             let (mut sum, mut kept) = (Word::NONE, 0);
             for at in (0..carried).step_by(2) {
                 let second = if at + 1 < carried { carries[at + 1] } else { Word::NONE };
                 carries[kept] = add_two(&mut sum, carries[at], second);
                 kept += 1;
             }
-            for slots in columns.0.get(self.planes.len()).map_or(&[][..], |slots| slots).chunks(2) {
+            for slots in
+                slots_by_bit.get(self.planes.len()).map_or(&[][..], |slots| slots).chunks(2)
+            {
                 let second =
                     if let [_, second] = *slots { words[second as usize] } else { Word::NONE };
                 carries[kept] = add_two(&mut sum, words[slots[0] as usize], second);

@@ -8,14 +8,17 @@ use super::{LANES, Word};
 use crate::poisson::PoissonPoints;
 use crate::stream::Generator;
 
-/// Above this probability, a word of random bits costs less than its points would.
+/// Above this probability, drawing an event as a word of random bits costs less than drawing it as
+/// Poisson points.
+/// Benchmark: `cargo bench`, trials against a plain loop.
 const LIKELY: f64 = 1.0 / 64.0;
-/// The work of one word, and of one point.
+/// The work of drawing one word, and of drawing one point.
+/// Benchmark: `cargo bench`, trials against a plain loop.
 const WORD_WORK: usize = 12;
 pub const POINT_WORK: usize = 4;
 
-/// Draws some events. A likely one gets a word of bits for the whole 256ths of its probability, and
-/// Poisson points with just the hazard that makes up the rest.
+/// Draws independent events. A likely event's probability is rounded down to a multiple of 1/256
+/// and drawn as a word of bits. Poisson points supply the remaining probability.
 pub struct EventSampler {
     likely: Vec<(EventId, Numerator)>,
     pub line: PoissonPoints,
@@ -39,13 +42,13 @@ impl EventSampler {
         Self { likely, line: PoissonPoints::new(hazards), on_line }
     }
 
-    /// Every event as points, in this order.
+    /// Draws every event as Poisson points, with the events on the line in the given order.
     pub fn all_on_line(events: Vec<(EventId, Probability)>) -> Self {
-        let line = PoissonPoints::new(events.iter().map(|event| event.1.hazard()));
+        let line = PoissonPoints::new(events.iter().map(|(_, chance)| chance.hazard()));
         Self {
             likely: Vec::new(),
             line,
-            on_line: events.into_iter().map(|event| event.0).collect(),
+            on_line: events.into_iter().map(|(event, _)| event).collect(),
         }
     }
 
@@ -57,7 +60,7 @@ impl EventSampler {
         self.likely.len() * WORD_WORK
     }
 
-    /// Adds a whole trial to every lane.
+    /// Draws all the events in every lane, and returns the work done.
     pub fn draw_all_lanes(
         &self,
         random: &mut Generator,

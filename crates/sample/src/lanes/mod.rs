@@ -22,17 +22,27 @@ use self::adder::Adder;
 use self::program::{FloodPlan, LossReadout, Operation};
 use super::stream::{Generator, Stream};
 
-/// With more words than fit in the processor's cache, every step waits for memory.
+/// With more words than fit in the processor's cache, every step waits for memory and counts as
+/// more work.
+/// Benchmark: `benches/services.py`, the 100,000 sites.
 const CACHED_WORDS: usize = 1 << 15;
 const UNCACHED_STEP_WORK: usize = 4;
 
+/// One loss in all lanes.
+#[derive(Clone)]
+struct LossRow {
+    /// The lanes in which the loss can be above zero.
+    losing: Word,
+    lost: [u64; LANES],
+}
+
 pub struct Lanes<'a> {
     program: &'a Program,
-    /// Counts the work of evaluating, and that of whoever owns the lanes.
+    /// Counts the work of evaluating. The owner of the lanes counts its own work here too.
     pub budget: Budget,
     words: Vec<Word>,
-    /// For each loss that is not an indicator: where it is not zero, and its values.
-    rows: Vec<(Word, [u64; LANES])>,
+    /// One row for each loss that is not an indicator.
+    rows: Vec<LossRow>,
     flood: FloodFill,
     adder: Adder,
     detached: DetachedComponents,
@@ -49,7 +59,7 @@ impl<'a> Lanes<'a> {
             program,
             budget,
             words,
-            rows: vec![(Word::NONE, [0; LANES]); program.rows],
+            rows: vec![LossRow { losing: Word::NONE, lost: [0; LANES] }; program.rows],
             flood: FloodFill::new(vertices),
             adder: Adder::default(),
             detached: DetachedComponents::new(vertices),
@@ -59,7 +69,7 @@ impl<'a> Lanes<'a> {
         lanes
     }
 
-    /// By event: the lanes in which it has occurred. Evaluating leaves them as they are.
+    /// By event: the lanes in which the event has occurred. `evaluate` does not change these words.
     #[inline]
     pub fn events(&mut self) -> &mut [Word] {
         &mut self.words[..self.program.events]
@@ -83,7 +93,7 @@ impl<'a> Lanes<'a> {
             LossReadout::Indicator { slot, .. } => self.words[slot as usize],
             LossReadout::Sum { row, .. }
             | LossReadout::SplitPairs { row }
-            | LossReadout::Directed { row, .. } => self.rows[row].0,
+            | LossReadout::Directed { row, .. } => self.rows[row].losing,
         }
     }
 
@@ -95,12 +105,13 @@ impl<'a> Lanes<'a> {
             }
             LossReadout::Sum { row, .. }
             | LossReadout::SplitPairs { row }
-            | LossReadout::Directed { row, .. } => self.rows[row].1[lane],
+            | LossReadout::Directed { row, .. } => self.rows[row].lost[lane],
         }
     }
 
-    /// Works out every gate and loss from the events. If the budget is halted by the time that it
-    /// returns, they mean nothing: it skips the floods, of which there can be thousands.
+    /// Computes every gate and loss from the events. If the budget is halted when this returns, the
+    /// results are meaningless: a halt skips the remaining flood fills, of which there can be
+    /// thousands.
     pub fn evaluate(&mut self) {
         let step_work = if self.words.len() > CACHED_WORDS { UNCACHED_STEP_WORK } else { 1 };
         let steps = vectorised(
@@ -110,8 +121,8 @@ impl<'a> Lanes<'a> {
         self.budget.count(step_work * steps);
     }
 
-    /// The scan of single failures: it fails each of the events alone, or beside `also`. `visit`
-    /// gets them 256 at a time, each having failed in the lane of its place.
+    /// Evaluates each of the events as a single failure, or together with `also`. `visit` gets the
+    /// events in batches of 256, and the n-th event of a batch has failed in lane n.
     pub fn fail_each(
         &mut self,
         events: &[EventId],
@@ -157,13 +168,12 @@ impl<'a> Lanes<'a> {
                     work += 20 + inputs.size();
                 }
                 Operation::LazyHit { slot, input, below } => {
-                    let mut hit = Word::NONE;
+                    let Word(mut hit) = Word::NONE;
                     words[*input as usize].for_each_lane(|lane| {
-                        hit.0[lane / 64] |=
-                            u64::from(self.random.next_u64() < *below) << (lane % 64);
+                        hit[lane / 64] |= u64::from(self.random.next_u64() < *below) << (lane % 64);
                         work += 3;
                     });
-                    words[*slot as usize] = hit;
+                    words[*slot as usize] = Word(hit);
                 }
                 Operation::Flood(1..) if self.budget.is_halted() => {}
                 Operation::Flood(flood) => work += self.run_flood(&program.floods[*flood]),
@@ -196,7 +206,7 @@ impl<'a> Lanes<'a> {
         for split in &plan.splits {
             self.note_unreached();
             self.adder.add(&split.unreached, &self.words);
-            let (losing, lost) = &mut self.rows[split.loss];
+            let LossRow { losing, lost } = &mut self.rows[split.loss];
             lost.fill(0);
             *losing = self.adder.read(lost);
             for lost in lost.iter_mut() {
@@ -234,13 +244,13 @@ impl<'a> Lanes<'a> {
                 LossReadout::Indicator { .. } | LossReadout::SplitPairs { .. } => {}
                 LossReadout::Sum { row, terms } => {
                     self.adder.add(terms, &self.words);
-                    let (losing, lost) = &mut self.rows[*row];
+                    let LossRow { losing, lost } = &mut self.rows[*row];
                     lost.fill(0);
                     *losing = self.adder.read(lost);
                     work += LANES + 2 * terms.size();
                 }
                 LossReadout::Directed { row, among, unreached } => {
-                    self.rows[*row] = (Word::ALL, [0; LANES]);
+                    self.rows[*row] = LossRow { losing: Word::ALL, lost: [0; LANES] };
                     let order = program.orders.last().map_or(&[][..], |order| order);
                     for &source in among {
                         if self.budget.is_halted() {
@@ -258,7 +268,7 @@ impl<'a> Lanes<'a> {
                         self.note_unreached();
                         self.words[program.vertex_scratch + source.index()] = Word::NONE;
                         self.adder.add(unreached, &self.words);
-                        self.adder.read(&mut self.rows[*row].1);
+                        self.adder.read(&mut self.rows[*row].lost);
                         work += 2 * LANES + 3 * order.len();
                     }
                 }

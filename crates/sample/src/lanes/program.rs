@@ -8,7 +8,7 @@ use fibercut_model::{EventId, Gate, GateId, Loss, Origin, System, Term};
 
 use super::adder::BitColumns;
 
-/// Past this many entries in all, floods share an order of the vertices rather than have their own.
+/// Once the vertex orders have this many entries in all, further flood fills reuse the last order.
 const MOST_ORDER_ENTRIES: usize = 1 << 24;
 
 pub(super) enum Operation {
@@ -25,7 +25,7 @@ pub(super) enum Operation {
         needed: u32,
         inputs: BitColumns,
     },
-    /// `input` and an event that is drawn only in the lanes where it matters.
+    /// The AND of `input` and an event that is drawn only in the lanes where `input` is down.
     LazyHit {
         slot: u32,
         input: u32,
@@ -56,7 +56,7 @@ pub(super) enum LossReadout {
         slot: u32,
         weight: u64,
     },
-    /// The others each have a row of values.
+    /// This variant and those below each have a row of values, one for each lane.
     Sum {
         row: usize,
         terms: BitColumns,
@@ -98,7 +98,7 @@ pub struct LazyEvent {
 }
 
 impl Program {
-    /// `lazy` is in the order of its gates.
+    /// `lazy` must be sorted by gate.
     pub fn new(system: &System, lazy: &[LazyEvent]) -> Self {
         let (events, graph) = (system.events.len(), &system.graph);
         let mut next_slot = events as u32..;
@@ -130,7 +130,7 @@ impl Program {
                 .map(|vertex| gate_slots[vertex.down.index()])
                 .collect(),
             two_way_edges: two_way
-                .map(|(e, slot)| (e.from.index() as u32, e.to.index() as u32, slot))
+                .map(|(edge, slot)| (edge.from.index() as u32, edge.to.index() as u32, slot))
                 .collect(),
             gate_slots,
             steps,
@@ -200,7 +200,7 @@ impl Program {
         let slot_of = |&(gate, weight): &Term| (self.gate_slots[gate.index()], weight);
         let scratch = self.vertex_scratch;
         let columns = |among: &[VertexId]| {
-            BitColumns::new(among.iter().map(|v| ((scratch + v.index()) as u32, 1)))
+            BitColumns::new(among.iter().map(|vertex| ((scratch + vertex.index()) as u32, 1)))
         };
         let readout = match loss {
             Loss::Sum(terms) if terms.len() <= 1 => {
@@ -232,8 +232,9 @@ impl Program {
         self.rows += 1;
     }
 
-    /// Any one source gives the right pairs. One with many edges is seldom cut off from the rest,
-    /// which keeps the detached parts small.
+    /// Finds or adds a flood fill for counting pairs. Any single source gives the right count. A
+    /// source with many edges is seldom cut off from the rest, which keeps the detached parts
+    /// small.
     fn flood_from_anywhere(&mut self) -> usize {
         let degree = |vertex: &VertexId| self.steps[0].from(*vertex).len();
         let busiest = (0..self.vertex_slots.len()).map(VertexId::new).max_by_key(degree);

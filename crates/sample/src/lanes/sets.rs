@@ -1,11 +1,11 @@
-//! Which lanes contain a set of events, and which contain none before the one picked for them, as
-//! the Karp-Luby estimator asks.
+//! Finds the lanes that contain a set of events. The Karp-Luby estimator also needs the lanes that
+//! contain no set earlier than the set that was picked for them.
 
 use fibercut_model::EventId;
 
 use super::Word;
 
-/// The lanes in which all of the set has occurred.
+/// The lanes in which every event of the set has occurred.
 #[inline]
 pub fn containing(set: &[EventId], events: &[Word]) -> Word {
     let mut lanes = Word::ALL;
@@ -18,7 +18,8 @@ pub fn containing(set: &[EventId], events: &[Word]) -> Word {
     lanes
 }
 
-/// `picks` has each lane's set, in rising order. Also returns how many sets it looked at.
+/// Returns the lanes that contain no set earlier than their own, and the number of sets checked.
+/// `picks` has the index of each lane's set, in rising order.
 #[inline]
 pub fn with_no_earlier_set<'a>(
     picks: &[u32],

@@ -9,7 +9,7 @@ use rand::Rng;
 use super::Word;
 use crate::stream::Generator;
 
-/// A probability of so many 256ths.
+/// A probability in units of 1/256.
 pub(super) type Numerator = u8;
 
 /// A biased word is built from the numerator's lowest bit up. ANDing in fair bits halves the
@@ -29,11 +29,11 @@ impl WideGenerator {
         Self(std::array::from_fn(|_| Word(std::array::from_fn(|_| random.next_u64()))))
     }
 
-    /// Sets each bit of each event's word with the probability of so many 256ths.
+    /// Sets each bit of each event's word with the probability `numerator / 256`.
     pub(super) fn draw_words(&mut self, numerators: &[(EventId, Numerator)], events: &mut [Word]) {
         #[cfg(target_arch = "x86_64")]
         if fibercut_base::lane_word::has_wide_vectors() {
-            // SAFETY: it is safe code that needs AVX2, which was just found.
+            // SAFETY: the function's only requirement is AVX2, which was just detected.
             #[allow(unsafe_code)]
             return unsafe { self.draw_with_avx2(numerators, events) };
         }
@@ -68,12 +68,12 @@ impl WideGenerator {
             _mm256_srli_epi64 as right, _mm256_xor_si256 as xor,
         };
         let load = |Word([a, b, c, d])| join(d as i64, c as i64, b as i64, a as i64);
-        let store = |v| {
+        let store = |vector| {
             Word([
-                part::<0>(v) as u64,
-                part::<1>(v) as u64,
-                part::<2>(v) as u64,
-                part::<3>(v) as u64,
+                part::<0>(vector) as u64,
+                part::<1>(vector) as u64,
+                part::<2>(vector) as u64,
+                part::<3>(vector) as u64,
             ])
         };
         let (mut a, mut b, mut c, mut d) =
@@ -108,10 +108,11 @@ mod tests {
     #[test]
     fn each_of_the_four_is_the_xoshiro_of_the_crate() {
         let mut wide = generator();
-        let seed: Vec<u8> = wide.0.iter().flat_map(|word| word.0[2].to_le_bytes()).collect();
+        let (WideGenerator(state), third) = (&wide, |Word(parts)| parts[2]);
+        let seed: Vec<u8> = state.iter().flat_map(|&word| third(word).to_le_bytes()).collect();
         let mut narrow = Generator::from_seed(seed.try_into().unwrap());
         for _ in 0..100 {
-            assert_eq!(wide.next().0[2], narrow.next_u64());
+            assert_eq!(third(wide.next()), narrow.next_u64());
         }
     }
 
@@ -120,12 +121,12 @@ mod tests {
         let numerators: Vec<_> = (0..=Numerator::MAX)
             .map(|numerator| (EventId::new(numerator.into()), numerator))
             .collect();
-        let (mut chosen, mut portable) =
-            ((generator(), [Word::NONE; 256]), (generator(), [Word::NONE; 256]));
+        let (mut chosen, mut portable) = (generator(), generator());
+        let (mut chosen_words, mut portable_words) = ([Word::NONE; 256], [Word::NONE; 256]);
         for _ in 0..2 {
-            chosen.0.draw_words(&numerators, &mut chosen.1);
-            portable.0.draw_portably(&numerators, &mut portable.1);
-            assert_eq!(chosen.1, portable.1);
+            chosen.draw_words(&numerators, &mut chosen_words);
+            portable.draw_portably(&numerators, &mut portable_words);
+            assert_eq!(chosen_words, portable_words);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Which of 256 states fail, what they lose, and a minimal cut of each.
+//! Finds which of 256 states fail, what they lose, and a minimal cut in each.
 
 use fibercut_base::budget::{Budget, Work};
 use fibercut_base::control::{Attempt, Control};
@@ -12,12 +12,14 @@ use crate::stream::Generator;
 /// Events that have occurred.
 pub(super) type EventSet = Vec<EventId>;
 
-/// A system's first output. A state *fails* if the output is higher than with nothing failed.
+/// Decides which states fail. A state *fails* if the system's first output is higher than it is
+/// with nothing failed.
 pub(super) struct FailureCriterion {
     program: Program,
     output: Output,
     least_failing_loss: u64,
-    /// The lanes know exactly where a sum is above zero, but only roughly where pairs are lost.
+    /// For a sum, `Lanes::losing` is exact. For a loss of pairs it may include lanes that lose
+    /// nothing.
     is_sum: bool,
     /// Every event, least likely first.
     order: Vec<EventId>,
@@ -25,7 +27,7 @@ pub(super) struct FailureCriterion {
     pub probabilities: Vec<Probability>,
     /// The output with nothing failed, and how far above that it can go.
     pub range: ScoreRange,
-    /// That of the system.
+    /// The size of the system.
     pub size: usize,
 }
 
@@ -39,7 +41,7 @@ impl FailureCriterion {
             output,
             least_failing_loss: threshold.max(losses.lower + 1),
             is_sum: system.losses[output.loss].terms().is_some(),
-            order: system.events_by_probability().iter().rev().map(|event| event.0).collect(),
+            order: system.events_by_probability().iter().rev().map(|&(event, _)| event).collect(),
             probabilities: system.probabilities.clone(),
             range: output.scale.of_range(losses).into(),
             size: system.size(),
@@ -53,12 +55,12 @@ impl FailureCriterion {
         EventSampler::new((0..).map(EventId::new).zip(raised))
     }
 
-    /// That all of them occur.
+    /// The probability that all of the events occur.
     pub fn probability(&self, events: &[EventId]) -> f64 {
         events.iter().map(|event| self.probabilities[event.index()].get()).product()
     }
 
-    /// The lanes that fail, once they are evaluated.
+    /// The lanes that fail. They must have been evaluated already.
     fn failing(&self, lanes: &Lanes) -> Word {
         let mut failing = lanes.losing(self.output.loss);
         if self.least_failing_loss > 1 || !self.is_sum {
@@ -72,8 +74,8 @@ impl FailureCriterion {
     }
 }
 
-/// One thread's 256 states, and which of them meet a criterion.
-/// Once its budget is halted, what it says means nothing.
+/// Holds one thread's 256 states, and finds which of them fail. Once the budget is halted, its
+/// results are meaningless.
 pub(super) struct Evaluator<'a> {
     pub criterion: &'a FailureCriterion,
     lanes: Lanes<'a>,
@@ -110,7 +112,8 @@ impl<'a> Evaluator<'a> {
         self.criterion.failing(&self.lanes)
     }
 
-    /// Visits those of `lanes` that fail, with the share of the output's range that each loses.
+    /// Calls `visit` for each of the `lanes` that fails, with the share of the output's range that
+    /// the lane loses.
     pub fn for_each_share(&mut self, lanes: Word, mut visit: impl FnMut(f64)) {
         let FailureCriterion { output, range, .. } = *self.criterion;
         if lanes.any() && range.width > 0.0 {
@@ -121,7 +124,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The cuts of one event.
+    /// The cuts that consist of a single event.
     pub fn single_cuts(&mut self) -> Vec<EventSet> {
         let (mut cuts, criterion) = (Vec::new(), self.criterion);
         // After a halt no cut is used.
@@ -133,11 +136,12 @@ impl<'a> Evaluator<'a> {
         cuts
     }
 
-    /// Shrinks the states of these lanes, which fail, to minimal cuts, each with its least likely
-    /// event first. It gives none if halted.
+    /// Shrinks the states in `lanes`, which must all fail, to minimal cuts. Each cut has its least
+    /// likely event first. Returns no cuts after a halt.
     ///
-    /// Events are repaired least likely first, unless that ends the failure. Few are needed, so
-    /// they are tried in runs that double after a success and halve after a miss.
+    /// Events are repaired least likely first, unless the repair would end the failure. Few events
+    /// belong to the cut, so repairs are tried in batches. A batch doubles if the state still
+    /// fails, and halves otherwise.
     pub fn minimal_cuts(&mut self, lanes: Word) -> Vec<EventSet> {
         let mut states = vec![EventSet::new(); LANES];
         for &event in &self.criterion.order {
@@ -147,7 +151,7 @@ impl<'a> Evaluator<'a> {
         }
         let mut cuts = vec![EventSet::new(); LANES];
         let mut untried: Vec<_> = states.iter().map(|state| (&state[..], 1)).collect();
-        while untried.iter().any(|lane| !lane.0.is_empty()) {
+        while untried.iter().any(|(rest, _)| !rest.is_empty()) {
             if self.budget().is_halted() {
                 return Vec::new();
             }

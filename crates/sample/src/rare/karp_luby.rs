@@ -1,12 +1,12 @@
 //! The Karp-Luby estimator: what is lost in the states that contain one of some *known sets*.
 //!
-//! A trial picks a set in proportion to its probability, and draws the other events as usual. It
-//! counts only if it contains no earlier set, so that each state counts once. Scores lie from 0
-//! to 1, so the interval is as sound as that of crude sampling.
+//! A trial picks a set in proportion to its probability, and draws the other events as usual. The
+//! trial counts only if its state contains no earlier set, so that each state counts once. Scores
+//! lie from 0 to 1, so the interval is as sound as that of crude sampling.
 //!
-//! Most known sets are minimal cuts. Others only make failure likely, as an active storm does;
-//! for those this is crude sampling given the storm. See Karp and Luby, "Monte-Carlo algorithms for
-//! the planar multiterminal network reliability problem".
+//! Most known sets are minimal cuts. Others only make failure likely, as an active storm does. For
+//! such a set the estimator is crude sampling, given that the set has occurred. See Karp and Luby,
+//! "Monte-Carlo algorithms for the planar multiterminal network reliability problem".
 
 use fibercut_model::stats::Powers;
 
@@ -15,13 +15,19 @@ use crate::lanes::{EventSampler, LANES, Word, containing, with_no_earlier_set};
 use crate::stream::Generator;
 use crate::weighted_index::WeightedIndex;
 
-/// Only the likeliest so many are kept, and none under this share of the output.
+/// At most `MOST_SETS` sets are kept, likeliest first. A cut whose probability is below the share
+/// `NEGLIGIBLE` of the output is dropped.
+/// Benchmark: `benches/peers.py`, the complete graphs.
 const MOST_SETS: usize = 20_000;
 const NEGLIGIBLE: f64 = 1e-7;
-/// A part that so many cuts have in common is tried as a set of its own, in so many words.
+/// A prefix that at least `LEAST_SHARING` cuts have in common is tested as a set of its own, with
+/// `TEST_WORDS` words of trials.
+/// Benchmark: `benches/peers.py`, the complete graphs.
 const LEAST_SHARING: usize = 4;
 const TEST_WORDS: usize = 4;
-/// Where fewer of them fail, splitting is the cheaper way.
+/// A prefix becomes a set only if at least this share of its test trials fail. Below that,
+/// splitting is cheaper.
+/// Benchmark: `benches/peers.py`, the complete graphs.
 const LEAST_FAILING: f64 = 1.0 / 300.0;
 
 #[derive(Clone)]
@@ -43,19 +49,20 @@ impl KnownSets {
         }
     }
 
-    /// The sum of their probabilities.
+    /// The sum of the sets' probabilities.
     pub fn total(&self) -> f64 {
         self.by_probability.total()
     }
 
-    /// The lanes that contain none of them.
+    /// The lanes that contain none of the sets.
     pub fn missing(&self, evaluator: &mut Evaluator) -> Word {
         evaluator.budget().count(3 * self.sets.len());
         let events = evaluator.events();
         self.sets.iter().fold(Word::ALL, |missing, set| missing & !containing(set, events))
     }
 
-    /// Adds the scores of up to 256 trials. `plain` draws the events as the model has them.
+    /// Adds the scores of up to 256 trials. `plain` draws the events with the model's own
+    /// probabilities.
     pub fn draw(
         &self,
         trials: usize,
@@ -79,8 +86,8 @@ impl KnownSets {
         evaluator.for_each_share(counting, |share| scores.add(share, 1.0));
     }
 
-    /// These sets and some more minimal cuts. Where many of those start alike, and are still but a
-    /// small part of the failures that start so, their common start takes their place.
+    /// Returns these sets together with more minimal cuts. If many cuts share a prefix, but explain
+    /// only a small part of the failures that contain the prefix, then the prefix replaces them.
     ///
     /// `rough_mean` is the rough size of the output, as a share of its range.
     pub fn with_cuts(

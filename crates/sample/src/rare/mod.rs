@@ -1,8 +1,10 @@
-//! Rare outages: bound first, then sample the `remainder`. Failing that, sample two strata: known
-//! cuts by `karp_luby`, and all other states by `splitting`.
+//! The rare method for one output. It bounds the output first, and then samples the `remainder`. If
+//! that would cost too much, it samples two strata: known cuts by `karp_luby`, and all other states
+//! by `splitting`.
 //!
-//! Both ways prepare in stages. After each, a pilot with a stream of its own predicts the sampling
-//! still needed, and preparing ends once that is no more than the work already done.
+//! Both approaches prepare in stages. After each stage, a pilot with its own stream predicts the
+//! sampling work still needed. Preparation ends once that work is comparable to the work already
+//! done.
 
 mod evaluator;
 mod karp_luby;
@@ -32,34 +34,44 @@ use super::stream::Stream;
 use crate::search::{StateSpacePartition, likeliest_cut_sets};
 
 /// The first stage's work, and the growth from one stage to the next.
+/// Benchmark: `benches/peers.py`, the time to 1%.
 const FIRST_STAGE: Work = 100_000;
 const STAGE_GROWTH: Work = 3;
 /// If sampling the remainder still looks costly after this much partitioning, splitting is tried.
+/// Benchmark: `benches/peers.py`, the complete graphs.
 const PARTITION_TRIAL_WORK: Work = 20_000_000;
-/// Likewise, if no failure has been found by then.
+/// Splitting is also tried if this much partitioning has found no failed state.
+/// Benchmark: `benches/peers.py`, the complete graphs.
 const WORK_TO_A_FIRST_FAILURE: Work = 2_000_000;
-/// The bounds close abruptly once it has passed the likeliest cuts, if they are this short.
+/// If a cut has at most this many events, partitioning gets more work. Its bounds narrow abruptly
+/// once it has passed the likeliest cuts.
+/// Benchmark: `benches/peers.py`, the complete graphs.
 const SHORT_CUT: usize = 3;
 /// Preparing is redone after a restart, so it is kept to a few seconds.
 const MOST_PREPARATION: Work = 2_000_000_000;
-/// Cuts come cheaply from splitting's first level, so it is drawn so many times for each whole run.
+/// Splitting's first level is a cheap source of cuts, so it is drawn this many times for each run
+/// through all levels.
+/// Benchmark: `benches/peers.py`, the complete graphs.
 const FIRST_LEVELS_FOR_A_LAST: usize = 4;
+/// The number of cuts that the best-first search looks for, for each term of the loss.
+/// Benchmark: `benches/peers.py`, the complete graphs.
 const LIKELIEST_CUTS: usize = 16;
-/// Setting up, for each step of the system.
+/// The work of setting up, for each unit of the system's size.
+/// Benchmark: `benches/peers.py`, the time to 1%.
 const SET_UP_WORK: Work = 50;
 
 pub(super) struct RarePlan {
     pub sampler: Box<dyn Sampler>,
     pub choice: MethodChoice,
     pub bounds: Bounds,
-    /// The sampling that the pilot expects; infinite if it cannot tell.
+    /// The sampling work that the pilot predicts. It is infinite if the pilot cannot tell.
     pub predicted: f64,
     pub spent: Work,
 }
 
 struct PilotedSampler {
     sampler: Box<dyn Sampler>,
-    /// The work that it will take, by its pilot.
+    /// The sampling work that the pilot predicts.
     predicted: f64,
 }
 
@@ -73,12 +85,12 @@ struct Preparation<'a> {
     goals: &'a [PrecisionGoal],
     stream: Stream,
     pilots: u64,
-    /// All the work but the searches' own.
+    /// Counts all the work except that of the partition, which counts its own.
     budget: Budget,
 }
 
-/// Prepares to sample the system's one output, within about `allowance`. `None` if halted
-/// before there is anything to sample, or if even that much would take too long.
+/// Prepares to sample the system's one output, with about `allowance` of work. Returns `None` if
+/// the run halts before there is a sampler, or if setting up alone would take too long.
 pub(super) fn prepare(
     system: &System,
     goals: &[PrecisionGoal],
@@ -139,7 +151,7 @@ impl Preparation<'_> {
         self.stream.branch(self.pilots)
     }
 
-    /// Tries a sampler for about `work`.
+    /// Runs a pilot of about `work`, to predict the work that the sampler needs.
     fn pilot(&mut self, sampler: Box<dyn Sampler>, work: Work) -> PilotedSampler {
         let (stream, mut tally) = (self.next_stream(), Tally::default());
         let predicted = loop {
@@ -183,28 +195,25 @@ impl Preparation<'_> {
         }
     }
 
-    /// A few cuts from a best-first search. A short one can be too rare among splitting's first
-    /// levels to be found there, and still be most of the output.
+    /// Finds a few cuts by best-first search. A short cut can be too rare in splitting's first
+    /// levels to be found there, and still account for most of the output.
     fn likeliest_cuts(&mut self, work: Work) -> Vec<EventSet> {
         let system = self.system;
         let Some(terms) = system.loss_of(OutputId::new(0)).terms() else { return Vec::new() };
         self.budget.count(work as usize);
         let share = work / terms.len() as Work;
         let searched = terms.iter().filter(|_| share > SET_UP_WORK * system.size() as Work);
-        let search = |term: &Term| {
-            likeliest_cut_sets(
-                system,
-                term.0,
-                LIKELIEST_CUTS,
-                Budget::new(share, &self.budget.control),
-            )
-            .0
+        let search = |&(gate, _): &Term| {
+            let budget = Budget::new(share, &self.budget.control);
+            let (cuts, _) = likeliest_cut_sets(system, gate, LIKELIEST_CUTS, budget);
+            cuts
         };
         searched.flat_map(search).map(|cut| cut.events).filter(|cut| !cut.is_empty()).collect()
     }
 
     /// Gathers cuts from splitting's first level, whose states are independent of each other, and
-    /// from its last, whose states are typical. Returns the length of the shortest too.
+    /// from its last level, whose states are typical failures. Returns the stratified sampler, and
+    /// the length of the shortest cut.
     fn find_cuts(&mut self, most: Work) -> Option<(PilotedSampler, usize)> {
         let random = &mut self.next_stream().generator();
         let control = self.budget.control.clone();
@@ -227,12 +236,12 @@ impl Preparation<'_> {
             while failed == 0 && evaluator.work() < most || evaluator.work() < stage {
                 control.check().ok()?;
                 for _ in 0..FIRST_LEVELS_FOR_A_LAST {
-                    cuts.extend(strata.unknown_cuts(1, &known, &mut evaluator, random).0);
+                    cuts.extend(strata.unknown_cuts(1, &known, &mut evaluator, random).cuts);
                 }
                 let typical =
                     strata.unknown_cuts(splitting.levels.len(), &known, &mut evaluator, random);
-                (unknown, failed) = (unknown + typical.0.len(), failed + typical.1);
-                cuts.extend(typical.0);
+                (unknown, failed) = (unknown + typical.cuts.len(), failed + typical.failed_states);
+                cuts.extend(typical.cuts);
             }
             shortest = cuts.iter().map(Vec::len).fold(shortest, usize::min);
             known = known.with_cuts(cuts, splitting.rough_mean, plain, &mut evaluator, random);

@@ -1,4 +1,4 @@
-//! States kept one to a row of bits, so that any of them can be copied into any lane.
+//! Stores each state as one row of bits, so that any state can be copied into any lane.
 
 use crate::lanes::{LANES, Word, vectorised};
 
@@ -6,7 +6,7 @@ const BITS: usize = u64::BITS as usize;
 
 #[derive(Clone, Default)]
 pub(super) struct Particles {
-    /// Each takes one number for every 64 events.
+    /// Each row takes one `u64` for every 64 events.
     rows: Vec<u64>,
     pub count: usize,
 }
@@ -24,7 +24,8 @@ impl Particles {
             transpose(&mut square);
             let mut row = first;
             lanes.for_each_lane(|lane| {
-                self.rows[row * stride + column] = square[lane % BITS].0[lane / BITS];
+                let Word(parts) = &square[lane % BITS];
+                self.rows[row * stride + column] = parts[lane / BITS];
                 row += 1;
             });
         }
@@ -44,7 +45,8 @@ impl Particles {
         }
     }
 
-    /// To visit each once: where to load from, and the lanes that then count.
+    /// The batches that visit each particle once. Each has the index to `load` from, and the lanes
+    /// that hold particles not yet visited.
     pub fn batches(&self) -> impl Iterator<Item = (usize, Word)> {
         (0..self.count).step_by(LANES).map(|first| (first, Word::first(self.count - first)))
     }

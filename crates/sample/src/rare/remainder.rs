@@ -1,9 +1,9 @@
 //! Bound-based sampling: only the states that a partition left undecided are drawn. See Fishman,
 //! "A Monte Carlo sampling plan for estimating network reliability".
 //!
-//! A subspace is picked in proportion to the most that it can add to the mean, and a trial scores
-//! the share of that which it does add. Scores lie from 0 to 1 and carry no other weight, so the
-//! interval is as sound as that of crude sampling.
+//! A subspace is picked in proportion to the most that it can add to the mean. A trial's score is
+//! what its state adds, as a share of that maximum. Scores lie from 0 to 1 and carry no other
+//! weight, so the interval is as sound as that of crude sampling.
 
 use fibercut_base::budget::Budget;
 use fibercut_model::stats::Powers;
@@ -30,8 +30,11 @@ pub(super) struct RemainderSampler {
 
 impl RemainderSampler {
     pub fn new(system: &System, remainder: Remainder) -> Self {
-        let by_rank =
-            remainder.events.iter().enumerate().map(|(rank, event)| (EventId::new(rank), event.1));
+        let by_rank = remainder
+            .events
+            .iter()
+            .enumerate()
+            .map(|(rank, &(_, chance))| (EventId::new(rank), chance));
         Self {
             subspaces: WeightedIndex::new(remainder.most_added()),
             program: Program::new(system, &[]),
@@ -91,8 +94,8 @@ impl RemainderSampler {
                     lanes.budget.count(30 + 2 * absent.len());
                 }
             }
-            for (event, &word) in remainder.events.iter().zip(&by_rank) {
-                lanes.events()[event.0.index()] = word;
+            for ((event, _), &word) in remainder.events.iter().zip(&by_rank) {
+                lanes.events()[event.index()] = word;
             }
             lanes.evaluate();
             lanes.budget.count(2 * by_rank.len());

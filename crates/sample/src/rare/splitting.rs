@@ -1,11 +1,12 @@
 //! Fixed-effort multilevel splitting on the creation process: failed states, with their weights.
 //!
-//! Start with every event occurred, and repair each at the rate -ln p. At the time t it is still
-//! there with the probability p^t, so at t = 1 the state has the model's own distribution. A
-//! *population* of states is taken there in levels. After each, those that still fail are copied
-//! evenly to fill the next. Risks, hits and links are all just events, so nothing has to be known
-//! of where the failures lie. See Vaisman, Kroese and Gertsbakh, *Splitting Sequential Monte Carlo
-//! for Efficient Unreliability Estimation of Highly Reliable Networks*, for a close relative.
+//! Start with every event occurred, and repair each at the rate -ln p. At the time t an event is
+//! still unrepaired with the probability p^t, so at t = 1 the state has the model's own
+//! distribution. A *population* of states advances to t = 1 in levels. After each level, the states
+//! that still fail are copied evenly to fill the next level. Risks, hits and links are all just
+//! events, so the method needs no knowledge of the cuts. See Vaisman, Kroese and Gertsbakh,
+//! *Splitting Sequential Monte Carlo for Efficient Unreliability Estimation of Highly Reliable
+//! Networks*, for a closely related method.
 
 use rand::RngExt;
 
@@ -14,24 +15,33 @@ use super::particles::Particles;
 use crate::lanes::{EventSampler, LANES, Word};
 use crate::stream::Generator;
 
-/// The share of the states that should still fail after a level: about the least work for a given
-/// variance. The pilot accepts any in the range.
+/// The target share of the states that still fail after a level. It gives about the least work for
+/// a given variance. The pilot accepts any share in `ACCEPTED_SURVIVAL`.
+/// Benchmark: `benches/peers.py`, the complete graphs.
 const SURVIVAL: f64 = 0.2;
 const ACCEPTED_SURVIVAL: std::ops::Range<f64> = 0.12..0.3;
+/// The pilot draws `PILOT_WORDS` words for each try at placing a level. After `MOST_TRIES` tries it
+/// takes the remaining time as one level.
+/// Benchmark: `benches/peers.py`, the complete graphs.
 const PILOT_WORDS: usize = 2;
 const MOST_TRIES: usize = 20;
-/// Below this, the levels left are taken in one step, before the weights lose their digits.
+/// Below this probability, the remaining time is taken as one level, so that the weights do not
+/// underflow.
 const LEAST_PROBABILITY: f64 = 1e-290;
-/// The mean words of a level, for every so many levels. Each level adds to a population's variance.
+/// On average a level gets `WORDS` words for every `LEVELS_FOR_WORDS` levels, since each level adds
+/// to a population's variance.
+/// Benchmark: `benches/peers.py`, the complete graphs.
 const WORDS: usize = 3;
 const LEVELS_FOR_WORDS: usize = 32;
-/// The words are shared out so as to see soonest a kind of outage that is this share of the output.
+/// The words are allocated to the levels so that a kind of outage with this share of the output is
+/// found as soon as possible.
+/// Benchmark: `benches/peers.py`, the complete graphs.
 const SHARE_TO_SEE: f64 = 0.02;
 
 pub(super) struct SplittingLevel {
-    /// The time at its end.
+    /// The time at which the level ends.
     pub time: f64,
-    /// Draws the events that are not repaired during it.
+    /// Draws the events that are not repaired during the level.
     unrepaired: EventSampler,
     words: usize,
 }
@@ -50,7 +60,8 @@ pub(super) struct Population {
 }
 
 impl Splitting {
-    /// Places the levels with a pilot population. `None` if halted, or once the budget is spent.
+    /// Places the levels with a pilot population. Returns `None` after a halt, or once the budget
+    /// is spent.
     pub fn new(evaluator: &mut Evaluator, random: &mut Generator) -> Option<Self> {
         let (mut levels, mut probabilities) = (Vec::<SplittingLevel>::new(), Vec::new());
         let (mut time, mut step, mut probability, mut parents) = (0.0, 0.1_f64, 1.0, None);
@@ -94,7 +105,8 @@ impl Splitting {
         Some(splitting)
     }
 
-    /// Neyman's allocation, for the variance that [`fibercut_model::stats::Populations`] allows for.
+    /// Allocates words to the levels by Neyman allocation, for the variance that
+    /// [`fibercut_model::stats::Populations`] assumes.
     fn share_out_words(&mut self, failing_before: &[f64]) {
         let need = |(level, failing): (&SplittingLevel, &f64)| {
             (failing / (SHARE_TO_SEE * self.rough_mean).powf(level.time)).sqrt()
@@ -112,7 +124,7 @@ impl Splitting {
         self.levels.iter().map(|level| level.words).sum()
     }
 
-    /// Takes a new population through the first so many levels. `None` if halted.
+    /// Takes a new population through the first `levels` levels. Returns `None` after a halt.
     pub fn run(
         &self,
         levels: usize,
@@ -151,7 +163,7 @@ impl SplittingLevel {
         if parents.is_some_and(|parents| parents.count == 0) {
             return failed;
         }
-        // From a random start, each parent expects the same number of copies.
+        // The start is random, so each parent has the same expected number of copies.
         let start = parents.map_or(0, |parents| random.random_range(0..parents.count));
         let mut before = vec![Word::ALL; evaluator.events().len()];
         for word in 0..self.words {

@@ -1,8 +1,8 @@
 //! Stratified sampling, where a partition leaves too much undecided.
 //!
 //! The states that contain a known set get the Karp-Luby estimator, and all others get splitting.
-//! So an incomplete list of sets costs variance, not bias. A block is some trials of the first and
-//! one population of the second.
+//! So an incomplete list of sets adds variance, but no bias. A block has some Karp-Luby trials and
+//! one population of splitting.
 
 use std::sync::Arc;
 
@@ -14,31 +14,41 @@ use super::karp_luby::KnownSets;
 use super::splitting::Splitting;
 use crate::blocks::{BlockDrawer, Sampler, Tally};
 use crate::lanes::{EventSampler, LANES};
-use crate::measurement::{Measurement, ScoreRange};
+use crate::measurement::{Measurement, ScoreRange, SplittingStratum};
 use crate::stream::Generator;
 
 /// The tally's slots: the known sets' scores, the populations' scores, then each level's weight.
 const KNOWN_SLOT: usize = 0;
 const POPULATION_SLOT: usize = 1;
 const FIRST_LEVEL_SLOT: usize = POPULATION_SLOT + 1;
-/// For a precision e, splitting takes some thousands of states over e to rule out what it has not
-/// seen, and the known sets take 4 over e squared, times their relative variance. This is the ratio
-/// of those two constants.
+/// For a precision e, splitting needs some thousands of states divided by e to rule out unseen
+/// outages. The known sets need 4/e² trials, times their relative variance. This is the ratio of
+/// the two constant factors.
+/// Benchmark: `benches/peers.py`, the complete graphs.
 const SPLITTING_COST: f64 = 5000.0;
 /// The known sets get at most this many times the words of a population.
+/// Benchmark: `benches/peers.py`, the complete graphs.
 const MOST_KNOWN_WORDS: usize = 3;
 
-/// What does not change as more sets become known.
+/// What one population shows of the failures that no known set explains.
+pub(super) struct UnknownCuts {
+    /// A minimal cut of each failed state that contains no known set.
+    pub cuts: Vec<EventSet>,
+    /// The number of all failed states.
+    pub failed_states: usize,
+}
+
+/// The parts of the sampler that do not change as more sets become known.
 pub(super) struct Strata {
     pub criterion: FailureCriterion,
     pub plain: EventSampler,
     pub splitting: Splitting,
-    /// What it took to place the levels.
+    /// The work that placing the levels took.
     pub work: Work,
 }
 
 impl Strata {
-    /// `None` if halted, or once the budget is spent.
+    /// Returns `None` after a halt, or once the budget is spent.
     pub fn new(
         criterion: FailureCriterion,
         random: &mut Generator,
@@ -54,15 +64,15 @@ impl Strata {
         })
     }
 
-    /// Minimal cuts of the states that fail after so many levels and contain no known set, and
-    /// the number of all that fail.
+    /// Takes a new population through the first `levels` levels, and finds cuts in its failed
+    /// states.
     pub fn unknown_cuts(
         &self,
         levels: usize,
         known: &KnownSets,
         evaluator: &mut Evaluator,
         random: &mut Generator,
-    ) -> (Vec<EventSet>, usize) {
+    ) -> UnknownCuts {
         let population = self.splitting.run(levels, evaluator, random);
         let (failed, mut cuts) =
             (population.map(|states| states.failed).unwrap_or_default(), Vec::new());
@@ -71,7 +81,7 @@ impl Strata {
             let unknown = lanes & known.missing(evaluator);
             cuts.extend(evaluator.minimal_cuts(unknown));
         }
-        (cuts, failed.count)
+        UnknownCuts { cuts, failed_states: failed.count }
     }
 }
 
@@ -82,7 +92,7 @@ pub(super) struct StratifiedSampler {
 }
 
 impl StratifiedSampler {
-    /// It divides its work between the strata to suit `precision`.
+    /// Divides the work of a block between the two strata to suit `precision`.
     pub fn new(strata: Arc<Strata>, known: KnownSets, precision: f64) -> Self {
         let words = strata.splitting.words();
         let variance = known.total() / strata.splitting.rough_mean;
@@ -124,7 +134,10 @@ impl Sampler for StratifiedSampler {
             levels: levels.map(|(level, slot)| (level.time, of_blocks(slot).mean())).collect(),
         };
         Measurement {
-            rest: Some((Box::new(populations), criterion.range.width)),
+            rest: Some(SplittingStratum {
+                populations: Box::new(populations),
+                width: criterion.range.width,
+            }),
             ..Measurement::new(tally.sample(KNOWN_SLOT), self.score_range(slot))
         }
     }

@@ -62,7 +62,7 @@ fn the_two_strata_agree_with_enumeration_whatever_sets_are_known() {
         let (random, control) = (&mut Stream::new(!seed).generator(), Control::new());
         let criterion = FailureCriterion::new(system, &control).unwrap();
         let strata = Strata::new(criterion, random, Budget::unlimited(&control)).unwrap();
-        // None, or some that overlap and need not be cuts.
+        // The known sets may be absent, may overlap, and need not be cuts.
         let events: Vec<_> = (0..system.events.len()).map(EventId::new).collect();
         let sets = events.windows(1 + seed as usize % 2).take(seed as usize % 5).map(Vec::from);
         let known = KnownSets::new(sets.collect(), &strata.criterion);

@@ -78,8 +78,8 @@ impl<'a> CutSearch<'a> {
 
     /// No cut that has not been returned yet is likelier than this.
     fn likeliest_left(&self) -> Probability {
-        self.queue.peek().map_or(Probability::ZERO, |next| {
-            Probability::of((next.0.bound as f64 * -RESOLUTION).exp())
+        self.queue.peek().map_or(Probability::ZERO, |Reverse(next)| {
+            Probability::of((next.bound as f64 * -RESOLUTION).exp())
         })
     }
 
@@ -131,8 +131,10 @@ impl<'a> CutSearch<'a> {
             shortest = shortest.filter(|known| known.len() <= path.len()).or(Some(path));
         }
         let quantised = |weight: f64| ((weight / RESOLUTION) as u64).max(subspace.bound);
-        let overtaken = |next: &Reverse<OpenSubspace>| next.0.bound + 1000 < quantised(bound);
-        if !subspace.packed.0 && self.queue.peek().is_some_and(overtaken) {
+        let overtaken =
+            |Reverse(next): &Reverse<OpenSubspace>| next.bound + 1000 < quantised(bound);
+        let OpenSubspace { packed: Reverse(is_packed), depth: Reverse(depth), .. } = subspace;
+        if !is_packed && self.queue.peek().is_some_and(overtaken) {
             self.queue.push(Reverse(OpenSubspace {
                 bound: quantised(bound),
                 packed: Reverse(true),
@@ -150,7 +152,7 @@ impl<'a> CutSearch<'a> {
             // that the tie still goes to the deepest subspace.
             let own = quantised(bound + residual[event.index()]);
             let bound = if own <= subspace.bound + 1000 { subspace.bound } else { own };
-            let (depth, parent) = (Reverse(subspace.depth.0 + 1), Some((added, place)));
+            let (depth, parent) = (Reverse(depth + 1), Some(Child { parent: added, place }));
             self.queue.push(Reverse(OpenSubspace {
                 bound,
                 depth,
@@ -230,9 +232,8 @@ mod tests {
                 let mut found: Vec<usize> = all.iter().map(bits_of).collect();
                 found.sort_unstable();
                 assert_eq!((found, left), (expected, Probability::ZERO), "model {seed}");
-                for (early, late) in
-                    likeliest_cut_sets(system, gate, 3, unlimited()).0.iter().zip(&all)
-                {
+                let (first_three, _) = likeliest_cut_sets(system, gate, 3, unlimited());
+                for (early, late) in first_three.iter().zip(&all) {
                     assert_close(early.probability.get(), late.probability.get(), 1e-5, seed);
                 }
             }

@@ -64,7 +64,7 @@ impl<'a> StateSpacePartition<'a> {
     pub fn new(system: &'a System, control: &Control) -> Attempt<Self> {
         let (events, output) = (system.events_by_probability(), system.outputs[0]);
         let mut ranks = vec![0; system.events.len()];
-        events.iter().zip(0..).for_each(|(event, rank)| ranks[event.0.index()] = rank);
+        events.iter().zip(0..).for_each(|((event, _), rank)| ranks[event.index()] = rank);
         let range = output.scale.of_range(system.loss_ranges(control)?[output.loss.index()]);
         let (subspaces, unsplit, any_failure) = Default::default();
         let mut partition = Self {
@@ -94,7 +94,7 @@ impl<'a> StateSpacePartition<'a> {
             let Some(first @ (_, parent)) = self.queue.pop() else { break };
             let Unsplit { next, mass, value } = self.rest.unsplit[parent as usize];
             let probability = self.rest.probability_at(next);
-            if self.add_subspace(Some((parent, next)), mass * probability).is_err() {
+            if self.add_subspace(Some(Child { parent, place: next }), mass * probability).is_err() {
                 self.queue.push(first);
                 break;
             }
@@ -116,14 +116,17 @@ impl<'a> StateSpacePartition<'a> {
         let Self { paths, rest, output, .. } = self;
         paths.event_costs.copy_from_slice(&self.hazards);
         for (occurred, absent) in rest.subspaces.fixed(child) {
-            let event = |rank: u32| rest.events[rank as usize].0.index();
+            let event = |rank: u32| {
+                let (event, _) = rest.events[rank as usize];
+                event.index()
+            };
             absent.iter().for_each(|&rank| paths.event_costs[event(rank)] = 0.0);
             paths.event_costs[event(occurred)] = f64::INFINITY;
         }
         paths.update()?;
         let value = output.scale.apply(paths.require_loss(output.loss)?);
         rest.least +=
-            mass * (value - child.map_or(0.0, |child| rest.unsplit[child.0 as usize].value));
+            mass * (value - child.map_or(0.0, |child| rest.unsplit[child.parent as usize].value));
         let mut path: Vec<_> =
             paths.free_events().iter().map(|event| self.ranks[event.index()]).collect();
         paths.budget.count(200 + 10 * path.len());
@@ -139,7 +142,7 @@ impl<'a> StateSpacePartition<'a> {
     /// What is still undecided, in a form to draw from.
     pub fn remainder(&self) -> Remainder {
         let Remainder { events, subspaces, unsplit, .. } = &self.rest;
-        let hazards: Vec<_> = events.iter().map(|event| self.hazards[event.0.index()]).collect();
+        let hazards: Vec<_> = events.iter().map(|(event, _)| self.hazards[event.index()]).collect();
         let any_failure = |(unsplit, subspace): (&Unsplit, u32)| {
             let ranks =
                 &subspaces.events[unsplit.next as usize..subspaces.path(subspace).end as usize];
@@ -154,7 +157,8 @@ impl<'a> StateSpacePartition<'a> {
 
 impl Remainder {
     fn probability_at(&self, place: u32) -> f64 {
-        self.events[self.subspaces.events[place as usize] as usize].1.get()
+        let (_, chance) = self.events[self.subspaces.events[place as usize] as usize];
+        chance.get()
     }
 
     /// By subspace: the most that its undecided part can add to the mean.
@@ -184,7 +188,7 @@ impl Remainder {
             (left, absent) = (left - here, absent - here);
             left < 0.0
         });
-        self.subspaces.fixed(Some((subspace, found.unwrap_or(last))))
+        self.subspaces.fixed(Some(Child { parent: subspace, place: found.unwrap_or(last) }))
     }
 }
 

@@ -16,6 +16,7 @@ use super::working_paths::WorkingPaths;
 
 /// The work between two checks of the time limit, and the number of parts that it is divided into
 /// for the threads.
+/// Benchmark: `benches/traffic.py`, germany50.
 const BATCH_WORK: u64 = 40_000_000;
 const SHARES_OF_A_BATCH: usize = 8;
 
@@ -42,9 +43,18 @@ impl EventSet {
     }
 }
 
+/// The step from a subspace to one of its pieces.
+#[derive(Clone, Copy)]
+struct Split {
+    /// The number of the subspace that is split.
+    subspace: u32,
+    /// The place in `PlacedStates::events` of the event that occurs in the piece.
+    event: u32,
+}
+
 struct Subspace {
-    /// The subspace that it was split from, and the event that has occurred since.
-    parent: Option<(u32, u32)>,
+    /// This is `None` for the root.
+    parent: Option<Split>,
     relevant: EventSet,
     /// The relevant events before this one have been split off.
     next: u32,
@@ -78,10 +88,10 @@ pub struct PlacedStates {
 impl PlacedStates {
     pub fn new(placed: PlacedSystem, part: Part) -> Self {
         let mut events = placed.system.events_by_probability();
-        events.retain(|event| event.0.index() < placed.chance_events);
+        events.retain(|(event, _)| event.index() < placed.chance_events);
         let mut places = vec![usize::MAX; placed.chance_events];
-        events.iter().enumerate().for_each(|(at, event)| places[event.0.index()] = at);
-        let hazards = events.iter().map(|event| event.1.hazard()).collect();
+        events.iter().enumerate().for_each(|(at, (event, _))| places[event.index()] = at);
+        let hazards = events.iter().map(|(_, chance)| chance.hazard()).collect();
         let (subspaces, waiting, work) = Default::default();
         Self { placed, part, events, hazards, places, subspaces, waiting, work }
     }
@@ -151,31 +161,32 @@ impl PlacedStates {
         subspace.undecided = subspace.rest * Probability::from_hazard(hazard).get();
         if let Some(next) = next {
             subspace.next = next as u32;
-            self.waiting
-                .push(((subspace.rest * self.events[next].1.get()).to_bits(), number as u32));
+            let (_, chance) = self.events[next];
+            self.waiting.push(((subspace.rest * chance.get()).to_bits(), number as u32));
         }
     }
 
     /// Splits off the likeliest piece, and gives its parent and its probability.
-    fn split(&mut self) -> Option<(Option<(u32, u32)>, f64)> {
+    fn split(&mut self) -> Option<(Option<Split>, f64)> {
         let (probability, number) = self.waiting.pop()?;
         let subspace = &mut self.subspaces[number as usize];
         let event = subspace.next;
-        subspace.rest *= 1.0 - self.events[event as usize].1.get();
+        let (_, chance) = self.events[event as usize];
+        subspace.rest *= 1.0 - chance.get();
         subspace.next += 1;
         self.wait(number as usize);
-        Some((Some((number, event)), f64::from_bits(probability)))
+        Some((Some(Split { subspace: number, event }), f64::from_bits(probability)))
     }
 
     fn place<T>(
         &self,
-        pieces: &[(Option<(u32, u32)>, f64)],
+        pieces: &[(Option<Split>, f64)],
         describe: impl Fn(&mut PlacedState) -> T,
     ) -> Vec<(Subspace, T, usize)> {
         let mut state = PlacedState::new(&self.placed);
         let mut paths =
             WorkingPaths::new(&self.placed.system, Budget::unlimited(&Default::default()));
-        let place = |&(parent, rest): &(Option<(u32, u32)>, f64)| {
+        let place = |&(parent, rest): &(Option<Split>, f64)| {
             let costs = &mut paths.event_costs;
             // A likelier event costs more. So a working path relies on a rare risk being inactive,
             // and not on each of its likely hits being absent.
@@ -183,7 +194,8 @@ impl PlacedStates {
                 .iter()
                 .for_each(|(event, chance)| costs[event.index()] = 1.0 + chance.get());
             self.for_each_known(parent, |at, has_occurred| {
-                costs[self.events[at].0.index()] = if has_occurred { f64::INFINITY } else { 0.0 }
+                let (event, _) = self.events[at];
+                costs[event.index()] = if has_occurred { f64::INFINITY } else { 0.0 }
             });
             let work = state.set(|event| costs[event.index()].is_infinite());
             let outcome = describe(&mut state);
@@ -213,10 +225,10 @@ impl PlacedStates {
     }
 
     /// Visits each event whose outcome is known once `last` has been split off.
-    fn for_each_known(&self, last: Option<(u32, u32)>, mut visit: impl FnMut(usize, bool)) {
-        let parent = |step: &(u32, u32)| self.subspaces[step.0 as usize].parent;
-        for (number, event) in std::iter::successors(last, parent) {
-            let earlier = self.subspaces[number as usize].relevant.from(0);
+    fn for_each_known(&self, last: Option<Split>, mut visit: impl FnMut(usize, bool)) {
+        let parent = |step: &Split| self.subspaces[step.subspace as usize].parent;
+        for Split { subspace, event } in std::iter::successors(last, parent) {
+            let earlier = self.subspaces[subspace as usize].relevant.from(0);
             earlier.take_while(|&at| at < event as usize).for_each(|at| visit(at, false));
             visit(event as usize, true);
         }
@@ -230,10 +242,10 @@ impl PlacedStates {
 
     /// The events that have occurred in a subspace, in the model's order, and their probability.
     pub fn failures(&self, subspace: usize) -> (Vec<EventId>, f64) {
-        let parent = |step: &(u32, u32)| self.subspaces[step.0 as usize].parent;
+        let parent = |step: &Split| self.subspaces[step.subspace as usize].parent;
         let steps = std::iter::successors(self.subspaces[subspace].parent, parent);
-        let mut events: Vec<_> = steps.map(|step| self.events[step.1 as usize]).collect();
-        events.sort_by_key(|event| event.0);
+        let mut events: Vec<_> = steps.map(|step| self.events[step.event as usize]).collect();
+        events.sort_by_key(|&(event, _)| event);
         (
             events.iter().map(|&(event, _)| event).collect(),
             events.iter().map(|(_, chance)| chance.get()).product(),
@@ -251,9 +263,8 @@ impl PlacedStates {
                 break;
             }
         }
-        self.for_each_known(Some((subspace as u32, first as u32)), |at, is_in| {
-            drawn.set(at, is_in)
-        });
+        let last = Split { subspace: subspace as u32, event: first as u32 };
+        self.for_each_known(Some(last), |at, is_in| drawn.set(at, is_in));
     }
 
     pub fn has_occurred(&self, drawn: &EventSet, event: EventId) -> bool {

@@ -5,14 +5,26 @@
 
 use std::ops::Range;
 
-/// A child: its parent's number, and the place on that one's path.
-pub(super) type Child = (u32, u32);
+/// The states of a subspace in which one event of its path is the first to occur.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Child {
+    /// The number of that subspace.
+    pub parent: u32,
+    /// The event's place in `Subspaces::events`.
+    pub place: u32,
+}
+
+#[derive(Clone)]
+struct Subspace {
+    /// This is `None` for the root.
+    split_from: Option<Child>,
+    /// Where the working path lies in `Subspaces::events`.
+    path: Range<u32>,
+}
 
 #[derive(Clone, Default)]
 pub(super) struct Subspaces {
-    /// By subspace: where it was split from, or `None` for the root, and where its path lies in
-    /// `events`.
-    nodes: Vec<(Option<Child>, Range<u32>)>,
+    nodes: Vec<Subspace>,
     /// The events of all paths, one path after another, by the numbers that the search gives them.
     pub events: Vec<u32>,
 }
@@ -22,19 +34,19 @@ impl Subspaces {
     pub fn add(&mut self, child: Option<Child>, path: impl IntoIterator<Item = u32>) -> u32 {
         let start = self.events.len() as u32;
         self.events.extend(path);
-        self.nodes.push((child, start..self.events.len() as u32));
+        self.nodes.push(Subspace { split_from: child, path: start..self.events.len() as u32 });
         self.nodes.len() as u32 - 1
     }
 
     pub fn path(&self, subspace: u32) -> Range<u32> {
-        self.nodes[subspace as usize].1.clone()
+        self.nodes[subspace as usize].path.clone()
     }
 
     /// What a child fixes. For each step from it up to the root, it gives the event that has
     /// occurred, and the events before that one on the path, which are absent.
     pub fn fixed(&self, child: Option<Child>) -> impl Iterator<Item = (u32, &[u32])> {
-        std::iter::successors(child, |child| self.nodes[child.0 as usize].0).map(
-            |(parent, place)| {
+        std::iter::successors(child, |child| self.nodes[child.parent as usize].split_from).map(
+            |Child { parent, place }| {
                 let earlier = self.path(parent).start as usize..place as usize;
                 (self.events[place as usize], &self.events[earlier])
             },

@@ -14,6 +14,12 @@ struct Forest {
     ends: Vec<f64>,
 }
 
+#[derive(Clone, Default)]
+struct OriginPaths {
+    forest: Forest,
+    is_up_to_date: bool,
+}
+
 pub struct WorkingPaths<'a> {
     system: &'a System,
     /// The methods count their work here, and fail once it is halted. The caller must check the
@@ -26,8 +32,8 @@ pub struct WorkingPaths<'a> {
     fixed_events: Vec<(EventId, bool)>,
     /// By gate.
     costs: Vec<f64>,
-    /// By origin: its shortest paths, and whether they are up to date.
-    forests: Vec<(Forest, bool)>,
+    /// By origin.
+    forests: Vec<OriginPaths>,
     spare: Forest,
     /// By gate: the weight of the paths that rely on it.
     flows: Vec<f64>,
@@ -64,7 +70,7 @@ impl<'a> WorkingPaths<'a> {
         self.update_before_graph()?;
         if let Some((origin, vertex)) = self.system.gates[gate].path_ends() {
             self.grow(origin, Some(vertex))?;
-            let forest = &self.forests[origin.index()].0;
+            let forest = &self.forests[origin.index()].forest;
             self.costs[gate.index()] = forest.shortest.distances[vertex.index()];
         } else {
             self.update_up_to(gate.index() + 1)?;
@@ -82,7 +88,7 @@ impl<'a> WorkingPaths<'a> {
         for &(event, occurs) in &self.fixed_events {
             self.event_costs[event.index()] = if occurs { f64::INFINITY } else { 0.0 };
         }
-        self.forests.iter_mut().for_each(|forest| forest.1 = false);
+        self.forests.iter_mut().for_each(|paths| paths.is_up_to_date = false);
         self.updated = 0;
         self.update_up_to(self.first_unreached)
     }
@@ -103,7 +109,7 @@ impl<'a> WorkingPaths<'a> {
                 }
                 Gate::Unreached(origin, vertex) => {
                     self.grow(origin, None)?;
-                    self.forests[origin.index()].0.shortest.distances[vertex.index()]
+                    self.forests[origin.index()].forest.shortest.distances[vertex.index()]
                 }
             };
             self.budget.count(3 + gate.inputs().len());
@@ -121,13 +127,13 @@ impl<'a> WorkingPaths<'a> {
     }
 
     fn grow(&mut self, origin: OriginId, until: Option<VertexId>) -> Attempt<()> {
-        if !self.forests[origin.index()].1 {
+        if !self.forests[origin.index()].is_up_to_date {
             self.budget.control.check()?;
             let start = &self.system.origins[origin];
-            let mut forest = std::mem::take(&mut self.forests[origin.index()].0);
+            let mut forest = std::mem::take(&mut self.forests[origin.index()].forest);
             self.reset(&mut forest);
             self.extend(&mut forest, &start.sources, start.direction, until);
-            self.forests[origin.index()] = (forest, true);
+            self.forests[origin.index()] = OriginPaths { forest, is_up_to_date: true };
         }
         Ok(())
     }
@@ -269,8 +275,8 @@ impl<'a> WorkingPaths<'a> {
         let mut forests = std::mem::take(&mut self.forests);
         forests
             .iter_mut()
-            .filter(|forest| forest.1)
-            .for_each(|forest| self.pass_to_graph(&mut forest.0));
+            .filter(|paths| paths.is_up_to_date)
+            .for_each(|paths| self.pass_to_graph(&mut paths.forest));
         self.forests = forests;
         self.pass_down(0..self.first_unreached, &mut visit);
     }
@@ -287,7 +293,7 @@ impl<'a> WorkingPaths<'a> {
                 Gate::Never | Gate::Always => {}
                 Gate::Event(event) => visit(*event, weight),
                 Gate::Unreached(origin, vertex) => {
-                    self.forests[origin.index()].0.ends[vertex.index()] += weight
+                    self.forests[origin.index()].forest.ends[vertex.index()] += weight
                 }
                 Gate::Any(inputs) => inputs.iter().for_each(|&input| self.require(input, weight)),
                 Gate::All(inputs) => {

@@ -1,10 +1,11 @@
 //! The steady state of the queue for repair crews, which has no product form.
 //!
-//! Offer every failure, also those of units that are down already, to one auxiliary crew. It never
-//! has less work in hand than the real crews, so whenever it is idle, nothing is down. Its past can
-//! be drawn exactly, back to its last idle moment: if it shares its time equally among its jobs, its
-//! steady state is known and its departures, read backwards, are arrivals. Replaying those gives the
-//! real queue. See Sigman, "Exact simulation of the stationary distribution of the FIFO M/G/c queue".
+//! Give every failure, even of a unit that is down already, to one auxiliary crew. That crew never
+//! has less work outstanding than the real crews, so nothing is down whenever it is idle. Its
+//! history can be drawn exactly, back to its last idle moment: under processor sharing its steady
+//! state is known, and its departures in reversed time are arrivals. Replaying those arrivals gives
+//! the real queue. See Sigman, "Exact simulation of the stationary distribution of the FIFO M/G/c
+//! queue".
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -17,12 +18,12 @@ use super::units::RepairableUnit;
 use crate::stream::Generator;
 use crate::weighted_index::WeightedIndex;
 
-/// Beyond this load the auxiliary crew is too seldom idle.
+/// Above this load the auxiliary crew is idle too seldom for an exact draw.
 const MOST_EXACT_LOAD: f64 = 0.9;
-/// A warm-up lasts so many relaxation times: e^-20 is 2e-9.
+/// A warm-up lasts this many relaxation times, which leaves an error of about e^-20 = 2e-9.
 const RELAXATIONS: f64 = 20.0;
 
-/// How many crews the units would keep busy if none were ever down when it failed.
+/// The offered load: the mean number of busy crews if units could also fail while they are down.
 pub(super) fn load(units: &[RepairableUnit]) -> f64 {
     units.iter().filter(|unit| unit.needs_crew).map(|unit| unit.rate() * unit.repair_hours).sum()
 }
@@ -37,7 +38,7 @@ pub(super) struct PastFailure {
 
 /// Draws the failures since the auxiliary crew was last idle.
 pub(super) struct Backlog {
-    /// Also the probability that the auxiliary crew is busy.
+    /// The offered load, which is also the probability that the auxiliary crew is busy.
     pub load: f64,
     by_rate: WeightedIndex,
     by_load: WeightedIndex,
@@ -59,7 +60,7 @@ impl Backlog {
         })
     }
 
-    /// Given that the auxiliary crew is busy. The latest failure comes first.
+    /// Fills `past` with the failures, latest first, given that the auxiliary crew is busy.
     pub fn draw(
         &self,
         units: &[RepairableUnit],
@@ -67,8 +68,9 @@ impl Backlog {
         random: &mut Generator,
         past: &mut Vec<PastFailure>,
     ) {
-        // A job leaves when the service that each job has had reaches its mark. The bits of
-        // numbers that are not negative sort as the numbers do.
+        // All jobs are served at the same rate, and a job leaves when the cumulative service
+        // `served` reaches its mark. The heap orders marks by their bits, which sort as
+        // non-negative numbers do.
         let mut jobs = BinaryHeap::new();
         while jobs.is_empty() || random.random::<f64>() < self.load {
             let unit = self.by_load.pick(random);
@@ -101,9 +103,10 @@ impl Backlog {
 
 /// How long to run from the steady state of unlimited crews, for the queue to settle.
 ///
-/// An M/M/c queue relaxes in r / (c (1 - sqrt(load / c))^2). Near and past full load, the number of
-/// units limits that to the time that it takes to repair them all. The longest repair is added,
-/// and the whole grows with the mean square of the repair times.
+/// With the mean repair time r, an M/M/c queue has the relaxation time r / (c (1 - sqrt(load /
+/// c))^2). Near and above full load, the time to repair all units is used instead, since their
+/// number is finite. The longest repair is added, and the sum is scaled by the mean square of the
+/// repair times.
 pub(super) fn warm_up_hours(units: &[RepairableUnit], repair: Repair, crews: f64) -> f64 {
     let queueing = || units.iter().filter(|unit| unit.needs_crew);
     let longest = queueing().map(|unit| unit.repair_hours).fold(0.0, f64::max);

@@ -16,10 +16,11 @@ use super::subject::{KnownShares, SubjectPeriods, SubjectSource};
 use crate::series::{BlockSeries, draw_to_precision, draw_trials};
 use crate::{MOST_TRIALS, Method, PrecisionGoal, SamplingContext, StoppingRule};
 
-/// A row that cannot reach the precision gets this part of the budget, unless the run is patient.
+/// Unless the run is patient, the budget divided by this number is spent first. Rows that the whole
+/// budget would not make precise then stop asking for periods.
 const FIRST_LOOK: Work = 20;
-/// The narrowest interval of a mean outage takes about a millisecond. After a halt, there is still
-/// time for so many.
+/// The narrowest interval of a mean outage takes about a millisecond to compute. After a halt, it
+/// is still computed if there are at most this many subjects.
 const MOST_UNHURRIED_SUBJECTS: usize = 100;
 
 /// What a run aims for.
@@ -28,14 +29,15 @@ pub struct TimelineGoal {
     pub stop: StoppingRule,
     pub precision: f64,
     pub confidence: Confidence,
-    /// Whether to spend the whole budget even on rows that it will not make precise.
+    /// Whether to spend the whole budget even on rows that will not reach the precision.
     pub patient: bool,
 }
 
 /// The periods that were drawn.
 pub struct SampledPeriods {
     timeline: Arc<Timeline>,
-    /// Those that are planted, each for one subject, and then the plain ones.
+    /// One series of planted periods for each rare subject, and then one of plain periods for the
+    /// other subjects.
     series: Vec<BlockSeries>,
     /// By subject.
     sources: Vec<SubjectSource>,
@@ -45,7 +47,8 @@ pub struct SampledPeriods {
     control: Control,
 }
 
-/// `system` is the one that the timeline was made from.
+/// Draws periods until the goal is met. `system` must be the system that the timeline was made
+/// from.
 pub fn draw(
     model: &Model,
     system: &System,
@@ -123,7 +126,7 @@ impl SampledPeriods {
         self.series.iter().map(|series| series.tally.work).sum()
     }
 
-    /// The work of the periods that one of these methods drew.
+    /// The work of the periods that this method drew.
     pub fn work_by(&self, method: Method) -> Work {
         let sources = self.sources.iter().filter(|source| source.method == method);
         let series = BTreeSet::from_iter(sources.map(|source| source.series));
@@ -147,13 +150,14 @@ impl SampledPeriods {
         }
     }
 
-    /// The mean outage is mostly precise once the downtime is. Where it is not, this asks for more
-    /// of the downtime, and says whether it did.
+    /// The mean outage is usually precise once the downtime is. For the subjects where it is not,
+    /// this tightens the precision goal of the downtime. Returns whether any goal changed.
     fn sharpen(&mut self, precision: f64, most_trials: u64) -> bool {
         let width = |interval: Interval| interval.half_width() / interval.estimate;
         let sharper = |&(slot, goal): &(usize, PrecisionGoal)| {
             let periods = self.of(goal.output.index());
-            let is_downtime = self.timeline.slots.meaning(slot).1 == Quantity::Downtime as usize;
+            let is_downtime =
+                self.timeline.slots.meaning(slot).quantity == Quantity::Downtime as usize;
             (is_downtime && periods.count() < most_trials && periods.hurried_by.is_none())
                 .then_some(())?;
             let excess = width(periods.mean_outage_hours()?) / precision;
@@ -165,7 +169,7 @@ impl SampledPeriods {
         let goals = self.series.iter_mut().flat_map(|series| &mut series.goals);
         goals
             .zip(sharper)
-            .filter_map(|(goal, precision)| precision.map(|finer| goal.1.precision = finer))
+            .filter_map(|((_, goal), precision)| precision.map(|finer| goal.precision = finer))
             .count()
             > 0
     }

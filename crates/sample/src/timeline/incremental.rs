@@ -1,7 +1,8 @@
 //! Event-driven evaluation: which services are down, kept up to date one failure or repair at a time.
 //!
-//! Each gate counts its inputs that are down, so a change costs only what it changes. The structure
-//! is monotone: after a failure gates only go down, and after a repair only up.
+//! Each gate counts its inputs that are down, so a change visits only the gates that it affects.
+//! The structure is monotone: after a failure gates only go down, and after a repair they only come
+//! up.
 
 use fibercut_base::budget::Budget;
 use fibercut_base::graph::{DynamicReachability, EdgeId, VertexId};
@@ -10,7 +11,7 @@ use fibercut_model::{GateId, Structure};
 #[derive(Clone, Copy)]
 enum GateReader {
     Gate(GateId),
-    /// A risk's hit, which is decided afresh each time that the risk sets in.
+    /// A risk's hit, which is drawn again at each onset of the risk.
     Hit(GateId, f64),
     Vertex(VertexId),
     Edge(EdgeId),
@@ -18,17 +19,19 @@ enum GateReader {
     Watched(u32),
 }
 
-/// Who reads each gate.
+/// The gates, vertices and edges that read each gate.
 pub(super) struct GateReaders {
     starts: Vec<u32>,
     readers: Vec<GateReader>,
-    /// By origin, then vertex: the gate that is down while it is not reached, or `NEVER`.
+    /// By origin, then by vertex: the gate that is down while the vertex is not reached, or
+    /// `NEVER`.
     unreached: Vec<Vec<GateId>>,
 }
 
 impl GateReaders {
-    /// `hit_chance` tells the gates of the hits that are to be drawn at the onset of their risk.
-    /// Also gives the state in which nothing has failed. If halted, both are left unfinished.
+    /// Returns the readers, and the state in which nothing has failed. After a halt, both are
+    /// incomplete. `hit_chance` gives the probability of each hit that is drawn at the onset of its
+    /// risk, and `None` for any other gate.
     pub fn new(
         structure: &Structure,
         watched: &[GateId],
@@ -64,10 +67,11 @@ impl GateReaders {
         );
         readers_of
             .extend(watched.iter().zip(0..).map(|(&gate, at)| (gate, GateReader::Watched(at))));
-        // Units that only keep a crew busy set this gate.
-        readers_of.retain(|entry| entry.0 != GateId::NEVER);
-        readers_of.sort_by_key(|entry| entry.0);
-        let start = |gate: usize| readers_of.partition_point(|entry| entry.0.index() < gate) as u32;
+        // Units that only keep a crew busy set the gate `NEVER`, so that gate must have no readers.
+        readers_of.retain(|&(gate, _)| gate != GateId::NEVER);
+        readers_of.sort_by_key(|&(gate, _)| gate);
+        let start =
+            |gate: usize| readers_of.partition_point(|(read, _)| read.index() < gate) as u32;
 
         let roots =
             structure.origins.iter().map(|origin| (origin.sources.clone(), origin.direction));
@@ -88,15 +92,19 @@ impl GateReaders {
         let waiting = cut_off.filter(|&gate| gate != GateId::NEVER).collect();
         let mut intact = IncrementalState { missing, reach, waiting };
         let starts = (0..=structure.gates.len()).map(start).collect();
-        let gate_readers =
-            Self { starts, readers: readers_of.iter().map(|entry| entry.1).collect(), unreached };
+        let gate_readers = Self {
+            starts,
+            readers: readers_of.iter().map(|&(_, reader)| reader).collect(),
+            unreached,
+        };
         if !budget.is_halted() {
             intact.set(&gate_readers, GateId::ALWAYS, true, budget, |_| false, |_| {});
         }
         (gate_readers, intact)
     }
 
-    /// Puts the gate of each vertex whose reach has changed on a list.
+    /// Returns a callback that is given a vertex whose reachability has changed, and adds the
+    /// vertex's gate to `gates`.
     fn listing(&self, gates: &mut Vec<GateId>) -> impl FnMut(usize, VertexId) {
         move |origin, vertex| {
             gates.extend(
@@ -108,21 +116,21 @@ impl GateReaders {
 
 #[derive(Clone)]
 pub(super) struct IncrementalState {
-    /// By gate: how many more inputs it takes to bring it down.
+    /// By gate: how many more inputs must go down to take the gate down.
     missing: Vec<i32>,
     reach: DynamicReachability,
-    /// Gates that have changed, whose readers have not yet been told.
+    /// Gates that have changed, and whose readers have not been updated yet.
     waiting: Vec<GateId>,
 }
 
 impl IncrementalState {
-    /// For a gate that does not read the graph.
+    /// This is valid only for a gate that does not read the graph.
     pub fn is_down(&self, gate: GateId) -> bool {
         gate != GateId::NEVER && self.missing[gate.index()] <= 0
     }
 
-    /// Takes an event's gate down or up, and reports the watched gates that follow it.
-    /// `hits` decides a hit of the given probability.
+    /// Takes an event's gate down or up, and calls `follows` for each watched gate that changes as
+    /// a result. `hits` draws whether a hit of the given probability occurs.
     #[inline]
     pub fn set(
         &mut self,

@@ -7,7 +7,8 @@ use super::plan::Timeline;
 use super::slots::{Quantity, TallySlots};
 use crate::Tally;
 
-/// Recording one service's outages in a period.
+/// The work of recording one service's outages in a period.
+/// Benchmark: `cargo bench`, whole commands (`sla`).
 const SERVICE_WORK: usize = 30;
 
 /// One watched gate in the current period.
@@ -21,7 +22,7 @@ struct ServiceOutages {
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct SubjectTotals {
-    /// In the current period, by quantity, over all services.
+    /// By quantity: the sum over all services in the current period.
     period: [f64; 4],
     powers: [Powers; 4],
     mixed: Powers,
@@ -39,7 +40,8 @@ impl SubjectTotals {
             }
         }
         let [outages, downtime, ..] = shares;
-        let factors = self.mixed.0.iter_mut().zip([1.0, downtime, outages]);
+        let Powers(mixed) = &mut self.mixed;
+        let factors = mixed.iter_mut().zip([1.0, downtime, outages]);
         factors.for_each(|(sum, factor)| *sum += downtime * outages * factor);
         self.touched += 1;
     }
@@ -73,8 +75,8 @@ impl<'a> OutageTallies<'a> {
         }
     }
 
-    /// An outage that began before the period, or at an hour that does not count,
-    /// adds to its downtime, but not to its outages.
+    /// An outage that began before the period, or at an hour that does not count, adds to the
+    /// service's downtime but not to its number of outages.
     #[inline]
     pub fn begin_outage(&mut self, watched_gate: usize, time: f64) {
         let service = &mut self.by_watched_gate[watched_gate];
@@ -90,11 +92,11 @@ impl<'a> OutageTallies<'a> {
     #[inline]
     pub fn end_outage(&mut self, watched_gate: usize, time: f64) {
         let service = &mut self.by_watched_gate[watched_gate];
-        service.downtime_hours +=
-            self.timeline.terms.counted_until(time.max(0.0)).0 - service.down_since;
+        let (counted, _) = self.timeline.terms.counted_until(time.max(0.0));
+        service.downtime_hours += counted - service.down_since;
     }
 
-    /// Every outage has to have ended.
+    /// Adds the period's outages to the totals. Every outage must have ended.
     #[inline]
     pub fn close_period(&mut self, tally: &mut Tally, budget: &mut Budget) {
         let Timeline { subject_terms, watched_gates, slots, ranges, live_services, .. } =
@@ -126,7 +128,7 @@ impl<'a> OutageTallies<'a> {
             let period = std::mem::take(&mut totals.period);
             totals.add_period(
                 period,
-                ranges[subject].0.map(|range| range * live_services[subject] as f64),
+                ranges[subject].most.map(|range| range * live_services[subject] as f64),
             );
             budget.count(SERVICE_WORK);
         }
@@ -135,7 +137,7 @@ impl<'a> OutageTallies<'a> {
     pub fn close_block(&mut self, tally: &mut Tally, budget: &mut Budget) {
         let slots = self.timeline.slots;
         for (subject, totals) in
-            self.totals.iter_mut().enumerate().filter(|each| each.1.touched > 0)
+            self.totals.iter_mut().enumerate().filter(|(_, totals)| totals.touched > 0)
         {
             totals.move_to(tally, slots, subject);
             budget.count(1000);

@@ -18,7 +18,7 @@ pub(super) struct MovingDemands<'a> {
     placer: Placer<'a>,
     /// The gates of the demands that are not carried now, in rising order.
     not_carried: Vec<GateId>,
-    /// The same while one link alone is down, as is mostly so.
+    /// A cache of `not_carried` for the states with just one link down, which are the most common.
     by_link: FxHashMap<EdgeId, Vec<GateId>>,
 }
 
@@ -32,7 +32,8 @@ impl<'a> MovingDemands<'a> {
         self.not_carried.clear();
     }
 
-    /// The gates that change with the elements in this state, each with whether it is now down.
+    /// Places the demands in this state. Returns the gates that have changed, each with whether it
+    /// is now down.
     pub fn changes(
         &mut self,
         state: &IncrementalState,
@@ -42,17 +43,25 @@ impl<'a> MovingDemands<'a> {
         let down: Vec<_> = graph.edges_down(|gate| state.is_down(gate)).collect();
         let mut place = || {
             let work = placer.place(&down);
-            // What does not fit with nothing failed is down throughout.
+            // A demand that does not fit with nothing failed is down throughout, so its gate never
+            // changes.
             let moves =
                 |&demand: &usize| traffic.placement.demands[demand].carried_in_part.is_none();
             let short = placer.shortfalls.iter().map(|shortfall| shortfall.demand).filter(moves);
             let gates = short.map(|demand| traffic.not_carried[demand]);
             (gates.filter(|&gate| gate != GateId::NEVER).collect(), work)
         };
-        // What is remembered costs nothing, so that the work does not depend on the thread.
+        // A cached placement counts no work even the first time, so that the work does not depend
+        // on which thread draws a block.
         let (now, work) = match down[..] {
             [] => Default::default(),
-            [only] => (by_link.entry(only).or_insert_with(|| place().0).clone(), 0),
+            [only] => {
+                let cached = by_link.entry(only).or_insert_with(|| {
+                    let (gates, _) = place();
+                    gates
+                });
+                (cached.clone(), 0)
+            }
             _ => place(),
         };
         budget.count(100 + work + 5 * graph.edges.len());

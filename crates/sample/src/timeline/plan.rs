@@ -16,14 +16,17 @@ use super::units::{RepairableUnit, follows_risk, units};
 use crate::measurement::ScoreRange;
 use crate::weighted_index::WeightedIndex;
 
-/// Drawing one failure and its repair, without working out what follows.
+/// The work of drawing one failure and its repair, without evaluating their effects.
+/// Benchmark: `cargo bench`, whole commands (`sla`).
 pub(super) const FAILURE_WORK: usize = 60;
+/// Benchmark: `cargo bench`, whole commands (`sla`).
 const BLOCK_WORK: f64 = 2e6;
-/// For trying each unit by itself.
+/// The most work for evaluating the failure of each unit by itself.
+/// Benchmark: `benches/services.py`, `sla`.
 const SINGLE_FAILURES_WORK: Work = 300_000_000;
 /// With periods of more than a few seconds each, the budget would give no usable interval.
 const MOST_PERIOD_WORK: f64 = 3e9;
-/// Each thread keeps a tree for each origin.
+/// This limits the memory, since each thread keeps a tree of paths for each origin.
 const MOST_TREE_VERTICES: usize = 100_000_000;
 
 /// The shares of a subject's services that can be both up and down (live), and never up (dead).
@@ -33,7 +36,7 @@ pub(super) struct ServiceShares {
     pub dead: f64,
 }
 
-/// A gate that some services of a subject are down with.
+/// A gate that takes down some of a subject's services.
 #[derive(Clone, Copy)]
 pub(super) struct WatchedGate {
     pub gate: GateId,
@@ -44,27 +47,28 @@ pub(super) struct WatchedGate {
 pub struct Timeline {
     pub(super) terms: Terms,
     pub(super) units: Vec<RepairableUnit>,
-    /// By unit: whether it is known to take no service down by itself.
+    /// By unit: whether its failure alone is known to take no service down.
     pub(super) harmless: Vec<bool>,
-    /// Set if some services can lack room.
+    /// This is set if some services can lack capacity.
     pub(super) traffic: Option<TimelineTraffic>,
     pub(super) gate_readers: GateReaders,
-    /// With nothing failed.
+    /// The state with nothing failed.
     pub(super) intact: IncrementalState,
     /// By watched gate.
     pub(super) watched_gates: Vec<WatchedGate>,
     /// By subject.
     pub(super) shares: Vec<ServiceShares>,
-    /// By subject: the services of its watched gates together.
+    /// By subject: the total number of services on its watched gates.
     pub(super) live_services: Vec<u64>,
-    /// `usize::MAX` if no repair ever waits.
+    /// The number of crews, or `usize::MAX` if no repair ever waits.
     pub(super) crews: usize,
     pub(super) backlog: Option<Backlog>,
     pub(super) backlog_hazard: f64,
     pub(super) warm_up_hours: f64,
-    /// By the hazard of being down at the start, for the units that the backlog does not cover.
+    /// Picks a unit in proportion to its hazard of being down at the start. Units that the backlog
+    /// covers are never picked.
     pub(super) down_at_start: WeightedIndex,
-    /// By rate.
+    /// Picks a unit in proportion to its failure rate.
     pub(super) failures: WeightedIndex,
     /// By subject: the terms with its own allowance.
     pub subject_terms: Vec<Terms>,
@@ -75,8 +79,9 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    /// `system` is the model's, pruned or placed, with outputs that are each a mean over services.
-    /// The first of them have `targets`. If `control` halts, no period may be drawn from the result.
+    /// `system` is the model's system, pruned or placed, and each of its outputs must be a mean
+    /// over services. `targets` has the promised availabilities of the first outputs. If `control`
+    /// halts, no period may be drawn from the result.
     pub fn new(
         model: &Model,
         system: &System,
@@ -179,7 +184,7 @@ impl Timeline {
         self.crews != usize::MAX
     }
 
-    /// Whether services can lack room, so that a further failure may help one.
+    /// Whether services can lack capacity. A further failure may then bring a service back up.
     pub fn is_placed(&self) -> bool {
         self.traffic.is_some()
     }
@@ -189,7 +194,8 @@ impl Timeline {
         crews::load(&self.units)
     }
 
-    /// Set where periods start from a warm-up, and so only nearly in the steady state.
+    /// The length of the warm-up, if there is one. Periods then start only approximately in the
+    /// steady state.
     pub fn warm_up_hours(&self) -> Option<f64> {
         Some(self.warm_up_hours).filter(|&hours| hours > 0.0)
     }
@@ -200,8 +206,9 @@ impl Timeline {
 
     /// `quantity` is a place in `Quantity::ALL`.
     pub(super) fn score_range_of(&self, subject: usize, quantity: usize) -> ScoreRange {
-        let (shares, range) = (self.shares[subject], self.ranges[subject].0[quantity]);
-        // A service that is never up has the most of everything, but no outage ever begins.
+        let (shares, range) = (self.shares[subject], self.ranges[subject].most[quantity]);
+        // A service that is never up has the greatest downtime, breach and penalty, but no outage
+        // of it ever begins.
         let is_count = quantity == Quantity::Outages as usize;
         ScoreRange {
             floor: if is_count { 0.0 } else { shares.dead * range },
@@ -215,7 +222,8 @@ impl Timeline {
         self.backlog_hazard + self.down_at_start.total() + self.failures.total() * hours
     }
 
-    /// Fails each unit by itself, with all its hits, to find the harmless ones and the mean work of a failure.
+    /// Fails each unit by itself, with all its hits, and marks the harmless units. Returns the mean
+    /// work of a failure.
     fn fail_each_unit(&mut self, control: &Control) -> f64 {
         if control.halted().is_some() {
             return FAILURE_WORK as f64;
@@ -261,8 +269,8 @@ impl Timeline {
     }
 }
 
-/// The gates to watch, who is down with each, and each subject's shares. If halted, it takes
-/// every service as one that can be both up and down.
+/// Returns the gates to watch, with the services on each, and each subject's shares. After a halt,
+/// every service is assumed to be live.
 fn watch(system: &System, control: &Control) -> (Vec<WatchedGate>, Vec<ServiceShares>) {
     let [best, worst] = [false, true].map(|all| State::of(system, |_| all, control).ok());
     let (mut watched_gates, mut shares) = (Vec::new(), Vec::new());

@@ -1,11 +1,13 @@
 //! Rare outages in time: the Karp-Luby estimator over the moments at which a known cut sets in.
 //!
-//! A cut *occurs* if it is down when the period starts, or when its last unit fails. The mean number
-//! of occurrences in a period is known. A trial picks one, draws the rest of the period given it (its
-//! Palm distribution), and counts only if it is the first. So the periods that count are drawn just as
-//! the periods with an outage are, and each stands for the same share of all periods.
+//! A cut *occurs* if it is down when the period starts, or when its last unit fails. The mean
+//! number of occurrences in a period is known. A trial *plants* one occurrence, and draws the rest
+//! of the period given that occurrence (the Palm distribution). The trial counts only if the
+//! planted occurrence is the first in the period. So the periods that count have the distribution
+//! of periods with an outage, and each has the same weight.
 //!
-//! Units are independent, so this needs unlimited crews. Each looks the same backwards in time.
+//! The method needs independent units, and so unlimited crews. It also relies on each unit's
+//! process being reversible in time.
 
 use std::sync::Arc;
 
@@ -26,14 +28,16 @@ use crate::search::{CutSubsets, NetworkCuts, OutputCuts};
 use crate::stream::Generator;
 use crate::weighted_index::WeightedIndex;
 
+/// The work of one planted period, and the number of periods in a block.
+/// Benchmark: `benches/services.py`, `sla`.
 pub(super) const PERIOD_WORK: usize = 300;
 const BLOCK_TRIALS: u64 = 2048;
 
-/// How an event comes and goes.
+/// How an event starts and ends.
 #[derive(Clone, Copy)]
 pub(super) enum EventLife {
     Unit(RepairableUnit),
-    /// It is drawn each time that this event, a risk, sets in.
+    /// The event is a hit, which is drawn at each onset of this risk.
     HitOf(EventId),
 }
 
@@ -41,7 +45,7 @@ pub(super) enum EventLife {
 pub(super) struct CutTimeline {
     pub timeline: Arc<Timeline>,
     pub cuts: NetworkCuts,
-    /// By event; `None` for the hits of a risk that something else can set off.
+    /// By event. A hit has `None` if something else can set off its risk.
     pub lives: Vec<Option<EventLife>>,
 }
 
@@ -53,28 +57,31 @@ impl CutTimeline {
         }
     }
 
-    /// For each time that a cut is down at the start, how often this event is the last of it to set in.
+    /// The mean number of times in a period that this event completes a cut, divided by the cut's
+    /// probability.
     fn onsets(&self, event: EventId) -> f64 {
         self.unit(event).map_or(0.0, |unit| self.timeline.terms.period.get() / unit.repair_hours)
     }
 
     /// The mean occurrences in a period of each of a service's cuts.
     pub fn occurrences(&self, service: &OutputCuts) -> impl Iterator<Item = f64> {
-        let cuts = service.sure.iter().map(|cut| &self.cuts.cuts[cut.0 as usize]);
+        let cuts = service.sure.iter().map(|&(cut, _)| &self.cuts.cuts[cut as usize]);
         cuts.map(|cut| {
             cut.probability * cut.events.iter().fold(1.0, |sum, &event| sum + self.onsets(event))
         })
     }
 }
 
-/// The periods of one subject. It tallies them as the first subject of a timeline is.
+/// The sampler of one subject's planted periods. It uses the tally slots of a timeline's first
+/// subject.
 pub(super) struct PlantedPeriods {
     pub shared: Arc<CutTimeline>,
     pub subject: usize,
-    /// Its live services that differ, and their occurrences as shares of the subject's mean.
+    /// The cuts of each of the subject's distinct live services.
     pub services: Vec<OutputCuts>,
+    /// Picks a service in proportion to its mean occurrences times its share of the subject.
     pub by_occurrences: WeightedIndex,
-    /// By quantity: the most that the cuts which are left out can change its mean by.
+    /// By quantity: the most by which the omitted cuts can change its mean.
     pub omitted: [f64; 4],
 }
 
@@ -95,12 +102,12 @@ impl Sampler for PlantedPeriods {
 
     fn score_range(&self, slot: usize) -> ScoreRange {
         let timeline = &self.shared.timeline;
-        let range = timeline.score_range_of(self.subject, timeline.slots.meaning(slot).1);
+        let range = timeline.score_range_of(self.subject, timeline.slots.meaning(slot).quantity);
         ScoreRange { width: range.width * self.by_occurrences.total(), ..range }
     }
 
     fn measure(&self, tally: &Tally, slot: usize) -> Measurement {
-        let omitted = self.omitted[self.shared.timeline.slots.meaning(slot).1];
+        let omitted = self.omitted[self.shared.timeline.slots.meaning(slot).quantity];
         Measurement { omitted, ..Measurement::new(tally.sample(slot), self.score_range(slot)) }
     }
 }
@@ -124,8 +131,8 @@ impl PlantedPeriods {
             for _ in 0..trials {
                 let period = periods.draw(random);
                 budget.count(PERIOD_WORK + 40 * periods.changes.len());
-                if let Some((outages, hours)) = period.filter(|period| period.1 > 0.0) {
-                    totals.add_period(Quantity::values(outages, hours, terms), ranges.0);
+                if let Some((outages, hours)) = period.filter(|&(_, hours)| hours > 0.0) {
+                    totals.add_period(Quantity::values(outages, hours, terms), ranges.most);
                     let services = Sums::Count(live_services[self.subject]);
                     tally.add(slots.bin(0, slots.bins.of(hours)), &services);
                 }
@@ -136,6 +143,22 @@ impl PlantedPeriods {
     }
 }
 
+/// A point of a unit's Poisson process. It takes the unit down unless the unit is down already.
+#[derive(Clone, Copy)]
+struct FailurePoint {
+    event: EventId,
+    /// The hours from the planted moment, which are negative before it.
+    hours: f64,
+}
+
+/// The onset or the end of an event.
+#[derive(Clone, Copy)]
+struct EventChange {
+    time: f64,
+    event: EventId,
+    sets_in: bool,
+}
+
 /// Draws periods of the events in one service's cuts.
 struct ServicePeriods<'a> {
     shared: &'a CutTimeline,
@@ -143,13 +166,13 @@ struct ServicePeriods<'a> {
     subsets: CutSubsets,
     by_occurrences: WeightedIndex,
     units: Vec<(EventId, &'a RepairableUnit)>,
-    /// The first half picks a unit by the hazard of its being down, the second by its failures.
+    /// The first half of the outcomes picks a unit by its hazard of being down. The second half
+    /// picks a unit by its mean failures in a period.
     by_points: WeightedIndex,
     hits: FxHashMap<EventId, Vec<EventId>>,
-    /// In the current period: each unit's points, as the hours from the planted moment.
-    points: Vec<(EventId, f64)>,
-    /// When an event sets in or ends.
-    changes: Vec<(f64, EventId, bool)>,
+    /// The points and the changes of the current period.
+    points: Vec<FailurePoint>,
+    changes: Vec<EventChange>,
     down: Vec<EventId>,
 }
 
@@ -165,9 +188,9 @@ impl<'a> ServicePeriods<'a> {
             }
         }
         let period = shared.timeline.terms.period.get();
-        let hazards = units.iter().map(|unit| unit.1.unavailability.hazard());
+        let hazards = units.iter().map(|(_, unit)| unit.unavailability.hazard());
         let by_points =
-            WeightedIndex::new(hazards.chain(units.iter().map(|unit| unit.1.rate() * period)));
+            WeightedIndex::new(hazards.chain(units.iter().map(|(_, unit)| unit.rate() * period)));
         let (points, changes, down) = Default::default();
         let by_occurrences = WeightedIndex::new(shared.occurrences(service));
         Self {
@@ -184,10 +207,12 @@ impl<'a> ServicePeriods<'a> {
         }
     }
 
-    /// The outages and the hours of downtime, unless an occurrence comes before the planted one.
+    /// Draws a period, and returns its outages and hours of downtime. Returns `None` if another
+    /// occurrence comes before the planted one.
     fn draw(&mut self, random: &mut Generator) -> Option<(u32, f64)> {
         let (shared, planted) = (self.shared, self.by_occurrences.pick(random));
-        let events = &shared.cuts.cuts[self.service.sure[planted as usize].0 as usize].events[..];
+        let (cut, _) = self.service.sure[planted as usize];
+        let events = &shared.cuts.cuts[cut as usize].events[..];
         let period = shared.timeline.terms.period.get();
         let mut left = random.random::<f64>()
             * events.iter().fold(1.0, |sum, &event| sum + shared.onsets(event));
@@ -200,23 +225,30 @@ impl<'a> ServicePeriods<'a> {
         // A point at 0 means that its unit is down at the moment.
         self.points.clear();
         self.points.extend(
-            events.iter().filter(|&&event| shared.unit(event).is_some()).map(|&event| (event, 0.0)),
+            events
+                .iter()
+                .filter(|&&event| shared.unit(event).is_some())
+                .map(|&event| FailurePoint { event, hours: 0.0 }),
         );
         let mut position: f64 = random.sample(Exp1);
         while position < self.by_points.total() {
             let (at, units) = (self.by_points.pick(random) as usize, &self.units);
             let hours =
                 if at < units.len() { 0.0 } else { period * random.random::<f64>() - moment };
-            self.points.push((units[at % units.len()].0, hours));
+            let (event, _) = units[at % units.len()];
+            self.points.push(FailurePoint { event, hours });
             position += random.sample::<f64, _>(Exp1);
         }
-        self.points.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.abs().total_cmp(&b.1.abs())));
+        self.points.sort_unstable_by(|a, b| {
+            a.event.cmp(&b.event).then(a.hours.abs().total_cmp(&b.hours.abs()))
+        });
         self.lay_out(events, last, moment, random);
         self.add_up(planted, moment, period)
     }
 
-    /// Turns the points into changes. Going away from the moment in either direction, a point starts
-    /// a time of being down, unless its unit is down already.
+    /// Turns the points into changes. The points are taken outwards from the planted moment, in
+    /// both directions. Each adds an interval in which its unit is down, unless the unit is down
+    /// already.
     fn lay_out(
         &mut self,
         planted: &[EventId],
@@ -226,14 +258,14 @@ impl<'a> ServicePeriods<'a> {
     ) {
         let terms = &self.shared.timeline.terms;
         self.changes.clear();
-        for points in self.points.chunk_by(|a, b| a.0 == b.0) {
-            let event = points[0].0;
+        for points in self.points.chunk_by(|a, b| a.event == b.event) {
+            let event = points[0].event;
             let Some(&RepairableUnit { repair_hours, .. }) = self.shared.unit(event) else {
                 continue;
             };
-            // The hours from the moment that are settled so far.
+            // The range of hours around the moment in which the unit's state is already decided.
             let mut settled = None;
-            for &(_, hours) in points {
+            for &FailurePoint { hours, .. } in points {
                 let (from, to) = settled.unwrap_or((0.0, 0.0));
                 let (start, end) = match hours {
                     _ if settled.is_some() && (from..=to).contains(&hours) => continue,
@@ -255,38 +287,40 @@ impl<'a> ServicePeriods<'a> {
                 };
                 let hits = self.hits.get(&event).into_iter().flatten().filter(is_hit);
                 for &event in hits.chain([&event]) {
-                    self.changes.push(((moment + start).max(0.0), event, true));
-                    self.changes.push((
-                        (moment + end).clamp(0.0, terms.period.get()),
-                        event,
-                        false,
-                    ));
+                    let onset = (moment + start).max(0.0);
+                    let repaired = (moment + end).clamp(0.0, terms.period.get());
+                    self.changes.push(EventChange { time: onset, event, sets_in: true });
+                    self.changes.push(EventChange { time: repaired, event, sets_in: false });
                 }
             }
         }
-        self.changes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.changes.sort_by(|a, b| a.time.total_cmp(&b.time));
     }
 
     fn add_up(&mut self, planted: u32, moment: f64, period: f64) -> Option<(u32, f64)> {
         let (mut outages, mut hours, mut down_since) = (0, 0.0, None);
         self.down.clear();
-        for changes in self.changes.chunk_by(|a, b| a.0 == b.0) {
-            for &(_, event, sets_in) in changes {
+        for changes in self.changes.chunk_by(|a, b| a.time == b.time) {
+            for &EventChange { event, sets_in, .. } in changes {
                 let at = self.down.partition_point(|&other| other < event);
                 if sets_in { self.down.insert(at, event) } else { _ = self.down.remove(at) }
             }
-            let (time, mut first_cut) = (changes[0].0.min(period), u32::MAX);
+            let (time, mut first_cut) = (changes[0].time.min(period), u32::MAX);
             self.subsets.for_each_cut_in(&self.down, |cut| first_cut = first_cut.min(cut));
-            let counted = || self.shared.timeline.terms.counted_until(time);
+            let count_hours = || self.shared.timeline.terms.counted_until(time);
             match (down_since, first_cut < u32::MAX) {
                 (None, true) if time < moment || time == moment && first_cut != planted => {
                     return None;
                 }
                 (None, true) => {
+                    let (counted, counts) = count_hours();
                     (outages, down_since) =
-                        (outages + u32::from(time > 0.0 && counted().1), Some(counted().0))
+                        (outages + u32::from(time > 0.0 && counts), Some(counted));
                 }
-                (Some(since), false) => (hours, down_since) = (hours + (counted().0 - since), None),
+                (Some(since), false) => {
+                    let (counted, _) = count_hours();
+                    (hours, down_since) = (hours + (counted - since), None);
+                }
                 (None, false) | (Some(_), true) => {}
             }
         }

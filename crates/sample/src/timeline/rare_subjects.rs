@@ -14,9 +14,13 @@ use crate::known_cuts::SHARE_OF_PRECISION;
 use crate::search::{NetworkCuts, OutputCuts};
 use crate::weighted_index::WeightedIndex;
 
-/// With more occurrences in a period, few planted ones would be the first.
+/// With more occurrences than this in a period, a planted occurrence would seldom be the first, and
+/// few trials would count.
+/// Benchmark: `benches/services.py`, `sla`.
 const MOST_OCCURRENCES: f64 = 2.0;
-/// A service's tables are made anew for each block.
+/// A service's tables are rebuilt for each block, so a service with more subsets than this is not
+/// planted.
+/// Benchmark: `benches/services.py`, `sla`.
 const MOST_SUBSETS: usize = 200_000;
 
 /// Keeps the subjects that planted periods serve with less work than plain ones.
@@ -35,7 +39,8 @@ pub(super) fn cheaper_than_plain(
     subjects
 }
 
-/// The subjects whose outages can be planted. `system` is the timeline's.
+/// The subjects whose outages can be planted. `system` must be the system that the timeline was
+/// made from.
 pub(super) fn plantable(
     model: &Model,
     system: &System,
@@ -49,7 +54,7 @@ pub(super) fn plantable(
     let repairs =
         || timeline.units.iter().map(|unit| unit.repair_hours).filter(|hours| hours.is_finite());
     let quickest = repairs().fold(f64::INFINITY, f64::min);
-    // The cuts that are left out are taken to come and go as fast as any can.
+    // The omitted cuts are assumed to start and end as often as the quickest repair allows.
     let tolerance = SHARE_OF_PRECISION
         * precision
         * (quickest / repairs().fold(quickest, f64::max)).clamp(1e-3, 1.0)
@@ -105,19 +110,20 @@ fn planted(
     let CutTimeline { timeline, cuts, lives } = &**shared;
     let (all, live) = (timeline.live_services[subject] as f64, timeline.shares[subject].live);
     let is_drawn = |service: &OutputCuts| {
-        let mut events = service.sure.iter().flat_map(|cut| &cuts.cuts[cut.0 as usize].events);
+        let mut events = service.sure.iter().flat_map(|&(cut, _)| &cuts.cuts[cut as usize].events);
         service.subsets <= MOST_SUBSETS && events.all(|event| lives[event.index()].is_some())
     };
-    let found = services.iter().map(|service| cuts.of_output(service.0).filter(is_drawn));
+    let found = services.iter().map(|&(output, _)| cuts.of_output(output).filter(is_drawn));
     let found: Vec<_> = found.collect::<Option<_>>()?;
-    let shares = || found.iter().zip(services.iter().map(|service| service.1 / all));
+    let shares = || found.iter().zip(services.iter().map(|(_, count)| count / all));
     let by_occurrences = WeightedIndex::new(
         shares().map(|(service, share)| share * shared.occurrences(service).sum::<f64>()),
     );
     let unavailability: f64 =
         shares().map(|(service, share)| share * service.most_beyond_sure()).sum();
     let (terms, period) = (timeline.subject_terms[subject], timeline.terms.period.get());
-    // While a cut that is left out is down, any failure may also start an outage that is none.
+    // While an omitted cut is down, any failure may also seem to start an outage, although the
+    // service is down already.
     let onsets = cuts.most_order as f64 / quickest_repair + timeline.failures.total();
     let (occurrences, hours) =
         (live * unavailability * (1.0 + period * onsets), live * unavailability * period);

@@ -4,9 +4,10 @@ use fibercut_base::units::Hours;
 
 use super::terms::Terms;
 
-/// The chance of more outages in a period than the most that are counted.
+/// The outages in a period are counted up to a limit that is exceeded with at most this
+/// probability.
 const NEGLIGIBLE: f64 = 1e-21;
-/// For the histograms of all subjects together.
+/// The most bins in the histograms of all subjects together.
 const MOST_BINS: usize = 2_000_000;
 /// The first bin ends this many halvings below the period: at 2 ms for 30 days.
 const OCTAVES: u64 = 30;
@@ -23,28 +24,32 @@ pub enum Quantity {
 impl Quantity {
     pub const ALL: [Self; 4] = [Self::Outages, Self::Downtime, Self::Breach, Self::Penalty];
 
-    /// Each of them, for one service and period.
+    /// The value of each quantity, for one service in one period.
     #[inline]
     pub fn values(outages: u32, hours: f64, terms: &Terms) -> [f64; 4] {
         [f64::from(outages), hours, f64::from(terms.is_breach(hours)), terms.penalty(hours)]
     }
 }
 
-/// By quantity: the most that one service can have in one period.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct QuantityRanges(pub [f64; 4]);
+pub(super) struct QuantityRanges {
+    /// By quantity: the most that one service can have in one period.
+    pub most: [f64; 4],
+}
 
 impl QuantityRanges {
     pub fn new(terms: &Terms, most_outages: f64) -> Self {
         let hours = terms.counted_hours();
-        Self([most_outages, hours, f64::from(terms.is_breach(hours)), terms.penalty(hours)])
+        let breach = f64::from(terms.is_breach(hours));
+        Self { most: [most_outages, hours, breach, terms.penalty(hours)] }
     }
 
-    /// Each outage starts with a failure, and a period has a Poisson number of those at the most.
+    /// A limit on the outages in a period. Each outage starts with a failure, and the number of
+    /// failures is at most a Poisson variable with the given mean.
     pub fn most_outages(mean_failures: f64) -> f64 {
         let log_tail = |count: f64| count - mean_failures - count * (count / mean_failures).ln();
         let mut outages = mean_failures.floor() + 1.0;
-        // Chernoff's bound, on the chance of one more.
+        // This is Chernoff's bound on the probability of more than `outages` failures.
         while log_tail(outages + 1.0) > NEGLIGIBLE.ln() {
             outages += 1.0;
         }
@@ -55,14 +60,15 @@ impl QuantityRanges {
 /// Bins of downtime in minutes, equally many to each octave. A bin holds its upper edge.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct DowntimeBins {
-    /// The bits of a number that do not count towards its bin.
+    /// The number of low bits of a floating-point value that do not affect its bin.
     shift: u32,
     first: u64,
     pub count: usize,
 }
 
 impl DowntimeBins {
-    /// With 128 bins to the octave, whole hours up to 17 are edges. Many subjects get fewer.
+    /// With 128 bins to the octave, every whole hour up to 17 is an edge. If there are many
+    /// subjects, each gets fewer bins.
     pub fn new(period: Hours, subjects: usize) -> Self {
         let bits = (MOST_BINS / OCTAVES as usize / subjects.max(1)).clamp(1, 128).ilog2();
         let shift = 52 - bits;
@@ -83,7 +89,14 @@ impl DowntimeBins {
     }
 }
 
-/// Each subject has a run of slots: its quantities, then the rest.
+/// What a quantity's slot holds.
+pub(super) struct SlotMeaning {
+    pub subject: usize,
+    /// The quantity's place in `Quantity::ALL`.
+    pub quantity: usize,
+}
+
+/// Each subject has consecutive slots: its quantities, then `mixed`, `touched` and its bins.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct TallySlots {
     pub bins: DowntimeBins,
@@ -102,22 +115,23 @@ impl TallySlots {
         subject * self.each() + quantity as usize
     }
 
-    /// The subject of a quantity's slot, and the quantity's place in `Quantity::ALL`.
-    pub fn meaning(self, slot: usize) -> (usize, usize) {
-        (slot / self.each(), slot % self.each())
+    pub fn meaning(self, slot: usize) -> SlotMeaning {
+        SlotMeaning { subject: slot / self.each(), quantity: slot % self.each() }
     }
 
-    /// In place of powers: the sums of d n, d d n and d n n, for downtime d and outages n.
+    /// This slot holds the sums of dn, d²n and dn² instead of powers, where d is the downtime and n
+    /// the number of outages.
     pub fn mixed(self, subject: usize) -> usize {
         subject * self.each() + Self::MIXED
     }
 
-    /// Counts the periods with any downtime.
+    /// This slot counts the periods with any downtime.
     pub fn touched(self, subject: usize) -> usize {
         subject * self.each() + Self::TOUCHED
     }
 
-    /// Counts services and periods, apart from those without downtime.
+    /// This slot counts, over all services, the periods whose downtime is above zero and falls in
+    /// the bin.
     pub fn bin(self, subject: usize, bin: usize) -> usize {
         subject * self.each() + Self::BINS + bin
     }

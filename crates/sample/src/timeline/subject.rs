@@ -15,7 +15,8 @@ use crate::Method;
 use crate::measurement::Measurement;
 use crate::series::BlockSeries;
 
-/// Intervals by the periods and the bits of a count of them. Thousands of subjects ask for the same few.
+/// A cache of intervals for a proportion. The key is the number of periods and the bits of the
+/// count. Thousands of subjects ask for the same few intervals.
 pub(super) type KnownShares = Mutex<FxHashMap<(u64, u64), Interval>>;
 
 /// Which series has a subject's periods, and what they stand for.
@@ -26,7 +27,7 @@ pub(super) struct SubjectSource {
     pub method: Method,
     /// All the drawn periods together stand for this share of all periods.
     share: f64,
-    /// By quantity: the most that the outages which are never drawn can change its mean by.
+    /// By quantity: the most by which the outages that are never drawn can change its mean.
     omitted: [f64; 4],
 }
 
@@ -48,7 +49,7 @@ pub struct SubjectPeriods<'a> {
     pub(super) series: &'a BlockSeries,
     pub(super) confidence: Confidence,
     pub(super) known_shares: &'a KnownShares,
-    /// The halt that leaves no time for the narrowest interval of the mean outage, if there is one.
+    /// This is set if a halt leaves no time to compute the narrowest interval of the mean outage.
     pub hurried_by: Option<StoppedBy>,
 }
 
@@ -57,7 +58,7 @@ impl SubjectPeriods<'_> {
         self.series.tally.trials
     }
 
-    /// How many plain periods would say as much.
+    /// The number of plain periods that would give the same information.
     pub fn as_plain_periods(&self) -> f64 {
         self.count() as f64 / self.source.share
     }
@@ -71,7 +72,7 @@ impl SubjectPeriods<'_> {
         self.series.sampler.measure(&self.series.tally, slot)
     }
 
-    /// Of the mean in one period.
+    /// The raw estimate of the quantity's mean in one period.
     pub fn raw_estimate(&self, quantity: Quantity) -> RawEstimate {
         self.measurement(quantity).raw_estimate()
     }
@@ -79,16 +80,17 @@ impl SubjectPeriods<'_> {
     fn mean(&self, quantity: Quantity) -> Interval {
         let measurement = self.measurement(quantity);
         let (range, most) =
-            (measurement.score_range, self.timeline.ranges[self.subject].0[quantity as usize]);
+            (measurement.score_range, self.timeline.ranges[self.subject].most[quantity as usize]);
         if range.width == 0.0 {
             return Interval::around(range.floor, Bounds::exactly(range.floor));
         }
         measurement.interval(self.confidence).map(|value| value.min(most))
     }
 
-    /// In one period, as the next three are.
+    /// The mean number of outages in one period. The next three methods also give means for one
+    /// period.
     pub fn outages(&self) -> Interval {
-        // An outage that is never drawn can also join two that are.
+        // An outage that is never drawn can also merge two drawn outages into one.
         let (drawn, joined) =
             (self.mean(Quantity::Outages), self.source.omitted[Quantity::Outages as usize]);
         Interval { lower: (drawn.lower - joined).max(0.0), ..drawn }
@@ -106,7 +108,7 @@ impl SubjectPeriods<'_> {
         self.mean(Quantity::Penalty)
     }
 
-    /// Whether it can have outages, and they all end.
+    /// Whether the subject can have outages, and none of its services is always down.
     pub fn has_mean_outage(&self) -> bool {
         let shares = self.timeline.shares[self.subject];
         shares.live > 0.0 && shares.dead == 0.0
@@ -115,7 +117,7 @@ impl SubjectPeriods<'_> {
     /// The periods' downtimes and outages as scores, and the hours that a ratio of 1 stands for.
     fn downtimes_and_outages(&self) -> (PairedSample, f64) {
         let (slots, [most_outages, period, ..]) =
-            (self.timeline.slots, self.timeline.ranges[self.subject].0);
+            (self.timeline.slots, self.timeline.ranges[self.subject].most);
         let (powers, place) = (|slot| self.series.tally.sample(slot).powers, self.source.place);
         let pairs = PairedSample {
             count: self.sum(slots.touched(place)) as u64,
@@ -131,7 +133,7 @@ impl SubjectPeriods<'_> {
         pairs.raw_ratio().linear(0.0, unit)
     }
 
-    /// `None` also if no outage began.
+    /// Returns `None` if the subject has no mean outage, or if no outage began.
     pub fn mean_outage_hours(&self) -> Option<Interval> {
         if self.hurried_by.is_some() {
             return self.mean_outage_from_its_parts();
@@ -171,13 +173,15 @@ impl SubjectPeriods<'_> {
     }
 
     fn sum(&self, slot: usize) -> f64 {
-        self.series.tally.sample(slot).powers.0[0]
+        let Powers([sum, ..]) = self.series.tally.sample(slot).powers;
+        sum
     }
 
-    /// For each level, the minutes that a service stays within in that share of periods.
+    /// The quantiles of a service's downtime in a period, in minutes, at each of the levels.
     ///
-    /// Each end is the edge of a bin at which the share of longer downtimes is shown to be on one
-    /// side of the level. A class counts as one service a period, which can only widen that.
+    /// Each end of an interval is a bin edge at which the share of longer downtimes is
+    /// significantly above or below 1 - level. A class of services counts as one observation in
+    /// each period, which can only widen the interval.
     pub fn quantiles(&self, levels: &[f64]) -> Vec<Interval> {
         let (Timeline { slots, shares, live_services, terms, .. }, source) =
             (self.timeline, self.source);
@@ -203,7 +207,8 @@ impl SubjectPeriods<'_> {
             let share = found.map(|share| shares.dead + shares.live * source.share * share);
             Interval { upper: share.upper + source.omitted[Quantity::Outages as usize], ..share }
         };
-        // The searches pass the same edges many times, and the threads would queue for `known`.
+        // The searches visit the same edges many times. Caching them here keeps the threads from
+        // waiting for the lock on `known`.
         let edges = Vec::from_iter(
             longer.into_iter().map(|periods| LazyCell::new(move || share_of(periods))),
         );

@@ -27,7 +27,8 @@ pub struct Terms {
 }
 
 impl Terms {
-    /// The hours that count from the start of a period until then, and whether that moment does.
+    /// Returns how many of a period's first `hours` hours count towards downtime, and whether the
+    /// moment at `hours` counts.
     #[inline]
     pub fn counted_until(&self, hours: f64) -> (f64, bool) {
         self.week.as_ref().map_or((hours, true), |week| week.until(hours))
@@ -35,10 +36,11 @@ impl Terms {
 
     /// The most downtime that a period can have.
     pub fn counted_hours(&self) -> f64 {
-        self.counted_until(self.period.get()).0
+        let (counted, _) = self.counted_until(self.period.get());
+        counted
     }
 
-    /// Those of a service that is promised this availability.
+    /// The terms of a service that is promised this availability.
     pub fn with_availability(self, availability: f64) -> Self {
         Self {
             allowance: Hours::of(
@@ -62,7 +64,7 @@ impl Terms {
     }
 }
 
-/// The distribution of repair times, and of the durations of risks, about each one's own mean.
+/// The distribution of repair times and of the durations of risks. Each element keeps its own mean.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Repair {
@@ -79,11 +81,11 @@ pub enum Repair {
 }
 
 impl Repair {
-    /// Beyond this, the mean rests on repairs too rare to be drawn.
+    /// With a larger sigma, the mean depends on long repairs that are too rare to be drawn.
     #[doc(hidden)]
     pub const MOST_SIGMA: f64 = 2.0;
 
-    /// That of the logarithm, if it is lognormal.
+    /// The standard deviation of the logarithm, if the distribution is lognormal.
     #[doc(hidden)]
     pub fn sigma(self) -> Option<f64> {
         if let Self::Lognormal { sigma } = self { Some(sigma) } else { None }
@@ -98,7 +100,7 @@ impl Repair {
         }
     }
 
-    /// One repair, as a multiple of the mean.
+    /// Draws one repair time, as a multiple of the mean.
     #[inline]
     pub(super) fn draw(self, random: &mut Generator) -> f64 {
         match self {
@@ -110,8 +112,8 @@ impl Repair {
         }
     }
 
-    /// The whole of a repair that is under way at a given moment. Long ones are met more often,
-    /// in proportion to their length.
+    /// Draws the total length of a repair that is under way at a given moment. The draw is
+    /// length-biased, since a long repair is more likely to cover that moment.
     pub(super) fn draw_under_way(self, random: &mut Generator) -> f64 {
         match self {
             Self::Exponential => self.draw(random) + self.draw(random),

@@ -1,4 +1,4 @@
-//! The fast paths, held to the plain evaluator.
+//! Tests of the fast paths against the plain evaluator.
 
 use std::sync::Arc;
 

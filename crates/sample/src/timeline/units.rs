@@ -10,7 +10,7 @@ use fibercut_model::{Cause, ElementId, GateId, Model, Role, System};
 pub struct RepairableUnit {
     /// `None` for the hit of a risk that is always active, which lasts the whole period.
     pub element: Option<ElementId>,
-    /// `NEVER` if it only matters because it keeps a crew busy.
+    /// The gate is `NEVER` if the unit matters only because it keeps a crew busy.
     pub gate: GateId,
     pub unavailability: Probability,
     pub repair_hours: f64,
@@ -18,19 +18,20 @@ pub struct RepairableUnit {
 }
 
 impl RepairableUnit {
-    /// Failures in an hour of being up.
+    /// The failure rate, per hour of being up.
     pub fn rate(&self) -> f64 {
         self.unavailability.get() / (1.0 - self.unavailability.get()) / self.repair_hours
     }
 }
 
-/// Whether the event is drawn at each onset of its risk, rather than having a life of its own.
+/// Whether the event is a hit that is drawn at each onset of its risk, instead of failing and being
+/// repaired by itself.
 pub(super) fn follows_risk(model: &Model, cause: Cause) -> bool {
     matches!(cause, Cause::Hit { risk, .. } if model.element_gates[risk.index()] != GateId::ALWAYS)
 }
 
-/// The units of `system`, which is the model's, pruned. With limited crews, all other
-/// equipment counts too. Fails if some have no repair time.
+/// Returns the units of `system`, which is the model's system after pruning. With limited crews,
+/// all other equipment is included too. Returns an error if a unit has no repair time.
 pub fn units(
     model: &Model,
     system: &System,
@@ -90,8 +91,11 @@ fn no_repair_time(model: &Model, lacking: &[ElementId]) -> Error {
             "for a risk, rain or a hazard it is the mean duration",
         ),
     ];
-    let hints: String =
-        hints.iter().filter(|hint| hint.0).map(|hint| format!("; {}", hint.1)).collect();
+    let hints: String = hints
+        .iter()
+        .filter(|&&(applies, _)| applies)
+        .map(|(_, hint)| format!("; {hint}"))
+        .collect();
     Error::input(
         format!(
             "a timeline needs repair times, and there is none for {}: {}",

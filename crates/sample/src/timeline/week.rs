@@ -21,7 +21,8 @@ fn quarter(time: &str) -> Option<usize> {
         .filter(|&quarter| minute < 60 && minute % 15 == 0 && quarter <= QUARTERS)
 }
 
-/// The quarters of the week in the like of "Mon-Fri 08:00-18:00", "Sat,Sun" or "22:00-06:00".
+/// The quarter-hours of the week in a window such as "Mon-Fri 08:00-18:00", "Sat,Sun" or
+/// "22:00-06:00".
 fn quarters(window: &str) -> Option<Vec<usize>> {
     let text = window.to_lowercase().replace(['–', '—'], "-").replace(' ', "");
     let (days, times) =
@@ -45,9 +46,10 @@ fn quarters(window: &str) -> Option<Vec<usize>> {
 }
 
 impl Week {
-    /// The service hours, or else all, less the excluded ones. `None` if neither is given.
+    /// The service hours minus the excluded hours. Without service hours, it starts from the whole
+    /// week. Returns `None` if both lists are empty.
     pub fn new(service_hours: &[String], excluded: &[String]) -> Result<Option<Self>> {
-        let mut week = Self([if service_hours.is_empty() { (1 << QUARTERS) - 1 } else { 0 }; 7]);
+        let mut days = [if service_hours.is_empty() { (1 << QUARTERS) - 1 } else { 0 }; 7];
         for (window, counts) in service_hours
             .iter()
             .map(|window| (window, true))
@@ -57,14 +59,15 @@ impl Week {
             for at in quarters(window).ok_or_else(|| {
                 Error::input(format!("`{window}` is not a part of the week"), cure)
             })? {
-                let (day, bit) = (&mut week.0[at / QUARTERS], 1 << (at % QUARTERS));
+                let (day, bit) = (&mut days[at / QUARTERS], 1 << (at % QUARTERS));
                 *day = if counts { *day | bit } else { *day & !bit };
             }
         }
-        Ok((service_hours.len() + excluded.len() > 0).then_some(week))
+        Ok((service_hours.len() + excluded.len() > 0).then_some(Self(days)))
     }
 
-    /// The hours that count from the start until then, and whether that moment does.
+    /// Returns how many of a period's first `hours` hours count towards downtime, and whether the
+    /// moment at `hours` counts.
     pub fn until(&self, hours: f64) -> (f64, bool) {
         let whole = (4.0 * hours) as usize;
         let (weeks, day, quarter) =
@@ -96,7 +99,8 @@ mod tests {
             [(0.0, false), (1.5, true), (49.0, false), (50.0, true)]
         );
         assert_eq!(week(&[], &["sunday 22:00 – 02:30"]).unwrap().until(168.0), (163.5, false));
-        assert_eq!(week(&["Fri-Mon", "Wed"], &[]).unwrap().until(168.0).0, 120.0);
+        let (counted, _) = week(&["Fri-Mon", "Wed"], &[]).unwrap().until(168.0);
+        assert_eq!(counted, 120.0);
         assert!(
             ["", "8-8", "T 1-2", "Mon 8:10-9", "25-26"]
                 .iter()

@@ -1,9 +1,10 @@
 //! Drawing periods by thinning (Lewis and Shedler, "Simulation of nonhomogeneous Poisson processes
 //! by thinning").
 //!
-//! A period is a stretch of a Poisson process of rate 1. A point in its first part means a backlog
-//! of repairs; one in the second, a unit that starts down; one in the rest, a failure at that time,
-//! unless its unit is down already. Periods without a point are skipped in one step.
+//! A period is an interval of a Poisson process of rate 1, in three parts. A point in the first
+//! part means a backlog of repairs. A point in the second means a unit that starts down. A point in
+//! the third is a failure at that time, unless its unit is down already. Periods without a point
+//! are skipped in one step.
 
 use std::cmp::Ordering;
 use std::collections::{BinaryHeap, VecDeque};
@@ -18,6 +19,7 @@ use super::incremental::IncrementalState;
 use super::outages::OutageTallies;
 use super::placements::MovingDemands;
 use super::plan::{FAILURE_WORK, Timeline};
+use super::slots::SlotMeaning;
 use crate::Tally;
 use crate::blocks::{BlockDrawer, Sampler};
 use crate::measurement::ScoreRange;
@@ -50,12 +52,12 @@ impl Sampler for Arc<Timeline> {
     }
 
     fn score_range(&self, slot: usize) -> ScoreRange {
-        let (subject, quantity) = self.slots.meaning(slot);
+        let SlotMeaning { subject, quantity } = self.slots.meaning(slot);
         self.score_range_of(subject, quantity)
     }
 }
 
-/// A repair under way. The one that ends first is the greatest.
+/// A repair under way. The order is reversed, so that a max-heap yields the repair that ends first.
 #[derive(Clone, Copy, PartialEq)]
 struct Repairing {
     ends: f64,
@@ -87,7 +89,8 @@ struct PeriodSimulator<'a> {
     /// Units that wait for a crew, each with the hours that its repair will take.
     queue: VecDeque<(u32, f64)>,
     busy_crews: usize,
-    /// A harmless unit that is down alone. It is passed to `state` only if another unit fails too.
+    /// A harmless unit that is the only unit down. Its failure is passed to `state` only if another
+    /// unit fails too.
     deferred: Option<u32>,
     past: Vec<PastFailure>,
     demands: Option<MovingDemands<'a>>,
@@ -95,7 +98,8 @@ struct PeriodSimulator<'a> {
 
 impl PeriodSimulator<'_> {
     fn draw(&mut self, random: &mut Generator, trials: u64, tally: &mut Tally) -> Work {
-        // The trees of working paths depend on the past, and with them the counted work.
+        // The trees of working paths depend on earlier failures, and so does the counted work. Each
+        // block therefore starts from the intact state.
         self.state.clone_from(&self.timeline.intact);
         self.demands.iter_mut().for_each(MovingDemands::reset);
         let points = self.timeline.points();
@@ -107,7 +111,8 @@ impl PeriodSimulator<'_> {
                 break;
             }
             left -= quiet as u64 + 1;
-            // What is left of the gap places the first point, unless it has too few digits.
+            // The remainder of the gap places the first point. After a very long gap the remainder
+            // has too few digits, so the point is drawn afresh.
             let first = match quiet < 1e6 {
                 true => (quiet - (quiet as u64) as f64) * points,
                 false => -(-any_point * random.random::<f64>()).ln_1p(),
@@ -185,8 +190,8 @@ impl PeriodSimulator<'_> {
         }
     }
 
-    /// A service that is cut off is not carried either, so it passes from one kind of outage to the
-    /// other without being up between them.
+    /// A service that is cut off also counts as not carried. So it passes from one kind of outage
+    /// to the other without coming up in between.
     #[inline]
     fn place_demands(&mut self, time: f64) {
         let Self { timeline, state, budget, tallies, demands: Some(demands), .. } = self else {
@@ -201,7 +206,8 @@ impl PeriodSimulator<'_> {
         }
     }
 
-    /// What is repaired after the period counts as repaired at its end.
+    /// Completes the repairs that end by `time`. A repair that ends after the period counts as
+    /// ending with the period.
     #[inline]
     fn repair_until(&mut self, time: f64) {
         let timeline = self.timeline;

@@ -49,14 +49,19 @@ impl<'a> FailingGraph<'a> {
     }
 }
 
+/// The open branches that could cut off the services at and below the position `top`.
+#[derive(Clone, Copy)]
+pub(super) struct OpenBranches {
+    pub top: usize,
+    pub probability: f64,
+}
+
 /// What one search found. Positions are those of its tree.
 #[derive(Default)]
 pub(super) struct Branches {
     /// Each cut, with its probability and a range of positions that it cuts off.
     pub cuts: Vec<(CutEvents, f64, Range<usize>)>,
-    /// For some positions, the probability of the open branches that could cut off the services at
-    /// and below it.
-    pub open: Vec<(usize, f64)>,
+    pub open: Vec<OpenBranches>,
     /// The probability of the likeliest open branch that is short enough to be explored.
     pub likeliest_open: f64,
     /// The most events that an open branch has.
@@ -66,7 +71,7 @@ pub(super) struct Branches {
 
 impl Branches {
     pub fn open_probability(&self) -> f64 {
-        self.open.iter().map(|open| open.1).sum()
+        self.open.iter().map(|open| open.probability).sum()
     }
 }
 
@@ -127,8 +132,10 @@ impl<'a> BranchSearch<'a> {
         let step = PathStep { from: tree.vertices[top].parent, to: tree.vertices[top].vertex };
         self.split(&[step], Branch { top, first_unreached: 0, probability: 1.0 }, &mut search);
         let mut found = search.found;
-        found.open.sort_by_key(|open| open.0);
-        found.open.dedup_by(|next, open| (next.0 == open.0).then(|| open.1 += next.1).is_some());
+        found.open.sort_by_key(|open| open.top);
+        found.open.dedup_by(|next, open| {
+            (next.top == open.top).then(|| open.probability += next.probability).is_some()
+        });
         found.cuts.shrink_to_fit();
         found
     }
@@ -138,8 +145,9 @@ impl<'a> BranchSearch<'a> {
         let (graph, unreached) = (self.graph, self.unreached.len());
         for step in path {
             self.unreached.push(step.to);
-            self.reached.extend(step.from.map(|from| from.0));
-            let of_edge = step.from.map_or(&[][..], |from| graph.modes[graph.element_of(from.1)]);
+            self.reached.extend(step.from.map(|(vertex, _)| vertex));
+            let of_edge =
+                step.from.map_or(&[][..], |(_, edge)| graph.modes[graph.element_of(edge)]);
             for mode in of_edge.iter().chain(graph.modes[step.to.index()]) {
                 self.add_failures(mode, branch, search);
             }
@@ -167,8 +175,10 @@ impl<'a> BranchSearch<'a> {
             added.for_each(|at| self.set(self.failed[at], false, search.budget));
         } else {
             match found.open.last_mut() {
-                Some(open) if open.0 == branch.top => open.1 += branch.probability,
-                _ => found.open.push((branch.top, branch.probability)),
+                Some(open) if open.top == branch.top => open.probability += branch.probability,
+                _ => found
+                    .open
+                    .push(OpenBranches { top: branch.top, probability: branch.probability }),
             }
             found.longest_open = found.longest_open.max(self.failed.len());
             found.is_cut_short |= is_short && is_likely;

@@ -5,16 +5,20 @@ use fibercut_base::budget::{Budget, Work};
 use fibercut_model::EventId;
 use rayon::prelude::*;
 
-use super::branching::{BranchSearch, Branches, FailingGraph};
+use super::branching::{BranchSearch, Branches, FailingGraph, OpenBranches};
 use super::services::{PathTree, ServiceRun};
-use super::weighting::Weighting;
+use super::weighting::{ServiceTerm, Weighting};
 
 /// Each round divides a search's threshold of probability by a factor between these two.
-const STEP: (f64, f64) = (3.0, 100.0);
+/// Benchmark: `benches/services.py`, the sites.
+const LEAST_STEP: f64 = 3.0;
+const MOST_STEP: f64 = 100.0;
 /// Once a search takes more work than this for each service below it, it goes on only while each
 /// round reduces its open probability enough.
+/// Benchmark: `benches/services.py`, the sites and the towns.
 const CHEAP_SEARCH: Work = 200_000;
 /// The share of the states with a wide risk in which a service is guessed to be really down.
+/// Benchmark: `benches/services.py`, the towns.
 const GUESSED_HITS: f64 = 1e-4;
 /// Bounds the memory at about a gigabyte.
 const MOST_CUTS: usize = 8_000_000;
@@ -33,7 +37,7 @@ impl StepSearch<'_> {
     /// Its open branches in groups, each with its probability and the services that it could cut
     /// off.
     pub fn open(&self) -> impl Iterator<Item = (f64, ServiceRun)> {
-        self.found.open.iter().flat_map(|&(top, probability)| {
+        self.found.open.iter().flat_map(|&OpenBranches { top, probability }| {
             self.tree.services(self.tree.below(top)).map(move |run| (probability, run))
         })
     }
@@ -46,7 +50,7 @@ impl StepSearch<'_> {
     /// Searches again with a lower threshold. `excess` is the open probability divided by what is
     /// allowed.
     fn deepen(&mut self, excess: f64, search: &mut BranchSearch, budget: &mut Budget) {
-        let step = excess.clamp(STEP.0, STEP.1);
+        let step = excess.clamp(LEAST_STEP, MOST_STEP);
         let found = search.run(self.tree, self.top, self.found.likeliest_open / step, budget);
         let gain = self.found.open_probability() / found.open_probability();
         if found.is_cut_short {
@@ -102,17 +106,17 @@ pub(super) fn search_all<'a>(
         };
         let excesses =
             searches.par_iter_mut().filter(may_go_on).map(|search| (excess(search), search));
-        let mut wanting: Vec<_> = excesses.filter(|search| search.0 > 1.0).collect();
+        let mut wanting: Vec<_> = excesses.filter(|&(excess, _)| excess > 1.0).collect();
         // Most searches need far less than an equal share of the budget, so each may take twice
         // that. Searches next to a source have long detours and affect the most services, so they
         // may take more, by what is at stake.
         let at_stake =
             |search: &StepSearch| search.found.open_probability() * search.services() as f64;
-        let all: f64 = wanting.iter().map(|search| at_stake(search.1)).sum();
+        let all: f64 = wanting.iter().map(|(_, search)| at_stake(search)).sum();
         let (left, count) = (budget.left() as f64, wanting.len().max(2) as f64);
         let share =
             |search: &StepSearch| (left * (2.0 / count).max(at_stake(search) / all / 2.0)) as Work;
-        wanting.retain(|search| search.1.lacked < share(search.1) / 2);
+        wanting.retain(|(_, search)| search.lacked < share(search) / 2);
         if wanting.is_empty() {
             break;
         }
@@ -159,19 +163,26 @@ impl SearchGoal<'_> {
         budget.count(work);
         let mut allowed = vec![f64::INFINITY; services];
         for output in self.outputs {
-            let alone =
-                output.terms.iter().map(|&(at, weight)| known[at as usize] * output.value(weight));
+            let alone = output
+                .terms
+                .iter()
+                .map(|term| known[term.service as usize] * output.value(term.weight));
             let mut value: f64 = alone.sum();
             if output.is_convex() {
                 budget.count(work / 2);
-                value =
-                    value.max(cuts().map(|(p, run)| p * output.value(output.weight(&[run]))).sum());
+                let values = cuts()
+                    .map(|(probability, run)| probability * output.value(output.weight(&[run])));
+                value = value.max(values.sum());
             }
-            let added = |&(at, weight): &(u32, u64)| (at as usize, output.most_added(weight));
-            let slack: f64 = output.terms.iter().map(added).map(|(at, most)| open[at] * most).sum();
+            let most_added = |term: &ServiceTerm| output.most_added(term.weight);
+            let slack: f64 = output
+                .terms
+                .iter()
+                .map(|term| open[term.service as usize] * most_added(term))
+                .sum();
             if slack > self.tolerance * value {
-                let most: f64 = output.terms.iter().map(|term| added(term).1).sum();
-                for at in output.terms.iter().map(|term| term.0 as usize) {
+                let most: f64 = output.terms.iter().map(most_added).sum();
+                for at in output.terms.iter().map(|term| term.service as usize) {
                     allowed[at] = allowed[at].min(self.tolerance * value / most / counts[at]);
                 }
             }

@@ -6,6 +6,7 @@ use fibercut_model::{GateId, Loss, OutputId, Scale, System};
 use rustc_hash::FxHashMap;
 
 use super::NetworkCuts;
+use super::weighting::ServiceTerm;
 use crate::search::MinimalCut;
 
 /// Cuts are listed down to about this share of a service's unavailability.
@@ -40,7 +41,9 @@ impl NetworkCuts {
     /// is likelier than those has been found. Taken likeliest first, a cut is minimal unless it
     /// contains an earlier one.
     fn likeliest(&self, output: OutputId, count: usize) -> Option<(Vec<MinimalCut>, Probability)> {
-        let &[(service, _)] = &self.weightings.get(&output)?.terms[..] else { return None };
+        let &[ServiceTerm { service, .. }] = &self.weightings.get(&output)?.terms[..] else {
+            return None;
+        };
         let mut cuts: Vec<_> =
             self.by_service[service as usize].iter().map(|&cut| &self.cuts[cut as usize]).collect();
         cuts.sort_by(|a, b| b.probability.total_cmp(&a.probability));

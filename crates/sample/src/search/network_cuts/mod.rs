@@ -35,12 +35,14 @@ use self::branching::FailingGraph;
 use self::deepening::{SearchGoal, StepSearch, add_to_runs, search_all};
 use self::modes::{CutEvents, FailureModes, MOST_ORDER};
 use self::services::{NumberedServices, ServiceRun, ServiceShape};
-use self::weighting::Weighting;
+use self::weighting::{ServiceTerm, Weighting};
 
 /// A risk that is expected to hit this many members or more is called wide. It has too many cuts to
 /// list.
+/// Benchmark: `benches/services.py`, the towns.
 const WIDE_FROM: f64 = 2.5;
 /// A search may take the first amount of work for each service, and the second in all.
+/// Benchmark: `benches/services.py`, the sites.
 const SERVICE_WORK: Work = 20_000_000;
 const MOST_WORK: Work = 40_000_000_000;
 /// The most entries, of 4 bytes each, in all services' lists of cuts together.
@@ -108,7 +110,7 @@ impl NetworkCuts {
             .iter()
             .filter_map(|&output| terms_of(output))
             .flatten()
-            .map(|term| term.0)
+            .map(|&(gate, _)| gate)
             .collect();
         if gates.is_empty() || system.graph.has_one_way_edges() {
             return Err(GaveUp);
@@ -121,10 +123,11 @@ impl NetworkCuts {
         let services = gates.into_iter().filter_map(shaped).collect();
         let NumberedServices { trees, services } =
             NumberedServices::new(system, &graph.adjacency, services, budget)?;
-        let numbers: FxHashMap<_, _> = services.iter().map(|service| service.0).zip(0..).collect();
+        let numbers: FxHashMap<_, _> = services.iter().map(|&(gate, _)| gate).zip(0..).collect();
         let weighting = |&output: &OutputId| {
-            let numbered =
-                terms_of(output)?.iter().map(|term| Some((*numbers.get(&term.0)?, term.1)));
+            let numbered = terms_of(output)?
+                .iter()
+                .map(|&(gate, weight)| Some(ServiceTerm { service: *numbers.get(&gate)?, weight }));
             Some((
                 output,
                 Weighting::new(numbered.collect::<Option<_>>()?, system.outputs[output].scale),
@@ -189,17 +192,19 @@ impl NetworkCuts {
         budget: &mut Budget,
     ) -> Attempt<()> {
         budget.count(200 * parts.len());
-        parts.par_sort_unstable_by(|a, b| (&a.0[..], a.1.start).cmp(&(&b.0[..], b.1.start)));
+        parts.par_sort_unstable_by(|(a_events, a_run), (b_events, b_run)| {
+            (&a_events[..], a_run.start).cmp(&(&b_events[..], b_run.start))
+        });
         let cut = |parts: &[(CutEvents, ServiceRun)]| {
-            let events = parts[0].0.clone();
+            let (events, _) = &parts[0];
             NetworkCut {
-                probability: probability_of(&events, &self.probabilities),
-                services: merged_runs(parts.iter().map(|part| part.1.clone())),
+                probability: probability_of(events, &self.probabilities),
+                services: merged_runs(parts.iter().map(|(_, run)| run.clone())),
                 is_sure: !events.iter().any(|&event| is_trigger(event)),
-                events,
+                events: events.clone(),
             }
         };
-        self.cuts = parts.chunk_by(|a, b| a.0 == b.0).map(cut).collect();
+        self.cuts = parts.chunk_by(|(a, _), (b, _)| a == b).map(cut).collect();
         let listed: usize =
             self.cuts.iter().flat_map(|cut| &cut.services).map(ExactSizeIterator::len).sum();
         (listed <= MOST_LISTED).then(|| budget.count(3 * listed)).ok_or(GaveUp)?;

@@ -12,10 +12,14 @@ use fibercut_model::{Cause, ElementId, EventId, Gate, GateId, System};
 use smallvec::SmallVec;
 
 /// A search explores no branch with more failed events than this.
+/// Benchmark: `benches/services.py`, the sites and the towns.
 pub(super) const MOST_ORDER: usize = 6;
+/// A gate may have at most this many modes of three or more events.
+/// Benchmark: `benches/services.py`, the sites and the towns.
 const MOST_MODES: usize = 256;
 /// A gate may have more modes of one or two events, since those are quick to compare and two long
 /// routes have many.
+/// Benchmark: `benches/services.py`, the sites and the towns.
 const MOST_SHORT_MODES: usize = 20_000;
 
 /// In rising order.
@@ -44,8 +48,8 @@ impl<'a> FailureModes<'a> {
                 *mean_hits.entry(*risk).or_default() += probability.get();
             }
         }
-        let wide = mean_hits.into_iter().filter(|risk| risk.1 >= wide_from);
-        let wide_risks = wide.map(|risk| (risk.0, WideRisk::default())).collect();
+        let wide = mean_hits.into_iter().filter(|&(_, hits)| hits >= wide_from);
+        let wide_risks = wide.map(|(risk, _)| (risk, WideRisk::default())).collect();
         let mut modes = Self { system, by_gate: Vec::new(), wide_risks };
         for gate in &system.gates {
             budget.spend(30)?;

@@ -7,12 +7,14 @@ use fibercut_model::{OutputId, Scale};
 
 use super::NetworkCuts;
 use super::subsets::CutSubsets;
-use super::weighting::Weighting;
+use super::weighting::{ServiceTerm, Weighting};
 use crate::search::ROUNDING;
 
-/// The most subsets of cuts that a second moment is computed from: for one service, and for any
-/// other output.
-const MOST_SUBSETS: (usize, usize) = (200_000, 40_000_000);
+/// The most subsets of cuts that a second moment is computed from, for one service.
+/// Benchmark: `benches/services.py`, the sites.
+const MOST_SERVICE_SUBSETS: usize = 200_000;
+/// The same limit for any other output. It bounds the memory.
+const MOST_OUTPUT_SUBSETS: usize = 40_000_000;
 
 /// A cut's number, and the weight that it takes down.
 pub type WeightedCut = (u32, u64);
@@ -32,7 +34,7 @@ pub struct OutputCuts {
 impl OutputCuts {
     /// The most that wide risks add to the mean.
     pub fn most_by_wide_risks(&self) -> f64 {
-        self.possible.iter().map(|cut| cut.1).sum::<f64>() * (1.0 + ROUNDING)
+        self.possible.iter().map(|&(_, most)| most).sum::<f64>() * (1.0 + ROUNDING)
     }
 
     /// The most that all but the sure cuts add to the mean.
@@ -47,7 +49,7 @@ impl OutputCuts {
 
     /// Whether a table of its subsets would take gigabytes.
     pub fn has_too_many_subsets(&self) -> bool {
-        self.subsets > MOST_SUBSETS.1
+        self.subsets > MOST_OUTPUT_SUBSETS
     }
 }
 
@@ -59,20 +61,22 @@ impl NetworkCuts {
 
     fn relevant_to(&self, weighting: Weighting) -> OutputCuts {
         let mut sure: Vec<WeightedCut> = match weighting.terms[..] {
-            [(service, weight)] => {
+            [ServiceTerm { service, weight }] => {
                 self.by_service[service as usize].iter().map(|&cut| (cut, weight)).collect()
             }
             _ => (0..)
                 .zip(&self.cuts)
                 .map(|(at, cut)| (at, weighting.weight(&cut.services)))
-                .filter(|cut| cut.1 > 0)
+                .filter(|&(_, weight)| weight > 0)
                 .collect(),
         };
-        let probability = |cut: &WeightedCut| self.cuts[cut.0 as usize].probability;
-        let most_added = |cut: &WeightedCut| probability(cut) * weighting.most_added(cut.1);
-        let possible = sure.extract_if(.., |cut| !self.cuts[cut.0 as usize].is_sure);
-        let possible = possible.map(|cut| (cut.0, most_added(&cut))).collect();
-        let value: f64 = sure.iter().map(|cut| probability(cut) * weighting.value(cut.1)).sum();
+        let probability = |cut: u32| self.cuts[cut as usize].probability;
+        let most_added =
+            |&(cut, weight): &WeightedCut| probability(cut) * weighting.most_added(weight);
+        let possible = sure.extract_if(.., |&mut (cut, _)| !self.cuts[cut as usize].is_sure);
+        let possible = possible.map(|weighted @ (cut, _)| (cut, most_added(&weighted))).collect();
+        let value: f64 =
+            sure.iter().map(|&(cut, weight)| probability(cut) * weighting.value(weight)).sum();
         let negligible = self.tolerance * value / sure.len() as f64;
         let dropped: f64 = sure
             .extract_if(.., |cut| most_added(cut) < negligible)
@@ -81,9 +85,9 @@ impl NetworkCuts {
         let open = weighting
             .terms
             .iter()
-            .map(|&(at, weight)| self.open[at as usize] * weighting.most_added(weight));
+            .map(|term| self.open[term.service as usize] * weighting.most_added(term.weight));
         let omitted = dropped + open.sum::<f64>();
-        let subsets = sure.iter().map(|cut| 1 << self.cuts[cut.0 as usize].events.len()).sum();
+        let subsets = sure.iter().map(|&(cut, _)| 1 << self.cuts[cut as usize].events.len()).sum();
         sure.shrink_to_fit();
         OutputCuts { weighting, sure, possible, omitted, subsets }
     }
@@ -100,12 +104,13 @@ impl NetworkCuts {
 
     /// Bounds on a service's unavailability without wide risks, and the work done.
     pub(super) fn bound_service(&self, service: u32) -> (Bounds, Work) {
-        let output = self.relevant_to(Weighting::new(vec![(service, 1)], Scale::IDENTITY));
-        let probabilities = output.sure.iter().map(|cut| self.cuts[cut.0 as usize].probability);
+        let terms = vec![ServiceTerm { service, weight: 1 }];
+        let output = self.relevant_to(Weighting::new(terms, Scale::IDENTITY));
+        let probabilities = output.sure.iter().map(|&(cut, _)| self.cuts[cut as usize].probability);
         let (first, mut lower) =
             (probabilities.clone().sum::<f64>(), probabilities.fold(0.0, f64::max));
         let mut work = 500 + 10 * self.by_service[service as usize].len();
-        if output.omitted < first && output.subsets <= MOST_SUBSETS.0 {
+        if output.omitted < first && output.subsets <= MOST_SERVICE_SUBSETS {
             let second: f64 = self.subsets(&output, |_, _, _| {}).squares().sum();
             lower = lower.max(first - (second - first) / 2.0).max(first / second * first);
             work += 2 * LOOK_UP * output.subsets;
@@ -124,11 +129,11 @@ impl NetworkCuts {
         // The empty cut comes first. If it takes everything down, nothing is left to chance.
         if let Some(&(cut, weight)) = output.sure.first()
             && self.cuts[cut as usize].events.is_empty()
-            && weight == terms.iter().map(|term| term.1).sum::<u64>()
+            && weight == terms.iter().map(|term| term.weight).sum::<u64>()
         {
             return Bounds::exactly(output.weighting.value(weight));
         }
-        let alone = |&(service, weight): &(u32, u64)| {
+        let alone = |&ServiceTerm { service, weight }: &ServiceTerm| {
             self.service_bounds[service as usize].times(output.weighting.value(weight))
         };
         if terms.len() <= 1 || scale.degree() == Some(1) {
@@ -142,7 +147,7 @@ impl NetworkCuts {
         // not take down are down at least as often as usual.
         let mut mean_before = vec![0.0; self.open.len() + 1];
         if *scale == Scale::Power(2.0) {
-            for &(service, weight) in terms {
+            for &ServiceTerm { service, weight } in terms {
                 mean_before[service as usize + 1] =
                     weight as f64 * self.service_bounds[service as usize].lower;
             }

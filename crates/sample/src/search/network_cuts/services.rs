@@ -104,9 +104,9 @@ impl NumberedServices {
         budget: &mut Budget,
     ) -> Attempt<Self> {
         let mut by_origin = BTreeMap::<_, Vec<_>>::new();
-        services
-            .into_iter()
-            .for_each(|service| by_origin.entry(service.1.origin).or_default().push(service));
+        for (gate, shape) in services {
+            by_origin.entry(shape.origin).or_default().push((gate, shape));
+        }
         let services = by_origin.remove(&None).unwrap_or_default();
         let (mut numbered, mut paths) = (Self { trees: Vec::new(), services }, Default::default());
         for (origin, services) in
@@ -142,13 +142,13 @@ impl NumberedServices {
             self.services.push((gate, ServiceShape { others, ..ServiceShape::default() }));
         }
         let (vertices, positions) =
-            preorder(paths, services.iter().flat_map(|service| &service.1.targets));
+            preorder(paths, services.iter().flat_map(|(_, shape)| &shape.targets));
         let position = |target: &VertexId| positions[target.index()];
         let place = |shape: &ServiceShape| match &shape.targets[..] {
             [only] => position(only),
             _ => vertices.len(),
         };
-        services.sort_by_key(|service| place(&service.1));
+        services.sort_by_key(|(_, shape)| place(shape));
         let first = self.services.len() as u32;
         let before =
             |at: usize| first + services.partition_point(|(_, service)| place(service) < at) as u32;
@@ -176,14 +176,14 @@ fn preorder<'a>(
     targets.for_each(|target| is_target[target.index()] = true);
     for at in paths.order.iter().rev().map(|vertex| vertex.index()) {
         sizes[at] += usize::from(sizes[at] > 0 || is_target[at]);
-        paths.parents[at].inspect(|parent| sizes[parent.0.index()] += sizes[at]);
+        paths.parents[at].inspect(|(parent, _)| sizes[parent.index()] += sizes[at]);
     }
     // By vertex: where its next child goes. The sources follow each other.
     let (mut positions, mut next, mut next_source) = (sizes.clone(), sizes.clone(), 0);
     let mut vertices = Vec::new();
     for &vertex in paths.order.iter().filter(|vertex| sizes[vertex.index()] > 0) {
         let (at, parent) = (vertex.index(), paths.parents[vertex.index()]);
-        let free = parent.map_or(&mut next_source, |parent| &mut next[parent.0.index()]);
+        let free = parent.map_or(&mut next_source, |(parent, _)| &mut next[parent.index()]);
         (positions[at], *free) = (*free, *free + sizes[at]);
         next[at] = positions[at] + 1;
         vertices.push(PathTreeVertex { vertex, parent, end: positions[at] + sizes[at] });

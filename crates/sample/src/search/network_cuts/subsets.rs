@@ -40,7 +40,8 @@ impl CutSubsets {
         mut visit: impl FnMut(u32, u32, f64),
     ) -> Self {
         let empty = Subset { variance: 1.0, slope: 0.0, cut: None };
-        let room = 2 * cuts.size_hint().0;
+        let (least_cuts, _) = cuts.size_hint();
+        let room = 2 * least_cuts;
         let children = FxHashMap::with_capacity_and_hasher(room, Default::default());
         let mut all = Self { children, subsets: vec![empty], events: Vec::new() };
         // By mask of a cut's events: the subset's number, and its probability.
@@ -59,7 +60,8 @@ impl CutSubsets {
                 all.subsets[subset as usize].slope += weight * of_others;
                 visit(subset, cut, weight * of_others);
             }
-            all.subsets[masks[masks.len() - 1].0 as usize].cut = Some(cut);
+            let (whole_cut, _) = masks[masks.len() - 1];
+            all.subsets[whole_cut as usize].cut = Some(cut);
         }
         all
     }

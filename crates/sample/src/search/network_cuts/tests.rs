@@ -42,7 +42,7 @@ fn with_no_branch_open_a_service_is_down_just_in_the_states_that_have_one_of_its
         let system = two_way_model(seed).system;
         let Some(cuts) = searched(&system, 9.0, 0.0, Work::MAX) else { continue };
         for (&output, weighting) in &cuts.weightings {
-            let (Some((gate, _)), [(service, _)]) =
+            let (Some((gate, _)), [ServiceTerm { service, .. }]) =
                 (system.loss_of(output).indicator(), &weighting.terms[..])
             else {
                 continue;
@@ -73,7 +73,7 @@ fn the_likeliest_cut_sets_are_those_of_the_search_for_one_service() {
             gates.iter().zip(likeliest_of_each(&system, &gates, 3, &mut unlimited()))
         {
             let Some((cuts, unseen)) = found else { continue };
-            let mut others = likeliest_cut_sets(&system, gate, usize::MAX, unlimited()).0;
+            let (mut others, _) = likeliest_cut_sets(&system, gate, usize::MAX, unlimited());
             let all = others.len();
             others.retain(|other| cuts.iter().all(|cut| cut.events != other.events));
             assert_eq!(others.len() + cuts.len(), all, "model {seed}");

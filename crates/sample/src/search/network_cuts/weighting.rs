@@ -4,10 +4,17 @@ use fibercut_model::Scale;
 
 use super::services::ServiceRun;
 
+/// A service's number, and its weight in an output.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct ServiceTerm {
+    pub service: u32,
+    pub weight: u64,
+}
+
 #[derive(Clone)]
 pub struct Weighting {
-    /// Each service's number and weight, by rising number.
-    pub(super) terms: Vec<(u32, u64)>,
+    /// The terms are sorted by service.
+    pub(super) terms: Vec<ServiceTerm>,
     /// By term: the total weight of the terms before it. A last entry has the weight of all.
     before: Vec<u64>,
     pub(super) scale: Scale,
@@ -24,16 +31,17 @@ impl Weighting {
         }
     }
 
-    pub(super) fn new(mut terms: Vec<(u32, u64)>, scale: Scale) -> Self {
+    pub(super) fn new(mut terms: Vec<ServiceTerm>, scale: Scale) -> Self {
         terms.sort_unstable();
         let mut before = vec![0];
-        terms.iter().enumerate().for_each(|(at, term)| before.push(before[at] + term.1));
+        terms.iter().enumerate().for_each(|(at, term)| before.push(before[at] + term.weight));
         Self { terms, before, scale }
     }
 
     /// The weight of some services. No two of the runs overlap.
     pub fn weight(&self, runs: &[ServiceRun]) -> u64 {
-        let before = |service| self.before[self.terms.partition_point(|term| term.0 < service)];
+        let before =
+            |service| self.before[self.terms.partition_point(|term| term.service < service)];
         runs.iter().map(|run| before(run.end) - before(run.start)).sum()
     }
 
