@@ -81,8 +81,19 @@ def _looks_like_no_data(row: list[Any], header: list[Any]) -> bool:
     return row == header or len(cells) > 1 and cells[0].startswith(("# ", "% "))
 
 
+def _system_of(table: DataFrame) -> str | None:
+    """The coordinate system of a GeoDataFrame's geometry, by its code if it has one."""
+    system = getattr(table, "crs", None) if "crs" not in map(str.lower, map(str, table)) else None
+    if system is None or not hasattr(system, "to_wkt"):
+        return None
+    code = system.to_epsg(min_confidence=100)
+    return f"EPSG:{code}" if code else str(system.to_wkt("WKT1_GDAL") or system.to_wkt())
+
+
 def table_csv(table: DataFrame) -> str:
     header, *rows = table_rows(table)
+    if system := _system_of(table):
+        header, rows = [*header, "crs"], [[*row, system] for row in rows]
     if has_header(table) and any(_looks_like_no_data(row, header) for row in rows):
         header, rows = ["row", *header], [[number, *row] for number, row in enumerate(rows)]
     text = io.StringIO()

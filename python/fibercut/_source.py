@@ -85,7 +85,10 @@ class Source:
             if not network.number_of_edges():
                 raise ArgumentError("the graph has no edges", "add one for each link")
             self.ids = GraphIds(network, self.link_ids)
-            self._reading = (*_reading_keys({f"network.{k}": given[k] for k in given}), *self._reading)
+            self._reading = (
+                *_reading_keys({f"network.{k}": given[k] for k in given}),
+                *self._reading,
+            )
             name, content, settings = "graph", graph_json(network, self.ids), GRAPH_SETTINGS
         elif is_table(network):
             name, content = "links", table_csv(network)

@@ -131,7 +131,10 @@ def test_a_sweep_is_the_commands(command, keywords):
 
 
 def test_a_dictionary_is_swept_in_memory_only():
-    plan = {"link": [{"from": "a", "to": "b"}], "sweep": {"defaults.link.unavailability": [0.1, 0.2]}}
+    plan = {
+        "link": [{"from": "a", "to": "b"}],
+        "sweep": {"defaults.link.unavailability": [0.1, 0.2]},
+    }
     rows = fibercut.sweep(plan, source="a", target="b", trials=1000).to_pandas()
     assert sorted(set(rows.query("measure == 'unavailability'")["exact"])) == [0.1, 0.2]
     with pytest.raises(ValueError, match="leave out `out`"):
@@ -243,3 +246,22 @@ def test_messages_and_pages_escape_the_control_characters_of_names(root):
     for text in [*map(str, messages), *found.notes, repr(found), found._repr_html_()]:
         assert not set(text) & set("\x07\x1b\x7f\x9b\u202e\u2066"), text
     assert found.to_pandas()["subject"][0].startswith("school\x1b]0;x")
+
+
+def test_a_frame_of_geometry_keeps_its_coordinate_system():
+    class System:
+        def to_epsg(self, min_confidence):
+            return 3857
+
+        def to_wkt(self):
+            raise AssertionError("the code is enough")
+
+    class Frame(pd.DataFrame):
+        crs = System()
+
+    # One degree of the equator in Web Mercator, and one at 60 degrees north.
+    for north, km in [(0, 111.195), (8399737.89, 55.597)]:
+        line = f"LINESTRING (1113194.91 {north}, 1224514.40 {north})"
+        frame = Frame({"from": ["a"], "to": ["b"], "geometry": [line]})
+        found = fibercut.exact(frame, source="a", target="b").to_pandas().exact[0]
+        assert found == pytest.approx(km * 100e-9 * 12, rel=1e-3)

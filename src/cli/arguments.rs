@@ -72,14 +72,16 @@ pub(super) struct ViewOptions {
 impl ViewOptions {
     /// Fails if a subject has no row.
     pub fn of(&self, study: &PreparedStudy) -> Result<Selection> {
-        for subject in self
-            .subject
-            .iter()
-            .filter(|&subject| study.case.figures.iter().all(|figure| figure.subject != *subject))
-        {
-            RowFilter { measure: None, subject: Some(subject.clone()) }.rows(&study.case)?;
+        let mut subjects = Vec::new();
+        for subject in &self.subject {
+            let filter =
+                RowFilter { measure: None, subject: Some(subject.clone()) }.by_id(&study.case);
+            if study.case.figures.iter().all(|figure| figure.subject != *subject) {
+                filter.rows(&study.case)?;
+            }
+            subjects.extend(filter.subject);
         }
-        Ok(Selection { subjects: self.subject.clone(), ..self.top.selection() })
+        Ok(Selection { subjects, ..self.top.selection() })
     }
 
     /// For `sla`: fails if a subject has rows in `run`, but is neither a service nor a class.

@@ -5,7 +5,7 @@ use fibercut_model::Network;
 use fibercut_report::choices::Reported;
 use fibercut_report::html::Provenance;
 use fibercut_report::view::View;
-use fibercut_report::{self as report, html};
+use fibercut_report::{self as report, html, labels};
 use fibercut_scenario::Case;
 use fibercut_study::results::{Explanation, Results, SlaResults};
 use fibercut_study::supplement;
@@ -71,13 +71,22 @@ impl Printable for Studied {
 
     fn table(&self, width: usize) -> String {
         let top = self.selection.top;
-        let answer = match &self.findings {
-            Findings::Rows(results) => report::results::answer(results, &self.view()),
-            Findings::Sla(sla) => report::sla::answer(sla, &self.view()),
-            Findings::Explanation(found) => report::explain::answer(found, top),
-            Findings::Comparison(found) | Findings::OfOneDesign(found, _) => found.answer(top),
-        };
-        answer.text(width)
+        let services = &self.study.case.model.network.service_labels;
+        let (mut view, mut subjects) = (self.view(), self.selection.subjects.clone());
+        labels::replace(&mut subjects, services);
+        view.subjects = &subjects;
+        match &self.findings {
+            Findings::Rows(results) => {
+                report::results::answer(&labels::in_results(results, services), &view).text(width)
+            }
+            Findings::Sla(sla) => {
+                report::sla::answer(&labels::in_sla(sla, services), &view).text(width)
+            }
+            Findings::Explanation(found) => report::explain::answer(found, top).text(width),
+            Findings::Comparison(found) | Findings::OfOneDesign(found, _) => {
+                found.answer(top).text(width)
+            }
+        }
     }
 
     fn remarks(&self) -> [&[String]; 2] {

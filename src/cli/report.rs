@@ -151,7 +151,7 @@ fn method_table(control: &Control, width: usize) -> Option<String> {
 }
 
 pub(super) fn tell_methods(control: &Control) {
-    method_table(control, width()).inspect(|table| tell(table));
+    method_table(control, width()).unwrap_or_default().lines().for_each(tell);
 }
 
 impl fmt::Debug for Report {

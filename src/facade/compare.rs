@@ -63,6 +63,7 @@ impl PreparedStudy {
         if cases.len() < 2 {
             return Err(nothing_to_compare());
         }
+        let rows = rows.by_id(base);
         if !base.figures.iter().any(|figure| rows.takes(&figure.measure, &figure.subject)) {
             rows.rows(base)?;
         }

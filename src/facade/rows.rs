@@ -23,11 +23,19 @@ impl RowFilter {
             && self.subject.as_ref().is_none_or(|wanted| composed(wanted.clone()) == subject)
     }
 
+    /// The same, with the id of a service that is called by its name.
+    pub(crate) fn by_id(&self, case: &Case) -> Self {
+        let network = &case.model.network;
+        let service = self.subject.clone().and_then(|name| network.service_called(&composed(name)));
+        let id = service.map(|service| network.services[service].name.clone());
+        Self { measure: self.measure.clone(), subject: id.or_else(|| self.subject.clone()) }
+    }
+
     /// Fails if there is none.
     pub(crate) fn rows<'a>(&self, case: &'a Case) -> Result<Vec<&'a RowDefinition>> {
-        let all = &case.model.rows;
+        let (all, by_id) = (&case.model.rows, self.by_id(case));
         let rows: Vec<_> =
-            all.iter().filter(|row| self.takes(&row.measure, &row.subject)).collect();
+            all.iter().filter(|row| by_id.takes(&row.measure, &row.subject)).collect();
         if !rows.is_empty() {
             return Ok(rows);
         }

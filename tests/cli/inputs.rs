@@ -29,7 +29,7 @@ struct Case {
 }
 
 /// The words that name the cause, for each file that may be refused or warned of.
-const CAUSES: [(&str, &str); 12] = [
+const CAUSES: [(&str, &str); 29] = [
     ("error-cell-as-link-end.xlsx", "the error `#N/A`"),
     ("error-cell-as-number.xlsx", "the error `#N/A`"),
     ("error-cell-as-length.ods", "the error `#DIV/0!`"),
@@ -42,6 +42,23 @@ const CAUSES: [(&str, &str); 12] = [
     ("dash-as-link-end.csv", "`—` is a placeholder"),
     ("same-route-twice.json", "same route"),
     ("zero-zero-links.csv", "position 0, 0"),
+    ("lateral-drawn-out-and-back.geojson", "same route"),
+    ("netbox-patch-panels.csv", "patch panel"),
+    ("null-repair-time-as-zero/routes.shp", "is 0 for 1 link, as if it were empty"),
+    ("availability-rounded-to-one/routes.shp", "as if it were rounded"),
+    ("long-low-band-hop.toml", "multipath fading, which is not included"),
+    ("hidden-old-route.kml", "1 hidden link"),
+    ("status-in-the-name.kml", "the status `proposed`"),
+    ("branch-on-another-cable.geojson", "without a junction"),
+    ("route-lat-first.csv", "latitude first"),
+    ("routes-share-a-vertex.geojson", "the same vertex"),
+    ("position-in-one-cell.csv", "latitude and then longitude"),
+    ("wkt-with-crs-address.csv", "among the geometry"),
+    ("advised-join-closes-a-ring.geojson", "closes 1 ring"),
+    ("netbox-same-name.csv", "more than one site"),
+    ("struck.xlsx", "1 struck-out link"),
+    ("hidden-sheet.xlsx", "is hidden"),
+    ("name-cut-short/perkm.shp", "could also be `unavailability_per_km`"),
 ];
 
 /// What is wrong with the outcome, if anything.
@@ -74,7 +91,7 @@ fn fault(case: &Case) -> Option<String> {
 fn every_ordinary_file_has_its_outcome() {
     let mut table = csv::Reader::from_path(format!("{FOLDER}/expected.csv")).unwrap();
     let cases: Vec<Case> = table.deserialize().map(Result::unwrap).collect();
-    assert_eq!(cases.len(), 54);
+    assert_eq!(cases.len(), 80);
     let faults = cases.iter().filter_map(|case| Some(format!("{}: {}", case.file, fault(case)?)));
     let faults: Vec<_> = faults.collect();
     assert!(faults.is_empty(), "{} files:\n{}", faults.len(), faults.join("\n"));

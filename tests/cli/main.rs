@@ -13,6 +13,7 @@ mod library;
 mod limits;
 mod manual;
 mod maps;
+mod operator_files;
 mod outputs;
 mod papers;
 mod pieces;

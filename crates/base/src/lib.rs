@@ -5,6 +5,7 @@ pub mod bounds;
 pub mod budget;
 pub mod caveats;
 pub mod control;
+pub mod encoding;
 pub mod entry;
 pub mod error;
 pub mod geo;

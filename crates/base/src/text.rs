@@ -1,23 +1,20 @@
-//! Reading a text file, and detecting its encoding. Encodings are those of the WHATWG Encoding
-//! Standard, and text is normalised to Unicode's form NFC.
+//! Reading a text file, and detecting its encoding. Text is normalised to Unicode's form NFC.
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use super::encoding::TextEncoding;
 use super::error::{Error, Note, Result};
 use super::limits::FILE_BYTES;
 use super::place::{Place, SourceText};
 
 /// How much of a file's start is searched for signs of its encoding.
 const HEAD_BYTES: usize = 4096;
-/// How many bytes of the lines with accents are weighed to guess a code page.
-const GUESSING_BYTES: usize = 1 << 16;
 
 /// Whether the path is `-`. A file of that name is `./-`.
 pub fn is_standard_input(path: &Path) -> bool {
@@ -80,25 +77,26 @@ pub fn decode(name: &str, bytes: Vec<u8>, chosen: Option<&str>) -> Result<Decode
         return Err(refuse("the file is compressed with gzip", "unpack it first"));
     }
     let known = Encoding::for_bom(&bytes)
-        .map(|(encoding, _)| encoding)
-        .or(chosen.map(named_encoding).transpose()?)
-        .or_else(|| unmarked_utf16(&bytes));
+        .map(|(encoding, _)| encoding.into())
+        .or(chosen.map(TextEncoding::named).transpose()?)
+        .or_else(|| unmarked_utf16(&bytes).map(TextEncoding::from));
     let mut guess = None;
     let (text, damaged) = match known {
-        Some(encoding) => transcode(&bytes, encoding),
+        Some(encoding) => encoding.decode(&bytes),
         // Valid UTF-8 outranks a declaration. Editors save as UTF-8 without updating the
         // declaration, and text in a code page is hardly ever valid UTF-8.
         None => match String::from_utf8(bytes) {
             Ok(text) => (text, false),
             Err(error) => {
                 let bytes = error.as_bytes();
-                let known = declared_encoding(bytes).or(is_mostly_utf8(bytes).then_some(UTF_8));
+                let known =
+                    declared_encoding(bytes).or(is_mostly_utf8(bytes).then_some(UTF_8.into()));
                 let encoding = known.unwrap_or_else(|| {
                     let encoding;
-                    (encoding, guess) = guess_encoding(name, bytes);
+                    (encoding, guess) = TextEncoding::guessed(name, bytes);
                     encoding
                 });
-                transcode(bytes, encoding)
+                encoding.decode(bytes)
             }
         },
     };
@@ -115,16 +113,6 @@ pub fn decode(name: &str, bytes: Vec<u8>, chosen: Option<&str>) -> Result<Decode
         .at(&Place::offset(&source, offset)));
     }
     Ok(Decoded { source, guess })
-}
-
-/// The likeliest code page of text that is not UTF-8, with a note that names it.
-pub fn guess_encoding(name: &str, bytes: &[u8]) -> (&'static Encoding, Option<Note>) {
-    let encoding = likeliest_encoding(bytes);
-    let summary = format!(
-        "{name} is not UTF-8 and was read as {}; if names look wrong, set `network.encoding`",
-        encoding.name()
-    );
-    (encoding, Some(Note::new(summary)))
 }
 
 /// The text with each accent joined to its letter, so that names that look equal are equal.
@@ -145,20 +133,6 @@ fn tidy(mut text: String) -> String {
     composed(text)
 }
 
-fn transcode(bytes: &[u8], encoding: &'static Encoding) -> (String, bool) {
-    let (text, damaged) = encoding.decode_with_bom_removal(bytes);
-    (text.into_owned(), damaged)
-}
-
-pub fn named_encoding(label: &str) -> Result<&'static Encoding> {
-    Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
-        Error::input(
-            format!("`{label}` is not a known encoding"),
-            "give a name such as utf-8, utf-16le, windows-1250, windows-1252 or shift_jis",
-        )
-    })
-}
-
 /// Detects UTF-16 without a byte-order mark by its zero bytes, which other text never holds.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let (pairs, _) = bytes[..bytes.len().min(HEAD_BYTES)].as_chunks::<2>();
@@ -170,11 +144,11 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// The encoding in an XML declaration, if it could be true of bytes that are not UTF-8.
-fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+fn declared_encoding(bytes: &[u8]) -> Option<TextEncoding> {
     let head = String::from_utf8_lossy(&bytes[..bytes.len().min(HEAD_BYTES)]);
     let (declaration, _) = head.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-    named_encoding(label).ok().filter(|encoding| encoding.output_encoding() != UTF_8)
+    TextEncoding::named(label).ok().filter(|encoding| encoding.in_bytes() != UTF_8.into())
 }
 
 /// Whether the bytes are UTF-8 but for a few. A code page would then garble every accent.
@@ -185,20 +159,6 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
         stray += chunk.invalid().len();
     }
     sound > stray
-}
-
-fn likeliest_encoding(bytes: &[u8]) -> &'static Encoding {
-    let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
-    let sample: Vec<u8> = lines.flatten().copied().take(GUESSING_BYTES).collect();
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&sample, sample.len() < GUESSING_BYTES);
-    let guess = detector.guess(None, Utf8Detection::Deny);
-    // With only a few accents the detector is unreliable, so take Windows-1252, the commonest.
-    let accents = sample.iter().filter(|byte| !byte.is_ascii()).count();
-    let in_runs = sample.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii()));
-    let western = WINDOWS_1252.decode_without_bom_handling(&sample).0;
-    let all_letters = western.chars().all(|c| c.is_ascii() || ('À'..='ÿ').contains(&c));
-    if accents < 16 && !in_runs && all_letters { WINDOWS_1252 } else { guess }
 }
 
 #[cfg(test)]

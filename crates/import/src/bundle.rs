@@ -12,8 +12,8 @@ use super::map;
 use super::table::is_workbook;
 
 const TABLES: [&str; 2] = ["csv", "tsv"];
-const OTHERS: [&str; 9] =
-    ["geojson", "json", "gml", "graphml", "xml", "xlsx", "xls", "ods", "edges"];
+const OTHERS: [&str; 10] =
+    ["n2p", "geojson", "json", "gml", "graphml", "xml", "xlsx", "xls", "ods", "edges"];
 
 /// A file that has been read, under the name that messages give it.
 pub(super) struct BundleFile {

@@ -25,6 +25,8 @@ pub(super) struct Records {
     pub only_ends: bool,
     /// A person wrote the column names, as opposed to a program naming its attributes.
     pub has_user_headers: bool,
+    /// Its planned elements are a part of a graph that papers use, and need no warning.
+    pub is_published_graph: bool,
 }
 
 impl Records {
@@ -39,7 +41,20 @@ impl Records {
             systems: Vec::new(),
             only_ends: false,
             has_user_headers: true,
+            is_published_graph: false,
         }
+    }
+
+    /// Drops the rows, by their positions, that are not `kept`.
+    pub fn retain(&mut self, kept: &[bool]) {
+        let rows = || (0..kept.len()).filter(|&row| kept[row]);
+        if !self.systems.is_empty() {
+            self.systems =
+                rows().map(|row| self.system_of(row).map(String::from)).enumerate().collect();
+        }
+        let mut flags = kept.iter();
+        self.shapes.retain(|_| flags.next() == Some(&true));
+        self.table.retain_rows(|row| kept[row.index()]);
     }
 
     pub fn system_of(&self, row: usize) -> Option<&str> {
@@ -126,6 +141,7 @@ impl TopologyDraft {
             "creator" if value.starts_with("Topology Zoo") => {
                 let id = self.links.table.column_named("id")?;
                 self.links.table.read_as(id, "");
+                (self.nodes.is_published_graph, self.links.is_published_graph) = (true, true);
             }
             _ => {}
         }

@@ -98,6 +98,10 @@ fields! {
     Y y "y",
     /// Both coordinates, in degrees or not.
     Pos pos "pos",
+    /// Latitude and then longitude, in one cell.
+    LatLon lat_lon "lat_lon",
+    /// Longitude and then latitude, in one cell.
+    LonLat lon_lat "lon_lat",
     /// Words such as "planned".
     Status status "status",
     /// Whether it is in service, as yes or no.
@@ -110,6 +114,8 @@ fields! {
     Customers customers "customers",
     /// A link's capacity, in the unit of its header or of `bandwidth_unit`.
     Capacity capacity "capacity",
+    /// Whether each direction of a link has the whole capacity.
+    Duplex duplex "duplex",
     /// A service's bandwidth, in the same way.
     Demand demand "demand",
     /// Services with a lower number are placed first.
@@ -124,6 +130,14 @@ fields! {
     MaxHops max_hops "max_hops",
     /// The longest path, in kilometres unless its header says otherwise.
     MaxLength max_length "max_length",
+    /// The availability that a service, or a node's customers, are promised.
+    Target target_availability "target_availability",
+    /// A microwave hop's frequency, in GHz or MHz.
+    Frequency frequency "frequency",
+    /// Its polarisation, H or V.
+    Polarisation polarisation "polarisation",
+    /// Its fade margin, in dB.
+    FadeMargin fade_margin "fade_margin",
     /// The probability of being down.
     Unavailability unavailability "unavailability",
     /// The probability of being up.
@@ -200,6 +214,7 @@ impl Field {
             }
             Self::Unavailability
             | Self::Availability
+            | Self::Target
             | Self::UnavailabilityPerKm
             | Self::RiskUnavailability => Some(UnitDimension::Share),
             Self::Id
@@ -213,6 +228,12 @@ impl Field {
             | Self::X
             | Self::Y
             | Self::Pos
+            | Self::LatLon
+            | Self::LonLat
+            | Self::Duplex
+            | Self::Frequency
+            | Self::Polarisation
+            | Self::FadeMargin
             | Self::Status
             | Self::InService
             | Self::Internal

@@ -11,6 +11,7 @@ mod bundle;
 mod draft;
 mod fields;
 mod map;
+mod marked_rows;
 mod open;
 mod recognise;
 mod section;

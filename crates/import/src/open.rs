@@ -14,7 +14,11 @@ use super::section::{FileSection, TopologyFormat};
 use super::sheets::UnreadSheets;
 use super::syntax::{self, gnpy_sheet, netbox, ofds};
 use super::table::{self, ColumnHeader, HeaderPredicate, InputTable, Sheet, matrix};
-use super::{Attachments, map};
+use super::{Attachments, map, marked_rows};
+
+const NODE_SHEETS: &[&str] = &["nodes", "sites"];
+const SERVICE_SHEETS: &[&str] = &["circuits", "services", "demands", "traffic"];
+const RISK_SHEETS: &[&str] = &["risks", "srlgs", "ducts"];
 
 impl FileSection {
     /// The files that are read, with the section's paths taken from `folder`.
@@ -61,17 +65,29 @@ pub(super) fn draft(
         SectionReader { section, folder, attachments, known: &known, sheets, nodes: None, notes };
     let mut draft = opener.main_file()?;
     opener.add_nodes(&mut draft)?;
-    draft.services.extend(opener.side_table(&section.services, &["services"])?);
-    let usual: &[_] = if opener.sheets.has_circuits() { &["circuits"] } else { &[] };
-    draft.services.extend(opener.side_table(&section.circuits, usual)?);
-    draft.risks = opener.side_table(&section.risks, &["risks", "srlgs", "ducts"])?;
-    let others = draft.services.iter_mut().chain(&mut draft.risks);
-    for records in [&mut draft.nodes, &mut draft.links].into_iter().chain(others) {
+    let has_circuits = opener.sheets.has_circuits();
+    for (named, usual) in [
+        (&section.services, &["services"][..]),
+        (&section.circuits, if has_circuits { &["circuits"] } else { &[] }),
+    ] {
+        let Some(mut records) = opener.side_table(named, usual, RecordKind::Service)? else {
+            continue;
+        };
+        if let Some((demands, note)) = matrix::unfold_traffic(&records.table)? {
+            records.table = demands;
+            opener.notes.push(note);
+        }
+        draft.services.push(records);
+    }
+    draft.risks = opener.side_table(&section.risks, RISK_SHEETS, RecordKind::Risk)?.or(draft.risks);
+    let services = draft.services.iter_mut().map(|records| (records, RecordKind::Service));
+    let risks = draft.risks.iter_mut().map(|records| (records, RecordKind::Risk));
+    let own = [(&mut draft.nodes, RecordKind::Node), (&mut draft.links, RecordKind::Link)];
+    for (records, kind) in own.into_iter().chain(services).chain(risks) {
         records.table.decimal = section.decimal;
+        opener.notes.extend(marked_rows::settle(records, kind, section));
     }
-    if !opener.sheets.0.is_empty() {
-        opener.notes.push(Note::new(format!("sheets not used: {}", opener.sheets.names(6))));
-    }
+    opener.notes.extend(opener.sheets.notes(section));
     draft.notes.splice(..0, opener.notes);
     Ok(draft)
 }
@@ -107,7 +123,7 @@ impl SectionReader<'_> {
                 Err(Error::input("a map has no sheets", "choose its layers with `network.layers`"))
             }
             Bundle::Map(files, tables) => {
-                self.sheets = self.as_sheets(tables);
+                self.sheets = self.sheets_of(tables);
                 map::read(files, self.section)
             }
             _ if !self.section.layers.is_empty() => {
@@ -122,17 +138,18 @@ impl SectionReader<'_> {
         draft.map_err(|error| error.at(&whole))
     }
 
-    fn as_sheets(&self, files: Vec<BundleFile>) -> UnreadSheets {
+    fn sheets_of(&mut self, files: Vec<BundleFile>) -> UnreadSheets {
         let encoding = self.section.encoding.as_deref();
         let sheet = |BundleFile { path, bytes }| Sheet {
             name: path.file_stem().unwrap_or_default().to_string_lossy().into(),
+            is_hidden: false,
             table: table::table_of(&name_of(&path), bytes, encoding, self.known),
         };
-        UnreadSheets(files.into_iter().map(sheet).collect())
+        UnreadSheets::new(files.into_iter().map(sheet).collect(), self.section, &mut self.notes)
     }
 
     fn tables(&mut self, name: &str, files: Vec<BundleFile>) -> Result<TopologyDraft> {
-        self.sheets = self.as_sheets(files);
+        self.sheets = self.sheets_of(files);
         let links = self.sheets.take_links(self.section)?;
         self.table_of_links(name, links)
     }
@@ -140,7 +157,8 @@ impl SectionReader<'_> {
     fn network_file(&mut self, BundleFile { path, bytes }: BundleFile) -> Result<TopologyDraft> {
         let name = name_of(&path);
         let links = if table::is_workbook(&bytes) {
-            self.sheets = UnreadSheets(table::read_workbook(&name, &bytes, self.known)?);
+            let sheets = table::read_workbook(&name, &bytes, self.known)?;
+            self.sheets = UnreadSheets::new(sheets, self.section, &mut self.notes);
             self.sheets.take_links(self.section)?
         } else if self.section.sheet.is_some() {
             return Err(Error::input("this is not a workbook", "remove `network.sheet`"));
@@ -150,6 +168,7 @@ impl SectionReader<'_> {
             match self.section.format.or_else(|| format_of(&path, &source.text)) {
                 Some(TopologyFormat::Gml) => return syntax::gml::read(&source),
                 Some(TopologyFormat::Sndlib) => return syntax::sndlib::read(&source),
+                Some(TopologyFormat::Pyntm) => return syntax::pyntm::read(&source),
                 Some(TopologyFormat::Xml) => return syntax::read_xml(&source),
                 Some(TopologyFormat::Json) => return syntax::read_json(&source),
                 Some(TopologyFormat::Table | TopologyFormat::EdgeList) | None => {
@@ -178,31 +197,40 @@ impl SectionReader<'_> {
     }
 
     /// The sheet or file that the user named, or else a sheet with one of the `usual` names.
-    fn side_table(&mut self, named: &Option<String>, usual: &[&str]) -> Result<Option<Records>> {
+    fn side_table(
+        &mut self,
+        named: &Option<String>,
+        usual: &[&str],
+        kind: RecordKind,
+    ) -> Result<Option<Records>> {
         let Some(name) = named else {
             return Ok(self.sheets.take(usual).transpose()?.map(Records::with_user_headers));
         };
         if name.is_empty() {
             return Ok(None);
         }
-        if let Some(file) = self.attached(name.as_ref()) {
-            return self.side_file(file).map(Some);
-        }
         let path = located(self.folder, name.as_ref());
-        match self.sheets.take(&[name]) {
-            Some(table) => Ok(Some(Records::with_user_headers(table?))),
-            None if !self.sheets.0.is_empty() && !path.exists() && !is_standard_input(&path) => {
-                Err(Error::input(
-                    format!("`{name}` is neither a file nor a sheet of the workbook"),
-                    format!("name a file, or one of {}", self.sheets.names(12)),
-                ))
-            }
-            None => self.side_file(BundleFile::read(path)?).map(Some),
+        let records = if let Some(file) = self.attached(name.as_ref()) {
+            self.side_file(file, kind)?
+        } else if let Some(table) = self.sheets.take(&[name]) {
+            Records::with_user_headers(table?)
+        } else if !self.sheets.is_empty() && !path.exists() && !is_standard_input(&path) {
+            return Err(Error::input(
+                format!("`{name}` is neither a file nor a sheet of the workbook"),
+                format!("name a file, or one of {}", self.sheets.names(12)),
+            ));
+        } else {
+            self.side_file(BundleFile::read(path)?, kind)?
+        };
+        if records.table.is_empty() {
+            let summary = format!("`{name}` has no rows, so it gives no {}s", kind.noun());
+            self.notes.push(Note::new(summary).into_warning());
         }
+        Ok(Some(records))
     }
 
     /// A table, or the points of a map.
-    fn side_file(&mut self, file: BundleFile) -> Result<Records> {
+    fn side_file(&mut self, file: BundleFile, kind: RecordKind) -> Result<Records> {
         let whole = Place::whole(&SourceText::new(name_of(&file.path), ""));
         let BundleFile { path, bytes } = match Bundle::of_file(file).map_err(|e| e.at(&whole))? {
             Bundle::Network(file, _) => file,
@@ -217,18 +245,32 @@ impl SectionReader<'_> {
             }
         };
         let (name, encoding) = (name_of(&path), self.section.encoding.as_deref());
+        if table::is_workbook(&bytes) {
+            let (usual, mapping) = match kind {
+                RecordKind::Service => (SERVICE_SHEETS, &self.section.service_columns),
+                RecordKind::Risk => (RISK_SHEETS, &self.section.risk_columns),
+                RecordKind::Link | RecordKind::Node => (NODE_SHEETS, &self.section.node_columns),
+            };
+            let sheets = table::read_workbook(&name, &bytes, self.known)?;
+            return UnreadSheets::take_records(sheets, kind, usual, mapping)
+                .map(Records::with_user_headers);
+        }
         if format_of(&path, "") != Some(TopologyFormat::Json) {
             return table::table_of(&name, bytes, encoding, self.known)
                 .map(Records::with_user_headers);
         }
         let Decoded { source, guess } = decode(&name, bytes, encoding)?;
         self.notes.extend(guess);
-        Ok(syntax::read_json(&source)?.nodes)
+        let draft = syntax::read_json(&source)?;
+        self.notes.extend(draft.notes.into_iter().filter(Note::is_warning));
+        // A bare list is read as links, since that is what it is in a network's own file.
+        let is_list = source.text.trim_start().starts_with('[');
+        Ok(if is_list { draft.links } else { draft.nodes })
     }
 
     fn add_nodes(&mut self, draft: &mut TopologyDraft) -> Result<()> {
         let has_nodes = !draft.nodes.table.is_empty();
-        let mut nodes = self.side_table(&self.section.nodes, &["nodes", "sites"])?;
+        let mut nodes = self.side_table(&self.section.nodes, NODE_SHEETS, RecordKind::Node)?;
         if nodes.is_some() && has_nodes && !draft.is_ofds {
             return Err(Error::input(
                 "the file lists its own nodes",
@@ -256,6 +298,6 @@ impl SectionReader<'_> {
             return Ok(None);
         };
         self.notes.push(Note::new(format!("the nodes are taken from {}", file.path.display())));
-        self.side_file(file).map(Some)
+        self.side_file(file, RecordKind::Node).map(Some)
     }
 }

@@ -9,7 +9,7 @@ use fibercut_base::place::{Place, SourceText};
 
 use super::fields::{Field, RecordKind};
 use super::section::{FileSection, TopologyFormat};
-use super::syntax::edge_list;
+use super::syntax::{edge_list, pyntm};
 use super::table::{
     ColumnHeader, HEAD_LINES, HeaderPredicate, InputTable, Line, TableBuilder, delimited,
     is_number, matrix,
@@ -34,6 +34,7 @@ pub(super) fn format_of(path: &Path, text: &str) -> Option<TopologyFormat> {
         })
     };
     match extension.as_str() {
+        _ if text.starts_with(pyntm::INTERFACES) => Some(TopologyFormat::Pyntm),
         "csv" | "tsv" => None,
         _ if text.starts_with('<') => Some(TopologyFormat::Xml),
         _ if text.starts_with(['{', '[']) => Some(TopologyFormat::Json),

@@ -72,6 +72,8 @@ pub struct FileSection {
     pub crs: Option<String>,
     /// How near the end of a route must be to a node or a route to join it. The default is 0.005.
     pub join_within_km: Option<Kilometres>,
+    /// How wide a gap is closed between parts of a map that nothing else joins. It adds no ring.
+    pub join_islands_within_km: Option<Kilometres>,
     /// Routes that run this near each other fail together there. 0 says that none do.
     pub shared_risk_within_km: Option<Kilometres>,
     /// The unit of lengths that state none.
@@ -83,6 +85,12 @@ pub struct FileSection {
 }
 
 impl FileSection {
+    /// Whether one of the keys names this sheet.
+    pub(super) fn names_sheet(&self, sheet: &str) -> bool {
+        let named = [&self.sheet, &self.nodes, &self.services, &self.circuits, &self.risks];
+        named.into_iter().flatten().any(|name| name.trim().eq_ignore_ascii_case(sheet.trim()))
+    }
+
     /// The same, with the columns on capacity turned off unless they are asked for.
     pub(super) fn with_capacities_as_asked(&self) -> Self {
         let mut section = self.clone();
@@ -95,9 +103,9 @@ impl FileSection {
         *capacities |=
             [&columns.capacity, demand].into_iter().flatten().any(|name| !name.is_empty());
         if !*capacities {
-            [&mut columns.capacity, demand, priority]
-                .into_iter()
-                .for_each(|field| _ = field.get_or_insert_default());
+            for field in [&mut columns.capacity, demand, priority] {
+                field.get_or_insert_default();
+            }
         }
         section
     }
@@ -109,7 +117,7 @@ impl FileSection {
 #[schemars(rename = "Format")]
 pub enum TopologyFormat {
     Gml,
-    /// GraphML or SNDlib's XML.
+    /// GraphML, Net2Plan or SNDlib's XML.
     Xml,
     /// SNDlib's native form.
     Sndlib,
@@ -118,6 +126,8 @@ pub enum TopologyFormat {
     EdgeList,
     /// CSV or TSV.
     Table,
+    /// A model file of pyNTM.
+    Pyntm,
 }
 
 /// What a link from A to B and one from B to A are.
@@ -140,6 +150,10 @@ pub enum LeftOut {
     External,
     /// Links that lack an end.
     Dangling,
+    /// Rows of a workbook, and routes of a KML file, that are hidden.
+    Hidden,
+    /// Rows of a workbook that are struck out.
+    StruckOut,
 }
 
 /// What coordinates are.

@@ -102,3 +102,21 @@ pub(super) fn status_in(layer: &str) -> Option<String> {
         Some(words.join(" ")).filter(|name| status_of(name) == ServiceStatus::OutOfService)
     })
 }
+
+/// The part of an element's name that says it is out of service, as in `South (proposed)`. Places
+/// have many such words in their names, so most count only in brackets.
+pub(super) fn status_in_name(name: &str) -> Option<&str> {
+    let is_plain = |word: &&str| {
+        (7..15).contains(&word.len())
+            && ["planned", "proposed", "decommissioned", "abandoned", "geplant"]
+                .iter()
+                .any(|plain| word.eq_ignore_ascii_case(plain))
+    };
+    let remark = name.split(['(', '[']).nth(1).and_then(|rest| rest.split([')', ']']).next());
+    let plain = || {
+        name.split([' ', '_', '-', ':', ','])
+            .find(is_plain)
+            .filter(|_| status_of(name) == ServiceStatus::OutOfService)
+    };
+    remark.filter(|remark| status_in(remark).is_some()).or_else(plain)
+}

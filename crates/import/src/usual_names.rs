@@ -14,7 +14,7 @@ impl Field {
         use RecordKind::{Link, Node, Risk, Service};
         match (self, kind) {
             (Self::Id, Link) => {
-                &["id linkid edgeid spanid segmentid", "link edge span segment cableid"]
+                &["id linkid edgeid spanid segmentid", "link edge span segment cableid cmlid hopid"]
             }
             (Self::Id, Node) => &["id nodeid siteid", "node site code sitecode pop"],
             (Self::Id, Service) => &[
@@ -23,6 +23,7 @@ impl Field {
             ],
             (Self::Id, Risk) => &["id", RISK_NAMES, "name group"],
             (Self::Label, Link) => &["name linkname spanname", "label"],
+            (Self::Label, Service) => &["name servicename circuitname label"],
             (Self::Label, Node) => &["label", "name nodename sitename", "city"],
             (Self::From, Link | Service) => &[
                 "from fromnode fromsite fromid fromnodeid nodefrom",
@@ -74,7 +75,7 @@ impl Field {
             (Self::Status, Node) => {
                 &["status nodestatus sitestatus operstatus operationalstatus lifecycle statut"]
             }
-            (Self::InService, Link | Node) => {
+            (Self::InService, Link | Node | Service) => {
                 &["inservice", "active isactive", "live", "operational", "enabled", "inuse"]
             }
             (Self::Internal, Node) => &["internal"],
@@ -105,6 +106,10 @@ impl Field {
             }
             (Self::MaxHops, Service) => &["maxhops hoplimit maximumhops maxpathlength"],
             (Self::MaxLength, Service) => &["maxlength maximumlength maxdistance lengthlimit"],
+            (Self::Status, Service) => &[
+                "status circuitstatus servicestatus operstatus operationalstatus lifecycle",
+                "state statut",
+            ],
             (_, Service) => &[],
             (Self::Unavailability, _) => &[
                 "unavailability unavail",
@@ -129,6 +134,46 @@ impl Field {
             }
             _ => &[],
         }
+    }
+
+    /// Further names, which may also mean something else. A column goes by one only if no column has
+    /// a usual name and all its values fit the field. Otherwise it is unused, and gets a warning.
+    pub fn tentative_names(self, kind: RecordKind) -> &'static str {
+        use RecordKind::{Link, Node, Service};
+        match (self, kind) {
+            (Self::Length, Link) => "pathlength hoplength pathdistance hopdistance linkdistance",
+            (Self::Availability, Link) => {
+                "annualavailability yearlyavailability linkavailability pathavailability \
+                 hopavailability calculatedavailability predictedavailability"
+            }
+            (Self::LatLon, Node) => {
+                "latlon latlong latlng latitudelongitude coordinates coords gps gpscoordinates \
+                 gpsposition geolocation location koordinaten coordonnees coordenadas"
+            }
+            (Self::LonLat, Node) => {
+                "lonlat longlat lnglat longitudelatitude coordinates coords gps gpscoordinates \
+ gpsposition geolocation location koordinaten coordonnees coordenadas"
+            }
+            (Self::Duplex, Link) => "duplex fullduplex",
+            (Self::Frequency, Link) => "frequency freq txfrequency frequencyband band frequenz",
+            (Self::Polarisation, Link) => "polarisation polarization pol",
+            (Self::FadeMargin, Link) => "fademargin flatfademargin thermalfademargin",
+            (Self::Demand, Service) => "commitrate committedrate cir linerate servicerate",
+            (Self::Protection, Service) => {
+                "resilience resiliency redundancy protectionclass protectionlevel"
+            }
+            (Self::Target, Service | Node) => {
+                "targetavailability availabilitytarget sla slatarget slaavailability \
+                 availabilitysla committedavailability guaranteedavailability \
+                 contractedavailability requiredavailability"
+            }
+            _ => "",
+        }
+    }
+
+    /// Whether rows of that kind can have the field.
+    pub fn belongs_to(self, kind: RecordKind) -> bool {
+        !self.usual_names(kind).is_empty() || !self.tentative_names(kind).is_empty()
     }
 
     pub fn is_usually(self, kind: RecordKind, header: &ColumnHeader) -> bool {
@@ -158,9 +203,16 @@ impl Field {
                 &header.whole
             }
             Self::Mtbf | Self::Mttr => &header.stem,
+            Self::Frequency | Self::FadeMargin => {
+                let units = ["ghz", "mhz", "db"];
+                units
+                    .iter()
+                    .find_map(|unit| header.whole.strip_suffix(unit))
+                    .unwrap_or(&header.whole)
+            }
             _ if header.has_remark => &header.stem,
             _ => &header.whole,
         };
-        names.split(' ').any(|name| name == spelt || name == header.whole)
+        names.split_terminator(' ').any(|name| name == spelt || name == header.whole)
     }
 }

@@ -79,8 +79,10 @@ pub struct Link {
     pub to: ElementId,
     pub one_way: bool,
     pub length: Option<Kilometres>,
-    /// Shared by its two directions. Without one it has no limit.
+    /// Without one it has no limit.
     pub capacity: Option<Gbps>,
+    /// Whether each direction has the whole capacity. Unless that is stated, they share it.
+    pub duplex: Option<bool>,
     /// The way it runs, ends included; empty for the great circle between its ends.
     pub route: Box<[GeoPoint]>,
     /// It only changes how the link is drawn.
@@ -96,6 +98,7 @@ impl Link {
             one_way: false,
             length: None,
             capacity: None,
+            duplex: None,
             route: Box::default(),
             is_microwave: false,
         }
@@ -223,8 +226,10 @@ pub struct Network {
     pub alpha: Alpha,
     /// Whether there are rows for lost customers and failure impact.
     pub counts_customers: bool,
-    /// By id: the name that people know an element by, where the id is a serial number or a UUID.
+    /// By id: the name that people know an element by, where the id is opaque.
     pub labels: BTreeMap<String, String>,
+    /// The same for services, whose ids may be those of elements too.
+    pub service_labels: BTreeMap<String, String>,
 }
 
 impl Default for Network {
@@ -237,6 +242,7 @@ impl Default for Network {
             alpha: Alpha::of(2.0),
             counts_customers: true,
             labels: BTreeMap::new(),
+            service_labels: BTreeMap::new(),
         }
     }
 }
@@ -256,6 +262,13 @@ impl Network {
     pub fn label(&self, element: ElementId) -> &str {
         let id = &self.elements[element].name;
         self.labels.get(id).unwrap_or(id)
+    }
+
+    /// The service with this id, or else with this label.
+    pub fn service_called(&self, name: &str) -> Option<ServiceId> {
+        let has_label = |id: &str| self.service_labels.get(id).is_some_and(|label| label == name);
+        (self.service_ids().find(|&id| self.services[id].name == name))
+            .or_else(|| self.service_ids().find(|&id| has_label(&self.services[id].name)))
     }
 
     pub fn element_ids(&self) -> impl Iterator<Item = ElementId> + use<> {
@@ -312,13 +325,23 @@ impl Network {
 
     /// Whether they differ in probabilities at most.
     fn has_same_shape(&self, other: &Self) -> bool {
-        let Self { elements, services, classes, pairs, alpha, counts_customers, labels: _ } = other;
+        let Self {
+            elements,
+            services,
+            classes,
+            pairs,
+            alpha,
+            counts_customers,
+            labels: _,
+            service_labels: _,
+        } = other;
         let is_routed = services.iter().any(|service| service.routing.is_some());
         let same_role = |one: &Role, other: &Role| match (one, other) {
             (Role::Node(_), Role::Node(_)) | (Role::Part, Role::Part) => true,
             (Role::Link(a), Role::Link(b)) => {
                 (a.from, a.to, a.one_way) == (b.from, b.to, b.one_way)
-                    && (!is_routed || (a.length, a.capacity) == (b.length, b.capacity))
+                    && (!is_routed
+                        || (a.length, a.capacity, a.duplex) == (b.length, b.capacity, b.duplex))
             }
             (Role::Risk(a), Role::Risk(b)) => a.members == b.members,
             (Role::Node(_) | Role::Part | Role::Link(_) | Role::Risk(_), _) => false,

@@ -121,6 +121,14 @@ impl Router {
         links.map(|link| EdgeId::new(self.numbers[link.index()] as usize)).collect()
     }
 
+    /// The route's links, each in the direction in which it is followed.
+    pub fn hops(&self, route: &[ElementId]) -> Vec<Hop> {
+        let hop = |(edge, &tail): (EdgeId, &ElementId)| {
+            Hop::new(edge, self.graph.graph.edges[edge].from != self.vertex(tail))
+        };
+        self.edges(route).into_iter().zip(route.iter().step_by(2)).map(hop).collect()
+    }
+
     pub fn route(&self, hops: &[Hop], target: VertexId) -> Route {
         let node = |vertex: VertexId| self.nodes[vertex.index()];
         let step = |&hop: &Hop| [node(self.graph.ends(hop)[0]), self.links[hop.edge().index()]];

@@ -8,6 +8,7 @@ pub mod csv;
 pub mod explain;
 mod findings;
 pub mod html;
+pub mod labels;
 pub mod listing;
 pub mod methods;
 pub mod phrases;

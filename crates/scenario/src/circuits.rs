@@ -6,8 +6,11 @@ use fibercut_base::error::{Error, Note, Result};
 use fibercut_base::graph::{DisjointPairs, MinCostFlow, RouteEnds};
 use fibercut_base::place::Place;
 use fibercut_base::words::{counted, number, some_of};
-use fibercut_model::{Model, Role, Route, RouteLimits, Router, Routing, Service, ServiceId};
+use fibercut_model::{
+    Link, Model, Network, Role, Route, RouteLimits, Router, Routing, Service, ServiceId,
+};
 use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::NetworkDraft;
 use super::keys::{Defaults, ServiceKeys};
@@ -111,12 +114,17 @@ pub(super) fn add_routes(
             service.routing.get_or_insert_default().protection.get_or_insert(protection);
         }
     }
-    let default_capacity = defaults.link.as_ref().and_then(|link| link.capacity_gbps);
-    for element in draft.network.elements.iter_mut().take_while(|_| default_capacity.is_some()) {
-        if let Role::Link(link) = &mut element.role {
-            link.capacity = link.capacity.or(default_capacity);
+    if let Some(default) = &defaults.link {
+        for element in &mut draft.network.elements {
+            if let Role::Link(link) = &mut element.role {
+                link.capacity = link.capacity.or(default.capacity_gbps);
+                link.duplex = link.duplex.or(default.duplex);
+            }
         }
     }
+    draft.notes.extend(
+        [warn_of_blank_protection(draft), warn_of_both_ways(&draft.network)].into_iter().flatten(),
+    );
     let routed =
         draft.network.service_ids().filter(|&id| draft.network.services[id].routing.is_some());
     let routed: Vec<_> = routed.collect();
@@ -208,12 +216,56 @@ fn are_not_disjoint(routes: &[Route]) -> bool {
     }
 }
 
+/// A blank beside `1+1` is more likely to mean no protection than the best there is.
+fn warn_of_blank_protection(draft: &NetworkDraft) -> Option<Note> {
+    let blank = draft.file.as_ref()?.services.iter().filter(|entry| entry.is_protection_blank);
+    let blank: FxHashSet<_> = blank.map(|entry| &entry.id).collect();
+    let is_unsettled = |service: &&Service| {
+        blank.contains(&service.name)
+            && service.routing.as_ref().is_none_or(|routing| routing.protection.is_none())
+            && draft.routings.get(&service.name).is_none_or(|stated| stated.routes.is_empty())
+    };
+    let names =
+        draft.network.services.iter().filter(is_unsettled).map(|service| service.name.clone());
+    let names: Vec<_> = names.collect();
+    let summary = format!(
+        "the protection of {} is blank where other rows give theirs, so any surviving path is \
+         taken to serve, which is the best case; fill it in, or set `defaults.service.protection`",
+        some_of(&names, 3)
+    );
+    (!names.is_empty()).then(|| Note::listing(summary, names).into_warning())
+}
+
+/// Traffic that is listed for each direction suggests that capacities are meant for each too.
+fn warn_of_both_ways(network: &Network) -> Option<Note> {
+    let is_shared = |link: &Link| link.capacity.is_some() && link.duplex.is_none() && !link.one_way;
+    network.links().find(|(_, link)| is_shared(link))?;
+    let mut by_ends = FxHashMap::default();
+    let mut demands = network.services.iter().filter(|service| service.demand() > 0);
+    let (out, back) = demands.find_map(|service| {
+        let (&[from], to) = service.ends()? else { return None };
+        let out = by_ends.get(&(to, from)).copied();
+        by_ends.insert((from, to), &service.name);
+        Some((out?, &service.name))
+    })?;
+    let summary = format!(
+        "demands run both ways, as `{out}` and `{back}` do, and the two directions of a link share \
+         its capacity; set `defaults.link.duplex` to true if each has the whole of it, or to false"
+    );
+    Some(Note::new(summary).into_warning())
+}
+
 /// Notes demands without capacities, and capacities without demands.
 fn note_unmatched(draft: &mut NetworkDraft) {
     let has_demands = draft.network.services.iter().any(|service| service.demand() > 0);
-    let limited = draft.network.links().filter(|link| link.1.capacity.is_some()).count();
+    let limited = draft.network.links().filter(|(_, link)| link.capacity.is_some()).count();
     draft.notes.extend(match (has_demands, limited) {
         (true, 0) => Some(Note::new("no link has a capacity, so every demand finds room")),
+        (false, 1..) if draft.file.as_ref().is_some_and(|file| file.has_unread_bandwidths) => {
+            let summary = "links have capacities, but the services' bandwidths are not read, so none \
+                lacks room; set `network.capacities` to true";
+            Some(Note::new(summary).into_warning())
+        }
         (false, 1..) => Some(Note::new(format!(
             "{} with a capacity, but no service has a demand to fill it",
             counted(limited, "link")

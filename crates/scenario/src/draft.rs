@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use fibercut_base::caveats::Caveats;
-use fibercut_base::entry::{SharedFailureData, StretchEntry, Topology};
+use fibercut_base::entry::{RadioData, SharedFailureData, StretchEntry, Topology};
 use fibercut_base::error::{Error, Note, NoteKind, Result};
 use fibercut_base::limits::check_elements;
 use fibercut_base::place::Place;
@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use wildmatch::WildMatch;
 
 use super::circuits::StatedRouting;
-use super::keys::RadioKeys;
+
 use super::name_index::NameIndex;
 use super::names::{ambiguous, no_element, noun_of};
 use super::toml_tree::TomlItem;
@@ -43,7 +43,7 @@ pub(super) struct NetworkDraft {
     pub stated: Vec<Option<StatedFailure>>,
     pub repeated_labels: Vec<(String, Vec<String>)>,
     /// What links say of their microwave radios.
-    pub radios: BTreeMap<ElementId, RadioKeys>,
+    pub radios: BTreeMap<ElementId, RadioData>,
     /// Where routes run together, each with its links.
     pub stretches: Vec<(StretchEntry, Vec<ElementId>)>,
     /// By the id of the service.
@@ -76,11 +76,18 @@ impl NetworkDraft {
         self.ids.find(&self.network.elements, name)
     }
 
-    /// The element with this id, or else the one node with this alias.
+    /// The element with this id, or else the one that the file gives this other name.
     pub fn meant_by(&mut self, name: &str) -> Option<ElementId> {
         self.find(name).or_else(|| {
             let file = self.file.as_ref()?;
             *self.aliases.get_or_insert_with(|| aliases_of(file)).get(name)?
+        })
+    }
+
+    /// The same, but another name counts only for a `noun`, so that a new element may take it.
+    pub fn meant_as(&mut self, noun: &str, name: &str) -> Option<ElementId> {
+        self.find(name).or_else(|| {
+            self.meant_by(name).filter(|&id| noun_of(&self.network.elements[id].role) == noun)
         })
     }
 
@@ -222,7 +229,7 @@ impl NetworkDraft {
 
     /// The node at a link's end, which is added if it is new.
     pub fn end(&mut self, name: &str, declared_by: DeclaredBy, place: &Place) -> Result<ElementId> {
-        match self.meant_by(name) {
+        match self.meant_as("node", name) {
             Some(id) if matches!(self.network.elements[id].role, Role::Node(_)) => Ok(id),
             Some(_) => self.named(Some("node"), name).map_err(|error| error.at(place)),
             None => self.add_node(name, declared_by, place),
@@ -313,6 +320,14 @@ impl NetworkDraft {
         }
     }
 
+    /// Like `note`, for what may make the results wrong.
+    pub fn warn(&mut self, elements: &[ElementId], summary: impl FnOnce(usize) -> String) {
+        self.note(elements, summary);
+        if let Some(note) = self.notes.last_mut().filter(|_| !elements.is_empty()) {
+            note.kind = NoteKind::Warning;
+        }
+    }
+
     /// Adds a note on these elements, if there are any. `summary` is given their number.
     pub fn note(&mut self, elements: &[ElementId], summary: impl FnOnce(usize) -> String) {
         if !elements.is_empty() {
@@ -328,6 +343,12 @@ fn aliases_of(file: &Topology) -> FxHashMap<Box<str>, Option<ElementId>> {
         let Some(alias) = node.alias.as_deref() else { continue };
         let entry = aliases.entry(alias.into());
         entry.and_modify(|only| *only = None).or_insert(Some(ElementId::new(index)));
+    }
+    let labels = FxHashMap::from_iter(file.labels.iter().map(|(id, label)| (&**id, &**label)));
+    for (index, link) in (file.nodes.len()..).zip(&file.links) {
+        if let Some(&label) = link.id.as_deref().and_then(|id| labels.get(id)) {
+            aliases.entry(label.into()).or_insert(Some(ElementId::new(index)));
+        }
     }
     aliases
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fibercut_base::entry::{FailureData, LinkEntry, Topology};
+use fibercut_base::entry::{FailureData, LinkEntry, RadioData, Topology};
 use fibercut_base::error::{Error, Note, Result};
 use fibercut_base::geo::{GeoPoint, Position};
 use fibercut_base::units::Probability;
@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 use super::decode::decode_each;
 use super::draft::{DeclaredBy, NetworkDraft, duplicate};
 use super::failure_forms::{check_one_form, forms};
-use super::keys::{Document, LinkKeys, NodeKeys, RadioKeys};
+use super::keys::{Document, LinkKeys, NodeKeys};
 use super::names::noun_of;
 use super::parameters::Parameters;
 use super::requires;
@@ -45,8 +45,8 @@ pub(super) fn add_topology(draft: &mut NetworkDraft, topology: &Arc<Topology>) -
     for entry in links {
         let [from, to] = entry.ends.map(|end| ElementId::new(end as usize));
         let route = entry.route.clone();
-        let LinkEntry { one_way, length, capacity, .. } = *entry;
-        let link = Link { one_way, length, capacity, route, ..Link::between(from, to) };
+        let LinkEntry { one_way, length, capacity, duplex, .. } = *entry;
+        let link = Link { one_way, length, capacity, duplex, route, ..Link::between(from, to) };
         let name = entry.id.as_deref().map(String::from);
         let name = name.unwrap_or_else(|| draft.default_id(&link, |id| reserved.contains(id)));
         let id = draft.add(name, Role::Link(link), DeclaredBy::File, &entry.place)?;
@@ -64,7 +64,9 @@ pub(super) fn add_topology(draft: &mut NetworkDraft, topology: &Arc<Topology>) -
         let members = stretch.links.iter().map(|&(at, _)| ElementId::new(nodes.len() + at));
         draft.stretches.push((stretch.clone(), members.collect()));
     }
-    draft.network.labels = topology.link_labels.iter().cloned().collect();
+    let radios = topology.radios.iter();
+    draft.radios.extend(radios.map(|&(link, radio)| (ElementId::new(nodes.len() + link), radio)));
+    draft.network.labels = topology.labels.iter().cloned().collect();
     draft.repeated_labels = topology.repeated_labels.clone();
     draft.repeated_labels.sort();
     draft.file = Some(topology.clone());
@@ -182,7 +184,9 @@ impl ElementPass<'_> {
         item: &TomlItem,
     ) -> Result<Option<ElementId>> {
         let place = item.place_of("id");
-        let found = if noun == "node" { draft.meant_by(name) } else { draft.find(name) };
+        // A table that gives both ends may add a link under what is only another one's label.
+        let is_new_link = item.get("from").is_some() && item.get("to").is_some();
+        let found = if is_new_link { draft.find(name) } else { draft.meant_as(noun, name) };
         if let Some(id) = found
             && let Some(Some(first)) = seen.get(id.index())
         {
@@ -243,13 +247,14 @@ impl ElementPass<'_> {
             link.one_way = keys.one_way.unwrap_or(link.one_way);
             link.length = keys.length_km.or(link.length);
             link.capacity = keys.capacity_gbps.or(link.capacity);
+            link.duplex = keys.duplex.or(link.duplex);
         }
-        let radio = RadioKeys {
+        let radio = RadioData {
             frequency_ghz: keys.frequency_ghz,
             polarisation: keys.polarisation,
             fade_margin_db: keys.fade_margin_db,
         };
-        if radio != RadioKeys::default() {
+        if radio != RadioData::default() {
             let known = draft.radios.entry(id).or_default();
             *known = radio.or(*known);
         }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use fibercut_base::entry::{FailureData, Protection};
+use fibercut_base::entry::{FailureData, Polarisation, Protection};
 use fibercut_base::units::{
     Alpha, Amount, Fit, Gbps, Hours, Kilometres, Latitude, Longitude, Probability,
 };
@@ -14,7 +14,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::pairs_key::PairsSetting;
-use crate::hazards::{Polarisation, Region};
+use crate::hazards::Region;
 use crate::templates::Template;
 
 /// Declares a table of keys with those of failure data added. `serde(flatten)` would do that too,
@@ -144,6 +144,8 @@ with_failure_data!(
         pub length_km: Option<Kilometres>,
         /// For links without a capacity.
         pub capacity_gbps: Option<Gbps>,
+        /// For links that do not say.
+        pub duplex: Option<bool>,
     }
 );
 
@@ -168,8 +170,10 @@ with_failure_data!(
         /// By default, the great circle between its ends.
         pub length_km: Option<Kilometres>,
         pub one_way: Option<bool>,
-        /// Shared by its two directions. By default it has no limit.
+        /// By default it has no limit.
         pub capacity_gbps: Option<Gbps>,
+        /// Whether each direction has the whole capacity. By default they share it.
+        pub duplex: Option<bool>,
         /// What must be up for it to work, such as "a & (b | c)".
         pub requires: Option<String>,
         /// For a member of a rain zone, in place of the zone's value.
@@ -253,24 +257,6 @@ pub(super) struct RainKeys {
     pub length_km: Option<Kilometres>,
     /// The mean duration of a fade.
     pub mttr_hours: Option<Hours>,
-}
-
-/// What a link or its rain zone says of a microwave radio.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct RadioKeys {
-    pub frequency_ghz: Option<Amount>,
-    pub polarisation: Option<Polarisation>,
-    pub fade_margin_db: Option<Amount>,
-}
-
-impl RadioKeys {
-    pub fn or(self, other: Self) -> Self {
-        Self {
-            frequency_ghz: self.frequency_ghz.or(other.frequency_ghz),
-            polarisation: self.polarisation.or(other.polarisation),
-            fade_margin_db: self.fade_margin_db.or(other.fade_margin_db),
-        }
-    }
 }
 
 /// Something that customers need, or changes to the service with this `id`.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use fibercut_base::entry::RadioData;
 use fibercut_base::error::{Error, Note, Result};
 use fibercut_base::units::Probability;
 use fibercut_base::words::{counted, number, rounded};
@@ -9,13 +10,15 @@ use fibercut_model::{ElementId, Role};
 
 use super::draft::NetworkDraft;
 use super::elements::tables;
-use super::keys::{RadioKeys, RainKeys};
+use super::keys::RainKeys;
 use super::lengths::LinkLengths;
 use super::toml_tree::TomlItem;
 use crate::hazards::{MicrowaveHop, RainOutage, RainValidity, add_rain_zone};
 
 const CORRELATION: &str =
     "full correlation, the default, is the best case for hops in series and the worst for a backup";
+/// Less than the rain model itself can resolve.
+const NEGLIGIBLE_MULTIPATH: f64 = 1e-5;
 const MULTIPATH: &str = "multipath fading is not included";
 
 pub(super) fn add_rain(
@@ -36,9 +39,10 @@ pub(super) fn add_rain(
         draft.caveats.after.push(format!("Rain: {limits}."));
     }
     let dry: Vec<_> = draft.radios.keys().filter(|id| !zone_of.contains_key(id)).copied().collect();
-    draft.note(&dry, |count| {
+    draft.warn(&dry, |count| {
         format!(
-            "rain is left out for {} with radio data in no [[rain]] zone",
+            "rain is left out for {} with radio data in no [[rain]] zone, though it may cause most of \
+             a microwave hop's downtime; add a [[rain]] with its `members` and `rain_rate_mm_h`",
             counted(count, "link")
         )
     });
@@ -55,6 +59,7 @@ fn add_zone<'a>(
     draft.reserve(&keys.id, item.place_of("id"))?;
     let links = draft.members(Some("link"), &keys.members, item)?;
     let (mut outages, mut below, mut above, mut untested) = (vec![], vec![], vec![], vec![]);
+    let mut multipath = Vec::new();
     for link in links {
         let own = item.items_of("members").iter().find(|member| {
             member.name().is_some_and(|name| name == draft.network.elements[link].name)
@@ -67,7 +72,18 @@ fn add_zone<'a>(
             return Err(annotate(Error::input(cause, "keep it in one zone")));
         }
         let hop = hop(draft, lengths, keys, link).map_err(annotate)?;
-        let outage @ RainOutage { validity, .. } = hop.outage().map_err(annotate)?;
+        let mut outage = hop.outage().map_err(annotate)?;
+        let rough = hop.rough_multipath_outage();
+        let own_outage = draft.network.elements[link].failure.unavailability;
+        if rough > (outage.taken.get() + own_outage.get()).max(NEGLIGIBLE_MULTIPATH)
+            && outage.validity != RainValidity::Above
+        {
+            // The floor of the rain model is then no upper limit on the hop's outage.
+            outage.validity = RainValidity::Within;
+            let name = &draft.network.elements[link].name;
+            multipath.push(format!("{name}: about {} of the time", rounded(rough, 1)));
+        }
+        let validity = outage.validity;
         outages.push((link, outage));
         below.extend((validity == RainValidity::Below).then_some(link));
         above.extend((validity == RainValidity::Above).then_some(link));
@@ -88,6 +104,15 @@ fn add_zone<'a>(
                 counted(count, "link")
             )
         });
+    }
+    if let Some(first) = multipath.first() {
+        let summary = format!(
+            "rain zone `{}`: multipath fading, which is not included, probably outweighs rain on {} \
+             ({first}), so the results are too good; add it to each link's own `unavailability`",
+            keys.id,
+            counted(multipath.len(), "link")
+        );
+        draft.notes.push(Note::listing(summary, multipath).into_warning());
     }
     let correlation = keys.correlation.unwrap_or(Probability::ONE);
     if keys.correlation.is_none() && outages.len() > 1 {
@@ -128,7 +153,7 @@ fn hop(
         (link.length, link.is_microwave) = (link.length.or(zone.length_km), true);
     }
     let own = draft.radios.get(&link).copied().unwrap_or_default();
-    let radio = own.or(RadioKeys { frequency_ghz, polarisation, fade_margin_db });
+    let radio = own.or(RadioData { frequency_ghz, polarisation, fade_margin_db });
     let missing = |key: &str| {
         Error::input(format!("it has no `{key}`"), "give it to the link, or to the whole zone")
     };

@@ -62,8 +62,7 @@ pub(super) fn remove(draft: &mut NetworkDraft, ids: &[TomlItem]) -> Result<Vec<O
     let (mut elements, mut services) = (FxHashSet::default(), FxHashSet::<ServiceId>::default());
     for item in ids {
         let name = item.name().unwrap_or_default();
-        let service =
-            draft.network.service_ids().find(|&id| draft.network.services[id].name == name);
+        let service = draft.network.service_called(&name);
         let element = draft.meant_by(&name);
         if service.is_none() && element.is_none() {
             let network = &draft.network;

@@ -38,7 +38,12 @@ pub(super) fn add_file_services(draft: &mut NetworkDraft, entries: &[ServiceEntr
             let from = entry.from.iter().map(|name| draft.named(Some("node"), name));
             let from = from.collect::<Result<_>>()?;
             let route = Connection::Route { from, to: draft.named(Some("node"), &entry.to)? };
-            let id = draft.network.add_service(Service::new(&entry.id, entry.customers, route));
+            let service = Service::new(&entry.id, entry.customers, route);
+            let id = draft.network.add_service(Service { target: entry.target, ..service });
+            draft
+                .network
+                .service_labels
+                .extend(entry.label.clone().map(|label| (entry.id.clone(), label)));
             state_from_file(draft, id.index(), &entry.routing, &entry.place);
             Ok(())
         };
@@ -91,6 +96,8 @@ pub(super) fn add_each_site(draft: &mut NetworkDraft, sources: &TomlItem) -> Res
             while !taken.insert(name.clone()) {
                 name += " (site)";
             }
+            let label = network.labels.get(&name).cloned();
+            network.service_labels.extend(label.map(|label| (name.clone(), label)));
             network.add_service(Service::new(name, customers, route));
         }
     }
@@ -107,6 +114,9 @@ pub(super) fn add_services(pass: &ElementPass<'_>, draft: &mut NetworkDraft) -> 
     }
     let names = draft.network.services.iter().map(|service| service.name.clone());
     let inherited: FxHashMap<String, usize> = names.zip(0..).collect();
+    let labelled = draft.network.service_labels.iter();
+    let by_label: FxHashMap<_, _> =
+        labelled.filter_map(|(id, label)| Some((label.clone(), *inherited.get(id)?))).collect();
     let mut seen = FxHashSet::default();
     let mut terminals = 0;
     for (keys, item) in tables(&pass.document.service, pass.root, "service") {
@@ -116,7 +126,9 @@ pub(super) fn add_services(pass: &ElementPass<'_>, draft: &mut NetworkDraft) -> 
         if !seen.insert(&keys.id) {
             return Err(within(duplicate()));
         }
-        let index = match inherited.get(&keys.id) {
+        // A table that gives a connection may add a service under what is only another's label.
+        let amends = keys.to.is_none() && keys.connect.is_none() && keys.requires.is_none();
+        let index = match inherited.get(&keys.id).or(by_label.get(&keys.id).filter(|_| amends)) {
             Some(&index) => index,
             None if pass.only_amends => {
                 let known = draft.network.services.iter().map(|service| service.name.as_str());

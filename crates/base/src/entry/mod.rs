@@ -64,6 +64,33 @@ impl Deref for SharedFailureData {
     }
 }
 
+/// Horizontal or vertical.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+pub enum Polarisation {
+    #[serde(rename = "H", alias = "h", alias = "horizontal")]
+    Horizontal,
+    #[serde(rename = "V", alias = "v", alias = "vertical")]
+    Vertical,
+}
+
+/// What a link or its rain zone says of a microwave radio.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct RadioData {
+    pub frequency_ghz: Option<Amount>,
+    pub polarisation: Option<Polarisation>,
+    pub fade_margin_db: Option<Amount>,
+}
+
+impl RadioData {
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            frequency_ghz: self.frequency_ghz.or(other.frequency_ghz),
+            polarisation: self.polarisation.or(other.polarisation),
+            fade_margin_db: self.fade_margin_db.or(other.fade_margin_db),
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct NodeEntry {
     pub id: String,
@@ -86,6 +113,7 @@ pub struct LinkEntry {
     /// Without one, it comes from the route or the ends.
     pub length: Option<Kilometres>,
     pub capacity: Option<Gbps>,
+    pub duplex: Option<bool>,
     /// The way it runs, ends included; empty if unknown.
     pub route: Box<[GeoPoint]>,
     pub failure: SharedFailureData,
@@ -149,10 +177,16 @@ impl RoutingEntry {
 #[derive(Clone, Debug, Default)]
 pub struct ServiceEntry {
     pub id: String,
+    /// Its name, if its id means nothing to a person.
+    pub label: Option<String>,
     pub from: Vec<String>,
     pub to: String,
     pub customers: u64,
     pub routing: RoutingEntry,
+    /// Whether its row gives neither a route nor a protection, where other rows name theirs.
+    pub is_protection_blank: bool,
+    /// The availability that it is promised.
+    pub target: Option<Probability>,
     pub place: Place,
 }
 
@@ -163,11 +197,15 @@ pub struct Topology {
     /// A node that only a link names exists too.
     pub nodes: Vec<NodeEntry>,
     pub links: Vec<LinkEntry>,
-    /// By id: the name of each link whose id is a mere serial number or a UUID.
-    pub link_labels: Vec<(String, String)>,
+    /// What links say of their microwave radios, by their positions.
+    pub radios: Vec<(usize, RadioData)>,
+    /// By id: the name of each node or link whose id means nothing to a person.
+    pub labels: Vec<(String, String)>,
     pub groups: Vec<GroupEntry>,
     pub stretches: Vec<StretchEntry>,
     pub services: Vec<ServiceEntry>,
+    /// Whether its services have bandwidths that were not asked for.
+    pub has_unread_bandwidths: bool,
     /// Each label that several nodes carry, with the ids that tell them apart.
     pub repeated_labels: Vec<(String, Vec<String>)>,
     pub notes: Vec<crate::error::Note>,

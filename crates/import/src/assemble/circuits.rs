@@ -1,35 +1,15 @@
 //! What a table says of routes and bandwidth: a service's routing, and a link's capacity.
 
-use fibercut_base::entry::{Protection, RoutingEntry};
+use fibercut_base::entry::RoutingEntry;
 use fibercut_base::error::{Error, Note, Result};
 use fibercut_base::units::{Gbps, Kilometres};
 use fibercut_base::words::{number, some_of};
 
+use super::cell_values::scheme_of;
 use super::layout::TableLayout;
 use crate::fields::{Field, RecordKind};
 use crate::section::FileSection;
 use crate::table::{BandwidthUnit, InputCell, InputRow, words_of};
-
-/// As [`words_of`] spells them, run together.
-const SCHEMES: [(Protection, &str); 3] = [
-    (Protection::None, "none no n false 0 10 unprotected notprotected"),
-    (
-        Protection::Dedicated,
-        "dedicated protected yes y true 11 sncp msp aps upsr diverse 11sncp sncp11 dedicated11 11dedicated",
-    ),
-    (
-        Protection::Restoration,
-        "restoration restored restorable reroute rerouted dynamic any ason gmpls",
-    ),
-];
-
-fn scheme_of(text: &str) -> Option<Protection> {
-    let word = words_of(text).concat();
-    SCHEMES
-        .iter()
-        .find(|(_, names)| names.split(' ').any(|name| name == word))
-        .map(|&(scheme, _)| scheme)
-}
 
 impl<'a> TableLayout<'a> {
     /// `unit` is for the numbers that state none.
@@ -65,19 +45,31 @@ impl<'a> TableLayout<'a> {
             .or_else(last_word)
     }
 
+    fn bandwidth_field(&self) -> Field {
+        if self.kind == RecordKind::Link { Field::Capacity } else { Field::Demand }
+    }
+
+    /// The names of the columns that would be read if capacities were asked for.
+    pub fn unread_bandwidths(&self) -> String {
+        let field = self.bandwidth_field();
+        let columns = self.table().columns().filter(|&(column, heading)| {
+            !self.uses(column)
+                && (field.is_usually(self.kind, &heading.header)
+                    || field.is_called(&heading.header, field.tentative_names(self.kind)))
+        });
+        some_of(columns.map(|(_, heading)| &heading.name), 3)
+    }
+
     /// Says where a unit is assumed, and which bandwidths were not asked for.
     pub fn bandwidth_note(
         &self,
         unit: Option<BandwidthUnit>,
         section: &FileSection,
     ) -> Option<Note> {
-        let field = if self.kind == RecordKind::Link { Field::Capacity } else { Field::Demand };
+        let field = self.bandwidth_field();
         let (table, noun) = (self.table(), self.kind.noun());
         if !section.capacities {
-            let columns = table.columns().filter(|&(column, heading)| {
-                !self.uses(column) && field.is_usually(self.kind, &heading.header)
-            });
-            let names = some_of(columns.map(|(_, heading)| &heading.name), 3);
+            let names = self.unread_bandwidths();
             let summary =
                 format!("the {noun}s' {names} counts only if `network.capacities` is true");
             return (!names.is_empty() && self.records.has_user_headers)

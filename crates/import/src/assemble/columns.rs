@@ -3,6 +3,7 @@
 use fibercut_base::error::{Error, Result};
 use fibercut_base::words::{nearest, some_of};
 
+use super::cell_values::fits;
 use super::direction::says_one_way;
 use crate::draft::Records;
 use crate::fields::{ColumnMapping, Field, RecordKind};
@@ -31,6 +32,13 @@ impl FieldFinder<'_> {
         let is_usual = |field: Field| self.mapping.mapped(field).is_none();
         for &field in Field::ALL.iter().filter(|&&field| is_usual(field)) {
             columns[field as usize] = self.usual_columns(field, &taken)?;
+        }
+        for &field in Field::ALL.iter().filter(|&&field| is_usual(field)) {
+            // Failure data comes in one form only, so any other outranks a tentative name.
+            let rivals = if Field::FORMS.contains(&field) { &Field::FORMS[..] } else { &[field] };
+            if rivals.iter().all(|&rival| columns[rival as usize].is_empty()) {
+                columns[field as usize].extend(self.tentative_column(field, &taken));
+            }
         }
         if is_usual(Field::OneWay) && columns[Field::OneWay as usize].is_empty() {
             columns[Field::OneWay as usize].extend(directions);
@@ -125,11 +133,11 @@ impl FieldFinder<'_> {
                 && (owner == own || field.is_usually(self.kind, &ColumnHeader::new(owner)))
         });
         // A bare `unit` may be a business unit, or belong to another column.
-        let fits = |&(id, owner): &(ColumnId, &str)| {
+        let is_its_unit = |&(id, owner): &(ColumnId, &str)| {
             let unit = self.values(id).next().and_then(|cell| InputUnit::in_brackets(cell.text()));
             ["", "time"].contains(&owner) && unit.is_some_and(|unit| unit.dimension == dimension)
         };
-        let bare = || units().take(16).filter(fits);
+        let bare = || units().take(16).filter(is_its_unit);
         let next = || bare().find(|&(id, _)| id.follows(numbers));
         let is_free = table.column(numbers).header.unit.is_none();
         named.or_else(next).or_else(|| bare().next().filter(|_| is_free)).map(|(id, _)| id)
@@ -137,7 +145,7 @@ impl FieldFinder<'_> {
 
     fn mapped_column(&self, field: Field, name: &str) -> Result<ColumnId> {
         let (table, key) = (self.table(), self.kind.key(field));
-        if field.usual_names(self.kind).is_empty() {
+        if !field.belongs_to(self.kind) {
             let cause = format!("a {} has no `{}`", self.kind.noun(), field.key());
             return Err(Error::input(cause, format!("remove `{key}`")));
         }
@@ -183,8 +191,12 @@ impl FieldFinder<'_> {
         }
         for names in tiers {
             let free = self.table().columns().filter(|(id, _)| !taken.contains(id));
-            let found: Vec<_> = free.filter(|(_, c)| field.is_called(&c.header, names)).collect();
-            if found.len() > 1 && !field.takes_many() && self.clash(&found) {
+            let found: Vec<_> =
+                free.filter(|(_, column)| field.is_called(&column.header, names)).collect();
+            // A service's label is only shown, so any of several will do.
+            let takes_any =
+                field.takes_many() || (field, self.kind) == (Field::Label, RecordKind::Service);
+            if found.len() > 1 && !takes_any && self.clash(&found) {
                 let candidates = some_of(found.iter().map(|(_, column)| &column.name), 4);
                 return Err(Error::input(
                     format!("the columns {candidates} could each be the `{}`", field.key()),
@@ -199,10 +211,20 @@ impl FieldFinder<'_> {
         Ok(Vec::new())
     }
 
+    fn tentative_column(&self, field: Field, taken: &[ColumnId]) -> Option<ColumnId> {
+        let names = Some(field.tentative_names(self.kind)).filter(|names| !names.is_empty())?;
+        let named =
+            self.table().columns().filter(|(_, column)| field.is_called(&column.header, names));
+        named.map(|(id, _)| id).filter(|id| !taken.contains(id)).take(16).find(|&id| {
+            let mut cells = self.values(id).peekable();
+            cells.peek().is_some() && cells.all(|cell| fits(field, cell))
+        })
+    }
+
     /// Whether some row has different values in two of the columns. If not, they are one field.
     fn clash<T>(&self, columns: &[(ColumnId, T)]) -> bool {
         let is_candidate =
-            |id: &ColumnId| columns.binary_search_by_key(id, |candidate| candidate.0).is_ok();
+            |id: &ColumnId| columns.binary_search_by_key(id, |&(column, _)| column).is_ok();
         self.table().rows().any(|row| {
             let mut filled =
                 row.cells().filter(|c| is_candidate(&c.column()) && !c.is_placeholder());

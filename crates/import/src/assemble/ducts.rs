@@ -28,8 +28,22 @@ pub(super) struct Overlaps {
     within: f64,
     /// None if too many routes crowd together.
     runs: Option<Vec<Vec<ParallelRun>>>,
-    /// The length of each route, and whether it is a straight line.
-    routes: Vec<(f64, bool)>,
+    routes: Vec<RouteFacts>,
+}
+
+#[derive(Clone, Copy)]
+struct RouteFacts {
+    km: f64,
+    is_straight: bool,
+    /// The pieces of one route share it.
+    row: usize,
+}
+
+/// How far two links run together, and whether they are on one route.
+#[derive(Default)]
+struct Overlap {
+    km: f64,
+    is_same_route: bool,
 }
 
 impl Overlaps {
@@ -43,8 +57,11 @@ impl Overlaps {
         let Some(surface) = surface.filter(|_| is_wanted) else {
             return Self { chosen, within, runs: Some(Vec::new()), routes: Vec::new() };
         };
-        let describe =
-            |link: &ImportedLink| (surface.length(&link.route), surface.is_straight(&link.route));
+        let describe = |link: &ImportedLink| RouteFacts {
+            km: surface.length(&link.route),
+            is_straight: surface.is_straight(&link.route),
+            row: link.row.index(),
+        };
         let routes = links.iter().map(describe).collect();
         Self {
             chosen,
@@ -77,7 +94,7 @@ impl Overlaps {
             let names: Vec<_> = links.iter().map(|&link| name_of(topology, link)).collect();
             items.push(format!("{id}, {} km: {}", rounded(length, 3), names.join(", ")));
             total += length;
-            let share = |link: usize| Probability::of((length / self.routes[link].0).min(1.0));
+            let share = |link: usize| Probability::of((length / self.routes[link].km).min(1.0));
             let place = topology.links[links[0]].place.clone();
             let links = links.into_iter().map(|link| (link, share(link))).collect();
             topology.stretches.push(StretchEntry { id, links, place });
@@ -97,8 +114,8 @@ impl Overlaps {
         for (at, group) in topology.groups.iter().enumerate().filter(|_| !runs.is_empty()) {
             group.links.iter().for_each(|&link| _ = groups[link].insert(at));
         }
-        // For each pair: how far they run together, and whether they are on one route.
-        let mut pairs = BTreeMap::<[usize; 2], (f64, bool)>::new();
+
+        let mut pairs = BTreeMap::<[usize; 2], Overlap>::new();
         for (link, runs) in runs.iter().enumerate() {
             for runs in runs.chunk_by(|a, b| a.other == b.other) {
                 let other = runs[0].other;
@@ -108,24 +125,30 @@ impl Overlaps {
                     continue;
                 }
                 let together: f64 = runs.iter().map(|run| run.along[1] - run.along[0]).sum();
-                let (length, is_straight) = self.routes[link];
+                let RouteFacts { km: length, is_straight, row } = self.routes[link];
                 // A straight line may stand for a route that was not drawn, so it needs equal
                 // lengths too.
                 let is_alike =
-                    one.length == two.length && together >= SAME_ROUTE * self.routes[other].0;
+                    one.length == two.length && together >= SAME_ROUTE * self.routes[other].km;
                 let pair = pairs.entry([link.min(other), link.max(other)]).or_default();
-                pair.0 = pair.0.max(together);
-                pair.1 |= together >= SAME_ROUTE * length && (!is_straight || is_alike);
+                pair.km = pair.km.max(together);
+                // One line that runs beside itself was drawn out and back, over a lateral.
+                pair.is_same_route |= row == self.routes[other].row
+                    || together >= SAME_ROUTE * length && (!is_straight || is_alike);
             }
         }
         let mut pairs: Vec<_> = pairs.into_iter().collect();
-        pairs.compact_sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
+        pairs.compact_sort_by(|(_, one), (_, other)| other.km.total_cmp(&one.km));
         let note = |are_same: bool, what: &str| {
-            let item = |(links, (length, _)): &([usize; 2], (f64, bool))| {
+            let item = |(links, overlap): &([usize; 2], Overlap)| {
                 let [one, other] = links.map(|link| name_of(topology, link));
-                format!("{one} and {other} for {} km", rounded(*length, 3))
+                format!("{one} and {other} for {} km", rounded(overlap.km, 3))
             };
-            let items: Vec<_> = pairs.iter().filter(|p| p.1.1 == are_same).map(item).collect();
+            let items: Vec<_> = pairs
+                .iter()
+                .filter(|(_, overlap)| overlap.is_same_route == are_same)
+                .map(item)
+                .collect();
             let summary = format!(
                 "{} of links {what}, but taken to fail independently ({}); {}",
                 counted(items.len(), "pair"),
@@ -158,7 +181,7 @@ fn stretches(runs: &[Vec<ParallelRun>], within: f64) -> Option<BTreeMap<Vec<usiz
     for (link, runs) in runs.iter().enumerate() {
         let bounds = runs.iter().flat_map(|run| run.along.map(|along| (along, run.other)));
         let mut bounds: Vec<_> = bounds.collect();
-        bounds.compact_sort_by(|a, b| a.0.total_cmp(&b.0));
+        bounds.compact_sort_by(|(along, _), (other, _)| along.total_cmp(other));
         let mut together = BTreeSet::from([link]);
         // Routes that diverge at one place leave slivers between their departures. A sliver is
         // added to the next set, or at the end to the last one.

@@ -10,7 +10,9 @@ use crate::table::{ColumnHeader, InputRow};
 
 const ENDS: [Field; 2] = [Field::From, Field::To];
 /// What else an end is called in the name of a coordinate.
-const END_WORDS: [&str; 2] = ["1 begin", "2 stop"];
+/// Where the ends are counted from 0, the second is `1`.
+const END_WORDS: [[&str; 2]; 2] =
+    [["0 site0 node0 end0", "1 site1 node1 end1"], ["1 begin tx near", "2 stop rx far"]];
 const FIELDS: [[Field; 2]; 2] = [[Field::FromLon, Field::FromLat], [Field::ToLon, Field::ToLat]];
 /// What the two axes are called as degrees, and on a grid.
 const DEGREES: [&str; 2] = ["longitude long lng lon", "latitude lat"];
@@ -30,10 +32,21 @@ pub(super) fn find(draft: &mut TopologyDraft, section: &FileSection) -> bool {
 }
 
 fn find_axes(draft: &mut TopologyDraft, axes: [&str; 2]) -> bool {
+    END_WORDS.into_iter().any(|words| find_axes_by(draft, axes, words))
+}
+
+fn find_axes_by(draft: &mut TopologyDraft, axes: [&str; 2], words: [&str; 2]) -> bool {
     let table = &mut draft.links.table;
+    let is_end = |end: usize, name: &str| {
+        words[end].split(' ').any(|word| word == name)
+            || words != END_WORDS[0]
+                && ENDS[end].is_usually(RecordKind::Link, &ColumnHeader::new(name))
+    };
     let find = |end: usize, axis: &str| {
         let is_wanted = |header: &ColumnHeader| {
-            [&header.whole, &header.stem].iter().any(|name| names_both(name, end, axis))
+            [&header.whole, &header.stem]
+                .iter()
+                .any(|name| names_both(name, axis, |rest| is_end(end, rest)))
         };
         table.columns().find(|(_, column)| is_wanted(&column.header)).map(|(id, _)| id)
     };
@@ -44,13 +57,9 @@ fn find_axes(draft: &mut TopologyDraft, axes: [&str; 2]) -> bool {
 }
 
 /// Whether a name is a word for the axis, with a name of the end before, after or around it.
-fn names_both(name: &str, end: usize, axis: &str) -> bool {
+fn names_both(name: &str, axis: &str, is_end: impl Fn(&str) -> bool) -> bool {
     let mut places = axis.split(' ').flat_map(|word| name.match_indices(word).take(3));
-    places.any(|(at, word)| {
-        let rest = [&name[..at], &name[at + word.len()..]].concat();
-        END_WORDS[end].split(' ').any(|word| word == rest)
-            || ENDS[end].is_usually(RecordKind::Link, &ColumnHeader::new(&rest))
-    })
+    places.any(|(at, word)| is_end(&[&name[..at], &name[at + word.len()..]].concat()))
 }
 
 /// The line between the ends, if both are known.

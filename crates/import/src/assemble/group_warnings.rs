@@ -43,7 +43,7 @@ pub(super) fn of_names(names: &[&str], groups: &[GroupEntry]) -> Vec<Note> {
 fn lists<'a>(names: &[&'a str]) -> Vec<&'a str> {
     let parted = names.iter().filter(|name| name.contains([' ', '/', '+', '&']));
     let parted: Vec<_> =
-        parted.map(|&name| (name, parts_of(name))).filter(|p| p.1.len() > 1).collect();
+        parted.map(|&name| (name, parts_of(name))).filter(|(_, parts)| parts.len() > 1).collect();
     if parted.is_empty() {
         return Vec::new();
     }

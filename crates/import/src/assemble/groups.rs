@@ -107,7 +107,22 @@ impl<'a> Groups<'a> {
         }
         if !empty.is_empty() {
             let count = counted(empty.len(), "shared-risk group");
-            notes.push(Note::listing(format!("{count} that no link or node is in"), empty));
+            let summary = format!("{count} that no link or node is in");
+            notes.push(match empty.len() == layout.table().rows().len() {
+                true => {
+                    let cure =
+                        "name the groups in a column `risk` of the links, spelt as they are there";
+                    Note::listing(
+                        format!(
+                            "nothing is taken from {}: {summary}; {cure}",
+                            layout.table().place()
+                        ),
+                        empty,
+                    )
+                    .into_warning()
+                }
+                false => Note::listing(summary, empty),
+            });
         }
         Ok(self.entries)
     }

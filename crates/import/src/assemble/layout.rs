@@ -1,12 +1,14 @@
 //! Which column holds which field, and reading a row by its fields.
 
-use fibercut_base::entry::FailureData;
+use fibercut_base::entry::{FailureData, RadioData};
 use fibercut_base::error::{Error, Result};
 use fibercut_base::units::{Amount, Fit, Hours, Probability};
 
+use super::cell_values;
 use super::columns::{FieldFinder, names_of};
 use crate::draft::{MapShape, Records};
 use crate::fields::{ColumnMapping, Field, RecordKind};
+use crate::table::angle::{self, Axis};
 use crate::table::{ColumnId, InputCell, InputRow, InputTable, InputUnit, UnitDimension};
 
 /// A table whose columns have been given their meaning.
@@ -134,13 +136,28 @@ impl<'a> TableLayout<'a> {
         Error::input(cause, cure).at(&row.place())
     }
 
-    pub fn flag(&self, row: InputRow<'a>, field: Field) -> Result<Option<bool>> {
-        self.cell(row, field)?.map(InputCell::flag).transpose()
+    /// The one value of a field, as `parse` reads it.
+    pub fn read<T>(
+        &self,
+        row: InputRow<'a>,
+        field: Field,
+        parse: impl Fn(InputCell<'a>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.cell(row, field)?.map(parse).transpose()
+    }
+
+    pub fn radio(&self, row: InputRow<'a>) -> Result<RadioData> {
+        Ok(RadioData {
+            frequency_ghz: self.read(row, Field::Frequency, cell_values::frequency)?,
+            polarisation: self.read(row, Field::Polarisation, cell_values::polarisation)?,
+            fade_margin_db: self.read(row, Field::FadeMargin, cell_values::fade_margin)?,
+        })
     }
 
     /// Whether the table gives a column's unit, in its header or row by row.
     pub fn states_unit(&self, column: ColumnId, field: Field) -> bool {
-        self.header_unit(column, field).is_some() || self.units.iter().any(|pair| pair.0 == column)
+        self.header_unit(column, field).is_some()
+            || self.units.iter().any(|&(numbers, _)| numbers == column)
     }
 
     fn header_unit(&self, column: ColumnId, field: Field) -> Option<InputUnit> {
@@ -166,7 +183,8 @@ impl<'a> TableLayout<'a> {
         chosen: Option<InputUnit>,
     ) -> Result<Option<InputUnit>> {
         let general = self.header_unit(cell.column(), field).or(chosen);
-        let Some(&(_, units)) = self.units.iter().find(|pair| pair.0 == cell.column()) else {
+        let Some(&(_, units)) = self.units.iter().find(|&&(numbers, _)| numbers == cell.column())
+        else {
             return Ok(general);
         };
         let Some(named) = row.get(units).filter(|named| !named.is_placeholder()) else {
@@ -204,6 +222,17 @@ impl<'a> TableLayout<'a> {
             )));
         }
         let value = cell.measure(field.dimension(), unit)?;
+        if field.dimension() == Some(UnitDimension::Angle)
+            && cell.text().contains(char::is_alphabetic)
+        {
+            let is_latitude = matches!(field, Field::Lat | Field::FromLat | Field::ToLat);
+            let axis = angle::parse(cell.text()).and_then(|angle| angle.axis);
+            if axis.is_some_and(|axis| (axis == Axis::Latitude) != is_latitude) {
+                let cause =
+                    format!("the letter of `{:.40}` is that of the other axis", cell.text());
+                return Err(cell.annotate(Error::input(cause, "swap the names of the two columns")));
+            }
+        }
         if field == Field::Availability && !cell.has_unit() {
             check_percentage(value, unit).map_err(|error| cell.annotate(error))?;
         }

@@ -9,6 +9,7 @@ use super::link::ImportedLink;
 use super::nodes::ImportedNodes;
 use super::positions::on_globe;
 use super::routes::Surface;
+use crate::draft::MapPoint;
 
 /// A length gets a warning if it is less than this share of what the map shows.
 const MIN_RATIO: f64 = 0.9;
@@ -147,7 +148,8 @@ pub(super) fn check_routes(
 
 /// Warns of lengths that the great circle between the ends rules out, and replaces those of 0.
 pub(super) fn check_ends(links: &mut [ImportedLink], nodes: &ImportedNodes) -> Vec<Note> {
-    let (mut zero, mut short, mut long) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut zero, mut short, mut long, mut astray) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for link in links {
         let [from, to] = link.ends.map(|end| &nodes.all[end]);
         // Skip routes with unnamed ends, since closing a gap may have moved those.
@@ -159,6 +161,21 @@ pub(super) fn check_ends(links: &mut [ImportedLink], nodes: &ImportedNodes) -> V
         let direct = Surface::Globe.distance(here, there);
         let is_coarse = [here, there].as_flattened().iter().all(|angle| is_whole(angle * 100.0));
         let site_error = SITE_ERROR_KM[usize::from(is_coarse)];
+        let name = || [from, to].map(|node| node.label.unwrap_or(&node.key)).join("-");
+        if let (Some(&first), Some(&last)) = (link.route.first(), link.route.last()) {
+            let misfit = |[start, end]: [MapPoint; 2]| {
+                Surface::Globe.distance(start, here).max(Surface::Globe.distance(end, there))
+            };
+            let gap = misfit([first, last]);
+            // A route may be drawn only in part, which leaves less than the way between its sites.
+            if gap > direct + SITE_ERROR_KM[1] {
+                let [first, last] = [first, last].map(|[x, y]| [y, x]);
+                let is_swapped =
+                    misfit([first, last]).min(misfit([last, first])) <= SITE_ERROR_KM[1];
+                let hint = if is_swapped { ", and seems to have the latitude first" } else { "" };
+                astray.push(format!("{} ends {} km from its site{hint}", name(), rounded(gap, 3)));
+            }
+        }
         let mismatches = if stated == 0.0 && direct > site_error {
             link.length = None;
             &mut zero
@@ -170,8 +187,7 @@ pub(super) fn check_ends(links: &mut [ImportedLink], nodes: &ImportedNodes) -> V
         } else {
             continue;
         };
-        let name = [from, to].map(|node| node.label.unwrap_or(&node.key)).join("-");
-        mismatches.push(LengthMismatch { name, stated, drawn: direct });
+        mismatches.push(LengthMismatch { name: name(), stated, drawn: direct });
     }
     let kept = |mismatches, how: &str| {
         warning(mismatches, |count, first| {
@@ -184,5 +200,16 @@ pub(super) fn check_ends(links: &mut [ImportedLink], nodes: &ImportedNodes) -> V
     let zero = warning(&zero, |count, first| {
         format!("the distance between the ends is used as the length of {count} ({first})")
     });
-    [zero, kept(&short, "shorter"), kept(&long, "far longer")].into_iter().flatten().collect()
+    let astray = astray.first().cloned().map(|first| {
+        let summary = format!(
+            "the route of {} contradicts the coordinates of the sites that it names, and is kept ({first}); \
+             write routes with the longitude first, and check the sites",
+            counted(astray.len(), "link")
+        );
+        Note::listing(summary, astray).into_warning()
+    });
+    [astray, zero, kept(&short, "shorter"), kept(&long, "far longer")]
+        .into_iter()
+        .flatten()
+        .collect()
 }

@@ -50,9 +50,12 @@ pub(super) fn read<'a>(
             length,
             route,
         };
-        let pieces = routes::chained(layout.shape(row));
-        let has = |field| layout.cells(row, field).next().is_some();
-        if has(Field::From) && has(Field::To) || pieces.is_empty() {
+        let names_ends =
+            [Field::From, Field::To].iter().all(|&end| layout.cells(row, end).next().is_some());
+        let shape = layout.shape(row);
+        let pieces =
+            routes::chained(if names_ends { shape } else { routes::without_retracing(shape) });
+        if names_ends || pieces.is_empty() {
             let Some(ends) = named_ends.of(row, is_reversed, nodes)? else { continue };
             // The gaps between the pieces are no part of the length.
             let has_gaps = pieces.len() > 1 && is_to_scale;

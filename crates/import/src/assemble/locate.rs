@@ -2,14 +2,14 @@
 
 use fibercut_base::error::{Note, Result};
 use fibercut_base::words::counted;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layout::TableLayout;
 use super::positions::NEAREST_LAND_DEGREES;
 use super::{end_coordinates, positions, reproject};
 use crate::draft::{MapShape, Records, TopologyDraft};
 use crate::fields::{ColumnMapping, Field, RecordKind};
-use crate::map::wkt;
+use crate::map::{crs, wkt};
 use crate::section::{Coordinates, FileSection};
 use crate::table::{ColumnHeader, InputCell, InputRow, InputTable};
 
@@ -86,7 +86,7 @@ fn read_shapes(
 ) -> Result<Option<Note>> {
     let layout = TableLayout::new(records, kind, mapping)?;
     let (mut shapes, mut systems) = (Vec::new(), Vec::<(usize, Option<String>)>::new());
-    let (mut unread, mut has_geometry) = (Vec::new(), false);
+    let (mut unread, mut has_geometry, mut north_first) = (Vec::new(), false, FxHashMap::default());
     for row in layout.table().rows() {
         let (mut shape, mut crs) = (layout.shape(row), None);
         if let (true, Some(cell)) = (shape.is_empty(), layout.cells(row, Field::Geometry).next()) {
@@ -94,6 +94,14 @@ fn read_shapes(
                 Some((found, srid)) => {
                     let has_lines = kind == RecordKind::Link && !found.lines.is_empty();
                     shape = if has_lines { found.lines } else { vec![found.points] };
+                    // GeoSPARQL keeps to the order of the system's own axes.
+                    if let Some(address) = srid.as_ref().filter(|system| system.starts_with('<'))
+                        && *north_first
+                            .entry(address.clone())
+                            .or_insert_with(|| crs::has_north_first(address))
+                    {
+                        shape.iter_mut().flatten().for_each(|point| point.reverse());
+                    }
                     (crs, has_geometry) = (srid, true);
                 }
                 None => unread.push(cell),
@@ -104,7 +112,8 @@ fn read_shapes(
             shape = end_coordinates::straight_line(&layout, row)?;
         } else if has_crs && shape.is_empty() {
             shape.extend(positions::point_of(&layout, row)?.map(|point| vec![point]));
-            by_custom = if layout.has(Field::Lon) { Some("CRS84") } else { by_custom };
+            by_custom =
+                if positions::are_named_degrees(&layout) { Some("CRS84") } else { by_custom };
         }
         let in_column = layout.cell(row, Field::Crs)?.map(|cell| cell.text().to_owned());
         let crs = crs.or(in_column).or_else(|| by_custom.map(String::from));
@@ -113,7 +122,10 @@ fn read_shapes(
         }
         shapes.push(shape);
     }
-    let warning = unread.first().filter(|_| has_geometry).map(|first| {
+    // A `route` or a `location` may be in words, but no other column of geometry.
+    let is_amiss =
+        |cell: &&InputCell| has_geometry || !["route", "location"].contains(&&*cell.header().whole);
+    let warning = unread.first().filter(is_amiss).map(|first| {
         let count = counted(unread.len(), "cell");
         let summary =
             format!("{count} among the geometry with other text, not used ({})", first.place());
@@ -135,20 +147,16 @@ fn take_sites_from_links(draft: &mut TopologyDraft, section: &FileSection) -> Re
     let is_site =
         |row| is_point(&layout.shape(row)) && layout.cells(row, Field::To).next().is_none();
     let are_sites: Vec<_> = layout.table().rows().map(is_site).collect();
-    let part = |wanted: bool| -> Result<Records> {
-        let (all, mut table) = (&draft.links, InputTable::joined(&draft.links.table, [])?);
-        table.retain_rows(|row| are_sites[row.index()] == wanted);
-        let rows = || (0..are_sites.len()).filter(|&row| are_sites[row] == wanted);
-        let shapes = rows().map(|row| all.shapes[row].clone()).collect();
-        let systems = rows().map(|row| all.system_of(row).map(String::from)).enumerate().collect();
-        Ok(Records {
-            shapes,
-            systems,
-            has_user_headers: !wanted,
-            ..Records::with_user_headers(table)
-        })
+    let Records { table, shapes, systems, .. } = &draft.links;
+    let (shapes, systems) = (shapes.clone(), systems.clone());
+    draft.nodes = Records {
+        shapes,
+        systems,
+        has_user_headers: false,
+        ..Records::with_user_headers(InputTable::joined(table, [])?)
     };
-    (draft.nodes, draft.links) = (part(true)?, part(false)?);
+    draft.nodes.retain(&are_sites);
+    draft.links.retain(&Vec::from_iter(are_sites.iter().map(|is_site| !is_site)));
     Ok(())
 }
 

@@ -1,5 +1,6 @@
 //! From named values to entries, in the same way for every format.
 
+mod cell_values;
 mod circuits;
 mod columns;
 mod direction;
@@ -21,9 +22,10 @@ mod reverse;
 mod routes;
 mod services;
 mod status;
+mod too_good;
 mod unused;
 
-use fibercut_base::entry::{LinkEntry, NodeEntry, ServiceEntry, Topology};
+use fibercut_base::entry::{LinkEntry, NodeEntry, RadioData, Topology};
 use fibercut_base::error::{Error, Note, Result};
 use fibercut_base::words::counted;
 pub(super) use locate::locate;
@@ -40,12 +42,14 @@ use self::status::Statuses;
 use super::draft::TopologyDraft;
 use super::fields::{Field, RecordKind};
 use super::section::{FileSection, LeftOut};
+use super::table::InputCell;
 
 pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<Topology> {
     let node_layout = TableLayout::new(&draft.nodes, RecordKind::Node, &section.node_columns)?;
     let link_layout = TableLayout::new(&draft.links, RecordKind::Link, &section.columns)?;
     let mut notes = draft.notes.clone();
     let mut nodes = ImportedNodes::read(&node_layout)?;
+    notes.extend(positions::check_order(&node_layout));
     notes.extend(nodes.forget_null_island(
         &node_layout,
         draft.stated_coordinates,
@@ -83,8 +87,9 @@ pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<T
     }
     links.retain(|link| link.ends.iter().all(|&end| !nodes.all[end].left_out));
     notes.extend(filter_planned(&mut links, &link_layout, &ids, section));
-    notes.extend(status::check_any([&link_layout, &node_layout], section));
+
     routes::drop_idle_junctions(&mut nodes, &links);
+    notes.extend(reverse::merge_channels(&mut links, &link_layout, section.reverse_links));
     let mut twins = reverse::ReverseRows::default();
     notes.extend(reverse::merge(
         &mut links,
@@ -99,20 +104,37 @@ pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<T
     let mut topology = Topology { name: draft.name.clone(), repeated_labels, ..Default::default() };
     let mut groups = Groups::default();
     let link_ids = naming::link_ids(&links, &link_layout, &mut taken, &mut notes)?;
-    topology.link_labels = naming::link_labels(&links, &link_ids, &link_layout, &mut taken);
+    topology.labels = naming::labels((&nodes, &ids), (&links, &link_ids), &link_layout, &mut taken);
     let (surface, is_to_scale) = routes::surface_of(draft, section);
     let surface = Some(surface).filter(|_| is_to_scale && !draft.links.only_ends);
     let overlaps = Overlaps::find(&links, surface, section.shared_risk_within_km);
     let kept_before = nodes.kept_before();
     let unit = section.bandwidth_unit.or(draft.bandwidth_unit);
     topology.links.reserve_exact(links.len());
+    let mut unequal = Vec::new();
     for (link, id) in links.into_iter().zip(link_ids) {
+        let mut capacity = link_layout.bandwidth(link.row, Field::Capacity, unit)?;
         groups.add_member(&link_layout, link.row, topology.links.len())?;
         let mut failure = link_layout.failure(link.row)?;
         if let Some(&twin) = twins.get(&link.row.index()) {
             groups.add_member(&link_layout, twin, topology.links.len())?;
             failure = failure.laid_over(&link_layout.failure(twin)?);
+            let back = link_layout.bandwidth(twin, Field::Capacity, unit)?;
+            unequal.extend(
+                capacity
+                    .zip(back)
+                    .filter(|(forth, back)| forth != back)
+                    .map(|_| twin.place().to_string()),
+            );
+            capacity = capacity
+                .into_iter()
+                .chain(back)
+                .reduce(|forth, back| if back < forth { back } else { forth });
         }
+        let radio = link_layout.radio(link.row)?;
+        topology
+            .radios
+            .extend((radio != RadioData::default()).then_some((topology.links.len(), radio)));
         let route = link.route.iter().filter(|_| space == CoordinateSpace::Globe);
         topology.links.push(LinkEntry {
             id: id.map(String::into_boxed_str),
@@ -120,11 +142,20 @@ pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<T
             one_way: link.one_way,
             continues_route: link.part > 0 && link.share < 1.0,
             length: link.length,
-            capacity: link_layout.bandwidth(link.row, Field::Capacity, unit)?,
+            capacity,
+            duplex: link_layout.read(link.row, Field::Duplex, cell_values::duplex)?,
             route: route.copied().filter_map(positions::on_globe).collect(),
             failure: routes::failure_of_piece(failure, link.share).into(),
             place: link.row.place(),
         });
+    }
+    if let Some(first) = unequal.first() {
+        let summary = format!(
+            "the two directions of {} differ in capacity, the first at {first}, and both get the lesser; \
+             to give each its own, set `network.directed` to true and `network.reverse_links` to \"keep\"",
+            counted(unequal.len(), "link")
+        );
+        notes.push(Note::listing(summary, unequal).into_warning());
     }
     notes.extend(link_layout.bandwidth_note(unit, section));
     notes.extend(forget_zero_capacities(&mut topology.links));
@@ -149,10 +180,17 @@ pub(super) fn assemble(draft: &TopologyDraft, section: &FileSection) -> Result<T
     topology.groups = groups.finish(risks.as_ref(), &mut taken, &mut notes)?;
     notes.extend(overlaps.add_to(&mut topology, &mut taken)?);
     let services = Services::new(&nodes, &ids);
-    topology.services = gather_services(services, &node_layout, draft, section, &mut notes)?;
-    notes.extend(
-        [&link_layout, &node_layout].into_iter().chain(&risks).flat_map(TableLayout::notes),
-    );
+    add_services(
+        &mut topology,
+        services,
+        [&node_layout, &link_layout],
+        draft,
+        section,
+        &mut notes,
+    )?;
+    for layout in [&link_layout, &node_layout].into_iter().chain(&risks) {
+        notes.extend(too_good::check(layout).into_iter().chain(layout.notes()));
+    }
     Ok(Topology { notes, ..topology })
 }
 
@@ -185,8 +223,8 @@ fn mark_nodes<'a>(
     ];
     for (index, node) in nodes.all.iter_mut().enumerate() {
         let Some(row) = node.row else { continue };
-        let is_external = layout.flag(row, Field::Internal)? == Some(false);
-        let is_hyperedge = layout.flag(row, Field::Hyperedge)? == Some(true);
+        let is_external = layout.read(row, Field::Internal, InputCell::flag)? == Some(false);
+        let is_hyperedge = layout.read(row, Field::Hyperedge, InputCell::flag)? == Some(true);
         let sorts = [is_external, statuses.is_out_of_service(row), is_hyperedge];
         for ((_, members, key), _) in marked.iter_mut().zip(sorts).filter(|&(_, is)| is) {
             members.push(index);
@@ -226,19 +264,20 @@ fn marked_note(
         Some(key) if section.leave_out.contains(&key) => "left out",
         Some(LeftOut::Planned) => "kept, unless `network.leave_out` has \"planned\"",
         Some(LeftOut::External) => "kept, unless `network.leave_out` has \"external\"",
-        Some(LeftOut::Dangling) | None => "kept",
+        Some(LeftOut::Dangling | LeftOut::Hidden | LeftOut::StruckOut) | None => "kept",
     };
     let summary = format!("{} {what}: {treatment}", counted(names.len(), noun));
     (!names.is_empty()).then(|| Note::listing(summary, names))
 }
 
-fn gather_services(
-    mut services: Services,
-    node_layout: &TableLayout,
+fn add_services<'a>(
+    topology: &mut Topology,
+    mut services: Services<'a>,
+    [node_layout, link_layout]: [&TableLayout<'a>; 2],
     draft: &TopologyDraft,
     section: &FileSection,
     notes: &mut Vec<Note>,
-) -> Result<Vec<ServiceEntry>> {
+) -> Result<()> {
     let file = draft.links.table.place();
     let demands = draft.demands.table.rows().len();
     if section.demands && demands == 0 {
@@ -249,6 +288,9 @@ fn gather_services(
             counted(demands, "demand")
         )));
     }
+    let mut lacks_status = section.leave_out.contains(&LeftOut::Planned)
+        && !status::has_any(node_layout)
+        && !status::has_any(link_layout);
     let demands = section.demands.then_some((&draft.demands, true));
     for (records, are_demands) in demands.into_iter().chain(draft.services.iter().zip([false; 2])) {
         let mut columns = section.service_columns.clone();
@@ -257,22 +299,20 @@ fn gather_services(
         }
         let layout = TableLayout::new(records, RecordKind::Service, &columns)?;
         let unit = section.bandwidth_unit.or(draft.bandwidth_unit);
-        notes.extend(services.add_rows(&layout, &section.source, are_demands, unit)?);
+        notes.extend(services.add_rows(&layout, section, are_demands, unit)?);
         notes.extend(layout.bandwidth_note(unit, section));
+        topology.has_unread_bandwidths |=
+            !section.capacities && !layout.unread_bandwidths().is_empty();
         notes.extend(layout.notes());
+        lacks_status = lacks_status && !status::has_any(&layout);
     }
-    let named =
-        [&section.services, &section.circuits].into_iter().flatten().find(|name| !name.is_empty());
-    if let Some(name) = named.filter(|_| services.entries.is_empty()) {
-        notes.push(
-            Note::new(format!("`{name}` has no rows, so it gives no services")).into_warning(),
-        );
-    }
+    notes.extend(lacks_status.then(status::warn_of_none));
     match (node_layout.has(Field::Customers), section.source.is_empty()) {
         (true, false) => services.add_customers(node_layout, &section.source)?,
         (true, true) => notes.push(Note::new(
             "the nodes' customers are not used until `network.source` names the node that serves them")),
 (false, _) => {}
     }
-    Ok(services.entries)
+    topology.services = services.finish();
+    Ok(())
 }

@@ -125,6 +125,15 @@ fn is_serial(key: &str) -> bool {
         || key.len() == 36 && key.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b'-')
 }
 
+/// Whether an id means nothing to a person: a number, or a long run of letters and digits that a
+/// database made, such as `{3F2504E0-4F89-11D3-9A0C-0305E82C3301}` or `a0B5g00000XyZ1qEAF`.
+pub(super) fn is_opaque(id: &str) -> bool {
+    let is_made =
+        |run: &str| run.len() >= 12 && run.bytes().filter(u8::is_ascii_digit).count() >= 3;
+    is_serial(id.trim_matches(['{', '}']))
+        || id.split(|sign: char| !sign.is_ascii_alphanumeric()).any(is_made)
+}
+
 /// The ids that the file gives its links, where they can serve.
 pub(super) fn link_ids(
     links: &[ImportedLink],
@@ -141,7 +150,9 @@ pub(super) fn link_ids(
             && let Some(first) = first_use.insert((cell.text(), link.part), link.row)
         {
             let cause = format!("the link id `{}` is used twice", cell.text());
-            if field == Field::Id && layout.records.has_user_headers {
+            // One cable may run over several spans.
+            let is_of_cable = cell.header().is("cableid") && !layout.is_mapped(Field::Id);
+            if field == Field::Id && layout.records.has_user_headers && !is_of_cable {
                 let key = layout.key(Field::Id);
                 let cure = format!("give each link an id of its own, or set `{key}` to \"\"");
                 let cause = format!("{cause}, first at {}", first.place());
@@ -167,21 +178,25 @@ pub(super) fn link_ids(
     Ok(ids.into_iter().map(|id| id.map(|id| taken.claim([prefix, &id].concat()))).collect())
 }
 
-/// The names by which people know the links that have a serial id, each after that id. A name that
-/// is used twice, or is an id too, would not say which link is meant.
-pub(super) fn link_labels(
-    links: &[ImportedLink],
-    ids: &[Option<String>],
+/// The names by which people know the nodes and links that have an opaque id, each after that id. A name that
+/// is used twice, or is an id too, would not say which one is meant.
+pub(super) fn labels(
+    (nodes, node_ids): (&ImportedNodes, &[String]),
+    (links, ids): (&[ImportedLink], &[Option<String>]),
     layout: &TableLayout,
     taken: &mut UsedIds,
 ) -> Vec<(String, String)> {
     let label = |(link, id): (&ImportedLink, &Option<String>)| {
         let text = |field| Some(layout.cells(link.row, field).next()?.text());
-        let name = text(Field::Label).filter(|_| text(Field::Id).is_some_and(is_serial))?;
+        let name = text(Field::Label).filter(|_| text(Field::Id).is_some_and(is_opaque))?;
         let piece = (link.part > 0).then(|| format!("/{}", link.part + 1));
         Some((id.clone()?, name.to_owned() + &piece.unwrap_or_default()))
     };
     let mut labels = Vec::from_iter(links.iter().zip(ids).filter_map(label));
+    let of_node = |(node, id): (&ImportedNode, &String)| {
+        Some((id.clone(), node.label.filter(|_| node.key == **id && is_opaque(id))?.to_owned()))
+    };
+    labels.extend(nodes.all.iter().zip(node_ids).filter_map(of_node));
     let mut uses = FxHashMap::<String, usize>::default();
     labels.iter().for_each(|(_, label)| *uses.entry(label.clone()).or_default() += 1);
     labels.retain(|(_, label)| uses[label] == 1 && !taken.contains(label));

@@ -9,7 +9,7 @@ use fibercut_base::words::{counted, nearest, some_of};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layout::TableLayout;
-use super::positions::NEAREST_LAND_DEGREES;
+use super::positions::{NEAREST_LAND_DEGREES, are_named_degrees};
 use crate::draft::{MapPoint, StatedCoordinates};
 use crate::fields::Field;
 use crate::section::Coordinates;
@@ -183,7 +183,7 @@ impl<'a> ImportedNodes<'a> {
             return None;
         }
         let are_degrees =
-            chosen.is_some() || !layout.records.shapes.is_empty() || layout.has(Field::Lon);
+            chosen.is_some() || !layout.records.shapes.is_empty() || are_named_degrees(layout);
         let others = || self.all.iter().filter_map(|node| node.point).filter(|&p| p != [0.0; 2]);
         // 0, 0 is a real position if other nodes are near it: they are then on a made-up grid.
         let reach = |point: MapPoint| {

@@ -4,6 +4,7 @@ use fibercut_base::error::{Error, Note, Result};
 use fibercut_base::geo::{GeoPoint, Position};
 use fibercut_base::units::{Latitude, Longitude};
 
+use super::cell_values;
 use super::layout::TableLayout;
 use super::link::ImportedLink;
 use super::nodes::ImportedNodes;
@@ -17,6 +18,33 @@ const USUAL_DETOUR: std::ops::RangeInclusive<f64> = 0.9..=2.5;
 
 /// How far the nearest land is from the position 0, 0.
 pub(super) const NEAREST_LAND_DEGREES: f64 = 4.5;
+
+const IN_ONE_CELL: [Field; 2] = [Field::LatLon, Field::LonLat];
+
+/// Whether the names of the columns say that the nodes' coordinates are degrees.
+pub(super) fn are_named_degrees(layout: &TableLayout) -> bool {
+    layout.has(Field::Lon)
+        || !layout.has(Field::X) && IN_ONE_CELL.iter().any(|&field| layout.has(field))
+}
+
+/// Warns if both coordinates are in one cell, and would make sense in either order.
+pub(super) fn check_order(layout: &TableLayout) -> Option<Note> {
+    let column = layout
+        .column(Field::LatLon)
+        .filter(|&column| layout.column(Field::LonLat) == Some(column))?;
+    let cells = layout.table().rows().filter_map(|row| row.get(column));
+    let mut read_both_ways =
+        cells.map(|cell| IN_ONE_CELL.map(|field| cell_values::position(cell, field).ok()));
+    let name = &layout.table().column(column).name;
+    let summary = format!(
+        "`{name}` is taken as latitude and then longitude; say which comes first by naming it with `{}` or `{}`",
+        layout.key(Field::LatLon),
+        layout.key(Field::LonLat)
+    );
+    let is_used = !layout.has(Field::Lon) && !layout.has(Field::X);
+    (is_used && read_both_ways.any(|[one, other]| one != other))
+        .then(|| Note::new(summary).into_warning())
+}
 
 pub(super) fn on_globe([lon, lat]: MapPoint) -> Option<GeoPoint> {
     Some(GeoPoint { lat: Latitude::new(lat).ok()?, lon: Longitude::new(lon).ok()? })
@@ -33,7 +61,14 @@ pub(super) fn point_of<'a>(
     let pair = [[Field::Lon, Field::Lat], [Field::X, Field::Y]]
         .into_iter()
         .find(|pair| pair.iter().any(|&field| layout.has(field)));
-    let Some([first, second]) = pair else { return listed_point(layout, row) };
+    let Some([first, second]) = pair else {
+        return match IN_ONE_CELL.into_iter().find(|&field| layout.has(field)) {
+            Some(field) => {
+                layout.cell(row, field)?.map(|cell| cell_values::position(cell, field)).transpose()
+            }
+            None => listed_point(layout, row),
+        };
+    };
     match (layout.quantity(row, first, Ok)?, layout.quantity(row, second, Ok)?) {
         (Some(x), Some(y)) => Ok(Some([x, y])),
         (None, None) => Ok(None),
@@ -102,7 +137,7 @@ pub(super) fn space_of(
         || matches!(stated, StatedCoordinates::Pixels | StatedCoordinates::DegreesOrPixels);
     let sketch = CoordinateSpace::Schematic { y_is_down: is_pixels };
     let is_named = stated == StatedCoordinates::Degrees
-        || layout.has(Field::Lon)
+        || are_named_degrees(layout)
         || layout.has(Field::Geometry)
         || links.iter().any(|link| !link.route.is_empty());
     let all_lengths = links.iter().all(|link| link.length.is_some());
@@ -156,7 +191,15 @@ pub(super) fn space_of(
             return Ok(CoordinateSpace::Globe);
         }
     };
-    notes.push(Note::new(format!("the coordinates serve for drawing only, since {reason}")));
+    let summary = format!("the coordinates serve for drawing only, since {reason}");
+    // A person's `position` is more likely copied from a web map, with the latitude first.
+    notes.push(if layout.records.has_user_headers && layout.has(Field::Pos) && !all_lengths {
+        let key = layout.key(Field::LatLon);
+        Note::new(format!("{summary}; if the latitude comes first, name the column with `{key}`"))
+            .into_warning()
+    } else {
+        Note::new(summary)
+    });
     Ok(sketch)
 }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use fibercut_base::error::{Error, Note, Result};
+use fibercut_base::words::rounded;
 
 use super::positions::on_globe;
 use crate::draft::{MapPoint, MapShape, Records, StatedCoordinates, TopologyDraft};
@@ -17,6 +18,12 @@ const GRID_COORDINATE: f64 = 10_000.0;
 const LEG_UNITS: f64 = 10_000.0;
 const MAX_ADDED_POINTS: usize = 1_000_000;
 
+/// A country often uses one zone for all its land, so a map may lie this far outside the zone.
+const NEIGHBOUR_KM: f64 = 300.0;
+/// A map that has a part in the zone may reach this far.
+const STRAY_KM: f64 = 800.0;
+/// No map lies wholly this far outside.
+const WRONG_SYSTEM_KM: f64 = 1500.0;
 const CURE: &str = "set `network.crs` to their system, such as \"EPSG:32633\"";
 
 /// The rows of the nodes or of the links that are said to be in one system.
@@ -77,6 +84,9 @@ pub(super) fn to_degrees(draft: &mut TopologyDraft, section: &FileSection) -> Re
     for (group, &reprojection) in groups.iter().zip(&reprojections) {
         let records = if group.are_links { &mut draft.links } else { &mut draft.nodes };
         apply(reprojection, records, &group.rows, &mut allowance)?;
+        if let Reprojection::Convert(crs, conversion) = reprojection {
+            notes.extend(check_area(crs, conversion, records, &group.rows)?);
+        }
         draft.stated_coordinates = match reprojection {
             Reprojection::Degrees if group.crs.is_none() => draft.stated_coordinates,
             Reprojection::Degrees | Reprojection::Convert(..) => StatedCoordinates::Degrees,
@@ -205,6 +215,35 @@ fn apply(
         }
     }
     Ok(())
+}
+
+/// Places far outside the area of use show that the system, or the order of the axes, is wrong.
+fn check_area(
+    crs: &Crs,
+    conversion: &Conversion,
+    records: &Records,
+    rows: &[usize],
+) -> Result<Option<Note>> {
+    let Some(area) = conversion.area else { return Ok(None) };
+    let points = rows.iter().flat_map(|&row| records.shapes[row].iter().flatten());
+    let distances =
+        points.filter(|&&point| point != [0.0; 2]).map(|&point| area.distance_to(point));
+    let (nearest, farthest) = distances
+        .fold((f64::INFINITY, 0.0_f64), |(nearest, farthest), km| {
+            (nearest.min(km), farthest.max(km))
+        });
+    let outside = |km| format!("{} km outside the area that `{}` is for", rounded(km, 3), crs.name);
+    if nearest.is_finite() && nearest > WRONG_SYSTEM_KM {
+        let cause = format!("the coordinates give places at least {}", outside(nearest));
+        return Err(Error::input(cause, format!("check that x comes before y, or {CURE}"))
+            .at(&records.table.place()));
+    }
+    let is_doubtful = farthest > STRAY_KM || nearest.is_finite() && nearest > NEIGHBOUR_KM;
+    let summary = format!(
+        "the coordinates give places up to {}; if the system is wrong, {CURE}",
+        outside(farthest)
+    );
+    Ok(is_doubtful.then(|| Note::new(summary).into_warning()))
 }
 
 fn densified(line: &[MapPoint], allowance: &mut usize) -> Vec<MapPoint> {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fibercut_base::error::{Error, Note, Result};
 use fibercut_base::words::counted;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::groups;
 use super::layout::TableLayout;
@@ -26,12 +26,20 @@ fn description<'a>(link: &ImportedLink<'a>, layout: &TableLayout<'a>) -> Result<
     Ok(format!("{:020?} {risks:?} {:?}", length, layout.failure(link.row)?))
 }
 
-/// Pairs each link with one that runs the other way: (the earlier, the later, whether they agree).
+/// Two links that run in opposite directions, by their positions.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct OppositePair {
+    first: usize,
+    second: usize,
+    agrees: bool,
+}
+
+/// Pairs each link with one that runs the other way.
 fn pairs_among<'a>(
     links: &[ImportedLink<'a>],
     candidates: &mut [usize],
     layout: &TableLayout<'a>,
-) -> Result<Vec<(usize, usize, bool)>> {
+) -> Result<Vec<OppositePair>> {
     let corridor = |&at: &usize| {
         let [from, to] = links[at].ends;
         (from.min(to), from.max(to))
@@ -52,16 +60,17 @@ fn pairs_among<'a>(
         let mut rest = [Vec::new(), Vec::new()];
         for [down, up] in alike.into_values() {
             for (&a, &b) in down.iter().zip(&up) {
-                pairs.push((
-                    a.min(b),
-                    a.max(b),
-                    links[a].route.iter().eq(links[b].route.iter().rev()),
-                ));
+                let agrees = links[a].route.iter().eq(links[b].route.iter().rev());
+                pairs.push(OppositePair { first: a.min(b), second: a.max(b), agrees });
             }
             rest[0].extend(down.iter().skip(up.len()));
             rest[1].extend(up.iter().skip(down.len()));
         }
-        let differing = |(&a, &b): (&usize, &usize)| (a.min(b), a.max(b), false);
+        let differing = |(&a, &b): (&usize, &usize)| OppositePair {
+            first: a.min(b),
+            second: a.max(b),
+            agrees: false,
+        };
         pairs.extend(rest[0].iter().zip(&rest[1]).map(differing));
     }
     pairs.sort_unstable();
@@ -84,9 +93,9 @@ pub(super) fn merge<'a>(
     if pairs.is_empty() || chosen == Some(ReverseLinks::Keep) {
         return Ok(None);
     }
-    let unlike: Vec<_> = pairs.iter().filter(|pair| !pair.2).map(|pair| pair.1).collect();
+    let unlike: Vec<_> = pairs.iter().filter(|pair| !pair.agrees).map(|pair| pair.second).collect();
     let count = counted(pairs.len(), "link");
-    let one_way = pairs.iter().all(|&(first, ..)| links[first].one_way);
+    let one_way = pairs.iter().all(|pair| links[pair.first].one_way);
     let is_all = pairs.len() * 2 == candidates.len();
     let is_most = pairs.len() > 2 && pairs.len() * 2 * 4 >= candidates.len() * 3;
     let is_meant = multigraph && !one_way && pairs.len() == 1;
@@ -96,13 +105,19 @@ pub(super) fn merge<'a>(
             return Ok(None);
         }
         if !is_most {
-            return Ok(Some(Note::new(format!(
+            let note = Note::new(format!(
                 "{count} with another in the opposite direction, kept as parallel links; if each \
-                 pair is one link, set {KEY} to \"merge\""
-            ))));
+                 pair is one link, set {KEY} to \"merge\", and else to \"keep\""
+            ));
+            // A program's graph has parallel links in any direction, but a person's table seldom.
+            return Ok(Some(if layout.records.has_user_headers {
+                note.into_warning()
+            } else {
+                note
+            }));
         }
         let doubt = if is_all { "the two do not always agree" } else { "others are listed once" };
-        let example = unlike.first().unwrap_or(&pairs[0].1);
+        let example = unlike.first().unwrap_or(&pairs[0].second);
         return Err(Error::input(
             format!("{count} seem to be listed once in each direction, but {doubt}"),
             format!("set {KEY} to \"merge\" if each pair is one link, or \"keep\" if it is two"),
@@ -110,7 +125,7 @@ pub(super) fn merge<'a>(
         .at(&links[*example].row.place()));
     }
     let mut is_second = vec![false; links.len()];
-    for &(first, second, _) in &pairs {
+    for &OppositePair { first, second, .. } in &pairs {
         links[first].one_way = false;
         links[first].length = links[first].length.or(links[second].length);
         twins.insert(links[first].row.index(), links[second].row);
@@ -126,4 +141,41 @@ pub(super) fn merge<'a>(
         ),
     };
     Ok(Some(Note::new(format!("{count} listed once in each direction, and counted once{ending}"))))
+}
+
+/// A list of microwave hops often has a row for each direction or channel of a hop. These fade
+/// together, so they are one link. Without a column that says so, they get a warning.
+pub(super) fn merge_channels<'a>(
+    links: &mut Vec<ImportedLink<'a>>,
+    layout: &TableLayout<'a>,
+    chosen: Option<ReverseLinks>,
+) -> Option<Note> {
+    let is_channel =
+        |name: &str| ["sublink", "channel", "direction"].iter().any(|word| name.starts_with(word));
+    let has_channels = layout.has(Field::Frequency)
+        && layout.table().columns().any(|(_, column)| is_channel(&column.header.whole));
+    if chosen == Some(ReverseLinks::Keep) || !has_channels && !layout.records.only_ends {
+        return None;
+    }
+    let mut seen = FxHashSet::default();
+    let mut is_repeat = |link: &ImportedLink<'a>| {
+        let [from, to] = link.ends;
+        let id = layout.cells(link.row, Field::Id).next().map(|cell| cell.text());
+        (has_channels || link.has_unnamed_ends) && !seen.insert((from.min(to), from.max(to), id))
+    };
+    let before = links.len();
+    if has_channels || chosen == Some(ReverseLinks::Merge) {
+        links.retain(|link| !is_repeat(link));
+        let count = counted(before - links.len(), "row");
+        return (links.len() < before).then(|| {
+            Note::new(format!("left out {count} for another direction or channel of a hop; if they are hops of their own, set {KEY} to \"keep\""))
+        });
+    }
+    let repeats: Vec<_> = links.iter().filter(|link| is_repeat(link)).collect();
+    let summary = format!(
+        "read {} with the ends of an earlier one as parallel links, the first at {}; set {KEY} to \"merge\" if they are one hop, and else to \"keep\"",
+        counted(repeats.len(), "row"),
+        repeats.first()?.row.place()
+    );
+    Some(Note::new(summary).into_warning())
 }

@@ -7,9 +7,13 @@ use fibercut_base::text::composed;
 use fibercut_base::words::{counted, grouped, number};
 use rustc_hash::FxHashMap;
 
+use super::cell_values;
 use super::layout::TableLayout;
+use super::naming::is_opaque;
 use super::nodes::ImportedNodes;
+use super::status::Statuses;
 use crate::fields::Field;
+use crate::section::{FileSection, LeftOut};
 use crate::table::{BandwidthUnit, InputRow, list_items};
 
 pub(super) struct Services<'a> {
@@ -17,7 +21,7 @@ pub(super) struct Services<'a> {
     node_ids: &'a [String],
     by_id: Option<FxHashMap<&'a str, usize>>,
     uses: FxHashMap<String, usize>,
-    pub entries: Vec<ServiceEntry>,
+    entries: Vec<ServiceEntry>,
 }
 
 impl<'a> Services<'a> {
@@ -54,16 +58,21 @@ impl<'a> Services<'a> {
     pub fn add_rows(
         &mut self,
         layout: &TableLayout,
-        sources: &[String],
+        section: &FileSection,
         are_demands: bool,
         unit: Option<BandwidthUnit>,
-    ) -> Result<Option<Note>> {
+    ) -> Result<Vec<Note>> {
+        let sources = &section.source;
         if sources.is_empty() {
             layout.require(Field::From)?;
         }
         layout.require(Field::To)?;
         let (sources, mut rounded) = (self.sources(sources)?, 0);
+        let (mut statuses, first) = (Statuses::new(layout, section), self.entries.len());
         for row in layout.table().rows() {
+            if statuses.is_out_of_service(row) && section.leave_out.contains(&LeftOut::Planned) {
+                continue;
+            }
             let cell = layout.needed(row, Field::To)?;
             let to = self.node(cell.text()).map_err(|error| cell.annotate(error))?;
             let from = match layout.cell(row, Field::From)? {
@@ -85,27 +94,44 @@ impl<'a> Services<'a> {
                 customers(layout, row)?.unwrap_or(1)
             };
             let routing = layout.routing(row, unit)?;
+            let label = layout.cells(row, Field::Label).next().map(|cell| cell.text().to_owned());
             self.entries.push(ServiceEntry {
+                label: label.filter(|label| is_opaque(&id) && *label != id),
                 id,
                 from,
                 to,
                 customers,
+                is_protection_blank: routing.routes.is_empty() && routing.protection.is_none(),
                 routing,
+                target: layout.read(row, Field::Target, cell_values::target)?,
                 place: row.place(),
             });
         }
+        let added = &mut self.entries[first..];
+        if added.iter().all(|entry| entry.routing.protection.is_none()) {
+            added.iter_mut().for_each(|entry| entry.is_protection_blank = false);
+        }
         let count = counted(rounded, "demand");
-        Ok((rounded > 0).then(|| Note::new(format!("{count} rounded up to whole customers"))))
+        let mut notes = statuses.notes();
+        notes.extend(
+            (rounded > 0).then(|| Note::new(format!("{count} rounded up to whole customers"))),
+        );
+        Ok(notes)
     }
 
     /// One service for each node with customers.
-    pub fn add_customers(&mut self, layout: &TableLayout, sources: &[String]) -> Result<()> {
+    pub fn add_customers(&mut self, layout: &TableLayout<'a>, sources: &[String]) -> Result<()> {
         let from = self.sources(sources)?;
         for (node, id) in self.nodes.all.iter().zip(self.node_ids).filter(|(n, _)| !n.left_out) {
             let count = node.row.map(|row| customers(layout, row)).transpose()?.flatten();
-            if let Some(customers @ 1..) = count {
+            if let (Some(customers @ 1..), Some(row)) = (count, node.row) {
                 self.entries.push(ServiceEntry {
                     id: id.clone(),
+                    label: node
+                        .label
+                        .filter(|&label| is_opaque(id) && label != id)
+                        .map(String::from),
+                    target: layout.read(row, Field::Target, cell_values::target)?,
                     from: from.clone(),
                     to: id.clone(),
                     customers,
@@ -115,6 +141,19 @@ impl<'a> Services<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The services, without the labels that would not say which one is meant.
+    pub fn finish(mut self) -> Vec<ServiceEntry> {
+        if self.entries.iter().any(|entry| entry.label.is_some()) {
+            let mut uses = FxHashMap::<String, usize>::default();
+            let names = self.entries.iter().flat_map(|entry| entry.label.iter().chain([&entry.id]));
+            names.for_each(|name| *uses.entry(name.clone()).or_default() += 1);
+            self.entries
+                .iter_mut()
+                .for_each(|entry| drop(entry.label.take_if(|label| uses[&*label] > 1)));
+        }
+        self.entries
     }
 
     fn sources(&mut self, names: &[String]) -> Result<Vec<String>> {

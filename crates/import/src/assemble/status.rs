@@ -8,7 +8,7 @@ use fibercut_base::words::{counted, grouped, some_of};
 use super::layout::TableLayout;
 use crate::fields::Field;
 use crate::section::{FileSection, LeftOut};
-use crate::status_words::{ServiceStatus, status_of};
+use crate::status_words::{ServiceStatus, status_in_name, status_of};
 use crate::table::{ColumnId, InputCell, InputRow};
 
 /// The Topology Zoo's free text, of which only the marks of planned links are statuses.
@@ -28,14 +28,28 @@ impl<'a, 'b> Statuses<'a, 'b> {
 
     pub fn is_out_of_service(&mut self, row: InputRow<'a>) -> bool {
         let (layout, section) = (self.layout, self.section);
-        let mut is_out = false;
+        let (mut is_out, mut has_status) = (false, false);
         for field in [Field::Status, Field::InService] {
             for cell in layout.cells(row, field) {
                 let entry = self.found.entry((cell.column(), cell.text()));
                 let (status, count) = entry.or_insert_with(|| (judge(cell, field, section), 0));
                 *count += 1;
+                has_status |= !REMARKS.contains(&&*cell.header().whole);
                 is_out |= *status == ServiceStatus::OutOfService;
             }
+        }
+        let names =
+            [Field::Label, Field::Id].into_iter().flat_map(|field| layout.cells(row, field));
+        let in_name = names
+            .filter(|_| !has_status && !is_out)
+            .find_map(|name| Some((name, status_in_name(name.text())?)));
+        if let Some((name, status)) = in_name {
+            let is_denied = section.in_service.iter().any(|own| own.eq_ignore_ascii_case(status));
+            let judged =
+                if is_denied { ServiceStatus::InService } else { ServiceStatus::OutOfService };
+            let (_, count) = self.found.entry((name.column(), status)).or_insert((judged, 0));
+            *count += 1;
+            is_out = !is_denied;
         }
         is_out
     }
@@ -67,6 +81,16 @@ impl<'a, 'b> Statuses<'a, 'b> {
                 if rest.is_empty() { "".into() } else { format!("; and {} more", rest.len()) };
             notes.push(Note::listing(format!("{noun} statuses: {}{more}", items.join("; ")), rest));
         }
+        let kept =
+            self.found.iter().filter(|(_, (status, _))| *status == ServiceStatus::OutOfService);
+        let kept = some_of(kept.map(|((_, text), _)| text), 4);
+        if !kept.is_empty() && !leaves_out && !self.layout.records.is_published_graph {
+            let summary = format!(
+                "{noun}s with the status {kept} are counted as if in service; set `network.leave_out` \
+                 to \"planned\" to leave them out, or list the status under `network.in_service`"
+            );
+            notes.push(Note::new(summary).into_warning());
+        }
         if leaves_out && !unknown.is_empty() {
             let summary = format!(
                 "{} of {noun} status not understood, and kept as if in service: {}; list each \
@@ -80,17 +104,21 @@ impl<'a, 'b> Statuses<'a, 'b> {
     }
 }
 
-/// Warns where what is planned is to be left out, and nothing has a status.
-pub(super) fn check_any(layouts: [&TableLayout; 2], section: &FileSection) -> Option<Note> {
-    let has_status = |layout: &TableLayout| {
-        let is_filled =
-            |field| layout.table().rows().any(|row| layout.cells(row, field).next().is_some());
-        is_filled(Field::Status) || is_filled(Field::InService)
-    };
+/// For where what is planned is to be left out, and nothing has a status.
+pub(super) fn warn_of_none() -> Note {
     let summary = "`network.leave_out` has \"planned\", but no link or node has a status, so none \
         is left out as planned; name the column that holds it with `network.columns.status`";
-    (section.leave_out.contains(&LeftOut::Planned) && !layouts.into_iter().any(has_status))
-        .then(|| Note::new(summary).into_warning())
+    Note::new(summary).into_warning()
+}
+
+pub(super) fn has_any(layout: &TableLayout) -> bool {
+    layout.table().rows().any(|row| {
+        let texts = |field| layout.cells(row, field).map(InputCell::text);
+        texts(Field::Status).chain(texts(Field::InService)).next().is_some()
+            || texts(Field::Label)
+                .chain(texts(Field::Id))
+                .any(|name| status_in_name(name).is_some())
+    })
 }
 
 fn judge(cell: InputCell, field: Field, section: &FileSection) -> ServiceStatus {

@@ -1,8 +1,8 @@
 //! The dBase table that holds a shapefile's attributes.
 
-use encoding_rs::Encoding;
+use fibercut_base::encoding::TextEncoding;
 use fibercut_base::error::{Note, Result};
-use fibercut_base::text::{composed, guess_encoding, named_encoding};
+use fibercut_base::text::composed;
 
 use super::binary::{ByteReader, damaged};
 use crate::table::InputTable;
@@ -21,7 +21,7 @@ struct DbaseField {
 pub(super) struct Dbase<'a> {
     fields: Vec<DbaseField>,
     pub records: Vec<&'a [u8]>,
-    encoding: &'static Encoding,
+    encoding: TextEncoding,
     /// Says which code page was taken, where no file did.
     pub guess: Option<Note>,
 }
@@ -44,14 +44,16 @@ impl<'a> Dbase<'a> {
         let header = file.take(1, header_bytes)?;
         let body = file.take(count, record_bytes)?;
         let (descriptors, _) = header[DESCRIPTOR_BYTES..].as_chunks::<DESCRIPTOR_BYTES>();
-        let stated =
-            chosen.map(named_encoding).transpose()?.or_else(|| encoding_of_code_page(code_page));
+        let stated = chosen
+            .map(TextEncoding::named)
+            .transpose()?
+            .or_else(|| encoding_of_code_page(code_page));
         let (encoding, guess) = match stated {
             Some(encoding) => (encoding, None),
             // Valid UTF-8 outranks the language driver, which programs leave at its default.
-            None if std::str::from_utf8(body).is_ok() => (encoding_rs::UTF_8, None),
+            None if std::str::from_utf8(body).is_ok() => (encoding_rs::UTF_8.into(), None),
             None => encoding_of_driver(header[LANGUAGE_DRIVER])
-                .map_or_else(|| guess_encoding(name, body), |encoding| (encoding, None)),
+                .map_or_else(|| TextEncoding::guessed(name, body), |encoding| (encoding, None)),
         };
         let field = |descriptor: &[u8; DESCRIPTOR_BYTES]| DbaseField {
             name: text_of(&descriptor[..11], encoding),
@@ -94,13 +96,14 @@ impl<'a> Dbase<'a> {
     }
 }
 
-fn text_of(bytes: &[u8], encoding: &'static Encoding) -> String {
+fn text_of(bytes: &[u8], encoding: TextEncoding) -> String {
     let filled = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-    composed(encoding.decode_without_bom_handling(filled.trim_ascii()).0.into_owned())
+    let (text, _) = encoding.decode(filled.trim_ascii());
+    composed(text)
 }
 
 /// A `.cpg` holds a name, or a number such as "1252", "ANSI 1251" or "88592".
-fn encoding_of_code_page(text: &str) -> Option<&'static Encoding> {
+fn encoding_of_code_page(text: &str) -> Option<TextEncoding> {
     let text = text.trim();
     let number = text.trim_start_matches(|c: char| !c.is_ascii_digit());
     let label = match number {
@@ -115,11 +118,23 @@ fn encoding_of_code_page(text: &str) -> Option<&'static Encoding> {
             None => format!("windows-{number}"),
         },
     };
-    named_encoding(text).or_else(|_| named_encoding(&label)).ok().map(Encoding::output_encoding)
+    [&label, text]
+        .into_iter()
+        .find_map(|name| TextEncoding::named(name).ok())
+        .map(TextEncoding::in_bytes)
 }
 
-fn encoding_of_driver(driver: u8) -> Option<&'static Encoding> {
+fn encoding_of_driver(driver: u8) -> Option<TextEncoding> {
     encoding_of_code_page(match driver {
+        0x01 | 0x09 | 0x0b | 0x0d | 0x0f | 0x11 | 0x15 | 0x18 | 0x19 | 0x1b => "437",
+        0x02 | 0x0a | 0x0e | 0x10 | 0x12 | 0x14 | 0x16 | 0x1a | 0x1d | 0x25 | 0x37 => "850",
+        0x1f | 0x22 | 0x23 | 0x40 | 0x64 | 0x87 => "852",
+        0x08 | 0x17 | 0x66 => "865",
+        0x24 => "860",
+        0x67 => "861",
+        0x1c | 0x6c => "863",
+        0x6a | 0x86 => "737",
+        0x6b | 0x88 => "857",
         0x03 => "1252",
         0x13 => "932",
         0x26 | 0x65 => "866",

@@ -4,7 +4,7 @@ use fibercut_base::error::{Note, Result};
 use fibercut_base::words::counted;
 
 use crate::draft::{MapPoint, MapShape, TopologyDraft};
-use crate::table::InputTable;
+use crate::table::{InputTable, RowMark};
 
 /// What there is of a feature's geometry, without its areas, heights and measures.
 #[derive(Default)]
@@ -25,6 +25,8 @@ pub(crate) struct Features {
     pub draft: TopologyDraft,
     /// What the name of the layer or folder says of all that is in it.
     pub status: Option<String>,
+    /// Whether the next features are switched off in the map.
+    pub is_hidden: bool,
     skipped: usize,
 }
 
@@ -33,7 +35,7 @@ impl Features {
     pub fn new(mut draft: TopologyDraft, crs: &str) -> Self {
         draft.nodes.systems.push((0, Some(crs.to_owned())));
         draft.links.systems.push((0, Some(crs.to_owned())));
-        Self { draft, status: None, skipped: 0 }
+        Self { draft, status: None, is_hidden: false, skipped: 0 }
     }
 
     /// Adds a link, or a node for each point. `attributes` fills the row of either.
@@ -45,6 +47,8 @@ impl Features {
         location: usize,
         mut attributes: impl FnMut(&mut InputTable) -> Result<()>,
     ) -> Result<()> {
+        // Sites are often hidden only to keep a map tidy.
+        let mark = (self.is_hidden && !lines.is_empty()).then_some(RowMark::Hidden);
         let (records, shapes) = if !lines.is_empty() || points.is_empty() && has_ends {
             (&mut self.draft.links, vec![lines])
         } else {
@@ -53,6 +57,7 @@ impl Features {
         self.skipped += usize::from(shapes.is_empty());
         for shape in shapes {
             records.table.begin_row(location)?;
+            records.table.mark_row(mark);
             records.shapes.push(shape);
             attributes(&mut records.table)?;
             if let Some(status) = &self.status {

@@ -25,7 +25,9 @@ const STEPS_BETWEEN_CHECKS: i32 = 1000;
 
 /// The layers with geometry, and tables of links without, each with its coordinate system.
 const LAYERS: &str = "
-    SELECT c.table_name, g.column_name, s.organization, s.organization_coordsys_id, s.definition
+    SELECT c.table_name, g.column_name, s.organization, s.organization_coordsys_id, s.definition,
+        EXISTS (SELECT 1 FROM sqlite_master m
+            WHERE m.type = 'view' AND m.name = c.table_name COLLATE NOCASE)
     FROM gpkg_contents c
     LEFT JOIN gpkg_geometry_columns g ON g.table_name = c.table_name COLLATE NOCASE
     LEFT JOIN gpkg_spatial_ref_sys s ON s.srs_id = g.srs_id
@@ -35,16 +37,23 @@ struct GeoPackageLayer {
     table: String,
     geometry_column: Option<String>,
     crs: String,
+    is_view: bool,
 }
 
 pub(super) fn read(name: &str, bytes: Vec<u8>, layers: &mut Layers) -> Result<()> {
     let mut allowance = (bytes.len() as u64 * 16).min(FILE_BYTES);
     let database = open(bytes).map_err(damaged)?;
-    for layer in list_layers(&database)? {
+    let (views, tables): (Vec<_>, Vec<_>) =
+        list_layers(&database)?.into_iter().partition(|layer| layer.is_view);
+    for layer in tables.into_iter().chain(views) {
         if layers.wants(&layer.table) {
             let source = SourceText::new(format!("{name}, layer `{}`", layer.table), "");
             let draft = read_layer(&database, &layer, TopologyDraft::new(&source), &mut allowance);
-            layers.add(&layer.table, draft.map_err(|error| error.at(&Place::whole(&source)))?);
+            let mut draft = draft.map_err(|error| error.at(&Place::whole(&source)))?;
+            if layer.is_view {
+                layers.drop_repeats(&layer.table, &mut draft);
+            }
+            layers.add(&layer.table, draft);
         }
     }
     Ok(())
@@ -88,7 +97,12 @@ fn list_layers(database: &Connection) -> Result<Vec<GeoPackageLayer>> {
             }
             _ => String::new(),
         };
-        Ok(GeoPackageLayer { table: text(0)?, geometry_column: row.get(1)?, crs })
+        Ok(GeoPackageLayer {
+            table: text(0)?,
+            geometry_column: row.get(1)?,
+            crs,
+            is_view: row.get(5)?,
+        })
     };
     let list = || database.prepare(LAYERS)?.query_map([], layer)?.collect::<rusqlite::Result<_>>();
     let layers: Vec<_> =

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fibercut_base::error::{Error, Result};
 use fibercut_base::place::SourceText;
 use fibercut_base::text::composed;
+use rustc_hash::FxHashSet;
 
 use super::binary::ascii_of;
 use super::features::{Features, Geometry, names_an_end};
@@ -30,6 +31,7 @@ pub(super) fn is_kml(bytes: &[u8]) -> bool {
 struct KmlFolder {
     name: String,
     is_wanted: bool,
+    is_hidden: bool,
     status: Option<String>,
 }
 
@@ -46,7 +48,10 @@ pub(super) fn read(source: &Arc<SourceText>, layers: &mut Layers) -> Result<Vec<
         (Features::new(TopologyDraft::new(source), "CRS84"), layers.wants_all());
     let mut reader =
         KmlReader { xml: XmlReader::of(source), features, layers, network_links: Vec::new() };
-    reader.container(KmlFolder { name: String::new(), is_wanted, status: None }, false)?;
+    reader.container(
+        KmlFolder { name: String::new(), is_wanted, is_hidden: false, status: None },
+        false,
+    )?;
     reader.layers.add(&source.name, reader.features.finish());
     Ok(reader.network_links)
 }
@@ -68,7 +73,9 @@ impl KmlReader<'_, '_> {
                         self.features.draft.describe("name", &folder.name)?;
                     }
                 }
+                "visibility" => folder.is_hidden |= self.says_hidden()?,
                 "Placemark" if folder.is_wanted => {
+                    self.features.is_hidden = folder.is_hidden;
                     self.features.status = folder.status.clone();
                     self.placemark(&tag, &folder.name)?;
                 }
@@ -77,6 +84,11 @@ impl KmlReader<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// Reads the open `<visibility>`.
+    fn says_hidden(&mut self) -> Result<bool> {
+        Ok(matches!(self.xml.text()?.trim(), "0" | "false"))
     }
 
     fn network_link(&mut self) -> Result<()> {
@@ -97,15 +109,23 @@ impl KmlReader<'_, '_> {
             match tag.name() {
                 "name" => name = self.xml.text()?,
                 "description" => description = self.description()?,
+                "visibility" => self.features.is_hidden |= self.says_hidden()?,
                 "ExtendedData" => self.data(&mut data)?,
                 _ => self.geometry(&tag, &mut geometry)?,
             }
         }
-        if data.is_empty() {
-            data = rows_of_html_table(&description);
+        let mut described = rows_of_html_table(&description);
+        if described.is_empty() {
+            described = labelled_lines(&description);
         }
-        if data.is_empty() {
-            data = labelled_lines(&description);
+        // The description often repeats the data, which then outranks it.
+        if !described.is_empty() {
+            let given: FxHashSet<_> = data.iter().map(|(key, _)| meaning_of(key)).collect();
+            data.extend(
+                described
+                    .into_iter()
+                    .filter(|(key, _)| given.is_empty() || !given.contains(&meaning_of(key))),
+            );
         }
         // Exports repeat the name among the data.
         if !name.trim().is_empty() {
@@ -187,9 +207,41 @@ impl KmlReader<'_, '_> {
     }
 }
 
+/// What is the same for all names of one field, and for all forms of failure data.
+fn meaning_of(key: &str) -> String {
+    let header = ColumnHeader::new(key);
+    let is_named = |field: &&Field| {
+        [RecordKind::Link, RecordKind::Node].iter().any(|&kind| field.is_usually(kind, &header))
+    };
+    match Field::ALL.iter().find(is_named) {
+        Some(field) if Field::FORMS.contains(field) => Field::Unavailability.key().into(),
+        Some(field) => field.key().into(),
+        None => header.whole,
+    }
+}
+
 /// Points written as "lon,lat" or "lon,lat,height". Google Earth allows spaces beside the commas.
 fn tuples(text: &str) -> Option<Vec<MapPoint>> {
     let tight = text.split(',').map(str::trim).collect::<Vec<_>>().join(",");
+    // Google Earth also takes commas between points that have heights. Pairs, and decimal commas,
+    // must not pass for that.
+    let numbers: Vec<_> = tight
+        .trim()
+        .trim_end_matches(',')
+        .split(',')
+        .map_while(|text| text.parse::<f64>().ok())
+        .collect();
+    if let (triples @ [_, _, ..], []) = numbers.as_chunks::<3>()
+        && tight.contains('.')
+        && !tight.trim().contains(char::is_whitespace)
+        && numbers.len() == tight.trim().trim_end_matches(',').split(',').count()
+        && (triples.len() % 2 == 1 || triples.iter().all(|[_, _, height]| height.fract() == 0.0))
+    {
+        return triples
+            .iter()
+            .map(|&[lon, lat, _]| (lon + lat).is_finite().then_some([lon, lat]))
+            .collect();
+    }
     let point = |tuple: &str| {
         let mut numbers = tuple.trim_end_matches(',').split(',');
         let mut number = || numbers.next()?.parse().ok().filter(|number: &f64| number.is_finite());

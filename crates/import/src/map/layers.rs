@@ -2,8 +2,9 @@
 
 use fibercut_base::error::{Error, Note, Result};
 use fibercut_base::words::{counted, some_of};
+use rustc_hash::FxHashSet;
 
-use crate::draft::{Records, TopologyDraft};
+use crate::draft::{MapShape, Records, TopologyDraft};
 use crate::table::InputTable;
 
 /// The layers that have been read, and the names of all that were met.
@@ -38,6 +39,31 @@ impl<'a> Layers<'a> {
             .map(|(records, noun)| counted(records.table.rows().len(), noun));
         self.contents.push(format!("{name}: {sites}, {routes}"));
         self.drafts.push(draft);
+    }
+
+    /// Takes out of a database's view the features that it only shows again.
+    pub fn drop_repeats(&self, name: &str, view: &mut TopologyDraft) {
+        let key = |shape: &MapShape| {
+            Vec::from_iter(shape.iter().flatten().flatten().map(|number| number.to_bits()))
+        };
+        let earlier = self
+            .drafts
+            .iter()
+            .flat_map(|draft| draft.nodes.shapes.iter().chain(&draft.links.shapes));
+        let earlier: FxHashSet<_> = earlier.map(key).collect();
+        let mut repeats = 0;
+        for records in [&mut view.nodes, &mut view.links] {
+            let kept: Vec<_> =
+                records.shapes.iter().map(|shape| !earlier.contains(&key(shape))).collect();
+            repeats += kept.iter().filter(|&&is_kept| !is_kept).count();
+            records.retain(&kept);
+        }
+        view.notes.extend((repeats > 0).then(|| {
+            Note::new(format!(
+                "the view `{name}` repeats {} of other layers, counted once; to read the view instead, name it in `network.layers`",
+                counted(repeats, "feature")
+            ))
+        }));
     }
 
     pub fn merged(mut self) -> Result<TopologyDraft> {

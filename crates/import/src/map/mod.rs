@@ -1,5 +1,6 @@
 //! The files of a GIS: KML, shapefiles and GeoPackages, their geometry and coordinate systems.
 
+mod area_of_use;
 mod binary;
 pub(super) mod crs;
 mod dbase;
@@ -90,7 +91,7 @@ pub(super) fn read(files: Vec<BundleFile>, section: &FileSection) -> Result<Topo
             if layers.wants(&stem) {
                 let beside =
                     |end: &str| companions.get(&lowered(&path.with_extension(end))).copied();
-                layers.add(&stem, shapefile::read((&name, &stem), &bytes, beside, encoding)?);
+                layers.add(&stem, shapefile::read((&name, &stem), &bytes, beside, section)?);
             }
         } else if has_extension(&path, &["gpkg"]) || bytes.starts_with(geopackage::SQLITE) {
             notes.extend(unsaved_edits(&path));

@@ -9,9 +9,10 @@ use super::binary::{ByteReader, ascii_of, damaged};
 use super::dbase::Dbase;
 use super::features::{Features, Geometry, names_an_end};
 use crate::draft::TopologyDraft;
-use crate::fields::{Field, RecordKind};
+use crate::fields::{ColumnMapping, Field, RecordKind};
+use crate::section::FileSection;
 use crate::status_words::status_in;
-use crate::table::InputTable;
+use crate::table::{InputTable, UnitDimension};
 
 /// How a `.shp` and a `.shx` start.
 pub(super) const FILE_CODE: &[u8] = &[0, 0, 0x27, 0x0a];
@@ -25,7 +26,7 @@ pub(super) fn read<'a>(
     (name, layer): (&str, &str),
     shp: &[u8],
     beside: impl Fn(&str) -> Option<&'a [u8]>,
-    encoding: Option<&str>,
+    section: &FileSection,
 ) -> Result<TopologyDraft> {
     let source = SourceText::new(name, "");
     let whole = Place::whole(&source);
@@ -39,7 +40,7 @@ pub(super) fn read<'a>(
         )
         .at(&whole)
     })?;
-    let table = Dbase::parse(name, dbf, encoding, &code_page)
+    let table = Dbase::parse(name, dbf, section.encoding.as_deref(), &code_page)
         .map_err(|error| error.within("its .dbf").at(&whole))?;
     if table.records.len() != records.len() {
         return Err(Error::input(
@@ -59,30 +60,55 @@ pub(super) fn read<'a>(
     }
     let mut draft = features.finish();
     draft.notes.extend(table.guess);
-    draft.notes.extend(restore_names(&mut draft.nodes.table, RecordKind::Node));
-    draft.notes.extend(restore_names(&mut draft.links.table, RecordKind::Link));
+    draft.notes.extend(restore_names(
+        &mut draft.nodes.table,
+        RecordKind::Node,
+        &section.node_columns,
+    ));
+    draft.notes.extend(restore_names(&mut draft.links.table, RecordKind::Link, &section.columns));
     Ok(draft)
 }
 
-/// Reads a name that was cut short, such as `unavailabi`, as the usual name that it starts.
-fn restore_names(table: &mut InputTable, kind: RecordKind) -> Vec<Note> {
-    let usual = Field::ALL.iter().flat_map(|field| field.usual_names(kind));
-    let usual = usual.flat_map(|names| names.split(' '));
+/// Reads a name that was cut short, such as `unavailabi`, as the first usual name that it starts.
+/// That gets a warning if it starts another field's too, or if a unit of time may have been cut off.
+fn restore_names(table: &mut InputTable, kind: RecordKind, mapping: &ColumnMapping) -> Vec<Note> {
+    let mapped: Vec<_> =
+        Field::ALL.iter().filter_map(|&field| mapping.mapped(field)).flatten().collect();
     let cut = table.columns().filter(|(_, column)| {
         column.name.len() == NAME_BYTES
             && column.header.whole.len() > 7
             && !kind.knows(&column.header)
+            && !mapped.iter().any(|name| name.eq_ignore_ascii_case(&column.name))
     });
-    let restored = cut.filter_map(|(id, column)| {
-        Some((id, usual.clone().find(|name| name.starts_with(&column.header.whole))?))
-    });
-    let restored: Vec<_> = restored.collect();
-    let restore = |(id, name)| {
+    let mut notes = Vec::new();
+    for (id, start) in Vec::from_iter(cut.map(|(id, column)| (id, column.header.whole.clone()))) {
+        let full_name = |&field: &Field| {
+            let mut names = field.usual_names(kind).iter().flat_map(|names| names.split(' '));
+            Some((field, names.find(|name| name.starts_with(&start))?))
+        };
+        let mut candidates = Field::ALL.iter().filter_map(full_name);
+        let Some((field, name)) = candidates.next() else { continue };
         table.read_as(id, name);
         let cut = &table.column(id).name;
-        Note::new(format!("`{cut}` is read as `{name}`, since a shapefile cuts names short"))
-    };
-    restored.into_iter().map(restore).collect()
+        let summary = format!("`{cut}` is read as `{name}`, since a shapefile cuts names short");
+        let doubt = match candidates.next() {
+            Some((other, _)) => format!("it could also be `{}`", other.key()),
+            None if field.dimension() == Some(UnitDimension::Time) => {
+                "it is taken in hours, and may have had another unit".into()
+            }
+            None if field == Field::EventsPerYear => {
+                "it may have been per another time, or per kilometre".into()
+            }
+            None => {
+                notes.push(Note::new(summary));
+                continue;
+            }
+        };
+        let summary =
+            format!("{summary}, but {doubt}; say what it is under `{}`", kind.columns_key());
+        notes.push(Note::new(summary).into_warning());
+    }
+    notes
 }
 
 /// The content of each record. Editors leave dead records behind, which only the index passes over.

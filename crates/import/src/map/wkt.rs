@@ -25,10 +25,7 @@ pub(crate) fn read(text: &str) -> Result<Option<(Geometry, Option<String>)>> {
         let broken = |_| Error::input("the geometry is not whole GeoJSON", "export it again");
         return Ok(Some((geojson::read_geometry(text).map_err(broken)?, None)));
     }
-    let (srid, body) = match text.split_once(';') {
-        Some((before, body)) => (before.split_once('=').map(|(_, srid)| srid.trim()), body),
-        None => (None, text),
-    };
+    let (system, body) = without_system(text);
     if body.strip_suffix("EMPTY").and_then(known_tag).is_some() {
         return Ok(Some((Geometry::default(), None)));
     } else if body.split_once('(').and_then(|(tag, _)| known_tag(tag)).is_none() {
@@ -41,7 +38,23 @@ pub(crate) fn read(text: &str) -> Result<Option<(Geometry, Option<String>)>> {
              cuts a cell at 32,767 characters",
         )
     })?;
-    Ok(Some((geometry, srid.and_then(|srid| stated(format!("EPSG:{srid}"))))))
+    Ok(Some((geometry, system.and_then(stated))))
+}
+
+/// The system in front of the text, and the rest: `SRID=4326;` as PostGIS has it, an address in
+/// angle brackets as GeoSPARQL has it, or a code such as `EPSG:4326`.
+fn without_system(text: &str) -> (Option<String>, &str) {
+    let end = match text.get(..1) {
+        Some("<") => text.find('>').map(|bracket| bracket + 1),
+        _ if text.get(..5).is_some_and(|start| start.eq_ignore_ascii_case("epsg:")) => {
+            text.find([' ', ';'])
+        }
+        _ => text.find(';'),
+    };
+    let Some((system, body)) = end.map(|end| text.split_at(end)) else { return (None, text) };
+    let srid = system.split_once('=').filter(|_| !system.starts_with('<'));
+    let system = srid.map_or(system.to_owned(), |(_, srid)| format!("EPSG:{}", srid.trim()));
+    (Some(system), body.trim_start_matches(';'))
 }
 
 /// The type of geometry, without the letters for heights and measures.

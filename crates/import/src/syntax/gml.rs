@@ -6,10 +6,12 @@ use std::sync::Arc;
 
 use fibercut_base::error::Result;
 use fibercut_base::place::SourceText;
+use rustc_hash::FxHashMap;
 
 use super::scanner::{Scanner, Token};
-use crate::draft::TopologyDraft;
-use crate::table::InputTable;
+use crate::draft::{MapPoint, TopologyDraft};
+use crate::fields::{Field, RecordKind};
+use crate::table::{ColumnHeader, ColumnId, InputCell, InputRow, InputTable, UnitDimension};
 use crate::xml::unescaped;
 
 const PAIRS: &str = "write each key and then its value, as in `label \"Oslo\"`";
@@ -62,7 +64,54 @@ fn graph(scanner: &mut Scanner, source: &Arc<SourceText>) -> Result<TopologyDraf
         table.begin_row(location)?;
         attributes(scanner, "", table)?;
     }
+    take_routes(&mut draft)?;
     Ok(draft)
+}
+
+/// Makes routes of the edges' `points [ point [ Longitude .. Latitude .. ] .. ]`. These may leave
+/// out the ends, and run either way.
+fn take_routes(draft: &mut TopologyDraft) -> Result<()> {
+    let (nodes, links) = (&draft.nodes.table, &draft.links.table);
+    let axes = |table: &InputTable, prefix: &str| {
+        [Field::Lon, Field::Lat].map(|axis| {
+            let is_axis = |name: &str| axis.is_usually(RecordKind::Node, &ColumnHeader::new(name));
+            table
+                .columns()
+                .find(|(_, column)| column.header.whole.strip_prefix(prefix).is_some_and(is_axis))
+                .map(|(id, _)| id)
+        })
+    };
+    let of_points @ [Some(_), Some(_)] = axes(links, "pointspoint") else { return Ok(()) };
+    let points = |row: InputRow, axes: [Option<ColumnId>; 2]| -> Result<Vec<MapPoint>> {
+        let [lons, lats] =
+            axes.map(|axis| row.cells().filter(move |cell| Some(cell.column()) == axis));
+        let degrees = |cell: InputCell| cell.measure(Some(UnitDimension::Angle), None);
+        lons.zip(lats).map(|(lon, lat)| Ok([degrees(lon)?, degrees(lat)?])).collect()
+    };
+    let (id, of_nodes, mut places) = (nodes.find(&["id"])?, axes(nodes, ""), FxHashMap::default());
+    for row in nodes.rows() {
+        places.extend(
+            id.and_then(|id| row.get(id)).map(InputCell::text).zip(points(row, of_nodes)?.pop()),
+        );
+    }
+    let ends = [links.find(&["source"])?, links.find(&["target"])?];
+    for row in links.rows() {
+        let mut route = points(row, of_points)?;
+        let [from, to] = ends.map(|end| places.get(row.get(end?)?.text()).copied());
+        if let (Some(from), Some(to), Some(&first), Some(&last)) =
+            (from, to, route.first(), route.last())
+        {
+            let gap = |[x, y]: MapPoint, [end_x, end_y]: MapPoint| (x - end_x).hypot(y - end_y);
+            if gap(first, to) + gap(last, from) < gap(first, from) + gap(last, to) {
+                route.reverse();
+            }
+            route = [vec![from], route, vec![to]].concat();
+            route.dedup();
+        }
+        draft.links.shapes.push(vec![route]);
+    }
+    draft.links.table.drop_cells(|_, cell| of_points.contains(&Some(cell.column())));
+    Ok(())
 }
 
 /// Reads a list into the last row. A list inside it gives names such as `graphics.x`.

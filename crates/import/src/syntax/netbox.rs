@@ -7,6 +7,7 @@ use fibercut_base::place::SourceText;
 use fibercut_base::words::counted;
 
 use super::json::{Json, JsonObject};
+use super::netbox_devices;
 use crate::draft::TopologyDraft;
 use crate::fields::ColumnMapping;
 use crate::table::{ColumnId, InputRow, InputTable};
@@ -75,6 +76,11 @@ fn store_side(ports: Json, side: &str, table: &mut InputTable) -> Result<()> {
             sort.store(&format!("{side}_type"), table)?;
         }
         let port = member(port, &["object"])?.unwrap_or(port);
+        for (path, name) in [(&["name"][..], "name"), (&["device", "id"], "device_id")] {
+            if let Some(value) = member(port, path)? {
+                value.store(&format!("{side}_{name}"), table)?;
+            }
+        }
         let owners = [
             ["device", "name"],
             ["device", "display"],
@@ -102,12 +108,14 @@ pub(crate) fn adapt_table(draft: &mut TopologyDraft, mapping: &ColumnMapping) ->
     }
     let has_other_ends = called(&["from", "source", "aend", "sitea", "nodea"]).is_some();
     let sorts = ["type", "sideatype", "sidebtype"].map(|name| called(&[name]));
+    let mut devices = None;
     match [["devicea", "sidea", "sideadevice"], ["deviceb", "sideb", "sidebdevice"]]
         .map(|n| called(&n))
     {
         _ if mapping.from.is_some() => {}
         // The ends are chosen as a pair, and this one comes before `Site A` and `Site B`.
         [Some(from), Some(to)] if called(&["from"]).is_none() => {
+            devices = Some([from, to]);
             table.read_as(from, "from");
             table.read_as(to, "to");
             draft.notes.push(Note::new(
@@ -138,5 +146,8 @@ pub(crate) fn adapt_table(draft: &mut TopologyDraft, mapping: &ColumnMapping) ->
         let count = counted(others, "cable");
         draft.notes.push(Note::new(format!("left out {count} for power or a console")));
     }
+    draft
+        .notes
+        .extend(devices.into_iter().flat_map(|ends| netbox_devices::tell_apart(table, ends)));
     Ok(())
 }

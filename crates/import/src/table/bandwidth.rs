@@ -1,4 +1,4 @@
-//! Units of bandwidth, however they are spelt.
+//! Units of bandwidth, however they are spelt, and the rates of standard signals.
 
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -53,4 +53,56 @@ impl BandwidthUnit {
             Self::Tbps => value * 1e3,
         }
     }
+}
+
+/// Signals with a fixed rate, in kbit/s. Those of OTN have the nominal rates of their payloads, so
+/// that as many fit into each other as their tributary slots allow.
+const SIGNALS: [(&str, u32); 15] = [
+    ("ds0 e0", 64),
+    ("t1 ds1 vc11", 1_544),
+    ("e1 vc12", 2_048),
+    ("e2", 8_448),
+    ("e3", 34_368),
+    ("t3 ds3", 44_736),
+    ("stm0 vc3", 51_840),
+    ("fe fastethernet", 100_000),
+    ("e4", 139_264),
+    ("ge gbe gige gigabitethernet", 1_000_000),
+    ("odu0", 1_250_000),
+    ("odu1 otu1", 2_500_000),
+    ("odu2 otu2 odu2e otu2e", 10_000_000),
+    ("odu3 otu3", 40_000_000),
+    ("odu4 otu4", 100_000_000),
+];
+/// Families whose number multiplies a rate, as in `STM-16`, `VC-4-4c` and `OTUC2`.
+const FAMILIES: [(&str, u32); 3] =
+    [("stm vc4", 155_520), ("oc sts", 51_840), ("otuc oduc", 100_000_000)];
+
+/// The Gbit/s of a signal of SDH, SONET, PDH, OTN or Ethernet, or of several, as in `4 x STM-1`.
+pub(super) fn of_signal(text: &str) -> Option<f64> {
+    if text.len() > 24 || !text.contains(|letter: char| letter.is_ascii_alphabetic()) {
+        return None;
+    }
+    let word = text.to_lowercase().replace([' ', '-', '_'], "");
+    let (times, name) = match word.split_once(['x', '×', '*']) {
+        Some((times, name)) => (times.parse::<u16>().ok()?, name),
+        None => (1, &*word),
+    };
+    let fixed = SIGNALS.iter().find(|(names, _)| names.split(' ').any(|known| known == name));
+    let in_family = |&(names, kbps): &(&str, u32)| {
+        let level = names.split(' ').find_map(|family| name.strip_prefix(family))?;
+        let level =
+            if name == "vc4" { 1 } else { level.trim_end_matches('c').parse::<u16>().ok()? };
+        Some(f64::from(level) * f64::from(kbps))
+    };
+    let with_unit = || {
+        let (number, unit) = name.split_at(name.find(char::is_alphabetic).filter(|_| times > 1)?);
+        Some(BandwidthUnit::named(unit)?.in_gbps(number.parse().ok()?) * 1e6)
+    };
+    let kbps = fixed.map(|&(_, kbps)| f64::from(kbps));
+    Some(
+        f64::from(times)
+            * kbps.or_else(|| FAMILIES.iter().find_map(in_family)).or_else(with_unit)?
+            / 1e6,
+    )
 }

@@ -10,6 +10,7 @@ use super::cells::{ColumnId, InputTable};
 use super::header::length_unit_in;
 use super::line::{HeaderPredicate, Line};
 use super::missing_values::{could_be_code, is_placeholder};
+use super::totals::Totals;
 use super::two_row_header::{Heading, MainRow, headings, is_second_row};
 
 /// How many lines that are not empty are searched for the header.
@@ -24,12 +25,21 @@ pub struct TableBuilder<'a> {
     header: Vec<Line<'a>>,
     by_position: Vec<Option<ColumnId>>,
     remarks: Vec<String>,
+    totals: Totals,
 }
 
 impl<'a> TableBuilder<'a> {
     pub fn new(source: &Arc<SourceText>, known: HeaderPredicate<'a>) -> Self {
         let table = InputTable::new(source);
-        Self { table, known, head: vec![], header: vec![], by_position: vec![], remarks: vec![] }
+        Self {
+            table,
+            known,
+            head: vec![],
+            header: vec![],
+            by_position: vec![],
+            remarks: vec![],
+            totals: Totals::default(),
+        }
     }
 
     /// The table that the lines make.
@@ -117,7 +127,9 @@ impl<'a> TableBuilder<'a> {
         if is_repeat || is_void {
             return Ok(());
         }
-        if line.is_remark(header.values.len()) {
+        if line.is_remark(header.values.len())
+            || self.totals.is_total(line, &self.table, &self.by_position)
+        {
             self.remarks.push(line.texts().collect::<Vec<_>>().join(" "));
             return Ok(());
         }
@@ -130,6 +142,7 @@ impl<'a> TableBuilder<'a> {
             self.by_position.resize(last + 1, None);
         }
         self.table.begin_row(line.location)?;
+        self.table.mark_row(line.mark);
         for value in &line.values {
             let column = match &mut self.by_position[value.position] {
                 Some(column) => *column,

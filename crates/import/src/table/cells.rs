@@ -1,5 +1,6 @@
 //! Rows of named values: the form that every format is brought to.
 
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -46,10 +47,18 @@ pub(super) struct StoredCell {
     pub is_inherited: bool,
 }
 
+/// How the file's own program shows a row that may not be meant to count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RowMark {
+    Hidden,
+    StruckOut,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct StoredRow {
     pub first_cell: u32,
     pub location: u32,
+    pub mark: Option<RowMark>,
 }
 
 /// Only cells that hold something are stored, so a sparse sheet costs no more than its content.
@@ -116,6 +125,7 @@ impl InputTable {
             }
             for (row, stored) in table.rows().zip(&table.rows) {
                 all.begin_row(start + stored.location as usize)?;
+                all.mark_row(stored.mark);
                 for cell in row.cells() {
                     let column = columns[usize::from(cell.column().0)];
                     all.push(column, cell.text(), cell.is_typed(), start + cell.location())?;
@@ -129,23 +139,33 @@ impl InputTable {
 
     /// Drops the rows that fail the test.
     pub fn retain_rows(&mut self, keep: impl Fn(InputRow) -> bool) {
-        self.retain(keep, |_, _| true);
+        self.rebuild(keep, |_, cell| Some(cell.text().into()));
     }
 
     pub fn drop_cells(&mut self, is_dropped: impl Fn(InputRow, InputCell) -> bool) {
-        self.retain(|_| true, |row, cell| !is_dropped(row, cell));
+        self.rebuild(|_| true, |row, cell| (!is_dropped(row, cell)).then(|| cell.text().into()));
     }
 
-    fn retain(
+    /// Gives another text to the cells for which there is one.
+    pub fn rewrite_cells(&mut self, other: impl Fn(InputRow, InputCell) -> Option<String>) {
+        self.rebuild(
+            |_| true,
+            |row, cell| Some(other(row, cell).map_or(cell.text().into(), Cow::Owned)),
+        );
+    }
+
+    /// `text_of` gives `None` for a cell that is dropped.
+    fn rebuild(
         &mut self,
         keep: impl Fn(InputRow) -> bool,
-        keep_cell: impl Fn(InputRow, InputCell) -> bool,
+        text_of: impl for<'a> Fn(InputRow<'a>, InputCell<'a>) -> Option<Cow<'a, str>>,
     ) {
         let (mut text, mut cells, mut rows) = (String::new(), Vec::new(), Vec::new());
         for row in self.rows().filter(|&row| keep(row)) {
             rows.push(StoredRow { first_cell: cells.len() as u32, ..self.rows[row.index] });
-            for cell in row.cells().filter(|&cell| keep_cell(row, cell)) {
-                text.push_str(cell.text());
+            for cell in row.cells() {
+                let Some(kept) = text_of(row, cell) else { continue };
+                text.push_str(&kept);
                 cells.push(StoredCell { end: text.len() as u32, ..self.cells[cell.index] });
             }
         }
@@ -181,9 +201,17 @@ impl InputTable {
 
     pub fn begin_row(&mut self, location: usize) -> Result<()> {
         check_elements(self.rows.len() as f64 + 1.0).map_err(|e| e.at(&self.place_of(location)))?;
-        self.rows
-            .push(StoredRow { first_cell: self.cells.len() as u32, location: location as u32 });
+        self.rows.push(StoredRow {
+            first_cell: self.cells.len() as u32,
+            location: location as u32,
+            mark: None,
+        });
         Ok(())
+    }
+
+    /// Gives the last row its mark.
+    pub fn mark_row(&mut self, mark: Option<RowMark>) {
+        self.rows.last_mut().into_iter().for_each(|row| row.mark = mark);
     }
 
     /// Adds a cell to the last row, unless it is blank.

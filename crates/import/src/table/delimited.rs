@@ -70,7 +70,7 @@ pub fn lines<'a>(
         if record.len() > COLUMNS {
             return Some(Err(too_many_columns().at(&Place::offset(source, location))));
         }
-        let mut line = Line { location, values: Vec::new(), width: record.len() };
+        let mut line = Line { location, values: Vec::new(), width: record.len(), mark: None };
         let mut offset = 0;
         for (position, field) in record.iter().enumerate() {
             // Without quotation marks, a value is a part of the text and needs no copy.

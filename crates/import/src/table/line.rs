@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::cells::trimmed;
+use super::cells::{RowMark, trimmed};
 use super::header::ColumnHeader;
 use super::number::is_number;
 
@@ -18,7 +18,19 @@ pub(super) fn is_known(text: &str, known: HeaderPredicate) -> bool {
 
 /// Whether a text names a row or a column of sums.
 pub(super) fn is_sum(text: &str) -> bool {
-    let sums = ["total", "totals", "grand total", "subtotal", "sum", "summe"];
+    let sums = [
+        "total",
+        "totals",
+        "grand total",
+        "subtotal",
+        "sum",
+        "summe",
+        "gesamt",
+        "totaal",
+        "totale",
+        "totalt",
+        "somme",
+    ];
     sums.iter().any(|sum| text.trim_end_matches(':').eq_ignore_ascii_case(sum))
 }
 
@@ -41,6 +53,7 @@ pub struct Line<'a> {
     pub values: Vec<LineCell<'a>>,
     /// How many cells its separators make, blank ones included. In a sheet it is 0.
     pub width: usize,
+    pub mark: Option<RowMark>,
 }
 
 impl<'a> Line<'a> {

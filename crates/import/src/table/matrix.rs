@@ -5,7 +5,8 @@ use fibercut_base::sorting::CompactSort;
 use fibercut_base::words::counted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cells::{ColumnId, InputTable};
+use super::bandwidth::BandwidthUnit;
+use super::cells::{ColumnId, InputTable, RowMark};
 use super::header::InputUnit;
 use super::line::{Line, is_sum};
 use super::missing_values::is_placeholder;
@@ -69,6 +70,27 @@ pub fn check_not_bare_matrix(head: &[Line], is_whole: bool) -> Result<()> {
             && (rows.len() == size || !is_whole && rows.len() < size)
             && rows.iter().enumerate().all(is_mirrored)
     };
+    // Each row starts with its name, and may stop at the diagonal.
+    let has_named_rows = |rows: &[Line]| {
+        let size = rows.iter().map(|row| row.values.len() - 1).max().unwrap_or(0);
+        let fits = |(at, row): (usize, &Line)| {
+            [size, at + 1].contains(&(row.values.len() - 1))
+                && !row.texts().next().is_some_and(is_number)
+                && row.text_at(at + 1).is_some_and(is_gap)
+                && row.texts().skip(1).all(|text| is_number(text) || is_gap(text))
+        };
+        size > 2
+            && (rows.len() == size || !is_whole && rows.len() < size)
+            && rows.iter().enumerate().all(fits)
+    };
+    if (has_named_rows(head) || head.get(1..).is_some_and(has_named_rows))
+        && !starts_named_matrix(head)
+    {
+        return Err(Error::input(
+            "this is a square distance or adjacency matrix whose columns have no names",
+            format!("start it with a row of `site` and then the names of the sites, or {CURE}"),
+        ));
+    }
     if is_square(head) || head.get(1..).is_some_and(is_square) {
         return Err(Error::input(
             "this is a square distance or adjacency matrix whose rows have no names",
@@ -86,7 +108,7 @@ pub fn is_matrix(table: &InputTable) -> bool {
 pub fn unfold(table: &InputTable) -> Result<Option<(InputTable, Note)>> {
     let Some(MatrixSites { corner, by_name }) = MatrixSites::of(table) else { return Ok(None) };
     let name_of = |site: ColumnId| &*table.column(site).name;
-    // (the earlier site, the later one, whether it is below the diagonal, the entry)
+
     let mut entries = Vec::new();
     for row in table.rows() {
         let name = row.get(corner).map_or("", InputCell::text);
@@ -102,15 +124,22 @@ pub fn unfold(table: &InputTable) -> Result<Option<(InputTable, Note)>> {
             let to = cell.column();
             if ![corner, from].contains(&to) && !is_sum(name_of(to)) {
                 cell.check()?;
-                entries.push((from.min(to), from.max(to), from > to, cell));
+                entries.push(MatrixEntry {
+                    sites: [from.min(to), from.max(to)],
+                    is_below: from > to,
+                    cell,
+                    mark: row.mark(),
+                });
             }
         }
     }
-    entries.compact_sort_by_key(|&(from, to, is_below, _)| (from, to, is_below));
-    let is_triangle = entries.windows(2).all(|pair| pair[0].2 == pair[1].2);
+    entries.compact_sort_by_key(|entry| (entry.sites, entry.is_below));
+    let is_triangle = entries.windows(2).all(|pair| pair[0].is_below == pair[1].is_below);
     let is_mark = |cell: InputCell| cell.flag().is_ok();
-    let has_lengths = !entries.iter().all(|entry| is_mark(entry.3));
-    if has_lengths && entries.iter().all(|entry| entry.3.number().is_ok_and(|value| value <= 1.0)) {
+    let has_lengths = !entries.iter().all(|entry| is_mark(entry.cell));
+    if has_lengths
+        && entries.iter().all(|entry| entry.cell.number().is_ok_and(|value| value <= 1.0))
+    {
         let cause = "this is a square matrix, and its numbers look like probabilities or weights";
         return Err(Error::input(cause, CURE).at(&table.place()));
     }
@@ -120,9 +149,9 @@ pub fn unfold(table: &InputTable) -> Result<Option<(InputTable, Note)>> {
         Some(_) => format!("length {unit}"),
         None => "length".into(),
     };
-    for pair in entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-        let (from, to, _, cell) = pair[0];
-        if !is_triangle && pair.get(1).is_none_or(|mirror| mirror.3.text() != cell.text()) {
+    for pair in entries.chunk_by(|one, other| one.sites == other.sites) {
+        let MatrixEntry { sites: [from, to], cell, .. } = pair[0];
+        if !is_triangle && pair.get(1).is_none_or(|mirror| mirror.cell.text() != cell.text()) {
             let [from, to] = [from, to].map(name_of);
             let cause = format!("this square matrix is not symmetric between `{from}` and `{to}`");
             return Err(
@@ -130,6 +159,7 @@ pub fn unfold(table: &InputTable) -> Result<Option<(InputTable, Note)>> {
             );
         }
         links.begin_row(cell.location())?;
+        links.mark_row(pair.iter().find_map(|entry| entry.mark));
         links.set("from", name_of(from), false, cell.location())?;
         links.set("to", name_of(to), false, cell.location())?;
         if has_lengths {
@@ -146,6 +176,45 @@ pub fn unfold(table: &InputTable) -> Result<Option<(InputTable, Note)>> {
         false => Note::new(format!("the table is an adjacency matrix of {sites}, with {count}")),
     };
     Ok(Some((links, note)))
+}
+
+/// A table with a row for each entry of a traffic matrix, from the entry's row to its column.
+pub fn unfold_traffic(table: &InputTable) -> Result<Option<(InputTable, Note)>> {
+    let Some(MatrixSites { corner, by_name }) = MatrixSites::of(table) else { return Ok(None) };
+    let unit = table
+        .column(corner)
+        .name
+        .rsplit([' ', '_', '('])
+        .next()
+        .filter(|word| word.len() > 2)
+        .and_then(BandwidthUnit::named);
+    let bandwidth = unit.map_or("traffic".into(), |unit| format!("traffic ({unit:?})"));
+    let mut demands = table.like();
+    for row in table.rows() {
+        let from = row.get(corner).map_or("", InputCell::text);
+        for cell in row.cells().filter(|cell| cell.column() != corner && !is_gap(cell.text())) {
+            let to = &table.column(cell.column()).name;
+            if key_of(from) != key_of(to) && !is_sum(from) && !is_sum(to) {
+                demands.begin_row(cell.location())?;
+                demands.mark_row(row.mark());
+                demands.set("from", from, false, cell.location())?;
+                demands.set("to", to, false, cell.location())?;
+                demands.set(&bandwidth, cell.text(), cell.is_typed(), cell.location())?;
+            }
+        }
+    }
+    let (sites, count) = (counted(by_name.len(), "site"), counted(demands.rows().len(), "service"));
+    let summary =
+        format!("a traffic matrix of {sites} gives {count}, each from its row to its column");
+    Ok(Some((demands, Note::new(summary))))
+}
+
+struct MatrixEntry<'a> {
+    /// The earlier column first.
+    sites: [ColumnId; 2],
+    is_below: bool,
+    cell: InputCell<'a>,
+    mark: Option<RowMark>,
 }
 
 struct MatrixSites<'a> {

@@ -1,5 +1,6 @@
 //! Reading CSV files and spreadsheets, with the titles, units and merged cells that people add.
 
+pub(super) mod angle;
 mod bandwidth;
 mod builder;
 mod cells;
@@ -16,6 +17,7 @@ mod number;
 mod number_format;
 mod ods;
 mod rows;
+mod totals;
 mod two_row_header;
 mod values;
 mod workbook;
@@ -27,7 +29,7 @@ use std::path::Path;
 
 pub use bandwidth::BandwidthUnit;
 pub(super) use builder::{HEAD_LINES, TableBuilder};
-pub use cells::{ColumnId, InputTable};
+pub use cells::{ColumnId, InputTable, RowMark};
 use fibercut_base::error::{Error, Note, Result};
 use fibercut_base::place::{Place, SourceText};
 use fibercut_base::text::{decode, name_of, read_bytes};
@@ -43,7 +45,7 @@ pub(super) use workbook::{Sheet, is_workbook};
 use super::archive;
 use super::xml::XmlReader;
 
-/// Reads a CSV or TSV file, or the first sheet of a workbook. The header is the row that has some
+/// Reads a CSV or TSV file, or the first visible sheet of a workbook. The header is the row that has some
 /// of the `expected` names, or else the first wide row.
 pub fn read_table(path: &Path, expected: &[&str]) -> Result<InputTable> {
     let expected: Vec<_> = expected.iter().map(|name| ColumnHeader::new(name).whole).collect();
@@ -59,7 +61,7 @@ pub(super) fn table_of(
 ) -> Result<InputTable> {
     let (mut table, note) = if is_workbook(&bytes) {
         let mut sheets = read_workbook(name, &bytes, known)?;
-        let first = sheets.remove(0);
+        let first = sheets.remove(sheets.iter().position(|sheet| !sheet.is_hidden).unwrap_or(0));
         let note = format!("{name} has several sheets; only `{}` is read", first.name);
         (first.table?, (!sheets.is_empty()).then(|| Note::new(note)))
     } else {

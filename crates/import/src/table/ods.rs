@@ -7,6 +7,7 @@ use std::io::BufRead;
 
 use fibercut_base::error::Result;
 use fibercut_base::text::composed;
+use rustc_hash::FxHashSet;
 
 use super::duration;
 use super::line::Line;
@@ -14,16 +15,41 @@ use super::merges::MergedRange;
 use super::missing_values::{NOT_CALCULATED, as_error_value};
 use super::number::{self, ParsedNumber};
 use super::number_format::{NumberFormat, time};
-use super::workbook::SheetCollector;
+use super::workbook::{SheetCollector, mark_of};
 use crate::xml::{XmlEvent, XmlReader, XmlTag};
 
+const STYLE: &str = "table:style-name";
+
 pub(super) fn read<R: BufRead>(xml: &mut XmlReader<R>, sheets: &mut SheetCollector) -> Result<()> {
+    tables(xml, sheets, &mut FxHashSet::default())
+}
+
+/// `marking` collects the styles that hide a sheet or strike a cell out. They come before the sheets.
+fn tables<R: BufRead>(
+    xml: &mut XmlReader<R>,
+    sheets: &mut SheetCollector,
+    marking: &mut FxHashSet<String>,
+) -> Result<()> {
     while let Some(tag) = xml.child()? {
-        if tag.name() == "table" {
-            sheets.begin(&tag.attribute("table:name").unwrap_or_default());
-            rows(xml, sheets, &mut 0)?;
-        } else {
-            read(xml, sheets)?;
+        match tag.name() {
+            "table" => {
+                let is_hidden = tag.attribute(STYLE).is_some_and(|style| marking.contains(&style));
+                sheets.begin(&tag.attribute("table:name").unwrap_or_default(), is_hidden);
+                rows(xml, sheets, marking, &mut 0)?;
+            }
+            "style" => {
+                while let Some(properties) = xml.child()? {
+                    let is_set =
+                        |key, usual| properties.attribute(key).is_some_and(|value| value != usual);
+                    if is_set("table:display", "true")
+                        || is_set("style:text-line-through-style", "none")
+                    {
+                        marking.extend(tag.attribute("style:name"));
+                    }
+                    xml.skip()?;
+                }
+            }
+            _ => tables(xml, sheets, marking)?,
         }
     }
     Ok(())
@@ -36,21 +62,29 @@ fn repeats(tag: &XmlTag, attribute: &str) -> usize {
 fn rows<R: BufRead>(
     xml: &mut XmlReader<R>,
     sheets: &mut SheetCollector,
+    marking: &FxHashSet<String>,
     passed: &mut usize,
 ) -> Result<()> {
     while let Some(tag) = xml.child()? {
         if tag.name() != "table-row" {
-            rows(xml, sheets, passed)?;
+            rows(xml, sheets, marking, passed)?;
             continue;
         }
         let times = repeats(&tag, "table:number-rows-repeated");
-        let (mut line, mut position) = (Line::default(), 0_usize);
+        let (mut line, mut position, mut struck) = (Line::default(), 0_usize, Vec::new());
         while let Some(cell) = xml.child()? {
             let copies = repeats(&cell, "table:number-columns-repeated");
             let (text, typed) = value(xml, &cell)?;
             if !text.trim().is_empty() {
                 sheets.count_cells(&text, copies.saturating_mul(times), position + copies)?;
                 (position..position + copies).for_each(|at| line.push(at, text.clone(), typed));
+                let style = || {
+                    cell.attribute(STYLE).or_else(|| tag.attribute("table:default-cell-style-name"))
+                };
+                struck.resize(
+                    line.values.len(),
+                    !marking.is_empty() && style().is_some_and(|style| marking.contains(&style)),
+                );
                 let [height, width] = ["table:number-rows-spanned", "table:number-columns-spanned"]
                     .map(|attribute| repeats(&cell, attribute));
                 if height > 1 || width > 1 {
@@ -60,6 +94,10 @@ fn rows<R: BufRead>(
             }
             position += copies;
         }
+        line.mark = mark_of(
+            tag.attribute("table:visibility").is_some_and(|shown| shown != "visible"),
+            &struck,
+        );
         for row in (1..=times).take_while(|_| !line.values.is_empty()) {
             sheets.add(Line { location: *passed + row, ..line.clone() });
         }

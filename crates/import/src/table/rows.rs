@@ -3,7 +3,8 @@
 use fibercut_base::error::{Error, Result};
 use fibercut_base::place::Place;
 
-use super::cells::{ColumnId, InputTable, StoredCell};
+use super::cells::{ColumnId, InputTable, RowMark, StoredCell};
+use super::header::ColumnHeader;
 use super::missing_values;
 
 #[derive(Clone, Copy)]
@@ -19,6 +20,10 @@ impl<'a> InputRow<'a> {
 
     pub fn place(self) -> Place {
         self.table.place_of(self.table.rows[self.index].location as usize)
+    }
+
+    pub fn mark(self) -> Option<RowMark> {
+        self.table.rows[self.index].mark
     }
 
     /// The cells that are not blank. A list gives several in one column.
@@ -56,6 +61,10 @@ impl<'a> InputCell<'a> {
 
     pub fn column(self) -> ColumnId {
         self.stored().column
+    }
+
+    pub fn header(self) -> &'a ColumnHeader {
+        &self.table.column(self.column()).header
     }
 
     pub fn text(self) -> &'a str {

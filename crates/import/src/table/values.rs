@@ -4,12 +4,12 @@ use std::sync::atomic::Ordering;
 
 use fibercut_base::error::{Error, Result};
 
-use super::bandwidth::BandwidthUnit;
-use super::duration;
+use super::bandwidth::{self, BandwidthUnit};
 use super::header::{InputUnit, UnitDimension};
 use super::names::without_fraction;
 use super::number::{self, DecimalMark, ParsedNumber, ProvenMarks};
 use super::rows::InputCell;
+use super::{angle, duration};
 
 impl InputCell<'_> {
     /// A number without a unit. A percentage, marked in the cell or its header, becomes a share.
@@ -30,6 +30,11 @@ impl InputCell<'_> {
                 duration::hours(self.text()).filter(|_| dimension == Some(UnitDimension::Time));
             if let Some(hours) = time {
                 return self.check_clock(unit).map(|()| hours);
+            }
+            if let Some(angle) =
+                angle::parse(self.text()).filter(|_| dimension == Some(UnitDimension::Angle))
+            {
+                return Ok(angle.degrees);
             }
             return Err(self.annotate(Error::input(
                 format!("`{:.40}` is not a number that fits here", self.text()),
@@ -58,6 +63,9 @@ impl InputCell<'_> {
 
     /// In Gbit/s, from the cell's own unit or else `unit`.
     pub fn bandwidth(self, unit: BandwidthUnit) -> Result<f64> {
+        if let Some(gbps) = bandwidth::of_signal(self.text()) {
+            return Ok(gbps);
+        }
         let digits = self.text().trim_end_matches(|c: char| c.is_alphabetic() || " /".contains(c));
         let unit = match &self.text()[digits.len()..] {
             "" => Some(unit),
@@ -70,10 +78,28 @@ impl InputCell<'_> {
         let Some((reading, unit)) = reading.zip(unit) else {
             return Err(self.annotate(Error::input(
                 format!("`{:.40}` is not a bandwidth", self.text()),
-                "write a number, perhaps with a unit, such as 100, 10G or 400 Mbit/s",
+                "write a number, perhaps with a unit, such as 100, 10G, 400 Mbit/s or STM-16",
             )));
         };
         Ok(unit.in_gbps(self.settled(reading, false)?))
+    }
+
+    /// A number that is known to be a percentage, as a share.
+    pub fn percentage(self) -> Result<f64> {
+        self.measure(Some(UnitDimension::Share), Some(InputUnit::PERCENT))
+    }
+
+    /// The number, and which of the `units`, in lower case, ends the cell or else its header.
+    pub fn with_unit_among(self, units: &[&'static str]) -> Result<(f64, Option<&'static str>)> {
+        let text = self.text().to_lowercase();
+        let own = units.iter().find_map(|&unit| Some((text.strip_suffix(unit)?.trim(), unit)));
+        match own.and_then(|(digits, unit)| Some((number::parse(digits)?, unit))) {
+            Some(((reading, None), unit)) => Ok((self.settled(reading, false)?, Some(unit))),
+            _ => {
+                let unit = units.iter().copied().find(|unit| self.header().whole.ends_with(unit));
+                Ok((self.measure(None, None)?, unit))
+            }
+        }
     }
 
     /// `4:30` is hours and minutes, unless the column's unit puts that in doubt.
@@ -98,6 +124,15 @@ impl InputCell<'_> {
             {
                 Ok(as_thousands)
             }
+            // Nobody writes a count with three decimals, unless the other numbers have them too.
+            Some((ParsedNumber::Either { mark, as_decimal, as_thousands }, None))
+                if self.table().decimal.is_none() && self.proven_mark_in_column() != Some(mark) =>
+            {
+                match self.proven_mark_in_column() {
+                    Some(_) => Ok(as_thousands),
+                    None => Err(self.ambiguous(as_decimal, as_thousands)),
+                }
+            }
             _ => self.measure(None, None),
         }
     }
@@ -105,7 +140,9 @@ impl InputCell<'_> {
     /// Whether the cell gives a unit after its number, or is a time in several parts.
     pub fn has_unit(self) -> bool {
         let text = self.text();
-        !text.ends_with(|c: char| c.is_ascii_digit() || c == '.') || text.contains([':', 'h'])
+        !text.ends_with(|c: char| c.is_ascii_digit() || c == '.')
+            || text.contains([':', 'h'])
+            || bandwidth::of_signal(text).is_some()
     }
 
     /// Whether it is `7,0` in a file with semicolons, in a column with no comma-separated list.
@@ -162,10 +199,8 @@ impl InputCell<'_> {
         if table.decimal.is_some() {
             return table.decimal;
         }
-        let column = table.column(self.column());
-        let in_column = || table.all_cells().filter(|cell| cell.column() == self.column());
-        if let Some(mark) = column.marks.get_or_init(|| proven_marks(in_column())).only() {
-            column.read_thousands.fetch_or(mark != written, Ordering::Relaxed);
+        if let Some(mark) = self.proven_mark_in_column() {
+            table.column(self.column()).read_thousands.fetch_or(mark != written, Ordering::Relaxed);
             return Some(mark);
         }
         // Other columns may confirm a decimal mark, but never a thousands separator.
@@ -173,6 +208,12 @@ impl InputCell<'_> {
         let is_usual =
             written == DecimalMark::Point && !table.points_may_be_thousands && !marks.comma;
         (is_usual || marks.only() == Some(written)).then_some(written)
+    }
+
+    fn proven_mark_in_column(self) -> Option<DecimalMark> {
+        let table = self.table();
+        let in_column = || table.all_cells().filter(|cell| cell.column() == self.column());
+        table.column(self.column()).marks.get_or_init(|| proven_marks(in_column())).only()
     }
 
     fn ambiguous(self, as_decimal: f64, as_thousands: f64) -> Error {

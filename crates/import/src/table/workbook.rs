@@ -6,10 +6,11 @@ use fibercut_base::error::{Error, Result};
 use fibercut_base::limits::{COLUMNS, FILE_BYTES};
 use fibercut_base::place::SourceText;
 use fibercut_base::sorting::CompactSort;
+use rustc_hash::FxHashSet;
 use zip::ZipArchive;
 
 use super::builder::TableBuilder;
-use super::cells::{CELL_BYTES, InputTable, too_many_columns};
+use super::cells::{CELL_BYTES, InputTable, RowMark, too_many_columns};
 use super::line::{HeaderPredicate, Line, LineCell};
 use super::merges::{MergedRange, MergedRanges};
 use crate::archive::is_zip;
@@ -17,6 +18,7 @@ use crate::archive::is_zip;
 /// A sheet. If it cannot be read as a table, that is an error only when it is used.
 pub struct Sheet {
     pub name: String,
+    pub is_hidden: bool,
     pub table: Result<InputTable>,
 }
 
@@ -26,6 +28,11 @@ pub(super) struct SheetCollector<'a> {
     known: HeaderPredicate<'a>,
     done: Vec<Sheet>,
     open: Option<(String, Result<TableBuilder<'a>>)>,
+    is_hidden: bool,
+    /// The hidden rows of the open sheet, counted from 1.
+    pub hidden_rows: FxHashSet<usize>,
+    /// For each value of `line`, whether it is struck out.
+    struck: Vec<bool>,
     line: Line<'a>,
     merges: MergedRanges<'a>,
     counted_bytes: u64,
@@ -33,12 +40,25 @@ pub(super) struct SheetCollector<'a> {
 
 impl<'a> SheetCollector<'a> {
     pub fn new(file: &'a str, known: HeaderPredicate<'a>) -> Self {
-        let (done, line, merges) = Default::default();
-        Self { file, known, done, open: None, line, merges, counted_bytes: 0 }
+        let (done, line, merges, hidden_rows, struck) = Default::default();
+        Self {
+            file,
+            known,
+            done,
+            open: None,
+            is_hidden: false,
+            hidden_rows,
+            struck,
+            line,
+            merges,
+            counted_bytes: 0,
+        }
     }
 
-    pub fn begin(&mut self, name: &str) {
+    pub fn begin(&mut self, name: &str, is_hidden: bool) {
         self.close();
+        self.is_hidden = is_hidden;
+        self.hidden_rows.clear();
         let source = SourceText::new(format!("{}, sheet `{name}`", self.file), "");
         self.open = Some((name.to_owned(), Ok(TableBuilder::new(&source, self.known))));
     }
@@ -61,19 +81,28 @@ impl<'a> SheetCollector<'a> {
     }
 
     /// Adds a text, and whether it is a typed number. Cells come row by row.
-    pub fn add_cell(&mut self, row: usize, column: usize, value: (String, bool)) -> Result<()> {
+    pub fn add_cell(
+        &mut self,
+        row: usize,
+        column: usize,
+        (text, typed): (String, bool),
+        is_struck: bool,
+    ) -> Result<()> {
         if row != self.line.location {
             self.end_row();
             self.line.location = row;
         }
-        self.count_cells(&value.0, 1, column + 1)?;
-        self.line.push(column, value.0, value.1);
+        self.count_cells(&text, 1, column + 1)?;
+        self.line.push(column, text, typed);
+        self.struck.resize(self.line.values.len(), is_struck);
         Ok(())
     }
 
     fn end_row(&mut self) {
         let line = std::mem::take(&mut self.line);
-        self.add(line);
+        let mark =
+            mark_of(self.hidden_rows.contains(&line.location), &std::mem::take(&mut self.struck));
+        self.add(Line { mark, ..line });
     }
 
     pub fn add(&mut self, line: Line<'a>) {
@@ -106,7 +135,11 @@ impl<'a> SheetCollector<'a> {
         self.end_row();
         self.merges = MergedRanges::default();
         if let Some((name, builder)) = self.open.take() {
-            self.done.push(Sheet { name, table: builder.and_then(TableBuilder::finish) });
+            self.done.push(Sheet {
+                name,
+                is_hidden: self.is_hidden,
+                table: builder.and_then(TableBuilder::finish),
+            });
         }
     }
 
@@ -116,6 +149,13 @@ impl<'a> SheetCollector<'a> {
         self.done.retain(|sheet| !sheet.table.as_ref().is_ok_and(|t| t.columns().next().is_none()));
         self.done
     }
+}
+
+/// A row is struck out if its first value is, or half of them. One other may be an old figure.
+pub(super) fn mark_of(is_hidden: bool, struck: &[bool]) -> Option<RowMark> {
+    let count = struck.iter().filter(|&&is_struck| is_struck).count();
+    let is_struck = count > 0 && (struck[0] || 2 * count >= struck.len());
+    is_struck.then_some(RowMark::StruckOut).or(is_hidden.then_some(RowMark::Hidden))
 }
 
 pub(super) const OLD_OFFICE: &[u8] = b"\xd0\xcf\x11\xe0";

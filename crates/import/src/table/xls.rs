@@ -6,7 +6,7 @@
 use std::io::{Cursor, Read};
 use std::panic::catch_unwind;
 
-use calamine::{Data, Reader, SheetType, Xls, XlsError, XlsOptions};
+use calamine::{Data, Reader, SheetType, SheetVisible, Xls, XlsError, XlsOptions};
 use fibercut_base::error::{Error, Result};
 use fibercut_base::limits::FILE_BYTES;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -19,10 +19,13 @@ use super::workbook::{SheetCollector, damaged, too_large};
 const FORMULA: u16 = 0x0006;
 const END_OF_PART: u16 = 0x000a;
 const PASSWORD: u16 = 0x002f;
+const FONT: u16 = 0x0031;
 const BOUND_SHEET: u16 = 0x0085;
 const MULTIPLE_RK: u16 = 0x00bd;
 const CELL_STYLE: u16 = 0x00e0;
+const SHARED_TEXT: u16 = 0x00fd;
 const NUMBER: u16 = 0x0203;
+const ROW: u16 = 0x0208;
 const RK: u16 = 0x027e;
 const FORMAT: u16 = 0x041e;
 const START_OF_PART: u16 = 0x0809;
@@ -33,7 +36,7 @@ const BIFF8: u16 = 0x0600;
 
 pub(super) fn read(bytes: &[u8], sheets: &mut SheetCollector) -> Result<()> {
     let stream = workbook_stream(bytes)?;
-    let (formats, starts) = formats_and_sheets(&stream);
+    let (cell_styles, starts) = styles_and_sheets(&stream);
     if records(&stream).any(|(record_type, _)| record_type == PASSWORD) {
         return Err(has_password());
     }
@@ -53,19 +56,22 @@ pub(super) fn read(bytes: &[u8], sheets: &mut SheetCollector) -> Result<()> {
         if sheet.typ != SheetType::WorkSheet {
             continue;
         }
-        sheets.begin(&sheet.name);
+        sheets.begin(&sheet.name, sheet.visible != SheetVisible::Visible);
         let merges = book.merge_cells_by_sheet_name(&sheet.name).map_err(damaged)?;
         merges.into_iter().for_each(|merge| sheets.merge(merge_of(merge)));
-        let CellDetails { styles, not_calculated } = details(stream.get(start..).unwrap_or(&[]));
+        let CellDetails { styles, not_calculated, hidden_rows } =
+            details(stream.get(start..).unwrap_or(&[]));
+        sheets.hidden_rows = hidden_rows;
         let range = book.worksheet_range(&sheet.name).map_err(damaged)?;
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {
-            let at = (row + top as usize, column + left as usize);
+            let at @ (row, column) = (row + top as usize, column + left as usize);
+            let style = styles.get(&at).and_then(|&style| cell_styles.get(style));
             let value = match not_calculated.contains(&at) {
                 true => (NOT_CALCULATED.into(), false),
-                false => text_of(value, styles.get(&at).and_then(|&style| formats.get(style))),
+                false => text_of(value, style.map(|style| &style.format)),
             };
-            sheets.add_cell(at.0 + 1, at.1, value)?;
+            sheets.add_cell(row + 1, column, value, style.is_some_and(|style| style.is_struck))?;
         }
     }
     Ok(())
@@ -122,11 +128,17 @@ fn word(data: &[u8], at: usize) -> u16 {
     data.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |&bytes| u16::from_le_bytes(bytes))
 }
 
-/// The number format of each style, and where each sheet starts.
-fn formats_and_sheets(stream: &[u8]) -> (Vec<NumberFormat>, Vec<usize>) {
+struct CellStyle {
+    format: NumberFormat,
+    is_struck: bool,
+}
+
+/// The styles of cells, and where each sheet starts.
+fn styles_and_sheets(stream: &[u8]) -> (Vec<CellStyle>, Vec<usize>) {
+    const STRUCK_OUT: u16 = 0x08;
     // Of the formats that are built in, only the percentages add anything to a number.
     let mut codes = FxHashMap::from_iter([(9, "0%".to_owned()), (10, "0.00%".to_owned())]);
-    let (mut styles, mut starts) = (Vec::new(), Vec::new());
+    let (mut styles, mut starts, mut struck_fonts) = (Vec::new(), Vec::new(), Vec::new());
     for (record_type, data) in records(stream) {
         match (record_type, data) {
             (FORMAT, [_, _, _, _, flags, text @ ..]) => {
@@ -134,15 +146,20 @@ fn formats_and_sheets(stream: &[u8]) -> (Vec<NumberFormat>, Vec<usize>) {
                 let units = letters.map(|l| if l.len() == 2 { word(l, 0) } else { l[0].into() });
                 codes.insert(word(data, 0), String::from_utf16_lossy(&Vec::from_iter(units)));
             }
-            (CELL_STYLE, _) => styles.push(word(data, 2)),
+            (FONT, _) => struck_fonts.push(word(data, 2) & STRUCK_OUT != 0),
+            (CELL_STYLE, _) => styles.push([word(data, 0), word(data, 2)]),
             (BOUND_SHEET, _) => {
                 starts.push(usize::from(word(data, 0)) | usize::from(word(data, 2)) << 16);
             }
             _ => {}
         }
     }
-    let format = |id| codes.get(id).map(|code| NumberFormat::parse(code)).unwrap_or_default();
-    (styles.iter().take(1 << 16).map(format).collect(), starts)
+    let style = |&[font, format]: &[u16; 2]| CellStyle {
+        format: codes.get(&format).map(|code| NumberFormat::parse(code)).unwrap_or_default(),
+        // The fonts' numbers skip 4.
+        is_struck: struck_fonts.get(usize::from(font - u16::from(font > 4))) == Some(&true),
+    };
+    (styles.iter().take(1 << 16).map(style).collect(), starts)
 }
 
 /// By row and column.
@@ -150,16 +167,22 @@ fn formats_and_sheets(stream: &[u8]) -> (Vec<NumberFormat>, Vec<usize>) {
 struct CellDetails {
     styles: FxHashMap<(usize, usize), usize>,
     not_calculated: FxHashSet<(usize, usize)>,
+    /// Counted from 1.
+    hidden_rows: FxHashSet<usize>,
 }
 
 fn details(sheet: &[u8]) -> CellDetails {
     /// The result of a formula that gives empty text, which libraries write for every formula.
     const EMPTY_TEXT: [u8; 8] = [3, 0, 0, 0, 0, 0, 0xff, 0xff];
+    const HIDDEN: u16 = 0x20;
     let (mut details, mut has_results) = (CellDetails::default(), false);
     for (record_type, data) in records(sheet) {
         let [row, column] = [0, 2].map(|at| usize::from(word(data, at)));
+        details
+            .hidden_rows
+            .extend((record_type == ROW && word(data, 12) & HIDDEN != 0).then_some(row + 1));
         let cells = match record_type {
-            NUMBER | RK | FORMULA => 1,
+            NUMBER | RK | FORMULA | SHARED_TEXT => 1,
             MULTIPLE_RK => data.len().saturating_sub(6) / 6,
             _ => 0,
         };

@@ -26,7 +26,7 @@ fn pieces(topology: &Topology) -> usize {
 /// The distance that the warning about pieces gives.
 fn connecting_distance(topology: &Topology) -> f64 {
     let warnings = warnings(topology);
-    let after = warnings.split_once("pieces; `network.join_within_km` = ").unwrap().1;
+    let after = warnings.split("pieces; `network.join_within_km` = ").nth(1).unwrap();
     after.split(' ').next().unwrap().parse().unwrap()
 }
 
@@ -171,4 +171,24 @@ fn two_spans_on_one_route_are_warned_of_until_the_user_decides() {
     assert_warned(&twice("1", "2", ""), &["same route"]);
     assert_eq!(warnings(&twice("1", "1", "")), "");
     assert_eq!(warnings(&twice("", "", "shared_risk_within_km = 0")), "");
+}
+
+#[test]
+fn islands_are_joined_without_closing_a_ring() {
+    // The two arms end 2.2 km apart, and the island lies 5.6 km from them.
+    let rows = [("A", "10 0,11 0.01"), ("B", "10 0,10.5 -1,11 -0.01"), ("Island", "9.95 0,9 0")];
+
+    assert_warned(&map(&rows, ""), &["`network.join_islands_within_km` = 5.6"]);
+    let joined = map(&rows, "join_islands_within_km = 5.6");
+    assert_eq!((pieces(&joined), &*warnings(&joined)), (1, ""));
+    assert_eq!(joined.links.len() + 1, joined.nodes.len());
+    assert_warned(&map(&rows, "join_within_km = 5.6"), &["closes 1 ring"]);
+}
+
+#[test]
+fn a_lateral_that_is_drawn_out_and_back_is_no_ring() {
+    let exact = map(&[("Tip", "11 12"), ("R", "10 10,11 11,11 12,11 11,12 10,10 10")], "");
+    assert_eq!(ends(&exact).iter().filter(|ends| ends.contains("Tip")).count(), 1);
+    let traced = map(&[("Tip", "11 12"), ("R", "10 10,11 11,11 12,11.0001 11,12 10,10 10")], "");
+    assert_warned(&traced, &["on the same route"]);
 }

@@ -8,6 +8,8 @@ mod joining;
 mod limits;
 mod maps;
 mod networks;
+mod passed_over;
+mod peers;
 mod properties;
 mod samples;
 mod systems;

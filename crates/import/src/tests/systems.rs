@@ -156,3 +156,28 @@ fn a_length_is_held_against_the_great_circle() {
     assert_warned(&with(0.0), &["distance between the ends is used"]);
     assert_kilometres(&with(0.0), &[DEGREE_KM], 1e-6);
 }
+
+/// The coordinates are those that PROJ gives for each place.
+#[test]
+fn unusual_axes_and_units_are_converted_and_a_wrong_system_is_refused() {
+    for (code, numbers) in [
+        (5513, [1043627.8318, 744429.7317, 14.4, 50.08]),
+        (2065, [1043627.8318, 744429.7317, 14.4, 50.08]),
+        (8044, [-227008.0064, -18780.2881, 14.4, 50.08]),
+        (3167, [22134.1101, 21996.7323, 102.0, 4.0]),
+        (7400, [0.1816, 53.8890, 2.5, 48.5]),
+    ] {
+        let error = error_of(&format!("EPSG:{code}"), numbers);
+        assert!(error.is_some_and(|metres| metres < 400.0), "{code}: {error:?}");
+    }
+    // These are the axes of 5513, under the code of the system that counts east and north.
+    let prague = "name,wkt\nPrague,POINT (1043628 744430)\n";
+    assert_refused(
+        "n.csv",
+        prague,
+        "crs = 'EPSG:5514'",
+        &["outside the area that `EPSG:5514` is for"],
+    );
+    let north_sea = read("n.csv", "name,wkt\nRig,POINT (1500000 600000)\n", "crs = 'EPSG:27700'");
+    assert_warned(&north_sea, &["outside the area"]);
+}

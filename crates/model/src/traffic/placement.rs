@@ -1,7 +1,7 @@
 //! The demands, and where they lie in the intact network.
 
 use fibercut_base::entry::Protection;
-use fibercut_base::graph::{EdgeId, RouteEnds, VertexId};
+use fibercut_base::graph::{EdgeId, Hop, RouteEnds, VertexId};
 use fibercut_base::sorting::CompactSort;
 use fibercut_base::units::{Gbps, greatest_common_divisor};
 
@@ -16,9 +16,9 @@ const UNLIMITED: Load = Load::MAX / 2;
 #[derive(Debug)]
 pub enum PlacementRule {
     /// On all of these routes, or on none.
-    Dedicated(Vec<Vec<EdgeId>>),
+    Dedicated(Vec<Vec<Hop>>),
     /// Whole, on the first with room.
-    FirstOf(Vec<Vec<EdgeId>>),
+    FirstOf(Vec<Vec<Hop>>),
     /// Whole, on the shortest route with room.
     Within(RouteLimits),
     /// As much as fits, at the least total length.
@@ -33,7 +33,7 @@ pub struct Demand {
     sources: Vec<VertexId>,
     target: VertexId,
     /// With nothing failed: what it puts on each link, and what is carried unless all is.
-    pub loads: Vec<(EdgeId, Load)>,
+    pub loads: Vec<(Hop, Load)>,
     pub carried_in_part: Option<Load>,
 }
 
@@ -60,8 +60,11 @@ pub struct Placement {
     pub unit: i64,
     /// In the order of placing. If no link can fill up, only those that have no gate for their limits.
     pub demands: Vec<Demand>,
-    /// By edge: its capacity, and what the intact placement leaves of it.
+    /// By edge.
     pub capacities: Vec<Load>,
+    /// By edge: whether each direction has the whole capacity.
+    pub(super) is_duplex: Vec<bool>,
+    /// By hop: the room that the intact placement leaves.
     pub(super) rooms: Vec<Load>,
     /// By edge: the demands that move if it fails.
     pub users: Vec<Vec<u32>>,
@@ -100,7 +103,7 @@ impl Placement {
             let routes = routing
                 .routes
                 .as_ref()
-                .map(|all| all.iter().map(|route| router.edges(route)).collect());
+                .map(|all| all.iter().map(|route| router.hops(route)).collect());
             let rule = match routes {
                 Some(all) if routing.protection == Some(Protection::Dedicated) => {
                     PlacementRule::Dedicated(all)
@@ -126,8 +129,10 @@ impl Placement {
             .iter()
             .map(|capacity| capacity.map_or(UNLIMITED, |bits| bits / unit))
             .collect();
-        let (rooms, users) = (capacities.clone(), vec![Vec::new(); capacities.len()]);
-        Self { router, unit, demands, capacities, rooms, users }.placed_intact()
+        let rooms = capacities.iter().flat_map(|&capacity| [capacity; 2]).collect();
+        let is_duplex = network.links().map(|(_, link)| link.duplex == Some(true)).collect();
+        let users = vec![Vec::new(); capacities.len()];
+        Self { router, unit, demands, capacities, is_duplex, rooms, users }.placed_intact()
     }
 
     fn placed_intact(mut self) -> Self {
@@ -137,9 +142,9 @@ impl Placement {
         self.rooms = placer.rooms;
         for ((demand, (in_part, mut loads)), number) in self.demands.iter_mut().zip(placed).zip(0..)
         {
-            loads.retain(|load| load.1 > 0 || demand.amount == 0);
+            loads.retain(|&(_, load)| load > 0 || demand.amount == 0);
             if !matches!(demand.rule, PlacementRule::Dedicated(_)) {
-                loads.iter().for_each(|load| self.users[load.0.index()].push(number));
+                loads.iter().for_each(|(hop, _)| self.users[hop.edge().index()].push(number));
             }
             (demand.loads, demand.carried_in_part) = (loads, in_part);
         }
@@ -150,8 +155,22 @@ impl Placement {
         load as f64 * self.unit as f64 / 1e9
     }
 
-    /// What the link carries with nothing failed.
+    /// What the link carries with nothing failed: if it is duplex, in its fuller direction.
     pub fn intact_load(&self, edge: EdgeId) -> Load {
-        self.capacities[edge.index()] - self.rooms[edge.index()]
+        self.capacities[edge.index()] - least_room(&self.rooms, edge)
     }
+
+    /// Takes a load from the room of a hop, and of its reverse if the two share a capacity.
+    pub(super) fn occupy(&self, rooms: &mut [Load], hop: Hop, load: Load) {
+        rooms[hop.index()] -= load;
+        if !self.is_duplex[hop.edge().index()] {
+            rooms[hop.reversed().index()] -= load;
+        }
+    }
+}
+
+/// The room in the fuller direction of an edge.
+pub(super) fn least_room(rooms: &[Load], edge: EdgeId) -> Load {
+    let forward = Hop::new(edge, false);
+    rooms[forward.index()].min(rooms[forward.reversed().index()])
 }

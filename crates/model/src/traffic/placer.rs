@@ -2,7 +2,7 @@
 
 use fibercut_base::graph::{EdgeId, Hop, MinCostFlow};
 
-use super::placement::{Demand, Load, Placement, PlacementRule};
+use super::placement::{Demand, Load, Placement, PlacementRule, least_room};
 use crate::routing::RouteLimits;
 
 /// The room on a link that is down, which is too little even for a service without a demand.
@@ -19,15 +19,17 @@ pub struct Shortfall {
 /// It keeps its memory from one state to the next.
 pub struct Placer<'a> {
     pub placement: &'a Placement,
-    /// By edge.
-    pub rooms: Vec<Load>,
+    /// By hop.
+    pub(super) rooms: Vec<Load>,
     /// What the demands that moved have put on links. It has a 0 for a link that a flow left again.
-    pub loads: Vec<(EdgeId, Load)>,
+    pub loads: Vec<(Hop, Load)>,
     pub shortfalls: Vec<Shortfall>,
     is_touched: Vec<bool>,
     /// By vertex: one bit for each set of vertices that it is in, and that no link with room leaves.
     enclosures: Vec<u64>,
     enclosure_count: u32,
+    /// Whether every link has the same room both ways, which the enclosures rely on.
+    is_symmetric: bool,
     flow: MinCostFlow,
 }
 
@@ -41,6 +43,7 @@ impl<'a> Placer<'a> {
             is_touched: vec![false; placement.demands.len()],
             enclosures: vec![0; placement.router.nodes.len()],
             enclosure_count: 0,
+            is_symmetric: placement.router.graph.is_two_way && !placement.is_duplex.contains(&true),
             flow: MinCostFlow::default(),
         }
     }
@@ -59,10 +62,12 @@ impl<'a> Placer<'a> {
                 demands[user as usize]
                     .loads
                     .iter()
-                    .for_each(|&(edge, load)| self.rooms[edge.index()] += load);
+                    .for_each(|&(hop, load)| self.placement.occupy(&mut self.rooms, hop, -load));
             }
         }
-        down.iter().for_each(|edge| self.rooms[edge.index()] = DOWN);
+        for &edge in down {
+            self.rooms[Hop::new(edge, false).index()..][..2].fill(DOWN);
+        }
         for (at, demand) in demands.iter().enumerate() {
             let in_part = match std::mem::take(&mut self.is_touched[at]) {
                 true => self.place_one(demand),
@@ -70,7 +75,12 @@ impl<'a> Placer<'a> {
             };
             self.shortfalls.extend(in_part.map(|carried| Shortfall { demand: at, carried }));
         }
-        self.flow.search.steps + 10 * self.loads.len() + 2 * demands.len() + rooms.len()
+        self.flow.search.steps + 10 * self.loads.len() + 2 * demands.len() + users.len()
+    }
+
+    /// The room in the fuller direction of an edge.
+    pub fn room(&self, edge: EdgeId) -> Load {
+        least_room(&self.rooms, edge)
     }
 
     /// Returns what is carried, unless all is.
@@ -91,31 +101,26 @@ impl<'a> Placer<'a> {
         (!fits).then_some(0)
     }
 
-    /// Takes the amount on every one of the edges, or else on none.
-    fn take(&mut self, mut edges: impl Iterator<Item = EdgeId>, amount: Load) -> bool {
-        let Self { rooms, loads, .. } = self;
+    /// Takes the amount on every one of the hops, or else on none.
+    fn take(&mut self, mut hops: impl Iterator<Item = Hop>, amount: Load) -> bool {
+        let Self { placement, rooms, loads, .. } = self;
         let before = loads.len();
-        let fits = edges.all(|edge| {
-            loads.push((edge, amount));
-            rooms[edge.index()] -= amount;
-            rooms[edge.index()] >= 0
+        let fits = hops.all(|hop| {
+            loads.push((hop, amount));
+            placement.occupy(rooms, hop, amount);
+            rooms[hop.index()] >= 0
         });
         if !fits {
-            loads.drain(before..).for_each(|(edge, amount)| rooms[edge.index()] += amount);
+            loads.drain(before..).for_each(|(hop, amount)| placement.occupy(rooms, hop, -amount));
         }
         fits
     }
 
-    fn shortest(
-        &mut self,
-        demand: &Demand,
-        limits: RouteLimits,
-        room: Load,
-    ) -> Option<Vec<EdgeId>> {
+    fn shortest(&mut self, demand: &Demand, limits: RouteLimits, room: Load) -> Option<Vec<Hop>> {
         let (search, rooms) = (&mut self.flow.search, &self.rooms);
-        let extra = |hop: Hop| (rooms[hop.edge().index()] >= room).then_some(0);
+        let extra = |hop: Hop| (rooms[hop.index()] >= room).then_some(0);
         let is_found = self.placement.router.search(search, (demand.ends(), limits), extra);
-        is_found.then(|| search.route.iter().map(|hop| hop.edge()).collect())
+        is_found.then(|| search.route.clone())
     }
 
     fn split(&mut self, demand: &Demand) -> Load {
@@ -126,14 +131,15 @@ impl<'a> Placer<'a> {
             return 0;
         }
         flow.search.aim(graph.least_costs(ends.target).iter().copied());
-        let offer = |edge: EdgeId, used| (graph.cost(edge), rooms[edge.index()] - used);
+        let offer = |hop: Hop, used| (graph.cost(hop.edge()), rooms[hop.index()] - used);
         let carried = flow.send(graph, ends, demand.amount, offer);
         for &edge in &flow.edges {
-            rooms[edge.index()] -= flow.load(edge);
-            self.loads.push((edge, flow.load(edge)));
+            let (hop, load) = (flow.loaded_hop(edge), flow.load(edge));
+            self.placement.occupy(rooms, hop, load);
+            self.loads.push((hop, load));
         }
         // Room only shrinks from here on, so what was out of reach stays so.
-        if carried < demand.amount && graph.is_two_way && self.enclosure_count < u64::BITS {
+        if carried < demand.amount && self.is_symmetric && self.enclosure_count < u64::BITS {
             flow.search
                 .settled
                 .iter()
@@ -147,8 +153,7 @@ impl<'a> Placer<'a> {
     /// did. That route joins `loads`, with nothing on it.
     pub fn bottlenecks(&mut self, shortfall: Shortfall) -> Vec<EdgeId> {
         let demand = &self.placement.demands[shortfall.demand];
-        let survives =
-            |route: &&Vec<EdgeId>| route.iter().all(|edge| self.rooms[edge.index()] != DOWN);
+        let survives = |route: &&Vec<Hop>| route.iter().all(|hop| self.rooms[hop.index()] != DOWN);
         let (route, wanted) = match &demand.rule {
             PlacementRule::Dedicated(routes) => (Some(routes.concat()), demand.amount),
             PlacementRule::FirstOf(routes) => {
@@ -158,9 +163,13 @@ impl<'a> Placer<'a> {
             PlacementRule::Split => (self.shortest(demand, RouteLimits::default(), 0), 1),
         };
         let route = route.unwrap_or_default();
-        self.loads.extend(route.iter().map(|&edge| (edge, 0)));
-        let times = |edge: &EdgeId| route.iter().filter(|other| *other == edge).count() as Load;
-        let is_full = |edge: &EdgeId| (0..wanted * times(edge)).contains(&self.rooms[edge.index()]);
-        route.iter().copied().filter(is_full).collect()
+        self.loads.extend(route.iter().map(|&hop| (hop, 0)));
+        let shares_room = |one: Hop, other: Hop| {
+            one == other || one == other.reversed() && !self.placement.is_duplex[one.edge().index()]
+        };
+        let times =
+            |hop: Hop| route.iter().filter(|&&other| shares_room(hop, other)).count() as Load;
+        let is_full = |&hop: &Hop| (0..wanted * times(hop)).contains(&self.rooms[hop.index()]);
+        route.iter().copied().filter(is_full).map(Hop::edge).collect()
     }
 }

@@ -77,7 +77,19 @@ fn random_network(rng: &mut Xoshiro256PlusPlus) -> Network {
         service.requires = rng.random_bool(0.2).then(|| Box::new(part.into()));
         service.routing = Some(Box::new(routing));
     }
+    let duplex_share = [0.0, 0.0, 0.5, 1.0][rng.random_range(0..4)];
+    for element in &mut network.elements {
+        if let Role::Link(link) = &mut element.role {
+            link.duplex = Some(rng.random_bool(duplex_share));
+        }
+    }
     network
+}
+
+/// Where a link's room is kept, for a direction: a duplex link has a second place for going back.
+fn slot(network: &Network, link: ElementId, direction: i64) -> usize {
+    let is_duplex = network.elements[link].role.link().unwrap().duplex == Some(true);
+    2 * link.index() + usize::from(is_duplex && direction < 0)
 }
 
 pub(super) fn length(network: &Network, link: ElementId) -> i64 {
@@ -143,7 +155,7 @@ fn allowed_routes(network: &Network, service: &Service) -> Vec<Route> {
     service.routes().map_or(paths, <[Route]>::to_vec)
 }
 
-/// What is carried in bits a second, and by element what that puts on it.
+/// What is carried in bits a second, and by `slot` what that puts on the links.
 type Placed = (i64, Vec<i64>);
 
 fn place(
@@ -158,7 +170,7 @@ fn place(
         routes
             .iter()
             .flat_map(|route| hops(network, route))
-            .for_each(|(link, _)| loads[link.index()] += amount);
+            .for_each(|(link, direction)| loads[slot(network, link, direction)] += amount);
         loads.iter().zip(rooms).all(|(load, room)| load <= room).then_some((amount, loads))
     };
     let mut routes = allowed_routes(network, service);
@@ -173,7 +185,7 @@ fn place(
         let cost_and_room = |&(link, sign): &(ElementId, i64)| match sign * flows[link.index()] {
             against @ ..0 => (-length(network, link), -against),
             _ if sign == -1 && !is_two_way(network, link) => (0, 0),
-            along => (length(network, link), rooms[link.index()] - along),
+            along => (length(network, link), rooms[slot(network, link, sign)] - along),
         };
         let paths = paths_either_way(network, from, to)
             .into_iter()
@@ -188,7 +200,11 @@ fn place(
         path.iter().for_each(|(link, sign)| flows[link.index()] += sign * sent);
         carried += sent;
     }
-    (carried, flows.into_iter().map(i64::abs).collect())
+    let mut loads = vec![0; rooms.len()];
+    for (link, _) in network.links() {
+        loads[slot(network, link, flows[link.index()])] = flows[link.index()].abs();
+    }
+    (carried, loads)
 }
 
 /// By service: whether it is cut off, and the bits a second of it that are not carried.
@@ -202,20 +218,28 @@ pub fn slow_outcome(model: &Model, state: &State) -> Vec<(bool, i64)> {
     let mut order: Vec<_> = (0..services.len()).collect();
     order.sort_by_key(|&at| services[at].routing.as_ref().unwrap().priority);
 
-    let mut placed = vec![(0, vec![0; network.elements.len()]); services.len()];
+    let mut placed = vec![(0, vec![0; 2 * network.elements.len()]); services.len()];
     let place_all = |placed: &mut Vec<Placed>, order: &[usize], is_up: &dyn Fn(&Route) -> bool| {
-        order.iter().for_each(|&at| placed[at].1.fill(0));
+        order.iter().for_each(|&at| placed[at] = (0, vec![0; 2 * network.elements.len()]));
         for &at in order {
             let room = |(index, element)| {
-                capacity(element) - placed.iter().map(|all: &Placed| all.1[index]).sum::<i64>()
+                capacity(element)
+                    - placed.iter().map(|(_, loads): &Placed| loads[index]).sum::<i64>()
             };
-            let rooms: Vec<_> = network.elements.iter().enumerate().map(room).collect();
+            let rooms: Vec<_> = network
+                .elements
+                .iter()
+                .flat_map(|element| [element; 2])
+                .enumerate()
+                .map(room)
+                .collect();
             placed[at] = place(network, &services[at], &rooms, is_up);
         }
     };
     place_all(&mut placed, &order, &|_| true);
     order.retain(|&at| {
-        let mut used = network.links().filter(|link| placed[at].1[link.0.index()] > 0);
+        let (_, loads) = &placed[at];
+        let mut used = network.links().filter(|(link, _)| loads[2 * link.index()..][..2] != [0, 0]);
         services[at].routing.as_ref().unwrap().protection != Some(Protection::Dedicated)
             && used.any(|(id, link)| [id, link.from, link.to].iter().any(is_down))
     });

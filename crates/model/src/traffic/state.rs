@@ -130,7 +130,7 @@ impl<'a> PlacedState<'a> {
         let graph = &self.placed.system.graph;
         let users = self.placed.traffic.placement.users.iter();
         let mut is_used: Vec<_> = users.map(|users| !users.is_empty()).collect();
-        self.placer.loads.iter().for_each(|load| is_used[load.0.index()] = true);
+        self.placer.loads.iter().for_each(|(hop, _)| is_used[hop.edge().index()] = true);
         self.edges_down.iter().for_each(|edge| is_used[edge.index()] = false);
         let used = graph.edges.iter().zip(is_used).filter(|&(_, used)| used).map(|(edge, _)| edge);
         let down = |end: VertexId| graph.vertices[end].down;

@@ -5,6 +5,7 @@ use fibercut_base::error::{Error, Result};
 const DAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const QUARTERS: usize = 96;
+const WEEK: usize = 7 * QUARTERS;
 
 /// By day, a bit for each quarter of an hour.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -21,10 +22,21 @@ fn quarter(time: &str) -> Option<usize> {
         .filter(|&quarter| minute < 60 && minute % 15 == 0 && quarter <= QUARTERS)
 }
 
-/// The quarter-hours of the week in a window such as "Mon-Fri 08:00-18:00", "Sat,Sun" or
-/// "22:00-06:00".
+/// The quarter-hour of the week at which "fri18:00" lies.
+fn moment(text: &str) -> Option<usize> {
+    let (name, time) = text.split_at(text.find(|letter: char| letter.is_ascii_digit())?);
+    Some(day(name)? * QUARTERS + quarter(time)?)
+}
+
+/// The quarter-hours of the week in a window such as "Mon-Fri 08:00-18:00", "Sat,Sun",
+/// "22:00-06:00" or "Fri 18:00-Sun 18:00".
 fn quarters(window: &str) -> Option<Vec<usize>> {
-    let text = window.to_lowercase().replace(['–', '—'], "-").replace(' ', "");
+    let text = window.to_lowercase().replace(['–', '—'], "-").replace(" to ", "-").replace(' ', "");
+    let moments = text.split_once('-').and_then(|(from, to)| moment(from).zip(moment(to)));
+    if let Some((from, to)) = moments {
+        let length = (to + WEEK - from) % WEEK;
+        return (length > 0).then(|| (from..from + length).map(|quarter| quarter % WEEK).collect());
+    }
     let (days, times) =
         text.split_at(text.find(|letter: char| letter.is_ascii_digit()).unwrap_or(text.len()));
     let (from, to) = match times {
@@ -39,7 +51,7 @@ fn quarters(window: &str) -> Option<Vec<usize>> {
         let (first, last) = range.split_once('-').unwrap_or((range, range));
         let (first, last) = (day(first)?, day(last)?);
         for day in first..=first + (last + 7 - first) % 7 {
-            found.extend((from..to).map(|quarter| (day * QUARTERS + quarter) % (7 * QUARTERS)));
+            found.extend((from..to).map(|quarter| (day * QUARTERS + quarter) % WEEK));
         }
     }
     Some(found)
@@ -55,7 +67,7 @@ impl Week {
             .map(|window| (window, true))
             .chain(excluded.iter().map(|window| (window, false)))
         {
-            let cure = "give days, times to the quarter of an hour, or both, such as \"Mon-Fri 08:00-18:00\"";
+            let cure = "give days, times to the quarter of an hour, or both, such as \"Mon-Fri 08:00-18:00\" or \"Fri 18:00-Mon 06:00\"";
             for at in quarters(window).ok_or_else(|| {
                 Error::input(format!("`{window}` is not a part of the week"), cure)
             })? {
@@ -70,8 +82,7 @@ impl Week {
     /// moment at `hours` counts.
     pub fn until(&self, hours: f64) -> (f64, bool) {
         let whole = (4.0 * hours) as usize;
-        let (weeks, day, quarter) =
-            (whole / (7 * QUARTERS), whole / QUARTERS % 7, whole % QUARTERS);
+        let (weeks, day, quarter) = (whole / WEEK, whole / QUARTERS % 7, whole % QUARTERS);
         let in_days =
             |days: &[u128]| days.iter().map(|day| day.count_ones() as usize).sum::<usize>();
         let before = weeks * in_days(&self.0)

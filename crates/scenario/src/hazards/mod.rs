@@ -16,6 +16,6 @@ mod tests;
 pub use common_cause::{CommonCause, add_rain_zone};
 pub use disk::{Disk, NetworkGeometry};
 pub use extremes::Extremes;
-pub use rain::{MicrowaveHop, Polarisation, RainOutage, RainValidity};
+pub use rain::{MicrowaveHop, RainOutage, RainValidity};
 pub use random_disk::{Footprint, Footprints};
 pub use region::Region;

@@ -2,11 +2,10 @@
 
 use std::ops::RangeInclusive;
 
+use fibercut_base::entry::Polarisation;
 use fibercut_base::error::{Error, Result};
 use fibercut_base::units::{Amount, Kilometres, Probability};
 use fibercut_base::words::number;
-use schemars::JsonSchema;
-use serde::Deserialize;
 
 /// Where the curves of P.838-3 hold.
 const FREQUENCIES_GHZ: RangeInclusive<f64> = 1.0..=1000.0;
@@ -16,15 +15,6 @@ const CEILING: Probability = Probability::of(1e-2);
 /// The method is empirical, so hops beyond these get a warning.
 const USUAL_GHZ: f64 = 100.0;
 const USUAL_KM: f64 = 60.0;
-
-/// Horizontal or vertical.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
-pub enum Polarisation {
-    #[serde(rename = "H", alias = "h", alias = "horizontal")]
-    Horizontal,
-    #[serde(rename = "V", alias = "v", alias = "vertical")]
-    Vertical,
-}
 
 /// A sum of bell curves and a line, over log10 of the frequency.
 struct CoefficientCurve {
@@ -152,6 +142,17 @@ impl MicrowaveHop {
     /// Whether it is unusually long or high in frequency.
     pub fn is_extrapolated(&self) -> bool {
         self.frequency_ghz.get() > USUAL_GHZ || self.length.get() > USUAL_KM
+    }
+
+    /// Roughly the share of a year that multipath fading takes it down, by the Vigants-Barnett rule
+    /// for average terrain and climate. It only serves to warn, and enters no result.
+    pub fn rough_multipath_outage(&self) -> f64 {
+        const WORST_MONTHS_A_YEAR: f64 = 3.0;
+        let in_worst_month = 6e-7
+            * self.frequency_ghz.get()
+            * self.length.get().powi(3)
+            * 10f64.powf(-self.fade_margin_db.get() / 10.0);
+        in_worst_month.min(1.0) * WORST_MONTHS_A_YEAR / 12.0
     }
 
     pub fn outage(&self) -> Result<RainOutage> {

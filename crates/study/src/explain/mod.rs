@@ -89,8 +89,12 @@ pub fn explain(
     let certain = failed.iter().map(|&element| (Cause::Own(element), Probability::ONE));
     let degraded = (!failed.is_empty()).then(|| usual.with_probabilities(certain));
     let model = degraded.as_ref().unwrap_or(usual);
-    let mut found =
-        Explanation { format: 1, labels: usual.network.labels.clone(), ..Explanation::default() };
+    let mut found = Explanation {
+        format: 1,
+        labels: usual.network.labels.clone(),
+        service_labels: usual.network.service_labels.clone(),
+        ..Explanation::default()
+    };
     let (Ok(as_usual), Ok(as_degraded)) = (
         State::of(&usual.system, |_| false, control),
         degraded.as_ref().map(|changed| State::of(&changed.system, |_| false, control)).transpose(),

@@ -172,9 +172,8 @@ fn congestion(model: &Model, state: &mut PlacedState, subjects: &[OutputId]) -> 
     }
     bottlenecks.sort_unstable();
     bottlenecks.dedup();
-    let is_exhausted = |edge: &EdgeId| {
-        state.placer.rooms[edge.index()] == 0 && placement.capacities[edge.index()] > 0
-    };
+    let is_exhausted =
+        |edge: &EdgeId| state.placer.room(*edge) == 0 && placement.capacities[edge.index()] > 0;
     let exhausted =
         (0..model.system.graph.edges.len()).map(EdgeId::new).filter(is_exhausted).collect();
     let (lost, excess) = (state.loss(LOST_TRAFFIC), state.values(subjects, Part::Excess));

@@ -119,10 +119,10 @@ impl Candidates {
             wanted.network = network.counts_customers && network.services.len() > 1;
         }
         for name in names.iter().map(|name| composed(name.clone())) {
-            let named =
-                || network.service_ids().find(|&id| network.services[id].name == name).map(service);
+            let named = || network.service_called(&name).map(service);
             match classes().find(|class| class.name == name).or_else(named) {
-                _ if wanted.candidates.iter().any(|known| known.name == name) => {}
+                Some(candidate)
+                    if wanted.candidates.iter().any(|known| known.name == candidate.name) => {}
                 Some(candidate) => wanted.candidates.push(candidate),
                 None if name == NETWORK => wanted.network = true,
                 None => return Err(no_subject(network, &name)),

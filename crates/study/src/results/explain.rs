@@ -48,9 +48,12 @@ pub struct Explanation {
     /// Set if there are demands.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub traffic: Option<TrafficFindings>,
-    /// By id: the name of each link whose id is a serial number or a UUID.
+    /// By id: the name of each node or link whose id is opaque, as a UUID is.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub labels: BTreeMap<String, String>,
+    /// The same for services.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub service_labels: BTreeMap<String, String>,
     /// What was assumed, noticed or left out.
     pub notes: Vec<String>,
     /// What to beware of, and what to try next.

@@ -51,9 +51,9 @@ impl<'a> DisjointPairs<'a> {
         let length = |edge: EdgeId| self.split.lengths[edge.index()];
         // A lone source has to be shared, and a penalty there would only widen the search.
         let lone = (sources.len() == 1).then(|| ends.sources[0].index());
-        let offer = |edge: EdgeId, used| match lone == Some(edge.index()) {
+        let offer = |hop: Hop, used| match lone == Some(hop.edge().index()) {
             true => (0, 2 - used),
-            false => (length(edge) + used * self.penalty, i64::from(used < 2)),
+            false => (length(hop.edge()) + used * self.penalty, i64::from(used < 2)),
         };
         aim(&mut flow.search);
         if flow.send(&self.split, split_ends, 2, offer) == 0 {

@@ -23,13 +23,13 @@ struct ResidualHop {
 
 impl MinCostFlow {
     /// Sends as much of the amount as fits, and returns how much that is. `search` has to be aimed.
-    /// Given what an edge carries, `offer` says what a unit more costs, and how many more fit.
+    /// Given what a hop carries, `offer` says what a unit more costs, and how many more fit.
     pub fn send(
         &mut self,
         graph: &RoutingGraph,
         ends: RouteEnds,
         amount: i64,
-        offer: impl Fn(EdgeId, i64) -> (Cost, i64),
+        offer: impl Fn(Hop, i64) -> (Cost, i64),
     ) -> i64 {
         let Self { search, edges, flows } = self;
         edges.drain(..).for_each(|edge| flows[edge.index()] = 0);
@@ -41,17 +41,17 @@ impl MinCostFlow {
             };
             let residual = |hop: Hop| match sign(hop) * flows[hop.edge().index()] {
                 against @ ..0 => {
-                    let (cost, _) = offer(hop.edge(), -against - 1);
+                    let (cost, _) = offer(hop, -against - 1);
                     ResidualHop { cost: -cost, room: -against }
                 }
                 along => {
-                    let (cost, room) = offer(hop.edge(), along);
+                    let (cost, room) = offer(hop, along);
                     ResidualHop { cost: priced(hop, (cost, room)), room }
                 }
             };
             // Most flows take one path, for which there is nothing to undo.
             let is_found = match left == amount {
-                true => search.search(graph, ends, |hop| priced(hop, offer(hop.edge(), 0))),
+                true => search.search(graph, ends, |hop| priced(hop, offer(hop, 0))),
                 false => search.search(graph, ends, |hop| residual(hop).cost),
             };
             if !is_found {
@@ -70,6 +70,11 @@ impl MinCostFlow {
             }
         }
         amount - left
+    }
+
+    /// The direction in which the edge carries its load.
+    pub fn loaded_hop(&self, edge: EdgeId) -> Hop {
+        Hop::new(edge, self.flows[edge.index()] < 0)
     }
 
     /// What the edge carries, either way.

@@ -37,6 +37,15 @@ impl Hop {
         EdgeId::new(self.0 as usize / 2)
     }
 
+    /// Its position in a list that has both directions of every edge.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn reversed(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+
     pub fn is_backward(self) -> bool {
         self.0 % 2 == 1
     }

@@ -4,14 +4,17 @@ use fibercut_base::graph::DisjointSets;
 use fibercut_base::sorting::CompactSort;
 use fibercut_base::vector::Vector;
 use rstar::RTree;
+use rustc_hash::FxHashMap;
 
 use super::NEAR_MISS_KM;
 use super::ends::NodeTree;
 use super::gaps::{self, Gap};
 use super::index::{self, Chord, OnRoute};
+use super::parts::identity;
 use super::stops::{IncrementalDijkstra, RouteStop, RouteStops};
 use super::surface::Surface;
 use crate::assemble::link::ImportedLink;
+use crate::draft::MapPoint;
 
 /// A gap is left open if the way round along the routes is at most this many times as long. That
 /// keeps a route from being joined to itself, or a spur to the route that it leaves.
@@ -47,6 +50,12 @@ pub(super) struct RouteJoiner<'a, 'b> {
     /// Whether each node has been joined to something since.
     is_joined: Vec<bool>,
     pub closed_gaps: usize,
+    /// The wide gaps whose closing made a ring, each with its node.
+    pub rings: Vec<(f64, usize)>,
+    /// By node: the row of the one route that branches there, if nothing else is there.
+    branching_rows: Vec<Option<usize>>,
+    /// Where such a route branches on another, which it is not joined to.
+    pub crossings: Vec<usize>,
 }
 
 impl<'a, 'b> RouteJoiner<'a, 'b> {
@@ -59,9 +68,12 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
         let count = positions.len();
         let (mut stops, mut components) = (RouteStops::new(count), DisjointSets::new(count));
         let (mut degrees, mut ends_unnamed_route) = (vec![0; count], vec![false; count]);
+        let mut branching_rows = vec![None; count];
         for (at, link) in links.iter().enumerate() {
             components.join(link.ends[0], link.ends[1]);
             for end in link.ends {
+                let is_own = degrees[end] == 0 || branching_rows[end] == Some(link.row.index());
+                branching_rows[end] = (is_own && end >= sites).then_some(link.row.index());
                 degrees[end] += 1;
                 ends_unnamed_route[end] |= link.has_unnamed_ends;
             }
@@ -69,6 +81,10 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
                 stops.add_route(at, link.ends, surface.length(&link.route));
             }
         }
+        branching_rows
+            .iter_mut()
+            .zip(&degrees)
+            .for_each(|(row, &degree)| *row = row.filter(|_| degree > 2));
         let chords = index::of_routes(links, surface);
         let (merged, is_joined) = (DisjointSets::new(count), vec![false; count]);
         Self {
@@ -86,6 +102,9 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
             merged,
             is_joined,
             closed_gaps: 0,
+            rings: Vec::new(),
+            branching_rows,
+            crossings: Vec::new(),
         }
     }
 
@@ -99,9 +118,12 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
         for node in 0..self.positions.len() {
             let Some(position) = self.positions[node] else { continue };
             let may_split = |place: &OnRoute| {
-                self.links[place.link].has_unnamed_ends
-                    || self.ends_unnamed_route[node]
-                    || first_components[node] != first_components[self.links[place.link].ends[0]]
+                let link = &self.links[place.link];
+                // No route ends where the parts of one branch, so nothing shows a splice there.
+                self.branching_rows[node].is_none_or(|row| row == link.row.index())
+                    && (link.has_unnamed_ends
+                        || self.ends_unnamed_route[node]
+                        || first_components[node] != first_components[link.ends[0]])
             };
             let near = routes_near(&self.chords, position, self.snap_km).map(|(_, place)| place);
             let (near, passing): (Vec<_>, Vec<_>) = near.partition(may_split);
@@ -116,8 +138,9 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
             }
             let is_apart =
                 |place| !search.finds_place(&self.stops, place, MAX_DETOUR * self.snap_km);
-            if self.degrees[node] == 1 && passing.into_iter().any(is_apart) {
-                passed.push(node);
+            let is_branch = self.branching_rows[node].is_some();
+            if (is_branch || self.degrees[node] == 1) && passing.into_iter().any(is_apart) {
+                if is_branch { &mut self.crossings } else { &mut passed }.push(node);
             }
         }
         passed
@@ -127,9 +150,15 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
     pub fn close_gaps(&mut self, reach: f64) {
         self.is_dead_end.iter_mut().zip(&self.is_joined).for_each(|(is, joined)| *is &= !joined);
         let mut candidates = self.within_reach((0..self.positions.len()).collect(), reach);
-        candidates.compact_sort_by(|a, b| a.0.total_cmp(&b.0));
+        candidates.compact_sort_by(|(gap, _), (other, _)| gap.total_cmp(other));
         for (_, node) in candidates {
-            if let Some((_, target)) = self.target(node, reach) {
+            if let Some((gap, target)) = self.target(node, reach) {
+                let other = match target {
+                    JoinTarget::Node(other) => other,
+                    JoinTarget::Route(place) => self.links[place.link].ends[0],
+                };
+                let makes_ring = self.components.leader(node) == self.components.leader(other);
+                self.rings.extend((makes_ring && gap > NEAR_MISS_KM).then_some((gap, node)));
                 self.join(node, target);
                 self.closed_gaps += 1;
             }
@@ -148,6 +177,33 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
         gaps
     }
 
+    /// The inner points that two routes have in common where they cross, with no node there. Routes
+    /// that were traced along one road share whole legs, and are left to the search for ducts.
+    pub fn shared_vertices(&self, surface: Surface) -> Vec<MapPoint> {
+        let (mut first_use, mut shared) = (FxHashMap::default(), Vec::new());
+        for link in self.links.iter().filter(|link| link.has_unnamed_ends) {
+            for run in link.route.windows(3) {
+                let [before, point, after] = [run[0], run[1], run[2]];
+                let (row, neighbours) = *first_use
+                    .entry(identity(point))
+                    .or_insert((link.row.index(), [before, after]));
+                let has_node = || {
+                    let nearest =
+                        self.places.nearest_neighbor_with_distance_2(surface.cartesian(point));
+                    nearest.is_some_and(|(_, squared)| squared <= self.snap_km * self.snap_km)
+                };
+                if row != link.row.index()
+                    && !neighbours.contains(&before)
+                    && !neighbours.contains(&after)
+                    && !has_node()
+                {
+                    shared.push(point);
+                }
+            }
+        }
+        shared
+    }
+
     /// The dead ends that are left and have something within `reach`, each with its gap.
     pub fn dead_ends_near(&mut self, reach: f64) -> Vec<(f64, usize)> {
         let is_left = |node: &usize| self.is_dead_end[*node] && !self.is_joined[*node];
@@ -156,7 +212,10 @@ impl<'a, 'b> RouteJoiner<'a, 'b> {
     }
 
     fn within_reach(&mut self, nodes: Vec<usize>, reach: f64) -> Vec<(f64, usize)> {
-        nodes.into_iter().filter_map(|node| Some((self.target(node, reach)?.0, node))).collect()
+        nodes
+            .into_iter()
+            .filter_map(|node| self.target(node, reach).map(|(gap, _)| (gap, node)))
+            .collect()
     }
 
     fn target(&mut self, node: usize, reach: f64) -> Option<(f64, JoinTarget)> {

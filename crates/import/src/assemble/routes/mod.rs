@@ -17,7 +17,7 @@ use fibercut_base::limits::check_elements;
 use fibercut_base::units::Kilometres;
 use fibercut_base::words::{counted, number, some_of};
 pub(super) use overlaps::{ParallelRun, runs};
-pub(super) use parts::{chained, length, shares};
+pub(super) use parts::{chained, length, shares, without_retracing};
 pub(super) use split::failure_of_piece;
 pub(super) use surface::Surface;
 
@@ -108,9 +108,12 @@ fn join_routes(
     if reach > snap_km {
         joiner.close_gaps(reach);
     }
-    let between_components = joiner.connect(reach);
+    let between_components =
+        joiner.connect(section.join_islands_within_km.map_or(reach, |km| km.get().max(reach)));
     let dead_ends = joiner.dead_ends_near(NEAR_MISS_KM);
-    let RouteJoiner { stops, mut merged, components, closed_gaps, .. } = joiner;
+    let mut crossings = joiner.shared_vertices(surface);
+    crossings.extend(joiner.crossings.iter().filter_map(|&node| points[node]));
+    let RouteJoiner { stops, mut merged, components, closed_gaps, rings, .. } = joiner;
 
     let mut node_of: Vec<_> = (0..sites).collect();
     for (at, junction) in (sites..).zip(junctions) {
@@ -152,7 +155,14 @@ fn join_routes(
         let (node, [x, y]) = (&nodes.all[node_of[at]], points[at].unwrap_or_default());
         format!("{} at {x:.5}, {y:.5}", node.label.unwrap_or(&node.key))
     };
-    let gaps = OpenGaps { components: components.count(), between_components, dead_ends, passed };
+    let gaps = OpenGaps {
+        components: components.count(),
+        between_components,
+        dead_ends,
+        passed,
+        rings,
+        crossings,
+    };
     notes.extend(gaps.notes(describe, unnamed > 0, section.join_within_km.is_some()));
     Ok(notes)
 }

@@ -1,7 +1,7 @@
 //! The parts of one feature's route.
 
 use fibercut_base::units::Kilometres;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::surface::Surface;
 use crate::draft::{MapPoint, MapShape};
@@ -10,6 +10,23 @@ use crate::draft::{MapPoint, MapShape};
 pub(super) fn identity([x, y]: MapPoint) -> [u64; 2] {
     let x = if x == -180.0 && y.abs() <= 90.0 { 180.0 } else { x };
     [(x + 0.0).to_bits(), (y + 0.0).to_bits()]
+}
+
+/// A line that runs out and back over the same points is one cable there, and not two. If there is
+/// such a stretch, each leg becomes a part, once.
+pub(in crate::assemble) fn without_retracing(parts: MapShape) -> MapShape {
+    let legs = || parts.iter().flat_map(|part| part.windows(2)).filter(|leg| leg[0] != leg[1]);
+    let mut seen = FxHashSet::default();
+    let is_new = |leg: &&[MapPoint]| {
+        let [from, to] = [leg[0], leg[1]].map(identity);
+        seen.insert([from.min(to), from.max(to)])
+    };
+    let distinct: Vec<_> = legs().filter(is_new).collect();
+    if distinct.len() == legs().count() {
+        parts
+    } else {
+        distinct.into_iter().map(Vec::from).collect()
+    }
 }
 
 /// Joins the parts of a route wherever just two of them end at one point.

@@ -8,8 +8,10 @@ use fibercut_base::words::{counted, grouped, number, rounded};
 
 use super::NEAR_MISS_KM;
 use super::gaps::Gap;
+use crate::draft::MapPoint;
 
 const KEY: &str = "`network.join_within_km`";
+const ISLANDS_KEY: &str = "`network.join_islands_within_km`";
 
 pub(super) struct OpenGaps {
     pub components: usize,
@@ -19,6 +21,10 @@ pub(super) struct OpenGaps {
     pub dead_ends: Vec<(f64, usize)>,
     /// Dead ends that lie on a route which names other ends.
     pub passed: Vec<usize>,
+    /// Wide gaps that were closed although that made a ring, each with its node.
+    pub rings: Vec<(f64, usize)>,
+    /// Points that two routes have in common, and where they are not joined.
+    pub crossings: Vec<MapPoint>,
 }
 
 impl OpenGaps {
@@ -35,21 +41,27 @@ impl OpenGaps {
         };
         let between: Vec<_> =
             self.between_components.iter().map(|gap| (gap.km, gap.node)).collect();
-        let near = between.iter().chain(&self.dead_ends).filter(|gap| gap.0 <= NEAR_MISS_KM);
+        let near = between.iter().chain(&self.dead_ends).filter(|&&(km, _)| km <= NEAR_MISS_KM);
         let near: BTreeMap<_, _> = near.map(|&(km, node)| (node, km)).collect();
         let mut near: Vec<_> = near.into_iter().map(|(node, km)| (km, node)).collect();
-        near.compact_sort_by(|a, b| a.0.total_cmp(&b.0));
+        near.compact_sort_by(|(km, _), (other, _)| km.total_cmp(other));
         let mut notes = Vec::new();
         if let Some(&(widest, node)) = between.last().filter(|_| is_drawn || !near.is_empty()) {
             let outcome = match self.components - between.len() {
                 1 => "connect the network".to_owned(),
                 left => format!("leave {left}, as some have no coordinates"),
             };
+            let reach = at_least(widest);
+            let without_rings = match widest <= NEAR_MISS_KM {
+                true => String::new(),
+                false => format!(
+                    "; so wide a distance may also close rings that are not there, so set {ISLANDS_KEY} = {reach} instead, which adds none"
+                ),
+            };
             let summary = format!(
-                "the routes make {} pieces; {KEY} = {} would {outcome}: the widest gap is {}, \
-                 from {}",
+                "the routes make {} pieces; {KEY} = {reach} would {outcome}: the widest gap is {}, \
+                 from {}{without_rings}",
                 self.components,
-                at_least(widest),
                 shown(widest),
                 describe(node)
             );
@@ -67,6 +79,26 @@ impl OpenGaps {
             );
             let note = Note::listing(summary, listed(&near));
             notes.push(if is_chosen && notes.is_empty() { note } else { note.into_warning() });
+        }
+        if let Some(&(widest, node)) = self.rings.last() {
+            let summary = format!(
+                "{KEY} closes {} that may not be there, the widest over a gap of {} from {}; to join \
+                 only separate pieces, set {ISLANDS_KEY} instead",
+                counted(self.rings.len(), "ring"),
+                shown(widest),
+                describe(node)
+            );
+            notes.push(Note::listing(summary, listed(&self.rings)).into_warning());
+        }
+        let crossings: Vec<_> =
+            self.crossings.iter().map(|[x, y]| format!("{x:.5}, {y:.5}")).collect();
+        if let Some(first) = crossings.first() {
+            let summary = format!(
+                "two routes have the same vertex but no end at {} ({first}), and are taken to cross \
+                 there without a junction; if they are spliced, put a site there",
+                counted(crossings.len(), "place")
+            );
+            notes.push(Note::listing(summary, crossings).into_warning());
         }
         let passed: Vec<_> = self.passed.into_iter().map(&describe).collect();
         if let Some(first) = passed.first() {
