@@ -60,6 +60,6 @@ pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
         .into_iter()
         .map(|name| (strsim::jaro_winkler(&word, &name.to_lowercase()), name))
         .filter(|&(likeness, _)| likeness > 0.75)
-        .reduce(|best, next| if next.0 > best.0 { next } else { best })
+        .reduce(|best @ (most, _), next @ (likeness, _)| if likeness > most { next } else { best })
         .map(|(_, name)| name)
 }

@@ -59,7 +59,8 @@ impl Records {
 
     pub fn system_of(&self, row: usize) -> Option<&str> {
         let later = self.systems.partition_point(|&(first, _)| first <= row);
-        self.systems[..later].last()?.1.as_deref()
+        let (_, system) = self.systems[..later].last()?;
+        system.as_deref()
     }
 }
 

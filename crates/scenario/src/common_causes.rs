@@ -63,14 +63,16 @@ fn note_members(
     members: &[(ElementId, OwnFailure)],
 ) {
     let id = &keys.id;
-    let (idle, failing): (Vec<_>, Vec<_>) =
-        members.iter().copied().partition(|member| member.1.unavailability == Probability::ZERO);
-    draft.note(&Vec::from_iter(idle.iter().map(|member| member.0)), |count| {
+    let (idle, failing): (Vec<_>, Vec<_>) = members
+        .iter()
+        .copied()
+        .partition(|(_, failure)| failure.unavailability == Probability::ZERO);
+    draft.note(&Vec::from_iter(idle.iter().map(|&(id, _)| id)), |count| {
         let members = counted(count, "member");
         format!("common cause `{id}` cannot touch {members} with no failures of its own to share")
     });
     if keys.mttr_hours.is_some() {
-        let lacking = failing.iter().filter(|member| !CommonCause::has_rate(member.1));
+        let lacking = failing.iter().filter(|&&(_, failure)| !CommonCause::has_rate(failure));
         let names =
             Vec::from_iter(lacking.map(|&(member, _)| draft.network.elements[member].name.clone()));
         let summary = format!(
@@ -80,7 +82,7 @@ fn note_members(
         draft
             .notes
             .extend((!names.is_empty()).then(|| Note::listing(summary, names).into_warning()));
-    } else if failing.windows(2).any(|pair| pair[0].1.repair != pair[1].1.repair) {
+    } else if failing.chunk_by(|(_, one), (_, other)| one.repair == other.repair).count() > 1 {
         draft.notes.push(Note::new(format!(
             "common cause `{id}` has no `mttr_hours`, and its members' differ: each is down for its own, and they overlap as much as they can"
         )));

@@ -57,7 +57,7 @@ fn add_rows(network: &mut Network, largest: Vec<ElementId>, all: usize) -> bool 
     if largest.len() < 2 || network.services.iter().any(|service| service.name == LARGEST_PIECE) {
         return false;
     }
-    let rules = || network.pairs.iter().map(|pairs| &pairs.1);
+    let rules = || network.pairs.iter().map(|(_, rule)| rule);
     let has_pairs =
         rules().any(|rule| matches!(rule, PairRule::Reachable { among } if among.len() == all));
     let would_be_a_pair =

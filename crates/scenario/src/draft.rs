@@ -119,7 +119,7 @@ impl NetworkDraft {
         let links = self.file.as_ref().and_then(|file| {
             file.links.get(first.index().checked_sub(file.nodes.len())?..)?.split_first()
         });
-        let later = links.filter(|links| !links.0.continues_route).map_or(&[][..], |links| links.1);
+        let later = links.filter(|(own, _)| !own.continues_route).map_or(&[][..], |(_, rest)| rest);
         let count = later.iter().take_while(|link| link.continues_route).count();
         (first.index() + 1..).take(count).map(ElementId::new)
     }
@@ -222,7 +222,10 @@ impl NetworkDraft {
         place: &Place,
     ) -> Result<ElementId> {
         match self.repeated_labels.binary_search_by(|(label, _)| label.as_str().cmp(name)) {
-            Ok(at) => Err(ambiguous(name, &self.repeated_labels[at].1).at(place)),
+            Ok(at) => {
+                let (_, candidates) = &self.repeated_labels[at];
+                Err(ambiguous(name, candidates).at(place))
+            }
             Err(_) => self.add(name, Role::Node(None), declared_by, place),
         }
     }

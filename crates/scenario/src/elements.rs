@@ -240,9 +240,9 @@ impl ElementPass<'_> {
             )));
         }
         if let Role::Link(link) = &mut draft.network.elements[id].role {
-            let ends = (from.unwrap_or(link.from), to.unwrap_or(link.to));
-            if ends != (link.from, link.to) {
-                (link.from, link.to, link.route) = (ends.0, ends.1, Box::default());
+            let (from, to) = (from.unwrap_or(link.from), to.unwrap_or(link.to));
+            if (from, to) != (link.from, link.to) {
+                (link.from, link.to, link.route) = (from, to, Box::default());
             }
             link.one_way = keys.one_way.unwrap_or(link.one_way);
             link.length = keys.length_km.or(link.length);

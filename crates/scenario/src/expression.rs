@@ -171,8 +171,8 @@ impl ExpressionParser<'_, '_> {
             "" => Err(self.cursor.expected("a number or a parameter")),
             "sum" if self.cursor.eat("(") => self.sum_over_index(),
             name if self.cursor.eat("(") => self.call(name),
-            name => match self.indices.iter().rfind(|index| index.0 == name) {
-                Some(index) => Ok(index.1),
+            name => match self.indices.iter().rfind(|&&(index, _)| index == name) {
+                Some(&(_, value)) => Ok(value),
                 None => (self.lookup)(name),
             },
         }
@@ -229,8 +229,9 @@ impl ExpressionParser<'_, '_> {
     }
 
     fn call(&mut self, name: &str) -> Result<f64> {
-        let Some((_, function)) = FUNCTIONS.iter().find(|known| known.0 == name) else {
-            let known = some_of(FUNCTIONS.iter().map(|known| known.0).chain(["sum"]), usize::MAX);
+        let Some((_, function)) = FUNCTIONS.iter().find(|&&(known, _)| known == name) else {
+            let known =
+                some_of(FUNCTIONS.iter().map(|&(known, _)| known).chain(["sum"]), usize::MAX);
             return Err(Error::input(format!("unknown function `{name}`"), format!("use {known}")));
         };
         let mut value = self.sum()?;

@@ -172,7 +172,7 @@ impl FailureCatalogue {
             let alike =
                 || self.types.keys().find(|known| known.to_lowercase() == name.to_lowercase());
             data.type_name =
-                self.types.get_key_value(&name).map(|pair| pair.0).or_else(alike).cloned();
+                self.types.get_key_value(&name).map(|(known, _)| known).or_else(alike).cloned();
             if data.type_name.is_none() {
                 if !self.is_bare && !self.types.is_empty() {
                     let cure = "define it under [types], or leave the column out with `network.columns.type = \"\"`";

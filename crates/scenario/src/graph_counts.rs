@@ -28,8 +28,8 @@ impl GraphCounts {
             sizes[leaders[node]] += 1;
         }
         let mut components: Vec<_> =
-            network.element_ids().zip(sizes).filter(|component| component.1 > 0).collect();
-        components.compact_sort_by_key(|component| std::cmp::Reverse(component.1));
+            network.element_ids().zip(sizes).filter(|&(_, size)| size > 0).collect();
+        components.compact_sort_by_key(|&(_, size)| std::cmp::Reverse(size));
         let (nodes, links) = (network.nodes().count(), network.links().count());
         Self { nodes, links, self_loops, components, leaders }
     }
@@ -46,9 +46,9 @@ impl GraphCounts {
             ([link.from.min(link.to), link.from.max(link.to)], ways)
         };
         let mut links: Vec<_> = network.links().map(corridor).collect();
-        links.compact_sort_by_key(|link| link.0);
+        links.compact_sort_by_key(|&(ends, _)| ends);
         let mut count = 0;
-        for parallel in links.chunk_by(|a, b| a.0 == b.0) {
+        for parallel in links.chunk_by(|(ends, _), (other, _)| ends == other) {
             let mut served = 0;
             for &(_, ways) in parallel {
                 count += usize::from(ways & !served == 0);

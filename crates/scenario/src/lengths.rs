@@ -112,7 +112,7 @@ impl LinkLengths {
             return Ok(());
         }
         self.taken_for_routes = Some(is_limit);
-        for id in Vec::from_iter(draft.network.links().map(|link| link.0)) {
+        for id in Vec::from_iter(draft.network.links().map(|(id, _)| id)) {
             match (self.take(draft, id), &self.fallback, &mut draft.network.elements[id].role) {
                 (Ok(_), ..) => {}
                 (Err(_), ..) if is_limit => {

@@ -26,7 +26,7 @@ fn widened(hash: u32) -> u64 {
 
 impl NameIndex {
     pub fn reserve(&mut self, more: usize) {
-        self.table.reserve(more, |entry| widened(entry.0));
+        self.table.reserve(more, |&(hash, _)| widened(hash));
     }
 
     /// The first of the elements with that name. They may only have grown since the last call.
@@ -36,13 +36,13 @@ impl NameIndex {
             let is_same = |&(other, id): &(u32, ElementId)| {
                 other == hash && elements[id.index()].name == element.name
             };
-            let entry = self.table.entry(widened(hash), is_same, |entry| widened(entry.0));
+            let entry = self.table.entry(widened(hash), is_same, |&(hash, _)| widened(hash));
             entry.or_insert((hash, ElementId::new(index)));
         }
         self.indexed = self.indexed.max(elements.len());
         let hash = short_hash(name);
         let is_same =
             |&(other, id): &(u32, ElementId)| other == hash && elements[id.index()].name == name;
-        self.table.find(widened(hash), is_same).map(|entry| entry.1)
+        self.table.find(widened(hash), is_same).map(|&(_, id)| id)
     }
 }

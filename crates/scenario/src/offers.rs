@@ -194,7 +194,7 @@ fn candidates(keys: &CandidateKeys, network: &Network, place: &Place) -> Result<
         )
         .at(place));
     }
-    sites.compact_sort_by(|a, b| a.1.lat.get().total_cmp(&b.1.lat.get()));
+    sites.compact_sort_by(|(_, one), (_, other)| one.lat.get().total_cmp(&other.lat.get()));
     let linked = FxHashSet::from_iter(
         network.links().map(|(_, link)| (link.from.min(link.to), link.from.max(link.to))),
     );
@@ -215,7 +215,7 @@ fn candidates(keys: &CandidateKeys, network: &Network, place: &Place) -> Result<
             return Err(Error::input(cause, "lower `max_length_km`").at(place));
         }
     }
-    pairs.compact_sort_by_key(|pair| pair.0);
+    pairs.compact_sort_by_key(|&(ends, ..)| ends);
     let offer = |((from, to), length): ((ElementId, ElementId), f64)| {
         let [from, to] = [from, to].map(|end| network.elements[end].name.as_str());
         let link =

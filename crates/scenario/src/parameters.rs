@@ -60,7 +60,10 @@ impl<'a> Parameters<'a> {
             match (waiting.pop(), *current) {
                 (Some(next), _) if self.values[next].is_some() => {}
                 (Some(next), _) if opened[next] => {
-                    let cycle = path.iter().filter_map(|step| step.0).skip_while(|&at| at != next);
+                    let cycle = path
+                        .iter()
+                        .filter_map(|&(parameter, _)| parameter)
+                        .skip_while(|&at| at != next);
                     let names = some_of(cycle.map(|at| &self.entries[at].key), 10);
                     return Err(Error::input(
                         format!("a cycle of parameters: {names}"),

@@ -56,8 +56,9 @@ pub(super) fn elements_in(
         let last = (known + 1..words.len()).take_while(is_joined).last().unwrap_or(known);
         return Err(&text[words[known].start..words[last].end]);
     }
-    let steps = std::iter::successors(best[known], |step| best[step.1].filter(|_| step.1 > 0));
-    let mut elements: Vec<_> = steps.filter_map(|step| step.2).collect();
+    let steps =
+        std::iter::successors(best[known], |&(_, start, _)| best[start].filter(|_| start > 0));
+    let mut elements: Vec<_> = steps.filter_map(|(_, _, element)| element).collect();
     elements.reverse();
     Ok(elements)
 }

@@ -30,7 +30,7 @@ impl RouteReader {
                 .iter()
                 .for_each(|&way| links.entry(way).or_default().push(id));
         }
-        for id in network.nodes().chain(network.links().map(|link| link.0)) {
+        for id in network.nodes().chain(network.links().map(|(id, _)| id)) {
             let entry = lower_case.entry(network.elements[id].name.to_lowercase());
             entry.and_modify(|only| *only = None).or_insert(Some(id));
         }
@@ -103,9 +103,9 @@ impl RouteReader {
                 name(&to)
             );
             let error = Error::input(format!("a route does not join its ends: it {how}"), cure);
-            step.iter().fold(error, |error, step| error.at(step.1))
+            step.iter().fold(error, |error, (_, place)| error.at(place))
         };
-        let first = steps.first().map(|step| format!("starts at `{}`", name(&step.0)));
+        let first = steps.first().map(|(element, _)| format!("starts at `{}`", name(element)));
         let mut found = Err(astray(first.unwrap_or("is empty".into()), steps.first()));
         for source in sources_at(steps.first()) {
             found = found.or_else(|_| match self.follow(network, source, &steps)? {

@@ -55,7 +55,8 @@ fn warning(
 pub(super) fn median(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<_> = values.collect();
     let Some(last) = values.len().checked_sub(1) else { return f64::NAN };
-    *values.select_nth_unstable_by(last / 2, f64::total_cmp).1
+    let (_, &mut median, _) = values.select_nth_unstable_by(last / 2, f64::total_cmp);
+    median
 }
 
 fn is_whole(number: f64) -> bool {

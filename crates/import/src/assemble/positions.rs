@@ -234,5 +234,6 @@ pub(super) fn detour(nodes: &ImportedNodes, links: &[ImportedLink]) -> Option<f6
         .filter_map(|(length, [a, b])| Some(length / on_globe(a)?.distance_to(on_globe(b)?).get()))
         .collect();
     let middle = ratios.len().checked_sub(1)? / 2;
-    Some(*ratios.select_nth_unstable_by(middle, f64::total_cmp).1)
+    let (_, &mut median, _) = ratios.select_nth_unstable_by(middle, f64::total_cmp);
+    Some(median)
 }

@@ -57,7 +57,8 @@ impl Conversion {
         let [from, to] = &*self.from_and_to;
         let mut point = (x * self.scale, y * self.scale, 0.0);
         proj4rs::transform::transform(from, to, &mut point).ok()?;
-        let [lon, lat] = [point.0, point.1].map(f64::to_degrees);
+        let (lon, lat, _) = point;
+        let [lon, lat] = [lon, lat].map(f64::to_degrees);
         (lon.abs() <= 360.0 && lat.abs() <= 90.0).then_some([lon, lat])
     }
 }
@@ -179,7 +180,8 @@ fn of_wkt(wkt: &str) -> Option<CrsKind> {
 
 /// The name and the size of the unit that is named last, which is that of the coordinates.
 fn last_unit(wkt: &str) -> Option<(&str, f64)> {
-    let mut parts = wkt.rsplit_once("UNIT[")?.1.split([',', ']']);
+    let (_, unit) = wkt.rsplit_once("UNIT[")?;
+    let mut parts = unit.split([',', ']']);
     let (name, size) = (parts.next()?, parts.next()?.trim().parse().ok()?);
     (1e-6..1e6).contains(&size).then_some((name, size))
 }

@@ -189,5 +189,5 @@ fn geometry(blob: &[u8]) -> Result<Geometry> {
         _ => 8,
     };
     bytes.take(bounds, 8)?;
-    Ok(wkb::read(bytes.rest)?.0)
+    wkb::read(bytes.rest).map(|(geometry, _)| geometry)
 }

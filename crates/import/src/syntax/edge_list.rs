@@ -83,7 +83,7 @@ fn named_values(text: &str) -> Option<Vec<(&str, &str)>> {
     for member in members.strip_suffix('}')?.split(',').filter(|m| !m.trim().is_empty()) {
         // What has no name is one more item of a list.
         let (name, value) =
-            member.split_once(':').or(values.last().map(|last| (last.0, member)))?;
+            member.split_once(':').or(values.last().map(|&(name, _)| (name, member)))?;
         let wrapping = [' ', '\'', '"', '[', ']'];
         values.push((name.trim_matches(wrapping), value.trim_matches(wrapping)));
     }

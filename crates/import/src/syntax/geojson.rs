@@ -35,9 +35,9 @@ pub(super) fn read(
         let mut properties = feature
             .get("properties")
             .or(feature.get("attributes"))
-            .map_or(Ok(JsonObject(vec![])), Json::object)?;
+            .map_or(Ok(JsonObject::default()), Json::object)?;
         if let (None, Some(id)) = (properties.get("id"), feature.get("id")) {
-            properties.0.push(("id".into(), id));
+            properties.members.push(("id".into(), id));
         }
         let network = properties.get("network").filter(|network| network.is_object());
         let sort = properties.text("featureType");
@@ -47,7 +47,7 @@ pub(super) fn read(
             ofds::check_one_network(networks.len()).map_err(|e| e.at(&json.place()))?;
         }
         let has_ends =
-            properties.0.iter().any(|(k, _)| names_an_end(k) && properties.get(k).is_some());
+            properties.members.iter().any(|(k, _)| names_an_end(k) && properties.get(k).is_some());
         if sort.as_deref() == Some("node") && geometry.points.is_empty() {
             add(&mut all.draft.nodes, json, &properties, MapShape::new())?;
         } else {
@@ -79,10 +79,10 @@ pub(super) fn read_ofds(top: &JsonObject, source: &Arc<SourceText>) -> Result<To
     }
     let mut embedded = Vec::new();
     for span in top.items("spans")? {
-        let mut members = span.object()?;
-        let lines = geometry(members.get("route"))?.lines;
-        members.0.retain(|(key, _)| key != "route");
-        add(&mut draft.links, span, &with_ends_by_id(&members, &mut embedded)?, lines)?;
+        let mut object = span.object()?;
+        let lines = geometry(object.get("route"))?.lines;
+        object.members.retain(|(key, _)| key != "route");
+        add(&mut draft.links, span, &with_ends_by_id(&object, &mut embedded)?, lines)?;
     }
     add_embedded(&mut draft.nodes, embedded)?;
     Ok(draft)
@@ -95,7 +95,7 @@ fn add(records: &mut Records, json: Json, properties: &JsonObject, shape: MapSha
 }
 
 fn store(properties: &JsonObject, table: &mut InputTable) -> Result<()> {
-    properties.0.iter().try_for_each(|(key, value)| value.store(key, table))
+    properties.members.iter().try_for_each(|(key, value)| value.store(key, table))
 }
 
 /// An end that is a whole node is stored by its id, and the node joins the `embedded` ones.
@@ -103,7 +103,7 @@ fn with_ends_by_id<'a>(
     properties: &JsonObject<'a>,
     embedded: &mut Vec<Json<'a>>,
 ) -> Result<JsonObject<'a>> {
-    let mut members = properties.0.clone();
+    let mut members = properties.members.clone();
     for (key, value) in &mut members {
         if matches!(&**key, "start" | "end")
             && value.is_object()
@@ -112,14 +112,14 @@ fn with_ends_by_id<'a>(
             embedded.push(std::mem::replace(value, id));
         }
     }
-    Ok(JsonObject(members))
+    Ok(JsonObject { members })
 }
 
 fn add_ofds_node(nodes: &mut Records, node: Json) -> Result<()> {
-    let mut members = node.object()?;
-    let points = geometry(members.get("location"))?.points;
-    members.0.retain(|(key, _)| key != "location");
-    add(nodes, node, &members, vec![points])
+    let mut object = node.object()?;
+    let points = geometry(object.get("location"))?.points;
+    object.members.retain(|(key, _)| key != "location");
+    add(nodes, node, &object, vec![points])
 }
 
 /// Adds the nodes that only the ends of spans describe.

@@ -46,10 +46,12 @@ impl GnpyElement<'_> {
 /// The network inside the wrappers of GNPy's YANG and API forms, if there is one.
 pub(super) fn network_in<'a>(object: &JsonObject<'a>) -> Result<Option<JsonObject<'a>>> {
     if object.get("elements").is_some() && object.get("connections").is_some() {
-        return Ok(Some(JsonObject(object.0.clone())));
+        return Ok(Some(object.clone()));
     }
     let is_wrapper = |key: &str| key.starts_with("gnpy-") || key == "topology";
-    for (_, inner) in object.0.iter().filter(|(key, inner)| is_wrapper(key) && inner.is_object()) {
+    for (_, inner) in
+        object.members.iter().filter(|(key, inner)| is_wrapper(key) && inner.is_object())
+    {
         if let Some(network) = network_in(&inner.object()?)? {
             return Ok(Some(network));
         }
@@ -157,7 +159,7 @@ fn element(json: Json) -> Result<GnpyElement> {
 /// Early versions kept a fibre's length among its metadata.
 fn params<'a>(element: &JsonObject<'a>) -> Result<JsonObject<'a>> {
     let params = element.get("params").or(element.get("metadata"));
-    params.map_or(Ok(JsonObject(Vec::new())), Json::object)
+    params.map_or(Ok(JsonObject::default()), Json::object)
 }
 
 fn fibre_length(json: Json, members: &JsonObject) -> Result<f64> {

@@ -133,8 +133,8 @@ impl GraphmlReader {
             text.iter().try_for_each(|text| table.set(name, text, false, tag.location))?;
         }
         let given: FxHashSet<_> =
-            values.iter().map(|value| &value.0).filter(|_| !defaults.is_empty()).collect();
-        let defaults = defaults.iter().filter(|value| !given.contains(&value.0));
+            values.iter().map(|(name, ..)| name).filter(|_| !defaults.is_empty()).collect();
+        let defaults = defaults.iter().filter(|(name, ..)| !given.contains(name));
         for (name, text, typed) in values.iter().chain(defaults) {
             match own.iter().find_map(|(own, text)| text.as_ref().filter(|_| own == name)) {
                 Some(own) if own == text => {}

@@ -24,12 +24,15 @@ pub(super) struct Json<'a> {
 }
 
 /// An object's members in the file's order, repeated keys included.
-pub(super) struct JsonObject<'a>(pub Vec<(Cow<'a, str>, Json<'a>)>);
+#[derive(Clone, Default)]
+pub(super) struct JsonObject<'a> {
+    pub members: Vec<(Cow<'a, str>, Json<'a>)>,
+}
 
 impl<'a> JsonObject<'a> {
     /// The member with that key, in any letter case, unless it is null.
     pub fn get(&self, key: &str) -> Option<Json<'a>> {
-        let member = self.0.iter().find(|(name, _)| name.eq_ignore_ascii_case(key));
+        let member = self.members.iter().find(|(name, _)| name.eq_ignore_ascii_case(key));
         member.map(|&(_, value)| value).filter(|value| value.raw != "null")
     }
 
@@ -98,7 +101,7 @@ impl<'a> Json<'a> {
         let member = |(JsonKey(key), raw): (JsonKey<'a>, &'a RawValue)| {
             (key, Self { raw: raw.get(), ..self })
         };
-        Ok(JsonObject(members.into_iter().map(member).collect()))
+        Ok(JsonObject { members: members.into_iter().map(member).collect() })
     }
 
     pub fn items(self) -> Result<Vec<Self>> {
@@ -119,7 +122,7 @@ impl<'a> Json<'a> {
     /// Adds the value to the last row: a list as several cells, an object as `name.key`.
     pub fn store(self, name: &str, table: &mut InputTable) -> Result<()> {
         if self.is_object() {
-            let members = self.object()?.0;
+            let members = self.object()?.members;
             members.iter().try_for_each(|(key, v)| v.store(&format!("{name:.100}.{key}"), table))
         } else if self.is_list() {
             self.items()?.into_iter().try_for_each(|item| item.store(name, table))

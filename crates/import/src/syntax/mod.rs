@@ -55,7 +55,7 @@ pub(super) fn read_xml(source: &Arc<SourceText>) -> Result<TopologyDraft> {
 pub(super) fn read_json(source: &Arc<SourceText>) -> Result<TopologyDraft> {
     let source = &json::with_python_numbers(source);
     let whole = Json::parse(source)?;
-    let top = if whole.is_list() { JsonObject(Vec::new()) } else { whole.object()? };
+    let top = if whole.is_list() { JsonObject::default() } else { whole.object()? };
     if let Some(cables) = netbox::cables_in(whole, &top)? {
         return netbox::read(&top, cables, source);
     }

@@ -41,14 +41,14 @@ pub(super) fn read(
     let table = &mut draft.links.table;
     for json in cables {
         table.begin_row(json.location())?;
-        for (key, value) in json.object()?.0 {
+        for (key, value) in json.object()?.members {
             match &*key {
                 "a_terminations" | "termination_a" => store_side(value, "side_a", table)?,
                 "b_terminations" | "termination_b" => store_side(value, "side_b", table)?,
                 "custom_fields" if value.is_object() => {
                     value
                         .object()?
-                        .0
+                        .members
                         .iter()
                         .try_for_each(|(key, value)| value.store(key, table))?;
                 }

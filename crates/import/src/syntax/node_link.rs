@@ -16,7 +16,7 @@ pub(super) fn read(
 ) -> Result<TopologyDraft> {
     let mut draft = TopologyDraft { may_number_nodes: true, ..TopologyDraft::new(source) };
     let graph = top.get("graph").filter(|graph| graph.is_object()).map(Json::object).transpose()?;
-    for (key, value) in top.0.iter().chain(graph.iter().flat_map(|graph| &graph.0)) {
+    for (key, value) in top.members.iter().chain(graph.iter().flat_map(|graph| &graph.members)) {
         if key == "demands" && value.is_object() {
             demands(*value, &mut draft.demands.table)?;
         } else if !value.is_list() && !value.is_object() {
@@ -51,8 +51,8 @@ pub(super) fn read(
 
 /// Stores an element's members, and says whether it has an id.
 fn attributes(element: Json, table: &mut InputTable) -> Result<bool> {
-    let members = element.object()?;
-    for (key, value) in &members.0 {
+    let object = element.object()?;
+    for (key, value) in &object.members {
         match &**key {
             // networkx numbers parallel edges with it.
             "key" => {}
@@ -63,13 +63,13 @@ fn attributes(element: Json, table: &mut InputTable) -> Result<bool> {
             _ => value.store(key, table)?,
         }
     }
-    Ok(members.get("id").is_some())
+    Ok(object.get("id").is_some())
 }
 
 /// TopoHub's `{ source: { target: value } }`.
 fn demands(matrix: Json, table: &mut InputTable) -> Result<()> {
-    for (from, row) in matrix.object()?.0.into_iter().filter(|(_, row)| row.is_object()) {
-        for (to, value) in row.object()?.0 {
+    for (from, row) in matrix.object()?.members.into_iter().filter(|(_, row)| row.is_object()) {
+        for (to, value) in row.object()?.members {
             table.begin_row(value.location())?;
             table.set("source", &from, false, row.location())?;
             table.set("target", &to, false, value.location())?;

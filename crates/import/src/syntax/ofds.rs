@@ -38,7 +38,8 @@ pub(crate) fn holds_nodes(table: &InputTable) -> bool {
 pub(crate) fn unflatten(records: &mut Records, prefix: &str) -> Result<bool> {
     let table = &mut records.table;
     let names: Vec<_> = table.columns().map(|(id, c)| (id, c.name.to_lowercase())).collect();
-    let own: Vec<_> = names.iter().filter(|(_, name)| name.contains(prefix)).map(|n| n.0).collect();
+    let own: Vec<_> =
+        names.iter().filter(|(_, name)| name.contains(prefix)).map(|&(id, _)| id).collect();
     if own.is_empty() {
         return Ok(false);
     }

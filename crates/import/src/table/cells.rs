@@ -22,6 +22,10 @@ pub(super) const CELL_BYTES: usize = 4;
 pub struct ColumnId(pub(super) u16);
 
 impl ColumnId {
+    fn index(self) -> usize {
+        self.0.into()
+    }
+
     pub fn follows(self, other: Self) -> bool {
         self.0.checked_sub(1) == Some(other.0)
     }
@@ -120,14 +124,14 @@ impl InputTable {
             let mut columns = Vec::new();
             for Column { name, header, .. } in &table.columns {
                 let id = all.column_named(name)?;
-                all.columns[usize::from(id.0)].header = header.clone();
+                all.columns[id.index()].header = header.clone();
                 columns.push(id);
             }
             for (row, stored) in table.rows().zip(&table.rows) {
                 all.begin_row(start + stored.location as usize)?;
                 all.mark_row(stored.mark);
                 for cell in row.cells() {
-                    let column = columns[usize::from(cell.column().0)];
+                    let column = columns[cell.column().index()];
                     all.push(column, cell.text(), cell.is_typed(), start + cell.location())?;
                 }
             }
@@ -196,7 +200,7 @@ impl InputTable {
 
     /// Makes a column go by another name, or by none that is usual, while keeping its spelling.
     pub fn read_as(&mut self, column: ColumnId, name: &str) {
-        self.columns[usize::from(column.0)].header = ColumnHeader::new(name);
+        self.columns[column.index()].header = ColumnHeader::new(name);
     }
 
     pub fn begin_row(&mut self, location: usize) -> Result<()> {
@@ -290,7 +294,7 @@ impl InputTable {
     }
 
     pub fn column(&self, id: ColumnId) -> &Column {
-        &self.columns[usize::from(id.0)]
+        &self.columns[id.index()]
     }
 
     /// The one column that has any of these names, whatever its letter case, spaces and unit.
@@ -312,8 +316,8 @@ impl InputTable {
     /// The columns that hold at least one value.
     pub fn filled_columns(&self) -> Vec<ColumnId> {
         let mut filled = vec![false; self.columns.len()];
-        self.cells.iter().for_each(|cell| filled[usize::from(cell.column.0)] = true);
-        self.columns().map(|(id, _)| id).filter(|id| filled[usize::from(id.0)]).collect()
+        self.cells.iter().for_each(|cell| filled[cell.column.index()] = true);
+        self.columns().map(|(id, _)| id).filter(|id| filled[id.index()]).collect()
     }
 
     pub fn is_empty(&self) -> bool {

@@ -32,11 +32,13 @@ pub(super) fn text_of(value: &Data, format: Option<&NumberFormat>) -> (String, b
     (text, false)
 }
 
-pub(super) fn merge_of(Dimensions { start, end }: Dimensions) -> MergedRange {
+pub(super) fn merge_of(
+    Dimensions { start: (top, left), end: (bottom, right) }: Dimensions,
+) -> MergedRange {
     MergedRange {
-        row: start.0 as usize + 1,
-        column: start.1 as usize,
-        height: end.0.saturating_sub(start.0) as usize + 1,
-        width: end.1.saturating_sub(start.1) as usize + 1,
+        row: top as usize + 1,
+        column: left as usize,
+        height: bottom.saturating_sub(top) as usize + 1,
+        width: right.saturating_sub(left) as usize + 1,
     }
 }

@@ -62,7 +62,7 @@ pub(super) fn is_second_row(
     let completed = cells().filter(completes).count();
     let has_groups = cells().any(|(at, _)| header.text_at(at).is_none());
     (starts_blank || cells().any(is_filler))
-        && cells().all(|cell| is_filler(cell) || is_qualifier(cell.1))
+        && cells().all(|(at, text)| is_filler((at, text)) || is_qualifier(text))
         || cells().any(is_unit_of_number)
         || completed > usize::from(!starts_blank) && (starts_blank || has_groups)
 }

@@ -110,7 +110,7 @@ pub(super) fn depends_on_placement(system: &System) -> Vec<bool> {
     system
         .output_ids()
         .into_iter()
-        .map(|output| terms(output).any(|term| depends[term.0.index()]))
+        .map(|output| terms(output).any(|(gate, _)| depends[gate.index()]))
         .collect()
 }
 

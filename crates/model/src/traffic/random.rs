@@ -192,9 +192,10 @@ fn place(
             .filter(is_up)
             .map(|path| hops(network, &path));
         let room = |path: &Vec<_>| {
-            path.iter().map(|hop| cost_and_room(hop).1).fold(amount - carried, i64::min)
+            path.iter().map(cost_and_room).map(|(_, room)| room).fold(amount - carried, i64::min)
         };
-        let cost = |path: &Vec<_>| path.iter().map(|hop| cost_and_room(hop).0).sum::<i64>();
+        let cost =
+            |path: &Vec<_>| path.iter().map(cost_and_room).map(|(cost, _)| cost).sum::<i64>();
         let Some(path) = paths.filter(|path| room(path) > 0).min_by_key(cost) else { break };
         let sent = room(&path);
         path.iter().for_each(|(link, sign)| flows[link.index()] += sign * sent);

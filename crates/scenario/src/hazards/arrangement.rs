@@ -108,7 +108,7 @@ impl Arrangement {
                 let (first, last) = (middle + turn - half, middle + turn + half);
                 *inside |= first <= south && south < last;
                 let ends = [(first, true), (last, false)].into_iter();
-                let ends = ends.filter(|end| south < end.0 && end.0 < north);
+                let ends = ends.filter(|&(lat, ..)| south < lat && lat < north);
                 crossings.extend(ends.map(|(lat, enters)| Crossing { lat, circle, enters }));
             }
         }
@@ -119,7 +119,9 @@ impl Arrangement {
     fn touched(&self, inside: &[bool], touched: &mut Vec<ElementId>) {
         let covers = |borders: &[(usize, bool)]| borders.iter().all(|&(at, is)| inside[at] == is);
         touched.clear();
-        touched.extend(self.patches.iter().filter(|patch| covers(&patch.1)).map(|patch| patch.0));
+        touched.extend(
+            self.patches.iter().filter(|(_, patch)| covers(patch)).map(|&(element, _)| element),
+        );
         touched.dedup();
     }
 

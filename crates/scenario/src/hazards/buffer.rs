@@ -35,13 +35,14 @@ pub(super) struct Border {
 /// `arcs` has each element's legs in their order, and the patches keep the order of the elements.
 pub(super) fn patches(arcs: &[(ElementId, GreatCircleArc)]) -> Vec<BufferPatch> {
     let (mut patches, mut places) = (Vec::new(), FxHashMap::default());
-    for legs in arcs.chunk_by(|a, b| a.0 == b.0) {
+    for legs in arcs.chunk_by(|(one, _), (other, _)| one == other) {
+        let (element, _) = legs[0];
         let mut add = |arc: GreatCircleArc, nearest_towards| {
-            let mut ends = [arc.start, arc.end].map(|end| end.0.map(f64::to_bits));
+            let mut ends = [arc.start, arc.end].map(|Vector(end)| end.map(f64::to_bits));
             ends.sort_unstable();
             let next = places.len();
             let place = *places.entry(ends).or_insert(next);
-            patches.push(BufferPatch { element: legs[0].0, arc, place, nearest_towards });
+            patches.push(BufferPatch { element, arc, place, nearest_towards });
         };
         let (mut onwards, mut last) = (Vector::ZERO, None);
         for (_, leg) in legs {

@@ -57,7 +57,7 @@ impl Circle {
 
     /// Where a meridian is inside the circle: the middle latitude, and half the range, from 0 to π.
     pub fn chord(&self, meridian: Meridian) -> (f64, f64) {
-        let [x, y, z] = self.centre.0;
+        let Vector([x, y, z]) = self.centre;
         let outwards = x * meridian.cosine + y * meridian.sine;
         let across = y * meridian.cosine - x * meridian.sine;
         let discriminant = self.discriminant(across, (outwards * outwards + z * z).sqrt());
@@ -67,7 +67,7 @@ impl Circle {
     /// The longitudes of its extreme points. Between two of them it is monotone in both
     /// coordinates.
     pub fn turning_longitudes(&self) -> impl Iterator<Item = f64> + use<> {
-        let ([x, y, z], middle) = (self.centre.0, self.centre.lon());
+        let (Vector([x, y, z]), middle) = (self.centre, self.centre.lon());
         let discriminant = -self.discriminant(x.hypot(y), z.abs());
         let half = self.sine.atan2(discriminant.max(0.0).sqrt());
         [0.0, half, -half].into_iter().flat_map(move |turn| [middle + turn, middle + turn + PI])

@@ -38,21 +38,27 @@ fn add_nested_events(
     id: &str,
     mut shares: Vec<(ElementId, OwnFailure)>,
 ) -> Vec<(ElementId, ElementId)> {
-    shares.compact_sort_by(|a, b| a.1.unavailability.get().total_cmp(&b.1.unavailability.get()));
-    let levels: Vec<_> = shares.chunk_by(|a, b| a.1.unavailability == b.1.unavailability).collect();
+    shares.compact_sort_by(|(_, one), (_, other)| {
+        one.unavailability.get().total_cmp(&other.unavailability.get())
+    });
+    let levels: Vec<_> = shares
+        .chunk_by(|(_, one), (_, other)| one.unavailability == other.unavailability)
+        .collect();
     let mut events: Vec<(ElementId, ElementId)> = Vec::with_capacity(levels.len());
     // An event occurs no more often than any of its members fails by a common cause.
     let mut least_frequency = Some(f64::INFINITY);
     for (level, members) in levels.iter().enumerate().rev() {
-        let share = members[0].1.unavailability;
+        let (first, OwnFailure { unavailability: share, .. }) = members[0];
         let longest = members
             .iter()
             .try_fold(0f64, |most, (_, failure)| Some(most.max(failure.repair?.get())));
         let hours = longest.zip(least_frequency).map(|(own, least)| own.max(share.get() / least));
         least_frequency =
             least_frequency.zip(hours).map(|(least, hours)| least.min(share.get() / hours));
-        let below =
-            level.checked_sub(1).map_or(Probability::ZERO, |at| levels[at][0].1.unavailability);
+        let below = level.checked_sub(1).map_or(Probability::ZERO, |at| {
+            let (_, below) = levels[at][0];
+            below.unavailability
+        });
         let failure =
             OwnFailure { unavailability: remainder(share, below), repair: hours.map(Hours::of) };
         // Each event contains the next, so the lists of members stay short.
@@ -62,7 +68,7 @@ fn add_nested_events(
             .chain(events.last().map(|&(event, _)| event))
             .collect();
         let name = if level == 0 { id.into() } else { format!("{id}/{}", level + 1) };
-        events.push((add_risk(network, name, failure, listed), members[0].0));
+        events.push((add_risk(network, name, failure, listed), first));
     }
     events.reverse();
     events

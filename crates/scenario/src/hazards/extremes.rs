@@ -35,7 +35,7 @@ impl Extremes {
         };
         let moved =
             self.best.unavailabilities.iter().chain(&self.worst.unavailabilities).map(moved);
-        moved.chain(self.worst.risks.iter().map(|risk| risk.0.unavailability.get())).sum()
+        moved.chain(self.worst.risks.iter().map(|(failure, _)| failure.unavailability.get())).sum()
     }
 
     /// Each way to put every doubtful probability at its best or its worst, if there are at most

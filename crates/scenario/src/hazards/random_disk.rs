@@ -138,7 +138,9 @@ impl FootprintAreas {
     fn shares_of(self, whole: f64) -> Vec<Footprint> {
         let share = |(set, area): (_, f64)| (set, Probability::of((area / whole).min(1.0)));
         let mut sets: Vec<Footprint> = self.by_set.into_iter().map(share).collect();
-        sets.compact_sort_by(|a, b| b.1.get().total_cmp(&a.1.get()).then_with(|| a.0.cmp(&b.0)));
+        sets.compact_sort_by(|(set, share), (other, other_share)| {
+            other_share.get().total_cmp(&share.get()).then_with(|| set.cmp(other))
+        });
         sets
     }
 }

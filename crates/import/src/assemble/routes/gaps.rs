@@ -67,7 +67,7 @@ impl NearestChordSearch<'_, '_> {
                 }
             }
         }
-        inner.compact_sort_by(|a, b| a.0.total_cmp(&b.0));
+        inner.compact_sort_by(|(squared, ..), (other, ..)| squared.total_cmp(other));
         for (squared, at, branch) in inner {
             let cache = &mut cache.children[at];
             if self.component_of(cache) != Some(self.component) && self.would_be_best(squared) {

@@ -80,12 +80,12 @@ pub(super) fn of_routes(links: &[ImportedLink], surface: Surface) -> RTree<Chord
             let length = surface.distance(from, to);
             let count = (length / longest).ceil().max(1.0);
             let mut add = |line: fn(Surface, MapPoint, MapPoint, f64) -> MapPoint| {
-                let mut last = (surface.cartesian(from), start);
+                let (mut last, mut last_along) = (surface.cartesian(from), start);
                 for share in (1..=count as usize).map(|step| step as f64 / count) {
                     let point = if share == 1.0 { to } else { line(surface, from, to, share) };
-                    let next = (surface.cartesian(point), start + share * length);
-                    chords.push(Chord { ends: [last.0, next.0], link, along: [last.1, next.1] });
-                    last = next;
+                    let (next, along) = (surface.cartesian(point), start + share * length);
+                    chords.push(Chord { ends: [last, next], link, along: [last_along, along] });
+                    (last, last_along) = (next, along);
                 }
             };
             add(Surface::between);

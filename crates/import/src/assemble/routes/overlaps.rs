@@ -105,7 +105,8 @@ fn near_part(chord: &Chord, other: &Chord, within: f64) -> Option<RouteRange> {
     let (start, step) = (chord.ends[0] - other.ends[0], chord.direction());
     let length = other.direction().length();
     let in_cylinder = (length > 0.0).then(|| {
-        let axis = Vector(other.direction().0.map(|part| part / length));
+        let Vector(direction) = other.direction();
+        let axis = Vector(direction.map(|part| part / length));
         let across = |vector: Vector| vector - axis * vector.dot(axis);
         let lengthwise = |distance: f64| Vector([distance, 0.0, 0.0]);
         let from_middle = start.dot(axis) - length / 2.0;

@@ -25,12 +25,13 @@ pub(super) fn at_stops<'a>(
         let cuts = stops[1..stops.len() - 1].iter().map(|&(along, _)| along);
         let routes = cut(std::mem::take(&mut link.route), cuts, surface);
         for (pair, route) in stops.windows(2).zip(routes) {
+            let [(start, from), (end, to)] = [pair[0], pair[1]];
             let equal = 1.0 / (stops.len() - 1) as f64;
-            let share = if whole > 0.0 { (pair[1].0 - pair[0].0) / whole } else { equal };
+            let share = if whole > 0.0 { (end - start) / whole } else { equal };
             let before = pieces.last().filter(|last| last.row.index() == link.row.index());
             pieces.push(ImportedLink {
                 part: before.map_or(0, |before| before.part + 1),
-                ends: [pair[0].1, pair[1].1].map(&node_of),
+                ends: [from, to].map(&node_of),
                 length: link.length.map(|length| Kilometres::of(length.get() * share)),
                 share,
                 route,

@@ -52,7 +52,9 @@ fn unprotected(
 
 pub(super) fn add_failure_impact_factors(plant: &BackhaulPlant, design: &mut Design) {
     let keys = plant.keys;
-    let sum = |blocks: &[(&str, f64)]| blocks.iter().fold(0.0, |sum, block| sum + block.1);
+    let sum = |blocks: &[(&str, f64)]| {
+        blocks.iter().fold(0.0, |sum, (_, unavailability)| sum + unavailability)
+    };
     let onu = keys.onu_chassis_unavailability.or(keys.transceiver_unavailability);
     let blocks = unprotected(plant, onu, plant.splitter);
     blocks.iter().for_each(|&(block, factor)| design.figure(FACTOR, block, factor));

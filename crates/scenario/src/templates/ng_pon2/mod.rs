@@ -19,7 +19,7 @@ impl NgPon2 {
         check_count("users", self.users(), 1..=u64::MAX, "the network serves at least one")?;
         check_size("users", 20.0 * self.users() as f64)?;
         let plant = PonPlant::new(self)?;
-        let unprotected = network::build(self, &plant, PonScheme::None).1;
+        let (_, unprotected) = network::build(self, &plant, PonScheme::None);
         let (mut design, plant_cost) = network::build(self, &plant, self.scheme);
         self.add_coverage(&mut design);
         cost::add(self, &plant, &plant_cost, &unprotected, &mut design);

@@ -20,7 +20,7 @@ impl RingChain {
     }
 
     pub(super) fn is_mixed(&self) -> bool {
-        self.lists().iter().any(|list| !list.1.is_empty())
+        self.lists().iter().any(|(_, numbers, _)| !numbers.is_empty())
     }
 
     pub(super) fn has_side_b(&self) -> bool {
@@ -28,7 +28,9 @@ impl RingChain {
     }
 
     pub(super) fn check_lists(&self) -> Result<(), KeyError> {
-        for (key, numbers, range) in self.lists().into_iter().filter(|list| !list.1.is_empty()) {
+        for (key, numbers, range) in
+            self.lists().into_iter().filter(|(_, numbers, _)| !numbers.is_empty())
+        {
             if self.scheme != ProvisioningScheme::Sf {
                 return Err(KeyError::new(
                     key,
