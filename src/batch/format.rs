@@ -11,7 +11,7 @@ const FORMAT: u32 = 1;
 pub(super) const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// Raise it with any change to what a sampler tallies, or to the model that a scenario gives.
 /// Records without one have 0. Wrong results of earlier revisions are listed in `corrections`.
-pub(super) const REVISION: u32 = 4;
+pub(super) const REVISION: u32 = 3;
 
 const BEFORE_CHECK: &[u8] = br#"{"check":""#;
 const CHECK_DIGITS: usize = 16;

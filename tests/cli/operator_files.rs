@@ -127,7 +127,7 @@ fn a_hop_without_rain_and_a_single_page_get_warnings() {
 fn maps_keep_their_data_and_their_places() {
     // The link has 50,000 FIT and its duct 100, each with 12 hours to repair.
     assert_down("exact table-and-data.kml", "everyone", 1.0 - 1.0 / (1.0 + 6e-4) / (1.0 + 1.2e-6));
-    assert_down("exact krovak5513.toml", "everyone", 1.0 - 0.99 * 0.9999_f64.powi(2));
+    assert_down("exact krovak5513.toml", "everyone", 1.0 - 0.99 * 0.9999);
     assert_down("exact polyline.toml", "everyone", 0.01);
 }
 

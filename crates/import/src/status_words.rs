@@ -118,5 +118,9 @@ pub(super) fn status_in_name(name: &str) -> Option<&str> {
             .find(is_plain)
             .filter(|_| status_of(name) == ServiceStatus::OutOfService)
     };
-    remark.filter(|remark| status_in(remark).is_some()).or_else(plain)
+    remark
+        .filter(|remark| {
+            status_in(remark).is_some() && status_of(remark) == ServiceStatus::OutOfService
+        })
+        .or_else(plain)
 }
