@@ -23,13 +23,10 @@ pub fn small_model(seed: u64) -> Model {
     }
 }
 
-/// The same with two-way links only, a class of all services, and mostly rarer failures.
-pub fn two_way_model(seed: u64) -> Model {
+/// The same with a class of all services, and mostly rarer failures.
+pub fn service_model(seed: u64) -> Model {
     let mut network = (*small_model(seed).network).clone();
     for element in &mut network.elements {
-        if let Role::Link(link) = &mut element.role {
-            link.one_way = false;
-        }
         element.failure = failing(element.failure.unavailability.get().powi(1 + seed as i32 % 3));
     }
     let services = network.service_ids().collect();

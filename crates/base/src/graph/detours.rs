@@ -1,8 +1,8 @@
 //! Bidirectional breadth-first search for a way round some failures (Pohl, "Bi-directional search").
-//! It takes as long as the smaller side does, however large the graph is. Edges are two-way.
+//! It takes as long as the smaller side does, however large the graph is.
 
 use super::adjacency::Adjacency;
-use super::multigraph::{EdgeId, VertexId};
+use super::multigraph::{Direction, EdgeId, Graph, VertexId};
 
 #[derive(Clone, Copy)]
 pub struct PathStep {
@@ -18,6 +18,24 @@ pub enum Detour {
     None,
     /// The last of the starts is cut off from the sources itself.
     FromNowhere,
+}
+
+/// A graph's arcs, as the two sides of a search follow them.
+pub struct DetourGraph {
+    pub forward: Adjacency,
+    backward: Adjacency,
+    /// By vertex: whether a one-way edge leads to it.
+    has_one_way_entry: Vec<bool>,
+}
+
+impl DetourGraph {
+    pub fn new<C: Copy>(graph: &Graph<C>) -> Self {
+        let mut has_one_way_entry = vec![false; graph.vertices.len()];
+        graph.edges.iter().for_each(|edge| has_one_way_entry[edge.to.index()] |= edge.one_way);
+        let [forward, backward] =
+            [Direction::Forward, Direction::Backward].map(|direction| graph.adjacency(direction));
+        Self { forward, backward, has_one_way_entry }
+    }
 }
 
 const STARTS: usize = 0;
@@ -42,7 +60,7 @@ impl DetourSearch {
         Self { visits: vec![SideVisit::default(); vertices], queues: Default::default(), mark: 0 }
     }
 
-    /// After a search that found no detour: whether a working vertex is joined to a target.
+    /// After a search that found no detour: whether a working vertex has a path to a target.
     pub fn is_cut_off(&self, vertex: VertexId) -> bool {
         self.side(vertex) == Some(TARGETS)
     }
@@ -62,7 +80,7 @@ impl DetourSearch {
     /// the steps that it took. It looks outwards from the targets and the last start, which works.
     pub fn find(
         &mut self,
-        adjacency: &Adjacency,
+        graph: &DetourGraph,
         [sources, starts]: [&[VertexId]; 2],
         targets: &[VertexId],
         vertex_works: impl Fn(VertexId) -> bool,
@@ -85,7 +103,10 @@ impl DetourSearch {
                     );
                 };
                 next[side] += 1;
+                let adjacency = if side == STARTS { &graph.forward } else { &graph.backward };
                 steps += 10 + 4 * adjacency.from(vertex).len();
+                // A source may reach the start over such an edge, which this side cannot follow back.
+                has_source |= side == STARTS && graph.has_one_way_entry[vertex.index()];
                 if sources.binary_search(&vertex).is_ok() {
                     has_source = true;
                     if side == TARGETS {

@@ -17,7 +17,7 @@ mod traversal;
 
 pub use adjacency::Adjacency;
 pub use detached_components::DetachedComponents;
-pub use detours::{Detour, DetourSearch, PathStep};
+pub use detours::{Detour, DetourGraph, DetourSearch, PathStep};
 pub use disjoint_sets::DisjointSets;
 pub use dynamic_reachability::DynamicReachability;
 pub use elimination_order::{EliminationOrder, scatter};

@@ -1,5 +1,5 @@
 use fibercut_base::control::Control;
-use fibercut_model::random::{assert_within, enumerate, two_way_model};
+use fibercut_model::random::{assert_within, enumerate, service_model};
 
 use super::*;
 use crate::blocks::draw_blocks;
@@ -10,7 +10,7 @@ fn check_against_enumeration(models: u64, wide_from: f64, precision: f64) -> [us
     let (confidence, control) = (Confidence::new(1.0 - 1e-8).unwrap(), &Control::new());
     let mut narrow = [0; 2];
     for seed in 0..models {
-        let system = two_way_model(seed).system;
+        let system = service_model(seed).system;
         let (truths, budget) = (enumerate(&system), &mut Budget::unlimited(control));
         let (outputs, stream) = (system.output_ids(), Stream::new(seed));
         let found = NetworkCuts::with_wide_risks_from(

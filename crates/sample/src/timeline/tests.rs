@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fibercut_base::budget::{Budget, Work};
 use fibercut_base::control::{Control, StoppedBy};
 use fibercut_base::units::{Amount, Hours};
-use fibercut_model::random::{small_model, two_way_model};
+use fibercut_model::random::{service_model, small_model};
 use fibercut_model::stats::Confidence;
 use fibercut_model::{Gate, GateId, Measure, State};
 use fibercut_scenario::Scenario;
@@ -76,7 +76,7 @@ fn planted_periods_agree_with_plain_ones() {
     let (control, confidence) = (&Control::new(), Confidence::new(1.0 - 1e-9).unwrap());
     let mut sharp = 0;
     for seed in 0..90 {
-        let model = two_way_model(3 * seed);
+        let model = service_model(3 * seed);
         let repair = [Repair::Exponential, Repair::Fixed, Repair::Lognormal { sigma: 1.0 }]
             [seed as usize % 3];
         let (period, allowance, price) = (Hours::of(20.0), Hours::of(5.0), Amount::of(1.0));

@@ -7,7 +7,7 @@ use std::num::NonZeroU32;
 
 use fibercut_base::control::{Control, StoppedBy};
 use fibercut_base::units::{Amount, Hours};
-use fibercut_model::random::{assert_close, small_model, two_way_model};
+use fibercut_model::random::{assert_close, service_model, small_model};
 use fibercut_model::stats::Confidence;
 use fibercut_sample::Method;
 use fibercut_scenario::{Case, Scenario};
@@ -91,7 +91,7 @@ fn rare_outages_agree_with_their_exact_values_for_each_distribution() {
         let options = Options { seed, precision: Share::new(0.05).ok(), ..surely(30_000) };
         let sla = simulate_model(
             "",
-            (&two_way_model(3 * seed + 2), &Default::default()),
+            (&service_model(3 * seed + 2), &Default::default()),
             &terms,
             &options,
             &Control::new(),

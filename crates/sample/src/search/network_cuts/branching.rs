@@ -14,18 +14,16 @@ use std::ops::Range;
 
 use fibercut_base::budget::Budget;
 use fibercut_base::control::Attempt;
-use fibercut_base::graph::{
-    Adjacency, Detour, DetourSearch, Direction, EdgeId, PathStep, VertexId,
-};
+use fibercut_base::graph::{Detour, DetourGraph, DetourSearch, EdgeId, PathStep, VertexId};
 use fibercut_model::{EventId, System};
 
 use super::modes::{CutEvents, FailureModes, MOST_ORDER};
 use super::services::PathTree;
 
-/// A two-way graph with the failure modes of its elements: the vertices, and then the edges.
+/// A graph with the failure modes of its elements: the vertices, and then the edges.
 pub(super) struct FailingGraph<'a> {
     pub system: &'a System,
-    pub adjacency: Adjacency,
+    pub arcs: DetourGraph,
     modes: Vec<&'a [CutEvents]>,
     /// By event: the failure modes that contain it, each with the element that it takes down.
     readers: Vec<Vec<(usize, &'a [EventId])>>,
@@ -41,11 +39,11 @@ impl<'a> FailingGraph<'a> {
                 mode.iter().for_each(|event| readers[event.index()].push((element, &mode[..])));
             }
         }
-        Ok(Self { system, adjacency: system.graph.adjacency(Direction::Forward), modes, readers })
+        Ok(Self { system, arcs: DetourGraph::new(&system.graph), modes, readers })
     }
 
     fn element_of(&self, edge: EdgeId) -> usize {
-        self.adjacency.vertex_count() + edge.index()
+        self.system.graph.vertices.len() + edge.index()
     }
 }
 
@@ -110,7 +108,7 @@ impl<'a> BranchSearch<'a> {
         let is_always_down = |modes: &&[CutEvents]| modes.iter().any(CutEvents::is_empty).into();
         Self {
             graph,
-            detours: DetourSearch::new(graph.adjacency.vertex_count()),
+            detours: DetourSearch::new(graph.system.graph.vertices.len()),
             failed: Vec::new(),
             has_failed: vec![false; graph.readers.len()],
             modes_down: graph.modes.iter().map(is_always_down).collect(),
@@ -207,7 +205,7 @@ impl<'a> BranchSearch<'a> {
         let mut further_tops = Vec::new();
         loop {
             let (detour, steps) = self.detours.find(
-                &graph.adjacency,
+                &graph.arcs,
                 [&graph.system.origins[tree.origin].sources, &self.reached],
                 &self.unreached[branch.first_unreached..],
                 |vertex| self.modes_down[vertex.index()] == 0,

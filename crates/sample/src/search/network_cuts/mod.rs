@@ -84,8 +84,8 @@ impl NetworkCuts {
     }
 
     /// Searches until the cuts not found can add no more than the share `tolerance` to any of the
-    /// outputs, or as far as the budget goes. It fails if the system has one-way edges, none of the
-    /// outputs is about services, or it is halted. No event may be certain.
+    /// outputs, or as far as the budget goes. It fails if none of the outputs is about
+    /// services, or it is halted. No event may be certain.
     pub fn search(
         system: &System,
         outputs: &[OutputId],
@@ -112,17 +112,18 @@ impl NetworkCuts {
             .flatten()
             .map(|&(gate, _)| gate)
             .collect();
-        if gates.is_empty() || system.graph.has_one_way_edges() {
+        if gates.is_empty() {
             return Err(GaveUp);
         }
         gates.sort_unstable();
         gates.dedup();
         let modes = FailureModes::new(system, mean_hits, budget)?;
         let graph = FailingGraph::new(system, &modes)?;
-        let shaped = |gate| Some((gate, ServiceShape::of(system, &modes, gate).ok()?));
+        let is_two_way = !system.graph.has_one_way_edges();
+        let shaped = |gate| Some((gate, ServiceShape::of(system, &modes, gate, is_two_way).ok()?));
         let services = gates.into_iter().filter_map(shaped).collect();
         let NumberedServices { trees, services } =
-            NumberedServices::new(system, &graph.adjacency, services, budget)?;
+            NumberedServices::new(system, &graph.arcs.forward, services, budget)?;
         let numbers: FxHashMap<_, _> = services.iter().map(|&(gate, _)| gate).zip(0..).collect();
         let weighting = |&output: &OutputId| {
             let numbered = terms_of(output)?

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use fibercut_base::budget::Budget;
 use fibercut_base::control::{Attempt, GaveUp};
-use fibercut_base::graph::{Adjacency, EdgeId, ShortestPaths, VertexId};
+use fibercut_base::graph::{Adjacency, Direction, EdgeId, ShortestPaths, VertexId};
 use fibercut_model::{Gate, GateId, OriginId, System};
 
 use super::modes::FailureModes;
@@ -24,15 +24,25 @@ pub(super) struct ServiceShape {
 }
 
 impl ServiceShape {
-    pub fn of(system: &System, modes: &FailureModes, gate: GateId) -> Attempt<Self> {
+    /// Unless the graph `is_two_way`, only paths that follow the edges forwards are covered.
+    pub fn of(
+        system: &System,
+        modes: &FailureModes,
+        gate: GateId,
+        is_two_way: bool,
+    ) -> Attempt<Self> {
         let (mut shape, mut waiting) = (Self::default(), vec![gate]);
         while let Some(gate) = waiting.pop() {
             match system.gates[gate] {
                 _ if modes.of(gate).is_ok() => shape.others.push(gate),
                 Gate::Any(ref inputs) => waiting.extend(inputs),
-                Gate::All(ref inputs) if are_one_pair(system, inputs) => waiting.push(inputs[0]),
+                Gate::All(ref inputs) if is_two_way && are_one_pair(system, inputs) => {
+                    waiting.push(inputs[0])
+                }
                 Gate::Unreached(origin, vertex)
-                    if *shape.origin.get_or_insert(origin) == origin =>
+                    if *shape.origin.get_or_insert(origin) == origin
+                        && (is_two_way
+                            || system.origins[origin].direction == Direction::Forward) =>
                 {
                     shape.targets.push(vertex)
                 }

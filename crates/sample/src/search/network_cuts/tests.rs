@@ -1,6 +1,6 @@
 use fibercut_base::control::Control;
 use fibercut_model::Model;
-use fibercut_model::random::{assert_within, enumerate, for_each_state, two_way_model};
+use fibercut_model::random::{assert_within, enumerate, for_each_state, service_model};
 
 use super::*;
 use crate::search::likeliest_cut_sets;
@@ -15,7 +15,7 @@ fn searched(system: &System, wide_from: f64, tolerance: f64, work: Work) -> Opti
 fn the_bounds_hold_whatever_the_tolerance_and_the_budget() {
     let mut narrow = 0;
     for seed in 0..600 {
-        let model = two_way_model(seed).system;
+        let model = service_model(seed).system;
         let (system, truths) = (model.reduced(&model.output_ids()), enumerate(&model));
         for (wide_from, tolerance, work) in [
             (9.0, 1e-3, Work::MAX),
@@ -39,7 +39,7 @@ fn the_bounds_hold_whatever_the_tolerance_and_the_budget() {
 fn with_no_branch_open_a_service_is_down_just_in_the_states_that_have_one_of_its_cuts() {
     let mut checked = 0;
     for seed in 0..400 {
-        let system = two_way_model(seed).system;
+        let system = service_model(seed).system;
         let Some(cuts) = searched(&system, 9.0, 0.0, Work::MAX) else { continue };
         for (&output, weighting) in &cuts.weightings {
             let (Some((gate, _)), [ServiceTerm { service, .. }]) =
@@ -68,7 +68,7 @@ fn with_no_branch_open_a_service_is_down_just_in_the_states_that_have_one_of_its
 fn the_likeliest_cut_sets_are_those_of_the_search_for_one_service() {
     let (mut listed, unlimited) = (0, || Budget::unlimited(&Control::new()));
     for seed in 0..300 {
-        let Model { system, service_gates: gates, .. } = two_way_model(seed);
+        let Model { system, service_gates: gates, .. } = service_model(seed);
         for (&gate, found) in
             gates.iter().zip(likeliest_of_each(&system, &gates, 3, &mut unlimited()))
         {
