@@ -53,7 +53,7 @@ impl Studied {
 impl Printable for Studied {
     fn json(&self) -> String {
         match &self.findings {
-            Findings::Rows(results) => report::json(results),
+            Findings::Rows(results) => results.json(),
             Findings::Sla(sla) => report::json(sla),
             Findings::Explanation(found) => report::json(found),
             Findings::Comparison(found) | Findings::OfOneDesign(found, _) => found.json(),

@@ -11,7 +11,7 @@ use super::html;
 use super::output::{NARROWEST, print, tell, tell_notes, warn, width};
 
 /// How many rows `--verbose` names for each method.
-const MOST_NAMED_ROWS: usize = 10;
+const MOST_NAMED_ROWS: usize = 4;
 
 /// The findings of one kind of command.
 pub(super) trait Printable: Send + Sync {

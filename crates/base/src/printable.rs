@@ -28,6 +28,17 @@ pub fn escaped(text: &str, escape: impl Fn(char) -> String) -> Cow<'_, str> {
     shown.into()
 }
 
+/// Lines of JSON, with its own escapes for unprintable characters, and a line break at the end.
+pub fn escaped_json(text: String) -> String {
+    // JSON has already escaped the controls of ASCII but the last. Results can be very long.
+    if text.is_ascii() && !text.contains('\u{7f}') {
+        return text + "\n";
+    }
+    // Within a line, such a character can only be in a string. None is beyond 16 bits.
+    let escape = |letter| format!("\\u{:04x}", u32::from(letter));
+    text.lines().flat_map(|line| [escaped(line, escape), "\n".into()]).collect()
+}
+
 /// The text on one line, with escapes such as `\n` and `\u{202e}` for its unprintable characters.
 pub fn printable(text: &str) -> Cow<'_, str> {
     escaped(text, |letter| letter.escape_default().to_string())

@@ -34,7 +34,9 @@ pub(super) fn format_of(path: &Path, text: &str) -> Option<TopologyFormat> {
         })
     };
     match extension.as_str() {
-        _ if text.starts_with(pyntm::INTERFACES) => Some(TopologyFormat::Pyntm),
+        _ if text.lines().take(HEAD_LINES).any(pyntm::is_first_title) => {
+            Some(TopologyFormat::Pyntm)
+        }
         "csv" | "tsv" => None,
         _ if text.starts_with('<') => Some(TopologyFormat::Xml),
         _ if text.starts_with(['{', '[']) => Some(TopologyFormat::Json),

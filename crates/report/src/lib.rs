@@ -21,17 +21,10 @@ pub mod table;
 mod traffic;
 pub mod view;
 
-use fibercut_base::printable::escaped;
+use fibercut_base::printable::escaped_json;
 
 /// Indented JSON, with a line end. Unprintable characters are escaped, so names read back whole.
 pub fn json(value: &impl serde::Serialize) -> String {
     // Only a map with keys that are not text could fail, and no result has one.
-    let text = serde_json::to_string_pretty(value).unwrap_or_default();
-    // Within a line, such a character can only be in a string. None is beyond 16 bits.
-    let escape = |letter| format!("\\u{:04x}", u32::from(letter));
-    let mut json = String::with_capacity(text.len() + 1);
-    for line in text.lines() {
-        json.extend([&*escaped(line, escape), "\n"]);
-    }
-    json
+    escaped_json(serde_json::to_string_pretty(value).unwrap_or_default())
 }

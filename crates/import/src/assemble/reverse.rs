@@ -150,10 +150,12 @@ pub(super) fn merge_channels<'a>(
     layout: &TableLayout<'a>,
     chosen: Option<ReverseLinks>,
 ) -> Option<Note> {
-    let is_channel =
-        |name: &str| ["sublink", "channel", "direction"].iter().any(|word| name.starts_with(word));
-    let has_channels = layout.has(Field::Frequency)
-        && layout.table().columns().any(|(_, column)| is_channel(&column.header.whole));
+    let is_channel = |name: &str| {
+        name.starts_with("sublink")
+            || layout.has(Field::Frequency)
+                && ["channel", "direction"].iter().any(|word| name.starts_with(word))
+    };
+    let has_channels = layout.table().columns().any(|(_, column)| is_channel(&column.header.whole));
     if chosen == Some(ReverseLinks::Keep) || !has_channels && !layout.records.only_ends {
         return None;
     }

@@ -1,4 +1,4 @@
-//! The model files of pyNTM: several tables of tab-separated values, each under its title.
+//! The model files of pyNTM: several tables, each under its title.
 
 use std::sync::Arc;
 
@@ -8,7 +8,12 @@ use fibercut_base::place::SourceText;
 use crate::draft::{StatedCoordinates, TopologyDraft};
 use crate::table::{ColumnId, InputTable, Line, delimited};
 
-pub(crate) const INTERFACES: &str = "INTERFACES_TABLE";
+const INTERFACES: &str = "INTERFACES_TABLE";
+
+/// A spreadsheet may have added quotation marks and separators to it.
+pub(crate) fn is_first_title(line: &str) -> bool {
+    line.trim_matches([' ', '"', ',', ';', '\t']).eq_ignore_ascii_case(INTERFACES)
+}
 
 /// An interface is one direction of a link, with a capacity of its own.
 pub(crate) fn read(source: &Arc<SourceText>) -> Result<TopologyDraft> {
@@ -18,15 +23,21 @@ pub(crate) fn read(source: &Arc<SourceText>) -> Result<TopologyDraft> {
         ..TopologyDraft::new(source)
     };
     let (mut title, mut columns) = (String::new(), None);
-    for line in delimited::lines(source, 0, b'\t') {
+    let (separator, start) =
+        delimited::separator_of(&source.text, &|header| header.is("nodeobjectname"));
+    for line in delimited::lines(source, start, separator) {
         let line = line?;
-        if let Some(next) =
-            line.texts().next().filter(|first| line.values.len() == 1 && first.ends_with("_TABLE"))
+        if let Some(next) = line
+            .texts()
+            .next()
+            .map(str::to_uppercase)
+            .filter(|first| line.values.len() == 1 && first.ends_with("_TABLE"))
         {
-            (title, columns) = (next.to_owned(), None);
+            (title, columns) = (next, None);
             continue;
         }
         let table = match &*title {
+            "" => continue,
             INTERFACES => &mut draft.links.table,
             "NODES_TABLE" => &mut draft.nodes.table,
             "DEMANDS_TABLE" => &mut draft.demands.table,

@@ -17,7 +17,7 @@ use super::rows::{InputCell, InputRow};
 const CURE: &str = "give a row for each link, under a header such as `from,to,length_km`";
 
 fn is_zero(text: &str) -> bool {
-    text.starts_with('0') && text.bytes().all(|byte| b"0.,e+".contains(&byte))
+    text.starts_with('0') && text.bytes().all(|byte| b"0.,eE+-".contains(&byte))
 }
 
 /// Whether an entry says that there is no link.

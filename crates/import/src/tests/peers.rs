@@ -42,6 +42,9 @@ fn pyntm_gives_a_duplex_link_for_two_interfaces() {
     let service = &topology.services[0];
     assert_eq!((&*service.id, service.routing.demand.unwrap().get()), ("d1", 40.0));
     assert_eq!(warnings(&topology), "");
+    let text = std::fs::read_to_string(data("inputs/pyntm-model.csv")).unwrap();
+    let from_spreadsheet = format!("Our model\n{text}").replace('\t', ";").replace('\n', ";;\r\n");
+    assert_eq!(ends(&read("model.csv", &from_spreadsheet, "")), ends(&topology));
 }
 
 #[test]

@@ -5,6 +5,7 @@ use fibercut_base::caveats::Caveats;
 use fibercut_base::control::StoppedBy;
 use fibercut_base::error::Note;
 use fibercut_base::json::optional_number;
+use fibercut_base::printable::escaped_json;
 use fibercut_model::Measure;
 use fibercut_model::stats::{Confidence, Interval, RawEstimate};
 use fibercut_sample::Method;
@@ -44,6 +45,12 @@ pub struct Results {
 }
 
 impl Results {
+    /// Written here, since the crates that print are optimised less, and there can be many rows.
+    #[doc(hidden)]
+    pub fn json(&self) -> String {
+        escaped_json(serde_json::to_string_pretty(self).unwrap_or_default())
+    }
+
     #[doc(hidden)]
     pub fn new(scenario: &str, seed: u64, confidence: Confidence, tolerance: Share) -> Self {
         Self {
