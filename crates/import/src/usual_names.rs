@@ -147,7 +147,7 @@ impl Field {
                  hopavailability calculatedavailability predictedavailability"
             }
             (Self::LatLon, Node) => {
-                "latlon latlong latlng latitudelongitude coordinates coords gps gpscoordinates \
+                "latlon latlong latlng latitudelongitude position coordinates coords gps gpscoordinates \
                  gpsposition geolocation location koordinaten coordonnees coordenadas"
             }
             (Self::LonLat, Node) => {

@@ -14,10 +14,10 @@ const MOST_GHZ: f64 = 180.0;
 
 /// As [`words_of`] spells them, run together.
 const SCHEMES: [(Protection, &str); 3] = [
-    (Protection::None, "none no n false 0 10 unprotected notprotected"),
+    (Protection::None, "none no n nein non false 0 10 unprotected notprotected"),
     (
         Protection::Dedicated,
-        "dedicated protected yes y true 11 sncp msp aps upsr diverse 11sncp sncp11 dedicated11 11dedicated",
+        "dedicated protected yes y x ja oui true 11 sncp msp aps upsr diverse 11sncp sncp11 dedicated11 11dedicated",
     ),
     (
         Protection::Restoration,
@@ -43,6 +43,8 @@ pub(super) fn fits(field: Field, cell: InputCell) -> bool {
                 && (header.unit.is_some() || cell.has_unit())
         }
         Field::Availability => cell.number().is_ok_and(|share| (0.5..=1.0).contains(&share)),
+        // Without letters, a `position` is a drawing's x and y.
+        Field::LatLon if header.is("position") && !cell.text().contains(['N', 'S']) => false,
         Field::LatLon | Field::LonLat => position(cell, field).is_ok(),
         Field::Duplex => duplex(cell).is_ok(),
         Field::Frequency => frequency(cell).is_ok_and(|ghz| (1.0..MOST_GHZ).contains(&ghz.get())),

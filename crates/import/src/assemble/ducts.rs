@@ -15,6 +15,8 @@ use super::routes::{ParallelRun, Surface, runs};
 const KEY: &str = "`network.shared_risk_within_km`";
 /// Routes this near get a note: a road's width, and the error of a drawn map.
 const SUGGESTED_KM: f64 = 0.05;
+/// Routes that run together so far get a warning. Less is usual on the way into a site.
+const LONG_KM: f64 = 1.0;
 /// Two spans are on one route if this share of one of them runs beside the other.
 const SAME_ROUTE: f64 = 0.9;
 /// The most comparisons for each chord: when only suggesting stretches, and when adding them.
@@ -44,6 +46,8 @@ struct RouteFacts {
 struct Overlap {
     km: f64,
     is_same_route: bool,
+    /// Whether one of them has bends. Straight lines may stand for routes that were not drawn.
+    is_drawn: bool,
 }
 
 impl Overlaps {
@@ -132,6 +136,7 @@ impl Overlaps {
                     one.length == two.length && together >= SAME_ROUTE * self.routes[other].km;
                 let pair = pairs.entry([link.min(other), link.max(other)]).or_default();
                 pair.km = pair.km.max(together);
+                pair.is_drawn |= !is_straight;
                 // One line that runs beside itself was drawn out and back, over a lateral.
                 pair.is_same_route |= row == self.routes[other].row
                     || together >= SAME_ROUTE * length && (!is_straight || is_alike);
@@ -159,7 +164,12 @@ impl Overlaps {
         };
         let beside = format!("within {SUGGESTED_KM} km of each other, perhaps in a common duct");
         let same = note(true, "on the same route").map(Note::into_warning);
-        same.into_iter().chain(note(false, &beside)).collect()
+        let is_long = pairs.iter().any(|(_, overlap)| {
+            !overlap.is_same_route && overlap.is_drawn && overlap.km >= LONG_KM
+        });
+        let beside =
+            note(false, &beside).map(|note| if is_long { note.into_warning() } else { note });
+        same.into_iter().chain(beside).collect()
     }
 }
 

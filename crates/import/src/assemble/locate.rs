@@ -31,6 +31,7 @@ pub(crate) fn locate(draft: &mut TopologyDraft, section: &FileSection) -> Result
         draft.links.only_ends = true;
         read_shapes(&mut draft.links, RecordKind::Link, &section.columns, false)?;
     }
+    gather_angles(&mut draft.nodes.table);
     let is_crs = |column: &ColumnHeader| Field::Crs.is_usually(RecordKind::Node, column);
     let has_crs = section.crs.is_some()
         || section.node_columns.crs.is_some()
@@ -50,6 +51,34 @@ pub(crate) fn locate(draft: &mut TopologyDraft, section: &FileSection) -> Result
         draft.notes.extend(drop_null_points(&mut draft.links));
     }
     reproject::to_degrees(draft, section)
+}
+
+/// Puts the minutes, the seconds and the letter of an angle into the cell of its degrees, where a
+/// survey has a column for each.
+fn gather_angles(table: &mut InputTable) {
+    for axis in [Field::Lat, Field::Lon] {
+        let part = |endings: &str| {
+            let is_part = |name: &str| {
+                let mut stems = endings.split(' ').filter_map(|ending| name.strip_suffix(ending));
+                stems.any(|stem| axis.is_usually(RecordKind::Node, &ColumnHeader::new(stem)))
+            };
+            table.columns().find(|(_, column)| is_part(&column.header.whole)).map(|(id, _)| id)
+        };
+        let parts = [
+            "d deg degrees",
+            "m min minutes",
+            "s sec seconds",
+            "dir direction hem hemisphere ns ew",
+        ]
+        .map(part);
+        let [Some(degrees), Some(_), ..] = parts else { continue };
+        table.rewrite_cells(|row, cell| {
+            let texts = parts.iter().filter_map(|&part| row.get(part?)).map(InputCell::text);
+            (cell.column() == degrees).then(|| Vec::from_iter(texts).join(" "))
+        });
+        table.drop_cells(|_, cell| parts[1..].contains(&Some(cell.column())));
+        table.read_as(degrees, axis.key());
+    }
 }
 
 /// Whether the table has a column of geometry. One is also known by what it holds.

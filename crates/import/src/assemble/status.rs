@@ -14,6 +14,9 @@ use crate::table::{ColumnId, InputCell, InputRow};
 /// The Topology Zoo's free text, of which only the marks of planned links are statuses.
 const REMARKS: [&str; 3] = ["linklabel", "linknote", "linktype"];
 
+/// What may tell the status of a row that has none.
+const NAMES: [Field; 3] = [Field::Label, Field::Id, Field::Type];
+
 /// The statuses of one table, with how often each was met.
 pub(super) struct Statuses<'a, 'b> {
     layout: &'b TableLayout<'a>,
@@ -38,8 +41,7 @@ impl<'a, 'b> Statuses<'a, 'b> {
                 is_out |= *status == ServiceStatus::OutOfService;
             }
         }
-        let names =
-            [Field::Label, Field::Id].into_iter().flat_map(|field| layout.cells(row, field));
+        let names = NAMES.into_iter().flat_map(|field| layout.cells(row, field));
         let in_name = names
             .filter(|_| !has_status && !is_out)
             .find_map(|name| Some((name, status_in_name(name.text())?)));
@@ -115,9 +117,7 @@ pub(super) fn has_any(layout: &TableLayout) -> bool {
     layout.table().rows().any(|row| {
         let texts = |field| layout.cells(row, field).map(InputCell::text);
         texts(Field::Status).chain(texts(Field::InService)).next().is_some()
-            || texts(Field::Label)
-                .chain(texts(Field::Id))
-                .any(|name| status_in_name(name).is_some())
+            || NAMES.into_iter().flat_map(texts).any(|name| status_in_name(name).is_some())
     })
 }
 

@@ -9,7 +9,7 @@ use super::cell_values::{self, scheme_of};
 use super::layout::TableLayout;
 use crate::fields::RecordKind::{Link, Node, Risk, Service};
 use crate::fields::{Field, RecordKind};
-use crate::status_words::{ServiceStatus, status_of};
+use crate::status_words::status_in;
 use crate::table::{BandwidthUnit, ColumnId, InputCell, UnitDimension, words_of};
 
 /// How many of the first rows are searched for values that tell a column's topic.
@@ -40,7 +40,8 @@ const fn by_name(
     Topic { name, kinds, fields, terms, unless, is_its_value: |_| false }
 }
 
-const POSITIONS: &str = "coord =gps =lat =lon =lng latitude longitude easting northing geoloc";
+const POSITIONS: &str =
+    "coord =gps =lat =lon =lng latitud longitude easting northing geoloc =breite breitengrad";
 const RISKS: &str = "srlg sharedrisk riskgroup duct+id duct+name duct+=ref duct+=no duct+number \
     duct+code duct+shared conduit+id conduit+name conduit+=ref conduit+=no conduit+number \
     conduit+shared trench+id trench+name trench+=ref trench+=no trench+number trench+shared \
@@ -63,7 +64,7 @@ const TOPICS: [Topic; 16] = [
     by_name("protection", &[Service], &[Field::ProtectionRoute], "protect backup", ""),
     Topic {
         is_its_value: |cell| cell.flag().is_err() && !is_digits(cell) && scheme_of(cell.text()).is_some() && cell.text() != "any",
-        ..by_name("protection", &[Service], &[Field::Protection], "resilien redundan divers survivab", "")
+        ..by_name("protection", &[Service], &[Field::Protection], "resilien redundan divers survivab schutz protecc protez", "")
     },
     Topic {
         is_its_value: is_rate,
@@ -81,14 +82,14 @@ const TOPICS: [Topic; 16] = [
     },
     by_name("microwave radios", &[Link], &[Field::Frequency], "ghz =frequency+mhz", "spacing width"),
     by_name("microwave radios", &[Link], &[Field::Polarisation], "polari", "dispersion"),
-    by_name("microwave radios", &[Link], &[Field::FadeMargin], "fade", ""),
+    by_name("microwave radios", &[Link], &[Field::FadeMargin], "fade =rain+rate =margin+db", ""),
     Topic {
         is_its_value: |cell| cell.text().contains(['.', '°']) && cell_values::fits(Field::LatLon, cell),
         ..by_name("positions", &[Node], &[Field::LatLon, Field::Lon, Field::X, Field::Pos, Field::LonLat], POSITIONS, "coordinator")
     },
     by_name("positions", &[Link], &[Field::Geometry, Field::Length, Field::FromLon], POSITIONS, "coordinator"),
     Topic {
-        is_its_value: |cell| words_of(cell.text()).len() <= 3 && !is_digits(cell) && status_of(cell.text()) == ServiceStatus::OutOfService && cell.text().len() > 5,
+        is_its_value: opens_with_status,
         ..by_name("what is in service", &[Link, Node, Service], &[Field::Status, Field::InService],
             "status lifecycle decommission =ceased =planned =proposed", "")
     },
@@ -96,6 +97,12 @@ const TOPICS: [Topic; 16] = [
 
 fn is_digits(cell: InputCell) -> bool {
     cell.text().bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// `Proposed`, or a remark such as `not yet built, awaiting a permit`.
+fn opens_with_status(cell: InputCell) -> bool {
+    let opening = Vec::from_iter(cell.text().split_whitespace().take(3)).join(" ");
+    opening.len() > 5 && status_in(&opening).is_some()
 }
 
 /// `10G` or `STM-16`. `5 m` is a length, and `E1` may be a port.

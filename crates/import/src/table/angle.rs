@@ -30,7 +30,14 @@ pub fn parse(text: &str) -> Option<Angle> {
     let has_minus = unsigned.len() < body.trim().len();
     let is_mark =
         |sign: char| sign.is_whitespace() || MARKS.contains(sign) || "dms-".contains(sign);
-    let parts: Vec<_> = unsigned.split(is_mark).filter(|part| !part.is_empty()).take(4).collect();
+    let mut parts: Vec<_> =
+        unsigned.split(is_mark).filter(|part| !part.is_empty()).take(4).collect();
+    // Licences and charts run the three together, as in `500630N` and `0100630.5E`.
+    if let (&[packed], Some(_)) = (&parts[..], letter)
+        && let whole @ 6..=7 = packed.bytes().take_while(u8::is_ascii_digit).count()
+    {
+        parts = vec![&packed[..whole - 4], &packed[whole - 4..whole - 2], &packed[whole - 2..]];
+    }
     let mut degrees = 0.0;
     for (at, part) in parts.iter().enumerate() {
         let is_numeral = part.bytes().all(|byte| byte.is_ascii_digit() || b".,+".contains(&byte));

@@ -84,10 +84,12 @@ pub(super) fn of_signal(text: &str) -> Option<f64> {
         return None;
     }
     let word = text.to_lowercase().replace([' ', '-', '_'], "");
-    let (times, name) = match word.split_once(['x', '×', '*']) {
-        Some((times, name)) => (times.parse::<u16>().ok()?, name),
-        None => (1, &*word),
-    };
+    let (times, name) = (word.split_once(['x', '×', '*']))
+        .and_then(|(times, name)| Some((times.parse::<u16>().ok()?, name)))
+        .unwrap_or((1, &word));
+    // What follows the rate in `10GBASE-LR` and `10GE LAN` is the kind of port.
+    let port = ["base", "lan", "wan"].iter().find_map(|kind| name.split_once(kind));
+    let name = port.map_or(name, |(rate, _)| rate);
     let fixed = SIGNALS.iter().find(|(names, _)| names.split(' ').any(|known| known == name));
     let in_family = |&(names, kbps): &(&str, u32)| {
         let level = names.split(' ').find_map(|family| name.strip_prefix(family))?;
@@ -96,8 +98,9 @@ pub(super) fn of_signal(text: &str) -> Option<f64> {
         Some(f64::from(level) * f64::from(kbps))
     };
     let with_unit = || {
-        let (number, unit) = name.split_at(name.find(char::is_alphabetic).filter(|_| times > 1)?);
-        Some(BandwidthUnit::named(unit)?.in_gbps(number.parse().ok()?) * 1e6)
+        let (number, unit) = name.split_at(name.find(char::is_alphabetic).unwrap_or(name.len()));
+        let unit = BandwidthUnit::named(unit).or(port.map(|_| BandwidthUnit::Mbps));
+        Some(unit.filter(|_| times > 1 || port.is_some())?.in_gbps(number.parse().ok()?) * 1e6)
     };
     let kbps = fixed.map(|&(_, kbps)| f64::from(kbps));
     Some(

@@ -31,7 +31,8 @@ pub(super) fn is_sum(text: &str) -> bool {
         "totalt",
         "somme",
     ];
-    sums.iter().any(|sum| text.trim_end_matches(':').eq_ignore_ascii_case(sum))
+    let word = text.split_once(" (").map_or(text, |(word, _)| word).trim_end_matches(':');
+    sums.iter().any(|sum| word.eq_ignore_ascii_case(sum))
 }
 
 #[derive(Clone, Debug)]

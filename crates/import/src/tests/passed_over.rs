@@ -34,6 +34,11 @@ fn an_unused_column_is_told_by_its_name_or_its_values() {
         &with_table("nodes", "id,Where\na,\"50.1, 10.2\"\n", "").unwrap(),
         &["`Where`", "positions"],
     );
+    assert_warned(
+        &read("l.csv", "from,to,Notes\na,b,not yet built - awaiting a permit\n", ""),
+        &["`Notes`"],
+    );
+    assert_warned(&read("l.csv", "from,to,Type\na,b,Proposed\n", ""), &["the status `Proposed`"]);
     assert_warned(&read("l.csv", "from,to,Margin for fades\na,b,30\n", ""), &["fade_margin"]);
     for (key, header) in [("nodes", "id"), ("risks", "id,fit"), ("circuits", "from,to")] {
         assert_warned(&with_table(key, header, "").unwrap(), &["`side.csv` has no rows"]);
@@ -128,6 +133,8 @@ fn places_are_read_as_surveyors_write_them() {
         ("lat;lon", "33.875 S;70.65° W"),
         ("GPS", "33°52′30″S 70°39′W"),
         ("GPS", "W70.65 S33.875"),
+        ("position", "335230S 0703900W"),
+        ("lat deg;lat min;lat sec;lat dir;lon deg;lon min", "33;52;30;S;-70;39"),
         ("Lat, Long", "-33.875, -70.65"),
         ("lon_lat", "(-70.65 -33.875)"),
     ] {
@@ -152,6 +159,9 @@ fn signals_have_their_rates() {
         ("OTUC4", 400.0),
         ("2x100G", 200.0),
         ("GE", 1.0),
+        ("10GE LAN", 10.0),
+        ("100BASE-TX", 0.1),
+        ("10GBASE-LR", 10.0),
     ] {
         let topology =
             with_table("circuits", &format!("from,to,rate\na,c,{signal}\n"), "capacities = true")
