@@ -74,10 +74,10 @@ def test_every_form_of_output_is_the_commands(command, name, file, keywords, typ
 
 @pytest.mark.parametrize("name", sorted(KEYWORDS.keys() - {"compile"}))
 def test_every_option_is_a_keyword(command, name):
-    flags = re.findall(r"^ +--([a-z-]+)", command(name, "--help").stdout, re.MULTILINE)
+    flags = re.findall(r"^ +(?:-[a-z], )?--([a-z-]+)", command(name, "--help").stdout, re.MULTILINE)
     renamed = {"from": "source", "with": "with_"}
-    options = {renamed.get(flag, flag.replace("-", "_")) for flag in flags} - {"format"}
-    options -= {"shard", "slurm", "wait", "print_script"}
+    options = {renamed.get(flag, flag.replace("-", "_")) for flag in flags} - {"format", "help"}
+    options -= {"shard", "slurm", "wait", "print_script", "time"}
     assert options <= KEYWORDS[name]
     assert KEYWORDS[name] - options <= {
         "target",
@@ -123,7 +123,7 @@ def test_a_sweep_is_the_commands(command, keywords):
     file = "scenarios/sweeps/shared-duct.toml"
     found = fibercut.sweep(file, precision="10%", **keywords)
     assert found.to_dict() == command.json("sweep", file, "--precision=10%", "--out=theirs")
-    table = pd.read_csv("theirs/results.csv", float_precision="round_trip")
+    table = pd.read_csv("theirs/results.csv")
     pd.testing.assert_frame_equal(found.to_pandas(), table)
     assert "<svg" in found.to_html()
     if keywords:
@@ -263,5 +263,6 @@ def test_a_frame_of_geometry_keeps_its_coordinate_system():
     for north, km in [(0, 111.195), (8399737.89, 55.597)]:
         line = f"LINESTRING (1113194.91 {north}, 1224514.40 {north})"
         frame = Frame({"from": ["a"], "to": ["b"], "geometry": [line]})
-        found = fibercut.exact(frame, source="a", target="b").to_pandas().exact[0]
+        data = {"defaults.link.fit_per_km": 100, "defaults.link.mttr_hours": 12}
+        found = fibercut.exact(frame, source="a", target="b", set=data).to_pandas().exact[0]
         assert found == pytest.approx(km * 100e-9 * 12, rel=1e-3)

@@ -81,7 +81,7 @@ def test_ctrl_c_stops_a_batch_of_solves():
     model = fibercut.compile("scenarios/operator/hundred-sites.toml", progress=stop)
     is_armed = True
     with pytest.raises(KeyboardInterrupt):
-        model.solve(links=np.full((10_000, 1), 1e-3))
+        model.solve(links=np.full((100_000, 1), 1e-3))
 
 
 @pytest.mark.filterwarnings("ignore::fibercut.ResultWarning")

@@ -115,10 +115,10 @@ fn a_huge_k_of_n_leaves_the_other_rows_exact() {
 }
 
 /// Apart, the storm's two links are too rarely down together for the sampling that they get.
-/// The one-way link keeps them from being bounded by the network's cuts.
+/// A one-way link keeps services that need both directions from being bounded by the network's cuts.
 #[test]
 fn a_sampled_formula_with_no_outage_has_an_interval_and_no_value() {
-    let services = (1..36).map(|at| format!("{{ id = 's{at}', from = '9_9', to = '20_{at}' }},"));
+    let services = (1..36).map(|at| format!("{{ id = 's{at}', connect = ['9_9', '20_{at}'] }},"));
     let text = format!(
         "{}service = [{}]\nrisk = [{{ id = 'storm', members = ['9_9-9_10', '9_8-9_9'], unavailability = 1e-9 }}]",
         grid(40, 1e-7, "{ from = '20_5', to = '9_9', one_way = true },"),
