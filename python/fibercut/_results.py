@@ -55,12 +55,15 @@ class Results:
         import pandas
 
         if table is None and (text := self._report.table_beyond_json()):
-            frame = pandas.read_csv(
+            # Before version 3.1, pandas may change the last digit unless it is asked not to.
+            is_old = tuple(map(int, pandas.__version__.split(".")[:2])) < (3, 1)
+            exactly: dict[str, Any] = {"float_precision": "round_trip"} if is_old else {}
+            frame: DataFrame = pandas.read_csv(
                 io.StringIO(text),
                 dtype=dict.fromkeys(_CSV_NAMES, str),
                 keep_default_na=False,
                 na_values=[""],
-                float_precision="round_trip",
+                **exactly,
             )
         else:
             tables = _tables(self.to_dict())

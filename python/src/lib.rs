@@ -36,15 +36,16 @@ mod _native {
         fibercut::cli::printable_message(&message.to_string_lossy())
     }
 
-    #[cfg(debug_assertions)]
     #[pymodule_init]
     fn add_panic(module: &Bound<PyModule>) -> PyResult<()> {
-        module.setattr("_panic", wrap_pyfunction!(crate::panic, module)?)
+        if cfg!(debug_assertions) {
+            module.setattr("_panic", wrap_pyfunction!(crate::panic, module)?)?;
+        }
+        Ok(())
     }
 }
 
 /// Lets the tests see what becomes of a panic, in a short call or a long one. A release build has none.
-#[cfg(debug_assertions)]
 #[pyfunction]
 fn panic(py: Python, is_long: bool) -> PyResult<()> {
     match is_long {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
 use fibercut::cli::Command;
-use fibercut::{CompiledScenario, ElementKind, Results, Row};
+use fibercut::{CompiledScenario, Control, ElementKind, Results, Row};
 use pyo3::prelude::*;
 
 use crate::source::Source;
@@ -32,6 +32,29 @@ fn bytes(numbers: impl IntoIterator<Item = f64>) -> Vec<u8> {
 fn bounds(row: &Row) -> [f64; 2] {
     let hard = [row.bound_lower.unwrap_or(0.0), row.bound_upper.unwrap_or(f64::INFINITY)];
     row.exact.filter(|_| row.limited_by.is_none()).map_or(hard, |exact| [exact; 2])
+}
+
+/// By set and row. Only the sets that the recorded arithmetic leaves open are solved one by one.
+fn bounds_of_each(
+    compiled: &CompiledScenario,
+    sets: &[f64],
+    control: &Control,
+) -> Result<Vec<Vec<[f64; 2]>>, fibercut::Error> {
+    let each = sets.chunks(compiled.elements().len());
+    // Recording the arithmetic is not worth its time for a few sets.
+    let exact = match each.len() {
+        0..8 => vec![None; each.len()],
+        _ => compiled.exact_values_of_each(sets, control)?,
+    };
+    let open = each.zip(&exact).filter(|(_, exact)| exact.is_none()).flat_map(|(set, _)| set);
+    let of_rows = |results: Results| Vec::from_iter(results.rows.iter().map(bounds));
+    let mut solved =
+        compiled.solve_each(&Vec::from_iter(open.copied()), control, of_rows)?.into_iter();
+    let as_bounds = |values: Vec<f64>| values.into_iter().map(|value| [value; 2]).collect();
+    Ok(exact
+        .into_iter()
+        .filter_map(|exact| exact.map(as_bounds).or_else(|| solved.next()))
+        .collect())
 }
 
 impl Model {
@@ -105,11 +128,7 @@ impl Model {
             (self.command.clone(), self.compiled.clone(), numbers(sets));
         let (start, count) = (Instant::now(), sets.len() / compiled.elements().len());
         let solving = wait(py, Some((command.progress(), show)), move |control| {
-            command.on_threads(|| {
-                compiled.solve_each(&sets, control, |results| {
-                    Vec::from_iter(results.rows.iter().map(bounds))
-                })
-            })
+            command.on_threads(|| bounds_of_each(&compiled, &sets, control))
         });
         let found = solving?.finished()?.concat();
         let are_exact = found.iter().all(|[lower, upper]| lower == upper);

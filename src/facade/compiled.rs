@@ -7,7 +7,7 @@ use std::time::Duration;
 use fibercut_base::control::Control;
 use fibercut_base::error::{Error, Result};
 use fibercut_base::units::Probability;
-use fibercut_exact::Solver;
+use fibercut_exact::{RecordedSolution, SETS_AT_ONCE, Solver, quick_budget};
 use fibercut_model::{Cause, Model};
 use fibercut_scenario::{Case, Scenario};
 use fibercut_study::results::{ElementKind, Results};
@@ -41,6 +41,8 @@ pub struct CompiledScenario {
     solver: Solver,
     /// The model with an event even for each element that the scenario has as never or always down.
     with_every_event: OnceLock<Model>,
+    /// For the scenario's own model and for that one, if their solutions can be recorded whole.
+    recorded: [OnceLock<Option<RecordedSolution>>; 2],
 }
 
 impl CompiledScenario {
@@ -58,7 +60,13 @@ impl CompiledScenario {
         let (case, options) = (scenario.build_under(control)?, options.clone());
         // A halt can leave hazards coarse, which must not pass for the model as written.
         control.check_set_up()?;
-        Ok(Self { case, options, solver: Solver::default(), with_every_event: OnceLock::new() })
+        Ok(Self {
+            case,
+            options,
+            solver: Solver::default(),
+            with_every_event: OnceLock::new(),
+            recorded: Default::default(),
+        })
     }
 
     /// The ids of the nodes, links, parts and risks, in the order that `solve` takes them.
@@ -159,28 +167,82 @@ impl CompiledScenario {
         Ok(study::exact_values(&self.case, changed, &self.options, &control))
     }
 
-    fn changed(&self, unavailabilities: &[f64]) -> Result<Model> {
-        let usual = &self.case.model;
-        let (given, elements) = (unavailabilities.len(), &usual.network.elements);
+    /// Only the exact values of [`solve`](Self::solve)'s rows, for many sets given end to end.
+    ///
+    /// It evaluates eight sets at a time in vector lanes, on all threads, and is many times quicker
+    /// than [`solve_each`](Self::solve_each). A set gets `None` if the model is too large to record,
+    /// a row needs more than the exact solver, or the work was cancelled. `solve` then has the answer.
+    pub fn exact_values_of_each(
+        &self,
+        sets: &[f64],
+        control: &Control,
+    ) -> Result<Vec<Option<Vec<f64>>>> {
+        let (usual, elements) = (&self.case.model, self.case.model.network.elements.len());
+        let checked = sets.chunks(elements).map(|set| self.checked(set));
+        let sets: Vec<Vec<Probability>> = checked.collect::<Result<_>>()?;
+        let needs_every_event = sets.iter().any(|set| self.lacks_event(set));
+        let model = if needs_every_event { self.every_event() } else { usual };
+        let recorded = &self.recorded[usize::from(needs_every_event)];
+        if recorded.get().is_none() && model.traffic.is_none() && self.case.extremes.is_empty() {
+            let solution = self.solver.record(&model.system, quick_budget(control)).ok();
+            // A halt says nothing of whether it can be recorded.
+            if control.halted().is_none() {
+                recorded.get_or_init(|| solution);
+            }
+        }
+        let Some(Some(solution)) = recorded.get() else { return Ok(vec![None; sets.len()]) };
+        control.enter("solving");
+        control.expect_more(sets.len() as u64);
+        let solve = |scratch: &mut _, sets: &[Vec<Probability>]| {
+            if control.is_cancelled() {
+                return vec![None; sets.len()];
+            }
+            let of_event = |(cause, &written): (&Cause, &Probability)| match cause {
+                Cause::Own(id) => {
+                    std::array::from_fn(|lane| sets[lane.min(sets.len() - 1)][id.index()])
+                }
+                Cause::Hit { .. } | Cause::Merged | Cause::NotCarried(_) => [written; SETS_AT_ONCE],
+            };
+            let events = model.system.events.iter().zip(&model.system.probabilities);
+            let found = solution.values(&Vec::from_iter(events.map(of_event)), scratch);
+            let rows = |outputs: Vec<f64>| {
+                model.rows.iter().map(|row| row.value(outputs[row.output.index()])).collect()
+            };
+            control.advance(sets.len() as u64);
+            found.into_iter().take(sets.len()).map(|outputs| outputs.map(rows)).collect()
+        };
+        Ok(sets.par_chunks(SETS_AT_ONCE).map_init(Vec::new, solve).flatten_iter().collect())
+    }
+
+    fn checked(&self, unavailabilities: &[f64]) -> Result<Vec<Probability>> {
+        let (given, elements) = (unavailabilities.len(), &self.case.model.network.elements);
         if given != elements.len() {
             let cause =
                 format!("there are {given} unavailabilities for {} elements", elements.len());
             return Err(Error::input(cause, "give one for each, in the order of `elements`"));
         }
-        let mut changes = Vec::with_capacity(given);
-        for (id, &new) in usual.network.element_ids().zip(unavailabilities) {
-            let new = Probability::new(new).map_err(|error| error.within(&elements[id].name))?;
-            changes.push((Cause::Own(id), new));
+        let mut checked = Vec::with_capacity(given);
+        for (element, &new) in elements.iter().zip(unavailabilities) {
+            checked.push(Probability::new(new).map_err(|error| error.within(&element.name))?);
         }
-        let lacks_event = |&(cause, new): &(Cause, Probability)| {
-            let old = usual.probability(cause);
-            old != new && old.fixed_outcome().is_some()
-        };
-        let model = match changes.iter().any(lacks_event) {
-            true => self.with_every_event.get_or_init(|| usual.with_every_event()),
-            false => usual,
-        };
-        Ok(model.with_probabilities(changes))
+        Ok(checked)
+    }
+
+    /// Whether the set changes an element that the scenario has as never or always down.
+    fn lacks_event(&self, set: &[Probability]) -> bool {
+        let written =
+            self.case.model.network.elements.iter().map(|element| element.failure.unavailability);
+        written.zip(set).any(|(old, &new)| old != new && old.fixed_outcome().is_some())
+    }
+
+    fn every_event(&self) -> &Model {
+        self.with_every_event.get_or_init(|| self.case.model.with_every_event())
+    }
+
+    fn changed(&self, unavailabilities: &[f64]) -> Result<Model> {
+        let set = self.checked(unavailabilities)?;
+        let model = if self.lacks_event(&set) { self.every_event() } else { &self.case.model };
+        Ok(model.with_probabilities(model.network.element_ids().map(Cause::Own).zip(set)))
     }
 }
 

@@ -40,6 +40,23 @@ fn many_sets_and_bare_values_are_those_of_one_solve() {
 }
 
 #[test]
+fn sets_in_vector_lanes_have_the_values_of_one_solve() {
+    for case in ["dodecahedron-1e-1", "dodecahedron-nodes", "metro-ring-risks"] {
+        let compiled = compiled(case);
+        let count = compiled.elements().len();
+        // Eleven sets leave five lanes empty, and give the perfect nodes a chance to fail.
+        let sets: Vec<_> = (0..11 * count).map(|at| 10f64.powi(-1 - (at % 7) as i32)).collect();
+        let found = compiled.exact_values_of_each(&sets, &Control::new()).unwrap();
+        assert_eq!(found.len(), 11);
+        for (set, values) in sets.chunks(count).zip(found) {
+            for (row, value) in compiled.solve(set).unwrap().rows.iter().zip(values.expect(case)) {
+                assert!((value / row.exact.unwrap() - 1.0).abs() < 1e-10, "{case}: {row:?}");
+            }
+        }
+    }
+}
+
+#[test]
 fn wrong_data_is_refused() {
     let compiled = compiled("dodecahedron-1e-1");
     assert_refused(compiled.solve(&[0.1]), "1 unavailabilities for 50 elements");

@@ -92,7 +92,9 @@ impl Elimination {
             let Ok(mut result) = self.pass(probabilities, pruning, tape.as_mut(), budget) else {
                 break;
             };
-            result.slopes.extend(tape.iter().flat_map(|tape| tape.slopes(&tape.values, MEAN)));
+            result
+                .slopes
+                .extend(tape.iter().flat_map(|tape| tape.slopes_of_one(&tape.values, MEAN)));
             let tolerated = negligible(&result);
             if result.dropped <= tolerated {
                 return Ok(result);

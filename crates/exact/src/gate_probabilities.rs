@@ -14,7 +14,7 @@ use super::tape::TapeInput;
 
 /// From so many gates on, one pass forwards and one backwards beat a pass for each.
 /// Benchmark: `benches/services.py`, the SNDlib networks.
-const WORTH_A_BACKWARD_PASS: usize = 4;
+pub(super) const WORTH_A_BACKWARD_PASS: usize = 4;
 
 impl GateSolver<'_> {
     /// The error may be as large as is negligible beside the probability `beside`.

@@ -33,7 +33,7 @@ pub(super) struct GateSolver<'a> {
     pub solved: FxHashMap<GateId, Bounds>,
     paths: PathGates,
     all_two_way: bool,
-    reuse: Option<Reuse<'a>>,
+    pub reuse: Option<Reuse<'a>>,
 }
 
 pub(super) enum SumMethod {
@@ -101,9 +101,11 @@ impl<'a> GateSolver<'a> {
             return elimination.run(probabilities, with_slopes, negligible, budget);
         };
         budget.spend(tape.products.len())?;
-        let (values, mut result) = (tape.evaluate(probabilities), blank.clone());
+        let ((one_set, _), mut lanes) = (probabilities.as_chunks::<1>(), Vec::new());
+        tape.evaluate(one_set, &mut lanes);
+        let (values, mut result) = (lanes.into_flattened(), blank.clone());
         result.values.iter_mut().zip(&tape.results).for_each(|(to, &at)| *to = values[at as usize]);
-        result.slopes = if with_slopes { tape.slopes(&values, MEAN) } else { Vec::new() };
+        result.slopes = if with_slopes { tape.slopes_of_one(&values, MEAN) } else { Vec::new() };
         Ok(result)
     }
 

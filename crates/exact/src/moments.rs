@@ -144,8 +144,7 @@ impl GateSolver<'_> {
         known: &mut LossBounds,
         budget: &mut Budget,
     ) -> Attempt<()> {
-        let unit = terms.iter().fold(0, |unit, &(_, weight)| greatest_common_divisor(unit, weight));
-        let terms: Vec<_> = terms.iter().map(|&(gate, weight)| (gate, weight / unit)).collect();
+        let (terms, unit) = in_greatest_unit(terms);
         let statistic = Statistic::Distribution { cap: known.ceiling / unit };
         let ceiling = known.ceiling;
         let negligible = |result: &PassResult| {
@@ -197,4 +196,10 @@ impl GateSolver<'_> {
         });
         known.iter().map(|known| known.mean).sum()
     }
+}
+
+/// The terms with their weights divided by the greatest common divisor, and that divisor.
+pub(super) fn in_greatest_unit(terms: &[Term]) -> (Vec<Term>, u64) {
+    let unit = terms.iter().fold(0, |unit, &(_, weight)| greatest_common_divisor(unit, weight));
+    (terms.iter().map(|&(gate, weight)| (gate, weight / unit)).collect(), unit)
 }

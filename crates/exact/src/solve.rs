@@ -30,10 +30,7 @@ pub fn solve_counting(
 }
 
 fn solve_with(system: &System, reuse: Option<Reuse>, budget: &mut Budget) -> Vec<Bounds> {
-    let mut questions: Vec<_> = system.losses.iter().map(LossQuestion::new).collect();
-    for output in &system.outputs {
-        questions[output.loss.index()].scales.push(output.scale);
-    }
+    let mut questions = LossQuestion::all(system);
     if let Ok(tree) = TreeSolver::new(system, budget) {
         for question in questions.iter_mut().filter(|question| question.is_open()) {
             // What the tree cannot answer stays open.
@@ -67,26 +64,32 @@ fn solve_with(system: &System, reuse: Option<Reuse>, budget: &mut Budget) -> Vec
 }
 
 /// A loss, with all that is asked and known of it.
-struct LossQuestion<'a> {
-    loss: &'a Loss,
+pub(super) struct LossQuestion<'a> {
+    pub loss: &'a Loss,
     scales: Vec<Scale>,
-    known: LossBounds,
+    pub known: LossBounds,
 }
 
 impl<'a> LossQuestion<'a> {
-    fn new(loss: &'a Loss) -> Self {
-        Self {
+    /// By loss.
+    pub fn all(system: &'a System) -> Vec<Self> {
+        let new = |loss: &'a Loss| Self {
             loss,
             scales: Vec::new(),
             known: LossBounds::none(loss.least_step(), loss.ceiling()),
+        };
+        let mut questions: Vec<_> = system.losses.iter().map(new).collect();
+        for output in &system.outputs {
+            questions[output.loss.index()].scales.push(output.scale);
         }
+        questions
     }
 
-    fn open_scales(&self) -> impl Iterator<Item = Scale> {
+    pub fn open_scales(&self) -> impl Iterator<Item = Scale> {
         self.scales.iter().copied().filter(|&scale| !self.known.of(scale).is_tight())
     }
 
-    fn is_open(&self) -> bool {
+    pub fn is_open(&self) -> bool {
         self.open_scales().next().is_some()
     }
 }

@@ -75,32 +75,68 @@ impl Tape {
         Self { values, products, inputs, results, ..self }
     }
 
-    /// All the values of a simplified tape.
-    pub fn evaluate(&self, probabilities: &[Probability]) -> Vec<f64> {
-        let mut values = self.values.clone();
-        for &(input, at) in &self.inputs {
-            if let TapeInput::Event { event, occurred } = input {
-                let probability = probabilities[event.index()].get();
-                values[at as usize] = if occurred { probability } else { 1.0 - probability };
-            }
+    /// Fills in all the values of a simplified tape, for `N` sets of probabilities side by side.
+    /// `probabilities` is by event.
+    #[inline(always)]
+    pub fn evaluate<const N: usize>(
+        &self,
+        probabilities: &[[Probability; N]],
+        values: &mut Vec<[f64; N]>,
+    ) {
+        load_inputs(self, probabilities, values);
+        let values = &mut values[..];
+        for &[sum, first, second] in &self.products {
+            let (first, second) = (values[first as usize], values[second as usize]);
+            add_product(&mut values[sum as usize], first, second);
         }
-        for product in &self.products {
-            let [sum, first, second] = product.map(|at| at as usize);
-            values[sum] += values[first] * values[second];
-        }
-        values
     }
 
     /// The slope of one of the results in each input. An input that stands twice has the sum of both.
-    pub fn slopes(&self, values: &[f64], result: usize) -> Vec<(TapeInput, f64)> {
+    #[inline(always)]
+    pub fn slopes<const N: usize>(
+        &self,
+        values: &[[f64; N]],
+        result: usize,
+    ) -> Vec<(TapeInput, [f64; N])> {
         let Some(&result) = self.results.get(result) else { return Vec::new() };
-        let mut slopes = vec![0.0; values.len()];
-        slopes[result as usize] = 1.0;
+        let mut slopes = vec![[0.0; N]; values.len()];
+        slopes[result as usize] = [1.0; N];
         for product in self.products.iter().rev() {
             let [sum, first, second] = product.map(|at| at as usize);
-            slopes[first] += slopes[sum] * values[second];
-            slopes[second] += slopes[sum] * values[first];
+            let of_sum = slopes[sum];
+            add_product(&mut slopes[first], of_sum, values[second]);
+            add_product(&mut slopes[second], of_sum, values[first]);
         }
         self.inputs.iter().map(|&(input, at)| (input, slopes[at as usize])).collect()
+    }
+
+    /// The same for one set.
+    pub fn slopes_of_one(&self, values: &[f64], result: usize) -> Vec<(TapeInput, f64)> {
+        let (values, _) = values.as_chunks();
+        self.slopes(values, result).into_iter().map(|(input, [slope])| (input, slope)).collect()
+    }
+}
+
+#[inline(always)]
+pub(super) fn add_product<const N: usize>(sum: &mut [f64; N], first: [f64; N], second: [f64; N]) {
+    for lane in 0..N {
+        sum[lane] += first[lane] * second[lane];
+    }
+}
+
+/// Sets the values as they are before any product is added.
+#[inline(always)]
+pub(super) fn load_inputs<const N: usize>(
+    tape: &Tape,
+    probabilities: &[[Probability; N]],
+    values: &mut Vec<[f64; N]>,
+) {
+    values.clear();
+    values.extend(tape.values.iter().map(|&value| [value; N]));
+    for &(input, at) in &tape.inputs {
+        if let TapeInput::Event { event, occurred } = input {
+            let chance = |own: Probability| if occurred { own.get() } else { 1.0 - own.get() };
+            values[at as usize] = probabilities[event.index()].map(chance);
+        }
     }
 }

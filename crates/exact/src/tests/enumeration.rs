@@ -180,3 +180,27 @@ fn a_solver_that_keeps_its_decomposition_agrees_at_other_probabilities() {
         }
     }
 }
+
+#[test]
+fn a_recorded_solution_gives_the_values_of_every_set_in_its_lanes() {
+    let (control, mut compared) = (Control::new(), 0);
+    for seed in 0..300 {
+        let mut system = small_model(seed).system;
+        let Ok(recorded) = Solver::default().record(&system, quick_budget(&control)) else {
+            continue;
+        };
+        let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
+        let mut draw =
+            |_| Probability::of([0.0, 1.0, 1e-5, rng.random()][rng.random_range(0..12).min(3)]);
+        let sets: Vec<_> = system.events.iter().map(|_| std::array::from_fn(&mut draw)).collect();
+        for (lane, values) in recorded.values(&sets, &mut Vec::new()).into_iter().enumerate() {
+            let Some(values) = values else { continue };
+            system.probabilities = sets.iter().map(|of_event| of_event[lane]).collect();
+            for (found, truth) in values.into_iter().zip(enumerate(&system)) {
+                assert_close(found, truth, 1e-10, seed);
+            }
+            compared += 1;
+        }
+    }
+    assert!(compared > 500, "{compared}");
+}
