@@ -93,7 +93,7 @@ impl<'a, 'b> Statuses<'a, 'b> {
             );
             notes.push(Note::new(summary).into_warning());
         }
-        if leaves_out && !unknown.is_empty() {
+        if !unknown.is_empty() && (leaves_out || !self.layout.records.is_published_graph) {
             let summary = format!(
                 "{} of {noun} status not understood, and kept as if in service: {}; list each \
                  under `network.in_service` or `network.out_of_service`",

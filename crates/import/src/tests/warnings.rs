@@ -48,6 +48,7 @@ fn a_status_that_lies_ahead_is_not_in_service() {
     }
     for status in ["Ready for service 2028", "Active from 2028", "Ready to build"] {
         assert_warned(&links(status), &[status, "not understood"]);
+        assert_warned(&with_column("status", ["Active", status], ""), &[status, "not understood"]);
     }
     for status in ["Active (upgrade planned 2028)", "Live since 2025", "Built 2009", "Pre-existing"]
     {
